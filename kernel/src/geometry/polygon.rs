@@ -1,0 +1,55 @@
+//! Single rings: a slice of corners whose last joins its first.
+
+use alloc::vec::Vec;
+
+use super::{Point, Segment};
+
+pub(crate) fn edges(ring: &[Point]) -> impl Iterator<Item = Segment> + Clone + '_ {
+    let next = ring.iter().skip(1).chain(ring.first());
+    ring.iter().zip(next).map(|(&a, &b)| Segment::new(a, b))
+}
+
+/// Twice the area; positive if the ring runs anticlockwise.
+pub(crate) fn double_area(ring: &[Point]) -> i128 {
+    edges(ring).map(|edge| i128::from(edge.a.cross(edge.b))).sum()
+}
+
+/// Whether `point` is in the ring or on it.
+pub(crate) fn contains(ring: &[Point], point: Point) -> bool {
+    edges(ring).filter(|edge| edge.is_right_of(point)).count() % 2 == 1
+        || edges(ring).any(|edge| edge.bounds().contains(point) && edge.side(point) == 0)
+}
+
+/// The point of a convex anticlockwise ring, or of its inside, that is nearest to `point`.
+pub(crate) fn nearest_in_convex(ring: &[Point], point: Point) -> Point {
+    if ring.len() > 2 && edges(ring).all(|edge| edge.side(point) > 0) {
+        return point;
+    }
+    let nearest = edges(ring).map(|edge| edge.nearest(point));
+    nearest.min_by_key(|&near| (near - point).length_squared()).unwrap_or(point)
+}
+
+/// The mean of the corners: a point inside, if the ring is convex.
+pub(crate) fn centre(ring: &[Point]) -> Point {
+    let mean = |part: fn(&Point) -> i32| {
+        (ring.iter().map(|point| i64::from(part(point))).sum::<i64>() / ring.len().max(1) as i64) as i32
+    };
+    Point::new(mean(|point| point.x), mean(|point| point.y))
+}
+
+/// What two convex anticlockwise rings have in common.
+pub(crate) fn intersect_convex(ring: &[Point], window: &[Point]) -> Vec<Point> {
+    edges(window).fold(ring.to_vec(), |ring, cut| {
+        let mut kept = Vec::with_capacity(ring.len() + 1);
+        for edge in edges(&ring) {
+            let (from, to) = (cut.side(edge.a).signum(), cut.side(edge.b).signum());
+            if from >= 0 {
+                kept.push(edge.a);
+            }
+            if from * to < 0 {
+                kept.push(edge.crossing(cut));
+            }
+        }
+        kept
+    })
+}
