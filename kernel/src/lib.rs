@@ -6,7 +6,44 @@ extern crate alloc;
 #[cfg(any(test, feature = "std"))]
 extern crate std;
 
-mod geometry;
-pub mod math;
+// The phases of a tick, in order.
+mod behavior;
+mod commands;
+mod contact;
+mod digest;
+mod navigation;
+mod neighbors;
+mod steering;
 
+mod agent;
+mod codec;
+pub mod diagnostics;
+mod error;
+mod event;
+mod execution;
+mod geometry;
+mod ids;
+mod lanes;
+pub mod limits;
+pub mod math;
+mod scenario;
+mod setup;
+mod state;
+mod terrain;
+mod world;
+
+pub use agent::{Agent, AgentState};
+pub use commands::{Action, Command, Goal, OnArrival, Place, Spawn};
+pub use digest::Hash;
+pub use error::{LoadError, Part, Refusal, ScenarioError};
+pub use event::Event;
+pub use execution::Simd;
+pub use ids::{AgentId, DoorId, ObstacleId, PlayerId, ProfileId, ZoneId};
 pub use math::{Angle, Fx, Vec2};
+pub use scenario::{Door, Map, Model, Navigation, Polygon, Profile, Scenario, Zone};
+pub use world::{Path, Phase, Report, WallHit, World};
+
+/// How scenarios, saves and logs are laid out as bytes.
+pub const FORMAT_VERSION: u32 = 1;
+/// How a tick is computed. Peers can play together only if theirs are equal.
+pub const RULES_VERSION: u32 = 1;

@@ -1,3 +1,4 @@
+use core::fmt;
 use core::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 
 use serde::{Deserialize, Serialize};
@@ -5,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::math::{Angle, Fx, Vec2};
 
 /// A position or an offset in 1/65,536 m, or a velocity in 1/65,536 m/s.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Point {
     pub x: i32,
     pub y: i32,
@@ -15,7 +16,7 @@ pub(crate) struct Point {
 pub(crate) const UNIT: i32 = 1 << 14;
 
 /// A direction: a vector of length [`UNIT`], or zero for none.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Unit {
     pub x: i16,
     pub y: i16,
@@ -96,7 +97,10 @@ impl Point {
     /// This offset turned anticlockwise by the angle of `turn`.
     #[inline]
     pub fn turned(self, turn: Unit) -> Self {
-        Self::new(Unit { x: turn.x, y: -turn.y }.along(self), Unit { x: turn.y, y: turn.x }.along(self))
+        Self::new(
+            Unit { x: turn.x, y: -turn.y }.along(self),
+            Unit { x: turn.y, y: turn.x }.along(self),
+        )
     }
 }
 
@@ -173,7 +177,8 @@ impl Root {
         let halvings = square.leading_zeros() / 2;
         let mantissa = ((square << (2 * halvings)) >> 32) as i64;
         let (row, fraction) = ((mantissa >> 24) as usize - 64, mantissa & 0xFF_FFFF);
-        let (above, below) = (i64::from(RECIPROCAL_ROOTS[row]), i64::from(RECIPROCAL_ROOTS[row + 1]));
+        let (above, below) =
+            (i64::from(RECIPROCAL_ROOTS[row]), i64::from(RECIPROCAL_ROOTS[row + 1]));
         Self { mantissa, halvings, reciprocal: above - (((above - below) * fraction) >> 24) }
     }
 
@@ -237,5 +242,23 @@ impl From<Point> for Vec2 {
 impl From<Angle> for Unit {
     fn from(angle: Angle) -> Self {
         Point::from(angle.direction()).direction()
+    }
+}
+
+impl From<Unit> for Vec2 {
+    fn from(unit: Unit) -> Self {
+        unit.times(super::METRE).into()
+    }
+}
+
+impl fmt::Debug for Point {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&Vec2::from(*self), f)
+    }
+}
+
+impl fmt::Debug for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(&Vec2::from(*self), f)
     }
 }

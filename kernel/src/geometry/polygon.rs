@@ -14,12 +14,6 @@ pub(crate) fn double_area(ring: &[Point]) -> i128 {
     edges(ring).map(|edge| i128::from(edge.a.cross(edge.b))).sum()
 }
 
-/// Whether `point` is in the ring or on it.
-pub(crate) fn contains(ring: &[Point], point: Point) -> bool {
-    edges(ring).filter(|edge| edge.is_right_of(point)).count() % 2 == 1
-        || edges(ring).any(|edge| edge.bounds().contains(point) && edge.side(point) == 0)
-}
-
 /// The point of a convex anticlockwise ring, or of its inside, that is nearest to `point`.
 pub(crate) fn nearest_in_convex(ring: &[Point], point: Point) -> Point {
     if ring.len() > 2 && edges(ring).all(|edge| edge.side(point) > 0) {
@@ -32,7 +26,8 @@ pub(crate) fn nearest_in_convex(ring: &[Point], point: Point) -> Point {
 /// The mean of the corners: a point inside, if the ring is convex.
 pub(crate) fn centre(ring: &[Point]) -> Point {
     let mean = |part: fn(&Point) -> i32| {
-        (ring.iter().map(|point| i64::from(part(point))).sum::<i64>() / ring.len().max(1) as i64) as i32
+        (ring.iter().map(|point| i64::from(part(point))).sum::<i64>() / ring.len().max(1) as i64)
+            as i32
     };
     Point::new(mean(|point| point.x), mean(|point| point.y))
 }

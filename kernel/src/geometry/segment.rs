@@ -56,9 +56,8 @@ impl Segment {
 
     /// Whether the two segments share a point.
     pub fn meets(self, other: Self) -> bool {
-        let straddles = |line: Self, ends: Self| {
-            line.side(ends.a).signum() * line.side(ends.b).signum() <= 0
-        };
+        let straddles =
+            |line: Self, ends: Self| line.side(ends.a).signum() * line.side(ends.b).signum() <= 0;
         self.bounds().touches(other.bounds()) && straddles(self, other) && straddles(other, self)
     }
 

@@ -72,7 +72,8 @@ pub(crate) fn convex_pieces(shape: &Shape) -> Vec<Vec<Point>> {
         .collect();
     triangles.sort();
 
-    let edges: Vec<Segment> = triangles.iter().flat_map(|corners| polygon::edges(corners)).collect();
+    let edges: Vec<Segment> =
+        triangles.iter().flat_map(|corners| polygon::edges(corners)).collect();
     let mut next: Vec<usize> = (0..edges.len()).map(|i| i - i % 3 + (i + 1) % 3).collect();
     let mut previous: Vec<usize> = (0..edges.len()).map(|i| i - i % 3 + (i + 2) % 3).collect();
     let mut used = alloc::vec![false; edges.len()];

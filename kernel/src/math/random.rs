@@ -7,7 +7,6 @@ pub(crate) enum Purpose {
     Place = 1 << 31,
     Speed,
     Spot,
-    Sway,
     Detour,
 }
 

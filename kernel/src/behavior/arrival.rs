@@ -1,0 +1,288 @@
+//! The life of an order: how it begins, when it is fulfilled, and what comes after.
+
+use alloc::vec::Vec;
+
+use super::census::{Census, Tally, spread};
+use super::huddle::{LOOSE, TIGHT, is_huddled};
+use super::right_of_way::PATIENCE;
+use super::{Felt, HINDERED, Outcome, Reaction, STUCK, release};
+use crate::geometry::{Point, Segment, Unit, mm};
+use crate::math::Purpose;
+use crate::state::{Agents, Aim, COARSE, Course, Order, State};
+use crate::terrain::{Clearance, TOLERANCE, Terrain};
+use crate::{Agent, AgentId, AgentState, Event, event};
+
+/// Gives an agent an order, with its goal.
+pub(crate) fn begin_order(
+    tick: u32,
+    agents: &mut Agents,
+    row: usize,
+    (order, goal): (Order, Point),
+) {
+    agents.order.set(row, order);
+    agents.goal.set(row, goal);
+    agents.since.set(row, tick);
+    agents.stall.set(row, 0);
+    agents.course.set(row, if order.has_goal() { Course::UNPLANNED } else { Course::empty() });
+    agents.waypoint.set(row, if order.has_goal() { agents.position[row] } else { goal });
+    agents.route.set(row, Vec::new());
+    agents.state.set(
+        row,
+        if matches!(order, Order::Idle | Order::Hold) {
+            AgentState::Idle
+        } else {
+            AgentState::Moving
+        },
+    );
+}
+
+/// Marks an agent's row to be dropped, and tells of it with `how`.
+pub(crate) fn depart(
+    state: &mut State,
+    terrain: &Terrain,
+    row: usize,
+    how: fn(Agent) -> Event,
+    events: &mut Vec<Event>,
+) {
+    let agent = Agent::at(&state.agents, row);
+    event::report_zones(terrain.zones(), agent.id, Some(state.agents.position[row]), None, events);
+    events.push(how(agent));
+    state.agents.mark(row, Course::GONE);
+    if state.globals.queues.contains_key(&agent.id) {
+        state.globals.queues.remove(&agent.id);
+    }
+}
+
+/// Wakes the outer members of the huddles at `aims`, which others have left, so that they close up.
+pub(crate) fn loosen_huddles(agents: &mut Agents, aims: impl Iterator<Item = Aim>) {
+    let mut census = Census::default();
+    census.take(agents, aims, Agents::aim);
+    for row in 0..if census.is_empty() { 0 } else { agents.len() } {
+        let tally = census.of(agents.aim(row));
+        let is_close = matches!(agents.aim(row), Aim::Point(goal) if (agents.position[row] - goal).within(TOLERANCE + spread(tally.area, LOOSE)));
+        if tally.members != 0 && agents.is(row, Course::SETTLED) && !is_close {
+            agents.course.set(row, (agents.course[row] - Course::SETTLED) | Course::STALE);
+        }
+    }
+}
+
+/// Whether the agent is where its order wants it.
+#[inline]
+fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
+    let agents = &state.agents;
+    let is_within = |distance| {
+        (agents.position[row] - agents.goal[row]).within(distance)
+            && agents.is_on_last_leg(row)
+            && !agents.is(row, Course::CUT_OFF)
+    };
+    match agents.order[row] {
+        Order::Idle | Order::Hold | Order::Drive { .. } => false,
+        Order::Zones { set, .. } => {
+            terrain.zones().hold(&state.globals.zone_sets[set as usize], agents.position[row])
+        }
+        Order::Follow { touching, .. } => is_within((i32::from(touching) << COARSE) + TOLERANCE),
+        Order::Point { .. } | Order::Formation { .. } => is_within(TOLERANCE),
+    }
+}
+
+impl Reaction {
+    pub(super) fn arrive(
+        &mut self,
+        outcome: &Outcome<'_>,
+        state: &mut State,
+        events: &mut Vec<Event>,
+    ) {
+        self.arrivals.clear();
+        let has_queues = !state.globals.queues.is_empty();
+        for row in 0..state.agents.len() {
+            let agents = &state.agents;
+            if agents.is(row, Course::SETTLED) {
+                continue;
+            }
+            if self.felt[row].intersects(Felt::MATE | Felt::CROWDED_OUT)
+                || !agents.order[row].has_goal()
+                || (agents.position[row] - agents.waypoint[row]).within(TOLERANCE)
+                || (has_queues && agents.frustration[row] > HINDERED / 2)
+                || is_at_goal(state, outcome.terrain, row)
+            {
+                self.arrivals.push(row);
+            } else {
+                state.agents.state.set(row, on_the_way(&state.agents, row));
+            }
+        }
+        let agents = &state.agents;
+        let needs_census = |&&row: &&usize| match agents.order[row] {
+            Order::Zones { leave: false, .. } if !agents.is(row, Course::REACHED) => {
+                is_at_goal(state, outcome.terrain, row)
+            }
+            order => {
+                order.has_goal()
+                    && (self.felt[row].contains(Felt::MATE)
+                        || (has_queues && agents.frustration[row] > HINDERED / 2))
+            }
+        };
+        self.census.take(
+            agents,
+            self.arrivals.iter().filter(needs_census).map(|&row| agents.aim(row)),
+            Agents::aim,
+        );
+        for &row in &self.arrivals {
+            let tally = self.census.of(state.agents.aim(row));
+            Arrival { outcome, row, felt: self.felt[row], tally }.decide(state, events);
+        }
+        self.arrivals.retain(|&row| state.agents.is(row, Course::GONE));
+        if !self.arrivals.is_empty() {
+            state.agents.remove(&self.arrivals);
+        }
+    }
+}
+
+#[inline]
+fn on_the_way(agents: &Agents, row: usize) -> AgentState {
+    match agents.course[row] {
+        course if course.contains(Course::CUT_OFF) => AgentState::Unreachable,
+        course if course.contains(Course::UNPLANNED) || agents.frustration[row] > STUCK => {
+            AgentState::Waiting
+        }
+        _ => AgentState::Moving,
+    }
+}
+
+/// An agent that is at its goal, or may have got as near as it will.
+struct Arrival<'a> {
+    outcome: &'a Outcome<'a>,
+    row: usize,
+    felt: Felt,
+    tally: Tally,
+}
+
+impl Arrival<'_> {
+    fn decide(&self, state: &mut State, events: &mut Vec<Event>) {
+        let (row, agents) = (self.row, &state.agents);
+        let (id, order) = (AgentId(agents.id[row]), agents.order[row]);
+        let is_hindered = agents.frustration[row] > HINDERED;
+        let is_free = agents.press_way[row] == Unit::NONE && agents.grace[row] == 0;
+        if !order.has_goal() {
+            let is_done = order == Order::Hold
+                || (order == Order::Idle && (is_hindered || self.is_at_end(agents)));
+            if is_done && is_free {
+                settle(&mut state.agents, row);
+                state.agents.goal.set(row, state.agents.position[row]);
+                state.agents.waypoint.set(row, state.agents.position[row]);
+            }
+            return;
+        }
+
+        let at_goal = is_at_goal(state, self.outcome.terrain, row);
+        let is_stalled = agents.stall[row] >= self.outcome.setup.clock.ticks(PATIENCE);
+        let huddled = is_free && is_huddled(agents, row, self.felt, self.tally, is_stalled);
+        let cut_off = agents.is(row, Course::CUT_OFF) && !at_goal;
+        if state.globals.queues.contains_key(&id) && !cut_off {
+            // A crowd need not file over a waypoint one by one.
+            let passes = matches!(agents.aim(row), Aim::Point(goal) if agents.is_on_last_leg(row) && (agents.position[row] - goal).within(TOLERANCE + spread(self.tally.area, TIGHT)));
+            if at_goal || huddled || passes {
+                events.push(Event::PassedWaypoint(id));
+                return next_in_queue(state, row);
+            }
+        } else if at_goal && order.leaves() && state.tick != 0 {
+            state.agents.state.set(row, AgentState::Arrived);
+            events.push(Event::Arrived(id));
+            return depart(state, self.outcome.terrain, row, Event::Left, events);
+        }
+
+        let arrived = (at_goal || (huddled && !cut_off)) && !order.leaves();
+        if arrived && !agents.is(row, Course::REACHED) {
+            events.push(Event::Arrived(id));
+            state
+                .agents
+                .course
+                .set(row, (state.agents.course[row] - Course::CUT_OFF) | Course::REACHED);
+            if at_goal && matches!(order, Order::Zones { .. }) {
+                self.make_room_in_zone(state);
+            }
+        }
+        let agents = &mut state.agents;
+        if at_goal && !is_free && matches!(order, Order::Zones { .. }) {
+            head_for(agents, row, agents.position[row]);
+        }
+        agents.state.set(row, if arrived { AgentState::Arrived } else { on_the_way(agents, row) });
+        let at_end = self.is_at_end(agents);
+        let is_near_end = cut_off
+            && agents.is_on_last_leg(row)
+            && (agents.position[row] - agents.waypoint[row]).within(TOLERANCE);
+        let is_blocked = is_hindered
+            || (self.felt.contains(Felt::SLEEPER) && !matches!(order, Order::Zones { .. }));
+        if is_free && (huddled || ((arrived || is_near_end) && (at_end || is_blocked))) {
+            settle(agents, row);
+        } else if at_end && !at_goal && !cut_off {
+            agents.mark(row, Course::LOST);
+        }
+    }
+
+    /// Whether it has come to the end of its route.
+    fn is_at_end(&self, agents: &Agents) -> bool {
+        let (row, traits) = (self.row, self.outcome.setup.traits(agents.profile[self.row]));
+        let rest = agents.waypoint[row] - agents.position[row];
+        let is_slow = agents.velocity[row].within(agents.speed[row] / 8);
+        let is_inexact = traits.acceleration.is_some() || traits.turn.is_some();
+        let keeps_distance = matches!(agents.order[row], Order::Follow { .. })
+            && self.outcome.wishes[row].pace < mm(50);
+        agents.is_on_last_leg(row)
+            && (rest.within(mm(2))
+                || (is_slow && (keeps_distance || (is_inexact && rest.within(mm(30))))))
+    }
+
+    /// Goes on into the zone, the farther the more are to come, so as not to stop on its doorstep.
+    fn make_room_in_zone(&self, state: &mut State) {
+        let (row, agents, terrain) = (self.row, &mut state.agents, self.outcome.terrain);
+        let Order::Zones { set, .. } = agents.order[row] else { return };
+        let (zones, position) = (&state.globals.zone_sets[set as usize], agents.position[row]);
+        let reach = spread(self.tally.area - i64::from(agents.radius[row]).pow(2), 40);
+        let mut random = self.outcome.setup.random(state.tick, agents.id[row], Purpose::Spot);
+        let mut draw = || {
+            let distance = random.below(reach as u64 + 1).max(random.below(reach as u64 + 1));
+            position + Unit::from(random.angle()).times(distance as i32)
+        };
+        let sight = Clearance::of(agents.radius[row]).sight();
+        let is_good = |spot: &Point| {
+            terrain.zones().hold(zones, *spot)
+                && terrain.admits(Segment::new(position, *spot), sight)
+        };
+        let on_course =
+            Some(agents.waypoint[row]).filter(|spot| agents.is_on_last_leg(row) && is_good(spot));
+        let spot = (0..if reach == 0 { 0 } else { 16 }).map(|_| draw()).find(is_good).or(on_course);
+        head_for(agents, row, spot.unwrap_or(position));
+    }
+}
+
+/// Makes `point` the whole route.
+fn head_for(agents: &mut Agents, row: usize, point: Point) {
+    agents.waypoint.set(row, point);
+    agents.route.set(row, Vec::new());
+    agents.unmark(row, Course::PARTIAL | Course::WANTS_ROUTE);
+}
+
+fn settle(agents: &mut Agents, row: usize) {
+    agents.mark(row, Course::SETTLED);
+    if !agents.is(row, Course::CUT_OFF) {
+        agents.unmark(row, Course::STALE | Course::LOST);
+    }
+    agents.velocity.set(row, Point::ZERO);
+    agents.frustration.set(row, 0);
+    agents.stall.set(row, 0);
+    release(agents, row);
+}
+
+fn next_in_queue(state: &mut State, row: usize) {
+    let (id, agents) = (AgentId(state.agents.id[row]), &mut state.agents);
+    let Some(queue) = state.globals.queues.get_mut(&id) else { return };
+    if queue.patrol && matches!(agents.order[row], Order::Point { .. } | Order::Zones { .. }) {
+        queue.next.push_back((agents.order[row], agents.goal[row]));
+    }
+    if let Some(next) = queue.next.pop_front() {
+        begin_order(state.tick, agents, row, next);
+    }
+    if queue.next.is_empty() {
+        state.globals.queues.remove(&id);
+    }
+}

@@ -1,0 +1,94 @@
+//! Those who share a goal cannot all stand on it. They settle against the ones who came first.
+
+use super::census::{Tally, spread};
+use super::{Felt, HINDERED};
+use crate::geometry::Point;
+use crate::state::{Agents, Aim, Course, Order};
+use crate::terrain::TOLERANCE;
+
+/// A huddle grows freely to this many tenths of the radius of a solid disc of those in it. Later
+/// ones look for a place round its edge.
+pub(super) const TIGHT: i32 = 13;
+/// Those who find none stand where they are, within this many tenths of a solid disc of all who
+/// are to come. From farther out they press in.
+pub(super) const LOOSE: i32 = 18;
+
+/// What one who has been at its goal is to an agent that touches it.
+#[derive(Clone, Copy)]
+pub(super) enum Kinship {
+    None,
+    /// There is no room for both at their goals. An `inner` one rests, and is nearer.
+    Mate {
+        inner: bool,
+    },
+    /// It rests in a huddle that covers the agent's goal.
+    Crowding,
+}
+
+/// The point that the agent gathers at, unless it gathers in a zone.
+fn centre(agents: &Agents, row: usize) -> Option<Point> {
+    match agents.aim(row) {
+        _ if agents.is(row, Course::CUT_OFF) => {
+            Some(agents.route[row].first().copied().unwrap_or(agents.waypoint[row]))
+        }
+        Aim::Point(goal) => Some(goal),
+        Aim::Zones(_) => None,
+    }
+}
+
+pub(super) fn kinship(agents: &Agents, row: usize, other: usize) -> Kinship {
+    // The idle, and those who only wait, have no claim against an agent that can get there.
+    let has_claim = agents.order[other].has_goal() && agents.is(other, Course::REACHED);
+    let is_modest = agents.order[row] == Order::Idle || agents.is(row, Course::CUT_OFF);
+    if agents.order[row].leaves() || !(has_claim || is_modest || agents.is_firm(other)) {
+        return Kinship::None;
+    }
+    let rests = agents.is(other, Course::SETTLED);
+    let (Some(own), Some(theirs)) = (centre(agents, row), centre(agents, other)) else {
+        return if agents.aim(row) == agents.aim(other) {
+            Kinship::Mate { inner: false }
+        } else {
+            Kinship::None
+        };
+    };
+    let (radii, there) = (agents.radius[row] + agents.radius[other], agents.position[other]);
+    let displaced = (there - theirs).length();
+    if (own - theirs).within(radii) {
+        Kinship::Mate {
+            inner: rests
+                && (there - own).length_squared() < (agents.position[row] - own).length_squared(),
+        }
+    } else if rests
+        && displaced > TOLERANCE
+        && (own - theirs).within(displaced.saturating_add(radii))
+    {
+        Kinship::Crowding
+    } else {
+        Kinship::None
+    }
+}
+
+/// Whether an agent that is short of its goal has got as near as the others let it.
+pub(super) fn is_huddled(
+    agents: &Agents,
+    row: usize,
+    felt: Felt,
+    tally: Tally,
+    is_stalled: bool,
+) -> bool {
+    let is_hindered = felt.contains(Felt::MATE) && agents.frustration[row] > HINDERED;
+    if is_stalled && felt.intersects(Felt::MATE | Felt::CROWDED_OUT) {
+        return true;
+    }
+    if agents.is(row, Course::CUT_OFF) {
+        return is_hindered;
+    }
+    let is_within = |area, tenths| {
+        centre(agents, row).is_some_and(|centre| {
+            (agents.position[row] - centre).within(TOLERANCE + spread(area, tenths))
+        })
+    };
+    let others = tally.area - i64::from(agents.radius[row]).pow(2);
+    (felt.contains(Felt::HUDDLE) && is_within(tally.reached_area.min(others), TIGHT))
+        || (is_hindered && (agents.is(row, Course::REACHED) || is_within(others, LOOSE)))
+}

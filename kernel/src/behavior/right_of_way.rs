@@ -1,0 +1,308 @@
+//! Who gives way to whom when steering alone gets nowhere.
+//!
+//! Every agent has a rank. One that is stuck presses on those in its way. A lower one takes on the
+//! presser's rank for a moment, and backs off if the two are at odds; so the press runs on through
+//! a crowd until somebody has room. The highest rank in a jam always gets through, and if it cannot,
+//! it loses its turn. This is priority inheritance as in Okumura, Machida, Défago and Tamura's
+//! PIBT, carried over from grids to discs.
+
+use super::huddle::{Kinship, kinship};
+use super::{Felt, HINDERED, Outcome, Reaction, STUCK};
+use crate::contact::Pair;
+use crate::geometry::{Segment, UNIT, Unit};
+use crate::math::Purpose;
+use crate::navigation::Manner;
+use crate::setup::Setup;
+use crate::state::{Agents, Course, Order, State};
+use crate::terrain::{Clearance, TOLERANCE};
+
+/// The frustration from which an agent presses.
+const KEEN: u16 = 0x8C00;
+/// The cosine from which another is in an agent's way.
+const AHEAD: i32 = UNIT / 8;
+/// How long a press lasts after its last touch, in milliseconds.
+const PRESS: i32 = 200;
+/// How long an agent waits behind others before it counts as stalled.
+pub(super) const PATIENCE: i32 = 3000;
+/// How long the right of way may get nowhere before it passes on.
+const TURN: i32 = 8000;
+
+/// The lowest bits of a rank count down as it is passed on, so that it never presses back.
+const HOPS: u64 = 1023;
+/// Above every profile's priority: for the driven, and for getting out of a trap.
+const URGENT: u64 = 511;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Press {
+    row: usize,
+    rank: u64,
+    way: Unit,
+    ticks: u16,
+}
+
+/// The agent at `row` touches the one at `other`, which is in its way.
+struct Encounter {
+    row: usize,
+    other: usize,
+    /// Toward the other.
+    normal: Unit,
+    is_close: bool,
+    /// Whether the agent has reason enough to press on anybody.
+    is_keen: bool,
+    /// Whether the other is at rest, or has been at its goal.
+    is_placed: bool,
+    is_mate: bool,
+}
+
+/// The class decides first, then the older order, then the lower id.
+fn rank_in(class: u64, agents: &Agents, row: usize) -> u64 {
+    let (age, id) =
+        (u64::from(!agents.since[row] & 0xFFF_FFFF), u64::from(!agents.id[row] & 0x1_FFFF));
+    (class << 55) | (age << 27) | (id << 10) | HOPS
+}
+
+fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
+    let class = match agents.order[row] {
+        Order::Drive { velocity } if velocity != [0, 0] => URGENT,
+        order if !order.has_goal() || agents.is(row, Course::REACHED | Course::DEMOTED) => 0,
+        _ => 1 + u64::from(setup.traits(agents.profile[row]).priority),
+    };
+    rank_in(class, agents, row).max(agents.press_rank[row])
+}
+
+impl Reaction {
+    /// Notes what touching bodies feel of each other, and who presses on whom.
+    pub(super) fn feel(&mut self, outcome: &Outcome<'_>, state: &State) {
+        let (agents, bodies) = (&state.agents, &outcome.crowd.bodies);
+        self.presses.clear();
+        for pair in outcome.pairs.iter().filter(|pair| pair.touches()) {
+            let [one, other] = pair.places.map(|place| place as usize);
+            self.touch(outcome, state, pair, [one, other], pair.normal);
+            self.touch(outcome, state, pair, [other, one], -pair.normal);
+        }
+        for place in outcome.walls.places.iter().map(|&place| place as usize) {
+            let (row, nearest) = (bodies[place].agent as usize, outcome.walls.of(place)[0]);
+            if agents.grace[row] != 0
+                && nearest.distance < Clearance::of(bodies[place].radius).hard()
+            {
+                self.felt[row] |= Felt::OVERLAP;
+                self.presses.push(Press {
+                    row,
+                    rank: rank_in(URGENT, agents, row),
+                    way: nearest.normal,
+                    ticks: 2,
+                });
+            }
+        }
+    }
+
+    /// What the first of `places` feels of the second, which lies toward `normal`, and does to it.
+    #[inline(always)]
+    fn touch(
+        &mut self,
+        outcome: &Outcome<'_>,
+        state: &State,
+        pair: &Pair,
+        places: [usize; 2],
+        normal: Unit,
+    ) {
+        let agents = &state.agents;
+        let [row, other] = places.map(|place| outcome.crowd.bodies[place].agent as usize);
+        if pair.gap < -pair.tolerance() - 16 && (agents.grace[row] != 0 || agents.grace[other] != 0)
+        {
+            self.felt[row] |= Felt::OVERLAP;
+            self.presses.push(Press {
+                row: other,
+                rank: rank_in(URGENT, agents, row),
+                way: normal,
+                ticks: 2,
+            });
+            return;
+        }
+        let wish = &outcome.wishes[row];
+        let is_placed = agents.is(other, Course::SETTLED | Course::REACHED);
+        let is_ahead = wish.pace != 0 && wish.heading.cos(normal) >= AHEAD;
+        if wish.manner == Manner::Asleep || !(is_ahead || is_placed) {
+            return;
+        }
+        let priority = |row: usize| outcome.setup.traits(agents.profile[row]).priority;
+        let is_keen = agents.frustration[row] > KEEN
+            || agents.press_rank[row] != 0
+            || wish.manner == Manner::Heedless
+            || priority(row) > priority(other)
+            || (agents.press_way[other] != Unit::NONE
+                && agents.press_rank[other].wrapping_add(1) == rank(outcome.setup, agents, row));
+        if !(is_keen || is_placed) {
+            return;
+        }
+        // Bodies that touch have no wall between them, but those that nearly do may have.
+        let between = || Segment::new(agents.position[row], agents.position[other]);
+        if pair.gap > 0
+            && !outcome.walls.of(places[0]).is_empty()
+            && outcome.terrain.blocks(between())
+        {
+            return;
+        }
+        let kinship = if is_placed { kinship(agents, row, other) } else { Kinship::None };
+        let is_close = pair.gap < pair.radii / 8;
+        self.felt[row] |= match kinship {
+            Kinship::Mate { inner: true } if is_close => Felt::MATE | Felt::HUDDLE,
+            Kinship::Mate { inner: false } if is_close => Felt::MATE,
+            Kinship::Crowding if is_close => Felt::CROWDED_OUT,
+            _ => Felt::empty(),
+        };
+        if is_ahead {
+            let is_mate = matches!(kinship, Kinship::Mate { .. });
+            self.press(
+                outcome,
+                state,
+                Encounter { row, other, normal, is_close, is_keen, is_placed, is_mate },
+            );
+        }
+    }
+
+    fn press(&mut self, outcome: &Outcome<'_>, state: &State, encounter: Encounter) {
+        let Encounter { row, other, normal, is_close, is_keen, is_placed, is_mate } = encounter;
+        let (setup, agents) = (outcome.setup, &state.agents);
+        let (wish, theirs) = (&outcome.wishes[row], &outcome.wishes[other]);
+        let sleeps = theirs.manner == Manner::Asleep;
+        self.felt[row] |= if sleeps { Felt::SLEEPER } else { Felt::empty() };
+        if agents.is_firm(other)
+            || matches!(agents.order[row], Order::Follow { leader, .. } if leader.0 == agents.id[other])
+        {
+            return;
+        }
+        self.felt[row] |= Felt::MOVABLE;
+        // One who only goes back to its place settles for the next best, or crowds would never rest.
+        let is_returning =
+            !agents.order[row].has_goal() || agents.is(row, Course::REACHED | Course::CUT_OFF);
+        let is_there = || {
+            agents.is_on_last_leg(row)
+                && (agents.waypoint[row] - agents.position[row]).within(TOLERANCE)
+        };
+        if wish.manner == Manner::Avoiding && is_returning && (is_mate || (sleeps && is_there())) {
+            return;
+        }
+        let own = rank(setup, agents, row);
+        if own <= rank(setup, agents, other) && !sleeps {
+            self.felt[row] |= Felt::OUTRANKED;
+            return;
+        }
+        let is_borrowed = own == agents.press_rank[row];
+        // Those who have a place step aside before anybody is held up for long.
+        let is_courteous = is_placed
+            && !is_mate
+            && (agents.frustration[row] > HINDERED
+                || (!is_returning && wish.heading.cos(normal) > UNIT / 2));
+        if !(if is_borrowed { is_close && own & HOPS != 0 } else { is_keen || is_courteous }) {
+            return;
+        }
+
+        let is_at_odds = is_placed
+            || theirs.pace == 0
+            || theirs.heading.cos(normal) < -UNIT / 32
+            || agents.press_way[other] != Unit::NONE;
+        // Backing off also to the side clears the way, where there is a side.
+        let side = if wish.heading.left().cos(normal) >= 0 {
+            wish.heading.left()
+        } else {
+            -wish.heading.left()
+        };
+        let way = match (is_at_odds, agents.press_way[row]) {
+            (false, _) => Unit::NONE,
+            (true, Unit::NONE) => (normal.point() + side.times(3 * UNIT / 2)).direction(),
+            (true, _) => normal,
+        };
+        // A press that is passed on ends with the one that began it.
+        let left = if is_borrowed {
+            agents.press_ticks[row].saturating_add(u16::from(agents.press_rank[other] == own - 1))
+        } else {
+            u16::MAX
+        };
+        self.presses.push(Press {
+            row: other,
+            rank: own - 1,
+            way,
+            ticks: left.min(setup.clock.ticks(PRESS) + 1),
+        });
+        if is_placed
+            && !is_mate
+            && agents.is(row, Course::DEMOTED)
+            && agents.stall[row] >= setup.clock.ticks(TURN)
+        {
+            // It has been driven into a dead end. It walks back out, and the presser before it.
+            let ticks = setup.clock.ticks(
+                1000 + setup.random(state.tick, agents.id[row], Purpose::Detour).below(12_000)
+                    as i32,
+            );
+            self.presses.push(Press {
+                row: other,
+                rank: rank_in(URGENT, agents, other),
+                way: -wish.heading,
+                ticks,
+            });
+        }
+    }
+
+    /// Applies the presses, and passes the turn on from those who got nowhere with it.
+    pub(super) fn give_way(&mut self, outcome: &Outcome<'_>, state: &mut State) {
+        let (setup, agents, tick) = (outcome.setup, &mut state.agents, state.tick);
+        let (patience, turn) = (setup.clock.ticks(PATIENCE), setup.clock.ticks(TURN));
+        for row in 0..agents.len() {
+            if agents.grace[row] != 0 {
+                agents.grace[row] = if self.felt[row].contains(Felt::OVERLAP) {
+                    (agents.grace[row] - 1).max(1)
+                } else {
+                    0
+                };
+            }
+            if agents.frustration[row] < HINDERED {
+                agents.stall.set(row, 0);
+            } else if agents.stall[row] >= turn {
+                (agents.stall[row], agents.since[row]) = (0, tick);
+                agents.mark(row, Course::DEMOTED | Course::STALE);
+                if !self.felt[row].contains(Felt::MOVABLE) {
+                    // What holds it will not move, so it tries its luck elsewhere.
+                    let mut random = setup.random(tick, agents.id[row], Purpose::Detour);
+                    let ticks = setup.clock.ticks(500 + random.below(4000) as i32);
+                    self.presses.push(Press {
+                        row,
+                        rank: rank(setup, agents, row),
+                        way: random.angle().into(),
+                        ticks,
+                    });
+                }
+            } else if agents.frustration[row] > STUCK {
+                let waits = self.felt[row].contains(Felt::OUTRANKED) || agents.press_rank[row] != 0;
+                agents
+                    .stall
+                    .set(row, (agents.stall[row] + 1).min(if waits { patience } else { turn }));
+            }
+        }
+        for &Press { row, rank, way, ticks } in &self.presses {
+            if rank >= agents.press_rank[row] && !(agents.is_firm(row) && agents.grace[row] == 0) {
+                (agents.press_rank[row], agents.press_way[row], agents.press_ticks[row]) =
+                    (rank, way, ticks);
+                if agents.is(row, Course::SETTLED) {
+                    agents.unmark(row, Course::SETTLED);
+                    agents.since[row] = tick;
+                }
+            }
+        }
+        // Giving way into a wall would get nowhere, and would press on nobody.
+        for place in outcome.walls.places.iter().map(|&place| place as usize) {
+            let (body, row) =
+                (&outcome.crowd.bodies[place], outcome.crowd.bodies[place].agent as usize);
+            let mut close = outcome
+                .walls
+                .of(place)
+                .iter()
+                .take_while(|wall| wall.distance < body.radius / 8 * 9);
+            if let Some(wall) = close.find(|wall| wall.normal.cos(agents.press_way[row]) < 0) {
+                let along = wall.normal.left();
+                agents.press_way[row] =
+                    if along.cos(agents.press_way[row]) >= 0 { along } else { -along };
+            }
+        }
+    }
+}

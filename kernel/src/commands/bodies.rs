@@ -1,0 +1,199 @@
+//! The commands that move or change a body, or the ground under it.
+//!
+//! Each finds a free place for every body that it disturbs before it changes anything. A body
+//! whose centre is covered goes there at once. The others get two seconds to ease apart, and jump
+//! only if that fails.
+
+use alloc::vec::Vec;
+
+use super::Desk;
+use super::occupancy::Disc;
+use crate::behavior::release;
+use crate::geometry::{Point, Rect, mm, shapes};
+use crate::scenario::outline_shapes;
+use crate::state::{Course, Fixtures, Obstacle, Order};
+use crate::terrain::Clearance;
+use crate::{AgentId, DoorId, Event, ObstacleId, Refusal, Vec2, event};
+
+/// The time to ease apart in, in milliseconds.
+const GRACE: i32 = 1900;
+
+impl Desk<'_> {
+    pub(super) fn take_place(&mut self, disc: Disc) -> Option<Point> {
+        self.placer.take(
+            (self.setup, self.terrain, &mut self.planner.meshes),
+            &self.state.agents,
+            disc,
+        )
+    }
+
+    pub(super) fn teleport(&mut self, row: usize, to: Point) -> Result<(), Refusal> {
+        let disc = Disc::of(&self.state.agents, row);
+        self.placer.occupancy(&self.state.agents);
+        self.placer.vacate(disc);
+        let place = self.take_place(Disc { centre: to, ..disc }).ok_or(Refusal::NoRoom)?;
+        self.relocate(row, place);
+        Ok(())
+    }
+
+    fn relocate(&mut self, row: usize, to: Point) {
+        let agents = &mut self.state.agents;
+        let id = AgentId(agents.id[row]);
+        self.events.push(Event::Relocated(id));
+        event::report_zones(
+            self.terrain.zones(),
+            id,
+            Some(agents.position[row]),
+            Some(to),
+            self.events,
+        );
+        (agents.position[row], agents.velocity[row], agents.waypoint[row], agents.grace[row]) =
+            (to, Point::ZERO, to, 0);
+        agents.route[row].clear();
+        release(agents, row);
+        agents.unmark(row, Course::SETTLED | Course::PARTIAL);
+        if agents.order[row].has_goal() {
+            agents.mark(row, Course::UNPLANNED);
+        } else {
+            agents.goal[row] = to;
+        }
+    }
+
+    /// Moves those who have failed to ease apart in time.
+    pub(super) fn end_grace(&mut self) {
+        if !self.state.agents.grace.contains(&1) {
+            return;
+        }
+        for row in 0..self.state.agents.len() {
+            if self.state.agents.grace[row] == 1
+                && self.teleport(row, self.state.agents.position[row]).is_err()
+            {
+                self.placer = Default::default();
+                self.begin_grace(row);
+            }
+        }
+    }
+
+    fn begin_grace(&mut self, row: usize) {
+        let agents = &mut self.state.agents;
+        // A later command must not put off the end of an earlier one's grace.
+        if agents.grace[row] <= 1 {
+            agents.grace[row] = self.setup.clock.ticks(GRACE) as u8;
+        }
+        agents.unmark(row, Course::SETTLED);
+    }
+
+    /// The places that the bodies at `rows` could go to, if they became `discs`.
+    fn find_room(&mut self, rows: &[usize], discs: &[Disc]) -> Result<Vec<Point>, Refusal> {
+        if rows.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.placer.occupancy(&self.state.agents);
+        rows.iter().for_each(|&row| self.placer.vacate(Disc::of(&self.state.agents, row)));
+        discs.iter().map(|&disc| self.take_place(disc).ok_or(Refusal::NoRoom)).collect()
+    }
+
+    /// Notes that the body at `row` stays where it is, and does not go to the place found for it.
+    fn stay(&mut self, row: usize, found: Point) {
+        let disc = Disc::of(&self.state.agents, row);
+        self.placer.vacate(Disc { centre: found, ..disc });
+        self.placer.occupancy(&self.state.agents).insert(disc);
+        self.begin_grace(row);
+    }
+
+    /// Changes the radius or the profile of the bodies at `rows`.
+    pub(super) fn reshape(
+        &mut self,
+        rows: &[usize],
+        change: impl Fn(Disc) -> Disc,
+    ) -> Result<(), Refusal> {
+        let discs: Vec<Disc> =
+            rows.iter().map(|&row| change(Disc::of(&self.state.agents, row))).collect();
+        let places = self.find_room(rows, &discs)?;
+        for ((&row, disc), place) in rows.iter().zip(discs).zip(places) {
+            let agents = &mut self.state.agents;
+            agents.radius.set(row, disc.radius);
+            agents.profile.set(row, disc.profile);
+            if agents.order[row].has_goal() {
+                agents.mark(row, Course::LOST);
+            }
+            self.stay(row, place);
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_obstacle(&mut self, id: ObstacleId, outline: &[Vec2]) -> Result<(), Refusal> {
+        if self.state.globals.fixtures.obstacles.contains_key(&id) {
+            return Err(Refusal::ObstacleExists(id));
+        }
+        let shapes = outline_shapes(outline);
+        let rings =
+            shapes::rings(&shapes).map(|ring| ring.iter().rev().copied().collect()).collect();
+        self.refit(Rect::around(shapes::rings(&shapes).flatten().copied()), |fixtures| {
+            fixtures.obstacles.insert(id, Obstacle { rings });
+        })
+    }
+
+    pub(super) fn remove_obstacle(&mut self, id: ObstacleId) -> Result<(), Refusal> {
+        let obstacle =
+            self.state.globals.fixtures.obstacles.get(&id).ok_or(Refusal::NoObstacle(id))?;
+        self.refit(Rect::around(obstacle.rings.iter().flatten().copied()), |fixtures| {
+            fixtures.obstacles.remove(&id);
+        })
+    }
+
+    pub(super) fn set_door(&mut self, door: DoorId, open: bool) -> Result<(), Refusal> {
+        let index = door.0 as usize;
+        if self.state.globals.fixtures.open[index] == open {
+            return Ok(());
+        }
+        let door = &self.setup.scenario.doors[index];
+        self.refit(Rect::around([door.from.into(), door.to.into()]), |fixtures| {
+            fixtures.open[index] = open
+        })
+    }
+
+    /// Makes a change to the fixtures that lies within `changed`.
+    fn refit(&mut self, changed: Rect, change: impl FnOnce(&mut Fixtures)) -> Result<(), Refusal> {
+        let mut fixtures = self.state.globals.fixtures.clone();
+        change(&mut fixtures);
+        self.terrain.furnish(&fixtures);
+        self.planner.invalidate(changed);
+        self.placer.forget_rings();
+
+        let (agents, terrain) = (&self.state.agents, &*self.terrain);
+        let is_hit = |&row: &usize| {
+            let (position, radius) = (agents.position[row], agents.radius[row]);
+            changed.grown(radius).contains(position)
+                && !agents.is(row, Course::GONE)
+                && (terrain.has_wall_within(position, Clearance::of(radius).hard() - mm(1))
+                    || !terrain.is_walkable(position))
+        };
+        let rows: Vec<usize> = (0..agents.len()).filter(is_hit).collect();
+        let discs: Vec<Disc> = rows.iter().map(|&row| Disc::of(agents, row)).collect();
+        let places = self.find_room(&rows, &discs).inspect_err(|_| {
+            self.terrain.furnish(&self.state.globals.fixtures);
+            self.planner.invalidate(changed);
+        })?;
+
+        self.state.globals.fixtures = fixtures;
+        self.state.globals.searches.clear();
+        for ((row, disc), place) in rows.into_iter().zip(discs).zip(places) {
+            if self.terrain.is_walkable(disc.centre)
+                && !self.terrain.has_wall_within(disc.centre, mm(5))
+            {
+                self.stay(row, place);
+            } else {
+                self.relocate(row, place);
+            }
+        }
+        let agents = &mut self.state.agents;
+        for row in 0..agents.len() {
+            let is_there = agents.is(row, Course::SETTLED) && !agents.is(row, Course::CUT_OFF);
+            if !is_there && (agents.order[row].has_goal() || agents.order[row] == Order::Idle) {
+                agents.mark(row, Course::STALE);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,100 @@
+//! What can be known to be wrong with a command before its tick.
+
+use super::{Action, Goal, Place, Spawn};
+use crate::error::{check_count, check_points, check_range};
+use crate::scenario::check_outline;
+use crate::terrain::Terrain;
+use crate::{ProfileId, Refusal, Scenario, Vec2, ZoneId, limits};
+
+/// Checks numbers, and references to the scenario.
+pub(crate) fn check(
+    action: &Action,
+    scenario: &Scenario,
+    terrain: &Terrain,
+) -> Result<(), Refusal> {
+    let checker = Checker { scenario, terrain };
+    match action {
+        Action::Spawn(spawn) => checker.spawn(spawn),
+        Action::Teleport { to, .. } => checker.place(*to),
+        Action::SetSpeed { speed, .. } => check_range("speed", *speed, limits::SPEED),
+        Action::SetRadius { radius, .. } => check_range("radius", *radius, limits::RADIUS),
+        Action::SetProfile { profile, .. } => checker.profile(*profile),
+        Action::Move { goal, .. } | Action::Queue { goal, .. } => checker.goal(goal),
+        Action::Formation { to, .. } => checker.goal(&Goal::Point(*to)),
+        Action::Patrol { goals, .. } => {
+            check_count("the number of goals", goals.len(), 1..=limits::QUEUED_GOALS)?;
+            goals.iter().try_for_each(|goal| checker.goal(goal))
+        }
+        Action::Follow { agents, leader } if agents.contains(leader) => {
+            Err(Refusal::FollowsItself(*leader))
+        }
+        Action::Drive { velocity, .. } => check_range("speed", velocity.length(), limits::SPEED),
+        Action::AddObstacle { outline, .. } => check_outline(outline),
+        Action::OpenDoor { door } | Action::CloseDoor { door } => {
+            scenario.doors.get(door.0 as usize).map(drop).ok_or(Refusal::NoDoor(*door))
+        }
+        Action::Remove { .. }
+        | Action::Stop { .. }
+        | Action::Hold { .. }
+        | Action::SetTag { .. }
+        | Action::Follow { .. }
+        | Action::RemoveObstacle { .. }
+        | Action::Mix { .. } => Ok(()),
+    }
+}
+
+struct Checker<'a> {
+    scenario: &'a Scenario,
+    terrain: &'a Terrain,
+}
+
+impl Checker<'_> {
+    fn spawn(&self, spawn: &Spawn) -> Result<(), Refusal> {
+        check_range("count", spawn.count, 0..=limits::AGENTS)?;
+        self.profile(spawn.profile)?;
+        spawn.radius.map_or(Ok(()), |radius| check_range("radius", radius, limits::RADIUS))?;
+        spawn.speed.map_or(Ok(()), |speed| check_range("speed", speed, limits::SPEED))?;
+        match spawn.place {
+            Place::At(point) => self.place(point)?,
+            Place::Zone(zone) => self.zone(zone)?,
+            Place::Anywhere if self.scenario.map.polygons.is_empty() => {
+                return Err(Refusal::NoPlace);
+            }
+            Place::Anywhere => {}
+        }
+        spawn.goal.iter().try_for_each(|goal| self.goal(goal))
+    }
+
+    fn place(&self, point: Vec2) -> Result<(), Refusal> {
+        check_points([&point])?;
+        if self.terrain.is_near_map(point.into()) {
+            Ok(())
+        } else {
+            Err(Refusal::InsideWall(point))
+        }
+    }
+
+    fn goal(&self, goal: &Goal) -> Result<(), Refusal> {
+        match goal {
+            Goal::Point(point) if self.terrain.bounds().contains((*point).into()) => Ok(()),
+            Goal::Point(point) => Err(Refusal::GoalOffMap(*point)),
+            Goal::Zone(zone) => self.zone(*zone),
+            Goal::Nearest(zones) => {
+                check_count("the number of zones", zones.len(), 1..=limits::QUEUED_GOALS)?;
+                zones.iter().try_for_each(|&zone| self.zone(zone))
+            }
+        }
+    }
+
+    fn zone(&self, zone: ZoneId) -> Result<(), Refusal> {
+        self.scenario.zones.get(zone.0 as usize).map(drop).ok_or(Refusal::NoZone(zone))
+    }
+
+    fn profile(&self, profile: ProfileId) -> Result<(), Refusal> {
+        self.scenario
+            .profiles
+            .get(usize::from(profile.0))
+            .map(drop)
+            .ok_or(Refusal::NoProfile(profile))
+    }
+}

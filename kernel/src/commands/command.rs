@@ -1,0 +1,280 @@
+//! What a host can tell a world.
+
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{AgentId, DoorId, Fx, LoadError, ObstacleId, PlayerId, ProfileId, Vec2, ZoneId, codec};
+
+/// An [`Action`], and who asks for it.
+///
+/// A tick applies its commands by player, then by sequence number, then in the order given. So
+/// it does not matter in which order the players' packets arrive; and if a player's own commands
+/// can overtake each other, number them.
+///
+/// ```
+/// use lockstride::{Action, AgentId, Command, PlayerId, Vec2};
+///
+/// let squad = vec![AgentId(0), AgentId(1)];
+/// let order = Command::move_to(squad.clone(), Vec2::new(20, 5)).by(PlayerId(2));
+/// let halt = Command::from(Action::Stop { agents: squad }).by(PlayerId(2)).numbered(1);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Command {
+    /// Who gave it; 0 by default. The kernel does not check whose agents they are.
+    pub player: PlayerId,
+    /// Its place among that player's commands of the tick; 0 by default.
+    pub sequence: u32,
+    /// Whether dead agents are dropped from its list. By default one dead agent refuses it all.
+    pub skip_dead: bool,
+    /// What is to be done.
+    pub action: Action,
+}
+
+/// What a [`Command`] does. An order replaces the agent's last one, and its queue.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's text names its fields")]
+pub enum Action {
+    /// Adds agents.
+    Spawn(Spawn),
+    /// Takes `agents` out of the world.
+    Remove { agents: Vec<AgentId> },
+    /// Puts `agent` at the free place nearest `to`. It keeps its order.
+    Teleport { agent: AgentId, to: Vec2 },
+    /// Orders `agents` to stand. They step aside for others, and come back.
+    Stop { agents: Vec<AgentId> },
+    /// Orders `agents` to stand firm. Nobody can move them, so they can block a door.
+    Hold { agents: Vec<AgentId> },
+    /// Sets the preferred `speed` of `agents`, in metres a second.
+    SetSpeed { agents: Vec<AgentId>, speed: Fx },
+    /// Sets the `radius` of `agents`, in metres. Bodies that then overlap ease apart.
+    SetRadius { agents: Vec<AgentId>, radius: Fx },
+    /// Gives `agents` a `profile`, with its radius and a speed from its range.
+    SetProfile { agents: Vec<AgentId>, profile: ProfileId },
+    /// Sets the host's own number for `agent` to `tag`.
+    SetTag { agent: AgentId, tag: u64 },
+    /// Orders `agents` to `goal`.
+    Move { agents: Vec<AgentId>, goal: Goal, on_arrival: OnArrival },
+    /// Adds `goal` to those that `agents` go to in turn. With none before it, this is a move.
+    Queue { agents: Vec<AgentId>, goal: Goal, on_arrival: OnArrival },
+    /// Orders `agents` round `goals` for ever. With one goal they go between it and where they are.
+    Patrol { agents: Vec<AgentId>, goals: Vec<Goal> },
+    /// Orders `agents` to stay close to `leader`. They stop when it is gone.
+    Follow { agents: Vec<AgentId>, leader: AgentId },
+    /// Orders `agents` to keep their arrangement and bring its centre `to` a point, at the pace
+    /// of the slowest.
+    Formation { agents: Vec<AgentId>, to: Vec2 },
+    /// Moves `agent` at `velocity` until its next order. It avoids nobody; walls and bodies still
+    /// stop it, and others make way.
+    Drive { agent: AgentId, velocity: Vec2 },
+    /// Places an obstacle with the corners `outline`, under a new `id` of the host's choice.
+    AddObstacle { id: ObstacleId, outline: Vec<Vec2> },
+    /// Takes the obstacle `id` away.
+    RemoveObstacle { id: ObstacleId },
+    /// Opens `door`.
+    OpenDoor { door: DoorId },
+    /// Shuts `door`.
+    CloseDoor { door: DoorId },
+    /// Mixes `bytes` of the game's own state into this tick's hash. Each peer passes its own, and
+    /// does not send this command.
+    Mix { bytes: Vec<u8> },
+}
+
+/// Where an agent is to go.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Goal {
+    /// Within half a metre of a point.
+    Point(Vec2),
+    /// Into a zone.
+    Zone(ZoneId),
+    /// Into whichever of these zones is nearest by path.
+    Nearest(Vec<ZoneId>),
+}
+
+/// What an agent does at its goal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum OnArrival {
+    /// It stands there, steps aside for others, and comes back.
+    #[default]
+    Stay,
+    /// It leaves the world.
+    Leave,
+}
+
+/// Where new agents are put.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Place {
+    /// At a point, or the nearest free place to it.
+    At(Vec2),
+    /// At random places in a zone from which the goal can be reached.
+    Zone(ZoneId),
+    /// At random places on the map from which the goal can be reached.
+    Anywhere,
+}
+
+/// Agents to add. They get consecutive ids, which [`Event::Spawned`](crate::Event::Spawned) tells.
+///
+/// ```
+/// use lockstride::{Command, Spawn, Vec2};
+///
+/// let squad: Command = Spawn::at(Vec2::new(0, 0)).count(12).goal(Vec2::new(30, 0)).into();
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Spawn {
+    /// Where.
+    pub place: Place,
+    /// How many; 1 by default.
+    pub count: u32,
+    /// Their kind; the first profile by default.
+    pub profile: ProfileId,
+    /// Their first goal. By default they are idle.
+    pub goal: Option<Goal>,
+    /// What they do there.
+    pub on_arrival: OnArrival,
+    /// In place of the profile's radius.
+    pub radius: Option<Fx>,
+    /// In place of the profile's speed.
+    pub speed: Option<Fx>,
+    /// The host's own number for them; 0 by default.
+    pub tag: u64,
+}
+
+macro_rules! setters {
+    ($($name:ident: $kind:ty => $value:expr;)*) => {$(
+        #[doc = concat!("Sets [`", stringify!($name), "`](field@Self::", stringify!($name), ").")]
+        #[must_use]
+        pub fn $name(mut self, $name: $kind) -> Self {
+            self.$name = $value;
+            self
+        }
+    )*};
+}
+
+impl Spawn {
+    /// One idle agent of the first profile.
+    pub fn new(place: Place) -> Self {
+        let (profile, on_arrival) = Default::default();
+        Self { place, count: 1, profile, goal: None, on_arrival, radius: None, speed: None, tag: 0 }
+    }
+
+    /// One idle agent of the first profile, at a point.
+    pub fn at(point: Vec2) -> Self {
+        Self::new(Place::At(point))
+    }
+
+    setters! {
+        count: u32 => count;
+        profile: ProfileId => profile;
+        goal: impl Into<Goal> => Some(goal.into());
+        on_arrival: OnArrival => on_arrival;
+        radius: Fx => Some(radius);
+        speed: Fx => Some(speed);
+        tag: u64 => tag;
+    }
+}
+
+macro_rules! subjects {
+    ($action:expr, $many:expr, $one:expr, $none:expr) => {
+        match $action {
+            Action::Remove { agents }
+            | Action::Stop { agents }
+            | Action::Hold { agents }
+            | Action::SetSpeed { agents, .. }
+            | Action::SetRadius { agents, .. }
+            | Action::SetProfile { agents, .. }
+            | Action::Move { agents, .. }
+            | Action::Queue { agents, .. }
+            | Action::Patrol { agents, .. }
+            | Action::Follow { agents, .. }
+            | Action::Formation { agents, .. } => $many(agents),
+            Action::Teleport { agent, .. }
+            | Action::SetTag { agent, .. }
+            | Action::Drive { agent, .. } => $one(agent),
+            Action::Spawn(_)
+            | Action::AddObstacle { .. }
+            | Action::RemoveObstacle { .. }
+            | Action::OpenDoor { .. }
+            | Action::CloseDoor { .. }
+            | Action::Mix { .. } => $none,
+        }
+    };
+}
+
+impl Action {
+    /// The agents that it acts on, for instance to check that they are the player's own.
+    pub fn agents(&self) -> &[AgentId] {
+        subjects!(self, Vec::as_slice, core::slice::from_ref, &[])
+    }
+
+    /// The same, to be renumbered.
+    pub fn agents_mut(&mut self) -> &mut [AgentId] {
+        subjects!(self, Vec::as_mut_slice, core::slice::from_mut, &mut [])
+    }
+}
+
+impl Command {
+    /// The commonest order: go there and stay.
+    pub fn move_to(agents: impl Into<Vec<AgentId>>, goal: impl Into<Goal>) -> Self {
+        Action::Move { agents: agents.into(), goal: goal.into(), on_arrival: OnArrival::Stay }
+            .into()
+    }
+
+    /// This command, from `player`.
+    #[must_use]
+    pub fn by(self, player: PlayerId) -> Self {
+        Self { player, ..self }
+    }
+
+    /// This command, with a sequence number.
+    #[must_use]
+    pub fn numbered(self, sequence: u32) -> Self {
+        Self { sequence, ..self }
+    }
+
+    /// This command, for those of its agents that are still alive when it is applied.
+    #[must_use]
+    pub fn skipping_dead(self) -> Self {
+        Self { skip_dead: true, ..self }
+    }
+
+    /// Appends `commands` to `bytes`, for the network or a log.
+    pub fn encode(commands: &[Self], bytes: &mut Vec<u8>) {
+        codec::encode(commands, bytes);
+    }
+
+    /// Reads what one call of [`encode`](Self::encode) wrote. Any bytes are safe to pass.
+    pub fn decode(bytes: &[u8]) -> Result<Vec<Self>, LoadError> {
+        codec::decode_all(bytes)
+    }
+}
+
+impl From<Action> for Command {
+    fn from(action: Action) -> Self {
+        Self { player: PlayerId(0), sequence: 0, skip_dead: false, action }
+    }
+}
+
+impl From<Spawn> for Command {
+    fn from(spawn: Spawn) -> Self {
+        Action::Spawn(spawn).into()
+    }
+}
+
+impl From<Vec2> for Goal {
+    fn from(point: Vec2) -> Self {
+        Self::Point(point)
+    }
+}
+
+impl From<ZoneId> for Goal {
+    fn from(zone: ZoneId) -> Self {
+        Self::Zone(zone)
+    }
+}

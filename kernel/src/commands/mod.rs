@@ -1,0 +1,166 @@
+//! The commands phase: from this tick's input to changes of the state.
+
+mod bodies;
+mod check;
+mod command;
+mod occupancy;
+mod orders;
+mod placement;
+mod scatter;
+mod spawn;
+
+use alloc::vec::Vec;
+
+pub(crate) use check::check;
+pub use command::{Action, Command, Goal, OnArrival, Place, Spawn};
+
+use crate::behavior::{depart, loosen_huddles};
+use crate::geometry::Point;
+use crate::navigation::Planner;
+use crate::setup::Setup;
+use crate::state::{Aim, COARSE, Course, Order, State};
+use crate::terrain::Terrain;
+use crate::{AgentId, Event, Refusal};
+use occupancy::Disc;
+use placement::Placer;
+
+/// Applies the commands of one tick. Rows keep their meaning until it is [closed](Self::close).
+pub(crate) struct Desk<'a> {
+    setup: &'a Setup,
+    state: &'a mut State,
+    terrain: &'a mut Terrain,
+    planner: &'a mut Planner,
+    pub events: &'a mut Vec<Event>,
+    placer: Placer,
+    /// The aims of huddles that have lost a member.
+    deserted: Vec<Aim>,
+    removed: Vec<usize>,
+}
+
+impl<'a> Desk<'a> {
+    pub fn open(
+        setup: &'a Setup,
+        state: &'a mut State,
+        terrain: &'a mut Terrain,
+        planner: &'a mut Planner,
+        events: &'a mut Vec<Event>,
+    ) -> Self {
+        if state.globals.host.is_some() {
+            *state.globals.host = None;
+        }
+        let mut desk = Self {
+            setup,
+            state,
+            terrain,
+            planner,
+            events,
+            placer: Placer::default(),
+            deserted: Vec::new(),
+            removed: Vec::new(),
+        };
+        desk.end_grace();
+        desk
+    }
+
+    pub fn close(mut self) {
+        if !self.removed.is_empty() {
+            self.removed.sort_unstable();
+            self.state.agents.remove(&self.removed);
+        }
+        loosen_huddles(&mut self.state.agents, self.deserted.into_iter());
+    }
+
+    /// Applies all of a command or none of it.
+    pub fn apply(&mut self, command: &Command) -> Result<(), Refusal> {
+        check(&command.action, &self.setup.scenario, self.terrain)?;
+        let rows = self.rows(command)?;
+        // A command that fails for want of room has marked places as taken.
+        self.carry_out(&command.action, &rows).inspect_err(|refusal| {
+            if matches!(refusal, Refusal::NoRoom | Refusal::CrowdTooLarge { .. }) {
+                self.placer = Placer::default();
+            }
+        })
+    }
+
+    /// The rows of the agents that a command is for, each once and rising.
+    fn rows(&self, command: &Command) -> Result<Vec<usize>, Refusal> {
+        let find = |&id: &AgentId| match self.state.agents.find(id) {
+            None if command.skip_dead => None,
+            row => Some(row.ok_or(Refusal::NoAgent(id))),
+        };
+        let mut rows =
+            command.action.agents().iter().filter_map(find).collect::<Result<Vec<_>, _>>()?;
+        rows.sort_unstable();
+        rows.dedup();
+        Ok(rows)
+    }
+
+    fn carry_out(&mut self, action: &Action, rows: &[usize]) -> Result<(), Refusal> {
+        let each = rows.iter().copied();
+        match *action {
+            Action::Spawn(ref spawn) => self.spawn(spawn)?,
+            Action::Remove { .. } => each.for_each(|row| self.remove(row)),
+            Action::Teleport { to, .. } => {
+                rows.iter().try_for_each(|&row| self.teleport(row, to.into()))?
+            }
+            Action::Stop { .. } => each.for_each(|row| self.stop(row)),
+            Action::Hold { .. } => {
+                each.for_each(|row| self.give(row, (Order::Hold, self.state.agents.position[row])))
+            }
+            Action::SetSpeed { speed, .. } => {
+                each.for_each(|row| self.state.agents.speed.set(row, speed.to_bits()))
+            }
+            Action::SetRadius { radius, .. } => {
+                self.reshape(rows, |disc| Disc { radius: radius.to_bits(), ..disc })?
+            }
+            Action::SetProfile { profile, .. } => {
+                let radius = self.setup.scenario.profiles[usize::from(profile.0)].radius.to_bits();
+                self.reshape(rows, |disc| Disc { radius, profile: profile.0, ..disc })?;
+                each.for_each(|row| {
+                    self.state.agents.speed[row] =
+                        self.draw_speed(self.state.agents.id[row], profile)
+                });
+            }
+            Action::SetTag { tag, .. } => each.for_each(|row| self.state.agents.tag.set(row, tag)),
+            Action::Move { ref goal, on_arrival, .. } => {
+                let order = self.order_for(goal, on_arrival);
+                each.for_each(|row| self.give(row, order));
+            }
+            Action::Queue { ref goal, on_arrival, .. } => self.queue(rows, goal, on_arrival)?,
+            Action::Patrol { ref goals, .. } => self.patrol(rows, goals),
+            Action::Follow { leader, .. } => {
+                let ahead = self.state.agents.find(leader).ok_or(Refusal::NoAgent(leader))?;
+                each.for_each(|row| {
+                    self.give(
+                        row,
+                        (Order::Follow { leader, touching: 0 }, self.state.agents.position[ahead]),
+                    )
+                });
+            }
+            Action::Formation { to, .. } => self.formation(rows, to.into()),
+            Action::Drive { velocity, .. } => {
+                let velocity =
+                    [velocity.x, velocity.y].map(|part| (part.to_bits() / (1 << COARSE)) as i16);
+                each.for_each(|row| self.give(row, (Order::Drive { velocity }, Point::ZERO)));
+            }
+            Action::AddObstacle { id, ref outline } => self.add_obstacle(id, outline)?,
+            Action::RemoveObstacle { id } => self.remove_obstacle(id)?,
+            Action::OpenDoor { door } => self.set_door(door, true)?,
+            Action::CloseDoor { door } => self.set_door(door, false)?,
+            Action::Mix { ref bytes } => {
+                let before = self.state.globals.host.unwrap_or_default();
+                *self.state.globals.host = Some(blake3::keyed_hash(&before, bytes).into());
+            }
+        }
+        Ok(())
+    }
+
+    fn remove(&mut self, row: usize) {
+        if self.state.agents.is(row, Course::REACHED) {
+            self.deserted.push(self.state.agents.aim(row));
+        }
+        self.placer.vacate(Disc::of(&self.state.agents, row));
+        depart(self.state, self.terrain, row, Event::Removed, self.events);
+        self.removed.push(row);
+    }
+}

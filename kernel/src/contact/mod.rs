@@ -1,0 +1,168 @@
+//! The contact phase: from the steps that agents try to steps that respect bodies and walls.
+//!
+//! Each pair and each wall is a half-plane for the steps, which the real shapes lie beyond. So the
+//! whole of a step is safe, not just its end, and nothing tunnels at any speed.
+//!
+//! A few rounds of projection let bodies slide. What they leave is then cut short until every
+//! bound holds; that ends, because standing still breaks none.
+
+mod pairs;
+
+use alloc::vec::Vec;
+
+pub(crate) use pairs::Pair;
+
+use crate::geometry::{Point, Segment};
+use crate::neighbors::{Crowd, WallSides};
+use crate::setup::Setup;
+use crate::state::Agents;
+use crate::terrain::Clearance;
+
+const SLIDING_ROUNDS: usize = 4;
+/// After this many rounds of cutting steps short, those who still offend are stopped.
+const TRIMMING_ROUNDS: usize = 6;
+
+#[derive(Debug, Default)]
+pub(crate) struct Contact {
+    /// For each place.
+    pub steps: Vec<Point>,
+    pub pairs: Vec<Pair>,
+}
+
+impl Contact {
+    pub fn resolve(&mut self, setup: &Setup, crowd: &Crowd, walls: &WallSides) {
+        pairs::find(crowd, setup, &mut self.pairs);
+        self.clear_near_misses(crowd);
+        for _ in 0..SLIDING_ROUNDS {
+            let moved = self.slide_on_bodies(crowd);
+            if !(self.slide_on_walls(crowd, walls) | moved) {
+                break;
+            }
+        }
+        for (step, body) in self.steps.iter_mut().zip(&crowd.bodies) {
+            *step = step.capped(body.stride);
+        }
+        self.trim_at_walls(crowd, walls);
+        let mut round = 0;
+        while self.trim_at_bodies(round) {
+            round += 1;
+        }
+    }
+
+    /// Takes the steps.
+    pub fn advance(&self, setup: &Setup, crowd: &Crowd, agents: &mut Agents) {
+        let (positions, velocities) = (&mut agents.position[..], &mut agents.velocity[..]);
+        for (&step, body) in self.steps.iter().zip(&crowd.bodies) {
+            positions[body.agent as usize] += step;
+            velocities[body.agent as usize] = setup.clock.velocity(step);
+        }
+    }
+
+    /// Fast bodies that would pass each other are kept apart across their nearest approach, not
+    /// along the line between them, which would stop them.
+    fn clear_near_misses(&mut self, crowd: &Crowd) {
+        for pair in self.pairs.iter_mut().filter(|pair| !pair.touches()) {
+            let [one, other] = pair.places.map(|place| place as usize);
+            let change = self.steps[other] - self.steps[one];
+            if pair.gap + pair.normal.along(change) < 0 {
+                let offset = crowd.position(other) - crowd.position(one);
+                let (normal, nearest) =
+                    Segment::new(offset, offset + change).nearest(Point::ZERO).polar();
+                if nearest >= pair.radii {
+                    (pair.normal, pair.gap) = (normal, normal.along(offset) - pair.radii);
+                }
+            }
+        }
+    }
+
+    /// Nobody is pushed: whoever closes a gap gives up that part of the step. So no pressure
+    /// builds up in a crowd. Only an overlap moves both.
+    fn slide_on_bodies(&mut self, crowd: &Crowd) -> bool {
+        let mut moved = false;
+        for pair in &self.pairs {
+            let [one, other] = pair.places.map(|place| place as usize);
+            let closing =
+                [pair.normal.along(self.steps[one]), -pair.normal.along(self.steps[other])];
+            // A slight overlap is left alone, so that bodies come to rest.
+            let room =
+                if pair.gap >= 0 { pair.gap } else { (pair.gap + pair.tolerance() / 4).min(0) / 2 };
+            let excess = closing[0] + closing[1] - room;
+            if excess <= 2 {
+                continue;
+            }
+            let [first, second] = closing.map(|closing| closing.max(0));
+            let share = match (crowd.bodies[one].stride, crowd.bodies[other].stride) {
+                (0, 0) => continue,
+                (0, _) => 0,
+                (_, 0) => excess,
+                _ if excess <= first + second => (excess / 2).clamp(excess - second, first),
+                _ => first + (excess - first - second) / 2,
+            };
+            self.steps[one] -= pair.normal.times(share);
+            self.steps[other] += pair.normal.times(excess - share);
+            moved = true;
+        }
+        moved
+    }
+
+    fn slide_on_walls(&mut self, crowd: &Crowd, walls: &WallSides) -> bool {
+        let mut moved = false;
+        for place in walls.places.iter().map(|&place| place as usize) {
+            let (body, step) = (&crowd.bodies[place], &mut self.steps[place]);
+            for facing in walls.of(place) {
+                let room = (facing.distance - Clearance::of(body.radius).soft()).max(-body.stride);
+                let excess = -facing.normal.along(*step) - room;
+                if excess > 2 {
+                    *step += facing.normal.times(excess);
+                    moved = true;
+                }
+            }
+        }
+        moved
+    }
+
+    fn trim_at_walls(&mut self, crowd: &Crowd, walls: &WallSides) {
+        for place in walls.places.iter().map(|&place| place as usize) {
+            let (hard, step) =
+                (Clearance::of(crowd.bodies[place].radius).hard(), &mut self.steps[place]);
+            for facing in walls.of(place) {
+                let (closing, room) =
+                    (-facing.normal.along(*step), (facing.distance - hard).max(0));
+                if closing > room {
+                    *step = step.scaled(room, closing);
+                }
+            }
+        }
+    }
+
+    /// Shortens the steps that overlap a pair by too much. Returns whether there were any.
+    fn trim_at_bodies(&mut self, round: usize) -> bool {
+        let (steps, mut trimmed) = (&mut self.steps, false);
+        let mut trim = |pair: &Pair| {
+            let [one, other] = pair.places.map(|place| place as usize);
+            let closing =
+                [pair.normal.point().dot(steps[one]), -pair.normal.point().dot(steps[other])];
+            let room = i64::from((pair.gap + pair.tolerance()).max(0)) << 14;
+            if closing[0] + closing[1] > room {
+                let allowed = room - closing[0].min(0) - closing[1].min(0);
+                let wanted = closing[0].max(0) + closing[1].max(0);
+                // A little extra spares the next round most of its work.
+                let kept =
+                    if round < TRIMMING_ROUNDS { (allowed * 240 / wanted) as i32 } else { 0 };
+                for (place, _) in
+                    [one, other].into_iter().zip(closing).filter(|&(_, closing)| closing > 0)
+                {
+                    steps[place] = steps[place].scaled(kept, 256);
+                }
+                trimmed = true;
+            }
+        };
+        // A halt runs back along a file in one round or the other.
+        if round.is_multiple_of(2) {
+            self.pairs.iter().rev().for_each(&mut trim)
+        } else {
+            self.pairs.iter().for_each(&mut trim)
+        }
+        trimmed
+    }
+}

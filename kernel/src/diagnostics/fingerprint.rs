@@ -1,0 +1,79 @@
+//! A few bytes a tick from which two peers' logs can tell what differs, with no state at hand.
+//!
+//! Each agent's row is hashed to a number h, and with x = id + 1 the sums of h, h·x and h·x² are
+//! taken modulo a prime. These are Reed–Solomon syndromes. If one row differs by e, the sums differ
+//! by e, e·x and e·x²: the second gives x, and the third confirms it. Several rows pass that test
+//! once in 2³².
+
+use alloc::vec::Vec;
+
+use crate::state::Words;
+use crate::{AgentId, World};
+
+const PRIME: u64 = (1 << 32) - 5;
+
+/// What a log keeps of a state besides its hash.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fingerprint {
+    /// For [`locate`].
+    pub sums: [u32; 3],
+    /// A checksum for each of the [`field_names`](super::field_names).
+    pub fields: Vec<[u8; 4]>,
+}
+
+/// Takes fingerprints, reusing its memory.
+#[derive(Debug, Default)]
+pub struct Fingerprinter {
+    rows: Vec<u64>,
+    fingerprint: Fingerprint,
+}
+
+impl Words for Vec<u64> {
+    #[inline]
+    fn column(&mut self, words: impl Iterator<Item = u64>) {
+        // One-to-one in the row and in the word, so a change to a single field always shows.
+        self.iter_mut().zip(words).for_each(|(row, word)| {
+            *row = (row.rotate_left(27) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        });
+    }
+}
+
+impl Fingerprinter {
+    /// The fingerprint of a world between two ticks.
+    pub fn take(&mut self, world: &World) -> &Fingerprint {
+        let (agents, globals) = (&world.state.agents, &world.state.globals);
+        self.rows.clear();
+        self.rows.resize(agents.len(), 0);
+        agents.words(&mut self.rows);
+        let mut sums = [0u128; 3];
+        for (&row, &id) in self.rows.iter().zip(&*agents.id) {
+            let (hash, x) =
+                ((row ^ (row >> 32)).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32, u64::from(id) + 1);
+            sums[0] += u128::from(hash);
+            sums[1] += u128::from(hash * x);
+            sums[2] += u128::from(hash * x) * u128::from(x);
+        }
+        self.fingerprint.sums = sums.map(|sum| (sum % u128::from(PRIME)) as u32);
+        let checksum = |digest: Option<&[u8; 32]>| {
+            digest.and_then(|digest| digest.first_chunk().copied()).unwrap_or_default()
+        };
+        self.fingerprint.fields.clear();
+        self.fingerprint
+            .fields
+            .extend(agents.known_digests().chain(globals.known_digests()).map(checksum));
+        &self.fingerprint
+    }
+}
+
+/// The agent in which two states differ, given their [sums](Fingerprint::sums), if it is exactly one.
+pub fn locate(one: [u32; 3], other: [u32; 3]) -> Option<AgentId> {
+    let [error, first, second] =
+        [0, 1, 2].map(|k| (u64::from(one[k]) + 2 * PRIME - u64::from(other[k])) % PRIME);
+    // By Fermat, the inverse is the power PRIME − 2.
+    let square_and_multiply = |power: u64, bit: u32| {
+        power * power % PRIME * if ((PRIME - 2) >> bit) & 1 == 1 { error } else { 1 } % PRIME
+    };
+    let x = first * (0..32).rev().fold(1, square_and_multiply) % PRIME;
+    (x != 0 && first * x % PRIME == second).then(|| AgentId(x as u32 - 1))
+}

@@ -1,0 +1,119 @@
+//! What holds after every tick, tested without the structures that the tick relies on for it.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+
+use thiserror::Error;
+
+use crate::geometry::{Point, Segment};
+use crate::{AgentId, Command, Event, Fx, Simd, World};
+
+/// A broken invariant: a bug in the kernel.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum Violation {
+    /// An agent's centre is off the map or in an obstacle.
+    #[error("agent {0} is outside the walkable area")]
+    Outside(AgentId),
+    /// An agent's centre went through a wall or a shut door.
+    #[error("agent {0} crossed a wall")]
+    CrossedWall(AgentId),
+    /// A body reaches into a wall by more than a tenth of its radius.
+    #[error("agent {0} reaches too far into a wall")]
+    InWall(AgentId),
+    /// Two bodies overlap by more than a tenth of their summed radii; by this many metres.
+    #[error("agents {0} and {1} overlap by {2} m")]
+    Overlap(AgentId, AgentId, Fx),
+    /// A world restored from a save, with cold caches and scalar code, stepped differently.
+    #[error("a restored world steps to a different hash")]
+    Restore,
+}
+
+/// Steps a world, and tests the invariants at every tick. It is several times slower.
+#[derive(Debug, Default)]
+pub struct Checker {
+    twin: Option<World>,
+    /// For each agent that a command has left overlapping, the last tick at which that was new.
+    easing: BTreeMap<u32, (u32, u8)>,
+}
+
+impl Checker {
+    /// [`World::step`], and then the tests. Pass the same world each time.
+    pub fn step(&mut self, world: &mut World, commands: &[Command]) -> Result<(), Violation> {
+        let twin = self.twin.get_or_insert_with(|| world.clone());
+        twin.set_simd(Simd::Scalar);
+        twin.planner.forget_searches();
+        twin.fault = None;
+        let restored = twin.restore(&world.save()).is_ok() && twin.hash() == world.hash();
+        let before = twin.state.agents.clone();
+        world.step(commands);
+        if !restored
+            || twin.step(commands).hash != world.hash()
+            || twin.report().events != world.report().events
+        {
+            return Err(Violation::Restore);
+        }
+
+        let agents = &world.state.agents;
+        let mut jumped: Vec<u32> = (world.report().events.iter())
+            .filter_map(|event| if let Event::Relocated(id) = event { Some(id.0) } else { None })
+            .collect();
+        jumped.sort_unstable();
+        let exempt = self.exempt(world);
+        for (row, (&id, &position)) in agents.id.iter().zip(&*agents.position).enumerate() {
+            let from = before.find(AgentId(id)).filter(|_| jumped.binary_search(&id).is_err());
+            let path = Segment::new(from.map_or(position, |row| before.position[row]), position);
+            if !world.terrain.is_walkable(position) {
+                return Err(Violation::Outside(AgentId(id)));
+            } else if world.terrain.any_wall_along(path, 0, |wall| path.meets(wall)) {
+                return Err(Violation::CrossedWall(AgentId(id)));
+            } else if !exempt[row]
+                && world.terrain.has_wall_within(position, agents.radius[row] / 10 * 9)
+            {
+                return Err(Violation::InWall(AgentId(id)));
+            }
+        }
+        find_overlap(world, &exempt).map_or(Ok(()), Err)
+    }
+
+    /// For each row, whether it is within two seconds of a command that made it overlap.
+    fn exempt(&mut self, world: &World) -> Vec<bool> {
+        let (agents, tick) = (&world.state.agents, world.tick());
+        self.easing
+            .retain(|&id, _| agents.find(AgentId(id)).is_some_and(|row| agents.grace[row] != 0));
+        let is_exempt = |(&id, &grace): (&u32, &u8)| {
+            grace != 0 && {
+                let (since, last) = self.easing.entry(id).or_insert((tick, grace));
+                (*since, *last) = (if grace > *last { tick } else { *since }, grace);
+                tick - *since < 2 * world.scenario().tick_rate
+            }
+        };
+        agents.id.iter().zip(&*agents.grace).map(is_exempt).collect()
+    }
+}
+
+/// Sweeps across x.
+fn find_overlap(world: &World, exempt: &[bool]) -> Option<Violation> {
+    let agents = &world.state.agents;
+    let mut bodies: Vec<(i32, Point, i32, usize)> = (0..agents.len())
+        .filter(|&row| !exempt[row])
+        .map(|row| {
+            (
+                agents.position[row].x - agents.radius[row],
+                agents.position[row],
+                agents.radius[row],
+                row,
+            )
+        })
+        .collect();
+    bodies.sort_unstable();
+    bodies.iter().enumerate().find_map(|(index, &(_, centre, radius, row))| {
+        let mut beside = bodies[index + 1..].iter().take_while(|other| other.0 < centre.x + radius);
+        let &(_, there, theirs, other) = beside.find(|&&(_, there, theirs, other)| {
+            (there - centre).within((radius + theirs) / 10 * 9)
+                && world.setup.collide(agents.profile[row], agents.profile[other])
+        })?;
+        let depth = Fx::from_bits(radius + theirs - (there - centre).length());
+        Some(Violation::Overlap(AgentId(agents.id[row]), AgentId(agents.id[other]), depth))
+    })
+}

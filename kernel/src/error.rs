@@ -1,0 +1,155 @@
+//! Why input was not accepted.
+
+use alloc::string::{String, ToString};
+use core::fmt::Display;
+use core::ops::RangeInclusive;
+
+use thiserror::Error;
+
+use crate::{AgentId, DoorId, ObstacleId, ProfileId, Vec2, ZoneId, limits};
+
+/// Why a command, or a part of a scenario, was refused.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// A number is outside its [limit](crate::limits).
+    #[error("{key} is {value}, but must be from {min} to {max}")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The name of the number.
+        key: &'static str,
+        /// What it was.
+        value: String,
+        /// The least it may be.
+        min: String,
+        /// The most it may be.
+        max: String,
+    },
+    /// The agent has left, was removed, or has not been spawned.
+    #[error("there is no agent {0}")]
+    NoAgent(AgentId),
+    /// The scenario has no such profile.
+    #[error("there is no profile {0}")]
+    NoProfile(ProfileId),
+    /// The scenario has no such zone.
+    #[error("there is no zone {0}")]
+    NoZone(ZoneId),
+    /// The scenario has no such door.
+    #[error("there is no door {0}")]
+    NoDoor(DoorId),
+    /// No obstacle has this id.
+    #[error("there is no obstacle {0}")]
+    NoObstacle(ObstacleId),
+    /// An obstacle has this id already.
+    #[error("there is an obstacle {0} already")]
+    ObstacleExists(ObstacleId),
+    /// An agent was told to follow itself.
+    #[error("agent {0} cannot follow itself")]
+    FollowsItself(AgentId),
+    /// A goal lies outside the box around the map.
+    #[error("the goal is off the map")]
+    GoalOffMap(Vec2),
+    /// An agent was to be put more than half a metre inside a wall, or off the map.
+    #[error("the place is inside a wall or off the map")]
+    InsideWall(Vec2),
+    /// A body would have no free place.
+    #[error("there is no room for a body")]
+    NoRoom,
+    /// Fewer agents fit than were to be spawned.
+    #[error("there is room for only {fit} of {wanted} agents")]
+    #[non_exhaustive]
+    CrowdTooLarge {
+        /// How many found a place.
+        fit: u32,
+        /// How many were to be spawned.
+        wanted: u32,
+    },
+    /// Agents were to be put anywhere on open ground.
+    #[error("on open ground a spawn needs a place or a zone")]
+    NoPlace,
+    /// A polygon covers nothing, or a door has no length.
+    #[error("the shape has no extent")]
+    Degenerate,
+}
+
+/// The part of a [`Scenario`](crate::Scenario) that an error is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum Part {
+    /// A number of the scenario itself, such as the tick rate.
+    #[error("scenario")]
+    Settings,
+    /// The map.
+    #[error("map")]
+    Map,
+    /// A profile.
+    #[error("profile {0}")]
+    Profile(ProfileId),
+    /// A zone.
+    #[error("zone {0}")]
+    Zone(ZoneId),
+    /// A door.
+    #[error("door {0}")]
+    Door(DoorId),
+    /// An entry of the schedule, by its index.
+    #[error("scheduled command {0}")]
+    Schedule(usize),
+}
+
+/// Why no world could be made from a scenario.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[error("{part}: {cause}")]
+#[non_exhaustive]
+pub struct ScenarioError {
+    /// Where the trouble is.
+    pub part: Part,
+    /// What it is.
+    pub cause: Refusal,
+}
+
+/// Why stored bytes could not be read.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum LoadError {
+    /// The bytes are something else.
+    #[error("this is not a Lockstride {0}")]
+    Foreign(&'static str),
+    /// A later release wrote them.
+    #[error("format version {0} is newer than this build reads")]
+    NewerFormat(u32),
+    /// They are cut short, altered, or describe an impossible world.
+    #[error("damaged: {0}")]
+    Damaged(&'static str),
+    /// The save belongs to another scenario.
+    #[error("the save was made from a different scenario")]
+    OtherScenario,
+    /// The scenario itself is refused.
+    #[error(transparent)]
+    Scenario(#[from] ScenarioError),
+}
+
+pub(crate) fn check_range<T: PartialOrd + Display>(
+    key: &'static str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Result<(), Refusal> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    let (min, max) = (range.start().to_string(), range.end().to_string());
+    Err(Refusal::OutOfRange { key, value: value.to_string(), min, max })
+}
+
+pub(crate) fn check_count(
+    key: &'static str,
+    count: usize,
+    range: RangeInclusive<u32>,
+) -> Result<(), Refusal> {
+    check_range(key, count as u64, u64::from(*range.start())..=u64::from(*range.end()))
+}
+
+pub(crate) fn check_points<'a>(points: impl IntoIterator<Item = &'a Vec2>) -> Result<(), Refusal> {
+    let check =
+        |value| check_range("a coordinate", value, -limits::COORDINATE..=limits::COORDINATE);
+    points.into_iter().try_for_each(|point| check(point.x).and_then(|()| check(point.y)))
+}

@@ -1,0 +1,49 @@
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use crate::geometry::Point;
+use crate::terrain::Zones;
+use crate::{Agent, AgentId, Command, Refusal, ZoneId};
+
+/// Something that happened in a tick. Every peer gets the same events in the same order.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Event {
+    /// A new agent, as it was placed.
+    Spawned(Agent),
+    /// It reached its last goal. This is told once for each order.
+    Arrived(AgentId),
+    /// It reached a goal, and goes on to the next that is queued or patrolled.
+    PassedWaypoint(AgentId),
+    /// It reached its goal and left the world. This is how it was last seen.
+    Left(Agent),
+    /// A command removed it. This is how it was last seen.
+    Removed(Agent),
+    /// No path leads to its goal.
+    Unreachable(AgentId),
+    /// It jumped: it was teleported, or a new obstacle or body took its place.
+    Relocated(AgentId),
+    /// Its centre came into a zone, by any means.
+    EnteredZone(AgentId, ZoneId),
+    /// Its centre is no longer in a zone, for any reason.
+    LeftZone(AgentId, ZoneId),
+    /// A command was invalid, and changed nothing.
+    Refused(Box<Command>, Refusal),
+}
+
+/// Tells of the zones that an agent left and entered by going `from` one place `to` another.
+pub(crate) fn report_zones(
+    zones: &Zones,
+    agent: AgentId,
+    from: Option<Point>,
+    to: Option<Point>,
+    events: &mut Vec<Event>,
+) {
+    zones.crossed(from, to, |zone, entered| {
+        events.push(if entered {
+            Event::EnteredZone(agent, zone)
+        } else {
+            Event::LeftZone(agent, zone)
+        });
+    });
+}

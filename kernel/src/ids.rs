@@ -1,0 +1,33 @@
+//! The names by which commands, events and queries refer to things.
+
+use serde::{Deserialize, Serialize};
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $name:ident($int:ty);)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Serialize, Deserialize)]
+        pub struct $name(pub $int);
+
+        impl core::fmt::Display for $name {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+    )*};
+}
+
+ids! {
+    /// An agent. Ids count from 0 in the order of spawning and are never used again.
+    AgentId(u32);
+    /// An index into [`Scenario::profiles`](crate::Scenario::profiles).
+    ProfileId(u16);
+    /// An index into [`Scenario::zones`](crate::Scenario::zones).
+    ZoneId(u32);
+    /// An index into [`Scenario::doors`](crate::Scenario::doors).
+    DoorId(u32);
+    /// An obstacle. The host picks the number, so it can be the building's own.
+    ObstacleId(u64);
+    /// Who gave a command.
+    PlayerId(u16);
+}

@@ -1,0 +1,65 @@
+use super::{Lanes, Pair};
+
+/// The reciprocal of a square root, within one part in 4,000. Lanes have neither root nor division.
+#[derive(Clone, Copy)]
+pub(crate) struct Inverse<L> {
+    /// The power of two that brings the root to between 2¹⁴ and 2¹⁵.
+    scale: L,
+    /// 2²⁹ over the scaled root.
+    reciprocal: L,
+}
+
+impl<L: Lanes> Inverse<L> {
+    /// For a square from 0 up to 2³⁰. Zero counts as one.
+    #[inline(always)]
+    pub fn of_root(square: L) -> Self {
+        let (mut square, mut scale) = (square.most(square.splat(1)), square.splat(1));
+        for step in [8, 4, 2, 1] {
+            let small = square.below(square.splat(1 << (30 - 2 * step)));
+            square = small.pick((square & small) << (2 * step), square);
+            scale = small.pick(scale << step, scale);
+        }
+        // The minimax cubic for 1/√u on [¼, 1] is within 0.7%, and a Newton step squares that.
+        let u = square >> 15;
+        let guess = ((((((u * -19_976) >> 15) + 51_036) * u >> 15) - 48_422) * u >> 15) + 25_497;
+        let correction = (u.splat(3 << 29) - ((((guess * guess) >> 11) * u) >> 1)) >> 15;
+        Self { scale, reciprocal: (guess * correction) >> 14 }
+    }
+
+    /// `value` over the root, with 14 fractional bits. `value` is at most 1.6 roots.
+    #[inline(always)]
+    pub fn divide(self, value: L) -> L {
+        (value * self.scale * self.reciprocal + (1 << 14)) >> 15
+    }
+
+    /// The direction of the vector whose squared length this was made from.
+    #[inline(always)]
+    pub fn direction(self, vector: Pair<L>) -> Pair<L> {
+        Pair { x: self.divide(vector.x), y: self.divide(vector.y) }
+    }
+}
+
+/// The root of a square from 0 up to 2³⁰, within 2 and one part in 4,000.
+#[inline(always)]
+pub(crate) fn sqrt<L: Lanes>(square: L) -> L {
+    let inverse = Inverse::of_root(square);
+    (((square * inverse.scale) >> 14) * inverse.reciprocal + (1 << 14)) >> 15
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn roots_and_quotients_are_within_their_stated_error() {
+        for root in 1..1 << 15 {
+            for square in [root * root, root * root + root, root * root + 2 * root] {
+                let exact = square.isqrt();
+                assert!((sqrt(square) - exact).abs() <= 2 + exact / 4000, "root of {square}");
+            }
+            let one = Inverse::of_root(root * root).divide(root);
+            assert!((one - (1 << 14)).abs() <= 4, "{root} over itself is {one}");
+        }
+        assert_eq!(sqrt(0), 0);
+    }
+}

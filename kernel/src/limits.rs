@@ -1,0 +1,38 @@
+//! What the kernel accepts. Input is checked against these once, so that no tick can overflow.
+
+use core::ops::RangeInclusive;
+
+use crate::math::{Fx, ratio};
+
+/// The farthest a coordinate may be from zero, in metres. Open ground ends here.
+pub const COORDINATE: Fx = ratio(8000, 1);
+/// Ticks a second.
+pub const TICK_RATE: RangeInclusive<u32> = 10..=120;
+/// A body's radius, in metres.
+pub const RADIUS: RangeInclusive<Fx> = ratio(1, 10)..=ratio(4, 1);
+/// An agent's speed, in metres a second.
+pub const SPEED: RangeInclusive<Fx> = Fx::ZERO..=ratio(24, 1);
+/// How far an agent looks for neighbours, in metres.
+pub const NEIGHBOR_DISTANCE: RangeInclusive<Fx> = Fx::ZERO..=ratio(60, 1);
+/// How many neighbours an agent steers by.
+pub const MAX_NEIGHBORS: RangeInclusive<u32> = 0..=32;
+/// How far ahead an agent avoids others, in seconds.
+pub const HORIZON: RangeInclusive<Fx> = ratio(1, 10)..=ratio(30, 1);
+/// An acceleration limit, in metres a second squared.
+pub const ACCELERATION: RangeInclusive<Fx> = ratio(1, 4)..=ratio(1000, 1);
+/// A turn limit, in degrees a second.
+pub const TURN_RATE: RangeInclusive<Fx> = ratio(10, 1)..=ratio(7200, 1);
+/// What a metre in a zone costs a path, against 1 elsewhere.
+pub const ZONE_COST: RangeInclusive<Fx> = ratio(1, 10)..=ratio(100, 1);
+/// A zone's factor on speed.
+pub const SPEED_FACTOR: RangeInclusive<Fx> = ratio(1, 20)..=ratio(4, 1);
+/// Agents alive at once.
+pub const AGENTS: u32 = 4_000_000;
+/// Corners of the map, over all its polygons.
+pub const MAP_VERTICES: u32 = 4_000_000;
+/// Corners of one zone or obstacle.
+pub const POLYGON_VERTICES: u32 = 4096;
+/// Profiles in a scenario.
+pub const PROFILES: u32 = 4096;
+/// Goals that one agent has queued, or patrols between.
+pub const QUEUED_GOALS: u32 = 1024;

@@ -1,0 +1,201 @@
+//! Following a route: the velocity toward the next corner, and noticing when that is wrong.
+
+use alloc::vec::Vec;
+
+use crate::execution::Workers;
+use crate::geometry::{METRE, Point, Segment, Unit, root};
+use crate::setup::Setup;
+use crate::state::{Agents, COARSE, Course, Order, State};
+use crate::terrain::{Clearance, TOLERANCE, Terrain};
+use crate::{behavior, limits};
+
+/// What an agent would do if it were alone.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Wish {
+    pub heading: Unit,
+    /// How fast it wants to go now.
+    pub pace: i32,
+    /// How fast it can go here.
+    pub top_speed: i32,
+    /// The least urgency to steer with: it need not look beyond its goal.
+    pub urgency: u16,
+    /// How far off its waypoint is, in quarter metres.
+    pub leeway: u8,
+    pub manner: Manner,
+    news: News,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Manner {
+    /// It does not move.
+    #[default]
+    Asleep,
+    Avoiding,
+    /// It is driven or gives way, and so heeds walls only.
+    Heedless,
+}
+
+/// What following has found out about the route.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum News {
+    #[default]
+    None,
+    CornerPassed,
+    Blocked,
+}
+
+/// How far ahead an agent checks that its way is still open.
+const LOOKOUT: i32 = 4 * METRE;
+/// From how far it looks round its next corner.
+const CORNER_LOOKOUT: i32 = 8 * METRE;
+
+impl Wish {
+    #[inline]
+    pub fn velocity(&self) -> Point {
+        self.heading.times(self.pace)
+    }
+}
+
+/// Fills `wishes`, a row each, and moves agents on along their routes.
+pub(crate) fn follow_routes(
+    setup: &Setup,
+    state: &mut State,
+    terrain: &Terrain,
+    workers: &Workers,
+    wishes: &mut Vec<Wish>,
+) {
+    // Lines of sight are dear, so each agent checks its own about four times a second.
+    let period = u32::from(setup.clock.ticks(200)).next_power_of_two();
+    let follower = Follower { setup, agents: &state.agents, terrain, tick: state.tick, period };
+    wishes.resize(state.agents.len(), Wish::default());
+    workers.split(wishes, 512, |first, wishes| {
+        (first..).zip(wishes).for_each(|(row, wish)| *wish = follower.wish(row));
+    });
+    let agents = &mut state.agents;
+    for (row, wish) in wishes.iter().enumerate().filter(|(_, wish)| wish.news != News::None) {
+        if wish.news == News::CornerPassed
+            && let Some(corner) = agents.route[row].pop()
+        {
+            agents.waypoint[row] = corner;
+        }
+        if wish.news == News::Blocked
+            || (agents.route[row].is_empty() && agents.is(row, Course::PARTIAL))
+        {
+            agents.mark(row, Course::LOST);
+        }
+    }
+}
+
+struct Follower<'a> {
+    setup: &'a Setup,
+    agents: &'a Agents,
+    terrain: &'a Terrain,
+    tick: u32,
+    period: u32,
+}
+
+impl Follower<'_> {
+    #[inline]
+    fn wish(&self, row: usize) -> Wish {
+        let agents = self.agents;
+        if agents.is(row, Course::SETTLED) {
+            return Wish::default();
+        }
+        let factor = self.terrain.zones().speed_factor(agents.position[row]).to_bits();
+        let here = |speed: i32| {
+            ((i64::from(speed) * i64::from(factor)) >> 16).min(limits::SPEED.end().to_bits().into())
+                as i32
+        };
+        let top_speed = here(agents.speed[row]);
+        let still = Wish { top_speed, manner: Manner::Avoiding, ..Wish::default() };
+        if agents.press_way[row] != Unit::NONE {
+            return Wish {
+                heading: agents.press_way[row],
+                pace: top_speed,
+                manner: Manner::Heedless,
+                ..still
+            };
+        }
+        match agents.order[row] {
+            Order::Hold => Wish { manner: Manner::Heedless, ..still },
+            Order::Drive { velocity: [x, y] } => {
+                let (heading, speed) =
+                    Point::new(i32::from(x) << COARSE, i32::from(y) << COARSE).polar();
+                Wish {
+                    heading,
+                    pace: here(speed),
+                    top_speed: top_speed.max(here(speed)),
+                    manner: Manner::Heedless,
+                    ..still
+                }
+            }
+            _ if agents.is(row, Course::UNPLANNED) => still,
+            Order::Formation { pace, .. } => self.walk(
+                row,
+                Wish { pace: top_speed.min(here(i32::from(pace) << COARSE)), ..still },
+                None,
+            ),
+            Order::Follow { touching, .. } => self.walk(
+                row,
+                Wish { pace: top_speed, ..still },
+                Some(i32::from(touching) << COARSE),
+            ),
+            _ => self.walk(row, Wish { pace: top_speed, ..still }, None),
+        }
+    }
+
+    /// Heads for the waypoint. `touching` is the distance at which it would touch its leader.
+    #[inline]
+    fn walk(&self, row: usize, mut wish: Wish, touching: Option<i32>) -> Wish {
+        let (agents, clock) = (self.agents, self.setup.clock);
+        let (position, waypoint) = (agents.position[row], agents.waypoint[row]);
+        let mut distance;
+        (wish.heading, distance) = (waypoint - position).polar();
+        let is_due = self.tick.wrapping_add(agents.id[row]) & (self.period - 1) == 0;
+        let step = clock.per_tick(wish.pace);
+        if distance <= CORNER_LOOKOUT.max(2 * step)
+            && let Some(&next) = agents.route[row].last()
+        {
+            let radius = agents.radius[row];
+            let is_past =
+                || distance <= 4 * radius && (waypoint - position).dot(next - waypoint) < 0;
+            let sees_next = || {
+                self.terrain.has_shortcut([position, waypoint, next], Clearance::of(radius).sight())
+            };
+            if distance <= radius / 4 || ((is_due || distance <= step || is_past()) && sees_next())
+            {
+                (wish.heading, distance) = (next - position).polar();
+                wish.news = News::CornerPassed;
+            }
+        }
+        let corners_left = agents.route[row].len() - usize::from(wish.news == News::CornerPassed);
+        if corners_left == 0 && !agents.is(row, Course::PARTIAL) {
+            if let Some(touching) = touching.filter(|_| waypoint == agents.goal[row]) {
+                // Closing the gap in a third of a second lets it keep a slow leader's pace.
+                distance = (distance - touching - TOLERANCE / 4).max(0);
+                wish.pace = wish.pace.min(distance.saturating_mul(3));
+            }
+            if let Some(limit) = self.setup.traits(agents.profile[row]).acceleration {
+                wish.pace = wish
+                    .pace
+                    .min(root(i64::from(limit * clock.rate) * i64::from(distance) / 2 * 3));
+            }
+            if distance < 4 * wish.pace {
+                wish.urgency = ((wish.pace << 8) / distance.max(1)).min(u16::MAX.into()) as u16;
+            }
+        }
+        wish.pace = wish.pace.min(distance.saturating_mul(clock.rate));
+        wish.leeway = (distance >> 14).min(255) as u8;
+        if is_due && wish.news == News::None {
+            // Grazing a corner mends itself by sliding, so only a stuck agent is strict.
+            let sight = Clearance::of(agents.radius[row]).sight();
+            let sight =
+                if agents.frustration[row] > behavior::STUCK { sight / 8 * 7 } else { sight / 2 };
+            let ahead = position + wish.heading.times(distance.min(LOOKOUT.max(wish.pace / 2)));
+            if !self.terrain.admits(Segment::new(position, ahead), sight) {
+                wish.news = News::Blocked;
+            }
+        }
+        wish
+    }
+}

@@ -1,0 +1,95 @@
+//! One tile of a mesh: the part of a box where a body's centre may be, in convex cells.
+
+use alloc::vec::Vec;
+
+use crate::Fx;
+use crate::geometry::{Point, Rect, Segment, UNIT, Unit, mm, polygon, shapes};
+use crate::terrain::{Terrain, Wall};
+
+/// A pure function of its box, the clearance and the walls nearby.
+#[derive(Debug, Default)]
+pub(super) struct Tile {
+    /// Convex and anticlockwise, with what a metre costs there.
+    pub cells: Vec<(Vec<Point>, Fx)>,
+    /// An edge of the first cell that it shares with the second.
+    pub joints: Vec<(Segment, [u32; 2])>,
+    /// The edges that lie on the box, and their cells.
+    pub rim: Vec<(Segment, u32)>,
+}
+
+/// How far from a wall, in clearances, it can still shape the mesh.
+pub(super) const WALL_REACH: i32 = 3;
+
+impl Tile {
+    pub fn new(rect: Rect, clearance: i32, walls: &[Wall], terrain: &Terrain) -> Self {
+        let margins: Vec<Vec<Point>> =
+            walls.iter().map(|wall| margin(wall, clearance, walls)).collect();
+        let mut tile = Self::default();
+        for shape in shapes::difference([&rect.corners()[..]], margins.iter().map(Vec::as_slice)) {
+            // No wall crosses a shape, so any one point tells which side of them it is on.
+            let pieces = shapes::convex_pieces(&shape);
+            let largest = pieces.iter().max_by_key(|piece| polygon::double_area(piece));
+            let is_free = |point| {
+                terrain.is_walkable(point) && !terrain.has_wall_within(point, clearance - mm(1))
+            };
+            if largest.is_some_and(|piece| is_free(polygon::centre(piece))) {
+                let cost = |piece: &[Point]| terrain.zones().cost(polygon::centre(piece));
+                tile.cells.extend(pieces.into_iter().map(|piece| {
+                    let cost = cost(&piece);
+                    (piece, cost)
+                }));
+            }
+        }
+
+        let (edges, owners): (Vec<Segment>, Vec<u32>) = ((0..).zip(&tile.cells))
+            .flat_map(|(cell, (ring, _))| polygon::edges(ring).map(move |edge| (edge, cell)))
+            .unzip();
+        let joint = |(one, other): (usize, usize)| (edges[one], [owners[one], owners[other]]);
+        tile.joints = shapes::twins(&edges).into_iter().map(joint).collect();
+        let on_rim = |&(Segment { a, b }, _): &(Segment, u32)| {
+            (a.x == b.x && (a.x == rect.min.x || a.x == rect.max.x))
+                || (a.y == b.y && (a.y == rect.min.y || a.y == rect.max.y))
+        };
+        tile.rim = edges.into_iter().zip(owners).filter(on_rim).collect();
+        tile
+    }
+}
+
+/// The strip along a wall that a centre may not enter, with the fan round the corner at its end.
+///
+/// The fan's sides touch the circle, so the strip never gives less than the clearance.
+fn margin(wall: &Wall, clearance: i32, walls: &[Wall]) -> Vec<Point> {
+    let Segment { a, b } = wall.line;
+    let (normal, next_normal) = ((b - a).direction().left(), (wall.next - b).direction().left());
+    let mut ring = alloc::vec![a, b];
+    let turn = wall.line.side(wall.next);
+    if turn < 0 || (turn == 0 && normal.cos(next_normal) < 0) {
+        ring.push(b + next_normal.times(clearance));
+        // Sides 45° apart stand out by 8%. Where that would close a gap, 6° ones are used.
+        let is_tight = walls.iter().any(|other| {
+            let offset = other.line.nearest(b) - b;
+            !offset.within(2 * clearance) && offset.within(clearance / 5 * 11)
+        });
+        let widest = if is_tight { UNIT * 994 / 1000 } else { UNIT * 7 / 10 };
+        fan(next_normal, normal, widest, &mut |offset| {
+            ring.push(b + offset.scaled(clearance, 1 << 20))
+        });
+    } else {
+        ring.push(b + normal.times(clearance));
+    }
+    ring.push(a + normal.times(clearance));
+    ring
+}
+
+/// Emits the corners of a polygon round the circle of radius 2²⁰, anticlockwise between two of
+/// its normals. The cosine of the angle between neighbouring sides is at least `widest`.
+fn fan(from: Unit, to: Unit, widest: i32, emit: &mut impl FnMut(Point)) {
+    let cos = from.cos(to);
+    if cos >= widest {
+        return emit((from.point() + to.point()).scaled(1 << 20, UNIT + cos));
+    }
+    // The chord's normal bisects a half turn too, where the sum of the two would vanish.
+    let middle = -(to.point() - from.point()).direction().left();
+    fan(from, middle, widest, emit);
+    fan(middle, to, widest, emit);
+}

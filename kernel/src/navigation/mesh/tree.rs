@@ -1,0 +1,79 @@
+//! How a mesh is divided into tiles, and which of them a change of the terrain renews.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use super::tile::{Tile, WALL_REACH};
+use crate::geometry::{METRE, Rect, Segment};
+use crate::terrain::{Terrain, Wall};
+
+/// A box is halved while more walls than this shape it, so a change renews little.
+const WALLS_IN_A_TILE: usize = 64;
+
+/// The tree depends only on the terrain as it is, not on the changes that led there.
+#[derive(Debug)]
+pub(super) enum Tree {
+    Leaf(Rect, Tile),
+    Halves(Rect, [Arc<Tree>; 2]),
+}
+
+/// What a box is built from.
+struct Nearby {
+    walls: Vec<Wall>,
+    /// Borders of zones that have a cost, each with the size of tile that follows it well enough.
+    borders: Vec<(Segment, i32)>,
+}
+
+impl Tree {
+    /// The tree for `terrain`, taking over from `old` whatever is far from the box `changed`.
+    pub fn new(terrain: &Terrain, clearance: i32, old: Option<(&Arc<Self>, Rect)>) -> Arc<Self> {
+        let zones = terrain.zones();
+        let borders = zones.costly.iter().map(|&zone| zones.get(zone)).flat_map(|region| {
+            region.border.iter().map(|&edge| (edge, (region.thickness / 3).max(METRE / 2)))
+        });
+        let all = Nearby { walls: terrain.walls().copied().collect(), borders: borders.collect() };
+        Self::build(terrain.bounds(), &all, terrain, clearance, old)
+    }
+
+    fn build(
+        rect: Rect,
+        around: &Nearby,
+        terrain: &Terrain,
+        clearance: i32,
+        old: Option<(&Arc<Self>, Rect)>,
+    ) -> Arc<Self> {
+        let reach = rect.grown(WALL_REACH * clearance + clearance / 2);
+        if let Some((tree, _)) = old.filter(|(_, changed)| !changed.touches(reach)) {
+            return tree.clone();
+        }
+        let nearby = Nearby {
+            walls: around.walls.iter().filter(|wall| wall.line.touches(reach)).copied().collect(),
+            borders: around
+                .borders
+                .iter()
+                .filter(|(edge, _)| edge.touches(rect))
+                .copied()
+                .collect(),
+        };
+        let longer = rect.size().x.max(rect.size().y);
+        let is_busy =
+            nearby.walls.len() > WALLS_IN_A_TILE && longer > (8 * clearance).max(2 * METRE);
+        if !is_busy && nearby.borders.iter().all(|&(_, size)| longer <= size) {
+            return Arc::new(Self::Leaf(rect, Tile::new(rect, clearance, &nearby.walls, terrain)));
+        }
+        let (mut halves, middle) = ([rect; 2], rect.min.midpoint(rect.max));
+        if longer == rect.size().x {
+            (halves[0].max.x, halves[1].min.x) = (middle.x, middle.x);
+        } else {
+            (halves[0].max.y, halves[1].min.y) = (middle.y, middle.y);
+        }
+        let half = |side: usize| {
+            let old = old.and_then(|(tree, changed)| match &**tree {
+                Self::Halves(_, halves) => Some((&halves[side], changed)),
+                Self::Leaf(..) => None,
+            });
+            Self::build(halves[side], &nearby, terrain, clearance, old)
+        };
+        Arc::new(Self::Halves(rect, [half(0), half(1)]))
+    }
+}

@@ -1,0 +1,16 @@
+//! The navigation phase: from each agent's goal to the velocity that it wishes for.
+
+mod destination;
+mod follow;
+mod lane;
+mod mesh;
+mod meshes;
+mod plan;
+mod route;
+mod search;
+
+pub(crate) use destination::{Destination, Patch, zone_patches};
+pub(crate) use follow::{Manner, Wish, follow_routes};
+pub(crate) use mesh::{Mesh, Spot};
+pub(crate) use meshes::Meshes;
+pub(crate) use plan::{Planner, Purchase, find_path};

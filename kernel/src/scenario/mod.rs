@@ -1,0 +1,181 @@
+//! What a world is made from: plain data, the same on every peer.
+
+mod map;
+mod profile;
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+pub use map::{Map, Polygon};
+pub use profile::{Model, Navigation, Profile};
+
+use crate::error::{check_count, check_points, check_range};
+use crate::{
+    Command, DoorId, Fx, LoadError, Part, ProfileId, Refusal, ScenarioError, Vec2, ZoneId, codec,
+    limits,
+};
+
+/// Everything that is known before the first tick.
+///
+/// Start from [`Scenario::default`], which is open ground with one default profile.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// The seed of every random number.
+    pub seed: u64,
+    /// Ticks a second; 30 by default.
+    pub tick_rate: u32,
+    /// What tools add to a position, in whole metres, to get back to a survey's coordinates.
+    /// The kernel only carries it.
+    pub origin: [i64; 2],
+    /// Where agents can walk.
+    pub map: Map,
+    /// The kinds of agent.
+    pub profiles: Vec<Profile>,
+    /// Named areas.
+    pub zones: Vec<Zone>,
+    /// Walls that commands can open and shut.
+    pub doors: Vec<Door>,
+    /// Commands and their ticks. Those of tick 0 set the world up.
+    pub schedule: Vec<(u32, Command)>,
+    /// The path-finding that one tick may do, in mesh edges visited; orders beyond it wait for
+    /// the next tick. By default the number of agents, and at least 8,192.
+    pub search_budget: Option<u32>,
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            seed: 0,
+            tick_rate: 30,
+            origin: [0, 0],
+            map: Map::default(),
+            profiles: alloc::vec![Profile::default()],
+            zones: Vec::new(),
+            doors: Vec::new(),
+            schedule: Vec::new(),
+            search_budget: None,
+        }
+    }
+}
+
+impl Scenario {
+    /// The default scenario on `map`.
+    pub fn new(map: Map) -> Self {
+        Self { map, ..Self::default() }
+    }
+
+    /// Appends a profile.
+    pub fn add_profile(&mut self, profile: Profile) -> ProfileId {
+        self.profiles.push(profile);
+        ProfileId((self.profiles.len() - 1) as u16)
+    }
+
+    /// Appends a zone.
+    pub fn add_zone(&mut self, zone: Zone) -> ZoneId {
+        self.zones.push(zone);
+        ZoneId((self.zones.len() - 1) as u32)
+    }
+
+    /// Appends a door.
+    pub fn add_door(&mut self, door: Door) -> DoorId {
+        self.doors.push(door);
+        DoorId((self.doors.len() - 1) as u32)
+    }
+
+    /// Schedules a command for a tick; tick 0 is part of making the world.
+    pub fn at_tick(&mut self, tick: u32, command: impl Into<Command>) {
+        self.schedule.push((tick, command.into()));
+    }
+
+    /// The scenario as bytes that every later release can read.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        codec::seal(codec::SCENARIO, |bytes| codec::encode(self, bytes))
+    }
+
+    /// Reads what [`to_bytes`](Self::to_bytes) wrote.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, LoadError> {
+        codec::decode_all(codec::unseal(codec::SCENARIO, bytes)?)
+    }
+
+    /// Checks all but the schedule, which needs the terrain.
+    pub(crate) fn check(&self) -> Result<(), ScenarioError> {
+        let at = |part| move |cause| ScenarioError { part, cause };
+        check_range("tick_rate", self.tick_rate, limits::TICK_RATE)
+            .and(check_count("the number of profiles", self.profiles.len(), 1..=limits::PROFILES))
+            .and(check_range("search_budget", self.search_budget.unwrap_or(1), 1..=u32::MAX))
+            .map_err(at(Part::Settings))?;
+        self.map.check().map_err(at(Part::Map))?;
+        for (id, profile) in (0..).zip(&self.profiles) {
+            profile.check().map_err(at(Part::Profile(ProfileId(id))))?;
+        }
+        for (id, zone) in (0..).zip(&self.zones) {
+            zone.check().map_err(at(Part::Zone(ZoneId(id))))?;
+        }
+        for (id, door) in (0..).zip(&self.doors) {
+            door.check().map_err(at(Part::Door(DoorId(id))))?;
+        }
+        Ok(())
+    }
+}
+
+/// An area to spawn in, to go to, to watch, or that is harder or easier to cross.
+///
+/// Where zones overlap, the last one that sets a cost, or a speed factor, decides it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Zone {
+    /// For people and tools.
+    #[serde(deserialize_with = "crate::codec::name")]
+    pub name: String,
+    /// The corners, in either direction.
+    pub outline: Vec<Vec2>,
+    /// What a metre here costs a path, against 1 elsewhere.
+    pub cost: Fx,
+    /// The factor on the speed of agents whose centre is here.
+    pub speed_factor: Fx,
+}
+
+impl Zone {
+    /// A zone that changes neither paths nor speeds.
+    pub fn new(name: impl Into<String>, outline: impl Into<Vec<Vec2>>) -> Self {
+        Self { name: name.into(), outline: outline.into(), cost: Fx::ONE, speed_factor: Fx::ONE }
+    }
+
+    fn check(&self) -> Result<(), Refusal> {
+        map::check_outline(&self.outline)?;
+        check_range("cost", self.cost, limits::ZONE_COST)?;
+        check_range("speed_factor", self.speed_factor, limits::SPEED_FACTOR)
+    }
+}
+
+/// A line that is a wall, from both sides, while it is shut.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Door {
+    /// For people and tools.
+    #[serde(deserialize_with = "crate::codec::name")]
+    pub name: String,
+    /// One end.
+    pub from: Vec2,
+    /// The other end.
+    pub to: Vec2,
+    /// Whether it is open at first.
+    pub open: bool,
+}
+
+impl Door {
+    /// A door that is open at first.
+    pub fn new(name: impl Into<String>, from: Vec2, to: Vec2) -> Self {
+        Self { name: name.into(), from, to, open: true }
+    }
+
+    fn check(&self) -> Result<(), Refusal> {
+        check_points([&self.from, &self.to])?;
+        if self.from == self.to { Err(Refusal::Degenerate) } else { Ok(()) }
+    }
+}
+
+pub(crate) use map::{check_outline, outline_shapes};

@@ -1,0 +1,103 @@
+use alloc::string::String;
+use core::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::check_range;
+use crate::math::ratio;
+use crate::{Fx, Refusal, limits};
+
+/// A kind of agent. The default is a person of radius 0.25 m who walks at 1.4 m/s.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Profile {
+    /// For people and tools.
+    #[serde(deserialize_with = "crate::codec::name")]
+    pub name: String,
+    /// How it avoids others.
+    pub model: Model,
+    /// How it finds its way.
+    pub navigation: Navigation,
+    /// Of its body, in metres.
+    pub radius: Fx,
+    /// In metres a second. Each agent draws its own from this range.
+    pub speed: RangeInclusive<Fx>,
+    /// How far it looks for neighbours, centre to centre, in metres. By default its diameter
+    /// plus 1.8 seconds of travel, and at least 3.
+    pub neighbor_distance: Option<Fx>,
+    /// How many of the nearest it steers by; 10 by default. Contact holds for all.
+    pub max_neighbors: u32,
+    /// How far ahead it avoids others, in seconds; 2 by default.
+    pub horizon: Fx,
+    /// The layers it is on, a bit each; the first by default.
+    pub layers: u32,
+    /// The layers it avoids; all by default. Two agents that do not avoid each other pass through.
+    pub mask: u32,
+    /// Agents of a lower priority give way to it; 0 by default.
+    pub priority: u8,
+    /// The most it changes its own velocity, in metres a second squared. No limit by default.
+    pub acceleration: Option<Fx>,
+    /// With a limit, in degrees a second, it turns no faster and only moves the way it faces.
+    pub turn_rate: Option<Fx>,
+}
+
+/// A steering model: how a preferred velocity and the neighbours become a velocity.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Model {
+    /// Van den Berg, Guy, Lin and Manocha, *Reciprocal n-body Collision Avoidance*.
+    #[default]
+    Orca,
+}
+
+/// How a goal becomes a preferred velocity.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Navigation {
+    /// Taut paths over a navigation mesh for the agent's radius.
+    #[default]
+    Mesh,
+}
+
+impl Default for Profile {
+    fn default() -> Self {
+        Self::new("default", ratio(1, 4), ratio(14, 10))
+    }
+}
+
+impl Profile {
+    /// A profile with this radius and speed, and the defaults otherwise.
+    pub fn new(name: impl Into<String>, radius: Fx, speed: Fx) -> Self {
+        Self {
+            name: name.into(),
+            model: Model::default(),
+            navigation: Navigation::default(),
+            radius,
+            speed: speed..=speed,
+            neighbor_distance: None,
+            max_neighbors: 10,
+            horizon: ratio(2, 1),
+            layers: 1,
+            mask: u32::MAX,
+            priority: 0,
+            acceleration: None,
+            turn_rate: None,
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<(), Refusal> {
+        let optional = |key, value: Option<Fx>, range| {
+            value.map_or(Ok(()), |value| check_range(key, value, range))
+        };
+        check_range("radius", self.radius, limits::RADIUS)?;
+        check_range("speed", *self.speed.start(), limits::SPEED)?;
+        check_range("speed", *self.speed.end(), *self.speed.start()..=*limits::SPEED.end())?;
+        optional("neighbor_distance", self.neighbor_distance, limits::NEIGHBOR_DISTANCE)?;
+        check_range("max_neighbors", self.max_neighbors, limits::MAX_NEIGHBORS)?;
+        check_range("horizon", self.horizon, limits::HORIZON)?;
+        optional("acceleration", self.acceleration, limits::ACCELERATION)?;
+        optional("turn_rate", self.turn_rate, limits::TURN_RATE)
+    }
+}

@@ -1,0 +1,144 @@
+//! The scenario, prepared for the tick. It never changes, so copies of a world share it.
+
+use alloc::vec::Vec;
+
+use crate::geometry::{METRE, Point, Unit};
+use crate::math::{Purpose, Random};
+use crate::{Angle, Command, Fx, Profile, Scenario};
+
+#[derive(Debug)]
+pub(crate) struct Setup {
+    pub scenario: Scenario,
+    /// The hash of the scenario, its seed included.
+    pub digest: [u8; 32],
+    pub clock: Clock,
+    /// Whether some profile ignores another, or itself.
+    pub has_masks: bool,
+    traits: Vec<Traits>,
+    /// Indices into the scenario's schedule, by tick.
+    schedule: Vec<usize>,
+}
+
+/// A profile in the units of the tick.
+#[derive(Debug)]
+pub(crate) struct Traits {
+    neighbor_distance: Option<i32>,
+    pub max_neighbors: i32,
+    /// One over the horizon, in 1/256 of a hertz.
+    pub urgency: i32,
+    pub layers: u32,
+    pub mask: u32,
+    pub priority: u8,
+    /// The most that the velocity changes in a tick.
+    pub acceleration: Option<i32>,
+    /// The most that the facing turns in a tick.
+    pub turn: Option<Unit>,
+}
+
+/// Converts between seconds and ticks.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clock {
+    pub rate: i32,
+    /// A tick, in 2⁻³² s.
+    tick: i64,
+}
+
+impl Setup {
+    /// For a scenario that has passed its checks.
+    pub fn new(scenario: &Scenario) -> Self {
+        let rate = i64::from(scenario.tick_rate);
+        let clock = Clock { rate: rate as i32, tick: ((1 << 32) + rate / 2) / rate };
+        let mut schedule: Vec<usize> = (0..scenario.schedule.len()).collect();
+        schedule.sort_by_key(|&entry| scenario.schedule[entry].0);
+        let profiles = &scenario.profiles;
+        Self {
+            scenario: scenario.clone(),
+            digest: blake3::hash(&scenario.to_bytes()).into(),
+            clock,
+            has_masks: profiles
+                .iter()
+                .any(|one| profiles.iter().any(|other| one.mask & other.layers == 0)),
+            traits: profiles.iter().map(|profile| Traits::new(profile, clock)).collect(),
+            schedule,
+        }
+    }
+
+    #[inline]
+    pub fn traits(&self, profile: u16) -> &Traits {
+        &self.traits[usize::from(profile)]
+    }
+
+    /// Whether bodies of two profiles keep apart: they do if either avoids the other.
+    #[inline]
+    pub fn collide(&self, one: u16, other: u16) -> bool {
+        !self.has_masks || self.avoids(one, other) || self.avoids(other, one)
+    }
+
+    #[inline]
+    pub fn avoids(&self, one: u16, other: u16) -> bool {
+        self.traits(one).mask & self.traits(other).layers != 0
+    }
+
+    /// The commands scheduled for `tick`, each with its index in the scenario.
+    pub fn scheduled(&self, tick: u32) -> impl Iterator<Item = (usize, &Command)> {
+        let all = &self.scenario.schedule;
+        let first = self.schedule.partition_point(|&entry| all[entry].0 < tick);
+        let due = self.schedule[first..].iter().take_while(move |&&entry| all[entry].0 == tick);
+        due.map(|&entry| (entry, &all[entry].1))
+    }
+
+    pub fn last_scheduled_tick(&self) -> u32 {
+        self.schedule.last().map_or(0, |&entry| self.scenario.schedule[entry].0)
+    }
+
+    pub fn random(&self, tick: u32, agent: u32, purpose: Purpose) -> Random {
+        Random::new(self.scenario.seed, tick, agent, purpose as u32)
+    }
+}
+
+impl Traits {
+    fn new(profile: &Profile, clock: Clock) -> Self {
+        let turn =
+            |rate: Fx| Angle::from_degrees((rate / clock.rate).min(Fx::from_num(179))).into();
+        Self {
+            neighbor_distance: profile.neighbor_distance.map(Fx::to_bits),
+            max_neighbors: profile.max_neighbors as i32,
+            urgency: (256 * METRE + profile.horizon.to_bits() / 2) / profile.horizon.to_bits(),
+            layers: profile.layers,
+            mask: profile.mask,
+            priority: profile.priority,
+            acceleration: profile.acceleration.map(|limit| clock.per_tick(limit.to_bits())),
+            turn: profile.turn_rate.map(turn),
+        }
+    }
+
+    #[inline]
+    pub fn neighbor_distance(&self, radius: i32, speed: i32) -> i32 {
+        self.neighbor_distance.unwrap_or((2 * radius + speed / 5 * 9).max(3 * METRE))
+    }
+}
+
+impl Clock {
+    /// What `per_second` comes to in one tick.
+    #[inline]
+    pub fn per_tick(self, per_second: i32) -> i32 {
+        ((i64::from(per_second) * self.tick + (1 << 31)) >> 32) as i32
+    }
+
+    /// The move of one tick.
+    #[inline]
+    pub fn step(self, velocity: Point) -> Point {
+        Point::new(self.per_tick(velocity.x), self.per_tick(velocity.y))
+    }
+
+    #[inline]
+    pub fn velocity(self, step: Point) -> Point {
+        Point::new(step.x * self.rate, step.y * self.rate)
+    }
+
+    /// The ticks in a span of time, and at least one.
+    #[inline]
+    pub fn ticks(self, milliseconds: i32) -> u16 {
+        (milliseconds * self.rate / 1000).max(1) as u16
+    }
+}

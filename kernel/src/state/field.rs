@@ -1,0 +1,135 @@
+//! How each kind of value in the state becomes bytes and text.
+
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::fmt::Debug;
+
+use crate::Fx;
+use crate::geometry::{Point, Unit};
+
+/// What a column can hold.
+pub(crate) trait Field: Clone + Debug + PartialEq {
+    fn write(values: &[Self], bytes: &mut Vec<u8>);
+    /// Takes one value off the front of `bytes`.
+    fn read(bytes: &mut &[u8]) -> Option<Self>;
+    /// Equal for equal values, and all but certainly different otherwise.
+    fn word(&self) -> u64;
+    fn show(&self) -> String {
+        format!("{self:?}")
+    }
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+}
+
+/// A field of at most eight bytes, stored little-endian.
+pub(crate) trait Packed: Copy + Debug + PartialEq {
+    const BYTES: usize = size_of::<Self>();
+    fn pack(self) -> u64;
+    fn unpack(word: u64) -> Option<Self>;
+    fn text(self) -> String {
+        format!("{self:?}")
+    }
+}
+
+impl<T: Packed> Field for T {
+    #[inline]
+    fn write(values: &[Self], bytes: &mut Vec<u8>) {
+        let start = bytes.len();
+        bytes.resize(start + values.len() * T::BYTES, 0);
+        for (slot, value) in bytes[start..].chunks_exact_mut(T::BYTES).zip(values) {
+            slot.copy_from_slice(&value.pack().to_le_bytes()[..T::BYTES]);
+        }
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        let mut word = [0; 8];
+        word[..T::BYTES].copy_from_slice(bytes.split_off(..T::BYTES)?);
+        let word = u64::from_le_bytes(word);
+        T::unpack(word).filter(|value| value.pack() == word)
+    }
+
+    #[inline]
+    fn word(&self) -> u64 {
+        self.pack()
+    }
+
+    fn show(&self) -> String {
+        self.text()
+    }
+}
+
+macro_rules! unsigned {
+    ($($int:ty),*) => {$(
+        impl Packed for $int {
+            #[inline]
+            fn pack(self) -> u64 {
+                self.into()
+            }
+            fn unpack(word: u64) -> Option<Self> {
+                word.try_into().ok()
+            }
+        }
+    )*};
+}
+
+unsigned!(u8, u16, u32, u64);
+
+/// Every signed number in the state is a raw length or speed.
+impl Packed for i32 {
+    #[inline]
+    fn pack(self) -> u64 {
+        (self as u32).into()
+    }
+    fn unpack(word: u64) -> Option<Self> {
+        Some(word as i32)
+    }
+    fn text(self) -> String {
+        Fx::from_bits(self).to_string()
+    }
+}
+
+impl Packed for Point {
+    #[inline]
+    fn pack(self) -> u64 {
+        self.x.pack() | (self.y.pack() << 32)
+    }
+    fn unpack(word: u64) -> Option<Self> {
+        Some(Self::new(word as i32, (word >> 32) as i32))
+    }
+}
+
+impl Packed for Unit {
+    #[inline]
+    fn pack(self) -> u64 {
+        u64::from(self.x as u16) | (u64::from(self.y as u16) << 16)
+    }
+    fn unpack(word: u64) -> Option<Self> {
+        Some(Self { x: word as i16, y: (word >> 16) as i16 })
+    }
+}
+
+impl Field for Vec<Point> {
+    fn write(values: &[Self], bytes: &mut Vec<u8>) {
+        for points in values {
+            bytes.extend((points.len() as u32).to_le_bytes());
+            points.iter().for_each(|point| bytes.extend(point.pack().to_le_bytes()));
+        }
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        (0..u32::read(bytes)?).map(|_| Point::read(bytes)).collect()
+    }
+
+    fn word(&self) -> u64 {
+        let mix = |word: u64, point: &Point| {
+            (word.rotate_left(29) ^ point.pack()).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+        };
+        self.iter().fold(self.len() as u64, mix)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.capacity() * size_of::<Point>()
+    }
+}

@@ -1,0 +1,317 @@
+//! Everything that one tick hands to the next.
+//!
+//! It is declared once, here. The hash, saves and field-by-field reports all walk this
+//! declaration, so a new field cannot be left out of one of them.
+
+mod field;
+mod order;
+mod tracked;
+mod validate;
+
+use alloc::collections::{BTreeMap, VecDeque};
+use alloc::format;
+use alloc::string::String;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use field::Field;
+pub(crate) use order::{ANCHOR, Aim, COARSE, Course, Order};
+use tracked::{Column, Tracked};
+
+use crate::geometry::{Point, Unit};
+use crate::navigation::Purchase;
+use crate::{AgentId, AgentState, LoadError, ObstacleId, ZoneId, codec};
+
+macro_rules! columns {
+    ($($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {
+        /// The agents, as columns. A row is an index into each, and is not kept across ticks.
+        #[derive(Debug, Default)]
+        pub(crate) struct Agents {
+            $($(#[$doc])* pub $name: Column<$kind>,)*
+        }
+
+        /// One agent's values.
+        pub(crate) struct Row {
+            $(pub $name: $kind,)*
+        }
+
+        impl Agents {
+            pub const NAMES: &[&str] = &[$(stringify!($name),)*];
+
+            pub fn push(&mut self, row: Row) {
+                $(self.$name.push(row.$name);)*
+            }
+
+            /// Drops `rows`, which rise.
+            pub fn remove(&mut self, rows: &[usize]) {
+                $(remove(&mut self.$name, rows);)*
+            }
+
+            /// Each field of one agent, as text.
+            pub fn show(&self, row: usize) -> Vec<(&'static str, String)> {
+                alloc::vec![$((stringify!($name), self.$name[row].show()),)*]
+            }
+
+            pub fn bytes(&self) -> usize {
+                0 $(+ self.$name.iter().map(|value| size_of_val(value) + value.heap_bytes()).sum::<usize>())*
+            }
+
+            /// Shows `visit` each column in turn, as one word for each agent.
+            pub fn words(&self, visit: &mut impl Words) {
+                $(visit.column(self.$name.iter().map(Field::word));)*
+            }
+
+            pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
+                [$(self.$name.known_digest(),)*].into_iter()
+            }
+
+            fn digests(&mut self, scratch: &mut Vec<u8>, mut visit: impl FnMut([u8; 32])) {
+                $(visit(self.$name.digest(scratch, |values, bytes| Field::write(values, bytes)));)*
+            }
+
+            fn write(&self, bytes: &mut Vec<u8>) {
+                bytes.extend((self.len() as u32).to_le_bytes());
+                $(Field::write(&self.$name, bytes);)*
+            }
+
+            fn read(bytes: &mut &[u8]) -> Option<Self> {
+                let count = u32::read(bytes)?;
+                $(let $name = Column::new((0..count).map(|_| Field::read(bytes)).collect::<Option<_>>()?);)*
+                Some(Self { $($name,)* })
+            }
+        }
+
+        impl Clone for Agents {
+            fn clone(&self) -> Self {
+                Self { $($name: self.$name.clone(),)* }
+            }
+
+            fn clone_from(&mut self, source: &Self) {
+                $(self.$name.clone_from(&source.$name);)*
+            }
+        }
+    };
+}
+
+columns! {
+    id: u32,
+    /// The host's own number.
+    tag: u64,
+    profile: u16,
+    radius: i32,
+    speed: i32,
+    position: Point,
+    velocity: Point,
+    facing: Unit,
+    state: AgentState,
+    order: Order,
+    goal: Point,
+    /// The tick of the order. The older one has the right of way.
+    since: u32,
+    course: Course,
+    /// The corner that the agent heads for.
+    waypoint: Point,
+    /// The corners after the waypoint, last first.
+    route: Vec<Point>,
+    /// The share of its wish that it has lately failed to make good, in 1/65,536.
+    frustration: u16,
+    /// Ticks for which it has had the right of way and got nowhere.
+    stall: u16,
+    /// The rank of whoever presses on it, which it takes on meanwhile; zero if nobody does.
+    press_rank: u64,
+    /// The way it gives; none if it only passes the rank on.
+    press_way: Unit,
+    press_ticks: u16,
+    /// Ticks left to ease out of an overlap that a command made.
+    grace: u8,
+}
+
+macro_rules! globals {
+    ($($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {
+        /// The state that is not a column.
+        #[derive(Debug, Default)]
+        pub(crate) struct Globals {
+            $($(#[$doc])* pub $name: Tracked<$kind>,)*
+        }
+
+        impl Globals {
+            pub const NAMES: &[&str] = &[$(stringify!($name),)*];
+
+            /// Each field, as text.
+            pub fn show(&self) -> Vec<(&'static str, String)> {
+                alloc::vec![$((stringify!($name), format!("{:?}", *self.$name)),)*]
+            }
+
+            pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
+                [$(self.$name.known_digest(),)*].into_iter()
+            }
+
+            fn digests(&mut self, scratch: &mut Vec<u8>, mut visit: impl FnMut([u8; 32])) {
+                $(visit(self.$name.digest(scratch, |value, bytes| codec::encode(value, bytes)));)*
+            }
+
+            fn write(&self, bytes: &mut Vec<u8>) {
+                $(codec::encode(&*self.$name, bytes);)*
+            }
+
+            fn read(bytes: &mut &[u8]) -> Result<Self, LoadError> {
+                Ok(Self { $($name: Tracked::new(codec::decode(bytes)?),)* })
+            }
+        }
+
+        impl Clone for Globals {
+            fn clone(&self) -> Self {
+                Self { $($name: self.$name.clone(),)* }
+            }
+
+            fn clone_from(&mut self, source: &Self) {
+                $(self.$name.clone_from(&source.$name);)*
+            }
+        }
+    };
+}
+
+globals! {
+    next_id: u32,
+    fixtures: Fixtures,
+    /// The goals that agents go on to after the present one.
+    queues: BTreeMap<AgentId, Queue>,
+    /// Every set of zones that has been a goal.
+    zone_sets: Vec<Vec<ZoneId>>,
+    /// What has been spent on each shared search, oldest first.
+    searches: Vec<Purchase>,
+    /// The id at which planning goes on when the budget ran out.
+    planning_cursor: u32,
+    /// The hash of the bytes that the host mixed into this tick.
+    host: Option<[u8; 32]>,
+}
+
+/// What commands have done to the map.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Fixtures {
+    pub obstacles: BTreeMap<ObstacleId, Obstacle>,
+    /// For each door.
+    pub open: Vec<bool>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Obstacle {
+    /// With the walkable side on their left.
+    pub rings: Arc<[Vec<Point>]>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Queue {
+    /// Orders, each with its goal.
+    pub next: VecDeque<(Order, Point)>,
+    /// Whether a goal that is reached goes to the back.
+    pub patrol: bool,
+}
+
+/// Reads columns as plain numbers.
+pub(crate) trait Words {
+    fn column(&mut self, words: impl Iterator<Item = u64>);
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct State {
+    /// Steps taken.
+    pub tick: u32,
+    pub agents: Agents,
+    pub globals: Globals,
+}
+
+impl State {
+    /// Visits the hash of each column, and then of each global.
+    pub fn digests(&mut self, scratch: &mut Vec<u8>, mut visit: impl FnMut([u8; 32])) {
+        self.agents.digests(scratch, &mut visit);
+        self.globals.digests(scratch, &mut visit);
+    }
+
+    pub fn write(&self, bytes: &mut Vec<u8>) {
+        bytes.extend(self.tick.to_le_bytes());
+        self.agents.write(bytes);
+        self.globals.write(bytes);
+    }
+
+    pub fn read(mut bytes: &[u8]) -> Result<Self, LoadError> {
+        const DAMAGED: LoadError = LoadError::Damaged("its agents do not decode");
+        let bytes = &mut bytes;
+        let (tick, agents) =
+            (u32::read(bytes).ok_or(DAMAGED)?, Agents::read(bytes).ok_or(DAMAGED)?);
+        let globals = Globals::read(bytes)?;
+        codec::decode_all::<()>(bytes)?;
+        Ok(Self { tick, agents, globals })
+    }
+}
+
+impl Clone for State {
+    fn clone(&self) -> Self {
+        Self { tick: self.tick, agents: self.agents.clone(), globals: self.globals.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.tick = source.tick;
+        self.agents.clone_from(&source.agents);
+        self.globals.clone_from(&source.globals);
+    }
+}
+
+impl Agents {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.id.len()
+    }
+
+    /// The row of a living agent.
+    pub fn find(&self, id: AgentId) -> Option<usize> {
+        self.id.binary_search(&id.0).ok().filter(|&row| !self.is(row, Course::GONE))
+    }
+
+    /// Whether the agent has any of `flags`.
+    #[inline]
+    pub fn is(&self, row: usize, flags: Course) -> bool {
+        self.course[row].intersects(flags)
+    }
+
+    #[inline]
+    pub fn mark(&mut self, row: usize, flags: Course) {
+        self.course.set(row, self.course[row] | flags);
+    }
+
+    #[inline]
+    pub fn unmark(&mut self, row: usize, flags: Course) {
+        self.course.set(row, self.course[row] - flags);
+    }
+
+    /// Where the agent is to end up.
+    #[inline]
+    pub fn aim(&self, row: usize) -> Aim {
+        match self.order[row] {
+            Order::Zones { set, .. } => Aim::Zones(set),
+            _ => Aim::Point(self.goal[row]),
+        }
+    }
+
+    /// Whether the waypoint is the end of the whole way.
+    #[inline]
+    pub fn is_on_last_leg(&self, row: usize) -> bool {
+        !self.is(row, Course::UNPLANNED | Course::PARTIAL) && self.route[row].is_empty()
+    }
+
+    /// Whether others cannot make it give way.
+    #[inline]
+    pub fn is_firm(&self, row: usize) -> bool {
+        self.order[row] == Order::Hold || self.speed[row] == 0
+    }
+}
+
+fn remove<T>(column: &mut Vec<T>, rows: &[usize]) {
+    let (mut row, mut rows) = (0, rows.iter().peekable());
+    column.retain(|_| {
+        row += 1;
+        rows.next_if_eq(&&(row - 1)).is_none()
+    });
+}

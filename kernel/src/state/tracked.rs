@@ -1,0 +1,77 @@
+use alloc::vec::Vec;
+use core::ops::{Deref, DerefMut};
+
+/// A part of the state that keeps its digest until it is borrowed mutably, so that a tick hashes
+/// only what it may have changed.
+#[derive(Debug, Default)]
+pub(crate) struct Tracked<T> {
+    value: T,
+    digest: Option<[u8; 32]>,
+}
+
+/// One value for each agent, by rising id.
+pub(crate) type Column<T> = Tracked<Vec<T>>;
+
+impl<T> Tracked<T> {
+    pub fn new(value: T) -> Self {
+        Self { value, digest: None }
+    }
+
+    /// The digest, if it is up to date.
+    pub fn known_digest(&self) -> Option<&[u8; 32]> {
+        self.digest.as_ref()
+    }
+
+    /// The BLAKE3 hash of what `write` appends to the emptied `scratch`.
+    pub fn digest(
+        &mut self,
+        scratch: &mut Vec<u8>,
+        write: impl FnOnce(&T, &mut Vec<u8>),
+    ) -> [u8; 32] {
+        *self.digest.get_or_insert_with(|| {
+            scratch.clear();
+            write(&self.value, scratch);
+            blake3::hash(scratch).into()
+        })
+    }
+}
+
+impl<T: PartialEq> Column<T> {
+    /// Writes one value. If it is the one already there, the digest is kept.
+    #[inline]
+    pub fn set(&mut self, row: usize, value: T) {
+        if self.value[row] != value {
+            self[row] = value;
+        }
+    }
+}
+
+impl<T: Clone> Clone for Tracked<T> {
+    fn clone(&self) -> Self {
+        Self { value: self.value.clone(), digest: self.digest }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        if self.digest.is_none() || self.digest != source.digest {
+            self.value.clone_from(&source.value);
+            self.digest = source.digest;
+        }
+    }
+}
+
+impl<T> Deref for Tracked<T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        &self.value
+    }
+}
+
+impl<T> DerefMut for Tracked<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut T {
+        self.digest = None;
+        &mut self.value
+    }
+}

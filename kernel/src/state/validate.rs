@@ -1,0 +1,88 @@
+//! A save may come from another player. Nothing in it is stepped before it has passed here.
+
+use super::{ANCHOR, COARSE, Order, State};
+use crate::geometry::{Point, UNIT, Unit};
+use crate::setup::Setup;
+use crate::{Fx, LoadError, limits};
+
+impl State {
+    /// Checks the ranges and references that a tick relies on.
+    pub fn validate(&self, setup: &Setup) -> Result<(), LoadError> {
+        let need = |holds: bool, flaw| if holds { Ok(()) } else { Err(LoadError::Damaged(flaw)) };
+        let (agents, globals, scenario) = (&self.agents, &self.globals, &setup.scenario);
+        let fits = |point: &Point, limit: i32| {
+            point.x.unsigned_abs().max(point.y.unsigned_abs()) <= limit as u32
+        };
+        let is_place = |point: &Point| fits(point, limits::COORDINATE.to_bits());
+        let is_unit = |unit: &Unit| unit.point().within(UNIT + 2);
+        let top_speed = limits::SPEED.end().to_bits();
+        let pair =
+            |[x, y]: [i16; 2], shift: u32| Point::new(i32::from(x) << shift, i32::from(y) << shift);
+        let is_order = |order: &Order| match *order {
+            Order::Zones { set, .. } => (set as usize) < globals.zone_sets.len(),
+            Order::Drive { velocity } => pair(velocity, COARSE).within(top_speed + 256),
+            Order::Formation { anchor, .. } => is_place(&pair(anchor, ANCHOR)),
+            _ => true,
+        };
+
+        let ids = agents.id.iter().chain([&*globals.next_id]);
+        need(
+            ids.is_sorted_by(|a, b| a < b) && agents.len() <= limits::AGENTS as usize,
+            "ids are out of order",
+        )?;
+        need(
+            agents.profile.iter().all(|&id| usize::from(id) < scenario.profiles.len()),
+            "a profile is unknown",
+        )?;
+        need(
+            agents.radius.iter().all(|&raw| limits::RADIUS.contains(&Fx::from_bits(raw))),
+            "a radius is out of range",
+        )?;
+        need(
+            agents.speed.iter().all(|raw| (0..=top_speed).contains(raw)),
+            "a speed is out of range",
+        )?;
+        let is_velocity =
+            |velocity: &Point| fits(velocity, 2 * top_speed) && velocity.within(top_speed / 8 * 9);
+        need(agents.velocity.iter().all(is_velocity), "a velocity is out of range")?;
+        need(
+            agents.facing.iter().chain(&*agents.press_way).all(is_unit),
+            "a direction is too long",
+        )?;
+
+        let queued = || globals.queues.values().flat_map(|queue| &queue.next);
+        need(
+            agents.order.iter().chain(queued().map(|(order, _)| order)).all(is_order),
+            "an order is invalid",
+        )?;
+        need(
+            queued().all(|(order, _)| matches!(order, Order::Point { .. } | Order::Zones { .. })),
+            "a queue is invalid",
+        )?;
+        let rings =
+            || globals.fixtures.obstacles.values().flat_map(|obstacle| obstacle.rings.iter());
+        let mut places = [&agents.position, &agents.goal, &agents.waypoint]
+            .into_iter()
+            .flat_map(|column| column.iter())
+            .chain(agents.route.iter().chain(rings()).flatten())
+            .chain(queued().map(|(_, goal)| goal));
+        need(places.all(is_place), "a coordinate is out of range")?;
+
+        let is_ring = |ring: &alloc::vec::Vec<Point>| {
+            ring.len() >= 3 && crate::geometry::polygon::edges(ring).all(|edge| edge.a != edge.b)
+        };
+        need(rings().all(is_ring), "an obstacle has no extent")?;
+        need(
+            globals.fixtures.obstacles.values().all(|obstacle| !obstacle.rings.is_empty()),
+            "an obstacle has no extent",
+        )?;
+        need(
+            globals.fixtures.open.len() == scenario.doors.len(),
+            "the doors are not the scenario's",
+        )?;
+        let is_set = |set: &alloc::vec::Vec<crate::ZoneId>| {
+            !set.is_empty() && set.iter().all(|zone| (zone.0 as usize) < scenario.zones.len())
+        };
+        need(globals.zone_sets.iter().all(is_set), "a zone is unknown")
+    }
+}

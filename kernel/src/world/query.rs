@@ -1,0 +1,217 @@
+//! Questions that a game asks of a world. None changes it, and each has the same answer on every
+//! peer.
+
+use alloc::vec::Vec;
+
+use super::World;
+use crate::geometry::{Point, Rect, Segment};
+use crate::math::saturate;
+use crate::navigation::{Destination, find_path};
+use crate::state::{Aim, Course, Order};
+use crate::terrain::Clearance;
+use crate::{Agent, AgentId, AgentState, DoorId, Fx, Goal, Vec2, ZoneId, limits};
+
+/// A taut path.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Path {
+    /// From the start to the end, with every corner.
+    pub points: Vec<Vec2>,
+    /// In metres, saturating.
+    pub length: Fx,
+    /// If not, it ends as near to the goal as the body can get.
+    pub reaches_goal: bool,
+}
+
+/// Where a ray meets a wall, an obstacle or a shut door.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct WallHit {
+    /// On the wall.
+    pub point: Vec2,
+    /// Of length one, away from the wall.
+    pub normal: Vec2,
+    /// From the start of the ray, in metres.
+    pub distance: Fx,
+}
+
+/// Queries take any numbers. What lies far outside the world is brought to just outside it.
+fn inside(point: Vec2) -> Point {
+    Rect::at(Point::ZERO).grown(limits::COORDINATE.to_bits() + (64 << 16)).clamp(point.into())
+}
+
+fn body(radius: Fx) -> i32 {
+    radius.clamp(*limits::RADIUS.start(), *limits::RADIUS.end()).to_bits()
+}
+
+impl World {
+    /// Every agent, by rising id.
+    pub fn agents(&self) -> impl ExactSizeIterator<Item = Agent> + '_ {
+        (0..self.state.agents.len()).map(|row| Agent::at(&self.state.agents, row))
+    }
+
+    /// One agent, if it is in the world.
+    pub fn agent(&self, id: AgentId) -> Option<Agent> {
+        self.state.agents.find(id).map(|row| Agent::at(&self.state.agents, row))
+    }
+
+    /// How many agents there have been. This is the id that the next one gets.
+    pub fn spawned(&self) -> u32 {
+        *self.state.globals.next_id
+    }
+
+    /// Whether every agent is at its goal or has none, and nothing is scheduled any more.
+    pub fn is_finished(&self) -> bool {
+        let agents = &self.state.agents;
+        let is_done = |row: usize| match agents.state[row] {
+            AgentState::Arrived => true,
+            AgentState::Idle => agents.is(row, Course::SETTLED),
+            _ => agents.order[row] == Order::Drive { velocity: [0, 0] },
+        };
+        self.state.tick >= self.setup.last_scheduled_tick()
+            && (0..agents.len()).all(|row| is_done(row) && agents.grace[row] == 0)
+    }
+
+    fn agents_where(&self, test: impl Fn(Point) -> bool) -> impl Iterator<Item = Agent> {
+        let rows = self
+            .state
+            .agents
+            .position
+            .iter()
+            .enumerate()
+            .filter(move |&(_, &position)| test(position));
+        rows.map(|(row, _)| Agent::at(&self.state.agents, row))
+    }
+
+    /// The agents whose centres are within `radius` of `centre`, by rising id.
+    pub fn agents_in_circle(&self, centre: Vec2, radius: Fx) -> impl Iterator<Item = Agent> {
+        let limit = if radius < 0 { None } else { Some(radius.to_bits().unsigned_abs() as u64) };
+        self.agents_where(move |position| {
+            limit.is_some_and(|limit| apart(position, centre) <= limit * limit)
+        })
+    }
+
+    /// The agents whose centres are in the box between two opposite corners, by rising id.
+    pub fn agents_in_box(&self, a: Vec2, b: Vec2) -> impl Iterator<Item = Agent> {
+        let rect = Rect::at(a.into()).union(Rect::at(b.into()));
+        self.agents_where(move |position| rect.contains(position))
+    }
+
+    /// The agents whose centres are in a zone, by rising id.
+    pub fn agents_in_zone(&self, zone: ZoneId) -> impl Iterator<Item = Agent> {
+        let zones = self.terrain.zones();
+        let region = ((zone.0 as usize) < zones.len()).then(|| zones.get(zone));
+        self.agents_where(move |position| region.is_some_and(|region| region.contains(position)))
+    }
+
+    /// The agent with its centre nearest to `point`, of those that `accept` takes. The lower id
+    /// wins a tie.
+    pub fn nearest_agent(
+        &self,
+        point: Vec2,
+        mut accept: impl FnMut(&Agent) -> bool,
+    ) -> Option<Agent> {
+        let (mut best, mut least) = (None, u64::MAX);
+        for (row, &position) in self.state.agents.position.iter().enumerate() {
+            if apart(position, point) < least {
+                let agent = Agent::at(&self.state.agents, row);
+                if accept(&agent) {
+                    (best, least) = (Some(agent), apart(position, point));
+                }
+            }
+        }
+        best
+    }
+
+    /// The first wall that the line `from` one point `to` another runs into. Agents do not count.
+    pub fn cast_ray(&self, from: Vec2, to: Vec2) -> Option<WallHit> {
+        // A ray that leaves the world is cut short, since clamping would turn it.
+        let (start, mut run) = (inside(from), [to.x, to.y].map(|end| i64::from(end.to_bits())));
+        run = [run[0] - i64::from(start.x), run[1] - i64::from(start.y)];
+        let room = |from: i32, run: i64| {
+            (i64::from(inside(Vec2::new(Fx::MAX, 0)).x) - i64::from(from) * run.signum(), run.abs())
+        };
+        let (part, whole) = [room(start.x, run[0]), room(start.y, run[1]), (1, 1)]
+            .into_iter()
+            .filter(|&(_, whole)| whole != 0)
+            .min_by(|a, b| (a.0 * b.1).cmp(&(b.0 * a.1)))?;
+        let end =
+            start + Point::new((run[0] * part / whole) as i32, (run[1] * part / whole) as i32);
+        let (point, wall) = self.terrain.first_hit(Segment::new(start, end))?;
+        let (point, normal) = (Vec2::from(point), Vec2::from((wall.b - wall.a).direction().left()));
+        Some(WallHit { point, normal, distance: point.distance(from) })
+    }
+
+    /// Whether `point` is on the map and in no obstacle.
+    pub fn is_walkable(&self, point: Vec2) -> bool {
+        self.terrain.is_walkable(inside(point))
+    }
+
+    /// The point nearest to `point` at which a body of `radius` is clear of walls.
+    ///
+    /// Here and in [`find_path`](Self::find_path), a radius that no profile or agent has costs the
+    /// building of a mesh. It is clamped to [`limits::RADIUS`].
+    pub fn nearest_walkable(&self, point: Vec2, radius: Fx) -> Option<Vec2> {
+        let mesh = self.planner.meshes.peek(&self.terrain, Clearance::of(body(radius)));
+        mesh.nearest(inside(point), i32::MAX, |_| true).map(|spot| spot.point.into())
+    }
+
+    /// The path that a body of `radius` would take. There is none from inside a wall, or to a zone
+    /// that does not exist.
+    pub fn find_path(&self, from: Vec2, goal: &Goal, radius: Fx) -> Option<Path> {
+        let (aim, zones) = match goal {
+            Goal::Point(point) => (Aim::Point(inside(*point)), Vec::new()),
+            Goal::Zone(zone) => (Aim::Zones(0), alloc::vec![*zone]),
+            Goal::Nearest(zones) => (Aim::Zones(0), zones.clone()),
+        };
+        if !self.is_walkable(from)
+            || zones.iter().any(|zone| zone.0 as usize >= self.terrain.zones().len())
+        {
+            return None;
+        }
+        let destination = Destination { aim, zone_sets: &[zones], terrain: &self.terrain };
+        let (points, reaches_goal) =
+            find_path(&self.planner.meshes, destination, from.into(), body(radius))?;
+        let length =
+            saturate(points.windows(2).map(|leg| i64::from((leg[1] - leg[0]).length())).sum());
+        Some(Path { points: points.into_iter().map(Into::into).collect(), length, reaches_goal })
+    }
+
+    /// The corners that an agent is going to pass, as far as it has planned.
+    pub fn route(&self, id: AgentId) -> impl Iterator<Item = Vec2> {
+        let agents = &self.state.agents;
+        let row = agents.find(id).filter(|&row| {
+            agents.order[row].has_goal() && !agents.is(row, Course::SETTLED | Course::UNPLANNED)
+        });
+        row.into_iter()
+            .flat_map(|row| {
+                [&agents.waypoint[row]].into_iter().chain(agents.route[row].iter().rev())
+            })
+            .map(|&corner| corner.into())
+    }
+
+    /// Whether a door is open, if it exists.
+    pub fn is_open(&self, door: DoorId) -> Option<bool> {
+        self.state.globals.fixtures.open.get(door.0 as usize).copied()
+    }
+
+    /// The ends of every wall: of the map, of obstacles and of shut doors. The walkable side is on
+    /// the left. Open ground has four, at [`limits::COORDINATE`].
+    pub fn walls(&self) -> impl Iterator<Item = [Vec2; 2]> {
+        self.terrain.walls().map(|wall| [wall.line.a.into(), wall.line.b.into()])
+    }
+
+    /// The convex cells in which the centre of a body of `radius` may be, for drawing.
+    pub fn mesh_cells(&self, radius: Fx) -> Vec<Vec<Vec2>> {
+        let mesh = self.planner.meshes.peek(&self.terrain, Clearance::of(body(radius)));
+        (0..mesh.cells.len() as u32)
+            .map(|cell| mesh.ring(cell).iter().map(|&corner| corner.into()).collect())
+            .collect()
+    }
+}
+
+/// The squared distance, exactly, to any point at all.
+fn apart(position: Point, point: Vec2) -> u64 {
+    let square = |a: i32, b: Fx| u64::from(a.abs_diff(b.to_bits())).pow(2);
+    square(position.x, point.x) + square(position.y, point.y)
+}

@@ -1,0 +1,104 @@
+//! Saving and restoring, as bytes and in memory.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use super::{Work, World};
+use crate::geometry::Rect;
+use crate::navigation::Planner;
+use crate::state::{Fixtures, State};
+use crate::{LoadError, Scenario, codec};
+
+impl World {
+    /// The state as bytes that every later release can read. They do not include the scenario.
+    pub fn save(&self) -> Vec<u8> {
+        codec::seal(codec::SAVE, |bytes| {
+            bytes.extend(self.setup.digest);
+            self.state.write(bytes);
+        })
+    }
+
+    /// The world that [`save`](Self::save) was called on, given its scenario.
+    pub fn load(scenario: &Scenario, save: &[u8]) -> Result<Self, LoadError> {
+        let mut world = Self::empty(scenario)?;
+        world.restore(save)?;
+        Ok(world)
+    }
+
+    /// Goes back, or forward, to a save of the same scenario. On an error nothing changes.
+    pub fn restore(&mut self, save: &[u8]) -> Result<(), LoadError> {
+        let body = codec::unseal(codec::SAVE, save)?;
+        let state =
+            State::read(body.strip_prefix(&self.setup.digest).ok_or(LoadError::OtherScenario)?)?;
+        state.validate(&self.setup)?;
+        let mut terrain = self.terrain.clone();
+        terrain.furnish(&state.globals.fixtures);
+        if !state.agents.position.iter().all(|&position| terrain.is_walkable(position)) {
+            return Err(LoadError::Damaged("an agent is inside a wall"));
+        }
+        if let Some(changed) =
+            difference(self.scenario(), &self.state.globals.fixtures, &state.globals.fixtures)
+        {
+            self.planner.invalidate(changed);
+        }
+        if *self.state.globals.zone_sets != *state.globals.zone_sets {
+            self.planner.forget_searches();
+        }
+        (self.state, self.terrain) = (state, terrain);
+        self.events.clear();
+        self.digest();
+        Ok(())
+    }
+}
+
+/// The box around the fixtures that differ, if any do.
+fn difference(scenario: &Scenario, one: &Fixtures, other: &Fixtures) -> Option<Rect> {
+    let doors = scenario
+        .doors
+        .iter()
+        .zip(one.open.iter().zip(&other.open))
+        .filter(|(_, (one, other))| one != other);
+    let only_in = [(one, other), (other, one)].into_iter().flat_map(|(these, those)| {
+        these.obstacles.iter().filter(|&(id, obstacle)| those.obstacles.get(id) != Some(obstacle))
+    });
+    let corners = only_in.flat_map(|(_, obstacle)| obstacle.rings.iter().flatten().copied());
+    let changed =
+        Rect::around(doors.flat_map(|(door, _)| [door.from.into(), door.to.into()]).chain(corners));
+    (changed != Rect::EMPTY).then_some(changed)
+}
+
+impl Clone for World {
+    fn clone(&self) -> Self {
+        Self {
+            setup: self.setup.clone(),
+            state: self.state.clone(),
+            hash: self.hash,
+            events: self.events.clone(),
+            terrain: self.terrain.clone(),
+            planner: Planner::with_meshes(self.planner.meshes.clone()),
+            workers: self.workers.clone(),
+            work: Work::default(),
+            fault: self.fault,
+        }
+    }
+
+    /// The fast way to save and restore for rollback: between clones of one world it reuses the
+    /// memory, and copies only the columns that differ.
+    fn clone_from(&mut self, source: &Self) {
+        if !Arc::ptr_eq(&self.setup, &source.setup) {
+            *self = source.clone();
+            return;
+        }
+        if *self.state.globals.fixtures != *source.state.globals.fixtures {
+            self.terrain.clone_from(&source.terrain);
+            self.planner = Planner::with_meshes(source.planner.meshes.clone());
+        }
+        if *self.state.globals.zone_sets != *source.state.globals.zone_sets {
+            self.planner.forget_searches();
+        }
+        self.state.clone_from(&source.state);
+        self.events.clone_from(&source.events);
+        self.workers.clone_from(&source.workers);
+        (self.hash, self.fault) = (source.hash, source.fault);
+    }
+}
