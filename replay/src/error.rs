@@ -1,0 +1,54 @@
+use std::io;
+
+use lockstride::{LoadError, RULES_VERSION, ScenarioError};
+use thiserror::Error;
+
+/// Why a log could not be used. A divergence is never an error.
+#[derive(Debug, Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Reading or writing failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The bytes are something else.
+    #[error("this is not a Lockstride log")]
+    Foreign,
+    /// A later release wrote it.
+    #[error("the log has format version {0}, which is newer than this build reads")]
+    NewerFormat(u32),
+    /// Bytes were altered, or the log ends before its first keyframe.
+    #[error("the log is damaged at byte {offset}: {cause}")]
+    #[non_exhaustive]
+    Damaged {
+        /// Where the block starts.
+        offset: u64,
+        /// What is wrong with it.
+        cause: &'static str,
+    },
+    /// Its hashes were computed under other rules, so this build cannot reproduce them.
+    #[error(
+        "the log was recorded under rules version {0}, and this build has version {RULES_VERSION}; `lockstride migrate` replays its commands into a new log"
+    )]
+    OtherRules(u32),
+    /// Its scenario or a keyframe is refused by the kernel.
+    #[error("the log's world cannot be loaded: {0}")]
+    Load(#[from] LoadError),
+    /// It does not cover a tick.
+    #[error("the log has no tick {0}")]
+    NoTick(u32),
+    /// The logs to compare have no tick in common.
+    #[error("the logs have no tick in common")]
+    NoOverlap,
+    /// What was to be minimized does not fail.
+    #[error("the log does not fail, so there is nothing to keep while shrinking it")]
+    DoesNotFail,
+    /// The other build did not answer as [`probe`](crate::probe) does.
+    #[error("the other build {0}")]
+    OtherBuild(String),
+}
+
+impl From<ScenarioError> for Error {
+    fn from(error: ScenarioError) -> Self {
+        Self::Load(error.into())
+    }
+}

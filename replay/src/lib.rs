@@ -1,0 +1,42 @@
+//! Logs of Lockstride games: recording them, replaying them, and finding where two diverge.
+//!
+//! ```
+//! use lockstride::{Scenario, Spawn, Vec2, World};
+//! use lockstride_replay::{Log, Recorder, verify};
+//!
+//! let mut world = World::new(&Scenario::default())?;
+//! let mut recorder = Recorder::new(Vec::new(), &world)?;
+//! for tick in 0..100 {
+//!     let commands = [Spawn::at(Vec2::new(tick, 0)).goal(Vec2::new(0, 9)).into()];
+//!     world.step(&commands);
+//!     recorder.record(&world, &commands)?;
+//! }
+//! let mut log = Log::from_bytes(recorder.finish(&world)?)?;
+//! assert!(verify(&mut log)?.mismatch.is_none());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod against;
+mod bisect;
+mod difference;
+mod error;
+mod format;
+mod log;
+mod migrate;
+mod minimize;
+mod player;
+mod recorder;
+mod summary;
+mod verify;
+
+pub use against::{BuildDivergence, bisect_against, probe};
+pub use bisect::{Bisection, Cause, Divergence, bisect};
+pub use difference::{Difference, FieldDifference};
+pub use error::Error;
+pub use log::{Ending, Info, Log};
+pub use migrate::migrate;
+pub use minimize::{breaks_invariant, minimize};
+pub use player::{Player, Step};
+pub use recorder::Recorder;
+pub use summary::summary;
+pub use verify::{Mismatch, Verdict, verify, verify_with};

@@ -1,0 +1,85 @@
+//! Benchmarks. Times differ between machines, so each figure is a ratio within one run.
+
+mod changes;
+mod logs;
+mod peer;
+mod scenes;
+mod speed;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Result;
+use clap::{Parser, ValueEnum};
+use peak_alloc::PeakAlloc;
+
+#[global_allocator]
+static MEMORY: PeakAlloc = PeakAlloc;
+
+#[derive(Parser)]
+#[command(name = "cargo xtask bench", about = "Benchmarks of the kernel, beside its peers")]
+struct Options {
+    /// What to measure [default: all]
+    parts: Vec<Part>,
+    /// A folder with scenes/speed/four-groups-10000.toml and data/maps/Berlin_1_256.map. Without
+    /// them, generated scenes of the same kind are used
+    #[arg(long, value_name = "DIR", default_value = "../shared")]
+    data: PathBuf,
+    /// Run a twentieth of the ticks, to see that it works
+    #[arg(long)]
+    quick: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    /// Four groups cross on open ground, beside dodgy_2d
+    Speed,
+    /// Buildings, doors, orders and rest, in a city
+    Changes,
+    /// Recording, seeking and bisecting
+    Logs,
+}
+
+impl Options {
+    fn ticks(&self, full: u32) -> u32 {
+        if self.quick { full / 20 } else { full }
+    }
+}
+
+/// The result of `work`, and the seconds it took.
+fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
+    let start = Instant::now();
+    (work(), start.elapsed().as_secs_f64())
+}
+
+/// The value that this share of `values` is below.
+fn quantile(values: &[f64], share: f64) -> f64 {
+    let mut sorted = values.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted[((sorted.len() - 1) as f64 * share).round() as usize]
+}
+
+fn row(name: &str, value: impl std::fmt::Display) {
+    println!("  {name:44}{value}");
+}
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    let best = lockstride::Simd::available().last().map_or("scalar", lockstride::Simd::name);
+    println!(
+        "{} with {best}, {} cores",
+        std::env::consts::ARCH,
+        std::thread::available_parallelism()?
+    );
+    for part in Part::value_variants()
+        .iter()
+        .filter(|part| options.parts.is_empty() || options.parts.contains(part))
+    {
+        match part {
+            Part::Speed => speed::run(&options)?,
+            Part::Changes => changes::run(&options)?,
+            Part::Logs => logs::run(&options)?,
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,53 @@
+//! The scenes that are measured.
+
+use std::path::Path;
+
+use anyhow::Result;
+use lockstride::math::{Random, ratio};
+use lockstride::{Fx, Map, Scenario, Spawn, Vec2};
+use lockstride_scenario::Loader;
+
+/// Four square blocks, with one agent to the square metre, that each walk to where the opposite
+/// one stood.
+pub fn four_groups(agents: u32) -> Scenario {
+    let mut scenario = Scenario::default();
+    scenario.profiles[0].neighbor_distance = Some(ratio(3, 1));
+    let side = (agents / 4).isqrt() as i32;
+    let mut random = Random::new(1, 0, 0, 0);
+    for centre in
+        [(-1, 0), (1, 0), (0, -1), (0, 1)].map(|(x, y)| Vec2::new(x * (side + 2), y * (side + 2)))
+    {
+        for cell in 0..side * side {
+            let mut part = |index: i32| {
+                ratio(2 * index + 1 - side, 2) + random.between(ratio(-1, 10), ratio(1, 10))
+            };
+            let offset = Vec2 { x: part(cell / side), y: part(cell % side) };
+            scenario.at_tick(0, Spawn::at(offset + centre).goal(offset - centre));
+        }
+    }
+    scenario
+}
+
+/// `four-groups-10000` from the data folder, or its like, and a name for it.
+pub fn speed_scene(data: &Path) -> Result<(Scenario, &'static str)> {
+    let path = data.join("scenes/speed/four-groups-10000.toml");
+    Ok(if path.exists() {
+        (Loader::new().file(path)?.scenario, "four-groups-10000")
+    } else {
+        (four_groups(10_000), "four generated groups")
+    })
+}
+
+/// A street map 256 m square, and a name for it.
+pub fn city(data: &Path) -> Result<(Map, &'static str)> {
+    if data.join("data/maps/Berlin_1_256.map").exists() {
+        let scene = Loader::new().text("map.file = 'data/maps/Berlin_1_256.map'", data)?;
+        return Ok((scene.scenario.map, "Berlin_1_256.map"));
+    }
+    // The blocks are askew, so that their walls are stairs of cells as on a real plan.
+    let is_street = |x: u32, y: u32| {
+        let (u, v) = (4 * x + y, 4 * y + 256 - x);
+        u % 110 < 40 || v % 90 < 35 || Random::new(1, u / 110, v / 90, 0).below(5) == 0
+    };
+    Ok((Map::from_grid(Vec2::ZERO, Fx::ONE, (256, 256), is_street)?, "a generated city"))
+}

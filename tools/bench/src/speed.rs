@@ -1,0 +1,94 @@
+//! The headline: a tick beside the fastest float peer's.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+use lockstride::diagnostics::state_bytes;
+use lockstride::{Phase, World};
+
+use crate::peer::Dodgy;
+use crate::{MEMORY, Options, quantile, row, scenes, timed};
+
+/// The contenders take turns of this many ticks, so that a change in the machine's load hits all.
+const TURN: u32 = 25;
+
+/// Seconds spent, in each tick and in each phase.
+#[derive(Default)]
+pub struct Times {
+    pub ticks: Vec<f64>,
+    phases: BTreeMap<Phase, f64>,
+}
+
+impl Times {
+    pub fn step(&mut self, world: &mut World) {
+        let start = Instant::now();
+        let mut last = start;
+        world.step_observed(&[], |phase, _| {
+            let now = Instant::now();
+            *self.phases.entry(phase).or_default() +=
+                (now - std::mem::replace(&mut last, now)).as_secs_f64();
+        });
+        self.ticks.push(start.elapsed().as_secs_f64());
+    }
+
+    pub fn total(&self) -> f64 {
+        self.ticks.iter().sum()
+    }
+
+    pub fn print_phases(&self, agents: usize) {
+        for (phase, seconds) in &self.phases {
+            let each = seconds * 1e9 / (agents * self.ticks.len()) as f64;
+            row(
+                &format!("  {}", phase.name()),
+                format_args!("{each:4.0} ns  {:3.0}%", 100.0 * seconds / self.total()),
+            );
+        }
+    }
+}
+
+pub fn run(options: &Options) -> Result<()> {
+    let ((scenario, name), ticks) = (scenes::speed_scene(&options.data)?, options.ticks(1500));
+    let mut worlds = [World::new(&scenario)?, World::new(&scenario)?];
+    worlds[1].set_threads(2);
+    let (mut dodgy, mut times, mut theirs) =
+        (Dodgy::new(&worlds[0])?, <[Times; 2]>::default(), 0.0);
+    for _ in 0..ticks / TURN {
+        for (world, times) in worlds.iter_mut().zip(&mut times) {
+            (0..TURN).for_each(|_| times.step(world));
+        }
+        theirs += timed(|| (0..TURN).for_each(|_| dodgy.step())).1;
+    }
+    ensure!(worlds[0].hash() == worlds[1].hash(), "one thread and two have diverged");
+
+    let ([world, _], [one, two]) = (worlds, times);
+    let (agents, state) = (world.agents().len(), state_bytes(&world));
+    let each = |seconds: f64| seconds * 1e9 / (agents as f64 * f64::from(ticks));
+    println!("\nSpeed: {name}, {ticks} ticks; times are for an agent and a tick");
+    row("dodgy_2d, one thread", format_args!("{:4.0} ns", each(theirs)));
+    row(
+        "Lockstride, one thread, hashing included",
+        format_args!("{:4.0} ns  {:.2} times as fast", each(one.total()), theirs / one.total()),
+    );
+    one.print_phases(agents);
+    row(
+        "Lockstride, two threads",
+        format_args!(
+            "{:4.0} ns  {:.2} times one thread",
+            each(two.total()),
+            one.total() / two.total()
+        ),
+    );
+    row(
+        "slowest tick in a hundred",
+        format_args!("{:.2} median ticks", quantile(&one.ticks, 0.99) / quantile(&one.ticks, 0.5)),
+    );
+    row("state", format_args!("{} bytes an agent", state.div_ceil(agents)));
+    let held = MEMORY.current_usage();
+    drop(world);
+    row(
+        "all memory, with the scenario's spawn list",
+        format_args!("{} bytes an agent", (held - MEMORY.current_usage()) / agents),
+    );
+    Ok(())
+}

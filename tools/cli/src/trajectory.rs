@@ -1,0 +1,84 @@
+//! Trajectories as CSV.
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+use lockstride::{Agent, AgentState, Event, Fx, World};
+
+use crate::files::Output;
+
+pub struct Trajectory {
+    out: Output,
+    every: u32,
+    /// The last tick at which every agent was written.
+    sampled: Option<u32>,
+}
+
+/// A length in a survey's coordinates, to a tenth of a millimetre.
+pub struct Metres(pub Fx, pub i64);
+
+impl std::fmt::Display for Metres {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let tenths = ((i128::from(self.0.to_bits()) * 10_000 + (1 << 15)) >> 16)
+            + i128::from(self.1) * 10_000;
+        write!(
+            f,
+            "{}{}.{:04}",
+            if tenths < 0 { "-" } else { "" },
+            tenths.abs() / 10_000,
+            tenths.abs() % 10_000
+        )
+    }
+}
+
+pub fn state_name(state: AgentState) -> &'static str {
+    match state {
+        AgentState::Moving => "moving",
+        AgentState::Arrived => "arrived",
+        AgentState::Unreachable => "unreachable",
+        _ => "waiting",
+    }
+}
+
+impl Trajectory {
+    pub fn new(mut out: Output, every: u32) -> io::Result<Self> {
+        writeln!(out, "tick,id,x,y,radius,state")?;
+        Ok(Self { out, every, sampled: None })
+    }
+
+    pub fn observe(&mut self, world: &World) -> io::Result<()> {
+        if self.sampled.is_none() || world.tick().is_multiple_of(self.every) {
+            self.sample(world)?;
+        }
+        for event in world.report().events {
+            if let Event::Left(agent) | Event::Removed(agent) = event {
+                self.row(world, agent, "left")?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, world: &World) -> Result<()> {
+        if self.sampled != Some(world.tick()) {
+            self.sample(world)?;
+        }
+        self.out.keep()
+    }
+
+    fn sample(&mut self, world: &World) -> io::Result<()> {
+        self.sampled = Some(world.tick());
+        world.agents().try_for_each(|agent| self.row(world, &agent, state_name(agent.state)))
+    }
+
+    fn row(&mut self, world: &World, agent: &Agent, state: &str) -> io::Result<()> {
+        let [east, north] = world.scenario().origin;
+        let (x, y) = (Metres(agent.position.x, east), Metres(agent.position.y, north));
+        writeln!(
+            self.out,
+            "{},{},{x},{y},{},{state}",
+            world.tick(),
+            agent.id,
+            Metres(agent.radius, 0)
+        )
+    }
+}

@@ -1,0 +1,207 @@
+//! From the tables of a file to a [`Scenario`].
+
+use std::collections::BTreeMap;
+
+use lockstride::math::ratio;
+use lockstride::{Door, DoorId, Goal, Profile, ProfileId, Scenario, Zone, ZoneId};
+
+use crate::document::{Document, Entry, take};
+use crate::error::{Problems, unknown};
+use crate::events::{self, Timed};
+use crate::map::RawMap;
+use crate::number::{Number, Origin};
+use crate::text::Folder;
+use crate::{Error, Origins, Problem, Scene, schema};
+
+/// What a command's text refers to.
+pub(crate) struct Names {
+    pub origin: Origin,
+    profiles: BTreeMap<String, u32>,
+    zones: BTreeMap<String, u32>,
+    doors: BTreeMap<String, u32>,
+}
+
+pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, Error> {
+    let (mut root, mut problems) = (document.root()?, Problems::default());
+    let top = document.entry(&root).at(0);
+    let map =
+        take(&mut root, "map").and_then(|map| problems.note(document.read::<schema::Map>(map)));
+    let (map, map_entry) = map.unwrap_or_else(|| (schema::Map::default(), top.clone()));
+    let mut profiles = keep(document.named::<schema::Profile>(&mut root, "profile"), &mut problems);
+    let zones = keep(document.named::<schema::Zone>(&mut root, "zone"), &mut problems);
+    let doors = keep(document.named::<schema::Door>(&mut root, "door"), &mut problems);
+    let spawns = keep(document.listed::<schema::Spawn>(&mut root, "spawn"), &mut problems);
+    let events = keep(document.listed::<schema::Event>(&mut root, "event"), &mut problems);
+    let settings = problems.note(document.read::<schema::Settings>(root));
+    let (settings, settings_entry) =
+        settings.unwrap_or_else(|| (schema::Settings::default(), top.clone()));
+    let map = problems.note(RawMap::read(&map, &map_entry, &mut folder)).unwrap_or(RawMap::Open);
+    let timed = events::timeline(spawns, events, &mut folder, &mut problems);
+    problems.check()?;
+
+    // A spawn that names no profile gets the first.
+    let default = profiles
+        .iter()
+        .position(|(name, ..)| name == "default")
+        .map(|index| profiles.remove(index));
+    profiles
+        .insert(0, default.unwrap_or_else(|| ("default".into(), schema::Profile::default(), top)));
+    let corners = zones.iter().flat_map(|(_, zone, _)| {
+        schema::outline(zone.rect, zone.polygon.as_deref()).unwrap_or_default()
+    });
+    let names = Names {
+        origin: map
+            .origin()
+            .unwrap_or_else(|| Origin::of(corners.chain(timed.iter().flat_map(Timed::points)))),
+        profiles: numbered(&profiles),
+        zones: numbered(&zones),
+        doors: numbered(&doors),
+    };
+
+    let mut scenario =
+        Scenario::new(problems.note(map.place(names.origin, &map_entry)).unwrap_or_default());
+    scenario.seed = settings.seed.unwrap_or(scenario.seed);
+    scenario.tick_rate = settings.tick_rate.unwrap_or(scenario.tick_rate);
+    (scenario.search_budget, scenario.origin) = (settings.search_budget, names.origin.0);
+    scenario.profiles = keep(
+        profiles.iter().map(|(name, table, entry)| profile(name, table, entry)),
+        &mut problems,
+    );
+    scenario.zones = keep(
+        zones.iter().map(|(name, table, entry)| zone(name, table, entry, names.origin)),
+        &mut problems,
+    );
+    scenario.doors = keep(
+        doors.iter().map(|(name, table, entry)| door(name, table, entry, names.origin)),
+        &mut problems,
+    );
+    scenario.schedule = keep(timed.iter().map(|timed| timed.compile(&names)), &mut problems);
+    problems.check()?;
+
+    let origins = Origins {
+        settings: settings_entry,
+        map: map_entry,
+        profiles: entries(profiles),
+        zones: entries(zones),
+        doors: entries(doors),
+        schedule: timed.into_iter().map(|timed| timed.entry).collect(),
+    };
+    Ok(Scene { scenario, ticks: settings.ticks, files: folder.into_files(), origins })
+}
+
+fn keep<T>(
+    results: impl IntoIterator<Item = Result<T, Problem>>,
+    problems: &mut Problems,
+) -> Vec<T> {
+    let note = |result| (!problems.is_overflowing()).then(|| problems.note(result));
+    results.into_iter().map_while(note).flatten().collect()
+}
+
+fn numbered<T>(tables: &[(String, T, Entry)]) -> BTreeMap<String, u32> {
+    tables.iter().map(|(name, ..)| name.clone()).zip(0..).collect()
+}
+
+fn entries<T>(tables: Vec<(String, T, Entry)>) -> Vec<Entry> {
+    tables.into_iter().map(|(.., entry)| entry).collect()
+}
+
+/// A key's number, if it was given.
+pub(crate) fn number(
+    entry: &Entry,
+    key: &str,
+    value: Option<Number>,
+) -> Result<Option<lockstride::Fx>, Problem> {
+    value.map(|value| value.fixed(key).map_err(entry.blame(key))).transpose()
+}
+
+fn profile(name: &str, table: &schema::Profile, entry: &Entry) -> Result<Profile, Problem> {
+    let mut profile = Profile::default();
+    if let Some(schema::Preset::Pedestrian) = table.preset {
+        (profile.radius, profile.speed) = (ratio(18, 100), ratio(11, 10)..=ratio(16, 10));
+    }
+    let bits = |key: &str, layers: &Option<Vec<u8>>, default: u32| {
+        let bit = |&layer: &u8| {
+            1u32.checked_shl(layer.into()).ok_or_else(|| {
+                entry
+                    .problem(&[key], format_args!("{key} has {layer}, but layers are from 0 to 31"))
+            })
+        };
+        layers.as_ref().map_or(Ok(default), |layers| {
+            layers.iter().try_fold(0, |all, layer| Ok(all | bit(layer)?))
+        })
+    };
+    profile.name = name.to_owned();
+    profile.model = table.model.unwrap_or(profile.model);
+    profile.navigation = table.navigation.unwrap_or(profile.navigation);
+    profile.radius = number(entry, "radius", table.radius)?.unwrap_or(profile.radius);
+    if let Some(speed) = table.speed {
+        let [least, most] = match speed {
+            schema::Range::One(speed) => [speed; 2],
+            schema::Range::Between(ends) => ends,
+        };
+        let fixed = |speed: Number| speed.fixed("speed").map_err(entry.blame("speed"));
+        profile.speed = fixed(least)?..=fixed(most)?;
+    }
+    profile.neighbor_distance =
+        number(entry, "neighbor_distance", table.neighbor_distance)?.or(profile.neighbor_distance);
+    profile.max_neighbors = table.max_neighbors.unwrap_or(profile.max_neighbors);
+    profile.horizon = number(entry, "horizon", table.horizon)?.unwrap_or(profile.horizon);
+    profile.layers = bits("layers", &table.layers, profile.layers)?;
+    profile.mask = bits("mask", &table.mask, profile.mask)?;
+    profile.priority = table.priority.unwrap_or(profile.priority);
+    profile.acceleration =
+        number(entry, "acceleration", table.acceleration)?.or(profile.acceleration);
+    profile.turn_rate = number(entry, "turn_rate", table.turn_rate)?.or(profile.turn_rate);
+    Ok(profile)
+}
+
+fn zone(name: &str, table: &schema::Zone, entry: &Entry, origin: Origin) -> Result<Zone, Problem> {
+    let outline =
+        schema::outline(table.rect, table.polygon.as_deref()).map_err(entry.blame("polygon"))?;
+    let mut zone = Zone::new(
+        name,
+        origin.places(&outline).map_err(|cause| entry.problem(&["rect", "polygon"], cause))?,
+    );
+    zone.cost = number(entry, "cost", table.cost)?.unwrap_or(zone.cost);
+    zone.speed_factor =
+        number(entry, "speed_factor", table.speed_factor)?.unwrap_or(zone.speed_factor);
+    Ok(zone)
+}
+
+fn door(name: &str, table: &schema::Door, entry: &Entry, origin: Origin) -> Result<Door, Problem> {
+    let (from, to) = (
+        origin.place(table.from.0).map_err(entry.blame("from"))?,
+        origin.place(table.to.0).map_err(entry.blame("to"))?,
+    );
+    let mut door = Door::new(name, from, to);
+    door.open = table.open.unwrap_or(door.open);
+    Ok(door)
+}
+
+fn find(kind: &str, name: &str, known: &BTreeMap<String, u32>) -> Result<u32, String> {
+    known.get(name).copied().ok_or_else(|| unknown(kind, name, known.keys().map(String::as_str)))
+}
+
+impl Names {
+    pub fn profile(&self, name: &str) -> Result<ProfileId, String> {
+        find("profile", name, &self.profiles).map(|id| ProfileId(id as u16))
+    }
+
+    pub fn zone(&self, name: &str) -> Result<ZoneId, String> {
+        find("zone", name, &self.zones).map(ZoneId)
+    }
+
+    pub fn door(&self, name: &str) -> Result<DoorId, String> {
+        find("door", name, &self.doors).map(DoorId)
+    }
+
+    pub fn goal(&self, goal: &schema::Goal) -> Result<Goal, String> {
+        Ok(match goal {
+            schema::Goal::Zone(name) => Goal::Zone(self.zone(name)?),
+            schema::Goal::Point(point) => Goal::Point(self.origin.place(*point)?),
+            schema::Goal::Nearest(names) => {
+                Goal::Nearest(names.iter().map(|name| self.zone(name)).collect::<Result<_, _>>()?)
+            }
+        })
+    }
+}

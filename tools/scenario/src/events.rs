@@ -1,0 +1,186 @@
+//! From `[[spawn]]` and `[[event]]` tables to scheduled commands.
+
+use lockstride::{Action, AgentId, Command, ObstacleId, Place, PlayerId, Spawn, Vec2, limits};
+
+use crate::compile::{Names, number};
+use crate::document::Entry;
+use crate::error::Problems;
+use crate::number::Xy;
+use crate::schema::{self, Agents, Exactly};
+use crate::text::Folder;
+use crate::{Problem, agents};
+
+/// One command, as it was written.
+pub(crate) struct Timed {
+    pub entry: Entry,
+    written: Written,
+}
+
+enum Written {
+    Spawn(schema::Spawn, PlayerId),
+    Event(Box<schema::Event>),
+}
+
+/// The commands in the order of the file, with a spawn for each row of an agent list.
+pub(crate) fn timeline(
+    spawns: Vec<(schema::Spawn, Entry)>,
+    events: Vec<(schema::Event, Entry)>,
+    folder: &mut Folder,
+    problems: &mut Problems,
+) -> Vec<Timed> {
+    let spawns = spawns
+        .into_iter()
+        .map(|(spawn, entry)| Timed { entry, written: Written::Spawn(spawn, PlayerId(0)) });
+    let events = events
+        .into_iter()
+        .map(|(event, entry)| Timed { entry, written: Written::Event(Box::new(event)) });
+    let mut tables: Vec<Timed> = spawns.chain(events).collect();
+    tables.sort_by_key(|timed| timed.entry.offset);
+
+    let mut timeline = Vec::new();
+    for Timed { entry, written } in tables {
+        let written = match written {
+            Written::Event(event) if event.commands() != 1 => {
+                problems.note(Err::<(), _>(
+                    entry.problem(&[], "an event takes exactly one command, such as `close_door`"),
+                ));
+                continue;
+            }
+            Written::Event(mut event) => match event.spawn.take() {
+                Some(spawn) => Written::Spawn(
+                    schema::Spawn { tick: spawn.tick.or(Some(event.tick)), ..spawn },
+                    PlayerId(event.player.unwrap_or(0)),
+                ),
+                None => Written::Event(event),
+            },
+            spawn => spawn,
+        };
+        match written {
+            Written::Spawn(spawn, _)
+                if [spawn.at.is_some(), spawn.zone.is_some(), spawn.file.is_some()]
+                    .iter()
+                    .filter(|&&is| is)
+                    .count()
+                    > 1 =>
+            {
+                problems.note(Err::<(), _>(
+                    entry.problem(&["zone", "at"], "give only one of `at`, `zone` and `file`"),
+                ));
+            }
+            Written::Spawn(spawn @ schema::Spawn { file: Some(_), .. }, player) => {
+                let rows =
+                    problems.note(agents::read(&spawn, &entry, folder)).into_iter().flatten();
+                timeline.extend(
+                    rows.map(|(spawn, entry)| Timed {
+                        entry,
+                        written: Written::Spawn(spawn, player),
+                    }),
+                );
+            }
+            written => timeline.push(Timed { entry, written }),
+        }
+    }
+    timeline
+}
+
+impl Timed {
+    /// Where it spawns agents and sends them: what an open scene is centred on.
+    pub fn points(&self) -> impl Iterator<Item = Xy> + Clone + use<> {
+        let Written::Spawn(spawn, _) = &self.written else {
+            return [None; 2].into_iter().flatten();
+        };
+        let goal = if let Some(schema::Goal::Point(goal)) = spawn.goal { Some(goal) } else { None };
+        [spawn.at.map(|at| at.0), goal].into_iter().flatten()
+    }
+
+    pub fn compile(&self, names: &Names) -> Result<(u32, Command), Problem> {
+        match &self.written {
+            Written::Spawn(table, player) => Ok((
+                table.tick.unwrap_or(0),
+                Command::from(spawn(table, &self.entry, names)?).by(*player),
+            )),
+            Written::Event(event) => {
+                let mut command = Command::from(action(event, &self.entry, names)?)
+                    .by(PlayerId(event.player.unwrap_or(0)));
+                command.skip_dead = event.skip_dead.unwrap_or(false);
+                Ok((event.tick, command))
+            }
+        }
+    }
+}
+
+fn spawn(table: &schema::Spawn, entry: &Entry, names: &Names) -> Result<Spawn, Problem> {
+    let mut spawn = Spawn::new(match (table.at, &table.zone) {
+        (Some(at), _) => Place::At(names.origin.place(at.0).map_err(entry.blame("at"))?),
+        (_, Some(zone)) => Place::Zone(names.zone(zone).map_err(entry.blame("zone"))?),
+        _ => Place::Anywhere,
+    });
+    spawn.count = table.count.unwrap_or(1);
+    spawn.profile = names
+        .profile(table.profile.as_deref().unwrap_or("default"))
+        .map_err(entry.blame("profile"))?;
+    spawn.goal = table
+        .goal
+        .as_ref()
+        .map(|goal| names.goal(goal))
+        .transpose()
+        .map_err(entry.blame("goal"))?;
+    spawn.on_arrival = table.on_arrival.unwrap_or_default();
+    (spawn.radius, spawn.speed) =
+        (number(entry, "radius", table.radius)?, number(entry, "speed", table.speed)?);
+    Ok(spawn.tag(table.tag.unwrap_or(0)))
+}
+
+/// Declares how each key of an event becomes an action, and so also how many an event has.
+macro_rules! commands {
+    (|$entry:ident, $names:ident| $($key:ident($table:pat) => $action:expr,)*) => {
+        impl schema::Event {
+            fn commands(&self) -> usize {
+                usize::from(self.spawn.is_some()) $(+ usize::from(self.$key.is_some()))*
+            }
+        }
+
+        fn action(event: &schema::Event, $entry: &Entry, $names: &Names) -> Result<Action, Problem> {
+            $(if let Some($table) = &event.$key {
+                let compile = || -> Result<Action, String> { Ok($action) };
+                return compile().map_err($entry.blame(stringify!($key).trim_start_matches("r#")));
+            })*
+            Err($entry.problem(&[], "the event has no command"))
+        }
+    };
+}
+
+commands! { |entry, names|
+    remove(agents) => Action::Remove { agents: ids(agents)? },
+    teleport(table) => Action::Teleport { agent: AgentId(table.agent), to: names.origin.place(table.to.0)? },
+    stop(agents) => Action::Stop { agents: ids(agents)? },
+    hold(agents) => Action::Hold { agents: ids(agents)? },
+    set_speed(table) => Action::SetSpeed { agents: ids(&table.agents)?, speed: table.speed.fixed("speed")? },
+    set_radius(table) => Action::SetRadius { agents: ids(&table.agents)?, radius: table.radius.fixed("radius")? },
+    set_profile(table) => Action::SetProfile { agents: ids(&table.agents)?, profile: names.profile(&table.profile)? },
+    set_tag(table) => Action::SetTag { agent: AgentId(table.agent), tag: table.tag },
+    r#move(table) => Action::Move { agents: ids(&table.agents)?, goal: names.goal(&table.goal)?, on_arrival: table.on_arrival.unwrap_or_default() },
+    queue(table) => Action::Queue { agents: ids(&table.agents)?, goal: names.goal(&table.goal)?, on_arrival: table.on_arrival.unwrap_or_default() },
+    patrol(table) => Action::Patrol { agents: ids(&table.agents)?, goals: table.goals.iter().map(|goal| names.goal(goal)).collect::<Result<_, _>>()? },
+    follow(table) => Action::Follow { agents: ids(&table.agents)?, leader: AgentId(table.leader) },
+    formation(table) => Action::Formation { agents: ids(&table.agents)?, to: names.origin.place(table.to.0)? },
+    drive(schema::Drive { agent, velocity: Exactly([x, y]) }) => Action::Drive { agent: AgentId(*agent), velocity: Vec2 { x: x.fixed("speed")?, y: y.fixed("speed")? } },
+    add_obstacle(table) => Action::AddObstacle { id: ObstacleId(table.id), outline: names.origin.places(&schema::outline(table.rect, table.polygon.as_deref())?)? },
+    remove_obstacle(id) => Action::RemoveObstacle { id: ObstacleId(*id) },
+    open_door(name) => Action::OpenDoor { door: names.door(name)? },
+    close_door(name) => Action::CloseDoor { door: names.door(name)? },
+    mix(text) => Action::Mix { bytes: text.clone().into_bytes() },
+}
+
+fn ids(agents: &Agents) -> Result<Vec<AgentId>, String> {
+    match *agents {
+        Agents::One(id) => Ok(vec![AgentId(id)]),
+        Agents::List(ref ids) => Ok(ids.iter().copied().map(AgentId).collect()),
+        Agents::Run { count, .. } if count > limits::AGENTS => {
+            Err(format!("count is {count}, but must be at most {}", limits::AGENTS))
+        }
+        Agents::Run { first, count } => {
+            Ok((first..first.saturating_add(count)).map(AgentId).collect())
+        }
+    }
+}

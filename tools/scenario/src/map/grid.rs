@@ -1,0 +1,67 @@
+//! Grid maps in the format of the Moving AI benchmarks.
+
+use crate::Problem;
+use crate::text::Source;
+
+pub(crate) struct Grid {
+    pub columns: u32,
+    pub rows: u32,
+    /// Row by row.
+    pub walkable: Vec<bool>,
+}
+
+pub(super) fn is_grid(source: &Source) -> bool {
+    let first = source.text.split_whitespace().next().unwrap_or_default();
+    ["type", "height", "width"].iter().any(|word| first.eq_ignore_ascii_case(word))
+}
+
+pub(super) fn read(source: &Source) -> Result<Grid, Problem> {
+    let at = |line: &str, cause: String| source.problem(source.offset_of(line), cause);
+    let end = |cause: String| source.problem(source.text.trim_end().len(), cause);
+    let mut lines = source.text.lines().map(str::trim).filter(|line| !line.is_empty());
+    let (mut columns, mut rows) = (None, None);
+    let (columns, rows): (u32, u32) = loop {
+        let line = lines.next().ok_or_else(|| end("the line `map` is missing".into()))?;
+        let (word, value) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        let size = || {
+            value.trim().parse().map_err(|_| at(line, format!("the {word} must be a whole number")))
+        };
+        match word.to_lowercase().as_str() {
+            "type" => {}
+            "width" => columns = Some(size()?),
+            "height" => rows = Some(size()?),
+            "map" => {
+                break columns.zip(rows).ok_or_else(|| {
+                    at(line, "`width` and `height` must come before `map`".into())
+                })?;
+            }
+            _ => return Err(at(line, "expected `type`, `height`, `width` or `map`".into())),
+        }
+    };
+
+    let mut walkable = Vec::new();
+    for row in 0..rows {
+        let line = lines
+            .next()
+            .ok_or_else(|| end(format!("the map has {row} rows, but its height is {rows}")))?;
+        if let Some(other) = line.chars().find(|cell| !".GS@OTW".contains(*cell)) {
+            return Err(at(
+                line,
+                format!(
+                    "{other:?} is no kind of cell: . G and S are walkable, @ O T and W are not"
+                ),
+            ));
+        } else if line.len() != columns as usize {
+            return Err(at(
+                line,
+                format!("the row has {} cells, but the width is {columns}", line.len()),
+            ));
+        }
+        walkable.extend(line.bytes().map(|cell| b".GS".contains(&cell)));
+    }
+    match lines.next() {
+        Some(line) => Err(at(line, format!("the map has more rows than its height, {rows}"))),
+        None if !walkable.contains(&true) => Err(end("no cell is walkable".into())),
+        None => Ok(Grid { columns, rows, walkable }),
+    }
+}

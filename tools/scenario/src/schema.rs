@@ -1,0 +1,200 @@
+//! The tables of a scenario file, as they are written.
+
+use lockstride::{Model, Navigation, OnArrival};
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use crate::number::{Number, Xy};
+
+/// The keys at the top. The tables are read one by one, and are named here only to be suggested.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Settings {
+    pub seed: Option<Seed>,
+    pub tick_rate: Option<u32>,
+    pub ticks: Option<u32>,
+    pub search_budget: Option<u32>,
+    #[serde(rename = "map")]
+    _map: Option<IgnoredAny>,
+    #[serde(rename = "profile")]
+    _profile: Option<IgnoredAny>,
+    #[serde(rename = "zone")]
+    _zone: Option<IgnoredAny>,
+    #[serde(rename = "door")]
+    _door: Option<IgnoredAny>,
+    #[serde(rename = "spawn")]
+    _spawn: Option<IgnoredAny>,
+    #[serde(rename = "event")]
+    _event: Option<IgnoredAny>,
+}
+
+pub(crate) type Seed = u64;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table like [map]")]
+pub(crate) struct Map {
+    pub file: Option<String>,
+    pub wkt: Option<String>,
+    pub cell_size: Option<Number>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Profile {
+    pub preset: Option<Preset>,
+    pub model: Option<Model>,
+    pub navigation: Option<Navigation>,
+    pub radius: Option<Number>,
+    pub speed: Option<Range>,
+    pub neighbor_distance: Option<Number>,
+    pub max_neighbors: Option<u32>,
+    pub horizon: Option<Number>,
+    pub layers: Option<Vec<u8>>,
+    pub mask: Option<Vec<u8>>,
+    pub priority: Option<u8>,
+    pub acceleration: Option<Number>,
+    pub turn_rate: Option<Number>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Preset {
+    Pedestrian,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(untagged, expecting = "expected a number, or a range like [1.1, 1.5]")]
+pub(crate) enum Range {
+    One(Number),
+    Between([Number; 2]),
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Zone {
+    pub rect: Option<Exactly<4>>,
+    pub polygon: Option<Vec<Exactly<2>>>,
+    pub cost: Option<Number>,
+    pub speed_factor: Option<Number>,
+}
+
+/// A list of just `N` numbers. An array would drop those after it in silence.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "Vec<Number>")]
+pub(crate) struct Exactly<const N: usize>(pub [Number; N]);
+
+impl<const N: usize> TryFrom<Vec<Number>> for Exactly<N> {
+    type Error = String;
+
+    fn try_from(numbers: Vec<Number>) -> Result<Self, String> {
+        numbers
+            .try_into()
+            .map(Self)
+            .map_err(|numbers: Vec<_>| format!("expected {N} numbers, found {}", numbers.len()))
+    }
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Door {
+    pub from: Exactly<2>,
+    pub to: Exactly<2>,
+    pub open: Option<bool>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table")]
+pub(crate) struct Spawn {
+    pub tick: Option<u32>,
+    pub profile: Option<String>,
+    pub count: Option<u32>,
+    pub zone: Option<String>,
+    pub at: Option<Exactly<2>>,
+    pub file: Option<String>,
+    pub goal: Option<Goal>,
+    pub on_arrival: Option<OnArrival>,
+    pub radius: Option<Number>,
+    pub speed: Option<Number>,
+    pub tag: Option<u64>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "expected a zone's name, a list of names, or [x, y]")]
+pub(crate) enum Goal {
+    Zone(String),
+    Point(Xy),
+    Nearest(Vec<String>),
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "expected an id, a list of ids, or { first = ID, count = N }"
+)]
+pub(crate) enum Agents {
+    One(u32),
+    List(Vec<u32>),
+    Run { first: u32, count: u32 },
+}
+
+macro_rules! actions {
+    ($($name:ident { $($key:ident: $kind:ty),* })*) => {$(
+        #[derive(Debug, Deserialize)]
+        #[serde(deny_unknown_fields, expecting = "a table")]
+        pub(crate) struct $name {
+            $(pub $key: $kind,)*
+        }
+    )*};
+}
+
+actions! {
+    Teleport { agent: u32, to: Exactly<2> }
+    SetSpeed { agents: Agents, speed: Number }
+    SetRadius { agents: Agents, radius: Number }
+    SetProfile { agents: Agents, profile: String }
+    SetTag { agent: u32, tag: u64 }
+    Move { agents: Agents, goal: Goal, on_arrival: Option<OnArrival> }
+    Patrol { agents: Agents, goals: Vec<Goal> }
+    Follow { agents: Agents, leader: u32 }
+    Formation { agents: Agents, to: Exactly<2> }
+    Drive { agent: u32, velocity: Exactly<2> }
+    AddObstacle { id: u64, rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>> }
+    Event {
+        tick: u32,
+        player: Option<u16>,
+        skip_dead: Option<bool>,
+        spawn: Option<Spawn>,
+        remove: Option<Agents>,
+        teleport: Option<Teleport>,
+        stop: Option<Agents>,
+        hold: Option<Agents>,
+        set_speed: Option<SetSpeed>,
+        set_radius: Option<SetRadius>,
+        set_profile: Option<SetProfile>,
+        set_tag: Option<SetTag>,
+        r#move: Option<Move>,
+        queue: Option<Move>,
+        patrol: Option<Patrol>,
+        follow: Option<Follow>,
+        formation: Option<Formation>,
+        drive: Option<Drive>,
+        add_obstacle: Option<AddObstacle>,
+        remove_obstacle: Option<u64>,
+        open_door: Option<String>,
+        close_door: Option<String>,
+        mix: Option<String>
+    }
+}
+
+/// The corners of a shape that is given as one of `rect` and `polygon`.
+pub(crate) fn outline(
+    rect: Option<Exactly<4>>,
+    polygon: Option<&[Exactly<2>]>,
+) -> Result<Vec<Xy>, &'static str> {
+    match (rect, polygon) {
+        (Some(Exactly([x0, y0, x1, y1])), None) => Ok(vec![[x0, y0], [x1, y0], [x1, y1], [x0, y1]]),
+        (None, Some(corners)) => Ok(corners.iter().map(|corner| corner.0).collect()),
+        _ => Err("give either `rect` or `polygon`"),
+    }
+}

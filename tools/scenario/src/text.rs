@@ -1,0 +1,104 @@
+//! Text files as editors and spreadsheets save them.
+
+use std::fmt::Display;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{BuiltIn, Problem};
+
+const MOST_BYTES: u64 = 256 << 20;
+
+/// A named text whose lines end in `\n`.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    pub name: Arc<str>,
+    pub text: Arc<str>,
+}
+
+impl Source {
+    pub fn new(name: impl Display, text: &str) -> Self {
+        // A DOS end-of-file mark is no part of the text.
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        Self {
+            name: name.to_string().into(),
+            text: text.replace("\r\n", "\n").replace('\r', "\n").into(),
+        }
+    }
+
+    pub fn read(path: &Path) -> io::Result<Self> {
+        let bytes = read_bytes(path)?;
+        let unmarked = match bytes[..] {
+            [0, 1..=255, ..] => UTF_16BE,
+            [1..=255, 0, ..] => UTF_16LE,
+            _ if str::from_utf8(&bytes).is_ok() => UTF_8,
+            _ => WINDOWS_1252,
+        };
+        let encoding = Encoding::for_bom(&bytes).map_or(unmarked, |(encoding, _)| encoding);
+        Ok(Self::new(path.display(), &encoding.decode(&bytes).0))
+    }
+
+    /// A problem on the line that holds the byte at `offset`.
+    pub fn problem(&self, offset: usize, cause: impl Display) -> Problem {
+        let before = &self.text.as_bytes()[..offset.min(self.text.len())];
+        let start = before.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let line = self.text[start..].chars().take_while(|&c| c != '\n').take(100);
+        Problem {
+            file: self.name.to_string(),
+            line: Some(1 + before.iter().filter(|&&byte| byte == b'\n').count()),
+            cause: cause.to_string(),
+            excerpt: line.map(|c| if c.is_control() { ' ' } else { c }).collect(),
+        }
+    }
+
+    /// The offset of `part`, which is a slice of the text.
+    pub fn offset_of(&self, part: &str) -> usize {
+        part.as_ptr().addr() - self.text.as_ptr().addr()
+    }
+}
+
+pub(crate) fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let too_large = || io::Error::other(format!("it is larger than {} MB", MOST_BYTES >> 20));
+    let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+    if file.metadata()?.len() > MOST_BYTES {
+        return Err(too_large());
+    }
+    file.take(MOST_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MOST_BYTES { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Where the files that a scenario names are.
+#[derive(Debug)]
+pub(crate) enum Folder {
+    Disk { path: PathBuf, read: Vec<PathBuf> },
+    BuiltIn(&'static BuiltIn),
+}
+
+impl Folder {
+    pub fn disk(path: &Path) -> Self {
+        Self::Disk { path: path.to_owned(), read: Vec::new() }
+    }
+
+    pub fn read(&mut self, name: &str) -> Result<Source, String> {
+        let path = match self {
+            Self::BuiltIn(scene) => match scene.files().find(|&(file, _)| file == name) {
+                Some((_, text)) => return Ok(Source::new(name, text)),
+                None => PathBuf::from(name),
+            },
+            // A scenario written on Windows is to open everywhere.
+            Self::Disk { path, .. } => path.join(name.replace('\\', "/")),
+        };
+        let source = Source::read(&path)
+            .map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+        if let Self::Disk { read, .. } = self {
+            read.push(path);
+        }
+        Ok(source)
+    }
+
+    pub fn into_files(self) -> Vec<PathBuf> {
+        if let Self::Disk { read, .. } = self { read } else { Vec::new() }
+    }
+}
