@@ -104,9 +104,11 @@ impl Workers {
     /// Returns how many are then in use.
     #[cfg(feature = "threads")]
     pub fn set_threads(&mut self, threads: usize) -> usize {
-        let build = || rayon::ThreadPoolBuilder::new().num_threads(threads.min(256)).build().ok();
+        // The caller's thread works too.
+        let build =
+            || rayon::ThreadPoolBuilder::new().num_threads(threads.min(256) - 1).build().ok();
         self.pool = (threads > 1).then(build).flatten().map(Into::into);
-        self.pool.as_ref().map_or(1, |pool| pool.current_num_threads())
+        self.pool.as_ref().map_or(1, |pool| pool.current_num_threads() + 1)
     }
 
     /// Calls `work` on parts of `items` that cover them, with the index at which each starts. A
@@ -119,9 +121,15 @@ impl Workers {
     ) {
         #[cfg(feature = "threads")]
         if let Some(pool) = self.pool.as_ref().filter(|_| items.len() > grain) {
-            use rayon::prelude::*;
-            let parts = items.par_chunks_mut(grain).enumerate();
-            return pool.install(|| parts.for_each(|(part, items)| work(part * grain, items)));
+            let helpers = pool.current_num_threads().min((items.len() - 1) / grain);
+            let parts = std::sync::Mutex::new(items.chunks_mut(grain).enumerate());
+            let next = || parts.lock().ok()?.next();
+            let drain =
+                || core::iter::from_fn(next).for_each(|(part, items)| work(part * grain, items));
+            return pool.in_place_scope(|scope| {
+                (0..helpers).for_each(|_| scope.spawn(|_| drain()));
+                drain();
+            });
         }
         let _ = grain;
         work(0, items);

@@ -14,6 +14,7 @@ pub(crate) struct Setup {
     pub clock: Clock,
     /// Whether some profile ignores another, or itself.
     pub has_masks: bool,
+    pub has_priorities: bool,
     traits: Vec<Traits>,
     /// Indices into the scenario's schedule, by tick.
     schedule: Vec<usize>,
@@ -58,6 +59,7 @@ impl Setup {
             has_masks: profiles
                 .iter()
                 .any(|one| profiles.iter().any(|other| one.mask & other.layers == 0)),
+            has_priorities: profiles.iter().any(|profile| profile.priority != profiles[0].priority),
             traits: profiles.iter().map(|profile| Traits::new(profile, clock)).collect(),
             schedule,
         }

@@ -112,6 +112,9 @@ pub(crate) struct Outcome<'a> {
 pub(crate) struct Reaction {
     /// For each row.
     felt: Vec<Felt>,
+    stances: Vec<right_of_way::Stance>,
+    /// Twice the index of a pair, plus the side that feels the other.
+    touches: Vec<u32>,
     presses: Vec<right_of_way::Press>,
     /// The rows that are at their goal, or may have got as near as they will.
     arrivals: Vec<usize>,
@@ -124,8 +127,10 @@ impl Reaction {
         self.felt.resize(state.agents.len(), Felt::empty());
         report_zones(outcome, &state.agents, events);
         frustrate(outcome, &mut state.agents);
-        self.feel(outcome, state);
-        self.give_way(outcome, state);
+        if state.tick.is_multiple_of(right_of_way::period(outcome.setup.clock).into()) {
+            self.feel(outcome, state);
+            self.give_way(outcome, state);
+        }
         self.arrive(outcome, state, events);
     }
 }

@@ -12,7 +12,7 @@ use crate::contact::Pair;
 use crate::geometry::{Segment, UNIT, Unit};
 use crate::math::Purpose;
 use crate::navigation::Manner;
-use crate::setup::Setup;
+use crate::setup::{Clock, Setup};
 use crate::state::{Agents, Course, Order, State};
 use crate::terrain::{Clearance, TOLERANCE};
 
@@ -21,7 +21,7 @@ const KEEN: u16 = 0x8C00;
 /// The cosine from which another is in an agent's way.
 const AHEAD: i32 = UNIT / 8;
 /// How long a press lasts after its last touch, in milliseconds.
-const PRESS: i32 = 200;
+const PRESS: i32 = 300;
 /// How long an agent waits behind others before it counts as stalled.
 pub(super) const PATIENCE: i32 = 3000;
 /// How long the right of way may get nowhere before it passes on.
@@ -40,18 +40,53 @@ pub(super) struct Press {
     ticks: u16,
 }
 
+/// What the many touches of a jam need to know of a body, by place.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stance {
+    rank: u64,
+    /// None if it does not want to move.
+    heading: Unit,
+    /// It has reason enough to press on anybody.
+    is_keen: bool,
+    /// It is at rest, or has been at its goal.
+    is_placed: bool,
+    is_yielding: bool,
+    has_grace: bool,
+}
+
+impl Stance {
+    #[inline]
+    fn of(outcome: &Outcome<'_>, agents: &Agents, row: usize) -> Self {
+        let wish = &outcome.wishes[row];
+        Self {
+            rank: rank(outcome.setup, agents, row),
+            heading: if wish.pace == 0 { Unit::NONE } else { wish.heading },
+            is_keen: (agents.frustration[row] > KEEN)
+                | (agents.press_rank[row] != 0)
+                | (wish.manner == Manner::Heedless),
+            is_placed: agents.is(row, Course::SETTLED | Course::REACHED),
+            is_yielding: agents.press_way[row] != Unit::NONE,
+            has_grace: agents.grace[row] != 0,
+        }
+    }
+}
+
 /// The agent at `row` touches the one at `other`, which is in its way.
 struct Encounter {
     row: usize,
     other: usize,
+    stances: [Stance; 2],
     /// Toward the other.
     normal: Unit,
     is_close: bool,
-    /// Whether the agent has reason enough to press on anybody.
     is_keen: bool,
-    /// Whether the other is at rest, or has been at its goal.
-    is_placed: bool,
     is_mate: bool,
+}
+
+/// The ticks from one round of pressing to the next. Ten rounds a second are enough, and make the
+/// rules the same at every tick rate.
+pub(super) fn period(clock: Clock) -> u16 {
+    clock.ticks(100)
 }
 
 /// The class decides first, then the older order, then the lower id.
@@ -61,6 +96,7 @@ fn rank_in(class: u64, agents: &Agents, row: usize) -> u64 {
     (class << 55) | (age << 27) | (id << 10) | HOPS
 }
 
+#[inline]
 fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
     let class = match agents.order[row] {
         Order::Drive { velocity } if velocity != [0, 0] => URGENT,
@@ -75,10 +111,33 @@ impl Reaction {
     pub(super) fn feel(&mut self, outcome: &Outcome<'_>, state: &State) {
         let (agents, bodies) = (&state.agents, &outcome.crowd.bodies);
         self.presses.clear();
-        for pair in outcome.pairs.iter().filter(|pair| pair.touches()) {
-            let [one, other] = pair.places.map(|place| place as usize);
-            self.touch(outcome, state, pair, [one, other], pair.normal);
-            self.touch(outcome, state, pair, [other, one], -pair.normal);
+        self.stances.clear();
+        if !outcome.pairs.is_empty() {
+            self.stances
+                .extend(bodies.iter().map(|body| Stance::of(outcome, agents, body.agent as usize)));
+        }
+        // Most touches are of no consequence. They are sifted out first, without a branch on each.
+        self.touches.resize(2 * outcome.pairs.len() + 1, 0);
+        let mut count = 0;
+        for (index, pair) in (0..).zip(outcome.pairs) {
+            let [one, other] = pair.places.map(|place| &self.stances[place as usize]);
+            for (side, own, theirs, normal) in
+                [(0, one, other, pair.normal), (1, other, one, -pair.normal)]
+            {
+                let may_press = (own.is_keen | theirs.is_yielding | outcome.setup.has_priorities)
+                    & (own.heading.cos(normal) >= AHEAD);
+                self.touches[count] = 2 * index + side;
+                count += usize::from(
+                    pair.touches()
+                        & (may_press | theirs.is_placed | own.has_grace | theirs.has_grace),
+                );
+            }
+        }
+        for index in 0..count {
+            let touch = self.touches[index] as usize;
+            let (pair, side) = (&outcome.pairs[touch / 2], touch % 2);
+            let places = [pair.places[side] as usize, pair.places[1 - side] as usize];
+            self.touch(outcome, state, pair, places, [pair.normal, -pair.normal][side]);
         }
         for place in outcome.walls.places.iter().map(|&place| place as usize) {
             let (row, nearest) = (bodies[place].agent as usize, outcome.walls.of(place)[0]);
@@ -90,7 +149,7 @@ impl Reaction {
                     row,
                     rank: rank_in(URGENT, agents, row),
                     way: nearest.normal,
-                    ticks: 2,
+                    ticks: period(outcome.setup.clock) + 1,
                 });
             }
         }
@@ -108,37 +167,29 @@ impl Reaction {
     ) {
         let agents = &state.agents;
         let [row, other] = places.map(|place| outcome.crowd.bodies[place].agent as usize);
-        if pair.gap < -pair.tolerance() - 16 && (agents.grace[row] != 0 || agents.grace[other] != 0)
-        {
+        let stances @ [own, theirs] = places.map(|place| self.stances[place]);
+        if (own.has_grace || theirs.has_grace) && pair.gap < -pair.tolerance() - 16 {
             self.felt[row] |= Felt::OVERLAP;
             self.presses.push(Press {
                 row: other,
                 rank: rank_in(URGENT, agents, row),
                 way: normal,
-                ticks: 2,
+                ticks: period(outcome.setup.clock) + 1,
             });
             return;
         }
-        let wish = &outcome.wishes[row];
-        let is_placed = agents.is(other, Course::SETTLED | Course::REACHED);
-        let is_ahead = wish.pace != 0 && wish.heading.cos(normal) >= AHEAD;
-        if wish.manner == Manner::Asleep || !(is_ahead || is_placed) {
-            return;
-        }
         let priority = |row: usize| outcome.setup.traits(agents.profile[row]).priority;
-        let is_keen = agents.frustration[row] > KEEN
-            || agents.press_rank[row] != 0
-            || wish.manner == Manner::Heedless
-            || priority(row) > priority(other)
-            || (agents.press_way[other] != Unit::NONE
-                && agents.press_rank[other].wrapping_add(1) == rank(outcome.setup, agents, row));
-        if !(is_keen || is_placed) {
+        let is_keen = own.is_keen
+            | (theirs.is_yielding & (theirs.rank.wrapping_add(1) == own.rank))
+            | (outcome.setup.has_priorities && priority(row) > priority(other));
+        let is_placed = theirs.is_placed;
+        if outcome.crowd.bodies[places[0]].manner == Manner::Asleep || !(is_keen || is_placed) {
             return;
         }
         // Bodies that touch have no wall between them, but those that nearly do may have.
         let between = || Segment::new(agents.position[row], agents.position[other]);
-        if pair.gap > 0
-            && !outcome.walls.of(places[0]).is_empty()
+        if !outcome.walls.of(places[0]).is_empty()
+            && pair.gap > 0
             && outcome.terrain.blocks(between())
         {
             return;
@@ -151,18 +202,20 @@ impl Reaction {
             Kinship::Crowding if is_close => Felt::CROWDED_OUT,
             _ => Felt::empty(),
         };
-        if is_ahead {
+        if own.heading.cos(normal) >= AHEAD {
             let is_mate = matches!(kinship, Kinship::Mate { .. });
             self.press(
                 outcome,
                 state,
-                Encounter { row, other, normal, is_close, is_keen, is_placed, is_mate },
+                Encounter { row, other, stances, normal, is_close, is_keen, is_mate },
             );
         }
     }
 
+    #[inline(always)]
     fn press(&mut self, outcome: &Outcome<'_>, state: &State, encounter: Encounter) {
-        let Encounter { row, other, normal, is_close, is_keen, is_placed, is_mate } = encounter;
+        let Encounter { row, other, stances, normal, is_close, is_keen, is_mate } = encounter;
+        let (own, is_placed) = (stances[0].rank, stances[1].is_placed);
         let (setup, agents) = (outcome.setup, &state.agents);
         let (wish, theirs) = (&outcome.wishes[row], &outcome.wishes[other]);
         let sleeps = theirs.manner == Manner::Asleep;
@@ -183,8 +236,7 @@ impl Reaction {
         if wish.manner == Manner::Avoiding && is_returning && (is_mate || (sleeps && is_there())) {
             return;
         }
-        let own = rank(setup, agents, row);
-        if own <= rank(setup, agents, other) && !sleeps {
+        if own <= stances[1].rank && !sleeps {
             self.felt[row] |= Felt::OUTRANKED;
             return;
         }
@@ -201,7 +253,7 @@ impl Reaction {
         let is_at_odds = is_placed
             || theirs.pace == 0
             || theirs.heading.cos(normal) < -UNIT / 32
-            || agents.press_way[other] != Unit::NONE;
+            || stances[1].is_yielding;
         // Backing off also to the side clears the way, where there is a side.
         let side = if wish.heading.left().cos(normal) >= 0 {
             wish.heading.left()
@@ -215,7 +267,11 @@ impl Reaction {
         };
         // A press that is passed on ends with the one that began it.
         let left = if is_borrowed {
-            agents.press_ticks[row].saturating_add(u16::from(agents.press_rank[other] == own - 1))
+            agents.press_ticks[row].saturating_add(if agents.press_rank[other] == own - 1 {
+                period(setup.clock)
+            } else {
+                0
+            })
         } else {
             u16::MAX
         };
@@ -247,11 +303,12 @@ impl Reaction {
     /// Applies the presses, and passes the turn on from those who got nowhere with it.
     pub(super) fn give_way(&mut self, outcome: &Outcome<'_>, state: &mut State) {
         let (setup, agents, tick) = (outcome.setup, &mut state.agents, state.tick);
-        let (patience, turn) = (setup.clock.ticks(PATIENCE), setup.clock.ticks(TURN));
+        let (patience, turn, period) =
+            (setup.clock.ticks(PATIENCE), setup.clock.ticks(TURN), period(setup.clock));
         for row in 0..agents.len() {
             if agents.grace[row] != 0 {
                 agents.grace[row] = if self.felt[row].contains(Felt::OVERLAP) {
-                    (agents.grace[row] - 1).max(1)
+                    agents.grace[row].saturating_sub(period as u8).max(1)
                 } else {
                     0
                 };
@@ -274,9 +331,10 @@ impl Reaction {
                 }
             } else if agents.frustration[row] > STUCK {
                 let waits = self.felt[row].contains(Felt::OUTRANKED) || agents.press_rank[row] != 0;
-                agents
-                    .stall
-                    .set(row, (agents.stall[row] + 1).min(if waits { patience } else { turn }));
+                agents.stall.set(
+                    row,
+                    (agents.stall[row] + period).min(if waits { patience } else { turn }),
+                );
             }
         }
         for &Press { row, rank, way, ticks } in &self.presses {

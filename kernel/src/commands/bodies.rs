@@ -16,7 +16,7 @@ use crate::terrain::Clearance;
 use crate::{AgentId, DoorId, Event, ObstacleId, Refusal, Vec2, event};
 
 /// The time to ease apart in, in milliseconds.
-const GRACE: i32 = 1900;
+const GRACE: i32 = 1800;
 
 impl Desk<'_> {
     pub(super) fn take_place(&mut self, disc: Disc) -> Option<Point> {

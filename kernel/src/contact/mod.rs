@@ -18,21 +18,26 @@ use crate::setup::Setup;
 use crate::state::Agents;
 use crate::terrain::Clearance;
 
-const SLIDING_ROUNDS: usize = 4;
+const SLIDING_ROUNDS: usize = 3;
 /// After this many rounds of cutting steps short, those who still offend are stopped.
-const TRIMMING_ROUNDS: usize = 6;
+const TRIMMING_ROUNDS: u32 = 6;
 
 #[derive(Debug, Default)]
 pub(crate) struct Contact {
     /// For each place.
     pub steps: Vec<Point>,
     pub pairs: Vec<Pair>,
+    finder: pairs::Finder,
+    /// The pairs whose gap the steps close, or nearly do.
+    tight: Vec<Pair>,
+    /// For each place, one more than the last round in which its step was cut short.
+    trimmed: Vec<u32>,
 }
 
 impl Contact {
     pub fn resolve(&mut self, setup: &Setup, crowd: &Crowd, walls: &WallSides) {
-        pairs::find(crowd, setup, &mut self.pairs);
-        self.clear_near_misses(crowd);
+        self.finder.find(crowd, setup, &mut self.pairs);
+        self.sift(crowd);
         for _ in 0..SLIDING_ROUNDS {
             let moved = self.slide_on_bodies(crowd);
             if !(self.slide_on_walls(crowd, walls) | moved) {
@@ -43,6 +48,8 @@ impl Contact {
             *step = step.capped(body.stride);
         }
         self.trim_at_walls(crowd, walls);
+        self.trimmed.clear();
+        self.trimmed.resize(self.steps.len(), 0);
         let mut round = 0;
         while self.trim_at_bodies(round) {
             round += 1;
@@ -58,13 +65,18 @@ impl Contact {
         }
     }
 
-    /// Fast bodies that would pass each other are kept apart across their nearest approach, not
-    /// along the line between them, which would stop them.
-    fn clear_near_misses(&mut self, crowd: &Crowd) {
-        for pair in self.pairs.iter_mut().filter(|pair| !pair.touches()) {
+    /// Picks the pairs that are to slide.
+    fn sift(&mut self, crowd: &Crowd) {
+        self.tight.clear();
+        self.tight.extend_from_slice(&self.pairs);
+        let mut count = 0;
+        for pair in &mut self.pairs {
             let [one, other] = pair.places.map(|place| place as usize);
             let change = self.steps[other] - self.steps[one];
-            if pair.gap + pair.normal.along(change) < 0 {
+            let left = pair.gap + pair.normal.along(change);
+            if left < 0 && !pair.touches() {
+                // Fast bodies that would pass each other are kept apart across their nearest
+                // approach, not along the line between them, which would stop them.
                 let offset = crowd.position(other) - crowd.position(one);
                 let (normal, nearest) =
                     Segment::new(offset, offset + change).nearest(Point::ZERO).polar();
@@ -72,14 +84,18 @@ impl Contact {
                     (pair.normal, pair.gap) = (normal, normal.along(offset) - pair.radii);
                 }
             }
+            self.tight[count] = *pair;
+            count +=
+                usize::from(left < crowd.bodies[one].stride.max(crowd.bodies[other].stride) / 4);
         }
+        self.tight.truncate(count);
     }
 
     /// Nobody is pushed: whoever closes a gap gives up that part of the step. So no pressure
     /// builds up in a crowd. Only an overlap moves both.
     fn slide_on_bodies(&mut self, crowd: &Crowd) -> bool {
         let mut moved = false;
-        for pair in &self.pairs {
+        for pair in &self.tight {
             let [one, other] = pair.places.map(|place| place as usize);
             let closing =
                 [pair.normal.along(self.steps[one]), -pair.normal.along(self.steps[other])];
@@ -136,10 +152,13 @@ impl Contact {
     }
 
     /// Shortens the steps that overlap a pair by too much. Returns whether there were any.
-    fn trim_at_bodies(&mut self, round: usize) -> bool {
-        let (steps, mut trimmed) = (&mut self.steps, false);
+    fn trim_at_bodies(&mut self, round: u32) -> bool {
+        let (steps, last, mut trimmed) = (&mut self.steps[..], &mut self.trimmed[..], false);
         let mut trim = |pair: &Pair| {
             let [one, other] = pair.places.map(|place| place as usize);
+            if last[one].max(last[other]) < round {
+                return;
+            }
             let closing =
                 [pair.normal.point().dot(steps[one]), -pair.normal.point().dot(steps[other])];
             let room = i64::from((pair.gap + pair.tolerance()).max(0)) << 14;
@@ -152,7 +171,7 @@ impl Contact {
                 for (place, _) in
                     [one, other].into_iter().zip(closing).filter(|&(_, closing)| closing > 0)
                 {
-                    steps[place] = steps[place].scaled(kept, 256);
+                    (steps[place], last[place]) = (steps[place].scaled(kept, 256), round + 1);
                 }
                 trimmed = true;
             }

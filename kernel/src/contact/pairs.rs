@@ -1,10 +1,11 @@
 //! Finds the pairs of bodies that touch, or could in this tick.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::geometry::{METRE, Point, Unit};
 use crate::navigation::Manner;
-use crate::neighbors::{Body, Crowd};
+use crate::neighbors::Crowd;
 use crate::setup::Setup;
 
 /// Two bodies, of which at least one is awake, as they were before the step.
@@ -23,77 +24,93 @@ impl Pair {
     /// Whether they are near enough to feel each other.
     #[inline]
     pub fn touches(&self) -> bool {
-        self.gap < self.radii / 4
+        self.gap < self.radii >> 2
     }
 
     /// The deepest overlap that contact lets arise.
     #[inline]
     pub fn tolerance(&self) -> i32 {
-        (self.radii / 25 * 2).min(METRE / 25)
+        ((self.radii * 5) >> 6).min(METRE / 25)
     }
-}
-
-#[inline]
-fn reach(body: &Body) -> i32 {
-    body.radius + body.stride.max(body.radius / 4)
 }
 
 /// A reach, rounded up so that bodies which differ little look equally far.
 #[inline]
 fn class(reach: i32) -> i32 {
-    (reach | (METRE / 8 - 1)) + 1
+    ((reach - 1) | (METRE / 16 - 1)) + 1
 }
 
-/// Each pair is found by the body of the greater class, or by the earlier one of the same class.
-/// So a few large bodies do not make all the small ones look far.
-pub(super) fn find(crowd: &Crowd, setup: &Setup, pairs: &mut Vec<Pair>) {
-    pairs.clear();
-    let least = crowd.bodies.iter().map(|body| class(reach(body))).min().unwrap_or(0);
-    for row in crowd.rows().filter(|row| !row.is_empty()) {
-        let number = Crowd::row_at(crowd.position(row.start).y);
-        let mut above = crowd.row(number + 1);
-        for place in row.clone() {
-            let (centre, body) = (crowd.position(place), &crowd.bodies[place]);
-            let own = class(reach(body));
-            let mut offer = |other: usize| {
-                let offset = crowd.position(other) - centre;
-                if offset.within(2 * own) {
-                    let theirs = class(reach(&crowd.bodies[other]));
-                    if theirs < own || (theirs == own && place < other) {
-                        pairs.extend(pair(crowd, setup, [place, other], offset));
-                    }
+/// Pairs of places that are near, before the exact test.
+#[derive(Debug, Default)]
+pub(super) struct Finder {
+    near: Vec<[u32; 2]>,
+    len: usize,
+}
+
+impl Finder {
+    /// Each pair is found by the body of the greater class, or by the earlier one of the same class.
+    /// So a few large bodies do not make all the small ones look far.
+    pub fn find(&mut self, crowd: &Crowd, setup: &Setup, pairs: &mut Vec<Pair>) {
+        pairs.clear();
+        let least = crowd.bodies.iter().map(|body| class(body.reach)).min().unwrap_or(0);
+        for number in crowd.row_numbers() {
+            self.len = 0;
+            for place in crowd.row(number) {
+                let (centre, own) = (crowd.position(place), class(crowd.bodies[place].reach));
+                let (left, right) = (centre.x - 2 * own, centre.x + 2 * own);
+                let first =
+                    if own > least { Crowd::row_at(centre.y - 2 * own) } else { number + 1 };
+                if own == least {
+                    self.scan(
+                        crowd,
+                        place,
+                        place + 1..crowd.between(number, right, right).end,
+                        2 * own,
+                    );
                 }
-            };
-            if own > least || own > METRE {
-                crowd.windows(centre, 2 * own).flatten().for_each(offer);
-                continue;
-            }
-            let is_near =
-                |&other: &usize| !Crowd::is_before(centre.x + 2 * own, crowd.position(other).x);
-            (place + 1..row.end).take_while(is_near).for_each(&mut offer);
-            if Crowd::row_at(centre.y + 2 * own) > number {
-                while !above.is_empty()
-                    && Crowd::is_before(crowd.position(above.start).x, centre.x - 2 * own)
-                {
-                    above.start += 1;
+                for other in first..Crowd::row_at(centre.y + 2 * own) + 1 {
+                    self.scan(crowd, place, crowd.between(other, left, right), 2 * own);
                 }
-                above.clone().take_while(is_near).for_each(offer);
             }
+            pairs.extend(
+                self.near[..self.len].iter().filter_map(|&places| pair(crowd, setup, places)),
+            );
         }
+    }
+
+    /// Half of the candidates pass, so this does without a branch on it.
+    #[inline(always)]
+    fn scan(&mut self, crowd: &Crowd, place: usize, others: Range<usize>, distance: i32) {
+        if self.near.len() < self.len + others.len() {
+            self.near.resize(2 * (self.len + others.len()), [0; 2]);
+        }
+        let (centre, near, mut len) = (crowd.position(place), &mut self.near[..], self.len);
+        for (record, other) in
+            crowd.records.get(others.clone()).unwrap_or_default().iter().zip(others.start as u32..)
+        {
+            near[len] = [place as u32, other];
+            len += usize::from((Point::new(record[0], record[1]) - centre).within(distance));
+        }
+        self.len = len;
     }
 }
 
-#[inline]
-fn pair(crowd: &Crowd, setup: &Setup, places: [usize; 2], offset: Point) -> Option<Pair> {
-    let [one, other] = places.map(|place| &crowd.bodies[place]);
-    let rests = one.manner == Manner::Asleep && other.manner == Manner::Asleep;
-    if rests
-        || !offset.within(reach(one) + reach(other))
+#[inline(always)]
+fn pair(crowd: &Crowd, setup: &Setup, places: [u32; 2]) -> Option<Pair> {
+    let [first, second] = places.map(|place| place as usize);
+    let (one, other, offset) = (
+        &crowd.bodies[first],
+        &crowd.bodies[second],
+        crowd.position(second) - crowd.position(first),
+    );
+    let is_ours = (class(other.reach), first) < (class(one.reach), second);
+    let rests = (one.manner == Manner::Asleep) & (other.manner == Manner::Asleep);
+    if !is_ours | rests | !offset.within(one.reach + other.reach)
         || !setup.collide(one.profile, other.profile)
     {
         return None;
     }
     let (normal, distance) = if offset == Point::ZERO { (Unit::EAST, 0) } else { offset.polar() };
     let radii = one.radius + other.radius;
-    Some(Pair { places: places.map(|place| place as u32), normal, gap: distance - radii, radii })
+    Some(Pair { places, normal, gap: distance - radii, radii })
 }

@@ -194,6 +194,18 @@ pub(crate) struct Pair<L> {
 }
 
 impl<L: Lanes> Pair<L> {
+    /// From the low and the high half of a word.
+    #[inline(always)]
+    pub fn halves(word: L) -> Self {
+        Self { x: (word << 16) >> 16, y: word >> 16 }
+    }
+
+    #[inline(always)]
+    pub fn store(self, parts: &mut [Batch; 2], lane: usize) {
+        self.x.store(&mut parts[0][lane..]);
+        self.y.store(&mut parts[1][lane..]);
+    }
+
     /// How far `other` goes along this direction, which has 14 fractional bits.
     #[inline(always)]
     pub fn along(self, other: Self) -> L {

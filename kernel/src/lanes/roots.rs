@@ -7,29 +7,42 @@ pub(crate) struct Inverse<L> {
     scale: L,
     /// 2²⁹ over the scaled root.
     reciprocal: L,
+    square: L,
 }
 
 impl<L: Lanes> Inverse<L> {
-    /// For a square from 0 up to 2³⁰. Zero counts as one.
+    /// For a square from 0 up to 2³⁰.
     #[inline(always)]
     pub fn of_root(square: L) -> Self {
-        let (mut square, mut scale) = (square.most(square.splat(1)), square.splat(1));
-        for step in [8, 4, 2, 1] {
-            let small = square.below(square.splat(1 << (30 - 2 * step)));
-            square = small.pick((square & small) << (2 * step), square);
+        Self::by_steps(square, 1, [8, 4, 2, 1])
+    }
+
+    /// A little cheaper, but a root below 128 counts as 128.
+    #[inline(always)]
+    pub fn of_root_from_128(square: L) -> Self {
+        Self::by_steps(square.most(square.splat(1 << 14)), 1 << 14, [4, 2, 1])
+    }
+
+    #[inline(always)]
+    fn by_steps<const N: usize>(square: L, least: i32, steps: [u32; N]) -> Self {
+        let (mut scaled, mut scale) = (square.most(square.splat(least)), square.splat(1));
+        for step in steps {
+            let small = scaled.below(square.splat(1 << (30 - 2 * step)));
+            scaled = small.pick(scaled << (2 * step), scaled);
             scale = small.pick(scale << step, scale);
         }
         // The minimax cubic for 1/√u on [¼, 1] is within 0.7%, and a Newton step squares that.
-        let u = square >> 15;
-        let guess = ((((((u * -19_976) >> 15) + 51_036) * u >> 15) - 48_422) * u >> 15) + 25_497;
+        let u = scaled >> 15;
+        let guess = (((u * -19_976) >> 15) + 51_036) * u;
+        let guess = ((((guess >> 15) - 48_422) * u) >> 15) + 25_497;
         let correction = (u.splat(3 << 29) - ((((guess * guess) >> 11) * u) >> 1)) >> 15;
-        Self { scale, reciprocal: (guess * correction) >> 14 }
+        Self { scale, reciprocal: (guess * correction) >> 14, square }
     }
 
     /// `value` over the root, with 14 fractional bits. `value` is at most 1.6 roots.
     #[inline(always)]
     pub fn divide(self, value: L) -> L {
-        (value * self.scale * self.reciprocal + (1 << 14)) >> 15
+        (value * (self.scale * self.reciprocal) + (1 << 14)) >> 15
     }
 
     /// The direction of the vector whose squared length this was made from.
@@ -37,13 +50,18 @@ impl<L: Lanes> Inverse<L> {
     pub fn direction(self, vector: Pair<L>) -> Pair<L> {
         Pair { x: self.divide(vector.x), y: self.divide(vector.y) }
     }
+
+    /// The root itself, within 2 and one part in 4,000.
+    #[inline(always)]
+    pub fn root(self) -> L {
+        (((self.square * self.scale) >> 14) * self.reciprocal + (1 << 14)) >> 15
+    }
 }
 
-/// The root of a square from 0 up to 2³⁰, within 2 and one part in 4,000.
+/// The root of a square from 0 up to 2³⁰.
 #[inline(always)]
 pub(crate) fn sqrt<L: Lanes>(square: L) -> L {
-    let inverse = Inverse::of_root(square);
-    (((square * inverse.scale) >> 14) * inverse.reciprocal + (1 << 14)) >> 15
+    Inverse::of_root(square).root()
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@
 //! a few runs of one array. An index into that order is called a *place*.
 
 mod nearest;
+mod rows;
 mod sort;
 mod walls;
 
@@ -13,10 +14,11 @@ use core::ops::Range;
 pub(crate) use nearest::{Lookout, MOST_NEIGHBORS, Nearest};
 pub(crate) use walls::WallSides;
 
-use crate::geometry::{METRE, Point};
+use crate::geometry::{METRE, Point, Rect};
 use crate::navigation::{Manner, Wish};
 use crate::setup::Setup;
 use crate::state::{Agents, COARSE};
+use crate::steering;
 
 /// A row is 2^this raw units high.
 const ROW: u32 = 17;
@@ -40,6 +42,8 @@ pub(crate) struct Body {
     pub radius: i32,
     /// The farthest it may move in this tick; zero if nothing can move it.
     pub stride: i32,
+    /// From its centre, how far it can touch another in this tick.
+    pub reach: i32,
     pub profile: u16,
     pub manner: Manner,
 }
@@ -47,66 +51,43 @@ pub(crate) struct Body {
 #[derive(Debug, Default)]
 pub(crate) struct Crowd {
     pub records: Vec<Record>,
+    /// As steering [packs](steering::pack) them.
+    pub intents: Vec<Record>,
     pub bodies: Vec<Body>,
     /// For each place, that of a much larger body nearby, or its own. Empty if there are none.
     pub looming: Vec<u32>,
-    first_row: i32,
-    /// The first place of each row, and one more entry.
-    row_starts: Vec<u32>,
+    /// The box around the centres.
+    pub bounds: Option<Rect>,
+    rows: rows::Rows,
     sorter: sort::Sorter,
 }
 
 impl Crowd {
     pub fn arrange(&mut self, setup: &Setup, agents: &Agents, wishes: &[Wish]) {
+        let bounds = Rect::around(agents.position.iter().copied());
+        let rows =
+            self.sorter.sort(&agents.position, bounds).iter().map(|&entry| entry as u32 as usize);
         self.records.clear();
+        self.records.extend(rows.clone().map(|row| record(setup, agents, &wishes[row], row)));
         self.bodies.clear();
-        self.row_starts.clear();
-        let order = self.sorter.sort(&agents.position);
-        self.first_row =
-            order.first().map_or(0, |&entry| agents.position[entry as u32 as usize].y >> ROW);
-        let (mut smallest, mut largest) = (i32::MAX, 0);
-        for (place, &entry) in (0..).zip(order) {
-            let agent = entry as u32;
-            let row = agent as usize;
-            let (position, velocity, wish) =
-                (agents.position[row], agents.velocity[row], &wishes[row]);
-            let (radius, profile) = (agents.radius[row], agents.profile[row]);
-            while self.row_starts.len() as i32 <= (position.y >> ROW) - self.first_row {
-                self.row_starts.push(place);
-            }
-            let traits = setup.traits(profile);
-            let flags = match wish.manner {
-                Manner::Asleep => UNYIELDING | ASLEEP,
-                Manner::Heedless => UNYIELDING,
-                Manner::Avoiding => 0,
-            };
-            let third = |part: i16| (3 * i32::from(part) + (1 << 13)) >> 14;
-            let flags = flags | ((third(wish.heading.x) & 7) << 26) | (third(wish.heading.y) << 29);
-            let velocity_word = ((velocity.x >> COARSE) & 0xFFFF) | ((velocity.y >> COARSE) << 16);
-            self.records.push([
-                position.x,
-                position.y,
-                velocity_word,
-                (radius >> 4) | (i32::from(traits.priority) << 16) | flags,
-            ]);
-            let mut speed = wish.top_speed + wish.top_speed / 10;
-            if traits.acceleration.is_some() && wish.manner != Manner::Asleep {
-                speed = speed.max(velocity.length() - 256);
-            }
-            if agents.grace[row] != 0 {
-                speed = speed.max(2 * radius);
-            }
-            self.bodies.push(Body {
-                agent,
-                radius,
-                stride: setup.clock.per_tick(speed),
-                profile,
-                manner: wish.manner,
-            });
-            (smallest, largest) = (smallest.min(radius), largest.max(radius));
-        }
-        self.row_starts.push(order.len() as u32);
+        self.bodies.extend(rows.clone().map(|row| body(setup, agents, &wishes[row], row)));
+        self.intents.clear();
+        self.intents.extend(rows.map(|row| {
+            steering::pack(
+                &wishes[row],
+                setup.traits(agents.profile[row]),
+                agents.radius[row],
+                agents.facing[row],
+                agents.frustration[row],
+            )
+        }));
+        self.rows.index(&self.records);
+        self.bounds = Some(bounds);
         self.looming.clear();
+        let (smallest, largest) = agents
+            .radius
+            .iter()
+            .fold((i32::MAX, 0), |(least, most), &radius| (least.min(radius), most.max(radius)));
         if largest / 2 > smallest {
             self.find_looming(setup, smallest);
         }
@@ -142,19 +123,9 @@ impl Crowd {
         Point::new(self.records[place][0], self.records[place][1])
     }
 
-    /// The places of each row, from the lowest up.
-    pub fn rows(&self) -> impl Iterator<Item = Range<usize>> {
-        self.row_starts.windows(2).map(|pair| pair[0] as usize..pair[1] as usize)
-    }
-
-    /// The places of the row with this number, which may be any.
-    #[inline]
-    pub fn row(&self, number: i32) -> Range<usize> {
-        let index = (number - self.first_row) as usize;
-        match self.row_starts.get(index..index.wrapping_add(2)) {
-            Some(&[start, end]) => start as usize..end as usize,
-            _ => 0..0,
-        }
+    /// From the lowest row with a body to the highest.
+    pub fn row_numbers(&self) -> Range<i32> {
+        self.rows.numbers()
     }
 
     /// The number of the row that holds the height `y`.
@@ -163,27 +134,59 @@ impl Crowd {
         y >> ROW
     }
 
-    /// Whether a body at `x` comes before every body of its row from `limit` on.
+    /// The places of a row, which may be any.
     #[inline]
-    pub fn is_before(x: i32, limit: i32) -> bool {
-        x >> COLUMN < limit >> COLUMN
+    pub fn row(&self, number: i32) -> Range<usize> {
+        self.between(number, i32::MIN, i32::MAX)
     }
 
-    /// A part of `places`, which lie in one row, with at least all from `left` to `right`.
-    #[inline]
-    fn clip(&self, places: Range<usize>, left: i32, right: i32) -> Range<usize> {
-        let records = &self.records[places.clone()];
-        let start = records.partition_point(|record| Self::is_before(record[0], left));
-        let end = records.partition_point(|record| !Self::is_before(right, record[0]));
-        places.start + start..places.start + end
+    /// A run of a row's places with at least all from `left` to `right`.
+    #[inline(always)]
+    pub fn between(&self, number: i32, left: i32, right: i32) -> Range<usize> {
+        self.rows.between(&self.records, number, left, right)
     }
 
     /// Runs of places, rising, that hold at least the bodies within `distance` of `centre`.
     #[inline]
     pub fn windows(&self, centre: Point, distance: i32) -> impl Iterator<Item = Range<usize>> {
         let rows = Self::row_at(centre.y - distance)..=Self::row_at(centre.y + distance);
-        rows.map(move |number| {
-            self.clip(self.row(number), centre.x - distance, centre.x + distance)
-        })
+        rows.map(move |number| self.between(number, centre.x - distance, centre.x + distance))
+    }
+}
+
+#[inline]
+fn record(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Record {
+    let (position, velocity) = (agents.position[row], agents.velocity[row]);
+    let flags = match wish.manner {
+        Manner::Asleep => UNYIELDING | ASLEEP,
+        Manner::Heedless => UNYIELDING,
+        Manner::Avoiding => 0,
+    };
+    let third = |part: i16| (3 * i32::from(part) + (1 << 13)) >> 14;
+    let heading = ((third(wish.heading.x) & 7) << 26) | (third(wish.heading.y) << 29);
+    let priority = i32::from(setup.traits(agents.profile[row]).priority) << 16;
+    let velocity = ((velocity.x >> COARSE) & 0xFFFF) | ((velocity.y >> COARSE) << 16);
+    [position.x, position.y, velocity, (agents.radius[row] >> 4) | priority | flags | heading]
+}
+
+#[inline]
+fn body(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Body {
+    let (radius, profile) = (agents.radius[row], agents.profile[row]);
+    // A tenth more than its own speed is left for sliding past others.
+    let mut speed = wish.top_speed + wish.top_speed / 10;
+    if setup.traits(profile).acceleration.is_some() && wish.manner != Manner::Asleep {
+        speed = speed.max(agents.velocity[row].length() - 256);
+    }
+    if agents.grace[row] != 0 {
+        speed = speed.max(2 * radius);
+    }
+    let stride = setup.clock.per_tick(speed);
+    Body {
+        agent: row as u32,
+        radius,
+        stride,
+        reach: radius + stride.max(radius / 4),
+        profile,
+        manner: wish.manner,
     }
 }

@@ -7,6 +7,7 @@
 use core::ops::Range;
 
 use super::{Crowd, ROW};
+use crate::geometry::root;
 use crate::lanes::{BATCH, Batch, Lanes};
 use crate::setup::Setup;
 
@@ -24,14 +25,13 @@ pub(crate) struct Lookout {
     pub place: Batch,
     pub range: Batch,
     pub count: Batch,
-    pub mask: Batch,
 }
 
 pub(crate) struct Nearest {
     /// The places of each lane's neighbours, nearest first; its own where there are no more.
-    pub places: [Batch; MOST_NEIGHBORS],
+    places: [Batch; MOST_NEIGHBORS + 1],
     /// The entries that hold a neighbour in some lane.
-    pub len: usize,
+    len: usize,
     place_of_ordinal: [u32; 1 << ORDINAL],
     /// For each row in range, its candidates and the ordinal of the first.
     windows: [(Range<usize>, usize); MOST_ROWS],
@@ -56,14 +56,34 @@ struct Chain<L, const K: usize> {
 impl Nearest {
     pub fn new() -> Self {
         Self {
-            places: [[0; BATCH]; MOST_NEIGHBORS],
+            places: [[0; BATCH]; _],
             len: 0,
             place_of_ordinal: [0; _],
             windows: [const { (0..0, 0) }; _],
         }
     }
 
-    pub fn by_reference(&mut self, crowd: &Crowd, setup: &Setup, lookout: &Lookout) {
+    /// What was last found. A large body that looms comes after the nearest.
+    pub fn places(&self) -> &[Batch] {
+        &self.places[..self.len]
+    }
+
+    #[inline(always)]
+    pub fn find<L: Lanes>(&mut self, lanes: L, crowd: &Crowd, setup: &Setup, lookout: &Lookout) {
+        if L::WIDTH != BATCH || !self.by_lanes(lanes, crowd, setup, lookout) {
+            self.by_reference(crowd, setup, lookout);
+        }
+        if !crowd.looming.is_empty() {
+            let over = |lane: usize| match lookout.place[lane] {
+                own if lookout.count[lane] == 0 => own,
+                own => crowd.looming[own as usize] as i32,
+            };
+            self.places[self.len] = core::array::from_fn(over);
+            self.len += usize::from(self.places[self.len] != lookout.place);
+        }
+    }
+
+    fn by_reference(&mut self, crowd: &Crowd, setup: &Setup, lookout: &Lookout) {
         self.len = 0;
         self.places.fill(lookout.place);
         for lane in 0..BATCH {
@@ -74,9 +94,7 @@ impl Nearest {
             for place in crowd.windows(centre, range + (1 << scale)).flatten() {
                 let offset = crowd.position(place) - centre;
                 let part = |length: i32| (length.abs() >> scale).min(FARTHEST + 1).pow(2);
-                let avoided = setup.traits(crowd.bodies[place].profile).layers
-                    & lookout.mask[lane] as u32
-                    != 0;
+                let avoided = setup.avoids(crowd.bodies[own].profile, crowd.bodies[place].profile);
                 if place != own && avoided {
                     let mut slot = count;
                     best[slot] = (part(offset.x) + part(offset.y), place);
@@ -95,28 +113,23 @@ impl Nearest {
         }
     }
 
-    /// For lanes as wide as a batch.
+    /// For lanes as wide as a batch. Fails if there are more candidates than ordinals.
     #[inline(always)]
-    pub fn by_lanes<L: Lanes>(
+    fn by_lanes<L: Lanes>(
         &mut self,
         lanes: L,
         crowd: &Crowd,
         setup: &Setup,
         lookout: &Lookout,
-    ) {
+    ) -> bool {
         // A chain of fixed length stays in registers.
-        let done = match lanes.load(&lookout.count).greatest() {
-            0..=6 => self.sift::<L, 6>(lanes, crowd, setup, lookout),
-            7..=10 => self.sift::<L, 10>(lanes, crowd, setup, lookout),
+        match lanes.load(&lookout.count).greatest() {
+            0..=10 => self.sift::<L, 10>(lanes, crowd, setup, lookout),
             11..=16 => self.sift::<L, 16>(lanes, crowd, setup, lookout),
             _ => self.sift::<L, MOST_NEIGHBORS>(lanes, crowd, setup, lookout),
-        };
-        if !done {
-            self.by_reference(crowd, setup, lookout);
         }
     }
 
-    /// Fails if there are more candidates than ordinals.
     #[inline(always)]
     fn sift<L: Lanes, const K: usize>(
         &mut self,
@@ -133,8 +146,9 @@ impl Nearest {
         );
         let limit = range.shifted(scale);
         let none = (limit * limit + 1) << ORDINAL;
-        let mut chain =
-            Chain { own, x, y, scale, mask: lanes.load(&lookout.mask), keys: [none; K] };
+        let mask_of = |place: i32| setup.traits(crowd.bodies[place as usize].profile).mask as i32;
+        let mask = if setup.has_masks { lanes.load(&lookout.place.map(mask_of)) } else { own };
+        let mut chain = Chain { own, x, y, scale, mask, keys: [none; K] };
         let (left, right, bottom, top) =
             (-(-x).greatest(), x.greatest(), -(-y).greatest(), y.greatest());
         let coarsest = scale.greatest();
@@ -143,7 +157,7 @@ impl Nearest {
         let (lowest, highest) = (Crowd::row_at(bottom - widest), Crowd::row_at(top + widest));
         let mut ordinal = 0;
         for (window, number) in self.windows.iter_mut().zip(lowest..=highest) {
-            *window = (crowd.clip(crowd.row(number), left - widest, right + widest), ordinal);
+            *window = (crowd.between(number, left - widest, right + widest), ordinal);
             ordinal += window.0.len();
         }
         if ordinal > 1 << ORDINAL {
@@ -154,6 +168,7 @@ impl Nearest {
         let middle = Crowd::row_at(top);
         let (row, first_ordinal) = self.windows[(middle - lowest) as usize].clone();
         let (first, last) = (lookout.place[0] as usize, own.greatest() as usize);
+        let own_ordinal = own + (first_ordinal as i32 - row.start as i32);
         let core = first.saturating_sub(K / 2).max(row.start)..(last + 1 + K / 2).min(row.end);
         self.feed::<L, K, true>(
             &mut chain,
@@ -162,54 +177,52 @@ impl Nearest {
             core.clone(),
             first_ordinal + core.start - row.start,
         );
-        for turn in 1..2 * (highest - middle).max(middle - lowest) + 3 {
-            // The rows above and below, then the two ends of the batch's own, then the farther rows.
-            let number = middle
-                + [1, -1, 0, 0].get(turn as usize - 1).copied().unwrap_or(if turn % 2 == 1 {
-                    turn / 2
-                } else {
-                    1 - turn / 2
-                });
-            let Some((window, ordinal)) = self.windows[..=(highest - lowest) as usize]
-                .get((number - lowest) as usize)
-                .cloned()
-            else {
-                continue;
-            };
-            let bound = ((chain.keys[K - 1].greatest() >> ORDINAL).isqrt() + 3) << coarsest;
-            let rise = ((number << ROW) - top).max(bottom - ((number + 1) << ROW)).max(0);
-            if rise > bound {
-                continue;
-            }
-            let run = crate::geometry::root(i64::from(bound).pow(2) - i64::from(rise).pow(2))
-                + (1 << coarsest);
-            let part = match (number == middle, turn == 3) {
-                (false, _) => window.clone(),
-                (true, true) => window.start..core.start,
-                (true, false) => core.end..window.end,
-            };
-            let part = crowd.clip(part, left - run, right + run);
-            self.feed::<L, K, false>(
-                &mut chain,
-                crowd,
-                setup,
-                part.clone(),
-                ordinal + part.start - window.start,
-            );
-        }
-
-        self.len = 0;
-        let count = lanes.load(&lookout.count);
-        for (slot, key) in chain.keys.into_iter().enumerate() {
-            let found = key.below(none) & lanes.splat(slot as i32).below(count);
-            if !found.any() {
+        // Then the rest of its own row, and the others by their distance.
+        for distance in 0..=(highest - middle).max(middle - lowest) {
+            let bound = (root((chain.keys[K - 1].greatest() >> ORDINAL).into()) + 3) << coarsest;
+            let rises =
+                [((middle + distance) << ROW) - top, bottom - ((middle - distance + 1) << ROW)]
+                    .map(|rise| rise.max(0));
+            if rises[0].min(rises[1]) > bound {
                 break;
             }
-            let places = &mut self.places[slot];
-            key.store(places);
-            *places = places.map(|key| self.place_of_ordinal[key as usize % (1 << ORDINAL)] as i32);
-            found.pick(lanes.load(places), own).store(places);
-            self.len = slot + 1;
+            for (side, number) in [middle + distance, middle - distance].into_iter().enumerate() {
+                if rises[side] > bound || number < lowest || number > highest {
+                    continue;
+                }
+                let run =
+                    root(i64::from(bound).pow(2) - i64::from(rises[side]).pow(2)) + (1 << coarsest);
+                let (window, ordinal) = self.windows[(number - lowest) as usize].clone();
+                let near = crowd.between(number, left - run, right + run);
+                let start = near.start.max(if (distance, side) == (0, 0) {
+                    core.end
+                } else {
+                    window.start
+                });
+                let end =
+                    near.end.min(if (distance, side) == (0, 1) { core.start } else { window.end });
+                if start < end {
+                    self.feed::<L, K, false>(
+                        &mut chain,
+                        crowd,
+                        setup,
+                        start..end,
+                        ordinal + start - window.start,
+                    );
+                }
+            }
+        }
+
+        // The keys are stored first and looked up after, so that no load waits on a store.
+        let count = lanes.load(&lookout.count);
+        self.len = 0;
+        for (slot, (key, places)) in chain.keys.into_iter().zip(&mut self.places).enumerate() {
+            let found = key.below(none) & lanes.splat(slot as i32).below(count);
+            found.pick(key & ((1 << ORDINAL) - 1), own_ordinal).store(places);
+            self.len += usize::from(found.any());
+        }
+        for place in self.places[..self.len].as_flattened_mut() {
+            *place = self.place_of_ordinal[*place as usize % (1 << ORDINAL)] as i32;
         }
         true
     }
@@ -224,12 +237,13 @@ impl Nearest {
         places: Range<usize>,
         first_ordinal: usize,
     ) {
-        let lanes = chain.own;
+        let (lanes, mut keys) = (chain.own, chain.keys);
         let (far, never) = (lanes.splat(FARTHEST + 1), lanes.splat((1 << (31 - ORDINAL)) - 1));
-        for ((record, place), ordinal) in
-            crowd.records[places.clone()].iter().zip(places).zip(first_ordinal..)
+        let mut ordinal = lanes.splat(first_ordinal as i32);
+        let noted = self.place_of_ordinal[first_ordinal..].iter_mut();
+        for ((record, noted), place) in crowd.records[places.clone()].iter().zip(noted).zip(places)
         {
-            self.place_of_ordinal[ordinal % (1 << ORDINAL)] = place as u32;
+            *noted = place as u32;
             let dx = (chain.x - record[0]).magnitude().shifted(chain.scale).least(far);
             let dy = (chain.y - record[1]).magnitude().shifted(chain.scale).least(far);
             let mut square = (dx * dx + dy * dy).least(never);
@@ -240,10 +254,14 @@ impl Nearest {
                 let layers = setup.traits(crowd.bodies[place].profile).layers as i32;
                 square = square | ((chain.mask & layers).equals(lanes.splat(0)) & never);
             }
-            let mut key = (square << ORDINAL) | ordinal as i32;
-            for held in &mut chain.keys {
-                (*held, key) = (held.least(key), held.most(key));
+            // Each slot takes the middle one of the key, its own and the slot before it. In this
+            // order none waits for another, and none needs a copy.
+            let key = (square << ORDINAL) | ordinal;
+            for slot in (1..K).rev() {
+                keys[slot] = keys[slot].least(keys[slot - 1].most(key));
             }
+            (keys[0], ordinal) = (keys[0].least(key), ordinal + 1);
         }
+        chain.keys = keys;
     }
 }

@@ -14,8 +14,7 @@ pub(super) struct Sorter {
 
 impl Sorter {
     /// The indices in order, each in the low half of an entry.
-    pub fn sort(&mut self, positions: &[Point]) -> &[u64] {
-        let bounds = Rect::around(positions.iter().copied());
+    pub fn sort(&mut self, positions: &[Point], bounds: Rect) -> &[u64] {
         let (left, bottom) = (bounds.min.x >> COLUMN, bounds.min.y >> ROW);
         let bits = |span: i32| 32 - span.max(0).leading_zeros();
         let column_bits = bits((bounds.max.x >> COLUMN) - left);

@@ -1,7 +1,7 @@
 use alloc::vec::Vec;
 
 use super::Crowd;
-use crate::geometry::{Point, Rect, Segment, Unit};
+use crate::geometry::{METRE, Point, Rect, Segment, Unit};
 use crate::setup::Clock;
 use crate::terrain::Terrain;
 
@@ -35,6 +35,10 @@ impl WallSides {
         self.facings.clear();
         self.starts.clear();
         self.places.clear();
+        // No reach is longer than this.
+        if !crowd.bounds.is_some_and(|bounds| terrain.may_have_walls_in(bounds.grown(8 * METRE))) {
+            return self.starts.resize(crowd.bodies.len() + 1, 0);
+        }
         for (place, body) in crowd.bodies.iter().enumerate() {
             self.starts.push(self.facings.len() as u32);
             if body.stride != 0 {

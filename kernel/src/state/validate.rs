@@ -14,7 +14,7 @@ impl State {
             point.x.unsigned_abs().max(point.y.unsigned_abs()) <= limit as u32
         };
         let is_place = |point: &Point| fits(point, limits::COORDINATE.to_bits());
-        let is_unit = |unit: &Unit| unit.point().within(UNIT + 2);
+        let is_unit = |unit: &Unit| unit.point().within(UNIT + 16);
         let top_speed = limits::SPEED.end().to_bits();
         let pair =
             |[x, y]: [i16; 2], shift: u32| Point::new(i32::from(x) << shift, i32::from(y) << shift);

@@ -1,24 +1,18 @@
-//! Acceleration and turn limits, and the facing.
+//! Turn limits, and the facing.
 
+use super::intent::Intent;
 use crate::geometry::{Point, UNIT, Unit};
-use crate::setup::{Clock, Traits};
+use crate::lanes::{Inverse, Lanes, Pair};
+use crate::setup::Clock;
 
-/// What is left of the velocity `wanted` under the profile's limits, and the facing after it.
-#[inline]
-pub(super) fn limit(
-    traits: &Traits,
-    clock: Clock,
+/// The velocity and the facing of an agent that turns by at most `turn` toward the velocity
+/// `wanted`, and only moves the way it faces.
+pub(super) fn turn(
+    turn: Unit,
+    acceleration: Option<i32>,
     (velocity, facing): (Point, Unit),
     wanted: Point,
-    top_speed: i32,
 ) -> (Point, Unit) {
-    let accelerate = |wanted: Point| {
-        traits.acceleration.map_or(wanted, |limit| velocity + (wanted - velocity).capped(limit))
-    };
-    let Some(turn) = traits.turn else {
-        let velocity = accelerate(wanted);
-        return (velocity, trail(facing, velocity, top_speed, clock));
-    };
     let (heading, speed) = wanted.polar();
     let facing = match facing.left().cos(heading) {
         _ if speed == 0 => facing,
@@ -30,8 +24,7 @@ pub(super) fn limit(
     let share = (2 * facing.cos(heading) - UNIT).clamp(0, UNIT);
     let (wanted, before) =
         (((i64::from(speed) * i64::from(share)) >> 14) as i32, facing.along(velocity).max(0));
-    let speed =
-        traits.acceleration.map_or(wanted, |limit| wanted.clamp(before - limit, before + limit));
+    let speed = acceleration.map_or(wanted, |limit| wanted.clamp(before - limit, before + limit));
     (facing.times(speed), facing)
 }
 
@@ -42,18 +35,18 @@ fn is_within(cos: i32, sin: i32, limit: Unit) -> bool {
 
 /// Draws the facing after the velocity: within a quarter of a second at full speed, and hardly at
 /// all when the agent only shuffles.
-#[inline]
-fn trail(facing: Unit, velocity: Point, top_speed: i32, clock: Clock) -> Unit {
-    let pull = clock.step(Point::new(velocity.x * 8, velocity.y * 8));
-    if pull == Point::ZERO {
-        return facing;
-    }
-    // A pull from straight behind would never turn it.
-    let ahead = facing.along(pull);
-    let nudge = if ahead < 0 && facing.left().along(pull).abs() < -ahead / 4 {
-        facing.left().times(ahead)
-    } else {
-        Point::ZERO
+#[inline(always)]
+pub(super) fn trail<L: Lanes>(intent: &Intent<L>, velocity: Pair<L>, clock: Clock) -> Pair<L> {
+    let (zero, facing) = (velocity.x.splat(0), intent.facing);
+    let top_speed = intent.top_speed.most(zero.splat(64));
+    let (inverse, rate) = (Inverse::of_root(top_speed * top_speed), 2048 / clock.rate);
+    let pull = Pair {
+        x: (inverse.divide(facing.along(velocity)) * rate) >> 8,
+        y: (inverse.divide(facing.left().along(velocity)) * rate) >> 8,
     };
-    (facing.times(top_speed.max(1 << 12)) + pull + nudge).direction()
+    // A pull from straight behind would never turn it.
+    let aside = pull.y.magnitude().below(-pull.x >> 2).pick(pull.x, pull.y);
+    let turned = facing.frame(Pair { x: pull.x + UNIT, y: aside });
+    let turned = Inverse::of_root(turned.x * turned.x + turned.y * turned.y).direction(turned);
+    facing.or_else(aside.magnitude().below(zero.splat(4)), turned)
 }

@@ -1,5 +1,6 @@
-//! The steering phase: from wishes and neighbours to the velocities that agents try.
+//! The steering phase: from wishes and neighbours to the steps that agents try.
 
+mod intent;
 mod limits;
 mod orca;
 mod program;
@@ -11,36 +12,38 @@ use alloc::vec::Vec;
 
 use fearless_simd::{Simd, SimdBase, dispatch, i32x8};
 
+pub(crate) use intent::pack;
+
 use crate::execution::Workers;
 use crate::geometry::{METRE, Point, Unit};
-use crate::lanes::{BATCH, Batch, Lanes, Pair};
-use crate::navigation::{Manner, Wish};
-use crate::neighbors::{Crowd, Lookout, MOST_NEIGHBORS, Nearest, WallSides};
+use crate::lanes::{BATCH, Batch, Lanes};
+use crate::neighbors::{ASLEEP, Crowd, Lookout, Nearest, WallSides};
 use crate::setup::Setup;
 use crate::state::{Agents, COARSE};
 use crate::terrain::Clearance;
-use orca::{MOST_URGENT, MOST_WALLS, Problem};
-use program::{HalfPlane, OPEN};
+use intent::Intent;
+use orca::{Disc, MOST_WALLS, Orca};
+use program::OPEN;
 
 /// Up to eight agents of one row who are awake. Spare lanes repeat the last.
 #[derive(Debug, Default)]
 struct Squad {
     places: Batch,
     len: usize,
-    steps: [Point; BATCH],
-    facings: [Unit; BATCH],
+    /// The x and the y, in 1/1024 m/s.
+    velocities: [Batch; 2],
+    facings: [Batch; 2],
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Steering {
     squads: Vec<Squad>,
+    awake: Vec<i32>,
 }
 
 /// What steering reads.
 pub(crate) struct Scene<'a> {
     pub setup: &'a Setup,
-    pub agents: &'a Agents,
-    pub wishes: &'a [Wish],
     pub crowd: &'a Crowd,
     pub walls: &'a WallSides,
 }
@@ -54,39 +57,59 @@ impl Steering {
         });
     }
 
-    /// Hands over the result: the step that each place tries, and the facings.
-    pub fn deliver(&self, crowd: &Crowd, steps: &mut Vec<Point>, agents: &mut Agents) {
+    /// Hands over the step that each place tries, within its limits, and turns the agents.
+    pub fn deliver(
+        &self,
+        Scene { setup, crowd, .. }: &Scene<'_>,
+        steps: &mut Vec<Point>,
+        agents: &mut Agents,
+    ) {
         steps.clear();
         steps.resize(crowd.bodies.len(), Point::ZERO);
         let facings = &mut agents.facing[..];
-        for squad in &self.squads {
-            for lane in 0..squad.len {
-                let place = squad.places[lane] as usize;
-                steps[place] = squad.steps[lane];
-                facings[crowd.bodies[place].agent as usize] = squad.facings[lane];
+        for Squad { places, len, velocities: [vx, vy], facings: [fx, fy] } in &self.squads {
+            for (lane, place) in places.iter().map(|&place| place as usize).enumerate().take(*len) {
+                let (row, traits) =
+                    (crowd.bodies[place].agent as usize, setup.traits(crowd.bodies[place].profile));
+                let (mut velocity, mut facing) = (
+                    Point::new(vx[lane] << COARSE, vy[lane] << COARSE),
+                    Unit { x: fx[lane] as i16, y: fy[lane] as i16 },
+                );
+                if let Some(turn) = traits.turn {
+                    (velocity, facing) = limits::turn(
+                        turn,
+                        traits.acceleration,
+                        (agents.velocity[row], facings[row]),
+                        velocity,
+                    );
+                } else if let Some(limit) = traits.acceleration {
+                    velocity =
+                        agents.velocity[row] + (velocity - agents.velocity[row]).capped(limit);
+                }
+                (steps[place], facings[row]) = (setup.clock.step(velocity), facing);
             }
         }
     }
 
     fn muster(&mut self, crowd: &Crowd) {
         self.squads.clear();
-        for row in crowd.rows() {
-            let mut awake =
-                row.filter(|&place| crowd.bodies[place].manner != Manner::Asleep).peekable();
-            while let Some(first) = awake.next() {
-                let mut squad = Squad { places: [first as i32; BATCH], len: 1, ..Squad::default() };
+        for row in crowd.row_numbers().map(|number| crowd.row(number)) {
+            self.awake.clear();
+            self.awake.extend(
+                row.filter(|&place| crowd.records[place][3] & ASLEEP == 0)
+                    .map(|place| place as i32),
+            );
+            let mut rest = &self.awake[..];
+            while let Some(&first) = rest.first() {
                 // A squad looks at everybody between its ends, so it must not stretch too far.
-                let is_near = |&place: &usize| {
-                    place - first < 64
-                        && crowd.position(place).x - crowd.position(first).x < 64 * METRE
+                let x = |place: i32| crowd.records[place as usize][0];
+                let is_near = |&last: &usize| {
+                    rest[last] - first < 64 && x(rest[last]) - x(first) < 64 * METRE
                 };
-                while squad.len < BATCH
-                    && let Some(place) = awake.next_if(is_near)
-                {
-                    squad.places[squad.len..].fill(place as i32);
-                    squad.len += 1;
-                }
-                self.squads.push(squad);
+                let last = (0..rest.len().min(BATCH)).rfind(is_near).unwrap_or(0);
+                let places = core::array::from_fn(|lane| rest[lane.min(last)]);
+                self.squads.push(Squad { places, len: last + 1, ..Squad::default() });
+                rest = &rest[last + 1..];
             }
         }
     }
@@ -100,97 +123,57 @@ fn in_vectors<S: Simd>(simd: S, scene: &Scene<'_>, squads: &mut [Squad]) {
 impl Scene<'_> {
     #[inline(always)]
     fn steer<L: Lanes>(&self, lanes: L, squads: &mut [Squad]) {
-        let mut nearest = Nearest::new();
-        let mut planes = [HalfPlane { normal: Pair { x: lanes, y: lanes }, offset: lanes };
-            MOST_WALLS + 1 + MOST_NEIGHBORS];
-        let (mut problem, mut lookout) = (Problem::default(), Lookout::default());
+        let (crowd, mut nearest, mut orca) = (self.crowd, Nearest::new(), Orca::new(lanes));
+        let mut walls = [[[0; BATCH]; 3]; MOST_WALLS];
         for squad in squads {
-            let looming = self.pose(squad, &mut problem, &mut lookout);
-            if L::WIDTH == BATCH {
-                nearest.by_lanes(lanes, self.crowd, self.setup, &lookout);
+            let mut lookout = Lookout { place: squad.places, ..Lookout::default() };
+            for lane in (0..BATCH).step_by(L::WIDTH) {
+                let intent = Intent::gather(lanes, &crowd.intents, &squad.places[lane..]);
+                intent.range.store(&mut lookout.range[lane..]);
+                intent.count.store(&mut lookout.count[lane..]);
+            }
+            nearest.find(lanes, crowd, self.setup, &lookout);
+            let wall_count = if self.walls.places.is_empty() {
+                0
             } else {
-                nearest.by_reference(self.crowd, self.setup, &lookout);
-            }
-            let mut chosen = [[0; BATCH]; 2];
+                self.lay_out_walls(squad, &mut walls)
+            };
             for lane in (0..squad.len).step_by(L::WIDTH) {
-                let neighbors = looming.iter().chain(&nearest.places[..nearest.len]);
-                let velocity = orca::steer(
-                    lanes,
-                    lane,
-                    &problem,
-                    (&self.crowd.records, neighbors),
-                    &mut planes,
+                let places = &squad.places[lane..];
+                let (own, intent) = (
+                    Disc::gather(lanes, &crowd.records, places),
+                    Intent::gather(lanes, &crowd.intents, places),
                 );
-                velocity.x.store(&mut chosen[0][lane..]);
-                velocity.y.store(&mut chosen[1][lane..]);
+                let velocity = orca.steer(
+                    lane,
+                    (&own, &intent),
+                    &walls[..wall_count],
+                    &crowd.records,
+                    nearest.places(),
+                );
+                velocity.store(&mut squad.velocities, lane);
+                limits::trail(&intent, velocity, self.setup.clock).store(&mut squad.facings, lane);
             }
-            self.finish(squad, &problem, &chosen);
         }
     }
 
-    /// Lays a squad out for the lanes. Returns the large bodies that loom over it, if any do.
-    fn pose(&self, squad: &Squad, problem: &mut Problem, lookout: &mut Lookout) -> Option<Batch> {
-        (problem.place, lookout.place, problem.wall_count) = (squad.places, squad.places, 0);
-        let mut looming = squad.places;
-        for (lane, place) in squad.places.map(|place| place as usize).into_iter().enumerate() {
-            let body = &self.crowd.bodies[place];
-            let (wish, traits) =
-                (&self.wishes[body.agent as usize], self.setup.traits(body.profile));
-            let avoids = wish.manner == Manner::Avoiding;
-            lookout.range[lane] = traits.neighbor_distance(body.radius, wish.top_speed);
-            lookout.count[lane] = if avoids { traits.max_neighbors } else { 0 };
-            lookout.mask[lane] = traits.mask as i32;
-            if let Some(&large) = self.crowd.looming.get(place).filter(|_| avoids) {
-                looming[lane] = large as i32;
-            }
-
-            let velocity = wish.heading.times(wish.pace >> COARSE);
-            (problem.wish[0][lane], problem.wish[1][lane]) = (velocity.x, velocity.y);
-            problem.top_speed[lane] = wish.top_speed >> COARSE;
-            // The less headway an agent makes, the less far ahead it looks, and the more it bears right.
-            let frustration = i32::from(self.agents.frustration[body.agent as usize]) >> 8;
-            let boldness = (MOST_URGENT * frustration.pow(2)) >> 16;
-            problem.urgency[lane] =
-                (traits.urgency + boldness).max(wish.urgency.into()).min(MOST_URGENT);
-            problem.swerve[lane] = 4000 + frustration * 32;
-            // Within 8 m of a corner or a door that would only take it off its way.
-            problem.drift[lane] = 600 + frustration * (i32::from(wish.leeway) - 32).clamp(0, 32);
-
-            for (index, facing) in self.walls.of(place).iter().take(MOST_WALLS).enumerate() {
-                let wall = &mut problem.walls[index];
-                if index == problem.wall_count {
-                    *wall = [[0; BATCH], [0; BATCH], [OPEN; BATCH]];
-                    problem.wall_count += 1;
+    /// Fills `walls` with the half-planes of each lane's nearest walls. Returns how many it took.
+    fn lay_out_walls(&self, squad: &Squad, walls: &mut [[Batch; 3]; MOST_WALLS]) -> usize {
+        let mut count = 0;
+        for (lane, place) in
+            squad.places.iter().map(|&place| place as usize).enumerate().take(squad.len)
+        {
+            for (index, (facing, wall)) in self.walls.of(place).iter().zip(&mut *walls).enumerate()
+            {
+                if index == count {
+                    (*wall, count) = ([[0; BATCH], [0; BATCH], [OPEN; BATCH]], count + 1);
                 }
-                let gap = (facing.distance - Clearance::of(body.radius).soft()).max(0);
+                let gap = (facing.distance - Clearance::of(self.crowd.bodies[place].radius).soft())
+                    .max(0);
                 (wall[0][lane], wall[1][lane]) = (facing.normal.x.into(), facing.normal.y.into());
                 wall[2][lane] = (-((gap * WallSides::URGENCY) >> COARSE)).max(OPEN);
             }
         }
-        (looming != squad.places).then_some(looming)
-    }
-
-    fn finish(&self, squad: &mut Squad, problem: &Problem, chosen: &[Batch; 2]) {
-        for lane in 0..squad.len {
-            let body = &self.crowd.bodies[squad.places[lane] as usize];
-            let (row, clock) = (body.agent as usize, self.setup.clock);
-            let wish = &self.wishes[row];
-            let is_free = chosen[0][lane] == problem.wish[0][lane]
-                && chosen[1][lane] == problem.wish[1][lane];
-            let wanted = if is_free {
-                wish.velocity()
-            } else {
-                Point::new(chosen[0][lane] << COARSE, chosen[1][lane] << COARSE)
-            };
-            let before = (self.agents.velocity[row], self.agents.facing[row]);
-            let (velocity, facing) = limits::limit(
-                self.setup.traits(body.profile),
-                clock,
-                before,
-                wanted,
-                wish.top_speed,
-            );
-            (squad.steps[lane], squad.facings[lane]) = (clock.step(velocity), facing);
-        }
+        count
     }
 }

@@ -3,10 +3,11 @@
 //! Lengths are in 1/4096 m, velocities in 1/1024 m/s and urgencies (one over a horizon) in
 //! 1/256 Hz, so that every product fits 32 bits.
 
+use super::intent::Intent;
 use super::program::{HalfPlane, OPEN, solve};
 use crate::geometry::UNIT;
 use crate::lanes::{Batch, Inverse, Lanes, Pair, sqrt};
-use crate::neighbors::{ASLEEP, Record, UNYIELDING};
+use crate::neighbors::{ASLEEP, MOST_NEIGHBORS, Record, UNYIELDING};
 
 /// The walls that steering heeds. Contact holds a body off all.
 pub(super) const MOST_WALLS: usize = 4;
@@ -15,166 +16,201 @@ pub(super) const MOST_URGENT: i32 = 2560;
 /// Those at rest step aside when touched, so they are avoided only at short range.
 const SLEEPER_URGENCY: i32 = 512;
 
-/// The agents of a batch, apart from what their records hold.
-#[derive(Default)]
-pub(super) struct Problem {
-    pub place: Batch,
-    pub wish: [Batch; 2],
-    pub top_speed: Batch,
-    pub urgency: Batch,
-    /// The sine of the turn that the wish takes when somebody comes straight the other way.
-    pub swerve: Batch,
-    /// The same when it is hindered in any other way.
-    pub drift: Batch,
-    /// The normal's x and y, and the offset.
-    pub walls: [[Batch; 3]; MOST_WALLS],
-    pub wall_count: usize,
-}
-
-struct Disc<L> {
+pub(super) struct Disc<L> {
+    place: L,
     position: Pair<L>,
     velocity: Pair<L>,
-    radius: L,
-    priority: L,
     flags: L,
 }
 
 impl<L: Lanes> Disc<L> {
     #[inline(always)]
-    fn gather(lanes: L, records: &[Record], places: &[i32]) -> Self {
+    pub fn gather(lanes: L, records: &[Record], places: &[i32]) -> Self {
         let [x, y, velocity, flags] = lanes.gather(records, places);
-        let velocity = Pair { x: (velocity << 16) >> 16, y: velocity >> 16 };
         Self {
+            place: lanes.load(places),
             position: Pair { x, y },
-            velocity,
-            radius: flags & 0xFFFF,
-            priority: flags & 0xFF_0000,
+            velocity: Pair::halves(velocity),
             flags,
         }
     }
-
-    /// Where it wishes to go, in thirds.
-    #[inline(always)]
-    fn heading(&self) -> Pair<L> {
-        Pair { x: (self.flags << 3) >> 29, y: self.flags >> 29 }
-    }
 }
 
-/// A vector's direction and length, for coordinates below 2^(14 + `SHIFT`).
-struct Polar<L> {
-    direction: Pair<L>,
-    length: L,
-    /// Where the vector had to be shifted down.
-    long: L,
-    inverse: Inverse<L>,
-}
-
+/// Shifts down the vectors that are too long to square, whose coordinates must be below
+/// 2^(14 + `SHIFT`). Returns where it did.
 #[inline(always)]
-fn polar<L: Lanes, const SHIFT: u32>(vector: Pair<L>) -> Polar<L> {
+fn shorten<L: Lanes, const SHIFT: u32>(vector: &mut Pair<L>) -> L {
     let long = vector.x.splat(23_000).below(vector.x.magnitude().most(vector.y.magnitude()));
-    let vector = Pair { x: vector.x >> SHIFT, y: vector.y >> SHIFT }.or_else(long, vector);
-    let inverse = Inverse::of_root(vector.x * vector.x + vector.y * vector.y);
-    let direction = inverse.direction(vector);
-    let length = direction.along(vector);
-    Polar { direction, length: long.pick(length << SHIFT, length), long, inverse }
+    *vector = Pair { x: vector.x >> SHIFT, y: vector.y >> SHIFT }.or_else(long, *vector);
+    long
 }
 
-/// The velocities that `own` may take with regard to `other`.
-///
-/// It is worked out in the frame whose x axis points at the other, where the velocity obstacle is
-/// a cone about that axis, cut off by a circle.
-#[inline(always)]
-fn half_plane<L: Lanes>(own: &Disc<L>, other: &Disc<L>, urgency: L) -> HalfPlane<L> {
-    let zero = urgency.splat(0);
-    let offset = other.position.minus(own.position);
-    let line = polar::<L, 4>(Pair { x: offset.x >> 4, y: offset.y >> 4 });
-    let relative = own.velocity.minus(other.velocity);
-    let relative =
-        Pair { x: line.direction.along(relative), y: line.direction.left().along(relative) };
-    // Bodies that overlap only must not close in. Parting them is for contact.
-    let radius = (own.radius + other.radius).least(line.length);
-    let sin = line.inverse.divide(line.long.pick(radius >> 4, radius)).least(zero.splat(UNIT));
-    let cos = sqrt(zero.splat(UNIT * UNIT) - sin * sin);
+/// The velocity obstacle of one neighbour, in the frame whose x axis points at it. There it is a
+/// cone about that axis, cut off by a circle.
+#[derive(Clone, Copy)]
+struct Cone<L> {
+    axis: Pair<L>,
+    /// The agent's velocity less the neighbour's.
+    relative: Pair<L>,
+    /// Of half its angle.
+    sin: L,
+    /// The circle's distance along the axis.
+    centre: L,
+    radius: L,
+    /// Of the tangent that is nearest to the relative velocity.
+    normal: Pair<L>,
+    /// How far the relative velocity is inside that tangent.
+    depth: L,
+    /// The neighbour's.
+    flags: L,
+    is_nobody: L,
+}
 
-    let awake = (other.flags & ASLEEP).equals(zero);
-    let urgency = awake.pick(urgency, urgency.most(zero.splat(SLEEPER_URGENCY)));
-    let from_circle =
-        polar::<L, 6>(Pair { x: relative.x - ((line.length * urgency) >> 10), y: relative.y });
-    let at_circle = from_circle.direction.x.below(-sin);
-    let leg = Pair { x: -sin, y: zero.below(relative.y).pick(cos, -cos) };
-    let normal = from_circle.direction.or_else(at_circle, leg);
-    let depth =
-        at_circle.pick(((radius * urgency) >> 10) - from_circle.length, -leg.along(relative));
+impl<L: Lanes> Cone<L> {
+    /// All but the nearest tangent.
+    #[inline(always)]
+    fn aim(&mut self, own: &Disc<L>, other: &Disc<L>, urgency: L) {
+        let (zero, offset) = (urgency.splat(0), other.position.minus(own.position));
+        let mut offset = Pair { x: offset.x >> 4, y: offset.y >> 4 };
+        let long = shorten::<L, 4>(&mut offset);
+        let inverse = Inverse::of_root_from_128(offset.x * offset.x + offset.y * offset.y);
+        self.axis = inverse.direction(offset);
+        let distance = long.pick(inverse.root() << 4, inverse.root());
+        let relative = own.velocity.minus(other.velocity);
+        // Bodies that overlap only must not close in. Parting them is for contact.
+        let radii = ((own.flags & 0xFFFF) + (other.flags & 0xFFFF)).least(distance);
+        let urgency = (other.flags & ASLEEP)
+            .equals(zero)
+            .pick(urgency, urgency.most(zero.splat(SLEEPER_URGENCY)));
+        self.relative = Pair { x: self.axis.along(relative), y: self.axis.left().along(relative) };
+        self.sin = inverse.divide(long.pick(radii >> 4, radii)).least(zero.splat(UNIT));
+        (self.centre, self.radius) = ((distance * urgency) >> 10, (radii * urgency) >> 10);
+        (self.flags, self.is_nobody) = (other.flags, other.place.equals(own.place));
+    }
 
-    let alone = !(other.flags & UNYIELDING).equals(zero) | own.priority.below(other.priority);
-    let ignored = !alone & other.priority.below(own.priority);
-    let normal = line.direction.frame(normal);
-    let offset = normal.along(own.velocity) + alone.pick(depth, depth >> 1);
-    HalfPlane {
-        normal,
-        offset: ignored
-            .pick(zero.splat(OPEN), offset.most(zero.splat(OPEN)).least(zero.splat(-OPEN))),
+    #[inline(always)]
+    fn find_tangent(&mut self) {
+        let (zero, sin) = (self.sin.splat(0), self.sin);
+        let mut outward = Pair { x: self.relative.x - self.centre, y: self.relative.y };
+        let long = shorten::<L, 6>(&mut outward);
+        let scaled = Pair { x: (outward.x * sin) >> 14, y: (outward.y * sin) >> 14 };
+        let along = outward.x * outward.x;
+        let at_circle =
+            outward.x.below(zero) & (scaled.x * scaled.x + scaled.y * scaled.y).below(along);
+        // The circle needs the length of `outward`, and a leg the cosine. One root serves for either.
+        let inverse = Inverse::of_root(
+            at_circle.pick(along + outward.y * outward.y, zero.splat(UNIT * UNIT) - sin * sin),
+        );
+        let root = inverse.root();
+        let leg = Pair { x: -sin, y: zero.below(self.relative.y).pick(root, -root) };
+        self.normal = inverse
+            .direction(Pair { x: outward.x & at_circle, y: outward.y & at_circle })
+            .or_else(at_circle, leg);
+        let leg = Pair { x: leg.x, y: leg.y & !at_circle };
+        self.depth =
+            at_circle.pick(self.radius - long.pick(root << 6, root), -leg.along(self.relative));
+    }
+
+    /// The velocities that `own` may take: those beyond the nearest tangent, moved by its share.
+    #[inline(always)]
+    fn half_plane(&self, own: &Disc<L>) -> HalfPlane<L> {
+        let zero = self.sin.splat(0);
+        let (ours, theirs) = (own.flags & 0xFF_0000, self.flags & 0xFF_0000);
+        let alone = zero.below(self.flags & UNYIELDING) | ours.below(theirs);
+        let ignored = self.is_nobody | (!alone & theirs.below(ours));
+        let normal = self.axis.frame(self.normal);
+        let offset = (normal.along(own.velocity) + alone.pick(self.depth, self.depth >> 1))
+            .most(zero.splat(OPEN));
+        HalfPlane {
+            normal,
+            offset: ignored.pick(zero.splat(OPEN), offset.least(zero.splat(-OPEN))),
+        }
     }
 }
 
-/// Steers the lanes from `lane` on. `planes` has room for the walls and every neighbour.
+/// Where a body wishes to go, in thirds.
 #[inline(always)]
-pub(super) fn steer<'a, L: Lanes>(
-    lanes: L,
-    lane: usize,
-    problem: &Problem,
-    (records, neighbors): (&[Record], impl Iterator<Item = &'a Batch>),
-    planes: &mut [HalfPlane<L>],
-) -> Pair<L> {
-    let zero = lanes.splat(0);
-    let (own, own_place) =
-        (Disc::gather(lanes, records, &problem.place[lane..]), lanes.load(&problem.place[lane..]));
-    let wish = load_pair(lanes, &problem.wish, lane);
-    let (top_speed, urgency) =
-        (lanes.load(&problem.top_speed[lane..]), lanes.load(&problem.urgency[lane..]));
-    let mut count = problem.wall_count;
-    for (plane, wall) in planes.iter_mut().zip(&problem.walls[..count]) {
-        *plane = HalfPlane {
-            normal: load_pair(lanes, wall, lane),
-            offset: lanes.load(&wall[2][lane..]),
+fn heading<L: Lanes>(flags: L) -> Pair<L> {
+    Pair { x: (flags << 3) >> 29, y: flags >> 29 }
+}
+
+/// Room for one batch's work.
+pub(super) struct Orca<L> {
+    cones: [Cone<L>; MOST_NEIGHBORS + 1],
+    planes: [HalfPlane<L>; MOST_WALLS + MOST_NEIGHBORS + 1],
+}
+
+impl<L: Lanes> Orca<L> {
+    #[inline(always)]
+    pub fn new(any: L) -> Self {
+        let pair = Pair { x: any, y: any };
+        let cone = Cone {
+            axis: pair,
+            relative: pair,
+            sin: any,
+            centre: any,
+            radius: any,
+            normal: pair,
+            depth: any,
+            flags: any,
+            is_nobody: any,
         };
+        Self { cones: [cone; _], planes: [HalfPlane { normal: pair, offset: any }; _] }
     }
-    let (mut hindered, mut opposition) = (zero, zero);
-    for places in neighbors {
-        let other = Disc::gather(lanes, records, &places[lane..]);
-        let mut plane = half_plane(&own, &other, urgency);
-        plane.offset =
-            lanes.load(&places[lane..]).equals(own_place).pick(lanes.splat(OPEN), plane.offset);
-        let (hinders, ours, theirs) = (plane.excludes(wish), own.heading(), other.heading());
-        hindered = hindered | hinders;
-        opposition =
-            opposition.most((zero.splat(2) - ours.x * theirs.x - ours.y * theirs.y) & hinders);
-        planes[count] = plane;
-        count += 1;
-    }
-    let planes = &mut planes[..count];
 
-    // Everybody who is hindered bears right, which breaks exact symmetry the same way for all, and
-    // sorts opposing streams into lanes.
-    let sin = ((lanes.load(&problem.swerve[lane..]) * opposition.least(zero.splat(8))) >> 3)
-        .most(lanes.load(&problem.drift[lane..]));
-    let wish = Pair { x: sqrt(zero.splat(UNIT * UNIT) - sin * sin) - 8, y: -sin }
-        .frame(wish)
-        .or_else(hindered, wish);
-    let (velocity, failed) = solve(planes, wish, top_speed, !zero);
-    if !failed.any() {
-        return velocity;
-    }
-    // With no velocity left, nobody is asked to get out of the way any more, only not to get into
-    // it. Standing still then meets every half-plane.
-    for plane in planes.iter_mut() {
-        plane.offset = plane.offset.least(zero);
-    }
-    let (cautious, stuck) = solve(planes, wish, top_speed, failed);
-    Pair { x: cautious.x & !stuck, y: cautious.y & !stuck }.or_else(failed, velocity)
-}
+    /// The velocities of the lanes from `lane` on. A wall is its normal's x and y, and its offset.
+    #[inline(always)]
+    pub fn steer(
+        &mut self,
+        lane: usize,
+        (own, intent): (&Disc<L>, &Intent<L>),
+        walls: &[[Batch; 3]],
+        records: &[Record],
+        neighbors: &[Batch],
+    ) -> Pair<L> {
+        let zero = own.place.splat(0);
+        // Each root is a long chain of steps. In short loops the processor overlaps several.
+        let cones = &mut self.cones[..neighbors.len()];
+        for (cone, places) in cones.iter_mut().zip(neighbors) {
+            cone.aim(own, &Disc::gather(zero, records, &places[lane..]), intent.urgency);
+        }
+        for cone in cones.iter_mut() {
+            cone.find_tangent();
+        }
+        let planes = &mut self.planes[..walls.len() + cones.len()];
+        for (plane, [x, y, offset]) in planes.iter_mut().zip(walls) {
+            *plane = HalfPlane {
+                normal: Pair { x: zero.load(&x[lane..]), y: zero.load(&y[lane..]) },
+                offset: zero.load(&offset[lane..]),
+            };
+        }
+        let (mut hindered, mut opposition, ours) = (zero, zero, heading(own.flags));
+        for (plane, cone) in planes[walls.len()..].iter_mut().zip(cones) {
+            *plane = cone.half_plane(own);
+            let (hinders, theirs) = (plane.excludes(intent.wish), heading(cone.flags));
+            hindered = hindered | hinders;
+            opposition =
+                opposition.most((zero.splat(2) - ours.x * theirs.x - ours.y * theirs.y) & hinders);
+        }
+        if !hindered.any() && walls.is_empty() {
+            return intent.wish;
+        }
 
-#[inline(always)]
-fn load_pair<L: Lanes>(lanes: L, parts: &[Batch], lane: usize) -> Pair<L> {
-    Pair { x: lanes.load(&parts[0][lane..]), y: lanes.load(&parts[1][lane..]) }
+        // Everybody who is hindered bears right, which breaks exact symmetry the same way for all,
+        // and sorts opposing streams into lanes.
+        let sin = ((intent.swerve * opposition.least(zero.splat(8))) >> 3).most(intent.drift);
+        let turn = Pair { x: sqrt(zero.splat(UNIT * UNIT) - sin * sin) - 8, y: -sin };
+        let wish = turn.frame(intent.wish).or_else(hindered, intent.wish);
+        let (velocity, failed) = solve(planes, wish, intent.top_speed, !zero);
+        if !failed.any() {
+            return velocity;
+        }
+        // With no velocity left, nobody is asked to get out of the way any more, only not to get
+        // into it. Standing still then meets every half-plane.
+        for plane in planes.iter_mut() {
+            plane.offset = plane.offset.least(zero);
+        }
+        let (cautious, stuck) = solve(planes, wish, intent.top_speed, failed);
+        Pair { x: cautious.x & !stuck, y: cautious.y & !stuck }.or_else(failed, velocity)
+    }
 }

@@ -126,6 +126,10 @@ impl Terrain {
         !(self.ground.clear.contains(rect.min) && self.ground.clear.contains(rect.max))
     }
 
+    pub fn may_have_walls_in(&self, rect: Rect) -> bool {
+        self.map_has_walls_in(rect) || !self.placed.all.is_empty()
+    }
+
     /// Visits at least the walls that touch `rect`, in no set order and some twice.
     #[inline]
     pub fn walls_near(&self, rect: Rect, mut visit: impl FnMut(Segment)) {

@@ -244,12 +244,10 @@ impl World {
     }
 
     fn steer(&mut self) {
-        let Work { wishes, crowd, walls, steering, contact, .. } = &mut self.work;
-        steering.steer(
-            &Scene { setup: &self.setup, agents: &self.state.agents, wishes, crowd, walls },
-            &self.workers,
-        );
-        steering.deliver(crowd, &mut contact.steps, &mut self.state.agents);
+        let Work { crowd, walls, steering, contact, .. } = &mut self.work;
+        let scene = Scene { setup: &self.setup, crowd, walls };
+        steering.steer(&scene, &self.workers);
+        steering.deliver(&scene, &mut contact.steps, &mut self.state.agents);
     }
 
     fn move_bodies(&mut self) {
