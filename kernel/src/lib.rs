@@ -1,4 +1,4 @@
-//! Deterministic, fixed-point crowd simulation.
+#![doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 #![no_std]
 #![deny(clippy::float_arithmetic)]
 

@@ -123,3 +123,42 @@ impl<W: Write> Drop for Recorder<W> {
         let _ = self.flush();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use lockstride::{Scenario, Spawn, Vec2};
+
+    use super::*;
+    use crate::{Cause, Error, Log, bisect, migrate, verify};
+
+    fn log_with(change: fn(&mut Header)) -> Result<Log, Error> {
+        let mut world = World::new(&Scenario::default()).unwrap();
+        let mut header = Header::of(&world);
+        change(&mut header);
+        let mut recorder = Recorder::with_header(Vec::new(), &world, &header).unwrap();
+        let commands = [Spawn::at(Vec2::ZERO).goal(Vec2::new(9, 9)).into()];
+        for _ in 0..40 {
+            world.step(&commands);
+            recorder.record(&world, &commands).unwrap();
+        }
+        Log::from_bytes(recorder.finish(&world).unwrap())
+    }
+
+    #[test]
+    fn a_log_under_other_rules_opens_is_not_verified_and_migrates() {
+        let mut log = log_with(|header| header.rules = 0).unwrap();
+        assert_eq!((log.info().unwrap().commands, log.keyframe(40).unwrap().spawned()), (40, 40));
+        assert!(matches!(verify(&mut log), Err(Error::OtherRules(0))));
+        let mut migrated = Log::from_bytes(migrate(&mut log, Vec::new()).unwrap()).unwrap();
+        assert_eq!(
+            verify(&mut migrated).map(|verdict| (verdict.tick, verdict.mismatch)).unwrap(),
+            (40, None)
+        );
+        assert_eq!(bisect(&mut [log, migrated]).unwrap().divergence.unwrap().cause, Cause::Rules);
+    }
+
+    #[test]
+    fn a_log_of_a_later_format_is_refused_by_its_version() {
+        assert!(matches!(log_with(|header| header.format = 99), Err(Error::NewerFormat(99))));
+    }
+}

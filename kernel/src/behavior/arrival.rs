@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::census::{Census, Tally, spread};
 use super::huddle::{LOOSE, TIGHT, is_huddled};
-use super::right_of_way::PATIENCE;
+use super::right_of_way::{PATIENCE, is_evicted};
 use super::{Felt, HINDERED, Outcome, Reaction, STUCK, release};
 use crate::geometry::{Point, Segment, Unit, mm};
 use crate::math::Purpose;
@@ -101,6 +101,7 @@ impl Reaction {
             }
             if self.felt[row].intersects(Felt::MATE | Felt::CROWDED_OUT)
                 || !agents.order[row].has_goal()
+                || agents.is(row, Course::CUT_OFF)
                 || (agents.position[row] - agents.waypoint[row]).within(TOLERANCE)
                 || (has_queues && agents.frustration[row] > HINDERED / 2)
                 || is_at_goal(state, outcome.terrain, row)
@@ -158,7 +159,16 @@ struct Arrival<'a> {
 
 impl Arrival<'_> {
     fn decide(&self, state: &mut State, events: &mut Vec<Event>) {
-        let (row, agents) = (self.row, &state.agents);
+        let (row, agents) = (self.row, &mut state.agents);
+        if (agents.order[row] == Order::Idle || agents.is(row, Course::CUT_OFF))
+            && is_evicted(agents, row)
+        {
+            head_for(agents, row, agents.position[row]);
+            if agents.order[row] == Order::Idle {
+                agents.goal[row] = agents.position[row];
+            }
+        }
+        let agents = &state.agents;
         let (id, order) = (AgentId(agents.id[row]), agents.order[row]);
         let is_hindered = agents.frustration[row] > HINDERED;
         let is_free = agents.press_way[row] == Unit::NONE && agents.grace[row] == 0;
@@ -214,6 +224,9 @@ impl Arrival<'_> {
             || (self.felt.contains(Felt::SLEEPER) && !matches!(order, Order::Zones { .. }));
         if is_free && (huddled || ((arrived || is_near_end) && (at_end || is_blocked))) {
             settle(agents, row);
+            if huddled && is_stalled && self.felt.contains(Felt::OVERFLOW) {
+                agents.mark(row, Course::DEMOTED);
+            }
         } else if at_end && !at_goal && !cut_off {
             agents.mark(row, Course::LOST);
         }
@@ -223,13 +236,17 @@ impl Arrival<'_> {
     fn is_at_end(&self, agents: &Agents) -> bool {
         let (row, traits) = (self.row, self.outcome.setup.traits(agents.profile[self.row]));
         let rest = agents.waypoint[row] - agents.position[row];
-        let is_slow = agents.velocity[row].within(agents.speed[row] / 8);
+        let is_slow = agents.velocity[row]
+            .within(traits.acceleration.unwrap_or(agents.speed[row] / 8).max(mm(10)));
         let is_inexact = traits.acceleration.is_some() || traits.turn.is_some();
         let keeps_distance = matches!(agents.order[row], Order::Follow { .. })
             && self.outcome.wishes[row].pace < mm(50);
         agents.is_on_last_leg(row)
-            && (rest.within(mm(2))
-                || (is_slow && (keeps_distance || (is_inexact && rest.within(mm(30))))))
+            && if is_inexact {
+                is_slow && (keeps_distance || rest.within(mm(30)))
+            } else {
+                rest.within(mm(2)) || (is_slow && keeps_distance)
+            }
     }
 
     /// Goes on into the zone, the farther the more are to come, so as not to stop on its doorstep.

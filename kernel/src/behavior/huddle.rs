@@ -11,7 +11,10 @@ use crate::terrain::TOLERANCE;
 pub(super) const TIGHT: i32 = 13;
 /// Those who find none stand where they are, within this many tenths of a solid disc of all who
 /// are to come. From farther out they press in.
-pub(super) const LOOSE: i32 = 18;
+pub(super) const LOOSE: i32 = 16;
+
+/// Once they have pressed in vain for a while, this will do.
+const WIDEST: i32 = 19;
 
 /// What one who has been at its goal is to an agent that touches it.
 #[derive(Clone, Copy)]
@@ -21,7 +24,7 @@ pub(super) enum Kinship {
     Mate {
         inner: bool,
     },
-    /// It rests in a huddle that covers the agent's goal.
+    /// It covers the agent's goal, or rests in a huddle that does.
     Crowding,
 }
 
@@ -40,8 +43,18 @@ pub(super) fn kinship(agents: &Agents, row: usize, other: usize) -> Kinship {
     // The idle, and those who only wait, have no claim against an agent that can get there.
     let has_claim = agents.order[other].has_goal() && agents.is(other, Course::REACHED);
     let is_modest = agents.order[row] == Order::Idle || agents.is(row, Course::CUT_OFF);
-    if agents.order[row].leaves() || !(has_claim || is_modest || agents.is_firm(other)) {
+    if agents.order[row].leaves() {
         return Kinship::None;
+    } else if !(has_claim || is_modest || agents.is_firm(other)) {
+        // Unless they have been pressed in vain for a whole turn.
+        let covers = |goal: Point| {
+            (goal - agents.position[other]).within(agents.radius[row] + agents.radius[other])
+        };
+        return if agents.is(row, Course::DEMOTED) && centre(agents, row).is_some_and(covers) {
+            Kinship::Crowding
+        } else {
+            Kinship::None
+        };
     }
     let rests = agents.is(other, Course::SETTLED);
     let (Some(own), Some(theirs)) = (centre(agents, row), centre(agents, other)) else {
@@ -77,10 +90,9 @@ pub(super) fn is_huddled(
     is_stalled: bool,
 ) -> bool {
     let is_hindered = felt.contains(Felt::MATE) && agents.frustration[row] > HINDERED;
-    if is_stalled && felt.intersects(Felt::MATE | Felt::CROWDED_OUT) {
+    if is_stalled && felt.contains(Felt::CROWDED_OUT) {
         return true;
-    }
-    if agents.is(row, Course::CUT_OFF) {
+    } else if agents.is(row, Course::CUT_OFF) {
         return is_hindered;
     }
     let is_within = |area, tenths| {
@@ -89,6 +101,14 @@ pub(super) fn is_huddled(
         })
     };
     let others = tally.area - i64::from(agents.radius[row]).pow(2);
+    let has_been_there = agents.is(row, Course::REACHED);
+    // Walls may leave no room within those bounds, and a zone has none.
+    let is_shut_out = agents.is(row, Course::DEMOTED)
+        || felt.contains(Felt::OVERFLOW)
+        || centre(agents, row).is_none();
     (felt.contains(Felt::HUDDLE) && is_within(tally.reached_area.min(others), TIGHT))
-        || (is_hindered && (agents.is(row, Course::REACHED) || is_within(others, LOOSE)))
+        || (is_hindered && is_within(others, LOOSE))
+        || (is_hindered
+            && (is_stalled || has_been_there)
+            && (is_shut_out || is_within(others, WIDEST)))
 }

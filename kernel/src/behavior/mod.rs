@@ -95,6 +95,8 @@ bitflags! {
         const CROWDED_OUT = 1 << 5;
         /// It overlaps a body or a wall by more than contact would allow.
         const OVERLAP = 1 << 6;
+        /// It touches a mate who has found no room nearer in.
+        const OVERFLOW = 1 << 7;
     }
 }
 
@@ -126,7 +128,9 @@ impl Reaction {
         self.felt.clear();
         self.felt.resize(state.agents.len(), Felt::empty());
         report_zones(outcome, &state.agents, events);
-        frustrate(outcome, &mut state.agents);
+        if state.tick != 0 {
+            frustrate(outcome, &mut state.agents);
+        }
         if state.tick.is_multiple_of(right_of_way::period(outcome.setup.clock).into()) {
             self.feel(outcome, state);
             self.give_way(outcome, state);

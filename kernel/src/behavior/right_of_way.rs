@@ -10,7 +10,7 @@ use super::huddle::{Kinship, kinship};
 use super::{Felt, HINDERED, Outcome, Reaction, STUCK};
 use crate::contact::Pair;
 use crate::geometry::{Segment, UNIT, Unit};
-use crate::math::Purpose;
+use crate::math::{Purpose, Random};
 use crate::navigation::Manner;
 use crate::setup::{Clock, Setup};
 use crate::state::{Agents, Course, Order, State};
@@ -81,12 +81,25 @@ struct Encounter {
     is_close: bool,
     is_keen: bool,
     is_mate: bool,
+    /// Whether the agent is near a wall.
+    is_walled: bool,
 }
 
 /// The ticks from one round of pressing to the next. Ten rounds a second are enough, and make the
 /// rules the same at every tick rate.
 pub(super) fn period(clock: Clock) -> u16 {
     clock.ticks(100)
+}
+
+/// Whether an agent is being got out of the way for good, and so should not come back.
+pub(super) fn is_evicted(agents: &Agents, row: usize) -> bool {
+    agents.press_rank[row] == rank_in(URGENT, agents, row)
+}
+
+/// How long to walk out of a trap: mostly a second or two, and now and then up to sixteen.
+fn wander(clock: Clock, random: &mut Random) -> u16 {
+    let longest = 1000 << random.below(5);
+    clock.ticks(500 + random.below(longest) as i32)
 }
 
 /// The class decides first, then the older order, then the lower id.
@@ -149,7 +162,7 @@ impl Reaction {
                     row,
                     rank: rank_in(URGENT, agents, row),
                     way: nearest.normal,
-                    ticks: period(outcome.setup.clock) + 1,
+                    ticks: outcome.setup.clock.ticks(PRESS) + 1,
                 });
             }
         }
@@ -174,24 +187,24 @@ impl Reaction {
                 row: other,
                 rank: rank_in(URGENT, agents, row),
                 way: normal,
-                ticks: period(outcome.setup.clock) + 1,
+                ticks: outcome.setup.clock.ticks(PRESS) + 1,
             });
             return;
         }
         let priority = |row: usize| outcome.setup.traits(agents.profile[row]).priority;
         let is_keen = own.is_keen
             | (theirs.is_yielding & (theirs.rank.wrapping_add(1) == own.rank))
-            | (outcome.setup.has_priorities && priority(row) > priority(other));
+            | (outcome.setup.has_priorities
+                && priority(row) > priority(other)
+                && agents.frustration[row] > KEEN / 16);
         let is_placed = theirs.is_placed;
         if outcome.crowd.bodies[places[0]].manner == Manner::Asleep || !(is_keen || is_placed) {
             return;
         }
         // Bodies that touch have no wall between them, but those that nearly do may have.
+        let is_walled = !outcome.walls.of(places[0]).is_empty();
         let between = || Segment::new(agents.position[row], agents.position[other]);
-        if !outcome.walls.of(places[0]).is_empty()
-            && pair.gap > 0
-            && outcome.terrain.blocks(between())
-        {
+        if is_walled && pair.gap > 0 && outcome.terrain.blocks(between()) {
             return;
         }
         let kinship = if is_placed { kinship(agents, row, other) } else { Kinship::None };
@@ -202,19 +215,25 @@ impl Reaction {
             Kinship::Crowding if is_close => Felt::CROWDED_OUT,
             _ => Felt::empty(),
         };
+        if self.felt[row].contains(Felt::MATE)
+            && agents.course[other].contains(Course::SETTLED | Course::DEMOTED)
+        {
+            self.felt[row] |= Felt::OVERFLOW;
+        }
         if own.heading.cos(normal) >= AHEAD {
             let is_mate = matches!(kinship, Kinship::Mate { .. });
             self.press(
                 outcome,
                 state,
-                Encounter { row, other, stances, normal, is_close, is_keen, is_mate },
+                Encounter { row, other, stances, normal, is_close, is_keen, is_mate, is_walled },
             );
         }
     }
 
     #[inline(always)]
     fn press(&mut self, outcome: &Outcome<'_>, state: &State, encounter: Encounter) {
-        let Encounter { row, other, stances, normal, is_close, is_keen, is_mate } = encounter;
+        let Encounter { row, other, stances, normal, is_close, is_keen, is_mate, is_walled } =
+            encounter;
         let (own, is_placed) = (stances[0].rank, stances[1].is_placed);
         let (setup, agents) = (outcome.setup, &state.agents);
         let (wish, theirs) = (&outcome.wishes[row], &outcome.wishes[other]);
@@ -281,20 +300,24 @@ impl Reaction {
             way,
             ticks: left.min(setup.clock.ticks(PRESS) + 1),
         });
-        if is_placed
-            && !is_mate
-            && agents.is(row, Course::DEMOTED)
-            && agents.stall[row] >= setup.clock.ticks(TURN)
-        {
-            // It has been driven into a dead end. It walks back out, and the presser before it.
-            let ticks = setup.clock.ticks(
-                1000 + setup.random(state.tick, agents.id[row], Purpose::Detour).below(12_000)
-                    as i32,
-            );
+        if !is_placed || is_mate || is_borrowed {
+            return;
+        }
+        let mut random = setup.random(state.tick, agents.id[other], Purpose::Detour);
+        let is_stalled =
+            agents.is(row, Course::DEMOTED) && agents.stall[row] >= setup.clock.ticks(TURN);
+        // Two who have their places in a corridor, in the wrong order, would oust each other for ever.
+        let are_rivals =
+            sleeps && is_walled && [row, other].iter().all(|&row| agents.is(row, Course::REACHED));
+        if is_stalled || (are_rivals && random.below(2) == 0) {
+            // The other has been driven into a dead end, or is wedged. It walks back out with the
+            // presser before it, or tries some other way.
+            let way = if random.below(2) == 0 { -wish.heading } else { random.angle().into() };
+            let ticks = wander(setup.clock, &mut random);
             self.presses.push(Press {
                 row: other,
                 rank: rank_in(URGENT, agents, other),
-                way: -wish.heading,
+                way,
                 ticks,
             });
         }
@@ -317,17 +340,13 @@ impl Reaction {
                 agents.stall.set(row, 0);
             } else if agents.stall[row] >= turn {
                 (agents.stall[row], agents.since[row]) = (0, tick);
+                let mut random = setup.random(tick, agents.id[row], Purpose::Detour);
+                let has_failed_before = agents.is(row, Course::DEMOTED) && random.below(3) == 0;
                 agents.mark(row, Course::DEMOTED | Course::STALE);
-                if !self.felt[row].contains(Felt::MOVABLE) {
-                    // What holds it will not move, so it tries its luck elsewhere.
-                    let mut random = setup.random(tick, agents.id[row], Purpose::Detour);
-                    let ticks = setup.clock.ticks(500 + random.below(4000) as i32);
-                    self.presses.push(Press {
-                        row,
-                        rank: rank(setup, agents, row),
-                        way: random.angle().into(),
-                        ticks,
-                    });
+                if has_failed_before || !self.felt[row].contains(Felt::MOVABLE) {
+                    // What holds it will not move, so it tries its luck from another side.
+                    let (way, ticks) = (random.angle().into(), wander(setup.clock, &mut random));
+                    self.presses.push(Press { row, rank: rank(setup, agents, row), way, ticks });
                 }
             } else if agents.frustration[row] > STUCK {
                 let waits = self.felt[row].contains(Felt::OUTRANKED) || agents.press_rank[row] != 0;
@@ -343,7 +362,8 @@ impl Reaction {
                     (rank, way, ticks);
                 if agents.is(row, Course::SETTLED) {
                     agents.unmark(row, Course::SETTLED);
-                    agents.since[row] = tick;
+                    agents.since[row] =
+                        if is_evicted(agents, row) { agents.since[row] } else { tick };
                 }
             }
         }

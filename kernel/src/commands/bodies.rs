@@ -65,11 +65,21 @@ impl Desk<'_> {
             return;
         }
         for row in 0..self.state.agents.len() {
-            if self.state.agents.grace[row] == 1
-                && self.teleport(row, self.state.agents.position[row]).is_err()
-            {
-                self.placer = Default::default();
-                self.begin_grace(row);
+            if self.state.agents.grace[row] == 1 {
+                let disc = Disc::of(&self.state.agents, row);
+                // Others may have filled the room since. Then any place is better than none.
+                let mesh = self.planner.meshes.get(self.terrain, Clearance::of(disc.radius));
+                let elsewhere = |desk: &mut Self| {
+                    let occupancy = desk.placer.occupancy(&desk.state.agents);
+                    let spot = mesh.nearest(disc.centre, i32::MAX, |spot| {
+                        occupancy.is_free(desk.setup, Disc { centre: spot.point, ..disc })
+                    });
+                    desk.teleport(row, spot.ok_or(Refusal::NoRoom)?.point)
+                };
+                if self.teleport(row, disc.centre).or_else(|_| elsewhere(self)).is_err() {
+                    self.placer = Default::default();
+                    self.begin_grace(row);
+                }
             }
         }
     }

@@ -108,7 +108,7 @@ impl<'a> Desk<'a> {
                 each.for_each(|row| self.give(row, (Order::Hold, self.state.agents.position[row])))
             }
             Action::SetSpeed { speed, .. } => {
-                each.for_each(|row| self.state.agents.speed.set(row, speed.to_bits()))
+                each.for_each(|row| self.set_speed(row, speed.to_bits()))
             }
             Action::SetRadius { radius, .. } => {
                 self.reshape(rows, |disc| Disc { radius: radius.to_bits(), ..disc })?
@@ -117,8 +117,7 @@ impl<'a> Desk<'a> {
                 let radius = self.setup.scenario.profiles[usize::from(profile.0)].radius.to_bits();
                 self.reshape(rows, |disc| Disc { radius, profile: profile.0, ..disc })?;
                 each.for_each(|row| {
-                    self.state.agents.speed[row] =
-                        self.draw_speed(self.state.agents.id[row], profile)
+                    self.set_speed(row, self.draw_speed(self.state.agents.id[row], profile))
                 });
             }
             Action::SetTag { tag, .. } => each.for_each(|row| self.state.agents.tag.set(row, tag)),

@@ -43,6 +43,15 @@ impl Desk<'_> {
         (Order::Zones { set: set as u32, leave }, Point::ZERO)
     }
 
+    /// A new speed frees an agent from its formation's pace.
+    pub(super) fn set_speed(&mut self, row: usize, speed: i32) {
+        let agents = &mut self.state.agents;
+        agents.speed.set(row, speed);
+        if let Order::Formation { anchor, .. } = agents.order[row] {
+            agents.order[row] = Order::Formation { anchor, pace: u16::MAX };
+        }
+    }
+
     pub(super) fn stop(&mut self, row: usize) {
         let agents = &self.state.agents;
         let (position, (heading, speed)) = (agents.position[row], agents.velocity[row].polar());
@@ -107,14 +116,12 @@ impl Desk<'_> {
         let centre = crate::geometry::polygon::centre(
             &rows.iter().map(|&row| agents.position[row]).collect::<Vec<_>>(),
         );
-        let slowest = rows
-            .iter()
-            .map(|&row| agents.speed[row])
-            .filter(|&speed| speed != 0)
-            .min()
-            .unwrap_or(0);
+        let slowest = rows.iter().map(|&row| agents.speed[row]).filter(|&speed| speed != 0).min();
         let anchor = [to.x, to.y].map(|part| (part / (1 << ANCHOR)) as i16);
-        let order = Order::Formation { anchor, pace: ((slowest >> COARSE) + 1) as u16 };
+        let order = Order::Formation {
+            anchor,
+            pace: slowest.map_or(u16::MAX, |speed| (speed >> COARSE) as u16 + 1),
+        };
         for &row in rows {
             let slot = self.terrain.bounds().clamp(to + (self.state.agents.position[row] - centre));
             let slot = self.usable_slot(row, slot);

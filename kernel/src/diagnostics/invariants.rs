@@ -84,7 +84,7 @@ impl Checker {
         let is_exempt = |(&id, &grace): (&u32, &u8)| {
             grace != 0 && {
                 let (since, last) = self.easing.entry(id).or_insert((tick, grace));
-                (*since, *last) = (if grace > *last { tick } else { *since }, grace);
+                (*since, *last) = (if grace > *last && *last > 1 { tick } else { *since }, grace);
                 tick - *since < 2 * world.scenario().tick_rate
             }
         };

@@ -2,8 +2,12 @@
 //!
 //! The names and the texts of fields are for people to read, and change with the rules version.
 
+#[cfg(feature = "arbitrary")]
+mod dice;
 mod fingerprint;
 mod invariants;
+#[cfg(feature = "arbitrary")]
+mod trial;
 
 use alloc::format;
 use alloc::string::String;
@@ -11,6 +15,8 @@ use alloc::vec::Vec;
 
 pub use fingerprint::{Fingerprint, Fingerprinter, locate};
 pub use invariants::{Checker, Violation};
+#[cfg(feature = "arbitrary")]
+pub use trial::{Failure, Trial};
 
 use crate::state::{Agents, Globals};
 use crate::{AgentId, Phase, World};

@@ -34,17 +34,25 @@ pub(crate) fn centre(ring: &[Point]) -> Point {
 
 /// What two convex anticlockwise rings have in common.
 pub(crate) fn intersect_convex(ring: &[Point], window: &[Point]) -> Vec<Point> {
-    edges(window).fold(ring.to_vec(), |ring, cut| {
-        let mut kept = Vec::with_capacity(ring.len() + 1);
-        for edge in edges(&ring) {
-            let (from, to) = (cut.side(edge.a).signum(), cut.side(edge.b).signum());
-            if from >= 0 {
-                kept.push(edge.a);
-            }
-            if from * to < 0 {
-                kept.push(edge.crossing(cut));
-            }
+    edges(window).fold(ring.to_vec(), |ring, line| left_of(&ring, line))
+}
+
+/// The part of a convex ring that is not to the right of `line`.
+pub(crate) fn left_of(ring: &[Point], line: Segment) -> Vec<Point> {
+    let mut kept = Vec::with_capacity(ring.len() + 1);
+    for edge in edges(ring) {
+        let (from, to) = (line.side(edge.a).signum(), line.side(edge.b).signum());
+        if from >= 0 {
+            kept.push(edge.a);
         }
-        kept
-    })
+        if from * to < 0 {
+            // Two rings that share the edge must round it alike.
+            kept.push(edge.min(edge.reversed()).crossing(line));
+        }
+    }
+    kept.dedup();
+    if kept.len() > 1 && kept.first() == kept.last() {
+        kept.pop();
+    }
+    kept
 }

@@ -70,7 +70,7 @@ mod tests {
 
     #[test]
     fn roots_and_quotients_are_within_their_stated_error() {
-        for root in 1..1 << 15 {
+        for root in 1..1i32 << 15 {
             for square in [root * root, root * root + root, root * root + 2 * root] {
                 let exact = square.isqrt();
                 assert!((sqrt(square) - exact).abs() <= 2 + exact / 4000, "root of {square}");

@@ -22,8 +22,10 @@ pub(super) fn turn(
     };
     // It stands at 60° off and beyond, so it cannot circle its goal.
     let share = (2 * facing.cos(heading) - UNIT).clamp(0, UNIT);
-    let (wanted, before) =
-        (((i64::from(speed) * i64::from(share)) >> 14) as i32, facing.along(velocity).max(0));
+    let (wanted, before) = (
+        ((i64::from(speed) * i64::from(share)) >> 14) as i32,
+        if facing.along(velocity) > 0 { velocity.length() } else { 0 },
+    );
     let speed = acceleration.map_or(wanted, |limit| wanted.clamp(before - limit, before + limit));
     (facing.times(speed), facing)
 }

@@ -17,6 +17,7 @@ pub(crate) use intent::pack;
 use crate::execution::Workers;
 use crate::geometry::{METRE, Point, Unit};
 use crate::lanes::{BATCH, Batch, Lanes};
+use crate::navigation::Wish;
 use crate::neighbors::{ASLEEP, Crowd, Lookout, Nearest, WallSides};
 use crate::setup::Setup;
 use crate::state::{Agents, COARSE};
@@ -57,11 +58,13 @@ impl Steering {
         });
     }
 
-    /// Hands over the step that each place tries, within its limits, and turns the agents.
+    /// Hands over the step that each place tries, within its limits, and turns the agents. What its
+    /// own limits cost an agent comes off its wish, so that it does not feel hindered by that.
     pub fn deliver(
         &self,
         Scene { setup, crowd, .. }: &Scene<'_>,
         steps: &mut Vec<Point>,
+        wishes: &mut [Wish],
         agents: &mut Agents,
     ) {
         steps.clear();
@@ -75,6 +78,7 @@ impl Steering {
                     Point::new(vx[lane] << COARSE, vy[lane] << COARSE),
                     Unit { x: fx[lane] as i16, y: fy[lane] as i16 },
                 );
+                let wanted = velocity;
                 if let Some(turn) = traits.turn {
                     (velocity, facing) = limits::turn(
                         turn,
@@ -85,6 +89,10 @@ impl Steering {
                 } else if let Some(limit) = traits.acceleration {
                     velocity =
                         agents.velocity[row] + (velocity - agents.velocity[row]).capped(limit);
+                }
+                if velocity != wanted {
+                    let wish = &mut wishes[row];
+                    wish.pace = (wish.pace - wish.heading.along(wanted - velocity).max(0)).max(0);
                 }
                 (steps[place], facings[row]) = (setup.clock.step(velocity), facing);
             }

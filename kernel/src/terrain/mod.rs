@@ -166,10 +166,13 @@ impl Terrain {
         self.any_wall_along(path, 0, |wall| enters(path, wall))
     }
 
-    /// Whether `path` runs into a wall of the map or a shut door. Obstacles do not count.
+    /// Whether `path` runs into a wall of the map or a shut door. Obstacles do not count, nor
+    /// a door that it starts on.
     pub fn separates(&self, path: Segment) -> bool {
         self.ground.walls.any_along(path, 0, &mut |wall| enters(path, wall))
-            || self.placed.all[..2 * self.shut_doors].iter().any(|wall| enters(path, wall.line))
+            || self.placed.all[..2 * self.shut_doors]
+                .iter()
+                .any(|wall| wall.line.side(path.a) > 0 && enters(path, wall.line))
     }
 
     /// The first wall whose face `path` runs into, and where.

@@ -15,7 +15,7 @@ pub(crate) struct Region {
     pub border: Vec<Segment>,
     /// Twice the area over the perimeter: the width of a strip, half that of a square.
     pub thickness: i32,
-    cost: Fx,
+    pub cost: Fx,
     speed_factor: Fx,
 }
 

@@ -244,10 +244,10 @@ impl World {
     }
 
     fn steer(&mut self) {
-        let Work { crowd, walls, steering, contact, .. } = &mut self.work;
+        let Work { wishes, crowd, walls, steering, contact, .. } = &mut self.work;
         let scene = Scene { setup: &self.setup, crowd, walls };
         steering.steer(&scene, &self.workers);
-        steering.deliver(&scene, &mut contact.steps, &mut self.state.agents);
+        steering.deliver(&scene, &mut contact.steps, wishes, &mut self.state.agents);
     }
 
     fn move_bodies(&mut self) {

@@ -1,2 +1,108 @@
-//! x
-fn main() {}
+//! The workspace's own tasks: `cargo xtask --help`.
+
+mod cross;
+mod toolchain;
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(name = "cargo xtask", about = "The workspace's own tasks")]
+enum Task {
+    /// Measure the kernel, beside its peers
+    #[command(disable_help_flag = true)]
+    Bench {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
+    /// Show that every platform computes the same bits
+    Cross {
+        /// Only the rows of these names [default: all]
+        platforms: Vec<String>,
+    },
+    /// Fuzz every target, installing cargo-fuzz if need be
+    Fuzz {
+        /// For each target
+        #[arg(long, default_value_t = 60)]
+        seconds: u32,
+        /// libFuzzer's seed; 0 draws one
+        #[arg(long, default_value_t = 0)]
+        seed: u32,
+    },
+    /// Record the built-in scenes again, and rewrite the snapshots of their replays
+    Snapshots,
+}
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap_or(Path::new("."))
+}
+
+/// Cargo in the workspace's root, with the words of `line`.
+fn cargo(line: &str) -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.args(line.split_whitespace()).current_dir(root());
+    command
+}
+
+fn run(command: &mut Command) -> Result<()> {
+    let status = command
+        .status()
+        .with_context(|| format!("cannot run {}", command.get_program().display()))?;
+    ensure!(status.success(), "{} failed ({status})", command.get_program().display());
+    Ok(())
+}
+
+/// What a command prints, or else what it complains of.
+fn output(command: &mut Command) -> Result<String> {
+    let output = command
+        .output()
+        .with_context(|| format!("cannot run {}", command.get_program().display()))?;
+    ensure!(
+        output.status.success(),
+        "{} ({})",
+        String::from_utf8_lossy(&output.stderr).trim(),
+        output.status
+    );
+    Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned())
+}
+
+fn fuzz(seconds: u32, seed: u32) -> Result<()> {
+    if output(&mut cargo("fuzz --version")).is_err() {
+        run(&mut cargo("install cargo-fuzz --locked"))?;
+    }
+    for target in output(&mut cargo("fuzz list"))?.lines() {
+        // The kernel has no unsafe code to sanitize, and without a sanitizer stable Rust will do.
+        let options = format!(
+            "-max_total_time={seconds} -seed={seed} -max_len=2048 -len_control=0 -timeout=120"
+        );
+        run(&mut cargo(&format!(
+            "fuzz run --sanitizer none --debug-assertions --release {target} -- {options}"
+        )))?;
+    }
+    Ok(())
+}
+
+fn snapshots() -> Result<()> {
+    let lockstride =
+        |line: &str| output(&mut cargo(&format!("run --quiet --bin lockstride -- {line}")));
+    for name in lockstride("scenes")?.lines().filter_map(|line| line.split_whitespace().next()) {
+        lockstride(&format!(
+            "run {name} --ticks 600 --keyframe-every 0 --record snapshots/logs/{name}.log"
+        ))?;
+    }
+    run(cargo("test --workspace --test replays").env("INSTA_UPDATE", "always"))
+}
+
+fn main() -> Result<()> {
+    match Task::parse() {
+        Task::Bench { arguments } => {
+            run(cargo("run --release --package lockstride-bench --").args(arguments))
+        }
+        Task::Cross { platforms } => cross::run_all(&platforms),
+        Task::Fuzz { seconds, seed } => fuzz(seconds, seed),
+        Task::Snapshots => snapshots(),
+    }
+}

@@ -3,6 +3,7 @@
 //! It is built in tiles, so a new obstacle renews only those near it. The tiles are then laid
 //! out and joined anew, which makes every index a function of the terrain alone.
 
+mod border;
 mod tile;
 mod tree;
 

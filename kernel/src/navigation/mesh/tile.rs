@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::border::Border;
 use crate::Fx;
 use crate::geometry::{Point, Rect, Segment, UNIT, Unit, mm, polygon, shapes};
 use crate::terrain::{Terrain, Wall};
@@ -20,8 +21,17 @@ pub(super) struct Tile {
 /// How far from a wall, in clearances, it can still shape the mesh.
 pub(super) const WALL_REACH: i32 = 3;
 
+/// The most borders that cut one tile. Each can double its cells.
+pub(super) const BORDERS_IN_A_TILE: usize = 4;
+
 impl Tile {
-    pub fn new(rect: Rect, clearance: i32, walls: &[Wall], terrain: &Terrain) -> Self {
+    pub fn new(
+        rect: Rect,
+        clearance: i32,
+        walls: &[Wall],
+        borders: &[Border],
+        terrain: &Terrain,
+    ) -> Self {
         let margins: Vec<Vec<Point>> =
             walls.iter().map(|wall| margin(wall, clearance, walls)).collect();
         let mut tile = Self::default();
@@ -33,11 +43,14 @@ impl Tile {
                 terrain.is_walkable(point) && !terrain.has_wall_within(point, clearance - mm(1))
             };
             if largest.is_some_and(|piece| is_free(polygon::centre(piece))) {
-                let cost = |piece: &[Point]| terrain.zones().cost(polygon::centre(piece));
-                tile.cells.extend(pieces.into_iter().map(|piece| {
-                    let cost = cost(&piece);
-                    (piece, cost)
-                }));
+                for piece in borders
+                    .iter()
+                    .take(BORDERS_IN_A_TILE)
+                    .fold(pieces, |pieces, border| border.cut(pieces))
+                {
+                    let cost = Border::cost(borders, terrain.zones(), polygon::centre(&piece));
+                    tile.cells.push((piece, cost));
+                }
             }
         }
 

@@ -3,8 +3,9 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::tile::{Tile, WALL_REACH};
-use crate::geometry::{METRE, Rect, Segment};
+use super::border::Border;
+use super::tile::{BORDERS_IN_A_TILE, Tile, WALL_REACH};
+use crate::geometry::{METRE, Rect};
 use crate::terrain::{Terrain, Wall};
 
 /// A box is halved while more walls than this shape it, so a change renews little.
@@ -20,17 +21,13 @@ pub(super) enum Tree {
 /// What a box is built from.
 struct Nearby {
     walls: Vec<Wall>,
-    /// Borders of zones that have a cost, each with the size of tile that follows it well enough.
-    borders: Vec<(Segment, i32)>,
+    borders: Vec<Border>,
 }
 
 impl Tree {
     /// The tree for `terrain`, taking over from `old` whatever is far from the box `changed`.
     pub fn new(terrain: &Terrain, clearance: i32, old: Option<(&Arc<Self>, Rect)>) -> Arc<Self> {
-        let zones = terrain.zones();
-        let borders = zones.costly.iter().map(|&zone| zones.get(zone)).flat_map(|region| {
-            region.border.iter().map(|&edge| (edge, (region.thickness / 3).max(METRE / 2)))
-        });
+        let borders = Border::all(terrain.zones());
         let all = Nearby { walls: terrain.walls().copied().collect(), borders: borders.collect() };
         Self::build(terrain.bounds(), &all, terrain, clearance, old)
     }
@@ -48,18 +45,18 @@ impl Tree {
         }
         let nearby = Nearby {
             walls: around.walls.iter().filter(|wall| wall.line.touches(reach)).copied().collect(),
-            borders: around
-                .borders
-                .iter()
-                .filter(|(edge, _)| edge.touches(rect))
-                .copied()
-                .collect(),
+            borders: around.borders.iter().filter(|border| border.is_near(rect)).copied().collect(),
         };
         let longer = rect.size().x.max(rect.size().y);
         let is_busy =
             nearby.walls.len() > WALLS_IN_A_TILE && longer > (8 * clearance).max(2 * METRE);
-        if !is_busy && nearby.borders.iter().all(|&(_, size)| longer <= size) {
-            return Arc::new(Self::Leaf(rect, Tile::new(rect, clearance, &nearby.walls, terrain)));
+        let is_varied = nearby.borders.iter().any(|border| longer > border.tile)
+            || (nearby.borders.len() > BORDERS_IN_A_TILE && longer > METRE);
+        if !is_busy && !is_varied {
+            return Arc::new(Self::Leaf(
+                rect,
+                Tile::new(rect, clearance, &nearby.walls, &nearby.borders, terrain),
+            ));
         }
         let (mut halves, middle) = ([rect; 2], rect.min.midpoint(rect.max));
         if longer == rect.size().x {

@@ -1,0 +1,142 @@
+//! Random games, and the oracles that judge them.
+
+use alloc::vec::Vec;
+
+use arbitrary::{Arbitrary, Unstructured};
+use thiserror::Error;
+
+use super::dice::Dice;
+use super::{Checker, Violation};
+use crate::geometry::Point;
+use crate::math::{Random, ratio};
+use crate::state::{Aim, Course, Order};
+use crate::{Action, AgentId, AgentState, Command, Fx, Goal, Scenario, World};
+
+/// A scenario, and commands for it. Some commands are invalid on purpose.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trial {
+    /// What the world is made from. The kernel may refuse it.
+    pub scenario: Scenario,
+    /// The commands of tick 1, of tick 2, and so on.
+    pub ticks: Vec<Vec<Command>>,
+}
+
+/// What an oracle has found.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// An invariant broke at this tick.
+    #[error("tick {0}: {1}")]
+    Invariant(u32, Violation),
+    /// At this tick, this agent had still not got to a goal that a path leads to.
+    #[error("tick {0}: agent {1} has not reached its goal")]
+    Jam(u32, AgentId),
+    /// At this tick, this agent was said to be cut off from a goal that a path leads to.
+    #[error("tick {0}: agent {1} has given up on a goal that it can reach")]
+    GaveUp(u32, AgentId),
+}
+
+impl Trial {
+    /// The trial of a seed. It is the same on every platform.
+    pub fn from_seed(seed: u64) -> Self {
+        let mut random = Random::new(seed, 0, 0, 0);
+        Dice::new(&mut |bound| random.below(bound.into()) as u32).trial()
+    }
+
+    /// Plays the commands under a [`Checker`]. Returns the world after them, unless the scenario
+    /// is refused.
+    pub fn run(&self) -> Result<Option<World>, Failure> {
+        let (Ok(mut world), mut checker) = (World::new(&self.scenario), Checker::default()) else {
+            return Ok(None);
+        };
+        #[cfg(feature = "threads")]
+        world.set_threads(2);
+        for commands in &self.ticks {
+            checker
+                .step(&mut world, commands)
+                .map_err(|violation| Failure::Invariant(world.tick(), violation))?;
+        }
+        Ok(Some(world))
+    }
+
+    /// The commands that end whatever keeps a crowd from coming to rest: orders with no end or a remote one, agents
+    /// that cannot be moved, and the slowest speeds.
+    pub fn ceasefire(world: &World) -> Vec<Command> {
+        let (agents, queues) = (&world.state.agents, &world.state.globals.queues);
+        let is_endless = |&id: &AgentId| {
+            let order = agents.find(id).map(|row| agents.order[row]);
+            let goals =
+                agents.find(id).map(|row| (agents.order[row], agents.goal[row])).into_iter().chain(
+                    queues.get(&id).into_iter().flat_map(|queue| queue.next.iter().copied()),
+                );
+            let is_remote = |(order, goal): (Order, Point)| {
+                !matches!(order, Order::Zones { .. })
+                    && world
+                        .agent(id)
+                        .is_some_and(|agent| agent.position.distance(goal.into()) > 500)
+            };
+            goals.clone().any(is_remote)
+                || matches!(order, Some(Order::Hold | Order::Drive { .. } | Order::Follow { .. }))
+                || queues.get(&id).is_some_and(|queue| queue.patrol)
+        };
+        let endless = world.agents().map(|agent| agent.id).filter(is_endless).collect();
+        let slow = world.agents().filter(|agent| agent.speed < 1).map(|agent| agent.id).collect();
+        alloc::vec![
+            Action::Stop { agents: endless }.into(),
+            Action::SetSpeed { agents: slow, speed: ratio(1, 1) }.into()
+        ]
+    }
+
+    /// Tests liveness: after a [`ceasefire`](Self::ceasefire), everybody who can reach a goal does
+    /// so within `seconds`.
+    ///
+    /// That a path leads there does not prove that other bodies can clear it. In a cramped map a
+    /// failure may be a puzzle with no solution.
+    pub fn settle(world: &mut World, seconds: u32) -> Result<(), Failure> {
+        let end = world.tick().saturating_add(seconds.saturating_mul(world.scenario().tick_rate));
+        world.step(&Self::ceasefire(world));
+        let is_under_way = |world: &World, row: usize| {
+            let agents = &world.state.agents;
+            matches!(agents.state[row], AgentState::Moving | AgentState::Waiting)
+                && !agents.is(row, Course::REACHED)
+        };
+        while let Some(row) = (0..world.state.agents.len()).find(|&row| is_under_way(world, row)) {
+            if world.tick() >= end {
+                return Err(Failure::Jam(world.tick(), AgentId(world.state.agents.id[row])));
+            }
+            world.step(&[]);
+        }
+        let can_reach = |&(row, _): &(usize, crate::Agent)| {
+            let agents = &world.state.agents;
+            let goal = match agents.aim(row) {
+                Aim::Point(point) => Goal::Point(point.into()),
+                Aim::Zones(set) => {
+                    Goal::Nearest(world.state.globals.zone_sets[set as usize].clone())
+                }
+            };
+            world
+                .find_path(agents.position[row].into(), &goal, Fx::from_bits(agents.radius[row]))
+                .is_some_and(|path| path.reaches_goal)
+        };
+        // A second lets those who were just pushed somewhere else look again.
+        let mut cut_off: Vec<_> = world
+            .agents()
+            .enumerate()
+            .filter(|(_, agent)| agent.state == AgentState::Unreachable)
+            .filter(can_reach)
+            .collect();
+        (0..world.scenario().tick_rate).for_each(|_| _ = world.step(&[]));
+        cut_off.retain(|(_, agent)| {
+            world.agent(agent.id).is_some_and(|agent| agent.state == AgentState::Unreachable)
+        });
+        cut_off.first().map_or(Ok(()), |(_, agent)| Err(Failure::GaveUp(world.tick(), agent.id)))
+    }
+}
+
+impl<'a> Arbitrary<'a> for Trial {
+    fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
+        Ok(Dice::new(&mut |bound| bytes.int_in_range(0..=bound.saturating_sub(1)).unwrap_or(0))
+            .trial())
+    }
+}

@@ -1,0 +1,84 @@
+//! The work that every platform does for `cargo xtask cross`.
+//!
+//! Each job ends in a log, recorded on that platform. The host compares it with its own, so every
+//! tick's hash is compared, and a mismatch comes with a bisect report.
+
+#[cfg(target_family = "wasm")]
+mod wasm;
+
+use anyhow::Result;
+use bincode::config::standard;
+use lockstride::diagnostics::Trial;
+use lockstride::{Command, Simd, World};
+use lockstride_replay::{Log, Player, Recorder};
+use lockstride_scenario::{BuiltIn, Loader};
+
+/// The random games that are drawn and played.
+const TRIALS: u64 = 40;
+
+/// Logs, each with a name.
+pub type Logs = Vec<(String, Vec<u8>)>;
+/// The host's logs to replay, and the thread counts to try.
+pub type Request = (Logs, Vec<u32>);
+/// For each instruction set and thread count, the logs of all the jobs.
+pub type Answer = Vec<(String, u32, Logs)>;
+
+/// Answers an encoded [`Request`] with an encoded [`Answer`], or with the text of an error.
+pub fn answer(request: &[u8]) -> Vec<u8> {
+    let work = || -> Result<Answer> {
+        let ((logs, threads), _): (Request, _) = bincode::decode_from_slice(request, standard())?;
+        let ways =
+            Simd::available().flat_map(|simd| threads.iter().map(move |&threads| (simd, threads)));
+        ways.map(|(simd, threads)| {
+            Ok((simd.name().to_owned(), threads, jobs(&logs, simd, threads)?))
+        })
+        .collect()
+    };
+    bincode::encode_to_vec(work().map_err(|error| format!("{error:#}")), standard())
+        .unwrap_or_default()
+}
+
+/// Replays `logs`, compiles the built-in scenes from their text, and draws and plays random games.
+pub fn jobs(logs: &Logs, simd: Simd, threads: u32) -> Result<Logs> {
+    let play = |mut world: World, ticks: &[Vec<Command>]| {
+        world.set_simd(simd);
+        #[cfg(not(target_family = "wasm"))]
+        anyhow::ensure!(
+            world.set_threads(threads as usize) == threads as usize,
+            "cannot start {threads} threads"
+        );
+        #[cfg(target_family = "wasm")]
+        anyhow::ensure!(threads == 1, "there are no threads");
+        record(&mut world, ticks)
+    };
+    let mut results = Logs::new();
+    for (name, bytes) in logs {
+        let mut log = Log::from_bytes(bytes.clone())?;
+        let (mut player, mut ticks) = (Player::new(&mut log)?, Vec::new());
+        while player.step_with(|_, commands| ticks.push(commands.to_vec()))?.is_some() {}
+        results.push((name.clone(), play(player.world().clone(), &ticks)?));
+    }
+    for name in BuiltIn::all().iter().map(BuiltIn::name) {
+        results.push((
+            format!("compiling {name}"),
+            play(Loader::new().built_in(name)?.world()?, &[Vec::new()])?,
+        ));
+    }
+    for (seed, trial) in (0..TRIALS).map(|seed| (seed, Trial::from_seed(seed))) {
+        results.push((
+            format!("random game {seed}"),
+            play(World::new(&trial.scenario)?, &trial.ticks)?,
+        ));
+    }
+    Ok(results)
+}
+
+/// The log of stepping `world` with each tick's commands.
+pub fn record(world: &mut World, ticks: &[Vec<Command>]) -> Result<Vec<u8>> {
+    let mut recorder = Recorder::new(Vec::new(), world)?;
+    for commands in ticks {
+        world.step(commands);
+        recorder.record(world, commands)?;
+    }
+    Ok(recorder.finish(world)?)
+}

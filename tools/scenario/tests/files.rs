@@ -1,0 +1,241 @@
+//! Scenario files as people write them, and get them wrong.
+
+use lockstride::{Action, AgentId, Vec2};
+use lockstride_scenario::{BuiltIn, Error, Loader, Scene};
+
+/// Loads `scene.toml` from a folder with these files.
+fn load(loader: &Loader, files: &[(&str, &[u8])]) -> Result<Scene, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    loader.file(folder.path().join("scene.toml"))
+}
+
+fn text(scene: &str) -> Scene {
+    Loader::new().text(scene, "").unwrap()
+}
+
+fn with_file(scene: &str, file: &[u8]) -> Result<Scene, Error> {
+    load(&Loader::new(), &[("scene.toml", scene.as_bytes()), ("file", file)])
+}
+
+/// The file's name, the line and the cause of the first problem.
+fn problem(scene: Result<Scene, Error>) -> String {
+    let problem = scene.and_then(|scene| scene.world()).unwrap_err().problems.remove(0);
+    format!(
+        "{}:{}: {}",
+        problem.file.rsplit(['/', '\\']).next().unwrap(),
+        problem.line.unwrap_or(0),
+        problem.cause
+    )
+}
+
+const ROOM: &str = "[map]\nwkt = 'POLYGON ((0 0, 10 0, 10 10, 0 10, 0 0))'\n";
+const MAP: &str = "[map]\nfile = 'file'";
+const AGENTS: &str = "[[spawn]]\nfile = 'file'";
+
+#[test]
+fn every_built_in_scene_runs_to_its_end_in_time() {
+    for built_in in BuiltIn::all() {
+        let scene = Loader::new().built_in(built_in.name()).unwrap();
+        let mut world = scene.world().unwrap();
+        while !world.is_finished() {
+            let report = world.step(&[]);
+            assert!(report.tick < scene.ticks.unwrap(), "{} does not finish", built_in.name());
+            assert!(
+                !report.events.iter().any(|event| matches!(event, lockstride::Event::Refused(..)))
+            );
+        }
+    }
+}
+
+#[test]
+fn a_mistake_is_told_with_its_line_and_its_cause() {
+    for (scene, expected) in [
+        ("seed = 1\ntick_rte = 3", "4: unknown key `tick_rte`; did you mean `tick_rate`?"),
+        ("[profile.default]\nspeed = 1\nradius = 9", "5: radius is 9, but must be from 0.1 to 4"),
+        ("[profile.default]\nradius = 1e300", "4: radius: 1e300 is not a usable number"),
+        (
+            "[profile.default]\nmodel = 'orka'",
+            "4: model: unknown value `orka`; did you mean `orca`?",
+        ),
+        ("[[spawn]]\ncount = 2\nat = [12, 5]", "5: the place is inside a wall or off the map"),
+        ("[[spawn]]\nat = [1, 5, 2]", "4: at: expected 2 numbers, found 3"),
+        (
+            "[[spawn]]\ncount = -1",
+            "4: count: invalid value: integer `-1`, expected a whole number from 0 to 4294967295",
+        ),
+        ("[[spawn]]\n\ncount = 900", "5: there is room for only 429 of 900 agents"),
+        (
+            "[zone.exit]\nrect = [0, 0, 1, 1]\n[[spawn]]\ngoal = 'Exit'",
+            "6: unknown zone `Exit`; did you mean `exit`?",
+        ),
+        ("[zone.exit]\nrect = [0, 0, 0, 1]", "4: the shape has no extent"),
+        (
+            "[[event]]\ntick = 5\nstop = 1\nhold = 1",
+            "3: an event takes exactly one command, such as `close_door`",
+        ),
+        (
+            "[[event]]\ntick = 5\nmove = { agents = 1, goal = [50, 5] }",
+            "5: the goal is off the map",
+        ),
+        ("[door.front]\nfrom = [0, 0]", "3: the key `to` is missing"),
+    ] {
+        let scene =
+            if scene.starts_with('[') { format!("{ROOM}{scene}") } else { format!("\n\n{scene}") };
+        assert_eq!(problem(Loader::new().text(&scene, "")), format!("scenario:{expected}"));
+    }
+    assert!(
+        problem(with_file("\n[map]\nfile = 'absent.wkt'", b""))
+            .starts_with("scene.toml:3: cannot read")
+    );
+    assert_eq!(
+        Loader::new()
+            .text("[zone.a]\nrct = 1\n[zone.b]\ncost = ''", "")
+            .unwrap_err()
+            .problems
+            .len(),
+        2
+    );
+}
+
+#[test]
+fn a_mistake_in_a_map_or_a_list_is_told_with_that_files_line() {
+    for (scene, file, expected) in [
+        (MAP, "POLYGON ((0 0, 9 0,\n 9 x, 0 0))", "2: unknown WKT word `x`"),
+        (MAP, "POLYGON ((0 0, 9 0,\n 9, 0 0))", "2: a point needs an x and a y"),
+        (MAP, "POLYGON ((0 0, 9 0,\n 9 9, 0 0)\n", "2: a `)` is missing"),
+        (MAP, "LINESTRING (0 0, 9 0)", "1: the map has no polygon"),
+        (MAP, &"GEOMETRYCOLLECTION (".repeat(9999), "1: brackets are nested more than 64 deep"),
+        (
+            MAP,
+            "type octile\nheight 2\nwidth 2\nmap\n..\n.\n",
+            "6: the row has 1 cells, but the width is 2",
+        ),
+        (MAP, "type octile\nheight 4000000000\nwidth 1\nmap\n.\n", "5: the map has 1 rows"),
+        (AGENTS, "x,y\n1,2\n\n3,oops\n", "4: y: `oops` is not a number"),
+        (AGENTS, "x,y\n1,5,2,5\n", "2: the row has 4 cells and the header 2"),
+        (AGENTS, "x,y,radius\n1,2,\n1,2,7\n", "3: radius is 7, but must be from 0.1 to 4"),
+    ] {
+        let found = problem(with_file(scene, file.as_bytes()));
+        assert!(found.starts_with(&format!("file:{expected}")), "{found}");
+    }
+}
+
+#[test]
+fn one_floor_plan_in_many_spellings_gives_the_same_walls() {
+    let walls = |wkt: &str| {
+        with_file(MAP, wkt.as_bytes()).unwrap().world().unwrap().walls().collect::<Vec<_>>()
+    };
+    let plain = walls("POLYGON ((0 0, 10 0, 10 10, 0 10, 0 0), (4 4, 4 6, 6 6, 6 4, 4 4))");
+    assert_eq!(plain.len(), 8);
+    for wkt in [
+        "polygon((0 0,0 10,10 10,10 0),(4 4,6 4,6 6,6 6,4 6))",
+        "SRID=25832;POLYGON Z ((0 0 1, 1e1 0 1, 10. +10 1, .0 1.0E+1 1), (4 4 0, 4 6 0, 6 6 0, 6 4 0))",
+        "GEOMETRYCOLLECTION (POINT (1 1), POLYGON EMPTY, GEOMETRYCOLLECTION (MULTIPOLYGON (((0 0, 10 0, 10 4, 0 4)), ((0 6, 10 6, 10 10, 0 10)))),\n POLYGON ((0 0, 4 0, 4 10, 0 10)))\nPOLYGON ((6 0, 10 0, 10 10, 6 10))",
+    ] {
+        assert_eq!(walls(wkt), plain, "{wkt}");
+    }
+}
+
+#[test]
+fn survey_coordinates_lose_nothing_and_grid_rows_are_not_flipped() {
+    let scene = text(
+        "map.wkt = 'POLYGON ((500100 4649700, 500120 4649700, 500120 4649720))'\n[[spawn]]\nat = [500115.25, 4649702.5]",
+    );
+    assert_eq!(scene.scenario.origin, [500110, 4649710]);
+    assert_eq!(scene.world().unwrap().agents().next().unwrap().position, Vec2::new(5.25, -7.5));
+    assert_eq!(text("[[spawn]]\nat = [90000, 0]\ngoal = [90010, 0]").scenario.origin, [90005, 0]);
+    let world = with_file(
+        &format!("{MAP}\ncell_size = 2"),
+        b"type octile\nheight 2\nwidth 2\nmap\n.T\nG.\n",
+    )
+    .unwrap()
+    .world()
+    .unwrap();
+    assert_eq!([(3, 1), (3, 3)].map(|(x, y)| world.is_walkable(Vec2::new(x, y))), [false, true]);
+}
+
+#[test]
+fn an_agent_list_reads_the_same_from_any_spreadsheet() {
+    let scene = format!("[profile.'bär']\n{AGENTS}");
+    let plain = "x,y,goal_x,goal_y,profile\n1.5,2,3,-4.25,bär\n";
+    let utf16: Vec<u8> =
+        format!("\u{feff}{plain}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let expected = with_file(&scene, plain.as_bytes()).unwrap().scenario;
+    for file in [
+        &utf16[..],
+        b"Agents, day 1\r\r Profile ;Note;Y;X;Goal X;Goal Y\r;;\rb\xe4r;\"a;b\";2;1,5;3;-4,25\r",
+        "\u{feff}x\ty\tgoal_x\tgoal_y\tprofile\r\n1.5\t2\t3\t-4.25\tbär".as_bytes(),
+    ] {
+        assert_eq!(with_file(&scene, file).unwrap().scenario, expected);
+    }
+}
+
+#[test]
+fn ids_count_by_spawn_tick_and_then_by_file_order() {
+    let scene = "[[event]]\ntick = 2\nspawn = { at = [0, 0], tag = 1 }\n[[spawn]]\nfile = 'file'\n[[spawn]]\nat = [9, 9]\ntag = 4";
+    let mut world = with_file(scene, b"x,y,tick,tag\n1,1,2,2\n2,2,0,3\n").unwrap().world().unwrap();
+    (0..2).for_each(|_| _ = world.step(&[]));
+    assert_eq!(world.agents().map(|agent| agent.tag).collect::<Vec<_>>(), [3, 4, 1, 2]);
+}
+
+#[test]
+fn set_replaces_or_adds_any_key_and_is_blamed_for_its_own_mistakes() {
+    let load = |assignment: &str| {
+        Loader::new().set("seed=3").set(assignment).text("[[spawn]]\nat = [0, 0]", "")
+    };
+    let expected = text("seed = 3\nprofile.default.speed = [1, 2]\n[[spawn]]\nat = [0, 0]");
+    assert_eq!(load("profile.default.speed=[1, 2]").unwrap().scenario, expected.scenario);
+    assert_eq!(load("spawn.0.count=7").unwrap().world().unwrap().spawned(), 7);
+    assert!(load("profile.default.model=orca").is_ok());
+    for assignment in [
+        "profile.default.radius=0",
+        "profile.default.radus=1",
+        "spawn.1.count=1",
+        "seed.x=1",
+        "seed",
+    ] {
+        assert!(problem(load(assignment)).starts_with(&format!("--set {assignment}:0: ")));
+    }
+}
+
+#[test]
+fn every_command_can_be_an_event() {
+    let commands = [
+        "spawn = { at = [1, 1], count = 3 }",
+        "teleport = { agent = 0, to = [5, 5] }",
+        "stop = 0",
+        "hold = [0, 1]",
+        "set_speed = { agents = 0, speed = 2 }",
+        "set_radius = { agents = 0, radius = 0.3 }",
+        "set_profile = { agents = 0, profile = 'default' }",
+        "set_tag = { agent = 0, tag = 8 }",
+        "move = { agents = { first = 0, count = 3 }, goal = [8, 8], on_arrival = 'leave' }",
+        "queue = { agents = 0, goal = [2, 8] }",
+        "patrol = { agents = 0, goals = [[2, 8], [8, 2]] }",
+        "follow = { agents = 0, leader = 1 }",
+        "formation = { agents = [0, 1], to = [5, 5] }",
+        "drive = { agent = 0, velocity = [1, 0] }",
+        "add_obstacle = { id = 1, polygon = [[7, 1], [8, 1], [8, 2]] }",
+        "remove_obstacle = 1",
+        "close_door = 'front'",
+        "open_door = 'front'",
+        "mix = 'text'",
+        "remove = 2",
+    ];
+    let events: String =
+        commands.iter().map(|command| format!("[[event]]\ntick = 1\n{command}\n")).collect();
+    let scene = text(&format!("{ROOM}[door.front]\nfrom = [9, 0]\nto = [9, 1]\n{events}"));
+    let kinds: std::collections::HashSet<_> = scene
+        .scenario
+        .schedule
+        .iter()
+        .map(|(_, command)| std::mem::discriminant::<Action>(&command.action))
+        .collect();
+    assert_eq!(kinds.len(), commands.len());
+    let mut world = scene.world().unwrap();
+    assert!(
+        !world.step(&[]).events.iter().any(|event| matches!(event, lockstride::Event::Refused(..)))
+    );
+    assert_eq!((world.agents().len(), world.agent(AgentId(0)).unwrap().tag), (2, 8));
+}

@@ -1,0 +1,205 @@
+//! Builds `tools/cross` for each platform, runs it there, and compares with the host.
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+
+use crate::toolchain::{build, require, rust_lld};
+use crate::{cargo, output, root, run};
+
+/// A program, and the Debian packages that bring it.
+type Tool = (&'static str, &'static str);
+
+enum Platform {
+    /// With this Cargo profile, and the folder it builds into.
+    Host(&'static str, &'static str),
+    Emulated {
+        triple: &'static str,
+        linker: Tool,
+        runner: Tool,
+        arguments: &'static [&'static str],
+    },
+    Wasm,
+    /// The kernel is only built.
+    NoStd,
+}
+
+/// Each row's name, its platform, and the vector level that must be among those it runs.
+const ROWS: [(&str, Platform, &str); 8] = [
+    ("host", Platform::Host("release", "release"), "scalar"),
+    ("host-debug", Platform::Host("dev", "debug"), "scalar"),
+    (
+        "aarch64",
+        qemu(
+            "aarch64-unknown-linux-gnu",
+            ("aarch64-linux-gnu-gcc", "gcc-aarch64-linux-gnu libc6-dev-arm64-cross"),
+            "qemu-aarch64",
+            &["-L", "/usr/aarch64-linux-gnu"],
+        ),
+        "neon",
+    ),
+    (
+        "i686",
+        qemu(
+            "i686-unknown-linux-gnu",
+            ("i686-linux-gnu-gcc", "gcc-i686-linux-gnu libc6-dev-i386-cross"),
+            "qemu-i386",
+            &["-L", "/usr/i686-linux-gnu"],
+        ),
+        "sse2",
+    ),
+    (
+        "powerpc",
+        qemu(
+            "powerpc-unknown-linux-gnu",
+            ("powerpc-linux-gnu-gcc", "gcc-powerpc-linux-gnu libc6-dev-powerpc-cross"),
+            "qemu-ppc",
+            &["-L", "/usr/powerpc-linux-gnu"],
+        ),
+        "scalar",
+    ),
+    // The usual triple imports a DLL that Wine 8 lacks.
+    (
+        "windows",
+        Platform::Emulated {
+            triple: "x86_64-win7-windows-gnu",
+            linker: ("x86_64-w64-mingw32-gcc", "gcc-mingw-w64-x86-64-win32"),
+            runner: ("wine", "wine wine64"),
+            arguments: &[],
+        },
+        "sse2",
+    ),
+    ("wasm32", Platform::Wasm, "wasm128"),
+    ("no-std", Platform::NoStd, "built"),
+];
+
+const fn qemu(
+    triple: &'static str,
+    linker: Tool,
+    runner: &'static str,
+    arguments: &'static [&'static str],
+) -> Platform {
+    Platform::Emulated { triple, linker, runner: (runner, "qemu-user"), arguments }
+}
+
+pub fn run_all(only: &[String]) -> Result<()> {
+    let names = ROWS.map(|(name, ..)| name);
+    ensure!(
+        only.iter().all(|name| names.contains(&&**name)),
+        "the platforms are: {}",
+        names.join(", ")
+    );
+    run(&mut cargo("build --release --package lockstride-cross --target-dir target"))?;
+    std::fs::create_dir_all(root().join("target/cross"))?;
+    let chosen =
+        ROWS.iter().filter(|(name, ..)| only.is_empty() || only.iter().any(|other| other == name));
+    let results: Vec<_> = chosen
+        .map(|(name, platform, level)| (name, platform, check(name, platform, level)))
+        .collect();
+
+    println!("\n{:12}{:8}{:10}instructions", "platform", "result", "threads");
+    for (name, platform, result) in &results {
+        let (verdict, levels) = result.as_ref().map_or(("FAILED", ""), |levels| ("ok", levels));
+        println!("{name:12}{verdict:8}{:10}{levels}", platform.threads());
+    }
+    for (name, _, result) in &results {
+        result.as_ref().err().inspect(|error| println!("\n{name}: {error:#}"));
+    }
+    ensure!(results.iter().all(|(.., result)| result.is_ok()), "not every platform agrees");
+    Ok(())
+}
+
+/// Returns the instruction sets that were run.
+fn check(name: &str, platform: &Platform, level: &str) -> Result<String> {
+    eprintln!("== {name}");
+    let Some(mut runner) = platform.build()? else {
+        return Ok("built for thumbv7em-none-eabihf".into());
+    };
+    let host = || at_root(&root().join("target/release/cross"));
+    let files = ["request", "answer"].map(|file| format!("target/cross/{name}.{file}"));
+    // An answer from an earlier run must not pass for this one's.
+    std::fs::write(root().join(&files[1]), "")?;
+    output(host().args(["ask", "snapshots/logs", platform.threads(), &files[0]]))?;
+    output(runner.args(&files))?;
+    let levels = output(host().arg("judge").args(&files))?;
+    ensure!(levels.split(' ').any(|ran| ran == level), "it ran {levels}, but not {level}");
+    Ok(levels)
+}
+
+fn at_root(program: &Path) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(root()).env("RUST_BACKTRACE", "0");
+    command
+}
+
+impl Platform {
+    fn threads(&self) -> &'static str {
+        match self {
+            Self::Host(..) => "1,2,3,8",
+            Self::Emulated { .. } => "2",
+            Self::Wasm => "1",
+            Self::NoStd => "",
+        }
+    }
+
+    /// Builds, and returns the command that answers a request there.
+    fn build(&self) -> Result<Option<Command>> {
+        let setting = |triple: &str, key: &str| {
+            format!("CARGO_TARGET_{}_{key}", triple.to_uppercase().replace('-', "_"))
+        };
+        let runner = match *self {
+            Self::Host(profile, folder) => {
+                run(&mut cargo(&format!(
+                    "build --profile {profile} --package lockstride-cross --target-dir target"
+                )))?;
+                let mut runner = at_root(&root().join("target").join(folder).join("cross"));
+                runner.arg("answer");
+                runner
+            }
+            Self::Emulated { triple, linker, runner, arguments } => {
+                let (linker, mut runner) =
+                    (require(linker.0, linker.1)?, at_root(&require(runner.0, runner.1)?));
+                let mut build = build(triple, "std,panic_abort")?;
+                run(build
+                    .args(["--package", "lockstride-cross", "--bin", "cross"])
+                    .env(setting(triple, "LINKER"), &linker)
+                    .env("TARGET_CC", &linker))?;
+                let program = format!(
+                    "target/cross/{triple}/release/cross{}",
+                    if triple.contains("windows") { ".exe" } else { "" }
+                );
+                runner
+                    .args(arguments)
+                    .args([&program, "answer"])
+                    .env("WINEDEBUG", "-all")
+                    .env("WINEPREFIX", root().join("target/cross/wine"));
+                runner.env_remove("LD_LIBRARY_PATH");
+                runner
+            }
+            Self::Wasm => {
+                let (triple, mut runner) =
+                    ("wasm32-unknown-unknown", at_root(&require("node", "nodejs")?));
+                let mut build = build(triple, "std,panic_abort")?;
+                build
+                    .env(setting(triple, "LINKER"), rust_lld()?)
+                    .env(setting(triple, "RUSTFLAGS"), "-C target-feature=+simd128");
+                run(build.args(["--package", "lockstride-cross", "--lib"]))?;
+                runner.args([
+                    "tools/cross/run-wasm.mjs",
+                    &format!("target/cross/{triple}/release/lockstride_cross.wasm"),
+                ]);
+                runner
+            }
+            Self::NoStd => {
+                run(build("thumbv7em-none-eabihf", "core,alloc")?.args([
+                    "--package",
+                    "lockstride",
+                    "--no-default-features",
+                ]))?;
+                return Ok(None);
+            }
+        };
+        Ok(Some(runner))
+    }
+}
