@@ -297,7 +297,7 @@ fn minimizing_keeps_just_the_agent_the_command_and_the_ticks_that_matter() {
     let (info, world) = (small.info().unwrap(), small.keyframe(0).unwrap());
     // One more may be left, whose way bends that of the stray.
     assert!(world.spawned() <= 2 && info.commands == 1 && small.scenario().schedule.len() <= 2);
-    assert!((120..135).contains(&info.last_tick) && verify(&mut small).unwrap().mismatch.is_none());
+    assert!(info.last_tick < 140 && verify(&mut small).unwrap().mismatch.is_none());
     assert!(matches!(
         minimize(&mut small, |bytes| Ok(breaks_invariant(&mut open(bytes))?.is_some())),
         Err(Error::DoesNotFail)

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::census::{Census, Tally, spread};
-use super::huddle::{LOOSE, TIGHT, is_huddled};
+use super::huddle::{LOOSE, TIGHT, is_huddled, skirt};
 use super::right_of_way::{PATIENCE, is_evicted};
 use super::{Felt, HINDERED, Outcome, Reaction, STUCK, release};
 use crate::geometry::{Point, Segment, Unit, mm};
@@ -99,9 +99,9 @@ impl Reaction {
             if agents.is(row, Course::SETTLED) {
                 continue;
             }
-            if self.felt[row].intersects(Felt::MATE | Felt::CROWDED_OUT)
+            if self.felt[row].intersects(Felt::MATE | Felt::CROWDED_OUT | Felt::SKIRTER)
                 || !agents.order[row].has_goal()
-                || agents.is(row, Course::CUT_OFF)
+                || agents.is(row, Course::CUT_OFF | Course::SKIRTING)
                 || (agents.position[row] - agents.waypoint[row]).within(TOLERANCE)
                 || (has_queues && agents.frustration[row] > HINDERED / 2)
                 || is_at_goal(state, outcome.terrain, row)
@@ -185,7 +185,8 @@ impl Arrival<'_> {
 
         let at_goal = is_at_goal(state, self.outcome.terrain, row);
         let is_stalled = agents.stall[row] >= self.outcome.setup.clock.ticks(PATIENCE);
-        let huddled = is_free && is_huddled(agents, row, self.felt, self.tally, is_stalled);
+        let huddled = is_free
+            && is_huddled(state, self.outcome.terrain, row, self.felt, self.tally, is_stalled);
         let cut_off = agents.is(row, Course::CUT_OFF) && !at_goal;
         if state.globals.queues.contains_key(&id) && !cut_off {
             // A crowd need not file over a waypoint one by one.
@@ -229,6 +230,10 @@ impl Arrival<'_> {
             }
         } else if at_end && !at_goal && !cut_off {
             agents.mark(row, Course::LOST);
+        } else if is_free && !matches!(order, Order::Follow { .. }) {
+            let is_due =
+                state.tick.wrapping_add(id.0).is_multiple_of(self.outcome.setup.scenario.tick_rate);
+            skirt(agents, row, self.felt, is_stalled, is_due);
         }
     }
 
@@ -280,7 +285,7 @@ fn head_for(agents: &mut Agents, row: usize, point: Point) {
 }
 
 fn settle(agents: &mut Agents, row: usize) {
-    agents.mark(row, Course::SETTLED);
+    agents.course.set(row, (agents.course[row] | Course::SETTLED) - Course::SKIRTING);
     if !agents.is(row, Course::CUT_OFF) {
         agents.unmark(row, Course::STALE | Course::LOST);
     }

@@ -3,18 +3,17 @@
 use super::census::{Tally, spread};
 use super::{Felt, HINDERED};
 use crate::geometry::Point;
-use crate::state::{Agents, Aim, Course, Order};
-use crate::terrain::TOLERANCE;
+use crate::state::{Agents, Aim, Course, Order, State};
+use crate::terrain::{TOLERANCE, Terrain};
 
 /// A huddle grows freely to this many tenths of the radius of a solid disc of those in it. Later
 /// ones look for a place round its edge.
-pub(super) const TIGHT: i32 = 13;
-/// Those who find none stand where they are, within this many tenths of a solid disc of all who
-/// are to come. From farther out they press in.
+pub(super) const TIGHT: i32 = 14;
+/// Those who are held up on the way round stand where they are, within this many tenths. From
+/// farther out they press in.
 pub(super) const LOOSE: i32 = 16;
-
-/// Once they have pressed in vain for a while, this will do.
-const WIDEST: i32 = 19;
+/// Once they have pressed in vain for a while, this will do, counting all who are to come.
+const WIDEST: i32 = 18;
 
 /// What one who has been at its goal is to an agent that touches it.
 #[derive(Clone, Copy)]
@@ -81,18 +80,39 @@ pub(super) fn kinship(agents: &Agents, row: usize, other: usize) -> Kinship {
     }
 }
 
+/// Sends an agent that has found no place round the huddle. If it is stuck, it presses in instead.
+///
+/// When `is_due`, about once a second, one who touches nobody makes for the middle again.
+pub(super) fn skirt(agents: &mut Agents, row: usize, felt: Felt, is_stalled: bool, is_due: bool) {
+    let gives_up = if felt.contains(Felt::MATE) { is_stalled } else { is_due };
+    if gives_up {
+        agents.unmark(row, Course::SKIRTING);
+    } else if felt.intersects(Felt::MATE | Felt::SKIRTER)
+        && !agents.is(row, Course::SKIRTING | Course::CUT_OFF)
+    {
+        let Aim::Point(goal) = agents.aim(row) else { return };
+        let is_veering_left = (goal - agents.position[row]).cross(agents.facing[row].point()) > 0;
+        agents.mark(
+            row,
+            if is_veering_left { Course::SKIRTING_LEFT } else { Course::SKIRTING_RIGHT },
+        );
+    }
+}
+
 /// Whether an agent that is short of its goal has got as near as the others let it.
 pub(super) fn is_huddled(
-    agents: &Agents,
+    state: &State,
+    terrain: &Terrain,
     row: usize,
     felt: Felt,
     tally: Tally,
     is_stalled: bool,
 ) -> bool {
+    let agents = &state.agents;
     let is_hindered = felt.contains(Felt::MATE) && agents.frustration[row] > HINDERED;
     if is_stalled && felt.contains(Felt::CROWDED_OUT) {
         return true;
-    } else if agents.is(row, Course::CUT_OFF) {
+    } else if !felt.contains(Felt::MATE) || agents.is(row, Course::CUT_OFF) {
         return is_hindered;
     }
     let is_within = |area, tenths| {
@@ -101,14 +121,20 @@ pub(super) fn is_huddled(
         })
     };
     let others = tally.area - i64::from(agents.radius[row]).pow(2);
-    let has_been_there = agents.is(row, Course::REACHED);
-    // Walls may leave no room within those bounds, and a zone has none.
-    let is_shut_out = agents.is(row, Course::DEMOTED)
-        || felt.contains(Felt::OVERFLOW)
-        || centre(agents, row).is_none();
-    (felt.contains(Felt::HUDDLE) && is_within(tally.reached_area.min(others), TIGHT))
-        || (is_hindered && is_within(others, LOOSE))
+    let before = tally.reached_area.min(others);
+    // Nobody is to go round or press for ever, whatever the shape of the huddle.
+    let now_and_then = |rounds: u32| state.tick.wrapping_add(agents.id[row]).is_multiple_of(rounds);
+    // Walls may leave no room within the bounds, and a zone has none.
+    let is_shut_out = || {
+        let has_tried = agents.is(row, Course::DEMOTED) || felt.contains(Felt::OVERFLOW);
+        centre(agents, row).is_none()
+            || (has_tried
+                && (now_and_then(1009)
+                    || terrain.has_wall_within(agents.position[row], 8 * agents.radius[row])))
+    };
+    (felt.contains(Felt::HUDDLE) && is_within(before, TIGHT))
+        || ((is_hindered || now_and_then(61)) && is_within(before, LOOSE))
         || (is_hindered
-            && (is_stalled || has_been_there)
-            && (is_shut_out || is_within(others, WIDEST)))
+            && (is_stalled || agents.is(row, Course::REACHED))
+            && (is_within(others, WIDEST) || is_shut_out()))
 }

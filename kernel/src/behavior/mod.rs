@@ -80,7 +80,7 @@ fn follow(tick: u32, agents: &mut Agents, row: usize, leader: AgentId) {
 bitflags! {
     /// What an agent has felt of others in this tick.
     #[derive(Clone, Copy, Debug, Default)]
-    struct Felt: u8 {
+    struct Felt: u16 {
         /// Somebody in its way has the right of way.
         const OUTRANKED = 1;
         /// Somebody in its way is at rest.
@@ -97,6 +97,8 @@ bitflags! {
         const OVERLAP = 1 << 6;
         /// It touches a mate who has found no room nearer in.
         const OVERFLOW = 1 << 7;
+        /// It is held up by one who goes round the huddle at the same goal.
+        const SKIRTER = 1 << 8;
     }
 }
 

@@ -245,6 +245,12 @@ impl Reaction {
             return;
         }
         self.felt[row] |= Felt::MOVABLE;
+        if agents.is(other, Course::SKIRTING)
+            && agents.aim(row) == agents.aim(other)
+            && agents.is_on_last_leg(row)
+        {
+            self.felt[row] |= Felt::SKIRTER;
+        }
         // One who only goes back to its place settles for the next best, or crowds would never rest.
         let is_returning =
             !agents.order[row].has_goal() || agents.is(row, Course::REACHED | Course::CUT_OFF);

@@ -189,12 +189,16 @@ impl Desk<'_> {
         self.state.globals.fixtures = fixtures;
         self.state.globals.searches.clear();
         for ((row, disc), place) in rows.into_iter().zip(discs).zip(places) {
-            if self.terrain.is_walkable(disc.centre)
-                && !self.terrain.has_wall_within(disc.centre, mm(5))
-            {
+            // A centre that is right on a wall has no side to ease to, until it is given one.
+            let is_clear =
+                |point| self.terrain.is_walkable(point) && !self.terrain.has_wall_within(point, 16);
+            let nudged = disc.centre + (place - disc.centre).capped(mm(1));
+            let start = [disc.centre, nudged].into_iter().find(|&point| is_clear(point));
+            if start != Some(disc.centre) {
+                self.relocate(row, start.unwrap_or(place));
+            }
+            if start.is_some() {
                 self.stay(row, place);
-            } else {
-                self.relocate(row, place);
             }
         }
         let agents = &mut self.state.agents;

@@ -196,6 +196,11 @@ impl Follower<'_> {
                 wish.news = News::Blocked;
             }
         }
+        if agents.is(row, Course::SKIRTING) && corners_left == 0 && distance > TOLERANCE {
+            // 65° off, so that it keeps to the huddle's edge and takes the first gap.
+            let sin = if agents.is(row, Course::SKIRTING_LEFT) { 14_849 } else { -14_849 };
+            (wish.heading, wish.leeway) = (wish.heading.turned(Unit { x: 6924, y: sin }), 0);
+        }
         wish
     }
 }

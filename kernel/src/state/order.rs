@@ -118,7 +118,11 @@ bitflags! {
         const DEMOTED = 1 << 8;
         /// It has left or was removed, and its row is about to go.
         const GONE = 1 << 9;
+        /// It has met the huddle at its goal, and goes round to the left for a place nearer in.
+        const SKIRTING_LEFT = 1 << 10;
+        const SKIRTING_RIGHT = 1 << 11;
 
+        const SKIRTING = Self::SKIRTING_LEFT.bits() | Self::SKIRTING_RIGHT.bits();
         const WANTS_ROUTE = Self::UNPLANNED.bits() | Self::LOST.bits() | Self::STALE.bits();
     }
 }

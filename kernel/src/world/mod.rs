@@ -175,19 +175,17 @@ impl World {
         after(Phase::Behavior, self);
         self.navigate(1);
         after(Phase::Navigation, self);
-        let moving = self.is_anybody_awake();
-        let phases: [(Phase, fn(&mut Self)); _] = [
-            (Phase::Neighbors, Self::find_neighbors),
-            (Phase::Steering, Self::steer),
-            (Phase::Contact, Self::move_bodies),
-            (Phase::Reaction, Self::react),
-        ];
-        for (phase, run) in phases {
-            if moving {
+        let is_anybody_awake = self.is_anybody_awake();
+        let mut unless_at_rest = |phase: Phase, run: fn(&mut Self)| {
+            if is_anybody_awake {
                 run(self);
             }
             after(phase, self);
-        }
+        };
+        unless_at_rest(Phase::Neighbors, Self::find_neighbors);
+        unless_at_rest(Phase::Steering, Self::steer);
+        unless_at_rest(Phase::Contact, Self::move_bodies);
+        unless_at_rest(Phase::Reaction, Self::react);
         crate::diagnostics::strike(self);
         self.digest();
         after(Phase::Digest, self);

@@ -1,4 +1,5 @@
 //! The kernel through its public interface.
+#![allow(clippy::disallowed_types, reason = "tests measure in floats")]
 
 mod bodies;
 mod determinism;

@@ -16,6 +16,7 @@ pub(crate) struct Timed {
     written: Written,
 }
 
+#[expect(clippy::large_enum_variant, reason = "nearly all are spawns")]
 enum Written {
     Spawn(schema::Spawn, PlayerId),
     Event(Box<schema::Event>),
