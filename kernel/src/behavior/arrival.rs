@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::census::{Census, Tally, spread};
-use super::huddle::{LOOSE, TIGHT, is_huddled, skirt};
+use super::huddle::{LARGE, LOOSE, TIGHT, is_huddled, skirt};
 use super::right_of_way::{PATIENCE, is_evicted};
 use super::{Felt, HINDERED, Outcome, Reaction, STUCK, release};
 use crate::geometry::{Point, Segment, Unit, mm};
@@ -230,7 +230,10 @@ impl Arrival<'_> {
             }
         } else if at_end && !at_goal && !cut_off {
             agents.mark(row, Course::LOST);
-        } else if is_free && !matches!(order, Order::Follow { .. }) {
+        } else if is_free
+            && !matches!(order, Order::Follow { .. })
+            && (self.tally.members >= LARGE || !self.felt.contains(Felt::MATE))
+        {
             let is_due =
                 state.tick.wrapping_add(id.0).is_multiple_of(self.outcome.setup.scenario.tick_rate);
             skirt(agents, row, self.felt, is_stalled, is_due);

@@ -15,6 +15,9 @@ pub(super) const LOOSE: i32 = 16;
 /// Once they have pressed in vain for a while, this will do, counting all who are to come.
 const WIDEST: i32 = 18;
 
+/// With fewer members than this a huddle keeps no shape worth the trouble.
+pub(super) const LARGE: u32 = 24;
+
 /// What one who has been at its goal is to an agent that touches it.
 #[derive(Clone, Copy)]
 pub(super) enum Kinship {
@@ -117,11 +120,17 @@ pub(super) fn is_huddled(
     }
     let is_within = |area, tenths| {
         centre(agents, row).is_some_and(|centre| {
-            (agents.position[row] - centre).within(TOLERANCE + spread(area, tenths))
+            (agents.position[row] - centre)
+                .within(TOLERANCE + spread(area, tenths).max(2 * agents.radius[row]))
         })
     };
     let others = tally.area - i64::from(agents.radius[row]).pow(2);
     let before = tally.reached_area.min(others);
+    if tally.members < LARGE || matches!(agents.order[row], Order::Follow { .. }) {
+        return is_stalled
+            || (felt.contains(Felt::HUDDLE) && is_within(before, TIGHT))
+            || (is_hindered && (agents.is(row, Course::REACHED) || is_within(others, WIDEST)));
+    }
     // Nobody is to go round or press for ever, whatever the shape of the huddle.
     let now_and_then = |rounds: u32| state.tick.wrapping_add(agents.id[row]).is_multiple_of(rounds);
     // Walls may leave no room within the bounds, and a zone has none.
