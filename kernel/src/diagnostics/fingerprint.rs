@@ -7,7 +7,7 @@
 
 use alloc::vec::Vec;
 
-use crate::state::Words;
+use crate::state::{Agents, Words};
 use crate::{AgentId, World};
 
 const PRIME: u64 = (1 << 32) - 5;
@@ -22,20 +22,39 @@ pub struct Fingerprint {
     pub fields: Vec<[u8; 4]>,
 }
 
-/// Takes fingerprints, reusing its memory.
+/// The columns that seldom change, in two tiers. They are hashed into the rows first, so that the
+/// result can be kept until one of them does change. The rest are the third tier.
+const SLOW: [&[&str]; 2] = [
+    &["id", "tag", "profile", "radius", "speed", "grace"],
+    &["order", "goal", "waypoint", "route"],
+];
+
+/// Takes fingerprints, reusing its memory and what has not changed.
 #[derive(Debug, Default)]
 pub struct Fingerprinter {
-    rows: Vec<u64>,
+    /// Each agent's row, hashed up to the end of each tier.
+    rows: [Vec<u64>; 3],
+    /// The hashes of the columns that they were made from.
+    digests: Vec<Option<[u8; 32]>>,
     fingerprint: Fingerprint,
 }
 
-impl Words for Vec<u64> {
+fn tier_of(column: &str) -> usize {
+    SLOW.iter().position(|tier| tier.contains(&column)).unwrap_or(SLOW.len())
+}
+
+/// Hashes the columns of one tier into the rows.
+struct Tier<'a>(usize, &'a mut [u64]);
+
+impl Words for Tier<'_> {
     #[inline]
-    fn column(&mut self, words: impl Iterator<Item = u64>) {
-        // One-to-one in the row and in the word, so a change to a single field always shows.
-        self.iter_mut().zip(words).for_each(|(row, word)| {
-            *row = (row.rotate_left(27) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-        });
+    fn column(&mut self, name: &str, words: impl Iterator<Item = u64>) {
+        if tier_of(name) == self.0 {
+            // One-to-one in the row and in the word, so a change to a single field always shows.
+            for (row, word) in self.1.iter_mut().zip(words) {
+                *row = (row.rotate_left(27) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            }
+        }
     }
 }
 
@@ -43,11 +62,24 @@ impl Fingerprinter {
     /// The fingerprint of a world between two ticks.
     pub fn take(&mut self, world: &World) -> &Fingerprint {
         let (agents, globals) = (&world.state.agents, &world.state.globals);
-        self.rows.clear();
-        self.rows.resize(agents.len(), 0);
-        agents.words(&mut self.rows);
+        self.digests.resize(Agents::NAMES.len(), None);
+        let mut first_changed = self.rows.len();
+        for ((name, now), before) in
+            Agents::NAMES.iter().zip(agents.known_digests()).zip(&mut self.digests)
+        {
+            if now.is_none() || now != before.as_ref() {
+                (first_changed, *before) = (first_changed.min(tier_of(name)), now.copied());
+            }
+        }
+        for tier in first_changed..self.rows.len() {
+            let (earlier, rest) = self.rows.split_at_mut(tier);
+            rest[0].clear();
+            rest[0].extend_from_slice(earlier.last().map_or(&[], Vec::as_slice));
+            rest[0].resize(agents.len(), 0);
+            agents.words(&mut Tier(tier, &mut rest[0]));
+        }
         let mut sums = [0u128; 3];
-        for (&row, &id) in self.rows.iter().zip(&*agents.id) {
+        for (&row, &id) in self.rows[SLOW.len()].iter().zip(&*agents.id) {
             let (hash, x) =
                 ((row ^ (row >> 32)).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32, u64::from(id) + 1);
             sums[0] += u128::from(hash);

@@ -60,7 +60,7 @@ macro_rules! columns {
 
             /// Shows `visit` each column in turn, as one word for each agent.
             pub fn words(&self, visit: &mut impl Words) {
-                $(visit.column(self.$name.iter().map(Field::word));)*
+                $(visit.column(stringify!($name), self.$name.iter().map(Field::word));)*
             }
 
             pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
@@ -212,7 +212,7 @@ pub(crate) struct Queue {
 
 /// Reads columns as plain numbers.
 pub(crate) trait Words {
-    fn column(&mut self, words: impl Iterator<Item = u64>);
+    fn column(&mut self, name: &str, words: impl Iterator<Item = u64>);
 }
 
 #[derive(Debug, Default)]
