@@ -82,6 +82,9 @@ pub enum Part {
     /// The map.
     #[error("map")]
     Map,
+    /// The settings for dense crowds.
+    #[error("dense")]
+    Dense,
     /// A profile.
     #[error("profile {0}")]
     Profile(ProfileId),

@@ -10,6 +10,7 @@ extern crate std;
 mod behavior;
 mod commands;
 mod contact;
+mod dense;
 mod digest;
 mod navigation;
 mod neighbors;
@@ -40,8 +41,8 @@ pub use event::Event;
 pub use execution::Simd;
 pub use ids::{AgentId, DoorId, ObstacleId, PlayerId, ProfileId, ZoneId};
 pub use math::{Angle, Fx, Vec2};
-pub use scenario::{Door, Map, Model, Navigation, Polygon, Profile, Scenario, Zone};
-pub use world::{Path, Phase, Report, WallHit, World};
+pub use scenario::{Dense, Door, Map, Model, Navigation, Polygon, Profile, Scenario, Zone};
+pub use world::{Crowd, GridCell, Path, Personality, Phase, Report, WallHit, World};
 
 /// How scenarios, saves and logs are laid out as bytes.
 pub const FORMAT_VERSION: u32 = 1;

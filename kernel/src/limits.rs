@@ -26,6 +26,16 @@ pub const TURN_RATE: RangeInclusive<Fx> = ratio(10, 1)..=ratio(7200, 1);
 pub const ZONE_COST: RangeInclusive<Fx> = ratio(1, 10)..=ratio(100, 1);
 /// A zone's factor on speed.
 pub const SPEED_FACTOR: RangeInclusive<Fx> = ratio(1, 20)..=ratio(4, 1);
+/// Extroversion and carefulness.
+pub const TRAIT: RangeInclusive<Fx> = ratio(-1, 1)..=ratio(1, 1);
+/// The side of a cell of the dense grid, in metres.
+pub const CELL_SIZE: RangeInclusive<Fx> = ratio(1, 1)..=ratio(64, 1);
+/// A threshold for the share of the ground that bodies stand on.
+pub const COVER: RangeInclusive<Fx> = ratio(1, 100)..=ratio(1, 1);
+/// The velocities on each axis that the graph cut chooses from.
+pub const LABELS: RangeInclusive<u32> = 81..=1023;
+/// The graph cut's penalty for compressing a full cell.
+pub const INCOMPRESSIBILITY: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
 /// Agents alive at once.
 pub const AGENTS: u32 = 4_000_000;
 /// Corners of the map, over all its polygons.

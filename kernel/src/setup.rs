@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use crate::dense::{Disposition, Grid};
 use crate::geometry::{METRE, Point, Unit};
 use crate::math::{Purpose, Random};
 use crate::{Angle, Command, Fx, Profile, Scenario};
@@ -15,6 +16,8 @@ pub(crate) struct Setup {
     /// Whether some profile ignores another, or itself.
     pub has_masks: bool,
     pub has_priorities: bool,
+    /// If dense crowds are enabled.
+    pub grid: Option<Grid>,
     traits: Vec<Traits>,
     /// Indices into the scenario's schedule, by tick.
     schedule: Vec<usize>,
@@ -34,6 +37,9 @@ pub(crate) struct Traits {
     pub acceleration: Option<i32>,
     /// The most that the facing turns in a tick.
     pub turn: Option<Unit>,
+    pub disposition: Disposition,
+    /// Those who pass through their own kind make no crowd.
+    pub joins_throngs: bool,
 }
 
 /// Converts between seconds and ticks.
@@ -60,7 +66,8 @@ impl Setup {
                 .iter()
                 .any(|one| profiles.iter().any(|other| one.mask & other.layers == 0)),
             has_priorities: profiles.iter().any(|profile| profile.priority != profiles[0].priority),
-            traits: profiles.iter().map(|profile| Traits::new(profile, clock)).collect(),
+            grid: scenario.dense.enabled.then(|| Grid::of(scenario)),
+            traits: profiles.iter().map(|profile| Traits::new(scenario, profile, clock)).collect(),
             schedule,
         }
     }
@@ -99,7 +106,7 @@ impl Setup {
 }
 
 impl Traits {
-    fn new(profile: &Profile, clock: Clock) -> Self {
+    fn new(scenario: &Scenario, profile: &Profile, clock: Clock) -> Self {
         let turn =
             |rate: Fx| Angle::from_degrees((rate / clock.rate).min(Fx::from_num(179))).into();
         Self {
@@ -111,6 +118,8 @@ impl Traits {
             priority: profile.priority,
             acceleration: profile.acceleration.map(|limit| clock.per_tick(limit.to_bits())),
             turn: profile.turn_rate.map(turn),
+            disposition: Disposition::of(profile),
+            joins_throngs: profile.layers & profile.mask & scenario.dense.layers != 0,
         }
     }
 

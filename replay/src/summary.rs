@@ -66,8 +66,7 @@ fn describe(
 /// Walls as `#`, and the agents in each cell as a digit, with `*` for more than nine.
 fn picture(world: &World) -> Vec<Vec<u8>> {
     let raw = |point: Vec2| [point.x, point.y].map(|part| i64::from(part.to_bits()));
-    let is_open = world.scenario().map.polygons.is_empty();
-    let walls = || world.walls().skip(if is_open { 4 } else { 0 });
+    let walls = || world.walls();
     let points = || walls().flatten().chain(world.agents().map(|agent| agent.position)).map(raw);
     let [low, high] = [i64::min, i64::max].map(|pick| {
         points().reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])]).unwrap_or_default()

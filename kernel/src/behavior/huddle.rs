@@ -33,9 +33,7 @@ pub(super) enum Kinship {
 /// The point that the agent gathers at, unless it gathers in a zone.
 fn centre(agents: &Agents, row: usize) -> Option<Point> {
     match agents.aim(row) {
-        _ if agents.is(row, Course::CUT_OFF) => {
-            Some(agents.route[row].first().copied().unwrap_or(agents.waypoint[row]))
-        }
+        _ if agents.is(row, Course::CUT_OFF) => Some(agents.route_end(row)),
         Aim::Point(goal) => Some(goal),
         Aim::Zones(_) => None,
     }

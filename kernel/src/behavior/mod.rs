@@ -64,7 +64,7 @@ fn follow(tick: u32, agents: &mut Agents, row: usize, leader: AgentId) {
     }
     agents.goal[row] = goal;
     agents.unmark(row, Course::SETTLED);
-    let end = agents.route[row].first().copied().unwrap_or(agents.waypoint[row]);
+    let end = agents.route_end(row);
     let drift = if agents.is(row, Course::PARTIAL) {
         i32::MAX
     } else {

@@ -102,10 +102,13 @@ fn wander(clock: Clock, random: &mut Random) -> u16 {
     clock.ticks(500 + random.below(longest) as i32)
 }
 
-/// The class decides first, then the older order, then the lower id.
+/// The class decides first, then the older order, then the id. Ids are shuffled, or the army that
+/// was spawned first would always win.
 fn rank_in(class: u64, agents: &Agents, row: usize) -> u64 {
-    let (age, id) =
-        (u64::from(!agents.since[row] & 0xFFF_FFFF), u64::from(!agents.id[row] & 0x1_FFFF));
+    let (age, id) = (
+        u64::from(!agents.since[row] & 0xFFF_FFFF),
+        u64::from(!agents.id[row].wrapping_mul(0x1_3C6F) & 0x1_FFFF),
+    );
     (class << 55) | (age << 27) | (id << 10) | HOPS
 }
 
@@ -114,6 +117,12 @@ fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
     let class = match agents.order[row] {
         Order::Drive { velocity } if velocity != [0, 0] => URGENT,
         order if !order.has_goal() || agents.is(row, Course::REACHED | Course::DEMOTED) => 0,
+        // One who is about as near as it can get has no more claim than one who has arrived.
+        _ if agents.is(row, Course::CUT_OFF)
+            && (agents.route_end(row) - agents.position[row]).within(2 * agents.radius[row]) =>
+        {
+            0
+        }
         _ => 1 + u64::from(setup.traits(agents.profile[row]).priority),
     };
     rank_in(class, agents, row).max(agents.press_rank[row])
@@ -329,6 +338,39 @@ impl Reaction {
         }
     }
 
+    /// Sends some of those who stand about near an agent away. The one that plugs a door may not be
+    /// the one that the agent touches.
+    fn clear_out(
+        &mut self,
+        outcome: &Outcome<'_>,
+        agents: &Agents,
+        row: usize,
+        random: &mut Random,
+    ) {
+        let (crowd, position) = (outcome.crowd, agents.position[row]);
+        let largest = crowd.bodies.iter().map(|body| body.radius).max().unwrap_or(0);
+        let (back, ticks) = (-outcome.wishes[row].heading, wander(outcome.setup.clock, random));
+        for place in crowd.windows(position, 4 * largest).flatten() {
+            let other = crowd.bodies[place].agent as usize;
+            let stands_about = !agents.order[other].has_goal() || agents.is(other, Course::CUT_OFF);
+            let is_near = (agents.position[other] - position)
+                .within(2 * (agents.radius[row] + agents.radius[other]));
+            if stands_about
+                && is_near
+                && other != row
+                && !outcome.terrain.blocks(Segment::new(position, agents.position[other]))
+            {
+                let way = if random.below(2) == 0 { back } else { random.angle().into() };
+                self.presses.push(Press {
+                    row: other,
+                    rank: rank_in(URGENT, agents, other),
+                    way,
+                    ticks,
+                });
+            }
+        }
+    }
+
     /// Applies the presses, and passes the turn on from those who got nowhere with it.
     pub(super) fn give_way(&mut self, outcome: &Outcome<'_>, state: &mut State) {
         let (setup, agents, tick) = (outcome.setup, &mut state.agents, state.tick);
@@ -343,11 +385,16 @@ impl Reaction {
                 };
             }
             if agents.frustration[row] < HINDERED {
-                agents.stall.set(row, 0);
+                // One who has failed before may only be running to and fro.
+                let kept = if agents.is(row, Course::DEMOTED) { agents.stall[row] } else { 0 };
+                agents.stall.set(row, kept.saturating_sub(period));
             } else if agents.stall[row] >= turn {
                 (agents.stall[row], agents.since[row]) = (0, tick);
                 let mut random = setup.random(tick, agents.id[row], Purpose::Detour);
                 let has_failed_before = agents.is(row, Course::DEMOTED) && random.below(3) == 0;
+                if has_failed_before {
+                    self.clear_out(outcome, agents, row, &mut random);
+                }
                 agents.mark(row, Course::DEMOTED | Course::STALE);
                 if has_failed_before || !self.felt[row].contains(Felt::MOVABLE) {
                     // What holds it will not move, so it tries its luck from another side.

@@ -79,7 +79,11 @@ impl<'a> Desk<'a> {
             if matches!(refusal, Refusal::NoRoom | Refusal::CrowdTooLarge { .. }) {
                 self.placer = Placer::default();
             }
-        })
+        })?;
+        if self.state.globals.flow.is_final {
+            self.state.globals.flow.is_final = false;
+        }
+        Ok(())
     }
 
     /// The rows of the agents that a command is for, each once and rising.

@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use super::Trial;
 use crate::math::ratio;
 use crate::{
-    Action, AgentId, Angle, Command, Door, DoorId, Fx, Goal, Map, ObstacleId, OnArrival, Place,
-    PlayerId, Polygon, Profile, ProfileId, Scenario, Spawn, Vec2, Zone, ZoneId,
+    Action, AgentId, Angle, Command, Dense, Door, DoorId, Fx, Goal, Map, ObstacleId, OnArrival,
+    Place, PlayerId, Polygon, Profile, ProfileId, Scenario, Spawn, Vec2, Zone, ZoneId,
 };
 
 pub(super) struct Dice<'a> {
@@ -146,6 +146,27 @@ impl<'a> Dice<'a> {
         profile
     }
 
+    fn character(&mut self, profile: &mut Profile) {
+        let mut any_trait =
+            || self.pick([None, None, Some(-1), Some(0), Some(1)]).map(Fx::from_num);
+        (profile.extroversion, profile.carefulness) = (any_trait(), any_trait());
+    }
+
+    /// With thresholds that the few agents of a trial reach.
+    fn dense(&mut self) -> Dense {
+        let min_cover = ratio(self.pick([30, 10, 1]), 100);
+        Dense {
+            enabled: self.one_in(3),
+            cell_size: self.pick([None, None, Some(1), Some(7), Some(64)]).map(Fx::from_num),
+            min_cover,
+            max_cover: min_cover * self.pick([2, 1, 3]),
+            labels: self.pick([81, 82, 1023]),
+            incompressibility: ratio(self.pick([32, 0, 1000]), 1),
+            avoid_distance: ratio(self.pick([12, 0, 60]), 1),
+            layers: self.pick([u32::MAX, u32::MAX, 1]),
+        }
+    }
+
     fn zone(&mut self) -> Zone {
         let mut zone = Zone::new("", self.shape());
         if self.one_in(3) {
@@ -231,6 +252,7 @@ impl<'a> Dice<'a> {
             (self.below(1000).into(), self.pick([30, 10, 20, 60, 120]));
         scenario.search_budget = self.pick([None, None, Some(200)]);
         scenario.profiles = self.several(1, 3, Self::profile);
+
         scenario.zones = self.several(0, 3, Self::zone);
         scenario.doors = self.several(0, 2, |dice| Door::new("", dice.point(), dice.point()));
         self.counts = [
@@ -246,6 +268,10 @@ impl<'a> Dice<'a> {
             ticks.push(self.several(1, 3, Self::command));
         }
         ticks.resize(ticks.len() + 2 * scenario.tick_rate as usize + 2, Vec::new());
+
+        // The models come last, so that a seed keeps its map and its orders when one is added.
+        scenario.dense = self.dense();
+        scenario.profiles.iter_mut().for_each(|profile| self.character(profile));
         Trial { scenario, ticks }
     }
 }

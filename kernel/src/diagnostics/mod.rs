@@ -42,7 +42,7 @@ pub fn phase_output(world: &World, phase: Phase) -> Vec<(AgentId, &'static str, 
     let (work, ids) = (&world.work, &world.state.agents.id);
     let mut output: Vec<_> = match phase {
         _ if !world.is_anybody_awake() => Vec::new(),
-        Phase::Navigation => (ids.iter().zip(&work.wishes))
+        Phase::Navigation | Phase::Dense => (ids.iter().zip(&work.wishes))
             .map(|(&id, wish)| {
                 (AgentId(id), "preferred_velocity", format!("{:?}", wish.velocity()))
             })

@@ -71,10 +71,18 @@ impl Trial {
                     queues.get(&id).into_iter().flat_map(|queue| queue.next.iter().copied()),
                 );
             let is_remote = |(order, goal): (Order, Point)| {
-                !matches!(order, Order::Zones { .. })
-                    && world
-                        .agent(id)
-                        .is_some_and(|agent| agent.position.distance(goal.into()) > 500)
+                let goal = match order {
+                    Order::Zones { set, .. } => {
+                        world
+                            .terrain
+                            .zones()
+                            .get(world.state.globals.zone_sets[set as usize][0])
+                            .bounds
+                            .min
+                    }
+                    _ => goal,
+                };
+                world.agent(id).is_some_and(|agent| agent.position.distance(goal.into()) > 500)
             };
             goals.clone().any(is_remote)
                 || matches!(order, Some(Order::Hold | Order::Drive { .. } | Order::Follow { .. }))

@@ -3,11 +3,11 @@
 use alloc::vec::Vec;
 
 use crate::execution::Workers;
-use crate::geometry::{METRE, Point, Segment, Unit, root};
+use crate::geometry::{METRE, Point, Segment, Unit, mm, root};
 use crate::setup::Setup;
-use crate::state::{Agents, COARSE, Course, Order, State};
+use crate::state::{Agents, COARSE, Course, Order, State, coarse};
 use crate::terrain::{Clearance, TOLERANCE, Terrain};
-use crate::{behavior, limits};
+use crate::{ZoneId, behavior, limits};
 
 /// What an agent would do if it were alone.
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,6 +42,8 @@ enum News {
     None,
     CornerPassed,
     Blocked,
+    /// Others are in its way to the place that it had picked in its goal zone.
+    HeldUp,
 }
 
 /// How far ahead an agent checks that its way is still open.
@@ -54,6 +56,13 @@ impl Wish {
     pub fn velocity(&self) -> Point {
         self.heading.times(self.pace)
     }
+
+    /// Wishes for this velocity instead, but for no more speed than before.
+    #[inline]
+    pub fn set_velocity(&mut self, velocity: Point) {
+        let (heading, speed) = velocity.polar();
+        (self.heading, self.pace) = (heading, speed.min(self.pace));
+    }
 }
 
 /// Fills `wishes`, a row each, and moves agents on along their routes.
@@ -64,9 +73,7 @@ pub(crate) fn follow_routes(
     workers: &Workers,
     wishes: &mut Vec<Wish>,
 ) {
-    // Lines of sight are dear, so each agent checks its own about four times a second.
-    let period = u32::from(setup.clock.ticks(200)).next_power_of_two();
-    let follower = Follower { setup, agents: &state.agents, terrain, tick: state.tick, period };
+    let follower = Follower::new(setup, state, terrain);
     wishes.resize(state.agents.len(), Wish::default());
     workers.split(wishes, 512, |first, wishes| {
         (first..).zip(wishes).for_each(|(row, wish)| *wish = follower.wish(row));
@@ -78,12 +85,41 @@ pub(crate) fn follow_routes(
         {
             agents.waypoint[row] = corner;
         }
+        if wish.news == News::HeldUp
+            && let Order::Zones { set, .. } = agents.order[row]
+            && let Some(point) =
+                straight_in(terrain, &state.globals.zone_sets[set as usize], agents, row)
+        {
+            agents.waypoint[row] = point;
+        }
         if wish.news == News::Blocked
             || (agents.route[row].is_empty() && agents.is(row, Course::PARTIAL))
         {
             agents.mark(row, Course::LOST);
         }
     }
+}
+
+/// The point just inside the agent's goal zone that is straight across from it, if the way there is
+/// open. A corner will not do, since a whole crowd would make for it.
+fn straight_in(terrain: &Terrain, goals: &[ZoneId], agents: &Agents, row: usize) -> Option<Point> {
+    let (position, waypoint) = (agents.position[row], agents.waypoint[row]);
+    let region = goals
+        .iter()
+        .map(|&zone| terrain.zones().get(zone))
+        .find(|region| region.contains(waypoint))?;
+    let edge = region.nearest(position);
+    let point = edge + (edge - position).direction().times(mm(100));
+    let is_good = region.contains(point)
+        && region.border.iter().all(|side| side.a != edge)
+        && terrain
+            .has_shortcut([position, waypoint, point], Clearance::of(agents.radius[row]).sight());
+    is_good.then_some(point)
+}
+
+/// What one agent would wish for in this state.
+pub(crate) fn wish_of(setup: &Setup, state: &State, terrain: &Terrain, row: usize) -> Wish {
+    Follower::new(setup, state, terrain).wish(row)
 }
 
 struct Follower<'a> {
@@ -94,7 +130,13 @@ struct Follower<'a> {
     period: u32,
 }
 
-impl Follower<'_> {
+impl<'a> Follower<'a> {
+    fn new(setup: &'a Setup, state: &'a State, terrain: &'a Terrain) -> Self {
+        // Lines of sight are dear, so each agent checks its own about four times a second.
+        let period = u32::from(setup.clock.ticks(200)).next_power_of_two();
+        Self { setup, agents: &state.agents, terrain, tick: state.tick, period }
+    }
+
     #[inline]
     fn wish(&self, row: usize) -> Wish {
         let agents = self.agents;
@@ -118,9 +160,8 @@ impl Follower<'_> {
         }
         match agents.order[row] {
             Order::Hold => Wish { manner: Manner::Heedless, ..still },
-            Order::Drive { velocity: [x, y] } => {
-                let (heading, speed) =
-                    Point::new(i32::from(x) << COARSE, i32::from(y) << COARSE).polar();
+            Order::Drive { velocity } => {
+                let (heading, speed) = coarse(velocity).polar();
                 Wish {
                     heading,
                     pace: here(speed),
@@ -194,6 +235,11 @@ impl Follower<'_> {
             let ahead = position + wish.heading.times(distance.min(LOOKOUT.max(wish.pace / 2)));
             if !self.terrain.admits(Segment::new(position, ahead), sight) {
                 wish.news = News::Blocked;
+            } else if agents.frustration[row] > behavior::HINDERED / 2
+                && corners_left == 0
+                && !agents.is(row, Course::PARTIAL | Course::REACHED | Course::CUT_OFF)
+            {
+                wish.news = News::HeldUp;
             }
         }
         if agents.is(row, Course::SKIRTING) && corners_left == 0 && distance > TOLERANCE {

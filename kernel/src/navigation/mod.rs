@@ -10,7 +10,7 @@ mod route;
 mod search;
 
 pub(crate) use destination::{Destination, Patch, zone_patches};
-pub(crate) use follow::{Manner, Wish, follow_routes};
+pub(crate) use follow::{Manner, Wish, follow_routes, wish_of};
 pub(crate) use mesh::{Mesh, Spot};
 pub(crate) use meshes::Meshes;
 pub(crate) use plan::{Planner, Purchase, find_path};

@@ -15,7 +15,7 @@ use super::route::pull_taut;
 use super::search::Search;
 use crate::behavior::{Census, spread};
 use crate::geometry::{METRE, Point, Rect, Segment};
-use crate::state::{ANCHOR, Agents, Aim, COARSE, Course, Order, State};
+use crate::state::{Agents, Aim, COARSE, Course, Order, State, anchor_at};
 use crate::terrain::{Clearance, TOLERANCE, Terrain};
 use crate::{AgentId, Event};
 
@@ -128,7 +128,7 @@ impl Planner {
         let (waypoint, rest) =
             self.corners.split_first().map_or((agents.position[row], &[][..]), |(&a, b)| (a, b));
         // One who waits as near as it can get need not stir if that is still the nearest.
-        let end = agents.route[row].first().copied().unwrap_or(agents.waypoint[row]);
+        let end = agents.route_end(row);
         let is_same_end = self.corners.last().is_none_or(|&last| (last - end).within(TOLERANCE));
         if !(flags.contains(Course::CUT_OFF) && agents.is(row, Course::CUT_OFF) && is_same_end) {
             course -= Course::SETTLED;
@@ -255,8 +255,8 @@ fn pay(paid: &mut Vec<Purchase>, purchase: Purchase, portals: usize) -> u32 {
 /// Where the agent's route leads. A formation makes for its anchor together.
 fn route_aim(agents: &Agents, row: usize) -> Aim {
     match agents.order[row] {
-        Order::Formation { anchor: [x, y], .. } if !agents.is(row, Course::APART) => {
-            Aim::Point(Point::new(i32::from(x) << ANCHOR, i32::from(y) << ANCHOR))
+        Order::Formation { anchor, .. } if !agents.is(row, Course::APART) => {
+            Aim::Point(anchor_at(anchor))
         }
         _ => agents.aim(row),
     }

@@ -1,5 +1,6 @@
 //! What a world is made from: plain data, the same on every peer.
 
+mod dense;
 mod map;
 mod profile;
 
@@ -8,6 +9,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+pub use dense::Dense;
 pub use map::{Map, Polygon};
 pub use profile::{Model, Navigation, Profile};
 
@@ -43,6 +45,8 @@ pub struct Scenario {
     /// The path-finding that one tick may do, in mesh edges visited; orders beyond it wait for
     /// the next tick. By default the number of agents, and at least 8,192.
     pub search_budget: Option<u32>,
+    /// How dense crowds move.
+    pub dense: Dense,
 }
 
 impl Default for Scenario {
@@ -57,6 +61,7 @@ impl Default for Scenario {
             doors: Vec::new(),
             schedule: Vec::new(),
             search_budget: None,
+            dense: Dense::default(),
         }
     }
 }
@@ -108,6 +113,7 @@ impl Scenario {
             .and(check_range("search_budget", self.search_budget.unwrap_or(1), 1..=u32::MAX))
             .map_err(at(Part::Settings))?;
         self.map.check().map_err(at(Part::Map))?;
+        self.dense.check().map_err(at(Part::Dense))?;
         for (id, profile) in (0..).zip(&self.profiles) {
             profile.check().map_err(at(Part::Profile(ProfileId(id))))?;
         }

@@ -39,6 +39,11 @@ pub struct Profile {
     pub acceleration: Option<Fx>,
     /// With a limit, in degrees a second, it turns no faster and only moves the way it faces.
     pub turn_rate: Option<Fx>,
+    /// From −1 to 1: see [`Personality`](crate::Personality). By default it follows from the
+    /// agent's radius and speed, and from how it looks out for others.
+    pub extroversion: Option<Fx>,
+    /// From −1 to 1, and by default derived likewise.
+    pub carefulness: Option<Fx>,
 }
 
 /// A steering model: how a preferred velocity and the neighbours become a velocity.
@@ -84,6 +89,8 @@ impl Profile {
             priority: 0,
             acceleration: None,
             turn_rate: None,
+            extroversion: None,
+            carefulness: None,
         }
     }
 
@@ -98,6 +105,8 @@ impl Profile {
         check_range("max_neighbors", self.max_neighbors, limits::MAX_NEIGHBORS)?;
         check_range("horizon", self.horizon, limits::HORIZON)?;
         optional("acceleration", self.acceleration, limits::ACCELERATION)?;
+        optional("extroversion", self.extroversion, limits::TRAIT)?;
+        optional("carefulness", self.carefulness, limits::TRAIT)?;
         optional("turn_rate", self.turn_rate, limits::TURN_RATE)
     }
 }

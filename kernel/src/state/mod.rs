@@ -4,6 +4,7 @@
 //! declaration, so a new field cannot be left out of one of them.
 
 mod field;
+mod flow;
 mod order;
 mod tracked;
 mod validate;
@@ -17,7 +18,8 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use field::Field;
-pub(crate) use order::{ANCHOR, Aim, COARSE, Course, Order};
+pub(crate) use flow::{DenseCell, Flow, Throng};
+pub(crate) use order::{ANCHOR, Aim, COARSE, Course, Order, anchor_at, coarse};
 use tracked::{Column, Tracked};
 
 use crate::geometry::{Point, Unit};
@@ -184,6 +186,7 @@ globals! {
     searches: Vec<Purchase>,
     /// The id at which planning goes on when the budget ran out.
     planning_cursor: u32,
+    flow: Flow,
     /// The hash of the bytes that the host mixed into this tick.
     host: Option<[u8; 32]>,
 }
@@ -299,6 +302,12 @@ impl Agents {
     #[inline]
     pub fn is_on_last_leg(&self, row: usize) -> bool {
         !self.is(row, Course::UNPLANNED | Course::PARTIAL) && self.route[row].is_empty()
+    }
+
+    /// Where the route ends, as far as it is planned.
+    #[inline]
+    pub fn route_end(&self, row: usize) -> Point {
+        self.route[row].first().copied().unwrap_or(self.waypoint[row])
     }
 
     /// Whether others cannot make it give way.

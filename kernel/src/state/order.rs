@@ -49,6 +49,17 @@ pub(crate) const COARSE: u32 = 6;
 /// From a formation's anchor to raw units.
 pub(crate) const ANCHOR: u32 = 14;
 
+/// A velocity that is kept in 1/1024 m/s.
+#[inline]
+pub(crate) fn coarse([x, y]: [i16; 2]) -> Point {
+    Point::new(i32::from(x) << COARSE, i32::from(y) << COARSE)
+}
+
+/// Where a formation's anchor is.
+pub(crate) fn anchor_at([x, y]: [i16; 2]) -> Point {
+    Point::new(i32::from(x) << ANCHOR, i32::from(y) << ANCHOR)
+}
+
 impl Order {
     pub fn leaves(self) -> bool {
         matches!(self, Self::Point { leave: true } | Self::Zones { leave: true, .. })

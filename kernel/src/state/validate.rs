@@ -1,6 +1,6 @@
 //! A save may come from another player. Nothing in it is stepped before it has passed here.
 
-use super::{ANCHOR, COARSE, Order, State};
+use super::{Order, State, anchor_at, coarse};
 use crate::geometry::{Point, UNIT, Unit};
 use crate::setup::Setup;
 use crate::{Fx, LoadError, limits};
@@ -16,12 +16,10 @@ impl State {
         let is_place = |point: &Point| fits(point, limits::COORDINATE.to_bits());
         let is_unit = |unit: &Unit| unit.point().within(UNIT + 16);
         let top_speed = limits::SPEED.end().to_bits();
-        let pair =
-            |[x, y]: [i16; 2], shift: u32| Point::new(i32::from(x) << shift, i32::from(y) << shift);
         let is_order = |order: &Order| match *order {
             Order::Zones { set, .. } => (set as usize) < globals.zone_sets.len(),
-            Order::Drive { velocity } => pair(velocity, COARSE).within(top_speed + 256),
-            Order::Formation { anchor, .. } => is_place(&pair(anchor, ANCHOR)),
+            Order::Drive { velocity } => coarse(velocity).within(top_speed + 256),
+            Order::Formation { anchor, .. } => is_place(&anchor_at(anchor)),
             _ => true,
         };
 
@@ -48,6 +46,15 @@ impl State {
         need(
             agents.facing.iter().chain(&*agents.press_way).all(is_unit),
             "a direction is too long",
+        )?;
+
+        let flow = &globals.flow;
+        need(
+            flow.is_connected()
+                && flow.corners.iter().all(is_place)
+                && flow.throngs.iter().all(|throng| is_velocity(&throng.velocity))
+                && flow.cells.iter().all(|cell| fits(&coarse(cell.velocity), top_speed / 8 * 9)),
+            "a dense crowd is invalid",
         )?;
 
         let queued = || globals.queues.values().flat_map(|queue| &queue.next);

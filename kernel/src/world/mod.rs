@@ -1,5 +1,6 @@
 //! The world, and the tick as the list of its phases.
 
+mod crowds;
 mod query;
 mod save;
 
@@ -7,15 +8,17 @@ use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+pub use crowds::{Crowd, GridCell, Personality};
 pub use query::{Path, WallHit};
 
 use crate::behavior::{self, Outcome, Reaction};
 use crate::commands::{self, Desk};
 use crate::contact::Contact;
+use crate::dense::Continuum;
 use crate::digest::digest;
 use crate::execution::Workers;
 use crate::navigation::{self, Planner, Wish};
-use crate::neighbors::{Crowd, WallSides};
+use crate::neighbors::{self, WallSides};
 use crate::setup::Setup;
 use crate::state::{Course, State};
 use crate::steering::{Scene, Steering};
@@ -43,7 +46,8 @@ pub struct World {
 #[derive(Debug, Default)]
 pub(crate) struct Work {
     pub wishes: Vec<Wish>,
-    pub crowd: Crowd,
+    continuum: Continuum,
+    pub crowd: neighbors::Crowd,
     walls: WallSides,
     steering: Steering,
     pub contact: Contact,
@@ -73,6 +77,8 @@ pub enum Phase {
     Behavior,
     /// Plans routes, and turns them into preferred velocities.
     Navigation,
+    /// Blends the flow of dense crowds into the preferred velocities, and turns others away.
+    Dense,
     /// Sorts bodies by place, and finds the walls near each.
     Neighbors,
     /// Picks each agent's nearest neighbours, and its velocity.
@@ -92,6 +98,7 @@ impl Phase {
             Self::Commands => "commands",
             Self::Behavior => "behavior",
             Self::Navigation => "navigation",
+            Self::Dense => "dense",
             Self::Neighbors => "neighbors",
             Self::Steering => "steering",
             Self::Contact => "contact",
@@ -114,7 +121,8 @@ impl World {
         desk.close();
         behavior::prepare(&mut world.state);
         // Loading may take its time, so that everybody sets out in the first tick.
-        world.navigate(256);
+        let is_anybody_awake = world.navigate(256);
+        world.sway(is_anybody_awake);
         world.react();
         world.digest();
         Ok(world)
@@ -173,9 +181,10 @@ impl World {
         after(Phase::Commands, self);
         behavior::prepare(&mut self.state);
         after(Phase::Behavior, self);
-        self.navigate(1);
+        let is_anybody_awake = self.navigate(1);
         after(Phase::Navigation, self);
-        let is_anybody_awake = self.is_anybody_awake();
+        self.sway(is_anybody_awake);
+        after(Phase::Dense, self);
         let mut unless_at_rest = |phase: Phase, run: fn(&mut Self)| {
             if is_anybody_awake {
                 run(self);
@@ -210,8 +219,8 @@ impl World {
         desk.close();
     }
 
-    /// Plans with this many ticks' budgets.
-    fn navigate(&mut self, budgets: u64) {
+    /// Plans with this many ticks' budgets. Returns whether anybody is awake.
+    fn navigate(&mut self, budgets: u64) -> bool {
         let budget =
             self.setup.scenario.search_budget.unwrap_or((self.state.agents.len() as u32).max(8192));
         self.planner.plan(
@@ -220,7 +229,8 @@ impl World {
             budgets * u64::from(budget),
             &mut self.events,
         );
-        if self.is_anybody_awake() {
+        let is_anybody_awake = self.is_anybody_awake();
+        if is_anybody_awake {
             navigation::follow_routes(
                 &self.setup,
                 &mut self.state,
@@ -228,6 +238,17 @@ impl World {
                 &self.workers,
                 &mut self.work.wishes,
             );
+        }
+        is_anybody_awake
+    }
+
+    fn sway(&mut self, is_anybody_awake: bool) {
+        let Some(grid) = self.setup.grid else { return };
+        let (Work { wishes, continuum, .. }, ground) =
+            (&mut self.work, (&*self.setup, &self.terrain));
+        continuum.renew(ground, grid, &mut self.state, is_anybody_awake.then_some(wishes));
+        if is_anybody_awake {
+            continuum.sway(ground, grid, &mut self.state, &self.workers, wishes);
         }
     }
 

@@ -196,9 +196,10 @@ impl World {
     }
 
     /// The ends of every wall: of the map, of obstacles and of shut doors. The walkable side is on
-    /// the left. Open ground has four, at [`limits::COORDINATE`].
+    /// the left. The far edge of open ground is not among them.
     pub fn walls(&self) -> impl Iterator<Item = [Vec2; 2]> {
-        self.terrain.walls().map(|wall| [wall.line.a.into(), wall.line.b.into()])
+        let edge = if self.scenario().map.polygons.is_empty() { 4 } else { 0 };
+        self.terrain.walls().skip(edge).map(|wall| [wall.line.a.into(), wall.line.b.into()])
     }
 
     /// The convex cells in which the centre of a body of `radius` may be, for drawing.

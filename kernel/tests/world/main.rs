@@ -2,6 +2,7 @@
 #![allow(clippy::disallowed_types, reason = "tests measure in floats")]
 
 mod bodies;
+mod crowds;
 mod determinism;
 mod jams;
 mod orders;

@@ -1,6 +1,7 @@
 //! Benchmarks. Times differ between machines, so each figure is a ratio within one run.
 
 mod changes;
+mod dense;
 mod logs;
 mod peer;
 mod scenes;
@@ -36,6 +37,8 @@ enum Part {
     Speed,
     /// Buildings, doors, orders and rest, in a city
     Changes,
+    /// Dense crowds, beside plain steering
+    Dense,
     /// Recording, seeking and bisecting
     Logs,
 }
@@ -78,6 +81,7 @@ fn main() -> Result<()> {
         match part {
             Part::Speed => speed::run(&options)?,
             Part::Changes => changes::run(&options)?,
+            Part::Dense => dense::run(&options)?,
             Part::Logs => logs::run(&options)?,
         }
     }

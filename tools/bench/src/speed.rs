@@ -11,7 +11,7 @@ use crate::peer::Dodgy;
 use crate::{MEMORY, Options, quantile, row, scenes, timed};
 
 /// The contenders take turns of this many ticks, so that a change in the machine's load hits all.
-const TURN: u32 = 25;
+pub const TURN: u32 = 25;
 
 /// Seconds spent, in each tick and in each phase.
 #[derive(Default)]
@@ -34,6 +34,11 @@ impl Times {
 
     pub fn total(&self) -> f64 {
         self.ticks.iter().sum()
+    }
+
+    /// Nanoseconds for an agent and a tick.
+    pub fn each(&self, agents: usize) -> f64 {
+        self.total() * 1e9 / (agents * self.ticks.len()) as f64
     }
 
     pub fn print_phases(&self, agents: usize) {

@@ -126,7 +126,7 @@ impl Picture {
             .for_each(|agent| self.trails.entry(agent.id).or_default().push(agent.position));
         let scenario = world.scenario();
         let is_open = scenario.map.polygons.is_empty();
-        let walls: Vec<[Vec2; 2]> = world.walls().skip(if is_open { 4 } else { 0 }).collect();
+        let walls: Vec<[Vec2; 2]> = world.walls().collect();
         let bodies = world.agents().flat_map(|agent| {
             [-agent.radius, agent.radius].map(|r: Fx| agent.position + Vec2 { x: r, y: r })
         });

@@ -29,6 +29,12 @@ const SCENES: &[BuiltIn] = scenes! {
     "gate",
     "warren" + "warren.map",
     "siege",
+    "crossing",
+    "four-groups",
+    "four-groups-l",
+    "four-groups-xl",
+    "dominance",
+    "avoid-or-join",
 };
 
 impl BuiltIn {

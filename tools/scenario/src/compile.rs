@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use lockstride::math::ratio;
-use lockstride::{Door, DoorId, Goal, Profile, ProfileId, Scenario, Zone, ZoneId};
+use lockstride::{Door, DoorId, Goal, ProfileId, Scenario, Zone, ZoneId};
+use serde::de::DeserializeOwned;
 
-use crate::document::{Document, Entry, take};
+use crate::document::{Document, Entry, Value, take};
 use crate::error::{Problems, unknown};
 use crate::events::{self, Timed};
 use crate::map::RawMap;
 use crate::number::{Number, Origin};
 use crate::text::Folder;
-use crate::{Error, Origins, Problem, Scene, schema};
+use crate::{Error, Origins, Problem, Scene, schema, tuning};
 
 /// What a command's text refers to.
 pub(crate) struct Names {
@@ -23,10 +23,9 @@ pub(crate) struct Names {
 
 pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, Error> {
     let (mut root, mut problems) = (document.root()?, Problems::default());
-    let top = document.entry(&root).at(0);
-    let map =
-        take(&mut root, "map").and_then(|map| problems.note(document.read::<schema::Map>(map)));
-    let (map, map_entry) = map.unwrap_or_else(|| (schema::Map::default(), top.clone()));
+    let top = document.nowhere();
+    let (map, map_entry) = table::<schema::Map>(document, &mut root, "map", &mut problems);
+    let (dense, dense_entry) = table::<schema::Dense>(document, &mut root, "dense", &mut problems);
     let mut profiles = keep(document.named::<schema::Profile>(&mut root, "profile"), &mut problems);
     let zones = keep(document.named::<schema::Zone>(&mut root, "zone"), &mut problems);
     let doors = keep(document.named::<schema::Door>(&mut root, "door"), &mut problems);
@@ -64,9 +63,10 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
     scenario.tick_rate = settings.tick_rate.unwrap_or(scenario.tick_rate);
     (scenario.search_budget, scenario.origin) = (settings.search_budget, names.origin.0);
     scenario.profiles = keep(
-        profiles.iter().map(|(name, table, entry)| profile(name, table, entry)),
+        profiles.iter().map(|(name, table, entry)| tuning::profile(name, table, entry)),
         &mut problems,
     );
+    scenario.dense = problems.note(tuning::dense(&dense, &dense_entry)).unwrap_or_default();
     scenario.zones = keep(
         zones.iter().map(|(name, table, entry)| zone(name, table, entry, names.origin)),
         &mut problems,
@@ -81,12 +81,24 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
     let origins = Origins {
         settings: settings_entry,
         map: map_entry,
+        dense: dense_entry,
         profiles: entries(profiles),
         zones: entries(zones),
         doors: entries(doors),
         schedule: timed.into_iter().map(|timed| timed.entry).collect(),
     };
     Ok(Scene { scenario, ticks: settings.ticks, files: folder.into_files(), origins })
+}
+
+/// A table that may be left out.
+fn table<T: DeserializeOwned + Default>(
+    document: &Document,
+    root: &mut Value<'_>,
+    key: &str,
+    problems: &mut Problems,
+) -> (T, Entry) {
+    let read = take(root, key).and_then(|table| problems.note(document.read(table)));
+    read.unwrap_or_else(|| (T::default(), document.nowhere()))
 }
 
 fn keep<T>(
@@ -112,47 +124,6 @@ pub(crate) fn number(
     value: Option<Number>,
 ) -> Result<Option<lockstride::Fx>, Problem> {
     value.map(|value| value.fixed(key).map_err(entry.blame(key))).transpose()
-}
-
-fn profile(name: &str, table: &schema::Profile, entry: &Entry) -> Result<Profile, Problem> {
-    let mut profile = Profile::default();
-    if let Some(schema::Preset::Pedestrian) = table.preset {
-        (profile.radius, profile.speed) = (ratio(18, 100), ratio(11, 10)..=ratio(16, 10));
-    }
-    let bits = |key: &str, layers: &Option<Vec<u8>>, default: u32| {
-        let bit = |&layer: &u8| {
-            1u32.checked_shl(layer.into()).ok_or_else(|| {
-                entry
-                    .problem(&[key], format_args!("{key} has {layer}, but layers are from 0 to 31"))
-            })
-        };
-        layers.as_ref().map_or(Ok(default), |layers| {
-            layers.iter().try_fold(0, |all, layer| Ok(all | bit(layer)?))
-        })
-    };
-    profile.name = name.to_owned();
-    profile.model = table.model.unwrap_or(profile.model);
-    profile.navigation = table.navigation.unwrap_or(profile.navigation);
-    profile.radius = number(entry, "radius", table.radius)?.unwrap_or(profile.radius);
-    if let Some(speed) = table.speed {
-        let [least, most] = match speed {
-            schema::Range::One(speed) => [speed; 2],
-            schema::Range::Between(ends) => ends,
-        };
-        let fixed = |speed: Number| speed.fixed("speed").map_err(entry.blame("speed"));
-        profile.speed = fixed(least)?..=fixed(most)?;
-    }
-    profile.neighbor_distance =
-        number(entry, "neighbor_distance", table.neighbor_distance)?.or(profile.neighbor_distance);
-    profile.max_neighbors = table.max_neighbors.unwrap_or(profile.max_neighbors);
-    profile.horizon = number(entry, "horizon", table.horizon)?.unwrap_or(profile.horizon);
-    profile.layers = bits("layers", &table.layers, profile.layers)?;
-    profile.mask = bits("mask", &table.mask, profile.mask)?;
-    profile.priority = table.priority.unwrap_or(profile.priority);
-    profile.acceleration =
-        number(entry, "acceleration", table.acceleration)?.or(profile.acceleration);
-    profile.turn_rate = number(entry, "turn_rate", table.turn_rate)?.or(profile.turn_rate);
-    Ok(profile)
 }
 
 fn zone(name: &str, table: &schema::Zone, entry: &Entry, origin: Origin) -> Result<Zone, Problem> {

@@ -133,6 +133,11 @@ impl Document {
         Ok(root)
     }
 
+    /// Stands for a table that was left out.
+    pub fn nowhere(&self) -> Entry {
+        Entry { texts: self.texts.clone(), offset: 0, keys: Vec::new() }
+    }
+
     pub fn entry(&self, value: &Value<'_>) -> Entry {
         let (mut keys, mut tables) = (Vec::new(), vec![value]);
         while let Some(table) = tables.pop() {

@@ -20,6 +20,7 @@ mod map;
 mod number;
 mod schema;
 mod text;
+mod tuning;
 
 use std::path::{Path, PathBuf};
 
@@ -55,6 +56,7 @@ pub struct Scene {
 struct Origins {
     settings: Entry,
     map: Entry,
+    dense: Entry,
     profiles: Vec<Entry>,
     zones: Vec<Entry>,
     doors: Vec<Entry>,
@@ -111,6 +113,7 @@ impl Scene {
         let origins = &self.origins;
         let entry = match error.part {
             Part::Map => Some(&origins.map),
+            Part::Dense => Some(&origins.dense),
             Part::Profile(id) => origins.profiles.get(usize::from(id.0)),
             Part::Zone(id) => origins.zones.get(id.0 as usize),
             Part::Door(id) => origins.doors.get(id.0 as usize),

@@ -10,12 +10,14 @@ use crate::number::{Number, Xy};
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settings {
-    pub seed: Option<Seed>,
+    pub seed: Option<u64>,
     pub tick_rate: Option<u32>,
     pub ticks: Option<u32>,
     pub search_budget: Option<u32>,
     #[serde(rename = "map")]
     _map: Option<IgnoredAny>,
+    #[serde(rename = "dense")]
+    _dense: Option<IgnoredAny>,
     #[serde(rename = "profile")]
     _profile: Option<IgnoredAny>,
     #[serde(rename = "zone")]
@@ -28,7 +30,18 @@ pub(crate) struct Settings {
     _event: Option<IgnoredAny>,
 }
 
-pub(crate) type Seed = u64;
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table like [dense]")]
+pub(crate) struct Dense {
+    pub enabled: Option<bool>,
+    pub cell_size: Option<Number>,
+    pub min_cover: Option<Number>,
+    pub max_cover: Option<Number>,
+    pub labels: Option<u32>,
+    pub incompressibility: Option<Number>,
+    pub avoid_distance: Option<Number>,
+    pub layers: Option<Vec<u8>>,
+}
 
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a table like [map]")]
@@ -54,6 +67,8 @@ pub(crate) struct Profile {
     pub priority: Option<u8>,
     pub acceleration: Option<Number>,
     pub turn_rate: Option<Number>,
+    pub extroversion: Option<Number>,
+    pub carefulness: Option<Number>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]

@@ -34,10 +34,23 @@ const MAP: &str = "[map]\nfile = 'file'";
 const AGENTS: &str = "[[spawn]]\nfile = 'file'";
 
 #[test]
-fn every_built_in_scene_runs_to_its_end_in_time() {
+fn built_in_scenes_run_to_their_end_in_time() {
+    finish_scenes_of(0..5000);
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_largest_built_in_scenes_run_to_their_end_in_time() {
+    finish_scenes_of(5000..usize::MAX);
+}
+
+fn finish_scenes_of(agents: std::ops::Range<usize>) {
     for built_in in BuiltIn::all() {
         let scene = Loader::new().built_in(built_in.name()).unwrap();
         let mut world = scene.world().unwrap();
+        if !agents.contains(&world.agents().len()) {
+            continue;
+        }
         while !world.is_finished() {
             let report = world.step(&[]);
             assert!(report.tick < scene.ticks.unwrap(), "{} does not finish", built_in.name());
@@ -53,6 +66,12 @@ fn a_mistake_is_told_with_its_line_and_its_cause() {
     for (scene, expected) in [
         ("seed = 1\ntick_rte = 3", "4: unknown key `tick_rte`; did you mean `tick_rate`?"),
         ("[profile.default]\nspeed = 1\nradius = 9", "5: radius is 9, but must be from 0.1 to 4"),
+        (
+            "[dense]\nenabled = true\nmin_cover = 0.7",
+            "5: min_cover is 0.7, but must be from 0.01 to 0.55",
+        ),
+        ("[dense]\nenable = true", "4: unknown key `enable`; did you mean `enabled`?"),
+        ("[profile.default]\ncarefulness = 2", "4: carefulness is 2, but must be from -1 to 1"),
         ("[profile.default]\nradius = 1e300", "4: radius: 1e300 is not a usable number"),
         (
             "[profile.default]\nmodel = 'orka'",

@@ -89,8 +89,10 @@ fn snapshots() -> Result<()> {
     let lockstride =
         |line: &str| output(&mut cargo(&format!("run --quiet --bin lockstride -- {line}")));
     for name in lockstride("scenes")?.lines().filter_map(|line| line.split_whitespace().next()) {
+        // Every platform replays these, most under emulation, so the largest scenes get few ticks.
+        let ticks = if name.starts_with("four-groups") { 12 } else { 600 };
         lockstride(&format!(
-            "run {name} --ticks 600 --keyframe-every 0 --record snapshots/logs/{name}.log"
+            "run {name} --ticks {ticks} --keyframe-every 0 --record snapshots/logs/{name}.log"
         ))?;
     }
     run(cargo("test --workspace --test replays").env("INSTA_UPDATE", "always"))

@@ -1,0 +1,110 @@
+//! The dense phase: *A Hybrid Framework for Heterogeneous Crowd Simulation*.
+//!
+//! Ten times a second the agents are gathered into cells, the dense cells are joined into throngs,
+//! and a graph cut gives each cell its velocity. At every tick that flow is blended into the wishes
+//! of those in it, and those outside turn away from throngs that they will not tolerate.
+
+mod avoid;
+mod blend;
+mod contour;
+mod cut;
+mod grid;
+mod personality;
+mod pieces;
+mod survey;
+mod throngs;
+
+#[cfg(test)]
+mod tests;
+
+use alloc::vec::Vec;
+
+pub(crate) use grid::Grid;
+pub(crate) use personality::{Disposition, personality};
+pub(crate) use survey::Survey;
+
+use crate::codec;
+use crate::execution::Workers;
+use crate::navigation::{Manner, Wish};
+use crate::setup::Setup;
+use crate::state::{Agents, Course, Flow, State};
+use crate::terrain::Terrain;
+
+#[derive(Debug, Default)]
+pub(crate) struct Continuum {
+    survey: Survey,
+    builder: throngs::Builder,
+    field: blend::Field,
+    sights: avoid::Sights,
+    /// The digest of the flow that `field` and `sights` were made from.
+    source: Option<[u8; 32]>,
+    bytes: Vec<u8>,
+}
+
+impl Continuum {
+    /// Renews the flow if that is due. `wishes` are `None` while everybody is at rest.
+    pub fn renew(
+        &mut self,
+        (setup, terrain): (&Setup, &Terrain),
+        grid: Grid,
+        state: &mut State,
+        wishes: Option<&[Wish]>,
+    ) {
+        if state.tick.is_multiple_of(setup.clock.ticks(100).into())
+            && !(wishes.is_none() && state.globals.flow.is_final)
+        {
+            self.survey.take((setup, terrain), grid, &state.agents, wishes, throngs::FEWEST);
+            self.builder.build((setup, terrain), grid, &self.survey, &mut state.globals.flow);
+            state.globals.flow.is_final = wishes.is_none();
+        }
+    }
+
+    /// Changes the wishes of those who are in a throng, or about to meet one.
+    pub fn sway(
+        &mut self,
+        (setup, terrain): (&Setup, &Terrain),
+        grid: Grid,
+        state: &mut State,
+        workers: &Workers,
+        wishes: &mut [Wish],
+    ) {
+        if state.globals.flow.cells.is_empty() {
+            return;
+        }
+        let digest = Some(state.globals.flow.digest(&mut self.bytes, codec::encode));
+        let flow = &*state.globals.flow;
+        if core::mem::replace(&mut self.source, digest) != digest {
+            self.field.lay_out(&flow.cells);
+            self.sights.lay_out(setup, grid, flow);
+        }
+        let scene = Scene { setup, terrain, grid, flow, agents: &state.agents };
+        workers.split(wishes, 1024, |first, wishes| {
+            for (row, wish) in (first..).zip(wishes).filter(|(row, wish)| scene.sways(*row, wish)) {
+                if !self.field.blend(&scene, row, wish) {
+                    self.sights.avoid(&scene, row, wish);
+                }
+            }
+        });
+    }
+}
+
+/// What swaying a wish reads.
+struct Scene<'a> {
+    setup: &'a Setup,
+    terrain: &'a Terrain,
+    grid: Grid,
+    flow: &'a Flow,
+    agents: &'a Agents,
+}
+
+impl Scene<'_> {
+    /// Those who have their place, give way or are driven count in a crowd, but do not follow it.
+    #[inline]
+    fn sways(&self, row: usize, wish: &Wish) -> bool {
+        wish.manner == Manner::Avoiding
+            && wish.pace != 0
+            && !self.agents.is(row, Course::REACHED | Course::SKIRTING)
+            && self.agents.order[row].has_goal()
+            && self.setup.traits(self.agents.profile[row]).joins_throngs
+    }
+}

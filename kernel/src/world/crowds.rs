@@ -1,0 +1,122 @@
+//! Questions about dense crowds, and about who would join one.
+
+use alloc::vec::Vec;
+
+use super::World;
+use crate::dense::{Grid, Survey, personality};
+use crate::math::saturate;
+use crate::navigation::wish_of;
+use crate::state::coarse;
+use crate::{AgentId, Fx, Vec2};
+
+/// The two traits that decide how an agent meets a crowd, each from −1 to 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Personality {
+    /// The higher, the later it turns away from a crowd, and the harder it holds its course in one.
+    pub extroversion: Fx,
+    /// The higher, the thinner the crowds that it goes round, and the sooner it gives way in one.
+    pub carefulness: Fx,
+}
+
+impl Personality {
+    fn from_bits([extroversion, carefulness]: [i32; 2]) -> Self {
+        Self { extroversion: Fx::from_bits(extroversion), carefulness: Fx::from_bits(carefulness) }
+    }
+}
+
+/// Dense cells that hang together.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Crowd {
+    /// How many agents are in it.
+    pub members: u32,
+    /// The share of its ground that bodies stand on.
+    pub cover: Fx,
+    /// The mean of its members'.
+    pub velocity: Vec2,
+    /// The mean of its members'.
+    pub personality: Personality,
+    /// Anticlockwise round its members' centres, by the ends of each row of cells.
+    pub contour: Vec<Vec2>,
+}
+
+/// The agents of one cell of the grid. A cell that walls cut apart has one for each piece.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GridCell {
+    /// The south-west corner of the whole cell.
+    pub corner: Vec2,
+    /// Its side, in metres.
+    pub size: Fx,
+    /// The share of the cell that these agents can walk on, in steps of 1/64.
+    pub walkable: Fx,
+    /// How many agents are in it.
+    pub members: u32,
+    /// Agents to the walkable square metre.
+    pub density: Fx,
+    /// The share of the walkable ground that bodies stand on.
+    pub cover: Fx,
+    /// The mean of its members'.
+    pub preferred_velocity: Vec2,
+    /// The mean of its members'.
+    pub personality: Personality,
+    /// If it is dense, the velocity that the graph cut gave it.
+    pub flow: Option<Vec2>,
+    /// If it is dense, its crowd's place among the [`crowds`](World::crowds).
+    pub crowd: Option<u32>,
+}
+
+impl World {
+    /// An agent's traits, if it is in the world.
+    pub fn personality(&self, id: AgentId) -> Option<Personality> {
+        let (agents, row) = (&self.state.agents, self.state.agents.find(id)?);
+        let traits = self.setup.traits(agents.profile[row]);
+        Some(Personality::from_bits(personality(traits, agents.radius[row], agents.speed[row])))
+    }
+
+    /// The dense crowds as they were last found, which is ten times a second. There are none
+    /// unless [`Dense`](crate::Dense) is enabled.
+    pub fn crowds(&self) -> impl ExactSizeIterator<Item = Crowd> {
+        let flow = &self.state.globals.flow;
+        flow.throngs.iter().map(|throng| Crowd {
+            members: throng.members,
+            cover: Fx::from_bits(throng.cover),
+            velocity: throng.velocity.into(),
+            personality: Personality::from_bits(throng.personality),
+            contour: flow.ring(&throng.contour).iter().map(|&corner| corner.into()).collect(),
+        })
+    }
+
+    /// Every cell with somebody in it, row by row from the south-west. The agents are counted now,
+    /// whether or not [`Dense`](crate::Dense) is enabled; flows and crowds are as last found.
+    pub fn grid(&self) -> Vec<GridCell> {
+        let (setup, state, grid) = (&*self.setup, &self.state, Grid::of(self.scenario()));
+        let wishes: Vec<_> =
+            (0..state.agents.len()).map(|row| wish_of(setup, state, &self.terrain, row)).collect();
+        let (mut survey, dense) = (Survey::default(), &state.globals.flow.cells);
+        survey.take((setup, &self.terrain), grid, &state.agents, Some(&wishes), 1);
+        survey.groups.sort_by_key(|group| group.key);
+        let cells = survey.groups.iter().map(|group| {
+            let (sums, samples) = (&group.sums, group.piece.samples);
+            let same = dense[dense.partition_point(|cell| cell.key < group.key)..].iter();
+            let dense = same
+                .take_while(|cell| cell.key == group.key)
+                .find(|cell| cell.samples & samples != 0);
+            let area = (i64::from(grid.size).pow(2) * i64::from(samples.count_ones())) >> 22;
+            GridCell {
+                corner: grid.rect(group.key).min.into(),
+                size: Fx::from_bits(grid.size),
+                walkable: Fx::from_num(samples.count_ones()) / 64,
+                members: sums.members,
+                density: saturate((i64::from(sums.members) << 32) / area),
+                cover: Fx::from_bits(sums.cover()),
+                preferred_velocity: sums.wish().into(),
+                personality: Personality::from_bits(sums.personality()),
+                flow: dense.map(|cell| coarse(cell.velocity).into()),
+                crowd: dense.map(|cell| cell.throng),
+            }
+        });
+        cells.collect()
+    }
+}

@@ -1,0 +1,67 @@
+//! The tables that are lists of parameters: profiles, and the settings of a model.
+
+use lockstride::math::ratio;
+use lockstride::{Dense, Profile};
+
+use crate::compile::number;
+use crate::document::Entry;
+use crate::number::Number;
+use crate::{Problem, schema};
+
+/// Copies the keys that a table gives into the fields of the same names.
+macro_rules! assign {
+    ($target:ident, $table:ident, $entry:ident; plain $($plain:ident)*; numbers $($number:ident)*) => {
+        $($target.$plain = $table.$plain.unwrap_or($target.$plain);)*
+        $(if let Some(value) = number($entry, stringify!($number), $table.$number)? {
+            $target.$number = value.into();
+        })*
+    };
+}
+
+pub(crate) fn profile(
+    name: &str,
+    table: &schema::Profile,
+    entry: &Entry,
+) -> Result<Profile, Problem> {
+    let mut profile = Profile::default();
+    if let Some(schema::Preset::Pedestrian) = table.preset {
+        (profile.radius, profile.speed) = (ratio(18, 100), ratio(11, 10)..=ratio(16, 10));
+    }
+    profile.name = name.to_owned();
+    assign! { profile, table, entry;
+        plain model navigation max_neighbors priority;
+        numbers radius neighbor_distance horizon acceleration turn_rate extroversion carefulness
+    }
+    if let Some(speed) = table.speed {
+        let [least, most] = match speed {
+            schema::Range::One(speed) => [speed; 2],
+            schema::Range::Between(ends) => ends,
+        };
+        let fixed = |speed: Number| speed.fixed("speed").map_err(entry.blame("speed"));
+        profile.speed = fixed(least)?..=fixed(most)?;
+    }
+    profile.layers = bits(entry, "layers", table.layers.as_deref())?.unwrap_or(profile.layers);
+    profile.mask = bits(entry, "mask", table.mask.as_deref())?.unwrap_or(profile.mask);
+    Ok(profile)
+}
+
+pub(crate) fn dense(table: &schema::Dense, entry: &Entry) -> Result<Dense, Problem> {
+    let mut dense = Dense::default();
+    assign! { dense, table, entry;
+        plain enabled labels;
+        numbers cell_size min_cover max_cover incompressibility avoid_distance
+    }
+    dense.layers = bits(entry, "layers", table.layers.as_deref())?.unwrap_or(dense.layers);
+    Ok(dense)
+}
+
+/// A list of layers as a bit each.
+fn bits(entry: &Entry, key: &str, layers: Option<&[u8]>) -> Result<Option<u32>, Problem> {
+    let add =
+        |all: u32, &layer: &u8| match 1u32.checked_shl(layer.into()) {
+            Some(bit) => Ok(all | bit),
+            None => Err(entry
+                .problem(&[key], format_args!("{key} has {layer}, but layers are from 0 to 31"))),
+        };
+    layers.map(|layers| layers.iter().try_fold(0, add)).transpose()
+}
