@@ -23,6 +23,8 @@ pub struct Agent {
     pub speed: Fx,
     /// How it stands with its order.
     pub state: AgentState,
+    /// From 0 to 1.
+    pub panic: Fx,
 }
 
 /// How an agent stands with its order.
@@ -39,6 +41,8 @@ pub enum AgentState {
     Arrived,
     /// No path leads to its goal. It goes as near as it can, and resumes when a way opens.
     Unreachable,
+    /// It lies on the ground, and others can step over it. It keeps its order.
+    Fallen,
 }
 
 impl Agent {
@@ -54,6 +58,7 @@ impl Agent {
             radius: Fx::from_bits(agents.radius[row]),
             speed: Fx::from_bits(agents.speed[row]),
             state: agents.state[row],
+            panic: Fx::from_bits(agents.panic.get(row).level() << 2),
         }
     }
 }

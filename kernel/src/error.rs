@@ -85,6 +85,9 @@ pub enum Part {
     /// The settings for dense crowds.
     #[error("dense")]
     Dense,
+    /// The settings for sight, hearing and rooms.
+    #[error("perception")]
+    Perception,
     /// A profile.
     #[error("profile {0}")]
     Profile(ProfileId),
@@ -141,6 +144,14 @@ pub(crate) fn check_range<T: PartialOrd + Display>(
     }
     let (min, max) = (range.start().to_string(), range.end().to_string());
     Err(Refusal::OutOfRange { key, value: value.to_string(), min, max })
+}
+
+pub(crate) fn check_optional<T: PartialOrd + Display>(
+    key: &'static str,
+    value: Option<T>,
+    range: RangeInclusive<T>,
+) -> Result<(), Refusal> {
+    value.map_or(Ok(()), |value| check_range(key, value, range))
 }
 
 pub(crate) fn check_count(

@@ -27,6 +27,14 @@ pub enum Event {
     EnteredZone(AgentId, ZoneId),
     /// Its centre is no longer in a zone, for any reason.
     LeftZone(AgentId, ZoneId),
+    /// It was pushed over, or a command felled it.
+    Fell(AgentId),
+    /// It got up.
+    Rose(AgentId),
+    /// Its panic reached a half.
+    Panicked(AgentId),
+    /// Its panic, having reached a half, is below a quarter.
+    Calmed(AgentId),
     /// A command was invalid, and changed nothing.
     Refused(Box<Command>, Refusal),
 }

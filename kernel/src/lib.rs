@@ -34,15 +34,18 @@ mod terrain;
 mod world;
 
 pub use agent::{Agent, AgentState};
-pub use commands::{Action, Command, Goal, OnArrival, Place, Spawn};
+pub use commands::{Action, Area, Command, Goal, OnArrival, Place, Spawn};
 pub use digest::Hash;
 pub use error::{LoadError, Part, Refusal, ScenarioError};
 pub use event::Event;
 pub use execution::Simd;
 pub use ids::{AgentId, DoorId, ObstacleId, PlayerId, ProfileId, ZoneId};
 pub use math::{Angle, Fx, Vec2};
-pub use scenario::{Dense, Door, Map, Model, Navigation, Polygon, Profile, Scenario, Zone};
-pub use world::{Crowd, GridCell, Path, Personality, Phase, Report, WallHit, World};
+pub use scenario::{
+    Dense, Door, Forces, Map, Model, Navigation, Perception, Polygon, Profile, QueueShape,
+    Scenario, Temper, Zone,
+};
+pub use world::{Crowd, GridCell, Path, Personality, Phase, Portal, Report, Room, WallHit, World};
 
 /// How scenarios, saves and logs are laid out as bytes.
 pub const FORMAT_VERSION: u32 = 1;

@@ -24,7 +24,7 @@ pub const ACCELERATION: RangeInclusive<Fx> = ratio(1, 4)..=ratio(1000, 1);
 pub const TURN_RATE: RangeInclusive<Fx> = ratio(10, 1)..=ratio(7200, 1);
 /// What a metre in a zone costs a path, against 1 elsewhere.
 pub const ZONE_COST: RangeInclusive<Fx> = ratio(1, 10)..=ratio(100, 1);
-/// A zone's factor on speed.
+/// A factor on speed.
 pub const SPEED_FACTOR: RangeInclusive<Fx> = ratio(1, 20)..=ratio(4, 1);
 /// Extroversion and carefulness.
 pub const TRAIT: RangeInclusive<Fx> = ratio(-1, 1)..=ratio(1, 1);
@@ -36,6 +36,18 @@ pub const COVER: RangeInclusive<Fx> = ratio(1, 100)..=ratio(1, 1);
 pub const LABELS: RangeInclusive<u32> = 81..=1023;
 /// The graph cut's penalty for compressing a full cell.
 pub const INCOMPRESSIBILITY: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
+/// Personal space, and the radius of the waiting disc, in metres.
+pub const SPACE: RangeInclusive<Fx> = Fx::ZERO..=ratio(8, 1);
+/// The time for which an agent waits, stops or gathers speed, in seconds.
+pub const PAUSE: RangeInclusive<Fx> = Fx::ZERO..=ratio(30, 1);
+/// The angle within which an agent keeps right, in degrees.
+pub const KEEP_RIGHT: RangeInclusive<Fx> = Fx::ZERO..=ratio(45, 1);
+/// A level or a share, such as panic or knowledge.
+pub const SHARE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1, 1);
+/// The time for which panic or a fall lasts, in seconds.
+pub const SPELL: RangeInclusive<Fx> = Fx::ZERO..=ratio(500, 1);
+/// The pushes that an agent withstands.
+pub const BALANCE: RangeInclusive<Fx> = ratio(1, 10)..=ratio(1000, 1);
 /// Agents alive at once.
 pub const AGENTS: u32 = 4_000_000;
 /// Corners of the map, over all its polygons.

@@ -5,7 +5,9 @@ use alloc::vec::Vec;
 use crate::dense::{Disposition, Grid};
 use crate::geometry::{METRE, Point, Unit};
 use crate::math::{Purpose, Random};
-use crate::{Angle, Command, Fx, Profile, Scenario};
+use crate::steering::Manners;
+use crate::terrain::{Rooms, Terrain};
+use crate::{Angle, Command, Fx, Model, Profile, Scenario, Temper};
 
 #[derive(Debug)]
 pub(crate) struct Setup {
@@ -18,6 +20,10 @@ pub(crate) struct Setup {
     pub has_priorities: bool,
     /// If dense crowds are enabled.
     pub grid: Option<Grid>,
+    /// If some profile goes room by room.
+    pub rooms: Option<Rooms>,
+    /// The steering models that agents may have, ORCA always among them.
+    pub models: Vec<Model>,
     traits: Vec<Traits>,
     /// Indices into the scenario's schedule, by tick.
     schedule: Vec<usize>,
@@ -40,6 +46,8 @@ pub(crate) struct Traits {
     pub disposition: Disposition,
     /// Those who pass through their own kind make no crowd.
     pub joins_throngs: bool,
+    pub model: Model,
+    pub manners: Manners,
 }
 
 /// Converts between seconds and ticks.
@@ -51,13 +59,17 @@ pub(crate) struct Clock {
 }
 
 impl Setup {
-    /// For a scenario that has passed its checks.
-    pub fn new(scenario: &Scenario) -> Self {
+    /// For a scenario that has passed its checks, and its terrain with no fixtures.
+    pub fn new(scenario: &Scenario, terrain: &Terrain) -> Self {
         let rate = i64::from(scenario.tick_rate);
         let clock = Clock { rate: rate as i32, tick: ((1 << 32) + rate / 2) / rate };
         let mut schedule: Vec<usize> = (0..scenario.schedule.len()).collect();
         schedule.sort_by_key(|&entry| scenario.schedule[entry].0);
         let profiles = &scenario.profiles;
+        let mut models: Vec<Model> =
+            profiles.iter().map(|profile| profile.model).chain([Model::Orca]).collect();
+        models.sort_by_key(|&model| model as u8);
+        models.dedup();
         Self {
             scenario: scenario.clone(),
             digest: blake3::hash(&scenario.to_bytes()).into(),
@@ -67,6 +79,11 @@ impl Setup {
                 .any(|one| profiles.iter().any(|other| one.mask & other.layers == 0)),
             has_priorities: profiles.iter().any(|profile| profile.priority != profiles[0].priority),
             grid: scenario.dense.enabled.then(|| Grid::of(scenario)),
+            rooms: profiles
+                .iter()
+                .any(|profile| profile.temper.finds_way())
+                .then(|| Rooms::new(scenario, terrain)),
+            models,
             traits: profiles.iter().map(|profile| Traits::new(scenario, profile, clock)).collect(),
             schedule,
         }
@@ -75,6 +92,11 @@ impl Setup {
     #[inline]
     pub fn traits(&self, profile: u16) -> &Traits {
         &self.traits[usize::from(profile)]
+    }
+
+    #[inline]
+    pub fn temper(&self, profile: u16) -> &Temper {
+        &self.scenario.profiles[usize::from(profile)].temper
     }
 
     /// Whether bodies of two profiles keep apart: they do if either avoids the other.
@@ -120,6 +142,8 @@ impl Traits {
             turn: profile.turn_rate.map(turn),
             disposition: Disposition::of(profile),
             joins_throngs: profile.layers & profile.mask & scenario.dense.layers != 0,
+            model: profile.model,
+            manners: Manners::new(&profile.forces, clock),
         }
     }
 
@@ -147,9 +171,34 @@ impl Clock {
         Point::new(step.x * self.rate, step.y * self.rate)
     }
 
+    /// The ticks in so many seconds, rounded up.
+    pub fn span(self, seconds: Fx) -> u32 {
+        ((i64::from(seconds.to_bits()) * i64::from(self.rate) + 0xFFFF) >> 16) as u32
+    }
+
+    /// A power of two of ticks, from `milliseconds` to twice that: how often each agent does
+    /// something dear.
+    #[inline]
+    pub fn period(self, milliseconds: i32) -> u32 {
+        u32::from(self.ticks(milliseconds)).next_power_of_two()
+    }
+
     /// The ticks in a span of time, and at least one.
     #[inline]
     pub fn ticks(self, milliseconds: i32) -> u16 {
         (milliseconds * self.rate / 1000).max(1) as u16
     }
+}
+
+/// Whether it is an agent's turn, if each has one in every `period` ticks.
+#[inline]
+pub(crate) fn is_due(tick: u32, id: u32, period: u32) -> bool {
+    tick.wrapping_add(id) & (period - 1) == 0
+}
+
+/// An agent's own number below 256. Multiples of the golden ratio fill the range evenly, whichever
+/// ids are there.
+#[inline]
+pub(crate) fn share_of(id: u32) -> i32 {
+    (id.wrapping_mul(0x9E37_79B9) >> 24) as i32
 }

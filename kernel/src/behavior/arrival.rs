@@ -8,7 +8,7 @@ use super::right_of_way::{PATIENCE, is_evicted};
 use super::{Felt, HINDERED, Outcome, Reaction, STUCK, release};
 use crate::geometry::{Point, Segment, Unit, mm};
 use crate::math::Purpose;
-use crate::state::{Agents, Aim, COARSE, Course, Order, State};
+use crate::state::{Agents, Aim, COARSE, Course, Gait, Order, Rule, State, Way};
 use crate::terrain::{Clearance, TOLERANCE, Terrain};
 use crate::{Agent, AgentId, AgentState, Event, event};
 
@@ -26,14 +26,21 @@ pub(crate) fn begin_order(
     agents.course.set(row, if order.has_goal() { Course::UNPLANNED } else { Course::empty() });
     agents.waypoint.set(row, if order.has_goal() { agents.position[row] } else { goal });
     agents.route.set(row, Vec::new());
-    agents.state.set(
-        row,
-        if matches!(order, Order::Idle | Order::Hold) {
-            AgentState::Idle
-        } else {
-            AgentState::Moving
-        },
-    );
+    agents.state.set(row, at_outset(agents, row));
+    agents.way.set(row, Way::Undecided);
+    agents.guide.set(row, 0);
+    if agents.mind.values().get(row).is_some_and(|mind| !mind.shunned.is_empty()) {
+        agents.mind.edit(row).shunned.clear();
+    }
+}
+
+/// An agent's state before the reaction has looked at it.
+pub(super) fn at_outset(agents: &Agents, row: usize) -> AgentState {
+    match agents.order[row] {
+        _ if agents.is_down(row) => AgentState::Fallen,
+        Order::Idle | Order::Hold => AgentState::Idle,
+        _ => AgentState::Moving,
+    }
 }
 
 /// Marks an agent's row to be dropped, and tells of it with `how`.
@@ -96,7 +103,7 @@ impl Reaction {
         let has_queues = !state.globals.queues.is_empty();
         for row in 0..state.agents.len() {
             let agents = &state.agents;
-            if agents.is(row, Course::SETTLED) {
+            if agents.is(row, Course::SETTLED) || agents.is_down(row) {
                 continue;
             }
             if self.felt[row].intersects(Felt::MATE | Felt::CROWDED_OUT | Felt::SKIRTER)
@@ -142,7 +149,11 @@ impl Reaction {
 fn on_the_way(agents: &Agents, row: usize) -> AgentState {
     match agents.course[row] {
         course if course.contains(Course::CUT_OFF) => AgentState::Unreachable,
-        course if course.contains(Course::UNPLANNED) || agents.frustration[row] > STUCK => {
+        course
+            if course.contains(Course::UNPLANNED)
+                || agents.frustration[row] > STUCK
+                || agents.gait.get(row).rule == Rule::Waiting =>
+        {
             AgentState::Waiting
         }
         _ => AgentState::Moving,
@@ -295,6 +306,7 @@ fn settle(agents: &mut Agents, row: usize) {
     agents.velocity.set(row, Point::ZERO);
     agents.frustration.set(row, 0);
     agents.stall.set(row, 0);
+    agents.gait.set(row, Gait::default());
     release(agents, row);
 }
 

@@ -5,7 +5,10 @@
 
 mod arrival;
 mod census;
+mod falls;
 mod huddle;
+mod knowledge;
+mod panic;
 mod right_of_way;
 
 use alloc::vec::Vec;
@@ -14,6 +17,10 @@ use bitflags::bitflags;
 
 pub(crate) use arrival::{begin_order, depart, loosen_huddles};
 pub(crate) use census::{Census, spread};
+pub(crate) use falls::{fell, linger, raise};
+pub(crate) use knowledge::brief;
+pub(crate) use panic::{agitate, alarm, hurried, set_panic};
+pub(crate) use right_of_way::PATIENCE;
 
 use crate::contact::Pair;
 use crate::geometry::{METRE, Unit};
@@ -99,6 +106,8 @@ bitflags! {
         const OVERFLOW = 1 << 7;
         /// It is held up by one who goes round the huddle at the same goal.
         const SKIRTER = 1 << 8;
+        /// Somebody is in its way at all.
+        const BODY = 1 << 9;
     }
 }
 
@@ -123,6 +132,9 @@ pub(crate) struct Reaction {
     /// The rows that are at their goal, or may have got as near as they will.
     arrivals: Vec<usize>,
     census: Census,
+    pushes: falls::Pushes,
+    contagion: panic::Contagion,
+    scouting: knowledge::Scouting,
 }
 
 impl Reaction {
@@ -136,6 +148,12 @@ impl Reaction {
         if state.tick.is_multiple_of(right_of_way::period(outcome.setup.clock).into()) {
             self.feel(outcome, state);
             self.give_way(outcome, state);
+            self.pushes.topple(outcome, state, events);
+        }
+        if state.tick != 0 {
+            falls::recover(outcome, &mut state.agents, events);
+            self.contagion.spread(outcome, state, events);
+            self.scouting.look_around(outcome, state);
         }
         self.arrive(outcome, state, events);
     }

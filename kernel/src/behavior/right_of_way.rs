@@ -23,7 +23,7 @@ const AHEAD: i32 = UNIT / 8;
 /// How long a press lasts after its last touch, in milliseconds.
 const PRESS: i32 = 300;
 /// How long an agent waits behind others before it counts as stalled.
-pub(super) const PATIENCE: i32 = 3000;
+pub(crate) const PATIENCE: i32 = 3000;
 /// How long the right of way may get nowhere before it passes on.
 const TURN: i32 = 8000;
 
@@ -103,10 +103,10 @@ fn wander(clock: Clock, random: &mut Random) -> u16 {
 }
 
 /// The class decides first, then the older order, then the id. Ids are shuffled, or the army that
-/// was spawned first would always win.
+/// was spawned first would always win. Bit 54 is left for panic.
 fn rank_in(class: u64, agents: &Agents, row: usize) -> u64 {
     let (age, id) = (
-        u64::from(!agents.since[row] & 0xFFF_FFFF),
+        u64::from(!agents.since[row] & 0x7FF_FFFF),
         u64::from(!agents.id[row].wrapping_mul(0x1_3C6F) & 0x1_FFFF),
     );
     (class << 55) | (age << 27) | (id << 10) | HOPS
@@ -125,7 +125,8 @@ fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
         }
         _ => 1 + u64::from(setup.traits(agents.profile[row]).priority),
     };
-    rank_in(class, agents, row).max(agents.press_rank[row])
+    let panic = u64::from(class != 0 && class != URGENT && agents.panic.get(row).grips) << 54;
+    (rank_in(class, agents, row) | panic).max(agents.press_rank[row])
 }
 
 impl Reaction {
@@ -173,7 +174,26 @@ impl Reaction {
                     way: nearest.normal,
                     ticks: outcome.setup.clock.ticks(PRESS) + 1,
                 });
+            } else if nearest.distance <= bodies[place].radius
+                && !self.felt[row].contains(Felt::BODY)
+            {
+                self.break_arch(outcome, state, row);
             }
+        }
+    }
+
+    /// Two who are wedged abreast in a door are not in each other's way, so neither presses. Sooner or
+    /// later one of them steps back, and everybody behind has to let it.
+    fn break_arch(&mut self, outcome: &Outcome<'_>, state: &State, row: usize) {
+        let (setup, agents, wish) = (outcome.setup, &state.agents, &outcome.wishes[row]);
+        let is_wedged = agents.stall[row] >= setup.clock.ticks(500)
+            && agents.frustration[row] > STUCK
+            && agents.velocity[row].within(wish.pace / 8)
+            && wish.manner == Manner::Avoiding
+            && !agents.is(row, Course::REACHED | Course::CUT_OFF);
+        if is_wedged && setup.random(state.tick, agents.id[row], Purpose::Arch).below(8) == 0 {
+            let (rank, ticks) = (rank_in(URGENT, agents, row), setup.clock.ticks(500));
+            self.presses.push(Press { row, rank, way: -wish.heading, ticks });
         }
     }
 
@@ -247,7 +267,7 @@ impl Reaction {
         let (setup, agents) = (outcome.setup, &state.agents);
         let (wish, theirs) = (&outcome.wishes[row], &outcome.wishes[other]);
         let sleeps = theirs.manner == Manner::Asleep;
-        self.felt[row] |= if sleeps { Felt::SLEEPER } else { Felt::empty() };
+        self.felt[row] |= if sleeps { Felt::BODY | Felt::SLEEPER } else { Felt::BODY };
         if agents.is_firm(other)
             || matches!(agents.order[row], Order::Follow { leader, .. } if leader.0 == agents.id[other])
         {

@@ -8,10 +8,10 @@ use alloc::vec::Vec;
 
 use super::Desk;
 use super::occupancy::Disc;
-use crate::behavior::release;
+use crate::behavior::{linger, raise, release};
 use crate::geometry::{Point, Rect, mm, shapes};
 use crate::scenario::outline_shapes;
-use crate::state::{Course, Fixtures, Obstacle, Order};
+use crate::state::{Course, Fixtures, Obstacle, Order, Way};
 use crate::terrain::Clearance;
 use crate::{AgentId, DoorId, Event, ObstacleId, Refusal, Vec2, event};
 
@@ -50,6 +50,7 @@ impl Desk<'_> {
         (agents.position[row], agents.velocity[row], agents.waypoint[row], agents.grace[row]) =
             (to, Point::ZERO, to, 0);
         agents.route[row].clear();
+        agents.way.set(row, Way::Undecided);
         release(agents, row);
         agents.unmark(row, Course::SETTLED | Course::PARTIAL);
         if agents.order[row].has_goal() {
@@ -82,6 +83,24 @@ impl Desk<'_> {
                 }
             }
         }
+    }
+
+    /// Raises those who have waited in vain for others to step off them.
+    pub(super) fn end_falls(&mut self) {
+        for row in 0..self.state.agents.down.values().len() {
+            if self.state.agents.down.get(row) == 1 && self.raise(&[row]).is_err() {
+                self.placer = Default::default();
+                self.state.agents.down.set(row, linger(self.setup.clock));
+            }
+        }
+    }
+
+    pub(super) fn raise(&mut self, rows: &[usize]) -> Result<(), Refusal> {
+        let rows: Vec<usize> =
+            rows.iter().copied().filter(|&row| self.state.agents.is_down(row)).collect();
+        self.reshape(&rows, |disc| disc)?;
+        rows.into_iter().for_each(|row| raise(&mut self.state.agents, row, self.events));
+        Ok(())
     }
 
     fn begin_grace(&mut self, row: usize) {
@@ -154,12 +173,12 @@ impl Desk<'_> {
 
     pub(super) fn set_door(&mut self, door: DoorId, open: bool) -> Result<(), Refusal> {
         let index = door.0 as usize;
-        if self.state.globals.fixtures.open[index] == open {
+        if self.state.globals.fixtures.is_open(index) == open {
             return Ok(());
         }
         let door = &self.setup.scenario.doors[index];
         self.refit(Rect::around([door.from.into(), door.to.into()]), |fixtures| {
-            fixtures.open[index] = open
+            fixtures.turns[index] = fixtures.turns[index].wrapping_add(1)
         })
     }
 

@@ -1,10 +1,10 @@
 //! What can be known to be wrong with a command before its tick.
 
-use super::{Action, Goal, Place, Spawn};
+use super::{Action, Area, Goal, Place, Spawn};
 use crate::error::{check_count, check_points, check_range};
 use crate::scenario::check_outline;
 use crate::terrain::Terrain;
-use crate::{ProfileId, Refusal, Scenario, Vec2, ZoneId, limits};
+use crate::{Fx, ProfileId, Refusal, Scenario, Vec2, ZoneId, limits};
 
 /// Checks numbers, and references to the scenario.
 pub(crate) fn check(
@@ -33,7 +33,14 @@ pub(crate) fn check(
         Action::OpenDoor { door } | Action::CloseDoor { door } => {
             scenario.doors.get(door.0 as usize).map(drop).ok_or(Refusal::NoDoor(*door))
         }
-        Action::Remove { .. }
+        Action::Alarm { area: Area::Around(centre, radius) } => check_points([centre])
+            .and(check_range("radius", *radius, Fx::ZERO..=limits::COORDINATE)),
+        Action::Alarm { area: Area::Zone(zone) } => checker.zone(*zone),
+        Action::SetPanic { panic, .. } => check_range("panic", *panic, limits::SHARE),
+        Action::Alarm { area: Area::Everywhere }
+        | Action::Fell { .. }
+        | Action::Raise { .. }
+        | Action::Remove { .. }
         | Action::Stop { .. }
         | Action::Hold { .. }
         | Action::SetTag { .. }

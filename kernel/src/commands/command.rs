@@ -80,6 +80,27 @@ pub enum Action {
     /// Mixes `bytes` of the game's own state into this tick's hash. Each peer passes its own, and
     /// does not send this command.
     Mix { bytes: Vec<u8> },
+    /// Frightens those in `area`: each one's panic rises to between its susceptibility and twice
+    /// that.
+    Alarm { area: Area },
+    /// Sets the `panic` of `agents`, from 0 to 1.
+    SetPanic { agents: Vec<AgentId>, panic: Fx },
+    /// Lays `agents` on the ground, for their profile's time.
+    Fell { agents: Vec<AgentId> },
+    /// Makes those of `agents` who have fallen get up. Bodies that then overlap ease apart.
+    Raise { agents: Vec<AgentId> },
+}
+
+/// Where a command takes effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Area {
+    /// Within so many metres of a point, and with no wall between.
+    Around(Vec2, Fx),
+    /// In a zone.
+    Zone(ZoneId),
+    /// In the whole world.
+    Everywhere,
 }
 
 /// Where an agent is to go.
@@ -193,6 +214,9 @@ macro_rules! subjects {
             | Action::Queue { agents, .. }
             | Action::Patrol { agents, .. }
             | Action::Follow { agents, .. }
+            | Action::SetPanic { agents, .. }
+            | Action::Fell { agents }
+            | Action::Raise { agents }
             | Action::Formation { agents, .. } => $many(agents),
             Action::Teleport { agent, .. }
             | Action::SetTag { agent, .. }
@@ -202,6 +226,7 @@ macro_rules! subjects {
             | Action::RemoveObstacle { .. }
             | Action::OpenDoor { .. }
             | Action::CloseDoor { .. }
+            | Action::Alarm { .. }
             | Action::Mix { .. } => $none,
         }
     };

@@ -12,9 +12,9 @@ mod spawn;
 use alloc::vec::Vec;
 
 pub(crate) use check::check;
-pub use command::{Action, Command, Goal, OnArrival, Place, Spawn};
+pub use command::{Action, Area, Command, Goal, OnArrival, Place, Spawn};
 
-use crate::behavior::{depart, loosen_huddles};
+use crate::behavior::{alarm, brief, depart, fell, loosen_huddles, set_panic};
 use crate::geometry::Point;
 use crate::navigation::Planner;
 use crate::setup::Setup;
@@ -59,6 +59,7 @@ impl<'a> Desk<'a> {
             removed: Vec::new(),
         };
         desk.end_grace();
+        desk.end_falls();
         desk
     }
 
@@ -121,7 +122,8 @@ impl<'a> Desk<'a> {
                 let radius = self.setup.scenario.profiles[usize::from(profile.0)].radius.to_bits();
                 self.reshape(rows, |disc| Disc { radius, profile: profile.0, ..disc })?;
                 each.for_each(|row| {
-                    self.set_speed(row, self.draw_speed(self.state.agents.id[row], profile))
+                    self.set_speed(row, self.draw_speed(self.state.agents.id[row], profile));
+                    brief(self.setup, self.state, row);
                 });
             }
             Action::SetTag { tag, .. } => each.for_each(|row| self.state.agents.tag.set(row, tag)),
@@ -150,12 +152,36 @@ impl<'a> Desk<'a> {
             Action::RemoveObstacle { id } => self.remove_obstacle(id)?,
             Action::OpenDoor { door } => self.set_door(door, true)?,
             Action::CloseDoor { door } => self.set_door(door, false)?,
+            Action::Alarm { area } => self.alarm(area),
+            Action::SetPanic { panic, .. } => each.for_each(|row| {
+                set_panic(&mut self.state.agents, row, panic.to_bits() >> 2, self.events)
+            }),
+            Action::Fell { .. } => {
+                each.for_each(|row| fell(self.setup, &mut self.state.agents, row, self.events))
+            }
+            Action::Raise { .. } => self.raise(rows)?,
             Action::Mix { ref bytes } => {
                 let before = self.state.globals.host.unwrap_or_default();
                 *self.state.globals.host = Some(blake3::keyed_hash(&before, bytes).into());
             }
         }
         Ok(())
+    }
+
+    fn alarm(&mut self, area: Area) {
+        for row in 0..self.state.agents.len() {
+            let position = self.state.agents.position[row];
+            let is_there = match area {
+                Area::Around(centre, radius) => {
+                    self.terrain.sees(position, centre.into(), radius.to_bits())
+                }
+                Area::Zone(zone) => self.terrain.zones().get(zone).contains(position),
+                Area::Everywhere => true,
+            };
+            if is_there && !self.state.agents.is(row, Course::GONE) {
+                alarm(self.setup, self.state, row, self.events);
+            }
+        }
     }
 
     fn remove(&mut self, row: usize) {

@@ -4,12 +4,12 @@ use alloc::vec::Vec;
 use super::occupancy::Disc;
 use super::scatter::Area;
 use super::{Desk, Place, Spawn};
-use crate::behavior::begin_order;
+use crate::behavior::{begin_order, brief};
 use crate::error::check_count;
 use crate::geometry::{Point, Unit};
 use crate::math::Purpose;
 use crate::navigation::{Destination, Patch, zone_patches};
-use crate::state::{Aim, Course, Order, Row};
+use crate::state::{Aim, Course, Order, Panic, Row};
 use crate::terrain::Clearance;
 use crate::{Agent, AgentId, AgentState, Event, Goal, ProfileId, Refusal, event, limits};
 
@@ -80,7 +80,10 @@ impl Desk<'_> {
             });
             let row = agents.len() - 1;
             begin_order(self.state.tick, agents, row, order.unwrap_or((Order::Idle, position)));
+            let panic = self.setup.temper(model.profile).panic.to_bits() >> 2;
+            agents.panic.set(row, Panic::default().changed_to(panic));
             self.events.push(Event::Spawned(Agent::at(agents, row)));
+            brief(self.setup, self.state, row);
             event::report_zones(
                 self.terrain.zones(),
                 AgentId(id),

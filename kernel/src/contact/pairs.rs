@@ -105,7 +105,8 @@ fn pair(crowd: &Crowd, setup: &Setup, places: [u32; 2]) -> Option<Pair> {
     );
     let is_ours = (class(other.reach), first) < (class(one.reach), second);
     let rests = (one.manner == Manner::Asleep) & (other.manner == Manner::Asleep);
-    if !is_ours | rests | !offset.within(one.reach + other.reach)
+    let lies = (one.manner == Manner::Fallen) | (other.manner == Manner::Fallen);
+    if !is_ours | rests | lies | !offset.within(one.reach + other.reach)
         || !setup.collide(one.profile, other.profile)
     {
         return None;

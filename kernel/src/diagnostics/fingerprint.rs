@@ -7,7 +7,7 @@
 
 use alloc::vec::Vec;
 
-use crate::state::{Agents, Words};
+use crate::state::{Agents, Words, mix};
 use crate::{AgentId, World};
 
 const PRIME: u64 = (1 << 32) - 5;
@@ -26,7 +26,7 @@ pub struct Fingerprint {
 /// result can be kept until one of them does change. The rest are the third tier.
 const SLOW: [&[&str]; 2] = [
     &["id", "tag", "profile", "radius", "speed", "grace"],
-    &["order", "goal", "waypoint", "route"],
+    &["order", "goal", "waypoint", "route", "mind"],
 ];
 
 /// Takes fingerprints, reusing its memory and what has not changed.
@@ -50,10 +50,14 @@ impl Words for Tier<'_> {
     #[inline]
     fn column(&mut self, name: &str, words: impl Iterator<Item = u64>) {
         if tier_of(name) == self.0 {
-            // One-to-one in the row and in the word, so a change to a single field always shows.
-            for (row, word) in self.1.iter_mut().zip(words) {
-                *row = (row.rotate_left(27) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-            }
+            self.1.iter_mut().zip(words).for_each(|(row, word)| *row = mix(*row, word));
+        }
+    }
+
+    fn sparse_column(&mut self, name: &str, words: impl Iterator<Item = u64>) {
+        if tier_of(name) == self.0 {
+            let rows = self.1.iter_mut().zip(words).filter(|&(_, word)| word != 0);
+            rows.for_each(|(row, word)| *row = mix(*row, word));
         }
     }
 }

@@ -61,7 +61,7 @@ impl Trial {
     }
 
     /// The commands that end whatever keeps a crowd from coming to rest: orders with no end or a remote one, agents
-    /// that cannot be moved, and the slowest speeds.
+    /// that cannot be moved, the slowest speeds, panic and falls.
     pub fn ceasefire(world: &World) -> Vec<Command> {
         let (agents, queues) = (&world.state.agents, &world.state.globals.queues);
         let is_endless = |&id: &AgentId| {
@@ -90,7 +90,10 @@ impl Trial {
         };
         let endless = world.agents().map(|agent| agent.id).filter(is_endless).collect();
         let slow = world.agents().filter(|agent| agent.speed < 1).map(|agent| agent.id).collect();
+        let all = || world.agents().map(|agent| agent.id).collect();
         alloc::vec![
+            Action::SetPanic { agents: all(), panic: Fx::ZERO }.into(),
+            Action::Raise { agents: all() }.into(),
             Action::Stop { agents: endless }.into(),
             Action::SetSpeed { agents: slow, speed: ratio(1, 1) }.into()
         ]

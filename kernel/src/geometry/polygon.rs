@@ -14,6 +14,13 @@ pub(crate) fn double_area(ring: &[Point]) -> i128 {
     edges(ring).map(|edge| i128::from(edge.a.cross(edge.b))).sum()
 }
 
+/// Twice the area of some rings over their perimeter: the width of a strip, half that of a square.
+pub(crate) fn thickness(rings: &[&[Point]]) -> i32 {
+    let edges = rings.iter().flat_map(|ring| edges(ring));
+    let perimeter: i128 = edges.map(|edge| i128::from((edge.b - edge.a).length())).sum();
+    (rings.iter().map(|ring| double_area(ring)).sum::<i128>() / perimeter.max(1)) as i32
+}
+
 /// The point of a convex anticlockwise ring, or of its inside, that is nearest to `point`.
 pub(crate) fn nearest_in_convex(ring: &[Point], point: Point) -> Point {
     if ring.len() > 2 && edges(ring).all(|edge| edge.side(point) > 0) {

@@ -8,6 +8,14 @@ pub(crate) enum Purpose {
     Speed,
     Spot,
     Detour,
+    Arch,
+    Pause,
+    Alarm,
+    Wobble,
+    Fall,
+    Knowledge,
+    Portal,
+    Bewilderment,
 }
 
 /// Random numbers as a function of (seed; tick, agent, purpose, draw).

@@ -81,9 +81,7 @@ pub(crate) fn zone_patches(mesh: &Mesh, terrain: &Terrain, zone: ZoneId) -> Vec<
         mesh.cells_in(crate::geometry::Rect::around(piece.iter().copied()), |cell| {
             let ring = polygon::intersect_convex(mesh.ring(cell), piece);
             // The rounding of a sliver could put its middle outside the zone.
-            let perimeter: i128 =
-                polygon::edges(&ring).map(|edge| i128::from((edge.b - edge.a).length())).sum();
-            if polygon::double_area(&ring) > perimeter * i128::from(mm(1)) {
+            if polygon::thickness(&[&ring]) > mm(1) {
                 patches.push(Patch { cell, ring });
             }
         });

@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 
 use crate::execution::Workers;
 use crate::geometry::{METRE, Point, Segment, Unit, mm, root};
-use crate::setup::Setup;
+use crate::setup::{Setup, is_due};
 use crate::state::{Agents, COARSE, Course, Order, State, coarse};
 use crate::terrain::{Clearance, TOLERANCE, Terrain};
-use crate::{ZoneId, behavior, limits};
+use crate::{Model, ZoneId, behavior, limits};
 
 /// What an agent would do if it were alone.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,9 +19,13 @@ pub(crate) struct Wish {
     pub top_speed: i32,
     /// The least urgency to steer with: it need not look beyond its goal.
     pub urgency: u16,
+    /// Panic shortens its horizon, by an urgency of this many 1/32 Hz.
+    pub haste: u8,
     /// How far off its waypoint is, in quarter metres.
     pub leeway: u8,
     pub manner: Manner,
+    /// What steers it in this tick.
+    pub model: Model,
     news: News,
 }
 
@@ -33,6 +37,8 @@ pub(crate) enum Manner {
     Avoiding,
     /// It is driven or gives way, and so heeds walls only.
     Heedless,
+    /// It lies on the ground, and touches nobody.
+    Fallen,
 }
 
 /// What following has found out about the route.
@@ -133,7 +139,7 @@ struct Follower<'a> {
 impl<'a> Follower<'a> {
     fn new(setup: &'a Setup, state: &'a State, terrain: &'a Terrain) -> Self {
         // Lines of sight are dear, so each agent checks its own about four times a second.
-        let period = u32::from(setup.clock.ticks(200)).next_power_of_two();
+        let period = setup.clock.period(200);
         Self { setup, agents: &state.agents, terrain, tick: state.tick, period }
     }
 
@@ -142,13 +148,15 @@ impl<'a> Follower<'a> {
         let agents = self.agents;
         if agents.is(row, Course::SETTLED) {
             return Wish::default();
+        } else if agents.is_down(row) {
+            return Wish { manner: Manner::Fallen, ..Wish::default() };
         }
         let factor = self.terrain.zones().speed_factor(agents.position[row]).to_bits();
         let here = |speed: i32| {
             ((i64::from(speed) * i64::from(factor)) >> 16).min(limits::SPEED.end().to_bits().into())
                 as i32
         };
-        let top_speed = here(agents.speed[row]);
+        let top_speed = here(behavior::hurried(self.setup, agents, row));
         let still = Wish { top_speed, manner: Manner::Avoiding, ..Wish::default() };
         if agents.press_way[row] != Unit::NONE {
             return Wish {
@@ -192,7 +200,7 @@ impl<'a> Follower<'a> {
         let (position, waypoint) = (agents.position[row], agents.waypoint[row]);
         let mut distance;
         (wish.heading, distance) = (waypoint - position).polar();
-        let is_due = self.tick.wrapping_add(agents.id[row]) & (self.period - 1) == 0;
+        let is_due = is_due(self.tick, agents.id[row], self.period);
         let step = clock.per_tick(wish.pace);
         if distance <= CORNER_LOOKOUT.max(2 * step)
             && let Some(&next) = agents.route[row].last()
@@ -246,6 +254,16 @@ impl<'a> Follower<'a> {
             // 65° off, so that it keeps to the huddle's edge and takes the first gap.
             let sin = if agents.is(row, Course::SKIRTING_LEFT) { 14_849 } else { -14_849 };
             (wish.heading, wish.leeway) = (wish.heading.turned(Unit { x: 6924, y: sin }), 0);
+        }
+        if !agents.is(row, Course::REACHED | Course::SKIRTING | Course::CUT_OFF)
+            && agents.order[row].has_goal()
+            && agents.grace[row] == 0
+        {
+            // The last steps to an exact place, and getting out of an overlap, are for ORCA.
+            wish.model = self.setup.traits(agents.profile[row]).model;
+            if agents.panic.get(row).grips {
+                behavior::agitate(self.setup, self.tick, agents, row, &mut wish);
+            }
         }
         wish
     }

@@ -8,6 +8,7 @@ mod meshes;
 mod plan;
 mod route;
 mod search;
+mod wayfinding;
 
 pub(crate) use destination::{Destination, Patch, zone_patches};
 pub(crate) use follow::{Manner, Wish, follow_routes, wish_of};

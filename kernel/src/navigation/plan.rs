@@ -13,10 +13,12 @@ use super::lane::Lane;
 use super::meshes::Meshes;
 use super::route::pull_taut;
 use super::search::Search;
+use super::wayfinding::{Wayfinder, attractor};
 use crate::behavior::{Census, spread};
 use crate::geometry::{METRE, Point, Rect, Segment};
-use crate::state::{Agents, Aim, COARSE, Course, Order, State, anchor_at};
-use crate::terrain::{Clearance, TOLERANCE, Terrain};
+use crate::setup::{Setup, share_of};
+use crate::state::{Agents, Aim, COARSE, Course, Order, State, Way, anchor_at};
+use crate::terrain::{Clearance, Rooms, TOLERANCE, Terrain};
 use crate::{AgentId, Event};
 
 /// From this many agents with one aim, they share a search.
@@ -47,6 +49,7 @@ pub(crate) struct Planner {
     pub meshes: Meshes,
     shared: BTreeMap<Key, Search>,
     lone: Search,
+    wayfinder: Wayfinder,
     census: Census,
     requests: Vec<usize>,
     portals: Vec<Segment>,
@@ -78,6 +81,7 @@ impl Planner {
     /// Serves those with no usable route first, and in turn, until `budget` is spent.
     pub fn plan(
         &mut self,
+        setup: &Setup,
         state: &mut State,
         terrain: &Terrain,
         budget: u64,
@@ -109,7 +113,13 @@ impl Planner {
                 *state.globals.planning_cursor = state.agents.id[row];
                 break;
             }
-            let found = self.route(state, terrain, row);
+            let found = match self.route_to_portal(setup, state, terrain, row) {
+                Ok(found) => found,
+                Err(wasted) => {
+                    spent += u64::from(wasted);
+                    self.route(state, terrain, row)
+                }
+            };
             spent += u64::from(found.work);
             let agents = &mut state.agents;
             if found.flags.contains(Course::CUT_OFF)
@@ -139,6 +149,43 @@ impl Planner {
             agents.route[row].clear();
             agents.route[row].extend(rest.iter().rev());
         }
+    }
+
+    /// The route to the next portal, for an agent that goes room by room and has one to go to.
+    /// Otherwise the work that it took to find that out.
+    fn route_to_portal(
+        &mut self,
+        setup: &Setup,
+        state: &mut State,
+        terrain: &Terrain,
+        row: usize,
+    ) -> Result<Found, u32> {
+        let agents = &state.agents;
+        let goes_by_rooms = |_: &&Rooms| {
+            setup.temper(agents.profile[row]).finds_way()
+                && matches!(agents.order[row], Order::Point { .. } | Order::Zones { .. })
+                && !agents.is(row, Course::REACHED)
+        };
+        let rooms = setup.rooms.as_ref().filter(goes_by_rooms).ok_or(0u32)?;
+        self.wayfinder.decide(setup, rooms, state, row);
+        let (agents, mut work) = (&state.agents, self.wayfinder.work + 2);
+        let end = attractor(rooms, state, row, agents.way.get(row).ahead().ok_or(work)?);
+        if is_straight(
+            terrain,
+            Segment::new(agents.position[row], end),
+            Clearance::of(agents.radius[row]),
+        ) {
+            self.corners.clear();
+            self.corners.push(end);
+        } else {
+            let found = self.search(state, terrain, row, Aim::Point(end));
+            work += found.work;
+            if found.flags.contains(Course::CUT_OFF) {
+                state.agents.way.set(row, Way::Direct);
+                return Err(work);
+            }
+        }
+        Ok(Found { flags: Course::PARTIAL, work })
     }
 
     fn route(&mut self, state: &mut State, terrain: &Terrain, row: usize) -> Found {
@@ -220,9 +267,8 @@ impl Planner {
         );
         flags.set(Course::PARTIAL, !whole);
         if members >= STREAM {
-            // Multiples of the golden ratio fill the width evenly, whichever ids are there.
-            let share = (agents.id[row].wrapping_mul(0x9E37_79B9) >> 24) as i32;
-            let lane = Lane { width: spread(area, 5).min(32 * radius), share };
+            let lane =
+                Lane { width: spread(area, 5).min(32 * radius), share: share_of(agents.id[row]) };
             tested += lane.widen(destination, clearance, start.point, &mut self.corners, whole);
         }
         if !(start.point - position).within(radius / 4) {

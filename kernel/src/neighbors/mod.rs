@@ -17,8 +17,8 @@ pub(crate) use walls::WallSides;
 use crate::geometry::{METRE, Point, Rect};
 use crate::navigation::{Manner, Wish};
 use crate::setup::Setup;
-use crate::state::{Agents, COARSE};
-use crate::steering;
+use crate::state::{Agents, COARSE, coarse};
+use crate::{Model, steering};
 
 /// A row is 2^this raw units high.
 const ROW: u32 = 17;
@@ -26,9 +26,14 @@ const ROW: u32 = 17;
 const COLUMN: u32 = 13;
 
 /// What lanes gather of a neighbour: x, y, its velocity as two halves in 1/1024 m/s, and its
-/// radius in 1/4096 m below its priority, two flags, and its heading in thirds, three bits each.
+/// radius in 1/4096 m below a flag, its priority, two more flags, and its heading in thirds, three
+/// bits each.
 pub(crate) type Record = [i32; 4];
 
+/// In a record's last word: the radius.
+pub(crate) const RADIUS: i32 = 0x7FFF;
+/// In a record's last word: the body lies on the ground.
+pub(crate) const FALLEN: i32 = 1 << 15;
 /// In a record's last word: the body will not take its share of the avoiding.
 pub(crate) const UNYIELDING: i32 = 1 << 24;
 /// In a record's last word: the body is at rest.
@@ -46,6 +51,7 @@ pub(crate) struct Body {
     pub reach: i32,
     pub profile: u16,
     pub manner: Manner,
+    pub model: Model,
 }
 
 #[derive(Debug, Default)]
@@ -123,6 +129,29 @@ impl Crowd {
         Point::new(self.records[place][0], self.records[place][1])
     }
 
+    /// To the nearest 1/1024 m/s.
+    #[inline]
+    pub fn velocity(&self, place: usize) -> Point {
+        let word = self.records[place][2];
+        coarse([word as i16, (word >> 16) as i16])
+    }
+
+    /// Where a body wishes to go, in thirds.
+    #[inline]
+    pub fn heading(&self, place: usize) -> Point {
+        let flags = self.records[place][3];
+        Point::new((flags << 3) >> 29, flags >> 29)
+    }
+
+    /// The rows of the agents that were within `distance` of `centre` before this tick's step.
+    #[inline]
+    pub fn rows_near(&self, centre: Point, distance: i32) -> impl Iterator<Item = usize> {
+        let places = self.windows(centre, distance).flatten();
+        places
+            .filter(move |&place| (self.position(place) - centre).within(distance))
+            .map(|place| self.bodies[place].agent as usize)
+    }
+
     /// From the lowest row with a body to the highest.
     pub fn row_numbers(&self) -> Range<i32> {
         self.rows.numbers()
@@ -160,6 +189,8 @@ fn record(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Record {
     let flags = match wish.manner {
         Manner::Asleep => UNYIELDING | ASLEEP,
         Manner::Heedless => UNYIELDING,
+        Manner::Fallen => UNYIELDING | ASLEEP | FALLEN,
+        Manner::Avoiding if wish.model != Model::Orca => UNYIELDING,
         Manner::Avoiding => 0,
     };
     let third = |part: i16| (3 * i32::from(part) + (1 << 13)) >> 14;
@@ -188,5 +219,6 @@ fn body(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Body {
         reach: radius + stride.max(radius / 4),
         profile,
         manner: wish.manner,
+        model: wish.model,
     }
 }

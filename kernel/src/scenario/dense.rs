@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::error::check_range;
+use crate::error::{check_optional, check_range};
 use crate::math::ratio;
 use crate::{Fx, Refusal, limits};
 
@@ -48,7 +48,7 @@ impl Default for Dense {
 
 impl Dense {
     pub(super) fn check(&self) -> Result<(), Refusal> {
-        self.cell_size.map_or(Ok(()), |size| check_range("cell_size", size, limits::CELL_SIZE))?;
+        check_optional("cell_size", self.cell_size, limits::CELL_SIZE)?;
         check_range("max_cover", self.max_cover, limits::COVER)?;
         check_range("min_cover", self.min_cover, *limits::COVER.start()..=self.max_cover)?;
         check_range("labels", self.labels, limits::LABELS)?;

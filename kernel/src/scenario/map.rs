@@ -45,6 +45,11 @@ impl Polygon {
         alloc::vec![a, Vec2 { x: b.x, y: a.y }, b, Vec2 { x: a.x, y: b.y }]
     }
 
+    pub(crate) fn of(shape: &Shape) -> Self {
+        let public = |ring: &Vec<Point>| ring.iter().map(|&point| point.into()).collect();
+        Self { outline: public(&shape[0]), holes: shape[1..].iter().map(public).collect() }
+    }
+
     fn rings(&self) -> impl Iterator<Item = &Vec<Vec2>> {
         core::iter::once(&self.outline).chain(&self.holes)
     }
@@ -90,12 +95,7 @@ impl Map {
         if runs.is_empty() {
             return Err(Refusal::Degenerate);
         }
-        let public = |ring: &Vec<Point>| ring.iter().map(|&point| point.into()).collect();
-        let polygon = |shape: &Shape| Polygon {
-            outline: public(&shape[0]),
-            holes: shape[1..].iter().map(public).collect(),
-        };
-        Ok(Self::new(shapes::union(runs.iter().map(|run| &run[..])).iter().map(polygon)))
+        Ok(Self::new(shapes::union(runs.iter().map(|run| &run[..])).iter().map(Polygon::of)))
     }
 
     pub(super) fn check(&self) -> Result<(), Refusal> {

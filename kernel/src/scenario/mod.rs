@@ -1,8 +1,10 @@
 //! What a world is made from: plain data, the same on every peer.
 
 mod dense;
+mod forces;
 mod map;
 mod profile;
+mod temper;
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -10,8 +12,10 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 pub use dense::Dense;
+pub use forces::{Forces, QueueShape};
 pub use map::{Map, Polygon};
 pub use profile::{Model, Navigation, Profile};
+pub use temper::{Perception, Temper};
 
 use crate::error::{check_count, check_points, check_range};
 use crate::{
@@ -47,6 +51,8 @@ pub struct Scenario {
     pub search_budget: Option<u32>,
     /// How dense crowds move.
     pub dense: Dense,
+    /// How far agents see and hear.
+    pub perception: Perception,
 }
 
 impl Default for Scenario {
@@ -62,6 +68,7 @@ impl Default for Scenario {
             schedule: Vec::new(),
             search_budget: None,
             dense: Dense::default(),
+            perception: Perception::default(),
         }
     }
 }
@@ -114,6 +121,7 @@ impl Scenario {
             .map_err(at(Part::Settings))?;
         self.map.check().map_err(at(Part::Map))?;
         self.dense.check().map_err(at(Part::Dense))?;
+        self.perception.check().map_err(at(Part::Perception))?;
         for (id, profile) in (0..).zip(&self.profiles) {
             profile.check().map_err(at(Part::Profile(ProfileId(id))))?;
         }

@@ -3,7 +3,8 @@ use core::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::check_range;
+use super::{Forces, Temper};
+use crate::error::{check_optional, check_range};
 use crate::math::ratio;
 use crate::{Fx, Refusal, limits};
 
@@ -44,6 +45,10 @@ pub struct Profile {
     pub extroversion: Option<Fx>,
     /// From −1 to 1, and by default derived likewise.
     pub carefulness: Option<Fx>,
+    /// What counts if its model is [`Model::Forces`].
+    pub forces: Forces,
+    /// Its panic, and what it knows.
+    pub temper: Temper,
 }
 
 /// A steering model: how a preferred velocity and the neighbours become a velocity.
@@ -54,6 +59,9 @@ pub enum Model {
     /// Van den Berg, Guy, Lin and Manocha, *Reciprocal n-body Collision Avoidance*.
     #[default]
     Orca,
+    /// Pelechano, Allbeck and Badler, *Controlling Individual Agents in High-Density Crowd
+    /// Simulation*.
+    Forces,
 }
 
 /// How a goal becomes a preferred velocity.
@@ -91,22 +99,23 @@ impl Profile {
             turn_rate: None,
             extroversion: None,
             carefulness: None,
+            forces: Forces::default(),
+            temper: Temper::default(),
         }
     }
 
     pub(super) fn check(&self) -> Result<(), Refusal> {
-        let optional = |key, value: Option<Fx>, range| {
-            value.map_or(Ok(()), |value| check_range(key, value, range))
-        };
+        self.forces.check()?;
+        self.temper.check()?;
         check_range("radius", self.radius, limits::RADIUS)?;
         check_range("speed", *self.speed.start(), limits::SPEED)?;
         check_range("speed", *self.speed.end(), *self.speed.start()..=*limits::SPEED.end())?;
-        optional("neighbor_distance", self.neighbor_distance, limits::NEIGHBOR_DISTANCE)?;
+        check_optional("neighbor_distance", self.neighbor_distance, limits::NEIGHBOR_DISTANCE)?;
         check_range("max_neighbors", self.max_neighbors, limits::MAX_NEIGHBORS)?;
         check_range("horizon", self.horizon, limits::HORIZON)?;
-        optional("acceleration", self.acceleration, limits::ACCELERATION)?;
-        optional("extroversion", self.extroversion, limits::TRAIT)?;
-        optional("carefulness", self.carefulness, limits::TRAIT)?;
-        optional("turn_rate", self.turn_rate, limits::TURN_RATE)
+        check_optional("acceleration", self.acceleration, limits::ACCELERATION)?;
+        check_optional("extroversion", self.extroversion, limits::TRAIT)?;
+        check_optional("carefulness", self.carefulness, limits::TRAIT)?;
+        check_optional("turn_rate", self.turn_rate, limits::TURN_RATE)
     }
 }

@@ -110,6 +110,12 @@ impl Packed for Unit {
     }
 }
 
+/// Hashes one more word into `hash`. It is one-to-one in either, so a single change always shows.
+#[inline]
+pub(crate) fn mix(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(27) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
 impl Field for Vec<Point> {
     fn write(values: &[Self], bytes: &mut Vec<u8>) {
         for points in values {
@@ -123,10 +129,7 @@ impl Field for Vec<Point> {
     }
 
     fn word(&self) -> u64 {
-        let mix = |word: u64, point: &Point| {
-            (word.rotate_left(29) ^ point.pack()).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-        };
-        self.iter().fold(self.len() as u64, mix)
+        self.iter().map(|point| point.pack()).fold(self.len() as u64, mix)
     }
 
     fn heap_bytes(&self) -> usize {

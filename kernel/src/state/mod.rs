@@ -5,7 +5,10 @@
 
 mod field;
 mod flow;
+mod gait;
+mod mind;
 mod order;
+mod sparse;
 mod tracked;
 mod validate;
 
@@ -18,8 +21,12 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use field::Field;
+pub(crate) use field::mix;
 pub(crate) use flow::{DenseCell, Flow, Throng};
+pub(crate) use gait::{Gait, Rule};
+pub(crate) use mind::{Mind, Panic, Way};
 pub(crate) use order::{ANCHOR, Aim, COARSE, Course, Order, anchor_at, coarse};
+use sparse::Sparse;
 use tracked::{Column, Tracked};
 
 use crate::geometry::{Point, Unit};
@@ -27,71 +34,86 @@ use crate::navigation::Purchase;
 use crate::{AgentId, AgentState, LoadError, ObstacleId, ZoneId, codec};
 
 macro_rules! columns {
-    ($($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {
+    (
+        $($(#[$doc:meta])* $name:ident: $kind:ty,)*
+        ;
+        $($(#[$sparse_doc:meta])* $sparse:ident: $sparse_kind:ty,)*
+    ) => {
         /// The agents, as columns. A row is an index into each, and is not kept across ticks.
         #[derive(Debug, Default)]
         pub(crate) struct Agents {
             $($(#[$doc])* pub $name: Column<$kind>,)*
+            $($(#[$sparse_doc])* pub $sparse: Sparse<$sparse_kind>,)*
         }
 
-        /// One agent's values.
+        /// One agent's values, but for the sparse ones.
         pub(crate) struct Row {
             $(pub $name: $kind,)*
         }
 
         impl Agents {
-            pub const NAMES: &[&str] = &[$(stringify!($name),)*];
+            pub const NAMES: &[&str] = &[$(stringify!($name),)* $(stringify!($sparse),)*];
 
             pub fn push(&mut self, row: Row) {
                 $(self.$name.push(row.$name);)*
+                $(self.$sparse.grow();)*
             }
 
             /// Drops `rows`, which rise.
             pub fn remove(&mut self, rows: &[usize]) {
                 $(remove(&mut self.$name, rows);)*
+                $(self.$sparse.remove(rows);)*
             }
 
             /// Each field of one agent, as text.
             pub fn show(&self, row: usize) -> Vec<(&'static str, String)> {
-                alloc::vec![$((stringify!($name), self.$name[row].show()),)*]
+                alloc::vec![
+                    $((stringify!($name), self.$name[row].show()),)*
+                    $((stringify!($sparse), self.$sparse.values.get(row).cloned().unwrap_or_default().show()),)*
+                ]
             }
 
             pub fn bytes(&self) -> usize {
-                0 $(+ self.$name.iter().map(|value| size_of_val(value) + value.heap_bytes()).sum::<usize>())*
+                0 $(+ bytes_of(&self.$name))* $(+ bytes_of(&self.$sparse.values))*
             }
 
             /// Shows `visit` each column in turn, as one word for each agent.
             pub fn words(&self, visit: &mut impl Words) {
                 $(visit.column(stringify!($name), self.$name.iter().map(Field::word));)*
+                $(visit.sparse_column(stringify!($sparse), self.$sparse.values.iter().map(Field::word));)*
             }
 
             pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
-                [$(self.$name.known_digest(),)*].into_iter()
+                [$(self.$name.known_digest(),)* $(self.$sparse.values.known_digest(),)*].into_iter()
             }
 
             fn digests(&mut self, scratch: &mut Vec<u8>, mut visit: impl FnMut([u8; 32])) {
                 $(visit(self.$name.digest(scratch, |values, bytes| Field::write(values, bytes)));)*
+                $(visit(self.$sparse.values.digest(scratch, |values, bytes| Field::write(values, bytes)));)*
             }
 
             fn write(&self, bytes: &mut Vec<u8>) {
                 bytes.extend((self.len() as u32).to_le_bytes());
                 $(Field::write(&self.$name, bytes);)*
+                $(self.$sparse.write(bytes);)*
             }
 
             fn read(bytes: &mut &[u8]) -> Option<Self> {
                 let count = u32::read(bytes)?;
                 $(let $name = Column::new((0..count).map(|_| Field::read(bytes)).collect::<Option<_>>()?);)*
-                Some(Self { $($name,)* })
+                $(let $sparse = Sparse::read(bytes, count)?;)*
+                Some(Self { $($name,)* $($sparse,)* })
             }
         }
 
         impl Clone for Agents {
             fn clone(&self) -> Self {
-                Self { $($name: self.$name.clone(),)* }
+                Self { $($name: self.$name.clone(),)* $($sparse: self.$sparse.clone(),)* }
             }
 
             fn clone_from(&mut self, source: &Self) {
                 $(self.$name.clone_from(&source.$name);)*
+                $(self.$sparse.copy(&source.$sparse);)*
             }
         }
     };
@@ -128,6 +150,15 @@ columns! {
     press_ticks: u16,
     /// Ticks left to ease out of an overlap that a command made.
     grace: u8,
+    ;
+    gait: Gait,
+    /// While it lies on the ground, the ticks until it gets up whoever stands on it.
+    down: u16,
+    panic: Panic,
+    mind: Mind,
+    way: Way,
+    /// One more than the id of the leader whom it follows through the building.
+    guide: u32,
 }
 
 macro_rules! globals {
@@ -195,8 +226,14 @@ globals! {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Fixtures {
     pub obstacles: BTreeMap<ObstacleId, Obstacle>,
-    /// For each door.
-    pub open: Vec<bool>,
+    /// For each door, how often it has been shut or opened, counting from open.
+    pub turns: Vec<u32>,
+}
+
+impl Fixtures {
+    pub fn is_open(&self, door: usize) -> bool {
+        self.turns[door].is_multiple_of(2)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -216,6 +253,9 @@ pub(crate) struct Queue {
 /// Reads columns as plain numbers.
 pub(crate) trait Words {
     fn column(&mut self, name: &str, words: impl Iterator<Item = u64>);
+
+    /// The default is the word zero. A column that is not in use has no words.
+    fn sparse_column(&mut self, name: &str, words: impl Iterator<Item = u64>);
 }
 
 #[derive(Debug, Default)]
@@ -310,11 +350,20 @@ impl Agents {
         self.route[row].first().copied().unwrap_or(self.waypoint[row])
     }
 
+    #[inline]
+    pub fn is_down(&self, row: usize) -> bool {
+        self.down.get(row) != 0
+    }
+
     /// Whether others cannot make it give way.
     #[inline]
     pub fn is_firm(&self, row: usize) -> bool {
         self.order[row] == Order::Hold || self.speed[row] == 0
     }
+}
+
+fn bytes_of<T: Field>(values: &[T]) -> usize {
+    values.iter().map(|value| size_of_val(value) + value.heap_bytes()).sum()
 }
 
 fn remove<T>(column: &mut Vec<T>, rows: &[usize]) {

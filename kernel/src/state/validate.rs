@@ -1,6 +1,6 @@
 //! A save may come from another player. Nothing in it is stepped before it has passed here.
 
-use super::{Order, State, anchor_at, coarse};
+use super::{Order, State, Way, anchor_at, coarse};
 use crate::geometry::{Point, UNIT, Unit};
 use crate::setup::Setup;
 use crate::{Fx, LoadError, limits};
@@ -44,7 +44,8 @@ impl State {
             |velocity: &Point| fits(velocity, 2 * top_speed) && velocity.within(top_speed / 8 * 9);
         need(agents.velocity.iter().all(is_velocity), "a velocity is out of range")?;
         need(
-            agents.facing.iter().chain(&*agents.press_way).all(is_unit),
+            agents.facing.iter().chain(&*agents.press_way).all(is_unit)
+                && agents.gait.values().iter().all(|gait| is_unit(&gait.heading)),
             "a direction is too long",
         )?;
 
@@ -55,6 +56,17 @@ impl State {
                 && flow.throngs.iter().all(|throng| is_velocity(&throng.velocity))
                 && flow.cells.iter().all(|cell| fits(&coarse(cell.velocity), top_speed / 8 * 9)),
             "a dense crowd is invalid",
+        )?;
+
+        let portals = setup.rooms.as_ref().map_or(0, |rooms| rooms.portals.len());
+        let is_way = |&way: &Way| {
+            let passage = if let Way::Past(passage) = way { Some(passage) } else { way.ahead() };
+            passage.is_none_or(|passage| (passage.portal() as usize) < portals)
+        };
+        need(agents.way.values().iter().all(is_way), "a portal is unknown")?;
+        need(
+            agents.mind.values().iter().all(|mind| mind.doors.is_sorted_by(|a, b| a.0 < b.0)),
+            "a mind's doors are out of order",
         )?;
 
         let queued = || globals.queues.values().flat_map(|queue| &queue.next);
@@ -84,7 +96,7 @@ impl State {
             "an obstacle has no extent",
         )?;
         need(
-            globals.fixtures.open.len() == scenario.doors.len(),
+            globals.fixtures.turns.len() == scenario.doors.len(),
             "the doors are not the scenario's",
         )?;
         let is_set = |set: &alloc::vec::Vec<crate::ZoneId>| {

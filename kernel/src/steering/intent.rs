@@ -36,7 +36,8 @@ pub(crate) fn pack(
     let halves = |low: i32, high: i32| (low & 0xFFFF) | (high << 16);
     let velocity = wish.heading.times(wish.pace >> COARSE);
     let count = if wish.manner == Manner::Avoiding { traits.max_neighbors } else { 0 };
-    let urgency = traits.urgency.max(wish.urgency.into()).min(MOST_URGENT);
+    let urgency =
+        (traits.urgency.max(wish.urgency.into()) + (i32::from(wish.haste) << 3)).min(MOST_URGENT);
     [
         halves(velocity.x, velocity.y),
         halves(

@@ -1,5 +1,6 @@
 //! The steering phase: from wishes and neighbours to the steps that agents try.
 
+mod forces;
 mod intent;
 mod limits;
 mod orca;
@@ -12,28 +13,32 @@ use alloc::vec::Vec;
 
 use fearless_simd::{Simd, SimdBase, dispatch, i32x8};
 
+pub(crate) use forces::Manners;
 pub(crate) use intent::pack;
 
+use crate::Model;
 use crate::execution::Workers;
 use crate::geometry::{METRE, Point, Unit};
-use crate::lanes::{BATCH, Batch, Lanes};
+use crate::lanes::{BATCH, Batch, Lanes, Pair};
 use crate::navigation::Wish;
 use crate::neighbors::{ASLEEP, Crowd, Lookout, Nearest, WallSides};
 use crate::setup::Setup;
-use crate::state::{Agents, COARSE};
+use crate::state::{Agents, COARSE, Gait, Rule, State};
 use crate::terrain::Clearance;
 use intent::Intent;
 use orca::{Disc, MOST_WALLS, Orca};
 use program::OPEN;
 
-/// Up to eight agents of one row who are awake. Spare lanes repeat the last.
+/// Up to eight agents of one row and one model who are awake. Spare lanes repeat the last.
 #[derive(Debug, Default)]
 struct Squad {
+    model: Model,
     places: Batch,
     len: usize,
     /// The x and the y, in 1/1024 m/s.
     velocities: [Batch; 2],
     facings: [Batch; 2],
+    gaits: [Gait; BATCH],
 }
 
 #[derive(Debug, Default)]
@@ -45,13 +50,16 @@ pub(crate) struct Steering {
 /// What steering reads.
 pub(crate) struct Scene<'a> {
     pub setup: &'a Setup,
+    pub state: &'a State,
+    pub wishes: &'a [Wish],
     pub crowd: &'a Crowd,
     pub walls: &'a WallSides,
 }
 
 impl Steering {
     pub fn steer(&mut self, scene: &Scene<'_>, workers: &Workers) {
-        self.muster(scene.crowd);
+        self.squads.clear();
+        scene.setup.models.iter().for_each(|&model| self.muster(scene.crowd, model));
         workers.split(&mut self.squads, 32, |_, squads| match workers.level {
             Some(level) => dispatch!(level, simd => in_vectors(simd, scene, squads)),
             None => scene.steer(0, squads),
@@ -62,7 +70,7 @@ impl Steering {
     /// own limits cost an agent comes off its wish, so that it does not feel hindered by that.
     pub fn deliver(
         &self,
-        Scene { setup, crowd, .. }: &Scene<'_>,
+        (setup, crowd): (&Setup, &Crowd),
         steps: &mut Vec<Point>,
         wishes: &mut [Wish],
         agents: &mut Agents,
@@ -70,7 +78,9 @@ impl Steering {
         steps.clear();
         steps.resize(crowd.bodies.len(), Point::ZERO);
         let facings = &mut agents.facing[..];
-        for Squad { places, len, velocities: [vx, vy], facings: [fx, fy] } in &self.squads {
+        for Squad { places, len, velocities: [vx, vy], facings: [fx, fy], gaits, .. } in
+            &self.squads
+        {
             for (lane, place) in places.iter().map(|&place| place as usize).enumerate().take(*len) {
                 let (row, traits) =
                     (crowd.bodies[place].agent as usize, setup.traits(crowd.bodies[place].profile));
@@ -94,18 +104,26 @@ impl Steering {
                     let wish = &mut wishes[row];
                     wish.pace = (wish.pace - wish.heading.along(wanted - velocity).max(0)).max(0);
                 }
+                if setup.models.len() > 1 {
+                    agents.gait.set(row, gaits[lane]);
+                    // Standing by choice is no hindrance.
+                    if gaits[lane].rule != Rule::None && !gaits[lane].is_overdue {
+                        wishes[row].pace = 0;
+                    }
+                }
                 (steps[place], facings[row]) = (setup.clock.step(velocity), facing);
             }
         }
     }
 
-    fn muster(&mut self, crowd: &Crowd) {
-        self.squads.clear();
+    fn muster(&mut self, crowd: &Crowd, model: Model) {
         for row in crowd.row_numbers().map(|number| crowd.row(number)) {
             self.awake.clear();
             self.awake.extend(
-                row.filter(|&place| crowd.records[place][3] & ASLEEP == 0)
-                    .map(|place| place as i32),
+                row.filter(|&place| {
+                    crowd.records[place][3] & ASLEEP == 0 && crowd.bodies[place].model == model
+                })
+                .map(|place| place as i32),
             );
             let mut rest = &self.awake[..];
             while let Some(&first) = rest.first() {
@@ -116,7 +134,7 @@ impl Steering {
                 };
                 let last = (0..rest.len().min(BATCH)).rfind(is_near).unwrap_or(0);
                 let places = core::array::from_fn(|lane| rest[lane.min(last)]);
-                self.squads.push(Squad { places, len: last + 1, ..Squad::default() });
+                self.squads.push(Squad { model, places, len: last + 1, ..Squad::default() });
                 rest = &rest[last + 1..];
             }
         }
@@ -141,6 +159,18 @@ impl Scene<'_> {
                 intent.count.store(&mut lookout.count[lane..]);
             }
             nearest.find(lanes, crowd, self.setup, &lookout);
+            if squad.model != Model::Orca {
+                self.steer_singly(squad, &lookout, nearest.places());
+                for lane in (0..squad.len).step_by(L::WIDTH) {
+                    let intent = Intent::gather(lanes, &crowd.intents, &squad.places[lane..]);
+                    let [x, y] = &squad.velocities;
+                    let velocity = Pair { x: lanes.load(&x[lane..]), y: lanes.load(&y[lane..]) };
+                    limits::trail(&intent, velocity, self.setup.clock)
+                        .store(&mut squad.facings, lane);
+                }
+                continue;
+            }
+
             let wall_count = if self.walls.places.is_empty() {
                 0
             } else {
@@ -162,6 +192,22 @@ impl Scene<'_> {
                 velocity.store(&mut squad.velocities, lane);
                 limits::trail(&intent, velocity, self.setup.clock).store(&mut squad.facings, lane);
             }
+        }
+    }
+
+    /// For the models whose rules branch too much for lanes.
+    #[inline(never)]
+    fn steer_singly(&self, squad: &mut Squad, lookout: &Lookout, neighbors: &[Batch]) {
+        for lane in 0..squad.len {
+            let own = squad.places[lane];
+            let neighbors =
+                neighbors.iter().map(|places| places[lane]).filter(|&place| place != own);
+            let neighbors = neighbors.map(|place| place as usize);
+            let velocity;
+            (velocity, squad.gaits[lane]) =
+                forces::steer(self, own as usize, lookout.range[lane], neighbors);
+            squad.velocities[0][lane] = velocity.x / (1 << COARSE);
+            squad.velocities[1][lane] = velocity.y / (1 << COARSE);
         }
     }
 

@@ -7,13 +7,14 @@ use super::intent::Intent;
 use super::program::{HalfPlane, OPEN, solve};
 use crate::geometry::UNIT;
 use crate::lanes::{Batch, Inverse, Lanes, Pair, sqrt};
-use crate::neighbors::{ASLEEP, MOST_NEIGHBORS, Record, UNYIELDING};
+use crate::neighbors::{ASLEEP, FALLEN, MOST_NEIGHBORS, RADIUS, Record, UNYIELDING};
 
 /// The walls that steering heeds. Contact holds a body off all.
 pub(super) const MOST_WALLS: usize = 4;
 /// The urgency of the shortest horizon, a tenth of a second.
 pub(super) const MOST_URGENT: i32 = 2560;
-/// Those at rest step aside when touched, so they are avoided only at short range.
+/// Those at rest step aside when touched, so they are avoided only at short range. Whoever is
+/// more urgent than this steps over the fallen.
 const SLEEPER_URGENCY: i32 = 512;
 
 pub(super) struct Disc<L> {
@@ -78,14 +79,18 @@ impl<L: Lanes> Cone<L> {
         let distance = long.pick(inverse.root() << 4, inverse.root());
         let relative = own.velocity.minus(other.velocity);
         // Bodies that overlap only must not close in. Parting them is for contact.
-        let radii = ((own.flags & 0xFFFF) + (other.flags & 0xFFFF)).least(distance);
+        let touching = (own.flags & RADIUS) + (other.flags & RADIUS);
+        let (radii, is_upon) =
+            (touching.least(distance), distance.below(touching - (touching >> 3)));
+        let steps_over = zero.below(other.flags & FALLEN)
+            & (is_upon | zero.splat(SLEEPER_URGENCY).below(urgency));
         let urgency = (other.flags & ASLEEP)
             .equals(zero)
             .pick(urgency, urgency.most(zero.splat(SLEEPER_URGENCY)));
         self.relative = Pair { x: self.axis.along(relative), y: self.axis.left().along(relative) };
         self.sin = inverse.divide(long.pick(radii >> 4, radii)).least(zero.splat(UNIT));
         (self.centre, self.radius) = ((distance * urgency) >> 10, (radii * urgency) >> 10);
-        (self.flags, self.is_nobody) = (other.flags, other.place.equals(own.place));
+        (self.flags, self.is_nobody) = (other.flags, other.place.equals(own.place) | steps_over);
     }
 
     #[inline(always)]

@@ -4,6 +4,8 @@
 
 mod buckets;
 mod clearance;
+mod narrows;
+mod rooms;
 mod walls;
 mod zones;
 
@@ -11,6 +13,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 pub(crate) use clearance::Clearance;
+pub(crate) use rooms::{Passage, Rooms};
 pub(crate) use walls::Wall;
 pub(crate) use zones::Zones;
 
@@ -83,7 +86,7 @@ impl Terrain {
         let bounds = |rings: &Arc<[Vec<Point>]>| Rect::around(rings.iter().flatten().copied());
         self.obstacle_buckets =
             Buckets::of_rects(&self.obstacles.iter().map(bounds).collect::<Vec<_>>());
-        let doors = self.ground.doors.iter().zip(&fixtures.open).filter(|(_, open)| !**open);
+        let doors = self.ground.doors.iter().zip(0..).filter(|&(_, door)| !fixtures.is_open(door));
         self.shut_doors = doors.clone().count();
         let rings = self.obstacles.iter().flat_map(|rings| rings.iter().map(Vec::as_slice));
         self.placed = Walls::new(doors.map(|(door, _)| &door[..]).chain(rings));
@@ -164,6 +167,12 @@ impl Terrain {
     /// Whether `path` runs into the face of a wall. Coming out of one does not count.
     pub fn blocks(&self, path: Segment) -> bool {
         self.any_wall_along(path, 0, |wall| enters(path, wall))
+    }
+
+    /// Whether `to` is within `range` of `from`, and no wall is between them.
+    #[inline]
+    pub fn sees(&self, from: Point, to: Point, range: i32) -> bool {
+        (to - from).within(range) && !self.blocks(Segment::new(from, to))
     }
 
     /// Whether `path` runs into a wall of the map or a shut door. Obstacles do not count, nor

@@ -13,7 +13,7 @@ pub(crate) struct Region {
     /// Convex and anticlockwise.
     pub pieces: Vec<Vec<Point>>,
     pub border: Vec<Segment>,
-    /// Twice the area over the perimeter: the width of a strip, half that of a square.
+
     pub thickness: i32,
     pub cost: Fx,
     speed_factor: Fx,
@@ -23,16 +23,13 @@ impl Region {
     fn new(zone: &Zone) -> Self {
         let shapes = outline_shapes(&zone.outline);
         let border: Vec<Segment> = shapes::rings(&shapes).flat_map(polygon::edges).collect();
-        let perimeter: i128 =
-            border.iter().map(|edge| i128::from((edge.b - edge.a).length())).sum();
-        let double_area: i128 = shapes::rings(&shapes).map(polygon::double_area).sum();
         Self {
             bounds: Rect::around(border.iter().map(|edge| edge.a)),
             is_box: border.len() == 4
                 && border.iter().all(|edge| edge.a.x == edge.b.x || edge.a.y == edge.b.y),
             pieces: shapes.iter().flat_map(shapes::convex_pieces).collect(),
             border,
-            thickness: (double_area / perimeter.max(1)) as i32,
+            thickness: polygon::thickness(&shapes::rings(&shapes).collect::<Vec<_>>()),
             cost: zone.cost,
             speed_factor: zone.speed_factor,
         }

@@ -1,5 +1,6 @@
 //! The world, and the tick as the list of its phases.
 
+mod building;
 mod crowds;
 mod query;
 mod save;
@@ -8,6 +9,7 @@ use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+pub use building::{Portal, Room};
 pub use crowds::{Crowd, GridCell, Personality};
 pub use query::{Path, WallHit};
 
@@ -138,12 +140,14 @@ impl World {
             commands::check(&command.action, scenario, &terrain).map_err(refuse)?;
         }
         let (mut state, mut planner) = (State::default(), Planner::default());
-        state.globals.fixtures.open = scenario.doors.iter().map(|door| door.open).collect();
+        let setup = Arc::new(Setup::new(scenario, &terrain));
+        state.globals.fixtures.turns =
+            scenario.doors.iter().map(|door| (!door.open).into()).collect();
         terrain.furnish(&state.globals.fixtures);
         for profile in &scenario.profiles {
             planner.meshes.get(&terrain, Clearance::of(profile.radius.to_bits()));
         }
-        let (setup, workers) = (Arc::new(Setup::new(scenario)), Workers::new());
+
         Ok(Self {
             setup,
             state,
@@ -151,7 +155,7 @@ impl World {
             events: Vec::new(),
             terrain,
             planner,
-            workers,
+            workers: Workers::new(),
             work: Work::default(),
             fault: None,
         })
@@ -224,6 +228,7 @@ impl World {
         let budget =
             self.setup.scenario.search_budget.unwrap_or((self.state.agents.len() as u32).max(8192));
         self.planner.plan(
+            &self.setup,
             &mut self.state,
             &self.terrain,
             budgets * u64::from(budget),
@@ -253,7 +258,9 @@ impl World {
     }
 
     pub(crate) fn is_anybody_awake(&self) -> bool {
-        self.state.agents.course.iter().any(|course| !course.contains(Course::SETTLED))
+        let agents = &self.state.agents;
+        agents.panic.is_used()
+            || agents.course.iter().any(|course| !course.contains(Course::SETTLED))
     }
 
     fn find_neighbors(&mut self) {
@@ -264,9 +271,9 @@ impl World {
 
     fn steer(&mut self) {
         let Work { wishes, crowd, walls, steering, contact, .. } = &mut self.work;
-        let scene = Scene { setup: &self.setup, crowd, walls };
-        steering.steer(&scene, &self.workers);
-        steering.deliver(&scene, &mut contact.steps, wishes, &mut self.state.agents);
+        let (setup, state) = (&*self.setup, &self.state);
+        steering.steer(&Scene { setup, state, wishes, crowd, walls }, &self.workers);
+        steering.deliver((setup, crowd), &mut contact.steps, wishes, &mut self.state.agents);
     }
 
     fn move_bodies(&mut self) {

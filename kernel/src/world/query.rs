@@ -192,7 +192,8 @@ impl World {
 
     /// Whether a door is open, if it exists.
     pub fn is_open(&self, door: DoorId) -> Option<bool> {
-        self.state.globals.fixtures.open.get(door.0 as usize).copied()
+        let (fixtures, door) = (&self.state.globals.fixtures, door.0 as usize);
+        (door < fixtures.turns.len()).then(|| fixtures.is_open(door))
     }
 
     /// The ends of every wall: of the map, of obstacles and of shut doors. The walkable side is on

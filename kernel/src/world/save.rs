@@ -56,8 +56,8 @@ fn difference(scenario: &Scenario, one: &Fixtures, other: &Fixtures) -> Option<R
     let doors = scenario
         .doors
         .iter()
-        .zip(one.open.iter().zip(&other.open))
-        .filter(|(_, (one, other))| one != other);
+        .zip(0..)
+        .filter(|&(_, door)| one.is_open(door) != other.is_open(door));
     let only_in = [(one, other), (other, one)].into_iter().flat_map(|(these, those)| {
         these.obstacles.iter().filter(|&(id, obstacle)| those.obstacles.get(id) != Some(obstacle))
     });

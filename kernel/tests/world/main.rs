@@ -6,9 +6,11 @@ mod crowds;
 mod determinism;
 mod jams;
 mod orders;
+mod panic;
 mod paths;
 mod queries;
 mod refusals;
+mod rooms;
 
 use lockstride::diagnostics::Checker;
 use lockstride::{

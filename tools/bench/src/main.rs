@@ -3,6 +3,7 @@
 mod changes;
 mod dense;
 mod logs;
+mod models;
 mod peer;
 mod scenes;
 mod speed;
@@ -39,6 +40,8 @@ enum Part {
     Changes,
     /// Dense crowds, beside plain steering
     Dense,
+    /// Each steering model, beside ORCA
+    Models,
     /// Recording, seeking and bisecting
     Logs,
 }
@@ -82,6 +85,7 @@ fn main() -> Result<()> {
             Part::Speed => speed::run(&options)?,
             Part::Changes => changes::run(&options)?,
             Part::Dense => dense::run(&options)?,
+            Part::Models => models::run(&options)?,
             Part::Logs => logs::run(&options)?,
         }
     }

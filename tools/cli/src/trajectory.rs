@@ -36,13 +36,14 @@ pub fn state_name(state: AgentState) -> &'static str {
         AgentState::Moving => "moving",
         AgentState::Arrived => "arrived",
         AgentState::Unreachable => "unreachable",
+        AgentState::Fallen => "fallen",
         _ => "waiting",
     }
 }
 
 impl Trajectory {
     pub fn new(mut out: Output, every: u32) -> io::Result<Self> {
-        writeln!(out, "tick,id,x,y,radius,state")?;
+        writeln!(out, "tick,id,x,y,radius,state,panic")?;
         Ok(Self { out, every, sampled: None })
     }
 
@@ -75,10 +76,11 @@ impl Trajectory {
         let (x, y) = (Metres(agent.position.x, east), Metres(agent.position.y, north));
         writeln!(
             self.out,
-            "{},{},{x},{y},{},{state}",
+            "{},{},{x},{y},{},{state},{:.2}",
             world.tick(),
             agent.id,
-            Metres(agent.radius, 0)
+            Metres(agent.radius, 0),
+            agent.panic
         )
     }
 }

@@ -35,6 +35,12 @@ const SCENES: &[BuiltIn] = scenes! {
     "four-groups-xl",
     "dominance",
     "avoid-or-join",
+    "lanes",
+    "queue",
+    "pushing",
+    "panic",
+    "impatience",
+    "evacuation" + "evacuation.wkt",
 };
 
 impl BuiltIn {

@@ -26,6 +26,7 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
     let top = document.nowhere();
     let (map, map_entry) = table::<schema::Map>(document, &mut root, "map", &mut problems);
     let (dense, dense_entry) = table::<schema::Dense>(document, &mut root, "dense", &mut problems);
+    let (perception, perception_entry) = table(document, &mut root, "perception", &mut problems);
     let mut profiles = keep(document.named::<schema::Profile>(&mut root, "profile"), &mut problems);
     let zones = keep(document.named::<schema::Zone>(&mut root, "zone"), &mut problems);
     let doors = keep(document.named::<schema::Door>(&mut root, "door"), &mut problems);
@@ -67,6 +68,8 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
         &mut problems,
     );
     scenario.dense = problems.note(tuning::dense(&dense, &dense_entry)).unwrap_or_default();
+    scenario.perception =
+        problems.note(tuning::perception(&perception, &perception_entry)).unwrap_or_default();
     scenario.zones = keep(
         zones.iter().map(|(name, table, entry)| zone(name, table, entry, names.origin)),
         &mut problems,
@@ -82,6 +85,7 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
         settings: settings_entry,
         map: map_entry,
         dense: dense_entry,
+        perception: perception_entry,
         profiles: entries(profiles),
         zones: entries(zones),
         doors: entries(doors),

@@ -1,6 +1,8 @@
 //! From `[[spawn]]` and `[[event]]` tables to scheduled commands.
 
-use lockstride::{Action, AgentId, Command, ObstacleId, Place, PlayerId, Spawn, Vec2, limits};
+use lockstride::{
+    Action, AgentId, Area, Command, ObstacleId, Place, PlayerId, Spawn, Vec2, limits,
+};
 
 use crate::compile::{Names, number};
 use crate::document::Entry;
@@ -170,7 +172,22 @@ commands! { |entry, names|
     remove_obstacle(id) => Action::RemoveObstacle { id: ObstacleId(*id) },
     open_door(name) => Action::OpenDoor { door: names.door(name)? },
     close_door(name) => Action::CloseDoor { door: names.door(name)? },
+    alarm(table) => Action::Alarm { area: area(table, names)? },
+    set_panic(table) => Action::SetPanic { agents: ids(&table.agents)?, panic: table.panic.fixed("panic")? },
+    fell(agents) => Action::Fell { agents: ids(agents)? },
+    raise(agents) => Action::Raise { agents: ids(agents)? },
     mix(text) => Action::Mix { bytes: text.clone().into_bytes() },
+}
+
+fn area(table: &schema::Alarm, names: &Names) -> Result<Area, String> {
+    Ok(match (table.at, table.radius, &table.zone) {
+        (Some(at), Some(radius), None) => {
+            Area::Around(names.origin.place(at.0)?, radius.fixed("radius")?)
+        }
+        (None, None, Some(zone)) => Area::Zone(names.zone(zone)?),
+        (None, None, None) => Area::Everywhere,
+        _ => return Err("give `at` and `radius`, or `zone`, or nothing for everywhere".into()),
+    })
 }
 
 fn ids(agents: &Agents) -> Result<Vec<AgentId>, String> {

@@ -57,6 +57,7 @@ struct Origins {
     settings: Entry,
     map: Entry,
     dense: Entry,
+    perception: Entry,
     profiles: Vec<Entry>,
     zones: Vec<Entry>,
     doors: Vec<Entry>,
@@ -114,6 +115,7 @@ impl Scene {
         let entry = match error.part {
             Part::Map => Some(&origins.map),
             Part::Dense => Some(&origins.dense),
+            Part::Perception => Some(&origins.perception),
             Part::Profile(id) => origins.profiles.get(usize::from(id.0)),
             Part::Zone(id) => origins.zones.get(id.0 as usize),
             Part::Door(id) => origins.doors.get(id.0 as usize),

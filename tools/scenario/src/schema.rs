@@ -1,6 +1,6 @@
 //! The tables of a scenario file, as they are written.
 
-use lockstride::{Model, Navigation, OnArrival};
+use lockstride::{Model, Navigation, OnArrival, QueueShape};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -18,6 +18,8 @@ pub(crate) struct Settings {
     _map: Option<IgnoredAny>,
     #[serde(rename = "dense")]
     _dense: Option<IgnoredAny>,
+    #[serde(rename = "perception")]
+    _perception: Option<IgnoredAny>,
     #[serde(rename = "profile")]
     _profile: Option<IgnoredAny>,
     #[serde(rename = "zone")]
@@ -41,6 +43,14 @@ pub(crate) struct Dense {
     pub incompressibility: Option<Number>,
     pub avoid_distance: Option<Number>,
     pub layers: Option<Vec<u8>>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table like [perception]")]
+pub(crate) struct Perception {
+    pub sight: Option<Number>,
+    pub earshot: Option<Number>,
+    pub portal_width: Option<Number>,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -69,6 +79,25 @@ pub(crate) struct Profile {
     pub turn_rate: Option<Number>,
     pub extroversion: Option<Number>,
     pub carefulness: Option<Number>,
+
+    pub queue: Option<QueueShape>,
+    pub personal_space: Option<Number>,
+    pub waiting_radius: Option<Number>,
+    pub waiting_time: Option<Number>,
+    pub stopping_time: Option<Number>,
+    pub starting_time: Option<Number>,
+    pub keep_right: Option<Number>,
+
+    pub panic: Option<Number>,
+    pub panic_susceptibility: Option<Number>,
+    pub panic_speed: Option<Number>,
+    pub panic_time: Option<Number>,
+    pub balance: Option<Number>,
+    pub fall_time: Option<Number>,
+    pub knowledge: Option<Number>,
+    pub impatience: Option<Number>,
+    pub leader: Option<bool>,
+    pub communicates: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -175,6 +204,8 @@ actions! {
     Formation { agents: Agents, to: Exactly<2> }
     Drive { agent: u32, velocity: Exactly<2> }
     AddObstacle { id: u64, rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>> }
+    Alarm { at: Option<Exactly<2>>, radius: Option<Number>, zone: Option<String> }
+    SetPanic { agents: Agents, panic: Number }
     Event {
         tick: u32,
         player: Option<u16>,
@@ -198,6 +229,10 @@ actions! {
         remove_obstacle: Option<u64>,
         open_door: Option<String>,
         close_door: Option<String>,
+        alarm: Option<Alarm>,
+        set_panic: Option<SetPanic>,
+        fell: Option<Agents>,
+        raise: Option<Agents>,
         mix: Option<String>
     }
 }

@@ -1,7 +1,7 @@
 //! The tables that are lists of parameters: profiles, and the settings of a model.
 
 use lockstride::math::ratio;
-use lockstride::{Dense, Profile};
+use lockstride::{Dense, Perception, Profile};
 
 use crate::compile::number;
 use crate::document::Entry;
@@ -32,6 +32,15 @@ pub(crate) fn profile(
         plain model navigation max_neighbors priority;
         numbers radius neighbor_distance horizon acceleration turn_rate extroversion carefulness
     }
+    let Profile { forces, temper, .. } = &mut profile;
+    assign! { forces, table, entry;
+        plain queue;
+        numbers personal_space waiting_radius waiting_time stopping_time starting_time keep_right
+    }
+    assign! { temper, table, entry;
+        plain leader communicates;
+        numbers panic panic_susceptibility panic_speed panic_time balance fall_time knowledge impatience
+    }
     if let Some(speed) = table.speed {
         let [least, most] = match speed {
             schema::Range::One(speed) => [speed; 2],
@@ -53,6 +62,12 @@ pub(crate) fn dense(table: &schema::Dense, entry: &Entry) -> Result<Dense, Probl
     }
     dense.layers = bits(entry, "layers", table.layers.as_deref())?.unwrap_or(dense.layers);
     Ok(dense)
+}
+
+pub(crate) fn perception(table: &schema::Perception, entry: &Entry) -> Result<Perception, Problem> {
+    let mut perception = Perception::default();
+    assign! { perception, table, entry; plain; numbers sight earshot portal_width }
+    Ok(perception)
 }
 
 /// A list of layers as a bit each.

@@ -70,6 +70,16 @@ fn a_mistake_is_told_with_its_line_and_its_cause() {
             "[dense]\nenabled = true\nmin_cover = 0.7",
             "5: min_cover is 0.7, but must be from 0.01 to 0.55",
         ),
+        ("[perception]\nsight = 99", "4: sight is 99, but must be from 0 to 60"),
+        ("[profile.default]\nknowledge = 2", "4: knowledge is 2, but must be from 0 to 1"),
+        (
+            "[profile.default]\nqueue = 'wyde'",
+            "4: queue: unknown value `wyde`; did you mean `wide`?",
+        ),
+        (
+            "[[event]]\ntick = 5\nalarm = { at = [1, 1] }",
+            "5: give `at` and `radius`, or `zone`, or nothing for everywhere",
+        ),
         ("[dense]\nenable = true", "4: unknown key `enable`; did you mean `enabled`?"),
         ("[profile.default]\ncarefulness = 2", "4: carefulness is 2, but must be from -1 to 1"),
         ("[profile.default]\nradius = 1e300", "4: radius: 1e300 is not a usable number"),
@@ -239,6 +249,10 @@ fn every_command_can_be_an_event() {
         "remove_obstacle = 1",
         "close_door = 'front'",
         "open_door = 'front'",
+        "alarm = { at = [1, 1], radius = 3 }",
+        "set_panic = { agents = 0, panic = 0.5 }",
+        "fell = 1",
+        "raise = 1",
         "mix = 'text'",
         "remove = 2",
     ];

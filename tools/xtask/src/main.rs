@@ -90,7 +90,11 @@ fn snapshots() -> Result<()> {
         |line: &str| output(&mut cargo(&format!("run --quiet --bin lockstride -- {line}")));
     for name in lockstride("scenes")?.lines().filter_map(|line| line.split_whitespace().next()) {
         // Every platform replays these, most under emulation, so the largest scenes get few ticks.
-        let ticks = if name.starts_with("four-groups") { 12 } else { 600 };
+        let ticks = match name {
+            "evacuation" => 330,
+            _ if name.starts_with("four-groups") => 12,
+            _ => 600,
+        };
         lockstride(&format!(
             "run {name} --ticks {ticks} --keyframe-every 0 --record snapshots/logs/{name}.log"
         ))?;

@@ -1,6 +1,6 @@
 use lockstride::AgentId;
 
-use crate::{finish, mean, run, scene, xy};
+use crate::{AS_IT_IS, finish, mean, run, scene, xy};
 
 /// How much farther past the middle of the street the western crowd's foremost third has got than
 /// the eastern's, ten seconds after they met.
@@ -31,7 +31,7 @@ fn a_bold_crowd_pushes_into_a_shy_one_and_equal_crowds_hold_each_other() {
 #[test]
 fn the_shy_turn_early_the_outgoing_late_and_the_careless_walk_through() {
     for seed in 0..5 {
-        let mut world = scene("avoid-or-join", seed, &[]);
+        let mut world = scene("avoid-or-join", seed, AS_IT_IS);
         let starts: Vec<f64> = world.agents().map(|agent| xy(&agent).0).collect();
         // For each walker, how far from the crowd it left its line, and the most who were round it.
         let (mut turns, mut company) = ([None; 9], [0; 9]);

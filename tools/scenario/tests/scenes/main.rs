@@ -1,15 +1,18 @@
 //! Each built-in scene that shows an effect, measured against a control.
 
 mod dense;
+mod forces;
+mod temper;
 
 use lockstride::{Agent, World};
 use lockstride_scenario::Loader;
 
+const AS_IT_IS: &[&str] = &[];
+
 /// A built-in scene with a seed, and with some keys changed.
-fn scene(name: &str, seed: u64, changes: &[&str]) -> World {
-    let seed = format!("seed={seed}");
-    let loader =
-        changes.iter().chain([&&*seed]).fold(Loader::new(), |loader, change| loader.set(*change));
+fn scene(name: &str, seed: u64, changes: &[impl AsRef<str>]) -> World {
+    let loader = Loader::new().set(format!("seed={seed}"));
+    let loader = changes.iter().fold(loader, |loader, change| loader.set(change.as_ref()));
     loader.built_in(name).unwrap().world().unwrap()
 }
 
@@ -39,4 +42,9 @@ fn xy(agent: &Agent) -> (f64, f64) {
 fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let values: Vec<f64> = values.into_iter().collect();
     values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// `key=value` for each of some profiles.
+fn for_profiles(profiles: &[&str], change: &str) -> Vec<String> {
+    profiles.iter().map(|profile| format!("profile.{profile}.{change}")).collect()
 }

@@ -1,0 +1,49 @@
+//! What steering by forces remembers of an agent.
+
+use super::field::Packed;
+use crate::geometry::Unit;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Gait {
+    /// The direction of the last tick's forces; none if it was not steered by them.
+    pub heading: Unit,
+    /// In 1/1024 m/s, below 2¹⁵.
+    pub speed: u16,
+    pub rule: Rule,
+    /// Until the rule lapses, below 2¹³.
+    pub ticks: u16,
+    /// It has waited long enough, and has not got going since.
+    pub is_overdue: bool,
+}
+
+/// What keeps an agent from walking.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Rule {
+    #[default]
+    None,
+    Stopping,
+    Waiting,
+}
+
+impl Packed for Gait {
+    const BYTES: usize = 8;
+
+    #[inline]
+    fn pack(self) -> u64 {
+        self.heading.pack()
+            | (u64::from(self.speed) << 32)
+            | (u64::from(self.is_overdue) << 47)
+            | (u64::from(self.ticks) << 48)
+            | ((self.rule as u64) << 61)
+    }
+
+    fn unpack(word: u64) -> Option<Self> {
+        Some(Self {
+            heading: Unit::unpack(word)?,
+            speed: (word >> 32) as u16 & 0x7FFF,
+            is_overdue: (word >> 47) & 1 == 1,
+            ticks: (word >> 48) as u16 & 0x1FFF,
+            rule: *[Rule::None, Rule::Stopping, Rule::Waiting].get((word >> 61) as usize)?,
+        })
+    }
+}

@@ -1,0 +1,86 @@
+use alloc::vec::Vec;
+
+use super::field::Field;
+use super::tracked::Column;
+
+/// A column that takes no memory, and no time to hash, until some agent leaves the default.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sparse<T> {
+    rows: usize,
+    /// Empty, or a value for each row.
+    pub(super) values: Column<T>,
+}
+
+impl<T: Field + Default> Sparse<T> {
+    /// Whether some agent may have other than the default.
+    #[inline]
+    pub fn is_used(&self) -> bool {
+        !self.values.is_empty()
+    }
+
+    /// Every row's value, or none if it is not [used](Self::is_used).
+    #[inline]
+    pub fn values(&self) -> &[T] {
+        &self.values
+    }
+
+    #[inline]
+    pub fn get(&self, row: usize) -> T
+    where
+        T: Copy,
+    {
+        self.values.get(row).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn set(&mut self, row: usize, value: T) {
+        if self.values.get(row).map_or_else(|| value != T::default(), |old| value != *old) {
+            *self.edit(row) = value;
+        }
+    }
+
+    #[inline]
+    pub fn edit(&mut self, row: usize) -> &mut T {
+        if !self.is_used() {
+            self.values.resize(self.rows, T::default());
+        }
+        &mut self.values[row]
+    }
+
+    /// Goes out of use if everybody has the default.
+    pub fn prune(&mut self) {
+        if self.is_used() && self.values.iter().all(|value| *value == T::default()) {
+            self.values.clear();
+        }
+    }
+
+    pub(super) fn grow(&mut self) {
+        self.rows += 1;
+        if self.is_used() {
+            self.values.push(T::default());
+        }
+    }
+
+    pub(super) fn remove(&mut self, rows: &[usize]) {
+        self.rows -= rows.len();
+        if self.is_used() {
+            super::remove(&mut self.values, rows);
+        }
+    }
+
+    pub(super) fn copy(&mut self, source: &Self) {
+        self.rows = source.rows;
+        self.values.clone_from(&source.values);
+    }
+
+    pub(super) fn write(&self, bytes: &mut Vec<u8>) {
+        bytes.push(self.is_used().into());
+        Field::write(&self.values, bytes);
+    }
+
+    pub(super) fn read(bytes: &mut &[u8], rows: u32) -> Option<Self> {
+        let count = [0, rows].get(usize::from(u8::read(bytes)?)).copied()?;
+        let values = (0..count).map(|_| T::read(bytes)).collect::<Option<_>>()?;
+        Some(Self { rows: rows as usize, values: Column::new(values) })
+    }
+}

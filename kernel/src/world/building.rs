@@ -1,0 +1,63 @@
+//! Questions about rooms, and who knows them.
+
+use alloc::vec::Vec;
+
+use super::World;
+use crate::terrain::{Rooms, Terrain};
+use crate::{AgentId, DoorId, Polygon, Vec2};
+
+/// A part of the map that portals set off from the rest.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Room {
+    /// Its ground.
+    pub floor: Polygon,
+    /// Its ways out.
+    pub portals: Vec<Portal>,
+}
+
+/// A door or a narrowing that leads out of a room.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Portal {
+    /// With the room on their left.
+    pub ends: [Vec2; 2],
+    /// The other room's place among the [`rooms`](World::rooms).
+    pub beyond: u32,
+    /// The door, if it is one.
+    pub door: Option<DoorId>,
+}
+
+impl World {
+    /// The rooms of the map. They never change. Unless some profile goes room by room, they are
+    /// derived anew at each call.
+    pub fn rooms(&self) -> Vec<Room> {
+        let scenario = self.scenario();
+        let derive = || Some(Rooms::new(scenario, &Terrain::new(scenario).ok()?));
+        let derived = if self.setup.rooms.is_none() { derive() } else { None };
+        let Some(rooms) = self.setup.rooms.as_ref().or(derived.as_ref()) else { return Vec::new() };
+        let portal = |&passage| {
+            let line = rooms.line(passage);
+            Portal {
+                ends: [line.a.into(), line.b.into()],
+                beyond: rooms.beyond(passage),
+                door: rooms.portal(passage).door.map(DoorId),
+            }
+        };
+        (0..)
+            .zip(&rooms.shapes)
+            .map(|(room, shape)| Room {
+                floor: Polygon::of(shape),
+                portals: rooms.exits(room).iter().map(portal).collect(),
+            })
+            .collect()
+    }
+
+    /// Whether an agent knows a room, given by its place among the [`rooms`](Self::rooms), if the
+    /// agent is in the world.
+    pub fn knows_room(&self, id: AgentId, room: u32) -> Option<bool> {
+        let (agents, row) = (&self.state.agents, self.state.agents.find(id)?);
+        let knows = || agents.mind.values().get(row).is_some_and(|mind| mind.knows(room));
+        Some(!self.setup.temper(agents.profile[row]).finds_way() || knows())
+    }
+}
