@@ -42,10 +42,13 @@ pub use execution::Simd;
 pub use ids::{AgentId, DoorId, ObstacleId, PlayerId, ProfileId, ZoneId};
 pub use math::{Angle, Fx, Vec2};
 pub use scenario::{
-    Dense, Door, Forces, Map, Model, Navigation, Perception, Polygon, Profile, QueueShape,
-    Scenario, Temper, Zone,
+    Crowding, Dense, Door, Effort, Forces, Map, Model, Navigation, Perception, Polygon, Profile,
+    QueueShape, Scenario, Temper, Zone,
 };
-pub use world::{Crowd, GridCell, Path, Personality, Phase, Portal, Report, Room, WallHit, World};
+pub use world::{
+    Crowd, GridCell, NavigationField, Path, Personality, Phase, Portal, Report, Room, WallHit,
+    World,
+};
 
 /// How scenarios, saves and logs are laid out as bytes.
 pub const FORMAT_VERSION: u32 = 1;

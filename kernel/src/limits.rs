@@ -42,6 +42,12 @@ pub const SPACE: RangeInclusive<Fx> = Fx::ZERO..=ratio(8, 1);
 pub const PAUSE: RangeInclusive<Fx> = Fx::ZERO..=ratio(30, 1);
 /// The angle within which an agent keeps right, in degrees.
 pub const KEEP_RIGHT: RangeInclusive<Fx> = Fx::ZERO..=ratio(45, 1);
+/// The weight of a change of speed, or of a turn.
+pub const EFFORT: RangeInclusive<Fx> = ratio(1, 100)..=ratio(100, 1);
+/// Agents to the square metre.
+pub const DENSITY: RangeInclusive<Fx> = Fx::ZERO..=ratio(50, 1);
+/// The speed that an agent wishes for in the thickest crowd, in metres a second.
+pub const MIN_SPEED: RangeInclusive<Fx> = ratio(1, 20)..=ratio(24, 1);
 /// A level or a share, such as panic or knowledge.
 pub const SHARE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1, 1);
 /// The time for which panic or a fall lasts, in seconds.
@@ -58,3 +64,5 @@ pub const POLYGON_VERTICES: u32 = 4096;
 pub const PROFILES: u32 = 4096;
 /// Goals that one agent has queued, or patrols between.
 pub const QUEUED_GOALS: u32 = 1024;
+/// Navigation fields at once. On a large map there are fewer.
+pub const FIELDS: u32 = 64;

@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use crate::dense::{Disposition, Grid};
 use crate::geometry::{METRE, Point, Unit};
 use crate::math::{Purpose, Random};
-use crate::steering::Manners;
+use crate::steering::{Manners, Pacing, Weights};
 use crate::terrain::{Rooms, Terrain};
-use crate::{Angle, Command, Fx, Model, Profile, Scenario, Temper};
+use crate::{Angle, Command, Fx, Model, Navigation, Profile, Scenario, Temper};
 
 #[derive(Debug)]
 pub(crate) struct Setup {
@@ -18,6 +18,8 @@ pub(crate) struct Setup {
     /// Whether some profile ignores another, or itself.
     pub has_masks: bool,
     pub has_priorities: bool,
+    /// Whether some profile slows down in a crowd.
+    pub has_pacing: bool,
     /// If dense crowds are enabled.
     pub grid: Option<Grid>,
     /// If some profile goes room by room.
@@ -47,7 +49,12 @@ pub(crate) struct Traits {
     /// Those who pass through their own kind make no crowd.
     pub joins_throngs: bool,
     pub model: Model,
+    pub navigation: Navigation,
     pub manners: Manners,
+    pub weights: Weights,
+    /// If it slows down in a crowd.
+    pub pacing: Option<Pacing>,
+    personal_space: Option<i32>,
 }
 
 /// Converts between seconds and ticks.
@@ -78,6 +85,7 @@ impl Setup {
                 .iter()
                 .any(|one| profiles.iter().any(|other| one.mask & other.layers == 0)),
             has_priorities: profiles.iter().any(|profile| profile.priority != profiles[0].priority),
+            has_pacing: profiles.iter().any(|profile| Pacing::of(profile).is_some()),
             grid: scenario.dense.enabled.then(|| Grid::of(scenario)),
             rooms: profiles
                 .iter()
@@ -143,8 +151,17 @@ impl Traits {
             disposition: Disposition::of(profile),
             joins_throngs: profile.layers & profile.mask & scenario.dense.layers != 0,
             model: profile.model,
+            navigation: profile.navigation,
             manners: Manners::new(&profile.forces, clock),
+            weights: Weights::new(&profile.effort),
+            pacing: Pacing::of(profile),
+            personal_space: profile.personal_space.map(Fx::to_bits),
         }
+    }
+
+    #[inline]
+    pub fn personal_space(&self, radius: i32) -> i32 {
+        self.personal_space.unwrap_or(radius / 5 * 2)
     }
 
     #[inline]

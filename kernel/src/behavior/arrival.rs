@@ -295,7 +295,7 @@ impl Arrival<'_> {
 fn head_for(agents: &mut Agents, row: usize, point: Point) {
     agents.waypoint.set(row, point);
     agents.route.set(row, Vec::new());
-    agents.unmark(row, Course::PARTIAL | Course::WANTS_ROUTE);
+    agents.unmark(row, Course::PARTIAL | Course::IN_FIELD | Course::WANTS_ROUTE);
 }
 
 fn settle(agents: &mut Agents, row: usize) {

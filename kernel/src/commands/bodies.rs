@@ -207,6 +207,7 @@ impl Desk<'_> {
 
         self.state.globals.fixtures = fixtures;
         self.state.globals.searches.clear();
+        self.state.globals.fields.clear();
         for ((row, disc), place) in rows.into_iter().zip(discs).zip(places) {
             // A centre that is right on a wall has no side to ease to, until it is given one.
             let is_clear =

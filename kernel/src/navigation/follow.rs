@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::field::Fields;
 use crate::execution::Workers;
 use crate::geometry::{METRE, Point, Segment, Unit, mm, root};
 use crate::setup::{Setup, is_due};
@@ -48,6 +49,10 @@ enum News {
     None,
     CornerPassed,
     Blocked,
+    /// Its waypoint is to show where the field leads it now.
+    Bearing,
+    /// The field has nothing more to tell it: the way to the goal is straight.
+    GoalInSight,
     /// Others are in its way to the place that it had picked in its goal zone.
     HeldUp,
 }
@@ -75,11 +80,11 @@ impl Wish {
 pub(crate) fn follow_routes(
     setup: &Setup,
     state: &mut State,
-    terrain: &Terrain,
+    (terrain, fields): (&Terrain, &Fields),
     workers: &Workers,
     wishes: &mut Vec<Wish>,
 ) {
-    let follower = Follower::new(setup, state, terrain);
+    let follower = Follower::new(setup, state, (terrain, fields));
     wishes.resize(state.agents.len(), Wish::default());
     workers.split(wishes, 512, |first, wishes| {
         (first..).zip(wishes).for_each(|(row, wish)| *wish = follower.wish(row));
@@ -98,7 +103,16 @@ pub(crate) fn follow_routes(
         {
             agents.waypoint[row] = point;
         }
-        if wish.news == News::Blocked
+        if matches!(wish.news, News::Bearing | News::GoalInSight)
+            && let Some(bearing) = fields
+                .of(agents, row)
+                .and_then(|field| field.at(terrain, agents.position[row], (0, 0)))
+        {
+            agents.waypoint[row] = bearing.corner;
+            if wish.news == News::GoalInSight {
+                agents.unmark(row, Course::IN_FIELD | Course::PARTIAL);
+            }
+        } else if wish.news == News::Blocked
             || (agents.route[row].is_empty() && agents.is(row, Course::PARTIAL))
         {
             agents.mark(row, Course::LOST);
@@ -124,23 +138,28 @@ fn straight_in(terrain: &Terrain, goals: &[ZoneId], agents: &Agents, row: usize)
 }
 
 /// What one agent would wish for in this state.
-pub(crate) fn wish_of(setup: &Setup, state: &State, terrain: &Terrain, row: usize) -> Wish {
-    Follower::new(setup, state, terrain).wish(row)
+pub(crate) fn wish_of(setup: &Setup, state: &State, ways: (&Terrain, &Fields), row: usize) -> Wish {
+    Follower::new(setup, state, ways).wish(row)
 }
 
 struct Follower<'a> {
     setup: &'a Setup,
     agents: &'a Agents,
     terrain: &'a Terrain,
+    fields: &'a Fields,
     tick: u32,
     period: u32,
 }
 
 impl<'a> Follower<'a> {
-    fn new(setup: &'a Setup, state: &'a State, terrain: &'a Terrain) -> Self {
+    fn new(
+        setup: &'a Setup,
+        state: &'a State,
+        (terrain, fields): (&'a Terrain, &'a Fields),
+    ) -> Self {
         // Lines of sight are dear, so each agent checks its own about four times a second.
         let period = setup.clock.period(200);
-        Self { setup, agents: &state.agents, terrain, tick: state.tick, period }
+        Self { setup, agents: &state.agents, terrain, fields, tick: state.tick, period }
     }
 
     #[inline]
@@ -179,6 +198,9 @@ impl<'a> Follower<'a> {
                 }
             }
             _ if agents.is(row, Course::UNPLANNED) => still,
+            _ if agents.is(row, Course::IN_FIELD) => {
+                self.flow(row, Wish { pace: top_speed, ..still })
+            }
             Order::Formation { pace, .. } => self.walk(
                 row,
                 Wish { pace: top_speed.min(here(i32::from(pace) << COARSE)), ..still },
@@ -191,6 +213,32 @@ impl<'a> Follower<'a> {
             ),
             _ => self.walk(row, Wish { pace: top_speed, ..still }, None),
         }
+    }
+
+    /// Goes where its field points.
+    #[inline(never)]
+    fn flow(&self, row: usize, mut wish: Wish) -> Wish {
+        let (agents, position) = (self.agents, self.agents.position[row]);
+        let spill = i32::from(agents.frustration[row] >> 2);
+        let stride = self.setup.clock.per_tick(wish.pace);
+        let Some(bearing) = self
+            .fields
+            .of(agents, row)
+            .and_then(|field| field.at(self.terrain, position, (spill, stride)))
+        else {
+            return Wish { news: News::Blocked, ..self.walk(row, wish, None) };
+        };
+        let distance = (bearing.corner - position).length();
+        (wish.heading, wish.leeway) = (bearing.heading, (distance >> 14).min(255) as u8);
+        if bearing.is_last && (bearing.is_straight || distance < TOLERANCE.max(wish.pace / 4)) {
+            (wish.pace, wish.news) =
+                (wish.pace.min(distance.saturating_mul(self.setup.clock.rate)), News::GoalInSight);
+        } else if is_due(self.tick, agents.id[row], self.period)
+            && bearing.corner != agents.waypoint[row]
+        {
+            wish.news = News::Bearing;
+        }
+        self.in_character(row, wish)
     }
 
     /// Heads for the waypoint. `touching` is the distance at which it would touch its leader.
@@ -255,6 +303,13 @@ impl<'a> Follower<'a> {
             let sin = if agents.is(row, Course::SKIRTING_LEFT) { 14_849 } else { -14_849 };
             (wish.heading, wish.leeway) = (wish.heading.turned(Unit { x: 6924, y: sin }), 0);
         }
+        self.in_character(row, wish)
+    }
+
+    /// Hands a wish to the agent's own model, and to its panic.
+    #[inline]
+    fn in_character(&self, row: usize, mut wish: Wish) -> Wish {
+        let agents = self.agents;
         if !agents.is(row, Course::REACHED | Course::SKIRTING | Course::CUT_OFF)
             && agents.order[row].has_goal()
             && agents.grace[row] == 0

@@ -1,6 +1,8 @@
 //! The navigation phase: from each agent's goal to the velocity that it wishes for.
 
 mod destination;
+mod field;
+
 mod follow;
 mod lane;
 mod mesh;
@@ -11,6 +13,8 @@ mod search;
 mod wayfinding;
 
 pub(crate) use destination::{Destination, Patch, zone_patches};
+pub(crate) use field::{Field, FieldKey};
+
 pub(crate) use follow::{Manner, Wish, follow_routes, wish_of};
 pub(crate) use mesh::{Mesh, Spot};
 pub(crate) use meshes::Meshes;

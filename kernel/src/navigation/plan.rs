@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use super::destination::Destination;
+use super::field::Fields;
 use super::lane::Lane;
 use super::meshes::Meshes;
 use super::route::pull_taut;
@@ -19,7 +20,7 @@ use crate::geometry::{METRE, Point, Rect, Segment};
 use crate::setup::{Setup, share_of};
 use crate::state::{Agents, Aim, COARSE, Course, Order, State, Way, anchor_at};
 use crate::terrain::{Clearance, Rooms, TOLERANCE, Terrain};
-use crate::{AgentId, Event};
+use crate::{AgentId, Event, Navigation};
 
 /// From this many agents with one aim, they share a search.
 const SHARING: u32 = 4;
@@ -47,6 +48,7 @@ pub(crate) struct Purchase {
 #[derive(Debug, Default)]
 pub(crate) struct Planner {
     pub meshes: Meshes,
+    pub fields: Fields,
     shared: BTreeMap<Key, Search>,
     lone: Search,
     wayfinder: Wayfinder,
@@ -63,19 +65,21 @@ struct Found {
 }
 
 impl Planner {
-    /// A planner that shares these meshes and nothing else.
-    pub fn with_meshes(meshes: Meshes) -> Self {
-        Self { meshes, ..Self::default() }
+    /// A planner that shares this one's meshes and fields, and nothing else.
+    pub fn fork(&self) -> Self {
+        Self { meshes: self.meshes.clone(), fields: self.fields.clone(), ..Self::default() }
     }
 
     /// Forgets what a change of the terrain within `changed` makes wrong.
     pub fn invalidate(&mut self, changed: Rect) {
         self.meshes.invalidate(changed);
+        self.fields.invalidate(changed);
         self.forget_searches();
     }
 
     pub fn forget_searches(&mut self) {
         self.shared.clear();
+        self.fields.forget();
     }
 
     /// Serves those with no usable route first, and in turn, until `budget` is spent.
@@ -87,6 +91,7 @@ impl Planner {
         budget: u64,
         events: &mut Vec<Event>,
     ) {
+        self.fields.align(state, terrain);
         let agents = &state.agents;
         if !agents
             .course
@@ -113,13 +118,15 @@ impl Planner {
                 *state.globals.planning_cursor = state.agents.id[row];
                 break;
             }
-            let found = match self.route_to_portal(setup, state, terrain, row) {
-                Ok(found) => found,
-                Err(wasted) => {
+            let found = (self.route_to_portal(setup, state, terrain, row))
+                .or_else(|wasted| {
+                    spent += u64::from(wasted);
+                    self.enter_field(setup, state, terrain, row)
+                })
+                .unwrap_or_else(|wasted| {
                     spent += u64::from(wasted);
                     self.route(state, terrain, row)
-                }
-            };
+                });
             spent += u64::from(found.work);
             let agents = &mut state.agents;
             if found.flags.contains(Course::CUT_OFF)
@@ -133,8 +140,8 @@ impl Planner {
     }
 
     fn assign(&self, agents: &mut Agents, row: usize, flags: Course) {
-        let mut course =
-            (agents.course[row] - Course::WANTS_ROUTE - Course::PARTIAL - Course::CUT_OFF) | flags;
+        let outdated = Course::WANTS_ROUTE | Course::PARTIAL | Course::IN_FIELD | Course::CUT_OFF;
+        let mut course = (agents.course[row] - outdated) | flags;
         let (waypoint, rest) =
             self.corners.split_first().map_or((agents.position[row], &[][..]), |(&a, b)| (a, b));
         // One who waits as near as it can get need not stir if that is still the nearest.
@@ -186,6 +193,39 @@ impl Planner {
             }
         }
         Ok(Found { flags: Course::PARTIAL, work })
+    }
+
+    /// Leaves an agent to the field of its goal, if it goes by fields and the way there bends.
+    /// Otherwise the work that it took to find that out.
+    fn enter_field(
+        &mut self,
+        setup: &Setup,
+        state: &mut State,
+        terrain: &Terrain,
+        row: usize,
+    ) -> Result<Found, u32> {
+        let (agents, position) = (&state.agents, state.agents.position[row]);
+        let wants_field = setup.traits(agents.profile[row]).navigation == Navigation::Field
+            && !agents.is(row, Course::REACHED | Course::DEMOTED)
+            && match agents.order[row] {
+                Order::Point { .. } => !is_straight(
+                    terrain,
+                    Segment::new(position, agents.goal[row]),
+                    Clearance::of(agents.radius[row]),
+                ),
+                order => matches!(order, Order::Zones { .. }),
+            };
+        if !wants_field {
+            return Err(0);
+        }
+        let work = 2 + self.fields.provide(state, terrain, row);
+        let bearing = self
+            .fields
+            .of(&state.agents, row)
+            .and_then(|field| field.at(terrain, position, (0, 0)));
+        self.corners.clear();
+        self.corners.push(bearing.filter(|bearing| !bearing.is_last).ok_or(work)?.corner);
+        Ok(Found { flags: Course::PARTIAL | Course::IN_FIELD, work })
     }
 
     fn route(&mut self, state: &mut State, terrain: &Terrain, row: usize) -> Found {

@@ -10,9 +10,6 @@ use crate::{Fx, Refusal, limits};
 pub struct Forces {
     /// How strongly it goes round those who are before it.
     pub queue: QueueShape,
-    /// The gap at which others repel it, in metres; by default 0.4 of its radius. One with less
-    /// pushes one with more.
-    pub personal_space: Option<Fx>,
     /// Of the disc before it in which it waits for others, in metres; by default 1.25 times its own
     /// radius. Each agent's is up to a quarter more or less. With zero it never waits.
     pub waiting_radius: Option<Fx>,
@@ -46,7 +43,7 @@ impl Default for Forces {
     fn default() -> Self {
         Self {
             queue: QueueShape::default(),
-            personal_space: None,
+
             waiting_radius: None,
             waiting_time: ratio(5, 1),
             stopping_time: ratio(4, 10),
@@ -58,7 +55,6 @@ impl Default for Forces {
 
 impl Forces {
     pub(super) fn check(&self) -> Result<(), Refusal> {
-        check_optional("personal_space", self.personal_space, limits::SPACE)?;
         check_optional("waiting_radius", self.waiting_radius, limits::SPACE)?;
         check_range("waiting_time", self.waiting_time, limits::PAUSE)?;
         check_range("stopping_time", self.stopping_time, limits::PAUSE)?;

@@ -1,6 +1,7 @@
 //! What a world is made from: plain data, the same on every peer.
 
 mod dense;
+mod effort;
 mod forces;
 mod map;
 mod profile;
@@ -12,6 +13,7 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 pub use dense::Dense;
+pub use effort::{Crowding, Effort};
 pub use forces::{Forces, QueueShape};
 pub use map::{Map, Polygon};
 pub use profile::{Model, Navigation, Profile};

@@ -3,7 +3,7 @@ use core::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Forces, Temper};
+use super::{Crowding, Effort, Forces, Temper};
 use crate::error::{check_optional, check_range};
 use crate::math::ratio;
 use crate::{Fx, Refusal, limits};
@@ -45,6 +45,13 @@ pub struct Profile {
     pub extroversion: Option<Fx>,
     /// From −1 to 1, and by default derived likewise.
     pub carefulness: Option<Fx>,
+    /// The gap that it keeps to others, in metres; by default 0.4 of its radius. [`Model::Orca`] keeps
+    /// none. With [`Model::Forces`], one with less pushes one with more.
+    pub personal_space: Option<Fx>,
+    /// How it slows down in a crowd.
+    pub crowding: Crowding,
+    /// What counts if its model is [`Model::LeastEffort`].
+    pub effort: Effort,
     /// What counts if its model is [`Model::Forces`].
     pub forces: Forces,
     /// Its panic, and what it knows.
@@ -62,6 +69,8 @@ pub enum Model {
     /// Pelechano, Allbeck and Badler, *Controlling Individual Agents in High-Density Crowd
     /// Simulation*.
     Forces,
+    /// Ji and Han, *Novel Integrated Framework for Crowd Simulation*.
+    LeastEffort,
 }
 
 /// How a goal becomes a preferred velocity.
@@ -72,6 +81,9 @@ pub enum Navigation {
     /// Taut paths over a navigation mesh for the agent's radius.
     #[default]
     Mesh,
+    /// A smooth field that all who have one goal share: Ji and Han, *Novel Integrated Framework for
+    /// Crowd Simulation*.
+    Field,
 }
 
 impl Default for Profile {
@@ -99,12 +111,18 @@ impl Profile {
             turn_rate: None,
             extroversion: None,
             carefulness: None,
+            personal_space: None,
+            crowding: Crowding::default(),
+            effort: Effort::default(),
             forces: Forces::default(),
             temper: Temper::default(),
         }
     }
 
     pub(super) fn check(&self) -> Result<(), Refusal> {
+        check_optional("personal_space", self.personal_space, limits::SPACE)?;
+        self.crowding.check()?;
+        self.effort.check()?;
         self.forces.check()?;
         self.temper.check()?;
         check_range("radius", self.radius, limits::RADIUS)?;

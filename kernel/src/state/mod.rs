@@ -12,7 +12,7 @@ mod sparse;
 mod tracked;
 mod validate;
 
-use alloc::collections::{BTreeMap, VecDeque};
+use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
 use alloc::format;
 use alloc::string::String;
 use alloc::sync::Arc;
@@ -30,7 +30,7 @@ use sparse::Sparse;
 use tracked::{Column, Tracked};
 
 use crate::geometry::{Point, Unit};
-use crate::navigation::Purchase;
+use crate::navigation::{FieldKey, Purchase};
 use crate::{AgentId, AgentState, LoadError, ObstacleId, ZoneId, codec};
 
 macro_rules! columns {
@@ -215,6 +215,8 @@ globals! {
     zone_sets: Vec<Vec<ZoneId>>,
     /// What has been spent on each shared search, oldest first.
     searches: Vec<Purchase>,
+    /// The navigation fields that have been paid for.
+    fields: BTreeSet<FieldKey>,
     /// The id at which planning goes on when the budget ran out.
     planning_cursor: u32,
     flow: Flow,

@@ -132,6 +132,8 @@ bitflags! {
         /// It has met the huddle at its goal, and goes round to the left for a place nearer in.
         const SKIRTING_LEFT = 1 << 10;
         const SKIRTING_RIGHT = 1 << 11;
+        /// It follows the field of its goal. Its route is then partial, and has no corners.
+        const IN_FIELD = 1 << 12;
 
         const SKIRTING = Self::SKIRTING_LEFT.bits() | Self::SKIRTING_RIGHT.bits();
         const WANTS_ROUTE = Self::UNPLANNED.bits() | Self::LOST.bits() | Self::STALE.bits();

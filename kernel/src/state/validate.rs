@@ -1,7 +1,8 @@
 //! A save may come from another player. Nothing in it is stepped before it has passed here.
 
-use super::{Order, State, Way, anchor_at, coarse};
+use super::{Aim, Order, State, Way, anchor_at, coarse};
 use crate::geometry::{Point, UNIT, Unit};
+use crate::navigation::FieldKey;
 use crate::setup::Setup;
 use crate::{Fx, LoadError, limits};
 
@@ -98,6 +99,17 @@ impl State {
         need(
             globals.fixtures.turns.len() == scenario.doors.len(),
             "the doors are not the scenario's",
+        )?;
+        let is_field = |key: &FieldKey| {
+            key.clearance.is_possible()
+                && match key.aim {
+                    Aim::Point(goal) => is_place(&goal),
+                    Aim::Zones(set) => (set as usize) < globals.zone_sets.len(),
+                }
+        };
+        need(
+            globals.fields.len() <= limits::FIELDS as usize && globals.fields.iter().all(is_field),
+            "a navigation field is invalid",
         )?;
         let is_set = |set: &alloc::vec::Vec<crate::ZoneId>| {
             !set.is_empty() && set.iter().all(|zone| (zone.0 as usize) < scenario.zones.len())

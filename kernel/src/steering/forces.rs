@@ -29,7 +29,7 @@ const ONCOMING: i32 = 160;
 #[derive(Debug)]
 pub(crate) struct Manners {
     sidestep: i32,
-    personal_space: Option<i32>,
+
     waiting_radius: Option<i32>,
     waiting_ticks: u32,
     stopping_ticks: u32,
@@ -47,7 +47,7 @@ impl Manners {
                 QueueShape::Medium => MEDIUM,
                 QueueShape::Wide => WIDE,
             },
-            personal_space: forces.personal_space.map(Fx::to_bits),
+
             waiting_radius: forces.waiting_radius.map(Fx::to_bits),
             waiting_ticks: clock.span(forces.waiting_time),
             stopping_ticks: clock.span(forces.stopping_time),
@@ -90,17 +90,18 @@ struct Walker<'a> {
 }
 
 /// The velocity of the body at `place`, and its next gait.
-#[inline]
+#[inline(never)]
 pub(super) fn steer(
     scene: &Scene<'_>,
-    place: usize,
+    (place, wish): (usize, &Wish),
     range: i32,
     neighbors: impl Iterator<Item = usize> + Clone,
 ) -> (Point, Gait) {
     let (crowd, agents, clock) = (scene.crowd, &scene.state.agents, scene.setup.clock);
     let (body, position) = (&crowd.bodies[place], crowd.position(place));
     let (row, radius) = (body.agent as usize, body.radius);
-    let (wish, manners) = (&scene.wishes[row], &scene.setup.traits(body.profile).manners);
+    let traits = scene.setup.traits(body.profile);
+    let manners = &traits.manners;
 
     let is_near = |other: &usize| {
         let offset = crowd.position(*other) - position;
@@ -116,7 +117,7 @@ pub(super) fn steer(
         wish,
         position,
         radius,
-        space: (manners.personal_space.unwrap_or(radius / 5 * 2) >> 8) * calm,
+        space: (traits.personal_space(radius) >> 8) * calm,
         disc: (manners.waiting_radius.unwrap_or(radius / 4 * 5) >> 9)
             * (384 + share_of(agents.id[row])),
         range: range.max(METRE),

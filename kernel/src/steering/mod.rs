@@ -1,10 +1,13 @@
 //! The steering phase: from wishes and neighbours to the steps that agents try.
 
+mod effort;
 mod forces;
 mod intent;
 mod limits;
 mod orca;
+mod pacing;
 mod program;
+mod samples;
 
 #[cfg(test)]
 mod tests;
@@ -15,6 +18,8 @@ use fearless_simd::{Simd, SimdBase, dispatch, i32x8};
 
 pub(crate) use forces::Manners;
 pub(crate) use intent::pack;
+pub(crate) use pacing::Pacing;
+pub(crate) use samples::Weights;
 
 use crate::Model;
 use crate::execution::Workers;
@@ -24,7 +29,7 @@ use crate::navigation::Wish;
 use crate::neighbors::{ASLEEP, Crowd, Lookout, Nearest, WallSides};
 use crate::setup::Setup;
 use crate::state::{Agents, COARSE, Gait, Rule, State};
-use crate::terrain::Clearance;
+use crate::terrain::{Clearance, Terrain};
 use intent::Intent;
 use orca::{Disc, MOST_WALLS, Orca};
 use program::OPEN;
@@ -39,6 +44,8 @@ struct Squad {
     velocities: [Batch; 2],
     facings: [Batch; 2],
     gaits: [Gait; BATCH],
+    /// What they wish for in the crowd that they are in, if some profile slows down for it.
+    paces: Batch,
 }
 
 #[derive(Debug, Default)]
@@ -54,6 +61,7 @@ pub(crate) struct Scene<'a> {
     pub wishes: &'a [Wish],
     pub crowd: &'a Crowd,
     pub walls: &'a WallSides,
+    pub terrain: &'a Terrain,
 }
 
 impl Steering {
@@ -78,7 +86,7 @@ impl Steering {
         steps.clear();
         steps.resize(crowd.bodies.len(), Point::ZERO);
         let facings = &mut agents.facing[..];
-        for Squad { places, len, velocities: [vx, vy], facings: [fx, fy], gaits, .. } in
+        for Squad { places, len, velocities: [vx, vy], facings: [fx, fy], gaits, paces, .. } in
             &self.squads
         {
             for (lane, place) in places.iter().map(|&place| place as usize).enumerate().take(*len) {
@@ -88,6 +96,9 @@ impl Steering {
                     Point::new(vx[lane] << COARSE, vy[lane] << COARSE),
                     Unit { x: fx[lane] as i16, y: fy[lane] as i16 },
                 );
+                if setup.has_pacing {
+                    wishes[row].pace = paces[lane];
+                }
                 let wanted = velocity;
                 if let Some(turn) = traits.turn {
                     (velocity, facing) = limits::turn(
@@ -141,6 +152,16 @@ impl Steering {
     }
 }
 
+/// The places of the neighbours of one lane, whose own is `own`.
+#[inline]
+fn of_lane(neighbors: &[Batch], lane: usize, own: i32) -> impl Iterator<Item = usize> + Clone {
+    neighbors
+        .iter()
+        .map(move |places| places[lane])
+        .filter(move |&place| place != own)
+        .map(|place| place as usize)
+}
+
 #[inline(always)]
 fn in_vectors<S: Simd>(simd: S, scene: &Scene<'_>, squads: &mut [Squad]) {
     scene.steer(<i32x8<S> as SimdBase<S>>::splat(simd, 0), squads);
@@ -159,8 +180,11 @@ impl Scene<'_> {
                 intent.count.store(&mut lookout.count[lane..]);
             }
             nearest.find(lanes, crowd, self.setup, &lookout);
+            if self.setup.has_pacing {
+                self.set_paces(squad, &lookout, nearest.places());
+            }
             if squad.model != Model::Orca {
-                self.steer_singly(squad, &lookout, nearest.places());
+                self.steer_singly(lanes, squad, nearest.places());
                 for lane in (0..squad.len).step_by(L::WIDTH) {
                     let intent = Intent::gather(lanes, &crowd.intents, &squad.places[lane..]);
                     let [x, y] = &squad.velocities;
@@ -178,10 +202,13 @@ impl Scene<'_> {
             };
             for lane in (0..squad.len).step_by(L::WIDTH) {
                 let places = &squad.places[lane..];
-                let (own, intent) = (
+                let (own, mut intent) = (
                     Disc::gather(lanes, &crowd.records, places),
                     Intent::gather(lanes, &crowd.intents, places),
                 );
+                if self.setup.has_pacing {
+                    intent.wish = self.paced_wishes(lanes, squad, lane);
+                }
                 let velocity = orca.steer(
                     lane,
                     (&own, &intent),
@@ -195,17 +222,55 @@ impl Scene<'_> {
         }
     }
 
-    /// For the models whose rules branch too much for lanes.
+    #[inline]
+    fn wish(&self, place: i32) -> Wish {
+        self.wishes[self.crowd.bodies[place as usize].agent as usize]
+    }
+
     #[inline(never)]
-    fn steer_singly(&self, squad: &mut Squad, lookout: &Lookout, neighbors: &[Batch]) {
+    fn set_paces(&self, squad: &mut Squad, lookout: &Lookout, neighbors: &[Batch]) {
+        for (lane, &place) in squad.places.iter().enumerate() {
+            let (wish, traits) =
+                (self.wish(place), self.setup.traits(self.crowd.bodies[place as usize].profile));
+            let sight = (lookout.range[lane], lookout.count[lane]);
+            squad.paces[lane] = match &traits.pacing {
+                _ if lane >= squad.len => squad.paces[lane - 1],
+                Some(pacing) => pacing.pace(
+                    self.crowd,
+                    (place as usize, &wish),
+                    sight,
+                    of_lane(neighbors, lane, place),
+                ),
+                None => wish.pace,
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn paced_wishes<L: Lanes>(&self, lanes: L, squad: &Squad, first: usize) -> Pair<L> {
+        let (mut x, mut y) = ([0; BATCH], [0; BATCH]);
+        for lane in first..first + L::WIDTH {
+            Point { x: x[lane], y: y[lane] } =
+                self.wish(squad.places[lane]).heading.times(squad.paces[lane] >> COARSE);
+        }
+        Pair { x: lanes.load(&x[first..]), y: lanes.load(&y[first..]) }
+    }
+
+    /// For the models whose rules branch too much for an agent in each lane.
+    #[inline(always)]
+    fn steer_singly<L: Lanes>(&self, lanes: L, squad: &mut Squad, neighbors: &[Batch]) {
         for lane in 0..squad.len {
-            let own = squad.places[lane];
-            let neighbors =
-                neighbors.iter().map(|places| places[lane]).filter(|&place| place != own);
-            let neighbors = neighbors.map(|place| place as usize);
+            let (place, mut wish) = (squad.places[lane], self.wish(squad.places[lane]));
+            wish.pace = if self.setup.has_pacing { squad.paces[lane] } else { wish.pace };
+            let (own, neighbors) = ((place as usize, &wish), of_lane(neighbors, lane, place));
+            let intent = Intent::gather(0, &self.crowd.intents, &[place]);
             let velocity;
-            (velocity, squad.gaits[lane]) =
-                forces::steer(self, own as usize, lookout.range[lane], neighbors);
+            (velocity, squad.gaits[lane]) = match squad.model {
+                Model::LeastEffort => {
+                    (effort::steer(lanes, self, own, intent.urgency, neighbors), Gait::default())
+                }
+                _ => forces::steer(self, own, intent.range, neighbors),
+            };
             squad.velocities[0][lane] = velocity.x / (1 << COARSE);
             squad.velocities[1][lane] = velocity.y / (1 << COARSE);
         }

@@ -1,6 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::{METRE, mm};
+use crate::limits;
 
 /// How far a body's centre keeps from walls: its radius, rounded down by 4 to 16 mm.
 ///
@@ -19,6 +20,13 @@ impl Clearance {
             _ => METRE / 64,
         };
         Self((radius - 1) & -step)
+    }
+
+    /// Whether it is within those of the smallest and the largest body.
+    pub fn is_possible(self) -> bool {
+        let [least, most] =
+            [limits::RADIUS.start(), limits::RADIUS.end()].map(|radius| Self::of(radius.to_bits()));
+        (least..=most).contains(&self)
     }
 
     /// By how much the mesh is narrower than the map.

@@ -2,6 +2,7 @@
 
 mod building;
 mod crowds;
+mod field;
 mod query;
 mod save;
 
@@ -11,6 +12,7 @@ use alloc::vec::Vec;
 
 pub use building::{Portal, Room};
 pub use crowds::{Crowd, GridCell, Personality};
+pub use field::NavigationField;
 pub use query::{Path, WallHit};
 
 use crate::behavior::{self, Outcome, Reaction};
@@ -25,7 +27,7 @@ use crate::setup::Setup;
 use crate::state::{Course, State};
 use crate::steering::{Scene, Steering};
 use crate::terrain::{Clearance, Terrain};
-use crate::{AgentId, Command, Event, Hash, Part, Scenario, ScenarioError, Simd};
+use crate::{AgentId, Command, Event, Hash, Navigation, Part, Scenario, ScenarioError, Simd};
 
 /// A crowd on a map. [`step`](Self::step) is the only way that it changes.
 ///
@@ -145,7 +147,11 @@ impl World {
             scenario.doors.iter().map(|door| (!door.open).into()).collect();
         terrain.furnish(&state.globals.fixtures);
         for profile in &scenario.profiles {
-            planner.meshes.get(&terrain, Clearance::of(profile.radius.to_bits()));
+            let clearance = Clearance::of(profile.radius.to_bits());
+            planner.meshes.get(&terrain, clearance);
+            if profile.navigation == Navigation::Field {
+                planner.fields.meshes.get(&terrain, clearance);
+            }
         }
 
         Ok(Self {
@@ -239,7 +245,7 @@ impl World {
             navigation::follow_routes(
                 &self.setup,
                 &mut self.state,
-                &self.terrain,
+                (&self.terrain, &self.planner.fields),
                 &self.workers,
                 &mut self.work.wishes,
             );
@@ -272,7 +278,10 @@ impl World {
     fn steer(&mut self) {
         let Work { wishes, crowd, walls, steering, contact, .. } = &mut self.work;
         let (setup, state) = (&*self.setup, &self.state);
-        steering.steer(&Scene { setup, state, wishes, crowd, walls }, &self.workers);
+        steering.steer(
+            &Scene { setup, state, wishes, crowd, walls, terrain: &self.terrain },
+            &self.workers,
+        );
         steering.deliver((setup, crowd), &mut contact.steps, wishes, &mut self.state.agents);
     }
 

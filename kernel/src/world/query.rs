@@ -36,11 +36,11 @@ pub struct WallHit {
 }
 
 /// Queries take any numbers. What lies far outside the world is brought to just outside it.
-fn inside(point: Vec2) -> Point {
+pub(super) fn inside(point: Vec2) -> Point {
     Rect::at(Point::ZERO).grown(limits::COORDINATE.to_bits() + (64 << 16)).clamp(point.into())
 }
 
-fn body(radius: Fx) -> i32 {
+pub(super) fn body(radius: Fx) -> i32 {
     radius.clamp(*limits::RADIUS.start(), *limits::RADIUS.end()).to_bits()
 }
 
@@ -159,22 +159,26 @@ impl World {
     /// The path that a body of `radius` would take. There is none from inside a wall, or to a zone
     /// that does not exist.
     pub fn find_path(&self, from: Vec2, goal: &Goal, radius: Fx) -> Option<Path> {
-        let (aim, zones) = match goal {
-            Goal::Point(point) => (Aim::Point(inside(*point)), Vec::new()),
-            Goal::Zone(zone) => (Aim::Zones(0), alloc::vec![*zone]),
-            Goal::Nearest(zones) => (Aim::Zones(0), zones.clone()),
-        };
-        if !self.is_walkable(from)
-            || zones.iter().any(|zone| zone.0 as usize >= self.terrain.zones().len())
-        {
-            return None;
-        }
+        let (aim, zones) = self.aim_of(goal).filter(|_| self.is_walkable(from))?;
         let destination = Destination { aim, zone_sets: &[zones], terrain: &self.terrain };
         let (points, reaches_goal) =
             find_path(&self.planner.meshes, destination, from.into(), body(radius))?;
         let length =
             saturate(points.windows(2).map(|leg| i64::from((leg[1] - leg[0]).length())).sum());
         Some(Path { points: points.into_iter().map(Into::into).collect(), length, reaches_goal })
+    }
+
+    /// A goal as an aim, with the zone set that it refers to. None if one of its zones does not exist.
+    pub(super) fn aim_of(&self, goal: &Goal) -> Option<(Aim, Vec<ZoneId>)> {
+        let (aim, zones) = match goal {
+            Goal::Point(point) => (Aim::Point(inside(*point)), Vec::new()),
+            Goal::Zone(zone) => (Aim::Zones(0), alloc::vec![*zone]),
+            Goal::Nearest(zones) => (Aim::Zones(0), zones.clone()),
+        };
+        zones
+            .iter()
+            .all(|zone| (zone.0 as usize) < self.terrain.zones().len())
+            .then_some((aim, zones))
     }
 
     /// The corners that an agent is going to pass, as far as it has planned.
@@ -205,10 +209,7 @@ impl World {
 
     /// The convex cells in which the centre of a body of `radius` may be, for drawing.
     pub fn mesh_cells(&self, radius: Fx) -> Vec<Vec<Vec2>> {
-        let mesh = self.planner.meshes.peek(&self.terrain, Clearance::of(body(radius)));
-        (0..mesh.cells.len() as u32)
-            .map(|cell| mesh.ring(cell).iter().map(|&corner| corner.into()).collect())
-            .collect()
+        self.planner.meshes.peek(&self.terrain, Clearance::of(body(radius))).outlines()
     }
 }
 

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::{Work, World};
 use crate::geometry::Rect;
-use crate::navigation::Planner;
+
 use crate::state::{Fixtures, State};
 use crate::{LoadError, Scenario, codec};
 
@@ -45,6 +45,7 @@ impl World {
             self.planner.forget_searches();
         }
         (self.state, self.terrain) = (state, terrain);
+        self.planner.fields.align(&self.state, &self.terrain);
         self.events.clear();
         self.digest();
         Ok(())
@@ -75,7 +76,7 @@ impl Clone for World {
             hash: self.hash,
             events: self.events.clone(),
             terrain: self.terrain.clone(),
-            planner: Planner::with_meshes(self.planner.meshes.clone()),
+            planner: self.planner.fork(),
             workers: self.workers.clone(),
             work: Work::default(),
             fault: self.fault,
@@ -91,11 +92,12 @@ impl Clone for World {
         }
         if *self.state.globals.fixtures != *source.state.globals.fixtures {
             self.terrain.clone_from(&source.terrain);
-            self.planner = Planner::with_meshes(source.planner.meshes.clone());
+            self.planner = source.planner.fork();
         }
         if *self.state.globals.zone_sets != *source.state.globals.zone_sets {
             self.planner.forget_searches();
         }
+        self.planner.fields.clone_from(&source.planner.fields);
         self.state.clone_from(&source.state);
         self.events.clone_from(&source.events);
         self.workers.clone_from(&source.workers);

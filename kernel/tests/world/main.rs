@@ -4,6 +4,7 @@
 mod bodies;
 mod crowds;
 mod determinism;
+mod fields;
 mod jams;
 mod orders;
 mod panic;

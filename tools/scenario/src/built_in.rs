@@ -41,6 +41,10 @@ const SCENES: &[BuiltIn] = scenes! {
     "panic",
     "impatience",
     "evacuation" + "evacuation.wkt",
+    "squeeze",
+    "overtake",
+    "square",
+    "obstacle-hall",
 };
 
 impl BuiltIn {

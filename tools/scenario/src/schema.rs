@@ -87,6 +87,12 @@ pub(crate) struct Profile {
     pub stopping_time: Option<Number>,
     pub starting_time: Option<Number>,
     pub keep_right: Option<Number>,
+    pub speed_effort: Option<Number>,
+    pub turn_effort: Option<Number>,
+    pub density_speed: Option<bool>,
+    pub min_density: Option<Number>,
+    pub max_density: Option<Number>,
+    pub min_speed: Option<Number>,
 
     pub panic: Option<Number>,
     pub panic_susceptibility: Option<Number>,

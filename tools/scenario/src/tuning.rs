@@ -31,11 +31,15 @@ pub(crate) fn profile(
     assign! { profile, table, entry;
         plain model navigation max_neighbors priority;
         numbers radius neighbor_distance horizon acceleration turn_rate extroversion carefulness
+        personal_space
     }
-    let Profile { forces, temper, .. } = &mut profile;
+    let Profile { crowding, effort, forces, temper, .. } = &mut profile;
+    crowding.density_speed = table.density_speed;
+    assign! { crowding, table, entry; plain; numbers min_density max_density min_speed }
+    assign! { effort, table, entry; plain; numbers speed_effort turn_effort }
     assign! { forces, table, entry;
         plain queue;
-        numbers personal_space waiting_radius waiting_time stopping_time starting_time keep_right
+        numbers waiting_radius waiting_time stopping_time starting_time keep_right
     }
     assign! { temper, table, entry;
         plain leader communicates;

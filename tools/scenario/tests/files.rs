@@ -71,6 +71,11 @@ fn a_mistake_is_told_with_its_line_and_its_cause() {
             "5: min_cover is 0.7, but must be from 0.01 to 0.55",
         ),
         ("[perception]\nsight = 99", "4: sight is 99, but must be from 0 to 60"),
+        ("[profile.default]\nturn_effort = 0", "4: turn_effort is 0, but must be from 0.01 to 100"),
+        (
+            "[profile.default]\nmin_density = 3\nmax_density = 2",
+            "5: max_density is 2, but must be from 3 to 50",
+        ),
         ("[profile.default]\nknowledge = 2", "4: knowledge is 2, but must be from 0 to 1"),
         (
             "[profile.default]\nqueue = 'wyde'",

@@ -4,6 +4,7 @@
 //! out and joined anew, which makes every index a function of the terrain alone.
 
 mod border;
+mod rectangles;
 mod tile;
 mod tree;
 
@@ -11,10 +12,20 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::Fx;
 use crate::geometry::{Point, Rect, Segment, polygon};
 use crate::terrain::{Clearance, Terrain};
+use crate::{Fx, Vec2};
 use tree::Tree;
+
+/// What a mesh's cells are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Cut {
+    /// As few as may be.
+    #[default]
+    Convex,
+    /// Rectangles, and the free parts of those that a slanted wall or a corner reaches into.
+    Rectangles,
+}
 
 #[derive(Debug)]
 pub(crate) struct Mesh {
@@ -72,13 +83,19 @@ impl Portal {
 }
 
 impl Mesh {
-    pub fn new(terrain: &Terrain, clearance: Clearance) -> Self {
-        Self::of(Tree::new(terrain, clearance.mesh(), None))
+    pub fn new(terrain: &Terrain, clearance: Clearance, cut: Cut) -> Self {
+        Self::of(Tree::new(terrain, (clearance.mesh(), cut), None))
     }
 
     /// The mesh of `terrain`, which differs from this mesh's only within `changed`.
-    pub fn renewed(&self, terrain: &Terrain, clearance: Clearance, changed: Rect) -> Self {
-        Self::of(Tree::new(terrain, clearance.mesh(), Some((&self.tree, changed))))
+    pub fn renewed(
+        &self,
+        terrain: &Terrain,
+        clearance: Clearance,
+        cut: Cut,
+        changed: Rect,
+    ) -> Self {
+        Self::of(Tree::new(terrain, (clearance.mesh(), cut), Some((&self.tree, changed))))
     }
 
     fn of(tree: Arc<Tree>) -> Self {
@@ -131,7 +148,7 @@ impl Mesh {
         self.nodes[node].cells.end = self.cells.len() as u32;
     }
 
-    /// Makes a portal wherever the rims of two tiles overlap.
+    /// Makes a portal wherever two rims overlap.
     fn join_tiles(&mut self, mut rim: Vec<(Segment, u32)>) {
         let line = |edge: Segment| if edge.a.x == edge.b.x { (0, edge.a.x) } else { (1, edge.a.y) };
         rim.sort_unstable_by_key(|&(edge, cell)| (line(edge), edge.a.min(edge.b), cell));
@@ -260,6 +277,13 @@ impl Mesh {
         self.nearest(point, limit, |spot| {
             spot.point == point || !terrain.blocks(Segment::new(point, spot.point))
         })
+    }
+
+    /// The corners of every cell, for drawing.
+    pub fn outlines(&self) -> Vec<Vec<Vec2>> {
+        (0..self.cells.len() as u32)
+            .map(|cell| self.ring(cell).iter().map(|&corner| corner.into()).collect())
+            .collect()
     }
 
     /// Visits the cells whose boxes touch `rect`, by rising index.

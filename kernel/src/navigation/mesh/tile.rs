@@ -2,8 +2,11 @@
 
 use alloc::vec::Vec;
 
+use super::Cut;
 use super::border::Border;
+use super::rectangles::Rectangles;
 use crate::Fx;
+use crate::geometry::shapes::Shape;
 use crate::geometry::{Point, Rect, Segment, UNIT, Unit, mm, polygon, shapes};
 use crate::terrain::{Terrain, Wall};
 
@@ -14,7 +17,7 @@ pub(super) struct Tile {
     pub cells: Vec<(Vec<Point>, Fx)>,
     /// An edge of the first cell that it shares with the second.
     pub joints: Vec<(Segment, [u32; 2])>,
-    /// The edges that lie on the box, and their cells.
+    /// The edges that lie on the box, or on a rectangle in it, and their cells.
     pub rim: Vec<(Segment, u32)>,
 }
 
@@ -24,47 +27,82 @@ pub(super) const WALL_REACH: i32 = 3;
 /// The most borders that cut one tile. Each can double its cells.
 pub(super) const BORDERS_IN_A_TILE: usize = 4;
 
-impl Tile {
-    pub fn new(
+/// What a tile is made from.
+pub(super) struct Site<'a> {
+    pub clearance: i32,
+    pub walls: &'a [Wall],
+    pub borders: &'a [Border],
+    pub terrain: &'a Terrain,
+}
+
+impl Site<'_> {
+    /// The parts of `rect` outside the margins in which a centre may be, each with its convex pieces.
+    fn free_shapes(
+        &self,
         rect: Rect,
-        clearance: i32,
-        walls: &[Wall],
-        borders: &[Border],
-        terrain: &Terrain,
-    ) -> Self {
-        let margins: Vec<Vec<Point>> =
-            walls.iter().map(|wall| margin(wall, clearance, walls)).collect();
-        let mut tile = Self::default();
-        for shape in shapes::difference([&rect.corners()[..]], margins.iter().map(Vec::as_slice)) {
+        margins: &[Vec<Point>],
+    ) -> impl Iterator<Item = (Shape, Vec<Vec<Point>>)> {
+        let near = margins.iter().filter(|ring| Rect::around(ring.iter().copied()).touches(rect));
+        let shapes = shapes::difference([&rect.corners()[..]], near.map(Vec::as_slice));
+        shapes.into_iter().filter_map(|shape| {
             // No wall crosses a shape, so any one point tells which side of them it is on.
             let pieces = shapes::convex_pieces(&shape);
-            let largest = pieces.iter().max_by_key(|piece| polygon::double_area(piece));
-            let is_free = |point| {
-                terrain.is_walkable(point) && !terrain.has_wall_within(point, clearance - mm(1))
-            };
-            if largest.is_some_and(|piece| is_free(polygon::centre(piece))) {
-                for piece in borders
-                    .iter()
-                    .take(BORDERS_IN_A_TILE)
-                    .fold(pieces, |pieces, border| border.cut(pieces))
-                {
-                    let cost = Border::cost(borders, terrain.zones(), polygon::centre(&piece));
-                    tile.cells.push((piece, cost));
-                }
-            }
+            let point =
+                polygon::centre(pieces.iter().max_by_key(|piece| polygon::double_area(piece))?);
+            let is_free = self.terrain.is_walkable(point)
+                && !self.terrain.has_wall_within(point, self.clearance - mm(1));
+            is_free.then_some((shape, pieces))
+        })
+    }
+}
+
+impl Tile {
+    pub fn new(rect: Rect, cut: Cut, site: &Site<'_>) -> Self {
+        let margins: Vec<Vec<Point>> =
+            site.walls.iter().map(|wall| margin(wall, site.clearance, site.walls)).collect();
+        let (mut tile, free) = (Self::default(), site.free_shapes(rect, &margins));
+        if cut == Cut::Convex {
+            tile.add(rect, free.flat_map(|(_, pieces)| pieces).collect(), site);
+            return tile;
+        }
+        let shapes: Vec<Shape> = free.map(|(shape, _)| shape).collect();
+        let outline: Vec<Segment> = shapes::rings(&shapes).flat_map(polygon::edges).collect();
+        let Rectangles { empty, mixed } = Rectangles::of(rect, &outline);
+        for rect in empty {
+            tile.add(rect, alloc::vec![rect.corners().to_vec()], site);
+        }
+        for rect in mixed {
+            tile.add(
+                rect,
+                site.free_shapes(rect, &margins).flat_map(|(_, pieces)| pieces).collect(),
+                site,
+            );
+        }
+        tile
+    }
+
+    /// Adds the convex pieces that lie in a box.
+    fn add(&mut self, rect: Rect, pieces: Vec<Vec<Point>>, site: &Site<'_>) {
+        let (first, borders) =
+            (self.cells.len(), site.borders.iter().filter(|border| border.is_near(rect)));
+        for piece in
+            borders.take(BORDERS_IN_A_TILE).fold(pieces, |pieces, border| border.cut(pieces))
+        {
+            let cost = Border::cost(site.borders, site.terrain.zones(), polygon::centre(&piece));
+            self.cells.push((piece, cost));
         }
 
-        let (edges, owners): (Vec<Segment>, Vec<u32>) = ((0..).zip(&tile.cells))
-            .flat_map(|(cell, (ring, _))| polygon::edges(ring).map(move |edge| (edge, cell)))
-            .unzip();
+        let (edges, owners): (Vec<Segment>, Vec<u32>) = ((first as u32..)
+            .zip(&self.cells[first..]))
+        .flat_map(|(cell, (ring, _))| polygon::edges(ring).map(move |edge| (edge, cell)))
+        .unzip();
         let joint = |(one, other): (usize, usize)| (edges[one], [owners[one], owners[other]]);
-        tile.joints = shapes::twins(&edges).into_iter().map(joint).collect();
+        self.joints.extend(shapes::twins(&edges).into_iter().map(joint));
         let on_rim = |&(Segment { a, b }, _): &(Segment, u32)| {
             (a.x == b.x && (a.x == rect.min.x || a.x == rect.max.x))
                 || (a.y == b.y && (a.y == rect.min.y || a.y == rect.max.y))
         };
-        tile.rim = edges.into_iter().zip(owners).filter(on_rim).collect();
-        tile
+        self.rim.extend(edges.into_iter().zip(owners).filter(on_rim));
     }
 }
 

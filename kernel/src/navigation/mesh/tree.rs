@@ -3,8 +3,9 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use super::Cut;
 use super::border::Border;
-use super::tile::{BORDERS_IN_A_TILE, Tile, WALL_REACH};
+use super::tile::{BORDERS_IN_A_TILE, Site, Tile, WALL_REACH};
 use crate::geometry::{METRE, Rect};
 use crate::terrain::{Terrain, Wall};
 
@@ -26,17 +27,21 @@ struct Nearby {
 
 impl Tree {
     /// The tree for `terrain`, taking over from `old` whatever is far from the box `changed`.
-    pub fn new(terrain: &Terrain, clearance: i32, old: Option<(&Arc<Self>, Rect)>) -> Arc<Self> {
+    pub fn new(
+        terrain: &Terrain,
+        (clearance, cut): (i32, Cut),
+        old: Option<(&Arc<Self>, Rect)>,
+    ) -> Arc<Self> {
         let borders = Border::all(terrain.zones());
         let all = Nearby { walls: terrain.walls().copied().collect(), borders: borders.collect() };
-        Self::build(terrain.bounds(), &all, terrain, clearance, old)
+        Self::build(terrain.bounds(), &all, terrain, (clearance, cut), old)
     }
 
     fn build(
         rect: Rect,
         around: &Nearby,
         terrain: &Terrain,
-        clearance: i32,
+        (clearance, cut): (i32, Cut),
         old: Option<(&Arc<Self>, Rect)>,
     ) -> Arc<Self> {
         let reach = rect.grown(WALL_REACH * clearance + clearance / 2);
@@ -53,10 +58,8 @@ impl Tree {
         let is_varied = nearby.borders.iter().any(|border| longer > border.tile)
             || (nearby.borders.len() > BORDERS_IN_A_TILE && longer > METRE);
         if !is_busy && !is_varied {
-            return Arc::new(Self::Leaf(
-                rect,
-                Tile::new(rect, clearance, &nearby.walls, &nearby.borders, terrain),
-            ));
+            let site = Site { clearance, walls: &nearby.walls, borders: &nearby.borders, terrain };
+            return Arc::new(Self::Leaf(rect, Tile::new(rect, cut, &site)));
         }
         let (mut halves, middle) = ([rect; 2], rect.min.midpoint(rect.max));
         if longer == rect.size().x {
@@ -69,7 +72,7 @@ impl Tree {
                 Self::Halves(_, halves) => Some((&halves[side], changed)),
                 Self::Leaf(..) => None,
             });
-            Self::build(halves[side], &nearby, terrain, clearance, old)
+            Self::build(halves[side], &nearby, terrain, (clearance, cut), old)
         };
         Arc::new(Self::Halves(rect, [half(0), half(1)]))
     }

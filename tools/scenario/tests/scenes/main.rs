@@ -1,6 +1,7 @@
 //! Each built-in scene that shows an effect, measured against a control.
 
 mod dense;
+mod effort;
 mod forces;
 mod temper;
 

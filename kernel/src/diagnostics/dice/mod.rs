@@ -1,15 +1,15 @@
 //! How a [`Trial`] is drawn. A roll of zero always gives the plainest choice, so that a fuzzer's
 //! short input makes a small game.
 
+mod models;
+
 use alloc::vec::Vec;
-use core::ops::RangeInclusive;
 
 use super::Trial;
 use crate::math::ratio;
 use crate::{
-    Action, AgentId, Angle, Area, Command, Dense, Door, DoorId, Forces, Fx, Goal, Map, Model,
-    ObstacleId, OnArrival, Perception, Place, PlayerId, Polygon, Profile, ProfileId, QueueShape,
-    Scenario, Spawn, Temper, Vec2, Zone, ZoneId, limits,
+    Action, AgentId, Angle, Command, Door, DoorId, Fx, Goal, Map, ObstacleId, OnArrival, Place,
+    PlayerId, Polygon, Profile, ProfileId, Scenario, Spawn, Vec2, Zone, ZoneId,
 };
 
 pub(super) struct Dice<'a> {
@@ -148,68 +148,6 @@ impl<'a> Dice<'a> {
         profile
     }
 
-    fn character(&mut self, profile: &mut Profile) {
-        let mut any_trait =
-            || self.pick([None, None, Some(-1), Some(0), Some(1)]).map(Fx::from_num);
-        (profile.extroversion, profile.carefulness) = (any_trait(), any_trait());
-        profile.model = self.pick([Model::Orca, Model::Forces]);
-        if self.one_in(3) {
-            profile.forces = self.forces();
-        }
-        if self.one_in(2) {
-            profile.temper = self.temper();
-        }
-    }
-
-    /// The default, or either end of a range.
-    fn extreme(&mut self, default: Fx, range: RangeInclusive<Fx>) -> Fx {
-        self.pick([default, default, *range.start(), *range.end()])
-    }
-
-    fn forces(&mut self) -> Forces {
-        let (plain, spaces) = (Forces::default(), [None, Some(Fx::ZERO), Some(self.unit * 2)]);
-        Forces {
-            queue: self.pick([QueueShape::Medium, QueueShape::Thin, QueueShape::Wide]),
-            personal_space: self.pick(spaces),
-            waiting_radius: self.pick(spaces),
-            waiting_time: self.extreme(plain.waiting_time, limits::PAUSE),
-            stopping_time: self.extreme(plain.stopping_time, limits::PAUSE),
-            starting_time: self.pick([plain.starting_time, Fx::ZERO, ratio(2, 1)]),
-            keep_right: self.extreme(plain.keep_right, limits::KEEP_RIGHT),
-        }
-    }
-
-    fn temper(&mut self) -> Temper {
-        let plain = Temper::default();
-        Temper {
-            panic: self.extreme(plain.panic, limits::SHARE),
-            panic_susceptibility: self.extreme(plain.panic_susceptibility, limits::SHARE),
-            panic_speed: self.extreme(plain.panic_speed, limits::SPEED_FACTOR),
-            panic_time: self.extreme(Fx::ONE, limits::SPELL),
-            balance: self.pick([None, Some(*limits::BALANCE.start())]),
-            fall_time: self.extreme(Fx::ONE, limits::SPELL),
-            knowledge: self.pick([None, Some(Fx::ZERO), Some(ratio(1, 2)), Some(Fx::ONE)]),
-            leader: self.one_in(4),
-            communicates: !self.one_in(4),
-            impatience: self.extreme(plain.impatience, limits::SHARE),
-        }
-    }
-
-    /// With thresholds that the few agents of a trial reach.
-    fn dense(&mut self) -> Dense {
-        let min_cover = ratio(self.pick([30, 10, 1]), 100);
-        Dense {
-            enabled: self.one_in(3),
-            cell_size: self.pick([None, None, Some(1), Some(7), Some(64)]).map(Fx::from_num),
-            min_cover,
-            max_cover: min_cover * self.pick([2, 1, 3]),
-            labels: self.pick([81, 82, 1023]),
-            incompressibility: ratio(self.pick([32, 0, 1000]), 1),
-            avoid_distance: ratio(self.pick([12, 0, 60]), 1),
-            layers: self.pick([u32::MAX, u32::MAX, 1]),
-        }
-    }
-
     fn zone(&mut self) -> Zone {
         let mut zone = Zone::new("", self.shape());
         if self.one_in(3) {
@@ -279,23 +217,6 @@ impl<'a> Dice<'a> {
         }
     }
 
-    /// A command for one of the models.
-    fn incident(&mut self) -> Command {
-        let first = self.index(3);
-        let agents = (first..first + self.pick([1, 3, 20])).map(AgentId).collect();
-        let action = match self.below(4) {
-            0 => {
-                let around = Area::Around(self.target(), self.side / 3);
-                let areas = [around, Area::Zone(ZoneId(self.index(1))), Area::Everywhere];
-                Action::Alarm { area: self.pick(areas) }
-            }
-            1 => Action::SetPanic { agents, panic: Fx::from_num(self.pick([1, 1, 0, 2])) },
-            2 => Action::Fell { agents },
-            _ => Action::Raise { agents },
-        };
-        Command::from(action).skipping_dead()
-    }
-
     fn command(&mut self) -> Command {
         let mut command =
             Command::from(self.action()).by(PlayerId(self.below(3) as u16)).numbered(self.below(2));
@@ -330,18 +251,7 @@ impl<'a> Dice<'a> {
         ticks.resize(ticks.len() + 2 * scenario.tick_rate as usize + 2, Vec::new());
 
         // The models come last, so that a seed keeps its map and its orders when one is added.
-        scenario.dense = self.dense();
-        if self.one_in(4) {
-            let Perception { sight, earshot, portal_width } = &mut scenario.perception;
-            for range in [sight, earshot, portal_width] {
-                *range = self.extreme(*range, limits::NEIGHBOR_DISTANCE);
-            }
-        }
-        scenario.profiles.iter_mut().for_each(|profile| self.character(profile));
-        for _ in 0..self.pick([0, 2, 6]) {
-            let tick = self.below(ticks.len() as u32 - 2 * scenario.tick_rate);
-            ticks[tick as usize].push(self.incident());
-        }
+        self.add_models(&mut scenario, &mut ticks);
         Trial { scenario, ticks }
     }
 }
