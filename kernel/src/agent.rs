@@ -1,5 +1,5 @@
 use crate::state::Agents;
-use crate::{AgentId, Fx, ProfileId, Vec2};
+use crate::{AgentId, Fx, MotionId, ProfileId, Vec2};
 
 /// What a host sees of an agent: a copy, valid for one tick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +25,8 @@ pub struct Agent {
     pub state: AgentState,
     /// From 0 to 1.
     pub panic: Fx,
+    /// What to animate, if it is steered by actions or performs one.
+    pub motion: Option<MotionId>,
 }
 
 /// How an agent stands with its order.
@@ -35,7 +37,7 @@ pub enum AgentState {
     Idle,
     /// It is on its way, or is being driven.
     Moving,
-    /// It has a goal, and waits for its path or for others.
+    /// It waits for its path or for others, or a situation holds it.
     Waiting,
     /// It is in its goal zone, within 0.5 m of its goal point, or in the huddle round it.
     Arrived,
@@ -58,7 +60,8 @@ impl Agent {
             radius: Fx::from_bits(agents.radius[row]),
             speed: Fx::from_bits(agents.speed[row]),
             state: agents.state[row],
-            panic: Fx::from_bits(agents.panic.get(row).level() << 2),
+            panic: agents.panic.get(row).share(),
+            motion: agents.act.get(row).motion,
         }
     }
 }

@@ -48,18 +48,31 @@ pub(crate) fn unseal(kind: Kind, bytes: &[u8]) -> Result<&[u8], LoadError> {
     }
 }
 
-struct Append<'a>(&'a mut Vec<u8>);
+struct Sink<F>(F);
 
-impl Writer for Append<'_> {
+impl<F: FnMut(&[u8])> Writer for Sink<F> {
     fn write(&mut self, bytes: &[u8]) -> Result<(), EncodeError> {
-        self.0.extend_from_slice(bytes);
+        self.0(bytes);
         Ok(())
     }
 }
 
+fn pour<T: Serialize + ?Sized>(value: &T, sink: impl FnMut(&[u8])) {
+    bincode::serde::encode_into_writer(value, Sink(sink), standard())
+        .expect("the kernel's types all encode, and a sink takes any bytes");
+}
+
 pub(crate) fn encode<T: Serialize + ?Sized>(value: &T, bytes: &mut Vec<u8>) {
-    bincode::serde::encode_into_writer(value, Append(bytes), standard())
-        .expect("the kernel's types all encode, and a vector takes any bytes");
+    pour(value, |more| bytes.extend_from_slice(more));
+}
+
+/// A quick hash of what [`encode`] would write.
+pub(crate) fn fold<T: Serialize>(value: &T) -> u64 {
+    let mut word = 1;
+    pour(value, |bytes| {
+        word = bytes.iter().fold(word, |word, &byte| crate::state::mix(word, byte.into()))
+    });
+    word
 }
 
 /// Reads one value off the front of `bytes`.

@@ -6,7 +6,9 @@ use core::ops::RangeInclusive;
 
 use thiserror::Error;
 
-use crate::{AgentId, DoorId, ObstacleId, ProfileId, Vec2, ZoneId, limits};
+use crate::{
+    AgentId, DoorId, MotionId, ObstacleId, ProfileId, SignalId, SituationId, Vec2, ZoneId, limits,
+};
 
 /// Why a command, or a part of a scenario, was refused.
 #[derive(Clone, Debug, PartialEq, Eq, Error)]
@@ -43,6 +45,21 @@ pub enum Refusal {
     /// An obstacle has this id already.
     #[error("there is an obstacle {0} already")]
     ObstacleExists(ObstacleId),
+    /// The scenario has no such motion.
+    #[error("there is no action {0}")]
+    NoMotion(MotionId),
+    /// The scenario has no such signal.
+    #[error("there is no signal {0}")]
+    NoSignal(SignalId),
+    /// A rule reads a sensor that its situation does not have.
+    #[error("there is no sensor {0}")]
+    NoSensor(u8),
+    /// No situation has this id.
+    #[error("there is no situation {0}")]
+    NoSituation(SituationId),
+    /// A situation has this id already.
+    #[error("there is a situation {0} already")]
+    SituationExists(SituationId),
     /// An agent was told to follow itself.
     #[error("agent {0} cannot follow itself")]
     FollowsItself(AgentId),
@@ -97,6 +114,12 @@ pub enum Part {
     /// A door.
     #[error("door {0}")]
     Door(DoorId),
+    /// A motion.
+    #[error("action {0}")]
+    Motion(MotionId),
+    /// A signal.
+    #[error("signal {0}")]
+    Signal(SignalId),
     /// An entry of the schedule, by its index.
     #[error("scheduled command {0}")]
     Schedule(usize),

@@ -3,7 +3,7 @@ use alloc::vec::Vec;
 
 use crate::geometry::Point;
 use crate::terrain::Zones;
-use crate::{Agent, AgentId, Command, Refusal, ZoneId};
+use crate::{Agent, AgentId, Command, Refusal, SituationId, ZoneId};
 
 /// Something that happened in a tick. Every peer gets the same events in the same order.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +35,10 @@ pub enum Event {
     Panicked(AgentId),
     /// Its panic, having reached a half, is below a quarter.
     Calmed(AgentId),
+    /// It came into a situation, by any means.
+    EnteredSituation(AgentId, SituationId),
+    /// It is no longer in a situation, for any reason.
+    LeftSituation(AgentId, SituationId),
     /// A command was invalid, and changed nothing.
     Refused(Box<Command>, Refusal),
 }

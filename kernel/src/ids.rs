@@ -30,4 +30,10 @@ ids! {
     ObstacleId(u64);
     /// Who gave a command.
     PlayerId(u16);
+    /// An index into [`Scenario::motions`](crate::Scenario::motions).
+    MotionId(u16);
+    /// An index into [`Scenario::signals`](crate::Scenario::signals).
+    SignalId(u32);
+    /// A situation. Whoever adds it picks the number.
+    SituationId(u32);
 }

@@ -29,6 +29,7 @@ pub mod limits;
 pub mod math;
 mod scenario;
 mod setup;
+pub mod situation;
 mod state;
 mod terrain;
 mod world;
@@ -39,11 +40,13 @@ pub use digest::Hash;
 pub use error::{LoadError, Part, Refusal, ScenarioError};
 pub use event::Event;
 pub use execution::Simd;
-pub use ids::{AgentId, DoorId, ObstacleId, PlayerId, ProfileId, ZoneId};
+pub use ids::{
+    AgentId, DoorId, MotionId, ObstacleId, PlayerId, ProfileId, SignalId, SituationId, ZoneId,
+};
 pub use math::{Angle, Fx, Vec2};
 pub use scenario::{
-    Crowding, Dense, Door, Effort, Forces, Map, Model, Navigation, Perception, Polygon, Profile,
-    QueueShape, Scenario, Temper, Zone,
+    Crowding, Dense, Door, Effort, Forces, Map, Model, Motion, Navigation, Perception, Polygon,
+    Profile, QueueShape, Scenario, Slopes, Temper, Zone,
 };
 pub use world::{
     Crowd, GridCell, NavigationField, Path, Personality, Phase, Portal, Report, Room, WallHit,

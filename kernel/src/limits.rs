@@ -66,3 +66,31 @@ pub const PROFILES: u32 = 4096;
 pub const QUEUED_GOALS: u32 = 1024;
 /// Navigation fields at once. On a large map there are fewer.
 pub const FIELDS: u32 = 64;
+/// Motions in a scenario.
+pub const MOTIONS: u32 = 1024;
+/// How long a motion takes, in seconds.
+pub const DURATION: RangeInclusive<Fx> = ratio(1, 20)..=ratio(60, 1);
+/// How far a motion turns, in degrees.
+pub const TURN: RangeInclusive<Fx> = ratio(-180, 1)..=ratio(180, 1);
+/// The slope of a behaviour's sigmoid.
+pub const SLOPE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
+/// Situations at once.
+pub const SITUATIONS: u32 = 65_536;
+/// A situation's rules, its sensors, and the parts of one rule.
+pub const RULES: u32 = 32;
+/// The numbers that an agent remembers in one situation.
+pub const MEMORY: u8 = 8;
+/// Its timers there.
+pub const TIMERS: u8 = 4;
+/// The time of a timer, or of a signal's phase, in seconds.
+pub const TIMER: RangeInclusive<Fx> = Fx::ZERO..=ratio(30_000, 1);
+/// Between two who stand in line, in metres.
+pub const SPACING: RangeInclusive<Fx> = ratio(1, 5)..=ratio(60, 1);
+/// The side of a painted cell, in metres.
+pub const PAINT_CELL: RangeInclusive<Fx> = ratio(1, 128)..=ratio(64, 1);
+/// Tiles of eight by eight cells with paint on them, in one layer.
+pub const PAINT_TILES: u32 = 1 << 18;
+/// Cells in the boxes round the parts of one stroke.
+pub const STROKE_CELLS: u32 = 1 << 20;
+/// Shortest-path trees on roadmaps at once.
+pub const TREES: u32 = 64;

@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use crate::dense::{Disposition, Grid};
 use crate::geometry::{METRE, Point, Unit};
 use crate::math::{Purpose, Random};
-use crate::steering::{Manners, Pacing, Weights};
+use crate::state::mix;
+use crate::steering::{Manners, Pacing, Repertoire, Weights};
 use crate::terrain::{Rooms, Terrain};
 use crate::{Angle, Command, Fx, Model, Navigation, Profile, Scenario, Temper};
 
@@ -20,12 +21,14 @@ pub(crate) struct Setup {
     pub has_priorities: bool,
     /// Whether some profile slows down in a crowd.
     pub has_pacing: bool,
+    pub has_actions: bool,
     /// If dense crowds are enabled.
     pub grid: Option<Grid>,
     /// If some profile goes room by room.
     pub rooms: Option<Rooms>,
     /// The steering models that agents may have, ORCA always among them.
     pub models: Vec<Model>,
+    pub repertoire: Repertoire,
     traits: Vec<Traits>,
     /// Indices into the scenario's schedule, by tick.
     schedule: Vec<usize>,
@@ -86,12 +89,14 @@ impl Setup {
                 .any(|one| profiles.iter().any(|other| one.mask & other.layers == 0)),
             has_priorities: profiles.iter().any(|profile| profile.priority != profiles[0].priority),
             has_pacing: profiles.iter().any(|profile| Pacing::of(profile).is_some()),
+            has_actions: models.contains(&Model::Actions),
             grid: scenario.dense.enabled.then(|| Grid::of(scenario)),
             rooms: profiles
                 .iter()
                 .any(|profile| profile.temper.finds_way())
                 .then(|| Rooms::new(scenario, terrain)),
             models,
+            repertoire: Repertoire::new(&scenario.motions, clock),
             traits: profiles.iter().map(|profile| Traits::new(scenario, profile, clock)).collect(),
             schedule,
         }
@@ -131,7 +136,12 @@ impl Setup {
     }
 
     pub fn random(&self, tick: u32, agent: u32, purpose: Purpose) -> Random {
-        Random::new(self.scenario.seed, tick, agent, purpose as u32)
+        self.keyed_random(0, tick, agent, purpose)
+    }
+
+    /// For a purpose that an agent has several of in one tick.
+    pub fn keyed_random(&self, key: u64, tick: u32, agent: u32, purpose: Purpose) -> Random {
+        Random::new(self.scenario.seed ^ mix(0, key), tick, agent, purpose as u32)
     }
 }
 

@@ -239,7 +239,7 @@ fn differing_parts(a: &Scenario, b: &Scenario) -> Vec<String> {
     macro_rules! parts {
         ($($part:ident)*) => { [$((a.$part != b.$part).then(|| stringify!($part).to_owned()),)*] };
     }
-    parts!(seed tick_rate origin map profiles zones doors schedule search_budget dense perception)
+    parts!(seed tick_rate origin map profiles zones doors schedule search_budget dense perception motions signals)
         .into_iter()
         .flatten()
         .collect()

@@ -8,9 +8,10 @@ use super::right_of_way::{PATIENCE, is_evicted};
 use super::{Felt, HINDERED, Outcome, Reaction, STUCK, release};
 use crate::geometry::{Point, Segment, Unit, mm};
 use crate::math::Purpose;
-use crate::state::{Agents, Aim, COARSE, Course, Gait, Order, Rule, State, Way};
+use crate::setup::Setup;
+use crate::state::{Act, Agents, Aim, COARSE, Course, Gait, Order, Rule, State, Way};
 use crate::terrain::{Clearance, TOLERANCE, Terrain};
-use crate::{Agent, AgentId, AgentState, Event, event};
+use crate::{Agent, AgentId, AgentState, Event, Model, MotionId, event};
 
 /// Gives an agent an order, with its goal.
 pub(crate) fn begin_order(
@@ -38,6 +39,7 @@ pub(crate) fn begin_order(
 pub(super) fn at_outset(agents: &Agents, row: usize) -> AgentState {
     match agents.order[row] {
         _ if agents.is_down(row) => AgentState::Fallen,
+        Order::Idle | Order::Hold if agents.is_diverted(row) => AgentState::Waiting,
         Order::Idle | Order::Hold => AgentState::Idle,
         _ => AgentState::Moving,
     }
@@ -53,6 +55,13 @@ pub(crate) fn depart(
 ) {
     let agent = Agent::at(&state.agents, row);
     event::report_zones(terrain.zones(), agent.id, Some(state.agents.position[row]), None, events);
+    events.extend(
+        state
+            .agents
+            .roles_of(row)
+            .iter()
+            .map(|role| Event::LeftSituation(agent.id, role.situation)),
+    );
     events.push(how(agent));
     state.agents.mark(row, Course::GONE);
     if state.globals.queues.contains_key(&agent.id) {
@@ -115,7 +124,12 @@ impl Reaction {
             {
                 self.arrivals.push(row);
             } else {
-                state.agents.state.set(row, on_the_way(&state.agents, row));
+                let now = if outcome.wishes[row].is_held {
+                    AgentState::Waiting
+                } else {
+                    on_the_way(agents, row)
+                };
+                state.agents.state.set(row, now);
             }
         }
         let agents = &state.agents;
@@ -187,7 +201,7 @@ impl Arrival<'_> {
             let is_done = order == Order::Hold
                 || (order == Order::Idle && (is_hindered || self.is_at_end(agents)));
             if is_done && is_free {
-                settle(&mut state.agents, row);
+                settle(self.outcome.setup, &mut state.agents, row);
                 state.agents.goal.set(row, state.agents.position[row]);
                 state.agents.waypoint.set(row, state.agents.position[row]);
             }
@@ -199,7 +213,8 @@ impl Arrival<'_> {
         let huddled = is_free
             && is_huddled(state, self.outcome.terrain, row, self.felt, self.tally, is_stalled);
         let cut_off = agents.is(row, Course::CUT_OFF) && !at_goal;
-        if state.globals.queues.contains_key(&id) && !cut_off {
+        let is_own = !agents.is_diverted(row);
+        if state.globals.queues.contains_key(&id) && !cut_off && is_own {
             // A crowd need not file over a waypoint one by one.
             let passes = matches!(agents.aim(row), Aim::Point(goal) if agents.is_on_last_leg(row) && (agents.position[row] - goal).within(TOLERANCE + spread(self.tally.area, TIGHT)));
             if at_goal || huddled || passes {
@@ -214,7 +229,7 @@ impl Arrival<'_> {
 
         let arrived = (at_goal || (huddled && !cut_off)) && !order.leaves();
         if arrived && !agents.is(row, Course::REACHED) {
-            events.push(Event::Arrived(id));
+            events.extend(is_own.then_some(Event::Arrived(id)));
             state
                 .agents
                 .course
@@ -227,7 +242,8 @@ impl Arrival<'_> {
         if at_goal && !is_free && matches!(order, Order::Zones { .. }) {
             head_for(agents, row, agents.position[row]);
         }
-        agents.state.set(row, if arrived { AgentState::Arrived } else { on_the_way(agents, row) });
+        let there = if is_own { AgentState::Arrived } else { AgentState::Waiting };
+        agents.state.set(row, if arrived { there } else { on_the_way(agents, row) });
         let at_end = self.is_at_end(agents);
         let is_near_end = cut_off
             && agents.is_on_last_leg(row)
@@ -235,7 +251,7 @@ impl Arrival<'_> {
         let is_blocked = is_hindered
             || (self.felt.contains(Felt::SLEEPER) && !matches!(order, Order::Zones { .. }));
         if is_free && (huddled || ((arrived || is_near_end) && (at_end || is_blocked))) {
-            settle(agents, row);
+            settle(self.outcome.setup, agents, row);
             if huddled && is_stalled && self.felt.contains(Felt::OVERFLOW) {
                 agents.mark(row, Course::DEMOTED);
             }
@@ -298,7 +314,13 @@ fn head_for(agents: &mut Agents, row: usize, point: Point) {
     agents.unmark(row, Course::PARTIAL | Course::IN_FIELD | Course::WANTS_ROUTE);
 }
 
-fn settle(agents: &mut Agents, row: usize) {
+fn settle(setup: &Setup, agents: &mut Agents, row: usize) {
+    if !(agents.order[row] == Order::Hold && agents.is_diverted(row))
+        && !setup.repertoire.is_busy(agents.act.get(row))
+    {
+        let stands = setup.traits(agents.profile[row]).model == Model::Actions;
+        agents.act.set(row, if stands { Act::shown(MotionId::STAND) } else { Act::default() });
+    }
     agents.course.set(row, (agents.course[row] | Course::SETTLED) - Course::SKIRTING);
     if !agents.is(row, Course::CUT_OFF) {
         agents.unmark(row, Course::STALE | Course::LOST);

@@ -10,6 +10,7 @@ mod huddle;
 mod knowledge;
 mod panic;
 mod right_of_way;
+mod situations;
 
 use alloc::vec::Vec;
 
@@ -21,6 +22,7 @@ pub(crate) use falls::{fell, linger, raise};
 pub(crate) use knowledge::brief;
 pub(crate) use panic::{agitate, alarm, hurried, set_panic};
 pub(crate) use right_of_way::PATIENCE;
+pub(crate) use situations::{Conduct, Stage, enter, is_on, leave, resume};
 
 use crate::contact::Pair;
 use crate::geometry::{METRE, Unit};
@@ -29,7 +31,7 @@ use crate::neighbors::{Crowd, WallSides};
 use crate::setup::Setup;
 use crate::state::{Agents, COARSE, Course, Order, State};
 use crate::terrain::{TOLERANCE, Terrain};
-use crate::{AgentId, Event};
+use crate::{AgentId, Event, Fx, limits};
 
 /// The frustration of an agent that makes well under its pace.
 pub(crate) const HINDERED: u16 = 0x7000;
@@ -50,6 +52,19 @@ pub(crate) fn prepare(state: &mut State) {
             follow(state.tick, agents, row, leader);
         }
     }
+}
+
+/// `speed` times `factor`, within the limit.
+#[inline]
+pub(crate) fn quickened(speed: i32, factor: Fx) -> i32 {
+    ((i64::from(speed) * i64::from(factor.to_bits())) >> 16)
+        .min(limits::SPEED.end().to_bits().into()) as i32
+}
+
+/// An agent's speed, with its panic and on the ground that it is on.
+#[inline]
+pub(crate) fn speed_here(setup: &Setup, terrain: &Terrain, agents: &Agents, row: usize) -> i32 {
+    quickened(hurried(setup, agents, row), terrain.zones().speed_factor(agents.position[row]))
 }
 
 /// Ends the press on an agent.

@@ -11,7 +11,7 @@ use super::occupancy::Disc;
 use crate::behavior::{linger, raise, release};
 use crate::geometry::{Point, Rect, mm, shapes};
 use crate::scenario::outline_shapes;
-use crate::state::{Course, Fixtures, Obstacle, Order, Way};
+use crate::state::{Act, Course, Fixtures, Obstacle, Order, Way};
 use crate::terrain::Clearance;
 use crate::{AgentId, DoorId, Event, ObstacleId, Refusal, Vec2, event};
 
@@ -51,6 +51,7 @@ impl Desk<'_> {
             (to, Point::ZERO, to, 0);
         agents.route[row].clear();
         agents.way.set(row, Way::Undecided);
+        agents.act.set(row, Act { ticks: 0, ..agents.act.get(row) });
         release(agents, row);
         agents.unmark(row, Course::SETTLED | Course::PARTIAL);
         if agents.order[row].has_goal() {
@@ -208,6 +209,7 @@ impl Desk<'_> {
         self.state.globals.fixtures = fixtures;
         self.state.globals.searches.clear();
         self.state.globals.fields.clear();
+        self.state.globals.trees.clear();
         for ((row, disc), place) in rows.into_iter().zip(discs).zip(places) {
             // A centre that is right on a wall has no side to ease to, until it is given one.
             let is_clear =

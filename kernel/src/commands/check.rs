@@ -4,7 +4,7 @@ use super::{Action, Area, Goal, Place, Spawn};
 use crate::error::{check_count, check_points, check_range};
 use crate::scenario::check_outline;
 use crate::terrain::Terrain;
-use crate::{Fx, ProfileId, Refusal, Scenario, Vec2, ZoneId, limits};
+use crate::{Fx, ProfileId, Refusal, Scenario, Vec2, limits};
 
 /// Checks numbers, and references to the scenario.
 pub(crate) fn check(
@@ -35,9 +35,24 @@ pub(crate) fn check(
         }
         Action::Alarm { area: Area::Around(centre, radius) } => check_points([centre])
             .and(check_range("radius", *radius, Fx::ZERO..=limits::COORDINATE)),
-        Action::Alarm { area: Area::Zone(zone) } => checker.zone(*zone),
+        Action::Alarm { area: Area::Zone(zone) } => scenario.check_zone(*zone),
         Action::SetPanic { panic, .. } => check_range("panic", *panic, limits::SHARE),
-        Action::Alarm { area: Area::Everywhere }
+        Action::AddSituation { situation, .. } => {
+            situation.check(scenario)?;
+            let off_map =
+                situation.places.iter().find(|&&place| !terrain.is_near_map(place.into()));
+            off_map.map_or(Ok(()), |&place| Err(Refusal::InsideWall(place)))
+        }
+        Action::Paint { stroke, radius, .. } => {
+            check_count("the number of points", stroke.len(), 1..=limits::POLYGON_VERTICES)
+                .and(check_points(stroke))
+                .and(check_range("radius", *radius, limits::NEIGHBOR_DISTANCE))
+        }
+        Action::SetSignal { signal, .. } => scenario.check_signal(*signal),
+        Action::RemoveSituation { .. }
+        | Action::Assign { .. }
+        | Action::Unassign { .. }
+        | Action::Alarm { area: Area::Everywhere }
         | Action::Fell { .. }
         | Action::Raise { .. }
         | Action::Remove { .. }
@@ -63,7 +78,7 @@ impl Checker<'_> {
         spawn.speed.map_or(Ok(()), |speed| check_range("speed", speed, limits::SPEED))?;
         match spawn.place {
             Place::At(point) => self.place(point)?,
-            Place::Zone(zone) => self.zone(zone)?,
+            Place::Zone(zone) => self.scenario.check_zone(zone)?,
             Place::Anywhere if self.scenario.map.polygons.is_empty() => {
                 return Err(Refusal::NoPlace);
             }
@@ -85,16 +100,12 @@ impl Checker<'_> {
         match goal {
             Goal::Point(point) if self.terrain.bounds().contains((*point).into()) => Ok(()),
             Goal::Point(point) => Err(Refusal::GoalOffMap(*point)),
-            Goal::Zone(zone) => self.zone(*zone),
+            Goal::Zone(zone) => self.scenario.check_zone(*zone),
             Goal::Nearest(zones) => {
                 check_count("the number of zones", zones.len(), 1..=limits::QUEUED_GOALS)?;
-                zones.iter().try_for_each(|&zone| self.zone(zone))
+                zones.iter().try_for_each(|&zone| self.scenario.check_zone(zone))
             }
         }
-    }
-
-    fn zone(&self, zone: ZoneId) -> Result<(), Refusal> {
-        self.scenario.zones.get(zone.0 as usize).map(drop).ok_or(Refusal::NoZone(zone))
     }
 
     fn profile(&self, profile: ProfileId) -> Result<(), Refusal> {

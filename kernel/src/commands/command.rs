@@ -1,10 +1,15 @@
 //! What a host can tell a world.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{AgentId, DoorId, Fx, LoadError, ObstacleId, PlayerId, ProfileId, Vec2, ZoneId, codec};
+use crate::situation::Situation;
+use crate::{
+    AgentId, DoorId, Fx, LoadError, ObstacleId, PlayerId, ProfileId, SignalId, SituationId, Vec2,
+    ZoneId, codec,
+};
 
 /// An [`Action`], and who asks for it.
 ///
@@ -89,6 +94,19 @@ pub enum Action {
     Fell { agents: Vec<AgentId> },
     /// Makes those of `agents` who have fallen get up. Bodies that then overlap ease apart.
     Raise { agents: Vec<AgentId> },
+    /// Adds a `situation`, under a new `id` of the host's choice.
+    AddSituation { id: SituationId, situation: Box<Situation> },
+    /// Takes the situation `id` away, and all that it gave its agents.
+    RemoveSituation { id: SituationId },
+    /// Paints the ground within `radius` of the line through `stroke` on to the layer of
+    /// `situation`, or with `erase` takes the paint off.
+    Paint { situation: SituationId, stroke: Vec<Vec2>, radius: Fx, erase: bool },
+    /// Keeps `agents` in `situation` wherever they are.
+    Assign { agents: Vec<AgentId>, situation: SituationId },
+    /// Ends that: `agents` are then in `situation` only on its ground.
+    Unassign { agents: Vec<AgentId>, situation: SituationId },
+    /// Turns `signal` `on` or off, and ends its cycle.
+    SetSignal { signal: SignalId, on: bool },
 }
 
 /// Where a command takes effect.
@@ -217,6 +235,8 @@ macro_rules! subjects {
             | Action::SetPanic { agents, .. }
             | Action::Fell { agents }
             | Action::Raise { agents }
+            | Action::Assign { agents, .. }
+            | Action::Unassign { agents, .. }
             | Action::Formation { agents, .. } => $many(agents),
             Action::Teleport { agent, .. }
             | Action::SetTag { agent, .. }
@@ -227,6 +247,10 @@ macro_rules! subjects {
             | Action::OpenDoor { .. }
             | Action::CloseDoor { .. }
             | Action::Alarm { .. }
+            | Action::AddSituation { .. }
+            | Action::RemoveSituation { .. }
+            | Action::Paint { .. }
+            | Action::SetSignal { .. }
             | Action::Mix { .. } => $none,
         }
     };

@@ -7,6 +7,7 @@ mod occupancy;
 mod orders;
 mod placement;
 mod scatter;
+mod situations;
 mod spawn;
 
 use alloc::vec::Vec;
@@ -128,7 +129,7 @@ impl<'a> Desk<'a> {
             }
             Action::SetTag { tag, .. } => each.for_each(|row| self.state.agents.tag.set(row, tag)),
             Action::Move { ref goal, on_arrival, .. } => {
-                let order = self.order_for(goal, on_arrival);
+                let order = self.state.globals.order_for(goal, on_arrival);
                 each.for_each(|row| self.give(row, order));
             }
             Action::Queue { ref goal, on_arrival, .. } => self.queue(rows, goal, on_arrival)?,
@@ -160,6 +161,14 @@ impl<'a> Desk<'a> {
                 each.for_each(|row| fell(self.setup, &mut self.state.agents, row, self.events))
             }
             Action::Raise { .. } => self.raise(rows)?,
+            Action::AddSituation { id, ref situation } => self.add_situation(id, situation)?,
+            Action::RemoveSituation { id } => self.remove_situation(id)?,
+            Action::Paint { situation, ref stroke, radius, erase } => {
+                self.paint(situation, stroke, radius, erase)?
+            }
+            Action::Assign { situation, .. } => self.assign(rows, situation, true)?,
+            Action::Unassign { situation, .. } => self.assign(rows, situation, false)?,
+            Action::SetSignal { signal, on } => _ = self.state.globals.signals.insert(signal, on),
             Action::Mix { ref bytes } => {
                 let before = self.state.globals.host.unwrap_or_default();
                 *self.state.globals.host = Some(blake3::keyed_hash(&before, bytes).into());

@@ -4,7 +4,7 @@ use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
 use super::{Desk, Goal, OnArrival};
-use crate::behavior::{begin_order, release};
+use crate::behavior::{begin_order, release, resume};
 use crate::error::check_count;
 use crate::geometry::{Point, Segment};
 use crate::state::{ANCHOR, COARSE, Course, Order, Queue};
@@ -21,26 +21,9 @@ impl Desk<'_> {
         if queues.contains_key(&AgentId(agents.id[row])) {
             queues.remove(&AgentId(agents.id[row]));
         }
+        agents.errand.set(row, None);
         begin_order(self.state.tick, agents, row, order);
         release(agents, row);
-    }
-
-    /// The order to go to `goal`, with the value of the goal column.
-    pub(super) fn order_for(&mut self, goal: &Goal, on_arrival: OnArrival) -> (Order, Point) {
-        let leave = on_arrival == OnArrival::Leave;
-        let mut zones = match goal {
-            Goal::Point(point) => return (Order::Point { leave }, (*point).into()),
-            Goal::Zone(zone) => alloc::vec![*zone],
-            Goal::Nearest(zones) => zones.clone(),
-        };
-        zones.sort_unstable();
-        zones.dedup();
-        let sets = &mut self.state.globals.zone_sets;
-        let set = sets.iter().position(|set| *set == zones).unwrap_or_else(|| {
-            sets.push(zones);
-            sets.len() - 1
-        });
-        (Order::Zones { set: set as u32, leave }, Point::ZERO)
     }
 
     /// A new speed frees an agent from its formation's pace.
@@ -79,8 +62,9 @@ impl Desk<'_> {
             .map(|queue| queue.next.len())
             .max();
         check_count("the number of goals", longest.unwrap_or(0) + 1, 1..=limits::QUEUED_GOALS)?;
-        let order = self.order_for(goal, on_arrival);
+        let order = self.state.globals.order_for(goal, on_arrival);
         for &row in rows {
+            resume(self.state, row);
             let (agents, id) = (&self.state.agents, id(self, row));
             let has_end = matches!(
                 agents.order[row],
@@ -97,7 +81,7 @@ impl Desk<'_> {
 
     pub(super) fn patrol(&mut self, rows: &[usize], goals: &[Goal]) {
         let orders: Vec<_> =
-            goals.iter().map(|goal| self.order_for(goal, OnArrival::Stay)).collect();
+            goals.iter().map(|goal| self.state.globals.order_for(goal, OnArrival::Stay)).collect();
         for &row in rows {
             self.give(row, orders[0]);
             let mut next: VecDeque<_> = orders[1..].iter().copied().collect();

@@ -43,7 +43,8 @@ impl Desk<'_> {
             });
         }
 
-        let order = spawn.goal.as_ref().map(|goal| self.order_for(goal, spawn.on_arrival));
+        let order =
+            spawn.goal.as_ref().map(|goal| self.state.globals.order_for(goal, spawn.on_arrival));
         for (id, position) in (first..).zip(places) {
             let speed = spawn
                 .speed

@@ -12,11 +12,12 @@ use alloc::vec::Vec;
 
 pub(crate) use pairs::Pair;
 
+use crate::behavior::Conduct;
 use crate::geometry::{Point, Segment};
 use crate::neighbors::{Crowd, WallSides};
 use crate::setup::Setup;
-use crate::state::Agents;
-use crate::terrain::Clearance;
+use crate::state::{Agents, State};
+use crate::terrain::{Clearance, Terrain};
 
 const SLIDING_ROUNDS: usize = 3;
 /// After this many rounds of cutting steps short, those who still offend are stopped.
@@ -35,7 +36,12 @@ pub(crate) struct Contact {
 }
 
 impl Contact {
-    pub fn resolve(&mut self, setup: &Setup, crowd: &Crowd, walls: &WallSides) {
+    pub fn resolve(
+        &mut self,
+        (setup, terrain, state): (&Setup, &Terrain, &State),
+        crowd: &Crowd,
+        walls: &WallSides,
+    ) {
         self.finder.find(crowd, setup, &mut self.pairs);
         self.sift(crowd);
         for _ in 0..SLIDING_ROUNDS {
@@ -48,6 +54,9 @@ impl Contact {
             *step = step.capped(body.stride);
         }
         self.trim_at_walls(crowd, walls);
+        if state.agents.roles.is_used() {
+            self.stop_at_fences(terrain, state, crowd);
+        }
         self.trimmed.clear();
         self.trimmed.resize(self.steps.len(), 0);
         let mut round = 0;
@@ -147,6 +156,19 @@ impl Contact {
                 if closing > room {
                     *step = step.scaled(room, closing);
                 }
+            }
+        }
+    }
+
+    fn stop_at_fences(&mut self, terrain: &Terrain, state: &State, crowd: &Crowd) {
+        for (step, body) in
+            self.steps.iter_mut().zip(&crowd.bodies).filter(|(step, _)| **step != Point::ZERO)
+        {
+            let (row, from) = (body.agent as usize, state.agents.position[body.agent as usize]);
+            if state.agents.grace[row] == 0
+                && Conduct::of(state, row).is_fenced(terrain.zones(), from, from + *step)
+            {
+                *step = Point::ZERO;
             }
         }
     }

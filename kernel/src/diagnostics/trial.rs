@@ -61,7 +61,7 @@ impl Trial {
     }
 
     /// The commands that end whatever keeps a crowd from coming to rest: orders with no end or a remote one, agents
-    /// that cannot be moved, the slowest speeds, panic and falls.
+    /// that cannot be moved, the slowest speeds, panic, falls and situations.
     pub fn ceasefire(world: &World) -> Vec<Command> {
         let (agents, queues) = (&world.state.agents, &world.state.globals.queues);
         let is_endless = |&id: &AgentId| {
@@ -85,18 +85,28 @@ impl Trial {
                 world.agent(id).is_some_and(|agent| agent.position.distance(goal.into()) > 500)
             };
             goals.clone().any(is_remote)
+                || agents.find(id).and_then(|row| agents.errand.get(row)).is_some_and(|errand| {
+                    is_remote((errand.order, errand.goal))
+                        || matches!(errand.order, Order::Follow { .. })
+                })
                 || matches!(order, Some(Order::Hold | Order::Drive { .. } | Order::Follow { .. }))
                 || queues.get(&id).is_some_and(|queue| queue.patrol)
         };
         let endless = world.agents().map(|agent| agent.id).filter(is_endless).collect();
         let slow = world.agents().filter(|agent| agent.speed < 1).map(|agent| agent.id).collect();
         let all = || world.agents().map(|agent| agent.id).collect();
-        alloc::vec![
-            Action::SetPanic { agents: all(), panic: Fx::ZERO }.into(),
-            Action::Raise { agents: all() }.into(),
-            Action::Stop { agents: endless }.into(),
-            Action::SetSpeed { agents: slow, speed: ratio(1, 1) }.into()
-        ]
+        let ends = [
+            Action::SetPanic { agents: all(), panic: Fx::ZERO },
+            Action::Raise { agents: all() },
+            Action::Stop { agents: endless },
+            Action::SetSpeed { agents: slow, speed: ratio(1, 1) },
+        ];
+        world
+            .situations()
+            .map(|(id, _)| Action::RemoveSituation { id })
+            .chain(ends)
+            .map(Command::from)
+            .collect()
     }
 
     /// Tests liveness: after a [`ceasefire`](Self::ceasefire), everybody who can reach a goal does

@@ -16,6 +16,11 @@ pub(crate) enum Purpose {
     Knowledge,
     Portal,
     Bewilderment,
+    Motion,
+    Luck,
+    Timer,
+    Stroll,
+    Milestone,
 }
 
 /// Random numbers as a function of (seed; tick, agent, purpose, draw).

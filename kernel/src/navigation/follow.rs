@@ -3,12 +3,14 @@
 use alloc::vec::Vec;
 
 use super::field::Fields;
+use crate::behavior::{self, Conduct};
 use crate::execution::Workers;
 use crate::geometry::{METRE, Point, Segment, Unit, mm, root};
 use crate::setup::{Setup, is_due};
+use crate::situation::BehaviorKind;
 use crate::state::{Agents, COARSE, Course, Order, State, coarse};
 use crate::terrain::{Clearance, TOLERANCE, Terrain};
-use crate::{Model, ZoneId, behavior, limits};
+use crate::{Fx, Model, ZoneId};
 
 /// What an agent would do if it were alone.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,6 +29,8 @@ pub(crate) struct Wish {
     pub manner: Manner,
     /// What steers it in this tick.
     pub model: Model,
+    /// A situation keeps it from going on.
+    pub is_held: bool,
     news: News,
 }
 
@@ -53,6 +57,8 @@ enum News {
     Bearing,
     /// The field has nothing more to tell it: the way to the goal is straight.
     GoalInSight,
+    /// The field has turned it right round, as it can at the border of a costly zone.
+    Reversed,
     /// Others are in its way to the place that it had picked in its goal zone.
     HeldUp,
 }
@@ -112,6 +118,8 @@ pub(crate) fn follow_routes(
             if wish.news == News::GoalInSight {
                 agents.unmark(row, Course::IN_FIELD | Course::PARTIAL);
             }
+        } else if wish.news == News::Reversed {
+            agents.mark(row, Course::LOST | Course::OFF_FIELD);
         } else if wish.news == News::Blocked
             || (agents.route[row].is_empty() && agents.is(row, Course::PARTIAL))
         {
@@ -144,11 +152,14 @@ pub(crate) fn wish_of(setup: &Setup, state: &State, ways: (&Terrain, &Fields), r
 
 struct Follower<'a> {
     setup: &'a Setup,
+    state: &'a State,
     agents: &'a Agents,
     terrain: &'a Terrain,
     fields: &'a Fields,
     tick: u32,
     period: u32,
+    /// Whether anybody may be in a situation or a motion.
+    is_staged: bool,
 }
 
 impl<'a> Follower<'a> {
@@ -159,7 +170,18 @@ impl<'a> Follower<'a> {
     ) -> Self {
         // Lines of sight are dear, so each agent checks its own about four times a second.
         let period = setup.clock.period(200);
-        Self { setup, agents: &state.agents, terrain, fields, tick: state.tick, period }
+        let is_staged =
+            setup.has_actions || state.agents.roles.is_used() || state.agents.act.is_used();
+        Self {
+            setup,
+            state,
+            agents: &state.agents,
+            terrain,
+            fields,
+            tick: state.tick,
+            period,
+            is_staged,
+        }
     }
 
     #[inline]
@@ -170,11 +192,54 @@ impl<'a> Follower<'a> {
         } else if agents.is_down(row) {
             return Wish { manner: Manner::Fallen, ..Wish::default() };
         }
-        let factor = self.terrain.zones().speed_factor(agents.position[row]).to_bits();
-        let here = |speed: i32| {
-            ((i64::from(speed) * i64::from(factor)) >> 16).min(limits::SPEED.end().to_bits().into())
-                as i32
-        };
+        let factor = self.terrain.zones().speed_factor(agents.position[row]);
+        if !self.is_staged {
+            return self.by_order(row, factor);
+        }
+        let conduct = Conduct::of(self.state, row);
+        self.in_situation(row, conduct, self.by_order(row, factor * conduct.speed_factor()))
+    }
+
+    /// Stops short of a fence, and lets a motion take over.
+    #[inline]
+    fn in_situation(&self, row: usize, conduct: Conduct<'_>, mut wish: Wish) -> Wish {
+        let (agents, setup) = (self.agents, self.setup);
+        if conduct.has_fence() && wish.manner == Manner::Avoiding {
+            // One who is held up behind those who wait there waits too.
+            let looks = if agents.frustration[row] > behavior::HINDERED / 4 { 6 } else { 1 };
+            let (position, farthest) = (agents.position[row], (i32::from(wish.leeway) + 1) << 14);
+            let ahead = |look: i32| {
+                position + wish.heading.times((2 * look * agents.radius[row]).min(farthest))
+            };
+            wish.is_held = (1..=looks)
+                .any(|look| conduct.is_fenced(self.terrain.zones(), position, ahead(look)));
+            wish.pace = if wish.is_held { 0 } else { wish.pace };
+        }
+        // A few motions do not fit every gap, so one who is stuck shuffles free.
+        if wish.model == Model::Actions && agents.stall[row] >= setup.clock.ticks(300) {
+            wish.model = Model::Orca;
+        }
+        let performs =
+            conduct.has(BehaviorKind::Perform) || setup.repertoire.is_busy(agents.act.get(row));
+        if performs
+            && agents.press_way[row] == Unit::NONE
+            && !matches!(agents.order[row], Order::Drive { .. })
+        {
+            wish.model = Model::Actions;
+        }
+        if wish.model == Model::Actions {
+            let own = behavior::speed_here(setup, self.terrain, agents, row);
+            wish.top_speed = wish
+                .top_speed
+                .max(behavior::quickened(own, Fx::from_bits(setup.repertoire.headroom << 2)));
+        }
+        wish
+    }
+
+    /// What its order asks for, with a `factor` on its speed.
+    #[inline]
+    fn by_order(&self, row: usize, factor: Fx) -> Wish {
+        let (agents, here) = (self.agents, |speed: i32| behavior::quickened(speed, factor));
         let top_speed = here(behavior::hurried(self.setup, agents, row));
         let still = Wish { top_speed, manner: Manner::Avoiding, ..Wish::default() };
         if agents.press_way[row] != Unit::NONE {
@@ -233,6 +298,12 @@ impl<'a> Follower<'a> {
         if bearing.is_last && (bearing.is_straight || distance < TOLERANCE.max(wish.pace / 4)) {
             (wish.pace, wish.news) =
                 (wish.pace.min(distance.saturating_mul(self.setup.clock.rate)), News::GoalInSight);
+        } else if !self.terrain.zones().costly.is_empty()
+            && agents.frustration[row] < behavior::HINDERED / 4
+            && wish.heading.along(agents.velocity[row]) < -wish.pace / 2
+            && agents.since[row] != self.tick
+        {
+            wish.news = News::Reversed;
         } else if is_due(self.tick, agents.id[row], self.period)
             && bearing.corner != agents.waypoint[row]
         {

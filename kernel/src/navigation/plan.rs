@@ -12,6 +12,7 @@ use super::destination::Destination;
 use super::field::Fields;
 use super::lane::Lane;
 use super::meshes::Meshes;
+use super::roadmap::Roadmaps;
 use super::route::pull_taut;
 use super::search::Search;
 use super::wayfinding::{Wayfinder, attractor};
@@ -49,6 +50,7 @@ pub(crate) struct Purchase {
 pub(crate) struct Planner {
     pub meshes: Meshes,
     pub fields: Fields,
+    pub roadmaps: Roadmaps,
     shared: BTreeMap<Key, Search>,
     lone: Search,
     wayfinder: Wayfinder,
@@ -65,21 +67,28 @@ struct Found {
 }
 
 impl Planner {
-    /// A planner that shares this one's meshes and fields, and nothing else.
+    /// A planner that shares this one's meshes, fields and roadmaps, and nothing else.
     pub fn fork(&self) -> Self {
-        Self { meshes: self.meshes.clone(), fields: self.fields.clone(), ..Self::default() }
+        Self {
+            meshes: self.meshes.clone(),
+            fields: self.fields.clone(),
+            roadmaps: self.roadmaps.clone(),
+            ..Self::default()
+        }
     }
 
     /// Forgets what a change of the terrain within `changed` makes wrong.
     pub fn invalidate(&mut self, changed: Rect) {
         self.meshes.invalidate(changed);
         self.fields.invalidate(changed);
+        self.roadmaps = Roadmaps::default();
         self.forget_searches();
     }
 
     pub fn forget_searches(&mut self) {
         self.shared.clear();
         self.fields.forget();
+        self.roadmaps.forget_trees();
     }
 
     /// Serves those with no usable route first, and in turn, until `budget` is spent.
@@ -121,7 +130,7 @@ impl Planner {
             let found = (self.route_to_portal(setup, state, terrain, row))
                 .or_else(|wasted| {
                     spent += u64::from(wasted);
-                    self.enter_field(setup, state, terrain, row)
+                    self.route_by_choice(setup, state, terrain, row)
                 })
                 .unwrap_or_else(|wasted| {
                     spent += u64::from(wasted);
@@ -132,6 +141,7 @@ impl Planner {
             if found.flags.contains(Course::CUT_OFF)
                 && !agents.is(row, Course::CUT_OFF)
                 && agents.order[row].has_goal()
+                && !agents.is_diverted(row)
             {
                 events.push(Event::Unreachable(AgentId(agents.id[row])));
             }
@@ -195,9 +205,9 @@ impl Planner {
         Ok(Found { flags: Course::PARTIAL, work })
     }
 
-    /// Leaves an agent to the field of its goal, if it goes by fields and the way there bends.
+    /// The route by the agent's own kind of navigation, if that is not the mesh and the way bends.
     /// Otherwise the work that it took to find that out.
-    fn enter_field(
+    fn route_by_choice(
         &mut self,
         setup: &Setup,
         state: &mut State,
@@ -205,8 +215,9 @@ impl Planner {
         row: usize,
     ) -> Result<Found, u32> {
         let (agents, position) = (&state.agents, state.agents.position[row]);
-        let wants_field = setup.traits(agents.profile[row]).navigation == Navigation::Field
-            && !agents.is(row, Course::REACHED | Course::DEMOTED)
+        let navigation = setup.traits(agents.profile[row]).navigation;
+        let applies = navigation != Navigation::Mesh
+            && !agents.is(row, Course::REACHED | Course::DEMOTED | Course::OFF_FIELD)
             && match agents.order[row] {
                 Order::Point { .. } => !is_straight(
                     terrain,
@@ -215,8 +226,17 @@ impl Planner {
                 ),
                 order => matches!(order, Order::Zones { .. }),
             };
-        if !wants_field {
+        if !applies {
             return Err(0);
+        }
+        if navigation == Navigation::Roadmap {
+            let work = self.roadmaps.route(
+                (setup, terrain, &mut self.meshes),
+                state,
+                row,
+                &mut self.corners,
+            )?;
+            return Ok(Found { flags: Course::empty(), work });
         }
         let work = 2 + self.fields.provide(state, terrain, row);
         let bearing = self

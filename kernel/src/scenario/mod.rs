@@ -4,6 +4,7 @@ mod dense;
 mod effort;
 mod forces;
 mod map;
+mod motion;
 mod profile;
 mod temper;
 
@@ -16,13 +17,15 @@ pub use dense::Dense;
 pub use effort::{Crowding, Effort};
 pub use forces::{Forces, QueueShape};
 pub use map::{Map, Polygon};
+pub use motion::{Motion, Slopes};
 pub use profile::{Model, Navigation, Profile};
 pub use temper::{Perception, Temper};
 
 use crate::error::{check_count, check_points, check_range};
+use crate::situation::{Signal, Situation};
 use crate::{
-    Command, DoorId, Fx, LoadError, Part, ProfileId, Refusal, ScenarioError, Vec2, ZoneId, codec,
-    limits,
+    Action, Command, DoorId, Fx, LoadError, MotionId, Part, ProfileId, Refusal, ScenarioError,
+    SignalId, SituationId, Vec2, ZoneId, codec, limits,
 };
 
 /// Everything that is known before the first tick.
@@ -55,6 +58,10 @@ pub struct Scenario {
     pub dense: Dense,
     /// How far agents see and hear.
     pub perception: Perception,
+    /// The states of the graph of actions. By default standing, five walks and six turns on the spot.
+    pub motions: Vec<Motion>,
+    /// What situations can sense, and commands can set.
+    pub signals: Vec<Signal>,
 }
 
 impl Default for Scenario {
@@ -71,6 +78,8 @@ impl Default for Scenario {
             search_budget: None,
             dense: Dense::default(),
             perception: Perception::default(),
+            motions: Motion::defaults(),
+            signals: Vec::new(),
         }
     }
 }
@@ -99,6 +108,29 @@ impl Scenario {
         DoorId((self.doors.len() - 1) as u32)
     }
 
+    /// Appends a motion.
+    pub fn add_motion(&mut self, motion: Motion) -> MotionId {
+        self.motions.push(motion);
+        MotionId((self.motions.len() - 1) as u16)
+    }
+
+    /// Appends a signal.
+    pub fn add_signal(&mut self, signal: Signal) -> SignalId {
+        self.signals.push(signal);
+        SignalId((self.signals.len() - 1) as u32)
+    }
+
+    /// Schedules a situation for tick 0, under the id after the highest that is scheduled.
+    pub fn add_situation(&mut self, situation: Situation) -> SituationId {
+        let following = self.schedule.iter().filter_map(|(_, command)| match command.action {
+            Action::AddSituation { id, .. } => Some(id.0.saturating_add(1)),
+            _ => None,
+        });
+        let id = SituationId(following.max().unwrap_or(0));
+        self.at_tick(0, Action::AddSituation { id, situation: situation.into() });
+        id
+    }
+
     /// Schedules a command for a tick; tick 0 is part of making the world.
     pub fn at_tick(&mut self, tick: u32, command: impl Into<Command>) {
         self.schedule.push((tick, command.into()));
@@ -114,11 +146,26 @@ impl Scenario {
         codec::decode_all(codec::unseal(codec::SCENARIO, bytes)?)
     }
 
+    pub(crate) fn check_zone(&self, zone: ZoneId) -> Result<(), Refusal> {
+        self.zones.get(zone.0 as usize).map(drop).ok_or(Refusal::NoZone(zone))
+    }
+
+    pub(crate) fn check_signal(&self, signal: SignalId) -> Result<(), Refusal> {
+        self.signals.get(signal.0 as usize).map(drop).ok_or(Refusal::NoSignal(signal))
+    }
+
+    pub(crate) fn check_motions(&self, motions: &[MotionId]) -> Result<(), Refusal> {
+        check_count("the number of actions", motions.len(), 0..=limits::MOTIONS)?;
+        let unknown = motions.iter().find(|motion| usize::from(motion.0) >= self.motions.len());
+        unknown.map_or(Ok(()), |&motion| Err(Refusal::NoMotion(motion)))
+    }
+
     /// Checks all but the schedule, which needs the terrain.
     pub(crate) fn check(&self) -> Result<(), ScenarioError> {
         let at = |part| move |cause| ScenarioError { part, cause };
         check_range("tick_rate", self.tick_rate, limits::TICK_RATE)
             .and(check_count("the number of profiles", self.profiles.len(), 1..=limits::PROFILES))
+            .and(check_count("the number of actions", self.motions.len(), 2..=limits::MOTIONS))
             .and(check_range("search_budget", self.search_budget.unwrap_or(1), 1..=u32::MAX))
             .map_err(at(Part::Settings))?;
         self.map.check().map_err(at(Part::Map))?;
@@ -129,6 +176,12 @@ impl Scenario {
         }
         for (id, zone) in (0..).zip(&self.zones) {
             zone.check().map_err(at(Part::Zone(ZoneId(id))))?;
+        }
+        for (id, motion) in (0..).zip(&self.motions) {
+            motion.check(self).map_err(at(Part::Motion(MotionId(id))))?;
+        }
+        for (id, signal) in (0..).zip(&self.signals) {
+            signal.check().map_err(at(Part::Signal(SignalId(id))))?;
         }
         for (id, door) in (0..).zip(&self.doors) {
             door.check().map_err(at(Part::Door(DoorId(id))))?;

@@ -3,7 +3,7 @@ use core::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Crowding, Effort, Forces, Temper};
+use super::{Crowding, Effort, Forces, Slopes, Temper};
 use crate::error::{check_optional, check_range};
 use crate::math::ratio;
 use crate::{Fx, Refusal, limits};
@@ -54,6 +54,8 @@ pub struct Profile {
     pub effort: Effort,
     /// What counts if its model is [`Model::Forces`].
     pub forces: Forces,
+    /// What counts when it chooses a [`Motion`](crate::Motion).
+    pub slopes: Slopes,
     /// Its panic, and what it knows.
     pub temper: Temper,
 }
@@ -71,6 +73,9 @@ pub enum Model {
     Forces,
     /// Ji and Han, *Novel Integrated Framework for Crowd Simulation*.
     LeastEffort,
+    /// One [`Motion`](crate::Motion) after another, each drawn from the composed behaviours: Sung,
+    /// Gleicher and Chenney, *Scalable Behaviors for Crowd Simulation*.
+    Actions,
 }
 
 /// How a goal becomes a preferred velocity.
@@ -84,6 +89,8 @@ pub enum Navigation {
     /// A smooth field that all who have one goal share: Ji and Han, *Novel Integrated Framework for
     /// Crowd Simulation*.
     Field,
+    /// Random points that see each other, with a tree of shortest paths for each goal.
+    Roadmap,
 }
 
 impl Default for Profile {
@@ -115,6 +122,7 @@ impl Profile {
             crowding: Crowding::default(),
             effort: Effort::default(),
             forces: Forces::default(),
+            slopes: Slopes::default(),
             temper: Temper::default(),
         }
     }
@@ -124,6 +132,7 @@ impl Profile {
         self.crowding.check()?;
         self.effort.check()?;
         self.forces.check()?;
+        self.slopes.check()?;
         self.temper.check()?;
         check_range("radius", self.radius, limits::RADIUS)?;
         check_range("speed", *self.speed.start(), limits::SPEED)?;

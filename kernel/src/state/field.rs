@@ -136,3 +136,29 @@ impl Field for Vec<Point> {
         self.capacity() * size_of::<Point>()
     }
 }
+
+/// Makes fields of types that serde encodes, given how much each holds on the heap.
+macro_rules! encoded_fields {
+    ($($kind:ty => |$value:pat_param| $heap_bytes:expr,)*) => {$(
+        impl $crate::state::field::Field for $kind {
+            fn write(values: &[Self], bytes: &mut alloc::vec::Vec<u8>) {
+                values.iter().for_each(|value| $crate::codec::encode(value, bytes));
+            }
+
+            fn read(bytes: &mut &[u8]) -> Option<Self> {
+                $crate::codec::decode(bytes).ok()
+            }
+
+            fn word(&self) -> u64 {
+                if *self == Self::default() { 0 } else { $crate::codec::fold(self) }
+            }
+
+            fn heap_bytes(&self) -> usize {
+                let $value = self;
+                $heap_bytes
+            }
+        }
+    )*};
+}
+
+pub(super) use encoded_fields;

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::field::{Field, Packed, mix};
-use crate::codec;
+use super::field::{Packed, encoded_fields};
+use crate::Fx;
 use crate::geometry::UNIT;
 use crate::terrain::Passage;
 
@@ -21,6 +21,12 @@ impl Panic {
     #[inline]
     pub fn level(self) -> i32 {
         self.level.into()
+    }
+
+    /// From zero to one.
+    #[inline]
+    pub fn share(self) -> Fx {
+        Fx::from_bits(self.level() << 2)
     }
 
     pub fn changed_to(self, level: i32) -> Self {
@@ -96,25 +102,8 @@ impl Mind {
     }
 }
 
-impl Field for Mind {
-    fn write(values: &[Self], bytes: &mut Vec<u8>) {
-        values.iter().for_each(|mind| codec::encode(mind, bytes));
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        codec::decode(bytes).ok()
-    }
-
-    fn word(&self) -> u64 {
-        let doors =
-            self.doors.iter().map(|&(door, turns)| (u64::from(door) << 32) | u64::from(turns));
-        let shunned = self.shunned.iter().map(|&portal| !u64::from(portal));
-        self.rooms.iter().copied().chain(doors).chain(shunned).fold(0, mix)
-    }
-
-    fn heap_bytes(&self) -> usize {
-        8 * (self.rooms.capacity() + self.doors.capacity()) + 4 * self.shunned.capacity()
-    }
+encoded_fields! {
+    Mind => |mind| 8 * (mind.rooms.capacity() + mind.doors.capacity()) + 4 * mind.shunned.capacity(),
 }
 
 /// Where an agent that finds its way room by room has got to.

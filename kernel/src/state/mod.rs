@@ -8,6 +8,7 @@ mod flow;
 mod gait;
 mod mind;
 mod order;
+mod role;
 mod sparse;
 mod tracked;
 mod validate;
@@ -26,12 +27,17 @@ pub(crate) use flow::{DenseCell, Flow, Throng};
 pub(crate) use gait::{Gait, Rule};
 pub(crate) use mind::{Mind, Panic, Way};
 pub(crate) use order::{ANCHOR, Aim, COARSE, Course, Order, anchor_at, coarse};
+pub(crate) use role::{Act, Claim, Errand, Kinds, Role};
 use sparse::Sparse;
 use tracked::{Column, Tracked};
 
 use crate::geometry::{Point, Unit};
 use crate::navigation::{FieldKey, Purchase};
-use crate::{AgentId, AgentState, LoadError, ObstacleId, ZoneId, codec};
+use crate::situation::Situation;
+use crate::{
+    AgentId, AgentState, Goal, LoadError, ObstacleId, OnArrival, SignalId, SituationId, ZoneId,
+    codec,
+};
 
 macro_rules! columns {
     (
@@ -159,6 +165,10 @@ columns! {
     way: Way,
     /// One more than the id of the leader whom it follows through the building.
     guide: u32,
+    /// By rising situation.
+    roles: Vec<Role>,
+    errand: Option<Errand>,
+    act: Act,
 }
 
 macro_rules! globals {
@@ -217,11 +227,37 @@ globals! {
     searches: Vec<Purchase>,
     /// The navigation fields that have been paid for.
     fields: BTreeSet<FieldKey>,
+    /// The trees on roadmaps that have been paid for, each with the tick of its last use.
+    trees: BTreeMap<FieldKey, u32>,
     /// The id at which planning goes on when the budget ran out.
     planning_cursor: u32,
     flow: Flow,
+    situations: BTreeMap<SituationId, Arc<Situation>>,
+    /// Those that a command has set.
+    signals: BTreeMap<SignalId, bool>,
     /// The hash of the bytes that the host mixed into this tick.
     host: Option<[u8; 32]>,
+}
+
+impl Globals {
+    /// The order to go to `goal`, with the value of the goal column.
+    pub fn order_for(&mut self, goal: &Goal, on_arrival: OnArrival) -> (Order, Point) {
+        let leave = on_arrival == OnArrival::Leave;
+        let sorted;
+        let zones = match goal {
+            Goal::Point(point) => return (Order::Point { leave }, (*point).into()),
+            Goal::Zone(zone) => core::slice::from_ref(zone),
+            Goal::Nearest(zones) => {
+                sorted = Vec::from_iter(zones.iter().copied().collect::<BTreeSet<_>>());
+                &sorted
+            }
+        };
+        let set = self.zone_sets.iter().position(|set| set == zones).unwrap_or_else(|| {
+            self.zone_sets.push(zones.to_vec());
+            self.zone_sets.len() - 1
+        });
+        (Order::Zones { set: set as u32, leave }, Point::ZERO)
+    }
 }
 
 /// What commands have done to the map.
@@ -355,6 +391,17 @@ impl Agents {
     #[inline]
     pub fn is_down(&self, row: usize) -> bool {
         self.down.get(row) != 0
+    }
+
+    #[inline]
+    pub fn roles_of(&self, row: usize) -> &[Role] {
+        self.roles.values().get(row).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether its order is a situation's, and not its own.
+    #[inline]
+    pub fn is_diverted(&self, row: usize) -> bool {
+        self.errand.get(row).is_some()
     }
 
     /// Whether others cannot make it give way.

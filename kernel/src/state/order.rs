@@ -134,6 +134,8 @@ bitflags! {
         const SKIRTING_RIGHT = 1 << 11;
         /// It follows the field of its goal. Its route is then partial, and has no corners.
         const IN_FIELD = 1 << 12;
+        /// Its field has sent it to and fro, so it goes by the mesh under this order.
+        const OFF_FIELD = 1 << 13;
 
         const SKIRTING = Self::SKIRTING_LEFT.bits() | Self::SKIRTING_RIGHT.bits();
         const WANTS_ROUTE = Self::UNPLANNED.bits() | Self::LOST.bits() | Self::STALE.bits();

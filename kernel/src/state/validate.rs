@@ -1,6 +1,6 @@
 //! A save may come from another player. Nothing in it is stepped before it has passed here.
 
-use super::{Aim, Order, State, Way, anchor_at, coarse};
+use super::{Act, Aim, Claim, Order, Role, State, Way, anchor_at, coarse};
 use crate::geometry::{Point, UNIT, Unit};
 use crate::navigation::FieldKey;
 use crate::setup::Setup;
@@ -111,6 +111,41 @@ impl State {
             globals.fields.len() <= limits::FIELDS as usize && globals.fields.iter().all(is_field),
             "a navigation field is invalid",
         )?;
+        need(
+            globals.trees.len() <= limits::TREES as usize && globals.trees.keys().all(is_field),
+            "a roadmap's tree is invalid",
+        )?;
+
+        let mut errands = agents.errand.values().iter().flatten();
+        need(
+            errands.all(|errand| is_order(&errand.order) && is_place(&errand.goal)),
+            "an errand is invalid",
+        )?;
+        let is_act = |act: &Act| {
+            scenario.check_motions(act.motion.as_slice()).is_ok()
+                && coarse(act.velocity).within(top_speed + 256)
+        };
+        need(agents.act.values().iter().all(is_act), "an action is invalid")?;
+        need(
+            globals.situations.values().all(|situation| situation.check(scenario).is_ok()),
+            "a situation is invalid",
+        )?;
+        let is_role = |role: &Role| {
+            globals.situations.get(&role.situation).is_some_and(|situation| {
+                role.since <= self.tick
+                    && match role.place {
+                        Some(Claim::Seat(seat)) => usize::from(seat) < situation.places.len(),
+                        _ => true,
+                    }
+            })
+        };
+        need(
+            agents.roles.values().iter().all(|roles| {
+                roles.is_sorted_by(|a, b| a.situation < b.situation) && roles.iter().all(is_role)
+            }),
+            "a role is invalid",
+        )?;
+
         let is_set = |set: &alloc::vec::Vec<crate::ZoneId>| {
             !set.is_empty() && set.iter().all(|zone| (zone.0 as usize) < scenario.zones.len())
         };

@@ -14,12 +14,7 @@ pub(super) fn turn(
     wanted: Point,
 ) -> (Point, Unit) {
     let (heading, speed) = wanted.polar();
-    let facing = match facing.left().cos(heading) {
-        _ if speed == 0 => facing,
-        side if is_within(facing.cos(heading), side, turn) => heading,
-        1.. => facing.turned(turn),
-        _ => facing.turned(Unit { x: turn.x, y: -turn.y }),
-    };
+    let facing = if speed == 0 { facing } else { turn_toward(facing, heading, turn) };
     // It stands at 60° off and beyond, so it cannot circle its goal.
     let share = (2 * facing.cos(heading) - UNIT).clamp(0, UNIT);
     let (wanted, before) = (
@@ -28,6 +23,15 @@ pub(super) fn turn(
     );
     let speed = acceleration.map_or(wanted, |limit| wanted.clamp(before - limit, before + limit));
     (facing.times(speed), facing)
+}
+
+/// `facing`, turned by at most `turn` toward `heading`.
+pub(crate) fn turn_toward(facing: Unit, heading: Unit, turn: Unit) -> Unit {
+    match facing.left().cos(heading) {
+        side if is_within(facing.cos(heading), side, turn) => heading,
+        1.. => facing.turned(turn),
+        _ => facing.turned(Unit { x: turn.x, y: -turn.y }),
+    }
 }
 
 /// Whether the angle with this cosine and sine is at most `limit`, either way.

@@ -1,5 +1,6 @@
 //! The steering phase: from wishes and neighbours to the steps that agents try.
 
+mod actions;
 mod effort;
 mod forces;
 mod intent;
@@ -16,8 +17,10 @@ use alloc::vec::Vec;
 
 use fearless_simd::{Simd, SimdBase, dispatch, i32x8};
 
+pub(crate) use actions::{Choice, Repertoire};
 pub(crate) use forces::Manners;
 pub(crate) use intent::pack;
+pub(crate) use limits::turn_toward;
 pub(crate) use pacing::Pacing;
 pub(crate) use samples::Weights;
 
@@ -67,7 +70,8 @@ pub(crate) struct Scene<'a> {
 impl Steering {
     pub fn steer(&mut self, scene: &Scene<'_>, workers: &Workers) {
         self.squads.clear();
-        scene.setup.models.iter().for_each(|&model| self.muster(scene.crowd, model));
+        let in_squads = scene.setup.models.iter().filter(|&&model| model != Model::Actions);
+        in_squads.for_each(|&model| self.muster(scene.crowd, model));
         workers.split(&mut self.squads, 32, |_, squads| match workers.level {
             Some(level) => dispatch!(level, simd => in_vectors(simd, scene, squads)),
             None => scene.steer(0, squads),

@@ -7,7 +7,7 @@ use crate::geometry::{Point, Rect, Segment};
 ///
 /// The grid wraps round, so its memory follows the items and not the extent of the map.
 #[derive(Clone, Debug)]
-pub(super) struct Buckets {
+pub(crate) struct Buckets {
     bounds: Rect,
     count: u32,
     /// A cell is 2^`shift` raw units wide.

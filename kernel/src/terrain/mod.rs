@@ -20,7 +20,7 @@ pub(crate) use zones::Zones;
 use crate::geometry::{METRE, Point, Rect, Segment, polygon, shapes};
 use crate::state::Fixtures;
 use crate::{Refusal, Scenario};
-use buckets::Buckets;
+pub(crate) use buckets::Buckets;
 use walls::{Area, Walls};
 
 /// How near counts as there: to a goal point, or to the walkable area for a spawn.

@@ -5,6 +5,7 @@ mod crowds;
 mod field;
 mod query;
 mod save;
+mod situations;
 
 use alloc::boxed::Box;
 use alloc::sync::Arc;
@@ -15,7 +16,7 @@ pub use crowds::{Crowd, GridCell, Personality};
 pub use field::NavigationField;
 pub use query::{Path, WallHit};
 
-use crate::behavior::{self, Outcome, Reaction};
+use crate::behavior::{self, Outcome, Reaction, Stage};
 use crate::commands::{self, Desk};
 use crate::contact::Contact;
 use crate::dense::Continuum;
@@ -25,7 +26,7 @@ use crate::navigation::{self, Planner, Wish};
 use crate::neighbors::{self, WallSides};
 use crate::setup::Setup;
 use crate::state::{Course, State};
-use crate::steering::{Scene, Steering};
+use crate::steering::{Choice, Scene, Steering};
 use crate::terrain::{Clearance, Terrain};
 use crate::{AgentId, Command, Event, Hash, Navigation, Part, Scenario, ScenarioError, Simd};
 
@@ -50,6 +51,8 @@ pub struct World {
 #[derive(Debug, Default)]
 pub(crate) struct Work {
     pub wishes: Vec<Wish>,
+    stage: Stage,
+    choice: Choice,
     continuum: Continuum,
     pub crowd: neighbors::Crowd,
     walls: WallSides,
@@ -77,7 +80,7 @@ pub struct Report<'a> {
 pub enum Phase {
     /// Applies the schedule and the players' commands.
     Commands,
-    /// Runs timers, and keeps goals up to date.
+    /// Runs timers and the rules of situations, and keeps goals up to date.
     Behavior,
     /// Plans routes, and turns them into preferred velocities.
     Navigation,
@@ -123,7 +126,7 @@ impl World {
                 .map_err(|cause| ScenarioError { part: Part::Schedule(entry), cause })?;
         }
         desk.close();
-        behavior::prepare(&mut world.state);
+        world.behave();
         // Loading may take its time, so that everybody sets out in the first tick.
         let is_anybody_awake = world.navigate(256);
         world.sway(is_anybody_awake);
@@ -151,6 +154,8 @@ impl World {
             planner.meshes.get(&terrain, clearance);
             if profile.navigation == Navigation::Field {
                 planner.fields.meshes.get(&terrain, clearance);
+            } else if profile.navigation == Navigation::Roadmap {
+                planner.roadmaps.get(&setup, &terrain, &mut planner.meshes, clearance);
             }
         }
 
@@ -189,7 +194,7 @@ impl World {
         self.events.clear();
         self.obey(commands);
         after(Phase::Commands, self);
-        behavior::prepare(&mut self.state);
+        self.behave();
         after(Phase::Behavior, self);
         let is_anybody_awake = self.navigate(1);
         after(Phase::Navigation, self);
@@ -227,6 +232,11 @@ impl World {
             }
         }
         desk.close();
+    }
+
+    fn behave(&mut self) {
+        self.work.stage.run(&self.setup, &self.terrain, &mut self.state, &mut self.events);
+        behavior::prepare(&mut self.state);
     }
 
     /// Plans with this many ticks' budgets. Returns whether anybody is awake.
@@ -276,18 +286,19 @@ impl World {
     }
 
     fn steer(&mut self) {
-        let Work { wishes, crowd, walls, steering, contact, .. } = &mut self.work;
+        let Work { wishes, crowd, walls, steering, choice, contact, .. } = &mut self.work;
         let (setup, state) = (&*self.setup, &self.state);
         steering.steer(
             &Scene { setup, state, wishes, crowd, walls, terrain: &self.terrain },
             &self.workers,
         );
         steering.deliver((setup, crowd), &mut contact.steps, wishes, &mut self.state.agents);
+        choice.act((setup, &self.terrain, crowd), &mut contact.steps, wishes, &mut self.state);
     }
 
     fn move_bodies(&mut self) {
         let Work { crowd, walls, contact, .. } = &mut self.work;
-        contact.resolve(&self.setup, crowd, walls);
+        contact.resolve((&self.setup, &self.terrain, &self.state), crowd, walls);
         contact.advance(&self.setup, crowd, &mut self.state.agents);
     }
 

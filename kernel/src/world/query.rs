@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::World;
 use crate::geometry::{Point, Rect, Segment};
 use crate::math::saturate;
-use crate::navigation::{Destination, find_path};
+use crate::navigation::{Destination, Roadmap, find_path};
 use crate::state::{Aim, Course, Order};
 use crate::terrain::Clearance;
 use crate::{Agent, AgentId, AgentState, DoorId, Fx, Goal, Vec2, ZoneId, limits};
@@ -60,7 +60,7 @@ impl World {
         *self.state.globals.next_id
     }
 
-    /// Whether every agent is at its goal or has none, and nothing is scheduled any more.
+    /// Whether every agent is at its goal or has none, and nothing is scheduled or timed any more.
     pub fn is_finished(&self) -> bool {
         let agents = &self.state.agents;
         let is_done = |row: usize| match agents.state[row] {
@@ -68,8 +68,16 @@ impl World {
             AgentState::Idle => agents.is(row, Course::SETTLED),
             _ => agents.order[row] == Order::Drive { velocity: [0, 0] },
         };
+        let has_timer = |row: usize| {
+            agents
+                .roles_of(row)
+                .iter()
+                .flat_map(|role| role.timers)
+                .any(|end| end > self.state.tick)
+        };
         self.state.tick >= self.setup.last_scheduled_tick()
-            && (0..agents.len()).all(|row| is_done(row) && agents.grace[row] == 0)
+            && (0..agents.len())
+                .all(|row| is_done(row) && agents.grace[row] == 0 && !has_timer(row))
     }
 
     fn agents_where(&self, test: impl Fn(Point) -> bool) -> impl Iterator<Item = Agent> {
@@ -205,6 +213,16 @@ impl World {
     pub fn walls(&self) -> impl Iterator<Item = [Vec2; 2]> {
         let edge = if self.scenario().map.polygons.is_empty() { 4 } else { 0 };
         self.terrain.walls().skip(edge).map(|wall| [wall.line.a.into(), wall.line.b.into()])
+    }
+
+    /// The ends of each link of the roadmap for a body of `radius`, for drawing.
+    pub fn roadmap(&self, radius: Fx) -> Vec<[Vec2; 2]> {
+        let clearance = Clearance::of(body(radius));
+        let mesh = self.planner.meshes.peek(&self.terrain, clearance);
+        Roadmap::new(&self.setup, &self.terrain, mesh, clearance)
+            .lines()
+            .map(|line| line.map(Into::into))
+            .collect()
     }
 
     /// The convex cells in which the centre of a body of `radius` may be, for drawing.

@@ -12,6 +12,7 @@ mod paths;
 mod queries;
 mod refusals;
 mod rooms;
+mod situations;
 
 use lockstride::diagnostics::Checker;
 use lockstride::{

@@ -6,6 +6,7 @@ mod logs;
 mod models;
 mod peer;
 mod scenes;
+mod situations;
 mod speed;
 
 use std::path::PathBuf;
@@ -42,6 +43,8 @@ enum Part {
     Dense,
     /// Each steering model, beside ORCA
     Models,
+    /// Many situations, beside few
+    Situations,
     /// Recording, seeking and bisecting
     Logs,
 }
@@ -86,6 +89,7 @@ fn main() -> Result<()> {
             Part::Changes => changes::run(&options)?,
             Part::Dense => dense::run(&options)?,
             Part::Models => models::run(&options)?,
+            Part::Situations => situations::run(&options)?,
             Part::Logs => logs::run(&options)?,
         }
     }

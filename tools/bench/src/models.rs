@@ -8,11 +8,13 @@ use crate::speed::{TURN, Times};
 use crate::{Options, row, scenes};
 
 /// The first is what the others are measured by.
-const MODELS: [(&str, Model, Navigation); 4] = [
+const MODELS: [(&str, Model, Navigation); 6] = [
     ("orca", Model::Orca, Navigation::Mesh),
     ("forces", Model::Forces, Navigation::Mesh),
     ("least_effort", Model::LeastEffort, Navigation::Mesh),
+    ("actions", Model::Actions, Navigation::Mesh),
     ("orca with a field", Model::Orca, Navigation::Field),
+    ("orca with a roadmap", Model::Orca, Navigation::Roadmap),
 ];
 
 pub fn run(options: &Options) -> Result<()> {

@@ -95,7 +95,9 @@ impl Outputs {
             },
             recorder: None,
             hashes: hashes?,
-            trajectory: trajectory?.map(|out| Trajectory::new(out, options.every)).transpose()?,
+            trajectory: trajectory?
+                .map(|out| Trajectory::new(out, options.every, world.scenario()))
+                .transpose()?,
             picture: picture?.map(|out| (out, Picture::new())),
             progress: Progress::new(last_tick),
             left: 0,

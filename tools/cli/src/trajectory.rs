@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anyhow::Result;
-use lockstride::{Agent, AgentState, Event, Fx, World};
+use lockstride::{Agent, AgentState, Event, Fx, Scenario, World};
 
 use crate::files::Output;
 
@@ -12,6 +12,8 @@ pub struct Trajectory {
     every: u32,
     /// The last tick at which every agent was written.
     sampled: Option<u32>,
+    /// The name of each motion, as a cell.
+    actions: Vec<String>,
 }
 
 /// A length in a survey's coordinates, to a tenth of a millimetre.
@@ -41,10 +43,25 @@ pub fn state_name(state: AgentState) -> &'static str {
     }
 }
 
+/// A name as a cell that a spreadsheet takes for text.
+fn cell(name: &str) -> String {
+    let guard = if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    if name.contains([',', ';', '"', '\n', '\r']) {
+        format!("\"{guard}{}\"", name.replace('"', "\"\""))
+    } else {
+        format!("{guard}{name}")
+    }
+}
+
 impl Trajectory {
-    pub fn new(mut out: Output, every: u32) -> io::Result<Self> {
-        writeln!(out, "tick,id,x,y,radius,state,panic")?;
-        Ok(Self { out, every, sampled: None })
+    pub fn new(mut out: Output, every: u32, scenario: &Scenario) -> io::Result<Self> {
+        writeln!(out, "tick,id,x,y,radius,state,panic,action")?;
+        Ok(Self {
+            out,
+            every,
+            sampled: None,
+            actions: scenario.motions.iter().map(|motion| cell(&motion.name)).collect(),
+        })
     }
 
     pub fn observe(&mut self, world: &World) -> io::Result<()> {
@@ -76,11 +93,12 @@ impl Trajectory {
         let (x, y) = (Metres(agent.position.x, east), Metres(agent.position.y, north));
         writeln!(
             self.out,
-            "{},{},{x},{y},{},{state},{:.2}",
+            "{},{},{x},{y},{},{state},{:.2},{}",
             world.tick(),
             agent.id,
             Metres(agent.radius, 0),
-            agent.panic
+            agent.panic,
+            agent.motion.map_or("", |motion| &self.actions[usize::from(motion.0)])
         )
     }
 }

@@ -45,6 +45,9 @@ const SCENES: &[BuiltIn] = scenes! {
     "overtake",
     "square",
     "obstacle-hall",
+    "street",
+    "theater",
+    "field",
 };
 
 impl BuiltIn {

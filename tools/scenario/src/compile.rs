@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use lockstride::{Door, DoorId, Goal, ProfileId, Scenario, Zone, ZoneId};
+use lockstride::situation::Situation;
+use lockstride::{
+    Door, DoorId, Goal, MotionId, ProfileId, Scenario, SignalId, SituationId, Zone, ZoneId,
+};
 use serde::de::DeserializeOwned;
 
 use crate::document::{Document, Entry, Value, take};
@@ -11,7 +14,7 @@ use crate::events::{self, Timed};
 use crate::map::RawMap;
 use crate::number::{Number, Origin};
 use crate::text::Folder;
-use crate::{Error, Origins, Problem, Scene, schema, tuning};
+use crate::{Error, Origins, Problem, Scene, schema, situations, tuning};
 
 /// What a command's text refers to.
 pub(crate) struct Names {
@@ -19,6 +22,11 @@ pub(crate) struct Names {
     profiles: BTreeMap<String, u32>,
     zones: BTreeMap<String, u32>,
     doors: BTreeMap<String, u32>,
+    motions: BTreeMap<String, u32>,
+    signals: BTreeMap<String, u32>,
+    situations: BTreeMap<String, u32>,
+    /// By id.
+    pub definitions: Vec<Situation>,
 }
 
 pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, Error> {
@@ -30,6 +38,7 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
     let mut profiles = keep(document.named::<schema::Profile>(&mut root, "profile"), &mut problems);
     let zones = keep(document.named::<schema::Zone>(&mut root, "zone"), &mut problems);
     let doors = keep(document.named::<schema::Door>(&mut root, "door"), &mut problems);
+    let staging = situations::Tables::read(document, &mut root, &mut problems);
     let spawns = keep(document.listed::<schema::Spawn>(&mut root, "spawn"), &mut problems);
     let events = keep(document.listed::<schema::Event>(&mut root, "event"), &mut problems);
     let settings = problems.note(document.read::<schema::Settings>(root));
@@ -44,12 +53,19 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
         .iter()
         .position(|(name, ..)| name == "default")
         .map(|index| profiles.remove(index));
-    profiles
-        .insert(0, default.unwrap_or_else(|| ("default".into(), schema::Profile::default(), top)));
+    profiles.insert(
+        0,
+        default.unwrap_or_else(|| ("default".into(), schema::Profile::default(), top.clone())),
+    );
     let corners = zones.iter().flat_map(|(_, zone, _)| {
         schema::outline(zone.rect, zone.polygon.as_deref()).unwrap_or_default()
     });
-    let names = Names {
+    let [motions, signals, situations] = staging.ids();
+    let mut names = Names {
+        motions,
+        signals,
+        situations,
+        definitions: Vec::new(),
         origin: map
             .origin()
             .unwrap_or_else(|| Origin::of(corners.chain(timed.iter().flat_map(Timed::points)))),
@@ -78,7 +94,8 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
         doors.iter().map(|(name, table, entry)| door(name, table, entry, names.origin)),
         &mut problems,
     );
-    scenario.schedule = keep(timed.iter().map(|timed| timed.compile(&names)), &mut problems);
+    let staged = staging.compile(&mut scenario, &mut names, &mut folder, &top, &mut problems);
+    scenario.schedule.extend(keep(timed.iter().map(|timed| timed.compile(&names)), &mut problems));
     problems.check()?;
 
     let origins = Origins {
@@ -89,7 +106,13 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
         profiles: entries(profiles),
         zones: entries(zones),
         doors: entries(doors),
-        schedule: timed.into_iter().map(|timed| timed.entry).collect(),
+        motions: staged.motions,
+        signals: staged.signals,
+        schedule: staged
+            .schedule
+            .into_iter()
+            .chain(timed.into_iter().map(|timed| timed.entry))
+            .collect(),
     };
     Ok(Scene { scenario, ticks: settings.ticks, files: folder.into_files(), origins })
 }
@@ -105,7 +128,7 @@ fn table<T: DeserializeOwned + Default>(
     read.unwrap_or_else(|| (T::default(), document.nowhere()))
 }
 
-fn keep<T>(
+pub(crate) fn keep<T>(
     results: impl IntoIterator<Item = Result<T, Problem>>,
     problems: &mut Problems,
 ) -> Vec<T> {
@@ -113,7 +136,7 @@ fn keep<T>(
     results.into_iter().map_while(note).flatten().collect()
 }
 
-fn numbered<T>(tables: &[(String, T, Entry)]) -> BTreeMap<String, u32> {
+pub(crate) fn numbered<T>(tables: &[(String, T, Entry)]) -> BTreeMap<String, u32> {
     tables.iter().map(|(name, ..)| name.clone()).zip(0..).collect()
 }
 
@@ -168,6 +191,22 @@ impl Names {
 
     pub fn door(&self, name: &str) -> Result<DoorId, String> {
         find("door", name, &self.doors).map(DoorId)
+    }
+
+    pub fn motion(&self, name: &str) -> Result<MotionId, String> {
+        find("action", name, &self.motions).map(|id| MotionId(id as u16))
+    }
+
+    pub fn motions(&self, names: &[String]) -> Result<Vec<MotionId>, String> {
+        names.iter().map(|name| self.motion(name)).collect()
+    }
+
+    pub fn signal(&self, name: &str) -> Result<SignalId, String> {
+        find("signal", name, &self.signals).map(SignalId)
+    }
+
+    pub fn situation(&self, name: &str) -> Result<SituationId, String> {
+        find("situation", name, &self.situations).map(SituationId)
     }
 
     pub fn goal(&self, goal: &schema::Goal) -> Result<Goal, String> {

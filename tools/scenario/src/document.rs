@@ -166,12 +166,27 @@ impl Document {
         }
     }
 
+    /// A problem at the line of a value.
+    pub fn problem<T>(&self, value: &Spanned<T>, cause: impl Display) -> Problem {
+        self.texts.problem(value.span().start, cause)
+    }
+
     /// Takes `key` out of `root`, and reads each of its named tables, in the order written.
     pub fn named<T: DeserializeOwned>(
         &self,
         root: &mut Value<'_>,
         key: &str,
     ) -> Vec<Result<(String, T, Entry), Problem>> {
+        let read = |(name, value)| self.read(value).map(|(read, entry)| (name, read, entry));
+        self.tables(root, key).into_iter().map(|table| table.and_then(read)).collect()
+    }
+
+    /// The same tables, unread.
+    pub fn tables<'a>(
+        &self,
+        root: &mut Value<'a>,
+        key: &str,
+    ) -> Vec<Result<(String, Value<'a>), Problem>> {
         let Some(value) = take(root, key) else { return Vec::new() };
         let offset = value.span().start;
         let DeValue::Table(table) = value.into_inner() else {
@@ -181,12 +196,10 @@ impl Document {
         };
         let mut tables: Vec<_> = table.into_iter().collect();
         tables.sort_by_key(|(name, _)| name.span().start);
-        let read = |(name, value): (Spanned<std::borrow::Cow<'_, str>>, Value<'_>)| match value
+        let read = |(name, value): (Spanned<std::borrow::Cow<'_, str>>, Value<'a>)| match value
             .get_ref()
         {
-            DeValue::Table(_) => {
-                self.read(value).map(|(read, entry)| (name.into_inner().into_owned(), read, entry))
-            }
+            DeValue::Table(_) => Ok((name.into_inner().into_owned(), value)),
             _ => Err(self.texts.problem(
                 name.span().start,
                 format_args!("`{name}` must be in a table like [{key}.NAME]"),

@@ -176,6 +176,12 @@ commands! { |entry, names|
     set_panic(table) => Action::SetPanic { agents: ids(&table.agents)?, panic: table.panic.fixed("panic")? },
     fell(agents) => Action::Fell { agents: ids(agents)? },
     raise(agents) => Action::Raise { agents: ids(agents)? },
+    add_situation(name) => names.situation(name).map(|id| Action::AddSituation { id, situation: names.definitions[id.0 as usize].clone().into() })?,
+    remove_situation(name) => Action::RemoveSituation { id: names.situation(name)? },
+    paint(table) => Action::Paint { situation: names.situation(&table.situation)?, stroke: table.stroke.iter().map(|point| names.origin.place(point.0)).collect::<Result<_, _>>()?, radius: table.radius.fixed("radius")?, erase: table.erase.unwrap_or(false) },
+    assign(table) => Action::Assign { agents: ids(&table.agents)?, situation: names.situation(&table.situation)? },
+    unassign(table) => Action::Unassign { agents: ids(&table.agents)?, situation: names.situation(&table.situation)? },
+    set_signal(table) => Action::SetSignal { signal: names.signal(&table.signal)?, on: table.on },
     mix(text) => Action::Mix { bytes: text.clone().into_bytes() },
 }
 

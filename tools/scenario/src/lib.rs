@@ -17,8 +17,10 @@ mod document;
 mod error;
 mod events;
 mod map;
+mod mask;
 mod number;
 mod schema;
+mod situations;
 mod text;
 mod tuning;
 
@@ -61,6 +63,8 @@ struct Origins {
     profiles: Vec<Entry>,
     zones: Vec<Entry>,
     doors: Vec<Entry>,
+    motions: Vec<Entry>,
+    signals: Vec<Entry>,
     schedule: Vec<Entry>,
 }
 
@@ -119,13 +123,15 @@ impl Scene {
             Part::Profile(id) => origins.profiles.get(usize::from(id.0)),
             Part::Zone(id) => origins.zones.get(id.0 as usize),
             Part::Door(id) => origins.doors.get(id.0 as usize),
+            Part::Motion(id) => origins.motions.get(usize::from(id.0)),
+            Part::Signal(id) => origins.signals.get(id.0 as usize),
             Part::Schedule(index) => origins.schedule.get(index),
             _ => None,
         };
         let keys: &[&str] = match &error.cause {
-            Refusal::OutOfRange { key, .. } => &[key, "rect", "polygon"],
+            Refusal::OutOfRange { key, .. } => &[key, "rect", "polygon", "move"],
             Refusal::GoalOffMap(_) => &["goal", "goals", "to"],
-            Refusal::InsideWall(_) => &["at", "to"],
+            Refusal::InsideWall(_) => &["places", "at", "to"],
             Refusal::CrowdTooLarge { .. } => &["count"],
             _ => &["rect", "polygon", "wkt", "file"],
         };

@@ -1,6 +1,6 @@
 //! The tables of a scenario file, as they are written.
 
-use lockstride::{Model, Navigation, OnArrival, QueueShape};
+use lockstride::{Fx, Model, Navigation, OnArrival, QueueShape};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
@@ -26,6 +26,12 @@ pub(crate) struct Settings {
     _zone: Option<IgnoredAny>,
     #[serde(rename = "door")]
     _door: Option<IgnoredAny>,
+    #[serde(rename = "action")]
+    _action: Option<IgnoredAny>,
+    #[serde(rename = "signal")]
+    _signal: Option<IgnoredAny>,
+    #[serde(rename = "situation")]
+    _situation: Option<IgnoredAny>,
     #[serde(rename = "spawn")]
     _spawn: Option<IgnoredAny>,
     #[serde(rename = "event")]
@@ -93,6 +99,10 @@ pub(crate) struct Profile {
     pub min_density: Option<Number>,
     pub max_density: Option<Number>,
     pub min_speed: Option<Number>,
+    pub obstacle_slope: Option<Number>,
+    pub target_slope: Option<Number>,
+    pub overlap_slope: Option<Number>,
+    pub turn_slope: Option<Number>,
 
     pub panic: Option<Number>,
     pub panic_susceptibility: Option<Number>,
@@ -119,6 +129,15 @@ pub(crate) enum Range {
     Between([Number; 2]),
 }
 
+impl Range {
+    pub fn ends(self) -> [Number; 2] {
+        match self {
+            Self::One(number) => [number; 2],
+            Self::Between(ends) => ends,
+        }
+    }
+}
+
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Zone {
@@ -132,6 +151,12 @@ pub(crate) struct Zone {
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "Vec<Number>")]
 pub(crate) struct Exactly<const N: usize>(pub [Number; N]);
+
+impl Exactly<2> {
+    pub fn fixed(self, key: &str) -> Result<[Fx; 2], String> {
+        Ok([self.0[0].fixed(key)?, self.0[1].fixed(key)?])
+    }
+}
 
 impl<const N: usize> TryFrom<Vec<Number>> for Exactly<N> {
     type Error = String;
@@ -212,6 +237,9 @@ actions! {
     AddObstacle { id: u64, rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>> }
     Alarm { at: Option<Exactly<2>>, radius: Option<Number>, zone: Option<String> }
     SetPanic { agents: Agents, panic: Number }
+    Paint { situation: String, stroke: Vec<Exactly<2>>, radius: Number, erase: Option<bool> }
+    Assign { agents: Agents, situation: String }
+    SetSignal { signal: String, on: bool }
     Event {
         tick: u32,
         player: Option<u16>,
@@ -239,6 +267,12 @@ actions! {
         set_panic: Option<SetPanic>,
         fell: Option<Agents>,
         raise: Option<Agents>,
+        add_situation: Option<String>,
+        remove_situation: Option<String>,
+        paint: Option<Paint>,
+        assign: Option<Assign>,
+        unassign: Option<Assign>,
+        set_signal: Option<SetSignal>,
         mix: Option<String>
     }
 }

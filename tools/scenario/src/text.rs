@@ -82,20 +82,30 @@ impl Folder {
     }
 
     pub fn read(&mut self, name: &str) -> Result<Source, String> {
+        if let Self::BuiltIn(scene) = self
+            && let Some((_, text)) = scene.files().find(|&(file, _)| file == name)
+        {
+            return Ok(Source::new(name, text));
+        }
+        self.open(name, Source::read)
+    }
+
+    pub fn bytes(&mut self, name: &str) -> Result<Vec<u8>, String> {
+        self.open(name, read_bytes)
+    }
+
+    fn open<T>(&mut self, name: &str, reader: fn(&Path) -> io::Result<T>) -> Result<T, String> {
         let path = match self {
-            Self::BuiltIn(scene) => match scene.files().find(|&(file, _)| file == name) {
-                Some((_, text)) => return Ok(Source::new(name, text)),
-                None => PathBuf::from(name),
-            },
+            Self::BuiltIn(_) => PathBuf::from(name),
             // A scenario written on Windows is to open everywhere.
             Self::Disk { path, .. } => path.join(name.replace('\\', "/")),
         };
-        let source = Source::read(&path)
-            .map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+        let content =
+            reader(&path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
         if let Self::Disk { read, .. } = self {
             read.push(path);
         }
-        Ok(source)
+        Ok(content)
     }
 
     pub fn into_files(self) -> Vec<PathBuf> {

@@ -33,10 +33,11 @@ pub(crate) fn profile(
         numbers radius neighbor_distance horizon acceleration turn_rate extroversion carefulness
         personal_space
     }
-    let Profile { crowding, effort, forces, temper, .. } = &mut profile;
+    let Profile { crowding, effort, forces, slopes, temper, .. } = &mut profile;
     crowding.density_speed = table.density_speed;
     assign! { crowding, table, entry; plain; numbers min_density max_density min_speed }
     assign! { effort, table, entry; plain; numbers speed_effort turn_effort }
+    assign! { slopes, table, entry; plain; numbers obstacle_slope target_slope overlap_slope turn_slope }
     assign! { forces, table, entry;
         plain queue;
         numbers waiting_radius waiting_time stopping_time starting_time keep_right
@@ -46,10 +47,7 @@ pub(crate) fn profile(
         numbers panic panic_susceptibility panic_speed panic_time balance fall_time knowledge impatience
     }
     if let Some(speed) = table.speed {
-        let [least, most] = match speed {
-            schema::Range::One(speed) => [speed; 2],
-            schema::Range::Between(ends) => ends,
-        };
+        let [least, most] = speed.ends();
         let fixed = |speed: Number| speed.fixed("speed").map_err(entry.blame("speed"));
         profile.speed = fixed(least)?..=fixed(most)?;
     }

@@ -70,6 +70,39 @@ fn a_mistake_is_told_with_its_line_and_its_cause() {
             "[dense]\nenabled = true\nmin_cover = 0.7",
             "5: min_cover is 0.7, but must be from 0.01 to 0.55",
         ),
+        (
+            "[situation.a]\nrule = [\n{ perform = ['wlak'] }]",
+            "5: unknown action `wlak`; did you mean `walk`?",
+        ),
+        (
+            "[situation.a]\nsensor.near.proximity = [1, 1]\n[[situation.a.rule]]\nwhen = ['naer < 1']",
+            "6: unknown sensor, memory or timer `naer`; did you mean `near`?",
+        ),
+        (
+            "[signal.green]\n[situation.a]\nsensor.go = { signal = 'gren' }",
+            "5: unknown signal `gren`; did you mean `green`?",
+        ),
+        (
+            "[situation.a]\nlike = 'stay_in'\nwith = { signal = 'doors' }",
+            "5: unknown signal `doors`",
+        ),
+        ("[situation.a]\nlike = 'stay_in'", "4: `with` needs a value for `signal`"),
+        (
+            "[situation.a]\nlike = 'stay_in'\nwith.singal = 'a'",
+            "5: unknown key `singal`; did you mean `signal`?",
+        ),
+        ("[situation.a]\nlike = 'qeue'", "4: unknown template `qeue`; did you mean `queue`?"),
+        ("[situation.a]\nlike = 'queue'", "4: the situation needs `places`"),
+        (
+            "[situation.a]\ntemplate = true\nlike = 'a'\n[situation.b]\nlike = 'a'",
+            "5: `a` builds on itself, or on more than 8 others",
+        ),
+        (
+            "[situation.a]\n[[situation.a.rule]]\nwait = true\nspeed = 9",
+            "6: speed is 9, but must be from 0.05 to 4",
+        ),
+        ("[situation.a]\nplaces = [[50, 50]]", "4: the place is inside a wall or off the map"),
+        ("[action.a]\nclip = 'b'\nduration = 0", "5: duration is 0, but must be from 0.05 to 60"),
         ("[perception]\nsight = 99", "4: sight is 99, but must be from 0 to 60"),
         ("[profile.default]\nturn_effort = 0", "4: turn_effort is 0, but must be from 0.01 to 100"),
         (
@@ -258,12 +291,20 @@ fn every_command_can_be_an_event() {
         "set_panic = { agents = 0, panic = 0.5 }",
         "fell = 1",
         "raise = 1",
+        "add_situation = 'a'",
+        "paint = { situation = 'a', stroke = [[1, 1]], radius = 1 }",
+        "assign = { situation = 'a', agents = 0 }",
+        "unassign = { situation = 'a', agents = 0 }",
+        "remove_situation = 'a'",
+        "set_signal = { signal = 'a', on = true }",
         "mix = 'text'",
         "remove = 2",
     ];
     let events: String =
         commands.iter().map(|command| format!("[[event]]\ntick = 1\n{command}\n")).collect();
-    let scene = text(&format!("{ROOM}[door.front]\nfrom = [9, 0]\nto = [9, 1]\n{events}"));
+    let scene = text(&format!(
+        "{ROOM}[door.front]\nfrom = [9, 0]\nto = [9, 1]\n[signal.a]\n[situation.a]\nactive = false\n{events}"
+    ));
     let kinds: std::collections::HashSet<_> = scene
         .scenario
         .schedule
@@ -276,4 +317,30 @@ fn every_command_can_be_an_event() {
         !world.step(&[]).events.iter().any(|event| matches!(event, lockstride::Event::Refused(..)))
     );
     assert_eq!((world.agents().len(), world.agent(AgentId(0)).unwrap().tag), (2, 8));
+}
+
+#[test]
+fn a_layer_is_painted_where_its_picture_is_dark_or_opaque() {
+    use png::ColorType::{Grayscale, Rgb, Rgba};
+    let scene = "[situation.a]\nlayer = { file = 'file', corner = [10, 0], cell_size = 2 }\n[[spawn]]\nat = [11, 3]\n[[spawn]]\nat = [11, 1]";
+    for (colour, blank, paint) in [
+        (Grayscale, &[255][..], &[0][..]),
+        (Rgb, &[250; 3], &[255, 255, 0]),
+        (Rgba, &[0; 4], &[255; 4]),
+    ] {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, 2, 2);
+        encoder.set_color(colour);
+        encoder
+            .write_header()
+            .unwrap()
+            .write_image_data(&[blank, blank, paint, blank].concat())
+            .unwrap();
+        let world = with_file(scene, &bytes).unwrap().world().unwrap();
+        assert_eq!([0, 1].map(|id| world.situations_of(AgentId(id)).count()), [1, 0], "{colour:?}");
+        assert!(
+            problem(with_file(scene, &bytes[..40]))
+                .starts_with("scene.toml:2: file: it is not a usable PNG")
+        );
+    }
 }

@@ -2,6 +2,7 @@
 //! short input makes a small game.
 
 mod models;
+mod situations;
 
 use alloc::vec::Vec;
 
@@ -165,6 +166,18 @@ impl<'a> Dice<'a> {
         }
     }
 
+    /// A run of ids, of which some may be nobody's.
+    fn agents(&mut self) -> Vec<AgentId> {
+        let first = self.index(3);
+        (first..first + self.pick([1, 3, 20])).map(AgentId).collect()
+    }
+
+    /// Adds an action to any tick but those of the last two seconds.
+    fn insert(&mut self, action: Action, scenario: &Scenario, ticks: &mut [Vec<Command>]) {
+        let tick = self.below(ticks.len() as u32 - 2 * scenario.tick_rate);
+        ticks[tick as usize].push(Command::from(action).skipping_dead());
+    }
+
     fn on_arrival(&mut self) -> OnArrival {
         if self.one_in(4) { OnArrival::Leave } else { OnArrival::Stay }
     }
@@ -252,6 +265,7 @@ impl<'a> Dice<'a> {
 
         // The models come last, so that a seed keeps its map and its orders when one is added.
         self.add_models(&mut scenario, &mut ticks);
+        self.add_situations(&mut scenario, &mut ticks);
         Trial { scenario, ticks }
     }
 }

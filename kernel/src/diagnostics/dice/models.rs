@@ -6,8 +6,8 @@ use core::ops::RangeInclusive;
 use super::Dice;
 use crate::math::ratio;
 use crate::{
-    Action, AgentId, Area, Command, Crowding, Dense, Forces, Fx, Model, Navigation, Perception,
-    Profile, QueueShape, Scenario, Temper, ZoneId, limits,
+    Action, Area, Command, Crowding, Dense, Forces, Fx, Model, Navigation, Perception, Profile,
+    QueueShape, Scenario, Temper, ZoneId, limits,
 };
 
 impl Dice<'_> {
@@ -21,8 +21,8 @@ impl Dice<'_> {
         }
         scenario.profiles.iter_mut().for_each(|profile| self.character(profile));
         for _ in 0..self.pick([0, 2, 6]) {
-            let tick = self.below(ticks.len() as u32 - 2 * scenario.tick_rate);
-            ticks[tick as usize].push(self.incident());
+            let action = self.incident();
+            self.insert(action, scenario, ticks);
         }
     }
 
@@ -30,7 +30,7 @@ impl Dice<'_> {
         let mut any_trait =
             || self.pick([None, None, Some(-1), Some(0), Some(1)]).map(Fx::from_num);
         (profile.extroversion, profile.carefulness) = (any_trait(), any_trait());
-        profile.model = self.pick([Model::Orca, Model::Forces, Model::LeastEffort]);
+        profile.model = self.pick([Model::Orca, Model::Forces, Model::LeastEffort, Model::Actions]);
         if self.one_in(3) {
             profile.personal_space = self.space();
             profile.forces = self.forces();
@@ -41,11 +41,11 @@ impl Dice<'_> {
         if self.one_in(2) {
             profile.temper = self.temper();
         }
-        profile.navigation = self.pick([Navigation::Mesh, Navigation::Field]);
+        profile.navigation = self.pick([Navigation::Mesh, Navigation::Field, Navigation::Roadmap]);
     }
 
     /// The default, or either end of a range.
-    fn extreme(&mut self, default: Fx, range: RangeInclusive<Fx>) -> Fx {
+    pub(super) fn extreme(&mut self, default: Fx, range: RangeInclusive<Fx>) -> Fx {
         self.pick([default, default, *range.start(), *range.end()])
     }
 
@@ -110,10 +110,9 @@ impl Dice<'_> {
     }
 
     /// A command for one of the models.
-    fn incident(&mut self) -> Command {
-        let first = self.index(3);
-        let agents = (first..first + self.pick([1, 3, 20])).map(AgentId).collect();
-        let action = match self.below(4) {
+    fn incident(&mut self) -> Action {
+        let agents = self.agents();
+        match self.below(4) {
             0 => {
                 let around = Area::Around(self.target(), self.side / 3);
                 let areas = [around, Area::Zone(ZoneId(self.index(1))), Area::Everywhere];
@@ -122,7 +121,6 @@ impl Dice<'_> {
             1 => Action::SetPanic { agents, panic: Fx::from_num(self.pick([1, 1, 0, 2])) },
             2 => Action::Fell { agents },
             _ => Action::Raise { agents },
-        };
-        Command::from(action).skipping_dead()
+        }
     }
 }

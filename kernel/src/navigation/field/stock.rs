@@ -22,7 +22,7 @@ pub(crate) struct FieldKey {
 
 impl FieldKey {
     #[inline]
-    fn of(agents: &Agents, row: usize) -> Self {
+    pub fn of(agents: &Agents, row: usize) -> Self {
         Self { aim: agents.aim(row), clearance: Clearance::of(agents.radius[row]) }
     }
 }

@@ -3,6 +3,7 @@
 mod dense;
 mod effort;
 mod forces;
+mod situations;
 mod temper;
 
 use lockstride::{Agent, World};

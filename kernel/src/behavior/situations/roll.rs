@@ -1,0 +1,100 @@
+//! What rules need to know of the other agents in one tick. The dearer parts are made when first asked for.
+
+use alloc::vec::Vec;
+
+use crate::SituationId;
+use crate::geometry::{METRE, Point, Rect};
+use crate::state::{Agents, Claim};
+
+/// The height of a strip of agents is 2^this raw units.
+const STRIP: u32 = 17;
+
+#[derive(Debug, Default)]
+pub(super) struct Roll {
+    /// Rising. One that is given up stays for the rest of the tick.
+    claims: Vec<(SituationId, Claim)>,
+    /// Each agent's strip, x and row, rising.
+    strips: Vec<(i32, i32, u32)>,
+    members: Vec<(SituationId, Point)>,
+    centres: Vec<(SituationId, Point)>,
+}
+
+impl Roll {
+    pub fn take(&mut self, agents: &Agents) {
+        let roles = agents.roles.values().iter().flatten();
+        self.claims.clear();
+        self.claims.extend(roles.filter_map(|role| Some((role.situation, role.place?))));
+        self.claims.sort_unstable();
+        self.strips.clear();
+        self.centres.clear();
+    }
+
+    pub fn is_claimed(&self, situation: SituationId, claim: Claim) -> bool {
+        self.claims.binary_search(&(situation, claim)).is_ok()
+    }
+
+    fn index_of(&self, situation: SituationId, claim: Claim) -> usize {
+        self.claims.partition_point(|&other| other < (situation, claim))
+    }
+
+    pub fn claim(&mut self, situation: SituationId, claim: Claim) {
+        self.claims.insert(self.index_of(situation, claim), (situation, claim));
+    }
+
+    pub fn seats_taken(&self, situation: SituationId) -> usize {
+        self.index_of(situation, Claim::Ticket(0, 0)) - self.index_of(situation, Claim::Seat(0))
+    }
+
+    /// How many are in line before the holder of `ticket`.
+    pub fn rank(&self, situation: SituationId, ticket: Claim) -> usize {
+        self.index_of(situation, ticket) - self.index_of(situation, Claim::Ticket(0, 0))
+    }
+
+    /// The rows of the agents whose centres are in `rect`.
+    pub fn rows_in(&mut self, agents: &Agents, rect: Rect) -> impl Iterator<Item = usize> {
+        if self.strips.is_empty() {
+            self.strips.extend(
+                agents
+                    .position
+                    .iter()
+                    .zip(0..)
+                    .map(|(position, row)| (position.y >> STRIP, position.x, row)),
+            );
+            self.strips.sort_unstable();
+        }
+        let strips = &self.strips;
+        let run = move |strip: i32| {
+            let from =
+                strips[strips.partition_point(|&entry| entry < (strip, rect.min.x, 0))..].iter();
+            from.take_while(move |&&entry| entry <= (strip, rect.max.x, u32::MAX))
+                .map(|entry| entry.2 as usize)
+        };
+        (rect.min.y >> STRIP..=rect.max.y >> STRIP)
+            .flat_map(run)
+            .filter(move |&row| rect.contains(agents.position[row]))
+    }
+
+    /// The middle of a situation's agents. It is rounded, so that they share one goal and huddle there.
+    pub fn centre(&mut self, agents: &Agents, situation: SituationId) -> Option<Point> {
+        if self.centres.is_empty() {
+            self.members.clear();
+            for (roles, &position) in agents.roles.values().iter().zip(&*agents.position) {
+                self.members.extend(roles.iter().map(|role| (role.situation, position)));
+            }
+            self.members.sort_unstable_by_key(|&(situation, _)| situation);
+            for members in self.members.chunk_by(|a, b| a.0 == b.0) {
+                let mean = |part: fn(Point) -> i32| {
+                    let sum: i64 =
+                        members.iter().map(|&(_, position)| i64::from(part(position))).sum();
+                    ((sum / members.len() as i64) as i32 + METRE / 2) & -METRE
+                };
+                self.centres
+                    .push((members[0].0, Point::new(mean(|point| point.x), mean(|point| point.y))));
+            }
+        }
+        self.centres
+            .binary_search_by_key(&situation, |&(id, _)| id)
+            .ok()
+            .map(|index| self.centres[index].1)
+    }
+}

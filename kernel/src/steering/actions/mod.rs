@@ -1,0 +1,96 @@
+//! Steering by actions: Sung, Gleicher and Chenney, *Scalable Behaviors for Crowd Simulation*, section 4.
+
+mod choice;
+mod odds;
+mod repertoire;
+
+pub(crate) use choice::Choice;
+pub(crate) use repertoire::Repertoire;
+
+use crate::geometry::{Point, UNIT, mm};
+use crate::math::Purpose;
+use crate::navigation::{Manner, Wish};
+use crate::neighbors::Crowd;
+use crate::setup::{Setup, share_of};
+use crate::state::{Act, COARSE, State, coarse};
+use crate::terrain::Terrain;
+use crate::{Model, MotionId};
+
+impl Choice {
+    /// Fills in the steps of those who go by a motion, after the other models have had their turn.
+    pub fn act(
+        &mut self,
+        (setup, terrain, crowd): (&Setup, &Terrain, &Crowd),
+        steps: &mut [Point],
+        wishes: &mut [Wish],
+        state: &mut State,
+    ) {
+        if !(setup.has_actions || state.agents.act.is_used() || state.agents.errand.is_used()) {
+            return;
+        }
+        for (body, step) in
+            crowd.bodies.iter().zip(steps).filter(|(body, _)| body.manner != Manner::Asleep)
+        {
+            let row = body.agent as usize;
+            let mut act = state.agents.act.get(row);
+            if body.model != Model::Actions {
+                let shown = if step.within(setup.clock.per_tick(mm(100))) {
+                    MotionId::STAND
+                } else {
+                    MotionId::WALK
+                };
+                let shows = setup.traits(body.profile).model == Model::Actions
+                    && body.manner != Manner::Fallen;
+                state.agents.act.set(row, if shows { Act::shown(shown) } else { Act::default() });
+                continue;
+            }
+            if act.ticks == 0 {
+                act = self.next((setup, terrain, state), crowd, row, &wishes[row]);
+            }
+            let (agents, wish) = (&mut state.agents, &mut wishes[row]);
+            let figure = setup.repertoire.get(act.motion.unwrap_or(MotionId::STAND));
+            if figure.quarters != 0 {
+                agents.facing[row] = agents.facing[row].turned(figure.turn_in_a_tick);
+            }
+            // Turning toward its way is no hindrance, nor is what a situation has it do.
+            let turns = figure.quarters != 0 && agents.facing[row].cos(wish.heading) < UNIT / 2;
+            if figure.velocity == Point::ZERO && (turns || setup.repertoire.is_busy(act)) {
+                wish.pace = 0;
+            }
+            *step = setup.clock.step(coarse(act.velocity));
+            agents.act.set(row, Act { ticks: act.ticks - 1, ..act });
+        }
+        state.agents.act.prune();
+    }
+
+    fn next(
+        &mut self,
+        world @ (setup, _, state): (&Setup, &Terrain, &State),
+        crowd: &Crowd,
+        row: usize,
+        wish: &Wish,
+    ) -> Act {
+        let (agents, id) = (&state.agents, state.agents.id[row]);
+        let standing = setup.repertoire.get(MotionId::STAND).ticks;
+        if agents.act.get(row).motion.is_none() && wish.manner == Manner::Avoiding {
+            // Those who are spawned together are not to march in step.
+            return Act {
+                ticks: 1 + ((i32::from(standing) * share_of(id)) >> 8) as u16,
+                ..Act::shown(MotionId::STAND)
+            };
+        }
+        self.weigh(world, (row, wish), |range| crowd.rows_near(agents.position[row], range));
+        let Some(index) = setup.random(state.tick, id, Purpose::Motion).weighted(&self.weights)
+        else {
+            return Act { ticks: standing, ..Act::shown(MotionId::STAND) };
+        };
+        let chosen = self.candidates[index];
+        let velocity =
+            [chosen.velocity.x, chosen.velocity.y].map(|part| (part / (1 << COARSE)) as i16);
+        Act {
+            motion: Some(chosen.motion),
+            ticks: setup.repertoire.get(chosen.motion).ticks,
+            velocity,
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! The scenario's motions, in the units of the tick.
+
+use alloc::vec::Vec;
+
+use crate::geometry::{Point, UNIT, Unit};
+use crate::setup::Clock;
+use crate::state::Act;
+use crate::{Angle, Fx, Motion, MotionId};
+
+#[derive(Debug)]
+pub(crate) struct Repertoire {
+    figures: Vec<Figure>,
+    pub(super) everywhere: Vec<MotionId>,
+    /// The speed of the fastest motion over the agent's own, and at least one, in 1/[`UNIT`].
+    pub headroom: i32,
+    /// How far one who stands turns in a tick, to face something.
+    pub glance: Unit,
+}
+
+#[derive(Debug)]
+pub(super) struct Figure {
+    /// Forward and to the left, in 1/[`UNIT`] of the agent's speed.
+    pub velocity: Point,
+    pub ticks: u16,
+    pub turn: Unit,
+    pub turn_in_a_tick: Unit,
+    /// The turn, in 1/[`UNIT`] of a right angle.
+    pub quarters: i32,
+    is_grafted: bool,
+    /// Whether anything can follow it.
+    is_open: bool,
+}
+
+impl Repertoire {
+    pub fn new(motions: &[Motion], clock: Clock) -> Self {
+        let figure = |motion: &Motion| {
+            let ticks = (motion.duration * clock.rate).round().to_num::<i32>().max(1);
+            Figure {
+                velocity: Point::from(motion.displacement)
+                    .scaled(UNIT * clock.rate, Motion::SPEED.to_bits() * ticks),
+                ticks: ticks as u16,
+                turn: Angle::from_degrees(motion.turn).into(),
+                turn_in_a_tick: Angle::from_degrees(motion.turn / ticks).into(),
+                quarters: (motion.turn / 90).to_bits() / 4,
+                is_grafted: !motion.everywhere,
+                is_open: motion.next.is_empty(),
+            }
+        };
+        let figures: Vec<Figure> = motions.iter().map(figure).collect();
+        Self {
+            headroom: figures.iter().map(|figure| figure.velocity.length()).fold(UNIT, i32::max),
+            figures,
+            everywhere: (0..)
+                .zip(motions)
+                .filter(|(_, motion)| motion.everywhere)
+                .map(|(id, _)| MotionId(id))
+                .collect(),
+            glance: Angle::from_degrees(Fx::from_num(180) / clock.rate).into(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, motion: MotionId) -> &Figure {
+        &self.figures[usize::from(motion.0)]
+    }
+
+    /// Whether an agent of any model has to see this through: one who sits has to get up.
+    #[inline]
+    pub fn is_busy(&self, act: Act) -> bool {
+        act.motion
+            .map(|motion| self.get(motion))
+            .is_some_and(|figure| figure.is_grafted && (act.ticks != 0 || !figure.is_open))
+    }
+}

@@ -1,0 +1,52 @@
+//! Questions about situations, and about what an agent may do next.
+
+use alloc::vec::Vec;
+
+use super::World;
+use crate::behavior::is_on;
+use crate::math::saturate;
+use crate::navigation::wish_of;
+use crate::situation::Situation;
+use crate::steering::Choice;
+use crate::{AgentId, Fx, MotionId, SignalId, SituationId};
+
+impl World {
+    /// Every situation as it now stands, by rising id.
+    pub fn situations(&self) -> impl ExactSizeIterator<Item = (SituationId, &Situation)> {
+        self.state.globals.situations.iter().map(|(&id, situation)| (id, &**situation))
+    }
+
+    /// The situations that an agent is in, by rising id.
+    pub fn situations_of(&self, id: AgentId) -> impl Iterator<Item = SituationId> {
+        let agents = &self.state.agents;
+        agents.find(id).into_iter().flat_map(|row| agents.roles_of(row)).map(|role| role.situation)
+    }
+
+    /// Whether a signal is on, if it exists.
+    pub fn is_on(&self, signal: SignalId) -> Option<bool> {
+        self.scenario().check_signal(signal).ok().map(|()| is_on(&self.setup, &self.state, signal))
+    }
+
+    /// The motions that could follow an agent's present one, by rising id, each with its probability
+    /// if the agent chose now. Only a vetoed one has zero. It takes a pass over the positions.
+    pub fn choices(&self, id: AgentId) -> Vec<(MotionId, Fx)> {
+        let (setup, state, mut choice) = (&*self.setup, &self.state, Choice::default());
+        let Some(row) = state.agents.find(id) else { return Vec::new() };
+        let (wish, positions) = (
+            wish_of(setup, state, (&self.terrain, &self.planner.fields), row),
+            &state.agents.position,
+        );
+        choice.weigh((setup, &self.terrain, state), (row, &wish), |range| {
+            (0..positions.len())
+                .filter(move |&other| (positions[other] - positions[row]).within(range))
+        });
+        let total = choice.weights.iter().map(|&weight| u64::from(weight)).sum::<u64>().max(1);
+        let share = |&weight: &u32| saturate((u64::from(weight) << 16).div_ceil(total) as i64);
+        choice
+            .candidates
+            .iter()
+            .map(|candidate| candidate.motion)
+            .zip(choice.weights.iter().map(share))
+            .collect()
+    }
+}
