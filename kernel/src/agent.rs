@@ -1,5 +1,5 @@
 use crate::state::Agents;
-use crate::{AgentId, Fx, MotionId, ProfileId, Vec2};
+use crate::{AgentId, Fx, GroupId, MotionId, ProfileId, Vec2};
 
 /// What a host sees of an agent: a copy, valid for one tick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +27,10 @@ pub struct Agent {
     pub panic: Fx,
     /// What to animate, if it is steered by actions or performs one.
     pub motion: Option<MotionId>,
+    /// The group that it is in.
+    pub group: Option<GroupId>,
+    /// How many of its profile's [bands of detail](crate::Profile::detail) it is beyond.
+    pub band: u8,
 }
 
 /// How an agent stands with its order.
@@ -62,6 +66,8 @@ impl Agent {
             state: agents.state[row],
             panic: agents.panic.get(row).share(),
             motion: agents.act.get(row).motion,
+            group: agents.member.get(row).map(|member| member.group),
+            band: agents.band.get(row),
         }
     }
 }

@@ -7,7 +7,8 @@ use core::ops::RangeInclusive;
 use thiserror::Error;
 
 use crate::{
-    AgentId, DoorId, MotionId, ObstacleId, ProfileId, SignalId, SituationId, Vec2, ZoneId, limits,
+    AgentId, DoorId, GroupId, MotionId, ObserverId, ObstacleId, ProfileId, SignalId, SituationId,
+    Vec2, ZoneId, limits,
 };
 
 /// Why a command, or a part of a scenario, was refused.
@@ -60,6 +61,15 @@ pub enum Refusal {
     /// A situation has this id already.
     #[error("there is a situation {0} already")]
     SituationExists(SituationId),
+    /// No group has this id.
+    #[error("there is no group {0}")]
+    NoGroup(GroupId),
+    /// A group has this id already.
+    #[error("there is a group {0} already")]
+    GroupExists(GroupId),
+    /// No observer has this id.
+    #[error("there is no observer {0}")]
+    NoObserver(ObserverId),
     /// An agent was told to follow itself.
     #[error("agent {0} cannot follow itself")]
     FollowsItself(AgentId),

@@ -3,7 +3,7 @@ use alloc::vec::Vec;
 
 use crate::geometry::Point;
 use crate::terrain::Zones;
-use crate::{Agent, AgentId, Command, Refusal, SituationId, ZoneId};
+use crate::{Agent, AgentId, Command, GroupId, Refusal, SituationId, ZoneId};
 
 /// Something that happened in a tick. Every peer gets the same events in the same order.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,6 +39,10 @@ pub enum Event {
     EnteredSituation(AgentId, SituationId),
     /// It is no longer in a situation, for any reason.
     LeftSituation(AgentId, SituationId),
+    /// It is now in this group, or in none: by a command, or by a meeting.
+    ChangedGroup(AgentId, Option<GroupId>),
+    /// It has become the leader of this group.
+    NewLeader(AgentId, GroupId),
     /// A command was invalid, and changed nothing.
     Refused(Box<Command>, Refusal),
 }

@@ -36,4 +36,8 @@ ids! {
     SignalId(u32);
     /// A situation. Whoever adds it picks the number.
     SituationId(u32);
+    /// A group. Whoever forms it picks the number.
+    GroupId(u32);
+    /// An observer. The host picks the number.
+    ObserverId(u32);
 }

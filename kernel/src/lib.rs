@@ -35,22 +35,23 @@ mod terrain;
 mod world;
 
 pub use agent::{Agent, AgentState};
-pub use commands::{Action, Area, Command, Goal, OnArrival, Place, Spawn};
+pub use commands::{Action, Area, Command, Goal, Group, OnArrival, Place, Spawn, Visit};
 pub use digest::Hash;
 pub use error::{LoadError, Part, Refusal, ScenarioError};
 pub use event::Event;
 pub use execution::Simd;
 pub use ids::{
-    AgentId, DoorId, MotionId, ObstacleId, PlayerId, ProfileId, SignalId, SituationId, ZoneId,
+    AgentId, DoorId, GroupId, MotionId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId,
+    SituationId, ZoneId,
 };
 pub use math::{Angle, Fx, Vec2};
 pub use scenario::{
-    Crowding, Dense, Door, Effort, Forces, Map, Model, Motion, Navigation, Perception, Polygon,
-    Profile, QueueShape, Scenario, Slopes, Temper, Zone,
+    Band, Crowding, Dense, Door, Effort, Forces, Map, Model, Motion, Navigation, Perception,
+    Polygon, Profile, QueueShape, Scenario, Slopes, Temper, Zone,
 };
 pub use world::{
-    Crowd, GridCell, NavigationField, Path, Personality, Phase, Portal, Report, Room, WallHit,
-    World,
+    Crowd, GridCell, GroupStatus, Mood, NavigationField, Path, Personality, Phase, Portal, Report,
+    Room, WallHit, World,
 };
 
 /// How scenarios, saves and logs are laid out as bytes.

@@ -94,3 +94,9 @@ pub const PAINT_TILES: u32 = 1 << 18;
 pub const STROKE_CELLS: u32 = 1 << 20;
 /// Shortest-path trees on roadmaps at once.
 pub const TREES: u32 = 64;
+/// Groups at once.
+pub const GROUPS: u32 = 1 << 20;
+/// Observers at once.
+pub const OBSERVERS: u32 = 256;
+/// Bands of detail in a profile.
+pub const BANDS: u32 = 8;

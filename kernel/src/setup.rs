@@ -5,10 +5,10 @@ use alloc::vec::Vec;
 use crate::dense::{Disposition, Grid};
 use crate::geometry::{METRE, Point, Unit};
 use crate::math::{Purpose, Random};
-use crate::state::mix;
+use crate::state::{Agents, mix};
 use crate::steering::{Manners, Pacing, Repertoire, Weights};
 use crate::terrain::{Rooms, Terrain};
-use crate::{Angle, Command, Fx, Model, Navigation, Profile, Scenario, Temper};
+use crate::{Angle, Command, Fx, Model, Navigation, Profile, Scenario, Temper, limits};
 
 #[derive(Debug)]
 pub(crate) struct Setup {
@@ -22,6 +22,9 @@ pub(crate) struct Setup {
     /// Whether some profile slows down in a crowd.
     pub has_pacing: bool,
     pub has_actions: bool,
+    /// Whether some agent may be steered by [`Model::None`].
+    pub has_ghosts: bool,
+    pub has_detail: bool,
     /// If dense crowds are enabled.
     pub grid: Option<Grid>,
     /// If some profile goes room by room.
@@ -51,7 +54,8 @@ pub(crate) struct Traits {
     pub disposition: Disposition,
     /// Those who pass through their own kind make no crowd.
     pub joins_throngs: bool,
-    pub model: Model,
+    /// For each band of detail.
+    models: [Model; 1 + limits::BANDS as usize],
     pub navigation: Navigation,
     pub manners: Manners,
     pub weights: Weights,
@@ -77,7 +81,7 @@ impl Setup {
         schedule.sort_by_key(|&entry| scenario.schedule[entry].0);
         let profiles = &scenario.profiles;
         let mut models: Vec<Model> =
-            profiles.iter().map(|profile| profile.model).chain([Model::Orca]).collect();
+            profiles.iter().flat_map(models_of).chain([Model::Orca]).collect();
         models.sort_by_key(|&model| model as u8);
         models.dedup();
         Self {
@@ -90,6 +94,8 @@ impl Setup {
             has_priorities: profiles.iter().any(|profile| profile.priority != profiles[0].priority),
             has_pacing: profiles.iter().any(|profile| Pacing::of(profile).is_some()),
             has_actions: models.contains(&Model::Actions),
+            has_ghosts: models.contains(&Model::None),
+            has_detail: profiles.iter().any(|profile| !profile.detail.is_empty()),
             grid: scenario.dense.enabled.then(|| Grid::of(scenario)),
             rooms: profiles
                 .iter()
@@ -110,6 +116,18 @@ impl Setup {
     #[inline]
     pub fn temper(&self, profile: u16) -> &Temper {
         &self.scenario.profiles[usize::from(profile)].temper
+    }
+
+    /// An agent's model, in its band of detail.
+    #[inline]
+    pub fn model_of(&self, agents: &Agents, row: usize) -> Model {
+        self.traits(agents.profile[row]).models[usize::from(agents.band.get(row))]
+    }
+
+    /// Whether it passes through others.
+    #[inline]
+    pub fn is_ghost(&self, agents: &Agents, row: usize) -> bool {
+        self.has_ghosts && self.model_of(agents, row) == Model::None
     }
 
     /// Whether bodies of two profiles keep apart: they do if either avoids the other.
@@ -145,6 +163,10 @@ impl Setup {
     }
 }
 
+fn models_of(profile: &Profile) -> impl Iterator<Item = Model> {
+    core::iter::once(profile.model).chain(profile.detail.iter().map(|band| band.model))
+}
+
 impl Traits {
     fn new(scenario: &Scenario, profile: &Profile, clock: Clock) -> Self {
         let turn =
@@ -160,7 +182,7 @@ impl Traits {
             turn: profile.turn_rate.map(turn),
             disposition: Disposition::of(profile),
             joins_throngs: profile.layers & profile.mask & scenario.dense.layers != 0,
-            model: profile.model,
+            models: core::array::from_fn(|band| models_of(profile).nth(band).unwrap_or_default()),
             navigation: profile.navigation,
             manners: Manners::new(&profile.forces, clock),
             weights: Weights::new(&profile.effort),

@@ -249,7 +249,9 @@ impl Arrival<'_> {
             && agents.is_on_last_leg(row)
             && (agents.position[row] - agents.waypoint[row]).within(TOLERANCE);
         let is_blocked = is_hindered
-            || (self.felt.contains(Felt::SLEEPER) && !matches!(order, Order::Zones { .. }));
+            || (self.felt.contains(Felt::SLEEPER)
+                && is_own
+                && !matches!(order, Order::Zones { .. }));
         if is_free && (huddled || ((arrived || is_near_end) && (at_end || is_blocked))) {
             settle(self.outcome.setup, agents, row);
             if huddled && is_stalled && self.felt.contains(Felt::OVERFLOW) {
@@ -315,10 +317,9 @@ fn head_for(agents: &mut Agents, row: usize, point: Point) {
 }
 
 fn settle(setup: &Setup, agents: &mut Agents, row: usize) {
-    if !(agents.order[row] == Order::Hold && agents.is_diverted(row))
-        && !setup.repertoire.is_busy(agents.act.get(row))
-    {
-        let stands = setup.traits(agents.profile[row]).model == Model::Actions;
+    let performs = agents.order[row] == Order::Hold && agents.is_diverted(row);
+    if !performs && !setup.repertoire.is_busy(agents.act.get(row)) {
+        let stands = setup.model_of(agents, row) == Model::Actions;
         agents.act.set(row, if stands { Act::shown(MotionId::STAND) } else { Act::default() });
     }
     agents.course.set(row, (agents.course[row] | Course::SETTLED) - Course::SKIRTING);

@@ -116,8 +116,7 @@ impl Pushes {
         for (row, load) in
             self.loads[0].iter().enumerate().filter(|(_, load)| **load != Point::ZERO)
         {
-            let by_model =
-                (setup.traits(agents.profile[row]).model == Model::Forces).then_some(ratio(5, 2));
+            let by_model = (setup.model_of(agents, row) == Model::Forces).then_some(ratio(5, 2));
             let Some(balance) = setup.temper(agents.profile[row]).balance.or(by_model) else {
                 continue;
             };

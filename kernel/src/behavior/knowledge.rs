@@ -143,7 +143,8 @@ impl Scout<'_> {
     }
 
     fn listen(&mut self, heard: &mut Mind) {
-        let (Outcome { setup, terrain, crowd, .. }, agents) = (self.outcome, &self.state.agents);
+        let (Outcome { setup, terrain, everybody, .. }, agents) =
+            (self.outcome, &self.state.agents);
         let communicates = |row: usize| setup.temper(agents.profile[row]).communicates;
         if !communicates(self.row) {
             return;
@@ -151,7 +152,8 @@ impl Scout<'_> {
         heard.rooms.clear();
         heard.doors.clear();
         heard.hear(self.mind());
-        for other in crowd.rows_near(self.position, setup.scenario.perception.earshot.to_bits()) {
+        for other in everybody.rows_near(self.position, setup.scenario.perception.earshot.to_bits())
+        {
             let theirs = &agents.mind.values()[other];
             if theirs.has_news_for(heard)
                 && communicates(other)

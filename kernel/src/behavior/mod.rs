@@ -5,7 +5,9 @@
 
 mod arrival;
 mod census;
+mod detail;
 mod falls;
+mod groups;
 mod huddle;
 mod knowledge;
 mod panic;
@@ -18,7 +20,9 @@ use bitflags::bitflags;
 
 pub(crate) use arrival::{begin_order, depart, loosen_huddles};
 pub(crate) use census::{Census, spread};
+pub(crate) use detail::choose_detail;
 pub(crate) use falls::{fell, linger, raise};
+pub(crate) use groups::{Roster, Society, admit, crown, leave_tour};
 pub(crate) use knowledge::brief;
 pub(crate) use panic::{agitate, alarm, hurried, set_panic};
 pub(crate) use right_of_way::PATIENCE;
@@ -65,6 +69,15 @@ pub(crate) fn quickened(speed: i32, factor: Fx) -> i32 {
 #[inline]
 pub(crate) fn speed_here(setup: &Setup, terrain: &Terrain, agents: &Agents, row: usize) -> i32 {
     quickened(hurried(setup, agents, row), terrain.zones().speed_factor(agents.position[row]))
+}
+
+/// Gives an agent most of two seconds to ease out of an overlap.
+pub(crate) fn begin_grace(setup: &Setup, agents: &mut Agents, row: usize) {
+    // A later command must not put off the end of an earlier one's grace.
+    if agents.grace[row] <= 1 {
+        agents.grace[row] = setup.clock.ticks(1800) as u8;
+    }
+    agents.unmark(row, Course::SETTLED);
 }
 
 /// Ends the press on an agent.
@@ -132,6 +145,8 @@ pub(crate) struct Outcome<'a> {
     pub terrain: &'a Terrain,
     pub wishes: &'a [Wish],
     pub crowd: &'a Crowd,
+    /// With those who pass through others, if anybody is to see or hear them.
+    pub everybody: &'a Crowd,
     pub walls: &'a WallSides,
     pub pairs: &'a [Pair],
 }

@@ -88,7 +88,7 @@ fn next_level(outcome: &Outcome<'_>, agents: &Agents, row: usize, ticks: i32) ->
     let (earshot, is_hindered) =
         (setup.scenario.perception.earshot.to_bits(), agents.frustration[row] > HINDERED);
     let (mut strongest, mut crowding, mut pushers) = (0, 0, 0);
-    for other in outcome.crowd.rows_near(position, earshot).filter(|&other| other != row) {
+    for other in outcome.everybody.rows_near(position, earshot).filter(|&other| other != row) {
         let (theirs, offset) = (agents.panic.get(other), position - agents.position[other]);
         let radii = agents.radius[row] + agents.radius[other];
         let is_close = is_hindered && offset.within(radii / 2 * 3);

@@ -162,6 +162,17 @@ impl Reaction {
             let places = [pair.places[side] as usize, pair.places[1 - side] as usize];
             self.touch(outcome, state, pair, places, [pair.normal, -pair.normal][side]);
         }
+        for row in (0..if outcome.setup.has_ghosts { agents.len() } else { 0 })
+            .filter(|&row| agents.grace[row] != 0)
+        {
+            if outcome.setup.is_ghost(agents, row)
+                && outcome
+                    .terrain
+                    .has_wall_within(agents.position[row], Clearance::of(agents.radius[row]).hard())
+            {
+                self.felt[row] |= Felt::OVERLAP;
+            }
+        }
         for place in outcome.walls.places.iter().map(|&place| place as usize) {
             let (row, nearest) = (bodies[place].agent as usize, outcome.walls.of(place)[0]);
             if agents.grace[row] != 0

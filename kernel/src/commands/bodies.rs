@@ -8,15 +8,12 @@ use alloc::vec::Vec;
 
 use super::Desk;
 use super::occupancy::Disc;
-use crate::behavior::{linger, raise, release};
+use crate::behavior::{begin_grace, linger, raise, release};
 use crate::geometry::{Point, Rect, mm, shapes};
 use crate::scenario::outline_shapes;
 use crate::state::{Act, Course, Fixtures, Obstacle, Order, Way};
 use crate::terrain::Clearance;
 use crate::{AgentId, DoorId, Event, ObstacleId, Refusal, Vec2, event};
-
-/// The time to ease apart in, in milliseconds.
-const GRACE: i32 = 1800;
 
 impl Desk<'_> {
     pub(super) fn take_place(&mut self, disc: Disc) -> Option<Point> {
@@ -80,7 +77,7 @@ impl Desk<'_> {
                 };
                 if self.teleport(row, disc.centre).or_else(|_| elsewhere(self)).is_err() {
                     self.placer = Default::default();
-                    self.begin_grace(row);
+                    begin_grace(self.setup, &mut self.state.agents, row);
                 }
             }
         }
@@ -104,15 +101,6 @@ impl Desk<'_> {
         Ok(())
     }
 
-    fn begin_grace(&mut self, row: usize) {
-        let agents = &mut self.state.agents;
-        // A later command must not put off the end of an earlier one's grace.
-        if agents.grace[row] <= 1 {
-            agents.grace[row] = self.setup.clock.ticks(GRACE) as u8;
-        }
-        agents.unmark(row, Course::SETTLED);
-    }
-
     /// The places that the bodies at `rows` could go to, if they became `discs`.
     fn find_room(&mut self, rows: &[usize], discs: &[Disc]) -> Result<Vec<Point>, Refusal> {
         if rows.is_empty() {
@@ -128,7 +116,7 @@ impl Desk<'_> {
         let disc = Disc::of(&self.state.agents, row);
         self.placer.vacate(Disc { centre: found, ..disc });
         self.placer.occupancy(&self.state.agents).insert(disc);
-        self.begin_grace(row);
+        begin_grace(self.setup, &mut self.state.agents, row);
     }
 
     /// Changes the radius or the profile of the bodies at `rows`.
@@ -143,6 +131,9 @@ impl Desk<'_> {
         for ((&row, disc), place) in rows.iter().zip(discs).zip(places) {
             let agents = &mut self.state.agents;
             agents.radius.set(row, disc.radius);
+            if agents.profile[row] != disc.profile {
+                agents.band.set(row, 0);
+            }
             agents.profile.set(row, disc.profile);
             if agents.order[row].has_goal() {
                 agents.mark(row, Course::LOST);

@@ -1,7 +1,7 @@
 //! What can be known to be wrong with a command before its tick.
 
-use super::{Action, Area, Goal, Place, Spawn};
-use crate::error::{check_count, check_points, check_range};
+use super::{Action, Area, Goal, Group, Place, Spawn};
+use crate::error::{check_count, check_optional, check_points, check_range};
 use crate::scenario::check_outline;
 use crate::terrain::Terrain;
 use crate::{Fx, ProfileId, Refusal, Scenario, Vec2, limits};
@@ -48,10 +48,22 @@ pub(crate) fn check(
                 .and(check_points(stroke))
                 .and(check_range("radius", *radius, limits::NEIGHBOR_DISTANCE))
         }
+        Action::FormGroup { group, .. } => check_group(group, scenario, terrain),
+        Action::SetMood { emotion, domination, .. } => check_optional(
+            "emotion",
+            *emotion,
+            limits::SHARE,
+        )
+        .and(check_optional("domination", *domination, limits::SHARE)),
+        Action::SetObserver { at, .. } => check_points([at]),
         Action::SetSignal { signal, .. } => scenario.check_signal(*signal),
         Action::RemoveSituation { .. }
         | Action::Assign { .. }
         | Action::Unassign { .. }
+        | Action::JoinGroup { .. }
+        | Action::LeaveGroup { .. }
+        | Action::DissolveGroup { .. }
+        | Action::RemoveObserver { .. }
         | Action::Alarm { area: Area::Everywhere }
         | Action::Fell { .. }
         | Action::Raise { .. }
@@ -63,6 +75,23 @@ pub(crate) fn check(
         | Action::RemoveObstacle { .. }
         | Action::Mix { .. } => Ok(()),
     }
+}
+
+pub(crate) fn check_group(
+    group: &Group,
+    scenario: &Scenario,
+    terrain: &Terrain,
+) -> Result<(), Refusal> {
+    check_count("the number of goals", group.visits.len(), 0..=limits::QUEUED_GOALS)?;
+    check_range("dominance", group.dominance, limits::SHARE)?;
+    check_range("patience", group.patience, limits::TIMER)?;
+    group.visits.iter().try_for_each(|visit| {
+        Checker { scenario, terrain }.goal(&visit.goal).and(check_range(
+            "interest",
+            visit.interest,
+            limits::TIMER,
+        ))
+    })
 }
 
 struct Checker<'a> {

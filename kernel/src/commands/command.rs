@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::situation::Situation;
 use crate::{
-    AgentId, DoorId, Fx, LoadError, ObstacleId, PlayerId, ProfileId, SignalId, SituationId, Vec2,
-    ZoneId, codec,
+    AgentId, DoorId, Fx, Group, GroupId, LoadError, ObserverId, ObstacleId, PlayerId, ProfileId,
+    SignalId, SituationId, Vec2, ZoneId, codec,
 };
 
 /// An [`Action`], and who asks for it.
@@ -107,6 +107,21 @@ pub enum Action {
     Unassign { agents: Vec<AgentId>, situation: SituationId },
     /// Turns `signal` `on` or off, and ends its cycle.
     SetSignal { signal: SignalId, on: bool },
+    /// Makes a `group` under a new `id` of the host's choice, and has `agents` join it.
+    FormGroup { id: GroupId, group: Box<Group>, agents: Vec<AgentId> },
+    /// Has `agents` join `group`, and its tour. Any other order takes one off the tour until it joins again.
+    JoinGroup { agents: Vec<AgentId>, group: GroupId },
+    /// Takes `agents` out of their groups. They keep their present order.
+    LeaveGroup { agents: Vec<AgentId> },
+    /// Ends the group `id`. Its members keep their present order.
+    DissolveGroup { id: GroupId },
+    /// Sets the `emotion` or the `domination`, from 0 to 1, of those of `agents` who are in a group.
+    SetMood { agents: Vec<AgentId>, emotion: Option<Fx>, domination: Option<Fx> },
+    /// Puts the observer `id` `at` a point, adding it if it is new. Agents near one get more
+    /// [detail](crate::Profile::detail).
+    SetObserver { id: ObserverId, at: Vec2 },
+    /// Takes the observer `id` away.
+    RemoveObserver { id: ObserverId },
 }
 
 /// Where a command takes effect.
@@ -183,6 +198,8 @@ pub struct Spawn {
     pub speed: Option<Fx>,
     /// The host's own number for them; 0 by default.
     pub tag: u64,
+    /// A group that they join. Its goals, if it has any, take the place of their own.
+    pub group: Option<GroupId>,
 }
 
 macro_rules! setters {
@@ -200,7 +217,17 @@ impl Spawn {
     /// One idle agent of the first profile.
     pub fn new(place: Place) -> Self {
         let (profile, on_arrival) = Default::default();
-        Self { place, count: 1, profile, goal: None, on_arrival, radius: None, speed: None, tag: 0 }
+        Self {
+            place,
+            count: 1,
+            profile,
+            goal: None,
+            on_arrival,
+            radius: None,
+            speed: None,
+            tag: 0,
+            group: None,
+        }
     }
 
     /// One idle agent of the first profile, at a point.
@@ -216,6 +243,7 @@ impl Spawn {
         radius: Fx => Some(radius);
         speed: Fx => Some(speed);
         tag: u64 => tag;
+        group: GroupId => Some(group);
     }
 }
 
@@ -235,6 +263,10 @@ macro_rules! subjects {
             | Action::SetPanic { agents, .. }
             | Action::Fell { agents }
             | Action::Raise { agents }
+            | Action::FormGroup { agents, .. }
+            | Action::JoinGroup { agents, .. }
+            | Action::LeaveGroup { agents, .. }
+            | Action::SetMood { agents, .. }
             | Action::Assign { agents, .. }
             | Action::Unassign { agents, .. }
             | Action::Formation { agents, .. } => $many(agents),
@@ -247,6 +279,9 @@ macro_rules! subjects {
             | Action::OpenDoor { .. }
             | Action::CloseDoor { .. }
             | Action::Alarm { .. }
+            | Action::DissolveGroup { .. }
+            | Action::SetObserver { .. }
+            | Action::RemoveObserver { .. }
             | Action::AddSituation { .. }
             | Action::RemoveSituation { .. }
             | Action::Paint { .. }

@@ -3,6 +3,8 @@
 mod bodies;
 mod check;
 mod command;
+mod group;
+mod groups;
 mod occupancy;
 mod orders;
 mod placement;
@@ -12,17 +14,20 @@ mod spawn;
 
 use alloc::vec::Vec;
 
-pub(crate) use check::check;
+pub(crate) use check::{check, check_group};
 pub use command::{Action, Area, Command, Goal, OnArrival, Place, Spawn};
+pub use group::{Group, Visit};
+pub(crate) use occupancy::{Disc, Occupancy};
 
 use crate::behavior::{alarm, brief, depart, fell, loosen_huddles, set_panic};
+use crate::error::check_count;
 use crate::geometry::Point;
 use crate::navigation::Planner;
 use crate::setup::Setup;
 use crate::state::{Aim, COARSE, Course, Order, State};
 use crate::terrain::Terrain;
-use crate::{AgentId, Event, Refusal};
-use occupancy::Disc;
+use crate::{AgentId, Event, Refusal, limits};
+
 use placement::Placer;
 
 /// Applies the commands of one tick. Rows keep their meaning until it is [closed](Self::close).
@@ -169,6 +174,26 @@ impl<'a> Desk<'a> {
             Action::Assign { situation, .. } => self.assign(rows, situation, true)?,
             Action::Unassign { situation, .. } => self.assign(rows, situation, false)?,
             Action::SetSignal { signal, on } => _ = self.state.globals.signals.insert(signal, on),
+            Action::FormGroup { id, ref group, .. } => self.form_group(id, group, rows)?,
+            Action::JoinGroup { group, .. } => self.join_group(group, rows)?,
+            Action::LeaveGroup { .. } => each.for_each(|row| self.leave_group(row)),
+            Action::DissolveGroup { id } => self.dissolve_group(id)?,
+            Action::SetMood { emotion, domination, .. } => {
+                each.for_each(|row| self.set_mood(row, emotion, domination))
+            }
+            Action::SetObserver { id, at } => {
+                let observers = &mut self.state.globals.observers;
+                check_count(
+                    "the number of observers",
+                    observers.len() + usize::from(!observers.contains_key(&id)),
+                    0..=limits::OBSERVERS,
+                )?;
+                observers.insert(id, at.into());
+            }
+            Action::RemoveObserver { id } if self.state.globals.observers.contains_key(&id) => {
+                _ = self.state.globals.observers.remove(&id)
+            }
+            Action::RemoveObserver { id } => return Err(Refusal::NoObserver(id)),
             Action::Mix { ref bytes } => {
                 let before = self.state.globals.host.unwrap_or_default();
                 *self.state.globals.host = Some(blake3::keyed_hash(&before, bytes).into());

@@ -6,7 +6,7 @@ use crate::state::{Agents, Course};
 
 /// A body that stands somewhere, or is to.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Disc {
+pub(crate) struct Disc {
     pub id: u32,
     pub centre: Point,
     pub radius: i32,
@@ -15,7 +15,7 @@ pub(super) struct Disc {
 
 /// The room that bodies take, filed under every square metre they reach into.
 #[derive(Debug, Default)]
-pub(super) struct Occupancy {
+pub(crate) struct Occupancy {
     heads: Vec<u32>,
     entries: Vec<Entry>,
 }
@@ -49,14 +49,14 @@ impl Disc {
 }
 
 impl Occupancy {
-    pub fn new(agents: &Agents) -> Self {
+    /// Of the agents at the rows that `counts` accepts.
+    pub fn new(agents: &Agents, counts: impl Fn(usize) -> bool) -> Self {
+        let rows = (0..agents.len()).filter(|&row| !agents.is(row, Course::GONE) && counts(row));
         let mut occupancy = Self {
-            heads: alloc::vec![NONE; (4 * agents.len() + 64).next_power_of_two()],
+            heads: alloc::vec![NONE; (4 * rows.clone().count() + 64).next_power_of_two()],
             entries: Vec::new(),
         };
-        (0..agents.len())
-            .filter(|&row| !agents.is(row, Course::GONE))
-            .for_each(|row| occupancy.insert(Disc::of(agents, row)));
+        rows.for_each(|row| occupancy.insert(Disc::of(agents, row)));
         occupancy
     }
 

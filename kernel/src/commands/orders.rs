@@ -4,7 +4,7 @@ use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 
 use super::{Desk, Goal, OnArrival};
-use crate::behavior::{begin_order, release, resume};
+use crate::behavior::{begin_order, leave_tour, release, resume};
 use crate::error::check_count;
 use crate::geometry::{Point, Segment};
 use crate::state::{ANCHOR, COARSE, Course, Order, Queue};
@@ -21,6 +21,7 @@ impl Desk<'_> {
         if queues.contains_key(&AgentId(agents.id[row])) {
             queues.remove(&AgentId(agents.id[row]));
         }
+        leave_tour(agents, row);
         agents.errand.set(row, None);
         begin_order(self.state.tick, agents, row, order);
         release(agents, row);
@@ -64,6 +65,7 @@ impl Desk<'_> {
         check_count("the number of goals", longest.unwrap_or(0) + 1, 1..=limits::QUEUED_GOALS)?;
         let order = self.state.globals.order_for(goal, on_arrival);
         for &row in rows {
+            leave_tour(&mut self.state.agents, row);
             resume(self.state, row);
             let (agents, id) = (&self.state.agents, id(self, row));
             let has_end = matches!(

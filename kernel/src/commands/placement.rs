@@ -36,7 +36,7 @@ struct Spiral {
 
 impl Placer {
     pub fn occupancy(&mut self, agents: &Agents) -> &mut Occupancy {
-        self.occupancy.get_or_insert_with(|| Occupancy::new(agents))
+        self.occupancy.get_or_insert_with(|| Occupancy::new(agents, |_| true))
     }
 
     /// Frees the place of a body.
@@ -58,7 +58,7 @@ impl Placer {
         agents: &Agents,
         disc: Disc,
     ) -> Option<Point> {
-        let occupancy = self.occupancy.get_or_insert_with(|| Occupancy::new(agents));
+        let occupancy = self.occupancy.get_or_insert_with(|| Occupancy::new(agents, |_| true));
         let (point, clearance) = (disc.centre, Clearance::of(disc.radius));
         if occupancy.is_free(setup, disc)
             && terrain.is_walkable(point)

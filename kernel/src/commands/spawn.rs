@@ -25,6 +25,7 @@ impl Desk<'_> {
             0..=limits::AGENTS,
         )?;
         check_count("count", spawn.count as usize, 0..=u32::MAX - first)?;
+        spawn.group.map_or(Ok(()), |group| self.check_group(group))?;
         let radius = spawn
             .radius
             .unwrap_or(self.setup.scenario.profiles[usize::from(spawn.profile.0)].radius)
@@ -94,7 +95,10 @@ impl Desk<'_> {
             );
             *self.state.globals.next_id = id + 1;
         }
-        Ok(())
+        let end = self.state.agents.len();
+        spawn.group.map_or(Ok(()), |group| {
+            self.join_group(group, &Vec::from_iter(end - spawn.count as usize..end))
+        })
     }
 
     /// An agent draws the same share of its range whenever it takes on a profile.

@@ -6,15 +6,17 @@
 //! A few rounds of projection let bodies slide. What they leave is then cut short until every
 //! bound holds; that ends, because standing still breaks none.
 
+mod ghosts;
 mod pairs;
 
 use alloc::vec::Vec;
 
+pub(crate) use ghosts::Ghosts;
 pub(crate) use pairs::Pair;
 
 use crate::behavior::Conduct;
 use crate::geometry::{Point, Segment};
-use crate::neighbors::{Crowd, WallSides};
+use crate::neighbors::{Body, Crowd, Facing, WallSides};
 use crate::setup::Setup;
 use crate::state::{Agents, State};
 use crate::terrain::{Clearance, Terrain};
@@ -53,9 +55,16 @@ impl Contact {
         for (step, body) in self.steps.iter_mut().zip(&crowd.bodies) {
             *step = step.capped(body.stride);
         }
-        self.trim_at_walls(crowd, walls);
+        for place in walls.places.iter().map(|&place| place as usize) {
+            trim_at(walls.of(place), &crowd.bodies[place], &mut self.steps[place]);
+        }
         if state.agents.roles.is_used() {
-            self.stop_at_fences(terrain, state, crowd);
+            let steps = self.steps.iter_mut().zip(&crowd.bodies);
+            steps
+                .filter(|(step, body)| {
+                    is_stopped_by_fence(terrain, state, body.agent as usize, **step)
+                })
+                .for_each(|(step, _)| *step = Point::ZERO);
         }
         self.trimmed.clear();
         self.trimmed.resize(self.steps.len(), 0);
@@ -131,46 +140,10 @@ impl Contact {
     }
 
     fn slide_on_walls(&mut self, crowd: &Crowd, walls: &WallSides) -> bool {
-        let mut moved = false;
-        for place in walls.places.iter().map(|&place| place as usize) {
-            let (body, step) = (&crowd.bodies[place], &mut self.steps[place]);
-            for facing in walls.of(place) {
-                let room = (facing.distance - Clearance::of(body.radius).soft()).max(-body.stride);
-                let excess = -facing.normal.along(*step) - room;
-                if excess > 2 {
-                    *step += facing.normal.times(excess);
-                    moved = true;
-                }
-            }
-        }
-        moved
-    }
-
-    fn trim_at_walls(&mut self, crowd: &Crowd, walls: &WallSides) {
-        for place in walls.places.iter().map(|&place| place as usize) {
-            let (hard, step) =
-                (Clearance::of(crowd.bodies[place].radius).hard(), &mut self.steps[place]);
-            for facing in walls.of(place) {
-                let (closing, room) =
-                    (-facing.normal.along(*step), (facing.distance - hard).max(0));
-                if closing > room {
-                    *step = step.scaled(room, closing);
-                }
-            }
-        }
-    }
-
-    fn stop_at_fences(&mut self, terrain: &Terrain, state: &State, crowd: &Crowd) {
-        for (step, body) in
-            self.steps.iter_mut().zip(&crowd.bodies).filter(|(step, _)| **step != Point::ZERO)
-        {
-            let (row, from) = (body.agent as usize, state.agents.position[body.agent as usize]);
-            if state.agents.grace[row] == 0
-                && Conduct::of(state, row).is_fenced(terrain.zones(), from, from + *step)
-            {
-                *step = Point::ZERO;
-            }
-        }
+        let places = walls.places.iter().map(|&place| place as usize);
+        places.fold(false, |moved, place| {
+            slide_along(walls.of(place), &crowd.bodies[place], &mut self.steps[place]) | moved
+        })
     }
 
     /// Shortens the steps that overlap a pair by too much. Returns whether there were any.
@@ -206,4 +179,38 @@ impl Contact {
         }
         trimmed
     }
+}
+
+/// Returns whether it changed the step.
+#[inline]
+fn slide_along(walls: &[Facing], body: &Body, step: &mut Point) -> bool {
+    let mut moved = false;
+    for facing in walls {
+        let room = (facing.distance - Clearance::of(body.radius).soft()).max(-body.stride);
+        let excess = -facing.normal.along(*step) - room;
+        if excess > 2 {
+            *step += facing.normal.times(excess);
+            moved = true;
+        }
+    }
+    moved
+}
+
+#[inline]
+fn trim_at(walls: &[Facing], body: &Body, step: &mut Point) {
+    let hard = Clearance::of(body.radius).hard();
+    for facing in walls {
+        let (closing, room) = (-facing.normal.along(*step), (facing.distance - hard).max(0));
+        if closing > room {
+            *step = step.scaled(room, closing);
+        }
+    }
+}
+
+#[inline]
+fn is_stopped_by_fence(terrain: &Terrain, state: &State, row: usize, step: Point) -> bool {
+    let from = state.agents.position[row];
+    step != Point::ZERO
+        && state.agents.grace[row] == 0
+        && Conduct::of(state, row).is_fenced(terrain.zones(), from, from + step)
 }

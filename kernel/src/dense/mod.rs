@@ -106,5 +106,6 @@ impl Scene<'_> {
             && !self.agents.is(row, Course::REACHED | Course::SKIRTING)
             && self.agents.order[row].has_goal()
             && self.setup.traits(self.agents.profile[row]).joins_throngs
+            && !self.setup.is_ghost(self.agents, row)
     }
 }

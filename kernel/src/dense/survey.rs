@@ -148,20 +148,18 @@ impl Survey {
         self.index.clear();
         self.cells.clear();
         self.homes.clear();
-        self.homes.extend(agents.position.iter().zip(&*agents.profile).map(
-            |(&position, &profile)| {
-                if !setup.traits(profile).joins_throngs {
-                    return NONE;
-                }
-                let key = Grid::key(grid.place(position));
-                let home = self.index.get_or(key, self.cells.len());
-                if home == self.cells.len() {
-                    self.cells.push(Cell { key, members: 0, cuts: Cuts::default(), group: NONE });
-                }
-                self.cells[home].members += 1;
-                home as u32
-            },
-        ));
+        self.homes.extend(agents.position.iter().enumerate().map(|(row, &position)| {
+            if !setup.traits(agents.profile[row]).joins_throngs || setup.is_ghost(agents, row) {
+                return NONE;
+            }
+            let key = Grid::key(grid.place(position));
+            let home = self.index.get_or(key, self.cells.len());
+            if home == self.cells.len() {
+                self.cells.push(Cell { key, members: 0, cuts: Cuts::default(), group: NONE });
+            }
+            self.cells[home].members += 1;
+            home as u32
+        }));
     }
 
     /// The indices of a cell's groups.

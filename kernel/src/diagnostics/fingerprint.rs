@@ -26,7 +26,7 @@ pub struct Fingerprint {
 /// result can be kept until one of them does change. The rest are the third tier.
 const SLOW: [&[&str]; 2] = [
     &["id", "tag", "profile", "radius", "speed", "grace"],
-    &["order", "goal", "waypoint", "route", "mind", "roles", "errand"],
+    &["order", "goal", "waypoint", "route", "mind", "roles", "errand", "member", "met", "band"],
 ];
 
 /// Takes fingerprints, reusing its memory and what has not changed.

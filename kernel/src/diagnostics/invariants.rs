@@ -96,7 +96,7 @@ impl Checker {
 fn find_overlap(world: &World, exempt: &[bool]) -> Option<Violation> {
     let agents = &world.state.agents;
     let mut bodies: Vec<(i32, Point, i32, usize)> = (0..agents.len())
-        .filter(|&row| !exempt[row] && !agents.is_down(row))
+        .filter(|&row| !exempt[row] && !agents.is_down(row) && !world.setup.is_ghost(agents, row))
         .map(|row| {
             (
                 agents.position[row].x - agents.radius[row],

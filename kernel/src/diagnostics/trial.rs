@@ -61,7 +61,7 @@ impl Trial {
     }
 
     /// The commands that end whatever keeps a crowd from coming to rest: orders with no end or a remote one, agents
-    /// that cannot be moved, the slowest speeds, panic, falls and situations.
+    /// that cannot be moved, the slowest speeds, panic, falls, situations and groups.
     pub fn ceasefire(world: &World) -> Vec<Command> {
         let (agents, queues) = (&world.state.agents, &world.state.globals.queues);
         let is_endless = |&id: &AgentId| {
@@ -101,9 +101,11 @@ impl Trial {
             Action::Stop { agents: endless },
             Action::SetSpeed { agents: slow, speed: ratio(1, 1) },
         ];
+        let groups = world.groups().map(|group| Action::DissolveGroup { id: group.id });
         world
             .situations()
             .map(|(id, _)| Action::RemoveSituation { id })
+            .chain(groups)
             .chain(ends)
             .map(Command::from)
             .collect()

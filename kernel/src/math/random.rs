@@ -21,6 +21,11 @@ pub(crate) enum Purpose {
     Timer,
     Stroll,
     Milestone,
+    Emotion,
+    Polarization,
+    Interest,
+    Precedence,
+    Emergence,
 }
 
 /// Random numbers as a function of (seed; tick, agent, purpose, draw).

@@ -158,7 +158,7 @@ struct Follower<'a> {
     fields: &'a Fields,
     tick: u32,
     period: u32,
-    /// Whether anybody may be in a situation or a motion.
+    /// Whether anybody may be in a situation, a motion or a group.
     is_staged: bool,
 }
 
@@ -170,8 +170,10 @@ impl<'a> Follower<'a> {
     ) -> Self {
         // Lines of sight are dear, so each agent checks its own about four times a second.
         let period = setup.clock.period(200);
-        let is_staged =
-            setup.has_actions || state.agents.roles.is_used() || state.agents.act.is_used();
+        let is_staged = setup.has_actions
+            || state.agents.roles.is_used()
+            || state.agents.act.is_used()
+            || state.agents.member.is_used();
         Self {
             setup,
             state,
@@ -197,7 +199,16 @@ impl<'a> Follower<'a> {
             return self.by_order(row, factor);
         }
         let conduct = Conduct::of(self.state, row);
-        self.in_situation(row, conduct, self.by_order(row, factor * conduct.speed_factor()))
+        let factor = factor * conduct.speed_factor();
+        let mut wish = self.by_order(row, factor);
+        if let Some(pace) = agents.member.get(row).and_then(|member| member.pace)
+            && wish.manner == Manner::Avoiding
+            && !agents.is_diverted(row)
+            && !agents.panic.get(row).grips
+        {
+            wish.pace = wish.pace.min(behavior::quickened(i32::from(pace) << COARSE, factor));
+        }
+        self.in_situation(row, conduct, wish)
     }
 
     /// Stops short of a fence, and lets a motion take over.
@@ -386,7 +397,7 @@ impl<'a> Follower<'a> {
             && agents.grace[row] == 0
         {
             // The last steps to an exact place, and getting out of an overlap, are for ORCA.
-            wish.model = self.setup.traits(agents.profile[row]).model;
+            wish.model = self.setup.model_of(agents, row);
             if agents.panic.get(row).grips {
                 behavior::agitate(self.setup, self.tick, agents, row, &mut wish);
             }

@@ -6,13 +6,15 @@
 mod nearest;
 mod rows;
 mod sort;
+mod strips;
 mod walls;
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
 pub(crate) use nearest::{Lookout, MOST_NEIGHBORS, Nearest};
-pub(crate) use walls::WallSides;
+pub(crate) use strips::Strips;
+pub(crate) use walls::{Facing, WallSides};
 
 use crate::geometry::{METRE, Point, Rect};
 use crate::navigation::{Manner, Wish};
@@ -66,13 +68,31 @@ pub(crate) struct Crowd {
     pub bounds: Option<Rect>,
     rows: rows::Rows,
     sorter: sort::Sorter,
+    /// The rows of a part of the agents, and where those are.
+    part: (Vec<u32>, Vec<Point>),
 }
 
 impl Crowd {
-    pub fn arrange(&mut self, setup: &Setup, agents: &Agents, wishes: &[Wish]) {
-        let bounds = Rect::around(agents.position.iter().copied());
-        let rows =
-            self.sorter.sort(&agents.position, bounds).iter().map(|&entry| entry as u32 as usize);
+    /// Sorts every agent, or with `solid` only those who do not pass through others.
+    pub fn arrange(&mut self, setup: &Setup, agents: &Agents, wishes: &[Wish], solid: bool) {
+        let (chosen, positions) = &mut self.part;
+        chosen.clear();
+        positions.clear();
+        if solid {
+            chosen.extend(
+                (0..agents.len()).filter(|&row| !setup.is_ghost(agents, row)).map(|row| row as u32),
+            );
+            positions.extend(chosen.iter().map(|&row| agents.position[row as usize]));
+        }
+        let positions = if solid { &*positions } else { &*agents.position };
+        let bounds = if positions.is_empty() {
+            Rect::at(Point::ZERO)
+        } else {
+            Rect::around(positions.iter().copied())
+        };
+        let rows = self.sorter.sort(positions, bounds).iter().map(
+            |&entry| if solid { chosen[entry as u32 as usize] } else { entry as u32 } as usize,
+        );
         self.records.clear();
         self.records.extend(rows.clone().map(|row| record(setup, agents, &wishes[row], row)));
         self.bodies.clear();
@@ -90,10 +110,9 @@ impl Crowd {
         self.rows.index(&self.records);
         self.bounds = Some(bounds);
         self.looming.clear();
-        let (smallest, largest) = agents
-            .radius
-            .iter()
-            .fold((i32::MAX, 0), |(least, most), &radius| (least.min(radius), most.max(radius)));
+        let (smallest, largest) = self.bodies.iter().fold((i32::MAX, 0), |(least, most), body| {
+            (least.min(body.radius), most.max(body.radius))
+        });
         if largest / 2 > smallest {
             self.find_looming(setup, smallest);
         }
@@ -201,7 +220,7 @@ fn record(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Record {
 }
 
 #[inline]
-fn body(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Body {
+pub(crate) fn body(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Body {
     let (radius, profile) = (agents.radius[row], agents.profile[row]);
     // A tenth more than its own speed is left for sliding past others.
     let mut speed = wish.top_speed + wish.top_speed / 10;

@@ -43,14 +43,25 @@ impl WallSides {
             self.starts.push(self.facings.len() as u32);
             if body.stride != 0 {
                 let reach = body.radius + body.stride * clock.rate / Self::URGENCY;
-                self.find_near(place, crowd.position(place), reach, terrain);
+                if self.find_near(crowd.position(place), reach, terrain) {
+                    self.places.push(place as u32);
+                }
             }
         }
         self.starts.push(self.facings.len() as u32);
     }
 
+    /// Forgets every body's walls, and finds those within `reach` of one point.
     #[inline]
-    fn find_near(&mut self, place: usize, centre: Point, reach: i32, terrain: &Terrain) {
+    pub fn around(&mut self, centre: Point, reach: i32, terrain: &Terrain) -> &[Facing] {
+        self.facings.clear();
+        self.find_near(centre, reach, terrain);
+        &self.facings
+    }
+
+    /// Returns whether there are any.
+    #[inline]
+    fn find_near(&mut self, centre: Point, reach: i32, terrain: &Terrain) -> bool {
         terrain.walls_near(Rect::at(centre).grown(reach), |wall| {
             let offset = centre - wall.nearest(centre);
             if offset.within(reach) {
@@ -59,7 +70,7 @@ impl WallSides {
             }
         });
         if self.found.is_empty() {
-            return;
+            return false;
         }
         self.found.sort_unstable();
         let first = self.facings.len();
@@ -73,7 +84,7 @@ impl WallSides {
                 self.facings.push(facing);
             }
         }
-        self.places.push(place as u32);
+        true
     }
 
     #[inline]

@@ -18,7 +18,7 @@ pub use effort::{Crowding, Effort};
 pub use forces::{Forces, QueueShape};
 pub use map::{Map, Polygon};
 pub use motion::{Motion, Slopes};
-pub use profile::{Model, Navigation, Profile};
+pub use profile::{Band, Model, Navigation, Profile};
 pub use temper::{Perception, Temper};
 
 use crate::error::{check_count, check_points, check_range};

@@ -1,10 +1,11 @@
 use alloc::string::String;
+use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Crowding, Effort, Forces, Slopes, Temper};
-use crate::error::{check_optional, check_range};
+use crate::error::{check_count, check_optional, check_range};
 use crate::math::ratio;
 use crate::{Fx, Refusal, limits};
 
@@ -17,6 +18,10 @@ pub struct Profile {
     pub name: String,
     /// How it avoids others.
     pub model: Model,
+    /// Other models for when it is far from every observer, nearest first. With no observer, the last.
+    pub detail: Vec<Band>,
+    /// By how many metres it must be past the start of a band before it changes to it; 2 by default.
+    pub detail_margin: Fx,
     /// How it finds its way.
     pub navigation: Navigation,
     /// Of its body, in metres.
@@ -60,6 +65,23 @@ pub struct Profile {
     pub temper: Temper,
 }
 
+/// A steering model for those who are far from every observer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Band {
+    /// The distance to the nearest observer from which it holds, in metres.
+    pub beyond: Fx,
+    /// What steers there.
+    pub model: Model,
+}
+
+impl Band {
+    /// `model`, from so many metres on.
+    pub fn new(beyond: Fx, model: Model) -> Self {
+        Self { beyond, model }
+    }
+}
+
 /// A steering model: how a preferred velocity and the neighbours become a velocity.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -76,6 +98,13 @@ pub enum Model {
     /// One [`Motion`](crate::Motion) after another, each drawn from the composed behaviours: Sung,
     /// Gleicher and Chenney, *Scalable Behaviors for Crowd Simulation*.
     Actions,
+    /// Of two whose ways cross, the slower stops: type 1 of Musse and Thalmann, *A Model of Human Crowd
+    /// Behavior*.
+    Priority,
+    /// It turns aside and back, and stops only if it is too late for that: their type 2.
+    Turning,
+    /// It passes through other agents, and they through it. Walls still hold.
+    None,
 }
 
 /// How a goal becomes a preferred velocity.
@@ -105,6 +134,8 @@ impl Profile {
         Self {
             name: name.into(),
             model: Model::default(),
+            detail: Vec::new(),
+            detail_margin: ratio(2, 1),
             navigation: Navigation::default(),
             radius,
             speed: speed..=speed,
@@ -133,6 +164,11 @@ impl Profile {
         self.effort.check()?;
         self.forces.check()?;
         self.slopes.check()?;
+        check_count("detail", self.detail.len(), 0..=limits::BANDS)?;
+        self.detail.iter().try_fold(Fx::ZERO, |least, band| {
+            check_range("beyond", band.beyond, least..=limits::COORDINATE).map(|()| band.beyond)
+        })?;
+        check_range("detail_margin", self.detail_margin, limits::NEIGHBOR_DISTANCE)?;
         self.temper.check()?;
         check_range("radius", self.radius, limits::RADIUS)?;
         check_range("speed", *self.speed.start(), limits::SPEED)?;

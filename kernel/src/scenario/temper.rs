@@ -79,11 +79,19 @@ pub struct Perception {
     pub earshot: Fx,
     /// The widest narrowing that parts two rooms, in metres; 4 by default. A door always does.
     pub portal_width: Fx,
+    /// The gap between two members of groups at which they meet, in metres; 0.5 by default. They part
+    /// at twice that.
+    pub meeting_gap: Fx,
 }
 
 impl Default for Perception {
     fn default() -> Self {
-        Self { sight: ratio(15, 1), earshot: ratio(3, 1), portal_width: ratio(4, 1) }
+        Self {
+            sight: ratio(15, 1),
+            earshot: ratio(3, 1),
+            portal_width: ratio(4, 1),
+            meeting_gap: ratio(1, 2),
+        }
     }
 }
 
@@ -91,6 +99,7 @@ impl Perception {
     pub(super) fn check(&self) -> Result<(), Refusal> {
         check_range("sight", self.sight, limits::NEIGHBOR_DISTANCE)?;
         check_range("earshot", self.earshot, limits::NEIGHBOR_DISTANCE)?;
+        check_range("meeting_gap", self.meeting_gap, limits::SPACE)?;
         check_range("portal_width", self.portal_width, limits::NEIGHBOR_DISTANCE)
     }
 }

@@ -1,11 +1,11 @@
-//! What steering by forces remembers of an agent.
+//! What steering remembers of an agent.
 
 use super::field::Packed;
 use crate::geometry::Unit;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Gait {
-    /// The direction of the last tick's forces; none if it was not steered by them.
+    /// The direction of the last tick's forces, or how far one steered by turning is off its way.
     pub heading: Unit,
     /// In 1/1024 m/s, below 2¹⁵.
     pub speed: u16,

@@ -8,6 +8,7 @@ mod flow;
 mod gait;
 mod mind;
 mod order;
+mod party;
 mod role;
 mod sparse;
 mod tracked;
@@ -27,6 +28,7 @@ pub(crate) use flow::{DenseCell, Flow, Throng};
 pub(crate) use gait::{Gait, Rule};
 pub(crate) use mind::{Mind, Panic, Way};
 pub(crate) use order::{ANCHOR, Aim, COARSE, Course, Order, anchor_at, coarse};
+pub(crate) use party::{Member, Party, Progress, Step};
 pub(crate) use role::{Act, Claim, Errand, Kinds, Role};
 use sparse::Sparse;
 use tracked::{Column, Tracked};
@@ -35,8 +37,8 @@ use crate::geometry::{Point, Unit};
 use crate::navigation::{FieldKey, Purchase};
 use crate::situation::Situation;
 use crate::{
-    AgentId, AgentState, Goal, LoadError, ObstacleId, OnArrival, SignalId, SituationId, ZoneId,
-    codec,
+    AgentId, AgentState, Goal, GroupId, LoadError, ObserverId, ObstacleId, OnArrival, SignalId,
+    SituationId, ZoneId, codec,
 };
 
 macro_rules! columns {
@@ -169,6 +171,11 @@ columns! {
     roles: Vec<Role>,
     errand: Option<Errand>,
     act: Act,
+    member: Option<Member>,
+    /// The higher ids that it is in a meeting with, rising.
+    met: Vec<u32>,
+    /// How many of its profile's bands of detail it is beyond.
+    band: u8,
 }
 
 macro_rules! globals {
@@ -235,6 +242,8 @@ globals! {
     situations: BTreeMap<SituationId, Arc<Situation>>,
     /// Those that a command has set.
     signals: BTreeMap<SignalId, bool>,
+    groups: BTreeMap<GroupId, Party>,
+    observers: BTreeMap<ObserverId, Point>,
     /// The hash of the bytes that the host mixed into this tick.
     host: Option<[u8; 32]>,
 }

@@ -1,14 +1,16 @@
 //! A save may come from another player. Nothing in it is stepped before it has passed here.
 
-use super::{Act, Aim, Claim, Order, Role, State, Way, anchor_at, coarse};
+use super::{Act, Aim, Claim, Member, Order, Party, Progress, Role, State, Way, anchor_at, coarse};
+use crate::commands::check_group;
 use crate::geometry::{Point, UNIT, Unit};
 use crate::navigation::FieldKey;
 use crate::setup::Setup;
+use crate::terrain::Terrain;
 use crate::{Fx, LoadError, limits};
 
 impl State {
     /// Checks the ranges and references that a tick relies on.
-    pub fn validate(&self, setup: &Setup) -> Result<(), LoadError> {
+    pub fn validate(&self, setup: &Setup, terrain: &Terrain) -> Result<(), LoadError> {
         let need = |holds: bool, flaw| if holds { Ok(()) } else { Err(LoadError::Damaged(flaw)) };
         let (agents, globals, scenario) = (&self.agents, &self.globals, &setup.scenario);
         let fits = |point: &Point, limit: i32| {
@@ -114,6 +116,39 @@ impl State {
         need(
             globals.trees.len() <= limits::TREES as usize && globals.trees.keys().all(is_field),
             "a roadmap's tree is invalid",
+        )?;
+
+        let is_progress = |party: &Party, progress: Progress| {
+            usize::from(progress.visit) < party.interests.len().max(1)
+        };
+        let is_party = |party: &Party| {
+            check_group(&party.group, scenario, terrain).is_ok()
+                && party.interests.len() == party.group.visits.len()
+                && is_progress(party, party.progress)
+                && party.interests.iter().all(|&interest| interest >= 0)
+        };
+        need(globals.groups.values().all(is_party), "a group is invalid")?;
+        let is_member = |member: &Member| {
+            [member.emotion, member.domination].iter().all(|share| limits::SHARE.contains(share))
+                && globals.groups.get(&member.group).is_some_and(|party| {
+                    member.progress.is_none_or(|progress| is_progress(party, progress))
+                })
+        };
+        need(
+            agents.member.values().iter().flatten().all(is_member),
+            "a member of a group is invalid",
+        )?;
+        need(
+            globals.observers.len() <= limits::OBSERVERS as usize
+                && globals.observers.values().all(is_place),
+            "an observer is invalid",
+        )?;
+        let is_band = |(&band, &profile): (&u8, &u16)| {
+            usize::from(band) <= scenario.profiles[usize::from(profile)].detail.len()
+        };
+        need(
+            agents.band.values().iter().zip(&*agents.profile).all(is_band),
+            "a band of detail is unknown",
         )?;
 
         let mut errands = agents.errand.values().iter().flatten();

@@ -3,11 +3,32 @@
 use super::intent::Intent;
 use crate::geometry::{Point, UNIT, Unit};
 use crate::lanes::{Inverse, Lanes, Pair};
-use crate::setup::Clock;
+use crate::navigation::Wish;
+use crate::setup::{Clock, Traits};
+
+/// Holds a new velocity and facing to an agent's limits, given those `before`. What that costs comes off
+/// its wish, so that it does not feel hindered by it.
+#[inline]
+pub(crate) fn limit(
+    traits: &Traits,
+    before: (Point, Unit),
+    (velocity, facing): (&mut Point, &mut Unit),
+    wish: &mut Wish,
+) {
+    let wanted = *velocity;
+    match (traits.turn, traits.acceleration) {
+        (None, None) => return,
+        (None, Some(limit)) => *velocity = before.0 + (wanted - before.0).capped(limit),
+        (Some(limit), acceleration) => {
+            (*velocity, *facing) = turn(limit, acceleration, before, wanted)
+        }
+    }
+    wish.pace = (wish.pace - wish.heading.along(wanted - *velocity).max(0)).max(0);
+}
 
 /// The velocity and the facing of an agent that turns by at most `turn` toward the velocity
 /// `wanted`, and only moves the way it faces.
-pub(super) fn turn(
+fn turn(
     turn: Unit,
     acceleration: Option<i32>,
     (velocity, facing): (Point, Unit),

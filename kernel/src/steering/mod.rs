@@ -7,6 +7,7 @@ mod intent;
 mod limits;
 mod orca;
 mod pacing;
+mod precedence;
 mod program;
 mod samples;
 
@@ -20,7 +21,7 @@ use fearless_simd::{Simd, SimdBase, dispatch, i32x8};
 pub(crate) use actions::{Choice, Repertoire};
 pub(crate) use forces::Manners;
 pub(crate) use intent::pack;
-pub(crate) use limits::turn_toward;
+pub(crate) use limits::{limit, turn_toward};
 pub(crate) use pacing::Pacing;
 pub(crate) use samples::Weights;
 
@@ -70,7 +71,11 @@ pub(crate) struct Scene<'a> {
 impl Steering {
     pub fn steer(&mut self, scene: &Scene<'_>, workers: &Workers) {
         self.squads.clear();
-        let in_squads = scene.setup.models.iter().filter(|&&model| model != Model::Actions);
+        let in_squads = scene
+            .setup
+            .models
+            .iter()
+            .filter(|&&model| !matches!(model, Model::Actions | Model::None));
         in_squads.for_each(|&model| self.muster(scene.crowd, model));
         workers.split(&mut self.squads, 32, |_, squads| match workers.level {
             Some(level) => dispatch!(level, simd => in_vectors(simd, scene, squads)),
@@ -78,8 +83,7 @@ impl Steering {
         });
     }
 
-    /// Hands over the step that each place tries, within its limits, and turns the agents. What its
-    /// own limits cost an agent comes off its wish, so that it does not feel hindered by that.
+    /// Hands over the step that each place tries, within its limits, and turns the agents.
     pub fn deliver(
         &self,
         (setup, crowd): (&Setup, &Crowd),
@@ -103,22 +107,12 @@ impl Steering {
                 if setup.has_pacing {
                     wishes[row].pace = paces[lane];
                 }
-                let wanted = velocity;
-                if let Some(turn) = traits.turn {
-                    (velocity, facing) = limits::turn(
-                        turn,
-                        traits.acceleration,
-                        (agents.velocity[row], facings[row]),
-                        velocity,
-                    );
-                } else if let Some(limit) = traits.acceleration {
-                    velocity =
-                        agents.velocity[row] + (velocity - agents.velocity[row]).capped(limit);
-                }
-                if velocity != wanted {
-                    let wish = &mut wishes[row];
-                    wish.pace = (wish.pace - wish.heading.along(wanted - velocity).max(0)).max(0);
-                }
+                limit(
+                    traits,
+                    (agents.velocity[row], facings[row]),
+                    (&mut velocity, &mut facing),
+                    &mut wishes[row],
+                );
                 if setup.models.len() > 1 {
                     agents.gait.set(row, gaits[lane]);
                     // Standing by choice is no hindrance.
@@ -272,6 +266,9 @@ impl Scene<'_> {
             (velocity, squad.gaits[lane]) = match squad.model {
                 Model::LeastEffort => {
                     (effort::steer(lanes, self, own, intent.urgency, neighbors), Gait::default())
+                }
+                Model::Priority | Model::Turning => {
+                    precedence::steer(self, own, intent.urgency, neighbors)
                 }
                 _ => forces::steer(self, own, intent.range, neighbors),
             };

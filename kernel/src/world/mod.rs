@@ -3,6 +3,7 @@
 mod building;
 mod crowds;
 mod field;
+mod groups;
 mod query;
 mod save;
 mod situations;
@@ -14,15 +15,16 @@ use alloc::vec::Vec;
 pub use building::{Portal, Room};
 pub use crowds::{Crowd, GridCell, Personality};
 pub use field::NavigationField;
+pub use groups::{GroupStatus, Mood};
 pub use query::{Path, WallHit};
 
-use crate::behavior::{self, Outcome, Reaction, Stage};
+use crate::behavior::{self, Outcome, Reaction, Society, Stage};
 use crate::commands::{self, Desk};
-use crate::contact::Contact;
+use crate::contact::{Contact, Ghosts};
 use crate::dense::Continuum;
 use crate::digest::digest;
 use crate::execution::Workers;
-use crate::navigation::{self, Planner, Wish};
+use crate::navigation::{self, Manner, Planner, Wish};
 use crate::neighbors::{self, WallSides};
 use crate::setup::Setup;
 use crate::state::{Course, State};
@@ -52,6 +54,9 @@ pub struct World {
 pub(crate) struct Work {
     pub wishes: Vec<Wish>,
     stage: Stage,
+    society: Society,
+    ghosts: Ghosts,
+    everybody: neighbors::Crowd,
     choice: Choice,
     continuum: Continuum,
     pub crowd: neighbors::Crowd,
@@ -235,6 +240,8 @@ impl World {
     }
 
     fn behave(&mut self) {
+        behavior::choose_detail(&self.setup, &mut self.state);
+        self.work.society.run(&self.setup, &self.terrain, &mut self.state, &mut self.events);
         self.work.stage.run(&self.setup, &self.terrain, &mut self.state, &mut self.events);
         behavior::prepare(&mut self.state);
     }
@@ -281,34 +288,66 @@ impl World {
 
     fn find_neighbors(&mut self) {
         let Work { wishes, crowd, walls, .. } = &mut self.work;
-        crowd.arrange(&self.setup, &self.state.agents, wishes);
+        crowd.arrange(&self.setup, &self.state.agents, wishes, self.setup.has_ghosts);
         walls.find(crowd, &self.terrain, self.setup.clock);
+        if self.are_ghosts_noticed() {
+            self.work.everybody.arrange(&self.setup, &self.state.agents, &self.work.wishes, false);
+        }
+    }
+
+    fn are_ghosts_noticed(&self) -> bool {
+        self.setup.has_ghosts
+            && (self.state.agents.panic.is_used() || self.state.agents.mind.is_used())
     }
 
     fn steer(&mut self) {
-        let Work { wishes, crowd, walls, steering, choice, contact, .. } = &mut self.work;
+        let Work { wishes, crowd, walls, steering, choice, contact, ghosts, .. } = &mut self.work;
         let (setup, state) = (&*self.setup, &self.state);
         steering.steer(
             &Scene { setup, state, wishes, crowd, walls, terrain: &self.terrain },
             &self.workers,
         );
         steering.deliver((setup, crowd), &mut contact.steps, wishes, &mut self.state.agents);
-        choice.act((setup, &self.terrain, crowd), &mut contact.steps, wishes, &mut self.state);
+        let around = (setup, &self.terrain, &*crowd);
+        if Choice::is_needed(setup, &self.state) {
+            for (body, step) in crowd
+                .bodies
+                .iter()
+                .zip(&mut contact.steps)
+                .filter(|(body, _)| body.manner != Manner::Asleep)
+            {
+                choice.act(
+                    around,
+                    (body.agent as usize, &mut wishes[body.agent as usize]),
+                    step,
+                    &mut self.state,
+                );
+            }
+        }
+        if setup.has_ghosts {
+            ghosts.steer(around, choice, wishes, &mut self.state);
+        }
+        self.state.agents.act.prune();
     }
 
     fn move_bodies(&mut self) {
         let Work { crowd, walls, contact, .. } = &mut self.work;
         contact.resolve((&self.setup, &self.terrain, &self.state), crowd, walls);
         contact.advance(&self.setup, crowd, &mut self.state.agents);
+        if self.setup.has_ghosts {
+            self.work.ghosts.advance(&self.setup, &mut self.state);
+        }
     }
 
     fn react(&mut self) {
-        let Work { wishes, crowd, walls, contact, reaction, .. } = &mut self.work;
+        let with_ghosts = self.are_ghosts_noticed();
+        let Work { wishes, crowd, everybody, walls, contact, reaction, .. } = &mut self.work;
         let outcome = Outcome {
             setup: &self.setup,
             terrain: &self.terrain,
             wishes,
             crowd,
+            everybody: if with_ghosts { everybody } else { crowd },
             walls,
             pairs: &contact.pairs,
         };

@@ -7,7 +7,7 @@ use super::World;
 use crate::geometry::{Point, Rect, Segment};
 use crate::math::saturate;
 use crate::navigation::{Destination, Roadmap, find_path};
-use crate::state::{Aim, Course, Order};
+use crate::state::{Aim, Course, Order, Step};
 use crate::terrain::Clearance;
 use crate::{Agent, AgentId, AgentState, DoorId, Fx, Goal, Vec2, ZoneId, limits};
 
@@ -75,9 +75,17 @@ impl World {
                 .flat_map(|role| role.timers)
                 .any(|end| end > self.state.tick)
         };
+        let is_touring = |row: usize| {
+            agents
+                .member
+                .get(row)
+                .and_then(|member| member.progress)
+                .is_some_and(|progress| progress.step != Step::Done)
+        };
         self.state.tick >= self.setup.last_scheduled_tick()
-            && (0..agents.len())
-                .all(|row| is_done(row) && agents.grace[row] == 0 && !has_timer(row))
+            && (0..agents.len()).all(|row| {
+                is_done(row) && agents.grace[row] == 0 && !has_timer(row) && !is_touring(row)
+            })
     }
 
     fn agents_where(&self, test: impl Fn(Point) -> bool) -> impl Iterator<Item = Agent> {

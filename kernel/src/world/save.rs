@@ -30,7 +30,7 @@ impl World {
         let body = codec::unseal(codec::SAVE, save)?;
         let state =
             State::read(body.strip_prefix(&self.setup.digest).ok_or(LoadError::OtherScenario)?)?;
-        state.validate(&self.setup)?;
+        state.validate(&self.setup, &self.terrain)?;
         let mut terrain = self.terrain.clone();
         terrain.furnish(&state.globals.fixtures);
         if !state.agents.position.iter().all(|&position| terrain.is_walkable(position)) {

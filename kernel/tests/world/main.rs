@@ -3,8 +3,10 @@
 
 mod bodies;
 mod crowds;
+mod detail;
 mod determinism;
 mod fields;
+mod groups;
 mod jams;
 mod orders;
 mod panic;

@@ -2,6 +2,8 @@
 
 mod changes;
 mod dense;
+mod detail;
+mod groups;
 mod logs;
 mod models;
 mod peer;
@@ -45,6 +47,10 @@ enum Part {
     Models,
     /// Many situations, beside few
     Situations,
+    /// Levels of detail, in cost and in time to goal
+    Detail,
+    /// Many groups, beside few
+    Groups,
     /// Recording, seeking and bisecting
     Logs,
 }
@@ -90,6 +96,8 @@ fn main() -> Result<()> {
             Part::Dense => dense::run(&options)?,
             Part::Models => models::run(&options)?,
             Part::Situations => situations::run(&options)?,
+            Part::Detail => detail::run(&options)?,
+            Part::Groups => groups::run(&options)?,
             Part::Logs => logs::run(&options)?,
         }
     }

@@ -17,7 +17,7 @@ pub const TURN: u32 = 25;
 #[derive(Default)]
 pub struct Times {
     pub ticks: Vec<f64>,
-    phases: BTreeMap<Phase, f64>,
+    pub phases: BTreeMap<Phase, f64>,
 }
 
 impl Times {

@@ -55,7 +55,7 @@ fn cell(name: &str) -> String {
 
 impl Trajectory {
     pub fn new(mut out: Output, every: u32, scenario: &Scenario) -> io::Result<Self> {
-        writeln!(out, "tick,id,x,y,radius,state,panic,action")?;
+        writeln!(out, "tick,id,x,y,radius,state,panic,action,group")?;
         Ok(Self {
             out,
             every,
@@ -93,12 +93,19 @@ impl Trajectory {
         let (x, y) = (Metres(agent.position.x, east), Metres(agent.position.y, north));
         writeln!(
             self.out,
-            "{},{},{x},{y},{},{state},{:.2},{}",
+            "{},{},{x},{y},{},{state},{:.2},{},{}",
             world.tick(),
             agent.id,
             Metres(agent.radius, 0),
             agent.panic,
-            agent.motion.map_or("", |motion| &self.actions[usize::from(motion.0)])
+            agent.motion.map_or("", |motion| &self.actions[usize::from(motion.0)]),
+            agent.group.and_then(|id| world.group(id)).map_or(String::new(), |status| {
+                if status.group.name.is_empty() {
+                    status.id.to_string()
+                } else {
+                    cell(&status.group.name)
+                }
+            })
         )
     }
 }

@@ -95,7 +95,7 @@ fn a_trajectory_has_the_first_every_nth_and_the_last_tick_and_those_who_leave() 
     assert_eq!([&result["ticks"], &result["agents"], &result["arrived"]], [33, 2, 2]);
     let text = folder.read("t.csv");
     assert!(text.starts_with(
-        "tick,id,x,y,radius,state,panic,action\n0,0,500000.0000,-9000.5000,0.2500,moving,0.00,\n"
+        "tick,id,x,y,radius,state,panic,action,group\n0,0,500000.0000,-9000.5000,0.2500,moving,0.00,,\n"
     ));
     let rows: Vec<_> = text
         .lines()

@@ -48,6 +48,10 @@ const SCENES: &[BuiltIn] = scenes! {
     "street",
     "theater",
     "field",
+    "sociogram",
+    "museum",
+    "level-of-detail",
+    "festival",
 };
 
 impl BuiltIn {

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use lockstride::situation::Situation;
 use lockstride::{
-    Door, DoorId, Goal, MotionId, ProfileId, Scenario, SignalId, SituationId, Zone, ZoneId,
+    Action, Door, DoorId, Goal, Group, GroupId, MotionId, ProfileId, Scenario, SignalId,
+    SituationId, Zone, ZoneId,
 };
 use serde::de::DeserializeOwned;
 
@@ -27,6 +28,9 @@ pub(crate) struct Names {
     situations: BTreeMap<String, u32>,
     /// By id.
     pub definitions: Vec<Situation>,
+    groups: BTreeMap<String, u32>,
+    /// By id.
+    pub parties: Vec<Group>,
 }
 
 pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, Error> {
@@ -39,6 +43,7 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
     let zones = keep(document.named::<schema::Zone>(&mut root, "zone"), &mut problems);
     let doors = keep(document.named::<schema::Door>(&mut root, "door"), &mut problems);
     let staging = situations::Tables::read(document, &mut root, &mut problems);
+    let groups = keep(document.named::<schema::Group>(&mut root, "group"), &mut problems);
     let spawns = keep(document.listed::<schema::Spawn>(&mut root, "spawn"), &mut problems);
     let events = keep(document.listed::<schema::Event>(&mut root, "event"), &mut problems);
     let settings = problems.note(document.read::<schema::Settings>(root));
@@ -66,6 +71,8 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
         signals,
         situations,
         definitions: Vec::new(),
+        groups: numbered(&groups),
+        parties: Vec::new(),
         origin: map
             .origin()
             .unwrap_or_else(|| Origin::of(corners.chain(timed.iter().flat_map(Timed::points)))),
@@ -94,7 +101,20 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
         doors.iter().map(|(name, table, entry)| door(name, table, entry, names.origin)),
         &mut problems,
     );
-    let staged = staging.compile(&mut scenario, &mut names, &mut folder, &top, &mut problems);
+    let mut staged = staging.compile(&mut scenario, &mut names, &mut folder, &top, &mut problems);
+    for (id, (name, table, entry)) in (0..).map(GroupId).zip(groups) {
+        let group = problems
+            .note(tuning::group(&name, &table, &entry, &names))
+            .unwrap_or_else(|| Group::new(name));
+        if table.active.unwrap_or(true) {
+            scenario.at_tick(
+                0,
+                Action::FormGroup { id, group: group.clone().into(), agents: Vec::new() },
+            );
+            staged.schedule.push(entry);
+        }
+        names.parties.push(group);
+    }
     scenario.schedule.extend(keep(timed.iter().map(|timed| timed.compile(&names)), &mut problems));
     problems.check()?;
 
@@ -207,6 +227,10 @@ impl Names {
 
     pub fn situation(&self, name: &str) -> Result<SituationId, String> {
         find("situation", name, &self.situations).map(SituationId)
+    }
+
+    pub fn group(&self, name: &str) -> Result<GroupId, String> {
+        find("group", name, &self.groups).map(GroupId)
     }
 
     pub fn goal(&self, goal: &schema::Goal) -> Result<Goal, String> {

@@ -141,6 +141,14 @@ impl Document {
     pub fn entry(&self, value: &Value<'_>) -> Entry {
         let (mut keys, mut tables) = (Vec::new(), vec![value]);
         while let Some(table) = tables.pop() {
+            tables.extend(
+                table
+                    .get_ref()
+                    .as_array()
+                    .into_iter()
+                    .flatten()
+                    .filter(|item| item.get_ref().is_table()),
+            );
             for (key, value) in table.get_ref().as_table().into_iter().flatten() {
                 keys.push((key.get_ref().to_string(), value.span().start));
                 tables.push(value);

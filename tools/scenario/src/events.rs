@@ -1,7 +1,7 @@
 //! From `[[spawn]]` and `[[event]]` tables to scheduled commands.
 
 use lockstride::{
-    Action, AgentId, Area, Command, ObstacleId, Place, PlayerId, Spawn, Vec2, limits,
+    Action, AgentId, Area, Command, ObserverId, ObstacleId, Place, PlayerId, Spawn, Vec2, limits,
 };
 
 use crate::compile::{Names, number};
@@ -128,6 +128,12 @@ fn spawn(table: &schema::Spawn, entry: &Entry, names: &Names) -> Result<Spawn, P
         .map(|goal| names.goal(goal))
         .transpose()
         .map_err(entry.blame("goal"))?;
+    spawn.group = table
+        .group
+        .as_ref()
+        .map(|name| names.group(name))
+        .transpose()
+        .map_err(entry.blame("group"))?;
     spawn.on_arrival = table.on_arrival.unwrap_or_default();
     (spawn.radius, spawn.speed) =
         (number(entry, "radius", table.radius)?, number(entry, "speed", table.speed)?);
@@ -182,6 +188,13 @@ commands! { |entry, names|
     assign(table) => Action::Assign { agents: ids(&table.agents)?, situation: names.situation(&table.situation)? },
     unassign(table) => Action::Unassign { agents: ids(&table.agents)?, situation: names.situation(&table.situation)? },
     set_signal(table) => Action::SetSignal { signal: names.signal(&table.signal)?, on: table.on },
+    form_group(table) => Action::FormGroup { id: names.group(&table.group)?, group: names.parties[names.group(&table.group)?.0 as usize].clone().into(), agents: table.agents.as_ref().map_or(Ok(Vec::new()), ids)? },
+    join_group(table) => Action::JoinGroup { agents: ids(&table.agents)?, group: names.group(&table.group)? },
+    leave_group(agents) => Action::LeaveGroup { agents: ids(agents)? },
+    dissolve_group(name) => Action::DissolveGroup { id: names.group(name)? },
+    set_mood(table) => Action::SetMood { agents: ids(&table.agents)?, emotion: table.emotion.map(|share| share.fixed("emotion")).transpose()?, domination: table.domination.map(|share| share.fixed("domination")).transpose()? },
+    set_observer(table) => Action::SetObserver { id: ObserverId(table.id.unwrap_or(0)), at: names.origin.place(table.at.0)? },
+    remove_observer(id) => Action::RemoveObserver { id: ObserverId(*id) },
     mix(text) => Action::Mix { bytes: text.clone().into_bytes() },
 }
 

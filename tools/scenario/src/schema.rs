@@ -32,6 +32,8 @@ pub(crate) struct Settings {
     _signal: Option<IgnoredAny>,
     #[serde(rename = "situation")]
     _situation: Option<IgnoredAny>,
+    #[serde(rename = "group")]
+    _group: Option<IgnoredAny>,
     #[serde(rename = "spawn")]
     _spawn: Option<IgnoredAny>,
     #[serde(rename = "event")]
@@ -57,6 +59,7 @@ pub(crate) struct Perception {
     pub sight: Option<Number>,
     pub earshot: Option<Number>,
     pub portal_width: Option<Number>,
+    pub meeting_gap: Option<Number>,
 }
 
 #[derive(Debug, Default, Deserialize)]
@@ -72,6 +75,8 @@ pub(crate) struct Map {
 pub(crate) struct Profile {
     pub preset: Option<Preset>,
     pub model: Option<Model>,
+    pub detail: Option<Vec<Band>>,
+    pub detail_margin: Option<Number>,
     pub navigation: Option<Navigation>,
     pub radius: Option<Number>,
     pub speed: Option<Range>,
@@ -191,6 +196,7 @@ pub(crate) struct Spawn {
     pub radius: Option<Number>,
     pub speed: Option<Number>,
     pub tag: Option<u64>,
+    pub group: Option<String>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -211,6 +217,13 @@ pub(crate) enum Agents {
     One(u32),
     List(Vec<u32>),
     Run { first: u32, count: u32 },
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(untagged, expecting = "expected seconds, or a list of them with one for each goal")]
+pub(crate) enum Interest {
+    Same(Number),
+    Each(Vec<Number>),
 }
 
 macro_rules! actions {
@@ -240,6 +253,22 @@ actions! {
     Paint { situation: String, stroke: Vec<Exactly<2>>, radius: Number, erase: Option<bool> }
     Assign { agents: Agents, situation: String }
     SetSignal { signal: String, on: bool }
+    Band { beyond: Number, model: Model }
+    Group {
+        goals: Option<Vec<Goal>>,
+        interest: Option<Interest>,
+        dominance: Option<Number>,
+        flocking: Option<bool>,
+        patience: Option<Number>,
+        repeat: Option<bool>,
+        on_arrival: Option<OnArrival>,
+        closed: Option<bool>,
+        active: Option<bool>
+    }
+    FormGroup { group: String, agents: Option<Agents> }
+    JoinGroup { group: String, agents: Agents }
+    SetMood { agents: Agents, emotion: Option<Number>, domination: Option<Number> }
+    SetObserver { id: Option<u32>, at: Exactly<2> }
     Event {
         tick: u32,
         player: Option<u16>,
@@ -273,6 +302,13 @@ actions! {
         assign: Option<Assign>,
         unassign: Option<Assign>,
         set_signal: Option<SetSignal>,
+        form_group: Option<FormGroup>,
+        join_group: Option<JoinGroup>,
+        leave_group: Option<Agents>,
+        dissolve_group: Option<String>,
+        set_mood: Option<SetMood>,
+        set_observer: Option<SetObserver>,
+        remove_observer: Option<u32>,
         mix: Option<String>
     }
 }

@@ -1,9 +1,9 @@
 //! The tables that are lists of parameters: profiles, and the settings of a model.
 
 use lockstride::math::ratio;
-use lockstride::{Dense, Perception, Profile};
+use lockstride::{Band, Dense, Group, Perception, Profile};
 
-use crate::compile::number;
+use crate::compile::{Names, number};
 use crate::document::Entry;
 use crate::number::Number;
 use crate::{Problem, schema};
@@ -30,8 +30,8 @@ pub(crate) fn profile(
     profile.name = name.to_owned();
     assign! { profile, table, entry;
         plain model navigation max_neighbors priority;
-        numbers radius neighbor_distance horizon acceleration turn_rate extroversion carefulness
-        personal_space
+        numbers radius neighbor_distance horizon acceleration turn_rate extroversion carefulness personal_space
+            detail_margin
     }
     let Profile { crowding, effort, forces, slopes, temper, .. } = &mut profile;
     crowding.density_speed = table.density_speed;
@@ -51,6 +51,12 @@ pub(crate) fn profile(
         let fixed = |speed: Number| speed.fixed("speed").map_err(entry.blame("speed"));
         profile.speed = fixed(least)?..=fixed(most)?;
     }
+    for band in table.detail.iter().flatten() {
+        profile.detail.push(Band::new(
+            band.beyond.fixed("beyond").map_err(entry.blame("detail"))?,
+            band.model,
+        ));
+    }
     profile.layers = bits(entry, "layers", table.layers.as_deref())?.unwrap_or(profile.layers);
     profile.mask = bits(entry, "mask", table.mask.as_deref())?.unwrap_or(profile.mask);
     Ok(profile)
@@ -68,8 +74,39 @@ pub(crate) fn dense(table: &schema::Dense, entry: &Entry) -> Result<Dense, Probl
 
 pub(crate) fn perception(table: &schema::Perception, entry: &Entry) -> Result<Perception, Problem> {
     let mut perception = Perception::default();
-    assign! { perception, table, entry; plain; numbers sight earshot portal_width }
+    assign! { perception, table, entry; plain; numbers sight earshot portal_width meeting_gap }
     Ok(perception)
+}
+
+pub(crate) fn group(
+    name: &str,
+    table: &schema::Group,
+    entry: &Entry,
+    names: &Names,
+) -> Result<Group, Problem> {
+    let (mut group, goals) = (Group::new(name), table.goals.as_deref().unwrap_or_default());
+    assign! { group, table, entry; plain flocking repeat on_arrival closed; numbers dominance patience }
+    let interests = match &table.interest {
+        None => vec![Number::default(); goals.len()],
+        Some(schema::Interest::Same(seconds)) => vec![*seconds; goals.len()],
+        Some(schema::Interest::Each(seconds)) => seconds.clone(),
+    };
+    if interests.len() != goals.len() {
+        return Err(entry.problem(
+            &["interest"],
+            format_args!(
+                "there are {} goals, but {} times of interest",
+                goals.len(),
+                interests.len()
+            ),
+        ));
+    }
+    goals.iter().zip(interests).try_fold(group, |group, (goal, interest)| {
+        Ok(group.visit(
+            names.goal(goal).map_err(entry.blame("goals"))?,
+            interest.fixed("interest").map_err(entry.blame("interest"))?,
+        ))
+    })
 }
 
 /// A list of layers as a bit each.

@@ -103,6 +103,19 @@ fn a_mistake_is_told_with_its_line_and_its_cause() {
         ),
         ("[situation.a]\nplaces = [[50, 50]]", "4: the place is inside a wall or off the map"),
         ("[action.a]\nclip = 'b'\nduration = 0", "5: duration is 0, but must be from 0.05 to 60"),
+        (
+            "[group.a]\ngoals = [[1, 1]]\ninterest = [1, 2]",
+            "5: there are 1 goals, but 2 times of interest",
+        ),
+        (
+            "[group.a]\ngoals = [[1, 1]]\ndominance = 2",
+            "5: dominance is 2, but must be from 0 to 1",
+        ),
+        ("[[spawn]]\ngroup = 'a'", "4: unknown group `a`"),
+        (
+            "[profile.a]\ndetail = [{ beyond = -1, model = 'none' }]",
+            "4: beyond is -1, but must be from 0 to 8000",
+        ),
         ("[perception]\nsight = 99", "4: sight is 99, but must be from 0 to 60"),
         ("[profile.default]\nturn_effort = 0", "4: turn_effort is 0, but must be from 0.01 to 100"),
         (
@@ -291,6 +304,13 @@ fn every_command_can_be_an_event() {
         "set_panic = { agents = 0, panic = 0.5 }",
         "fell = 1",
         "raise = 1",
+        "form_group = { group = 'a', agents = 0 }",
+        "join_group = { group = 'a', agents = 1 }",
+        "set_mood = { agents = 1, emotion = 1 }",
+        "leave_group = 1",
+        "dissolve_group = 'a'",
+        "set_observer.at = [1, 1]",
+        "remove_observer = 0",
         "add_situation = 'a'",
         "paint = { situation = 'a', stroke = [[1, 1]], radius = 1 }",
         "assign = { situation = 'a', agents = 0 }",
@@ -303,7 +323,7 @@ fn every_command_can_be_an_event() {
     let events: String =
         commands.iter().map(|command| format!("[[event]]\ntick = 1\n{command}\n")).collect();
     let scene = text(&format!(
-        "{ROOM}[door.front]\nfrom = [9, 0]\nto = [9, 1]\n[signal.a]\n[situation.a]\nactive = false\n{events}"
+        "{ROOM}[door.front]\nfrom = [9, 0]\nto = [9, 1]\n[group.a]\nactive = false\n[signal.a]\n[situation.a]\nactive = false\n{events}"
     ));
     let kinds: std::collections::HashSet<_> = scene
         .scenario

@@ -4,17 +4,14 @@ use alloc::vec::Vec;
 
 use crate::SituationId;
 use crate::geometry::{METRE, Point, Rect};
+use crate::neighbors::Strips;
 use crate::state::{Agents, Claim};
-
-/// The height of a strip of agents is 2^this raw units.
-const STRIP: u32 = 17;
 
 #[derive(Debug, Default)]
 pub(super) struct Roll {
     /// Rising. One that is given up stays for the rest of the tick.
     claims: Vec<(SituationId, Claim)>,
-    /// Each agent's strip, x and row, rising.
-    strips: Vec<(i32, i32, u32)>,
+    strips: Strips,
     members: Vec<(SituationId, Point)>,
     centres: Vec<(SituationId, Point)>,
 }
@@ -53,25 +50,9 @@ impl Roll {
     /// The rows of the agents whose centres are in `rect`.
     pub fn rows_in(&mut self, agents: &Agents, rect: Rect) -> impl Iterator<Item = usize> {
         if self.strips.is_empty() {
-            self.strips.extend(
-                agents
-                    .position
-                    .iter()
-                    .zip(0..)
-                    .map(|(position, row)| (position.y >> STRIP, position.x, row)),
-            );
-            self.strips.sort_unstable();
+            self.strips.fill(&agents.position, 0..agents.len());
         }
-        let strips = &self.strips;
-        let run = move |strip: i32| {
-            let from =
-                strips[strips.partition_point(|&entry| entry < (strip, rect.min.x, 0))..].iter();
-            from.take_while(move |&&entry| entry <= (strip, rect.max.x, u32::MAX))
-                .map(|entry| entry.2 as usize)
-        };
-        (rect.min.y >> STRIP..=rect.max.y >> STRIP)
-            .flat_map(run)
-            .filter(move |&row| rect.contains(agents.position[row]))
+        self.strips.rows_in(rect)
     }
 
     /// The middle of a situation's agents. It is rounded, so that they share one goal and huddle there.

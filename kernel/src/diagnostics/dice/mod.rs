@@ -1,6 +1,7 @@
 //! How a [`Trial`] is drawn. A roll of zero always gives the plainest choice, so that a fuzzer's
 //! short input makes a small game.
 
+mod groups;
 mod models;
 mod situations;
 
@@ -266,6 +267,8 @@ impl<'a> Dice<'a> {
         // The models come last, so that a seed keeps its map and its orders when one is added.
         self.add_models(&mut scenario, &mut ticks);
         self.add_situations(&mut scenario, &mut ticks);
+        self.add_groups(&mut scenario, &mut ticks);
+        self.add_detail(&mut scenario, &mut ticks);
         Trial { scenario, ticks }
     }
 }

@@ -14,7 +14,7 @@ impl Dice<'_> {
     pub(super) fn add_models(&mut self, scenario: &mut Scenario, ticks: &mut [Vec<Command>]) {
         scenario.dense = self.dense();
         if self.one_in(4) {
-            let Perception { sight, earshot, portal_width } = &mut scenario.perception;
+            let Perception { sight, earshot, portal_width, .. } = &mut scenario.perception;
             for range in [sight, earshot, portal_width] {
                 *range = self.extreme(*range, limits::NEIGHBOR_DISTANCE);
             }
@@ -26,11 +26,23 @@ impl Dice<'_> {
         }
     }
 
+    pub(super) fn model(&mut self) -> Model {
+        self.pick([
+            Model::Orca,
+            Model::Forces,
+            Model::LeastEffort,
+            Model::Actions,
+            Model::Priority,
+            Model::Turning,
+            Model::None,
+        ])
+    }
+
     fn character(&mut self, profile: &mut Profile) {
         let mut any_trait =
             || self.pick([None, None, Some(-1), Some(0), Some(1)]).map(Fx::from_num);
         (profile.extroversion, profile.carefulness) = (any_trait(), any_trait());
-        profile.model = self.pick([Model::Orca, Model::Forces, Model::LeastEffort, Model::Actions]);
+        profile.model = self.model();
         if self.one_in(3) {
             profile.personal_space = self.space();
             profile.forces = self.forces();

@@ -77,7 +77,10 @@ impl Choice {
             .neighbor_distance(radius, speed)
             .min(reach.saturating_mul(3) + 4 * radius);
         let heeded = near(range).filter(|&other| {
-            other != row && !agents.is_down(other) && setup.avoids(profile, agents.profile[other])
+            other != row
+                && !agents.is_down(other)
+                && !setup.is_ghost(agents, other)
+                && setup.avoids(profile, agents.profile[other])
         });
         self.others.clear();
         self.others.extend(heeded.map(|other| Other {

@@ -17,50 +17,49 @@ use crate::terrain::Terrain;
 use crate::{Model, MotionId};
 
 impl Choice {
-    /// Fills in the steps of those who go by a motion, after the other models have had their turn.
+    /// Whether anybody may be in a motion.
+    pub fn is_needed(setup: &Setup, state: &State) -> bool {
+        setup.has_actions || state.agents.act.is_used() || state.agents.errand.is_used()
+    }
+
+    /// Fills in the step of one who goes by a motion, after the other models have had their turn.
+    #[inline]
     pub fn act(
         &mut self,
         (setup, terrain, crowd): (&Setup, &Terrain, &Crowd),
-        steps: &mut [Point],
-        wishes: &mut [Wish],
+        (row, wish): (usize, &mut Wish),
+        step: &mut Point,
         state: &mut State,
     ) {
-        if !(setup.has_actions || state.agents.act.is_used() || state.agents.errand.is_used()) {
-            return;
+        if wish.model != Model::Actions {
+            let shown = if step.within(setup.clock.per_tick(mm(100))) {
+                MotionId::STAND
+            } else {
+                MotionId::WALK
+            };
+            let shows = setup.model_of(&state.agents, row) == Model::Actions
+                && wish.manner != Manner::Fallen;
+            return state
+                .agents
+                .act
+                .set(row, if shows { Act::shown(shown) } else { Act::default() });
         }
-        for (body, step) in
-            crowd.bodies.iter().zip(steps).filter(|(body, _)| body.manner != Manner::Asleep)
-        {
-            let row = body.agent as usize;
-            let mut act = state.agents.act.get(row);
-            if body.model != Model::Actions {
-                let shown = if step.within(setup.clock.per_tick(mm(100))) {
-                    MotionId::STAND
-                } else {
-                    MotionId::WALK
-                };
-                let shows = setup.traits(body.profile).model == Model::Actions
-                    && body.manner != Manner::Fallen;
-                state.agents.act.set(row, if shows { Act::shown(shown) } else { Act::default() });
-                continue;
-            }
-            if act.ticks == 0 {
-                act = self.next((setup, terrain, state), crowd, row, &wishes[row]);
-            }
-            let (agents, wish) = (&mut state.agents, &mut wishes[row]);
-            let figure = setup.repertoire.get(act.motion.unwrap_or(MotionId::STAND));
-            if figure.quarters != 0 {
-                agents.facing[row] = agents.facing[row].turned(figure.turn_in_a_tick);
-            }
-            // Turning toward its way is no hindrance, nor is what a situation has it do.
-            let turns = figure.quarters != 0 && agents.facing[row].cos(wish.heading) < UNIT / 2;
-            if figure.velocity == Point::ZERO && (turns || setup.repertoire.is_busy(act)) {
-                wish.pace = 0;
-            }
-            *step = setup.clock.step(coarse(act.velocity));
-            agents.act.set(row, Act { ticks: act.ticks - 1, ..act });
+        let mut act = state.agents.act.get(row);
+        if act.ticks == 0 {
+            act = self.next((setup, terrain, state), crowd, row, wish);
         }
-        state.agents.act.prune();
+        let (agents, figure) =
+            (&mut state.agents, setup.repertoire.get(act.motion.unwrap_or(MotionId::STAND)));
+        if figure.quarters != 0 {
+            agents.facing[row] = agents.facing[row].turned(figure.turn_in_a_tick);
+        }
+        // Turning toward its way is no hindrance, nor is what a situation has it do.
+        let turns = figure.quarters != 0 && agents.facing[row].cos(wish.heading) < UNIT / 2;
+        if figure.velocity == Point::ZERO && (turns || setup.repertoire.is_busy(act)) {
+            wish.pace = 0;
+        }
+        *step = setup.clock.step(coarse(act.velocity));
+        agents.act.set(row, Act { ticks: act.ticks - 1, ..act });
     }
 
     fn next(

@@ -15,6 +15,8 @@ pub(crate) struct Repertoire {
     pub headroom: i32,
     /// How far one who stands turns in a tick, to face something.
     pub glance: Unit,
+    /// The same for one who walks, and has no steering to turn it.
+    pub swing: Unit,
 }
 
 #[derive(Debug)]
@@ -55,6 +57,7 @@ impl Repertoire {
                 .filter(|(_, motion)| motion.everywhere)
                 .map(|(id, _)| MotionId(id))
                 .collect(),
+            swing: Angle::from_degrees(Fx::from_num(540) / clock.rate).into(),
             glance: Angle::from_degrees(Fx::from_num(180) / clock.rate).into(),
         }
     }

@@ -3,6 +3,7 @@
 mod dense;
 mod effort;
 mod forces;
+mod groups;
 mod situations;
 mod temper;
 

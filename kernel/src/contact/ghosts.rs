@@ -1,0 +1,89 @@
+//! Those of [`Model::None`](crate::Model::None) have no neighbours and no pairs. They walk as they wish,
+//! and only walls and fences hold them.
+
+use alloc::vec::Vec;
+
+use super::{SLIDING_ROUNDS, is_stopped_by_fence, slide_along, trim_at};
+use crate::geometry::{METRE, Point, Rect};
+use crate::navigation::{Manner, Wish};
+use crate::neighbors::{Crowd, WallSides, body};
+use crate::setup::Setup;
+use crate::state::State;
+use crate::steering::{Choice, limit, turn_toward};
+use crate::terrain::Terrain;
+
+#[derive(Debug, Default)]
+pub(crate) struct Ghosts {
+    walls: WallSides,
+    /// For each row. Nobody moves until all have chosen.
+    steps: Vec<Option<Point>>,
+}
+
+impl Ghosts {
+    /// Finds their steps. `crowd` is everybody else.
+    pub fn steer(
+        &mut self,
+        (setup, terrain, crowd): (&Setup, &Terrain, &Crowd),
+        choice: &mut Choice,
+        wishes: &mut [Wish],
+        state: &mut State,
+    ) {
+        let has_walls = terrain.may_have_walls_in(
+            Rect::around(state.agents.position.iter().copied()).grown(8 * METRE),
+        );
+        let (has_motions, has_roles) =
+            (Choice::is_needed(setup, state), state.agents.roles.is_used());
+        self.steps.clear();
+        self.steps.resize(wishes.len(), None);
+        for (row, wish) in wishes.iter_mut().enumerate() {
+            let agents = &mut state.agents;
+            if wish.manner == Manner::Asleep || !setup.is_ghost(agents, row) {
+                continue;
+            }
+            let (mut velocity, mut facing) = (wish.velocity(), agents.facing[row]);
+            if wish.pace != 0 && facing != wish.heading {
+                facing = turn_toward(facing, wish.heading, setup.repertoire.swing);
+            }
+            limit(
+                setup.traits(agents.profile[row]),
+                (agents.velocity[row], agents.facing[row]),
+                (&mut velocity, &mut facing),
+                wish,
+            );
+            agents.facing.set(row, facing);
+            let mut step = setup.clock.step(velocity);
+            if has_motions {
+                choice.act((setup, terrain, crowd), (row, wish), &mut step, state);
+            }
+            if has_walls {
+                let body = body(setup, &state.agents, wish, row);
+                let walls = self.walls.around(
+                    state.agents.position[row],
+                    body.radius + body.stride,
+                    terrain,
+                );
+                if !walls.is_empty() {
+                    (0..SLIDING_ROUNDS).all(|_| slide_along(walls, &body, &mut step));
+                    step = step.capped(body.stride);
+                    trim_at(walls, &body, &mut step);
+                }
+            }
+            self.steps[row] =
+                Some(if has_roles && is_stopped_by_fence(terrain, state, row, step) {
+                    Point::ZERO
+                } else {
+                    step
+                });
+        }
+    }
+
+    pub fn advance(&self, setup: &Setup, state: &mut State) {
+        let (positions, velocities) =
+            (&mut state.agents.position[..], &mut state.agents.velocity[..]);
+        for ((step, position), velocity) in self.steps.iter().zip(positions).zip(velocities) {
+            if let Some(step) = *step {
+                (*position, *velocity) = (*position + step, setup.clock.velocity(step));
+            }
+        }
+    }
+}

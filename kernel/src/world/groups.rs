@@ -1,0 +1,75 @@
+//! Questions about groups and observers.
+
+use super::World;
+use crate::behavior::Roster;
+use crate::state::{Party, Step};
+use crate::{AgentId, Fx, Group, GroupId, ObserverId, Vec2};
+
+/// A group as it stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GroupStatus<'a> {
+    /// Its name in commands and events.
+    pub id: GroupId,
+    /// As it was formed.
+    pub group: &'a Group,
+    /// None if it has no members, and for a fifth of a second after it has lost its leader.
+    pub leader: Option<AgentId>,
+    /// For how many seconds it now stays at each goal.
+    pub interests: &'a [Fx],
+    /// The goal that it is at or makes for, or without flocking its leader. None once the tour is over.
+    pub visit: Option<u32>,
+}
+
+/// How a member of a group feels, each from 0 to 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mood {
+    /// Its emotional status.
+    pub emotion: Fx,
+    /// Its domination value.
+    pub domination: Fx,
+}
+
+impl World {
+    /// Every group, by rising id.
+    pub fn groups(&self) -> impl ExactSizeIterator<Item = GroupStatus<'_>> {
+        self.state.globals.groups.iter().map(|(&id, party)| self.status(id, party))
+    }
+
+    fn status<'a>(&self, id: GroupId, party: &'a Party) -> GroupStatus<'a> {
+        GroupStatus {
+            id,
+            group: &party.group,
+            leader: party.leader.filter(|&leader| {
+                self.agent(leader).is_some_and(|leader| leader.group == Some(id))
+            }),
+            interests: &party.interests,
+            visit: (party.progress.step != Step::Done).then_some(party.progress.visit.into()),
+        }
+    }
+
+    /// One group, if it exists.
+    pub fn group(&self, id: GroupId) -> Option<GroupStatus<'_>> {
+        self.state.globals.groups.get(&id).map(|party| self.status(id, party))
+    }
+
+    /// An agent's mood, if it is in a group.
+    pub fn mood(&self, id: AgentId) -> Option<Mood> {
+        let member = self.state.agents.member.get(self.state.agents.find(id)?)?;
+        Some(Mood { emotion: member.emotion, domination: member.domination })
+    }
+
+    /// The mean emotion of those in `group` who have more than an agent, or zero; if the agent is in any
+    /// group. It takes a sort of all members.
+    pub fn relation(&self, id: AgentId, group: GroupId) -> Option<Fx> {
+        let (emotion, mut roster) = (self.mood(id)?.emotion, Roster::default());
+        roster.take(&self.state.agents);
+        Some(roster.relation(emotion, group))
+    }
+
+    /// Every observer and where it is, by rising id.
+    pub fn observers(&self) -> impl ExactSizeIterator<Item = (ObserverId, Vec2)> {
+        self.state.globals.observers.iter().map(|(&id, &at)| (id, at.into()))
+    }
+}
