@@ -24,6 +24,8 @@ mod format;
 mod log;
 mod migrate;
 mod minimize;
+#[cfg(feature = "ggrs")]
+pub mod net;
 mod player;
 mod recorder;
 mod summary;

@@ -83,25 +83,60 @@ pub(crate) fn loosen_huddles(agents: &mut Agents, aims: impl Iterator<Item = Aim
 }
 
 /// Whether the agent is where its order wants it.
-#[inline]
+#[inline(always)]
 fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
     let agents = &state.agents;
-    let is_within = |distance| {
-        (agents.position[row] - agents.goal[row]).within(distance)
-            && agents.is_on_last_leg(row)
-            && !agents.is(row, Course::CUT_OFF)
-    };
-    match agents.order[row] {
-        Order::Idle | Order::Hold | Order::Drive { .. } => false,
+    let distance = match agents.order[row] {
+        Order::Idle | Order::Hold | Order::Drive { .. } => return false,
         Order::Zones { set, .. } => {
-            terrain.zones().hold(&state.globals.zone_sets[set as usize], agents.position[row])
+            return terrain
+                .zones()
+                .hold(&state.globals.zone_sets[set as usize], agents.position[row]);
         }
-        Order::Follow { touching, .. } => is_within((i32::from(touching) << COARSE) + TOLERANCE),
-        Order::Point { .. } | Order::Formation { .. } => is_within(TOLERANCE),
-    }
+        Order::Follow { touching, .. } => (i32::from(touching) << COARSE) + TOLERANCE,
+        Order::Point { .. } | Order::Formation { .. } => TOLERANCE,
+    };
+    (agents.position[row] - agents.goal[row]).within(distance)
+        && agents.is_on_last_leg(row)
+        && !agents.is(row, Course::CUT_OFF)
 }
 
 impl Reaction {
+    /// Passes over those who simply go on moving, far from their point.
+    fn sift(&mut self, outcome: &Outcome<'_>, agents: &Agents) {
+        let count = agents.len();
+        self.doubtful.clear();
+        if outcome.wishes.len() != count || agents.gait.is_used() {
+            return self.doubtful.extend(0..count);
+        }
+        let (courses, orders, states, felt) = (
+            &agents.course[..count],
+            &agents.order[..count],
+            &agents.state[..count],
+            &self.felt[..count],
+        );
+        let (positions, waypoints, goals, frustrations) = (
+            &agents.position[..count],
+            &agents.waypoint[..count],
+            &agents.goal[..count],
+            &agents.frustration[..count],
+        );
+        let is_far = |row: usize, points: &[Point]| {
+            (points[row].x - positions[row].x).abs().max((points[row].y - positions[row].y).abs())
+                > TOLERANCE
+        };
+        self.doubtful.extend((0..count).filter(|&row| {
+            !(courses[row].is_empty()
+                & felt[row].is_empty()
+                & matches!(orders[row], Order::Point { .. })
+                & (states[row] == AgentState::Moving)
+                & (frustrations[row] <= HINDERED / 2)
+                & !outcome.wishes[row].is_held
+                & is_far(row, waypoints)
+                & is_far(row, goals))
+        }));
+    }
+
     pub(super) fn arrive(
         &mut self,
         outcome: &Outcome<'_>,
@@ -110,7 +145,8 @@ impl Reaction {
     ) {
         self.arrivals.clear();
         let has_queues = !state.globals.queues.is_empty();
-        for row in 0..state.agents.len() {
+        self.sift(outcome, &state.agents);
+        for &row in &self.doubtful {
             let agents = &state.agents;
             if agents.is(row, Course::SETTLED) || agents.is_down(row) {
                 continue;
@@ -159,7 +195,7 @@ impl Reaction {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn on_the_way(agents: &Agents, row: usize) -> AgentState {
     match agents.course[row] {
         course if course.contains(Course::CUT_OFF) => AgentState::Unreachable,

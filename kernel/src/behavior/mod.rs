@@ -159,6 +159,8 @@ pub(crate) struct Reaction {
     /// Twice the index of a pair, plus the side that feels the other.
     touches: Vec<u32>,
     presses: Vec<right_of_way::Press>,
+    /// The rows whose state may change.
+    doubtful: Vec<usize>,
     /// The rows that are at their goal, or may have got as near as they will.
     arrivals: Vec<usize>,
     census: Census,

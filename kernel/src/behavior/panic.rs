@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::{HINDERED, Outcome};
 use crate::geometry::{UNIT, Unit};
 use crate::math::Purpose;
-use crate::navigation::Wish;
+
 use crate::setup::{Setup, is_due};
 use crate::state::{Agents, State};
 use crate::{AgentId, Event, Fx};
@@ -45,14 +45,21 @@ pub(crate) fn hurried(setup: &Setup, agents: &Agents, row: usize) -> i32 {
     }
 }
 
-/// A panicked agent looks less far ahead, and in the open it strays by up to 20°.
-pub(crate) fn agitate(setup: &Setup, tick: u32, agents: &Agents, row: usize, wish: &mut Wish) {
+/// A panicked agent looks less far ahead, and in the open it strays by up to 20°. Returns its heading
+/// and its haste.
+pub(crate) fn agitate(
+    setup: &Setup,
+    tick: u32,
+    agents: &Agents,
+    row: usize,
+    (heading, leeway): (Unit, u8),
+) -> (Unit, u8) {
     let (id, level) = (agents.id[row], agents.panic.get(row).level());
-    wish.haste = (level >> 7) as u8;
-    let most = level / 3 * (i32::from(wish.leeway) - 8).clamp(0, 16) / 16;
+
+    let most = level / 3 * (i32::from(leeway) - 8).clamp(0, 16) / 16;
     let moment = tick.wrapping_add(id) / setup.clock.period(MOMENT);
     let sin = setup.random(moment, id, Purpose::Wobble).below(2 * most as u64 + 1) as i32 - most;
-    wish.heading = wish.heading.turned(Unit { x: UNIT as i16, y: sin as i16 });
+    (heading.turned(Unit { x: UNIT as i16, y: sin as i16 }), (level >> 7) as u8)
 }
 
 #[derive(Debug, Default)]

@@ -112,7 +112,7 @@ fn rank_in(class: u64, agents: &Agents, row: usize) -> u64 {
     (class << 55) | (age << 27) | (id << 10) | HOPS
 }
 
-#[inline]
+#[inline(always)]
 fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
     let class = match agents.order[row] {
         Order::Drive { velocity } if velocity != [0, 0] => URGENT,

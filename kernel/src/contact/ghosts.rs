@@ -28,52 +28,50 @@ impl Ghosts {
         wishes: &mut [Wish],
         state: &mut State,
     ) {
-        let has_walls = terrain.may_have_walls_in(
-            Rect::around(state.agents.position.iter().copied()).grown(8 * METRE),
-        );
+        let agents = &mut state.agents;
+        self.steps.clear();
+        self.steps.extend((0..wishes.len()).map(|row| {
+            (wishes[row].manner != Manner::Asleep && setup.is_ghost(agents, row))
+                .then_some(Point::ZERO)
+        }));
+        let moving = self
+            .steps
+            .iter_mut()
+            .zip(&mut *wishes)
+            .zip(agents.facing.iter_mut().zip(agents.velocity.iter().zip(&*agents.profile)));
+        for ((step, wish), (facing, (&velocity, &profile))) in moving {
+            let Some(step) = step else { continue };
+            let (before, mut velocity) = ((velocity, *facing), wish.velocity());
+            if wish.pace != 0 {
+                *facing = turn_toward(*facing, wish.heading, setup.repertoire.swing);
+            }
+            limit(setup.traits(profile), before, (&mut velocity, facing), wish);
+            *step = setup.clock.step(velocity);
+        }
+
+        let has_walls = terrain
+            .may_have_walls_in(Rect::around(agents.position.iter().copied()).grown(8 * METRE));
         let (has_motions, has_roles) =
             (Choice::is_needed(setup, state), state.agents.roles.is_used());
-        self.steps.clear();
-        self.steps.resize(wishes.len(), None);
-        for (row, wish) in wishes.iter_mut().enumerate() {
-            let agents = &mut state.agents;
-            if wish.manner == Manner::Asleep || !setup.is_ghost(agents, row) {
-                continue;
-            }
-            let (mut velocity, mut facing) = (wish.velocity(), agents.facing[row]);
-            if wish.pace != 0 && facing != wish.heading {
-                facing = turn_toward(facing, wish.heading, setup.repertoire.swing);
-            }
-            limit(
-                setup.traits(agents.profile[row]),
-                (agents.velocity[row], agents.facing[row]),
-                (&mut velocity, &mut facing),
-                wish,
-            );
-            agents.facing.set(row, facing);
-            let mut step = setup.clock.step(velocity);
+        if !(has_walls || has_motions || has_roles) {
+            return;
+        }
+        for (row, (step, wish)) in self.steps.iter_mut().zip(wishes).enumerate() {
+            let Some(step) = step else { continue };
             if has_motions {
-                choice.act((setup, terrain, crowd), (row, wish), &mut step, state);
+                choice.act((setup, terrain, crowd), (row, wish), step, state);
             }
-            if has_walls {
-                let body = body(setup, &state.agents, wish, row);
-                let walls = self.walls.around(
-                    state.agents.position[row],
-                    body.radius + body.stride,
-                    terrain,
-                );
-                if !walls.is_empty() {
-                    (0..SLIDING_ROUNDS).all(|_| slide_along(walls, &body, &mut step));
-                    step = step.capped(body.stride);
-                    trim_at(walls, &body, &mut step);
-                }
+            let body = body(setup, &state.agents, wish, row);
+            let walls =
+                self.walls.around(state.agents.position[row], body.radius + body.stride, terrain);
+            if !walls.is_empty() {
+                (0..SLIDING_ROUNDS).all(|_| slide_along(walls, &body, step));
+                *step = step.capped(body.stride);
+                trim_at(walls, &body, step);
             }
-            self.steps[row] =
-                Some(if has_roles && is_stopped_by_fence(terrain, state, row, step) {
-                    Point::ZERO
-                } else {
-                    step
-                });
+            if has_roles && is_stopped_by_fence(terrain, state, row, *step) {
+                *step = Point::ZERO;
+            }
         }
     }
 

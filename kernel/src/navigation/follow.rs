@@ -13,7 +13,7 @@ use crate::terrain::{Clearance, TOLERANCE, Terrain};
 use crate::{Fx, Model, ZoneId};
 
 /// What an agent would do if it were alone.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Wish {
     pub heading: Unit,
     /// How fast it wants to go now.
@@ -92,9 +92,7 @@ pub(crate) fn follow_routes(
 ) {
     let follower = Follower::new(setup, state, (terrain, fields));
     wishes.resize(state.agents.len(), Wish::default());
-    workers.split(wishes, 512, |first, wishes| {
-        (first..).zip(wishes).for_each(|(row, wish)| *wish = follower.wish(row));
-    });
+    workers.split(wishes, 512, |first, wishes| follower.fill(first, wishes));
     let agents = &mut state.agents;
     for (row, wish) in wishes.iter().enumerate().filter(|(_, wish)| wish.news != News::None) {
         if wish.news == News::CornerPassed
@@ -186,7 +184,65 @@ impl<'a> Follower<'a> {
         }
     }
 
-    #[inline]
+    /// The wishes of the rows from `first` on. Most agents are simply far from their next corner, and
+    /// take a short way through here.
+    fn fill(&self, first: usize, wishes: &mut [Wish]) {
+        let (agents, rows) = (self.agents, first..first + wishes.len());
+        let is_plain = !(agents.panic.is_used()
+            || agents.down.is_used()
+            || agents.member.is_used()
+            || self.terrain.zones().changes_speed);
+        let (ids, courses, orders) =
+            (&agents.id[rows.clone()], &agents.course[rows.clone()], &agents.order[rows.clone()]);
+        let (positions, waypoints, speeds) = (
+            &agents.position[rows.clone()],
+            &agents.waypoint[rows.clone()],
+            &agents.speed[rows.clone()],
+        );
+        let (presses, graces) = (&agents.press_way[rows.clone()], &agents.grace[rows.clone()]);
+        // A root is a long chain of steps. In a short loop the processor overlaps several.
+        for (index, wish) in wishes.iter_mut().enumerate().filter(|_| is_plain) {
+            if !courses[index].contains(Course::SETTLED) {
+                (wish.heading, wish.pace) = (waypoints[index] - positions[index]).polar();
+            }
+        }
+        for (index, (wish, row)) in wishes.iter_mut().zip(rows).enumerate() {
+            let (heading, distance, speed) = (wish.heading, wish.pace, speeds[index]);
+            let is_simple = is_plain
+                & (courses[index] - Course::PARTIAL - Course::DEMOTED).is_empty()
+                & matches!(orders[index], Order::Point { .. } | Order::Zones { .. })
+                & (presses[index] == Unit::NONE)
+                & (graces[index] == 0)
+                & (distance > CORNER_LOOKOUT.max(4 * speed))
+                & !is_due(self.tick, ids[index], self.period);
+            if is_simple
+                && self.setup.traits(agents.profile[row]).acceleration.is_none()
+                && agents.roles_of(row).is_empty()
+            {
+                let (leeway, model) =
+                    ((distance >> 14).min(255) as u8, self.setup.model_of(agents, row));
+                let simple = Wish {
+                    heading,
+                    pace: speed,
+                    top_speed: speed,
+                    leeway,
+                    manner: Manner::Avoiding,
+                    model,
+                    ..Wish::default()
+                };
+                *wish = if self.is_staged {
+                    self.in_situation(row, Conduct::of(self.state, row), simple)
+                } else {
+                    simple
+                };
+                debug_assert_eq!(*wish, self.wish(row));
+            } else {
+                *wish = self.wish(row);
+            }
+        }
+    }
+
+    #[inline(never)]
     fn wish(&self, row: usize) -> Wish {
         let agents = self.agents;
         if agents.is(row, Course::SETTLED) {
@@ -195,12 +251,10 @@ impl<'a> Follower<'a> {
             return Wish { manner: Manner::Fallen, ..Wish::default() };
         }
         let factor = self.terrain.zones().speed_factor(agents.position[row]);
-        if !self.is_staged {
-            return self.by_order(row, factor);
-        }
-        let conduct = Conduct::of(self.state, row);
-        let factor = factor * conduct.speed_factor();
+        let conduct = self.is_staged.then(|| Conduct::of(self.state, row));
+        let factor = conduct.map_or(factor, |conduct| factor * conduct.speed_factor());
         let mut wish = self.by_order(row, factor);
+        let Some(conduct) = conduct else { return wish };
         if let Some(pace) = agents.member.get(row).and_then(|member| member.pace)
             && wish.manner == Manner::Avoiding
             && !agents.is_diverted(row)
@@ -212,7 +266,7 @@ impl<'a> Follower<'a> {
     }
 
     /// Stops short of a fence, and lets a motion take over.
-    #[inline]
+    #[inline(always)]
     fn in_situation(&self, row: usize, conduct: Conduct<'_>, mut wish: Wish) -> Wish {
         let (agents, setup) = (self.agents, self.setup);
         if conduct.has_fence() && wish.manner == Manner::Avoiding {
@@ -227,7 +281,7 @@ impl<'a> Follower<'a> {
             wish.pace = if wish.is_held { 0 } else { wish.pace };
         }
         // A few motions do not fit every gap, so one who is stuck shuffles free.
-        if wish.model == Model::Actions && agents.stall[row] >= setup.clock.ticks(300) {
+        if wish.model == Model::Actions && agents.stall[row] >= setup.clock.ticks(600) {
             wish.model = Model::Orca;
         }
         let performs =
@@ -248,7 +302,7 @@ impl<'a> Follower<'a> {
     }
 
     /// What its order asks for, with a `factor` on its speed.
-    #[inline]
+    #[inline(always)]
     fn by_order(&self, row: usize, factor: Fx) -> Wish {
         let (agents, here) = (self.agents, |speed: i32| behavior::quickened(speed, factor));
         let top_speed = here(behavior::hurried(self.setup, agents, row));
@@ -277,17 +331,18 @@ impl<'a> Follower<'a> {
             _ if agents.is(row, Course::IN_FIELD) => {
                 self.flow(row, Wish { pace: top_speed, ..still })
             }
-            Order::Formation { pace, .. } => self.walk(
-                row,
-                Wish { pace: top_speed.min(here(i32::from(pace) << COARSE)), ..still },
-                None,
-            ),
-            Order::Follow { touching, .. } => self.walk(
-                row,
-                Wish { pace: top_speed, ..still },
-                Some(i32::from(touching) << COARSE),
-            ),
-            _ => self.walk(row, Wish { pace: top_speed, ..still }, None),
+            order => {
+                let (pace, touching) = match order {
+                    Order::Formation { pace, .. } => {
+                        (top_speed.min(here(i32::from(pace) << COARSE)), None)
+                    }
+                    Order::Follow { touching, .. } => {
+                        (top_speed, Some(i32::from(touching) << COARSE))
+                    }
+                    _ => (top_speed, None),
+                };
+                self.walk(row, Wish { pace, ..still }, touching)
+            }
         }
     }
 
@@ -324,7 +379,7 @@ impl<'a> Follower<'a> {
     }
 
     /// Heads for the waypoint. `touching` is the distance at which it would touch its leader.
-    #[inline]
+    #[inline(always)]
     fn walk(&self, row: usize, mut wish: Wish, touching: Option<i32>) -> Wish {
         let (agents, clock) = (self.agents, self.setup.clock);
         let (position, waypoint) = (agents.position[row], agents.waypoint[row]);
@@ -389,7 +444,7 @@ impl<'a> Follower<'a> {
     }
 
     /// Hands a wish to the agent's own model, and to its panic.
-    #[inline]
+    #[inline(always)]
     fn in_character(&self, row: usize, mut wish: Wish) -> Wish {
         let agents = self.agents;
         if !agents.is(row, Course::REACHED | Course::SKIRTING | Course::CUT_OFF)
@@ -399,7 +454,13 @@ impl<'a> Follower<'a> {
             // The last steps to an exact place, and getting out of an overlap, are for ORCA.
             wish.model = self.setup.model_of(agents, row);
             if agents.panic.get(row).grips {
-                behavior::agitate(self.setup, self.tick, agents, row, &mut wish);
+                (wish.heading, wish.haste) = behavior::agitate(
+                    self.setup,
+                    self.tick,
+                    agents,
+                    row,
+                    (wish.heading, wish.leeway),
+                );
             }
         }
         wish

@@ -99,6 +99,9 @@ impl Crowd {
         self.bodies.extend(rows.clone().map(|row| body(setup, agents, &wishes[row], row)));
         self.intents.clear();
         self.intents.extend(rows.map(|row| {
+            if wishes[row].model == Model::Actions || wishes[row].manner == Manner::Asleep {
+                return Record::default();
+            }
             steering::pack(
                 &wishes[row],
                 setup.traits(agents.profile[row]),
@@ -219,7 +222,7 @@ fn record(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Record {
     [position.x, position.y, velocity, (agents.radius[row] >> 4) | priority | flags | heading]
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn body(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Body {
     let (radius, profile) = (agents.radius[row], agents.profile[row]);
     // A tenth more than its own speed is left for sliding past others.

@@ -32,7 +32,7 @@ impl<T: Field + Default> Sparse<T> {
         self.values.get(row).copied().unwrap_or_default()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, row: usize, value: T) {
         if self.values.get(row).map_or_else(|| value != T::default(), |old| value != *old) {
             *self.edit(row) = value;

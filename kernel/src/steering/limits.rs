@@ -8,7 +8,7 @@ use crate::setup::{Clock, Traits};
 
 /// Holds a new velocity and facing to an agent's limits, given those `before`. What that costs comes off
 /// its wish, so that it does not feel hindered by it.
-#[inline]
+#[inline(always)]
 pub(crate) fn limit(
     traits: &Traits,
     before: (Point, Unit),
@@ -47,6 +47,7 @@ fn turn(
 }
 
 /// `facing`, turned by at most `turn` toward `heading`.
+#[inline]
 pub(crate) fn turn_toward(facing: Unit, heading: Unit, turn: Unit) -> Unit {
     match facing.left().cos(heading) {
         side if is_within(facing.cos(heading), side, turn) => heading,

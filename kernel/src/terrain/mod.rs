@@ -129,6 +129,7 @@ impl Terrain {
         !(self.ground.clear.contains(rect.min) && self.ground.clear.contains(rect.max))
     }
 
+    #[inline]
     pub fn may_have_walls_in(&self, rect: Rect) -> bool {
         self.map_has_walls_in(rect) || !self.placed.all.is_empty()
     }
@@ -202,6 +203,9 @@ impl Terrain {
     /// long as it gets no nearer.
     pub fn admits(&self, path: Segment, radius: i32) -> bool {
         let (run, swept) = (path.b - path.a, path.bounds().grown(radius));
+        if !self.may_have_walls_in(swept) {
+            return true;
+        }
         let beside = i64::from(radius) * i64::from(run.length() + 1);
         !self.any_wall_along(path, radius, |wall| {
             let (one, other) = (run.cross(wall.a - path.a), run.cross(wall.b - path.a));

@@ -58,7 +58,7 @@ pub(crate) struct Zones {
     pub costly: Vec<ZoneId>,
     /// The least that a metre costs anywhere.
     pub least_cost: Fx,
-    changes_speed: bool,
+    pub changes_speed: bool,
 }
 
 impl Zones {
@@ -128,7 +128,7 @@ impl Zones {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn speed_factor(&self, point: Point) -> Fx {
         if self.changes_speed { self.factor(point, |region| region.speed_factor) } else { Fx::ONE }
     }
@@ -137,6 +137,7 @@ impl Zones {
         if self.costly.is_empty() { Fx::ONE } else { self.factor(point, |region| region.cost) }
     }
 
+    #[inline(never)]
     fn factor(&self, point: Point, of: fn(&Region) -> Fx) -> Fx {
         let mut factor = Fx::ONE;
         self.at(point, |_, region| factor = if of(region) == 1 { factor } else { of(region) });

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::World;
 use crate::dense::{Grid, Survey, personality};
 use crate::math::saturate;
-use crate::navigation::wish_of;
+
 use crate::state::coarse;
 use crate::{AgentId, Fx, Vec2};
 
@@ -92,9 +92,7 @@ impl World {
     /// whether or not [`Dense`](crate::Dense) is enabled; flows and crowds are as last found.
     pub fn grid(&self) -> Vec<GridCell> {
         let (setup, state, grid) = (&*self.setup, &self.state, Grid::of(self.scenario()));
-        let wishes: Vec<_> = (0..state.agents.len())
-            .map(|row| wish_of(setup, state, (&self.terrain, &self.planner.fields), row))
-            .collect();
+        let wishes = self.wishes();
         let (mut survey, dense) = (Survey::default(), &state.globals.flow.cells);
         survey.take((setup, &self.terrain), grid, &state.agents, Some(&wishes), 1);
         survey.groups.sort_by_key(|group| group.key);

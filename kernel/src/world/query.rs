@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::World;
 use crate::geometry::{Point, Rect, Segment};
 use crate::math::saturate;
-use crate::navigation::{Destination, Roadmap, find_path};
+use crate::navigation::{Destination, Roadmap, Wish, find_path, wish_of};
 use crate::state::{Aim, Course, Order, Step};
 use crate::terrain::Clearance;
 use crate::{Agent, AgentId, AgentState, DoorId, Fx, Goal, Vec2, ZoneId, limits};
@@ -86,6 +86,14 @@ impl World {
             && (0..agents.len()).all(|row| {
                 is_done(row) && agents.grace[row] == 0 && !has_timer(row) && !is_touring(row)
             })
+    }
+
+    /// What each agent would wish for now.
+    pub(super) fn wishes(&self) -> Vec<Wish> {
+        let ways = (&self.terrain, &self.planner.fields);
+        (0..self.state.agents.len())
+            .map(|row| wish_of(&self.setup, &self.state, ways, row))
+            .collect()
     }
 
     fn agents_where(&self, test: impl Fn(Point) -> bool) -> impl Iterator<Item = Agent> {

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::World;
 use crate::behavior::is_on;
 use crate::math::saturate;
-use crate::navigation::wish_of;
+use crate::neighbors::Crowd;
 use crate::situation::Situation;
 use crate::steering::Choice;
 use crate::{AgentId, Fx, MotionId, SignalId, SituationId};
@@ -28,18 +28,13 @@ impl World {
     }
 
     /// The motions that could follow an agent's present one, by rising id, each with its probability
-    /// if the agent chose now. Only a vetoed one has zero. It takes a pass over the positions.
+    /// if the agent chose now. Only a vetoed one has zero. It takes a sort of all agents.
     pub fn choices(&self, id: AgentId) -> Vec<(MotionId, Fx)> {
         let (setup, state, mut choice) = (&*self.setup, &self.state, Choice::default());
         let Some(row) = state.agents.find(id) else { return Vec::new() };
-        let (wish, positions) = (
-            wish_of(setup, state, (&self.terrain, &self.planner.fields), row),
-            &state.agents.position,
-        );
-        choice.weigh((setup, &self.terrain, state), (row, &wish), |range| {
-            (0..positions.len())
-                .filter(move |&other| (positions[other] - positions[row]).within(range))
-        });
+        let (wishes, mut crowd) = (self.wishes(), Crowd::default());
+        crowd.arrange(setup, &state.agents, &wishes, setup.has_ghosts);
+        choice.weigh((setup, &self.terrain, state), (row, &wishes[row]), &crowd);
         let total = choice.weights.iter().map(|&weight| u64::from(weight)).sum::<u64>().max(1);
         let share = |&weight: &u32| saturate((u64::from(weight) << 16).div_ceil(total) as i64);
         choice

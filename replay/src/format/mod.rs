@@ -24,7 +24,7 @@ pub(crate) fn unpack_keyframe(payload: &[u8]) -> Option<Vec<u8>> {
     (length / 256 <= packed.len()).then(|| lz4_flex::decompress(packed, length).ok())?
 }
 
-fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
+pub(crate) fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
     bytes.split_off(..N)?.try_into().ok()
 }
 

@@ -7,6 +7,7 @@ mod groups;
 mod logs;
 mod models;
 mod peer;
+mod rollback;
 mod scenes;
 mod situations;
 mod speed;
@@ -51,6 +52,8 @@ enum Part {
     Detail,
     /// Many groups, beside few
     Groups,
+    /// Saving and restoring in memory
+    Rollback,
     /// Recording, seeking and bisecting
     Logs,
 }
@@ -98,6 +101,7 @@ fn main() -> Result<()> {
             Part::Situations => situations::run(&options)?,
             Part::Detail => detail::run(&options)?,
             Part::Groups => groups::run(&options)?,
+            Part::Rollback => rollback::run(&options)?,
             Part::Logs => logs::run(&options)?,
         }
     }

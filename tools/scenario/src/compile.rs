@@ -134,7 +134,14 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
             .chain(timed.into_iter().map(|timed| timed.entry))
             .collect(),
     };
-    Ok(Scene { scenario, ticks: settings.ticks, files: folder.into_files(), origins })
+    Ok(Scene {
+        scenario,
+        ticks: settings.ticks,
+        files: folder.into_files(),
+        situations: names.definitions,
+        groups: names.parties,
+        origins,
+    })
 }
 
 /// A table that may be left out.

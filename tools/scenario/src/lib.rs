@@ -26,7 +26,8 @@ mod tuning;
 
 use std::path::{Path, PathBuf};
 
-use lockstride::{Part, Refusal, Scenario, ScenarioError, World};
+use lockstride::situation::Situation;
+use lockstride::{Group, Part, Refusal, Scenario, ScenarioError, World};
 
 pub use built_in::BuiltIn;
 pub use error::{Error, Problem};
@@ -50,6 +51,10 @@ pub struct Scene {
     pub ticks: Option<u32>,
     /// The files that were read.
     pub files: Vec<PathBuf>,
+    /// Every situation by id, with those that are not active: for the game to add later.
+    pub situations: Vec<Situation>,
+    /// The same for groups.
+    pub groups: Vec<Group>,
     origins: Origins,
 }
 

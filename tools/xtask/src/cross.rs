@@ -5,8 +5,8 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use crate::toolchain::{build, require, rust_lld};
-use crate::{cargo, output, root, run};
+use crate::toolchain::{build, build_wasm, require};
+use crate::{BUILD_RELEASE, cargo, output, root, run};
 
 /// A program, and the Debian packages that bring it.
 type Tool = (&'static str, &'static str);
@@ -90,7 +90,7 @@ pub fn run_all(only: &[String]) -> Result<()> {
         "the platforms are: {}",
         names.join(", ")
     );
-    run(&mut cargo("build --release --package lockstride-cross --target-dir target"))?;
+    run(&mut cargo(BUILD_RELEASE))?;
     std::fs::create_dir_all(root().join("target/cross"))?;
     let chosen =
         ROWS.iter().filter(|(name, ..)| only.is_empty() || only.iter().any(|other| other == name));
@@ -151,7 +151,7 @@ impl Platform {
         let runner = match *self {
             Self::Host(profile, folder) => {
                 run(&mut cargo(&format!(
-                    "build --profile {profile} --package lockstride-cross --target-dir target"
+                    "build --profile {profile} --workspace --exclude xtask --target-dir target"
                 )))?;
                 let mut runner = at_root(&root().join("target").join(folder).join("cross"));
                 runner.arg("answer");
@@ -178,17 +178,8 @@ impl Platform {
                 runner
             }
             Self::Wasm => {
-                let (triple, mut runner) =
-                    ("wasm32-unknown-unknown", at_root(&require("node", "nodejs")?));
-                let mut build = build(triple, "std,panic_abort")?;
-                build
-                    .env(setting(triple, "LINKER"), rust_lld()?)
-                    .env(setting(triple, "RUSTFLAGS"), "-C target-feature=+simd128");
-                run(build.args(["--package", "lockstride-cross", "--lib"]))?;
-                runner.args([
-                    "tools/cross/run-wasm.mjs",
-                    &format!("target/cross/{triple}/release/lockstride_cross.wasm"),
-                ]);
+                let mut runner = at_root(&require("node", "nodejs")?);
+                runner.arg("tools/cross/run-wasm.mjs").arg(build_wasm("lockstride_cross")?);
                 runner
             }
             Self::NoStd => {

@@ -1,6 +1,8 @@
 //! The workspace's own tasks: `cargo xtask --help`.
 
 mod cross;
+mod embed;
+mod matches;
 mod toolchain;
 
 use std::path::Path;
@@ -23,6 +25,13 @@ enum Task {
         /// Only the rows of these names [default: all]
         platforms: Vec<String>,
     },
+    /// Run the examples in every language, and games over UDP
+    Embed {
+        /// Only the rows of these names [default: all]
+        rows: Vec<String>,
+    },
+    /// Build the npm package, as target/embed/lockstride-VERSION.tgz
+    Npm,
     /// Fuzz every target, installing cargo-fuzz if need be
     Fuzz {
         /// For each target
@@ -36,6 +45,9 @@ enum Task {
     Snapshots,
 }
 
+/// With the whole workspace, features unify alike for every task, and the kernel is built once.
+const BUILD_RELEASE: &str = "build --release --workspace --exclude xtask --target-dir target";
+
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap_or(Path::new("."))
 }
@@ -44,6 +56,13 @@ fn root() -> &'static Path {
 fn cargo(line: &str) -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
     command.args(line.split_whitespace()).current_dir(root());
+    command
+}
+
+/// A program of the release build, in the workspace's root.
+fn built(program: &str) -> Command {
+    let mut command = Command::new(root().join("target/release").join(program));
+    command.current_dir(root());
     command
 }
 
@@ -86,8 +105,14 @@ fn fuzz(seconds: u32, seed: u32) -> Result<()> {
 }
 
 fn snapshots() -> Result<()> {
-    let lockstride =
-        |line: &str| output(&mut cargo(&format!("run --quiet --bin lockstride -- {line}")));
+    run(&mut cargo("build --workspace --exclude xtask --target-dir target"))?;
+    let lockstride = |line: &str| {
+        output(
+            Command::new(root().join("target/debug/lockstride"))
+                .args(line.split(' '))
+                .current_dir(root()),
+        )
+    };
     for name in lockstride("scenes")?.lines().filter_map(|line| line.split_whitespace().next()) {
         // Every platform replays these, most under emulation, so the largest scenes get few ticks.
         let ticks = match name {
@@ -105,9 +130,12 @@ fn snapshots() -> Result<()> {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Bench { arguments } => {
-            run(cargo("run --release --package lockstride-bench --").args(arguments))
+            run(&mut cargo(BUILD_RELEASE))?;
+            run(built("lockstride-bench").args(arguments))
         }
         Task::Cross { platforms } => cross::run_all(&platforms),
+        Task::Embed { rows } => embed::run_all(&rows),
+        Task::Npm => embed::pack().map(|tarball| println!("{}", tarball.display())),
         Task::Fuzz { seconds, seed } => fuzz(seconds, seed),
         Task::Snapshots => snapshots(),
     }

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 
-use crate::{cargo, output, root};
+use crate::{cargo, output, root, run};
 
 /// Finds a program on the path, or says which Debian packages bring it.
 pub fn require(program: &str, packages: &str) -> Result<PathBuf> {
@@ -20,7 +20,7 @@ fn sysroot(rustc: &str) -> Result<PathBuf> {
 }
 
 /// The linker that comes with rustup's toolchain.
-pub fn rust_lld() -> Result<PathBuf> {
+fn rust_lld() -> Result<PathBuf> {
     let libraries =
         PathBuf::from(output(Command::new("rustc").args(["--print", "target-libdir"]))?);
     Some(libraries.with_file_name("bin").join("rust-lld"))
@@ -59,4 +59,15 @@ pub fn build(triple: &str, crates: &str) -> Result<Command> {
         command.env("RUSTC_BOOTSTRAP", "1").arg(format!("-Zbuild-std={crates}"));
     }
     Ok(command)
+}
+
+/// Builds the WebAssembly modules, with vectors, and returns the path of one.
+pub fn build_wasm(library: &str) -> Result<PathBuf> {
+    let mut build = build("wasm32-unknown-unknown", "std,panic_abort")?;
+    build
+        .env("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER", rust_lld()?)
+        .env("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS", "-C target-feature=+simd128");
+    // Both are named, so that their features unify alike and the kernel is built once.
+    run(build.args(["--package", "lockstride-cross", "--package", "lockstride-capi", "--lib"]))?;
+    Ok(root().join(format!("target/cross/wasm32-unknown-unknown/release/{library}.wasm")))
 }

@@ -6,7 +6,8 @@ use super::odds::Odds;
 use super::repertoire::Figure;
 use crate::behavior::{Conduct, speed_here};
 use crate::geometry::{Point, Segment, UNIT, Unit, root};
-use crate::navigation::Wish;
+use crate::navigation::{Manner, Wish};
+use crate::neighbors::Crowd;
 use crate::setup::Setup;
 use crate::situation::{Behavior, BehaviorKind};
 use crate::state::State;
@@ -52,12 +53,12 @@ struct Chooser<'a> {
 }
 
 impl Choice {
-    /// Scores what can follow the agent's motion. `near` gives the rows within a distance of it.
-    pub fn weigh<I: Iterator<Item = usize>>(
+    /// Scores what can follow the agent's motion.
+    pub fn weigh(
         &mut self,
         (setup, terrain, state): (&Setup, &Terrain, &State),
         (row, wish): (usize, &Wish),
-        near: impl FnOnce(i32) -> I,
+        crowd: &Crowd,
     ) {
         let (agents, conduct) = (&state.agents, Conduct::of(state, row));
         let (position, radius, profile) =
@@ -75,25 +76,22 @@ impl Choice {
         let range = setup
             .traits(profile)
             .neighbor_distance(radius, speed)
-            .min(reach.saturating_mul(3) + 4 * radius);
-        let heeded = near(range).filter(|&other| {
-            other != row
-                && !agents.is_down(other)
-                && !setup.is_ghost(agents, other)
-                && setup.avoids(profile, agents.profile[other])
-        });
+            .min(reach.saturating_mul(2) + 2 * radius);
         self.others.clear();
-        self.others.extend(heeded.map(|other| Other {
-            offset: agents.position[other] - position,
-            step: setup.clock.step(agents.velocity[other]),
-            radii: radius + agents.radius[other],
-        }));
-        let most = setup.traits(profile).max_neighbors as usize;
-        if self.others.len() > most {
-            self.others.select_nth_unstable_by_key(most, |other| {
-                (other.offset.length_squared(), other.offset, other.step, other.radii)
-            });
-            self.others.truncate(most);
+        for places in crowd.windows(position, range) {
+            for place in places.filter(|&place| (crowd.position(place) - position).within(range)) {
+                let body = &crowd.bodies[place];
+                if body.agent as usize != row
+                    && body.manner != Manner::Fallen
+                    && (!setup.has_masks || setup.avoids(profile, body.profile))
+                {
+                    self.others.push(Other {
+                        offset: crowd.position(place) - position,
+                        step: setup.clock.step(crowd.velocity(place)),
+                        radii: radius + body.radius,
+                    });
+                }
+            }
         }
         let is_near_wall = terrain.has_wall_within(position, reach + radius);
         let chooser =
@@ -110,18 +108,20 @@ impl Choice {
         self.odds.clear();
         self.odds.resize(self.candidates.len(), Odds::EVEN);
         for behavior in defaults.chain(conduct.behaviors().map(|(behavior, ..)| behavior)) {
-            for (candidate, odds) in
-                self.candidates.iter().zip(&mut self.odds).filter(|(_, odds)| !odds.is_vetoed())
-            {
-                chooser.score(behavior, candidate, odds);
-            }
+            chooser.score(behavior, &self.candidates, &mut self.odds);
         }
-        for (candidate, odds) in self.candidates.iter().zip(&mut self.odds) {
-            odds.veto_if(
-                conduct.has(BehaviorKind::Perform)
-                    && conduct.performed().all(|motion| motion != candidate.motion),
-            );
-            odds.veto_if(conduct.is_fenced(terrain.zones(), position, position + candidate.shift));
+        if conduct.has_fence() || conduct.has(BehaviorKind::Perform) {
+            for (candidate, odds) in self.candidates.iter().zip(&mut self.odds) {
+                odds.veto_if(
+                    conduct.has(BehaviorKind::Perform)
+                        && conduct.performed().all(|motion| motion != candidate.motion),
+                );
+                odds.veto_if(conduct.is_fenced(
+                    terrain.zones(),
+                    position,
+                    position + candidate.shift,
+                ));
+            }
         }
         self.weights.clear();
         self.weights.extend(Odds::weights(&self.odds));
@@ -166,30 +166,51 @@ impl Choice {
 }
 
 impl Chooser<'_> {
-    #[inline]
-    fn score(&self, behavior: &Behavior, candidate: &Candidate, odds: &mut Odds) {
-        let figure = self.setup.repertoire.get(candidate.motion);
-        let mut weigh_or_veto = |slope: Fx, x: Option<i32>| match x {
-            Some(x) => odds.weigh(slope, x),
-            None => odds.veto_if(true),
-        };
+    fn score(&self, behavior: &Behavior, candidates: &[Candidate], odds: &mut [Odds]) {
+        let each = (candidates, odds);
         match *behavior {
-            Behavior::Obstacle(slope) => weigh_or_veto(slope, self.clearance(candidate)),
-            Behavior::Overlap(slope) => weigh_or_veto(slope, self.room(candidate, figure)),
-            Behavior::Target(slope) => odds.weigh(slope, self.progress(candidate, figure)),
-            Behavior::DontTurn(slope) => odds.weigh(slope, self.steadiness(figure)),
-            Behavior::Prefer(ref motions, slope) => {
-                odds.weigh(slope, if motions.contains(&candidate.motion) { UNIT } else { -UNIT })
+            // A factor that is the same for all changes nothing.
+            Behavior::Obstacle(slope) if self.is_near_wall => {
+                self.apply(each, slope, |candidate, _| self.clearance(candidate))
             }
-            Behavior::Forbid(ref motions) => odds.veto_if(motions.contains(&candidate.motion)),
-
+            Behavior::Overlap(slope) => {
+                self.apply(each, slope, |candidate, figure| self.room(candidate, figure))
+            }
+            Behavior::Target(slope) => {
+                self.apply(each, slope, |candidate, figure| Some(self.progress(candidate, figure)))
+            }
+            Behavior::DontTurn(slope) => {
+                self.apply(each, slope, |_, figure| Some(self.steadiness(figure)))
+            }
+            Behavior::Prefer(ref motions, slope) => self.apply(each, slope, |candidate, _| {
+                Some(if motions.contains(&candidate.motion) { UNIT } else { -UNIT })
+            }),
+            Behavior::Forbid(ref motions) => self.apply(each, Fx::ZERO, |candidate, _| {
+                (!motions.contains(&candidate.motion)).then_some(0)
+            }),
             _ => {}
+        }
+    }
+
+    /// Multiplies in the sigmoid of what `evaluate` gives. Nothing is a veto.
+    #[inline(always)]
+    fn apply(
+        &self,
+        (candidates, odds): (&[Candidate], &mut [Odds]),
+        slope: Fx,
+        evaluate: impl Fn(&Candidate, &Figure) -> Option<i32>,
+    ) {
+        for (candidate, odds) in candidates.iter().zip(odds) {
+            match evaluate(candidate, self.setup.repertoire.get(candidate.motion)) {
+                Some(x) => odds.weigh(slope, x),
+                None => odds.veto_if(true),
+            }
         }
     }
 
     /// One if the body touches no wall, and zero if contact would slide it along one.
     fn clearance(&self, candidate: &Candidate) -> Option<i32> {
-        if !self.is_near_wall || candidate.shift == Point::ZERO {
+        if candidate.shift == Point::ZERO {
             return Some(UNIT);
         }
         let (from, sight) = (
@@ -202,39 +223,42 @@ impl Chooser<'_> {
     }
 
     /// The least gap to anybody if all go on for twice the motion's time, in radii and up to one.
-    #[inline]
+    #[inline(always)]
     fn room(&self, candidate: &Candidate, figure: &Figure) -> Option<i32> {
         if candidate.shift == Point::ZERO {
             return Some(0);
         }
         let radius = self.state.agents.radius[self.row];
-        let mut least = radius;
+        let (ticks, mut collides) = (i32::from(figure.ticks), false);
+        // The nearest so far, by its squared distance less the squared radii, and those radii.
+        let mut nearest = (i64::MAX, 0);
         for other in self.others {
-            let ticks = i32::from(figure.ticks);
             let half = Point::new(
-                (other.step.x * ticks - candidate.shift.x) / 2,
-                (other.step.y * ticks - candidate.shift.y) / 2,
+                (other.step.x * ticks - candidate.shift.x) >> 1,
+                (other.step.y * ticks - candidate.shift.y) >> 1,
             );
-            if half.dot(other.offset) >= 0 {
-                continue;
-            }
-            let apart = |halves: i32| {
-                (other.offset + Point::new(half.x * halves, half.y * halves)).length_squared()
-            };
-            let soon = apart(1).min(apart(2));
-            if soon < i64::from(other.radii).pow(2).min(other.offset.length_squared()) {
-                return None;
-            }
-            let nearest = soon.min(apart(3)).min(apart(4));
-            if nearest < i64::from(other.radii + least).pow(2) {
-                least = least.min(root(nearest) - other.radii);
-            }
+            let (now, closing, speed) =
+                (other.offset.length_squared(), 2 * half.dot(other.offset), half.length_squared());
+            let apart = |halves: i64| now + halves * (closing + halves * speed);
+            let (soon, touching) = (apart(1).min(apart(2)), i64::from(other.radii).pow(2));
+            collides |= soon < touching.min(now);
+            let excess =
+                if closing < 0 { soon.min(apart(3)).min(apart(4)) - touching } else { i64::MAX };
+            nearest = if excess < nearest.0 { (excess, other.radii) } else { nearest };
         }
+        if collides {
+            return None;
+        }
+        let least = if nearest.1 == 0 {
+            radius
+        } else {
+            (root(nearest.0 + i64::from(nearest.1).pow(2)) - nearest.1).min(radius)
+        };
         Some((least.max(-2 * radius) << 8) / (radius >> 6))
     }
 
     /// Zero for just the velocity and the heading that it wishes for, and less for any other.
-    #[inline]
+    #[inline(always)]
     fn progress(&self, candidate: &Candidate, figure: &Figure) -> i32 {
         let agents = &self.state.agents;
         let miss =

@@ -23,7 +23,7 @@ impl Choice {
     }
 
     /// Fills in the step of one who goes by a motion, after the other models have had their turn.
-    #[inline]
+    #[inline(always)]
     pub fn act(
         &mut self,
         (setup, terrain, crowd): (&Setup, &Terrain, &Crowd),
@@ -62,6 +62,7 @@ impl Choice {
         agents.act.set(row, Act { ticks: act.ticks - 1, ..act });
     }
 
+    #[inline(never)]
     fn next(
         &mut self,
         world @ (setup, _, state): (&Setup, &Terrain, &State),
@@ -78,7 +79,7 @@ impl Choice {
                 ..Act::shown(MotionId::STAND)
             };
         }
-        self.weigh(world, (row, wish), |range| crowd.rows_near(agents.position[row], range));
+        self.weigh(world, (row, wish), crowd);
         let Some(index) = setup.random(state.tick, id, Purpose::Motion).weighted(&self.weights)
         else {
             return Act { ticks: standing, ..Act::shown(MotionId::STAND) };

@@ -33,7 +33,7 @@ impl Odds {
     pub const EVEN: Self = Self { log: 0, divisor: 1 << 30 };
 
     #[inline]
-    pub fn is_vetoed(self) -> bool {
+    fn is_vetoed(self) -> bool {
         self.divisor == 0
     }
 

@@ -1,0 +1,138 @@
+//! Each player has a stream of messages, which ggrs carries in pieces of one size.
+
+use std::collections::VecDeque;
+
+use lockstride::{Command, FORMAT_VERSION, Hash, RULES_VERSION, World};
+use serde::{Deserialize, Serialize};
+
+/// ggrs sends every unacknowledged input in one packet, and its own socket reads at most 4,096 bytes.
+const INPUT: usize = 128;
+/// Of one message, packed or not.
+pub(super) const MOST_BYTES: usize = 1 << 24;
+/// A kind and a length.
+const HEAD: usize = 4;
+
+/// One frame of one player's stream: a length, and up to 127 bytes. The default is empty, and is
+/// what ggrs predicts, so no command is ever repeated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Input([[u8; 32]; INPUT / 32]);
+
+impl Input {
+    pub(super) fn take_from(stream: &mut VecDeque<u8>) -> Self {
+        let (mut input, length) = (Self::default(), stream.len().min(INPUT - 1));
+        let bytes = [length as u8].into_iter().chain(stream.drain(..length));
+        input.0.as_flattened_mut().iter_mut().zip(bytes).for_each(|(slot, byte)| *slot = byte);
+        input
+    }
+
+    pub(super) fn bytes(&self) -> &[u8] {
+        let bytes = self.0.as_flattened();
+        &bytes[1..INPUT.min(1 + usize::from(bytes[0]))]
+    }
+}
+
+/// What a peer starts from. Every release sends it first, and lays it out alike.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Greeting {
+    pub versions: [u32; 2],
+    pub scenario: [u8; 32],
+    pub tick: u32,
+    pub hash: Hash,
+}
+
+impl Greeting {
+    pub fn of(world: &World) -> Self {
+        Self {
+            versions: [RULES_VERSION, FORMAT_VERSION],
+            scenario: blake3::hash(&world.scenario().to_bytes()).into(),
+            tick: world.tick(),
+            hash: world.hash(),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Message {
+    Greeting(Greeting),
+    Commands(Vec<Command>),
+    /// The hash of a confirmed tick.
+    Report(u32, Hash),
+    Garbled,
+}
+
+/// Turns ids into their differences, which are small and alike, or back.
+fn relate(commands: &mut [Command], back: bool) {
+    for command in commands {
+        let mut before = 0;
+        for id in command.action.agents_mut() {
+            let own = if back { id.0.wrapping_add(before) } else { id.0 };
+            (id.0, before) = (if back { own } else { own.wrapping_sub(before) }, own);
+        }
+    }
+}
+
+impl Message {
+    /// Returns whether it is small enough to send.
+    pub fn write(self, stream: &mut VecDeque<u8>) -> bool {
+        let (kind, body) = match self {
+            Self::Greeting(Greeting { versions, scenario, tick, hash }) => (
+                0,
+                [
+                    versions.map(u32::to_le_bytes).as_flattened(),
+                    &scenario,
+                    &tick.to_le_bytes(),
+                    &hash.0,
+                ]
+                .concat(),
+            ),
+            Self::Report(tick, hash) => (1, [&tick.to_le_bytes()[..], &hash.0].concat()),
+            Self::Commands(mut commands) => {
+                let mut plain = Vec::new();
+                relate(&mut commands, false);
+                Command::encode(&commands, &mut plain);
+                if plain.len() >= MOST_BYTES {
+                    return false;
+                }
+                let packed = lz4_flex::compress_prepend_size(&plain);
+                if packed.len() < plain.len() { (3, packed) } else { (2, plain) }
+            }
+            Self::Garbled => return false,
+        };
+        stream.extend((((body.len() as u32) << 8) | kind).to_le_bytes().into_iter().chain(body));
+        true
+    }
+
+    /// Takes the first off `stream`, if all of it is there.
+    pub fn read(stream: &mut &[u8]) -> Option<Self> {
+        let head = u32::from_le_bytes(*stream.first_chunk::<HEAD>()?);
+        let body = &stream.split_off(..HEAD + (head >> 8) as usize)?[HEAD..];
+        Some(Self::parse(head as u8, body).unwrap_or(Self::Garbled))
+    }
+
+    fn parse(kind: u8, mut body: &[u8]) -> Option<Self> {
+        use crate::format::take;
+        let commands = |plain: &[u8]| {
+            let mut commands = Command::decode(plain).ok()?;
+            relate(&mut commands, true);
+            Some(Self::Commands(commands))
+        };
+        let body = &mut body;
+        match kind {
+            0 => Some(Self::Greeting(Greeting {
+                versions: [take(body)?, take(body)?].map(u32::from_le_bytes),
+                scenario: take(body)?,
+                tick: u32::from_le_bytes(take(body)?),
+                hash: Hash(take(body)?),
+            })),
+            1 => Some(Self::Report(u32::from_le_bytes(take(body)?), Hash(take(body)?))),
+            2 => commands(body),
+            3 => {
+                // LZ4 cannot expand by more than 255 times.
+                let size = Some(u32::from_le_bytes(take(body)?) as usize)
+                    .filter(|&size| size < MOST_BYTES.min(255 * body.len()))?;
+                commands(&lz4_flex::decompress(body, size).ok()?)
+            }
+            _ => None,
+        }
+    }
+}

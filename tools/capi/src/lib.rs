@@ -1,0 +1,21 @@
+//! Lockstride for C, and through that for C# and JavaScript. `include/lockstride.h` is generated from this.
+//!
+//! # Safety
+//!
+//! Every function has the same contract: a pointer that is not null is valid for the count beside it, or
+//! for one value, or up to its terminating zero. Nothing else is trusted.
+#![allow(
+    unsafe_op_in_unsafe_fn,
+    clippy::missing_safety_doc,
+    reason = "one contract holds for every function"
+)]
+
+mod border;
+mod commands;
+mod handles;
+mod queries;
+mod scenario;
+mod types;
+#[cfg(target_family = "wasm")]
+mod wasm;
+mod world;

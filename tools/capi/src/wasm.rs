@@ -1,0 +1,18 @@
+//! Memory for JavaScript to pass arguments in.
+
+/// Room for `words` times eight bytes, or null.
+#[unsafe(no_mangle)]
+pub extern "C" fn ls_allocate(words: u32) -> *mut u64 {
+    let mut room = Vec::<u64>::new();
+    if room.try_reserve_exact(words as usize).is_err() {
+        return std::ptr::null_mut();
+    }
+    room.resize(words as usize, 0);
+    Box::into_raw(room.into_boxed_slice()).cast()
+}
+
+/// Gives that back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ls_deallocate(room: *mut u64, words: u32) {
+    drop(Box::from_raw(std::ptr::slice_from_raw_parts_mut(room, words as usize)));
+}

@@ -1,0 +1,329 @@
+using System;
+using System.Runtime.InteropServices;
+
+namespace Lockstride
+{
+    /// <summary>The functions of lockstride.h.</summary>
+    internal static class Native
+    {
+#if UNITY_IOS && !UNITY_EDITOR
+        private const string Library = "__Internal";
+#else
+        private const string Library = "lockstride_c";
+#endif
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern IntPtr ls_last_error();
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern uint ls_rules_version();
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_commands_new(out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_commands_clear(uint commands);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_commands_from(uint commands, uint player, uint sequence,
+            [MarshalAs(UnmanagedType.U1)] bool skipDead);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_commands_encode(uint commands, [Out] byte[] result, uint capacity, out uint
+            count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_commands_decode(uint commands, byte[] bytes, uint length, uint player);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_spawn(uint commands, ref Spawn spawn, Goal[] goal, uint choices);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_remove(uint commands, uint[] agents, uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_teleport(uint commands, uint agent, double x, double y);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_stop(uint commands, uint[] agents, uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_hold(uint commands, uint[] agents, uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_set_speed(uint commands, uint[] agents, uint count, double speed);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_set_radius(uint commands, uint[] agents, uint count, double radius);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_set_profile(uint commands, uint[] agents, uint count, uint profile);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_set_tag(uint commands, uint agent, ulong tag);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_move(uint commands, uint[] agents, uint count, Goal[] goal, uint choices,
+            [MarshalAs(UnmanagedType.U1)] bool leave);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_queue(uint commands, uint[] agents, uint count, Goal[] goal, uint choices,
+            [MarshalAs(UnmanagedType.U1)] bool leave);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_patrol(uint commands, uint[] agents, uint count, Goal[] goals, uint stops);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_follow(uint commands, uint[] agents, uint count, uint leader);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_formation(uint commands, uint[] agents, uint count, double x, double y);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_drive(uint commands, uint agent, double x, double y);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_add_obstacle(uint commands, ulong id, Point[] outline, uint corners);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_remove_obstacle(uint commands, ulong id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_open_door(uint commands, uint door);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_close_door(uint commands, uint door);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_mix(uint commands, byte[] bytes, uint length);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_alarm_around(uint commands, double x, double y, double radius);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_alarm_zone(uint commands, uint zone);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_alarm_everywhere(uint commands);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_set_panic(uint commands, uint[] agents, uint count, double panic);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_fell(uint commands, uint[] agents, uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_raise(uint commands, uint[] agents, uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_remove_situation(uint commands, uint situation);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_paint(uint commands, uint situation, Point[] stroke, uint corners, double
+            radius, [MarshalAs(UnmanagedType.U1)] bool erase);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_assign(uint commands, uint[] agents, uint count, uint situation);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_unassign(uint commands, uint[] agents, uint count, uint situation);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_set_signal(uint commands, uint signal, [MarshalAs(UnmanagedType.U1)] bool on);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_join_group(uint commands, uint[] agents, uint count, uint group);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_leave_group(uint commands, uint[] agents, uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_dissolve_group(uint commands, uint group);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_set_mood(uint commands, uint[] agents, uint count, double emotion, double
+            domination);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_set_observer(uint commands, uint id, double x, double y);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_remove_observer(uint commands, uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_add_situation(uint commands, uint situation, uint scenario, uint definition);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_form_group(uint commands, uint[] agents, uint count, uint group, ref Group
+            settings, Goal[] goals, uint stops);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_free(uint handle);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_is_finished(uint world, [MarshalAs(UnmanagedType.U1)] out bool result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_agents(uint world, [Out] Agent[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_agent(uint world, uint id, out Agent result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_ids(uint world, [Out] uint[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_positions_fixed(uint world, [Out] int[] result, uint capacity, out uint
+            count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_positions(uint world, double alpha, [Out] float[] result, uint capacity,
+            out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_agents_in_circle(uint world, double x, double y, double radius, [Out]
+            uint[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_agents_in_box(uint world, double x0, double y0, double x1, double y1,
+            [Out] uint[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_agents_in_zone(uint world, uint zone, [Out] uint[] result, uint capacity,
+            out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_nearest_agent(uint world, double x, double y, uint except, out Agent
+            result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_cast_ray(uint world, double x0, double y0, double x1, double y1, out Hit
+            result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_is_walkable(uint world, double x, double y, [MarshalAs(UnmanagedType.U1)]
+            out bool result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_nearest_walkable(uint world, double x, double y, double radius, out Point
+            result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_find_path(uint world, double x, double y, Goal[] goal, uint choices,
+            double radius, [MarshalAs(UnmanagedType.U1)] out bool reachesGoal, [Out] Point[] result, uint capacity, out
+            uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_route(uint world, uint agent, [Out] Point[] result, uint capacity, out
+            uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_walls(uint world, [Out] Point[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_is_open(uint world, uint door, [MarshalAs(UnmanagedType.U1)] out bool
+            result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_is_on(uint world, uint signal, [MarshalAs(UnmanagedType.U1)] out bool
+            result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_situations_of(uint world, uint agent, [Out] uint[] result, uint capacity,
+            out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_leader(uint world, uint group, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_new(out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_parse(byte[] toml, byte[] folder, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_open(byte[] path, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_built_in(byte[] name, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_decode(byte[] bytes, uint length, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_encode(uint scenario, [Out] byte[] result, uint capacity, out uint
+            count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_set_clock(uint scenario, ulong seed, uint tickRate);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_add_polygon(uint scenario, Point[] outline, uint corners);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_add_hole(uint scenario, Point[] outline, uint corners);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_add_grid(uint scenario, double x, double y, double cellSize, uint
+            columns, byte[] cells, uint length);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_add_zone(uint scenario, byte[] name, Point[] outline, uint corners,
+            double cost, double speedFactor, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_add_door(uint scenario, byte[] name, double x0, double y0, double x1,
+            double y1, [MarshalAs(UnmanagedType.U1)] bool open, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_set_profile(uint scenario, byte[] name, byte[] keys, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_find(uint scenario, uint kind, byte[] name, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_clip(uint scenario, uint action, [Out] byte[] result, uint capacity,
+            out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_new(uint scenario, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_clone(uint world, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_copy(uint world, uint source);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_set_threads(uint world, uint threads);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_step(uint world, uint commands);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_report(uint world, out Report result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_events(uint world, [Out] WorldEvent[] result, uint capacity, out uint
+            count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_refusal(uint world, uint index, [Out] byte[] result, uint capacity, out
+            uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_save(uint world, [Out] byte[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_restore(uint world, byte[] bytes, uint length);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_record(uint world, byte[] path);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_stop_recording(uint world);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_log(uint world, [Out] byte[] result, uint capacity, out uint count);
+    }
+}

@@ -1,0 +1,133 @@
+// These lie in memory as the structs of lockstride.h do, which describes their fields.
+using System.Runtime.InteropServices;
+
+namespace Lockstride
+{
+    /// <summary>A position, a velocity or a direction.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct Point
+    {
+        public double X, Y;
+
+        public Point(double x, double y) { X = x; Y = y; }
+
+        /// <summary>The corners of the box between two opposite ones.</summary>
+        public static Point[] Rect(double x0, double y0, double x1, double y1) =>
+            new[] { new Point(x0, y0), new Point(x1, y0), new Point(x1, y1), new Point(x0, y1) };
+    }
+
+    /// <summary>Somewhere to go. Several zones as one goal mean the nearest.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct Goal
+    {
+        private double x, y, interest;
+        private uint isZone, zone;
+
+        /// <summary>A point. A group stays there for so many seconds.</summary>
+        public static Goal At(double x, double y, double interest = 0) =>
+            new Goal { x = x, y = y, interest = interest };
+
+        /// <summary>A zone.</summary>
+        public static Goal In(uint zone, double interest = 0) =>
+            new Goal { isZone = 1, zone = zone, interest = interest };
+    }
+
+    /// <summary>Where agents are spawned.</summary>
+    public enum Place : uint
+    {
+        AtPoint, InZone, Anywhere
+    }
+
+    /// <summary>Agents to add. A radius or a speed of zero is the profile's.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct Spawn
+    {
+        public Point At;
+        public double Radius, Speed;
+        public ulong Tag;
+        public uint Count;
+        public Place Place;
+        public uint Zone, Profile;
+        private uint leave, inGroup, group, reserved;
+
+        public bool Leave { get { return leave != 0; } set { leave = value ? 1u : 0u; } }
+
+        public uint? Group
+        {
+            get { return inGroup != 0 ? group : (uint?)null; }
+            set { inGroup = value.HasValue ? 1u : 0u; group = value ?? 0; }
+        }
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
+    internal struct Group
+    {
+        public double Dominance, Patience;
+        public uint Flocking, Repeat, Leave, Closed;
+    }
+
+    /// <summary>How an agent stands with its order.</summary>
+    public enum AgentState : uint
+    {
+        Idle, Moving, Waiting, Arrived, Unreachable, Fallen
+    }
+
+    /// <summary>An agent. An action or a group that it does not have is World.None.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct Agent
+    {
+        public Point Position, Velocity, Facing;
+        public double Radius, Speed, Panic;
+        public ulong Tag;
+        public uint Id, Profile;
+        public AgentState State;
+        public uint Action, Group, Band;
+    }
+
+    /// <summary>What has happened.</summary>
+    public enum EventKind : uint
+    {
+        Spawned, Arrived, PassedWaypoint, Left, Removed, Unreachable, Relocated, EnteredZone, LeftZone, Fell,
+        Rose, Panicked, Calmed, EnteredSituation, LeftSituation, ChangedGroup, NewLeader, Refused, Other
+    }
+
+    /// <summary>Something that happened in a tick.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct WorldEvent
+    {
+        public ulong Tag;
+        public EventKind Kind;
+        public uint Agent, Subject, Sequence;
+    }
+
+    /// <summary>Where a world stands.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct Report
+    {
+        private ulong hash0, hash1, hash2, hash3;
+        public uint Tick, Agents, Spawned, Events;
+
+        /// <summary>The start of the hash, to compare with the peers'. It makes no garbage.</summary>
+        public ulong ShortHash => BigEndian(hash0);
+
+        /// <summary>All of it, in hexadecimal.</summary>
+        public string Hash =>
+            $"{BigEndian(hash0):x16}{BigEndian(hash1):x16}{BigEndian(hash2):x16}{BigEndian(hash3):x16}";
+
+        private static ulong BigEndian(ulong word) => (ulong)System.Net.IPAddress.NetworkToHostOrder((long)word);
+    }
+
+    /// <summary>Where a ray meets a wall.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct Hit
+    {
+        public Point Point, Normal;
+        public double Distance;
+    }
+
+    /// <summary>What has names in a scenario.</summary>
+    public enum Kind : uint
+    {
+        Profile, Zone, Door, Signal, Action, Situation, Group
+    }
+}

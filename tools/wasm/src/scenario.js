@@ -1,0 +1,139 @@
+// @ts-check
+import { blob, call, getWord, Handle, list, long, points, readText, real, text, word, xy } from "./border.js";
+
+/** @import { Point } from "./border.js" */
+
+const KINDS = /** @type {const} */ (["profile", "zone", "door", "signal", "action", "situation", "group"]);
+
+/** What a world is made from. */
+export class Scenario extends Handle {
+  /** Open ground, with one profile called "default". */
+  static create() {
+    return new Scenario(getWord("ls_scenario_new"));
+  }
+
+  /**
+   * From the text of a scenario file that names no other file.
+   * @param {string} toml
+   */
+  static parse(toml) {
+    return new Scenario(getWord("ls_scenario_parse", text(toml), text("")));
+  }
+
+  /**
+   * A built-in scene.
+   * @param {string} name
+   */
+  static builtIn(name) {
+    return new Scenario(getWord("ls_scenario_built_in", text(name)));
+  }
+
+  /**
+   * From what `encode` gave, in any language.
+   * @param {Uint8Array} bytes
+   */
+  static decode(bytes) {
+    return new Scenario(getWord("ls_scenario_decode", ...blob(bytes)));
+  }
+
+  /** As bytes, for the other peers. */
+  encode() {
+    return list("ls_scenario_encode", 1, this.handle);
+  }
+
+  /**
+   * Sets the seed, and the ticks in a second.
+   * @param {number | bigint} seed
+   * @param {number} tickRate
+   */
+  setClock(seed, tickRate) {
+    call("ls_scenario_set_clock", this.handle, long(seed), word(tickRate));
+  }
+
+  /**
+   * Adds walkable ground.
+   * @param {readonly Point[]} outline
+   */
+  addPolygon(outline) {
+    call("ls_scenario_add_polygon", this.handle, ...points(outline));
+  }
+
+  /**
+   * Cuts a hole in the last polygon.
+   * @param {readonly Point[]} outline
+   */
+  addHole(outline) {
+    call("ls_scenario_add_hole", this.handle, ...points(outline));
+  }
+
+  /**
+   * Adds a grid, row after row. A cell that is not zero is walkable.
+   * @param {Point} corner
+   * @param {number} cellSize
+   * @param {number} columns
+   * @param {Uint8Array} cells
+   */
+  addGrid(corner, cellSize, columns, cells) {
+    call("ls_scenario_add_grid", this.handle, ...xy(corner), real(cellSize), word(columns), ...blob(cells));
+  }
+
+  /**
+   * Adds a zone, and returns its id.
+   * @param {string} name
+   * @param {readonly Point[]} outline
+   * @param {number} [cost]
+   * @param {number} [speedFactor]
+   */
+  addZone(name, outline, cost = 1, speedFactor = 1) {
+    return getWord("ls_scenario_add_zone", this.handle, text(name), ...points(outline), real(cost), real(speedFactor));
+  }
+
+  /**
+   * Adds a door, and returns its id.
+   * @param {string} name
+   * @param {Point} from
+   * @param {Point} to
+   * @param {boolean} [open]
+   */
+  addDoor(name, from, to, open = true) {
+    return getWord("ls_scenario_add_door", this.handle, text(name), ...xy(from), ...xy(to), open ? 1 : 0);
+  }
+
+  /**
+   * Adds or replaces a profile, given the lines of its table, and returns its id.
+   * @param {string} name
+   * @param {string} keys
+   */
+  setProfile(name, keys) {
+    return getWord("ls_scenario_set_profile", this.handle, text(name), text(keys));
+  }
+
+  /**
+   * The id of something with a name.
+   * @param {(typeof KINDS)[number]} kind
+   * @param {string} name
+   */
+  find(kind, name) {
+    return getWord("ls_scenario_find", this.handle, KINDS.indexOf(kind), text(name));
+  }
+
+  /**
+   * The clip of an action.
+   * @param {number} action
+   */
+  clip(action) {
+    return readText(list("ls_scenario_clip", 1, this.handle, word(action)));
+  }
+}
+
+/**
+ * The corners of the box between two opposite ones.
+ * @param {number} x0 @param {number} y0 @param {number} x1 @param {number} y1
+ * @returns {Point[]}
+ */
+export const rect = (x0, y0, x1, y1) => [
+  [x0, y0],
+  [x1, y0],
+  [x1, y1],
+  [x0, y1],
+];

@@ -1,0 +1,341 @@
+// @ts-check
+import {
+  blob,
+  borrow,
+  call,
+  each,
+  get,
+  getFlag,
+  getWord,
+  goals,
+  Handle,
+  LockstrideError,
+  list,
+  maybe,
+  NONE,
+  readPoint,
+  readText,
+  real,
+  some,
+  word,
+  xy,
+} from "./border.js";
+
+/** @import { Goal, Point } from "./border.js" */
+/** @import { Commands } from "./commands.js" */
+/** @import { Scenario } from "./scenario.js" */
+
+const STATES = /** @type {const} */ (["idle", "moving", "waiting", "arrived", "unreachable", "fallen"]);
+const KINDS = /** @type {const} */ ([
+  "spawned",
+  "arrived",
+  "passed-waypoint",
+  "left",
+  "removed",
+  "unreachable",
+  "relocated",
+  "entered-zone",
+  "left-zone",
+  "fell",
+  "rose",
+  "panicked",
+  "calmed",
+  "entered-situation",
+  "left-situation",
+  "changed-group",
+  "new-leader",
+  "refused",
+  "other",
+]);
+const AGENT_BYTES = 104;
+
+/** @param {number} id */
+const unlessNone = (id) => (id === NONE ? undefined : id);
+
+/** @param {DataView} view */
+function readAgent(view) {
+  const [radius, speed, panic] = [48, 56, 64].map((offset) => view.getFloat64(offset, true));
+  const [id, profile, state, action, group, band] = [80, 84, 88, 92, 96, 100].map((offset) =>
+    view.getUint32(offset, true),
+  );
+  const [position, velocity, facing] = [0, 16, 32].map((offset) => readPoint(view, offset));
+  const tag = view.getBigUint64(72, true);
+  return {
+    id,
+    tag,
+    profile,
+    position,
+    velocity,
+    facing,
+    radius,
+    speed,
+    panic,
+    band,
+    state: STATES[state],
+    action: unlessNone(action),
+    group: unlessNone(group),
+  };
+}
+
+/** @param {DataView} view */
+function readEvent(view) {
+  const [kind, agent, subject, sequence] = [8, 12, 16, 20].map((offset) => view.getUint32(offset, true));
+  return {
+    kind: KINDS[kind],
+    agent: unlessNone(agent),
+    subject: unlessNone(subject),
+    sequence,
+    tag: view.getBigUint64(0, true),
+  };
+}
+
+/** @typedef {ReturnType<typeof readAgent>} Agent */
+/** Its subject is the zone, the situation or the group; or the player whose command was refused. @typedef {ReturnType<typeof readEvent>} WorldEvent */
+
+/** A crowd on a map. */
+export class World extends Handle {
+  /**
+   * Makes a world. The scenario can then be freed.
+   * @param {Scenario} scenario
+   */
+  static create(scenario) {
+    return new World(getWord("ls_world_new", word(some(scenario).handle)));
+  }
+
+  /** A second world that goes on exactly as this one would. */
+  clone() {
+    return new World(getWord("ls_world_clone", this.handle));
+  }
+
+  /**
+   * Becomes equal to another. Between clones it is the quick way to roll back.
+   * @param {World} source
+   */
+  copyFrom(source) {
+    call("ls_world_copy", this.handle, word(some(source).handle));
+  }
+
+  /**
+   * Advances one tick.
+   * @param {Commands} [commands]
+   */
+  step(commands) {
+    call("ls_world_step", this.handle, commands === undefined ? 0 : word(some(commands).handle));
+    return this.report();
+  }
+
+  /** Its tick, its hash in hexadecimal, and its counts. */
+  report() {
+    const view = get("ls_world_report", 48, this.handle);
+    const hash = [0, 8, 16, 24].map((offset) => view.getBigUint64(offset).toString(16).padStart(16, "0")).join("");
+    const [tick, agents, spawned, events] = [32, 36, 40, 44].map((offset) => view.getUint32(offset, true));
+    return { tick, hash, agents, spawned, events };
+  }
+
+  /** Whether everybody is at a goal or has none, and nothing is scheduled. */
+  isFinished() {
+    return getFlag("ls_world_is_finished", this.handle);
+  }
+
+  /**
+   * What happened in the last tick.
+   * @returns {WorldEvent[]}
+   */
+  events() {
+    return each(list("ls_world_events", 24, this.handle), 24, readEvent);
+  }
+
+  /**
+   * Why a command was refused, given the index of that event.
+   * @param {number} index
+   */
+  refusal(index) {
+    return readText(list("ls_world_refusal", 1, this.handle, word(index)));
+  }
+
+  /** The state as bytes, without the scenario. */
+  save() {
+    return list("ls_world_save", 1, this.handle);
+  }
+
+  /**
+   * Goes to a save of the same scenario.
+   * @param {Uint8Array} save
+   */
+  restore(save) {
+    call("ls_world_restore", this.handle, ...blob(save));
+  }
+
+  /** Records every step from now on, in memory. */
+  record() {
+    call("ls_world_record", this.handle, 0);
+  }
+
+  /** Ends the log, and returns it. */
+  stopRecording() {
+    call("ls_world_stop_recording", this.handle);
+    return list("ls_world_log", 1, this.handle);
+  }
+
+  /**
+   * Every agent, by rising id.
+   * @returns {Agent[]}
+   */
+  agents() {
+    return each(list("ls_world_agents", AGENT_BYTES, this.handle), AGENT_BYTES, readAgent);
+  }
+
+  /**
+   * One agent, if it is in the world.
+   * @param {number} id
+   */
+  agent(id) {
+    return maybe(() => readAgent(get("ls_world_agent", AGENT_BYTES, this.handle, word(id))));
+  }
+
+  /** Every agent's id. */
+  ids() {
+    return new Uint32Array(list("ls_world_ids", 4, this.handle).buffer);
+  }
+
+  /**
+   * Their x and y, from before the last tick with an `alpha` of 0 to after it with 1.
+   * @param {number} [alpha]
+   * @param {Float32Array} [buffer]
+   * @returns {Float32Array}
+   */
+  positions(alpha = 1, buffer) {
+    const { bytes } = borrow("ls_world_positions", 4, [this.handle, real(alpha)]);
+    const numbers = new Float32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
+    if (buffer === undefined) return numbers.slice();
+    if (some(buffer).length < numbers.length)
+      throw new LockstrideError("short-buffer", `the buffer holds ${buffer.length}, but there are ${numbers.length}`);
+    buffer.set(numbers);
+    return buffer.subarray(0, numbers.length);
+  }
+
+  /** Their x and y, in 1/65,536 m. */
+  fixedPositions() {
+    return new Int32Array(list("ls_world_positions_fixed", 4, this.handle).buffer);
+  }
+
+  /**
+   * The ids of those in a circle.
+   * @param {Point} centre
+   * @param {number} radius
+   */
+  agentsInCircle(centre, radius) {
+    return new Uint32Array(list("ls_world_agents_in_circle", 4, this.handle, ...xy(centre), real(radius)).buffer);
+  }
+
+  /**
+   * The ids of those in a box.
+   * @param {Point} a
+   * @param {Point} b
+   */
+  agentsInBox(a, b) {
+    return new Uint32Array(list("ls_world_agents_in_box", 4, this.handle, ...xy(a), ...xy(b)).buffer);
+  }
+
+  /**
+   * The ids of those in a zone.
+   * @param {number} zone
+   */
+  agentsInZone(zone) {
+    return new Uint32Array(list("ls_world_agents_in_zone", 4, this.handle, word(zone)).buffer);
+  }
+
+  /**
+   * The agent nearest a point, but for one.
+   * @param {Point} point
+   * @param {number} [except]
+   */
+  nearestAgent(point, except = NONE) {
+    return maybe(() => readAgent(get("ls_world_nearest_agent", AGENT_BYTES, this.handle, ...xy(point), word(except))));
+  }
+
+  /**
+   * The first wall, obstacle or shut door on a line.
+   * @param {Point} from
+   * @param {Point} to
+   */
+  castRay(from, to) {
+    const view = maybe(() => get("ls_world_cast_ray", 40, this.handle, ...xy(from), ...xy(to)));
+    return view && { point: readPoint(view), normal: readPoint(view, 16), distance: view.getFloat64(32, true) };
+  }
+
+  /**
+   * Whether a point is on the map and in no obstacle.
+   * @param {Point} point
+   */
+  isWalkable(point) {
+    return getFlag("ls_world_is_walkable", this.handle, ...xy(point));
+  }
+
+  /**
+   * The nearest point at which a body is clear of walls.
+   * @param {Point} point
+   * @param {number} radius
+   */
+  nearestWalkable(point, radius) {
+    return maybe(() => readPoint(get("ls_world_nearest_walkable", 16, this.handle, ...xy(point), real(radius))));
+  }
+
+  /**
+   * The corners of the path to a goal, or to as near as a body gets.
+   * @param {Point} from
+   * @param {Goal} goal
+   * @param {number} radius
+   */
+  findPath(from, goal, radius) {
+    const path = maybe(() =>
+      borrow("ls_world_find_path", 16, [this.handle, ...xy(from), ...goals(goal), real(radius)], true),
+    );
+    return path && { points: each(path.bytes, 16, readPoint), reachesGoal: path.flag };
+  }
+
+  /**
+   * The corners that an agent is going to pass.
+   * @param {number} agent
+   */
+  route(agent) {
+    return each(list("ls_world_route", 16, this.handle, word(agent)), 16, readPoint);
+  }
+
+  /** Both ends of every wall. */
+  walls() {
+    return each(list("ls_world_walls", 16, this.handle), 16, readPoint);
+  }
+
+  /**
+   * Whether a door is open.
+   * @param {number} door
+   */
+  isOpen(door) {
+    return getFlag("ls_world_is_open", this.handle, word(door));
+  }
+
+  /**
+   * Whether a signal is on.
+   * @param {number} signal
+   */
+  isOn(signal) {
+    return getFlag("ls_world_is_on", this.handle, word(signal));
+  }
+
+  /**
+   * The situations that an agent is in.
+   * @param {number} agent
+   */
+  situationsOf(agent) {
+    return new Uint32Array(list("ls_world_situations_of", 4, this.handle, word(agent)).buffer);
+  }
+
+  /**
+   * A group's leader.
+   * @param {number} group
+   */
+  leader(group) {
+    return unlessNone(getWord("ls_world_leader", this.handle, word(group)));
+  }
+}
