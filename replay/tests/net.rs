@@ -78,7 +78,10 @@ impl Match {
                 }
             };
             let mut session = if own == players {
-                Session::spectator(builder.start_spectator_session(0, socket), world)
+                Session::spectator(
+                    builder.with_max_prediction_window(64).start_spectator_session(0, socket),
+                    world,
+                )
             } else {
                 Session::players(
                     others

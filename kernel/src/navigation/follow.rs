@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::field::Fields;
 use crate::behavior::{self, Conduct};
 use crate::execution::Workers;
-use crate::geometry::{METRE, Point, Segment, Unit, mm, root};
+use crate::geometry::{METRE, Point, Rect, Segment, Unit, mm, root};
 use crate::setup::{Setup, is_due};
 use crate::situation::BehaviorKind;
 use crate::state::{Agents, COARSE, Course, Order, State, coarse};
@@ -213,9 +213,16 @@ impl<'a> Follower<'a> {
                 & matches!(orders[index], Order::Point { .. } | Order::Zones { .. })
                 & (presses[index] == Unit::NONE)
                 & (graces[index] == 0)
-                & (distance > CORNER_LOOKOUT.max(4 * speed))
-                & !is_due(self.tick, ids[index], self.period);
+                & (distance > CORNER_LOOKOUT.max(4 * speed));
+            let has_to_look = || {
+                is_due(self.tick, ids[index], self.period)
+                    && (agents.frustration[row] > behavior::HINDERED / 2
+                        || self.terrain.may_have_walls_in(
+                            Rect::at(positions[index]).grown(4 * LOOKOUT + METRE),
+                        ))
+            };
             if is_simple
+                && !has_to_look()
                 && self.setup.traits(agents.profile[row]).acceleration.is_none()
                 && agents.roles_of(row).is_empty()
             {
@@ -294,9 +301,14 @@ impl<'a> Follower<'a> {
         }
         if wish.model == Model::Actions {
             let own = behavior::speed_here(setup, self.terrain, agents, row);
-            wish.top_speed = wish
-                .top_speed
-                .max(behavior::quickened(own, Fx::from_bits(setup.repertoire.headroom << 2)));
+            wish.top_speed = wish.top_speed.max(behavior::quickened(
+                own,
+                Fx::from_bits(
+                    setup.repertoire.headroom
+                        [usize::from(performs || !agents.roles_of(row).is_empty())]
+                        << 2,
+                ),
+            ));
         }
         wish
     }

@@ -205,6 +205,18 @@ impl World {
             .then_some((aim, zones))
     }
 
+    /// Where an agent is going now, if anywhere. A situation may have set its own goal aside.
+    pub fn goal(&self, id: AgentId) -> Option<Goal> {
+        let agents = &self.state.agents;
+        Some(match agents.aim(agents.find(id).filter(|&row| agents.order[row].has_goal())?) {
+            Aim::Point(point) => Goal::Point(point.into()),
+            Aim::Zones(set) => match &self.state.globals.zone_sets[set as usize][..] {
+                &[zone] => Goal::Zone(zone),
+                zones => Goal::Nearest(zones.to_vec()),
+            },
+        })
+    }
+
     /// The corners that an agent is going to pass, as far as it has planned.
     pub fn route(&self, id: AgentId) -> impl Iterator<Item = Vec2> {
         let agents = &self.state.agents;

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use lockstride::{FORMAT_VERSION, Hash, RULES_VERSION, Scenario, World};
+use lockstride::{Command, FORMAT_VERSION, Hash, RULES_VERSION, Scenario, World};
 
 pub(crate) use cursor::{Cursor, Item};
 
@@ -172,6 +172,20 @@ impl Log {
                     return Ok(Info { ending: Ending::Damaged(offset, cause), ..info });
                 }
                 Err(other) => return Err(other),
+            }
+        }
+    }
+
+    /// Shows `visit` each tick's number, commands and hash, as far as the log is sound. Nothing is replayed.
+    pub fn read_ticks(
+        &mut self,
+        mut visit: impl FnMut(u32, &[Command], Hash),
+    ) -> Result<(), Error> {
+        let mut cursor = Cursor::at_first_tick(self)?;
+        loop {
+            visit(cursor.record.tick, &cursor.record.commands, cursor.record.hash);
+            if cursor.next_tick(self)?.is_some() {
+                return Ok(());
             }
         }
     }

@@ -21,6 +21,8 @@ pub struct Session<A: Address> {
     outboxes: Vec<Outbox>,
 }
 
+type Requests<A> = Vec<GgrsRequest<Config<A>>>;
+
 enum Link<A: Address> {
     Players(Box<P2PSession<Config<A>>>),
     Spectator(Box<SpectatorSession<Config<A>>>),
@@ -55,7 +57,8 @@ impl<A: Address> Session<A> {
         Self::new(session.num_players(), Link::Players(session.into()), timeline, local)
     }
 
-    /// For a peer that only watches.
+    /// For a peer that only watches. Build it with a prediction window of 64, whatever the players have:
+    /// ggrs keeps twice that many inputs to decode against, and with too few one lost packet stalls it.
     pub fn spectator(session: SpectatorSession<Config<A>>, world: World) -> Self {
         let timeline = Timeline::new(world, session.num_players(), false);
         Self::new(session.num_players(), Link::Spectator(session.into()), timeline, Vec::new())
@@ -140,7 +143,7 @@ impl<A: Address> Session<A> {
     }
 
     /// With them, how many frames will never be loaded again; none if that holds for each at once.
-    fn requests(&mut self) -> Result<(Vec<GgrsRequest<Config<A>>>, Option<Frame>), GgrsError> {
+    fn requests(&mut self) -> Result<(Requests<A>, Option<Frame>), GgrsError> {
         Ok(match &mut self.link {
             Link::Spectator(session) => (session.advance_frame()?, None),
             Link::Players(session) => {

@@ -9,6 +9,7 @@
     clippy::missing_safety_doc,
     reason = "one contract holds for every function"
 )]
+#![allow(clippy::enum_variant_names, reason = "C has no namespaces")]
 
 mod border;
 mod commands;

@@ -63,12 +63,29 @@ fn the_other_bindings_call_every_function() {
 
 #[test]
 fn the_code_in_the_manual_is_that_of_the_examples() {
-let read = |path: &str| std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)).unwrap();
-let bare = |text: &str| text.split_whitespace().collect::<String>();
-for (page, language, example) in [("c", "c", "capi/examples/hall.c"), ("csharp", "csharp", "csharp/Hall.cs"), ("javascript", "js", "wasm/examples/hall.js"), ("multiplayer", "rust", "skirmish/src/main.rs")] {
-let (page, example) = (read(&format!("docs/{page}.md")), bare(&read(&format!("tools/{example}"))));
-let blocks: Vec<_> = page.split(&format!("```{language}\n")).skip(1).filter_map(|rest| rest.split("```").next()).collect();
-// An excerpt may close a brace early.
-assert!(!blocks.is_empty() && blocks.iter().all(|block| example.contains(bare(block).trim_end_matches('}'))), "{language}");
-}
+    let read = |path: &str| {
+        std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path))
+            .unwrap()
+    };
+    let bare = |text: &str| text.split_whitespace().collect::<String>();
+    for (page, language, example) in [
+        ("c", "c", "capi/examples/hall.c"),
+        ("csharp", "csharp", "csharp/Hall.cs"),
+        ("javascript", "js", "wasm/examples/hall.js"),
+        ("multiplayer", "rust", "skirmish/src/main.rs"),
+    ] {
+        let (page, example) =
+            (read(&format!("docs/{page}.md")), bare(&read(&format!("tools/{example}"))));
+        let blocks: Vec<_> = page
+            .split(&format!("```{language}\n"))
+            .skip(1)
+            .filter_map(|rest| rest.split("```").next())
+            .collect();
+        // An excerpt may close a brace early.
+        assert!(
+            !blocks.is_empty()
+                && blocks.iter().all(|block| example.contains(bare(block).trim_end_matches('}'))),
+            "{language}"
+        );
+    }
 }

@@ -41,6 +41,11 @@ pub fn words(command: &str) -> Result<(String, Vec<String>)> {
     Ok((words.remove(0), words))
 }
 
+/// What the command prints of these logs, as JSON and as text.
+pub fn report(logs: &[PathBuf]) -> Result<(Value, String)> {
+    Bisect { logs: logs.to_vec(), against: None, json: false }.between()
+}
+
 impl Bisect {
     pub fn execute(self) -> Result<Status> {
         let (json, text) = match &self.against {

@@ -6,12 +6,14 @@ mod bisect;
 mod files;
 mod inspect;
 mod outputs;
-mod picture;
+mod render;
 mod rewrite;
 mod run;
 mod scenes;
+mod source;
 mod trajectory;
 mod verify;
+mod view;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -38,6 +40,10 @@ struct Cli {
 enum Command {
     /// Simulate a scene; with none, run a demonstration, record it and replay it
     Run(run::Run),
+    /// Watch a scene or a log in the browser, or compare two logs
+    View(view::View),
+    /// Draw a scene or a log as a PNG or an animated GIF
+    Render(render::Render),
     /// Replay logs, and compare every tick's hash
     Verify(verify::Verify),
     /// List the built-in scenes
@@ -124,6 +130,8 @@ fn main() -> ExitCode {
     let Cli { command, engine } = Cli::parse();
     let result: Result<Status> = match command {
         Command::Run(run) => run.execute(engine),
+        Command::View(view) => view.execute(engine),
+        Command::Render(render) => render.execute(engine),
         Command::Verify(verify) => verify.execute(engine),
         Command::Scenes(list) => list.execute(),
         Command::New(new) => new.execute(),

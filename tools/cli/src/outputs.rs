@@ -10,10 +10,11 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use lockstride::diagnostics::{Checker, Violation};
 use lockstride::{AgentState, Command, Event, World};
 use lockstride_replay::Recorder;
+use lockstride_viewer::render::Trails;
 use serde_json::{Value, json};
 
 use crate::files::{Output, check_distinct};
-use crate::picture::Picture;
+
 use crate::trajectory::Trajectory;
 
 #[derive(Args)]
@@ -69,7 +70,7 @@ pub struct Outputs {
     recorder: Option<Recorder<Output>>,
     hashes: Option<Output>,
     trajectory: Option<Trajectory>,
-    picture: Option<(Output, Picture)>,
+    picture: Option<(Output, Trails)>,
     progress: Progress,
     left: usize,
     refused: usize,
@@ -98,7 +99,7 @@ impl Outputs {
             trajectory: trajectory?
                 .map(|out| Trajectory::new(out, options.every, world.scenario()))
                 .transpose()?,
-            picture: picture?.map(|out| (out, Picture::new())),
+            picture: picture?.map(|out| (out, Trails::default())),
             progress: Progress::new(last_tick),
             left: 0,
             refused: 0,
@@ -149,7 +150,7 @@ impl Outputs {
         self.hashes.map_or(Ok(()), Output::keep)?;
         self.trajectory.map_or(Ok(()), |trajectory| trajectory.finish(world))?;
         if let Some((mut out, picture)) = self.picture {
-            out.write_all(&picture.png(world)?)?;
+            out.write_all(&picture.png(world, 1400)?)?;
             out.keep()?;
         }
         let count = |state| world.agents().filter(|agent| agent.state == state).count();

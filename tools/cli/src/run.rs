@@ -1,18 +1,16 @@
 //! `run` and `replay`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::Args;
 use lockstride_replay::{Ending, Player, verify};
-use lockstride_scenario::{BuiltIn, Loader, Scene};
+use lockstride_scenario::BuiltIn;
 
 use crate::files::open_log;
 use crate::outputs::{Options, Outputs};
+use crate::source::{Changes, longest_run};
 use crate::{Engine, Status, print};
-
-/// How long a scene without `ticks` may run, in seconds.
-const DEFAULT_DURATION: u32 = 600;
 
 #[derive(Args)]
 pub struct Run {
@@ -21,34 +19,16 @@ pub struct Run {
     /// Stop after this many ticks at the latest
     #[arg(long, value_name = "N")]
     ticks: Option<u32>,
-    /// Use this seed
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
-    /// Replace a key of the scenario, as in profile.default.speed=2; repeatable
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
+    #[command(flatten)]
+    changes: Changes,
     #[command(flatten)]
     options: Options,
-}
-
-/// A file, a folder with a `scene.toml`, or a built-in scene.
-fn load(scene: &Path, assignments: &[String]) -> Result<Scene> {
-    let loader = assignments.iter().fold(Loader::new(), Loader::set);
-    let is_bare = scene.extension().is_none() && scene.components().count() == 1;
-    let name =
-        scene.to_str().filter(|name| is_bare && !name.ends_with(['/', '\\']) && !scene.is_file());
-    Ok(match name {
-        Some(name) if BuiltIn::named(name).is_ok() || !scene.exists() => loader.built_in(name)?,
-        _ if scene.is_dir() => loader.file(scene.join("scene.toml"))?,
-        _ => loader.file(scene)?,
-    })
 }
 
 impl Run {
     pub fn execute(mut self, engine: Engine) -> Result<Status> {
         let demonstration = BuiltIn::all()[0].name();
-        let mut scene = load(self.scene.as_deref().unwrap_or(demonstration.as_ref()), &self.set)?;
-        scene.scenario.seed = self.seed.unwrap_or(scene.scenario.seed);
+        let scene = self.changes.load(self.scene.as_deref().unwrap_or(demonstration.as_ref()))?;
         let mut world = scene.world()?;
         engine.apply(&mut world);
         let scratch = (self.scene.is_none() && self.options.record.is_none())
@@ -58,11 +38,7 @@ impl Run {
             self.options.record = Some(folder.path().join("demonstration.log"));
         }
 
-        let scheduled = scene.scenario.schedule.iter().map(|&(tick, _)| tick).max().unwrap_or(0);
-        let limit = self
-            .ticks
-            .or(scene.ticks)
-            .unwrap_or(scheduled.saturating_add(DEFAULT_DURATION * scene.scenario.tick_rate));
+        let limit = self.ticks.unwrap_or_else(|| longest_run(&scene));
         let (mut outputs, mut struck) =
             (Outputs::open(&self.options, &scene.files, &world, limit)?, false);
         while world.tick() < limit && !world.is_finished() && outputs.stepper.violation.is_none() {

@@ -33,7 +33,8 @@ pub(crate) struct Names {
     pub parties: Vec<Group>,
 }
 
-pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, Error> {
+pub(crate) fn compile(written: Document, mut folder: Folder) -> Result<Scene, Error> {
+    let document = &written;
     let (mut root, mut problems) = (document.root()?, Problems::default());
     let top = document.nowhere();
     let (map, map_entry) = table::<schema::Map>(document, &mut root, "map", &mut problems);
@@ -137,10 +138,12 @@ pub(crate) fn compile(document: &Document, mut folder: Folder) -> Result<Scene, 
     Ok(Scene {
         scenario,
         ticks: settings.ticks,
-        files: folder.into_files(),
+        files: folder.files().to_vec(),
         situations: names.definitions,
         groups: names.parties,
         origins,
+        document: written,
+        folder,
     })
 }
 
@@ -208,6 +211,25 @@ fn find(kind: &str, name: &str, known: &BTreeMap<String, u32>) -> Result<u32, St
 }
 
 impl Names {
+    /// Those that a compiled scenario still has.
+    pub fn of(scenario: &Scenario) -> Self {
+        fn by_name<T>(all: &[T], name: fn(&T) -> &String) -> BTreeMap<String, u32> {
+            all.iter().map(name).cloned().zip(0..).collect()
+        }
+        Self {
+            origin: Origin(scenario.origin),
+            profiles: by_name(&scenario.profiles, |profile| &profile.name),
+            zones: by_name(&scenario.zones, |zone| &zone.name),
+            doors: by_name(&scenario.doors, |door| &door.name),
+            motions: by_name(&scenario.motions, |motion| &motion.name),
+            signals: by_name(&scenario.signals, |signal| &signal.name),
+            situations: BTreeMap::new(),
+            definitions: Vec::new(),
+            groups: BTreeMap::new(),
+            parties: Vec::new(),
+        }
+    }
+
     pub fn profile(&self, name: &str) -> Result<ProfileId, String> {
         find("profile", name, &self.profiles).map(|id| ProfileId(id as u16))
     }

@@ -12,6 +12,7 @@ use crate::text::Source;
 use crate::{Error, Problem};
 
 /// The file and then each `--set`, as one text. A span in it tells which of them it came from.
+#[derive(Debug)]
 pub(crate) struct Document {
     texts: Arc<Texts>,
     /// Each override's key, and its value behind as many spaces as make its span unique.

@@ -12,6 +12,7 @@
 
 mod agents;
 mod built_in;
+mod bundle;
 mod compile;
 mod document;
 mod error;
@@ -56,6 +57,8 @@ pub struct Scene {
     /// The same for groups.
     pub groups: Vec<Group>,
     origins: Origins,
+    document: Document,
+    folder: Folder,
 }
 
 /// Where each part of a scenario was written.
@@ -109,8 +112,14 @@ impl Loader {
     }
 
     fn compile(&self, source: Source, folder: Folder) -> Result<Scene, Error> {
-        compile::compile(&Document::parse(source, &self.overrides)?, folder)
+        compile::compile(Document::parse(source, &self.overrides)?, folder)
     }
+}
+
+/// Compiles the text of one `[situation.NAME]` table, with the zones, signals and actions of `scenario`:
+/// for a game to add in mid-run.
+pub fn situation(text: &str, scenario: &Scenario) -> Result<Situation, Error> {
+    situations::lone(&Document::parse(Source::new("situation", text), &[])?, scenario)
 }
 
 impl Scene {

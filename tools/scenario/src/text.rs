@@ -70,10 +70,11 @@ pub(crate) fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
 }
 
 /// Where the files that a scenario names are.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Folder {
     Disk { path: PathBuf, read: Vec<PathBuf> },
     BuiltIn(&'static BuiltIn),
+    Nowhere,
 }
 
 impl Folder {
@@ -82,20 +83,22 @@ impl Folder {
     }
 
     pub fn read(&mut self, name: &str) -> Result<Source, String> {
-        if let Self::BuiltIn(scene) = self
-            && let Some((_, text)) = scene.files().find(|&(file, _)| file == name)
-        {
-            return Ok(Source::new(name, text));
-        }
-        self.open(name, Source::read)
+        self.built_in(name)
+            .map_or_else(|| self.open(name, Source::read), |text| Ok(Source::new(name, text)))
     }
 
     pub fn bytes(&mut self, name: &str) -> Result<Vec<u8>, String> {
-        self.open(name, read_bytes)
+        self.built_in(name).map_or_else(|| self.open(name, read_bytes), |text| Ok(text.into()))
+    }
+
+    fn built_in(&self, name: &str) -> Option<&'static str> {
+        let Self::BuiltIn(scene) = self else { return None };
+        scene.files().find(|&(file, _)| file == name).map(|(_, text)| text)
     }
 
     fn open<T>(&mut self, name: &str, reader: fn(&Path) -> io::Result<T>) -> Result<T, String> {
         let path = match self {
+            Self::Nowhere => return Err("no file can be named here".into()),
             Self::BuiltIn(_) => PathBuf::from(name),
             // A scenario written on Windows is to open everywhere.
             Self::Disk { path, .. } => path.join(name.replace('\\', "/")),
@@ -108,7 +111,7 @@ impl Folder {
         Ok(content)
     }
 
-    pub fn into_files(self) -> Vec<PathBuf> {
-        if let Self::Disk { read, .. } = self { read } else { Vec::new() }
+    pub fn files(&self) -> &[PathBuf] {
+        if let Self::Disk { read, .. } = self { read } else { &[] }
     }
 }

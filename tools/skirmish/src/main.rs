@@ -102,6 +102,7 @@ impl Peer {
             .with_input_delay(input_delay)
             .with_disconnect_timeout(Duration::from_secs(10));
         if self.me >= self.players.len() {
+            let builder = builder.with_max_prediction_window(64).with_catchup_speed(3)?;
             return Ok(Session::spectator(
                 builder.start_spectator_session(self.players[0], socket),
                 world,

@@ -11,8 +11,9 @@ use crate::{Angle, Fx, Motion, MotionId};
 pub(crate) struct Repertoire {
     figures: Vec<Figure>,
     pub(super) everywhere: Vec<MotionId>,
-    /// The speed of the fastest motion over the agent's own, and at least one, in 1/[`UNIT`].
-    pub headroom: i32,
+    /// The speed of the fastest motion over the agent's own, and at least one, in 1/[`UNIT`]: of those that
+    /// are everywhere, and of all.
+    pub headroom: [i32; 2],
     /// How far one who stands turns in a tick, to face something.
     pub glance: Unit,
     /// The same for one who walks, and has no steering to turn it.
@@ -50,7 +51,13 @@ impl Repertoire {
         };
         let figures: Vec<Figure> = motions.iter().map(figure).collect();
         Self {
-            headroom: figures.iter().map(|figure| figure.velocity.length()).fold(UNIT, i32::max),
+            headroom: [false, true].map(|all| {
+                figures
+                    .iter()
+                    .filter(|figure| all || !figure.is_grafted)
+                    .map(|figure| figure.velocity.length())
+                    .fold(UNIT, i32::max)
+            }),
             figures,
             everywhere: (0..)
                 .zip(motions)

@@ -9,12 +9,12 @@ use std::collections::BTreeMap;
 use lockstride::situation::{Layer, Signal, Situation, Value};
 use lockstride::{Action, Fx, Motion, Scenario, SituationId, Vec2, limits};
 
-use crate::Problem;
 use crate::compile::{Names, keep, number};
 use crate::document::{self, Document, Entry};
 use crate::error::Problems;
 use crate::mask::Mask;
 use crate::text::Folder;
+use crate::{Error, Problem};
 use rules::Scope;
 use templates::Templates;
 
@@ -53,10 +53,10 @@ impl Tables {
         let (own, placed): (Vec<_>, Vec<_>) =
             keep(document.tables(root, "situation"), problems).into_iter().partition(is_template);
         let mut situations = Vec::new();
-        let mut changes = Vec::new();
+        let mut changes =
+            keep(document.named(&mut templates::standard(&(0..0)), "action"), problems);
         if !placed.is_empty() {
             let templates = Templates::new(document, own.into_iter());
-            changes = keep(document.named(&mut templates::standard(&(0..0)), "action"), problems);
             for (name, table) in placed {
                 let Some(mut table) = problems.note(templates.expand(document, table)) else {
                     continue;
@@ -138,6 +138,18 @@ impl Tables {
         }
         sources
     }
+}
+
+/// The one situation of a document, for a scenario that is compiled already.
+pub(crate) fn lone(document: &Document, scenario: &Scenario) -> Result<Situation, Error> {
+    let mut problems = Problems::default();
+    let mut tables = Tables::read(document, &mut document.root()?, &mut problems);
+    problems.check()?;
+    let (name, written, entry) = tables
+        .situations
+        .pop()
+        .ok_or_else(|| document.nowhere().problem(&[], "there is no situation"))?;
+    Ok(written.compile(&name, &entry, &Names::of(scenario), &mut Folder::Nowhere)?)
 }
 
 fn change(

@@ -1,0 +1,219 @@
+//! What is drawn under the agents, as lines and polygons for the page and for pictures alike.
+
+use lockstride::situation::Layer;
+use lockstride::{Action, AgentId, DoorId, Fx, Goal, Polygon, Vec2, World};
+use serde::Serialize;
+
+use crate::colours::KINDS;
+use crate::xy;
+
+pub(crate) const FLOOR: [u8; 4] = [252, 251, 247, 255];
+pub(crate) const SOLID: [u8; 4] = [196, 200, 206, 255];
+
+#[derive(Serialize)]
+pub(crate) struct Drawing {
+    pub colour: [u8; 4],
+    /// In pixels. With zero the lines are rings, and are filled.
+    pub width: f32,
+    pub lines: Vec<Vec<[f32; 2]>>,
+}
+
+fn drawing<L: IntoIterator<Item = Vec2>>(
+    colour: [u8; 4],
+    width: f32,
+    lines: impl IntoIterator<Item = L>,
+) -> Drawing {
+    Drawing {
+        colour,
+        width,
+        lines: lines.into_iter().map(|line| line.into_iter().map(xy).collect()).collect(),
+    }
+}
+
+fn closed(ring: Vec<Vec2>) -> impl Iterator<Item = Vec2> {
+    ring.first().copied().into_iter().chain(ring.into_iter().rev())
+}
+
+fn rings(polygon: &Polygon) -> impl Iterator<Item = Vec<Vec2>> {
+    [&polygon.outline].into_iter().chain(&polygon.holes).cloned()
+}
+
+fn tint(index: usize, alpha: u8) -> [u8; 4] {
+    let [red, green, blue] = KINDS[index % KINDS.len()];
+    [red, green, blue, alpha]
+}
+
+fn arrow(from: Vec2, run: Vec2) -> [Vec2; 5] {
+    let (tip, barb) = (from + run, Vec2 { x: -run.y, y: run.x } * (Fx::ONE / 6));
+    let neck = from + run * (Fx::ONE * 2 / 3);
+    [from, tip, neck + barb, tip, neck - barb]
+}
+
+/// A rectangle for each run of painted cells in a row.
+fn runs(layer: &Layer) -> Vec<Vec<Vec2>> {
+    let mut cells: Vec<_> = layer.cells().map(|[column, row]| (row, column)).collect();
+    cells.sort_unstable();
+    let at = |(row, column): (i32, i32), more: i32| {
+        layer.corner()
+            + Vec2 {
+                x: layer.cell_size().saturating_mul_int(column.saturating_add(more)),
+                y: layer.cell_size().saturating_mul_int(row.saturating_add(more)),
+            }
+    };
+    cells
+        .chunk_by(|a, b| a.0 == b.0 && a.1 + 1 == b.1)
+        .map(|run| Polygon::rect(at(run[0], 0), at(run[run.len() - 1], 1)))
+        .collect()
+}
+
+/// The map, the zones, the situations and the walls, from the bottom up.
+pub(crate) fn ground(world: &World) -> Vec<Drawing> {
+    let scenario = world.scenario();
+    let mut all: Vec<_> =
+        scenario.map.polygons.iter().map(|polygon| drawing(FLOOR, 0.0, rings(polygon))).collect();
+    for zone in &scenario.zones {
+        all.push(drawing(
+            if zone.cost > 1 { [90, 90, 100, 40] } else { [230, 190, 70, 28] },
+            0.0,
+            [zone.outline.clone()],
+        ));
+    }
+    for (id, situation) in world.situations() {
+        let (colour, mark) = (|alpha| tint(id.0 as usize + 2, alpha), Vec2::new(0.12, 0.12));
+        all.push(drawing(colour(70), 0.0, runs(&situation.layer)));
+        all.push(drawing(
+            colour(150),
+            1.0,
+            situation.zone.map(|zone| closed(scenario.zones[zone.0 as usize].outline.clone())),
+        ));
+        all.push(drawing(
+            colour(200),
+            1.0,
+            situation.places.iter().map(|&place| closed(Polygon::rect(place - mark, place + mark))),
+        ));
+    }
+    all.push(drawing([45, 50, 60, 255], 1.5, world.walls()));
+    for (open, colour) in [(true, [0, 158, 115, 160]), (false, [200, 40, 70, 255])] {
+        let doors =
+            (0..).zip(&scenario.doors).filter(|&(id, _)| world.is_open(DoorId(id)) == Some(open));
+        all.push(drawing(colour, 3.0, doors.map(|(_, door)| [door.from, door.to])));
+    }
+    let cross =
+        |(_, at): (_, Vec2)| [Vec2::new(1, 0), Vec2::new(0, 1)].map(|arm| [at - arm, at + arm]);
+    all.push(drawing([20, 20, 20, 255], 3.0, world.observers().flat_map(cross)));
+    all.retain(|drawing| !drawing.lines.is_empty());
+    all
+}
+
+/// The goal that `agent` has planned to, or else the first that the scenario gives.
+fn goal_of(world: &World, agent: Option<AgentId>) -> Option<Goal> {
+    let scheduled = || {
+        world.scenario().schedule.iter().find_map(|(_, command)| match &command.action {
+            Action::Spawn(spawn) => spawn.goal.clone(),
+            Action::Move { goal, .. } => Some(goal.clone()),
+            _ => None,
+        })
+    };
+    agent.and_then(|agent| world.goal(agent)).or_else(scheduled)
+}
+
+/// One overlay, for the body and the goal of `agent`.
+pub(crate) fn overlay(world: &World, name: &str, agent: Option<AgentId>) -> Option<Vec<Drawing>> {
+    let radius = agent
+        .and_then(|id| world.agent(id))
+        .map_or(world.scenario().profiles[0].radius, |agent| agent.radius);
+    Some(match name {
+        "mesh" => {
+            vec![drawing([0, 114, 178, 110], 1.0, world.mesh_cells(radius).into_iter().map(closed))]
+        }
+        "roadmap" => vec![drawing([120, 70, 160, 70], 1.0, world.roadmap(radius))],
+        "field" => {
+            let Some(field) = goal_of(world, agent).and_then(|goal| world.field(&goal, radius))
+            else {
+                return Some(Vec::new());
+            };
+            let [x0, y0, x1, y1] = bounds(world);
+            let step = ((x1 - x0) * (y1 - y0) / 5000.0).sqrt().max(0.5);
+            let along = |from: f32, to: f32| {
+                (0..((to - from) / step) as u16)
+                    .map(move |index| from + step * (f32::from(index) + 0.5))
+            };
+            let points = along(x0, x1).flat_map(|x| along(y0, y1).map(move |y| Vec2::new(x, y)));
+            let arrows = points.filter_map(|point| {
+                Some(arrow(point, field.direction(point)? * Fx::saturating_from_num(step * 0.6)))
+            });
+            vec![
+                drawing([0, 158, 115, 50], 1.0, field.cells().into_iter().map(closed)),
+                drawing([0, 120, 90, 200], 1.0, arrows),
+            ]
+        }
+        "rooms" => {
+            let rooms = world.rooms();
+            let floors = rooms
+                .iter()
+                .enumerate()
+                .map(|(index, room)| drawing(tint(index, 45), 0.0, rings(&room.floor)));
+            floors
+                .chain([drawing(
+                    [213, 94, 0, 255],
+                    2.5,
+                    rooms.iter().flat_map(|room| &room.portals).map(|portal| portal.ends),
+                )])
+                .collect()
+        }
+        "dense" => {
+            let cells: Vec<_> = world
+                .grid()
+                .into_iter()
+                .filter_map(|cell| {
+                    Some((cell.corner, Vec2 { x: cell.size, y: cell.size }, cell.flow?))
+                })
+                .collect();
+            vec![
+                drawing(
+                    [213, 94, 0, 110],
+                    1.0,
+                    cells
+                        .iter()
+                        .map(|&(corner, size, _)| closed(Polygon::rect(corner, corner + size))),
+                ),
+                drawing([200, 40, 70, 255], 2.0, world.crowds().map(|crowd| closed(crowd.contour))),
+                drawing(
+                    [20, 20, 20, 255],
+                    1.5,
+                    cells
+                        .iter()
+                        .map(|&(corner, size, flow)| arrow(corner + size * (Fx::ONE / 2), flow)),
+                ),
+            ]
+        }
+        _ => return None,
+    })
+}
+
+/// The box round the map, or on open ground round all that the scenario names.
+pub(crate) fn bounds(world: &World) -> [f32; 4] {
+    let scenario = world.scenario();
+    let mut points: Vec<Vec2> = world.walls().flatten().collect();
+    if scenario.map.polygons.is_empty() {
+        points.extend(scenario.zones.iter().flat_map(|zone| zone.outline.iter().copied()));
+        let goal = |agent| {
+            world
+                .goal(agent)
+                .and_then(|goal| if let Goal::Point(point) = goal { Some(point) } else { None })
+        };
+        points.extend(
+            world.agents().flat_map(|agent| [agent.position].into_iter().chain(goal(agent.id))),
+        );
+    }
+    let points =
+        if points.is_empty() { vec![Vec2::new(-10, -10), Vec2::new(10, 10)] } else { points };
+    let [x0, y0, x1, y1] = points
+        .into_iter()
+        .map(xy)
+        .fold([f32::MAX, f32::MAX, f32::MIN, f32::MIN], |[x0, y0, x1, y1], [x, y]| {
+            [x0.min(x), y0.min(y), x1.max(x), y1.max(y)]
+        });
+    let margin = 1.0 + (x1 - x0).max(y1 - y0) / 60.0;
+    [x0 - margin, y0 - margin, x1 + margin, y1 + margin]
+}
