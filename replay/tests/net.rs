@@ -65,7 +65,7 @@ impl Match {
                 .unwrap()
                 .with_max_prediction_window(window)
                 .with_sparse_saving_mode(sparse)
-                .with_input_delay(1);
+                .with_input_delay(if window == 0 { 4 * DELAY as usize } else { 1 });
             let (socket, others) =
                 (Socket(own, network.clone()), 0..players + usize::from(own == 0));
             let kind = |peer| {
@@ -100,6 +100,8 @@ impl Match {
     }
 
     fn frame(&mut self) -> Result<(), NetError> {
+        // ggrs sends a packet again by the clock.
+        std::thread::sleep(std::time::Duration::from_millis(1));
         self.network.lock().unwrap().0 += 1;
         self.peers.iter_mut().try_for_each(|(session, diary)| session.advance(diary))
     }

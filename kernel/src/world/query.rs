@@ -9,7 +9,7 @@ use crate::math::saturate;
 use crate::navigation::{Destination, Roadmap, Wish, find_path, wish_of};
 use crate::state::{Aim, Course, Order, Step};
 use crate::terrain::Clearance;
-use crate::{Agent, AgentId, AgentState, DoorId, Fx, Goal, Vec2, ZoneId, limits};
+use crate::{Agent, AgentId, AgentState, DoorId, Fx, Goal, ObstacleId, Vec2, ZoneId, limits};
 
 /// A taut path.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -241,6 +241,17 @@ impl World {
     pub fn walls(&self) -> impl Iterator<Item = [Vec2; 2]> {
         let edge = if self.scenario().map.polygons.is_empty() { 4 } else { 0 };
         self.terrain.walls().skip(edge).map(|wall| [wall.line.a.into(), wall.line.b.into()])
+    }
+
+    /// Every obstacle with its rings, by rising id.
+    pub fn obstacles(&self) -> impl ExactSizeIterator<Item = (ObstacleId, Vec<Vec<Vec2>>)> {
+        let public = |ring: &Vec<Point>| ring.iter().map(|&corner| corner.into()).collect();
+        self.state
+            .globals
+            .fixtures
+            .obstacles
+            .iter()
+            .map(move |(&id, obstacle)| (id, obstacle.rings.iter().map(public).collect()))
     }
 
     /// The ends of each link of the roadmap for a body of `radius`, for drawing.

@@ -24,9 +24,11 @@ fn encounter(model: Model, seed: u64, ways: [Way; 2]) -> Encounter {
     let mut seen = Encounter { slowest: [9.0; 2], least_gap: 9.0, ..Encounter::default() };
     Game::new(&scenario).finish(40.0, |world| {
         let agents: Vec<Agent> = world.agents().collect();
-        seen.least_gap = seen
-            .least_gap
-            .min(agents[0].position.distance(agents[1].position).to_num::<f64>() - 0.5);
+        if agents.iter().all(|agent| agent.state != AgentState::Arrived) {
+            seen.least_gap = seen
+                .least_gap
+                .min(agents[0].position.distance(agents[1].position).to_num::<f64>() - 0.5);
+        }
         for (index, (agent, (from, to, speed))) in agents
             .iter()
             .zip(ways)

@@ -211,3 +211,41 @@ fn a_recorder_that_is_killed_leaves_a_log_that_verifies() {
     assert!(folder.run("verify a.log", 0).0.contains("cut short at byte"));
     assert!(folder.json("info a.log", 0)["last_tick"].as_u64().unwrap() > 300);
 }
+
+#[test]
+fn render_draws_each_kind_and_a_scene_and_its_log_look_alike() {
+    let folder = Folder::new();
+    folder.run("run gate --ticks 90 --record gate.log", 0);
+    let picture = |line: &str| {
+        folder.run(&format!("render {line} --size 200 -o out.png"), 0);
+        tiny_skia::Pixmap::load_png(folder.path("out.png")).unwrap()
+    };
+    let pictures =
+        ["gate.log --tick 60", "gate.log --tick 90", "gate.log", "gate.log --kind density"]
+            .map(picture);
+    assert!(pictures[0].width() == 200 && pictures[0] == picture("gate --tick 60"));
+    assert!((1..4).all(|index| !pictures[..index].contains(&pictures[index])));
+
+    // Played to its end, the film shows the last moment.
+    folder.run("render gate.log --size 200 --every 10 -o out.gif", 0);
+    let mut options = gif::DecodeOptions::new();
+    options.set_color_output(gif::ColorOutput::RGBA);
+    let (mut shown, mut frames) = (vec![0; pictures[1].data().len()], 0);
+    for frame in options.read_info(fs::File::open(folder.path("out.gif")).unwrap()).unwrap() {
+        shown
+            .chunks_mut(4)
+            .zip(frame.unwrap().buffer.chunks(4))
+            .filter(|(_, new)| new[3] != 0)
+            .for_each(|(old, new)| old.copy_from_slice(new));
+        frames += 1;
+    }
+    assert!(
+        frames == 10 && shown.iter().zip(pictures[1].data()).all(|(a, b)| a.abs_diff(*b) <= 30)
+    );
+
+    assert!(folder.run("render gate.log --tick 91 -o late.png", 2).1.contains("from tick 0 to 90"));
+    assert!(
+        folder.run("render gate -o out.jpg", 2).1.contains(".png or .gif")
+            && !folder.path("late.png").exists()
+    );
+}

@@ -79,15 +79,17 @@ export class Stage {
   /** Names in the top left corner of outlines that have room for them. @param {[string, Point[]][]} labels */
   label(labels) {
     const [pen, { x, y, scale }] = [this.pen, this.view];
-    const taken = new Set();
+    /** @type {number[][]} */
+    const taken = [];
     pen.fillStyle = "#6b6450";
     for (const [name, outline] of labels.slice(0, 200)) {
       const [xs, ys] = [0, 1].map((axis) => outline.map((point) => point[axis]));
       const [left, top] = [(Math.min(...xs) - x) * scale + 3, (y - Math.max(...ys)) * scale + 12];
-      const spot = `${Math.round(left / 30)} ${Math.round(top / 12)}`;
-      if (!taken.has(spot) && pen.measureText(name).width + 6 < (Math.max(...xs) - Math.min(...xs)) * scale)
-        pen.fillText(name, left, top);
-      taken.add(spot);
+      const right = left + pen.measureText(name).width;
+      const overlaps = taken.some(([start, end, line]) => left < end && start < right && Math.abs(line - top) < 11);
+      if (overlaps || right > (Math.max(...xs) - x) * scale) continue;
+      pen.fillText(name, left, top);
+      taken.push([left, right, top]);
     }
   }
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lockstride::{Agent, AgentState, World};
+use lockstride::{Action, Agent, AgentState, World};
 use serde::{Deserialize, Serialize};
 
 use crate::xy;
@@ -71,6 +71,13 @@ impl Colouring {
             Self::Group
         } else if !profiles[0].detail.is_empty() {
             Self::Detail
+        } else if world
+            .scenario()
+            .schedule
+            .iter()
+            .any(|(_, command)| matches!(command.action, Action::Alarm { .. }))
+        {
+            Self::Panic
         } else {
             Self::Heading
         }
@@ -162,7 +169,8 @@ impl Colouring {
                 (
                     legend.collect(),
                     each(&|agent| {
-                        (agent.facing.angle().to_bits().wrapping_add(1 << 28) >> 29) as usize
+                        let [east, north] = xy(agent.facing);
+                        (north.atan2(east) / std::f32::consts::FRAC_PI_4 + 8.5) as usize % 8
                     }),
                 )
             }

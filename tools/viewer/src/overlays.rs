@@ -92,6 +92,7 @@ pub(crate) fn ground(world: &World) -> Vec<Drawing> {
             situation.places.iter().map(|&place| closed(Polygon::rect(place - mark, place + mark))),
         ));
     }
+    all.extend(world.obstacles().map(|(_, rings)| drawing(SOLID, 0.0, rings)));
     all.push(drawing([45, 50, 60, 255], 1.5, world.walls()));
     for (open, colour) in [(true, [0, 158, 115, 160]), (false, [200, 40, 70, 255])] {
         let doors =

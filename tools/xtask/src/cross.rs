@@ -6,13 +6,13 @@ use std::process::Command;
 use anyhow::{Result, ensure};
 
 use crate::toolchain::{build, build_wasm, require};
-use crate::{BUILD_RELEASE, cargo, output, root, run};
+use crate::{BUILD_DEBUG, BUILD_RELEASE, cargo, output, root, run};
 
 /// A program, and the Debian packages that bring it.
 type Tool = (&'static str, &'static str);
 
 enum Platform {
-    /// With this Cargo profile, and the folder it builds into.
+    /// With this command of Cargo, and the folder it builds into.
     Host(&'static str, &'static str),
     Emulated {
         triple: &'static str,
@@ -27,8 +27,8 @@ enum Platform {
 
 /// Each row's name, its platform, and the vector level that must be among those it runs.
 const ROWS: [(&str, Platform, &str); 8] = [
-    ("host", Platform::Host("release", "release"), "scalar"),
-    ("host-debug", Platform::Host("dev", "debug"), "scalar"),
+    ("host", Platform::Host(BUILD_RELEASE, "release"), "scalar"),
+    ("host-debug", Platform::Host(BUILD_DEBUG, "debug"), "scalar"),
     (
         "aarch64",
         qemu(
@@ -149,10 +149,8 @@ impl Platform {
             format!("CARGO_TARGET_{}_{key}", triple.to_uppercase().replace('-', "_"))
         };
         let runner = match *self {
-            Self::Host(profile, folder) => {
-                run(&mut cargo(&format!(
-                    "build --profile {profile} --workspace --exclude xtask --target-dir target"
-                )))?;
+            Self::Host(line, folder) => {
+                run(&mut cargo(line))?;
                 let mut runner = at_root(&root().join("target").join(folder).join("cross"));
                 runner.arg("answer");
                 runner

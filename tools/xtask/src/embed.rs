@@ -29,7 +29,7 @@ const ROWS: [Row; 9] = [
 pub fn run_all(only: &[String]) -> Result<()> {
     let names = ROWS.map(|(name, _)| name);
     ensure!(only.iter().all(|name| names.contains(&&**name)), "the rows are: {}", names.join(", "));
-    run(cargo(BUILD_RELEASE).args(["--lib", "--bins", "--examples"]))?;
+    run(&mut cargo(BUILD_RELEASE))?;
     fs::create_dir_all(root().join(FOLDER))?;
     let chosen =
         ROWS.iter().filter(|(name, _)| only.is_empty() || only.iter().any(|other| other == name));

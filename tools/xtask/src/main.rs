@@ -46,7 +46,10 @@ enum Task {
 }
 
 /// With the whole workspace, features unify alike for every task, and the kernel is built once.
-const BUILD_RELEASE: &str = "build --release --workspace --exclude xtask --target-dir target";
+const BUILD_RELEASE: &str =
+    "build --release --workspace --exclude xtask --lib --bins --examples --target-dir target";
+/// The same for the build that the tests use.
+const BUILD_DEBUG: &str = "build --workspace --exclude xtask --all-targets --target-dir target";
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap_or(Path::new("."))
@@ -105,7 +108,7 @@ fn fuzz(seconds: u32, seed: u32) -> Result<()> {
 }
 
 fn snapshots() -> Result<()> {
-    run(&mut cargo("build --workspace --exclude xtask --target-dir target"))?;
+    run(&mut cargo(BUILD_DEBUG))?;
     let lockstride = |line: &str| {
         output(
             Command::new(root().join("target/debug/lockstride"))
