@@ -226,8 +226,7 @@ impl<'a> Follower<'a> {
                 && self.setup.traits(agents.profile[row]).acceleration.is_none()
                 && agents.roles_of(row).is_empty()
             {
-                let (leeway, model) =
-                    ((distance >> 14).min(255) as u8, self.setup.model_of(agents, row));
+                let (leeway, model) = ((distance >> 14).min(255) as u8, self.model_of(row));
                 let simple = Wish {
                     heading,
                     pace: speed,
@@ -288,7 +287,7 @@ impl<'a> Follower<'a> {
             wish.pace = if wish.is_held { 0 } else { wish.pace };
         }
         // A few motions do not fit every gap, so one who is stuck shuffles free.
-        if wish.model == Model::Actions && agents.stall[row] >= setup.clock.ticks(600) {
+        if wish.model == Model::Actions && agents.stall[row] >= setup.clock.ticks(1000) {
             wish.model = Model::Orca;
         }
         let performs =
@@ -455,6 +454,15 @@ impl<'a> Follower<'a> {
         self.in_character(row, wish)
     }
 
+    /// The rules of thumb can circle an obstacle for ever, so ORCA takes over from one who has lost its turn.
+    #[inline(always)]
+    fn model_of(&self, row: usize) -> Model {
+        match self.setup.model_of(self.agents, row) {
+            Model::Priority | Model::Turning if self.agents.is(row, Course::DEMOTED) => Model::Orca,
+            model => model,
+        }
+    }
+
     /// Hands a wish to the agent's own model, and to its panic.
     #[inline(always)]
     fn in_character(&self, row: usize, mut wish: Wish) -> Wish {
@@ -464,7 +472,7 @@ impl<'a> Follower<'a> {
             && agents.grace[row] == 0
         {
             // The last steps to an exact place, and getting out of an overlap, are for ORCA.
-            wish.model = self.setup.model_of(agents, row);
+            wish.model = self.model_of(row);
             if agents.panic.get(row).grips {
                 (wish.heading, wish.haste) = behavior::agitate(
                     self.setup,

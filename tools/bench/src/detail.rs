@@ -1,4 +1,4 @@
-//! The cheap kinds of avoidance, and mixing them by the distance to an observer.
+//! The simple kinds of avoidance, and mixing them by the distance to an observer.
 
 use anyhow::{Result, ensure};
 use lockstride::math::{Random, ratio};

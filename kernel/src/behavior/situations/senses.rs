@@ -200,7 +200,10 @@ impl<'a> Senses<'a> {
     fn abreast_of(&self, leg: Segment) -> Option<Point> {
         let left = (leg.b - leg.a).direction().left();
         let point = leg.b
-            + left.times(left.along(self.position - leg.b).saturating_add(METRE) & -(2 * METRE));
+            + left.times(
+                (left.along(self.position - leg.b).clamp(-64 * METRE, 64 * METRE) + METRE)
+                    & -(2 * METRE),
+            );
         Some(point).filter(|&point| {
             self.situation.covers(self.terrain.zones(), point) && self.terrain.is_walkable(point)
         })

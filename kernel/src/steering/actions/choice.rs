@@ -144,24 +144,24 @@ impl Choice {
                 && allows(&motions[usize::from(next.0)].after, now)
         });
         self.candidates.clear();
-        self.candidates.extend(next.map(|motion| {
+        next.for_each(|motion| {
             let figure = setup.repertoire.get(motion);
-            if figure.velocity == Point::ZERO {
-                return Candidate { motion, velocity: Point::ZERO, shift: Point::ZERO };
+            let mut candidate = Candidate { motion, velocity: Point::ZERO, shift: Point::ZERO };
+            if figure.velocity != Point::ZERO {
+                candidate.velocity = figure
+                    .velocity
+                    .scaled(speed, UNIT)
+                    .turned(facing)
+                    .capped(limits::SPEED.end().to_bits());
+                candidate.shift =
+                    setup.clock.step(candidate.velocity).scaled(figure.ticks.into(), 1);
             }
-            let velocity = figure
-                .velocity
-                .scaled(speed, UNIT)
-                .turned(facing)
-                .capped(limits::SPEED.end().to_bits());
-            Candidate {
-                motion,
-                velocity,
-                shift: setup.clock.step(velocity).scaled(figure.ticks.into(), 1),
-            }
-        }));
-        self.candidates.sort_unstable_by_key(|candidate| candidate.motion);
-        self.candidates.dedup_by_key(|candidate| candidate.motion);
+            self.candidates.push(candidate);
+        });
+        if !state.agents.roles_of(row).is_empty() {
+            self.candidates.sort_unstable_by_key(|candidate| candidate.motion);
+            self.candidates.dedup_by_key(|candidate| candidate.motion);
+        }
     }
 }
 
@@ -242,8 +242,7 @@ impl Chooser<'_> {
             let apart = |halves: i64| now + halves * (closing + halves * speed);
             let (soon, touching) = (apart(1).min(apart(2)), i64::from(other.radii).pow(2));
             collides |= soon < touching.min(now);
-            let excess =
-                if closing < 0 { soon.min(apart(3)).min(apart(4)) - touching } else { i64::MAX };
+            let excess = if closing < 0 { soon.min(apart(4)) - touching } else { i64::MAX };
             nearest = if excess < nearest.0 { (excess, other.radii) } else { nearest };
         }
         if collides {
@@ -261,8 +260,12 @@ impl Chooser<'_> {
     #[inline(always)]
     fn progress(&self, candidate: &Candidate, figure: &Figure) -> i32 {
         let agents = &self.state.agents;
-        let miss =
-            ((candidate.velocity - self.wish.velocity()).length() << 8) / (self.speed >> 6).max(64);
+        let miss = if candidate.velocity == Point::ZERO {
+            self.wish.pace
+        } else {
+            (candidate.velocity - self.wish.velocity()).length()
+        };
+        let miss = (miss << 8) / (self.speed >> 6).max(64);
         let facing = agents.facing[self.row].point().turned(figure.turn);
         let stands = self.wish.pace == 0 || self.wish.heading == Unit::NONE;
         let askew = if stands {
