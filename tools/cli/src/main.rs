@@ -3,6 +3,7 @@
 //! Exit status: 0 for success, 1 for a divergence or a broken invariant, 2 for bad input.
 
 mod bisect;
+mod check;
 mod files;
 mod inspect;
 mod outputs;
@@ -46,6 +47,10 @@ enum Command {
     Render(render::Render),
     /// Replay logs, and compare every tick's hash
     Verify(verify::Verify),
+    /// Tell all that is wrong with a scene, and warn of goals that cannot be reached
+    Check(check::Check),
+    /// Print a JSON Schema of scenario files, for editors
+    Schema,
     /// List the built-in scenes
     Scenes(scenes::List),
     /// Copy a built-in scene out for editing, as DIR/scene.toml
@@ -133,6 +138,8 @@ fn main() -> ExitCode {
         Command::View(view) => view.execute(engine),
         Command::Render(render) => render.execute(engine),
         Command::Verify(verify) => verify.execute(engine),
+        Command::Check(check) => check.execute(),
+        Command::Schema => check::schema(),
         Command::Scenes(list) => list.execute(),
         Command::New(new) => new.execute(),
         Command::Info(info) => info.execute(),

@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 
 use crate::files::{Output, check_distinct};
 
-use crate::trajectory::Trajectory;
+use crate::trajectory::{Format, Trajectory};
 
 #[derive(Args)]
 pub struct Options {
@@ -28,7 +28,7 @@ pub struct Options {
     /// Write a line "TICK HEX" for each tick
     #[arg(long, value_name = "FILE")]
     hashes: Option<PathBuf>,
-    /// Write the agents' positions as CSV
+    /// Write the agents' positions as CSV, or for PedPy if FILE ends in .txt
     #[arg(long, value_name = "FILE")]
     trajectory: Option<PathBuf>,
     /// Ticks between the trajectory's samples
@@ -97,7 +97,8 @@ impl Outputs {
             recorder: None,
             hashes: hashes?,
             trajectory: trajectory?
-                .map(|out| Trajectory::new(out, options.every, world.scenario()))
+                .zip(options.trajectory.as_deref().map(Format::of))
+                .map(|(out, format)| Trajectory::new(out, format, options.every, world.scenario()))
                 .transpose()?,
             picture: picture?.map(|out| (out, Trails::default())),
             progress: Progress::new(last_tick),

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
-use lockstride_scenario::{BuiltIn, Loader, Scene};
+use lockstride_scenario::{BuiltIn, Error, Loader, Scene};
 use lockstride_viewer::Reel;
 
 use crate::Engine;
@@ -43,13 +43,17 @@ pub fn is_log(path: &Path) -> bool {
 
 impl Changes {
     /// A file, a folder with a `scene.toml`, or a built-in scene.
-    pub fn load(&self, scene: &Path) -> Result<Scene> {
+    pub fn load(&self, scene: &Path) -> Result<Scene, Error> {
+        self.load_with(Loader::new(), scene)
+    }
+
+    pub fn load_with(&self, loader: Loader, scene: &Path) -> Result<Scene, Error> {
         let loader = self
             .set
             .iter()
             .cloned()
             .chain(self.seed.map(|seed| format!("seed={seed}")))
-            .fold(Loader::new(), Loader::set);
+            .fold(loader, Loader::set);
         let is_bare = scene.extension().is_none() && scene.components().count() == 1;
         let name = scene
             .to_str()

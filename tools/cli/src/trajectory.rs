@@ -1,14 +1,31 @@
-//! Trajectories as CSV.
+//! Trajectories as CSV, or in the text format that PedPy loads.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use anyhow::Result;
 use lockstride::{Agent, AgentState, Event, Fx, Scenario, World};
 
 use crate::files::Output;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Csv,
+    /// Frames are evenly spaced, so it has no rows between samples.
+    PedPy,
+}
+
+impl Format {
+    pub fn of(path: &Path) -> Self {
+        let is_text =
+            path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("txt"));
+        if is_text { Self::PedPy } else { Self::Csv }
+    }
+}
+
 pub struct Trajectory {
     out: Output,
+    format: Format,
     every: u32,
     /// The last tick at which every agent was written.
     sampled: Option<u32>,
@@ -54,10 +71,22 @@ fn cell(name: &str) -> String {
 }
 
 impl Trajectory {
-    pub fn new(mut out: Output, every: u32, scenario: &Scenario) -> io::Result<Self> {
-        writeln!(out, "tick,id,x,y,radius,state,panic,action,group")?;
+    pub fn new(
+        mut out: Output,
+        format: Format,
+        every: u32,
+        scenario: &Scenario,
+    ) -> io::Result<Self> {
+        match format {
+            Format::Csv => writeln!(out, "tick,id,x,y,radius,state,panic,action,group")?,
+            Format::PedPy => {
+                let rate = f64::from(scenario.tick_rate) / f64::from(every);
+                writeln!(out, "# framerate: {rate}\n# id\tframe\tx/m\ty/m\tz/m")?;
+            }
+        }
         Ok(Self {
             out,
+            format,
             every,
             sampled: None,
             actions: scenario.motions.iter().map(|motion| cell(&motion.name)).collect(),
@@ -91,6 +120,11 @@ impl Trajectory {
     fn row(&mut self, world: &World, agent: &Agent, state: &str) -> io::Result<()> {
         let [east, north] = world.scenario().origin;
         let (x, y) = (Metres(agent.position.x, east), Metres(agent.position.y, north));
+        if self.format == Format::PedPy {
+            let frame = world.tick().is_multiple_of(self.every).then(|| world.tick() / self.every);
+            return frame
+                .map_or(Ok(()), |frame| writeln!(self.out, "{}\t{frame}\t{x}\t{y}\t0", agent.id));
+        }
         writeln!(
             self.out,
             "{},{},{x},{y},{},{state},{:.2},{},{}",

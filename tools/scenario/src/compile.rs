@@ -1,10 +1,11 @@
 //! From the tables of a file to a [`Scenario`].
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use lockstride::situation::Situation;
 use lockstride::{
-    Action, Door, DoorId, Goal, Group, GroupId, MotionId, ProfileId, Scenario, SignalId,
+    Action, Door, DoorId, Goal, Group, GroupId, MotionId, Profile, ProfileId, Scenario, SignalId,
     SituationId, Zone, ZoneId,
 };
 use serde::de::DeserializeOwned;
@@ -12,10 +13,10 @@ use serde::de::DeserializeOwned;
 use crate::document::{Document, Entry, Value, take};
 use crate::error::{Problems, unknown};
 use crate::events::{self, Timed};
-use crate::map::RawMap;
+use crate::map::{Fittings, RawMap};
 use crate::number::{Number, Origin};
 use crate::text::Folder;
-use crate::{Error, Origins, Problem, Scene, schema, situations, tuning};
+use crate::{Error, Origins, Problem, Scene, check, schema, situations, tuning};
 
 /// What a command's text refers to.
 pub(crate) struct Names {
@@ -33,8 +34,7 @@ pub(crate) struct Names {
     pub parties: Vec<Group>,
 }
 
-pub(crate) fn compile(written: Document, mut folder: Folder) -> Result<Scene, Error> {
-    let document = &written;
+pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Scene, Error> {
     let (mut root, mut problems) = (document.root()?, Problems::default());
     let top = document.nowhere();
     let (map, map_entry) = table::<schema::Map>(document, &mut root, "map", &mut problems);
@@ -50,7 +50,11 @@ pub(crate) fn compile(written: Document, mut folder: Folder) -> Result<Scene, Er
     let settings = problems.note(document.read::<schema::Settings>(root));
     let (settings, settings_entry) =
         settings.unwrap_or_else(|| (schema::Settings::default(), top.clone()));
-    let map = problems.note(RawMap::read(&map, &map_entry, &mut folder)).unwrap_or(RawMap::Open);
+    let (map, fittings) = problems
+        .note(RawMap::read(&map, &map_entry, &mut folder))
+        .unwrap_or((RawMap::Open, Fittings::default()));
+    let zones = join("zone", fittings.zones, zones, &mut problems);
+    let doors = join("door", fittings.doors, doors, &mut problems);
     let timed = events::timeline(spawns, events, &mut folder, &mut problems);
     problems.check()?;
 
@@ -88,7 +92,9 @@ pub(crate) fn compile(written: Document, mut folder: Folder) -> Result<Scene, Er
     scenario.tick_rate = settings.tick_rate.unwrap_or(scenario.tick_rate);
     (scenario.search_budget, scenario.origin) = (settings.search_budget, names.origin.0);
     scenario.profiles = keep(
-        profiles.iter().map(|(name, table, entry)| tuning::profile(name, table, entry)),
+        profiles.iter().map(|(name, table, entry)| {
+            document.excuse(tuning::profile(name, table, entry), Profile::default)
+        }),
         &mut problems,
     );
     scenario.dense = problems.note(tuning::dense(&dense, &dense_entry)).unwrap_or_default();
@@ -116,7 +122,10 @@ pub(crate) fn compile(written: Document, mut folder: Folder) -> Result<Scene, Er
         }
         names.parties.push(group);
     }
-    scenario.schedule.extend(keep(timed.iter().map(|timed| timed.compile(&names)), &mut problems));
+    scenario.schedule.extend(keep(
+        timed.iter().map(|timed| document.excuse(timed.compile(&names), check::no_command)),
+        &mut problems,
+    ));
     problems.check()?;
 
     let origins = Origins {
@@ -142,7 +151,8 @@ pub(crate) fn compile(written: Document, mut folder: Folder) -> Result<Scene, Er
         situations: names.definitions,
         groups: names.parties,
         origins,
-        document: written,
+        companions: fittings.companions,
+        document: document.clone(),
         folder,
     })
 }
@@ -156,6 +166,25 @@ fn table<T: DeserializeOwned + Default>(
 ) -> (T, Entry) {
     let read = take(root, key).and_then(|table| problems.note(document.read(table)));
     read.unwrap_or_else(|| (T::default(), document.nowhere()))
+}
+
+/// Those of the map, and then those of the scenario.
+fn join<T>(
+    kind: &str,
+    mut all: Vec<(String, T, Entry)>,
+    more: Vec<(String, T, Entry)>,
+    problems: &mut Problems,
+) -> Vec<(String, T, Entry)> {
+    all.extend(more);
+    let mut names = BTreeSet::new();
+    let twice = all.iter().filter(|(name, ..)| !names.insert(name));
+    keep::<()>(
+        twice.map(|(name, _, entry)| {
+            Err(entry.problem(&[], format_args!("the map has a {kind} named `{name}` already")))
+        }),
+        problems,
+    );
+    all
 }
 
 pub(crate) fn keep<T>(

@@ -1,13 +1,13 @@
 //! A scenario's TOML with its overrides applied, remembering where each key was written.
 
 use std::fmt::Display;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use serde::de::{DeserializeOwned, IntoDeserializer};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::unknown;
+use crate::error::{MOST_PROBLEMS, unknown};
 use crate::text::Source;
 use crate::{Error, Problem};
 
@@ -17,6 +17,8 @@ pub(crate) struct Document {
     texts: Arc<Texts>,
     /// Each override's key, and its value behind as many spaces as make its span unique.
     overrides: Vec<(String, String)>,
+    /// In a check, the problems that were passed over to find those behind them.
+    excused: Option<Mutex<Vec<Problem>>>,
 }
 
 #[derive(Debug)]
@@ -89,7 +91,33 @@ impl Document {
             overrides.push((key.trim().to_owned(), format!("{}v={value}", " ".repeat(start))));
             start += value.len() + 3;
         }
-        Ok(Self { texts: Arc::new(Texts { file, overrides: starts }), overrides })
+        Ok(Self { texts: Arc::new(Texts { file, overrides: starts }), overrides, excused: None })
+    }
+
+    /// Makes it note what can be passed over, and go on.
+    pub fn lenient(self) -> Self {
+        Self { excused: Some(Mutex::default()), ..self }
+    }
+
+    /// In a check, notes a problem and gives `stand_in` for what failed.
+    pub fn excuse<T>(
+        &self,
+        result: Result<T, Problem>,
+        stand_in: impl FnOnce() -> T,
+    ) -> Result<T, Problem> {
+        result.or_else(|problem| {
+            match self.excused.as_ref().and_then(|excused| excused.lock().ok()) {
+                Some(mut excused) if excused.len() < MOST_PROBLEMS => {
+                    excused.push(problem);
+                    Ok(stand_in())
+                }
+                _ => Err(problem),
+            }
+        })
+    }
+
+    pub fn excused(&self) -> Vec<Problem> {
+        self.excused.iter().flat_map(Mutex::lock).flat_map(|excused| excused.clone()).collect()
     }
 
     pub fn root(&self) -> Result<Value<'_>, Error> {
@@ -158,20 +186,37 @@ impl Document {
         Entry { texts: self.texts.clone(), offset: value.span().start, keys }
     }
 
-    /// Reads a table by its schema.
-    pub fn read<T: DeserializeOwned>(&self, value: Value<'_>) -> Result<(T, Entry), Problem> {
-        let entry = self.entry(&value);
-        match T::deserialize(value.into_deserializer()) {
-            Ok(read) => Ok((read, entry)),
-            Err(error) => {
-                let offset = error.span().map_or(entry.offset, |span| span.start);
-                let key = entry.keys.iter().find(|&&(_, start)| start == offset);
-                let cause = reword(error.message());
-                Err(self.texts.problem(
-                    offset,
-                    key.map_or(cause.clone(), |(key, _)| format!("{key}: {cause}")),
-                ))
+    /// Reads a table by its schema. A check reads on without each key that is wrong.
+    pub fn read<T: DeserializeOwned>(&self, mut value: Value<'_>) -> Result<(T, Entry), Problem> {
+        let (entry, mut slips) = (self.entry(&value), Vec::new());
+        loop {
+            let spare = self.excused.is_some().then(|| value.clone());
+            let error = match T::deserialize(value.into_deserializer()) {
+                Ok(read) => {
+                    slips.into_iter().try_for_each(|slip| self.excuse(Err(slip), || ()))?;
+                    return Ok((read, entry));
+                }
+                Err(error) => error,
+            };
+            let offset = error.span().map_or(entry.offset, |span| span.start);
+            let key = entry.keys.iter().find(|&&(_, start)| start == offset);
+            let cause = reword(error.message());
+            let slip = self
+                .texts
+                .problem(offset, key.map_or(cause.clone(), |(key, _)| format!("{key}: {cause}")));
+            match spare
+                .filter(|_| slips.len() < MOST_PROBLEMS)
+                .and_then(|spare| without(spare, offset))
+            {
+                Some(rest) => value = rest,
+                // A key that is missing now was taken out here.
+                None => {
+                    let last = slips.pop().unwrap_or(slip);
+                    slips.into_iter().try_for_each(|slip| self.excuse(Err(slip), || ()))?;
+                    return Err(last);
+                }
             }
+            slips.push(slip);
         }
     }
 
@@ -233,6 +278,17 @@ impl Document {
                 .problem(offset, format_args!("expected tables like [[{key}]]")))],
         }
     }
+}
+
+/// A table without the key that was written at `offset`, or whose value was.
+fn without(mut value: Value<'_>, offset: usize) -> Option<Value<'_>> {
+    let DeValue::Table(table) = value.get_mut() else { return None };
+    let (key, _) = table
+        .iter()
+        .find(|(key, item)| key.span().contains(&offset) || item.span().contains(&offset))?;
+    let key = key.get_ref().to_string();
+    table.remove(key.as_str())?;
+    Some(value)
 }
 
 pub(crate) fn take<'a>(root: &mut Value<'a>, key: &str) -> Option<Value<'a>> {

@@ -1,5 +1,8 @@
 use std::fmt::{self, Display};
 
+/// After so many, no more are looked for.
+pub(crate) const MOST_PROBLEMS: usize = 100;
+
 /// Why a scene could not be loaded: every problem that was found, and at least one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -90,7 +93,7 @@ impl Problems {
     }
 
     pub fn is_overflowing(&self) -> bool {
-        self.0.len() >= 100
+        self.0.len() >= MOST_PROBLEMS
     }
 
     /// Fails if there were any.

@@ -13,10 +13,13 @@
 mod agents;
 mod built_in;
 mod bundle;
+mod check;
 mod compile;
 mod document;
 mod error;
 mod events;
+#[cfg(feature = "schema")]
+mod json_schema;
 mod map;
 mod mask;
 mod number;
@@ -26,12 +29,15 @@ mod text;
 mod tuning;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use lockstride::situation::Situation;
 use lockstride::{Group, Part, Refusal, Scenario, ScenarioError, World};
 
 pub use built_in::BuiltIn;
 pub use error::{Error, Problem};
+#[cfg(feature = "schema")]
+pub use json_schema::json_schema;
 
 use document::{Document, Entry};
 use text::{Folder, Source};
@@ -40,6 +46,7 @@ use text::{Folder, Source};
 #[derive(Clone, Debug, Default)]
 pub struct Loader {
     overrides: Vec<String>,
+    is_thorough: bool,
 }
 
 /// A compiled scenario, and where its parts came from.
@@ -57,7 +64,9 @@ pub struct Scene {
     /// The same for groups.
     pub groups: Vec<Group>,
     origins: Origins,
-    document: Document,
+    /// The files that the map names.
+    companions: Vec<String>,
+    document: Arc<Document>,
     folder: Folder,
 }
 
@@ -89,6 +98,14 @@ impl Loader {
         self
     }
 
+    /// Looks on past each problem, so that an [`Error`] has all that can be told at once. That includes
+    /// what only [`Scene::world`] would find, and takes as long.
+    #[must_use]
+    pub fn thorough(mut self) -> Self {
+        self.is_thorough = true;
+        self
+    }
+
     /// Reads a scenario file, and the files that it names.
     pub fn file(&self, path: impl AsRef<Path>) -> Result<Scene, Error> {
         let path = path.as_ref();
@@ -112,7 +129,12 @@ impl Loader {
     }
 
     fn compile(&self, source: Source, folder: Folder) -> Result<Scene, Error> {
-        compile::compile(Document::parse(source, &self.overrides)?, folder)
+        let document = Document::parse(source, &self.overrides)?;
+        if self.is_thorough {
+            check::load(document, folder)
+        } else {
+            compile::compile(&Arc::new(document), folder)
+        }
     }
 }
 
@@ -149,6 +171,10 @@ impl Scene {
             Refusal::CrowdTooLarge { .. } => &["count"],
             _ => &["rect", "polygon", "wkt", "file"],
         };
-        entry.unwrap_or(&origins.settings).problem(keys, &error.cause)
+        let entry = entry.unwrap_or(&origins.settings);
+        match (error.part, &error.cause) {
+            (Part::Map, Refusal::Degenerate) => entry.problem(keys, "no ground is left to walk on"),
+            (_, cause) => entry.problem(keys, cause),
+        }
     }
 }

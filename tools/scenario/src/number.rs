@@ -1,9 +1,11 @@
 //! Numbers on their way from text to the kernel.
 
 use std::fmt;
+use std::ops::{Add, Mul, Sub};
 use std::str::FromStr;
 
 use fixed::types::I64F64;
+use lockstride::math::Angle;
 use lockstride::{Fx, Vec2, limits};
 use serde::de::{self, Deserialize, Deserializer, Visitor};
 
@@ -11,15 +13,32 @@ use serde::de::{self, Deserialize, Deserializer, Visitor};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Number(I64F64);
 
+/// No number is larger, so a sum of two cannot overflow.
+const MOST: I64F64 = I64F64::from_bits(1 << (64 + 50));
+
 /// A point in the map's own coordinates.
 pub(crate) type Xy = [Number; 2];
 
 impl Number {
     /// Parsing a float is correctly rounded everywhere, and nothing is computed with it.
     pub fn from_float(value: f64) -> Result<Self, String> {
-        let number =
-            I64F64::checked_from_num(value).filter(|number| number.unsigned_abs() < 1u64 << 50);
+        let number = I64F64::checked_from_num(value).filter(|number| number.unsigned_abs() < MOST);
         number.map(Self).ok_or_else(|| format!("{value:e} is not a usable number"))
+    }
+
+    /// `self · by / over`, saturating.
+    pub fn scaled(self, by: Self, over: Self) -> Self {
+        let product = self.0.saturating_mul(by.0).checked_div(over.0).unwrap_or(I64F64::MAX);
+        Self(product.clamp(-MOST, MOST))
+    }
+
+    pub fn half(self) -> Self {
+        Self(self.0 / 2)
+    }
+
+    /// As a turn in degrees.
+    pub fn angle(self) -> Angle {
+        Angle::from_degrees(Fx::from_num(self.0 % 360))
     }
 
     /// The nearest number of the kernel.
@@ -39,6 +58,30 @@ impl From<Fx> for Number {
     fn from(value: Fx) -> Self {
         Self(value.into())
     }
+}
+
+impl From<i32> for Number {
+    fn from(value: i32) -> Self {
+        Self(value.into())
+    }
+}
+
+macro_rules! saturating {
+    ($($operator:ident $name:ident $method:ident;)*) => {$(
+        impl $operator for Number {
+            type Output = Self;
+
+            fn $name(self, other: Self) -> Self {
+                Self(self.0.$method(other.0).clamp(-MOST, MOST))
+            }
+        }
+    )*};
+}
+
+saturating! {
+    Add add saturating_add;
+    Sub sub saturating_sub;
+    Mul mul saturating_mul;
 }
 
 impl FromStr for Number {

@@ -41,6 +41,7 @@ pub(crate) struct Settings {
 }
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table like [dense]")]
 pub(crate) struct Dense {
     pub enabled: Option<bool>,
@@ -54,6 +55,7 @@ pub(crate) struct Dense {
 }
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table like [perception]")]
 pub(crate) struct Perception {
     pub sight: Option<Number>,
@@ -63,20 +65,50 @@ pub(crate) struct Perception {
 }
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table like [map]")]
 pub(crate) struct Map {
     pub file: Option<String>,
     pub wkt: Option<String>,
     pub cell_size: Option<Number>,
+    pub invert: Option<bool>,
+    pub layer: Option<Words>,
+    pub property: Option<String>,
+    pub obstacles: Option<Words>,
+    pub zones: Option<Words>,
+    pub doors: Option<Words>,
+}
+
+#[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(untagged, expecting = "expected a name, or a list of names")]
+pub(crate) enum Words {
+    One(String),
+    List(Vec<String>),
+}
+
+impl Words {
+    pub fn all(&self) -> &[String] {
+        match self {
+            Self::One(word) => std::slice::from_ref(word),
+            Self::List(words) => words,
+        }
+    }
 }
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Profile {
     pub preset: Option<Preset>,
+    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_schema::Word<Model>>"))]
     pub model: Option<Model>,
     pub detail: Option<Vec<Band>>,
     pub detail_margin: Option<Number>,
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Option<crate::json_schema::Word<Navigation>>")
+    )]
     pub navigation: Option<Navigation>,
     pub radius: Option<Number>,
     pub speed: Option<Range>,
@@ -91,6 +123,10 @@ pub(crate) struct Profile {
     pub extroversion: Option<Number>,
     pub carefulness: Option<Number>,
 
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Option<crate::json_schema::Word<QueueShape>>")
+    )]
     pub queue: Option<QueueShape>,
     pub personal_space: Option<Number>,
     pub waiting_radius: Option<Number>,
@@ -122,12 +158,14 @@ pub(crate) struct Profile {
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Preset {
     Pedestrian,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(untagged, expecting = "expected a number, or a range like [1.1, 1.5]")]
 pub(crate) enum Range {
     One(Number),
@@ -144,6 +182,7 @@ impl Range {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Zone {
     pub rect: Option<Exactly<4>>,
@@ -175,6 +214,7 @@ impl<const N: usize> TryFrom<Vec<Number>> for Exactly<N> {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Door {
     pub from: Exactly<2>,
@@ -183,6 +223,7 @@ pub(crate) struct Door {
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table")]
 pub(crate) struct Spawn {
     pub tick: Option<u32>,
@@ -192,6 +233,7 @@ pub(crate) struct Spawn {
     pub at: Option<Exactly<2>>,
     pub file: Option<String>,
     pub goal: Option<Goal>,
+    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_schema::Word<OnArrival>>"))]
     pub on_arrival: Option<OnArrival>,
     pub radius: Option<Number>,
     pub speed: Option<Number>,
@@ -200,6 +242,7 @@ pub(crate) struct Spawn {
 }
 
 #[derive(Clone, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(untagged, expecting = "expected a zone's name, a list of names, or [x, y]")]
 pub(crate) enum Goal {
     Zone(String),
@@ -208,6 +251,7 @@ pub(crate) enum Goal {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(
     untagged,
     deny_unknown_fields,
@@ -220,6 +264,7 @@ pub(crate) enum Agents {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(untagged, expecting = "expected seconds, or a list of them with one for each goal")]
 pub(crate) enum Interest {
     Same(Number),
@@ -227,11 +272,12 @@ pub(crate) enum Interest {
 }
 
 macro_rules! actions {
-    ($($name:ident { $($key:ident: $kind:ty),* })*) => {$(
+    ($($name:ident { $($(#[$meta:meta])* $key:ident: $kind:ty),* })*) => {$(
         #[derive(Debug, Deserialize)]
+        #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
         #[serde(deny_unknown_fields, expecting = "a table")]
         pub(crate) struct $name {
-            $(pub $key: $kind,)*
+            $($(#[$meta])* pub $key: $kind,)*
         }
     )*};
 }
@@ -242,7 +288,12 @@ actions! {
     SetRadius { agents: Agents, radius: Number }
     SetProfile { agents: Agents, profile: String }
     SetTag { agent: u32, tag: u64 }
-    Move { agents: Agents, goal: Goal, on_arrival: Option<OnArrival> }
+    Move {
+        agents: Agents,
+        goal: Goal,
+        #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_schema::Word<OnArrival>>"))]
+        on_arrival: Option<OnArrival>
+    }
     Patrol { agents: Agents, goals: Vec<Goal> }
     Follow { agents: Agents, leader: u32 }
     Formation { agents: Agents, to: Exactly<2> }
@@ -253,7 +304,11 @@ actions! {
     Paint { situation: String, stroke: Vec<Exactly<2>>, radius: Number, erase: Option<bool> }
     Assign { agents: Agents, situation: String }
     SetSignal { signal: String, on: bool }
-    Band { beyond: Number, model: Model }
+    Band {
+        beyond: Number,
+        #[cfg_attr(feature = "schema", schemars(with = "crate::json_schema::Word<Model>"))]
+        model: Model
+    }
     Group {
         goals: Option<Vec<Goal>>,
         interest: Option<Interest>,
@@ -261,6 +316,7 @@ actions! {
         flocking: Option<bool>,
         patience: Option<Number>,
         repeat: Option<bool>,
+        #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_schema::Word<OnArrival>>"))]
         on_arrival: Option<OnArrival>,
         closed: Option<bool>,
         active: Option<bool>

@@ -29,15 +29,18 @@ impl Source {
     }
 
     pub fn read(path: &Path) -> io::Result<Self> {
-        let bytes = read_bytes(path)?;
+        Ok(Self::decode(path, &read_bytes(path)?))
+    }
+
+    fn decode(path: &Path, bytes: &[u8]) -> Self {
         let unmarked = match bytes[..] {
             [0, 1..=255, ..] => UTF_16BE,
             [1..=255, 0, ..] => UTF_16LE,
-            _ if str::from_utf8(&bytes).is_ok() => UTF_8,
+            _ if str::from_utf8(bytes).is_ok() => UTF_8,
             _ => WINDOWS_1252,
         };
-        let encoding = Encoding::for_bom(&bytes).map_or(unmarked, |(encoding, _)| encoding);
-        Ok(Self::new(path.display(), &encoding.decode(&bytes).0))
+        let encoding = Encoding::for_bom(bytes).map_or(unmarked, |(encoding, _)| encoding);
+        Self::new(path.display(), &encoding.decode(bytes).0)
     }
 
     /// A problem on the line that holds the byte at `offset`.
@@ -69,6 +72,17 @@ pub(crate) fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     if bytes.len() as u64 > MOST_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
+/// A path without its folders, whichever system wrote it.
+pub(crate) fn bare_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or_default()
+}
+
+/// A file that may be a picture.
+pub(crate) enum Content {
+    Png(Vec<u8>),
+    Text(Source),
+}
+
 /// Where the files that a scenario names are.
 #[derive(Clone, Debug)]
 pub(crate) enum Folder {
@@ -89,6 +103,21 @@ impl Folder {
 
     pub fn bytes(&mut self, name: &str) -> Result<Vec<u8>, String> {
         self.built_in(name).map_or_else(|| self.open(name, read_bytes), |text| Ok(text.into()))
+    }
+
+    pub fn content(&mut self, name: &str) -> Result<Content, String> {
+        let read = |path: &Path| {
+            let bytes = read_bytes(path)?;
+            Ok(if bytes.starts_with(b"\x89PNG") {
+                Content::Png(bytes)
+            } else {
+                Content::Text(Source::decode(path, &bytes))
+            })
+        };
+        self.built_in(name).map_or_else(
+            || self.open(name, read),
+            |text| Ok(Content::Text(Source::new(name, text))),
+        )
     }
 
     fn built_in(&self, name: &str) -> Option<&'static str> {

@@ -1,14 +1,16 @@
 //! The `[map]` table, and the files that it names.
 
 mod grid;
+mod tiled;
 mod wkt;
 
 use lockstride::{Fx, Map, Polygon};
 
 use crate::compile::number;
 use crate::document::Entry;
+use crate::mask::Mask;
 use crate::number::{Number, Origin, Xy};
-use crate::text::{Folder, Source};
+use crate::text::{Content, Folder, Source};
 use crate::{Problem, schema};
 use grid::Grid;
 
@@ -20,26 +22,64 @@ pub(crate) enum RawMap {
     Grid(Grid, Fx),
 }
 
+/// What a map brings besides its ground.
+#[derive(Default)]
+pub(crate) struct Fittings {
+    pub zones: Vec<(String, schema::Zone, Entry)>,
+    pub doors: Vec<(String, schema::Door, Entry)>,
+    /// The other files that it was read from, as the scenario would name them.
+    pub companions: Vec<String>,
+}
+
 impl RawMap {
-    pub fn read(table: &schema::Map, entry: &Entry, folder: &mut Folder) -> Result<Self, Problem> {
-        let cell_size = number(entry, "cell_size", table.cell_size)?;
-        let map = match (&table.file, &table.wkt) {
+    pub fn read(
+        table: &schema::Map,
+        entry: &Entry,
+        folder: &mut Folder,
+    ) -> Result<(Self, Fittings), Problem> {
+        let cell_size = number(entry, "cell_size", table.cell_size)?.unwrap_or(Fx::ONE);
+        let content = match (&table.file, &table.wkt) {
             (Some(_), Some(_)) => {
                 return Err(entry.problem(&["wkt"], "give either `file` or `wkt`"));
             }
+            (Some(name), None) => Some(folder.content(name).map_err(entry.blame("file"))?),
+            (None, _) => None,
+        };
+        let is_tiled = matches!(&content, Some(Content::Text(source)) if tiled::is_tiled(source));
+        let is_png = matches!(content, Some(Content::Png(_)));
+        let stray = [
+            ("invert", table.invert.is_some() && !is_png, "a PNG"),
+            ("layer", table.layer.is_some() && !is_tiled, "a Tiled map"),
+            ("property", table.property.is_some() && !is_tiled, "a Tiled map"),
+            ("obstacles", table.obstacles.is_some() && !is_tiled, "a Tiled map"),
+            ("zones", table.zones.is_some() && !is_tiled, "a Tiled map"),
+            ("doors", table.doors.is_some() && !is_tiled, "a Tiled map"),
+        ];
+        if let Some((key, _, kind)) = stray.into_iter().find(|&(_, is_stray, _)| is_stray) {
+            return Err(
+                entry.problem(&[key], format_args!("`{key}` is for {kind}, and this map is none"))
+            );
+        }
+        let map = match (content, &table.wkt) {
             (None, None) => Self::Open,
             (None, Some(text)) => Self::Polygons(
                 wkt::read(&Source::new("", text))
                     .map_err(|problem| entry.problem(&["wkt"], problem.cause))?,
             ),
-            (Some(name), None) => match folder.read(name).map_err(entry.blame("file"))? {
-                source if grid::is_grid(&source) => {
-                    return Ok(Self::Grid(grid::read(&source)?, cell_size.unwrap_or(Fx::ONE)));
-                }
-                source => Self::Polygons(wkt::read(&source)?),
-            },
+            (Some(Content::Png(bytes)), _) => Self::Grid(
+                picture(&bytes, table.invert.unwrap_or(false)).map_err(entry.blame("file"))?,
+                cell_size,
+            ),
+            (Some(Content::Text(source)), _) if is_tiled => {
+                let (rings, fittings) = tiled::read(&source, table, entry, folder)?;
+                return Ok((Self::Polygons(vec![rings]), fittings));
+            }
+            (Some(Content::Text(source)), _) if grid::is_grid(&source) => {
+                Self::Grid(grid::read(&source)?, cell_size)
+            }
+            (Some(Content::Text(source)), _) => Self::Polygons(wkt::read(&source)?),
         };
-        Ok(map)
+        Ok((map, Fittings::default()))
     }
 
     /// None for open ground, which has no middle.
@@ -87,4 +127,15 @@ impl RawMap {
             }
         }
     }
+}
+
+fn picture(bytes: &[u8], invert: bool) -> Result<Grid, String> {
+    let Mask { columns, marked: mut walkable } = Mask::of_walls(bytes)?;
+    walkable.iter_mut().for_each(|cell| *cell = *cell == invert);
+    if !walkable.contains(&true) {
+        return Err(
+            "no pixel is walkable: the dark ones are walls, or the pale with `invert`".into()
+        );
+    }
+    Ok(Grid { columns: columns as u32, rows: (walkable.len() / columns) as u32, walkable })
 }

@@ -1,7 +1,7 @@
 //! The `[action]`, `[signal]` and `[situation]` tables.
 
 mod rules;
-mod schema;
+pub(crate) mod schema;
 mod templates;
 
 use std::collections::BTreeMap;
@@ -230,7 +230,8 @@ fn layer(table: &schema::Layer, names: &Names, folder: &mut Folder) -> Result<La
         table.cell_size.map_or(Ok(Layer::default().cell_size()), |size| size.fixed("cell_size"))?;
     let mut layer = Layer::new(corner, cell_size);
     if let Some(file) = &table.file {
-        let mask = Mask::read(&folder.bytes(file)?).map_err(|cause| format!("{file}: {cause}"))?;
+        let mask =
+            Mask::of_paint(&folder.bytes(file)?).map_err(|cause| format!("{file}: {cause}"))?;
         let painted = mask
             .marked
             .iter()

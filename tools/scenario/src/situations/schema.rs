@@ -10,6 +10,7 @@ use crate::number::{Number, Xy};
 use crate::schema::{Exactly, Range};
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Action {
     pub clip: Option<String>,
@@ -22,6 +23,7 @@ pub(crate) struct Action {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Signal {
     pub on: Option<bool>,
@@ -30,6 +32,7 @@ pub(crate) struct Signal {
 
 /// The keys that are read before it are named here only to be suggested.
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct Situation {
     pub zone: Option<String>,
@@ -44,16 +47,24 @@ pub(crate) struct Situation {
     #[serde(rename = "template")]
     _template: Option<bool>,
     #[serde(rename = "like")]
+    #[cfg_attr(feature = "schema", schemars(with = "Option<String>"))]
     _like: Option<IgnoredAny>,
     #[serde(rename = "with")]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Option<BTreeMap<String, crate::json_schema::Anything>>")
+    )]
     _with: Option<IgnoredAny>,
     #[serde(rename = "sensor")]
+    #[cfg_attr(feature = "schema", schemars(with = "Option<BTreeMap<String, Sensor>>"))]
     _sensor: Option<IgnoredAny>,
     #[serde(rename = "rule")]
+    #[cfg_attr(feature = "schema", schemars(with = "Option<Vec<Rule>>"))]
     _rule: Option<IgnoredAny>,
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, expecting = "a table like { file = \"layer.png\" }")]
 pub(crate) struct Layer {
     pub file: Option<String>,
@@ -63,6 +74,7 @@ pub(crate) struct Layer {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Sensor {
     pub empty: Option<Target>,
@@ -75,6 +87,7 @@ pub(crate) struct Sensor {
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Reading {
     Distance,
@@ -84,6 +97,7 @@ pub(crate) enum Reading {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(
     untagged,
     expecting = "expected a zone's name, [x, y], an agent's id, or a word like \"@place\""
@@ -95,6 +109,7 @@ pub(crate) enum Target {
 }
 
 #[derive(Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(untagged, expecting = "expected true, or a zone's name")]
 pub(crate) enum Ground {
     Own(bool),
@@ -102,6 +117,7 @@ pub(crate) enum Ground {
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Weighed {
     Obstacle,
@@ -111,6 +127,7 @@ pub(crate) enum Weighed {
 }
 
 #[derive(Debug, Default, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, default, expecting = "a table")]
 pub(crate) struct Rule {
     pub when: Vec<String>,
@@ -132,5 +149,6 @@ pub(crate) struct Rule {
     pub prefer: Option<Vec<String>>,
     pub weigh: Option<Weighed>,
     pub slope: Option<Number>,
+    #[cfg_attr(feature = "schema", schemars(with = "Vec<crate::json_schema::Word<BehaviorKind>>"))]
     pub suppress: Vec<BehaviorKind>,
 }

@@ -1,0 +1,77 @@
+//! Every problem of a scene at once.
+
+mod warnings;
+
+use std::sync::Arc;
+
+use lockstride::{
+    Action, Command, Dense, Door, Part, Perception, Profile, Scenario, Vec2, World, Zone,
+};
+
+use crate::compile::compile;
+use crate::document::Document;
+use crate::error::MOST_PROBLEMS;
+use crate::text::Folder;
+use crate::{Error, Problem, Scene};
+
+/// Stands in the schedule for one that is wrong, so that the others keep their places.
+pub(crate) fn no_command() -> (u32, Command) {
+    (0, Action::Mix { bytes: Vec::new() }.into())
+}
+
+pub(crate) fn load(document: Document, folder: Folder) -> Result<Scene, Error> {
+    let document = Arc::new(document.lenient());
+    let (scene, mut problems) = (compile(&document, folder), document.excused());
+    match scene {
+        Err(error) => problems.extend(error.problems),
+        Ok(scene) => {
+            problems.extend(refusals(&scene));
+            if problems.is_empty() {
+                return Ok(scene);
+            }
+        }
+    }
+    problems.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
+    problems.dedup();
+    Err(Error { problems })
+}
+
+/// The kernel stops at the first part that it refuses, so each is replaced by a sound one in turn.
+fn refusals(scene: &Scene) -> Vec<Problem> {
+    let (mut scenario, mut problems, mut mended) = (scene.scenario.clone(), Vec::new(), Vec::new());
+    while let Err(error) = World::new(&scenario) {
+        if mended.contains(&error.part) || problems.len() == MOST_PROBLEMS {
+            break;
+        }
+        problems.push(scene.locate(&error));
+        if mend(&mut scenario, error.part).is_none() {
+            break;
+        }
+        mended.push(error.part);
+    }
+    problems
+}
+
+fn mend(scenario: &mut Scenario, part: Part) -> Option<()> {
+    match part {
+        Part::Settings => {
+            let sound = Scenario::default();
+            (scenario.tick_rate, scenario.search_budget) = (sound.tick_rate, sound.search_budget);
+        }
+        Part::Dense => scenario.dense = Dense::default(),
+        Part::Perception => scenario.perception = Perception::default(),
+        Part::Profile(id) => *scenario.profiles.get_mut(usize::from(id.0))? = Profile::default(),
+        Part::Zone(id) => {
+            let zone = scenario.zones.get_mut(id.0 as usize)?;
+            let plain = Zone::new(zone.name.clone(), zone.outline.clone());
+            // With no shape to keep, all that names the zone would be refused too.
+            (*zone != plain).then(|| *zone = plain)?;
+        }
+        Part::Door(id) => {
+            *scenario.doors.get_mut(id.0 as usize)? = Door::new("", Vec2::ZERO, Vec2::new(1, 0))
+        }
+        Part::Schedule(index) => *scenario.schedule.get_mut(index)? = no_command(),
+        _ => return None,
+    }
+    Some(())
+}

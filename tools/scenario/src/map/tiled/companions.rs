@@ -1,0 +1,81 @@
+//! Tilesets and templates, which may be in files of their own.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::xml::Element;
+use crate::Problem;
+use crate::error::unknown;
+use crate::text::{Folder, bare_name};
+
+/// Reads each file once, and only when something in it is needed.
+pub(super) struct Companions<'a> {
+    folder: &'a mut Folder,
+    /// Of the map, as the scenario wrote it.
+    prefix: &'a str,
+    roots: BTreeMap<String, Element>,
+    pub paths: Vec<String>,
+}
+
+impl<'a> Companions<'a> {
+    pub fn new(folder: &'a mut Folder, map: &'a str) -> Self {
+        let prefix = &map[..map.len() - bare_name(map).len()];
+        Self { folder, prefix, roots: BTreeMap::new(), paths: Vec::new() }
+    }
+
+    /// Reads the file that `key` names, if it names one. If it is not where it was, it may lie beside the map.
+    pub fn fetch(&mut self, element: &Element, key: &str, root: &str) -> Result<(), Problem> {
+        let Some(name) = element.get(key).filter(|&name| !self.roots.contains_key(name)) else {
+            return Ok(());
+        };
+        let mut read = |name: &str| {
+            let path = format!("{}{name}", self.prefix);
+            self.folder.read(&path).map(|source| (path, source))
+        };
+        let found = read(name).or_else(|cause| read(bare_name(name)).map_err(|_| cause));
+        let (path, source) = found.map_err(|cause| element.problem(cause))?;
+        if !super::is_xml(&source) {
+            return Err(
+                element.problem(format_args!("{name} is not XML; save the {root} in that format"))
+            );
+        }
+        self.roots.insert(name.to_owned(), Element::parse(&source, root)?);
+        self.paths.push(path);
+        Ok(())
+    }
+
+    /// The root of a file that was fetched.
+    pub fn root(&self, element: &Element, key: &str) -> Option<&Element> {
+        self.roots.get(element.get(key)?)
+    }
+
+    /// The ids of the tiles for which a property is true, or none with the reason if no tile has it.
+    pub fn tiles_with(
+        &mut self,
+        map: &Element,
+        name: &str,
+    ) -> Result<Result<BTreeSet<u32>, String>, Problem> {
+        map.all("tileset").try_for_each(|tileset| self.fetch(tileset, "source", "tileset"))?;
+        let (mut ids, mut known, mut is_known) = (BTreeSet::new(), BTreeSet::new(), false);
+        for tileset in map.all("tileset") {
+            let first: u32 = tileset.required("firstgid")?;
+            for tile in self.root(tileset, "source").unwrap_or(tileset).all("tile") {
+                known.extend(tile.properties().filter_map(|property| property.get("name")));
+                is_known |= tile.property(name).is_some();
+                if tile.property(name).is_some_and(Element::is_true) {
+                    ids.insert(first.saturating_add(tile.required("id")?));
+                }
+            }
+        }
+        Ok(if is_known { Ok(ids) } else { Err(unknown("tile property", name, known)) })
+    }
+
+    /// Which point of a tile object its position is. Tiled's default holds if the tileset is missing.
+    pub fn alignment(&mut self, tilesets: &BTreeMap<u32, &Element>, id: Option<u32>) -> String {
+        let tileset = id.and_then(|id| tilesets.range(..=id & super::tiles::ID).next_back());
+        let alignment = tileset.and_then(|(_, &tileset)| {
+            self.fetch(tileset, "source", "tileset").ok()?;
+            self.root(tileset, "source").unwrap_or(tileset).get("objectalignment")
+        });
+        alignment.filter(|&word| word != "unspecified").unwrap_or("bottomleft").to_owned()
+    }
+}
