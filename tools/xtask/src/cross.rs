@@ -1,5 +1,6 @@
 //! Builds `tools/cross` for each platform, runs it there, and compares with the host.
 
+use std::panic::resume_unwind;
 use std::path::Path;
 use std::process::Command;
 
@@ -7,6 +8,9 @@ use anyhow::{Result, ensure};
 
 use crate::toolchain::{build, build_wasm, require};
 use crate::{BUILD_DEBUG, BUILD_RELEASE, cargo, output, root, run};
+
+/// For a build that is not shipped, and may as well use every core.
+const QUICKLY: [&str; 2] = ["--config", "profile.release.package.lockstride.codegen-units=16"];
 
 /// A program, and the Debian packages that bring it.
 type Tool = (&'static str, &'static str);
@@ -94,9 +98,21 @@ pub fn run_all(only: &[String]) -> Result<()> {
     std::fs::create_dir_all(root().join("target/cross"))?;
     let chosen =
         ROWS.iter().filter(|(name, ..)| only.is_empty() || only.iter().any(|other| other == name));
-    let results: Vec<_> = chosen
-        .map(|(name, platform, level)| (name, platform, check(name, platform, level)))
-        .collect();
+    // One platform runs while the next is built.
+    let results: Vec<_> = std::thread::scope(|scope| {
+        let runs: Vec<_> = chosen
+            .map(|(name, platform, level)| {
+                eprintln!("== {name}");
+                let runner = platform.build();
+                (name, platform, scope.spawn(move || check(name, platform, level, runner?)))
+            })
+            .collect();
+        runs.into_iter()
+            .map(|(name, platform, run)| {
+                (name, platform, run.join().unwrap_or_else(|panic| resume_unwind(panic)))
+            })
+            .collect()
+    });
 
     println!("\n{:12}{:8}{:10}instructions", "platform", "result", "threads");
     for (name, platform, result) in &results {
@@ -111,9 +127,8 @@ pub fn run_all(only: &[String]) -> Result<()> {
 }
 
 /// Returns the instruction sets that were run.
-fn check(name: &str, platform: &Platform, level: &str) -> Result<String> {
-    eprintln!("== {name}");
-    let Some(mut runner) = platform.build()? else {
+fn check(name: &str, platform: &Platform, level: &str, runner: Option<Command>) -> Result<String> {
+    let Some(mut runner) = runner else {
         return Ok("built for thumbv7em-none-eabihf".into());
     };
     let host = || at_root(&root().join("target/release/cross"));
@@ -161,6 +176,7 @@ impl Platform {
                 let mut build = build(triple, "std,panic_abort")?;
                 run(build
                     .args(["--package", "lockstride-cross", "--bin", "cross"])
+                    .args(QUICKLY)
                     .env(setting(triple, "LINKER"), &linker)
                     .env("TARGET_CC", &linker))?;
                 let program = format!(
@@ -181,11 +197,9 @@ impl Platform {
                 runner
             }
             Self::NoStd => {
-                run(build("thumbv7em-none-eabihf", "core,alloc")?.args([
-                    "--package",
-                    "lockstride",
-                    "--no-default-features",
-                ]))?;
+                run(build("thumbv7em-none-eabihf", "core,alloc")?
+                    .args(["--package", "lockstride", "--no-default-features"])
+                    .args(QUICKLY))?;
                 return Ok(None);
             }
         };
