@@ -189,13 +189,10 @@ impl Document {
     /// Reads a table by its schema. A check reads on without each key that is wrong.
     pub fn read<T: DeserializeOwned>(&self, mut value: Value<'_>) -> Result<(T, Entry), Problem> {
         let (entry, mut slips) = (self.entry(&value), Vec::new());
-        loop {
+        let read = loop {
             let spare = self.excused.is_some().then(|| value.clone());
             let error = match T::deserialize(value.into_deserializer()) {
-                Ok(read) => {
-                    slips.into_iter().try_for_each(|slip| self.excuse(Err(slip), || ()))?;
-                    return Ok((read, entry));
-                }
+                Ok(read) => break Ok(read),
                 Err(error) => error,
             };
             let offset = error.span().map_or(entry.offset, |span| span.start);
@@ -210,14 +207,12 @@ impl Document {
             {
                 Some(rest) => value = rest,
                 // A key that is missing now was taken out here.
-                None => {
-                    let last = slips.pop().unwrap_or(slip);
-                    slips.into_iter().try_for_each(|slip| self.excuse(Err(slip), || ()))?;
-                    return Err(last);
-                }
+                None => break Err(slips.pop().unwrap_or(slip)),
             }
             slips.push(slip);
-        }
+        };
+        slips.into_iter().try_for_each(|slip| self.excuse(Err(slip), || ()))?;
+        Ok((read?, entry))
     }
 
     /// A problem at the line of a value.

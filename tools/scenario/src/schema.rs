@@ -375,8 +375,13 @@ pub(crate) fn outline(
     polygon: Option<&[Exactly<2>]>,
 ) -> Result<Vec<Xy>, &'static str> {
     match (rect, polygon) {
-        (Some(Exactly([x0, y0, x1, y1])), None) => Ok(vec![[x0, y0], [x1, y0], [x1, y1], [x0, y1]]),
+        (Some(Exactly([x0, y0, x1, y1])), None) => Ok(corners([x0, y0], [x1, y1])),
         (None, Some(corners)) => Ok(corners.iter().map(|corner| corner.0).collect()),
         _ => Err("give either `rect` or `polygon`"),
     }
+}
+
+/// Of the rectangle between two points.
+pub(crate) fn corners([x0, y0]: Xy, [x1, y1]: Xy) -> Vec<Xy> {
+    vec![[x0, y0], [x1, y0], [x1, y1], [x0, y1]]
 }

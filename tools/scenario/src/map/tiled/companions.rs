@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::objects::Object;
 use super::xml::Element;
 use crate::Problem;
 use crate::error::unknown;
@@ -44,8 +45,16 @@ impl<'a> Companions<'a> {
     }
 
     /// The root of a file that was fetched.
-    pub fn root(&self, element: &Element, key: &str) -> Option<&Element> {
+    fn root(&self, element: &Element, key: &str) -> Option<&Element> {
         self.roots.get(element.get(key)?)
+    }
+
+    /// An object with its template, if that was fetched.
+    pub fn object<'b>(&'b self, own: &'b Element) -> Object<'b> {
+        Object {
+            own,
+            template: self.root(own, "template").and_then(|root| root.all("object").next()),
+        }
     }
 
     /// The ids of the tiles for which a property is true, or none with the reason if no tile has it.

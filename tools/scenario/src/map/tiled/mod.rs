@@ -18,10 +18,10 @@ use crate::Problem;
 use crate::document::Entry;
 use crate::error::unknown;
 use crate::number::{Number, Xy};
-use crate::schema::{self, Exactly, Words};
+use crate::schema::{self, Exactly, Words, corners};
 use crate::text::{Folder, Source};
 use companions::Companions;
-use objects::{Object, Shape, rect};
+use objects::{Object, Shape};
 use tiles::{Block, MOST_TILES};
 use xml::Element;
 
@@ -235,7 +235,7 @@ impl<'a> Reading<'a> {
                         let (from, to) =
                             (at([column, row]), at([column + run.len() as i32, row + 1]));
                         column += run.len() as i32;
-                        walls.extend(blocks(&run[0]).then(|| rect(from, to)));
+                        walls.extend(blocks(&run[0]).then(|| corners(from, to)));
                         if run[0] != 0 {
                             let [least, most] = bounds.unwrap_or([from, to]);
                             bounds = Some([
@@ -255,7 +255,7 @@ impl<'a> Reading<'a> {
                 [tile[0] * self.map.required("width")?, tile[1] * self.map.required("height")?],
             ],
         };
-        Ok(rect(least, most))
+        Ok(corners(least, most))
     }
 
     /// Makes walls of the obstacles, and returns the zones and the doors.
@@ -283,20 +283,12 @@ impl<'a> Reading<'a> {
             let layer_role = wanted.iter().position(|wanted| is_among(wanted, &names));
             for own in layer.all("object") {
                 self.companions.fetch(own, "template", "template")?;
-                let template = self
-                    .companions
-                    .root(own, "template")
-                    .and_then(|root| root.all("object").next());
-                let class = Object { own, template }.class();
+                let class = self.companions.object(own).class();
                 known.extend(class.map(str::to_owned));
                 let role = wanted.iter().position(|wanted| is_among(wanted, class.as_slice()));
                 let Some(role) = role.or(layer_role) else { continue };
                 let alignment = self.companions.alignment(&tilesets, own.number("gid")?);
-                let template = self
-                    .companions
-                    .root(own, "template")
-                    .and_then(|root| root.all("object").next());
-                let (object, entry) = (Object { own, template }, file.at(own.offset));
+                let (object, entry) = (self.companions.object(own), file.at(own.offset));
                 let shape = object.shape(offset, &alignment)?;
                 match ROLES[role] {
                     Role::Obstacle => self.build(

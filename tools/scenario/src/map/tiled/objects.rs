@@ -5,6 +5,7 @@ use lockstride::math::Angle;
 use super::xml::Element;
 use crate::Problem;
 use crate::number::{Number, Xy};
+use crate::schema::corners;
 
 const ELLIPSE_CORNERS: u32 = 24;
 
@@ -95,16 +96,12 @@ impl<'a> Object<'a> {
                 };
                 let [x, y] = [start(width, "left", "right"), start(height, "top", "bottom")];
                 Shape::Rect(
-                    rect([x, y], [x + width, y + height]).into_iter().map(place).collect(),
+                    corners([x, y], [x + width, y + height]).into_iter().map(place).collect(),
                     width >= height,
                 )
             }
         })
     }
-}
-
-pub(super) fn rect([x0, y0]: Xy, [x1, y1]: Xy) -> Vec<Xy> {
-    vec![[x0, y0], [x1, y0], [x1, y1], [x0, y1]]
 }
 
 fn points(shape: &Element, least: usize) -> Result<Vec<Xy>, Problem> {
@@ -129,7 +126,9 @@ impl Shape {
     pub fn areas(self, margin: Number) -> Vec<Vec<Xy>> {
         match self {
             Self::Area(ring) | Self::Rect(ring, _) => vec![ring],
-            Self::Point([x, y]) => vec![rect([x - margin, y - margin], [x + margin, y + margin])],
+            Self::Point([x, y]) => {
+                vec![corners([x - margin, y - margin], [x + margin, y + margin])]
+            }
             Self::Line(points) => {
                 points.windows(2).map(|leg| swept(leg[0], leg[1], margin)).collect()
             }
