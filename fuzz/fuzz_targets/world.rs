@@ -1,11 +1,3 @@
-//! Random scenarios and commands. The oracles are the invariants, scalar against vector code, and
-//! a restored world against one that never stopped.
 #![no_main]
 
-use lockstride::diagnostics::Trial;
-
-libfuzzer_sys::fuzz_target!(|trial: Trial| {
-    if let Err(failure) = trial.run() {
-        panic!("{failure}");
-    }
-});
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| lockstride_fuzzing::run("world", bytes));

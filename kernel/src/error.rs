@@ -97,6 +97,9 @@ pub enum Refusal {
     /// A polygon covers nothing, or a door has no length.
     #[error("the shape has no extent")]
     Degenerate,
+    /// The edges of a shape cross more often than this, or many thousands of them lie in one place.
+    #[error("the edges cross more than {0} times, or lie too thickly to tell")]
+    Tangled(u32),
 }
 
 /// The part of a [`Scenario`](crate::Scenario) that an error is about.
@@ -159,6 +162,9 @@ pub enum LoadError {
     /// They are cut short, altered, or describe an impossible world.
     #[error("damaged: {0}")]
     Damaged(&'static str),
+    /// They claim more commands than the [limit](crate::limits).
+    #[error("there are more than {0} commands")]
+    TooManyCommands(u32),
     /// The save belongs to another scenario.
     #[error("the save was made from a different scenario")]
     OtherScenario,

@@ -82,6 +82,8 @@ pub(crate) struct Workers {
     pub level: Option<Level>,
     #[cfg(feature = "threads")]
     pool: Option<alloc::sync::Arc<rayon::ThreadPool>>,
+    /// Whether even a handful of agents are shared out, so that a small game tests the threads.
+    pub is_eager: bool,
 }
 
 impl Workers {
@@ -90,6 +92,7 @@ impl Workers {
             level: Simd::Auto.level(),
             #[cfg(feature = "threads")]
             pool: None,
+            is_eager: false,
         }
     }
 
@@ -119,6 +122,7 @@ impl Workers {
         grain: usize,
         work: impl Fn(usize, &mut [T]) + Sync,
     ) {
+        let grain = if self.is_eager { items.len().div_ceil(3).max(1) } else { grain };
         #[cfg(feature = "threads")]
         if let Some(pool) = self.pool.as_ref().filter(|_| items.len() > grain) {
             let helpers = pool.current_num_threads().min((items.len() - 1) / grain);

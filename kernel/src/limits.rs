@@ -60,6 +60,24 @@ pub const AGENTS: u32 = 4_000_000;
 pub const MAP_VERTICES: u32 = 4_000_000;
 /// Corners of one zone or obstacle.
 pub const POLYGON_VERTICES: u32 = 4096;
+/// The times that the map's edges cross each other.
+pub const MAP_CROSSINGS: u32 = 1 << 17;
+/// The times that the edges of one zone or obstacle cross each other.
+pub const POLYGON_CROSSINGS: u32 = 1024;
+/// The side of a cell of a grid map, in metres.
+pub const GRID_CELL: RangeInclusive<Fx> = Fx::from_bits(655)..=COORDINATE;
+/// Zones in a scenario.
+pub const ZONES: u32 = 1 << 17;
+/// Doors in a scenario.
+pub const DOORS: u32 = 1 << 17;
+/// Signals in a scenario.
+pub const SIGNALS: u32 = 1 << 17;
+/// Obstacles at once.
+pub const OBSTACLES: u32 = 1 << 17;
+/// The players' commands in one tick. Those beyond it, in the order of applying, are refused.
+pub const COMMANDS: u32 = 1 << 20;
+/// Commands in a scenario's schedule.
+pub const SCHEDULE: u32 = 5_000_000;
 /// Profiles in a scenario.
 pub const PROFILES: u32 = 4096;
 /// Goals that one agent has queued, or patrols between.

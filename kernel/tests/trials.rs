@@ -1,6 +1,12 @@
 //! Random commands on random maps, under every invariant.
 
+use std::collections::HashSet;
+use std::mem::discriminant;
+
+use arbitrary::Unstructured;
 use lockstride::diagnostics::Trial;
+use lockstride::math::Random;
+use lockstride::{Command, Event, Map, Place, Polygon, Scenario, Spawn, Vec2, World};
 
 /// `TRIALS=1000..5000` runs others.
 fn seeds(default: std::ops::Range<u64>) -> std::ops::Range<u64> {
@@ -32,4 +38,53 @@ fn random_games_keep_the_invariants_and_everybody_gets_there() {
         agents > 10 * played && played > 0,
         "the trials are too empty: {agents} agents in {played}"
     );
+}
+
+#[test]
+fn a_games_own_scenario_gets_commands_that_it_accepts() {
+    let mut scenario = Scenario::new(Map::new([Polygon::new(Polygon::rect(
+        Vec2::new(100, 100),
+        Vec2::new(120, 110),
+    ))]));
+    scenario.at_tick(0, Spawn::new(Place::Anywhere).count(30));
+    let bytes: Vec<u8> = (0..2000).map(|index| Random::new(1, index, 0, 0).bits() as u8).collect();
+    let trial = Trial::on(scenario, &mut Unstructured::new(&bytes));
+    let (mut given, mut refused) = (0, 0);
+    let world = trial.run_observed(|world, commands| {
+        given += commands.len();
+        refused += world
+            .report()
+            .events
+            .iter()
+            .filter(|event| matches!(event, Event::Refused(..)))
+            .count();
+    });
+    assert!(world.unwrap().is_some() && given > 5 && 2 * refused < given, "{refused} of {given}");
+}
+
+#[test]
+fn random_games_have_every_command_accepted_and_every_model() {
+    let (mut actions, mut models, mut ways) = (HashSet::new(), HashSet::new(), HashSet::new());
+    for trial in (0..100).map(Trial::from_seed) {
+        let Ok(mut world) = World::new(&trial.scenario) else { continue };
+        for command in trial.ticks.iter().flatten() {
+            let events = world.step(std::slice::from_ref(command)).events;
+            if !events.iter().any(|event| matches!(event, Event::Refused(..))) {
+                actions.insert(discriminant(&command.action));
+            }
+        }
+        for agent in world.agents() {
+            let profile = &trial.scenario.profiles[usize::from(agent.profile.0)];
+            models.insert(discriminant(&profile.model));
+            ways.insert(discriminant(&profile.navigation));
+        }
+    }
+    // A command's fifth byte is its kind. One past the last kind does not decode, whatever follows.
+    let decodes = |kind| {
+        (0..40).any(|zeros| {
+            Command::decode(&[&[1, 0, 0, 0, kind][..], &vec![0; zeros]].concat()).is_ok()
+        })
+    };
+    let kinds = (0..100).rfind(|&kind| decodes(kind)).unwrap() + 1;
+    assert_eq!((actions.len(), models.len(), ways.len()), (kinds.into(), 7, 3));
 }

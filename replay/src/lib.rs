@@ -21,6 +21,8 @@ mod bisect;
 mod difference;
 mod error;
 mod format;
+#[cfg(feature = "arbitrary")]
+mod judge;
 mod log;
 mod migrate;
 mod minimize;
@@ -35,6 +37,8 @@ pub use against::{BuildDivergence, bisect_against, probe};
 pub use bisect::{Bisection, Cause, Divergence, bisect};
 pub use difference::{Difference, FieldDifference};
 pub use error::Error;
+#[cfg(feature = "arbitrary")]
+pub use judge::{Finding, judge};
 pub use log::{Ending, Info, Log};
 pub use migrate::migrate;
 pub use minimize::{breaks_invariant, minimize};

@@ -66,7 +66,10 @@ impl<W: Write> Recorder<W> {
         self.push(world, commands);
         if self.tick.is_multiple_of(self.keyframe_interval) {
             self.keyframe(world)
-        } else if self.pending >= world.scenario().tick_rate || self.writer.is_none() {
+        } else if self.pending >= world.scenario().tick_rate
+            || self.ticks.bytes.len() >= 1 << 20
+            || self.writer.is_none()
+        {
             self.flush()
         } else {
             Ok(())
@@ -104,7 +107,7 @@ impl<W: Write> Recorder<W> {
     fn keyframe(&mut self, world: &World) -> io::Result<()> {
         self.flush()?;
         self.last_keyframe = self.tick;
-        self.write(Kind::Keyframe, self.tick, &pack_keyframe(world))
+        self.write(Kind::Keyframe, self.tick, &pack_keyframe(world)?)
     }
 
     fn write(&mut self, kind: Kind, tick: u32, payload: &[u8]) -> io::Result<()> {

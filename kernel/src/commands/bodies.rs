@@ -9,11 +9,12 @@ use alloc::vec::Vec;
 use super::Desk;
 use super::occupancy::Disc;
 use crate::behavior::{begin_grace, linger, raise, release};
+use crate::error::check_count;
 use crate::geometry::{Point, Rect, mm, shapes};
 use crate::scenario::outline_shapes;
 use crate::state::{Act, Course, Fixtures, Obstacle, Order, Way};
 use crate::terrain::Clearance;
-use crate::{AgentId, DoorId, Event, ObstacleId, Refusal, Vec2, event};
+use crate::{AgentId, DoorId, Event, ObstacleId, Refusal, Vec2, event, limits};
 
 impl Desk<'_> {
     pub(super) fn take_place(&mut self, disc: Disc) -> Option<Point> {
@@ -147,6 +148,11 @@ impl Desk<'_> {
         if self.state.globals.fixtures.obstacles.contains_key(&id) {
             return Err(Refusal::ObstacleExists(id));
         }
+        check_count(
+            "the number of obstacles",
+            self.state.globals.fixtures.obstacles.len() + 1,
+            0..=limits::OBSTACLES,
+        )?;
         let shapes = outline_shapes(outline);
         let rings =
             shapes::rings(&shapes).map(|ring| ring.iter().rev().copied().collect()).collect();
@@ -176,11 +182,19 @@ impl Desk<'_> {
 
     /// Makes a change to the fixtures that lies within `changed`.
     fn refit(&mut self, changed: Rect, change: impl FnOnce(&mut Fixtures)) -> Result<(), Refusal> {
+        self.planner.invalidate(changed);
+        self.placer.forget_rings();
+        let agents = &self.state.agents;
+        let mut bodies = agents.position.iter().zip(&*agents.radius);
+        if !bodies.any(|(&position, &radius)| changed.grown(radius).contains(position)) {
+            change(&mut self.state.globals.fixtures);
+            self.is_unfurnished = true;
+            return Ok(());
+        }
+        self.furnish();
         let mut fixtures = self.state.globals.fixtures.clone();
         change(&mut fixtures);
         self.terrain.furnish(&fixtures);
-        self.planner.invalidate(changed);
-        self.placer.forget_rings();
 
         let (agents, terrain) = (&self.state.agents, &*self.terrain);
         let is_hit = |&row: &usize| {
@@ -198,9 +212,7 @@ impl Desk<'_> {
         })?;
 
         self.state.globals.fixtures = fixtures;
-        self.state.globals.searches.clear();
-        self.state.globals.fields.clear();
-        self.state.globals.trees.clear();
+
         for ((row, disc), place) in rows.into_iter().zip(discs).zip(places) {
             // A centre that is right on a wall has no side to ease to, until it is given one.
             let is_clear =
@@ -214,6 +226,22 @@ impl Desk<'_> {
                 self.stay(row, place);
             }
         }
+        self.outdate_routes();
+        Ok(())
+    }
+
+    /// Brings the terrain up to date. A run of changes that touch nobody is built once, not once each.
+    pub(super) fn furnish(&mut self) {
+        if core::mem::take(&mut self.is_unfurnished) {
+            self.terrain.furnish(&self.state.globals.fixtures);
+            self.outdate_routes();
+        }
+    }
+
+    fn outdate_routes(&mut self) {
+        self.state.globals.searches.clear();
+        self.state.globals.fields.clear();
+        self.state.globals.trees.clear();
         let agents = &mut self.state.agents;
         for row in 0..agents.len() {
             let is_there = agents.is(row, Course::SETTLED) && !agents.is(row, Course::CUT_OFF);
@@ -221,6 +249,5 @@ impl Desk<'_> {
                 agents.mark(row, Course::STALE);
             }
         }
-        Ok(())
     }
 }

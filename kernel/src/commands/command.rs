@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::situation::Situation;
 use crate::{
     AgentId, DoorId, Fx, Group, GroupId, LoadError, ObserverId, ObstacleId, PlayerId, ProfileId,
-    SignalId, SituationId, Vec2, ZoneId, codec,
+    SignalId, SituationId, Vec2, ZoneId, codec, limits,
 };
 
 /// An [`Action`], and who asks for it.
@@ -333,8 +333,12 @@ impl Command {
         codec::encode(commands, bytes);
     }
 
-    /// Reads what one call of [`encode`](Self::encode) wrote. Any bytes are safe to pass.
+    /// Reads what one call of [`encode`](Self::encode) wrote. Any bytes are safe to pass. More
+    /// than [`limits::COMMANDS`] are an error.
     pub fn decode(bytes: &[u8]) -> Result<Vec<Self>, LoadError> {
+        if codec::decode::<u64>(&mut &bytes[..])? > u64::from(limits::COMMANDS) {
+            return Err(LoadError::TooManyCommands(limits::COMMANDS));
+        }
         codec::decode_all(bytes)
     }
 }

@@ -41,6 +41,8 @@ pub(crate) struct Desk<'a> {
     /// The aims of huddles that have lost a member.
     deserted: Vec<Aim>,
     removed: Vec<usize>,
+    /// Whether the terrain is behind the fixtures.
+    is_unfurnished: bool,
 }
 
 impl<'a> Desk<'a> {
@@ -63,6 +65,7 @@ impl<'a> Desk<'a> {
             placer: Placer::default(),
             deserted: Vec::new(),
             removed: Vec::new(),
+            is_unfurnished: false,
         };
         desk.end_grace();
         desk.end_falls();
@@ -70,6 +73,7 @@ impl<'a> Desk<'a> {
     }
 
     pub fn close(mut self) {
+        self.furnish();
         if !self.removed.is_empty() {
             self.removed.sort_unstable();
             self.state.agents.remove(&self.removed);
@@ -79,6 +83,15 @@ impl<'a> Desk<'a> {
 
     /// Applies all of a command or none of it.
     pub fn apply(&mut self, command: &Command) -> Result<(), Refusal> {
+        if !matches!(
+            command.action,
+            Action::AddObstacle { .. }
+                | Action::RemoveObstacle { .. }
+                | Action::OpenDoor { .. }
+                | Action::CloseDoor { .. }
+        ) {
+            self.furnish();
+        }
         check(&command.action, &self.setup.scenario, self.terrain)?;
         let rows = self.rows(command)?;
         // A command that fails for want of room has marked places as taken.

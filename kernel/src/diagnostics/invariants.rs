@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use thiserror::Error;
 
+use crate::execution::Workers;
 use crate::geometry::{Point, Segment};
 use crate::{AgentId, Command, Event, Fx, Simd, World};
 
@@ -24,7 +25,7 @@ pub enum Violation {
     /// Two bodies overlap by more than a tenth of their summed radii; by this many metres.
     #[error("agents {0} and {1} overlap by {2} m")]
     Overlap(AgentId, AgentId, Fx),
-    /// A world restored from a save, with cold caches and scalar code, stepped differently.
+    /// A world restored from a save, with cold caches, scalar code and one thread, stepped differently.
     #[error("a restored world steps to a different hash")]
     Restore,
 }
@@ -41,6 +42,7 @@ impl Checker {
     /// [`World::step`], and then the tests. Pass the same world each time.
     pub fn step(&mut self, world: &mut World, commands: &[Command]) -> Result<(), Violation> {
         let twin = self.twin.get_or_insert_with(|| world.clone());
+        twin.workers = Workers::new();
         twin.set_simd(Simd::Scalar);
         twin.planner.forget_searches();
         twin.fault = None;

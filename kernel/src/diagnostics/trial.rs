@@ -7,6 +7,7 @@ use thiserror::Error;
 
 use super::dice::Dice;
 use super::{Checker, Violation};
+use crate::execution::Workers;
 use crate::geometry::Point;
 use crate::math::{Random, ratio};
 use crate::state::{Aim, Course, Order};
@@ -44,19 +45,36 @@ impl Trial {
         Dice::new(&mut |bound| random.below(bound.into()) as u32).trial()
     }
 
-    /// Plays the commands under a [`Checker`]. Returns the world after them, unless the scenario
-    /// is refused.
+    /// A trial on a game's own scenario, whose commands are drawn from `bytes`.
+    pub fn on(scenario: Scenario, bytes: &mut Unstructured<'_>) -> Self {
+        Dice::new(&mut rolls(bytes)).trial_on(scenario)
+    }
+
+    /// Plays the commands under a [`Checker`], on two threads if the build has them. Returns the world
+    /// after them, unless the scenario is refused.
     pub fn run(&self) -> Result<Option<World>, Failure> {
+        self.run_observed(|_, _| {})
+    }
+
+    /// [`run`](Self::run), showing `after` the new world, and then each tick with its commands. That
+    /// includes a tick that fails.
+    pub fn run_observed(
+        &self,
+        mut after: impl FnMut(&World, &[Command]),
+    ) -> Result<Option<World>, Failure> {
         let (Ok(mut world), mut checker) = (World::new(&self.scenario), Checker::default()) else {
             return Ok(None);
         };
         #[cfg(feature = "threads")]
         world.set_threads(2);
+        world.workers.is_eager = true;
+        after(&world, &[]);
         for commands in &self.ticks {
-            checker
-                .step(&mut world, commands)
-                .map_err(|violation| Failure::Invariant(world.tick(), violation))?;
+            let outcome = checker.step(&mut world, commands);
+            after(&world, commands);
+            outcome.map_err(|violation| Failure::Invariant(world.tick(), violation))?;
         }
+        world.workers = Workers::new();
         Ok(Some(world))
     }
 
@@ -157,9 +175,19 @@ impl Trial {
     }
 }
 
+fn rolls(bytes: &mut Unstructured<'_>) -> impl FnMut(u32) -> u32 {
+    |bound| bytes.int_in_range(0..=bound.saturating_sub(1)).unwrap_or(0)
+}
+
 impl<'a> Arbitrary<'a> for Trial {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
-        Ok(Dice::new(&mut |bound| bytes.int_in_range(0..=bound.saturating_sub(1)).unwrap_or(0))
-            .trial())
+        Ok(Dice::new(&mut rolls(bytes)).trial())
+    }
+}
+
+/// That of a [`Trial`].
+impl<'a> Arbitrary<'a> for Scenario {
+    fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
+        Trial::arbitrary(bytes).map(|trial| trial.scenario)
     }
 }

@@ -4,6 +4,7 @@
 //! [`limits::COORDINATE`](crate::limits::COORDINATE) at the border, so a difference of two
 //! positions fits 31 bits and a product of two differences 63.
 
+mod crossings;
 mod point;
 pub(crate) mod polygon;
 mod rect;
@@ -13,6 +14,7 @@ pub(crate) mod shapes;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use crossings::are_tangled;
 pub(crate) use point::{Point, UNIT, Unit, root};
 pub(crate) use rect::Rect;
 pub(crate) use segment::Segment;

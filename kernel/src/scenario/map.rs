@@ -1,10 +1,11 @@
+use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
 use crate::error::{check_count, check_points, check_range};
 use crate::geometry::shapes::{self, Shape};
-use crate::geometry::{Point, Rect, polygon};
+use crate::geometry::{Point, Rect, Segment, are_tangled, polygon};
 use crate::math::saturate;
 use crate::{Fx, Refusal, Vec2, limits};
 
@@ -68,7 +69,7 @@ impl Map {
         (columns, rows): (u32, u32),
         mut walkable: impl FnMut(u32, u32) -> bool,
     ) -> Result<Self, Refusal> {
-        check_range("cell_size", cell_size, Fx::ONE / 100..=limits::COORDINATE)?;
+        check_range("cell_size", cell_size, limits::GRID_CELL)?;
         let at = |column: u32, row: u32| {
             let line = |from: Fx, cells: u32| {
                 saturate(
@@ -78,19 +79,29 @@ impl Map {
             Vec2 { x: line(corner.x, column), y: line(corner.y, row) }
         };
         check_points([&corner, &at(columns, rows)])?;
-        let mut runs = Vec::new();
-        for row in 0..rows {
-            let mut start = 0;
-            for column in 0..=columns {
-                if column == columns || !walkable(column, row) {
-                    if start < column {
-                        let (min, max) = (at(start, row).into(), at(column, row + 1).into());
-                        runs.push(Rect { min, max }.corners());
-                    }
-                    start = column + 1;
-                }
+        // A run goes on down for as long as each row has just the same one, so there are no more runs than corners.
+        let (mut runs, mut open, mut corners) = (Vec::new(), BTreeMap::new(), 0);
+        let mut above = Vec::new();
+        for row in 0..=rows {
+            let mut is_inside = false;
+            let mut changes = |&column: &u32| {
+                let is_free = row < rows && column < columns && walkable(column, row);
+                core::mem::replace(&mut is_inside, is_free) != is_free
+            };
+            let ends: Vec<u32> = (0..=columns).filter(&mut changes).collect();
+            let kept = ends.iter().zip(0usize..).filter(|&(end, index)| {
+                above.binary_search(end).is_ok_and(|other: usize| other % 2 == index % 2)
+            });
+            corners += ends.len() + above.len() - 2 * kept.count();
+            check_count("the number of corners", corners, 0..=limits::MAP_VERTICES)?;
+            let mut before = core::mem::take(&mut open);
+            for &run in ends.as_chunks::<2>().0 {
+                open.insert(run, before.remove(&run).unwrap_or(row));
             }
-            check_count("the number of corners", 4 * runs.len(), 0..=4 * limits::MAP_VERTICES)?;
+            runs.extend(before.into_iter().map(|([start, end], top)| {
+                Rect { min: at(start, top).into(), max: at(end, row).into() }.corners()
+            }));
+            above = ends;
         }
         if runs.is_empty() {
             return Err(Refusal::Degenerate);
@@ -105,7 +116,8 @@ impl Map {
             rings().map(Vec::len).sum(),
             0..=limits::MAP_VERTICES,
         )?;
-        check_points(rings().flatten())
+        check_points(rings().flatten())?;
+        check_crossings(rings().map(Vec::as_slice), limits::MAP_CROSSINGS)
     }
 
     /// The walkable area with no overlaps or crossings.
@@ -137,8 +149,18 @@ pub(crate) fn outline_shapes(outline: &[Vec2]) -> Vec<Shape> {
     shapes::union([&anticlockwise(outline)[..]])
 }
 
+fn check_crossings<'a>(
+    rings: impl IntoIterator<Item = &'a [Vec2]>,
+    most: u32,
+) -> Result<(), Refusal> {
+    let edges = rings.into_iter().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
+    let edges = edges.map(|(&a, &b)| Segment::new(a.into(), b.into()));
+    if are_tangled(edges, most) { Err(Refusal::Tangled(most)) } else { Ok(()) }
+}
+
 pub(crate) fn check_outline(outline: &[Vec2]) -> Result<(), Refusal> {
     check_count("the number of corners", outline.len(), 3..=limits::POLYGON_VERTICES)?;
     check_points(outline)?;
+    check_crossings([outline], limits::POLYGON_CROSSINGS)?;
     if outline_shapes(outline).is_empty() { Err(Refusal::Degenerate) } else { Ok(()) }
 }

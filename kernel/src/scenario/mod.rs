@@ -50,6 +50,7 @@ pub struct Scenario {
     /// Walls that commands can open and shut.
     pub doors: Vec<Door>,
     /// Commands and their ticks. Those of tick 0 set the world up.
+    #[serde(deserialize_with = "codec::at_most::<{ limits::SCHEDULE }, _, _>")]
     pub schedule: Vec<(u32, Command)>,
     /// The path-finding that one tick may do, in mesh edges visited; orders beyond it wait for
     /// the next tick. By default the number of agents, and at least 8,192.
@@ -166,6 +167,14 @@ impl Scenario {
         check_range("tick_rate", self.tick_rate, limits::TICK_RATE)
             .and(check_count("the number of profiles", self.profiles.len(), 1..=limits::PROFILES))
             .and(check_count("the number of actions", self.motions.len(), 2..=limits::MOTIONS))
+            .and(check_count("the number of zones", self.zones.len(), 0..=limits::ZONES))
+            .and(check_count("the number of doors", self.doors.len(), 0..=limits::DOORS))
+            .and(check_count("the number of signals", self.signals.len(), 0..=limits::SIGNALS))
+            .and(check_count(
+                "the number of spawns and events",
+                self.schedule.len(),
+                0..=limits::SCHEDULE,
+            ))
             .and(check_range("search_budget", self.search_budget.unwrap_or(1), 1..=u32::MAX))
             .map_err(at(Part::Settings))?;
         self.map.check().map_err(at(Part::Map))?;

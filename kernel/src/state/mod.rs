@@ -13,6 +13,7 @@ mod role;
 mod sparse;
 mod tracked;
 mod validate;
+mod zone_sets;
 
 use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
 use alloc::format;
@@ -32,13 +33,14 @@ pub(crate) use party::{Member, Party, Progress, Step};
 pub(crate) use role::{Act, Claim, Errand, Kinds, Role};
 use sparse::Sparse;
 use tracked::{Column, Tracked};
+use zone_sets::ZoneSets;
 
 use crate::geometry::{Point, Unit};
 use crate::navigation::{FieldKey, Purchase};
 use crate::situation::Situation;
 use crate::{
     AgentId, AgentState, Goal, GroupId, LoadError, ObserverId, ObstacleId, OnArrival, SignalId,
-    SituationId, ZoneId, codec,
+    SituationId, codec,
 };
 
 macro_rules! columns {
@@ -229,7 +231,7 @@ globals! {
     /// The goals that agents go on to after the present one.
     queues: BTreeMap<AgentId, Queue>,
     /// Every set of zones that has been a goal.
-    zone_sets: Vec<Vec<ZoneId>>,
+    zone_sets: ZoneSets,
     /// What has been spent on each shared search, oldest first.
     searches: Vec<Purchase>,
     /// The navigation fields that have been paid for.
@@ -261,11 +263,9 @@ impl Globals {
                 &sorted
             }
         };
-        let set = self.zone_sets.iter().position(|set| set == zones).unwrap_or_else(|| {
-            self.zone_sets.push(zones.to_vec());
-            self.zone_sets.len() - 1
-        });
-        (Order::Zones { set: set as u32, leave }, Point::ZERO)
+        let set =
+            self.zone_sets.number_of(zones).unwrap_or_else(|| self.zone_sets.add(zones.to_vec()));
+        (Order::Zones { set, leave }, Point::ZERO)
     }
 }
 

@@ -1,8 +1,10 @@
 //! A save may come from another player. Nothing in it is stepped before it has passed here.
 
-use super::{Act, Aim, Claim, Member, Order, Party, Progress, Role, State, Way, anchor_at, coarse};
+use super::{
+    Act, Aim, Claim, Member, Obstacle, Order, Party, Progress, Role, State, Way, anchor_at, coarse,
+};
 use crate::commands::check_group;
-use crate::geometry::{Point, UNIT, Unit};
+use crate::geometry::{Point, UNIT, Unit, are_tangled, polygon};
 use crate::navigation::FieldKey;
 use crate::setup::Setup;
 use crate::terrain::Terrain;
@@ -91,12 +93,19 @@ impl State {
         need(places.all(is_place), "a coordinate is out of range")?;
 
         let is_ring = |ring: &alloc::vec::Vec<Point>| {
-            ring.len() >= 3 && crate::geometry::polygon::edges(ring).all(|edge| edge.a != edge.b)
+            ring.len() >= 3 && polygon::edges(ring).all(|edge| edge.a != edge.b)
         };
         need(rings().all(is_ring), "an obstacle has no extent")?;
+        let is_obstacle = |Obstacle { rings }: &Obstacle| {
+            let edges = || rings.iter().flat_map(|ring| polygon::edges(ring));
+            // Rounding may add corners where the outline crossed itself.
+            (1..=8 * limits::POLYGON_VERTICES as usize).contains(&edges().count())
+                && !are_tangled(edges(), 0)
+        };
+        let obstacles = &globals.fixtures.obstacles;
         need(
-            globals.fixtures.obstacles.values().all(|obstacle| !obstacle.rings.is_empty()),
-            "an obstacle has no extent",
+            obstacles.len() <= limits::OBSTACLES as usize && obstacles.values().all(is_obstacle),
+            "an obstacle is invalid",
         )?;
         need(
             globals.fixtures.turns.len() == scenario.doors.len(),

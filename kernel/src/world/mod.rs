@@ -23,6 +23,7 @@ use crate::commands::{self, Desk};
 use crate::contact::{Contact, Ghosts};
 use crate::dense::Continuum;
 use crate::digest::digest;
+use crate::error::check_count;
 use crate::execution::Workers;
 use crate::navigation::{self, Manner, Planner, Wish};
 use crate::neighbors::{self, WallSides};
@@ -30,7 +31,9 @@ use crate::setup::Setup;
 use crate::state::{Course, State};
 use crate::steering::{Choice, Scene, Steering};
 use crate::terrain::{Clearance, Terrain};
-use crate::{AgentId, Command, Event, Hash, Navigation, Part, Scenario, ScenarioError, Simd};
+use crate::{
+    AgentId, Command, Event, Hash, Navigation, Part, Scenario, ScenarioError, Simd, limits,
+};
 
 /// A crowd on a map. [`step`](Self::step) is the only way that it changes.
 ///
@@ -43,7 +46,7 @@ pub struct World {
     events: Vec<Event>,
     pub(crate) terrain: Terrain,
     pub(crate) planner: Planner,
-    workers: Workers,
+    pub(crate) workers: Workers,
     pub(crate) work: Work,
     /// A tick and an agent: see [`inject_fault`](crate::diagnostics::inject_fault).
     pub(crate) fault: Option<(u32, AgentId)>,
@@ -231,8 +234,10 @@ impl World {
             &mut self.planner,
             &mut self.events,
         );
-        for command in scheduled.chain(ordered) {
-            if let Err(refusal) = desk.apply(command) {
+        let given = ordered.into_iter().zip(1..);
+        for (command, count) in scheduled.map(|command| (command, 0)).chain(given) {
+            let admitted = check_count("the number of commands", count, 0..=limits::COMMANDS);
+            if let Err(refusal) = admitted.and_then(|()| desk.apply(command)) {
                 desk.events.push(Event::Refused(Box::new(command.clone()), refusal));
             }
         }

@@ -1,5 +1,6 @@
 use lockstride::{
-    Action, DoorId, Goal, ObstacleId, Part, Place, ProfileId, Refusal, Spawn, Zone, ZoneId,
+    Action, DoorId, Goal, LoadError, ObstacleId, Part, Place, ProfileId, Refusal, Spawn, Zone,
+    ZoneId, limits,
 };
 
 use super::*;
@@ -114,4 +115,45 @@ fn a_bad_scenario_names_its_part() {
         error(|scenario| scenario.at_tick(500, Spawn::at(xy(12.0, 5.0)))),
         Err((Part::Schedule(3), false))
     );
+}
+
+#[test]
+fn commands_beyond_the_limit_of_a_tick_are_refused_and_do_not_decode() {
+    let tag = |tag| Command::from(Action::SetTag { agent: AgentId(0), tag });
+    let commands: Vec<Command> = (1..=u64::from(limits::COMMANDS) + 1).map(tag).collect();
+    let mut world = World::new(&scenario()).unwrap();
+    assert!(matches!(
+        world.step(&commands).events,
+        [Event::Refused(_, Refusal::OutOfRange { .. })]
+    ));
+    assert_eq!(world.agent(AgentId(0)).unwrap().tag, u64::from(limits::COMMANDS));
+    let mut bytes = Vec::new();
+    Command::encode(&commands, &mut bytes);
+    assert_eq!(Command::decode(&bytes), Err(LoadError::TooManyCommands(limits::COMMANDS)));
+}
+
+#[test]
+fn a_shape_may_cross_itself_but_not_without_bound() {
+    let star = |corners: i32| -> Vec<Vec2> {
+        let corner = |index| (f64::from(index) * 3.0).sin_cos();
+        (0..corners).map(corner).map(|(y, x)| xy(50.0 * x, 50.0 * y)).collect()
+    };
+    let obstacle = |corners| {
+        let command = Action::AddObstacle { id: ObstacleId(0), outline: star(corners) }.into();
+        World::new(&Scenario::default()).unwrap().step(&[command]).events.to_vec()
+    };
+    assert_eq!(obstacle(9), []);
+    assert!(matches!(obstacle(4000)[..], [Event::Refused(_, Refusal::Tangled(_))]));
+    let map = |corners| World::new(&Scenario::new(Map::new([Polygon::new(star(corners))])));
+    assert!(map(60).is_ok());
+    assert_eq!(map(4000).unwrap_err().cause, Refusal::Tangled(limits::MAP_CROSSINGS));
+}
+
+#[test]
+fn a_grid_is_refused_by_its_corners_and_not_by_its_cells() {
+    let grid = |side, walkable: fn(u32, u32) -> bool| {
+        Map::from_grid(Vec2::ZERO, fx(0.5), (side, side), walkable)
+    };
+    assert_eq!(grid(3000, |x, _| x % 2 == 0).unwrap().polygons.len(), 1500);
+    assert!(matches!(grid(3000, |x, y| (x + y) % 2 == 0), Err(Refusal::OutOfRange { .. })));
 }

@@ -25,11 +25,12 @@ pub(crate) struct Block {
 impl Block {
     pub const HEAD: usize = 13;
     pub const TAIL: usize = 8;
+    /// The bytes of a payload, and of a keyframe unpacked.
+    pub const MOST: u32 = 512 << 20;
 
     /// Writes a whole block at once, and flushes it.
     pub fn write(writer: &mut impl Write, kind: Kind, tick: u32, payload: &[u8]) -> io::Result<()> {
-        let length = u32::try_from(payload.len())
-            .map_err(|_| io::Error::other("a block of the log would exceed 4 GB"))?;
+        let length = fitting(payload)?;
         let mut bytes = Vec::with_capacity(Self::HEAD + payload.len() + Self::TAIL);
         bytes.push(kind as u8);
         bytes.extend([tick, length].map(u32::to_le_bytes).as_flattened());
@@ -65,6 +66,12 @@ impl Block {
     pub fn end(self) -> u64 {
         self.offset + (Self::HEAD + Self::TAIL) as u64 + u64::from(self.length)
     }
+}
+
+/// The length of what a block is to hold, packed or not.
+pub(super) fn fitting(bytes: &[u8]) -> io::Result<u32> {
+    let length = u32::try_from(bytes.len()).ok().filter(|&length| length <= Block::MOST);
+    length.ok_or_else(|| io::Error::other("a block of the log would be larger than 512 MB"))
 }
 
 fn checksum<const N: usize>(bytes: &[u8]) -> [u8; N] {

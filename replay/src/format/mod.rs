@@ -13,15 +13,17 @@ use lockstride::World;
 pub(crate) const MAGIC: &[u8; 8] = b"LKSTRLOG";
 
 /// A keyframe is a save, compressed by LZ4, behind its length.
-pub(crate) fn pack_keyframe(world: &World) -> Vec<u8> {
-    lz4_flex::compress_prepend_size(&world.save())
+pub(crate) fn pack_keyframe(world: &World) -> std::io::Result<Vec<u8>> {
+    let save = world.save();
+    block::fitting(&save).map(|_| lz4_flex::compress_prepend_size(&save))
 }
 
 pub(crate) fn unpack_keyframe(payload: &[u8]) -> Option<Vec<u8>> {
     let (length, packed) = payload.split_first_chunk()?;
     let length = u32::from_le_bytes(*length) as usize;
     // LZ4 cannot shrink by more, so a greater claim gets no memory.
-    (length / 256 <= packed.len()).then(|| lz4_flex::decompress(packed, length).ok())?
+    (length / 256 <= packed.len() && length <= Block::MOST as usize)
+        .then(|| lz4_flex::decompress(packed, length).ok())?
 }
 
 pub(crate) fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {

@@ -4,7 +4,7 @@
 //! wide as their number allows.
 
 use lockstride::diagnostics::Fingerprint;
-use lockstride::{Command, Hash};
+use lockstride::{Command, Hash, limits};
 
 use super::{put_sized, take, take_sized};
 
@@ -48,6 +48,8 @@ impl TickWriter {
             // In the order of applying, so that peers' logs are equal whatever the network did.
             let mut commands = commands.to_vec();
             commands.sort_by_key(|command| (command.player, command.sequence));
+            // Those beyond the limit were refused.
+            commands.truncate(limits::COMMANDS as usize);
             Command::encode(&commands, &mut self.encoded);
         }
         put_sized(&mut self.bytes, &self.encoded);

@@ -222,7 +222,7 @@ impl Log {
 
     pub(crate) fn save_at(&mut self, keyframe: Block) -> Result<Vec<u8>, Error> {
         unpack_keyframe(&self.payload(keyframe)?)
-            .ok_or(damaged(keyframe.offset, "a keyframe does not decompress"))
+            .ok_or(damaged(keyframe.offset, "a keyframe does not unpack, or is larger than 512 MB"))
     }
 
     pub(crate) fn world_at(&mut self, keyframe: Block) -> Result<World, Error> {
@@ -258,11 +258,16 @@ impl Log {
     }
 
     fn payload(&mut self, block: Block) -> Result<Vec<u8>, Error> {
+        if block.length > Block::MOST {
+            return Err(damaged(block.offset, "a block is larger than 512 MB"));
+        }
         let mut bytes = vec![0; (block.end() - block.offset) as usize];
         self.read_at(block.offset, &mut bytes)?;
-        Ok(Block::payload(&bytes)
-            .ok_or(damaged(block.offset, "the checksum of a block does not match"))?
-            .to_vec())
+        Block::payload(&bytes)
+            .ok_or(damaged(block.offset, "the checksum of a block does not match"))?;
+        bytes.truncate(bytes.len() - Block::TAIL);
+        bytes.drain(..Block::HEAD);
+        Ok(bytes)
     }
 
     fn read_at(&mut self, offset: u64, bytes: &mut [u8]) -> io::Result<()> {

@@ -104,7 +104,7 @@ pub enum NetError {
     /// Commands were to be sent for a player who is not on this peer.
     #[error("player {0} is not a local player")]
     NotLocal(PlayerId),
-    /// The commands of one call come to 16 MB or more.
+    /// The commands of one call come to 16 MB, or are more than a tick takes.
     #[error("the commands are too large to send")]
     TooLarge,
     /// Peers disagree on when a player dropped out, and ggrs took back a tick that it had confirmed.
@@ -113,4 +113,16 @@ pub enum NetError {
     /// From ggrs: a sync test has failed, say.
     #[error(transparent)]
     Ggrs(#[from] ggrs::GgrsError),
+}
+
+/// The commands in a player's stream. It is for the fuzzer, and no part of the API.
+#[doc(hidden)]
+#[cfg(feature = "arbitrary")]
+pub fn commands_in(mut stream: &[u8]) -> Vec<Command> {
+    let messages = std::iter::from_fn(|| wire::Message::read(&mut stream));
+    messages
+        .flat_map(|message| {
+            if let wire::Message::Commands(commands) = message { commands } else { Vec::new() }
+        })
+        .collect()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use lockstride::{Command, FORMAT_VERSION, Hash, RULES_VERSION, World};
+use lockstride::{Command, FORMAT_VERSION, Hash, RULES_VERSION, World, limits};
 use serde::{Deserialize, Serialize};
 
 /// ggrs sends every unacknowledged input in one packet, and its own socket reads at most 4,096 bytes.
@@ -90,7 +90,7 @@ impl Message {
                 let mut plain = Vec::new();
                 relate(&mut commands, false);
                 Command::encode(&commands, &mut plain);
-                if plain.len() >= MOST_BYTES {
+                if plain.len() >= MOST_BYTES || commands.len() > limits::COMMANDS as usize {
                     return false;
                 }
                 let packed = lz4_flex::compress_prepend_size(&plain);

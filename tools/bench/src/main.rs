@@ -4,9 +4,11 @@ mod changes;
 mod dense;
 mod detail;
 mod groups;
+mod growth;
 mod logs;
 mod models;
 mod peer;
+mod refusals;
 mod rollback;
 mod scenes;
 mod situations;
@@ -56,6 +58,10 @@ enum Part {
     Rollback,
     /// Recording, seeking and bisecting
     Logs,
+    /// Inputs beside ten times as much
+    Growth,
+    /// Inputs past the limits
+    Refusals,
 }
 
 impl Options {
@@ -68,6 +74,14 @@ impl Options {
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     let start = Instant::now();
     (work(), start.elapsed().as_secs_f64())
+}
+
+/// The same, and the most bytes that it held at once.
+fn weighed<T>(work: impl FnOnce() -> T) -> (T, f64, usize) {
+    MEMORY.reset_peak_usage();
+    let before = MEMORY.current_usage();
+    let (result, seconds) = timed(work);
+    (result, seconds, MEMORY.peak_usage().saturating_sub(before))
 }
 
 /// The value that this share of `values` is below.
@@ -103,6 +117,8 @@ fn main() -> Result<()> {
             Part::Groups => groups::run(&options)?,
             Part::Rollback => rollback::run(&options)?,
             Part::Logs => logs::run(&options)?,
+            Part::Growth => growth::run(&options)?,
+            Part::Refusals => refusals::run()?,
         }
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! Lists of agents in CSV, as spreadsheets export them.
 
 use csv::{ReaderBuilder, StringRecord, Trim};
+use lockstride::limits;
 
 use crate::Error;
 use crate::document::Entry;
@@ -30,6 +31,11 @@ pub(crate) fn read(
     }
     let source =
         folder.read(table.file.as_deref().unwrap_or_default()).map_err(entry.blame("file"))?;
+    if let Some(offset) = source.excess_of(b'\n', limits::SCHEDULE) {
+        return Err(source
+            .problem(offset, format_args!("the list has more than {} lines", limits::SCHEDULE))
+            .into());
+    }
     let (start, delimiter, header) = find_header(&source)
         .ok_or_else(|| source.problem(0, "there is no header with the columns x and y"))?;
     let layout = layout(&header).map_err(|cause| source.problem(start, cause))?;

@@ -22,10 +22,13 @@ impl Source {
     pub fn new(name: impl Display, text: &str) -> Self {
         // A DOS end-of-file mark is no part of the text.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-        Self {
-            name: name.to_string().into(),
-            text: text.replace("\r\n", "\n").replace('\r', "\n").into(),
-        }
+        let text = if text.contains('\r') {
+            let unix = text.replace("\r\n", "\n");
+            if unix.contains('\r') { unix.replace('\r', "\n") } else { unix }.into()
+        } else {
+            text.into()
+        };
+        Self { name: name.to_string().into(), text }
     }
 
     pub fn read(path: &Path) -> io::Result<Self> {
@@ -54,6 +57,12 @@ impl Source {
             cause: cause.to_string(),
             excerpt: line.map(|c| if c.is_control() { ' ' } else { c }).collect(),
         }
+    }
+
+    /// The offset of the first `mark` that is one more than `most`.
+    pub fn excess_of(&self, mark: u8, most: u32) -> Option<usize> {
+        let marks = self.text.bytes().enumerate().filter(|&(_, byte)| byte == mark);
+        marks.map(|(offset, _)| offset).nth(most as usize)
     }
 
     /// The offset of `part`, which is a slice of the text.

@@ -2,10 +2,11 @@
 
 mod cross;
 mod embed;
+mod fuzz;
 mod matches;
 mod toolchain;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -34,12 +35,21 @@ enum Task {
     Npm,
     /// Fuzz every target, installing cargo-fuzz if need be
     Fuzz {
+        /// Only the targets of these names [default: all]
+        targets: Vec<String>,
         /// For each target
         #[arg(long, default_value_t = 60)]
         seconds: u32,
         /// libFuzzer's seed; 0 draws one
         #[arg(long, default_value_t = 0)]
         seed: u32,
+    },
+    /// Write a random game as a log, up to the tick at which it fails
+    Trial {
+        /// An input of the fuzz target `world`, or a seed of the property test
+        input: String,
+        /// The new log
+        log: PathBuf,
     },
     /// Record the built-in scenes again, and rewrite the snapshots of their replays
     Snapshots,
@@ -91,22 +101,6 @@ fn output(command: &mut Command) -> Result<String> {
     Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }
 
-fn fuzz(seconds: u32, seed: u32) -> Result<()> {
-    if output(&mut cargo("fuzz --version")).is_err() {
-        run(&mut cargo("install cargo-fuzz --locked"))?;
-    }
-    for target in output(&mut cargo("fuzz list"))?.lines() {
-        // The kernel has no unsafe code to sanitize, and without a sanitizer stable Rust will do.
-        let options = format!(
-            "-max_total_time={seconds} -seed={seed} -max_len=2048 -len_control=0 -timeout=120"
-        );
-        run(&mut cargo(&format!(
-            "fuzz run --sanitizer none --debug-assertions --release {target} -- {options}"
-        )))?;
-    }
-    Ok(())
-}
-
 fn snapshots() -> Result<()> {
     run(&mut cargo(BUILD_DEBUG))?;
     let lockstride = |line: &str| {
@@ -139,7 +133,8 @@ fn main() -> Result<()> {
         Task::Cross { platforms } => cross::run_all(&platforms),
         Task::Embed { rows } => embed::run_all(&rows),
         Task::Npm => embed::pack().map(|tarball| println!("{}", tarball.display())),
-        Task::Fuzz { seconds, seed } => fuzz(seconds, seed),
+        Task::Fuzz { targets, seconds, seed } => fuzz::run_all(&targets, seconds, seed),
+        Task::Trial { input, log } => fuzz::to_log(&input, &log),
         Task::Snapshots => snapshots(),
     }
 }

@@ -8,10 +8,11 @@ mod situations;
 use alloc::vec::Vec;
 
 use super::Trial;
+use crate::geometry::{Point, Rect};
 use crate::math::ratio;
 use crate::{
     Action, AgentId, Angle, Command, Door, DoorId, Fx, Goal, Map, ObstacleId, OnArrival, Place,
-    PlayerId, Polygon, Profile, ProfileId, Scenario, Spawn, Vec2, Zone, ZoneId,
+    PlayerId, Polygon, Profile, ProfileId, Scenario, Spawn, Vec2, World, Zone, ZoneId,
 };
 
 pub(super) struct Dice<'a> {
@@ -250,19 +251,7 @@ impl<'a> Dice<'a> {
 
         scenario.zones = self.several(0, 3, Self::zone);
         scenario.doors = self.several(0, 2, |dice| Door::new("", dice.point(), dice.point()));
-        self.counts = [
-            scenario.profiles.len() as u32,
-            scenario.zones.len() as u32,
-            scenario.doors.len() as u32,
-            0,
-        ];
-
-        let mut ticks = alloc::vec![self.several(1, 4, |dice| dice.spawn().into())];
-        for _ in 0..self.below(24) {
-            ticks.resize(ticks.len() + self.pick([0, 1, 5, 25]), Vec::new());
-            ticks.push(self.several(1, 3, Self::command));
-        }
-        ticks.resize(ticks.len() + 2 * scenario.tick_rate as usize + 2, Vec::new());
+        let mut ticks = self.orders(&scenario, 0);
 
         // The models come last, so that a seed keeps its map and its orders when one is added.
         self.add_models(&mut scenario, &mut ticks);
@@ -270,5 +259,35 @@ impl<'a> Dice<'a> {
         self.add_groups(&mut scenario, &mut ticks);
         self.add_detail(&mut scenario, &mut ticks);
         Trial { scenario, ticks }
+    }
+
+    pub fn trial_on(mut self, scenario: Scenario) -> Trial {
+        let Ok(world) = World::new(&scenario) else { return Trial { scenario, ticks: Vec::new() } };
+        let places = world.walls().flatten().chain(world.agents().map(|agent| agent.position));
+        let bounds = Rect::around(places.map(Point::from));
+        let bounds = if bounds == Rect::EMPTY { Rect::at(Point::ZERO) } else { bounds };
+        self.unit = scenario.profiles[0].radius;
+        self.corner = bounds.min.into();
+        self.side = Fx::from_bits(bounds.size().x.max(bounds.size().y)).max(self.unit * 56);
+        let mut ticks = self.orders(&scenario, world.spawned());
+        self.add_incidents(&scenario, &mut ticks);
+        Trial { scenario, ticks }
+    }
+
+    /// The commands of each tick, where `agents` are there at the start. The last two seconds have none.
+    fn orders(&mut self, scenario: &Scenario, agents: u32) -> Vec<Vec<Command>> {
+        self.counts = [
+            scenario.profiles.len() as u32,
+            scenario.zones.len() as u32,
+            scenario.doors.len() as u32,
+            agents,
+        ];
+        let mut ticks = alloc::vec![self.several(1, 4, |dice| dice.spawn().into())];
+        for _ in 0..self.below(24) {
+            ticks.resize(ticks.len() + self.pick([0, 1, 5, 25]), Vec::new());
+            ticks.push(self.several(1, 3, Self::command));
+        }
+        ticks.resize(ticks.len() + 2 * scenario.tick_rate as usize + 2, Vec::new());
+        ticks
     }
 }

@@ -20,6 +20,10 @@ impl Dice<'_> {
             }
         }
         scenario.profiles.iter_mut().for_each(|profile| self.character(profile));
+        self.add_incidents(scenario, ticks);
+    }
+
+    pub(super) fn add_incidents(&mut self, scenario: &Scenario, ticks: &mut [Vec<Command>]) {
         for _ in 0..self.pick([0, 2, 6]) {
             let action = self.incident();
             self.insert(action, scenario, ticks);

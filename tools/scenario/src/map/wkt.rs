@@ -5,6 +5,7 @@
 
 use std::str::FromStr;
 
+use lockstride::limits;
 use wkt::Wkt;
 use wkt::types::Polygon;
 
@@ -29,6 +30,12 @@ const WORDS: [&str; 8] = [
 /// cover nothing, and are passed over.
 pub(super) fn read(source: &Source) -> Result<Vec<Vec<Vec<Xy>>>, Problem> {
     let mut polygons = Vec::new();
+    if let Some(offset) = source.excess_of(b',', limits::MAP_VERTICES) {
+        return Err(source.problem(
+            offset,
+            format_args!("the map has more than {} corners", limits::MAP_VERTICES),
+        ));
+    }
     for (offset, text) in tidy(source)? {
         let mut open = vec![Wkt::<f64>::from_str(&text).map_err(|cause| {
             source.problem(offset, format_args!("this is not valid WKT: {cause}"))

@@ -91,7 +91,7 @@ pub(super) fn read(
     );
     if tile.iter().any(|&side| side < Number::from(1)) {
         return Err(map.problem("a tile must be at least one pixel wide and high"));
-    } else if cell_size < ratio(1, 100).into() {
+    } else if cell_size < (*limits::GRID_CELL.start()).into() {
         return Err(entry.problem(
             &["cell_size"],
             format_args!("cell_size is {cell_size}, but must be at least 0.01"),

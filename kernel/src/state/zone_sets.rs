@@ -1,0 +1,52 @@
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Deref;
+
+use serde::{Deserialize, Deserializer, Serialize};
+
+use crate::ZoneId;
+
+/// Sets of zones, numbered in the order of their first use.
+#[derive(Clone, Default, PartialEq, Serialize)]
+#[serde(transparent)]
+pub(crate) struct ZoneSets {
+    sets: Vec<Vec<ZoneId>>,
+    #[serde(skip)]
+    numbers: BTreeMap<Vec<ZoneId>, u32>,
+}
+
+impl ZoneSets {
+    pub fn number_of(&self, zones: &[ZoneId]) -> Option<u32> {
+        self.numbers.get(zones).copied()
+    }
+
+    pub fn add(&mut self, zones: Vec<ZoneId>) -> u32 {
+        let number = self.sets.len() as u32;
+        self.numbers.insert(zones.clone(), number);
+        self.sets.push(zones);
+        number
+    }
+}
+
+impl Deref for ZoneSets {
+    type Target = [Vec<ZoneId>];
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        &self.sets
+    }
+}
+
+impl<'de> Deserialize<'de> for ZoneSets {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        let sets = Vec::<Vec<ZoneId>>::deserialize(source)?;
+        Ok(Self { numbers: sets.iter().cloned().zip(0..).collect(), sets })
+    }
+}
+
+impl fmt::Debug for ZoneSets {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.sets.fmt(f)
+    }
+}

@@ -1,0 +1,42 @@
+//! Runs libFuzzer on the targets in `fuzz/`.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use crate::{BUILD_DEBUG, cargo, output, root, run};
+
+/// The kernel has no unsafe code to sanitize, and without a sanitizer stable Rust will do.
+const BUILD: &str = "--sanitizer none --debug-assertions --release --codegen-units 16";
+
+fn chores() -> Result<std::process::Command> {
+    run(&mut cargo(BUILD_DEBUG))?;
+    Ok(std::process::Command::new(root().join("target/debug/lockstride-fuzzing")))
+}
+
+pub fn run_all(chosen: &[String], seconds: u32, seed: u32) -> Result<()> {
+    if output(&mut cargo("fuzz --version")).is_err() {
+        run(&mut cargo("install cargo-fuzz --locked --debug"))?;
+    }
+    run(chores()?.arg("seeds").arg(root().join("fuzz/corpus")))?;
+    run(&mut cargo(&format!("fuzz build {BUILD}")))?;
+    let all = output(&mut cargo("fuzz list"))?.lines().map(str::to_owned).collect::<Vec<_>>();
+    for target in if chosen.is_empty() { &all } else { chosen } {
+        let length = match target.as_str() {
+            "numbers" => 64,
+            "world" => 2048,
+            _ => 16_384,
+        };
+        let options = format!(
+            "-max_total_time={seconds} -seed={seed} -max_len={length} -timeout=120 -print_funcs=0"
+        );
+        run(&mut cargo(&format!("fuzz run {BUILD} {target} -- {options}"))).with_context(|| {
+            format!("mend what `{target}` found, and keep its input in fuzz/kept/{target}")
+        })?;
+    }
+    Ok(())
+}
+
+pub fn to_log(input: &str, log: &Path) -> Result<()> {
+    run(chores()?.args(["log", input]).arg(log))
+}
