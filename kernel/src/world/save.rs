@@ -4,7 +4,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::{Work, World};
-use crate::geometry::Rect;
+use crate::geometry::{Point, Rect};
 
 use crate::state::{Fixtures, State};
 use crate::{LoadError, Scenario, codec};
@@ -33,7 +33,11 @@ impl World {
         state.validate(&self.setup, &self.terrain)?;
         let mut terrain = self.terrain.clone();
         terrain.furnish(&state.globals.fixtures);
-        if !state.agents.position.iter().all(|&position| terrain.is_walkable(position)) {
+        // A centre that is right on a wall has no side that contact could keep it on.
+        let is_clear = |&position: &Point| {
+            terrain.is_walkable(position) && !terrain.has_wall_within(position, 8)
+        };
+        if !state.agents.position.iter().all(is_clear) {
             return Err(LoadError::Damaged("an agent is inside a wall"));
         }
         if let Some(changed) =
