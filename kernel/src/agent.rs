@@ -56,7 +56,7 @@ impl Agent {
     pub(crate) fn at(agents: &Agents, row: usize) -> Self {
         Self {
             id: AgentId(agents.id[row]),
-            tag: agents.tag[row],
+            tag: agents.tag.get(row),
             profile: ProfileId(agents.profile[row]),
             position: agents.position[row].into(),
             velocity: agents.velocity[row].into(),

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::RULES_VERSION;
+use crate::execution::Workers;
 use crate::setup::Setup;
 use crate::state::State;
 
@@ -31,14 +32,20 @@ impl fmt::Debug for Hash {
 }
 
 /// The hash of the rules version, the scenario's hash, the tick, and each field's hash in turn.
-pub(crate) fn digest(setup: &Setup, state: &mut State, scratch: &mut Vec<u8>) -> Hash {
+pub(crate) fn digest(
+    setup: &Setup,
+    state: &mut State,
+    workers: &Workers,
+    scratch: &mut Vec<Vec<u8>>,
+) -> Hash {
+    state.refresh_digests(workers, scratch);
     let mut hasher = blake3::Hasher::new();
     hasher
         .update(&RULES_VERSION.to_le_bytes())
         .update(&setup.digest)
         .update(&state.tick.to_le_bytes());
-    state.digests(scratch, |digest| {
-        hasher.update(&digest);
-    });
+    for digest in state.known_digests().flatten() {
+        hasher.update(digest);
+    }
     Hash(hasher.finalize().into())
 }

@@ -1,4 +1,7 @@
 //! What the kernel accepts. Input is checked against these once, so that no tick can overflow.
+//!
+//! A later release may widen a limit, but never narrows one. The range of any other parameter is in the
+//! manual, and in the [`Refusal`](crate::Refusal) that a value outside it gets.
 
 use core::ops::RangeInclusive;
 
@@ -15,45 +18,45 @@ pub const SPEED: RangeInclusive<Fx> = Fx::ZERO..=ratio(24, 1);
 /// How far an agent looks for neighbours, in metres.
 pub const NEIGHBOR_DISTANCE: RangeInclusive<Fx> = Fx::ZERO..=ratio(60, 1);
 /// How many neighbours an agent steers by.
-pub const MAX_NEIGHBORS: RangeInclusive<u32> = 0..=32;
+pub(crate) const MAX_NEIGHBORS: RangeInclusive<u32> = 0..=32;
 /// How far ahead an agent avoids others, in seconds.
-pub const HORIZON: RangeInclusive<Fx> = ratio(1, 10)..=ratio(30, 1);
+pub(crate) const HORIZON: RangeInclusive<Fx> = ratio(1, 10)..=ratio(30, 1);
 /// An acceleration limit, in metres a second squared.
-pub const ACCELERATION: RangeInclusive<Fx> = ratio(1, 4)..=ratio(1000, 1);
+pub(crate) const ACCELERATION: RangeInclusive<Fx> = ratio(1, 4)..=ratio(1000, 1);
 /// A turn limit, in degrees a second.
-pub const TURN_RATE: RangeInclusive<Fx> = ratio(10, 1)..=ratio(7200, 1);
+pub(crate) const TURN_RATE: RangeInclusive<Fx> = ratio(10, 1)..=ratio(7200, 1);
 /// What a metre in a zone costs a path, against 1 elsewhere.
-pub const ZONE_COST: RangeInclusive<Fx> = ratio(1, 10)..=ratio(100, 1);
+pub(crate) const ZONE_COST: RangeInclusive<Fx> = ratio(1, 10)..=ratio(100, 1);
 /// A factor on speed.
 pub const SPEED_FACTOR: RangeInclusive<Fx> = ratio(1, 20)..=ratio(4, 1);
 /// Extroversion and carefulness.
-pub const TRAIT: RangeInclusive<Fx> = ratio(-1, 1)..=ratio(1, 1);
+pub(crate) const TRAIT: RangeInclusive<Fx> = ratio(-1, 1)..=ratio(1, 1);
 /// The side of a cell of the dense grid, in metres.
-pub const CELL_SIZE: RangeInclusive<Fx> = ratio(1, 1)..=ratio(64, 1);
+pub(crate) const CELL_SIZE: RangeInclusive<Fx> = ratio(1, 1)..=ratio(64, 1);
 /// A threshold for the share of the ground that bodies stand on.
-pub const COVER: RangeInclusive<Fx> = ratio(1, 100)..=ratio(1, 1);
+pub(crate) const COVER: RangeInclusive<Fx> = ratio(1, 100)..=ratio(1, 1);
 /// The velocities on each axis that the graph cut chooses from.
-pub const LABELS: RangeInclusive<u32> = 81..=1023;
+pub(crate) const LABELS: RangeInclusive<u32> = 81..=1023;
 /// The graph cut's penalty for compressing a full cell.
-pub const INCOMPRESSIBILITY: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
+pub(crate) const INCOMPRESSIBILITY: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
 /// Personal space, and the radius of the waiting disc, in metres.
-pub const SPACE: RangeInclusive<Fx> = Fx::ZERO..=ratio(8, 1);
+pub(crate) const SPACE: RangeInclusive<Fx> = Fx::ZERO..=ratio(8, 1);
 /// The time for which an agent waits, stops or gathers speed, in seconds.
-pub const PAUSE: RangeInclusive<Fx> = Fx::ZERO..=ratio(30, 1);
+pub(crate) const PAUSE: RangeInclusive<Fx> = Fx::ZERO..=ratio(30, 1);
 /// The angle within which an agent keeps right, in degrees.
-pub const KEEP_RIGHT: RangeInclusive<Fx> = Fx::ZERO..=ratio(45, 1);
+pub(crate) const KEEP_RIGHT: RangeInclusive<Fx> = Fx::ZERO..=ratio(45, 1);
 /// The weight of a change of speed, or of a turn.
-pub const EFFORT: RangeInclusive<Fx> = ratio(1, 100)..=ratio(100, 1);
+pub(crate) const EFFORT: RangeInclusive<Fx> = ratio(1, 100)..=ratio(100, 1);
 /// Agents to the square metre.
-pub const DENSITY: RangeInclusive<Fx> = Fx::ZERO..=ratio(50, 1);
+pub(crate) const DENSITY: RangeInclusive<Fx> = Fx::ZERO..=ratio(50, 1);
 /// The speed that an agent wishes for in the thickest crowd, in metres a second.
-pub const MIN_SPEED: RangeInclusive<Fx> = ratio(1, 20)..=ratio(24, 1);
+pub(crate) const MIN_SPEED: RangeInclusive<Fx> = ratio(1, 20)..=ratio(24, 1);
 /// A level or a share, such as panic or knowledge.
-pub const SHARE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1, 1);
+pub(crate) const SHARE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1, 1);
 /// The time for which panic or a fall lasts, in seconds.
-pub const SPELL: RangeInclusive<Fx> = Fx::ZERO..=ratio(500, 1);
+pub(crate) const SPELL: RangeInclusive<Fx> = Fx::ZERO..=ratio(500, 1);
 /// The pushes that an agent withstands.
-pub const BALANCE: RangeInclusive<Fx> = ratio(1, 10)..=ratio(1000, 1);
+pub(crate) const BALANCE: RangeInclusive<Fx> = ratio(1, 10)..=ratio(1000, 1);
 /// Agents alive at once.
 pub const AGENTS: u32 = 4_000_000;
 /// Corners of the map, over all its polygons.
@@ -87,9 +90,9 @@ pub const FIELDS: u32 = 64;
 /// Motions in a scenario.
 pub const MOTIONS: u32 = 1024;
 /// How long a motion takes, in seconds.
-pub const DURATION: RangeInclusive<Fx> = ratio(1, 20)..=ratio(60, 1);
+pub(crate) const DURATION: RangeInclusive<Fx> = ratio(1, 20)..=ratio(60, 1);
 /// How far a motion turns, in degrees.
-pub const TURN: RangeInclusive<Fx> = ratio(-180, 1)..=ratio(180, 1);
+pub(crate) const TURN: RangeInclusive<Fx> = ratio(-180, 1)..=ratio(180, 1);
 /// The slope of a behaviour's sigmoid.
 pub const SLOPE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
 /// Situations at once.
@@ -103,15 +106,15 @@ pub const TIMERS: u8 = 4;
 /// The time of a timer, or of a signal's phase, in seconds.
 pub const TIMER: RangeInclusive<Fx> = Fx::ZERO..=ratio(30_000, 1);
 /// Between two who stand in line, in metres.
-pub const SPACING: RangeInclusive<Fx> = ratio(1, 5)..=ratio(60, 1);
+pub(crate) const SPACING: RangeInclusive<Fx> = ratio(1, 5)..=ratio(60, 1);
 /// The side of a painted cell, in metres.
-pub const PAINT_CELL: RangeInclusive<Fx> = ratio(1, 128)..=ratio(64, 1);
+pub(crate) const PAINT_CELL: RangeInclusive<Fx> = ratio(1, 128)..=ratio(64, 1);
 /// Tiles of eight by eight cells with paint on them, in one layer.
-pub const PAINT_TILES: u32 = 1 << 18;
+pub(crate) const PAINT_TILES: u32 = 1 << 18;
 /// Cells in the boxes round the parts of one stroke.
 pub const STROKE_CELLS: u32 = 1 << 20;
 /// Shortest-path trees on roadmaps at once.
-pub const TREES: u32 = 64;
+pub(crate) const TREES: u32 = 64;
 /// Groups at once.
 pub const GROUPS: u32 = 1 << 20;
 /// Observers at once.

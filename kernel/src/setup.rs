@@ -21,6 +21,8 @@ pub(crate) struct Setup {
     pub has_priorities: bool,
     /// Whether some profile slows down in a crowd.
     pub has_pacing: bool,
+    /// Whether some profile has an acceleration or a turn rate.
+    pub has_limits: bool,
     pub has_actions: bool,
     /// Whether some agent may be steered by [`Model::None`].
     pub has_ghosts: bool,
@@ -33,6 +35,8 @@ pub(crate) struct Setup {
     pub models: Vec<Model>,
     pub repertoire: Repertoire,
     traits: Vec<Traits>,
+    /// For each profile, a bit for each band of detail in which its model is [`Model::None`].
+    ghost_bands: Vec<u16>,
     /// Indices into the scenario's schedule, by tick.
     schedule: Vec<usize>,
 }
@@ -93,6 +97,9 @@ impl Setup {
                 .any(|one| profiles.iter().any(|other| one.mask & other.layers == 0)),
             has_priorities: profiles.iter().any(|profile| profile.priority != profiles[0].priority),
             has_pacing: profiles.iter().any(|profile| Pacing::of(profile).is_some()),
+            has_limits: profiles
+                .iter()
+                .any(|profile| profile.acceleration.or(profile.turn_rate).is_some()),
             has_actions: models.contains(&Model::Actions),
             has_ghosts: models.contains(&Model::None),
             has_detail: profiles.iter().any(|profile| !profile.detail.is_empty()),
@@ -103,6 +110,15 @@ impl Setup {
                 .then(|| Rooms::new(scenario, terrain)),
             models,
             repertoire: Repertoire::new(&scenario.motions, clock),
+            ghost_bands: profiles
+                .iter()
+                .map(|profile| {
+                    models_of(profile)
+                        .zip(0..)
+                        .map(|(model, band)| u16::from(model == Model::None) << band)
+                        .sum()
+                })
+                .collect(),
             traits: profiles.iter().map(|profile| Traits::new(scenario, profile, clock)).collect(),
             schedule,
         }
@@ -127,7 +143,8 @@ impl Setup {
     /// Whether it passes through others.
     #[inline]
     pub fn is_ghost(&self, agents: &Agents, row: usize) -> bool {
-        self.has_ghosts && self.model_of(agents, row) == Model::None
+        self.has_ghosts
+            && (self.ghost_bands[usize::from(agents.profile[row])] >> agents.band.get(row)) & 1 == 1
     }
 
     /// Whether bodies of two profiles keep apart: they do if either avoids the other.
@@ -198,7 +215,7 @@ impl Traits {
 
     #[inline]
     pub fn neighbor_distance(&self, radius: i32, speed: i32) -> i32 {
-        self.neighbor_distance.unwrap_or((2 * radius + speed / 5 * 9).max(3 * METRE))
+        self.neighbor_distance.unwrap_or_else(|| (2 * radius + speed / 5 * 9).max(3 * METRE))
     }
 }
 

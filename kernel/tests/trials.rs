@@ -1,7 +1,6 @@
 //! Random commands on random maps, under every invariant.
 
-use std::collections::HashSet;
-use std::mem::discriminant;
+use std::collections::BTreeSet;
 
 use arbitrary::Unstructured;
 use lockstride::diagnostics::Trial;
@@ -64,19 +63,21 @@ fn a_games_own_scenario_gets_commands_that_it_accepts() {
 
 #[test]
 fn random_games_have_every_command_accepted_and_every_model() {
-    let (mut actions, mut models, mut ways) = (HashSet::new(), HashSet::new(), HashSet::new());
+    let (mut actions, mut models, mut ways) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
     for trial in (0..100).map(Trial::from_seed) {
         let Ok(mut world) = World::new(&trial.scenario) else { continue };
         for command in trial.ticks.iter().flatten() {
             let events = world.step(std::slice::from_ref(command)).events;
             if !events.iter().any(|event| matches!(event, Event::Refused(..))) {
-                actions.insert(discriminant(&command.action));
+                actions.extend(
+                    format!("{:?}", command.action).split([' ', '(']).next().map(str::to_owned),
+                );
             }
         }
         for agent in world.agents() {
             let profile = &trial.scenario.profiles[usize::from(agent.profile.0)];
-            models.insert(discriminant(&profile.model));
-            ways.insert(discriminant(&profile.navigation));
+            models.insert(profile.model as u8);
+            ways.insert(profile.navigation as u8);
         }
     }
     // A command's fifth byte is its kind. One past the last kind does not decode, whatever follows.

@@ -85,12 +85,36 @@ struct Side<'a> {
     ending: Option<Ending>,
 }
 
-/// Compares logs wherever two of them overlap. If damage is met first, the error comes with the
-/// index of its log.
-pub fn bisect(logs: &mut [Log]) -> Result<Bisection, (Option<usize>, Error)> {
+/// Compares logs wherever two of them overlap. If damage is met first, the error is an
+/// [`Error::InLog`].
+///
+/// ```
+/// use lockstride::diagnostics::inject_fault;
+/// use lockstride::{AgentId, Scenario, Spawn, Vec2, World};
+/// use lockstride_replay::{Log, Recorder, bisect};
+///
+/// let mut scenario = Scenario::default();
+/// scenario.at_tick(0, Spawn::at(Vec2::ZERO).count(10).goal(Vec2::new(20, 0)));
+/// let mut peers = [World::new(&scenario)?, World::new(&scenario)?];
+/// inject_fault(&mut peers[1], 42, AgentId(7));
+/// let mut logs = Vec::new();
+/// for mut world in peers {
+///     let mut recorder = Recorder::new(Vec::new(), &world)?;
+///     for _ in 0..60 {
+///         world.step(&[]);
+///         recorder.record(&world, &[])?;
+///     }
+///     logs.push(Log::from_bytes(recorder.finish(&world)?)?);
+/// }
+/// let found = bisect(&mut logs)?.divergence.unwrap();
+/// assert_eq!((found.tick, found.agent), (42, Some(AgentId(7))));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn bisect(logs: &mut [Log]) -> Result<Bisection, Error> {
+    let within = |index| move |cause| Error::InLog { index, cause: Box::new(cause) };
     let mut sides = Vec::new();
     for (index, log) in logs.iter_mut().enumerate() {
-        let cursor = Cursor::at_first_tick(log).map_err(|error| (Some(index), error))?;
+        let cursor = Cursor::at_first_tick(log).map_err(within(index))?;
         sides.push(Side { log, cursor, keyframe: None, ending: None });
     }
     let (mut compared, mut divergence, mut present) = (None, None, Vec::new());
@@ -112,12 +136,12 @@ pub fn bisect(logs: &mut [Log]) -> Result<Bisection, (Option<usize>, Error)> {
             }
         }
         for &index in &present {
-            sides[index].advance().map_err(|error| (Some(index), error))?;
+            sides[index].advance().map_err(within(index))?;
         }
     }
     let endings =
         sides.iter().map(|side| side.ending.map(|ending| (side.tick(), ending))).collect();
-    Ok(Bisection { compared: compared.ok_or((None, Error::NoOverlap))?, divergence, endings })
+    Ok(Bisection { compared: compared.ok_or(Error::NoOverlap)?, divergence, endings })
 }
 
 impl Side<'_> {

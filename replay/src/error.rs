@@ -36,6 +36,15 @@ pub enum Error {
     /// It does not cover a tick.
     #[error("the log has no tick {0}")]
     NoTick(u32),
+    /// One of the logs to compare could not be read.
+    #[error("log {index}: {cause}")]
+    #[non_exhaustive]
+    InLog {
+        /// Its place among them, from 0.
+        index: usize,
+        /// Why not.
+        cause: Box<Error>,
+    },
     /// The logs to compare have no tick in common.
     #[error("the logs have no tick in common")]
     NoOverlap,

@@ -5,6 +5,25 @@ use crate::log::{Cursor, damaged};
 use crate::{Ending, Error, Log};
 
 /// Replays a log: a world that is stepped with the recorded commands.
+///
+/// ```
+/// # use lockstride_replay::{Log, Player, Recorder};
+/// # let mut world = lockstride::World::new(&Default::default())?;
+/// # let mut recorder = Recorder::new(Vec::new(), &world)?;
+/// # for _ in 0..100 {
+/// #     world.step(&[]);
+/// #     recorder.record(&world, &[])?;
+/// # }
+/// # let bytes = recorder.finish(&world)?;
+/// let mut log = Log::from_bytes(bytes)?;
+/// let mut player = Player::new(&mut log)?;
+/// player.seek(60)?;
+/// while player.step()?.is_some() {
+///     assert_eq!(player.world().hash(), player.recorded());
+/// }
+/// assert_eq!(player.world().tick(), 100);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug)]
 pub struct Player<'a> {
     pub(crate) log: &'a mut Log,

@@ -170,7 +170,7 @@ fn a_log_from_mid_game_verifies_and_compares_where_it_overlaps() {
     assert_eq!((late.tick, late.is_exact), (100, false));
     assert!(matches!(
         bisect(&mut [open(&from(0, 20, order(9))), open(&from(50, 60, order(9)))]),
-        Err((None, Error::NoOverlap))
+        Err(Error::NoOverlap)
     ));
 }
 

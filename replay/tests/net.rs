@@ -187,7 +187,8 @@ fn a_late_joiner_starts_from_a_save_and_everybody_learns_of_a_desync() {
     first.finish().unwrap();
     let mut joiner =
         World::load(world(0).scenario(), &first.peers[0].0.confirmed().save()).unwrap();
-    lockstride::diagnostics::inject_fault(&mut joiner, 70, AgentId(3));
+    // At the crowd's edge, since contact can take so small a fault back.
+    lockstride::diagnostics::inject_fault(&mut joiner, 70, AgentId(19));
     let mut worlds: Vec<World> =
         first.peers.into_iter().map(|(session, _)| session.finish().unwrap()).collect();
     worlds.insert(2, joiner);

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::census::{Census, Tally, spread};
 use super::huddle::{LARGE, LOOSE, TIGHT, is_huddled, skirt};
 use super::right_of_way::{PATIENCE, is_evicted};
-use super::{Felt, HINDERED, Outcome, Reaction, STUCK, release};
+use super::{Felt, HINDERED, Outcome, Reaction, STUCK, release, rows_with};
 use crate::geometry::{Point, Segment, Unit, mm};
 use crate::math::Purpose;
 use crate::setup::Setup;
@@ -101,42 +101,42 @@ fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
         && !agents.is(row, Course::CUT_OFF)
 }
 
-impl Reaction {
-    /// Passes over those who simply go on moving, far from their point.
-    fn sift(&mut self, outcome: &Outcome<'_>, agents: &Agents) {
-        let count = agents.len();
-        self.doubtful.clear();
-        if outcome.wishes.len() != count || agents.gait.is_used() {
-            return self.doubtful.extend(0..count);
-        }
-        let (courses, orders, states, felt) = (
-            &agents.course[..count],
-            &agents.order[..count],
-            &agents.state[..count],
-            &self.felt[..count],
-        );
-        let (positions, waypoints, goals, frustrations) = (
-            &agents.position[..count],
-            &agents.waypoint[..count],
-            &agents.goal[..count],
-            &agents.frustration[..count],
-        );
-        let is_far = |row: usize, points: &[Point]| {
-            (points[row].x - positions[row].x).abs().max((points[row].y - positions[row].y).abs())
-                > TOLERANCE
-        };
-        self.doubtful.extend((0..count).filter(|&row| {
-            !(courses[row].is_empty()
-                & felt[row].is_empty()
-                & matches!(orders[row], Order::Point { .. })
-                & (states[row] == AgentState::Moving)
-                & (frustrations[row] <= HINDERED / 2)
-                & !outcome.wishes[row].is_held
-                & is_far(row, waypoints)
-                & is_far(row, goals))
-        }));
+/// Marks the rows from `first` on whose state may change. Most simply go on as they were, far from their point.
+fn sift(outcome: &Outcome<'_>, state: &State, first: usize, felt: &mut [Felt]) {
+    let (agents, rows) = (&state.agents, first..first + felt.len());
+    if outcome.wishes.len() != agents.len() || agents.gait.is_used() {
+        return felt.iter_mut().for_each(|felt| *felt |= Felt::DOUBT);
     }
+    let (courses, orders, states) =
+        (&agents.course[rows.clone()], &agents.order[rows.clone()], &agents.state[rows.clone()]);
+    let (positions, waypoints, goals) = (
+        &agents.position[rows.clone()],
+        &agents.waypoint[rows.clone()],
+        &agents.goal[rows.clone()],
+    );
+    let (frustrations, wishes) = (&agents.frustration[rows.clone()], &outcome.wishes[rows]);
+    let calm = if state.globals.queues.is_empty() { u16::MAX } else { HINDERED / 2 };
+    for (index, felt) in felt.iter_mut().enumerate() {
+        let is_far = |point: Point| !(point - positions[index]).within(TOLERANCE);
+        let is_elsewhere = match orders[index] {
+            Order::Point { .. } => is_far(goals[index]),
+            Order::Zones { .. } => !is_at_goal(state, outcome.terrain, first + index),
+            _ => false,
+        };
+        let now =
+            if frustrations[index] > STUCK { AgentState::Waiting } else { AgentState::Moving };
+        let goes_on = (courses[index] - Course::DEMOTED - Course::PARTIAL).is_empty()
+            & !felt.intersects(Felt::MATE | Felt::CROWDED_OUT | Felt::SKIRTER)
+            & (states[index] == now)
+            & (frustrations[index] <= calm)
+            & !wishes[index].is_held
+            & is_far(waypoints[index])
+            & is_elsewhere;
+        *felt |= Felt::from_bits_retain(Felt::DOUBT.bits() * u16::from(!goes_on));
+    }
+}
 
+impl Reaction {
     pub(super) fn arrive(
         &mut self,
         outcome: &Outcome<'_>,
@@ -145,8 +145,8 @@ impl Reaction {
     ) {
         self.arrivals.clear();
         let has_queues = !state.globals.queues.is_empty();
-        self.sift(outcome, &state.agents);
-        for &row in &self.doubtful {
+        outcome.workers.split(&mut self.felt, |first, felt| sift(outcome, state, first, felt));
+        for row in rows_with(&self.felt, Felt::DOUBT) {
             let agents = &state.agents;
             if agents.is(row, Course::SETTLED) || agents.is_down(row) {
                 continue;

@@ -4,8 +4,10 @@ use alloc::vec::Vec;
 
 use super::arrival::at_outset;
 use super::{HINDERED, Outcome, release};
+use crate::contact::Pairs;
 use crate::geometry::{Point, UNIT, Unit};
 use crate::math::{Purpose, ratio};
+use crate::neighbors::Body;
 use crate::setup::{Clock, Setup};
 use crate::state::{Agents, Course, Gait, State};
 use crate::{AgentId, AgentState, Event, Model};
@@ -51,7 +53,7 @@ pub(super) fn recover(outcome: &Outcome<'_>, agents: &mut Agents, events: &mut V
         }
         agents.down.set(row, (ticks - 1).max(1));
         if ticks - 1 <= linger(outcome.setup.clock) {
-            let reaches = outcome.crowd.bodies.iter().map(|body| body.reach);
+            let reaches = outcome.crowd.bodies.iter().map(Body::reach);
             let range = 2 * *farthest.get_or_insert_with(|| reaches.max().unwrap_or(0));
             let is_on_it = |other: usize| {
                 (agents.position[other] - agents.position[row])
@@ -85,7 +87,13 @@ impl Pushes {
             return;
         }
         self.leanings.clear();
-        for pair in outcome.pairs.iter().filter(|pair| pair.gap < pair.radii / 16) {
+        for pair in outcome
+            .pairs
+            .iter()
+            .flatten()
+            .flat_map(Pairs::iter)
+            .filter(|pair| pair.gap < pair.radii / 16)
+        {
             let [one, other] =
                 pair.places.map(|place| outcome.crowd.bodies[place as usize].agent as usize);
             let leans = |&(row, _, normal): &(usize, usize, Unit)| {

@@ -225,7 +225,7 @@ impl Scout<'_> {
     fn is_at(&self, passage: Passage) -> bool {
         let (agents, line) = (&self.state.agents, self.rooms.line(passage));
         let reach = 2 * agents.radius[self.row] + mm(200);
-        let is_at_end = agents.route[self.row].is_empty()
+        let is_at_end = agents.route_of(self.row).is_empty()
             && !agents.is(self.row, Course::WANTS_ROUTE)
             && (agents.waypoint[self.row] - self.position).within(reach);
         is_at_end

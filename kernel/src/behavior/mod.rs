@@ -7,53 +7,60 @@ mod arrival;
 mod census;
 mod detail;
 mod falls;
+mod frustration;
 mod groups;
 mod huddle;
 mod knowledge;
 mod panic;
+mod reaction;
 mod right_of_way;
 mod situations;
-
-use alloc::vec::Vec;
-
-use bitflags::bitflags;
 
 pub(crate) use arrival::{begin_order, depart, loosen_huddles};
 pub(crate) use census::{Census, spread};
 pub(crate) use detail::choose_detail;
 pub(crate) use falls::{fell, linger, raise};
+pub(crate) use frustration::{HINDERED, STUCK};
 pub(crate) use groups::{Roster, Society, admit, crown, leave_tour};
 pub(crate) use knowledge::brief;
 pub(crate) use panic::{agitate, alarm, hurried, set_panic};
+pub(crate) use reaction::{Outcome, Reaction};
 pub(crate) use right_of_way::PATIENCE;
 pub(crate) use situations::{Conduct, Stage, enter, is_on, leave, resume};
 
-use crate::contact::Pair;
 use crate::geometry::{METRE, Unit};
-use crate::navigation::{Manner, Wish};
-use crate::neighbors::{Crowd, WallSides};
 use crate::setup::Setup;
 use crate::state::{Agents, COARSE, Course, Order, State};
 use crate::terrain::{TOLERANCE, Terrain};
-use crate::{AgentId, Event, Fx, limits};
-
-/// The frustration of an agent that makes well under its pace.
-pub(crate) const HINDERED: u16 = 0x7000;
-/// The frustration of an agent that has hardly moved for most of a second.
-pub(crate) const STUCK: u16 = 0xC800;
+use crate::{AgentId, Fx, limits};
+use reaction::{Felt, rows_with};
 
 /// Runs timers down, and moves followers' goals after their leaders.
 pub(crate) fn prepare(state: &mut State) {
     let agents = &mut state.agents;
-    for row in 0..agents.len() {
-        if agents.press_ticks[row] != 0 {
-            agents.press_ticks[row] -= 1;
-            if agents.press_ticks[row] == 0 {
-                release(agents, row);
+    if agents.press_ticks.iter().fold(0, |all, &ticks| all | ticks) != 0 {
+        // In a jam many are pressed at random, so the count goes down without a branch.
+        for (first, ticks) in (0..).step_by(64).zip(agents.press_ticks.chunks_mut(64)) {
+            let mut ending = 0u64;
+            if ticks.contains(&1) {
+                ending = ticks
+                    .iter()
+                    .rev()
+                    .fold(0, |ending, &ticks| (ending << 1) | u64::from(ticks == 1));
+            }
+            ticks.iter_mut().for_each(|ticks| *ticks = ticks.saturating_sub(1));
+            while ending != 0 {
+                let row = first + ending.trailing_zeros() as usize;
+                (agents.press_rank[row], agents.press_way[row], ending) =
+                    (0, Unit::NONE, ending & (ending - 1));
             }
         }
-        if let Order::Follow { leader, .. } = agents.order[row] {
-            follow(state.tick, agents, row, leader);
+    }
+    if agents.order.iter().fold(false, |any, order| any | matches!(order, Order::Follow { .. })) {
+        for row in 0..agents.len() {
+            if let Order::Follow { leader, .. } = agents.order[row] {
+                follow(state.tick, agents, row, leader);
+            }
         }
     }
 }
@@ -109,126 +116,5 @@ fn follow(tick: u32, agents: &mut Agents, row: usize, leader: AgentId) {
         agents.waypoint[row] = goal;
     } else if !(end - goal).within(drift) && tick.wrapping_add(agents.id[row]).is_multiple_of(16) {
         agents.mark(row, Course::STALE);
-    }
-}
-
-bitflags! {
-    /// What an agent has felt of others in this tick.
-    #[derive(Clone, Copy, Debug, Default)]
-    struct Felt: u16 {
-        /// Somebody in its way has the right of way.
-        const OUTRANKED = 1;
-        /// Somebody in its way is at rest.
-        const SLEEPER = 1 << 1;
-        /// Somebody in its way could give way.
-        const MOVABLE = 1 << 2;
-        /// It touches one who has been at the same goal.
-        const MATE = 1 << 3;
-        /// It touches such a one who is at rest, and nearer.
-        const HUDDLE = 1 << 4;
-        /// It touches a huddle that has spread over its own goal.
-        const CROWDED_OUT = 1 << 5;
-        /// It overlaps a body or a wall by more than contact would allow.
-        const OVERLAP = 1 << 6;
-        /// It touches a mate who has found no room nearer in.
-        const OVERFLOW = 1 << 7;
-        /// It is held up by one who goes round the huddle at the same goal.
-        const SKIRTER = 1 << 8;
-        /// Somebody is in its way at all.
-        const BODY = 1 << 9;
-    }
-}
-
-/// What the phases before have left for the reaction.
-pub(crate) struct Outcome<'a> {
-    pub setup: &'a Setup,
-    pub terrain: &'a Terrain,
-    pub wishes: &'a [Wish],
-    pub crowd: &'a Crowd,
-    /// With those who pass through others, if anybody is to see or hear them.
-    pub everybody: &'a Crowd,
-    pub walls: &'a WallSides,
-    pub pairs: &'a [Pair],
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Reaction {
-    /// For each row.
-    felt: Vec<Felt>,
-    stances: Vec<right_of_way::Stance>,
-    /// Twice the index of a pair, plus the side that feels the other.
-    touches: Vec<u32>,
-    presses: Vec<right_of_way::Press>,
-    /// The rows whose state may change.
-    doubtful: Vec<usize>,
-    /// The rows that are at their goal, or may have got as near as they will.
-    arrivals: Vec<usize>,
-    census: Census,
-    pushes: falls::Pushes,
-    contagion: panic::Contagion,
-    scouting: knowledge::Scouting,
-}
-
-impl Reaction {
-    pub fn run(&mut self, outcome: &Outcome<'_>, state: &mut State, events: &mut Vec<Event>) {
-        self.felt.clear();
-        self.felt.resize(state.agents.len(), Felt::empty());
-        report_zones(outcome, &state.agents, events);
-        if state.tick != 0 {
-            frustrate(outcome, &mut state.agents);
-        }
-        if state.tick.is_multiple_of(right_of_way::period(outcome.setup.clock).into()) {
-            self.feel(outcome, state);
-            self.give_way(outcome, state);
-            self.pushes.topple(outcome, state, events);
-        }
-        if state.tick != 0 {
-            falls::recover(outcome, &mut state.agents, events);
-            self.contagion.spread(outcome, state, events);
-            self.scouting.look_around(outcome, state);
-        }
-        self.arrive(outcome, state, events);
-    }
-}
-
-fn report_zones(outcome: &Outcome<'_>, agents: &Agents, events: &mut Vec<Event>) {
-    let zones = outcome.terrain.zones();
-    if zones.len() == 0 {
-        return;
-    }
-    for row in 0..agents.len() {
-        let to = agents.position[row];
-        let from = to - outcome.setup.clock.step(agents.velocity[row]);
-        if from != to && zones.has_border_near(from, to) {
-            crate::event::report_zones(
-                zones,
-                AgentId(agents.id[row]),
-                Some(from),
-                Some(to),
-                events,
-            );
-        }
-    }
-}
-
-/// Draws each agent's frustration toward the share of its wish that it has just failed to get.
-fn frustrate(outcome: &Outcome<'_>, agents: &mut Agents) {
-    let clock = outcome.setup.clock;
-    let frustrations = &mut agents.frustration[..];
-    for (row, wish) in
-        outcome.wishes.iter().enumerate().filter(|(_, wish)| wish.manner == Manner::Avoiding)
-    {
-        let (headway, pace) =
-            (wish.heading.along(agents.velocity[row]) >> COARSE, wish.pace >> COARSE);
-        let deficit = if headway + 2 >= pace || pace == 0 {
-            0
-        } else {
-            0xFFFF * (pace - headway.max(0)) / pace
-        };
-        let gap = deficit - i32::from(frustrations[row]);
-        // It rises in half a second and fades more slowly, or a jam would pulse.
-        let change =
-            if gap > 0 { clock.per_tick(2 * gap) } else { clock.per_tick(3 * gap / 4).min(-1) };
-        frustrations[row] = (i32::from(frustrations[row]) + change).clamp(0, 0xFFFF) as u16;
     }
 }

@@ -47,7 +47,7 @@ impl Desk<'_> {
         );
         (agents.position[row], agents.velocity[row], agents.waypoint[row], agents.grace[row]) =
             (to, Point::ZERO, to, 0);
-        agents.route[row].clear();
+        agents.route.set(row, Vec::new());
         agents.way.set(row, Way::Undecided);
         agents.act.set(row, Act { ticks: 0, ..agents.act.get(row) });
         release(agents, row);

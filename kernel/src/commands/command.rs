@@ -329,6 +329,15 @@ impl Command {
     }
 
     /// Appends `commands` to `bytes`, for the network or a log.
+    ///
+    /// ```
+    /// use lockstride::{AgentId, Command, Vec2};
+    ///
+    /// let (sent, mut packet) = ([Command::move_to([AgentId(3)], Vec2::new(8, 1))], Vec::new());
+    /// Command::encode(&sent, &mut packet);
+    /// assert_eq!(Command::decode(&packet)?, sent);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn encode(commands: &[Self], bytes: &mut Vec<u8>) {
         codec::encode(commands, bytes);
     }

@@ -8,6 +8,21 @@ use crate::{Fx, Goal, OnArrival};
 
 /// Agents who tour some goals, and who may change sides when they meet others: Musse and Thalmann, *A
 /// Model of Human Crowd Behavior*.
+///
+/// ```
+/// use lockstride::math::ratio;
+/// use lockstride::{Action, Group, GroupId, Scenario, Spawn, Vec2, World};
+///
+/// let id = GroupId(1);
+/// let tour = Group::new("class").visit(Vec2::new(10, 0), ratio(5, 1));
+/// let mut world = World::new(&Scenario::default())?;
+/// world.step(&[
+///     Action::FormGroup { id, group: tour.into(), agents: vec![] }.into(),
+///     Spawn::at(Vec2::ZERO).count(12).group(id).into(),
+/// ]);
+/// assert!(world.agents().all(|agent| agent.group == Some(id)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Group {

@@ -9,12 +9,16 @@ use crate::error::check_count;
 use crate::geometry::{Point, Unit};
 use crate::math::Purpose;
 use crate::navigation::{Destination, Patch, zone_patches};
+use crate::neighbors::Crowd;
 use crate::state::{Aim, Course, Order, Panic, Row};
 use crate::terrain::Clearance;
 use crate::{Agent, AgentId, AgentState, Event, Goal, ProfileId, Refusal, event, limits};
 
 /// Draws for one body before a zone counts as too full for chance.
 const MOST_DRAWS: usize = 200;
+
+/// From this many in one spawn, drawn places are given out in order.
+const HOST: usize = 16_384;
 
 impl Desk<'_> {
     pub(super) fn spawn(&mut self, spawn: &Spawn) -> Result<(), Refusal> {
@@ -31,7 +35,7 @@ impl Desk<'_> {
             .unwrap_or(self.setup.scenario.profiles[usize::from(spawn.profile.0)].radius)
             .to_bits();
         let model = Disc { id: first, centre: Point::ZERO, radius, profile: spawn.profile.0 };
-        let places = match spawn.place {
+        let mut places: Vec<Point> = match spawn.place {
             Place::At(point) => (first..first + spawn.count)
                 .map_while(|id| self.take_place(Disc { id, centre: point.into(), ..model }))
                 .collect(),
@@ -44,8 +48,14 @@ impl Desk<'_> {
             });
         }
 
+        // Agents who are near each other are then near in memory, which a crowd of this size needs.
+        if places.len() >= HOST && !matches!(spawn.place, Place::At(_)) {
+            places.sort_unstable_by_key(|place| (Crowd::row_at(place.y), place.x, place.y));
+        }
         let order =
             spawn.goal.as_ref().map(|goal| self.state.globals.order_for(goal, spawn.on_arrival));
+        self.state.agents.reserve(places.len());
+        self.events.reserve(places.len());
         for (id, position) in (first..).zip(places) {
             let speed = spawn
                 .speed
@@ -59,7 +69,6 @@ impl Desk<'_> {
             let agents = &mut self.state.agents;
             agents.push(Row {
                 id,
-                tag: spawn.tag,
                 profile: model.profile,
                 radius,
                 speed,
@@ -72,7 +81,6 @@ impl Desk<'_> {
                 since: 0,
                 course: Course::empty(),
                 waypoint: position,
-                route: Vec::new(),
                 frustration: 0,
                 stall: 0,
                 press_rank: 0,
@@ -81,6 +89,7 @@ impl Desk<'_> {
                 grace: 0,
             });
             let row = agents.len() - 1;
+            agents.tag.set(row, spawn.tag);
             begin_order(self.state.tick, agents, row, order.unwrap_or((Order::Idle, position)));
             let panic = self.setup.temper(model.profile).panic.to_bits() >> 2;
             agents.panic.set(row, Panic::default().changed_to(panic));

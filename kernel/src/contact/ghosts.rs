@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::{SLIDING_ROUNDS, is_stopped_by_fence, slide_along, trim_at};
 use crate::geometry::{METRE, Point, Rect};
 use crate::navigation::{Manner, Wish};
-use crate::neighbors::{Crowd, WallSides, body};
+use crate::neighbors::{Crowd, WallFinder, body};
 use crate::setup::Setup;
 use crate::state::State;
 use crate::steering::{Choice, limit, turn_toward};
@@ -14,7 +14,7 @@ use crate::terrain::Terrain;
 
 #[derive(Debug, Default)]
 pub(crate) struct Ghosts {
-    walls: WallSides,
+    walls: WallFinder,
     /// For each row. Nobody moves until all have chosen.
     steps: Vec<Option<Point>>,
 }
@@ -42,7 +42,7 @@ impl Ghosts {
         for ((step, wish), (facing, (&velocity, &profile))) in moving {
             let Some(step) = step else { continue };
             let (before, mut velocity) = ((velocity, *facing), wish.velocity());
-            if wish.pace != 0 {
+            if wish.pace != 0 && *facing != wish.heading {
                 *facing = turn_toward(*facing, wish.heading, setup.repertoire.swing);
             }
             limit(setup.traits(profile), before, (&mut velocity, facing), wish);

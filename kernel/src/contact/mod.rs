@@ -5,21 +5,29 @@
 //!
 //! A few rounds of projection let bodies slide. What they leave is then cut short until every
 //! bound holds; that ends, because standing still breaks none.
+//!
+//! The rows of the crowd slide by themselves, and then the pairs that lie across two.
 
+mod finder;
 mod ghosts;
 mod pairs;
+mod slide;
 
 use alloc::vec::Vec;
 
 pub(crate) use ghosts::Ghosts;
-pub(crate) use pairs::Pair;
+pub(crate) use pairs::{Pair, Pairs};
 
 use crate::behavior::Conduct;
-use crate::geometry::{Point, Segment};
-use crate::neighbors::{Body, Crowd, Facing, WallSides};
+use crate::execution::{Workers, in_lanes};
+use crate::geometry::Point;
+use crate::lanes::Lanes;
+use crate::neighbors::{Band, Body, Crowd, Facing, WallSides};
 use crate::setup::Setup;
 use crate::state::{Agents, State};
 use crate::terrain::{Clearance, Terrain};
+use finder::Finder;
+use slide::{Slides, find_risks};
 
 const SLIDING_ROUNDS: usize = 3;
 /// After this many rounds of cutting steps short, those who still offend are stopped.
@@ -29,134 +37,167 @@ const TRIMMING_ROUNDS: u32 = 6;
 pub(crate) struct Contact {
     /// For each place.
     pub steps: Vec<Point>,
-    pub pairs: Vec<Pair>,
-    finder: pairs::Finder,
-    /// The pairs whose gap the steps close, or nearly do.
-    tight: Vec<Pair>,
-    /// For each place, one more than the last round in which its step was cut short.
-    trimmed: Vec<u32>,
+    /// For each band, the pairs within a row, and those across rows.
+    pub pairs: Vec<[Pairs; 2]>,
+    /// For each of those, the indices of the pairs that could overlap by too much.
+    picked: Vec<Vec<u32>>,
+    risks: Vec<Pair>,
+    /// For each thread.
+    tools: Vec<(Finder, Slides)>,
+    /// Of the pairs across rows.
+    seams: Slides,
+    /// The places of those that are near a wall.
+    walled: Vec<usize>,
 }
 
-impl Contact {
-    pub fn resolve(
-        &mut self,
-        (setup, terrain, state): (&Setup, &Terrain, &State),
-        crowd: &Crowd,
-        walls: &WallSides,
+/// What contact reads.
+pub(crate) struct Scene<'a> {
+    pub setup: &'a Setup,
+    pub terrain: &'a Terrain,
+    pub state: &'a State,
+    pub crowd: &'a Crowd,
+    pub walls: &'a WallSides,
+}
+
+impl Scene<'_> {
+    /// Finds a band's pairs, and settles its `steps` as if each row were alone.
+    #[inline(always)]
+    fn slide_band<L: Lanes>(
+        &self,
+        lanes: L,
+        (band, steps): (&Band, &mut [Point]),
+        pairs: &mut [Pairs; 2],
+        (finder, slides): &mut (Finder, Slides),
     ) {
-        self.finder.find(crowd, setup, &mut self.pairs);
-        self.sift(crowd);
+        let (crowd, first) = (self.crowd, band.places.start);
+        finder.find(lanes, crowd, self.setup, band, pairs);
+        slides.clear();
+        slides.add(lanes, crowd, &mut pairs[0], (first, steps));
+        let walled = self.walls.places_in(band);
         for _ in 0..SLIDING_ROUNDS {
-            let moved = self.slide_on_bodies(crowd);
-            if !(self.slide_on_walls(crowd, walls) | moved) {
+            let mut moved = slides.apply(lanes, steps);
+            for place in walled.clone() {
+                moved |= slide_along(
+                    self.walls.of(place),
+                    &crowd.bodies[place],
+                    &mut steps[place - first],
+                );
+            }
+            if !moved {
                 break;
             }
         }
-        for (step, body) in self.steps.iter_mut().zip(&crowd.bodies) {
+    }
+
+    /// Holds a band's steps to their strides, the walls and the fences.
+    fn confine(&self, band: &Band, steps: &mut [Point]) {
+        let bodies = &self.crowd.bodies[band.places.clone()];
+        for (step, body) in steps.iter_mut().zip(bodies) {
             *step = step.capped(body.stride);
         }
-        for place in walls.places.iter().map(|&place| place as usize) {
-            trim_at(walls.of(place), &crowd.bodies[place], &mut self.steps[place]);
+        for place in self.walls.places_in(band) {
+            trim_at(
+                self.walls.of(place),
+                &self.crowd.bodies[place],
+                &mut steps[place - band.places.start],
+            );
         }
-        if state.agents.roles.is_used() {
-            let steps = self.steps.iter_mut().zip(&crowd.bodies);
-            steps
-                .filter(|(step, body)| {
-                    is_stopped_by_fence(terrain, state, body.agent as usize, **step)
-                })
-                .for_each(|(step, _)| *step = Point::ZERO);
+        if self.state.agents.roles.is_used() {
+            for (step, body) in steps.iter_mut().zip(bodies) {
+                if is_stopped_by_fence(self.terrain, self.state, body.agent as usize, *step) {
+                    *step = Point::ZERO;
+                }
+            }
         }
-        self.trimmed.clear();
-        self.trimmed.resize(self.steps.len(), 0);
+    }
+}
+
+impl Contact {
+    pub fn resolve(&mut self, scene: &Scene<'_>, workers: &Workers) {
+        let (crowd, Self { steps, pairs, tools, .. }) = (scene.crowd, &mut *self);
+        pairs.resize_with(crowd.bands.len(), Default::default);
+        workers.each_with(tools, crowd.in_bands(steps).zip(pairs), |tools, (band, pairs)| {
+            in_lanes!(workers, lanes => scene.slide_band(lanes, band, pairs, tools));
+        });
+        in_lanes!(workers, lanes => self.slide_seams(lanes, scene));
+        workers.each(crowd.in_bands(&mut self.steps), |(band, steps)| scene.confine(band, steps));
+        self.find_risks(workers);
         let mut round = 0;
         while self.trim_at_bodies(round) {
             round += 1;
         }
     }
 
+    #[inline(always)]
+    fn slide_seams<L: Lanes>(&mut self, lanes: L, scene: &Scene<'_>) {
+        let Self { seams, steps, walled, pairs, .. } = self;
+        seams.clear();
+        for [_, across] in pairs {
+            seams.add(lanes, scene.crowd, across, (0, steps));
+        }
+        walled.clear();
+        if !scene.walls.places.is_empty() {
+            walled.extend(seams.indices().filter(|&place| !scene.walls.of(place).is_empty()));
+        }
+        for _ in 0..SLIDING_ROUNDS - 1 {
+            let mut moved = seams.apply(lanes, steps);
+            for &place in &*walled {
+                moved |= slide_along(
+                    scene.walls.of(place),
+                    &scene.crowd.bodies[place],
+                    &mut steps[place],
+                );
+            }
+            if !moved {
+                break;
+            }
+        }
+    }
+
+    /// From here on steps only shrink, so most pairs are safe whatever happens.
+    fn find_risks(&mut self, workers: &Workers) {
+        let lists = self.pairs.as_flattened();
+        self.picked.resize_with(lists.len(), Vec::new);
+        workers.each(self.pairs.iter().zip(self.picked.chunks_mut(2)), |(lists, picked)| {
+            for (pairs, picked) in lists.iter().zip(picked) {
+                picked.clear();
+                in_lanes!(workers, lanes => find_risks(lanes, pairs, &self.steps, picked));
+            }
+        });
+        self.risks.clear();
+        for (pairs, picked) in lists.iter().zip(&self.picked) {
+            self.risks.extend(picked.iter().map(|&index| pairs.get(index as usize)));
+        }
+        self.risks.sort_unstable_by_key(|pair| pair.places);
+    }
+
     /// Takes the steps.
-    pub fn advance(&self, setup: &Setup, crowd: &Crowd, agents: &mut Agents) {
-        let (positions, velocities) = (&mut agents.position[..], &mut agents.velocity[..]);
-        for (&step, body) in self.steps.iter().zip(&crowd.bodies) {
-            positions[body.agent as usize] += step;
-            velocities[body.agent as usize] = setup.clock.velocity(step);
-        }
-    }
-
-    /// Picks the pairs that are to slide.
-    fn sift(&mut self, crowd: &Crowd) {
-        self.tight.clear();
-        self.tight.extend_from_slice(&self.pairs);
-        let mut count = 0;
-        for pair in &mut self.pairs {
-            let [one, other] = pair.places.map(|place| place as usize);
-            let change = self.steps[other] - self.steps[one];
-            let left = pair.gap + pair.normal.along(change);
-            if left < 0 && !pair.touches() {
-                // Fast bodies that would pass each other are kept apart across their nearest
-                // approach, not along the line between them, which would stop them.
-                let offset = crowd.position(other) - crowd.position(one);
-                let (normal, nearest) =
-                    Segment::new(offset, offset + change).nearest(Point::ZERO).polar();
-                if nearest >= pair.radii {
-                    (pair.normal, pair.gap) = (normal, normal.along(offset) - pair.radii);
-                }
+    pub fn advance(
+        &self,
+        (setup, workers): (&Setup, &Workers),
+        crowd: &Crowd,
+        agents: &mut Agents,
+    ) {
+        let columns = [(&mut agents.position[..], true), (&mut agents.velocity[..], false)];
+        workers.each(columns.into_iter(), |(column, is_position)| {
+            let steps = self
+                .steps
+                .iter()
+                .zip(&crowd.bodies)
+                .map(|(&step, body)| (step, body.agent as usize));
+            if is_position {
+                steps.for_each(|(step, row)| column[row] += step);
+            } else {
+                steps.for_each(|(step, row)| column[row] = setup.clock.velocity(step));
             }
-            self.tight[count] = *pair;
-            count +=
-                usize::from(left < crowd.bodies[one].stride.max(crowd.bodies[other].stride) / 4);
-        }
-        self.tight.truncate(count);
-    }
-
-    /// Nobody is pushed: whoever closes a gap gives up that part of the step. So no pressure
-    /// builds up in a crowd. Only an overlap moves both.
-    fn slide_on_bodies(&mut self, crowd: &Crowd) -> bool {
-        let mut moved = false;
-        for pair in &self.tight {
-            let [one, other] = pair.places.map(|place| place as usize);
-            let closing =
-                [pair.normal.along(self.steps[one]), -pair.normal.along(self.steps[other])];
-            // A slight overlap is left alone, so that bodies come to rest.
-            let room =
-                if pair.gap >= 0 { pair.gap } else { (pair.gap + pair.tolerance() / 4).min(0) / 2 };
-            let excess = closing[0] + closing[1] - room;
-            if excess <= 2 {
-                continue;
-            }
-            let [first, second] = closing.map(|closing| closing.max(0));
-            let share = match (crowd.bodies[one].stride, crowd.bodies[other].stride) {
-                (0, 0) => continue,
-                (0, _) => 0,
-                (_, 0) => excess,
-                _ if excess <= first + second => (excess / 2).clamp(excess - second, first),
-                _ => first + (excess - first - second) / 2,
-            };
-            self.steps[one] -= pair.normal.times(share);
-            self.steps[other] += pair.normal.times(excess - share);
-            moved = true;
-        }
-        moved
-    }
-
-    fn slide_on_walls(&mut self, crowd: &Crowd, walls: &WallSides) -> bool {
-        let places = walls.places.iter().map(|&place| place as usize);
-        places.fold(false, |moved, place| {
-            slide_along(walls.of(place), &crowd.bodies[place], &mut self.steps[place]) | moved
-        })
+        });
     }
 
     /// Shortens the steps that overlap a pair by too much. Returns whether there were any.
     fn trim_at_bodies(&mut self, round: u32) -> bool {
-        let (steps, last, mut trimmed) = (&mut self.steps[..], &mut self.trimmed[..], false);
+        let (steps, mut trimmed) = (&mut self.steps[..], false);
         let mut trim = |pair: &Pair| {
-            let [one, other] = pair.places.map(|place| place as usize);
-            if last[one].max(last[other]) < round {
-                return;
-            }
-            let closing =
-                [pair.normal.point().dot(steps[one]), -pair.normal.point().dot(steps[other])];
-            let room = i64::from((pair.gap + pair.tolerance()).max(0)) << 14;
+            let (closing, room) = pair.strain(steps);
             if closing[0] + closing[1] > room {
                 let allowed = room - closing[0].min(0) - closing[1].min(0);
                 let wanted = closing[0].max(0) + closing[1].max(0);
@@ -164,18 +205,18 @@ impl Contact {
                 let kept =
                     if round < TRIMMING_ROUNDS { (allowed * 240 / wanted) as i32 } else { 0 };
                 for (place, _) in
-                    [one, other].into_iter().zip(closing).filter(|&(_, closing)| closing > 0)
+                    pair.places.into_iter().zip(closing).filter(|&(_, closing)| closing > 0)
                 {
-                    (steps[place], last[place]) = (steps[place].scaled(kept, 256), round + 1);
+                    steps[place as usize] = steps[place as usize].scaled(kept, 256);
                 }
                 trimmed = true;
             }
         };
         // A halt runs back along a file in one round or the other.
         if round.is_multiple_of(2) {
-            self.pairs.iter().rev().for_each(&mut trim)
+            self.risks.iter().rev().for_each(&mut trim)
         } else {
-            self.pairs.iter().for_each(&mut trim)
+            self.risks.iter().for_each(&mut trim)
         }
         trimmed
     }

@@ -1,12 +1,10 @@
-//! Finds the pairs of bodies that touch, or could in this tick.
+//! The pairs of bodies that touch, or could in this tick.
 
 use alloc::vec::Vec;
-use core::ops::Range;
 
+use crate::execution::fit;
 use crate::geometry::{METRE, Point, Unit};
-use crate::navigation::Manner;
-use crate::neighbors::Crowd;
-use crate::setup::Setup;
+use crate::lanes::{Arithmetic, BATCH, Lanes, RAMP};
 
 /// Two bodies, of which at least one is awake, as they were before the step.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +14,7 @@ pub(crate) struct Pair {
     pub normal: Unit,
     /// Between their edges along the normal; negative where they overlap.
     pub gap: i32,
-    /// Their radii together.
+    /// Their radii together, to 2 mm.
     pub radii: i32,
 }
 
@@ -27,91 +25,107 @@ impl Pair {
         self.gap < self.radii >> 2
     }
 
-    /// The deepest overlap that contact lets arise.
     #[inline]
     pub fn tolerance(&self) -> i32 {
-        ((self.radii * 5) >> 6).min(METRE / 25)
+        tolerance(self.radii)
+    }
+
+    /// How far each step closes the gap, and how far both may: in raw units times a [`Unit`].
+    #[inline]
+    pub(super) fn strain(&self, steps: &[Point]) -> ([i64; 2], i64) {
+        let [one, other] = self.places.map(|place| self.normal.point().dot(steps[place as usize]));
+        ([one, -other], i64::from((self.gap + self.tolerance()).max(0)) << 14)
     }
 }
 
-/// A reach, rounded up so that bodies which differ little look equally far.
-#[inline]
-fn class(reach: i32) -> i32 {
-    ((reach - 1) | (METRE / 16 - 1)) + 1
+/// The deepest overlap that contact lets arise.
+#[inline(always)]
+pub(super) fn tolerance<L: Arithmetic>(radii: L) -> L {
+    ((radii * 5) >> 6).least(radii.splat(METRE / 25))
 }
 
-/// Pairs of places that are near, before the exact test.
-#[derive(Debug, Default)]
-pub(super) struct Finder {
-    near: Vec<[u32; 2]>,
-    len: usize,
-}
-
-impl Finder {
-    /// Each pair is found by the body of the greater class, or by the earlier one of the same class.
-    /// So a few large bodies do not make all the small ones look far.
-    pub fn find(&mut self, crowd: &Crowd, setup: &Setup, pairs: &mut Vec<Pair>) {
-        pairs.clear();
-        let least = crowd.bodies.iter().map(|body| class(body.reach)).min().unwrap_or(0);
-        for number in crowd.row_numbers() {
-            self.len = 0;
-            for place in crowd.row(number) {
-                let (centre, own) = (crowd.position(place), class(crowd.bodies[place].reach));
-                let (left, right) = (centre.x - 2 * own, centre.x + 2 * own);
-                let first =
-                    if own > least { Crowd::row_at(centre.y - 2 * own) } else { number + 1 };
-                if own == least {
-                    self.scan(
-                        crowd,
-                        place,
-                        place + 1..crowd.between(number, right, right).end,
-                        2 * own,
-                    );
-                }
-                for other in first..Crowd::row_at(centre.y + 2 * own) + 1 {
-                    self.scan(crowd, place, crowd.between(other, left, right), 2 * own);
-                }
-            }
-            pairs.extend(
-                self.near[..self.len].iter().filter_map(|&places| pair(crowd, setup, places)),
-            );
-        }
-    }
-
-    /// Half of the candidates pass, so this does without a branch on it.
-    #[inline(always)]
-    fn scan(&mut self, crowd: &Crowd, place: usize, others: Range<usize>, distance: i32) {
-        if self.near.len() < self.len + others.len() {
-            self.near.resize(2 * (self.len + others.len()), [0; 2]);
-        }
-        let (centre, near, mut len) = (crowd.position(place), &mut self.near[..], self.len);
-        for (record, other) in
-            crowd.records.get(others.clone()).unwrap_or_default().iter().zip(others.start as u32..)
-        {
-            near[len] = [place as u32, other];
-            len += usize::from((Point::new(record[0], record[1]) - centre).within(distance));
-        }
-        self.len = len;
-    }
+/// A gap and the radii as one word.
+#[inline(always)]
+pub(super) fn spacing<L: Arithmetic>(gap: L, radii: L) -> L {
+    (gap << 12) | (radii >> 7).least(gap.splat(0xFFF))
 }
 
 #[inline(always)]
-fn pair(crowd: &Crowd, setup: &Setup, places: [u32; 2]) -> Option<Pair> {
-    let [first, second] = places.map(|place| place as usize);
-    let (one, other, offset) = (
-        &crowd.bodies[first],
-        &crowd.bodies[second],
-        crowd.position(second) - crowd.position(first),
-    );
-    let is_ours = (class(other.reach), first) < (class(one.reach), second);
-    let rests = (one.manner == Manner::Asleep) & (other.manner == Manner::Asleep);
-    let lies = (one.manner == Manner::Fallen) | (other.manner == Manner::Fallen);
-    if !is_ours | rests | lies | !offset.within(one.reach + other.reach)
-        || !setup.collide(one.profile, other.profile)
-    {
-        return None;
+pub(super) fn gap_and_radii<L: Arithmetic>(spacing: L) -> (L, L) {
+    (spacing >> 12, (spacing & 0xFFF) << 7)
+}
+
+/// Pairs as columns, for lanes: two places, a packed normal, and a word that is mostly their [`spacing`].
+#[derive(Debug, Default)]
+pub(crate) struct Pairs {
+    /// Each has a batch to spare, in which the places are valid and the rest is not.
+    pub(super) columns: [Vec<i32>; 4],
+    len: usize,
+}
+
+impl Pairs {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
     }
-    let (normal, distance) = if offset == Point::ZERO { (Unit::EAST, 0) } else { offset.polar() };
-    let radii = one.radius + other.radius;
-    Some(Pair { places, normal, gap: distance - radii, radii })
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Pair {
+        let [one, other, normal, spacing] = self.columns.each_ref().map(|column| column[index]);
+        let (gap, radii) = gap_and_radii(spacing);
+        Pair { places: [one as u32, other as u32], normal: Unit::from_word(normal), gap, radii }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Pair> {
+        (0..self.len).map(|index| self.get(index))
+    }
+
+    /// Empties it, with room for `most`.
+    pub(super) fn begin(&mut self, most: usize) {
+        self.len = 0;
+        self.reserve(most);
+    }
+
+    pub(super) fn reserve(&mut self, more: usize) {
+        let room = self.len + more + BATCH;
+        for column in self.columns.iter_mut().filter(|column| column.len() < room) {
+            fit(column, room);
+        }
+    }
+
+    /// Becomes `other`, and [ends](Self::end).
+    pub(super) fn copy_from(&mut self, other: &Self, place: i32) {
+        self.begin(other.len);
+        for (column, values) in self.columns.iter_mut().zip(&other.columns) {
+            column[..other.len].copy_from_slice(&values[..other.len]);
+        }
+        self.len = other.len;
+        self.end(place);
+    }
+
+    /// Appends the lanes of `mask`.
+    #[inline(always)]
+    pub(super) fn push<L: Lanes>(&mut self, words: [L; 4], mask: L) {
+        for (column, word) in self.columns.iter_mut().zip(words) {
+            word.kept(mask).store(&mut column[self.len..]);
+        }
+        self.len += mask.bits().count_ones() as usize;
+    }
+
+    /// Fills the batch to spare with a body and itself.
+    pub(super) fn end(&mut self, place: i32) {
+        for (column, value) in self.columns.iter_mut().zip([place, place, 0, 0]) {
+            column[self.len..self.len + BATCH].fill(value);
+        }
+    }
+
+    /// The words from `index` on, and the mask of those that are a pair's.
+    #[inline(always)]
+    pub(super) fn load<L: Lanes>(&self, lanes: L, index: usize) -> ([L; 4], L) {
+        let mut words = [lanes; 4];
+        for (word, column) in words.iter_mut().zip(&self.columns) {
+            *word = lanes.load(&column[index..]);
+        }
+        (words, (lanes.load(&RAMP) + index as i32).below(lanes.splat(self.len as i32)))
+    }
 }

@@ -23,7 +23,6 @@ pub(crate) use grid::Grid;
 pub(crate) use personality::{Disposition, personality};
 pub(crate) use survey::Survey;
 
-use crate::codec;
 use crate::execution::Workers;
 use crate::navigation::{Manner, Wish};
 use crate::setup::Setup;
@@ -71,14 +70,15 @@ impl Continuum {
         if state.globals.flow.cells.is_empty() {
             return;
         }
-        let digest = Some(state.globals.flow.digest(&mut self.bytes, codec::encode));
+        state.globals.flow.refresh_encoded(&mut self.bytes);
+        let digest = state.globals.flow.known_digest().copied();
         let flow = &*state.globals.flow;
         if core::mem::replace(&mut self.source, digest) != digest {
             self.field.lay_out(&flow.cells);
             self.sights.lay_out(setup, grid, flow);
         }
         let scene = Scene { setup, terrain, grid, flow, agents: &state.agents };
-        workers.split(wishes, 1024, |first, wishes| {
+        workers.split(wishes, |first, wishes| {
             for (row, wish) in (first..).zip(wishes).filter(|(row, wish)| scene.sways(*row, wish)) {
                 if !self.field.blend(&scene, row, wish) {
                     self.sights.avoid(&scene, row, wish);

@@ -7,6 +7,7 @@
 
 use alloc::vec::Vec;
 
+use crate::execution::in_lanes;
 use crate::state::{Agents, Words, mix};
 use crate::{AgentId, World};
 
@@ -33,31 +34,36 @@ const SLOW: [&[&str]; 2] = [
 #[derive(Debug, Default)]
 pub struct Fingerprinter {
     /// Each agent's row, hashed up to the end of each tier.
-    rows: [Vec<u64>; 3],
+    rows: [Vec<u32>; 3],
     /// The hashes of the columns that they were made from.
     digests: Vec<Option<[u8; 32]>>,
     fingerprint: Fingerprint,
 }
 
+#[inline(always)]
 fn tier_of(column: &str) -> usize {
     SLOW.iter().position(|tier| tier.contains(&column)).unwrap_or(SLOW.len())
 }
 
-/// Hashes the columns of one tier into the rows.
-struct Tier<'a>(usize, &'a mut [u64]);
+/// Adds the columns of one tier to the rows, each half of a word times an odd number of its own. So a change
+/// in one half always shows, and the loops run in vectors.
+struct Tier<'a> {
+    number: usize,
+    rows: &'a mut [u32],
+    factors: u64,
+}
 
 impl Words for Tier<'_> {
-    #[inline]
+    #[inline(always)]
     fn column(&mut self, name: &str, words: impl Iterator<Item = u64>) {
-        if tier_of(name) == self.0 {
-            self.1.iter_mut().zip(words).for_each(|(row, word)| *row = mix(*row, word));
-        }
-    }
-
-    fn sparse_column(&mut self, name: &str, words: impl Iterator<Item = u64>) {
-        if tier_of(name) == self.0 {
-            let rows = self.1.iter_mut().zip(words).filter(|&(_, word)| word != 0);
-            rows.for_each(|(row, word)| *row = mix(*row, word));
+        self.factors = mix(self.factors, 1);
+        let (low, high) = (self.factors as u32 | 1, (self.factors >> 32) as u32 | 1);
+        if tier_of(name) == self.number {
+            for (row, word) in self.rows.iter_mut().zip(words) {
+                *row = row
+                    .wrapping_add((word as u32).wrapping_mul(low))
+                    .wrapping_add(((word >> 32) as u32).wrapping_mul(high));
+            }
         }
     }
 }
@@ -65,7 +71,7 @@ impl Words for Tier<'_> {
 impl Fingerprinter {
     /// The fingerprint of a world between two ticks.
     pub fn take(&mut self, world: &World) -> &Fingerprint {
-        let (agents, globals) = (&world.state.agents, &world.state.globals);
+        let agents = &world.state.agents;
         self.digests.resize(Agents::NAMES.len(), None);
         let mut first_changed = self.rows.len();
         for ((name, now), before) in
@@ -80,12 +86,13 @@ impl Fingerprinter {
             rest[0].clear();
             rest[0].extend_from_slice(earlier.last().map_or(&[], Vec::as_slice));
             rest[0].resize(agents.len(), 0);
-            agents.words(&mut Tier(tier, &mut rest[0]));
+            let tier = &mut Tier { number: tier, rows: &mut rest[0], factors: 0 };
+            in_lanes!(world.workers, _lanes => agents.words(tier));
         }
         let mut sums = [0u128; 3];
         for (&row, &id) in self.rows[SLOW.len()].iter().zip(&*agents.id) {
             let (hash, x) =
-                ((row ^ (row >> 32)).wrapping_mul(0xD6E8_FEB8_6659_FD93) >> 32, u64::from(id) + 1);
+                (u64::from((row ^ (row >> 16)).wrapping_mul(0x6659_FD93)), u64::from(id) + 1);
             sums[0] += u128::from(hash);
             sums[1] += u128::from(hash * x);
             sums[2] += u128::from(hash * x) * u128::from(x);
@@ -95,9 +102,7 @@ impl Fingerprinter {
             digest.and_then(|digest| digest.first_chunk().copied()).unwrap_or_default()
         };
         self.fingerprint.fields.clear();
-        self.fingerprint
-            .fields
-            .extend(agents.known_digests().chain(globals.known_digests()).map(checksum));
+        self.fingerprint.fields.extend(world.state.known_digests().map(checksum));
         &self.fingerprint
     }
 }

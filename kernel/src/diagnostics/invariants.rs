@@ -31,6 +31,18 @@ pub enum Violation {
 }
 
 /// Steps a world, and tests the invariants at every tick. It is several times slower.
+///
+/// ```
+/// use lockstride::diagnostics::Checker;
+/// use lockstride::{Scenario, Spawn, Vec2, World};
+///
+/// let (mut world, mut checker) = (World::new(&Scenario::default())?, Checker::default());
+/// checker.step(&mut world, &[Spawn::at(Vec2::ZERO).count(30).goal(Vec2::new(5, 0)).into()])?;
+/// while !world.is_finished() {
+///     checker.step(&mut world, &[])?;
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Default)]
 pub struct Checker {
     twin: Option<World>,

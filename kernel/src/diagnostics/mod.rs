@@ -13,6 +13,8 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+// What is hidden is for `lockstride-replay` alone, which pins this crate's version.
+#[doc(hidden)]
 pub use fingerprint::{Fingerprint, Fingerprinter, locate};
 pub use invariants::{Checker, Violation};
 #[cfg(feature = "arbitrary")]
@@ -22,6 +24,7 @@ use crate::state::{Agents, Globals};
 use crate::{AgentId, Phase, World};
 
 /// The fields of the state: those of each agent, and then those that belong to none.
+#[doc(hidden)]
 pub fn field_names() -> impl Iterator<Item = &'static str> {
     Agents::NAMES.iter().chain(Globals::NAMES).copied()
 }
@@ -38,6 +41,7 @@ pub fn global_fields(world: &World) -> Vec<(&'static str, String)> {
 
 /// What `phase` has just handed on, besides the state, by rising id. Call it from
 /// [`World::step_observed`].
+#[doc(hidden)]
 pub fn phase_output(world: &World, phase: Phase) -> Vec<(AgentId, &'static str, String)> {
     let (work, ids) = (&world.work, &world.state.agents.id);
     let mut output: Vec<_> = match phase {

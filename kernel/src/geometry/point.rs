@@ -17,6 +17,7 @@ pub(crate) const UNIT: i32 = 1 << 14;
 
 /// A direction: a vector of length [`UNIT`], or zero for none.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(C, align(4))]
 pub(crate) struct Unit {
     pub x: i16,
     pub y: i16,
@@ -125,6 +126,17 @@ impl Unit {
     #[inline]
     pub fn cos(self, other: Self) -> i32 {
         self.along(other.point())
+    }
+
+    /// From the halves of a word.
+    #[inline]
+    pub fn from_word(word: i32) -> Self {
+        Self { x: word as i16, y: (word >> 16) as i16 }
+    }
+
+    #[inline]
+    pub fn to_word(self) -> i32 {
+        i32::from(self.x as u16) | (i32::from(self.y) << 16)
     }
 
     /// A quarter turn anticlockwise.

@@ -1,4 +1,4 @@
-use super::{Lanes, Pair};
+use super::{Arithmetic, Pair};
 
 /// The reciprocal of a square root, within one part in 4,000. Lanes have neither root nor division.
 #[derive(Clone, Copy)]
@@ -10,7 +10,7 @@ pub(crate) struct Inverse<L> {
     square: L,
 }
 
-impl<L: Lanes> Inverse<L> {
+impl<L: Arithmetic> Inverse<L> {
     /// For a square from 0 up to 2³⁰.
     #[inline(always)]
     pub fn of_root(square: L) -> Self {
@@ -60,7 +60,7 @@ impl<L: Lanes> Inverse<L> {
 
 /// The root of a square from 0 up to 2³⁰.
 #[inline(always)]
-pub(crate) fn sqrt<L: Lanes>(square: L) -> L {
+pub(crate) fn sqrt<L: Arithmetic>(square: L) -> L {
     Inverse::of_root(square).root()
 }
 

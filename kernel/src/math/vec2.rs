@@ -8,6 +8,15 @@ use serde::{Deserialize, Serialize};
 use super::{Angle, Fx, saturate};
 
 /// A position in metres or a velocity in metres a second. Its operators saturate.
+///
+/// ```
+/// use lockstride::math::{Angle, Vec2, ratio};
+///
+/// let step = Vec2::new(3, 4);
+/// assert_eq!(step.length(), 5);
+/// let left = step.rotated(Angle::from_degrees(ratio(90, 1)));
+/// assert!(left.distance(Vec2::new(-4, 3)) < ratio(1, 1000));
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Vec2 {
     /// The first coordinate.

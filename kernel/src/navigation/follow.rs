@@ -1,10 +1,12 @@
 //! Following a route: the velocity toward the next corner, and noticing when that is wrong.
 
 use alloc::vec::Vec;
+use core::sync::atomic::{AtomicBool, Ordering};
 
 use super::field::Fields;
+use super::wish::{Manner, News, Wish};
 use crate::behavior::{self, Conduct};
-use crate::execution::Workers;
+use crate::execution::{Workers, fit, in_lanes};
 use crate::geometry::{METRE, Point, Rect, Segment, Unit, mm, root};
 use crate::setup::{Setup, is_due};
 use crate::situation::BehaviorKind;
@@ -12,75 +14,10 @@ use crate::state::{Agents, COARSE, Course, Order, State, coarse};
 use crate::terrain::{Clearance, TOLERANCE, Terrain};
 use crate::{Fx, Model, ZoneId};
 
-/// What an agent would do if it were alone.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Wish {
-    pub heading: Unit,
-    /// How fast it wants to go now.
-    pub pace: i32,
-    /// How fast it can go here.
-    pub top_speed: i32,
-    /// The least urgency to steer with: it need not look beyond its goal.
-    pub urgency: u16,
-    /// Panic shortens its horizon, by an urgency of this many 1/32 Hz.
-    pub haste: u8,
-    /// How far off its waypoint is, in quarter metres.
-    pub leeway: u8,
-    pub manner: Manner,
-    /// What steers it in this tick.
-    pub model: Model,
-    /// A situation keeps it from going on.
-    pub is_held: bool,
-    news: News,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Manner {
-    /// It does not move.
-    #[default]
-    Asleep,
-    Avoiding,
-    /// It is driven or gives way, and so heeds walls only.
-    Heedless,
-    /// It lies on the ground, and touches nobody.
-    Fallen,
-}
-
-/// What following has found out about the route.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum News {
-    #[default]
-    None,
-    CornerPassed,
-    Blocked,
-    /// Its waypoint is to show where the field leads it now.
-    Bearing,
-    /// The field has nothing more to tell it: the way to the goal is straight.
-    GoalInSight,
-    /// The field has turned it right round, as it can at the border of a costly zone.
-    Reversed,
-    /// Others are in its way to the place that it had picked in its goal zone.
-    HeldUp,
-}
-
 /// How far ahead an agent checks that its way is still open.
 const LOOKOUT: i32 = 4 * METRE;
 /// From how far it looks round its next corner.
 const CORNER_LOOKOUT: i32 = 8 * METRE;
-
-impl Wish {
-    #[inline]
-    pub fn velocity(&self) -> Point {
-        self.heading.times(self.pace)
-    }
-
-    /// Wishes for this velocity instead, but for no more speed than before.
-    #[inline]
-    pub fn set_velocity(&mut self, velocity: Point) {
-        let (heading, speed) = velocity.polar();
-        (self.heading, self.pace) = (heading, speed.min(self.pace));
-    }
-}
 
 /// Fills `wishes`, a row each, and moves agents on along their routes.
 pub(crate) fn follow_routes(
@@ -91,12 +28,19 @@ pub(crate) fn follow_routes(
     wishes: &mut Vec<Wish>,
 ) {
     let follower = Follower::new(setup, state, (terrain, fields));
-    wishes.resize(state.agents.len(), Wish::default());
-    workers.split(wishes, 512, |first, wishes| follower.fill(first, wishes));
-    let agents = &mut state.agents;
+    fit(wishes, state.agents.len());
+    let has_news = AtomicBool::new(false);
+    workers.split(wishes, |first, wishes| {
+        // It has no lanes, but the instructions that come with them make its roots cheaper.
+        if in_lanes!(workers, _lanes => follower.fill(first, wishes)) {
+            has_news.store(true, Ordering::Relaxed);
+        }
+    });
+    let (agents, wishes) =
+        (&mut state.agents, if has_news.into_inner() { &wishes[..] } else { &[] });
     for (row, wish) in wishes.iter().enumerate().filter(|(_, wish)| wish.news != News::None) {
         if wish.news == News::CornerPassed
-            && let Some(corner) = agents.route[row].pop()
+            && let Some(corner) = agents.route.edit(row).pop()
         {
             agents.waypoint[row] = corner;
         }
@@ -119,7 +63,7 @@ pub(crate) fn follow_routes(
         } else if wish.news == News::Reversed {
             agents.mark(row, Course::LOST | Course::OFF_FIELD);
         } else if wish.news == News::Blocked
-            || (agents.route[row].is_empty() && agents.is(row, Course::PARTIAL))
+            || (agents.route_of(row).is_empty() && agents.is(row, Course::PARTIAL))
         {
             agents.mark(row, Course::LOST);
         }
@@ -185,8 +129,10 @@ impl<'a> Follower<'a> {
     }
 
     /// The wishes of the rows from `first` on. Most agents are simply far from their next corner, and
-    /// take a short way through here.
-    fn fill(&self, first: usize, wishes: &mut [Wish]) {
+    /// take a short way through here. Returns whether any has news.
+    #[inline(always)]
+    fn fill(&self, first: usize, wishes: &mut [Wish]) -> bool {
+        let mut has_news = false;
         let (agents, rows) = (self.agents, first..first + wishes.len());
         let is_plain = !(agents.panic.is_used()
             || agents.down.is_used()
@@ -223,29 +169,33 @@ impl<'a> Follower<'a> {
             };
             if is_simple
                 && !has_to_look()
-                && self.setup.traits(agents.profile[row]).acceleration.is_none()
-                && agents.roles_of(row).is_empty()
+                && !(self.setup.has_limits
+                    && self.setup.traits(agents.profile[row]).acceleration.is_some())
+                && (!self.is_staged || agents.roles_of(row).is_empty())
             {
-                let (leeway, model) = ((distance >> 14).min(255) as u8, self.model_of(row));
-                let simple = Wish {
+                let model =
+                    if self.setup.models.len() == 1 { Model::Orca } else { self.model_of(row) };
+                let (leeway, manner) = ((distance >> 14).min(255) as u8, Manner::Avoiding);
+                *wish = Wish {
                     heading,
                     pace: speed,
                     top_speed: speed,
                     leeway,
-                    manner: Manner::Avoiding,
+                    manner,
                     model,
                     ..Wish::default()
                 };
-                *wish = if self.is_staged {
-                    self.in_situation(row, Conduct::of(self.state, row), simple)
-                } else {
-                    simple
-                };
+                if self.is_staged {
+                    self.in_no_situation(row, wish);
+                    has_news |= wish.news != News::None;
+                }
                 debug_assert_eq!(*wish, self.wish(row));
             } else {
                 *wish = self.wish(row);
+                has_news |= wish.news != News::None;
             }
         }
+        has_news
     }
 
     #[inline(never)]
@@ -269,6 +219,18 @@ impl<'a> Follower<'a> {
             wish.pace = wish.pace.min(behavior::quickened(i32::from(pace) << COARSE, factor));
         }
         self.in_situation(row, conduct, wish)
+    }
+
+    /// [`in_situation`](Self::in_situation) for a calm walker with no roles, on plain ground.
+    #[inline(always)]
+    fn in_no_situation(&self, row: usize, wish: &mut Wish) {
+        let (agents, repertoire) = (self.agents, &self.setup.repertoire);
+        if agents.stall[row] != 0 || repertoire.is_busy(agents.act.get(row)) {
+            *wish = self.wish(row);
+        } else if wish.model == Model::Actions {
+            wish.top_speed =
+                behavior::quickened(wish.top_speed, Fx::from_bits(repertoire.headroom[0] << 2));
+        }
     }
 
     /// Stops short of a fence, and lets a motion take over.
@@ -399,7 +361,7 @@ impl<'a> Follower<'a> {
         let is_due = is_due(self.tick, agents.id[row], self.period);
         let step = clock.per_tick(wish.pace);
         if distance <= CORNER_LOOKOUT.max(2 * step)
-            && let Some(&next) = agents.route[row].last()
+            && let Some(&next) = agents.route_of(row).last()
         {
             let radius = agents.radius[row];
             let is_past =
@@ -413,7 +375,8 @@ impl<'a> Follower<'a> {
                 wish.news = News::CornerPassed;
             }
         }
-        let corners_left = agents.route[row].len() - usize::from(wish.news == News::CornerPassed);
+        let corners_left =
+            agents.route_of(row).len() - usize::from(wish.news == News::CornerPassed);
         if corners_left == 0 && !agents.is(row, Course::PARTIAL) {
             if let Some(touching) = touching.filter(|_| waypoint == agents.goal[row]) {
                 // Closing the gap in a third of a second lets it keep a slow leader's pace.

@@ -162,9 +162,10 @@ impl Planner {
         }
         agents.course.set(row, course);
         agents.waypoint.set(row, waypoint);
-        if !(rest.is_empty() && agents.route[row].is_empty()) {
-            agents.route[row].clear();
-            agents.route[row].extend(rest.iter().rev());
+        if !(rest.is_empty() && agents.route_of(row).is_empty()) {
+            let route = agents.route.edit(row);
+            route.clear();
+            route.extend(rest.iter().rev());
         }
     }
 

@@ -3,29 +3,31 @@
 //! Bodies are sorted into rows 2 m high, and by x within a row, so the candidates near a place are
 //! a few runs of one array. An index into that order is called a *place*.
 
+mod candidates;
 mod nearest;
 mod rows;
-mod sort;
 mod strips;
 mod walls;
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-pub(crate) use nearest::{Lookout, MOST_NEIGHBORS, Nearest};
+pub(crate) use candidates::Candidates;
+pub(crate) use nearest::{Lookout, MOST_NEIGHBORS, Nearest, STRETCH};
+pub(crate) use rows::Band;
 pub(crate) use strips::Strips;
-pub(crate) use walls::{Facing, WallSides};
+pub(crate) use walls::{Facing, WallFinder, WallSides};
 
+use crate::Model;
+use crate::execution::{Jobs, Workers, cut, fit};
 use crate::geometry::{METRE, Point, Rect};
+use crate::lanes::{Arithmetic, BATCH, Pair, Words};
 use crate::navigation::{Manner, Wish};
 use crate::setup::Setup;
 use crate::state::{Agents, COARSE, coarse};
-use crate::{Model, steering};
 
 /// A row is 2^this raw units high.
-const ROW: u32 = 17;
-/// Within a row, x is compared in steps of 2^this raw units, and ties go by id.
-const COLUMN: u32 = 13;
+pub(crate) const ROW: u32 = 17;
 
 /// What lanes gather of a neighbour: x, y, its velocity as two halves in 1/1024 m/s, and its
 /// radius in 1/4096 m below a flag, its priority, two more flags, and its heading in thirds, three
@@ -41,84 +43,137 @@ pub(crate) const UNYIELDING: i32 = 1 << 24;
 /// In a record's last word: the body is at rest.
 pub(crate) const ASLEEP: i32 = 1 << 25;
 
+/// In a record's last word: where the body wishes to go, in thirds.
+#[inline(always)]
+pub(crate) fn heading_in<L: Arithmetic>(flags: L) -> Pair<L> {
+    Pair { x: (flags << 3) >> 29, y: flags >> 29 }
+}
+
 /// What contact needs of a body.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 pub(crate) struct Body {
     /// Its row in the state.
     pub agent: u32,
     pub radius: i32,
     /// The farthest it may move in this tick; zero if nothing can move it.
     pub stride: i32,
-    /// From its centre, how far it can touch another in this tick.
-    pub reach: i32,
+
     pub profile: u16,
     pub manner: Manner,
     pub model: Model,
 }
 
+impl Words for Body {
+    #[inline(always)]
+    fn words(&self) -> [i32; 4] {
+        [
+            self.agent as i32,
+            self.radius,
+            self.stride,
+            i32::from(self.profile) | ((self.manner as i32) << 16) | ((self.model as i32) << 24),
+        ]
+    }
+}
+
+impl Body {
+    /// From its centre, how far it can touch another in this tick.
+    #[inline]
+    pub fn reach(&self) -> i32 {
+        reach(self.radius, self.stride)
+    }
+}
+
+#[inline(always)]
+pub(crate) fn reach<L: Arithmetic>(radius: L, stride: L) -> L {
+    radius + stride.most(radius >> 2)
+}
+
+/// The least and the most of some bodies.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sizes {
+    pub smallest: i32,
+    pub largest: i32,
+    pub least_reach: i32,
+    pub most_reach: i32,
+}
+
+impl Sizes {
+    const NONE: Self =
+        Self { smallest: i32::MAX, largest: 0, least_reach: i32::MAX, most_reach: 0 };
+
+    #[inline]
+    fn with(self, other: Self) -> Self {
+        Self {
+            smallest: self.smallest.min(other.smallest),
+            largest: self.largest.max(other.largest),
+            least_reach: self.least_reach.min(other.least_reach),
+            most_reach: self.most_reach.max(other.most_reach),
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Crowd {
+    /// A batch more than there are places, so that lanes can read on from any.
     pub records: Vec<Record>,
-    /// As steering [packs](steering::pack) them.
-    pub intents: Vec<Record>,
     pub bodies: Vec<Body>,
+    pub bands: Vec<Band>,
     /// For each place, that of a much larger body nearby, or its own. Empty if there are none.
     pub looming: Vec<u32>,
-    /// The box around the centres.
-    pub bounds: Option<Rect>,
+    pub sizes: Sizes,
     rows: rows::Rows,
-    sorter: sort::Sorter,
-    /// The rows of a part of the agents, and where those are.
-    part: (Vec<u32>, Vec<Point>),
+    band_sizes: Vec<Sizes>,
 }
 
 impl Crowd {
     /// Sorts every agent, or with `solid` only those who do not pass through others.
-    pub fn arrange(&mut self, setup: &Setup, agents: &Agents, wishes: &[Wish], solid: bool) {
-        let (chosen, positions) = &mut self.part;
-        chosen.clear();
-        positions.clear();
+    pub fn arrange(
+        &mut self,
+        (setup, workers): (&Setup, &Workers),
+        agents: &Agents,
+        wishes: &[Wish],
+        solid: bool,
+    ) {
+        let Self { records, bodies, bands, rows, band_sizes, .. } = self;
         if solid {
-            chosen.extend(
-                (0..agents.len()).filter(|&row| !setup.is_ghost(agents, row)).map(|row| row as u32),
-            );
-            positions.extend(chosen.iter().map(|&row| agents.position[row as usize]));
-        }
-        let positions = if solid { &*positions } else { &*agents.position };
-        let bounds = if positions.is_empty() {
-            Rect::at(Point::ZERO)
+            rows.deal(workers, &agents.position, |&row| !setup.is_ghost(agents, row), bands);
         } else {
-            Rect::around(positions.iter().copied())
-        };
-        let rows = self.sorter.sort(positions, bounds).iter().map(
-            |&entry| if solid { chosen[entry as u32 as usize] } else { entry as u32 } as usize,
-        );
-        self.records.clear();
-        self.records.extend(rows.clone().map(|row| record(setup, agents, &wishes[row], row)));
-        self.bodies.clear();
-        self.bodies.extend(rows.clone().map(|row| body(setup, agents, &wishes[row], row)));
-        self.intents.clear();
-        self.intents.extend(rows.map(|row| {
-            if wishes[row].model == Model::Actions || wishes[row].manner == Manner::Asleep {
-                return Record::default();
-            }
-            steering::pack(
-                &wishes[row],
-                setup.traits(agents.profile[row]),
-                agents.radius[row],
-                agents.facing[row],
-                agents.frustration[row],
-            )
-        }));
-        self.rows.index(&self.records);
-        self.bounds = Some(bounds);
-        self.looming.clear();
-        let (smallest, largest) = self.bodies.iter().fold((i32::MAX, 0), |(least, most), body| {
-            (least.min(body.radius), most.max(body.radius))
-        });
-        if largest / 2 > smallest {
-            self.find_looming(setup, smallest);
+            rows.deal(workers, &agents.position, |_| true, bands);
         }
+        let count = bands.last().map_or(0, |band| band.places.end);
+        fit(records, count + BATCH);
+        fit(bodies, count);
+        fit(band_sizes, bands.len());
+        let lengths = || bands.iter().map(|band| band.places.len());
+        let parts =
+            cut(&mut records[..count], lengths()).zip(cut(bodies, lengths())).zip(&mut *band_sizes);
+        workers.each(rows.unsorted(bands).zip(parts), |(band, ((records, bodies), sizes))| {
+            band.sort(records);
+            *sizes = describe(setup, agents, wishes, records, bodies);
+        });
+        self.sizes = self.band_sizes.iter().copied().fold(Sizes::NONE, Sizes::with);
+        self.looming.clear();
+        if self.sizes.largest / 2 > self.sizes.smallest {
+            self.find_looming(setup, self.sizes.smallest);
+        }
+    }
+
+    /// Each band, with its part of something that has an item for each place.
+    pub fn in_bands<'a, T: Send>(
+        &'a self,
+        items: &'a mut [T],
+    ) -> impl Jobs<Item = (&'a Band, &'a mut [T])> {
+        self.bands.iter().zip(cut(items, self.bands.iter().map(|band| band.places.len())))
+    }
+
+    /// A box around the centres, if there are any.
+    pub fn bounds(&self) -> Option<Rect> {
+        let boxes = self.rows.occupied().map(|(number, row)| Rect {
+            min: Point::new(row.left, number << ROW),
+            max: Point::new(row.right, (number + 1) << ROW),
+        });
+        boxes.reduce(Rect::union)
     }
 
     /// Neighbours are the nearest by their centres, so a small body would not see a large one.
@@ -158,13 +213,6 @@ impl Crowd {
         coarse([word as i16, (word >> 16) as i16])
     }
 
-    /// Where a body wishes to go, in thirds.
-    #[inline]
-    pub fn heading(&self, place: usize) -> Point {
-        let flags = self.records[place][3];
-        Point::new((flags << 3) >> 29, flags >> 29)
-    }
-
     /// The rows of the agents that were within `distance` of `centre` before this tick's step.
     #[inline]
     pub fn rows_near(&self, centre: Point, distance: i32) -> impl Iterator<Item = usize> {
@@ -172,11 +220,6 @@ impl Crowd {
         places
             .filter(move |&place| (self.position(place) - centre).within(distance))
             .map(|place| self.bodies[place].agent as usize)
-    }
-
-    /// From the lowest row with a body to the highest.
-    pub fn row_numbers(&self) -> Range<i32> {
-        self.rows.numbers()
     }
 
     /// The number of the row that holds the height `y`.
@@ -188,7 +231,7 @@ impl Crowd {
     /// The places of a row, which may be any.
     #[inline]
     pub fn row(&self, number: i32) -> Range<usize> {
-        self.between(number, i32::MIN, i32::MAX)
+        self.rows.places(number)
     }
 
     /// A run of a row's places with at least all from `left` to `right`.
@@ -205,21 +248,50 @@ impl Crowd {
     }
 }
 
-#[inline]
-fn record(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Record {
-    let (position, velocity) = (agents.position[row], agents.velocity[row]);
-    let flags = match wish.manner {
-        Manner::Asleep => UNYIELDING | ASLEEP,
-        Manner::Heedless => UNYIELDING,
-        Manner::Fallen => UNYIELDING | ASLEEP | FALLEN,
-        Manner::Avoiding if wish.model != Model::Orca => UNYIELDING,
-        Manner::Avoiding => 0,
-    };
+/// Fills in `records`, as the sort has left them, and `bodies`.
+fn describe(
+    setup: &Setup,
+    agents: &Agents,
+    wishes: &[Wish],
+    records: &mut [Record],
+    bodies: &mut [Body],
+) -> Sizes {
+    // What this tick has written may be in another core's cache. In a short loop many such loads are under way
+    // at once.
+    let (positions, velocities) = (&agents.position[..], &agents.velocity[..]);
+    for (record, body) in records.iter_mut().zip(&mut *bodies) {
+        let row = record[1] as usize;
+        let Point { x, y } = velocities[row];
+        (record[1], record[2]) = (positions[row].y, Pair { x, y }.shifted(COARSE).packed());
+        (body.agent, body.manner) = (row as u32, wishes[row].manner);
+    }
+    let mut sizes = Sizes::NONE;
+    for (record, own) in records.iter_mut().zip(bodies) {
+        let (row, wish) = (own.agent as usize, &wishes[own.agent as usize]);
+        *own = body(setup, agents, wish, row);
+        record[3] = flags(setup, own, wish);
+        sizes = sizes.with(Sizes {
+            smallest: own.radius,
+            largest: own.radius,
+            least_reach: own.reach(),
+            most_reach: own.reach(),
+        });
+    }
+    sizes
+}
+
+/// A record's last word.
+#[inline(always)]
+fn flags(setup: &Setup, body: &Body, wish: &Wish) -> i32 {
+    // Arithmetic, since in a jam a branch on the manner is often guessed wrong.
+    let is = |manner| i32::from(wish.manner == manner);
+    let flags = (i32::from((wish.manner != Manner::Avoiding) | (wish.model != Model::Orca))
+        * UNYIELDING)
+        | (is(Manner::Asleep) * ASLEEP)
+        | (is(Manner::Fallen) * (ASLEEP | FALLEN));
     let third = |part: i16| (3 * i32::from(part) + (1 << 13)) >> 14;
     let heading = ((third(wish.heading.x) & 7) << 26) | (third(wish.heading.y) << 29);
-    let priority = i32::from(setup.traits(agents.profile[row]).priority) << 16;
-    let velocity = ((velocity.x >> COARSE) & 0xFFFF) | ((velocity.y >> COARSE) << 16);
-    [position.x, position.y, velocity, (agents.radius[row] >> 4) | priority | flags | heading]
+    (body.radius >> 4) | (i32::from(setup.traits(body.profile).priority) << 16) | flags | heading
 }
 
 #[inline(always)]
@@ -234,13 +306,5 @@ pub(crate) fn body(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> B
         speed = speed.max(2 * radius);
     }
     let stride = setup.clock.per_tick(speed);
-    Body {
-        agent: row as u32,
-        radius,
-        stride,
-        reach: radius + stride.max(radius / 4),
-        profile,
-        manner: wish.manner,
-        model: wish.model,
-    }
+    Body { agent: row as u32, radius, stride, profile, manner: wish.manner, model: wish.model }
 }

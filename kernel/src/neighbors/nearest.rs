@@ -1,23 +1,26 @@
 //! Each agent's nearest neighbours.
 //!
-//! They are the first by (squared distance, place), with the distance in about a thousandth of the
-//! agent's range. [`Nearest::by_reference`] says so plainly. [`Nearest::by_lanes`] gets the same
-//! for a batch at once, by passing every candidate down a chain of minima and maxima.
+//! They are the first by (squared distance in steps of 32, place), on a lattice of about a thousandth of the batch's
+//! longest range. Those on an agent's own point of it do not count. [`Nearest::by_reference`] says so
+//! plainly. [`Nearest::by_lanes`] gets the same for a batch at once, by a network of minima and maxima.
 
-use core::ops::Range;
-
-use super::{Crowd, ROW};
-use crate::geometry::root;
-use crate::lanes::{BATCH, Batch, Lanes};
+use super::{Candidates, Crowd};
+use crate::geometry::{METRE, Point, Rect, root};
+use crate::lanes::{BATCH, Batch, Lanes, Pair};
 use crate::setup::Setup;
 
 pub(crate) const MOST_NEIGHBORS: usize = 32;
+/// How far apart the agents of a batch may be in x. Offsets on the finest lattice then fit 16 bits.
+pub(crate) const STRETCH: i32 = 64 * METRE;
 
-/// A key is a squared distance above the candidate's ordinal, which has this many bits.
-const ORDINAL: u32 = 11;
-const FARTHEST: i32 = (1 << 10) - 1;
-/// The rows that the longest range covers.
-const MOST_ROWS: usize = 64;
+/// A key is a rank above the candidate's place, counted from the first candidate's, in this many bits.
+const PLACE: u32 = 17;
+/// A rank is a squared distance less one, without this many bits.
+const DROPPED: u32 = 5;
+/// A squared distance beyond every range.
+const NEVER: i32 = (1 << 20) - 1;
+/// Candidates that are merged in at a time.
+const GROUP: usize = 4;
 
 /// Whom the agents of a batch look for. They are in one row, in order.
 #[derive(Clone, Copy, Default)]
@@ -27,42 +30,35 @@ pub(crate) struct Lookout {
     pub count: Batch,
 }
 
+#[derive(Debug)]
 pub(crate) struct Nearest {
     /// The places of each lane's neighbours, nearest first; its own where there are no more.
     places: [Batch; MOST_NEIGHBORS + 1],
     /// The entries that hold a neighbour in some lane.
     len: usize,
-    place_of_ordinal: [u32; 1 << ORDINAL],
-    /// For each row in range, its candidates and the ordinal of the first.
-    windows: [(Range<usize>, usize); MOST_ROWS],
+    candidates: Candidates,
+    /// How far the next batch will probably have to look. A wrong guess only costs time.
+    guess: i32,
 }
 
-/// The shift that brings a range to ten bits.
-#[inline]
-fn scale(range: i32) -> i32 {
-    22 - (range | FARTHEST).leading_zeros() as i32
-}
-
-/// The lanes' view of candidates, and the best so far.
-struct Chain<L, const K: usize> {
-    own: L,
-    x: L,
-    y: L,
-    scale: L,
-    mask: L,
-    keys: [L; K],
-}
-
-impl Nearest {
-    pub fn new() -> Self {
+impl Default for Nearest {
+    fn default() -> Self {
         Self {
             places: [[0; BATCH]; _],
             len: 0,
-            place_of_ordinal: [0; _],
-            windows: [const { (0..0, 0) }; _],
+            candidates: Candidates::default(),
+            guess: 2 * METRE,
         }
     }
+}
 
+/// The shift that brings a range, or 2 m, to ten bits.
+#[inline]
+fn scale(range: i32) -> u32 {
+    22 - range.max(2 * METRE).leading_zeros()
+}
+
+impl Nearest {
     /// What was last found. A large body that looms comes after the nearest.
     pub fn places(&self) -> &[Batch] {
         &self.places[..self.len]
@@ -86,18 +82,21 @@ impl Nearest {
     fn by_reference(&mut self, crowd: &Crowd, setup: &Setup, lookout: &Lookout) {
         self.len = 0;
         self.places.fill(lookout.place);
+        let scale = scale(lookout.range.into_iter().max().unwrap_or(0));
+        let coarse = |place: usize| {
+            Point::new(crowd.position(place).x >> scale, crowd.position(place).y >> scale)
+        };
         for lane in 0..BATCH {
-            let (own, range) = (lookout.place[lane] as usize, lookout.range[lane]);
-            let (centre, scale) = (crowd.position(own), scale(range));
-            let mut best = [((range >> scale).pow(2) + 1, own); MOST_NEIGHBORS + 1];
-            let count = lookout.count[lane] as usize;
-            for place in crowd.windows(centre, range + (1 << scale)).flatten() {
-                let offset = crowd.position(place) - centre;
-                let part = |length: i32| (length.abs() >> scale).min(FARTHEST + 1).pow(2);
-                let avoided = setup.avoids(crowd.bodies[own].profile, crowd.bodies[place].profile);
-                if place != own && avoided {
+            let (own, range, count) =
+                (lookout.place[lane] as usize, lookout.range[lane], lookout.count[lane] as usize);
+            let mut best = [(i64::from(range >> scale).pow(2) >> DROPPED, own); MOST_NEIGHBORS + 1];
+            for place in crowd.windows(crowd.position(own), range + (1 << scale)).flatten() {
+                let square = (coarse(place) - coarse(own)).length_squared();
+                if square != 0
+                    && setup.avoids(crowd.bodies[own].profile, crowd.bodies[place].profile)
+                {
                     let mut slot = count;
-                    best[slot] = (part(offset.x) + part(offset.y), place);
+                    best[slot] = ((square - 1) >> DROPPED, place);
                     while slot > 0 && best[slot].0 < best[slot - 1].0 {
                         best.swap(slot, slot - 1);
                         slot -= 1;
@@ -113,7 +112,7 @@ impl Nearest {
         }
     }
 
-    /// For lanes as wide as a batch. Fails if there are more candidates than ordinals.
+    /// For lanes as wide as a batch. Fails if there are more places between the candidates than a key can tell.
     #[inline(always)]
     fn by_lanes<L: Lanes>(
         &mut self,
@@ -122,146 +121,144 @@ impl Nearest {
         setup: &Setup,
         lookout: &Lookout,
     ) -> bool {
-        // A chain of fixed length stays in registers.
-        match lanes.load(&lookout.count).greatest() {
-            0..=10 => self.sift::<L, 10>(lanes, crowd, setup, lookout),
-            11..=16 => self.sift::<L, 16>(lanes, crowd, setup, lookout),
-            _ => self.sift::<L, MOST_NEIGHBORS>(lanes, crowd, setup, lookout),
-        }
-    }
-
-    #[inline(always)]
-    fn sift<L: Lanes, const K: usize>(
-        &mut self,
-        lanes: L,
-        crowd: &Crowd,
-        setup: &Setup,
-        lookout: &Lookout,
-    ) -> bool {
-        let [x, y, ..] = lanes.gather(&crowd.records, &lookout.place);
-        let (own, range, scale) = (
-            lanes.load(&lookout.place),
-            lanes.load(&lookout.range),
-            lanes.load(&lookout.range.map(scale)),
-        );
-        let limit = range.shifted(scale);
-        let none = (limit * limit + 1) << ORDINAL;
-        let mask_of = |place: i32| setup.traits(crowd.bodies[place as usize].profile).mask as i32;
-        let mask = if setup.has_masks { lanes.load(&lookout.place.map(mask_of)) } else { own };
-        let mut chain = Chain { own, x, y, scale, mask, keys: [none; K] };
-        let (left, right, bottom, top) =
-            (-(-x).greatest(), x.greatest(), -(-y).greatest(), y.greatest());
-        let coarsest = scale.greatest();
-        let widest = range.greatest() + (1 << coarsest);
-
-        let (lowest, highest) = (Crowd::row_at(bottom - widest), Crowd::row_at(top + widest));
-        let mut ordinal = 0;
-        for (window, number) in self.windows.iter_mut().zip(lowest..=highest) {
-            *window = (crowd.between(number, left - widest, right + widest), ordinal);
-            ordinal += window.0.len();
-        }
-        if ordinal > 1 << ORDINAL {
-            return false;
-        }
-
-        // The batch and those beside it come first. They bound how far the rest can matter.
-        let middle = Crowd::row_at(top);
-        let (row, first_ordinal) = self.windows[(middle - lowest) as usize].clone();
-        let (first, last) = (lookout.place[0] as usize, own.greatest() as usize);
-        let own_ordinal = own + (first_ordinal as i32 - row.start as i32);
-        let core = first.saturating_sub(K / 2).max(row.start)..(last + 1 + K / 2).min(row.end);
-        self.feed::<L, K, true>(
-            &mut chain,
-            crowd,
-            setup,
-            core.clone(),
-            first_ordinal + core.start - row.start,
-        );
-        // Then the rest of its own row, and the others by their distance.
-        for distance in 0..=(highest - middle).max(middle - lowest) {
-            let bound = (root((chain.keys[K - 1].greatest() >> ORDINAL).into()) + 3) << coarsest;
-            let rises =
-                [((middle + distance) << ROW) - top, bottom - ((middle - distance + 1) << ROW)]
-                    .map(|rise| rise.max(0));
-            if rises[0].min(rises[1]) > bound {
-                break;
-            }
-            for (side, number) in [middle + distance, middle - distance].into_iter().enumerate() {
-                if rises[side] > bound || number < lowest || number > highest {
-                    continue;
-                }
-                let run =
-                    root(i64::from(bound).pow(2) - i64::from(rises[side]).pow(2)) + (1 << coarsest);
-                let (window, ordinal) = self.windows[(number - lowest) as usize].clone();
-                let near = crowd.between(number, left - run, right + run);
-                let start = near.start.max(if (distance, side) == (0, 0) {
-                    core.end
-                } else {
-                    window.start
-                });
-                let end =
-                    near.end.min(if (distance, side) == (0, 1) { core.start } else { window.end });
-                if start < end {
-                    self.feed::<L, K, false>(
-                        &mut chain,
-                        crowd,
-                        setup,
-                        start..end,
-                        ordinal + start - window.start,
-                    );
-                }
-            }
-        }
-
-        // The keys are stored first and looked up after, so that no load waits on a store.
-        let count = lanes.load(&lookout.count);
+        let (count, range) = (lanes.load(&lookout.count), lanes.load(&lookout.range));
+        let (most, looks) = (count.greatest() as usize, lanes.splat(0).below(count));
         self.len = 0;
-        for (slot, (key, places)) in chain.keys.into_iter().zip(&mut self.places).enumerate() {
-            let found = key.below(none) & lanes.splat(slot as i32).below(count);
-            found.pick(key & ((1 << ORDINAL) - 1), own_ordinal).store(places);
-            self.len += usize::from(found.any());
+        if most == 0 {
+            return true;
         }
-        for place in self.places[..self.len].as_flattened_mut() {
-            *place = self.place_of_ordinal[*place as usize % (1 << ORDINAL)] as i32;
+        let [x, y, ..] = lanes.gather(&crowd.records, &lookout.place);
+        let scale = scale(range.greatest());
+        let limit = (range >> scale) * (range >> scale);
+        let x_of = |lane: usize| crowd.records[lookout.place[lane] as usize][0];
+        let extent = Rect {
+            min: Point::new(x_of(0), -(-y).greatest()),
+            max: Point::new(x_of(BATCH - 1), y.greatest()),
+        };
+        let mask_of = |place: i32| setup.traits(crowd.bodies[place as usize].profile).mask as i32;
+        let seeker = Seeker {
+            spot: Pair { x, y }.shifted(scale).packed(),
+            none: ((limit >> DROPPED) << PLACE) + i32::MIN,
+            masks: if setup.has_masks {
+                Some((lanes.load(&lookout.place.map(mask_of)), crowd, setup))
+            } else {
+                None
+            },
+        };
+
+        // Offsets to all that are collected must fit 16 bits.
+        self.guess = self.guess.min(1200 << scale);
+
+        let first = loop {
+            self.candidates.collect(lanes, crowd, extent.grown(self.guess), 0, scale);
+            let Candidates { spots, places, len } = &mut self.candidates;
+            let first = places[0];
+            if places[*len - 1] - first >= 1 << PLACE {
+                self.guess = METRE;
+                return false;
+            }
+            // The last group is filled up with one who is out of range.
+            let far = Pair { x: (extent.min.x >> scale) - 2048, y: extent.min.y >> scale }.packed();
+            lanes.splat(far).store(&mut spots[*len..]);
+            lanes.splat(first).store(&mut places[*len..]);
+            let (spots, places) = (spots[..*len + GROUP - 1].as_chunks().0, places.as_chunks().0);
+            // A network of fixed length stays in registers.
+            match most {
+                ..=10 => seeker.select::<10>(spots, places, &mut self.places),
+                _ => seeker.select::<MOST_NEIGHBORS>(spots, places, &mut self.places),
+            }
+            let farthest =
+                (((lanes.load(&self.places[most - 1]) >> PLACE) + (1 << (31 - PLACE)) + 1) & looks)
+                    .greatest()
+                    << DROPPED;
+            let (needed, guess) = ((root(farthest.into()) + 2) << scale, self.guess);
+            self.guess = (needed + needed / 8).min(2 * guess);
+            if needed <= guess {
+                break first;
+            }
+        };
+
+        let own = lanes.load(&lookout.place);
+        for (slot, places) in self.places[..most].iter_mut().enumerate() {
+            let key = lanes.load(places);
+            let found = key.below(seeker.none) & lanes.splat(slot as i32).below(count);
+            found.pick((key & ((1 << PLACE) - 1)) + first, own).store(places);
+            self.len += usize::from(found.any());
         }
         true
     }
+}
 
-    /// Passes `places` down the chain. They may include the batch itself only if `OWN`.
-    #[inline(always)]
-    fn feed<L: Lanes, const K: usize, const OWN: bool>(
-        &mut self,
-        chain: &mut Chain<L, K>,
-        crowd: &Crowd,
-        setup: &Setup,
-        places: Range<usize>,
-        first_ordinal: usize,
-    ) {
-        let (lanes, mut keys) = (chain.own, chain.keys);
-        let (far, never) = (lanes.splat(FARTHEST + 1), lanes.splat((1 << (31 - ORDINAL)) - 1));
-        let mut ordinal = lanes.splat(first_ordinal as i32);
-        let noted = self.place_of_ordinal[first_ordinal..].iter_mut();
-        for ((record, noted), place) in crowd.records[places.clone()].iter().zip(noted).zip(places)
-        {
-            *noted = place as u32;
-            let dx = (chain.x - record[0]).magnitude().shifted(chain.scale).least(far);
-            let dy = (chain.y - record[1]).magnitude().shifted(chain.scale).least(far);
-            let mut square = (dx * dx + dy * dy).least(never);
-            if OWN {
-                square = square | (chain.own.equals(lanes.splat(place as i32)) & never);
-            }
-            if setup.has_masks {
-                let layers = setup.traits(crowd.bodies[place].profile).layers as i32;
-                square = square | ((chain.mask & layers).equals(lanes.splat(0)) & never);
-            }
-            // Each slot takes the middle one of the key, its own and the slot before it. In this
-            // order none waits for another, and none needs a copy.
-            let key = (square << ORDINAL) | ordinal;
-            for slot in (1..K).rev() {
-                keys[slot] = keys[slot].least(keys[slot - 1].most(key));
-            }
-            (keys[0], ordinal) = (keys[0].least(key), ordinal + 1);
+/// A batch, as it ranks candidates.
+struct Seeker<'a, L> {
+    spot: L,
+    /// The key of nobody: just out of range.
+    none: L,
+    /// Whom each lane avoids, unless everybody avoids everybody.
+    masks: Option<(L, &'a Crowd, &'a Setup)>,
+}
+
+#[inline(always)]
+fn order<L: Lanes>(keys: &mut [L], one: usize, other: usize) {
+    (keys[one], keys[other]) = (keys[one].least(keys[other]), keys[one].most(keys[other]));
+}
+
+/// One stage of Batcher's bitonic merge, as if the lowest keys of all came first to make up a power of two.
+#[inline(always)]
+fn merge<L: Lanes, const K: usize, const STEP: usize>(keys: &mut [L; K]) {
+    for slot in 0..K.saturating_sub(STEP) {
+        if (slot + K.next_power_of_two() - K) & STEP == 0 {
+            order(keys, slot, slot + STEP);
         }
-        chain.keys = keys;
+    }
+}
+
+impl<L: Lanes> Seeker<'_, L> {
+    /// Fills `least` with the `K` least keys, rising.
+    #[inline(always)]
+    fn select<const K: usize>(
+        &self,
+        spots: &[[i32; GROUP]],
+        places: &[[i32; GROUP]],
+        least: &mut [Batch],
+    ) {
+        let (lanes, mut keys) = (self.spot, [self.none; K]);
+        let (never, first) = (lanes.splat(NEVER), lanes.splat(places[0][0]));
+        for (spots, places) in spots.iter().zip(places) {
+            let mut group = [never; GROUP];
+            for member in 0..GROUP {
+                let offset = self.spot.halves_minus(lanes.splat(spots[member]));
+                group[member] = offset.halves_dot(offset).least(never);
+            }
+            if let Some((mask, crowd, setup)) = self.masks {
+                for (square, &place) in group.iter_mut().zip(places) {
+                    let layers = setup.traits(crowd.bodies[place as usize].profile).layers as i32;
+                    *square = (mask & layers).equals(lanes.splat(0)).pick(never, *square);
+                }
+            }
+            for (key, &place) in group.iter_mut().zip(places) {
+                // The sum wraps, and so puts a distance of zero after all others.
+                let rank =
+                    (*key << (PLACE - DROPPED)) + i32::MIN.wrapping_sub(1 << (PLACE - DROPPED));
+                *key = (rank & (-1 << PLACE)) | (lanes.splat(place) - first);
+            }
+            order(&mut group, 0, 1);
+            order(&mut group, 2, 3);
+            order(&mut group, 0, 2);
+            order(&mut group, 1, 3);
+            order(&mut group, 1, 2);
+            // This keeps the least of both, rising and then falling.
+            for member in 0..GROUP {
+                keys[K - 1 - member] = keys[K - 1 - member].least(group[member]);
+            }
+            merge::<L, K, 16>(&mut keys);
+            merge::<L, K, 8>(&mut keys);
+            merge::<L, K, 4>(&mut keys);
+            merge::<L, K, 2>(&mut keys);
+            merge::<L, K, 1>(&mut keys);
+        }
+        for (key, least) in keys.iter().zip(least) {
+            key.store(least);
+        }
     }
 }

@@ -1,86 +1,256 @@
+//! The order of the places, and finding those near a point without searching.
+
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::{COLUMN, ROW, Record};
+use super::{ROW, Record};
+use crate::execution::{Jobs, Workers, cut, fit};
+use crate::geometry::Point;
 
-/// Finds the places near a point without searching. Each row is cut into about as many cells as it
-/// has bodies, so the memory follows the crowd and not its extent.
+/// Each row is cut into about as many cells as it has bodies, so the memory follows the crowd and not its
+/// extent. Places go by row, by x and by id.
 #[derive(Debug, Default)]
 pub(super) struct Rows {
     first: i32,
     rows: Vec<Row>,
-    /// The first place of each cell, row after row, and one more entry for each row.
+    /// For each row, the first place of each cell and one more entry.
     cells: Vec<u32>,
+    /// One for each thread. Together they are the same for any number.
+    shares: Vec<Share>,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Row {
-    /// The column of its first body.
-    left: i32,
-    /// A cell is 2^`shift` columns wide.
+/// A run of the agents, dealt out to their rows.
+#[derive(Debug, Default)]
+struct Share {
+    first: i32,
+    /// For each row, where its members start, and two more entries.
+    starts: Vec<u32>,
+    /// Each one's x and its row in the state: row after row, and by id within one.
+    members: Vec<(i32, u32)>,
+}
+
+impl Share {
+    fn deal(&mut self, positions: &[Point], agents: impl Iterator<Item = usize> + Clone) {
+        let heights = agents.clone().map(|agent| (positions[agent].y >> ROW) as i16);
+        let (lowest, highest) =
+            heights.fold((i16::MAX, i16::MIN), |(least, most), y| (least.min(y), most.max(y)));
+        let first = i32::from(lowest);
+        self.first = first;
+        self.starts.clear();
+        self.starts.resize((i32::from(highest) + 1 - first).max(0) as usize + 2, 0);
+        let (starts, index_of) =
+            (&mut self.starts[..], |agent: usize| ((positions[agent].y >> ROW) - first) as usize);
+        // Each count is two entries up, then a start one entry up, and has come down when its row is full.
+        agents.clone().for_each(|agent| starts[index_of(agent) + 2] += 1);
+        let count = starts.iter_mut().fold(0, |before, start| {
+            *start += before;
+            *start
+        });
+        fit(&mut self.members, count as usize);
+        let members = &mut self.members[..];
+        agents.for_each(|agent| {
+            let next = &mut starts[index_of(agent) + 1];
+            members[*next as usize] = (positions[agent].x, agent as u32);
+            *next += 1;
+        });
+    }
+
+    fn numbers(&self) -> Range<i32> {
+        self.first..self.first + self.starts.len() as i32 - 2
+    }
+
+    #[inline]
+    fn of(&self, number: i32) -> &[(i32, u32)] {
+        let index = (number - self.first) as usize;
+        if self.numbers().contains(&number) {
+            &self.members[self.starts[index] as usize..self.starts[index + 1] as usize]
+        } else {
+            &[]
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Row {
+    /// The least and the greatest x.
+    pub left: i32,
+    pub right: i32,
+    /// A cell is 2^`shift` raw units wide.
     shift: u32,
-    first_cell: u32,
-    cells: i32,
+    start: u32,
+    len: u32,
+}
+
+/// Whole rows that one thread takes at a time. They follow from the positions alone.
+#[derive(Clone, Debug)]
+pub(crate) struct Band {
+    pub rows: Range<i32>,
+    pub places: Range<usize>,
+}
+
+/// The rows of a band, before they are put in order.
+pub(super) struct Unsorted<'a> {
+    rows: &'a mut [Row],
+    cells: &'a mut [u32],
+    first: i32,
+    shares: &'a [Share],
 }
 
 /// A cell with more bodies than this is searched.
 const CROWDED: usize = 8;
+/// A row has as many entries in `cells` as bodies, and this many more.
+const SPARE: usize = 2;
 
 impl Rows {
-    pub fn index(&mut self, records: &[Record]) {
-        self.rows.clear();
-        self.cells.clear();
-        self.first = records.first().map_or(0, |record| record[1] >> ROW);
-        let mut start = 0;
-        while start < records.len() {
-            let number = self.first + self.rows.len() as i32;
-            let members = &records[start..];
-            let members = &members[..members.partition_point(|record| record[1] >> ROW == number)];
-            let [left, right] = [members.first(), members.last()]
-                .map(|end| end.map_or(0, |record| record[0] >> COLUMN));
-            let shift = ((right - left) as u32 / (members.len() as u32).max(1) + 1).ilog2();
-            let row = Row {
-                left,
-                shift,
-                first_cell: self.cells.len() as u32,
-                cells: ((right - left) >> shift) + 1,
-            };
-            self.cells.resize(self.cells.len() + row.cells as usize + 1, 0);
-            let cells = &mut self.cells[row.first_cell as usize..];
-            members.iter().for_each(|record| {
-                cells[(((record[0] >> COLUMN) - left) >> shift) as usize + 1] += 1
-            });
-            for cell in cells {
-                start += *cell as usize;
-                *cell = start as u32;
+    /// Deals the agents that `counts` accepts out to their rows, and the rows to `bands`.
+    pub fn deal(
+        &mut self,
+        workers: &Workers,
+        positions: &[Point],
+        counts: impl Fn(&usize) -> bool + Sync,
+        bands: &mut Vec<Band>,
+    ) {
+        let Self { rows, shares, .. } = self;
+        shares.resize_with(workers.threads(), Share::default);
+        let each = positions.len().div_ceil(shares.len());
+        workers.each(shares.iter_mut().enumerate(), |(index, share)| {
+            share.deal(
+                positions,
+                (index * each..positions.len().min((index + 1) * each)).filter(&counts),
+            );
+        });
+        let spans = shares.iter().map(Share::numbers).filter(|numbers| !numbers.is_empty());
+        let numbers = spans
+            .reduce(|one, other| one.start.min(other.start)..one.end.max(other.end))
+            .unwrap_or(0..0);
+        let (first, mut count) = (numbers.start, 0);
+        self.first = first;
+        rows.clear();
+        rows.extend(numbers.map(|number| {
+            let (start, len) =
+                (count as u32, shares.iter().map(|share| share.of(number).len()).sum::<usize>());
+            count += len;
+            Row { start, len: len as u32, ..Row::default() }
+        }));
+        fit(&mut self.cells, count + SPARE * rows.len());
+
+        // Enough bands to keep threads evenly busy, and few enough that most pairs lie within one.
+        let size = (count / 64).clamp(48, 2048);
+        bands.clear();
+        for (number, row) in (first..).zip(&*rows) {
+            match bands.last_mut() {
+                Some(band) if band.places.len() < size => {
+                    (band.rows.end, band.places.end) = (number + 1, row.places().end)
+                }
+                _ => bands.push(Band { rows: number..number + 1, places: row.places() }),
             }
-            self.rows.push(row);
         }
     }
 
-    pub fn numbers(&self) -> Range<i32> {
-        self.first..self.first + self.rows.len() as i32
+    pub fn unsorted<'a>(&'a mut self, bands: &'a [Band]) -> impl Jobs<Item = Unsorted<'a>> {
+        let rows = cut(&mut self.rows, bands.iter().map(|band| band.rows.len()));
+        let cells = cut(
+            &mut self.cells,
+            bands.iter().map(|band| band.places.len() + SPARE * band.rows.len()),
+        );
+        rows.zip(cells).zip(bands).map(|((rows, cells), band)| Unsorted {
+            rows,
+            cells,
+            first: band.rows.start,
+            shares: &self.shares,
+        })
+    }
+
+    /// The rows with a body, and their numbers.
+    pub fn occupied(&self) -> impl Iterator<Item = (i32, &Row)> {
+        (self.first..).zip(&self.rows).filter(|(_, row)| row.len != 0)
+    }
+
+    #[inline]
+    pub fn places(&self, number: i32) -> Range<usize> {
+        self.rows.get((number - self.first) as usize).map_or(0..0, Row::places)
     }
 
     /// The places of a row, which may be any, with at least all from `left` to `right`.
     #[inline(always)]
     pub fn between(&self, records: &[Record], number: i32, left: i32, right: i32) -> Range<usize> {
-        let Some(row) = self.rows.get((number - self.first) as usize) else { return 0..0 };
+        let index = (number - self.first) as usize;
+        let Some(row) = self.rows.get(index) else { return 0..0 };
         let cell = |x: i32| {
-            let index = row.first_cell as usize
-                + (((x >> COLUMN) - row.left) >> row.shift).clamp(0, row.cells - 1) as usize;
-            self.cells[index] as usize..self.cells[index + 1] as usize
+            let entry =
+                row.start as usize + SPARE * index + row.cell(x.max(row.left).min(row.right));
+            self.cells[entry] as usize..self.cells[entry + 1] as usize
         };
         let (mut first, mut last) = (cell(left), cell(right));
-        if first.len() > CROWDED {
-            first.start += records[first.clone()]
-                .partition_point(|record| record[0] >> COLUMN < left >> COLUMN);
+        if first.end - first.start > CROWDED {
+            first.start += records[first.clone()].partition_point(|record| record[0] < left);
         }
-        if last.len() > CROWDED {
-            last.end = last.start
-                + records[last.clone()]
-                    .partition_point(|record| record[0] >> COLUMN <= right >> COLUMN);
+        if last.end - last.start > CROWDED {
+            last.end =
+                last.start + records[last.clone()].partition_point(|record| record[0] <= right);
         }
         first.start..last.end.max(first.start)
+    }
+}
+
+impl Row {
+    #[inline]
+    fn places(&self) -> Range<usize> {
+        self.start as usize..(self.start + self.len) as usize
+    }
+
+    #[inline]
+    fn cell(&self, x: i32) -> usize {
+        ((x - self.left) >> self.shift) as usize
+    }
+}
+
+impl Unsorted<'_> {
+    /// Puts the x and the agent of each of the band's places in the first two words of its record.
+    pub fn sort(self, mut records: &mut [Record]) {
+        let Self { rows, mut cells, first, shares } = self;
+        for (number, row) in (first..).zip(rows) {
+            let len = row.len as usize;
+            let (Some(cells), Some(records)) =
+                (cells.split_off_mut(..len + SPARE), records.split_off_mut(..len))
+            else {
+                return;
+            };
+            let members = || shares.iter().flat_map(|share| share.of(number));
+            let any = members().next().map_or(0, |&(x, _)| x);
+            (row.left, row.right) =
+                members().fold((any, any), |(least, most), &(x, _)| (least.min(x), most.max(x)));
+            row.shift = 32 - ((row.right - row.left) as u32 / row.len.max(1)).leading_zeros();
+            // Each entry counts its cell, then is its end, and comes down to its start as it fills.
+            cells.fill(0);
+            members().for_each(|&(x, _)| cells[row.cell(x)] += 1);
+            let (mut end, mut fullest) = (row.start, 0);
+            for cell in &mut *cells {
+                (end, fullest) = (end + *cell, fullest.max(*cell));
+                *cell = end;
+            }
+            members().rev().for_each(|&(x, agent)| {
+                let cell = &mut cells[row.cell(x)];
+                *cell -= 1;
+                records[(*cell - row.start) as usize] = [x, agent as i32, 0, 0];
+            });
+            if fullest as usize > 2 * CROWDED {
+                for ends in
+                    cells.windows(2).filter(|ends| (ends[1] - ends[0]) as usize > 2 * CROWDED)
+                {
+                    records[(ends[0] - row.start) as usize..(ends[1] - row.start) as usize]
+                        .sort_unstable();
+                }
+            }
+            // Nobody is more than a few places from its own now.
+            for next in 1..len {
+                let (record, mut place) = (records[next], next);
+                while place > 0 && records[place - 1][0] > record[0] {
+                    records[place] = records[place - 1];
+                    place -= 1;
+                }
+                records[place] = record;
+            }
+        }
     }
 }

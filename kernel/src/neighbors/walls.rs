@@ -1,6 +1,7 @@
 use alloc::vec::Vec;
 
-use super::Crowd;
+use super::{Band, Crowd};
+use crate::execution::{Workers, fit};
 use crate::geometry::{METRE, Point, Rect, Segment, Unit};
 use crate::setup::Clock;
 use crate::terrain::Terrain;
@@ -18,11 +19,20 @@ pub(crate) struct Facing {
 /// The walls that each body could reach soon, the nearest first.
 #[derive(Debug, Default)]
 pub(crate) struct WallSides {
-    facings: Vec<Facing>,
-    /// For each place the index of its first, and one more entry.
-    starts: Vec<u32>,
-    /// The places that have any.
+    /// The places that have any, rising.
     pub places: Vec<u32>,
+    /// For each of those, and for none before them, where its `facings` end.
+    ends: Vec<u32>,
+    facings: Vec<Facing>,
+    /// For each place, its index in `ends`. Empty if no wall is near the crowd.
+    entries: Vec<u32>,
+    /// For each band: what it has found, and each place that has any, with where its walls end.
+    bands: Vec<(WallFinder, Vec<(u32, u32)>)>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct WallFinder {
+    facings: Vec<Facing>,
     found: Vec<(Facing, Segment)>,
 }
 
@@ -31,27 +41,58 @@ impl WallSides {
     /// so it is short.
     pub const URGENCY: i32 = 8;
 
-    pub fn find(&mut self, crowd: &Crowd, terrain: &Terrain, clock: Clock) {
-        self.facings.clear();
-        self.starts.clear();
+    pub fn find(&mut self, crowd: &Crowd, terrain: &Terrain, clock: Clock, workers: &Workers) {
         self.places.clear();
+        self.entries.clear();
         // No reach is longer than this.
-        if !crowd.bounds.is_some_and(|bounds| terrain.may_have_walls_in(bounds.grown(8 * METRE))) {
-            return self.starts.resize(crowd.bodies.len() + 1, 0);
+        if !crowd.bounds().is_some_and(|bounds| terrain.may_have_walls_in(bounds.grown(8 * METRE)))
+        {
+            return;
         }
-        for (place, body) in crowd.bodies.iter().enumerate() {
-            self.starts.push(self.facings.len() as u32);
-            if body.stride != 0 {
+        self.bands.resize_with(crowd.bands.len(), Default::default);
+        workers.each(crowd.bands.iter().zip(&mut self.bands), |(band, (finder, walled))| {
+            finder.facings.clear();
+            walled.clear();
+            for (place, body) in band.places.clone().zip(&crowd.bodies[band.places.clone()]) {
                 let reach = body.radius + body.stride * clock.rate / Self::URGENCY;
-                if self.find_near(crowd.position(place), reach, terrain) {
-                    self.places.push(place as u32);
+                if body.stride != 0 && finder.find_near(crowd.position(place), reach, terrain) {
+                    walled.push((place as u32, finder.facings.len() as u32));
                 }
             }
+        });
+        fit(&mut self.entries, crowd.bodies.len());
+        self.facings.clear();
+        self.ends.clear();
+        self.ends.push(0);
+        for (finder, walled) in &self.bands {
+            for &(place, end) in walled {
+                self.entries[place as usize] = self.ends.len() as u32;
+                self.places.push(place);
+                self.ends.push(self.facings.len() as u32 + end);
+            }
+            self.facings.extend(&finder.facings);
         }
-        self.starts.push(self.facings.len() as u32);
     }
 
-    /// Forgets every body's walls, and finds those within `reach` of one point.
+    #[inline]
+    pub fn of(&self, place: usize) -> &[Facing] {
+        match self.entries.get(place).map(|&entry| entry as usize) {
+            None | Some(0) => &[],
+            Some(entry) => &self.facings[self.ends[entry - 1] as usize..self.ends[entry] as usize],
+        }
+    }
+
+    /// Those of a band that have any.
+    pub fn places_in(&self, band: &Band) -> impl Iterator<Item = usize> + Clone {
+        let index = |place: usize| self.places.partition_point(|&other| (other as usize) < place);
+        self.places[index(band.places.start)..index(band.places.end)]
+            .iter()
+            .map(|&place| place as usize)
+    }
+}
+
+impl WallFinder {
+    /// The walls within `reach` of a point.
     #[inline]
     pub fn around(&mut self, centre: Point, reach: i32, terrain: &Terrain) -> &[Facing] {
         self.facings.clear();
@@ -85,10 +126,5 @@ impl WallSides {
             }
         }
         true
-    }
-
-    #[inline]
-    pub fn of(&self, place: usize) -> &[Facing] {
-        &self.facings[self.starts[place] as usize..self.starts[place + 1] as usize]
     }
 }

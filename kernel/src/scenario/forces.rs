@@ -43,7 +43,6 @@ impl Default for Forces {
     fn default() -> Self {
         Self {
             queue: QueueShape::default(),
-
             waiting_radius: None,
             waiting_time: ratio(5, 1),
             stopping_time: ratio(4, 10),

@@ -63,6 +63,15 @@ impl Map {
     }
 
     /// The map of a grid. Cell (column, row) starts at `corner + (column, row) * cell_size`.
+    ///
+    /// ```
+    /// use lockstride::{Fx, Map, Scenario, Vec2, World};
+    ///
+    /// let rows = [b"....", b".##.", b"...."];
+    /// let map = Map::from_grid(Vec2::ZERO, Fx::ONE, (4, 3), |x, y| rows[y as usize][x as usize] == b'.')?;
+    /// assert!(!World::new(&Scenario::new(map))?.is_walkable(Vec2::new(2, 1.5)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn from_grid(
         corner: Vec2,
         cell_size: Fx,

@@ -31,6 +31,30 @@ use crate::{
 /// Everything that is known before the first tick.
 ///
 /// Start from [`Scenario::default`], which is open ground with one default profile.
+///
+/// ```
+/// use lockstride::math::ratio;
+/// use lockstride::{Action, Door, Map, OnArrival, Place, Polygon, Profile, Scenario, Spawn};
+/// use lockstride::{Vec2, World, Zone};
+///
+/// let rect = |x0, x1| Polygon::rect(Vec2::new(x0, 0), Vec2::new(x1, 4));
+/// let mut scenario = Scenario::new(Map::new([Polygon::new(rect(0, 20))]));
+/// let knight = scenario.add_profile(Profile::new("knight", ratio(4, 10), ratio(3, 1)));
+/// let yard = scenario.add_zone(Zone::new("yard", rect(0, 6)));
+/// let road = scenario.add_zone(Zone::new("road", rect(18, 20)));
+/// let gate = scenario.add_door(Door::new("gate", Vec2::new(10, 0), Vec2::new(10, 4)));
+///
+/// let sortie = Spawn::new(Place::Zone(yard)).count(8).profile(knight);
+/// scenario.at_tick(0, sortie.goal(road).on_arrival(OnArrival::Leave));
+/// scenario.at_tick(600, Action::CloseDoor { door: gate });
+///
+/// let mut world = World::new(&scenario)?;
+/// while !world.is_finished() {
+///     world.step(&[]);
+/// }
+/// assert_eq!((world.agents().len(), world.is_open(gate)), (0, Some(false)));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Scenario {

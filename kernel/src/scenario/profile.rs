@@ -10,6 +10,16 @@ use crate::math::ratio;
 use crate::{Fx, Refusal, limits};
 
 /// A kind of agent. The default is a person of radius 0.25 m who walks at 1.4 m/s.
+///
+/// ```
+/// use lockstride::math::ratio;
+/// use lockstride::{Band, Model, Profile};
+///
+/// let mut tank = Profile::new("tank", ratio(3, 2), ratio(6, 1));
+/// tank.turn_rate = Some(ratio(90, 1));
+/// tank.priority = 10;
+/// tank.detail.push(Band::new(ratio(80, 1), Model::None));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Profile {
@@ -155,6 +165,29 @@ impl Profile {
             forces: Forces::default(),
             slopes: Slopes::default(),
             temper: Temper::default(),
+        }
+    }
+
+    /// A person as measured in corridors and at a gate: slower in a crowd, and patient in a queue.
+    /// `docs/validation.md` compares it with the measurements.
+    ///
+    /// ```
+    /// let mut scenario = lockstride::Scenario::default();
+    /// let visitor = scenario.add_profile(lockstride::Profile::pedestrian());
+    /// ```
+    pub fn pedestrian() -> Self {
+        Self {
+            model: Model::Forces,
+            speed: ratio(128, 100)..=ratio(144, 100),
+            neighbor_distance: Some(ratio(2, 1)),
+            personal_space: Some(ratio(15, 1000)),
+            crowding: Crowding {
+                density_speed: Some(true),
+                min_density: Some(ratio(65, 100)),
+                max_density: Some(ratio(235, 100)),
+                ..Crowding::default()
+            },
+            ..Self::new("pedestrian", ratio(15, 100), Fx::ZERO)
         }
     }
 

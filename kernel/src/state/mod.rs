@@ -3,6 +3,7 @@
 //! It is declared once, here. The hash, saves and field-by-field reports all walk this
 //! declaration, so a new field cannot be left out of one of them.
 
+mod declare;
 mod field;
 mod flow;
 mod gait;
@@ -23,6 +24,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+use declare::{bytes_of, columns, globals, remove};
 use field::Field;
 pub(crate) use field::mix;
 pub(crate) use flow::{DenseCell, Flow, Throng};
@@ -32,9 +34,10 @@ pub(crate) use order::{ANCHOR, Aim, COARSE, Course, Order, anchor_at, coarse};
 pub(crate) use party::{Member, Party, Progress, Step};
 pub(crate) use role::{Act, Claim, Errand, Kinds, Role};
 use sparse::Sparse;
-use tracked::{Column, Tracked};
+use tracked::{Column, Digestible, Tracked};
 use zone_sets::ZoneSets;
 
+use crate::execution::{Workers, make_room};
 use crate::geometry::{Point, Unit};
 use crate::navigation::{FieldKey, Purchase};
 use crate::situation::Situation;
@@ -43,96 +46,8 @@ use crate::{
     SituationId, codec,
 };
 
-macro_rules! columns {
-    (
-        $($(#[$doc:meta])* $name:ident: $kind:ty,)*
-        ;
-        $($(#[$sparse_doc:meta])* $sparse:ident: $sparse_kind:ty,)*
-    ) => {
-        /// The agents, as columns. A row is an index into each, and is not kept across ticks.
-        #[derive(Debug, Default)]
-        pub(crate) struct Agents {
-            $($(#[$doc])* pub $name: Column<$kind>,)*
-            $($(#[$sparse_doc])* pub $sparse: Sparse<$sparse_kind>,)*
-        }
-
-        /// One agent's values, but for the sparse ones.
-        pub(crate) struct Row {
-            $(pub $name: $kind,)*
-        }
-
-        impl Agents {
-            pub const NAMES: &[&str] = &[$(stringify!($name),)* $(stringify!($sparse),)*];
-
-            pub fn push(&mut self, row: Row) {
-                $(self.$name.push(row.$name);)*
-                $(self.$sparse.grow();)*
-            }
-
-            /// Drops `rows`, which rise.
-            pub fn remove(&mut self, rows: &[usize]) {
-                $(remove(&mut self.$name, rows);)*
-                $(self.$sparse.remove(rows);)*
-            }
-
-            /// Each field of one agent, as text.
-            pub fn show(&self, row: usize) -> Vec<(&'static str, String)> {
-                alloc::vec![
-                    $((stringify!($name), self.$name[row].show()),)*
-                    $((stringify!($sparse), self.$sparse.values.get(row).cloned().unwrap_or_default().show()),)*
-                ]
-            }
-
-            pub fn bytes(&self) -> usize {
-                0 $(+ bytes_of(&self.$name))* $(+ bytes_of(&self.$sparse.values))*
-            }
-
-            /// Shows `visit` each column in turn, as one word for each agent.
-            pub fn words(&self, visit: &mut impl Words) {
-                $(visit.column(stringify!($name), self.$name.iter().map(Field::word));)*
-                $(visit.sparse_column(stringify!($sparse), self.$sparse.values.iter().map(Field::word));)*
-            }
-
-            pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
-                [$(self.$name.known_digest(),)* $(self.$sparse.values.known_digest(),)*].into_iter()
-            }
-
-            fn digests(&mut self, scratch: &mut Vec<u8>, mut visit: impl FnMut([u8; 32])) {
-                $(visit(self.$name.digest(scratch, |values, bytes| Field::write(values, bytes)));)*
-                $(visit(self.$sparse.values.digest(scratch, |values, bytes| Field::write(values, bytes)));)*
-            }
-
-            fn write(&self, bytes: &mut Vec<u8>) {
-                bytes.extend((self.len() as u32).to_le_bytes());
-                $(Field::write(&self.$name, bytes);)*
-                $(self.$sparse.write(bytes);)*
-            }
-
-            fn read(bytes: &mut &[u8]) -> Option<Self> {
-                let count = u32::read(bytes)?;
-                $(let $name = Column::new((0..count).map(|_| Field::read(bytes)).collect::<Option<_>>()?);)*
-                $(let $sparse = Sparse::read(bytes, count)?;)*
-                Some(Self { $($name,)* $($sparse,)* })
-            }
-        }
-
-        impl Clone for Agents {
-            fn clone(&self) -> Self {
-                Self { $($name: self.$name.clone(),)* $($sparse: self.$sparse.clone(),)* }
-            }
-
-            fn clone_from(&mut self, source: &Self) {
-                $(self.$name.clone_from(&source.$name);)*
-                $(self.$sparse.copy(&source.$sparse);)*
-            }
-        }
-    };
-}
-
 columns! {
     id: u32,
-    /// The host's own number.
-    tag: u64,
     profile: u16,
     radius: i32,
     speed: i32,
@@ -147,8 +62,6 @@ columns! {
     course: Course,
     /// The corner that the agent heads for.
     waypoint: Point,
-    /// The corners after the waypoint, last first.
-    route: Vec<Point>,
     /// The share of its wish that it has lately failed to make good, in 1/65,536.
     frustration: u16,
     /// Ticks for which it has had the right of way and got nowhere.
@@ -161,6 +74,10 @@ columns! {
     /// Ticks left to ease out of an overlap that a command made.
     grace: u8,
     ;
+    /// The host's own number.
+    tag: u64,
+    /// The corners after the waypoint, last first.
+    route: Vec<Point>,
     gait: Gait,
     /// While it lies on the ground, the ticks until it gets up whoever stands on it.
     down: u16,
@@ -178,51 +95,6 @@ columns! {
     met: Vec<u32>,
     /// How many of its profile's bands of detail it is beyond.
     band: u8,
-}
-
-macro_rules! globals {
-    ($($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {
-        /// The state that is not a column.
-        #[derive(Debug, Default)]
-        pub(crate) struct Globals {
-            $($(#[$doc])* pub $name: Tracked<$kind>,)*
-        }
-
-        impl Globals {
-            pub const NAMES: &[&str] = &[$(stringify!($name),)*];
-
-            /// Each field, as text.
-            pub fn show(&self) -> Vec<(&'static str, String)> {
-                alloc::vec![$((stringify!($name), format!("{:?}", *self.$name)),)*]
-            }
-
-            pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
-                [$(self.$name.known_digest(),)*].into_iter()
-            }
-
-            fn digests(&mut self, scratch: &mut Vec<u8>, mut visit: impl FnMut([u8; 32])) {
-                $(visit(self.$name.digest(scratch, |value, bytes| codec::encode(value, bytes)));)*
-            }
-
-            fn write(&self, bytes: &mut Vec<u8>) {
-                $(codec::encode(&*self.$name, bytes);)*
-            }
-
-            fn read(bytes: &mut &[u8]) -> Result<Self, LoadError> {
-                Ok(Self { $($name: Tracked::new(codec::decode(bytes)?),)* })
-            }
-        }
-
-        impl Clone for Globals {
-            fn clone(&self) -> Self {
-                Self { $($name: self.$name.clone(),)* }
-            }
-
-            fn clone_from(&mut self, source: &Self) {
-                $(self.$name.clone_from(&source.$name);)*
-            }
-        }
-    };
 }
 
 globals! {
@@ -299,10 +171,8 @@ pub(crate) struct Queue {
 
 /// Reads columns as plain numbers.
 pub(crate) trait Words {
+    /// A sparse column's default is the word zero, and it has no words while it is not in use.
     fn column(&mut self, name: &str, words: impl Iterator<Item = u64>);
-
-    /// The default is the word zero. A column that is not in use has no words.
-    fn sparse_column(&mut self, name: &str, words: impl Iterator<Item = u64>);
 }
 
 #[derive(Debug, Default)]
@@ -314,10 +184,25 @@ pub(crate) struct State {
 }
 
 impl State {
-    /// Visits the hash of each column, and then of each global.
-    pub fn digests(&mut self, scratch: &mut Vec<u8>, mut visit: impl FnMut([u8; 32])) {
-        self.agents.digests(scratch, &mut visit);
-        self.globals.digests(scratch, &mut visit);
+    /// Hashes what may have changed. There is one `scratch` for each thread.
+    pub fn refresh_digests(&mut self, workers: &Workers, scratch: &mut Vec<Vec<u8>>) {
+        let mut columns = self.agents.columns();
+        let mut stale = 0;
+        for index in 0..columns.len() {
+            if columns[index].is_stale() {
+                columns.swap(stale, index);
+                stale += 1;
+            }
+        }
+        workers.each_with(scratch, columns[..stale].iter_mut(), |scratch, column| {
+            column.refresh(scratch)
+        });
+        self.globals.refresh_digests(&mut scratch[0]);
+    }
+
+    /// The hash of each column, and then of each global, where it is up to date.
+    pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
+        self.agents.known_digests().chain(self.globals.known_digests())
     }
 
     pub fn write(&self, bytes: &mut Vec<u8>) {
@@ -388,13 +273,18 @@ impl Agents {
     /// Whether the waypoint is the end of the whole way.
     #[inline]
     pub fn is_on_last_leg(&self, row: usize) -> bool {
-        !self.is(row, Course::UNPLANNED | Course::PARTIAL) && self.route[row].is_empty()
+        !self.is(row, Course::UNPLANNED | Course::PARTIAL) && self.route_of(row).is_empty()
+    }
+
+    #[inline]
+    pub fn route_of(&self, row: usize) -> &[Point] {
+        self.route.values().get(row).map_or(&[], Vec::as_slice)
     }
 
     /// Where the route ends, as far as it is planned.
     #[inline]
     pub fn route_end(&self, row: usize) -> Point {
-        self.route[row].first().copied().unwrap_or(self.waypoint[row])
+        self.route_of(row).first().copied().unwrap_or(self.waypoint[row])
     }
 
     #[inline]
@@ -418,16 +308,4 @@ impl Agents {
     pub fn is_firm(&self, row: usize) -> bool {
         self.order[row] == Order::Hold || self.speed[row] == 0
     }
-}
-
-fn bytes_of<T: Field>(values: &[T]) -> usize {
-    values.iter().map(|value| size_of_val(value) + value.heap_bytes()).sum()
-}
-
-fn remove<T>(column: &mut Vec<T>, rows: &[usize]) {
-    let (mut row, mut rows) = (0, rows.iter().peekable());
-    column.retain(|_| {
-        row += 1;
-        rows.next_if_eq(&&(row - 1)).is_none()
-    });
 }

@@ -1,6 +1,11 @@
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 
+use serde::Serialize;
+
+use super::field::Field;
+use crate::codec;
+
 /// A part of the state that keeps its digest until it is borrowed mutably, so that a tick hashes
 /// only what it may have changed.
 #[derive(Debug, Default)]
@@ -21,18 +26,41 @@ impl<T> Tracked<T> {
     pub fn known_digest(&self) -> Option<&[u8; 32]> {
         self.digest.as_ref()
     }
+}
 
-    /// The BLAKE3 hash of what `write` appends to the emptied `scratch`.
-    pub fn digest(
-        &mut self,
-        scratch: &mut Vec<u8>,
-        write: impl FnOnce(&T, &mut Vec<u8>),
-    ) -> [u8; 32] {
-        *self.digest.get_or_insert_with(|| {
+/// A part of the state whose digest, the BLAKE3 hash of its bytes, can be brought up to date.
+pub(super) trait Digestible: Send {
+    fn is_stale(&self) -> bool;
+    fn refresh(&mut self, scratch: &mut Vec<u8>);
+}
+
+/// Enough for BLAKE3's full speed, and little enough for the cache.
+const ROWS_AT_ONCE: usize = 16_384;
+
+impl<T: Field + Send> Digestible for Column<T> {
+    fn is_stale(&self) -> bool {
+        self.digest.is_none()
+    }
+
+    fn refresh(&mut self, scratch: &mut Vec<u8>) {
+        let mut hasher = blake3::Hasher::new();
+        for values in self.value.chunks(ROWS_AT_ONCE) {
             scratch.clear();
-            write(&self.value, scratch);
+            T::write(values, scratch);
+            hasher.update(scratch);
+        }
+        self.digest = Some(hasher.finalize().into());
+    }
+}
+
+impl<T: Serialize> Tracked<T> {
+    /// The same for what is no column.
+    pub fn refresh_encoded(&mut self, scratch: &mut Vec<u8>) {
+        self.digest.get_or_insert_with(|| {
+            scratch.clear();
+            codec::encode(&self.value, scratch);
             blake3::hash(scratch).into()
-        })
+        });
     }
 }
 

@@ -88,7 +88,7 @@ impl State {
         let mut places = [&agents.position, &agents.goal, &agents.waypoint]
             .into_iter()
             .flat_map(|column| column.iter())
-            .chain(agents.route.iter().chain(rings()).flatten())
+            .chain(agents.route.values().iter().chain(rings()).flatten())
             .chain(queued().map(|(_, goal)| goal));
         need(places.all(is_place), "a coordinate is out of range")?;
 

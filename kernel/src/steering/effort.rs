@@ -1,6 +1,7 @@
 //! Ji and Han, *Novel Integrated Framework for Crowd Simulation*, section 4.
 
 use super::Scene;
+use super::approach::{Approach, SLEEPER_URGENCY};
 use super::samples::{Sample, Side, Zone, cheapest};
 use crate::geometry::{Point, Rect, Segment, UNIT, Unit, root};
 use crate::lanes::Lanes;
@@ -12,8 +13,6 @@ use crate::terrain::Clearance;
 /// The collisions with agents that it avoids, and with walls.
 const AGENTS: usize = 3;
 const WALLS: usize = 2;
-/// One over the time for which it looks out for walls and for those at rest, in 1/256 Hz.
-const STATIC_URGENCY: i32 = 512;
 /// How fast the repel velocity undoes an overlap, in hertz.
 const STIFFNESS: i32 = 8;
 
@@ -121,7 +120,7 @@ impl Walker<'_> {
         let radii = self.radius + crowd.bodies[other].radius;
         match crowd.records[other][3] & ASLEEP {
             0 => (radii + self.space, self.urgency),
-            _ => (radii, self.urgency.max(STATIC_URGENCY)),
+            _ => (radii, self.urgency.max(SLEEPER_URGENCY)),
         }
     }
 
@@ -154,29 +153,15 @@ impl Walker<'_> {
             let gives_way = setup.has_priorities
                 && priority(other) < priority(self.place)
                 && crowd.bodies[other].manner == Manner::Avoiding;
-            let steps_over = has_fallen && urgency > STATIC_URGENCY;
-            if relative.dot(offset) <= 0
-                || self.wish.heading.along(offset) < -self.radius
-                || gives_way
-                || steps_over
+            let steps_over = has_fallen && urgency > SLEEPER_URGENCY;
+            if self.wish.heading.along(offset) >= -self.radius
+                && !gives_way
+                && !steps_over
+                && let Some(Approach { course, speed, run }) = Approach::of(offset, relative, keep)
+                && closing(run, urgency) < speed
             {
-                continue;
-            }
-            let (course, speed) = relative.polar();
-            let miss = course.left().along(offset);
-            if miss.abs() < keep {
-                let run =
-                    course.along(offset) - root(i64::from(keep).pow(2) - i64::from(miss).pow(2));
-                if closing(run, urgency) < speed {
-                    keep_least(
-                        &mut earliest,
-                        (
-                            (i64::from(run) << 16) / i64::from(speed.max(1)),
-                            other,
-                            course.times(run),
-                        ),
-                    );
-                }
+                let time = (i64::from(run) << 16) / i64::from(speed.max(1));
+                keep_least(&mut earliest, (time, other, course.times(run)));
             }
         }
         for (zone, &(_, other, run)) in zones.iter_mut().zip(earliest.iter().flatten()) {
@@ -199,7 +184,7 @@ impl Walker<'_> {
         let (wish, radius) = (self.wish, Clearance::of(self.radius).soft());
         // It turns at its waypoint, so what lies beyond is not in its way.
         let urgency =
-            STATIC_URGENCY.max(self.urgency).max((wish.pace >> 6) / (i32::from(wish.leeway) + 1));
+            SLEEPER_URGENCY.max(self.urgency).max((wish.pace >> 6) / (i32::from(wish.leeway) + 1));
         let (range, mut nearest) = (radius + (wish.pace << 8) / urgency, [None; WALLS]);
         self.scene.terrain.walls_near(Rect::at(self.position).grown(range), |wall| {
             let offset = wall.nearest(self.position) - self.position;

@@ -1,10 +1,10 @@
-//! What an agent brings to steering, packed so that lanes gather it at once.
+//! What an agent brings to steering.
 
 use super::orca::MOST_URGENT;
-use crate::geometry::{UNIT, Unit};
-use crate::lanes::{Lanes, Pair};
+use crate::geometry::{METRE, UNIT, Unit};
+use crate::lanes::{BATCH, Batch, Lanes, Pair, RAMP, Words};
 use crate::navigation::{Manner, Wish};
-use crate::neighbors::Record;
+use crate::neighbors::{Body, Lookout};
 use crate::setup::Traits;
 use crate::state::COARSE;
 
@@ -13,60 +13,87 @@ pub(super) struct Intent<L> {
     pub wish: Pair<L>,
     pub top_speed: L,
     pub facing: Pair<L>,
-    /// One over its horizon, in 1/256 Hz.
-    pub urgency: L,
     /// The sine of the turn to the right that it takes when somebody comes straight the other way.
     pub swerve: L,
     /// The same when it is hindered in any other way.
     pub drift: L,
-    /// How far it looks for neighbours, as a raw length.
-    pub range: L,
-    /// How many it steers by.
-    pub count: L,
+    /// One over its horizon, in 1/256 Hz.
+    pub urgency: L,
 }
 
-#[inline]
-pub(crate) fn pack(
-    wish: &Wish,
-    traits: &Traits,
-    radius: i32,
-    facing: Unit,
-    frustration: u16,
-) -> Record {
-    let halves = |low: i32, high: i32| (low & 0xFFFF) | (high << 16);
-    let velocity = wish.heading.times(wish.pace >> COARSE);
-    let count = if wish.manner == Manner::Avoiding { traits.max_neighbors } else { 0 };
-    let urgency =
-        (traits.urgency.max(wish.urgency.into()) + (i32::from(wish.haste) << 3)).min(MOST_URGENT);
-    [
-        halves(velocity.x, velocity.y),
-        halves(
-            wish.top_speed >> COARSE,
-            i32::from(frustration >> 8) | (i32::from(wish.leeway.min(127)) << 8),
-        ),
-        halves(facing.x.into(), facing.y.into()),
-        (traits.neighbor_distance(radius, wish.top_speed) >> 10) | (urgency << 12) | (count << 24),
-    ]
+/// The intents of a batch.
+#[derive(Debug, Default)]
+pub(super) struct Intents {
+    /// For each lane, as they were found: its wish, and the rest.
+    briefs: [[[i32; 4]; BATCH]; 2],
+    /// [Packed](Pair::packed).
+    pub heading: Batch,
+    /// A raw speed.
+    pub pace: Batch,
+    pub urgency: Batch,
+    top_speed: Batch,
+    facing: Batch,
+    swerve: Batch,
+    drift: Batch,
 }
 
-impl<L: Lanes> Intent<L> {
+impl Intents {
     #[inline(always)]
-    pub fn gather(lanes: L, intents: &[Record], places: &[i32]) -> Self {
-        let [wish, pace, facing, lookout] = lanes.gather(intents, places);
-        // The less headway an agent makes, the less far ahead it looks, and the more it bears right.
-        let frustration = (pace >> 16) & 0xFF;
-        let urgency = ((lookout >> 12) & 0xFFF) + ((frustration * frustration * MOST_URGENT) >> 16);
-        // Within 8 m of a corner or a door, drifting would only take it off its way.
-        let leeway = ((pace >> 24) - 32).most(lanes.splat(0)).least(lanes.splat(32));
-        Self {
-            wish: Pair::halves(wish),
-            top_speed: pace & 0xFFFF,
-            facing: Pair::halves(facing),
-            urgency: urgency.least(lanes.splat(MOST_URGENT)),
-            swerve: (frustration << 5) + UNIT / 4,
-            drift: frustration * leeway + UNIT / 28,
-            range: (lookout & 0xFFF) << 10,
-            count: lookout >> 24,
+    pub fn note(
+        &mut self,
+        lane: usize,
+        (body, traits): (&Body, &Traits),
+        wish: &Wish,
+        facing: Unit,
+        frustration: u16,
+    ) {
+        let count = if body.manner == Manner::Avoiding { traits.max_neighbors } else { 0 };
+        let range = traits.neighbor_distance(body.radius, wish.top_speed).min(64 * METRE - 1);
+        self.briefs[0][lane] = wish.words();
+        self.briefs[1][lane] =
+            [facing.to_word(), i32::from(frustration) | (count << 16), traits.urgency, range];
+    }
+
+    /// Works out the rest, once every lane is [noted](Self::note).
+    #[inline(always)]
+    pub fn complete<L: Lanes>(&mut self, lanes: L, lookout: &mut Lookout) {
+        for lane in (0..BATCH).step_by(L::WIDTH) {
+            let [heading, pace, top_speed, outlook] = lanes.gather(&self.briefs[0], &RAMP[lane..]);
+            let [facing, temper, urgency, range] = lanes.gather(&self.briefs[1], &RAMP[lane..]);
+            // The less headway an agent makes, the less far ahead it looks, and the more it bears right.
+            let (frustration, haste) = ((temper >> 8) & 0xFF, (outlook >> 13) & (0xFF << 3));
+            let urgency = urgency.most(outlook & 0xFFFF)
+                + haste
+                + ((frustration * frustration * MOST_URGENT) >> 16);
+            // Within 8 m of a corner or a door, drifting would only take it off its way.
+            let leeway =
+                (((outlook >> 24) & 0xFF) - 32).most(lanes.splat(0)).least(lanes.splat(32));
+            heading.store(&mut self.heading[lane..]);
+            pace.store(&mut self.pace[lane..]);
+            urgency.least(lanes.splat(MOST_URGENT)).store(&mut self.urgency[lane..]);
+            (top_speed >> COARSE).store(&mut self.top_speed[lane..]);
+            facing.store(&mut self.facing[lane..]);
+            ((frustration << 5) + UNIT / 4).store(&mut self.swerve[lane..]);
+            (frustration * leeway + UNIT / 28).store(&mut self.drift[lane..]);
+            range.store(&mut lookout.range[lane..]);
+            (temper >> 16).store(&mut lookout.count[lane..]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn load<L: Lanes>(&self, lanes: L, lane: usize) -> Intent<L> {
+        let (heading, pace) = (
+            Pair::halves(lanes.load(&self.heading[lane..])),
+            lanes.load(&self.pace[lane..]) >> COARSE,
+        );
+        Intent {
+            wish: Pair { x: heading.x * pace + UNIT / 2, y: heading.y * pace + UNIT / 2 }
+                .shifted(14),
+            top_speed: lanes.load(&self.top_speed[lane..]),
+            facing: Pair::halves(lanes.load(&self.facing[lane..])),
+            swerve: lanes.load(&self.swerve[lane..]),
+            drift: lanes.load(&self.drift[lane..]),
+            urgency: lanes.load(&self.urgency[lane..]),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The steering phase: from wishes and neighbours to the steps that agents try.
 
 mod actions;
+mod approach;
 mod effort;
 mod forces;
 mod intent;
@@ -15,26 +16,24 @@ mod samples;
 mod tests;
 
 use alloc::vec::Vec;
-
-use fearless_simd::{Simd, SimdBase, dispatch, i32x8};
+use core::ops::Range;
 
 pub(crate) use actions::{Choice, Repertoire};
 pub(crate) use forces::Manners;
-pub(crate) use intent::pack;
 pub(crate) use limits::{limit, turn_toward};
 pub(crate) use pacing::Pacing;
 pub(crate) use samples::Weights;
 
 use crate::Model;
-use crate::execution::Workers;
-use crate::geometry::{METRE, Point, Unit};
-use crate::lanes::{BATCH, Batch, Lanes, Pair};
-use crate::navigation::Wish;
-use crate::neighbors::{ASLEEP, Crowd, Lookout, Nearest, WallSides};
+use crate::execution::{Workers, cut, fit, in_lanes};
+use crate::geometry::{Point, Unit};
+use crate::lanes::{BATCH, Batch, Lanes, Pair, RAMP};
+use crate::navigation::{Manner, Wish};
+use crate::neighbors::{ASLEEP, Band, Body, Crowd, Lookout, Nearest, STRETCH, WallSides};
 use crate::setup::Setup;
 use crate::state::{Agents, COARSE, Gait, Rule, State};
 use crate::terrain::{Clearance, Terrain};
-use intent::Intent;
+use intent::Intents;
 use orca::{Disc, MOST_WALLS, Orca};
 use program::OPEN;
 
@@ -44,18 +43,37 @@ struct Squad {
     model: Model,
     places: Batch,
     len: usize,
+    intents: Intents,
     /// The x and the y, in 1/1024 m/s.
     velocities: [Batch; 2],
     facings: [Batch; 2],
     gaits: [Gait; BATCH],
-    /// What they wish for in the crowd that they are in, if some profile slows down for it.
-    paces: Batch,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Steering {
-    squads: Vec<Squad>,
-    awake: Vec<i32>,
+    /// For each place.
+    facings: Vec<Unit>,
+    /// For each band.
+    notes: Vec<Vec<Note>>,
+    /// For each thread.
+    nearest: Vec<Nearest>,
+}
+
+/// What steering has changed of an agent, besides its step and its facing.
+#[derive(Debug)]
+struct Note {
+    row: u32,
+    pace: i32,
+    gait: Gait,
+}
+
+/// Where the results of a band go.
+struct Results<'a> {
+    first: usize,
+    steps: &'a mut [Point],
+    facings: &'a mut [Unit],
+    notes: &'a mut Vec<Note>,
 }
 
 /// What steering reads.
@@ -69,84 +87,85 @@ pub(crate) struct Scene<'a> {
 }
 
 impl Steering {
-    pub fn steer(&mut self, scene: &Scene<'_>, workers: &Workers) {
-        self.squads.clear();
-        let in_squads = scene
-            .setup
-            .models
-            .iter()
-            .filter(|&&model| !matches!(model, Model::Actions | Model::None));
-        in_squads.for_each(|&model| self.muster(scene.crowd, model));
-        workers.split(&mut self.squads, 32, |_, squads| match workers.level {
-            Some(level) => dispatch!(level, simd => in_vectors(simd, scene, squads)),
-            None => scene.steer(0, squads),
-        });
+    /// Finds the step that each place tries, within its limits.
+    pub fn steer(&mut self, scene: &Scene<'_>, workers: &Workers, steps: &mut Vec<Point>) {
+        let (crowd, Self { facings, notes, nearest }) = (scene.crowd, self);
+        fit(steps, crowd.bodies.len());
+        fit(facings, crowd.bodies.len());
+        notes.resize_with(crowd.bands.len(), Vec::new);
+        let facings = cut(facings, crowd.bands.iter().map(|band| band.places.len()));
+        workers.each_with(
+            nearest,
+            crowd.in_bands(steps).zip(facings).zip(notes),
+            |nearest, (((band, steps), facings), notes)| {
+                steps.fill(Point::ZERO);
+                facings.fill(Unit::NONE);
+                notes.clear();
+                let results = &mut Results { first: band.places.start, steps, facings, notes };
+                in_lanes!(workers, lanes => scene.steer_band(lanes, band, nearest, results));
+            },
+        );
     }
 
-    /// Hands over the step that each place tries, within its limits, and turns the agents.
-    pub fn deliver(
-        &self,
-        (setup, crowd): (&Setup, &Crowd),
-        steps: &mut Vec<Point>,
-        wishes: &mut [Wish],
-        agents: &mut Agents,
-    ) {
-        steps.clear();
-        steps.resize(crowd.bodies.len(), Point::ZERO);
+    /// Turns the agents, and takes what steering cost them off their wishes.
+    pub fn deliver(&self, crowd: &Crowd, wishes: &mut [Wish], agents: &mut Agents) {
         let facings = &mut agents.facing[..];
-        for Squad { places, len, velocities: [vx, vy], facings: [fx, fy], gaits, paces, .. } in
-            &self.squads
-        {
-            for (lane, place) in places.iter().map(|&place| place as usize).enumerate().take(*len) {
-                let (row, traits) =
-                    (crowd.bodies[place].agent as usize, setup.traits(crowd.bodies[place].profile));
-                let (mut velocity, mut facing) = (
-                    Point::new(vx[lane] << COARSE, vy[lane] << COARSE),
-                    Unit { x: fx[lane] as i16, y: fy[lane] as i16 },
-                );
-                if setup.has_pacing {
-                    wishes[row].pace = paces[lane];
-                }
-                limit(
-                    traits,
-                    (agents.velocity[row], facings[row]),
-                    (&mut velocity, &mut facing),
-                    &mut wishes[row],
-                );
-                if setup.models.len() > 1 {
-                    agents.gait.set(row, gaits[lane]);
-                    // Standing by choice is no hindrance.
-                    if gaits[lane].rule != Rule::None && !gaits[lane].is_overdue {
-                        wishes[row].pace = 0;
-                    }
-                }
-                (steps[place], facings[row]) = (setup.clock.step(velocity), facing);
+        for (body, &facing) in crowd.bodies.iter().zip(&self.facings) {
+            if facing != Unit::NONE {
+                facings[body.agent as usize] = facing;
             }
+        }
+        for &Note { row, pace, gait } in self.notes.iter().flatten() {
+            wishes[row as usize].pace = pace;
+            agents.gait.set(row as usize, gait);
         }
     }
+}
 
-    fn muster(&mut self, crowd: &Crowd, model: Model) {
-        for row in crowd.row_numbers().map(|number| crowd.row(number)) {
-            self.awake.clear();
-            self.awake.extend(
-                row.filter(|&place| {
-                    crowd.records[place][3] & ASLEEP == 0 && crowd.bodies[place].model == model
-                })
-                .map(|place| place as i32),
-            );
-            let mut rest = &self.awake[..];
-            while let Some(&first) = rest.first() {
-                // A squad looks at everybody between its ends, so it must not stretch too far.
-                let x = |place: i32| crowd.records[place as usize][0];
-                let is_near = |&last: &usize| {
-                    rest[last] - first < 64 && x(rest[last]) - x(first) < 64 * METRE
-                };
-                let last = (0..rest.len().min(BATCH)).rfind(is_near).unwrap_or(0);
-                let places = core::array::from_fn(|lane| rest[lane.min(last)]);
-                self.squads.push(Squad { model, places, len: last + 1, ..Squad::default() });
-                rest = &rest[last + 1..];
-            }
+impl Squad {
+    #[inline(always)]
+    fn choose(&mut self, lane: usize, velocity: Point, gait: Gait) {
+        self.velocities[0][lane] = velocity.x / (1 << COARSE);
+        self.velocities[1][lane] = velocity.y / (1 << COARSE);
+        self.gaits[lane] = gait;
+    }
+
+    /// Becomes the next squad of its model, from the rest of a `row`. Returns whether there is one.
+    #[inline(always)]
+    fn muster(&mut self, crowd: &Crowd, row: &mut Range<usize>) -> bool {
+        // Mostly it is simply the next eight.
+        let next = row.start..row.start + BATCH;
+        let belongs = |all: bool, body: &Body| {
+            all & (body.model == self.model)
+                & matches!(body.manner, Manner::Avoiding | Manner::Heedless)
+        };
+        if next.end <= row.end
+            && crowd.bodies[next.clone()].iter().fold(true, belongs)
+            && crowd.records[next.end - 1][0] - crowd.records[next.start][0] < STRETCH
+        {
+            (self.places, self.len, row.start) =
+                (RAMP.map(|lane| next.start as i32 + lane), BATCH, next.end);
+            return true;
         }
+        let mut first = (0, 0);
+        self.len = 0;
+        while self.len < BATCH && row.start < row.end {
+            let (place, [x, .., flags]) = (row.start, crowd.records[row.start]);
+            if flags & ASLEEP == 0 && crowd.bodies[place].model == self.model {
+                first = if self.len == 0 { (place, x) } else { first };
+                // A squad looks at everybody between its ends, so it must not stretch too far.
+                if place - first.0 >= 64 || x - first.1 >= STRETCH {
+                    break;
+                }
+                self.places[self.len] = place as i32;
+                self.len += 1;
+            }
+            row.start += 1;
+        }
+        for lane in self.len.max(1)..BATCH {
+            self.places[lane] = self.places[lane - 1];
+        }
+        self.len != 0
     }
 }
 
@@ -160,120 +179,168 @@ fn of_lane(neighbors: &[Batch], lane: usize, own: i32) -> impl Iterator<Item = u
         .map(|place| place as usize)
 }
 
-#[inline(always)]
-fn in_vectors<S: Simd>(simd: S, scene: &Scene<'_>, squads: &mut [Squad]) {
-    scene.steer(<i32x8<S> as SimdBase<S>>::splat(simd, 0), squads);
-}
-
 impl Scene<'_> {
     #[inline(always)]
-    fn steer<L: Lanes>(&self, lanes: L, squads: &mut [Squad]) {
-        let (crowd, mut nearest, mut orca) = (self.crowd, Nearest::new(), Orca::new(lanes));
-        let mut walls = [[[0; BATCH]; 3]; MOST_WALLS];
-        for squad in squads {
-            let mut lookout = Lookout { place: squad.places, ..Lookout::default() };
-            for lane in (0..BATCH).step_by(L::WIDTH) {
-                let intent = Intent::gather(lanes, &crowd.intents, &squad.places[lane..]);
-                intent.range.store(&mut lookout.range[lane..]);
-                intent.count.store(&mut lookout.count[lane..]);
-            }
-            nearest.find(lanes, crowd, self.setup, &lookout);
-            if self.setup.has_pacing {
-                self.set_paces(squad, &lookout, nearest.places());
-            }
-            if squad.model != Model::Orca {
-                self.steer_singly(lanes, squad, nearest.places());
-                for lane in (0..squad.len).step_by(L::WIDTH) {
-                    let intent = Intent::gather(lanes, &crowd.intents, &squad.places[lane..]);
-                    let [x, y] = &squad.velocities;
-                    let velocity = Pair { x: lanes.load(&x[lane..]), y: lanes.load(&y[lane..]) };
-                    limits::trail(&intent, velocity, self.setup.clock)
-                        .store(&mut squad.facings, lane);
+    fn steer_band<L: Lanes>(
+        &self,
+        lanes: L,
+        band: &Band,
+        nearest: &mut Nearest,
+        results: &mut Results<'_>,
+    ) {
+        let mut orca = Orca::new(lanes);
+        for &model in self
+            .setup
+            .models
+            .iter()
+            .filter(|&&model| !matches!(model, Model::Actions | Model::None))
+        {
+            let mut squad = Squad { model, ..Squad::default() };
+            for mut row in band.rows.clone().map(|number| self.crowd.row(number)) {
+                while squad.muster(self.crowd, &mut row) {
+                    self.brief(&mut squad);
+                    self.steer_squad(lanes, &mut squad, nearest, &mut orca);
+                    self.report(&squad, results);
                 }
-                continue;
             }
+        }
+    }
 
-            let wall_count = if self.walls.places.is_empty() {
-                0
-            } else {
-                self.lay_out_walls(squad, &mut walls)
-            };
-            for lane in (0..squad.len).step_by(L::WIDTH) {
-                let places = &squad.places[lane..];
-                let (own, mut intent) = (
-                    Disc::gather(lanes, &crowd.records, places),
-                    Intent::gather(lanes, &crowd.intents, places),
-                );
-                if self.setup.has_pacing {
-                    intent.wish = self.paced_wishes(lanes, squad, lane);
-                }
-                let velocity = orca.steer(
+    #[inline(always)]
+    fn brief(&self, squad: &mut Squad) {
+        let (facings, frustrations) =
+            (&self.state.agents.facing[..], &self.state.agents.frustration[..]);
+        for (lane, &place) in squad.places.iter().enumerate() {
+            let body = &self.crowd.bodies[place as usize];
+            let row = body.agent as usize;
+            squad.intents.note(
+                lane,
+                (body, self.setup.traits(body.profile)),
+                &self.wishes[row],
+                facings[row],
+                frustrations[row],
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn steer_squad<L: Lanes>(
+        &self,
+        lanes: L,
+        squad: &mut Squad,
+        nearest: &mut Nearest,
+        orca: &mut Orca<L>,
+    ) {
+        let (crowd, mut lookout) =
+            (self.crowd, Lookout { place: squad.places, ..Lookout::default() });
+        squad.intents.complete(lanes, &mut lookout);
+        nearest.find(lanes, crowd, self.setup, &lookout);
+        if self.setup.has_pacing {
+            pacing::slow_down(lanes, self, squad, &lookout, nearest.places());
+        }
+        let mut walls = [[[0; BATCH]; 3]; MOST_WALLS];
+        let wall_count = if squad.model == Model::Forces {
+            forces::steer(lanes, self, squad, &lookout.range, nearest.places());
+            0
+        } else if squad.model != Model::Orca {
+            self.steer_singly(lanes, squad, nearest.places());
+            0
+        } else if self.walls.places.is_empty() {
+            0
+        } else {
+            self.lay_out_walls(squad, &mut walls)
+        };
+        for lane in (0..squad.len).step_by(L::WIDTH) {
+            let intent = squad.intents.load(lanes, lane);
+            let velocity = if squad.model == Model::Orca {
+                let own = Disc::gather(lanes, &crowd.records, &squad.places[lane..]);
+                orca.steer(
                     lane,
                     (&own, &intent),
                     &walls[..wall_count],
                     &crowd.records,
                     nearest.places(),
-                );
-                velocity.store(&mut squad.velocities, lane);
-                limits::trail(&intent, velocity, self.setup.clock).store(&mut squad.facings, lane);
-            }
-        }
-    }
-
-    #[inline]
-    fn wish(&self, place: i32) -> Wish {
-        self.wishes[self.crowd.bodies[place as usize].agent as usize]
-    }
-
-    #[inline(never)]
-    fn set_paces(&self, squad: &mut Squad, lookout: &Lookout, neighbors: &[Batch]) {
-        for (lane, &place) in squad.places.iter().enumerate() {
-            let (wish, traits) =
-                (self.wish(place), self.setup.traits(self.crowd.bodies[place as usize].profile));
-            let sight = (lookout.range[lane], lookout.count[lane]);
-            squad.paces[lane] = match &traits.pacing {
-                _ if lane >= squad.len => squad.paces[lane - 1],
-                Some(pacing) => pacing.pace(
-                    self.crowd,
-                    (place as usize, &wish),
-                    sight,
-                    of_lane(neighbors, lane, place),
-                ),
-                None => wish.pace,
+                )
+            } else {
+                let [x, y] = &squad.velocities;
+                Pair { x: lanes.load(&x[lane..]), y: lanes.load(&y[lane..]) }
             };
+            velocity.store(&mut squad.velocities, lane);
+            limits::trail(&intent, velocity, self.setup.clock).store(&mut squad.facings, lane);
         }
     }
 
     #[inline(always)]
-    fn paced_wishes<L: Lanes>(&self, lanes: L, squad: &Squad, first: usize) -> Pair<L> {
-        let (mut x, mut y) = ([0; BATCH], [0; BATCH]);
-        for lane in first..first + L::WIDTH {
-            Point { x: x[lane], y: y[lane] } =
-                self.wish(squad.places[lane]).heading.times(squad.paces[lane] >> COARSE);
+    fn report(&self, squad: &Squad, results: &mut Results<'_>) {
+        let Squad { velocities: [vx, vy], facings: [fx, fy], .. } = squad;
+        let is_plain =
+            self.setup.models.len() == 1 && !self.setup.has_pacing && !self.setup.has_limits;
+        for (lane, place) in
+            squad.places.iter().map(|&place| place as usize).enumerate().take(squad.len)
+        {
+            let mut velocity = Point::new(vx[lane] << COARSE, vy[lane] << COARSE);
+            let mut facing = Unit { x: fx[lane] as i16, y: fy[lane] as i16 };
+            if !is_plain {
+                (velocity, facing) = self.restrain(squad, lane, (velocity, facing), results.notes);
+            }
+            results.steps[place - results.first] = self.setup.clock.step(velocity);
+            results.facings[place - results.first] = facing;
         }
-        Pair { x: lanes.load(&x[first..]), y: lanes.load(&y[first..]) }
+    }
+
+    /// Holds one agent to its limits, and notes its pace and its gait if they have changed.
+    #[inline(never)]
+    fn restrain(
+        &self,
+        squad: &Squad,
+        lane: usize,
+        (mut velocity, mut facing): (Point, Unit),
+        notes: &mut Vec<Note>,
+    ) -> (Point, Unit) {
+        let (agents, body) = (&self.state.agents, &self.crowd.bodies[squad.places[lane] as usize]);
+        let (row, gait) = (body.agent as usize, squad.gaits[lane]);
+        let mut wish = self.paced_wish(squad, lane);
+        limit(
+            self.setup.traits(body.profile),
+            (agents.velocity[row], agents.facing[row]),
+            (&mut velocity, &mut facing),
+            &mut wish,
+        );
+        // Standing by choice is no hindrance.
+        let pace = if gait.rule != Rule::None && !gait.is_overdue { 0 } else { wish.pace };
+        if (pace, gait) != (self.wishes[row].pace, agents.gait.get(row)) {
+            notes.push(Note { row: body.agent, pace, gait });
+        }
+        (velocity, facing)
+    }
+
+    #[inline(always)]
+    fn wish(&self, place: usize) -> Wish {
+        self.wishes[self.crowd.bodies[place].agent as usize]
+    }
+
+    /// With the pace that the crowd leaves it.
+    #[inline(always)]
+    fn paced_wish(&self, squad: &Squad, lane: usize) -> Wish {
+        let mut wish = self.wish(squad.places[lane] as usize);
+        wish.pace = squad.intents.pace[lane];
+        wish
     }
 
     /// For the models whose rules branch too much for an agent in each lane.
     #[inline(always)]
     fn steer_singly<L: Lanes>(&self, lanes: L, squad: &mut Squad, neighbors: &[Batch]) {
         for lane in 0..squad.len {
-            let (place, mut wish) = (squad.places[lane], self.wish(squad.places[lane]));
-            wish.pace = if self.setup.has_pacing { squad.paces[lane] } else { wish.pace };
+            let (place, wish) = (squad.places[lane], self.paced_wish(squad, lane));
             let (own, neighbors) = ((place as usize, &wish), of_lane(neighbors, lane, place));
-            let intent = Intent::gather(0, &self.crowd.intents, &[place]);
-            let velocity;
-            (velocity, squad.gaits[lane]) = match squad.model {
+            let urgency = squad.intents.urgency[lane];
+            let (velocity, gait) = match squad.model {
                 Model::LeastEffort => {
-                    (effort::steer(lanes, self, own, intent.urgency, neighbors), Gait::default())
+                    (effort::steer(lanes, self, own, urgency, neighbors), Gait::default())
                 }
-                Model::Priority | Model::Turning => {
-                    precedence::steer(self, own, intent.urgency, neighbors)
-                }
-                _ => forces::steer(self, own, intent.range, neighbors),
+                _ => precedence::steer(self, own, urgency, neighbors),
             };
-            squad.velocities[0][lane] = velocity.x / (1 << COARSE);
-            squad.velocities[1][lane] = velocity.y / (1 << COARSE);
+            squad.choose(lane, velocity, gait);
         }
     }
 

@@ -3,24 +3,23 @@
 //! Lengths are in 1/4096 m, velocities in 1/1024 m/s and urgencies (one over a horizon) in
 //! 1/256 Hz, so that every product fits 32 bits.
 
+use super::approach::SLEEPER_URGENCY;
 use super::intent::Intent;
 use super::program::{HalfPlane, OPEN, solve};
 use crate::geometry::UNIT;
-use crate::lanes::{Batch, Inverse, Lanes, Pair, sqrt};
-use crate::neighbors::{ASLEEP, FALLEN, MOST_NEIGHBORS, RADIUS, Record, UNYIELDING};
+use crate::lanes::{Arithmetic, Batch, Inverse, Lanes, Pair, Two, sqrt};
+use crate::neighbors::{ASLEEP, FALLEN, MOST_NEIGHBORS, RADIUS, Record, UNYIELDING, heading_in};
 
 /// The walls that steering heeds. Contact holds a body off all.
 pub(super) const MOST_WALLS: usize = 4;
 /// The urgency of the shortest horizon, a tenth of a second.
 pub(super) const MOST_URGENT: i32 = 2560;
-/// Those at rest step aside when touched, so they are avoided only at short range. Whoever is
-/// more urgent than this steps over the fallen.
-const SLEEPER_URGENCY: i32 = 512;
 
 pub(super) struct Disc<L> {
     place: L,
     position: Pair<L>,
-    velocity: Pair<L>,
+    /// [Packed](Pair::packed).
+    velocity: L,
     flags: L,
 }
 
@@ -28,11 +27,42 @@ impl<L: Lanes> Disc<L> {
     #[inline(always)]
     pub fn gather(lanes: L, records: &[Record], places: &[i32]) -> Self {
         let [x, y, velocity, flags] = lanes.gather(records, places);
+        Self { place: lanes.load(places), position: Pair { x, y }, velocity, flags }
+    }
+}
+
+/// A neighbour, as an agent sees it.
+#[derive(Clone, Copy)]
+struct Sighting<L> {
+    /// [Packed](Pair::packed), and [shortened](shorten) where it `is_long`.
+    offset: L,
+    is_long: L,
+    velocity: L,
+    /// All ones for nobody.
+    flags: L,
+}
+
+impl<L: Lanes> Sighting<L> {
+    #[inline(always)]
+    fn of(own: &Disc<L>, records: &[Record], places: &[i32]) -> Self {
+        let other = Disc::gather(own.place, records, places);
+        let mut offset = other.position.minus(own.position).shifted(4);
+        let is_long = shorten::<L, 4>(&mut offset);
         Self {
-            place: lanes.load(places),
-            position: Pair { x, y },
-            velocity: Pair::halves(velocity),
-            flags,
+            offset: offset.packed(),
+            is_long,
+            velocity: other.velocity,
+            flags: other.flags | other.place.equals(own.place),
+        }
+    }
+
+    #[inline(always)]
+    fn beside(&self, other: &Self) -> Sighting<Two<L>> {
+        Sighting {
+            offset: Two(self.offset, other.offset),
+            is_long: Two(self.is_long, other.is_long),
+            velocity: Two(self.velocity, other.velocity),
+            flags: Two(self.flags, other.flags),
         }
     }
 }
@@ -40,7 +70,7 @@ impl<L: Lanes> Disc<L> {
 /// Shifts down the vectors that are too long to square, whose coordinates must be below
 /// 2^(14 + `SHIFT`). Returns where it did.
 #[inline(always)]
-fn shorten<L: Lanes, const SHIFT: u32>(vector: &mut Pair<L>) -> L {
+fn shorten<L: Arithmetic, const SHIFT: u32>(vector: &mut Pair<L>) -> L {
     let long = vector.x.splat(23_000).below(vector.x.magnitude().most(vector.y.magnitude()));
     *vector = Pair { x: vector.x >> SHIFT, y: vector.y >> SHIFT }.or_else(long, *vector);
     long
@@ -67,30 +97,34 @@ struct Cone<L> {
     is_nobody: L,
 }
 
-impl<L: Lanes> Cone<L> {
+impl<L: Arithmetic> Cone<L> {
     /// All but the nearest tangent.
     #[inline(always)]
-    fn aim(&mut self, own: &Disc<L>, other: &Disc<L>, urgency: L) {
-        let (zero, offset) = (urgency.splat(0), other.position.minus(own.position));
-        let mut offset = Pair { x: offset.x >> 4, y: offset.y >> 4 };
-        let long = shorten::<L, 4>(&mut offset);
-        let inverse = Inverse::of_root_from_128(offset.x * offset.x + offset.y * offset.y);
-        self.axis = inverse.direction(offset);
+    fn aim(&mut self, (velocity, flags): (L, L), other: &Sighting<L>, urgency: L) {
+        let (zero, long) = (urgency.splat(0), other.is_long);
+        let inverse = Inverse::of_root_from_128(other.offset.halves_dot(other.offset));
+        let axis = inverse.direction(Pair::halves(other.offset));
+        let (along, across) = (axis.packed(), axis.left().packed());
+        self.axis = axis;
+        self.relative = Pair {
+            x: along.halves_dot(velocity) - along.halves_dot(other.velocity),
+            y: across.halves_dot(velocity) - across.halves_dot(other.velocity),
+        }
+        .shifted(14);
         let distance = long.pick(inverse.root() << 4, inverse.root());
-        let relative = own.velocity.minus(other.velocity);
         // Bodies that overlap only must not close in. Parting them is for contact.
-        let touching = (own.flags & RADIUS) + (other.flags & RADIUS);
-        let (radii, is_upon) =
-            (touching.least(distance), distance.below(touching - (touching >> 3)));
-        let steps_over = zero.below(other.flags & FALLEN)
-            & (is_upon | zero.splat(SLEEPER_URGENCY).below(urgency));
+        let touching = (flags & RADIUS) + (other.flags & RADIUS);
+        let radii = touching.least(distance);
+        self.sin = inverse.divide(long.pick(radii >> 4, radii)).least(zero.splat(UNIT));
+        // One who is in a hurry, or on top of them already, steps over the fallen.
+        let is_low =
+            distance.below(touching - (touching >> 3)) | zero.splat(SLEEPER_URGENCY).below(urgency);
+        let is_nobody = (zero.below(other.flags & FALLEN) & is_low) | other.flags.equals(!zero);
         let urgency = (other.flags & ASLEEP)
             .equals(zero)
             .pick(urgency, urgency.most(zero.splat(SLEEPER_URGENCY)));
-        self.relative = Pair { x: self.axis.along(relative), y: self.axis.left().along(relative) };
-        self.sin = inverse.divide(long.pick(radii >> 4, radii)).least(zero.splat(UNIT));
         (self.centre, self.radius) = ((distance * urgency) >> 10, (radii * urgency) >> 10);
-        (self.flags, self.is_nobody) = (other.flags, other.place.equals(own.place) | steps_over);
+        (self.flags, self.is_nobody) = (other.flags, is_nobody);
     }
 
     #[inline(always)]
@@ -118,36 +152,29 @@ impl<L: Lanes> Cone<L> {
 
     /// The velocities that `own` may take: those beyond the nearest tangent, moved by its share.
     #[inline(always)]
-    fn half_plane(&self, own: &Disc<L>) -> HalfPlane<L> {
+    fn half_plane(&self, (velocity, flags): (L, L)) -> HalfPlane<L> {
         let zero = self.sin.splat(0);
-        let (ours, theirs) = (own.flags & 0xFF_0000, self.flags & 0xFF_0000);
+        let (ours, theirs) = (flags & 0xFF_0000, self.flags & 0xFF_0000);
         let alone = zero.below(self.flags & UNYIELDING) | ours.below(theirs);
         let ignored = self.is_nobody | (!alone & theirs.below(ours));
-        let normal = self.axis.frame(self.normal);
-        let offset = (normal.along(own.velocity) + alone.pick(self.depth, self.depth >> 1))
-            .most(zero.splat(OPEN));
-        HalfPlane {
-            normal,
-            offset: ignored.pick(zero.splat(OPEN), offset.least(zero.splat(-OPEN))),
-        }
+        let normal = self.axis.frame(self.normal).packed();
+        let offset = (normal.halves_dot(velocity) >> 14) + alone.pick(self.depth, self.depth >> 1);
+        HalfPlane { normal, offset: ignored.pick(zero.splat(OPEN), offset.bounded(-OPEN)) << 14 }
     }
-}
-
-/// Where a body wishes to go, in thirds.
-#[inline(always)]
-fn heading<L: Lanes>(flags: L) -> Pair<L> {
-    Pair { x: (flags << 3) >> 29, y: flags >> 29 }
 }
 
 /// Room for one batch's work.
 pub(super) struct Orca<L> {
-    cones: [Cone<L>; MOST_NEIGHBORS + 1],
-    planes: [HalfPlane<L>; MOST_WALLS + MOST_NEIGHBORS + 1],
+    sightings: [Sighting<L>; MOST_NEIGHBORS + 1],
+    cones: [Cone<Two<L>>; MOST_NEIGHBORS / 2 + 1],
+    planes: [HalfPlane<L>; MOST_WALLS + MOST_NEIGHBORS + 2],
 }
 
 impl<L: Lanes> Orca<L> {
     #[inline(always)]
     pub fn new(any: L) -> Self {
+        let sighting = Sighting { offset: any, is_long: any, velocity: any, flags: any };
+        let (plane, any) = (HalfPlane { normal: any, offset: any }, Two::of(any));
         let pair = Pair { x: any, y: any };
         let cone = Cone {
             axis: pair,
@@ -160,7 +187,7 @@ impl<L: Lanes> Orca<L> {
             flags: any,
             is_nobody: any,
         };
-        Self { cones: [cone; _], planes: [HalfPlane { normal: pair, offset: any }; _] }
+        Self { sightings: [sighting; _], cones: [cone; _], planes: [plane; _] }
     }
 
     /// The velocities of the lanes from `lane` on. A wall is its normal's x and y, and its offset.
@@ -173,29 +200,41 @@ impl<L: Lanes> Orca<L> {
         records: &[Record],
         neighbors: &[Batch],
     ) -> Pair<L> {
-        let zero = own.place.splat(0);
-        // Each root is a long chain of steps. In short loops the processor overlaps several.
-        let cones = &mut self.cones[..neighbors.len()];
-        for (cone, places) in cones.iter_mut().zip(neighbors) {
-            cone.aim(own, &Disc::gather(zero, records, &places[lane..]), intent.urgency);
+        let (zero, twice) = (own.place.splat(0), (Two::of(own.velocity), Two::of(own.flags)));
+        // In short loops nothing spills out of the registers.
+        let sightings = &mut self.sightings[..neighbors.len()];
+        for (sighting, places) in sightings.iter_mut().zip(neighbors) {
+            *sighting = Sighting::of(own, records, &places[lane..]);
+        }
+        // An odd neighbour counts twice, which changes nothing.
+        let cones = &mut self.cones[..neighbors.len().div_ceil(2)];
+        for (cone, two) in cones.iter_mut().zip(sightings.chunks(2)) {
+            cone.aim(twice, &two[0].beside(&two[two.len() - 1]), Two::of(intent.urgency));
         }
         for cone in cones.iter_mut() {
             cone.find_tangent();
         }
-        let planes = &mut self.planes[..walls.len() + cones.len()];
+        let planes = &mut self.planes[..walls.len() + 2 * cones.len()];
         for (plane, [x, y, offset]) in planes.iter_mut().zip(walls) {
-            *plane = HalfPlane {
-                normal: Pair { x: zero.load(&x[lane..]), y: zero.load(&y[lane..]) },
-                offset: zero.load(&offset[lane..]),
-            };
+            *plane = HalfPlane::new(
+                Pair { x: zero.load(&x[lane..]), y: zero.load(&y[lane..]) },
+                zero.load(&offset[lane..]),
+            );
         }
-        let (mut hindered, mut opposition, ours) = (zero, zero, heading(own.flags));
-        for (plane, cone) in planes[walls.len()..].iter_mut().zip(cones) {
-            *plane = cone.half_plane(own);
-            let (hinders, theirs) = (plane.excludes(intent.wish), heading(cone.flags));
-            hindered = hindered | hinders;
-            opposition =
-                opposition.most((zero.splat(2) - ours.x * theirs.x - ours.y * theirs.y) & hinders);
+        let (mut hindered, mut opposition) = (zero, zero);
+        let (ours, wish) = (heading_in(twice.1), Two::of(intent.wish.packed()));
+        for (two, cone) in planes[walls.len()..].as_chunks_mut().0.iter_mut().zip(cones) {
+            let (plane, theirs) = (cone.half_plane(twice), heading_in(cone.flags));
+            let HalfPlane { normal, offset } = plane;
+            *two = [
+                HalfPlane { normal: normal.0, offset: offset.0 },
+                HalfPlane { normal: normal.1, offset: offset.1 },
+            ];
+            let hinders = plane.excludes(wish);
+            let opposed =
+                (Two::of(zero.splat(2)) - ours.x * theirs.x - ours.y * theirs.y) & hinders;
+            (hindered, opposition) =
+                (hindered | hinders.0 | hinders.1, opposition.most(opposed.0).most(opposed.1));
         }
         if !hindered.any() && walls.is_empty() {
             return intent.wish;
@@ -206,16 +245,6 @@ impl<L: Lanes> Orca<L> {
         let sin = ((intent.swerve * opposition.least(zero.splat(8))) >> 3).most(intent.drift);
         let turn = Pair { x: sqrt(zero.splat(UNIT * UNIT) - sin * sin) - 8, y: -sin };
         let wish = turn.frame(intent.wish).or_else(hindered, intent.wish);
-        let (velocity, failed) = solve(planes, wish, intent.top_speed, !zero);
-        if !failed.any() {
-            return velocity;
-        }
-        // With no velocity left, nobody is asked to get out of the way any more, only not to get
-        // into it. Standing still then meets every half-plane.
-        for plane in planes.iter_mut() {
-            plane.offset = plane.offset.least(zero);
-        }
-        let (cautious, stuck) = solve(planes, wish, intent.top_speed, failed);
-        Pair { x: cautious.x & !stuck, y: cautious.y & !stuck }.or_else(failed, velocity)
+        solve(planes, wish, intent.top_speed).0
     }
 }

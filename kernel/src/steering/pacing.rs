@@ -1,8 +1,10 @@
 //! The speed that an agent wishes for in a crowd: equation 5 of Ji and Han.
 
-use crate::geometry::{METRE, Point};
-use crate::navigation::Wish;
-use crate::neighbors::{Crowd, FALLEN};
+use super::{Scene, Squad};
+use crate::geometry::METRE;
+use crate::lanes::{BATCH, Batch, Inverse, Lanes, Pair};
+use crate::neighbors::{FALLEN, Lookout, Record};
+use crate::state::COARSE;
 use crate::{Fx, Model, Profile};
 
 /// A profile's [`Crowding`](crate::Crowding), in raw numbers.
@@ -23,67 +25,117 @@ impl Pacing {
         })
     }
 
-    /// The pace of the body at `place`. Its `neighbors` are all who are within `range`, or else the
-    /// nearest `count`.
     #[inline]
-    pub(super) fn pace(
-        &self,
-        crowd: &Crowd,
-        (place, wish): (usize, &Wish),
-        (range, count): (i32, i32),
-        neighbors: impl Iterator<Item = usize> + Clone,
-    ) -> i32 {
-        if wish.pace <= self.min_speed || count == 0 {
-            return wish.pace;
+    fn pace(&self, wished: i32, radius: i32, ahead: &Ahead, lane: usize) -> i32 {
+        if wished <= self.min_speed || ahead.weight[lane] == 0 {
+            return wished;
         }
-        // In 1/256 m.
-        let offset = |other: usize| {
-            let offset = crowd.position(other) - crowd.position(place);
-            Point::new(offset.x >> 8, offset.y >> 8)
-        };
-        let mut nearest = neighbors.take(count as usize);
-        let sight = nearest
-            .clone()
-            .nth(count as usize - 1)
-            .map_or(range >> 8, |last| offset(last).length());
-        let sight = i64::from(sight.max(1));
-
-        let inverse = (1 << 24) / sight;
-        // Each counts by how far ahead it is, and less toward the edge of sight, so nobody comes
-        // into the sum with a jump. Over the half disc that weight has a mean of 2³²/24.
-        let weight = |other: usize| {
-            let ahead = (i64::from(wish.heading.along(offset(other)).max(0)) * inverse) >> 16;
-            let inside = (256
-                - ((offset(other).length_squared() * inverse) >> 16) * inverse / (1 << 24))
-                .max(0);
-            (ahead * inside).pow(2) * i64::from(crowd.records[other][3] & FALLEN == 0)
-        };
-        let sum: i64 = nearest.clone().map(weight).sum();
-        if sum == 0 {
-            return wish.pace;
-        }
-        let density = sum * 48 * 113 / (355 * sight * sight);
-
+        // Over the half disc, a neighbour's weight has a mean of 2²⁴/24.
+        let density = i64::from(ahead.weight[lane]) * (256 * 48 * 113 / 355)
+            / i64::from(ahead.sight[lane].max(1));
         // At this density bodies like its own would cover all the ground.
-        let solid = || {
-            (i64::from(METRE) << 24) * 113 / 355 / i64::from(crowd.bodies[place].radius >> 4).pow(2)
-        };
+        let solid = || (i64::from(METRE) << 24) * 113 / 355 / i64::from(radius >> 4).pow(2);
         let least = self.min_density.map_or_else(|| solid() * 15 / 100, i64::from);
         let most = self.max_density.map_or_else(|| solid() * 70 / 100, i64::from);
         if density <= least {
-            wish.pace
+            wished
         } else if density < most {
-            wish.pace
-                - (i64::from(wish.pace - self.min_speed) * (density - least) / (most - least))
-                    as i32
+            wished
+                - (i64::from(wished - self.min_speed) * (density - least) / (most - least)) as i32
         } else {
-            let (total, seen) = nearest
-                .by_ref()
-                .filter(|&other| weight(other) != 0)
-                .fold((0, 0), |(total, seen), other| {
-                    (total + crowd.velocity(other).length(), seen + 1)
-                });
-            (total / seen).clamp(self.min_speed, wish.pace)
+            ((ahead.speed[lane] / ahead.count[lane]) << COARSE).clamp(self.min_speed, wished)
         }
+    }
+}
+
+/// Sums over the neighbours who are ahead of each lane.
+#[derive(Default)]
+struct Ahead {
+    /// The square of the distance within which it sees everybody, in 2⁻¹⁶ m².
+    sight: Batch,
+    weight: Batch,
+    /// In 1/1024 m/s.
+    speed: Batch,
+    count: Batch,
+}
+
+/// Lowers the paces of those in a squad who slow down for a crowd.
+#[inline(always)]
+pub(super) fn slow_down<L: Lanes>(
+    lanes: L,
+    scene: &Scene<'_>,
+    squad: &mut Squad,
+    lookout: &Lookout,
+    neighbors: &[Batch],
+) {
+    let mut ahead = Ahead::default();
+    for lane in (0..BATCH).step_by(L::WIDTH) {
+        ahead.take(
+            lanes.load(&squad.intents.heading[lane..]),
+            lane,
+            lookout,
+            (&scene.crowd.records, neighbors),
+        );
+    }
+    apply(scene, squad, &ahead);
+}
+
+#[inline(never)]
+fn apply(scene: &Scene<'_>, squad: &mut Squad, ahead: &Ahead) {
+    for (lane, (&place, pace)) in squad.places.iter().zip(&mut squad.intents.pace).enumerate() {
+        let body = &scene.crowd.bodies[place as usize];
+        if let Some(pacing) = &scene.setup.traits(body.profile).pacing {
+            *pace = pacing.pace(*pace, body.radius, ahead, lane);
+        }
+    }
+}
+
+impl Ahead {
+    #[inline(always)]
+    fn take<L: Lanes>(
+        &mut self,
+        heading: L,
+        lane: usize,
+        lookout: &Lookout,
+        (records, neighbors): (&[Record], &[Batch]),
+    ) {
+        let (zero, position) = (heading.splat(0), heading.points(records, &lookout.place[lane..]));
+        let (own, range) =
+            (zero.load(&lookout.place[lane..]), zero.load(&lookout.range[lane..]) >> 8);
+        // Its neighbours are all who are in range, or else the nearest so many.
+        let (mut missing, mut farthest) = (zero.load(&lookout.count[lane..]), zero);
+        for places in neighbors {
+            let offset = zero.points(records, &places[lane..]).minus(position).shifted(8).packed();
+            let counts = !zero.load(&places[lane..]).equals(own) & zero.below(missing);
+            (missing, farthest) =
+                (missing + counts, farthest.most(offset.halves_dot(offset) & counts));
+        }
+        let sight = missing.equals(zero).pick(farthest, range * range);
+        let (inverse, mut weight, mut speed, mut count) =
+            (Inverse::of_root(sight), zero, zero, zero);
+        for places in neighbors {
+            let [x, y, velocity, flags] = zero.gather(records, &places[lane..]);
+            let offset = Pair { x, y }.minus(position).shifted(8).packed();
+            let is_seen = offset.halves_dot(offset).below(sight) & (flags & FALLEN).equals(zero);
+            let share = inverse.direction(Pair::halves(offset & is_seen)).packed();
+            // Each counts by how far ahead it is, and less toward the edge of sight, so nobody comes into
+            // the sum with a jump.
+            let inside = (zero.splat(256) - (share.halves_dot(share) >> 20)).most(zero);
+            let root = ((heading.halves_dot(share) >> 20).most(zero) * inside) >> 4;
+            // Within 4% of the length.
+            let Pair { x, y } = Pair::halves(velocity);
+            let length = (x.magnitude().most(y.magnitude()) * 123
+                + x.magnitude().least(y.magnitude()) * 51)
+                >> 7;
+            (weight, speed, count) = (
+                weight + root * root,
+                speed + (length & zero.below(root)),
+                count - zero.below(root),
+            );
+        }
+        sight.store(&mut self.sight[lane..]);
+        weight.store(&mut self.weight[lane..]);
+        speed.store(&mut self.speed[lane..]);
+        count.store(&mut self.count[lane..]);
     }
 }

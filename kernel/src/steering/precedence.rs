@@ -1,9 +1,10 @@
 //! The two kinds of collision avoidance in section 5 of Musse and Thalmann, *A Model of Human Crowd
 //! Behavior*: type 1 decides who stops, and type 2 turns aside.
 
+use super::approach::{Approach, SLEEPER_URGENCY};
 use super::{Scene, turn_toward};
 use crate::Model;
-use crate::geometry::{METRE, Point, Unit, mm, root};
+use crate::geometry::{METRE, Point, Unit, mm};
 use crate::math::Purpose;
 use crate::navigation::{Manner, Wish};
 use crate::neighbors::{ASLEEP, FALLEN};
@@ -22,8 +23,6 @@ const TURNS: [Unit; 6] = [
 ];
 /// How many of those type 2 gets through in a second: 180°, as a glance does.
 const TURNS_A_SECOND: i64 = 12;
-/// One over the time for which it looks out for those at rest, in 1/256 Hz.
-const SLEEPER_URGENCY: i32 = 512;
 
 struct Walker<'a, N> {
     scene: &'a Scene<'a>,
@@ -86,18 +85,9 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
     /// In 1/256 s, when two with this relative velocity come too near, if that is within its horizon.
     #[inline]
     fn time_to(&self, other: usize, relative: Point) -> Option<i64> {
-        let offset = self.offset(other);
-        if relative.dot(offset) <= 0 {
-            return None;
-        }
-        let ((course, speed), keep) = (relative.polar(), self.radii(other) + self.space);
-        let miss = course.left().along(offset);
-        if miss.abs() >= keep {
-            return None;
-        }
-        let run = i64::from(
-            (course.along(offset) - root(i64::from(keep).pow(2) - i64::from(miss).pow(2))).max(0),
-        );
+        let Approach { speed, run, .. } =
+            Approach::of(self.offset(other), relative, self.radii(other) + self.space)?;
+        let run = i64::from(run.max(0));
         let urgency = if self.scene.crowd.records[other][3] & ASLEEP == 0 {
             self.urgency
         } else {
@@ -167,7 +157,7 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
         let (wish, mut pace, mut hurries, mut in_the_way) =
             (self.wish, self.wish.pace, false, None);
         for other in self.neighbors.clone() {
-            let theirs = self.scene.wish(other as i32);
+            let theirs = self.scene.wish(other);
             let walks = theirs.manner != Manner::Asleep && theirs.pace != 0;
             // One who stands in its way is gone round, whatever it wishes for.
             let stands = !walks || self.scene.crowd.velocity(other).within(mm(100));

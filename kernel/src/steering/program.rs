@@ -1,24 +1,46 @@
 //! The linear program of ORCA: the velocity nearest a wish, within a disc and some half-planes.
 //!
 //! Velocities are in 1/1024 m/s and at most 24 m/s; directions have 14 fractional bits.
+//!
+//! It is solved as by the dual simplex method. Two half-planes at most bind the answer. Each round takes the
+//! one that is broken worst, and finds the best point of its border that those two and the disc leave. So
+//! every lane works on a half-plane of its own, and a batch takes as many rounds as its slowest lane.
 
 use crate::geometry::UNIT;
-use crate::lanes::{Inverse, Lanes, Pair, sqrt};
+use crate::lanes::{Arithmetic, Inverse, Lanes, Pair, Two};
 
 /// The velocities that go at least `offset` along `normal`.
 #[derive(Clone, Copy)]
 pub(super) struct HalfPlane<L> {
-    pub normal: Pair<L>,
+    /// [Packed](Pair::packed).
+    pub normal: L,
+    /// With 14 fractional bits.
     pub offset: L,
 }
 
 /// An offset that every velocity meets.
 pub(super) const OPEN: i32 = -26_000;
+/// Rounding can make a lane go to and fro between two answers. After this many rounds it stands still.
+const ROUNDS: usize = 16;
 
-impl<L: Lanes> HalfPlane<L> {
+impl<L: Arithmetic> HalfPlane<L> {
     #[inline(always)]
-    pub fn excludes(&self, velocity: Pair<L>) -> L {
-        self.normal.along(velocity).below(self.offset - 1)
+    pub fn new(normal: Pair<L>, offset: L) -> Self {
+        Self { normal: normal.packed(), offset: offset << 14 }
+    }
+
+    /// For a packed velocity.
+    #[inline(always)]
+    pub fn excludes(&self, velocity: L) -> L {
+        (self.normal.halves_dot(velocity) + 3 * UNIT / 2).below(self.offset)
+    }
+
+    #[inline(always)]
+    fn or_else(self, mask: L, other: Self) -> Self {
+        Self {
+            normal: mask.pick(self.normal, other.normal),
+            offset: mask.pick(self.offset, other.offset),
+        }
     }
 }
 
@@ -31,6 +53,11 @@ struct Fraction<L> {
 
 impl<L: Lanes> Fraction<L> {
     #[inline(always)]
+    fn whole(top: L) -> Self {
+        Self { top, bottom: top.splat(UNIT) }
+    }
+
+    #[inline(always)]
     fn below(self, other: Self) -> L {
         (self.top * other.bottom).below(other.top * self.bottom)
     }
@@ -41,42 +68,86 @@ impl<L: Lanes> Fraction<L> {
     }
 }
 
-/// Solves in the lanes of `active`, adding the half-planes one by one. Returns the velocities, and
-/// the mask of the lanes in which there is none.
+/// The best point of a half-plane's border.
+struct Answer<L> {
+    velocity: Pair<L>,
+    /// Whether it is the second of the other half-planes that binds it, if either does.
+    by_second: L,
+    is_empty: L,
+}
+
+#[inline(always)]
+fn on_border<L: Lanes>(
+    plane: HalfPlane<L>,
+    others: &[HalfPlane<L>; 2],
+    wish: L,
+    top_speed: L,
+) -> Answer<L> {
+    let (zero, normal) = (wish.splat(0), Pair::halves(plane.normal));
+    let (offset, border) = ((plane.offset >> 14).least(top_speed), normal.left().packed());
+    let (mut low, mut high) = (Fraction::whole(-top_speed), Fraction::whole(top_speed));
+    let (mut raises, mut lowers) = (zero, zero);
+    for other in others {
+        let slope = (border.halves_dot(other.normal) + UNIT / 2) >> 14;
+        let cos = (plane.normal.halves_dot(other.normal) + UNIT / 2) >> 14;
+        let (rise, falls) = (((other.offset - offset * cos) >> 14) - 1, slope.below(zero));
+        let bound = Fraction { top: falls.pick(-rise, rise), bottom: slope.magnitude() };
+        (raises, lowers) = (!falls & low.below(bound), falls & bound.below(high));
+        (low, high) = (bound.or_else(raises, low), bound.or_else(lowers, high));
+    }
+    let wished = Fraction::whole((border.halves_dot(wish) + UNIT / 2) >> 14);
+    let (is_low, is_high, is_empty) = (wished.below(low), high.below(wished), high.below(low));
+    let best = low.or_else(is_low, high.or_else(is_high, wished));
+
+    let inverse = Inverse::of_root(Two(
+        best.bottom * best.bottom,
+        (top_speed * top_speed - offset * offset).most(zero),
+    ));
+    let (along, half_chord) = (inverse.divide(Two(best.top & !is_empty, zero)).0, inverse.root().1);
+    let misses_disc =
+        Fraction::whole(half_chord).below(low) | high.below(Fraction::whole(-half_chord));
+    Answer {
+        velocity: normal.frame(Pair { x: offset, y: along.least(half_chord).most(-half_chord) }),
+        by_second: is_low.pick(raises, lowers),
+        is_empty: is_empty | misses_disc | top_speed.below(plane.offset >> 14),
+    }
+}
+
+/// Returns the velocities, and the mask of the lanes in which none meets every half-plane.
+///
+/// There, nobody is asked to get out of the way any more, only not to get into it: the half-planes are
+/// moved until standing still meets them all, and the velocity is the best under those.
 #[inline(always)]
 pub(super) fn solve<L: Lanes>(
     planes: &[HalfPlane<L>],
     wish: Pair<L>,
     top_speed: L,
-    mut active: L,
 ) -> (Pair<L>, L) {
-    let (zero, one) = (active.splat(0), active.splat(UNIT));
-    let (mut velocity, mut failed) = (wish, zero);
-    for (index, plane) in planes.iter().enumerate() {
-        let mut moving = plane.excludes(velocity) & active;
-        if !moving.any() {
-            continue;
+    let (zero, wish) = (top_speed.splat(0), wish.packed());
+    let open = HalfPlane { normal: zero, offset: zero.splat(OPEN << 14) };
+    // What a half-plane may be broken by: a little more than the rounding of an answer.
+    let slack = (top_speed << 4) + 3 * UNIT;
+    let (mut velocity, mut binding, mut failed, mut stuck, mut broken) =
+        (wish, [open; 2], zero, zero, zero);
+    for _ in 0..ROUNDS {
+        let (mut worst, mut normal, ceiling) = (slack, zero, !failed & i32::MAX);
+        for plane in planes {
+            let excess = plane.offset.least(ceiling) - plane.normal.halves_dot(velocity);
+            (normal, worst) = (worst.below(excess).pick(plane.normal, normal), worst.most(excess));
         }
-        // The answer now lies on this plane's border, between what the disc and the others leave.
-        let (offset, border) = (plane.offset & moving, plane.normal.left());
-        let half_chord = sqrt((top_speed * top_speed - offset * offset).most(zero));
-        let (mut low, mut high) =
-            (Fraction { top: -half_chord, bottom: one }, Fraction { top: half_chord, bottom: one });
-        for other in &planes[..index] {
-            let slope = border.along(other.normal);
-            let rise = other.offset - ((offset * plane.normal.along(other.normal)) >> 14) - 2;
-            let falls = slope.below(zero);
-            let bound = Fraction { top: falls.pick(-rise, rise), bottom: slope.magnitude() };
-            low = bound.or_else(!falls & low.below(bound), low);
-            high = bound.or_else(falls & bound.below(high), high);
+        broken = slack.below(worst) & !stuck;
+        if !broken.any() {
+            break;
         }
-        let empty = moving & (high.below(low) | top_speed.below(offset));
-        (failed, active, moving) = (failed | empty, active & !empty, moving & !empty);
-        let mut best = Fraction { top: border.along(wish), bottom: one };
-        best = low.or_else(best.below(low), best);
-        best = high.or_else(high.below(best), best);
-        let along = Inverse::of_root(best.bottom * best.bottom).divide(best.top & moving);
-        velocity = plane.normal.frame(Pair { x: offset, y: along }).or_else(moving, velocity);
+        let plane = HalfPlane { normal, offset: worst + normal.halves_dot(velocity) };
+        let answer = on_border(plane, &binding, wish, top_speed);
+        let empty = answer.is_empty & broken;
+        (stuck, failed) = (stuck | (empty & failed), failed | empty);
+        velocity = empty.pick(wish, broken.pick(answer.velocity.packed(), velocity));
+        binding = [
+            open.or_else(empty, plane),
+            open.or_else(empty, binding[1].or_else(answer.by_second, binding[0])),
+        ];
     }
-    (velocity, failed)
+    (Pair::halves(velocity & !(stuck | broken)), failed | broken)
 }

@@ -84,15 +84,16 @@ fn the_program_finds_what_a_search_of_the_whole_disc_finds() {
             .map(|index| [index % 101, index / 101].map(|part| f64::from(part - 50) * top / 50.0));
         let best = grid.filter(|&point| excess(point) <= -0.003).map(miss).min_by(f64::total_cmp);
 
-        let fixed = |&(angle, offset): &(f64, f64)| HalfPlane {
-            normal: Pair { x: (angle.cos() * 16384.0) as i32, y: (angle.sin() * 16384.0) as i32 },
-            offset: offset as i32,
+        let fixed = |&(angle, offset): &(f64, f64)| {
+            HalfPlane::new(
+                Pair { x: (angle.cos() * 16384.0) as i32, y: (angle.sin() * 16384.0) as i32 },
+                offset as i32,
+            )
         };
         let (found, failed) = solve(
             &planes.iter().map(fixed).collect::<Vec<_>>(),
             Pair { x: wish[0] as i32, y: wish[1] as i32 },
             top as i32,
-            -1,
         );
         let found = [found.x.into(), found.y.into()];
         assert!(if failed == 0 {

@@ -86,10 +86,13 @@ impl Zones {
     /// Whether some zone holds just one of two points that are close together.
     #[inline]
     pub fn has_border_near(&self, from: Point, to: Point) -> bool {
+        let parts = |region: &Region| region.contains(from) != region.contains(to);
+        if self.regions.len() <= 4 {
+            return self.regions.iter().any(parts);
+        }
         let mut found = false;
-        self.buckets.near(Segment::new(from, to).bounds(), |zone| {
-            found |= self.regions[zone].contains(from) != self.regions[zone].contains(to);
-        });
+        self.buckets
+            .near(Segment::new(from, to).bounds(), |zone| found |= parts(&self.regions[zone]));
         found
     }
 

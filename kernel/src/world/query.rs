@@ -130,6 +130,17 @@ impl World {
 
     /// The agent with its centre nearest to `point`, of those that `accept` takes. The lower id
     /// wins a tie.
+    ///
+    /// ```
+    /// use lockstride::{Scenario, Spawn, Vec2, World};
+    ///
+    /// const ENEMY: u64 = 1;
+    /// let mut world = World::new(&Scenario::default())?;
+    /// world.step(&[Spawn::at(Vec2::new(1, 0)).into(), Spawn::at(Vec2::new(5, 0)).tag(ENEMY).into()]);
+    /// let target = world.nearest_agent(Vec2::ZERO, |agent| agent.tag == ENEMY);
+    /// assert_eq!(target.unwrap().position, Vec2::new(5, 0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn nearest_agent(
         &self,
         point: Vec2,
@@ -182,6 +193,20 @@ impl World {
 
     /// The path that a body of `radius` would take. There is none from inside a wall, or to a zone
     /// that does not exist.
+    ///
+    /// ```
+    /// use lockstride::math::ratio;
+    /// use lockstride::{Map, Polygon, Scenario, Vec2, World};
+    ///
+    /// let hall = Polygon::new(Polygon::rect(Vec2::new(0, 0), Vec2::new(20, 10)))
+    ///     .with_hole(Polygon::rect(Vec2::new(8, 1), Vec2::new(12, 9)));
+    /// let world = World::new(&Scenario::new(Map::new([hall])))?;
+    /// let (from, to) = (Vec2::new(2, 5), Vec2::new(18, 5));
+    /// let reaches = |radius| world.find_path(from, &to.into(), radius).unwrap().reaches_goal;
+    /// assert!(reaches(ratio(1, 4)));
+    /// assert!(!reaches(ratio(1, 1)), "the gaps are a metre wide");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn find_path(&self, from: Vec2, goal: &Goal, radius: Fx) -> Option<Path> {
         let (aim, zones) = self.aim_of(goal).filter(|_| self.is_walkable(from))?;
         let destination = Destination { aim, zone_sets: &[zones], terrain: &self.terrain };
@@ -225,7 +250,7 @@ impl World {
         });
         row.into_iter()
             .flat_map(|row| {
-                [&agents.waypoint[row]].into_iter().chain(agents.route[row].iter().rev())
+                [&agents.waypoint[row]].into_iter().chain(agents.route_of(row).iter().rev())
             })
             .map(|&corner| corner.into())
     }

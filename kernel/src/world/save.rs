@@ -5,12 +5,24 @@ use alloc::vec::Vec;
 
 use super::{Work, World};
 use crate::geometry::{Point, Rect};
-
 use crate::state::{Fixtures, State};
 use crate::{LoadError, Scenario, codec};
 
 impl World {
     /// The state as bytes that every later release can read. They do not include the scenario.
+    ///
+    /// ```
+    /// use lockstride::{Scenario, Spawn, Vec2, World};
+    ///
+    /// let mut scenario = Scenario::default();
+    /// scenario.at_tick(0, Spawn::at(Vec2::ZERO).count(20).goal(Vec2::new(30, 0)));
+    /// let mut world = World::new(&scenario)?;
+    /// world.step(&[]);
+    ///
+    /// let mut loaded = World::load(&scenario, &world.save())?;
+    /// assert_eq!(loaded.step(&[]).hash, world.step(&[]).hash);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn save(&self) -> Vec<u8> {
         codec::seal(codec::SAVE, |bytes| {
             bytes.extend(self.setup.digest);
@@ -89,6 +101,15 @@ impl Clone for World {
 
     /// The fast way to save and restore for rollback: between clones of one world it reuses the
     /// memory, and copies only the columns that differ.
+    ///
+    /// ```
+    /// # let mut world = lockstride::World::new(&Default::default())?;
+    /// let confirmed = world.clone();
+    /// world.step(&[]); // a prediction, which turns out wrong
+    /// world.clone_from(&confirmed);
+    /// assert_eq!(world.hash(), confirmed.hash());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn clone_from(&mut self, source: &Self) {
         if !Arc::ptr_eq(&self.setup, &source.setup) {
             *self = source.clone();

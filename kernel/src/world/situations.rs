@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::World;
 use crate::behavior::is_on;
+use crate::execution::Workers;
 use crate::math::saturate;
 use crate::neighbors::Crowd;
 use crate::situation::Situation;
@@ -33,7 +34,7 @@ impl World {
         let (setup, state, mut choice) = (&*self.setup, &self.state, Choice::default());
         let Some(row) = state.agents.find(id) else { return Vec::new() };
         let (wishes, mut crowd) = (self.wishes(), Crowd::default());
-        crowd.arrange(setup, &state.agents, &wishes, setup.has_ghosts);
+        crowd.arrange((setup, &Workers::new()), &state.agents, &wishes, setup.has_ghosts);
         choice.weigh((setup, &self.terrain, state), (row, &wishes[row]), &crowd);
         let total = choice.weights.iter().map(|&weight| u64::from(weight)).sum::<u64>().max(1);
         let share = |&weight: &u32| saturate((u64::from(weight) << 16).div_ceil(total) as i64);

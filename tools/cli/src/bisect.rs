@@ -8,7 +8,7 @@ use std::process;
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Args;
 use lockstride_replay::{
-    Bisection, Cause, Divergence, Ending, FieldDifference, bisect, bisect_against, probe,
+    Bisection, Cause, Divergence, Ending, Error, FieldDifference, bisect, bisect_against, probe,
 };
 use serde_json::{Value, json};
 
@@ -64,8 +64,9 @@ impl Bisect {
         ensure!(self.logs.len() > 1, "give two or more logs, or one log and --against");
         let mut logs = self.logs.iter().map(|path| open_log(path)).collect::<Result<Vec<_>>>()?;
         let Bisection { compared: [from, to], divergence, endings, .. } = bisect(&mut logs)
-            .map_err(|(log, error)| {
-                log.map_or_else(|| anyhow!("{error}"), |log| anyhow!("{}: {error}", self.name(log)))
+            .map_err(|error| match error {
+                Error::InLog { index, cause, .. } => anyhow!("{}: {cause}", self.name(index)),
+                error => error.into(),
             })?;
         let mut json = json!({ "diverged": divergence.is_some(), "tick": null, "cause": null, "agent": null, "fields": [], "compared": [from, to] });
         let mut text = String::new();

@@ -70,7 +70,7 @@ fn judge(request: &[u8], reply: &[u8]) -> Result<()> {
 
 fn compare(ours: &[u8], theirs: &[u8]) -> Result<()> {
     let mut logs = [Log::from_bytes(ours.to_vec())?, Log::from_bytes(theirs.to_vec())?];
-    let found = bisect(&mut logs).map_err(|(_, error)| error)?;
+    let found = bisect(&mut logs)?;
     if let Some(found) = found.divergence {
         let keyframe = found
             .keyframe

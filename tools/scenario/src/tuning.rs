@@ -1,6 +1,5 @@
 //! The tables that are lists of parameters: profiles, and the settings of a model.
 
-use lockstride::math::ratio;
 use lockstride::{Band, Dense, Group, Perception, Profile};
 
 use crate::compile::{Names, number};
@@ -23,10 +22,10 @@ pub(crate) fn profile(
     table: &schema::Profile,
     entry: &Entry,
 ) -> Result<Profile, Problem> {
-    let mut profile = Profile::default();
-    if let Some(schema::Preset::Pedestrian) = table.preset {
-        (profile.radius, profile.speed) = (ratio(18, 100), ratio(11, 10)..=ratio(16, 10));
-    }
+    let mut profile = match table.preset {
+        Some(schema::Preset::Pedestrian) => Profile::pedestrian(),
+        None => Profile::default(),
+    };
     profile.name = name.to_owned();
     assign! { profile, table, entry;
         plain model navigation max_neighbors priority;
@@ -34,7 +33,7 @@ pub(crate) fn profile(
             detail_margin
     }
     let Profile { crowding, effort, forces, slopes, temper, .. } = &mut profile;
-    crowding.density_speed = table.density_speed;
+    crowding.density_speed = table.density_speed.or(crowding.density_speed);
     assign! { crowding, table, entry; plain; numbers min_density max_density min_speed }
     assign! { effort, table, entry; plain; numbers speed_effort turn_effort }
     assign! { slopes, table, entry; plain; numbers obstacle_slope target_slope overlap_slope turn_slope }

@@ -4,6 +4,7 @@ mod dense;
 mod effort;
 mod forces;
 mod groups;
+mod pedestrian;
 mod situations;
 mod temper;
 

@@ -1,16 +1,20 @@
 //! Pelechano, Allbeck and Badler, *Controlling Individual Agents in High-Density Crowd Simulation*,
 //! section 4.1. The equations' numbers are theirs.
 
-use super::Scene;
+mod perception;
+
+use super::{Scene, Squad};
 use crate::behavior::{HINDERED, PATIENCE};
-use crate::geometry::{METRE, Point, UNIT, Unit};
+use crate::geometry::{Point, UNIT, Unit};
+use crate::lanes::{Batch, Lanes};
 use crate::math::Purpose;
 use crate::navigation::Wish;
-use crate::neighbors::{ASLEEP, FALLEN, RADIUS, WallSides};
+use crate::neighbors::WallSides;
 use crate::setup::{Clock, share_of};
 use crate::state::{COARSE, Gait, Rule};
 use crate::terrain::Clearance;
 use crate::{Angle, Forces, Fx, QueueShape};
+use perception::{Outlook, Percepts, perceive};
 
 /// How fast the forces turn the direction of walking, in hertz.
 const AGILITY: i32 = 12;
@@ -57,81 +61,103 @@ impl Manners {
     }
 }
 
-/// One agent, and the sums of what it perceives.
+/// One agent, and the sums of what it [perceives](Percepts).
 struct Walker<'a> {
     scene: &'a Scene<'a>,
     manners: &'a Manners,
     wish: &'a Wish,
-    position: Point,
     radius: i32,
     /// Its ε.
     space: i32,
-    /// The radius of its waiting disc.
-    disc: i32,
-    /// How far it looks in a sparse crowd.
-    range: i32,
-    /// Of its rectangle of influence.
-    length: i32,
-    /// From nothing to [`THRONG`].
-    density: i32,
-
-    /// The weighted tangents, in which the attractor would be [`UNIT`] long.
     avoidance: Point,
-    /// The tangents to the fallen.
     detour: Point,
-    /// A velocity.
     repulsion: Point,
-    /// The same from those who are well inside its personal space. Only that moves one who stands.
     shove: Point,
-    /// Whether somebody who goes its way is in its disc.
     is_in_line: bool,
-    /// Whether somebody in its rectangle comes the other way.
     is_opposed: bool,
 }
 
-/// The velocity of the body at `place`, and its next gait.
-#[inline(never)]
-pub(super) fn steer(
+/// Manners that have got an agent nowhere for long are dropped, so that it can press for its turn.
+#[inline]
+fn is_stalled(scene: &Scene<'_>, row: usize) -> bool {
+    scene.state.agents.stall[row] >= scene.setup.clock.ticks(PATIENCE)
+}
+
+/// Fills in the velocities of a squad, and its next gaits.
+#[inline(always)]
+pub(super) fn steer<L: Lanes>(
+    lanes: L,
     scene: &Scene<'_>,
-    (place, wish): (usize, &Wish),
-    range: i32,
-    neighbors: impl Iterator<Item = usize> + Clone,
-) -> (Point, Gait) {
-    let (crowd, agents, clock) = (scene.crowd, &scene.state.agents, scene.setup.clock);
-    let (body, position) = (&crowd.bodies[place], crowd.position(place));
-    let (row, radius) = (body.agent as usize, body.radius);
-    let traits = scene.setup.traits(body.profile);
-    let manners = &traits.manners;
+    squad: &mut Squad,
+    ranges: &Batch,
+    neighbors: &[Batch],
+) {
+    let (outlook, mut percepts) = (outlook(scene, squad, ranges), Percepts::default());
+    for lane in (0..squad.len).step_by(L::WIDTH) {
+        perceive(
+            lanes,
+            lane,
+            (&squad.places, &outlook),
+            (&scene.crowd.records, neighbors),
+            &mut percepts,
+        );
+    }
+    decide(scene, squad, &outlook, &percepts);
+}
 
-    let is_near = |other: &usize| {
-        let offset = crowd.position(*other) - position;
-        offset.within(range / 2) & (wish.heading.along(offset) > 0)
-    };
-    let density = (neighbors.clone().filter(is_near).count() as i32).min(THRONG);
-    // Manners that have got it nowhere for long are dropped, so that it can press for its turn.
-    let (panic, is_stalled) = (agents.panic.get(row), agents.stall[row] >= clock.ticks(PATIENCE));
-    let calm = if is_stalled { 0 } else { (UNIT - panic.level()) >> 6 };
-    let mut walker = Walker {
-        scene,
-        manners,
-        wish,
-        position,
-        radius,
-        space: (traits.personal_space(radius) >> 8) * calm,
-        disc: (manners.waiting_radius.unwrap_or(radius / 4 * 5) >> 9)
-            * (384 + share_of(agents.id[row])),
-        range: range.max(METRE),
-        length: range - range / (2 * THRONG) * density,
-        density,
-        avoidance: Point::ZERO,
-        detour: Point::ZERO,
-        repulsion: Point::ZERO,
-        shove: Point::ZERO,
-        is_in_line: false,
-        is_opposed: false,
-    };
-    neighbors.for_each(|other| walker.perceive(other));
+#[inline(never)]
+fn outlook(scene: &Scene<'_>, squad: &Squad, ranges: &Batch) -> Outlook {
+    let (agents, mut outlook) = (&scene.state.agents, Outlook::default());
+    for (lane, &place) in squad.places.iter().enumerate().take(squad.len) {
+        let (body, wish) = (&scene.crowd.bodies[place as usize], scene.paced_wish(squad, lane));
+        let (row, traits) = (body.agent as usize, scene.setup.traits(body.profile));
+        let calm =
+            if is_stalled(scene, row) { 0 } else { (UNIT - agents.panic.get(row).level()) >> 6 };
+        let disc = traits.manners.waiting_radius.unwrap_or(body.radius / 4 * 5);
+        outlook.heading[lane] = wish.heading.to_word();
+        (outlook.pace[lane], outlook.top_speed[lane]) =
+            (wish.pace >> COARSE, wish.top_speed >> COARSE);
+        outlook.space[lane] = ((traits.personal_space(body.radius) >> 8) * calm) >> 4;
+        outlook.disc[lane] = ((disc >> 9) * (384 + share_of(agents.id[row]))) >> 4;
+        outlook.range[lane] = ranges[lane] >> 4;
+        outlook.goal[lane] =
+            if wish.urgency == 0 { i32::MAX } else { i32::from(wish.leeway) << 10 };
+        (outlook.sidestep[lane], outlook.keep_right[lane]) =
+            (traits.manners.sidestep, traits.manners.keep_right);
+    }
+    outlook
+}
 
+#[inline(never)]
+fn decide(scene: &Scene<'_>, squad: &mut Squad, outlook: &Outlook, percepts: &Percepts) {
+    for lane in 0..squad.len {
+        let (place, wish) = (squad.places[lane] as usize, &scene.paced_wish(squad, lane));
+        let (body, point) = (&scene.crowd.bodies[place], |[x, y]: &[Batch; 2], shift: u32| {
+            Point::new(x[lane] << shift, y[lane] << shift)
+        });
+        let walker = Walker {
+            scene,
+            manners: &scene.setup.traits(body.profile).manners,
+            wish,
+            radius: body.radius,
+            space: outlook.space[lane] << 4,
+            avoidance: point(&percepts.avoidance, 0),
+            detour: point(&percepts.detour, 0),
+            repulsion: point(&percepts.repulsion, COARSE),
+            shove: point(&percepts.shove, COARSE),
+            is_in_line: percepts.is_in_line[lane] != 0,
+            is_opposed: percepts.is_opposed[lane] != 0,
+        };
+        let (velocity, gait) = walk(walker, place, body.agent as usize);
+        squad.choose(lane, velocity, gait);
+    }
+}
+
+/// The velocity of the body at `place`, and its next gait.
+#[inline(always)]
+fn walk(mut walker: Walker<'_>, place: usize, row: usize) -> (Point, Gait) {
+    let Walker { scene, manners, wish, .. } = walker;
+    let (agents, is_stalled) = (&scene.state.agents, is_stalled(scene, row));
     let mut gait = agents.gait.get(row);
     if gait.heading == Unit::NONE {
         gait.speed = (wish.heading.along(agents.velocity[row]).max(0) >> COARSE) as u16;
@@ -143,7 +169,7 @@ pub(super) fn steer(
     let quarters = if walker.is_opposed { 3 } else { 1 };
     let is_pushed_back =
         gait.heading.along(walker.repulsion) < -walker.repulsion.length() / 4 * quarters;
-    if is_stalled || panic.grips {
+    if is_stalled || agents.panic.get(row).grips {
         (gait.rule, gait.ticks, gait.is_overdue) = (Rule::None, 0, false);
     } else {
         walker.apply_rules(row, is_pushed_back, &mut gait);
@@ -170,66 +196,6 @@ pub(super) fn steer(
 }
 
 impl Walker<'_> {
-    #[inline]
-    fn perceive(&mut self, other: usize) {
-        let (crowd, heading) = (self.scene.crowd, self.wish.heading);
-        let (offset, flags) = (crowd.position(other) - self.position, crowd.records[other][3]);
-        let (ahead, aside) = (heading.along(offset), heading.left().along(offset));
-        let radii = self.radius + ((flags & RADIUS) << 4);
-
-        // Those at rest do not push, and make room only when they are touched.
-        if flags & ASLEEP == 0 && self.space != 0 && offset.within(radii + self.space) {
-            let (toward, distance) = offset.polar();
-            let depth = radii + self.space - distance;
-            self.repulsion -= toward.times(STIFFNESS * depth + self.wish.top_speed / 16);
-            self.shove -= toward.times(STIFFNESS * (depth - self.space / 4 * 3).max(0));
-        }
-        if ahead <= 0 || aside.abs() >= (radii + self.radius / 2).max(self.disc) {
-            return;
-        }
-
-        let (theirs, headway) = (crowd.heading(other), heading.along(crowd.velocity(other)));
-        let is_alongside = heading.point().dot(theirs) > 0;
-        // Of two who converge, only the one behind waits.
-        let is_before = || (heading.times(3) + theirs).dot(offset) > 0;
-        self.is_in_line |= is_alongside
-            && headway < self.wish.pace / 8
-            && Point::new(ahead - self.radius - self.disc, aside).within(self.disc - 1)
-            && self.disc != 0
-            && is_before();
-
-        // There is no going round one who stands at its goal, and no need for one beyond.
-        let is_beyond_goal =
-            self.wish.urgency != 0 && ahead + radii > i32::from(self.wish.leeway) << 14;
-        if aside.abs() >= radii + self.radius / 2
-            || headway >= self.wish.pace / 8 * 7
-            || is_beyond_goal
-        {
-            return;
-        }
-        let (toward, distance) = offset.polar();
-        // A larger body counts as near as its edge is.
-        let distance = distance - radii + 2 * self.radius;
-        let slope = self.manners.keep_right * (4 * THRONG - 3 * self.density) / (4 * THRONG);
-        let comes_straight = heading.point().dot(theirs) < 0 && -aside < (ahead >> 8) * slope;
-        let tangent = if aside >= 0 || comes_straight { -toward.left() } else { toward.left() };
-        if flags & FALLEN != 0 {
-            if distance < self.range / 3 * 2 {
-                self.detour += tangent.point();
-            }
-        } else if distance < self.length {
-            self.is_opposed |= heading.point().dot(theirs) < i64::from(-2 * UNIT);
-            // Equations 7 to 9, with lengths scaled so that the range is the paper's 3 m.
-            let nearness = (3 * (self.length - distance) / (self.range >> 8)).min(3 << 8);
-            let weight = match heading.point().dot(theirs) {
-                1.. => 12 * self.manners.sidestep,
-                0 => 24 * MEDIUM,
-                _ => 24 * ONCOMING,
-            };
-            self.avoidance += tangent.times(((nearness * nearness) >> 8) * weight / 40);
-        }
-    }
-
     /// Adds the tangents of the walls that it is about to walk into (equations 4 and 5), and
     /// returns their repulsion (equations 11 and 12). That only acts across its way, or nobody
     /// would get through a narrow door.

@@ -1,0 +1,115 @@
+//! The threads of a tick. A phase takes a few microseconds more than waking a thread does, so within a
+//! tick they wait by spinning, and between ticks they sleep.
+
+use alloc::sync::Arc;
+use core::hint::spin_loop;
+use core::sync::atomic::AtomicUsize;
+use core::sync::atomic::Ordering::Relaxed;
+use std::sync::Mutex;
+
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
+
+use super::Jobs;
+
+#[derive(Debug)]
+pub(super) struct Pool {
+    threads: ThreadPool,
+    watch: Arc<Watch>,
+}
+
+/// Only hints: whatever they say, rayon does every job.
+#[derive(Debug, Default)]
+struct Watch {
+    /// The ticks in progress. Clones of a world share the pool.
+    ticks: AtomicUsize,
+    /// The threads that spin for them.
+    watchers: AtomicUsize,
+}
+
+/// Keeps threads awake until it is dropped.
+pub(super) struct Vigil(Arc<Watch>);
+
+impl Drop for Vigil {
+    fn drop(&mut self) {
+        self.0.ticks.fetch_sub(1, Relaxed);
+    }
+}
+
+/// Spins, and after a while lets other threads have the core.
+fn wait(spins: &mut u32) {
+    *spins = spins.saturating_add(1);
+    if *spins < 64 { spin_loop() } else { std::thread::yield_now() }
+}
+
+impl Pool {
+    pub fn new(threads: usize) -> Option<Arc<Self>> {
+        let threads = ThreadPoolBuilder::new().num_threads(threads).build().ok()?;
+        Some(Arc::new(Self { threads, watch: Arc::default() }))
+    }
+
+    pub fn len(&self) -> usize {
+        self.threads.current_num_threads()
+    }
+
+    pub fn keep_awake(&self, count: usize) -> Vigil {
+        self.watch.ticks.fetch_add(1, Relaxed);
+        if self.watch.watchers.compare_exchange(0, self.len(), Relaxed, Relaxed).is_ok() {
+            let watch = self.watch.clone();
+            self.threads.spawn_broadcast(move |thread| {
+                let mut spins = 0;
+                while thread.index() < count && watch.ticks.load(Relaxed) != 0 {
+                    if rayon::yield_now() == Some(Yield::Executed) {
+                        spins = 0
+                    } else {
+                        wait(&mut spins)
+                    }
+                }
+                watch.watchers.fetch_sub(1, Relaxed);
+            });
+        }
+        Vigil(self.watch.clone())
+    }
+
+    /// Works on as many threads as there are `tools`. The caller takes jobs from the front and the others
+    /// from the back, so that from phase to phase a thread mostly meets what is in its own cache.
+    pub fn share<T: Send, J: Jobs>(
+        &self,
+        tools: &mut [T],
+        jobs: J,
+        work: impl Fn(&mut T, J::Item) + Sync,
+    ) {
+        let Some((own, spare)) = tools.split_first_mut() else { return };
+        let (helpers, jobs, spare) = (spare.len(), Mutex::new(jobs), Mutex::new(spare.iter_mut()));
+        let drain = |tool: &mut T, is_caller: bool| {
+            let next = || {
+                jobs.lock()
+                    .ok()
+                    .and_then(|mut jobs| if is_caller { jobs.next() } else { jobs.next_back() })
+            };
+            core::iter::from_fn(next).for_each(|job| work(tool, job));
+        };
+        self.run(helpers, &mut || drain(own, true), &|| {
+            let tool = spare.lock().ok().and_then(|mut spare| spare.next());
+            tool.into_iter().for_each(|tool| drain(tool, false));
+        });
+    }
+
+    fn run(&self, helpers: usize, own: &mut dyn FnMut(), theirs: &(dyn Fn() + Sync)) {
+        let done = AtomicUsize::new(0);
+        self.threads.in_place_scope(|scope| {
+            for _ in 0..helpers {
+                scope.spawn(|_| {
+                    theirs();
+                    done.fetch_add(1, Relaxed);
+                });
+            }
+            own();
+            // The scope would go to sleep at once for a helper that is all but done.
+            let mut spins = 0;
+            while done.load(Relaxed) < helpers && spins < 4096 {
+                wait(&mut spins);
+            }
+            (0..16).for_each(|_| spin_loop());
+        });
+    }
+}

@@ -1,0 +1,157 @@
+//! Turns the declaration of the state into its structs, and into all that walks them: hashing, saving,
+//! copying and showing.
+
+use alloc::vec::Vec;
+
+use super::field::Field;
+
+macro_rules! columns {
+    (
+        $($(#[$doc:meta])* $name:ident: $kind:ty,)*
+        ;
+        $($(#[$sparse_doc:meta])* $sparse:ident: $sparse_kind:ty,)*
+    ) => {
+        /// The agents, as columns. A row is an index into each, and is not kept across ticks.
+        #[derive(Debug, Default)]
+        pub(crate) struct Agents {
+            $($(#[$doc])* pub $name: Column<$kind>,)*
+            $($(#[$sparse_doc])* pub $sparse: Sparse<$sparse_kind>,)*
+        }
+
+        /// One agent's values, but for the sparse ones.
+        pub(crate) struct Row {
+            $(pub $name: $kind,)*
+        }
+
+        impl Agents {
+            pub const NAMES: &[&str] = &[$(stringify!($name),)* $(stringify!($sparse),)*];
+
+            /// Makes room for `more` agents.
+            pub fn reserve(&mut self, more: usize) {
+                let length = self.len() + more;
+                $(make_room(&mut self.$name, length);)*
+            }
+
+            pub fn push(&mut self, row: Row) {
+                $(self.$name.push(row.$name);)*
+                $(self.$sparse.grow();)*
+            }
+
+            /// Drops `rows`, which rise.
+            pub fn remove(&mut self, rows: &[usize]) {
+                $(remove(&mut self.$name, rows);)*
+                $(self.$sparse.remove(rows);)*
+            }
+
+            /// Each field of one agent, as text.
+            pub fn show(&self, row: usize) -> Vec<(&'static str, String)> {
+                alloc::vec![
+                    $((stringify!($name), self.$name[row].show()),)*
+                    $((stringify!($sparse), self.$sparse.values.get(row).cloned().unwrap_or_default().show()),)*
+                ]
+            }
+
+            pub fn bytes(&self) -> usize {
+                0 $(+ bytes_of(&self.$name))* $(+ bytes_of(&self.$sparse.values))*
+            }
+
+            /// Shows `visit` each column in turn, as one word for each agent.
+            #[inline(always)]
+            pub fn words(&self, visit: &mut impl Words) {
+                $(visit.column(stringify!($name), self.$name.iter().map(Field::word));)*
+                $(visit.column(stringify!($sparse), self.$sparse.values.iter().map(Field::word));)*
+            }
+
+            pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
+                [$(self.$name.known_digest(),)* $(self.$sparse.values.known_digest(),)*].into_iter()
+            }
+
+            fn columns(&mut self) -> [&mut dyn Digestible; Self::NAMES.len()] {
+                [$(&mut self.$name,)* $(&mut self.$sparse.values,)*]
+            }
+
+            fn write(&self, bytes: &mut Vec<u8>) {
+                bytes.extend((self.len() as u32).to_le_bytes());
+                $(Field::write(&self.$name, bytes);)*
+                $(self.$sparse.write(bytes);)*
+            }
+
+            fn read(bytes: &mut &[u8]) -> Option<Self> {
+                let count = u32::read(bytes)?;
+                $(let $name = Column::new((0..count).map(|_| Field::read(bytes)).collect::<Option<_>>()?);)*
+                $(let $sparse = Sparse::read(bytes, count)?;)*
+                Some(Self { $($name,)* $($sparse,)* })
+            }
+        }
+
+        impl Clone for Agents {
+            fn clone(&self) -> Self {
+                Self { $($name: self.$name.clone(),)* $($sparse: self.$sparse.clone(),)* }
+            }
+
+            fn clone_from(&mut self, source: &Self) {
+                $(self.$name.clone_from(&source.$name);)*
+                $(self.$sparse.copy(&source.$sparse);)*
+            }
+        }
+    };
+}
+
+macro_rules! globals {
+    ($($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {
+        /// The state that is not a column.
+        #[derive(Debug, Default)]
+        pub(crate) struct Globals {
+            $($(#[$doc])* pub $name: Tracked<$kind>,)*
+        }
+
+        impl Globals {
+            pub const NAMES: &[&str] = &[$(stringify!($name),)*];
+
+            /// Each field, as text.
+            pub fn show(&self) -> Vec<(&'static str, String)> {
+                alloc::vec![$((stringify!($name), format!("{:?}", *self.$name)),)*]
+            }
+
+            pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
+                [$(self.$name.known_digest(),)*].into_iter()
+            }
+
+            fn refresh_digests(&mut self, scratch: &mut Vec<u8>) {
+                $(self.$name.refresh_encoded(scratch);)*
+            }
+
+            fn write(&self, bytes: &mut Vec<u8>) {
+                $(codec::encode(&*self.$name, bytes);)*
+            }
+
+            fn read(bytes: &mut &[u8]) -> Result<Self, LoadError> {
+                Ok(Self { $($name: Tracked::new(codec::decode(bytes)?),)* })
+            }
+        }
+
+        impl Clone for Globals {
+            fn clone(&self) -> Self {
+                Self { $($name: self.$name.clone(),)* }
+            }
+
+            fn clone_from(&mut self, source: &Self) {
+                $(self.$name.clone_from(&source.$name);)*
+            }
+        }
+    };
+}
+
+pub(super) use {columns, globals};
+
+pub(super) fn bytes_of<T: Field>(values: &[T]) -> usize {
+    values.iter().map(|value| size_of_val(value) + value.heap_bytes()).sum()
+}
+
+pub(super) fn remove<T>(column: &mut Vec<T>, rows: &[usize]) {
+    let (mut row, mut rows) = (0, rows.iter().peekable());
+    column.retain(|_| {
+        row += 1;
+        rows.next_if_eq(&&(row - 1)).is_none()
+    });
+}
