@@ -108,12 +108,7 @@ fn search(ticks: u32, folder: &Path) -> Result<()> {
 
     let before = MEMORY.current_usage();
     MEMORY.reset_peak_usage();
-    let (found, seconds) = timed(|| {
-        Ok::<_, anyhow::Error>(
-            bisect(&mut [Log::open(&paths[0])?, Log::open(&paths[1])?])
-                .map_err(|(_, error)| error)?,
-        )
-    });
+    let (found, seconds) = timed(|| bisect(&mut [Log::open(&paths[0])?, Log::open(&paths[1])?]));
     let found = found?.divergence.context("bisect has missed the fault")?;
     ensure!(
         (found.tick, found.agent) == (ticks - 1, Some(AgentId(500))),

@@ -1,18 +1,22 @@
 //! Benchmarks. Times differ between machines, so each figure is a ratio within one run.
 
 mod changes;
+mod city;
 mod dense;
 mod detail;
 mod groups;
 mod growth;
 mod logs;
 mod models;
-mod peer;
+mod peers;
+mod plot;
 mod refusals;
 mod rollback;
 mod scenes;
 mod situations;
+mod sizes;
 mod speed;
+mod validation;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -29,10 +33,13 @@ static MEMORY: PeakAlloc = PeakAlloc;
 struct Options {
     /// What to measure [default: all]
     parts: Vec<Part>,
-    /// A folder with scenes/speed/four-groups-10000.toml and data/maps/Berlin_1_256.map. Without
-    /// them, generated scenes of the same kind are used
+    /// A folder with scenes/speed/four-groups-10000.toml, data/maps/Berlin_1_256.map and
+    /// scenes/measured. Without the first two, generated scenes of the same kind are used
     #[arg(long, value_name = "DIR", default_value = "../shared")]
     data: PathBuf,
+    /// Write the manual's plots into this folder
+    #[arg(long, value_name = "DIR")]
+    plots: Option<PathBuf>,
     /// Run a twentieth of the ticks, to see that it works
     #[arg(long)]
     quick: bool,
@@ -42,6 +49,10 @@ struct Options {
 enum Part {
     /// Four groups cross on open ground, beside dodgy_2d
     Speed,
+    /// From a thousand agents to a million
+    Sizes,
+    /// Walls and navigation, beside open ground and beside landmass
+    City,
     /// Buildings, doors, orders and rest, in a city
     Changes,
     /// Dense crowds, beside plain steering
@@ -62,6 +73,8 @@ enum Part {
     Growth,
     /// Inputs past the limits
     Refusals,
+    /// The pedestrian preset and each model, beside measured crowds
+    Validation,
 }
 
 impl Options {
@@ -109,6 +122,8 @@ fn main() -> Result<()> {
     {
         match part {
             Part::Speed => speed::run(&options)?,
+            Part::Sizes => sizes::run(&options)?,
+            Part::City => city::run(&options)?,
             Part::Changes => changes::run(&options)?,
             Part::Dense => dense::run(&options)?,
             Part::Models => models::run(&options)?,
@@ -119,6 +134,7 @@ fn main() -> Result<()> {
             Part::Logs => logs::run(&options)?,
             Part::Growth => growth::run(&options)?,
             Part::Refusals => refusals::run()?,
+            Part::Validation => validation::run(&options)?,
         }
     }
     Ok(())

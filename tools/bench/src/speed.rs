@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use lockstride::diagnostics::state_bytes;
 use lockstride::{Phase, World};
 
-use crate::peer::Dodgy;
+use crate::peers::Dodgy;
 use crate::{MEMORY, Options, quantile, row, scenes, timed};
 
 /// The contenders take turns of this many ticks, so that a change in the machine's load hits all.
@@ -39,6 +39,11 @@ impl Times {
     /// Nanoseconds for an agent and a tick.
     pub fn each(&self, agents: usize) -> f64 {
         self.total() * 1e9 / (agents * self.ticks.len()) as f64
+    }
+
+    /// The slowest tick in a hundred, in median ticks.
+    pub fn hitch(&self) -> f64 {
+        quantile(&self.ticks, 0.99) / quantile(&self.ticks, 0.5)
     }
 
     pub fn print_phases(&self, agents: usize) {
@@ -84,10 +89,7 @@ pub fn run(options: &Options) -> Result<()> {
             one.total() / two.total()
         ),
     );
-    row(
-        "slowest tick in a hundred",
-        format_args!("{:.2} median ticks", quantile(&one.ticks, 0.99) / quantile(&one.ticks, 0.5)),
-    );
+    row("slowest tick in a hundred", format_args!("{:.2} median ticks", one.hitch()));
     row("state", format_args!("{} bytes an agent", state.div_ceil(agents)));
     let held = MEMORY.current_usage();
     drop(world);

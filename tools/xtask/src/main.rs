@@ -59,7 +59,8 @@ enum Task {
 const BUILD_RELEASE: &str =
     "build --release --workspace --exclude xtask --lib --bins --examples --target-dir target";
 /// The same for the build that the tests use.
-const BUILD_DEBUG: &str = "build --workspace --exclude xtask --all-targets --target-dir target";
+const BUILD_DEBUG: &str = "build --workspace --exclude xtask --tests --target-dir target \
+    --bin lockstride --bin cross --bin lockstride-fuzzing";
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap_or(Path::new("."))
