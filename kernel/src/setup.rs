@@ -143,8 +143,13 @@ impl Setup {
     /// Whether it passes through others.
     #[inline]
     pub fn is_ghost(&self, agents: &Agents, row: usize) -> bool {
-        self.has_ghosts
-            && (self.ghost_bands[usize::from(agents.profile[row])] >> agents.band.get(row)) & 1 == 1
+        self.has_ghosts && self.is_ghost_in(agents.profile[row], agents.band.get(row))
+    }
+
+    /// The same for a profile and a band of detail.
+    #[inline]
+    pub fn is_ghost_in(&self, profile: u16, band: u8) -> bool {
+        (self.ghost_bands[usize::from(profile)] >> band) & 1 == 1
     }
 
     /// Whether bodies of two profiles keep apart: they do if either avoids the other.

@@ -6,6 +6,7 @@ use super::census::{Census, Tally, spread};
 use super::huddle::{LARGE, LOOSE, TIGHT, is_huddled, skirt};
 use super::right_of_way::{PATIENCE, is_evicted};
 use super::{Felt, HINDERED, Outcome, Reaction, STUCK, release, rows_with};
+use crate::execution::in_lanes;
 use crate::geometry::{Point, Segment, Unit, mm};
 use crate::math::Purpose;
 use crate::setup::Setup;
@@ -102,6 +103,7 @@ fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
 }
 
 /// Marks the rows from `first` on whose state may change. Most simply go on as they were, far from their point.
+#[inline(always)]
 fn sift(outcome: &Outcome<'_>, state: &State, first: usize, felt: &mut [Felt]) {
     let (agents, rows) = (&state.agents, first..first + felt.len());
     if outcome.wishes.len() != agents.len() || agents.gait.is_used() {
@@ -116,23 +118,33 @@ fn sift(outcome: &Outcome<'_>, state: &State, first: usize, felt: &mut [Felt]) {
     );
     let (frustrations, wishes) = (&agents.frustration[rows.clone()], &outcome.wishes[rows]);
     let calm = if state.globals.queues.is_empty() { u16::MAX } else { HINDERED / 2 };
+    // This loop has no branch, so that it runs in vectors.
     for (index, felt) in felt.iter_mut().enumerate() {
-        let is_far = |point: Point| !(point - positions[index]).within(TOLERANCE);
-        let is_elsewhere = match orders[index] {
-            Order::Point { .. } => is_far(goals[index]),
-            Order::Zones { .. } => !is_at_goal(state, outcome.terrain, first + index),
-            _ => false,
+        let is_far = |point: Point| {
+            let Point { x, y } = point - positions[index];
+            x.abs().max(y.abs()) > TOLERANCE
         };
+        let is_elsewhere = (matches!(orders[index], Order::Point { .. }) & is_far(goals[index]))
+            | matches!(orders[index], Order::Zones { .. });
         let now =
             if frustrations[index] > STUCK { AgentState::Waiting } else { AgentState::Moving };
         let goes_on = (courses[index] - Course::DEMOTED - Course::PARTIAL).is_empty()
             & !felt.intersects(Felt::MATE | Felt::CROWDED_OUT | Felt::SKIRTER)
             & (states[index] == now)
             & (frustrations[index] <= calm)
-            & !wishes[index].is_held
             & is_far(waypoints[index])
             & is_elsewhere;
         *felt |= Felt::from_bits_retain(Felt::DOUBT.bits() * u16::from(!goes_on));
+    }
+    if outcome.terrain.zones().len() != 0 || agents.roles.is_used() {
+        for (index, felt) in felt.iter_mut().enumerate() {
+            let has_zones = matches!(orders[index], Order::Zones { .. });
+            if wishes[index].is_held
+                || (has_zones && is_at_goal(state, outcome.terrain, first + index))
+            {
+                *felt |= Felt::DOUBT;
+            }
+        }
     }
 }
 
@@ -145,7 +157,9 @@ impl Reaction {
     ) {
         self.arrivals.clear();
         let has_queues = !state.globals.queues.is_empty();
-        outcome.workers.split(&mut self.felt, |first, felt| sift(outcome, state, first, felt));
+        outcome.workers.split(&mut self.felt, |first, felt| {
+            in_lanes!(outcome.workers, _lanes => sift(outcome, state, first, felt));
+        });
         for row in rows_with(&self.felt, Felt::DOUBT) {
             let agents = &state.agents;
             if agents.is(row, Course::SETTLED) || agents.is_down(row) {

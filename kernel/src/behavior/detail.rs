@@ -2,10 +2,11 @@
 
 use super::begin_grace;
 use crate::commands::{Disc, Occupancy};
+use crate::geometry::Point;
 use crate::math::Purpose;
 use crate::setup::Setup;
 use crate::state::{Agents, Course, Gait, State};
-use crate::{Band, Model};
+use crate::{Band, Model, limits};
 
 /// How often it is worked out, in milliseconds.
 const ROUND: i32 = 200;
@@ -15,15 +16,16 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
         return;
     }
     let (agents, mut solid) = (&mut state.agents, None);
+    let mut observers = [Point::ZERO; limits::OBSERVERS as usize];
+    observers.iter_mut().zip(state.globals.observers.values()).for_each(|(slot, &at)| *slot = at);
+    let count = state.globals.observers.len().min(observers.len());
     for row in 0..agents.len() {
         let (profile, now) = (
             &setup.scenario.profiles[usize::from(agents.profile[row])],
             usize::from(agents.band.get(row)),
         );
-        let nearest = state
-            .globals
-            .observers
-            .values()
+        let nearest = observers[..count]
+            .iter()
             .map(|&observer| (observer - agents.position[row]).length_squared())
             .min()
             .unwrap_or(i64::MAX);

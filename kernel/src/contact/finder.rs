@@ -24,7 +24,6 @@ const SCALE: u32 = 10;
 #[derive(Debug, Default)]
 pub(super) struct Finder {
     candidates: Candidates,
-
     /// Pairs of places that are near, before the exact test.
     near: Vec<[i32; 2]>,
     found: [Pairs; 2],

@@ -4,13 +4,13 @@
 use alloc::vec::Vec;
 
 use super::{SLIDING_ROUNDS, is_stopped_by_fence, slide_along, trim_at};
+use crate::execution::{fit, in_lanes};
 use crate::geometry::{METRE, Point, Rect};
 use crate::navigation::{Manner, Wish};
-use crate::neighbors::{Crowd, WallFinder, body};
+use crate::neighbors::{WallFinder, body};
 use crate::setup::Setup;
 use crate::state::State;
-use crate::steering::{Choice, limit, turn_toward};
-use crate::terrain::Terrain;
+use crate::steering::{Around, Choice, limit, turn_toward};
 
 #[derive(Debug, Default)]
 pub(crate) struct Ghosts {
@@ -20,37 +20,37 @@ pub(crate) struct Ghosts {
 }
 
 impl Ghosts {
-    /// Finds their steps. `crowd` is everybody else.
+    /// Finds their steps. The crowd is everybody else.
     pub fn steer(
         &mut self,
-        (setup, terrain, crowd): (&Setup, &Terrain, &Crowd),
+        around @ (setup, terrain, _, workers): Around<'_>,
         choice: &mut Choice,
         wishes: &mut [Wish],
         state: &mut State,
     ) {
         let agents = &mut state.agents;
-        self.steps.clear();
-        self.steps.extend((0..wishes.len()).map(|row| {
-            (wishes[row].manner != Manner::Asleep && setup.is_ghost(agents, row))
-                .then_some(Point::ZERO)
-        }));
-        let moving = self
-            .steps
-            .iter_mut()
-            .zip(&mut *wishes)
-            .zip(agents.facing.iter_mut().zip(agents.velocity.iter().zip(&*agents.profile)));
-        for ((step, wish), (facing, (&velocity, &profile))) in moving {
-            let Some(step) = step else { continue };
-            let (before, mut velocity) = ((velocity, *facing), wish.velocity());
-            if wish.pace != 0 && *facing != wish.heading {
-                *facing = turn_toward(*facing, wish.heading, setup.repertoire.swing);
+        fit(&mut self.steps, wishes.len());
+        let (clock, swing, bands) = (setup.clock, setup.repertoire.swing, agents.band.values());
+        let bodies = agents.facing.iter_mut().zip(agents.velocity.iter().zip(&*agents.profile));
+        let each = self.steps.iter_mut().zip(&mut *wishes).zip(bodies).enumerate();
+        for (row, ((step, wish), (facing, (&before, &profile)))) in each {
+            let band = bands.get(row).copied().unwrap_or(0);
+            if wish.manner == Manner::Asleep || !setup.is_ghost_in(profile, band) {
+                *step = None;
+                continue;
             }
-            limit(setup.traits(profile), before, (&mut velocity, facing), wish);
-            *step = setup.clock.step(velocity);
+            let (before, mut velocity) = ((before, *facing), wish.velocity());
+            if wish.pace != 0 {
+                *facing = turn_toward(*facing, wish.heading, swing);
+            }
+            if setup.has_limits {
+                limit(setup.traits(profile), before, (&mut velocity, facing), wish);
+            }
+            *step = Some(clock.step(velocity));
         }
 
-        let has_walls = terrain
-            .may_have_walls_in(Rect::around(agents.position.iter().copied()).grown(8 * METRE));
+        let all = in_lanes!(workers, _lanes => Rect::around(agents.position.iter().copied()));
+        let has_walls = terrain.may_have_walls_in(all.grown(8 * METRE));
         let (has_motions, has_roles) =
             (Choice::is_needed(setup, state), state.agents.roles.is_used());
         if !(has_walls || has_motions || has_roles) {
@@ -59,7 +59,7 @@ impl Ghosts {
         for (row, (step, wish)) in self.steps.iter_mut().zip(wishes).enumerate() {
             let Some(step) = step else { continue };
             if has_motions {
-                choice.act((setup, terrain, crowd), (row, wish), step, state);
+                choice.act(around, (row, wish), step, state);
             }
             let body = body(setup, &state.agents, wish, row);
             let walls =

@@ -27,6 +27,9 @@ pub(crate) struct Workers {
     pub is_eager: bool,
 }
 
+/// The most agents that a thread takes at a time.
+pub(crate) const GRAIN: usize = 512;
+
 /// With fewer agents for each, a thread costs more than it saves.
 #[cfg(feature = "threads")]
 const AGENTS_EACH: usize = 512;
@@ -100,7 +103,7 @@ impl Workers {
 
     /// The agents that a thread takes at a time.
     pub fn grain(&self) -> usize {
-        if self.is_eager { 5 } else { 512 }
+        if self.is_eager { 11 } else { GRAIN }
     }
 
     /// Calls `work` on parts of `items` that cover them, with the index at which each starts.

@@ -148,7 +148,12 @@ impl Unit {
     /// This direction turned anticlockwise by the angle of `turn`.
     #[inline]
     pub fn turned(self, turn: Self) -> Self {
-        self.times(1 << 20).turned(turn).direction()
+        let Point { x, y } =
+            Point::new(i32::from(self.x) << 6, i32::from(self.y) << 6).turned(turn);
+        // One step of Newton's brings a length that is near one back to it.
+        let factor = ((3 << 40) - Point::new(x, y).length_squared()) >> 21;
+        let part = |value: i32| ((i64::from(value) * factor + (1 << 25)) >> 26) as i16;
+        Self { x: part(x), y: part(y) }
     }
 
     #[inline]

@@ -1,13 +1,13 @@
 //! Following a route: the velocity toward the next corner, and noticing when that is wrong.
 
 use alloc::vec::Vec;
-use core::sync::atomic::{AtomicBool, Ordering};
 
 use super::field::Fields;
 use super::wish::{Manner, News, Wish};
 use crate::behavior::{self, Conduct};
-use crate::execution::{Workers, fit, in_lanes};
+use crate::execution::{GRAIN, Workers, fit, in_lanes};
 use crate::geometry::{METRE, Point, Rect, Segment, Unit, mm, root};
+use crate::lanes::{Arithmetic, BATCH, Inverse, Lanes, Pair, RAMP};
 use crate::setup::{Setup, is_due};
 use crate::situation::BehaviorKind;
 use crate::state::{Agents, COARSE, Course, Order, State, coarse};
@@ -18,27 +18,44 @@ use crate::{Fx, Model, ZoneId};
 const LOOKOUT: i32 = 4 * METRE;
 /// From how far it looks round its next corner.
 const CORNER_LOOKOUT: i32 = 8 * METRE;
+/// From how far a waypoint's bearing need not be exact.
+const FAR: i32 = CORNER_LOOKOUT - METRE;
 
-/// Fills `wishes`, a row each, and moves agents on along their routes.
+/// The heading and the length of an offset of more than [`FAR`], within one part in 4,000.
+#[inline(always)]
+fn far_polar<L: Arithmetic>(offset: Pair<L>) -> (Pair<L>, L) {
+    let mut offset = offset.shifted(5);
+    let (mut longest, mut scale) =
+        (offset.x.magnitude().most(offset.y.magnitude()), offset.x.splat(32));
+    for step in [4, 4, 2, 1] {
+        let is_long = scale.splat(11_000 << step).below(longest);
+        offset = offset.shifted(step).or_else(is_long, offset);
+        (longest, scale) =
+            (is_long.pick(longest >> step, longest), is_long.pick(scale << step, scale));
+    }
+    let inverse = Inverse::of_root_from_128(offset.packed().halves_dot(offset.packed()));
+    (inverse.direction(offset), inverse.root() * scale)
+}
+
+/// Fills `wishes`, a row each, and moves agents on along their routes. `news` is only for its memory.
 pub(crate) fn follow_routes(
     setup: &Setup,
     state: &mut State,
     (terrain, fields): (&Terrain, &Fields),
     workers: &Workers,
-    wishes: &mut Vec<Wish>,
+    (wishes, news): (&mut Vec<Wish>, &mut Vec<Vec<u32>>),
 ) {
     let follower = Follower::new(setup, state, (terrain, fields));
     fit(wishes, state.agents.len());
-    let has_news = AtomicBool::new(false);
-    workers.split(wishes, |first, wishes| {
-        // It has no lanes, but the instructions that come with them make its roots cheaper.
-        if in_lanes!(workers, _lanes => follower.fill(first, wishes)) {
-            has_news.store(true, Ordering::Relaxed);
-        }
+    news.resize_with(wishes.len().div_ceil(workers.grain()), Vec::new);
+    let parts = wishes.chunks_mut(workers.grain()).zip(&mut *news).enumerate();
+    workers.each(parts, |(part, (wishes, news))| {
+        news.clear();
+        in_lanes!(workers, lanes => follower.fill(lanes, part * workers.grain(), wishes, news));
     });
-    let (agents, wishes) =
-        (&mut state.agents, if has_news.into_inner() { &wishes[..] } else { &[] });
-    for (row, wish) in wishes.iter().enumerate().filter(|(_, wish)| wish.news != News::None) {
+    let agents = &mut state.agents;
+    for row in news.iter().flatten().map(|&row| row as usize) {
+        let wish = &wishes[row];
         if wish.news == News::CornerPassed
             && let Some(corner) = agents.route.edit(row).pop()
         {
@@ -100,6 +117,8 @@ struct Follower<'a> {
     fields: &'a Fields,
     tick: u32,
     period: u32,
+    /// A few motions do not fit every gap, so one who has been stuck for these ticks shuffles free.
+    shuffle: u16,
     /// Whether anybody may be in a situation, a motion or a group.
     is_staged: bool,
 }
@@ -124,15 +143,15 @@ impl<'a> Follower<'a> {
             fields,
             tick: state.tick,
             period,
+            shuffle: setup.clock.ticks(1000),
             is_staged,
         }
     }
 
     /// The wishes of the rows from `first` on. Most agents are simply far from their next corner, and
-    /// take a short way through here. Returns whether any has news.
+    /// take a short way through here. The rows of those who have news go into `news`.
     #[inline(always)]
-    fn fill(&self, first: usize, wishes: &mut [Wish]) -> bool {
-        let mut has_news = false;
+    fn fill<L: Lanes>(&self, lanes: L, first: usize, wishes: &mut [Wish], news: &mut Vec<u32>) {
         let (agents, rows) = (self.agents, first..first + wishes.len());
         let is_plain = !(agents.panic.is_used()
             || agents.down.is_used()
@@ -145,30 +164,34 @@ impl<'a> Follower<'a> {
             &agents.waypoint[rows.clone()],
             &agents.speed[rows.clone()],
         );
+        let sight = Rect::around(positions.iter().copied()).grown(4 * LOOKOUT + METRE);
+        let (has_walls, frustrations) =
+            (self.terrain.may_have_walls_in(sight), &agents.frustration[rows.clone()]);
         let (presses, graces) = (&agents.press_way[rows.clone()], &agents.grace[rows.clone()]);
-        // A root is a long chain of steps. In a short loop the processor overlaps several.
-        for (index, wish) in wishes.iter_mut().enumerate().filter(|_| is_plain) {
-            if !courses[index].contains(Course::SETTLED) {
-                (wish.heading, wish.pace) = (waypoints[index] - positions[index]).polar();
+        // A last batch that is not full keeps a distance of zero, and so goes the long way.
+        let (mut headings, mut distances) = ([0; GRAIN], [0; GRAIN]);
+        let batches = positions.as_chunks::<BATCH>().0.iter().zip(waypoints.as_chunks::<BATCH>().0);
+        for (start, (from, to)) in (0..).step_by(BATCH).zip(batches) {
+            for lane in (0..BATCH).step_by(L::WIDTH) {
+                let offset =
+                    lanes.points(to, &RAMP[lane..]).minus(lanes.points(from, &RAMP[lane..]));
+                let (heading, distance) = far_polar(offset);
+                heading.packed().store(&mut headings[start + lane..]);
+                distance.store(&mut distances[start + lane..]);
             }
         }
         for (index, (wish, row)) in wishes.iter_mut().zip(rows).enumerate() {
-            let (heading, distance, speed) = (wish.heading, wish.pace, speeds[index]);
+            let heading = Unit { x: headings[index] as i16, y: (headings[index] >> 16) as i16 };
+            let (distance, speed) = (distances[index], speeds[index]);
             let is_simple = is_plain
                 & (courses[index] - Course::PARTIAL - Course::DEMOTED).is_empty()
                 & matches!(orders[index], Order::Point { .. } | Order::Zones { .. })
                 & (presses[index] == Unit::NONE)
                 & (graces[index] == 0)
                 & (distance > CORNER_LOOKOUT.max(4 * speed));
-            let has_to_look = || {
-                is_due(self.tick, ids[index], self.period)
-                    && (agents.frustration[row] > behavior::HINDERED / 2
-                        || self.terrain.may_have_walls_in(
-                            Rect::at(positions[index]).grown(4 * LOOKOUT + METRE),
-                        ))
-            };
-            if is_simple
-                && !has_to_look()
+            let has_to_look = is_due(self.tick, ids[index], self.period)
+                & (has_walls | (frustrations[index] > behavior::HINDERED / 2));
+            if is_simple & !has_to_look
                 && !(self.setup.has_limits
                     && self.setup.traits(agents.profile[row]).acceleration.is_some())
                 && (!self.is_staged || agents.roles_of(row).is_empty())
@@ -187,15 +210,15 @@ impl<'a> Follower<'a> {
                 };
                 if self.is_staged {
                     self.in_no_situation(row, wish);
-                    has_news |= wish.news != News::None;
                 }
                 debug_assert_eq!(*wish, self.wish(row));
             } else {
                 *wish = self.wish(row);
-                has_news |= wish.news != News::None;
+            }
+            if wish.news != News::None {
+                news.push(row as u32);
             }
         }
-        has_news
     }
 
     #[inline(never)]
@@ -225,8 +248,10 @@ impl<'a> Follower<'a> {
     #[inline(always)]
     fn in_no_situation(&self, row: usize, wish: &mut Wish) {
         let (agents, repertoire) = (self.agents, &self.setup.repertoire);
-        if agents.stall[row] != 0 || repertoire.is_busy(agents.act.get(row)) {
+        if repertoire.is_busy(agents.act.get(row)) {
             *wish = self.wish(row);
+        } else if wish.model == Model::Actions && agents.stall[row] >= self.shuffle {
+            wish.model = Model::Orca;
         } else if wish.model == Model::Actions {
             wish.top_speed =
                 behavior::quickened(wish.top_speed, Fx::from_bits(repertoire.headroom[0] << 2));
@@ -248,8 +273,7 @@ impl<'a> Follower<'a> {
                 .any(|look| conduct.is_fenced(self.terrain.zones(), position, ahead(look)));
             wish.pace = if wish.is_held { 0 } else { wish.pace };
         }
-        // A few motions do not fit every gap, so one who is stuck shuffles free.
-        if wish.model == Model::Actions && agents.stall[row] >= setup.clock.ticks(1000) {
+        if wish.model == Model::Actions && agents.stall[row] >= self.shuffle {
             wish.model = Model::Orca;
         }
         let performs =
@@ -357,7 +381,13 @@ impl<'a> Follower<'a> {
         let (agents, clock) = (self.agents, self.setup.clock);
         let (position, waypoint) = (agents.position[row], agents.waypoint[row]);
         let mut distance;
-        (wish.heading, distance) = (waypoint - position).polar();
+        let offset = waypoint - position;
+        (wish.heading, distance) = if offset.within(FAR) {
+            offset.polar()
+        } else {
+            let (heading, distance) = far_polar(Pair { x: offset.x, y: offset.y });
+            (Unit { x: heading.x as i16, y: heading.y as i16 }, distance)
+        };
         let is_due = is_due(self.tick, agents.id[row], self.period);
         let step = clock.per_tick(wish.pace);
         if distance <= CORNER_LOOKOUT.max(2 * step)

@@ -58,7 +58,6 @@ pub(crate) struct Body {
     pub radius: i32,
     /// The farthest it may move in this tick; zero if nothing can move it.
     pub stride: i32,
-
     pub profile: u16,
     pub manner: Manner,
     pub model: Model,
@@ -124,6 +123,8 @@ pub(crate) struct Crowd {
     pub sizes: Sizes,
     rows: rows::Rows,
     band_sizes: Vec<Sizes>,
+    /// The agents to sort, unless all are.
+    chosen: Vec<u32>,
 }
 
 impl Crowd {
@@ -135,12 +136,14 @@ impl Crowd {
         wishes: &[Wish],
         solid: bool,
     ) {
-        let Self { records, bodies, bands, rows, band_sizes, .. } = self;
+        let Self { records, bodies, bands, rows, band_sizes, chosen, .. } = self;
+        chosen.clear();
         if solid {
-            rows.deal(workers, &agents.position, |&row| !setup.is_ghost(agents, row), bands);
-        } else {
-            rows.deal(workers, &agents.position, |_| true, bands);
+            chosen.extend(
+                (0..agents.len() as u32).filter(|&row| !setup.is_ghost(agents, row as usize)),
+            );
         }
+        rows.deal(workers, &agents.position, solid.then_some(chosen), bands);
         let count = bands.last().map_or(0, |band| band.places.end);
         fit(records, count + BATCH);
         fit(bodies, count);

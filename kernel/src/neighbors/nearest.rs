@@ -172,7 +172,7 @@ impl Nearest {
                     .greatest()
                     << DROPPED;
             let (needed, guess) = ((root(farthest.into()) + 2) << scale, self.guess);
-            self.guess = (needed + needed / 8).min(2 * guess);
+            self.guess = (needed + needed / 12).min(2 * guess);
             if needed <= guess {
                 break first;
             }

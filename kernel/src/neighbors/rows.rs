@@ -102,22 +102,24 @@ const CROWDED: usize = 8;
 const SPARE: usize = 2;
 
 impl Rows {
-    /// Deals the agents that `counts` accepts out to their rows, and the rows to `bands`.
+    /// Deals the `chosen` agents, or else all, out to their rows, and the rows to `bands`.
     pub fn deal(
         &mut self,
         workers: &Workers,
         positions: &[Point],
-        counts: impl Fn(&usize) -> bool + Sync,
+        chosen: Option<&[u32]>,
         bands: &mut Vec<Band>,
     ) {
         let Self { rows, shares, .. } = self;
         shares.resize_with(workers.threads(), Share::default);
-        let each = positions.len().div_ceil(shares.len());
+        let total = chosen.map_or(positions.len(), <[u32]>::len);
+        let each = total.div_ceil(shares.len());
         workers.each(shares.iter_mut().enumerate(), |(index, share)| {
-            share.deal(
-                positions,
-                (index * each..positions.len().min((index + 1) * each)).filter(&counts),
-            );
+            let run = total.min(index * each)..total.min((index + 1) * each);
+            match chosen {
+                Some(chosen) => share.deal(positions, chosen[run].iter().map(|&row| row as usize)),
+                None => share.deal(positions, run),
+            }
         });
         let spans = shares.iter().map(Share::numbers).filter(|numbers| !numbers.is_empty());
         let numbers = spans

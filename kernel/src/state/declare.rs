@@ -149,6 +149,10 @@ pub(super) fn bytes_of<T: Field>(values: &[T]) -> usize {
 }
 
 pub(super) fn remove<T>(column: &mut Vec<T>, rows: &[usize]) {
+    // Moving the rest down in one block is many times as quick as testing each row.
+    if rows.len() <= 8 {
+        return rows.iter().rev().for_each(|&row| _ = column.remove(row));
+    }
     let (mut row, mut rows) = (0, rows.iter().peekable());
     column.retain(|_| {
         row += 1;

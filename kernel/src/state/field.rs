@@ -120,7 +120,7 @@ impl Field for Vec<Point> {
     fn write(values: &[Self], bytes: &mut Vec<u8>) {
         for points in values {
             bytes.extend((points.len() as u32).to_le_bytes());
-            points.iter().for_each(|point| bytes.extend(point.pack().to_le_bytes()));
+            bytes.extend(points.iter().flat_map(|point| point.pack().to_le_bytes()));
         }
     }
 

@@ -18,7 +18,7 @@ mod tests;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-pub(crate) use actions::{Choice, Repertoire};
+pub(crate) use actions::{Around, Choice, Repertoire};
 pub(crate) use forces::Manners;
 pub(crate) use limits::{limit, turn_toward};
 pub(crate) use pacing::Pacing;
@@ -44,6 +44,7 @@ struct Squad {
     places: Batch,
     len: usize,
     intents: Intents,
+    walls: [[Batch; 3]; MOST_WALLS],
     /// The x and the y, in 1/1024 m/s.
     velocities: [Batch; 2],
     facings: [Batch; 2],
@@ -206,7 +207,7 @@ impl Scene<'_> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn brief(&self, squad: &mut Squad) {
         let (facings, frustrations) =
             (&self.state.agents.facing[..], &self.state.agents.frustration[..]);
@@ -238,7 +239,6 @@ impl Scene<'_> {
         if self.setup.has_pacing {
             pacing::slow_down(lanes, self, squad, &lookout, nearest.places());
         }
-        let mut walls = [[[0; BATCH]; 3]; MOST_WALLS];
         let wall_count = if squad.model == Model::Forces {
             forces::steer(lanes, self, squad, &lookout.range, nearest.places());
             0
@@ -248,7 +248,7 @@ impl Scene<'_> {
         } else if self.walls.places.is_empty() {
             0
         } else {
-            self.lay_out_walls(squad, &mut walls)
+            self.lay_out_walls(squad)
         };
         for lane in (0..squad.len).step_by(L::WIDTH) {
             let intent = squad.intents.load(lanes, lane);
@@ -257,7 +257,7 @@ impl Scene<'_> {
                 orca.steer(
                     lane,
                     (&own, &intent),
-                    &walls[..wall_count],
+                    &squad.walls[..wall_count],
                     &crowd.records,
                     nearest.places(),
                 )
@@ -270,11 +270,13 @@ impl Scene<'_> {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn report(&self, squad: &Squad, results: &mut Results<'_>) {
         let Squad { velocities: [vx, vy], facings: [fx, fy], .. } = squad;
-        let is_plain =
-            self.setup.models.len() == 1 && !self.setup.has_pacing && !self.setup.has_limits;
+        let is_plain = squad.model == Model::Orca
+            && !(self.setup.has_pacing
+                || self.setup.has_limits
+                || self.state.agents.gait.is_used());
         for (lane, place) in
             squad.places.iter().map(|&place| place as usize).enumerate().take(squad.len)
         {
@@ -344,13 +346,14 @@ impl Scene<'_> {
         }
     }
 
-    /// Fills `walls` with the half-planes of each lane's nearest walls. Returns how many it took.
-    fn lay_out_walls(&self, squad: &Squad, walls: &mut [[Batch; 3]; MOST_WALLS]) -> usize {
+    /// Gives a squad the half-planes of each lane's nearest walls. Returns how many it took.
+    fn lay_out_walls(&self, squad: &mut Squad) -> usize {
         let mut count = 0;
         for (lane, place) in
             squad.places.iter().map(|&place| place as usize).enumerate().take(squad.len)
         {
-            for (index, (facing, wall)) in self.walls.of(place).iter().zip(&mut *walls).enumerate()
+            for (index, (facing, wall)) in
+                self.walls.of(place).iter().zip(&mut squad.walls).enumerate()
             {
                 if index == count {
                     (*wall, count) = ([[0; BATCH], [0; BATCH], [OPEN; BATCH]], count + 1);

@@ -124,6 +124,17 @@ impl Buckets {
             return;
         }
         let cells = self.cells(rect.intersection(self.bounds));
+        // Mostly it is a body in the open, which is told without a loop to guess the length of.
+        let count = |column: i32, row: i32| {
+            let bucket = self.bucket(column, row);
+            self.starts[bucket + 1] - self.starts[bucket]
+        };
+        let Rect { min, max } = cells;
+        let corners =
+            count(min.x, min.y) | count(max.x, min.y) | count(min.x, max.y) | count(max.x, max.y);
+        if (corners == 0) & (max.x - min.x <= 1) & (max.y - min.y <= 1) {
+            return;
+        }
         for row in cells.min.y..=cells.max.y.min(cells.min.y + (1 << self.side_bits) - 1) {
             for run in self.run(row, cells.min.x, cells.max.x) {
                 run.iter().for_each(|&item| visit(item as usize));

@@ -35,7 +35,7 @@ impl World {
         let Some(row) = state.agents.find(id) else { return Vec::new() };
         let (wishes, mut crowd) = (self.wishes(), Crowd::default());
         crowd.arrange((setup, &Workers::new()), &state.agents, &wishes, setup.has_ghosts);
-        choice.weigh((setup, &self.terrain, state), (row, &wishes[row]), &crowd);
+        choice.weigh((setup, &self.terrain, state), (row, &wishes[row]), (&crowd, &self.workers));
         let total = choice.weights.iter().map(|&weight| u64::from(weight)).sum::<u64>().max(1);
         let share = |&weight: &u32| saturate((u64::from(weight) << 16).div_ceil(total) as i64);
         choice

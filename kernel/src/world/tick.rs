@@ -61,6 +61,7 @@ impl Phase {
 #[derive(Debug, Default)]
 pub(crate) struct Work {
     pub wishes: Vec<Wish>,
+    news: Vec<Vec<u32>>,
     stage: Stage,
     society: Society,
     ghosts: Ghosts,
@@ -153,7 +154,7 @@ impl World {
                 &mut self.state,
                 (&self.terrain, &self.planner.fields),
                 &self.workers,
-                &mut self.work.wishes,
+                (&mut self.work.wishes, &mut self.work.news),
             );
         }
         is_anybody_awake
@@ -199,7 +200,7 @@ impl World {
             &mut contact.steps,
         );
         steering.deliver(crowd, wishes, &mut self.state.agents);
-        let around = (setup, &self.terrain, &*crowd);
+        let around = (setup, &self.terrain, &*crowd, &self.workers);
         if Choice::is_needed(setup, &self.state) {
             for (body, step) in crowd
                 .bodies

@@ -2,15 +2,18 @@
 
 use std::path::Path;
 
-use lockstride_fuzzing::TARGETS;
+use lockstride_fuzzing::{TARGETS, Target};
 
 #[test]
 fn the_seeds_get_past_their_decoders() {
-    for target in &TARGETS {
+    let check = |target: &Target| {
         let seeds = (target.seeds)();
         let passing = seeds.iter().filter(|seed| (target.run)(seed)).count();
         assert!(4 * passing >= 3 * seeds.len(), "{}: {passing} of {}", target.name, seeds.len());
-    }
+    };
+    std::thread::scope(|scope| {
+        TARGETS.iter().for_each(|target| _ = scope.spawn(move || check(target)))
+    });
 }
 
 #[test]

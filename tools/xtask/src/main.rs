@@ -4,6 +4,7 @@ mod cross;
 mod embed;
 mod fuzz;
 mod matches;
+mod ship;
 mod toolchain;
 
 use std::path::{Path, PathBuf};
@@ -53,6 +54,8 @@ enum Task {
     },
     /// Record the built-in scenes again, and rewrite the snapshots of their replays
     Snapshots,
+    /// Install the last commit from git and from its packaged crates, and use it in a new project
+    Ship,
 }
 
 /// With the whole workspace, features unify alike for every task, and the kernel is built once.
@@ -137,5 +140,6 @@ fn main() -> Result<()> {
         Task::Fuzz { targets, seconds, seed } => fuzz::run_all(&targets, seconds, seed),
         Task::Trial { input, log } => fuzz::to_log(&input, &log),
         Task::Snapshots => snapshots(),
+        Task::Ship => ship::run_all(),
     }
 }

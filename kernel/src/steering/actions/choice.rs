@@ -4,9 +4,12 @@ use alloc::vec::Vec;
 
 use super::odds::Odds;
 use super::repertoire::Figure;
+use super::room::{Centre, Surroundings};
 use crate::behavior::{Conduct, speed_here};
+use crate::execution::{Workers, in_lanes};
 use crate::geometry::{Point, Segment, UNIT, Unit, root};
-use crate::navigation::{Manner, Wish};
+use crate::lanes::Lanes;
+use crate::navigation::Wish;
 use crate::neighbors::Crowd;
 use crate::setup::Setup;
 use crate::situation::{Behavior, BehaviorKind};
@@ -21,15 +24,8 @@ pub(crate) struct Candidate {
     pub velocity: Point,
     /// Where it leads, from where the agent is.
     shift: Point,
-}
-
-/// Another body, as the agent sees it.
-#[derive(Clone, Copy, Debug)]
-struct Other {
-    offset: Point,
-    /// In a tick.
-    step: Point,
-    radii: i32,
+    /// What [`Surroundings::room`] says of it.
+    room: Option<i32>,
 }
 
 /// One agent's next states, and how likely each is. The memory is kept for the next agent.
@@ -38,7 +34,7 @@ pub(crate) struct Choice {
     pub candidates: Vec<Candidate>,
     pub weights: Vec<u32>,
     odds: Vec<Odds>,
-    others: Vec<Other>,
+    surroundings: Surroundings,
 }
 
 struct Chooser<'a> {
@@ -48,8 +44,9 @@ struct Chooser<'a> {
     row: usize,
     wish: &'a Wish,
     speed: i32,
-    others: &'a [Other],
     is_near_wall: bool,
+    /// The heading that it wishes for, with its facing as the x axis.
+    bearing: Unit,
 }
 
 impl Choice {
@@ -58,7 +55,7 @@ impl Choice {
         &mut self,
         (setup, terrain, state): (&Setup, &Terrain, &State),
         (row, wish): (usize, &Wish),
-        crowd: &Crowd,
+        (crowd, workers): (&Crowd, &Workers),
     ) {
         let (agents, conduct) = (&state.agents, Conduct::of(state, row));
         let (position, radius, profile) =
@@ -77,31 +74,19 @@ impl Choice {
             .traits(profile)
             .neighbor_distance(radius, speed)
             .min(reach.saturating_mul(2) + 2 * radius);
-        self.others.clear();
-        for places in crowd.windows(position, range) {
-            for place in places.filter(|&place| (crowd.position(place) - position).within(range)) {
-                let body = &crowd.bodies[place];
-                if body.agent as usize != row
-                    && body.manner != Manner::Fallen
-                    && (!setup.has_masks || setup.avoids(profile, body.profile))
-                {
-                    self.others.push(Other {
-                        offset: crowd.position(place) - position,
-                        step: setup.clock.step(crowd.velocity(place)),
-                        radii: radius + body.radius,
-                    });
-                }
-            }
-        }
+        let centre = &Centre { position, radius, profile, range, reach };
+        in_lanes!(workers, lanes => self.find_room(lanes, (setup, crowd), centre));
         let is_near_wall = terrain.has_wall_within(position, reach + radius);
-        let chooser =
-            Chooser { setup, terrain, state, row, wish, speed, others: &self.others, is_near_wall };
+        let facing = agents.facing[row];
+        let bearing =
+            Unit { x: facing.cos(wish.heading) as i16, y: facing.left().cos(wish.heading) as i16 };
+        let chooser = Chooser { setup, terrain, state, row, wish, speed, is_near_wall, bearing };
 
         let slopes = &setup.scenario.profiles[usize::from(profile)].slopes;
         let defaults = [
+            Behavior::Overlap(slopes.overlap_slope),
             Behavior::Obstacle(slopes.obstacle_slope),
             Behavior::Target(slopes.target_slope),
-            Behavior::Overlap(slopes.overlap_slope),
             Behavior::DontTurn(slopes.turn_slope),
         ];
         let defaults = defaults.iter().filter(|behavior| !conduct.suppresses(behavior.kind()));
@@ -127,6 +112,18 @@ impl Choice {
         self.weights.extend(Odds::weights(&self.odds));
     }
 
+    #[inline(always)]
+    fn find_room<L: Lanes>(&mut self, lanes: L, (setup, crowd): (&Setup, &Crowd), centre: &Centre) {
+        self.surroundings.find(lanes, (setup, crowd), centre);
+        for candidate in &mut self.candidates {
+            if candidate.shift != Point::ZERO {
+                let ticks = i32::from(setup.repertoire.get(candidate.motion).ticks);
+                let duration = setup.clock.per_tick(ticks << 16);
+                candidate.room = self.surroundings.room(lanes, candidate.shift, duration);
+            }
+        }
+    }
+
     /// The edges of the graph, with what situations graft on, that leave the agent's state.
     fn list(
         &mut self,
@@ -146,7 +143,8 @@ impl Choice {
         self.candidates.clear();
         next.for_each(|motion| {
             let figure = setup.repertoire.get(motion);
-            let mut candidate = Candidate { motion, velocity: Point::ZERO, shift: Point::ZERO };
+            let mut candidate =
+                Candidate { motion, velocity: Point::ZERO, shift: Point::ZERO, room: Some(0) };
             if figure.velocity != Point::ZERO {
                 candidate.velocity = figure
                     .velocity
@@ -173,9 +171,7 @@ impl Chooser<'_> {
             Behavior::Obstacle(slope) if self.is_near_wall => {
                 self.apply(each, slope, |candidate, _| self.clearance(candidate))
             }
-            Behavior::Overlap(slope) => {
-                self.apply(each, slope, |candidate, figure| self.room(candidate, figure))
-            }
+            Behavior::Overlap(slope) => self.apply(each, slope, |candidate, _| candidate.room),
             Behavior::Target(slope) => {
                 self.apply(each, slope, |candidate, figure| Some(self.progress(candidate, figure)))
             }
@@ -200,7 +196,7 @@ impl Chooser<'_> {
         slope: Fx,
         evaluate: impl Fn(&Candidate, &Figure) -> Option<i32>,
     ) {
-        for (candidate, odds) in candidates.iter().zip(odds) {
+        for (candidate, odds) in candidates.iter().zip(odds).filter(|(_, odds)| !odds.is_vetoed()) {
             match evaluate(candidate, self.setup.repertoire.get(candidate.motion)) {
                 Some(x) => odds.weigh(slope, x),
                 None => odds.veto_if(true),
@@ -222,40 +218,6 @@ impl Chooser<'_> {
         if admits(sight) { Some(UNIT) } else { admits(sight / 2).then_some(0) }
     }
 
-    /// The least gap to anybody if all go on for twice the motion's time, in radii and up to one.
-    #[inline(always)]
-    fn room(&self, candidate: &Candidate, figure: &Figure) -> Option<i32> {
-        if candidate.shift == Point::ZERO {
-            return Some(0);
-        }
-        let radius = self.state.agents.radius[self.row];
-        let (ticks, mut collides) = (i32::from(figure.ticks), false);
-        // The nearest so far, by its squared distance less the squared radii, and those radii.
-        let mut nearest = (i64::MAX, 0);
-        for other in self.others {
-            let half = Point::new(
-                (other.step.x * ticks - candidate.shift.x) >> 1,
-                (other.step.y * ticks - candidate.shift.y) >> 1,
-            );
-            let (now, closing, speed) =
-                (other.offset.length_squared(), 2 * half.dot(other.offset), half.length_squared());
-            let apart = |halves: i64| now + halves * (closing + halves * speed);
-            let (soon, touching) = (apart(1).min(apart(2)), i64::from(other.radii).pow(2));
-            collides |= soon < touching.min(now);
-            let excess = if closing < 0 { soon.min(apart(4)) - touching } else { i64::MAX };
-            nearest = if excess < nearest.0 { (excess, other.radii) } else { nearest };
-        }
-        if collides {
-            return None;
-        }
-        let least = if nearest.1 == 0 {
-            radius
-        } else {
-            (root(nearest.0 + i64::from(nearest.1).pow(2)) - nearest.1).min(radius)
-        };
-        Some((least.max(-2 * radius) << 8) / (radius >> 6))
-    }
-
     /// Zero for just the velocity and the heading that it wishes for, and less for any other.
     #[inline(always)]
     fn progress(&self, candidate: &Candidate, figure: &Figure) -> i32 {
@@ -266,12 +228,11 @@ impl Chooser<'_> {
             (candidate.velocity - self.wish.velocity()).length()
         };
         let miss = (miss << 8) / (self.speed >> 6).max(64);
-        let facing = agents.facing[self.row].point().turned(figure.turn);
         let stands = self.wish.pace == 0 || self.wish.heading == Unit::NONE;
         let askew = if stands {
-            (facing - agents.facing[self.row].point()).length()
+            chord(figure.turn.x.into())
         } else {
-            (facing - self.wish.heading.point()).length() / 3
+            chord(figure.turn.cos(self.bearing)) / 3
         };
         // One who is held up is less particular, or it would never go round.
         let insistence = 256 - i32::from(agents.frustration[self.row] >> 9);
@@ -291,4 +252,20 @@ impl Chooser<'_> {
         UNIT - figure.quarters.abs()
             - if before.signum() * figure.quarters < 0 { UNIT / 2 } else { 0 }
     }
+}
+
+/// The distance between two directions, given the cosine of their angle.
+#[inline]
+fn chord(cos: i32) -> i32 {
+    const CHORDS: [u16; 258] = {
+        let (mut table, mut index) = ([0; 258], 0);
+        while index < table.len() {
+            table[index] = ((index as u32) << 22).isqrt() as u16;
+            index += 1;
+        }
+        table
+    };
+    let rest = (UNIT - cos).clamp(0, 2 * UNIT);
+    let (index, fraction) = ((rest >> 7) as usize, rest & 127);
+    (i32::from(CHORDS[index]) * (128 - fraction) + i32::from(CHORDS[index + 1]) * fraction) >> 7
 }

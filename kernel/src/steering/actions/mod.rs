@@ -3,10 +3,12 @@
 mod choice;
 mod odds;
 mod repertoire;
+mod room;
 
 pub(crate) use choice::Choice;
 pub(crate) use repertoire::Repertoire;
 
+use crate::execution::Workers;
 use crate::geometry::{Point, UNIT, mm};
 use crate::math::Purpose;
 use crate::navigation::{Manner, Wish};
@@ -15,6 +17,9 @@ use crate::setup::{Setup, share_of};
 use crate::state::{Act, COARSE, State, coarse};
 use crate::terrain::Terrain;
 use crate::{Model, MotionId};
+
+/// What a choice reads besides the state.
+pub(crate) type Around<'a> = (&'a Setup, &'a Terrain, &'a Crowd, &'a Workers);
 
 impl Choice {
     /// Whether anybody may be in a motion.
@@ -26,7 +31,7 @@ impl Choice {
     #[inline(always)]
     pub fn act(
         &mut self,
-        (setup, terrain, crowd): (&Setup, &Terrain, &Crowd),
+        (setup, terrain, crowd, workers): Around<'_>,
         (row, wish): (usize, &mut Wish),
         step: &mut Point,
         state: &mut State,
@@ -46,27 +51,26 @@ impl Choice {
         }
         let mut act = state.agents.act.get(row);
         if act.ticks == 0 {
-            act = self.next((setup, terrain, state), crowd, row, wish);
+            act = self.next((setup, terrain, state), (crowd, workers), row, wish);
         }
         let (agents, figure) =
             (&mut state.agents, setup.repertoire.get(act.motion.unwrap_or(MotionId::STAND)));
-        if figure.quarters != 0 {
-            agents.facing[row] = agents.facing[row].turned(figure.turn_in_a_tick);
-        }
+        // Without a branch, which would be guessed wrong as often as not.
+        let facing = &mut agents.facing[row];
+        *facing = facing.turned(figure.turn_in_a_tick);
         // Turning toward its way is no hindrance, nor is what a situation has it do.
-        let turns = figure.quarters != 0 && agents.facing[row].cos(wish.heading) < UNIT / 2;
-        if figure.velocity == Point::ZERO && (turns || setup.repertoire.is_busy(act)) {
-            wish.pace = 0;
-        }
+        let turns = (figure.quarters != 0) & (facing.cos(wish.heading) < UNIT / 2);
+        wish.pace *=
+            i32::from((figure.velocity != Point::ZERO) | !(turns | figure.is_busy(act.ticks)));
         *step = setup.clock.step(coarse(act.velocity));
-        agents.act.set(row, Act { ticks: act.ticks - 1, ..act });
+        *agents.act.edit(row) = Act { ticks: act.ticks - 1, ..act };
     }
 
     #[inline(never)]
     fn next(
         &mut self,
         world @ (setup, _, state): (&Setup, &Terrain, &State),
-        crowd: &Crowd,
+        crowd: (&Crowd, &Workers),
         row: usize,
         wish: &Wish,
     ) -> Act {

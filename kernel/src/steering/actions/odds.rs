@@ -33,7 +33,7 @@ impl Odds {
     pub const EVEN: Self = Self { log: 0, divisor: 1 << 30 };
 
     #[inline]
-    fn is_vetoed(self) -> bool {
+    pub fn is_vetoed(self) -> bool {
         self.divisor == 0
     }
 
@@ -47,6 +47,10 @@ impl Odds {
     /// Multiplies by 1 / (1 + e^(−`slope`·`x`)), within 0.2%. `x` is in 1/[`UNIT`](crate::geometry::UNIT).
     #[inline]
     pub fn weigh(&mut self, slope: Fx, x: i32) {
+        if x == 0 {
+            self.log -= 256;
+            return;
+        }
         // Below zero the sigmoid is eᶻ times its mirror image.
         let z = (((i64::from(slope.to_bits()) * i64::from(x)) >> 14) * LOG_OF_E + (1 << 23)) >> 24;
         let divisor =

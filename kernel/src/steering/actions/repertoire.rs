@@ -77,8 +77,14 @@ impl Repertoire {
     /// Whether an agent of any model has to see this through: one who sits has to get up.
     #[inline]
     pub fn is_busy(&self, act: Act) -> bool {
-        act.motion
-            .map(|motion| self.get(motion))
-            .is_some_and(|figure| figure.is_grafted && (act.ticks != 0 || !figure.is_open))
+        act.motion.is_some_and(|motion| self.get(motion).is_busy(act.ticks))
+    }
+}
+
+impl Figure {
+    /// With so many ticks of it left.
+    #[inline]
+    pub fn is_busy(&self, ticks: u16) -> bool {
+        self.is_grafted & ((ticks != 0) | !self.is_open)
     }
 }

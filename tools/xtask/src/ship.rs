@@ -1,0 +1,66 @@
+//! Gets the last commit in each way that a user would, outside the checkout, and runs it.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::{cargo, output, root, run};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// What the command line needs.
+const LIBRARIES: [&str; 4] =
+    ["lockstride", "lockstride-replay", "lockstride-scenario", "lockstride-viewer"];
+
+pub fn run_all() -> Result<()> {
+    let outside = tempfile::tempdir()?;
+    let (outside, url) = (outside.path(), format!("file://{}", root().display()));
+    let cargo_in = |folder: &str, line: &str| {
+        let mut command = cargo(line);
+        command.current_dir(outside.join(folder)).env("CARGO_TARGET_DIR", outside.join("target"));
+        command
+    };
+    let demonstration = |folder: &str| {
+        let program = outside.join(folder).join("bin/lockstride");
+        let printed = output(Command::new(program).arg("run").current_dir(outside))?;
+        printed
+            .lines()
+            .find(|line| line.starts_with("hash "))
+            .map(str::to_owned)
+            .context("no hash was printed")
+    };
+
+    run(cargo_in("", "install lockstride-cli --root from-git --git").arg(&url))?;
+    let from_git = demonstration("from-git")?;
+
+    run(Command::new("git").args(["clone", "--quiet", &url, "clone"]).current_dir(outside))?;
+    run(&mut cargo_in("clone", "package --workspace"))?;
+    let mut install =
+        cargo_in("", &format!("install --root from-crates --path lockstride-cli-{VERSION}"));
+    for name in LIBRARIES.into_iter().chain(["lockstride-cli"]) {
+        let archive = format!("target/package/{name}-{VERSION}.crate");
+        run(Command::new("tar").args(["-xzf", &archive]).current_dir(outside))?;
+    }
+    for name in LIBRARIES {
+        let path = outside.join(format!("{name}-{VERSION}"));
+        install.arg("--config").arg(format!("patch.crates-io.{name}.path='{}'", path.display()));
+    }
+    run(&mut install)?;
+    ensure!(demonstration("from-crates")? == from_git, "the two commands come to different hashes");
+
+    run(&mut cargo_in("", "new game --vcs none"))?;
+    run(cargo_in("game", "add lockstride --git").arg(&url))?;
+    fs::write(outside.join("game/src/main.rs"), example(&outside.join("clone/README.md"))?)?;
+    let printed = output(&mut cargo_in("game", "run"))?;
+    ensure!(printed.lines().filter(|line| line.contains("is at")).count() == 50, "{printed}");
+    println!("From git, from the packaged crates, and as a dependency: all three run.");
+    Ok(())
+}
+
+/// The README's example, as a program.
+fn example(readme: &Path) -> Result<String> {
+    let text = fs::read_to_string(readme)?;
+    let block = text.split_once("```rust\n").and_then(|(_, rest)| rest.split_once("```"));
+    Ok(block.context("the README has no example")?.0.to_owned())
+}
