@@ -37,9 +37,9 @@ fn describe(
     [left, refused]: [usize; 2],
     with_picture: bool,
 ) -> std::fmt::Result {
-    use AgentState::{Arrived, Idle, Moving, Unreachable, Waiting};
+    use AgentState::{Arrived, Fallen, Idle, Moving, Unreachable, Waiting};
     writeln!(text, "tick {}  {}", world.tick(), world.hash())?;
-    for state in [Moving, Waiting, Arrived, Unreachable, Idle] {
+    for state in [Moving, Waiting, Arrived, Unreachable, Idle, Fallen] {
         write!(
             text,
             "  {} {}",

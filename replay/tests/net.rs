@@ -118,7 +118,11 @@ impl Match {
             self.frame()?;
         }
         let desync = |notice| {
-            if let Notice::Desync { player, tick } = notice { Some((player.0, tick)) } else { None }
+            if let Notice::Desync { player, tick, .. } = notice {
+                Some((player.0, tick))
+            } else {
+                None
+            }
         };
         Ok(self
             .peers

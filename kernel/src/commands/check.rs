@@ -6,6 +6,9 @@ use crate::scenario::check_outline;
 use crate::terrain::Terrain;
 use crate::{Fx, ProfileId, Refusal, Scenario, Vec2, limits};
 
+/// Of groups and situations. In the bindings the greatest number stands for none.
+const IDS: core::ops::RangeInclusive<u32> = 0..=u32::MAX - 1;
+
 /// Checks numbers, and references to the scenario.
 pub(crate) fn check(
     action: &Action,
@@ -37,7 +40,8 @@ pub(crate) fn check(
             .and(check_range("radius", *radius, Fx::ZERO..=limits::COORDINATE)),
         Action::Alarm { area: Area::Zone(zone) } => scenario.check_zone(*zone),
         Action::SetPanic { panic, .. } => check_range("panic", *panic, limits::SHARE),
-        Action::AddSituation { situation, .. } => {
+        Action::AddSituation { id, situation } => {
+            check_range("id", id.0, IDS)?;
             situation.check(scenario)?;
             let off_map =
                 situation.places.iter().find(|&&place| !terrain.is_near_map(place.into()));
@@ -48,7 +52,9 @@ pub(crate) fn check(
                 .and(check_points(stroke))
                 .and(check_range("radius", *radius, limits::NEIGHBOR_DISTANCE))
         }
-        Action::FormGroup { group, .. } => check_group(group, scenario, terrain),
+        Action::FormGroup { id, group, .. } => {
+            check_range("id", id.0, IDS).and_then(|()| check_group(group, scenario, terrain))
+        }
         Action::SetMood { emotion, domination, .. } => check_optional(
             "emotion",
             *emotion,

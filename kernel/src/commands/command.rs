@@ -292,12 +292,14 @@ macro_rules! subjects {
 }
 
 impl Action {
-    /// The agents that it acts on, for instance to check that they are the player's own.
+    /// The agents that it acts on, for instance to check that they are the player's own. Many actions
+    /// name none, such as a spawn, so a game first decides which variants a player may send.
     pub fn agents(&self) -> &[AgentId] {
         subjects!(self, Vec::as_slice, core::slice::from_ref, &[])
     }
 
     /// The same, to be renumbered.
+    #[doc(hidden)]
     pub fn agents_mut(&mut self) -> &mut [AgentId] {
         subjects!(self, Vec::as_mut_slice, core::slice::from_mut, &mut [])
     }
@@ -328,7 +330,8 @@ impl Command {
         Self { skip_dead: true, ..self }
     }
 
-    /// Appends `commands` to `bytes`, for the network or a log.
+    /// Appends `commands` to `bytes`, for a peer with the same [`FORMAT_VERSION`](crate::FORMAT_VERSION).
+    /// To keep commands, record a log.
     ///
     /// ```
     /// use lockstride::{AgentId, Command, Vec2};

@@ -80,6 +80,7 @@ impl Trial {
 
     /// The commands that end whatever keeps a crowd from coming to rest: orders with no end or a remote one, agents
     /// that cannot be moved, the slowest speeds, panic, falls, situations and groups.
+    #[doc(hidden)]
     pub fn ceasefire(world: &World) -> Vec<Command> {
         let (agents, queues) = (&world.state.agents, &world.state.globals.queues);
         let is_endless = |&id: &AgentId| {

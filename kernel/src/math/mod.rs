@@ -11,6 +11,8 @@ mod vec2;
 mod tests;
 
 pub use angle::Angle;
+/// The crate that [`Fx`] and the wider products are from.
+pub use fixed;
 pub use functions::{exp, sigmoid, sqrt};
 pub use random::Random;
 pub use vec2::Vec2;

@@ -7,7 +7,7 @@ use super::World;
 use crate::geometry::{Point, Rect, Segment};
 use crate::math::saturate;
 use crate::navigation::{Destination, Roadmap, Wish, find_path, wish_of};
-use crate::state::{Aim, Course, Order, Step};
+use crate::state::{Aim, Course, Order, Role, Step};
 use crate::terrain::Clearance;
 use crate::{Agent, AgentId, AgentState, DoorId, Fx, Goal, ObstacleId, Vec2, ZoneId, limits};
 
@@ -68,13 +68,11 @@ impl World {
             AgentState::Idle => agents.is(row, Course::SETTLED),
             _ => agents.order[row] == Order::Drive { velocity: [0, 0] },
         };
-        let has_timer = |row: usize| {
-            agents
-                .roles_of(row)
-                .iter()
-                .flat_map(|role| role.timers)
-                .any(|end| end > self.state.tick)
+        // The rules of a situation that has just been entered have yet to act.
+        let is_timed = |role: &Role| {
+            role.since == self.state.tick || role.timers.iter().any(|&end| end > self.state.tick)
         };
+        let has_timer = |row: usize| agents.roles_of(row).iter().any(is_timed);
         let is_touring = |row: usize| {
             agents
                 .member

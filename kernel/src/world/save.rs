@@ -9,7 +9,8 @@ use crate::state::{Fixtures, State};
 use crate::{LoadError, Scenario, codec};
 
 impl World {
-    /// The state as bytes that every later release can read. They do not include the scenario.
+    /// The state as bytes that every later release can read. They do not include the scenario:
+    /// store [`Scenario::to_bytes`] beside them, since a later release may have other defaults.
     ///
     /// ```
     /// use lockstride::{Scenario, Spawn, Vec2, World};
@@ -100,7 +101,7 @@ impl Clone for World {
     }
 
     /// The fast way to save and restore for rollback: between clones of one world it reuses the
-    /// memory, and copies only the columns that differ.
+    /// memory, and copies only the columns that differ. This world keeps its own threads and instructions.
     ///
     /// ```
     /// # let mut world = lockstride::World::new(&Default::default())?;
@@ -112,7 +113,7 @@ impl Clone for World {
     /// ```
     fn clone_from(&mut self, source: &Self) {
         if !Arc::ptr_eq(&self.setup, &source.setup) {
-            *self = source.clone();
+            *self = Self { workers: self.workers.clone(), ..source.clone() };
             return;
         }
         if *self.state.globals.fixtures != *source.state.globals.fixtures {
@@ -125,7 +126,6 @@ impl Clone for World {
         self.planner.fields.clone_from(&source.planner.fields);
         self.state.clone_from(&source.state);
         self.events.clone_from(&source.events);
-        self.workers.clone_from(&source.workers);
         (self.hash, self.fault) = (source.hash, source.fault);
     }
 }

@@ -9,7 +9,7 @@ use lockstride::{Command, Hash, limits};
 use super::{put_sized, take, take_sized};
 
 /// For the map of changed fields and their checksums. With the hash, the sums, the commands' length
-/// and a share of the block's frame, a tick then takes at most 96 bytes.
+/// and a share of the block's frame, any tick but the first then takes at most 96 bytes.
 const ROOM: usize = 48;
 
 /// The first bytes of a field's hash.

@@ -14,8 +14,8 @@ pub(crate) use cursor::{Cursor, Item};
 use crate::Error;
 use crate::format::{Block, Header, Kind, MAGIC, unpack_keyframe};
 
-trait Source: Read + Seek + Send {}
-impl<T: Read + Seek + Send> Source for T {}
+trait Source: Read + Seek + Send + Sync {}
+impl<T: Read + Seek + Send + Sync> Source for T {}
 
 /// An open log. Only its header is held in memory.
 pub struct Log {
@@ -71,12 +71,12 @@ impl Log {
     }
 
     /// Opens a log in memory.
-    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + 'static) -> Result<Self, Error> {
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, Error> {
         Self::new(io::Cursor::new(bytes))
     }
 
     /// Opens the log that is the whole of `source`.
-    pub fn new(mut source: impl Read + Seek + Send + 'static) -> Result<Self, Error> {
+    pub fn new(mut source: impl Read + Seek + Send + Sync + 'static) -> Result<Self, Error> {
         let size = source.seek(SeekFrom::End(0))?;
         let source = BufReader::with_capacity(1 << 14, Box::new(source) as Box<dyn Source>);
         let (header, scenario, start) =

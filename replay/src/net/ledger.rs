@@ -14,7 +14,7 @@ use crate::Recorder;
 const REPORTS: usize = 4096;
 
 pub(super) struct Ledger<A: super::Address> {
-    pub recorder: Option<Recorder<Box<dyn Write>>>,
+    pub recorder: Option<Recorder<Box<dyn Write + Send + Sync>>>,
     pub notices: Vec<Notice<A>>,
     own: VecDeque<(u32, Hash)>,
     /// For each player, the last tick that has been compared; the largest number once it has gone.

@@ -87,9 +87,11 @@ impl<A: Address> Session<A> {
     }
 
     /// Records the confirmed ticks from now on.
-    pub fn record(&mut self, writer: impl Write + 'static) -> io::Result<()> {
-        self.ledger.recorder =
-            Some(Recorder::new(Box::new(writer) as Box<dyn Write>, self.confirmed())?);
+    pub fn record(&mut self, writer: impl Write + Send + Sync + 'static) -> io::Result<()> {
+        self.ledger.recorder = Some(Recorder::new(
+            Box::new(writer) as Box<dyn Write + Send + Sync>,
+            self.confirmed(),
+        )?);
         Ok(())
     }
 

@@ -6,6 +6,7 @@
  * - A pointer must be valid for the count beside it. It may be null if that is zero.
  * - Lists come as (out, capacity, count). The count is always set, so a call with a capacity of
  *   zero tells the size.
+ * - A later release may add functions, and values to an enum. It never changes a struct.
  * - Text is UTF-8, and ends with a zero. */
 
 #ifndef LOCKSTRIDE_H
@@ -210,6 +211,9 @@ const char *ls_last_error(void);
 
 // How a tick is computed. Peers can play together only if theirs are equal.
 uint32_t ls_rules_version(void);
+
+// How commands, saves and logs are laid out. Peers can play together only if theirs are equal.
+uint32_t ls_format_version(void);
 
 // An empty list.
 LsStatus ls_commands_new(LsCommands *out);

@@ -57,6 +57,12 @@ pub extern "C" fn ls_rules_version() -> u32 {
     lockstride::RULES_VERSION
 }
 
+/// How commands, saves and logs are laid out. Peers can play together only if theirs are equal.
+#[unsafe(no_mangle)]
+pub extern "C" fn ls_format_version() -> u32 {
+    lockstride::FORMAT_VERSION
+}
+
 pub(crate) fn guard(work: impl FnOnce() -> Result) -> LsStatus {
     let Fault(status, cause) = match catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(())) => return LsStatus::LsOk,

@@ -19,6 +19,9 @@ namespace Lockstride
         internal static extern uint ls_rules_version();
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern uint ls_format_version();
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_commands_new(out uint result);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]

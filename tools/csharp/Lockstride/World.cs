@@ -21,6 +21,9 @@ namespace Lockstride
         /// <summary>Peers can play together only if theirs are equal.</summary>
         public static uint RulesVersion => Native.ls_rules_version();
 
+        /// <summary>How commands, saves and logs are laid out. Peers need the same.</summary>
+        public static uint FormatVersion => Native.ls_format_version();
+
         /// <summary>Its tick, its hash and its counts.</summary>
         public Report Report
         {

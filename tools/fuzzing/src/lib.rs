@@ -52,7 +52,11 @@ fn world(bytes: &[u8]) -> bool {
     !log.is_empty()
 }
 
+/// Of many lengths, since a short input makes a small game, which is quick.
 fn noise() -> Vec<Vec<u8>> {
-    let draw = |mut random: Random| (0..256).flat_map(|_| random.bits().to_le_bytes()).collect();
-    (0..12).map(|seed| draw(Random::new(seed, 0, 0, 0))).collect()
+    let draw = |seed: u64| {
+        let mut random = Random::new(seed, 0, 0, 0);
+        (0..8 + 6 * seed).flat_map(|_| random.bits().to_le_bytes()).collect()
+    };
+    (0..16).map(draw).collect()
 }

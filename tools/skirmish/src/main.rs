@@ -139,7 +139,7 @@ impl Peer {
             }
             session.advance(&mut Referee)?;
             for notice in session.notices() {
-                if let Notice::Desync { player, tick } = notice {
+                if let Notice::Desync { player, tick, .. } = notice {
                     println!("desync with player {player} by tick {tick}");
                     is_in_step = false;
                 }

@@ -63,6 +63,9 @@ export async function init(source = new URL("../lockstride.wasm", import.meta.ur
 /** Peers can play together only if theirs are equal. */
 export const rulesVersion = () => loaded().functions.ls_rules_version();
 
+/** How commands, saves and logs are laid out. Peers need the same. */
+export const formatVersion = () => loaded().functions.ls_format_version();
+
 /** The view is good until the next call. @param {number} address @param {number} [length] */
 const bytesAt = (address, length) => new Uint8Array(loaded().memory.buffer, address >>> 0, length);
 const padded = (/** @type {number} */ length) => 8 * Math.ceil(length / 8);

@@ -1,5 +1,5 @@
 // @ts-check
-export { init, LockstrideError, rulesVersion } from "./border.js";
+export { formatVersion, init, LockstrideError, rulesVersion } from "./border.js";
 export { Commands } from "./commands.js";
 export { rect, Scenario } from "./scenario.js";
 export { World } from "./world.js";

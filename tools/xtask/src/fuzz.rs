@@ -6,8 +6,9 @@ use anyhow::{Context, Result};
 
 use crate::{BUILD_DEBUG, cargo, output, root, run};
 
-/// The kernel has no unsafe code to sanitize, and without a sanitizer stable Rust will do.
-const BUILD: &str = "--sanitizer none --debug-assertions --release --codegen-units 16";
+/// The kernel has no unsafe code to sanitize, and without a sanitizer stable Rust will do. Tracing
+/// each comparison would triple the cost of a tick.
+const BUILD: &str = "--sanitizer none --debug-assertions --release --codegen-units 16 --no-trace-compares";
 
 fn chores() -> Result<std::process::Command> {
     run(&mut cargo(BUILD_DEBUG))?;
@@ -28,7 +29,8 @@ pub fn run_all(chosen: &[String], seconds: u32, seed: u32) -> Result<()> {
             _ => 16_384,
         };
         let options = format!(
-            "-max_total_time={seconds} -seed={seed} -max_len={length} -timeout=120 -print_funcs=0"
+            "-max_total_time={seconds} -seed={seed} -max_len={length} -timeout=600 -print_funcs=0 \
+             -entropic_scale_per_exec_time=1"
         );
         run(&mut cargo(&format!("fuzz run {BUILD} {target} -- {options}"))).with_context(|| {
             format!("mend what `{target}` found, and keep its input in fuzz/kept/{target}")

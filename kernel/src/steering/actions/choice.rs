@@ -73,7 +73,7 @@ impl Choice {
         let range = setup
             .traits(profile)
             .neighbor_distance(radius, speed)
-            .min(reach.saturating_mul(2) + 2 * radius);
+            .min(reach.saturating_mul(2) + radius + crowd.sizes.largest.max(radius));
         let centre = &Centre { position, radius, profile, range, reach };
         in_lanes!(workers, lanes => self.find_room(lanes, (setup, crowd), centre));
         let is_near_wall = terrain.has_wall_within(position, reach + radius);

@@ -11,8 +11,12 @@ use landmass::{
 };
 use lockstride::World;
 
-/// In cells. Of 8, 16, 32 and 64 it is the fastest.
-const ISLAND: i32 = 32;
+use crate::timed;
+
+/// The sides of an island that are tried, in cells.
+const ISLANDS: [i32; 4] = [8, 16, 32, 64];
+/// The agents that they are tried with.
+const PILOTS: usize = 200;
 
 type Cell = [i32; 2];
 
@@ -25,6 +29,22 @@ pub struct Landmass {
 impl Landmass {
     /// The agents of a world whose map is a grid of `side` by `side` metres, all bound for `goal`.
     pub fn new(world: &World, side: i32, goal: lockstride::Vec2) -> Result<Self> {
+        let mut best = (f64::INFINITY, 0);
+        for island in ISLANDS {
+            let mut pilot = Self::with(world, (side, island), goal, PILOTS)?;
+            pilot.step();
+            let seconds = timed(|| (0..50).for_each(|_| pilot.step())).1;
+            best = if seconds < best.0 { (seconds, island) } else { best };
+        }
+        Self::with(world, (side, best.1), goal, usize::MAX)
+    }
+
+    fn with(
+        world: &World,
+        (side, island): (i32, i32),
+        goal: lockstride::Vec2,
+        agents: usize,
+    ) -> Result<Self> {
         let float =
             |point: lockstride::Vec2| Vec3::new(point.x.to_num(), point.y.to_num(), 0.0).truncate();
         let radius = world.scenario().profiles[0].radius.to_num();
@@ -35,10 +55,10 @@ impl Landmass {
         let is_free = |&[x, y]: &Cell| {
             world.is_walkable(lockstride::Vec2::new(f64::from(x) + 0.5, f64::from(y) + 0.5))
         };
-        let starts = || (0..side).step_by(ISLAND as usize);
+        let starts = || (0..side).step_by(island as usize);
         for corner in starts().flat_map(|x| starts().map(move |y| [x, y])) {
             let boxes =
-                rectangles(cells(corner, corner.map(|at| at + ISLAND)).filter(is_free).collect());
+                rectangles(cells(corner, corner.map(|at| at + island)).filter(is_free).collect());
             if !boxes.is_empty() {
                 let mesh = mesh(&boxes, is_free)
                     .validate()
@@ -53,7 +73,7 @@ impl Landmass {
             agent.current_target = Some(float(goal));
             archipelago.add_agent(agent)
         };
-        let ids = world.agents().map(add).collect();
+        let ids = world.agents().take(agents).map(add).collect();
         Ok(Self { archipelago, ids, tick: 1.0 / world.scenario().tick_rate as f32 })
     }
 

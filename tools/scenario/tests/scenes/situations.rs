@@ -160,3 +160,12 @@ fn the_manuals_bus_stop_holds_people_until_the_bus_is_there() {
     finish(&mut world, 60.0, |_| {});
     assert_eq!(world.agents().len(), 0);
 }
+
+#[test]
+fn a_run_does_not_end_before_those_who_start_in_a_situation_have_acted() {
+    let text = "zone.a.rect = [0, 0, 10, 10]
+        situation.till = { like = 'queue', zone = 'a', places = [[9, 5], [2, 5]] }
+        spawn = [{ count = 5, zone = 'a' }]";
+    let mut world = lockstride_scenario::Loader::new().text(text, ".").unwrap().world().unwrap();
+    assert!(crate::finish(&mut world, 120.0, |_| {}) > 10.0);
+}
