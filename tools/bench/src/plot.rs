@@ -32,6 +32,7 @@ where
     page.fill(&WHITE)?;
     let mut chart = ChartBuilder::on(&page)
         .margin(24)
+        .margin_right(40)
         .x_label_area_size(44)
         .y_label_area_size(56)
         .build_cartesian_2d(xs, ys)?;

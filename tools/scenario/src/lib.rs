@@ -112,6 +112,9 @@ impl Loader {
         let source = Source::read(path).map_err(|cause| {
             Problem::in_file(path.display(), format!("cannot be read: {cause}"))
         })?;
+        if source.text.trim().is_empty() && self.overrides.is_empty() {
+            return Err(Problem::in_file(path.display(), "is empty").into());
+        }
         let mut scene = self.compile(source, Folder::disk(path.parent().unwrap_or(path)))?;
         scene.files.insert(0, path.to_owned());
         Ok(scene)

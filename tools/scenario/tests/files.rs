@@ -364,3 +364,9 @@ fn a_layer_is_painted_where_its_picture_is_dark_or_opaque() {
         );
     }
 }
+
+#[test]
+fn an_empty_file_is_no_scene() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    assert!(Loader::new().file(file.path()).unwrap_err().to_string().contains("is empty"));
+}

@@ -8,7 +8,8 @@ use crate::{BUILD_DEBUG, cargo, output, root, run};
 
 /// The kernel has no unsafe code to sanitize, and without a sanitizer stable Rust will do. Tracing
 /// each comparison would triple the cost of a tick.
-const BUILD: &str = "--sanitizer none --debug-assertions --release --codegen-units 16 --no-trace-compares";
+const BUILD: &str =
+    "--sanitizer none --debug-assertions --release --codegen-units 16 --no-trace-compares";
 
 fn chores() -> Result<std::process::Command> {
     run(&mut cargo(BUILD_DEBUG))?;
