@@ -7,7 +7,6 @@ use super::{HINDERED, Outcome, release};
 use crate::contact::Pairs;
 use crate::geometry::{Point, UNIT, Unit};
 use crate::math::{Purpose, ratio};
-use crate::neighbors::Body;
 use crate::setup::{Clock, Setup};
 use crate::state::{Agents, Course, Gait, State};
 use crate::{AgentId, AgentState, Event, Model};
@@ -45,7 +44,7 @@ pub(crate) fn raise(agents: &mut Agents, row: usize, events: &mut Vec<Event>) {
 
 /// Runs the timers down, and raises those whose time is up if nobody stands on them.
 pub(super) fn recover(outcome: &Outcome<'_>, agents: &mut Agents, events: &mut Vec<Event>) {
-    let mut farthest = None;
+    let range = 2 * outcome.crowd.sizes.most_reach;
     for row in 0..agents.down.values().len() {
         let ticks = agents.down.get(row);
         if ticks == 0 || ticks == FOR_GOOD {
@@ -53,8 +52,6 @@ pub(super) fn recover(outcome: &Outcome<'_>, agents: &mut Agents, events: &mut V
         }
         agents.down.set(row, (ticks - 1).max(1));
         if ticks - 1 <= linger(outcome.setup.clock) {
-            let reaches = outcome.crowd.bodies.iter().map(Body::reach);
-            let range = 2 * *farthest.get_or_insert_with(|| reaches.max().unwrap_or(0));
             let is_on_it = |other: usize| {
                 (agents.position[other] - agents.position[row])
                     .within(agents.radius[row] + agents.radius[other] - 8)

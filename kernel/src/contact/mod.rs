@@ -73,13 +73,25 @@ impl Scene<'_> {
         finder.find(lanes, crowd, self.setup, band, pairs);
         slides.clear();
         slides.add(lanes, crowd, &mut pairs[0], (first, steps));
-        let walled = self.walls.places_in(band);
-        for _ in 0..SLIDING_ROUNDS {
+        self.slide(lanes, (slides, SLIDING_ROUNDS), self.walls.places_in(band), (first, steps));
+    }
+
+    /// At most so many rounds of the `slides`, and of the walls of the `walled` places. The `steps` begin at
+    /// the place `first`.
+    #[inline(always)]
+    fn slide<L: Lanes>(
+        &self,
+        lanes: L,
+        (slides, rounds): (&mut Slides, usize),
+        walled: impl Iterator<Item = usize> + Clone,
+        (first, steps): (usize, &mut [Point]),
+    ) {
+        for _ in 0..rounds {
             let mut moved = slides.apply(lanes, steps);
             for place in walled.clone() {
                 moved |= slide_along(
                     self.walls.of(place),
-                    &crowd.bodies[place],
+                    &self.crowd.bodies[place],
                     &mut steps[place - first],
                 );
             }
@@ -139,19 +151,7 @@ impl Contact {
         if !scene.walls.places.is_empty() {
             walled.extend(seams.indices().filter(|&place| !scene.walls.of(place).is_empty()));
         }
-        for _ in 0..SLIDING_ROUNDS - 1 {
-            let mut moved = seams.apply(lanes, steps);
-            for &place in &*walled {
-                moved |= slide_along(
-                    scene.walls.of(place),
-                    &scene.crowd.bodies[place],
-                    &mut steps[place],
-                );
-            }
-            if !moved {
-                break;
-            }
-        }
+        scene.slide(lanes, (seams, SLIDING_ROUNDS - 1), walled.iter().copied(), (0, steps));
     }
 
     /// From here on steps only shrink, so most pairs are safe whatever happens.

@@ -25,6 +25,15 @@ impl<L: Arithmetic> Pair<L> {
         Self { x: self.x >> count, y: self.y >> count }
     }
 
+    /// Shifts down the vectors that are too long to square, whose coordinates must be below
+    /// 2^(14 + `SHIFT`). Returns where it did.
+    #[inline(always)]
+    pub fn shorten<const SHIFT: u32>(&mut self) -> L {
+        let is_long = self.x.splat(23_000).below(self.x.magnitude().most(self.y.magnitude()));
+        *self = self.shifted(SHIFT).or_else(is_long, *self);
+        is_long
+    }
+
     #[inline(always)]
     pub fn store(self, parts: &mut [Batch; 2], lane: usize)
     where

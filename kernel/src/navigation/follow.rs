@@ -181,7 +181,7 @@ impl<'a> Follower<'a> {
             }
         }
         for (index, (wish, row)) in wishes.iter_mut().zip(rows).enumerate() {
-            let heading = Unit { x: headings[index] as i16, y: (headings[index] >> 16) as i16 };
+            let heading = Unit::from_word(headings[index]);
             let (distance, speed) = (distances[index], speeds[index]);
             let is_simple = is_plain
                 & (courses[index] - Course::PARTIAL - Course::DEMOTED).is_empty()

@@ -103,10 +103,10 @@ impl Packed for Point {
 impl Packed for Unit {
     #[inline]
     fn pack(self) -> u64 {
-        u64::from(self.x as u16) | (u64::from(self.y as u16) << 16)
+        u64::from(self.to_word() as u32)
     }
     fn unpack(word: u64) -> Option<Self> {
-        Some(Self { x: word as i16, y: (word >> 16) as i16 })
+        Some(Self::from_word(word as i32))
     }
 }
 

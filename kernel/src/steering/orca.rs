@@ -34,7 +34,7 @@ impl<L: Lanes> Disc<L> {
 /// A neighbour, as an agent sees it.
 #[derive(Clone, Copy)]
 struct Sighting<L> {
-    /// [Packed](Pair::packed), and [shortened](shorten) where it `is_long`.
+    /// [Packed](Pair::packed), and [shortened](Pair::shorten) where it `is_long`.
     offset: L,
     is_long: L,
     velocity: L,
@@ -47,7 +47,7 @@ impl<L: Lanes> Sighting<L> {
     fn of(own: &Disc<L>, records: &[Record], places: &[i32]) -> Self {
         let other = Disc::gather(own.place, records, places);
         let mut offset = other.position.minus(own.position).shifted(4);
-        let is_long = shorten::<L, 4>(&mut offset);
+        let is_long = offset.shorten::<4>();
         Self {
             offset: offset.packed(),
             is_long,
@@ -65,15 +65,6 @@ impl<L: Lanes> Sighting<L> {
             flags: Two(self.flags, other.flags),
         }
     }
-}
-
-/// Shifts down the vectors that are too long to square, whose coordinates must be below
-/// 2^(14 + `SHIFT`). Returns where it did.
-#[inline(always)]
-fn shorten<L: Arithmetic, const SHIFT: u32>(vector: &mut Pair<L>) -> L {
-    let long = vector.x.splat(23_000).below(vector.x.magnitude().most(vector.y.magnitude()));
-    *vector = Pair { x: vector.x >> SHIFT, y: vector.y >> SHIFT }.or_else(long, *vector);
-    long
 }
 
 /// The velocity obstacle of one neighbour, in the frame whose x axis points at it. There it is a
@@ -131,7 +122,7 @@ impl<L: Arithmetic> Cone<L> {
     fn find_tangent(&mut self) {
         let (zero, sin) = (self.sin.splat(0), self.sin);
         let mut outward = Pair { x: self.relative.x - self.centre, y: self.relative.y };
-        let long = shorten::<L, 6>(&mut outward);
+        let long = outward.shorten::<6>();
         let scaled = Pair { x: (outward.x * sin) >> 14, y: (outward.y * sin) >> 14 };
         let along = outward.x * outward.x;
         let at_circle =

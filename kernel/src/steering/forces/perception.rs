@@ -58,9 +58,9 @@ impl<L: Lanes> Other<L> {
     #[inline(always)]
     fn gather(records: &[Record], places: &[i32], own: L, position: Pair<L>) -> Self {
         let [x, y, velocity, flags] = own.gather(records, places);
-        let offset = Pair { x, y }.minus(position).shifted(4);
-        let is_long = own.splat(23_000).below(offset.x.magnitude().most(offset.y.magnitude()));
-        let offset = offset.shifted(4).or_else(is_long, offset).packed();
+        let mut offset = Pair { x, y }.minus(position).shifted(4);
+        let is_long = offset.shorten::<4>();
+        let offset = offset.packed();
         Self { is_there: !own.load(places).equals(own), offset, is_long, velocity, flags }
     }
 
