@@ -46,14 +46,8 @@ pub fn run(options: &Options) -> Result<()> {
     println!(
         "\nChanges: {name}, {AGENTS} agents on their way to one point; the median and the worst of {TRIALS} acts"
     );
-    row(
-        "a tick",
-        format_args!(
-            "{:4.0} ns an agent",
-            times.total() * 1e9 / f64::from(AGENTS) / times.ticks.len() as f64
-        ),
-    );
-    times.print_phases(AGENTS as usize);
+    row("a tick", format_args!("{:4.0} ns an agent", times.each()));
+    times.print_phases();
 
     for name in ["placing a building", "shutting a door", "ordering 1,000 agents to a new goal"] {
         let (mut firsts, mut wakes) = (Vec::new(), Vec::new());

@@ -22,22 +22,18 @@ fn beside_open_ground(options: &Options, mut city: Scenario, name: &str) -> Resu
     let spawn = Spawn::new(Place::Anywhere).count(10_000);
     city.at_tick(0, spawn.goal(square).on_arrival(OnArrival::Leave));
     let ((open, open_name), ticks) = (scenes::speed_scene(&options.data)?, options.ticks(1500));
-    let mut runs =
-        [World::new(&open)?, World::new(&city)?].map(|world| (world, Times::default(), 0));
+    let mut runs = [World::new(&open)?, World::new(&city)?].map(|world| (world, Times::default()));
     for _ in 0..ticks / TURN {
-        for (world, times, steps) in &mut runs {
-            for _ in 0..TURN {
-                *steps += world.agents().len();
-                times.step(world);
-            }
+        for (world, times) in &mut runs {
+            (0..TURN).for_each(|_| times.step(world));
         }
     }
     println!("\nCity: 10,000 walk to one square of {name} and leave, {ticks} ticks");
-    let [open, city] = runs.each_ref().map(|(_, times, steps)| times.total() * 1e9 / *steps as f64);
-    let (_, times, steps) = &runs[1];
+    let [open, city] = runs.each_ref().map(|(_, times)| times.each());
+    let (_, times) = &runs[1];
     row(open_name, format_args!("{open:4.0} ns"));
     row("the city", format_args!("{city:4.0} ns  {:.2} times open ground", city / open));
-    times.print_phases(steps / times.ticks.len());
+    times.print_phases();
     row("slowest tick in a hundred", format_args!("{:.2} median ticks", times.hitch()));
     Ok(())
 }

@@ -42,16 +42,12 @@ fn compare(mut scenario: Scenario, name: &str, ticks: u32) -> Result<()> {
         "agents in dense cells",
         format_args!("{:.0}%", 100.0 * shares.iter().sum::<f64>() / shares.len() as f64),
     );
-    row("plain orca", format_args!("{:4.0} ns", plain.each(agents)));
+    row("plain orca", format_args!("{:4.0} ns", plain.each()));
     row(
         "with the dense phase",
-        format_args!(
-            "{:4.0} ns  {:.2} plain ticks",
-            dense.each(agents),
-            dense.total() / plain.total()
-        ),
+        format_args!("{:4.0} ns  {:.2} plain ticks", dense.each(), dense.total() / plain.total()),
     );
-    dense.print_phases(agents);
+    dense.print_phases();
     row(
         "worst tick",
         format_args!("{:.2} median ticks", quantile(&steady, 1.0) / quantile(&steady, 0.5)),

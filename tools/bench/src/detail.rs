@@ -49,10 +49,9 @@ pub fn run(options: &Options) -> Result<()> {
     ] {
         let (mut world, mut times) =
             (observed(square(50, 40), model, detail, &[(0, 0)])?, Times::default());
-        let (mut steps, mut arrivals) = (0, 0);
+        let mut arrivals = 0;
         while !world.is_finished() {
             ensure!(world.tick() < 9000, "{name} has jammed");
-            steps += world.agents().len();
             times.step(&mut world);
             arrivals += world
                 .report()
@@ -65,8 +64,8 @@ pub fn run(options: &Options) -> Result<()> {
             name,
             format_args!(
                 "{:4.0} ns  {:.1} s",
-                times.total() * 1e9 / steps as f64,
-                steps as f64 / arrivals as f64 / 30.0
+                times.each(),
+                times.steps as f64 / arrivals as f64 / 30.0
             ),
         );
     }
@@ -92,15 +91,15 @@ pub fn run(options: &Options) -> Result<()> {
         "near an observer",
         format_args!("{:.1}%", 100.0 * near.iter().sum::<f64>() / near.len() as f64),
     );
-    row("all orca", format_args!("{:4.0} ns", times[0].each(agents)));
+    row("all orca", format_args!("{:4.0} ns", times[0].each()));
     row(
         "orca near, none beyond",
         format_args!(
             "{:4.0} ns  {:.3} of all orca",
-            times[1].each(agents),
+            times[1].each(),
             times[1].total() / times[0].total()
         ),
     );
-    times[1].print_phases(agents);
+    times[1].print_phases();
     Ok(())
 }

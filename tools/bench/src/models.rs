@@ -33,19 +33,15 @@ fn compare(mut scenario: Scenario, name: &str, ticks: u32) -> Result<()> {
             .profiles
             .iter_mut()
             .for_each(|profile| (profile.model, profile.navigation) = (model, navigation));
-        runs.push((World::new(&scenario)?, Times::default(), 0));
+        runs.push((World::new(&scenario)?, Times::default()));
     }
     for _ in 0..ticks / TURN {
-        for (world, times, steps) in &mut runs {
-            for _ in 0..TURN {
-                *steps += world.agents().len();
-                times.step(world);
-            }
+        for (world, times) in &mut runs {
+            (0..TURN).for_each(|_| times.step(world));
         }
     }
     println!("\nSteering models: {name}, {ticks} ticks; times are for an agent and a whole tick");
-    let each: Vec<f64> =
-        runs.iter().map(|(_, times, steps)| times.total() * 1e9 / *steps as f64).collect();
+    let each: Vec<f64> = runs.iter().map(|(_, times)| times.each()).collect();
     for ((name, ..), time) in MODELS.iter().zip(&each) {
         row(name, format_args!("{time:4.0} ns  {:.2} orca agents", time / each[0]));
     }

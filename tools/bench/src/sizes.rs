@@ -55,7 +55,7 @@ pub fn run(options: &Options) -> Result<()> {
     println!("\nSizes: four generated groups, {ticks} ticks; one thread, two, and dodgy_2d");
     let costs = |Field { agents, worlds: [(_, one), (_, two)], dodgy }: &Field| {
         let theirs = dodgy.1 * 1e9 / f64::from(ticks) / *agents as f64;
-        (*agents as f64, [one.each(*agents), two.each(*agents), theirs])
+        (*agents as f64, [one.each(), two.each(), theirs])
     };
     let costs: Vec<_> = fields.iter().map(costs).collect();
     drop(fields);

@@ -18,10 +18,13 @@ pub const TURN: u32 = 25;
 pub struct Times {
     pub ticks: Vec<f64>,
     pub phases: BTreeMap<Phase, f64>,
+    /// The agents of each tick, summed.
+    pub steps: usize,
 }
 
 impl Times {
     pub fn step(&mut self, world: &mut World) {
+        self.steps += world.agents().len();
         let start = Instant::now();
         let mut last = start;
         world.step_observed(&[], |phase, _| {
@@ -37,8 +40,8 @@ impl Times {
     }
 
     /// Nanoseconds for an agent and a tick.
-    pub fn each(&self, agents: usize) -> f64 {
-        self.total() * 1e9 / (agents * self.ticks.len()) as f64
+    pub fn each(&self) -> f64 {
+        self.total() * 1e9 / self.steps as f64
     }
 
     /// The slowest tick in a hundred, in median ticks.
@@ -46,9 +49,9 @@ impl Times {
         quantile(&self.ticks, 0.99) / quantile(&self.ticks, 0.5)
     }
 
-    pub fn print_phases(&self, agents: usize) {
+    pub fn print_phases(&self) {
         for (phase, seconds) in &self.phases {
-            let each = seconds * 1e9 / (agents * self.ticks.len()) as f64;
+            let each = seconds * 1e9 / self.steps as f64;
             row(
                 &format!("  {}", phase.name()),
                 format_args!("{each:4.0} ns  {:3.0}%", 100.0 * seconds / self.total()),
@@ -80,7 +83,7 @@ pub fn run(options: &Options) -> Result<()> {
         "Lockstride, one thread, hashing included",
         format_args!("{:4.0} ns  {:.2} times as fast", each(one.total()), theirs / one.total()),
     );
-    one.print_phases(agents);
+    one.print_phases();
     row(
         "Lockstride, two threads",
         format_args!(
