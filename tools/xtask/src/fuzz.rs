@@ -30,7 +30,7 @@ pub fn run_all(chosen: &[String], seconds: u32, seed: u32) -> Result<()> {
             _ => 16_384,
         };
         let options = format!(
-            "-max_total_time={seconds} -seed={seed} -max_len={length} -timeout=600 -print_funcs=0 \
+            "-max_total_time={seconds} -seed={seed} -max_len={length} -timeout=120 -print_funcs=0 \
              -entropic_scale_per_exec_time=1"
         );
         run(&mut cargo(&format!("fuzz run {BUILD} {target} -- {options}"))).with_context(|| {
