@@ -1,6 +1,7 @@
 //! The scenario, prepared for the tick. It never changes, so copies of a world share it.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::dense::{Disposition, Grid};
 use crate::geometry::{METRE, Point, Unit};
@@ -37,8 +38,8 @@ pub(crate) struct Setup {
     traits: Vec<Traits>,
     /// For each profile, a bit for each band of detail in which its model is [`Model::None`].
     ghost_bands: Vec<u16>,
-    /// Indices into the scenario's schedule, by tick.
-    schedule: Vec<usize>,
+    /// The scenario's schedule as runs of one tick, by tick.
+    schedule: Vec<(u32, Range<u32>)>,
 }
 
 /// A profile in the units of the tick.
@@ -81,8 +82,12 @@ impl Setup {
     pub fn new(scenario: &Scenario, terrain: &Terrain) -> Self {
         let rate = i64::from(scenario.tick_rate);
         let clock = Clock { rate: rate as i32, tick: ((1 << 32) + rate / 2) / rate };
-        let mut schedule: Vec<usize> = (0..scenario.schedule.len()).collect();
-        schedule.sort_by_key(|&entry| scenario.schedule[entry].0);
+        let (mut schedule, mut start) = (Vec::new(), 0);
+        for run in scenario.schedule.chunk_by(|one, next| one.0 == next.0) {
+            schedule.push((run[0].0, start..start + run.len() as u32));
+            start += run.len() as u32;
+        }
+        schedule.sort_by_key(|&(tick, _)| tick);
         let profiles = &scenario.profiles;
         let mut models: Vec<Model> =
             profiles.iter().flat_map(models_of).chain([Model::Orca]).collect();
@@ -137,7 +142,7 @@ impl Setup {
     /// An agent's model, in its band of detail.
     #[inline]
     pub fn model_of(&self, agents: &Agents, row: usize) -> Model {
-        self.traits(agents.profile[row]).models[usize::from(agents.band.get(row))]
+        self.traits(agents.profile[row]).model(agents.band.get(row))
     }
 
     /// Whether it passes through others.
@@ -165,14 +170,14 @@ impl Setup {
 
     /// The commands scheduled for `tick`, each with its index in the scenario.
     pub fn scheduled(&self, tick: u32) -> impl Iterator<Item = (usize, &Command)> {
-        let all = &self.scenario.schedule;
-        let first = self.schedule.partition_point(|&entry| all[entry].0 < tick);
-        let due = self.schedule[first..].iter().take_while(move |&&entry| all[entry].0 == tick);
-        due.map(|&entry| (entry, &all[entry].1))
+        let first = self.schedule.partition_point(|run| run.0 < tick);
+        let due = self.schedule[first..].iter().take_while(move |run| run.0 == tick);
+        let entries = due.flat_map(|run| run.1.clone()).map(|entry| entry as usize);
+        entries.map(|entry| (entry, &self.scenario.schedule[entry].1))
     }
 
     pub fn last_scheduled_tick(&self) -> u32 {
-        self.schedule.last().map_or(0, |&entry| self.scenario.schedule[entry].0)
+        self.schedule.last().map_or(0, |run| run.0)
     }
 
     pub fn random(&self, tick: u32, agent: u32, purpose: Purpose) -> Random {
@@ -211,6 +216,12 @@ impl Traits {
             pacing: Pacing::of(profile),
             personal_space: profile.personal_space.map(Fx::to_bits),
         }
+    }
+
+    /// In a band of detail.
+    #[inline]
+    pub fn model(&self, band: u8) -> Model {
+        self.models[usize::from(band)]
     }
 
     #[inline]

@@ -10,7 +10,7 @@ use crate::execution::in_lanes;
 use crate::geometry::{Point, Segment, Unit, mm};
 use crate::math::Purpose;
 use crate::setup::Setup;
-use crate::state::{Act, Agents, Aim, COARSE, Course, Gait, Order, Rule, State, Way};
+use crate::state::{Act, Agents, Aim, COARSE, Corners, Course, Gait, Order, Rule, State, Way};
 use crate::terrain::{Clearance, TOLERANCE, Terrain};
 use crate::{Agent, AgentId, AgentState, Event, Model, MotionId, event};
 
@@ -27,7 +27,7 @@ pub(crate) fn begin_order(
     agents.stall.set(row, 0);
     agents.course.set(row, if order.has_goal() { Course::UNPLANNED } else { Course::empty() });
     agents.waypoint.set(row, if order.has_goal() { agents.position[row] } else { goal });
-    agents.route.set(row, Vec::new());
+    agents.route.set(row, Corners::default());
     agents.state.set(row, at_outset(agents, row));
     agents.way.set(row, Way::Undecided);
     agents.guide.set(row, 0);
@@ -134,11 +134,12 @@ fn sift(outcome: &Outcome<'_>, state: &State, first: usize, felt: &mut [Felt]) {
             & (frustrations[index] <= calm)
             & is_far(waypoints[index])
             & is_elsewhere;
-        *felt |= Felt::from_bits_retain(Felt::DOUBT.bits() * u16::from(!goes_on));
+        *felt |= Felt::DOUBT.when(!goes_on);
     }
     if outcome.terrain.zones().len() != 0 || agents.roles.is_used() {
         for (index, felt) in felt.iter_mut().enumerate() {
-            let has_zones = matches!(orders[index], Order::Zones { .. });
+            let has_zones =
+                felt.contains(Felt::ZONED) & matches!(orders[index], Order::Zones { .. });
             if wishes[index].is_held
                 || (has_zones && is_at_goal(state, outcome.terrain, first + index))
             {
@@ -362,7 +363,7 @@ impl Arrival<'_> {
 /// Makes `point` the whole route.
 fn head_for(agents: &mut Agents, row: usize, point: Point) {
     agents.waypoint.set(row, point);
-    agents.route.set(row, Vec::new());
+    agents.route.set(row, Corners::default());
     agents.unmark(row, Course::PARTIAL | Course::IN_FIELD | Course::WANTS_ROUTE);
 }
 

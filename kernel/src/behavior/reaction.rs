@@ -9,12 +9,16 @@ use super::{Census, STUCK, falls, knowledge, panic, right_of_way};
 use crate::contact::Pairs;
 use crate::execution::{Workers, fit, in_lanes};
 use crate::geometry::Point;
+use crate::lanes::ones_in;
 use crate::navigation::Wish;
 use crate::neighbors::{Crowd, WallSides};
 use crate::setup::{Clock, Setup};
 use crate::state::{Agents, State};
-use crate::terrain::Terrain;
+use crate::terrain::{Terrain, Zones};
 use crate::{AgentId, Event};
+
+/// Up to so many zones, it is quickest to try each on everybody.
+const FEW_ZONES: usize = 16;
 
 bitflags! {
     /// What an agent has felt of others in this tick.
@@ -48,6 +52,16 @@ bitflags! {
         const STRAIN = 1 << 12;
         /// It has been pressed on in this round.
         const PRESSED = 1 << 13;
+        /// Its centre may be in a zone.
+        const ZONED = 1 << 14;
+    }
+}
+
+impl Felt {
+    /// Itself or nothing, without a branch.
+    #[inline(always)]
+    pub(super) fn when(self, holds: bool) -> Self {
+        Self::from_bits_retain(self.bits() * u16::from(holds))
     }
 }
 
@@ -69,11 +83,12 @@ pub(crate) struct Outcome<'a> {
 pub(crate) struct Reaction {
     /// For each row.
     pub(super) felt: Vec<Felt>,
+    /// For each row.
     pub(super) stances: Vec<right_of_way::Stance>,
     /// For each band.
     pub(super) feelings: Vec<right_of_way::Feelings>,
-    /// For each thread: twice the index of a pair, plus the side that feels the other.
-    pub(super) touches: Vec<Vec<u32>>,
+    /// For each thread.
+    pub(super) sieves: Vec<right_of_way::Sieve>,
     pub(super) presses: Vec<right_of_way::Press>,
     /// The rows that are at their goal, or may have got as near as they will.
     pub(super) arrivals: Vec<usize>,
@@ -107,11 +122,12 @@ pub(super) fn rows_with(felt: &[Felt], flags: Felt) -> impl Iterator<Item = usiz
     let has_any = move |(_, felt): &(usize, &[Felt])| {
         felt.iter().fold(Felt::empty(), |all, &one| all | one).intersects(flags)
     };
-    let blocks = (0..).step_by(16).zip(felt.chunks(16)).filter(has_any);
-    blocks
-        .flat_map(|(first, felt)| (first..).zip(felt))
-        .filter(move |(_, felt)| felt.intersects(flags))
-        .map(|(row, _)| row)
+    let blocks = (0..).step_by(32).zip(felt.chunks(32)).filter(has_any);
+    blocks.flat_map(move |(first, felt)| {
+        let bits =
+            felt.iter().rev().fold(0, |bits, felt| (bits << 1) | u32::from(felt.intersects(flags)));
+        ones_in(bits).map(move |index| first + index)
+    })
 }
 
 /// Where an agent was before this tick's step, and where it is.
@@ -128,6 +144,35 @@ fn report_zones(outcome: &Outcome<'_>, agents: &Agents, felt: &[Felt], events: &
     }
 }
 
+/// Notes who may be in a zone, and who has crossed the border of one.
+#[inline(always)]
+fn feel_zones(
+    zones: &Zones,
+    clock: Clock,
+    felt: &mut [Felt],
+    (positions, velocities): (&[Point], &[Point]),
+) {
+    if zones.len() > FEW_ZONES {
+        felt.fill(Felt::ZONED | Felt::BORDER);
+    } else {
+        let shift = clock.rate.ilog2();
+        for (outer, inner) in zones.boxes() {
+            // This loop has no branch, so that it runs in vectors.
+            for ((felt, &position), velocity) in felt.iter_mut().zip(positions).zip(velocities) {
+                let stride = (velocity.x.abs().max(velocity.y.abs()) >> shift) + 2;
+                let is_near = outer.grown(stride).contains(position);
+                let is_deep = inner.grown(-stride).contains(position);
+                *felt |= Felt::ZONED.when(is_near) | Felt::BORDER.when(is_near & !is_deep);
+            }
+        }
+    }
+    for (index, felt) in felt.iter_mut().enumerate().filter(|(_, felt)| felt.contains(Felt::BORDER))
+    {
+        let (from, to) = last_step(clock, positions[index], velocities[index]);
+        felt.set(Felt::BORDER, zones.has_border_near(from, to));
+    }
+}
+
 /// Begins what each agent has felt, and brings its frustration up to date.
 fn take_stock(outcome: &Outcome<'_>, state: &mut State, felt: &mut [Felt]) {
     let (clock, zones, tick) = (outcome.setup.clock, outcome.terrain.zones(), state.tick);
@@ -139,14 +184,8 @@ fn take_stock(outcome: &Outcome<'_>, state: &mut State, felt: &mut [Felt]) {
         let first = part * grain;
         felt.fill(Felt::empty());
         if zones.len() != 0 {
-            for ((felt, &position), &velocity) in
-                felt.iter_mut().zip(&positions[first..]).zip(&velocities[first..])
-            {
-                let (from, to) = last_step(clock, position, velocity);
-                if zones.has_border_near(from, to) {
-                    *felt = Felt::BORDER;
-                }
-            }
+            let moves = (&positions[first..], &velocities[first..]);
+            in_lanes!(outcome.workers, _lanes => feel_zones(zones, clock, felt, moves));
         }
         if tick != 0 {
             let rows = first..first + felt.len();

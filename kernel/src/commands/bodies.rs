@@ -12,7 +12,7 @@ use crate::behavior::{begin_grace, linger, raise, release};
 use crate::error::check_count;
 use crate::geometry::{Point, Rect, mm, shapes};
 use crate::scenario::outline_shapes;
-use crate::state::{Act, Course, Fixtures, Obstacle, Order, Way};
+use crate::state::{Act, Corners, Course, Fixtures, Obstacle, Order, Way};
 use crate::terrain::Clearance;
 use crate::{AgentId, DoorId, Event, ObstacleId, Refusal, Vec2, event, limits};
 
@@ -47,7 +47,7 @@ impl Desk<'_> {
         );
         (agents.position[row], agents.velocity[row], agents.waypoint[row], agents.grace[row]) =
             (to, Point::ZERO, to, 0);
-        agents.route.set(row, Vec::new());
+        agents.route.set(row, Corners::default());
         agents.way.set(row, Way::Undecided);
         agents.act.set(row, Act { ticks: 0, ..agents.act.get(row) });
         release(agents, row);

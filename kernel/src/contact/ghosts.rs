@@ -59,7 +59,7 @@ impl Ghosts {
         for (row, (step, wish)) in self.steps.iter_mut().zip(wishes).enumerate() {
             let Some(step) = step else { continue };
             if has_motions {
-                choice.act(around, (row, wish), step, state);
+                choice.act(around, (row, wish.model, wish), step, state);
             }
             let body = body(setup, &state.agents, wish, row);
             let walls =

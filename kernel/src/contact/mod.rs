@@ -39,9 +39,8 @@ pub(crate) struct Contact {
     pub steps: Vec<Point>,
     /// For each band, the pairs within a row, and those across rows.
     pub pairs: Vec<[Pairs; 2]>,
-    /// For each of those, the indices of the pairs that could overlap by too much.
-    picked: Vec<Vec<u32>>,
-    risks: Vec<Pair>,
+    /// For each band, the pairs that could overlap by too much, by their places.
+    risks: Vec<Vec<Pair>>,
     /// For each thread.
     tools: Vec<(Finder, Slides)>,
     /// Of the pairs across rows.
@@ -156,19 +155,14 @@ impl Contact {
 
     /// From here on steps only shrink, so most pairs are safe whatever happens.
     fn find_risks(&mut self, workers: &Workers) {
-        let lists = self.pairs.as_flattened();
-        self.picked.resize_with(lists.len(), Vec::new);
-        workers.each(self.pairs.iter().zip(self.picked.chunks_mut(2)), |(lists, picked)| {
-            for (pairs, picked) in lists.iter().zip(picked) {
-                picked.clear();
-                in_lanes!(workers, lanes => find_risks(lanes, pairs, &self.steps, picked));
+        self.risks.resize_with(self.pairs.len(), Vec::new);
+        workers.each(self.pairs.iter().zip(&mut self.risks), |(lists, risks)| {
+            risks.clear();
+            for pairs in lists {
+                in_lanes!(workers, lanes => find_risks(lanes, pairs, &self.steps, risks));
             }
+            risks.sort_unstable_by_key(|pair| pair.places);
         });
-        self.risks.clear();
-        for (pairs, picked) in lists.iter().zip(&self.picked) {
-            self.risks.extend(picked.iter().map(|&index| pairs.get(index as usize)));
-        }
-        self.risks.sort_unstable_by_key(|pair| pair.places);
     }
 
     /// Takes the steps.
@@ -214,9 +208,9 @@ impl Contact {
         };
         // A halt runs back along a file in one round or the other.
         if round.is_multiple_of(2) {
-            self.risks.iter().rev().for_each(&mut trim)
+            self.risks.iter().flatten().rev().for_each(&mut trim)
         } else {
-            self.risks.iter().for_each(&mut trim)
+            self.risks.iter().flatten().for_each(&mut trim)
         }
         trimmed
     }

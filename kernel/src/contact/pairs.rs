@@ -19,12 +19,6 @@ pub(crate) struct Pair {
 }
 
 impl Pair {
-    /// Whether they are near enough to feel each other.
-    #[inline]
-    pub fn touches(&self) -> bool {
-        self.gap < self.radii >> 2
-    }
-
     #[inline]
     pub fn tolerance(&self) -> i32 {
         tolerance(self.radii)
@@ -36,6 +30,12 @@ impl Pair {
         let [one, other] = self.places.map(|place| self.normal.point().dot(steps[place as usize]));
         ([one, -other], i64::from((self.gap + self.tolerance()).max(0)) << 14)
     }
+}
+
+/// A mask: whether two bodies are near enough to feel each other.
+#[inline(always)]
+pub(super) fn touches<L: Arithmetic>(gap: L, radii: L) -> L {
+    gap.below(radii >> 2)
 }
 
 /// The deepest overlap that contact lets arise.
@@ -78,6 +78,18 @@ impl Pairs {
 
     pub fn iter(&self) -> impl Iterator<Item = Pair> {
         (0..self.len).map(|index| self.get(index))
+    }
+
+    /// From `index` on: the two places, the packed normal, and the mask of the pairs that touch.
+    #[inline(always)]
+    pub fn touches<L: Lanes>(&self, lanes: L, index: usize) -> ([&[i32]; 2], L, L) {
+        let ([.., normal, spacing], is_pair) = self.load(lanes, index);
+        let (gap, radii) = gap_and_radii(spacing);
+        (
+            [&self.columns[0][index..], &self.columns[1][index..]],
+            normal,
+            is_pair & touches(gap, radii),
+        )
     }
 
     /// Empties it, with room for `most`.

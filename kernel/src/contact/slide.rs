@@ -10,7 +10,7 @@
 
 use alloc::vec::Vec;
 
-use super::pairs::{Pairs, gap_and_radii, spacing, tolerance};
+use super::pairs::{Pairs, gap_and_radii, spacing, tolerance, touches};
 use crate::execution::fit;
 use crate::geometry::{METRE, Point, Segment};
 use crate::lanes::{Arithmetic, BATCH, Lanes, Pair, lanes_in};
@@ -63,7 +63,7 @@ impl Slides {
             own.store(&mut indices, 0);
             let ((gap, radii), way) = (gap_and_radii(spacing), direction(normal));
             let left = gap + along(way, steps, &indices[1]) - along(way, steps, &indices[0]);
-            let touches = gap.below(radii >> 2);
+            let touches = touches(gap, radii);
             for lane in lanes_in(is_pair & left.below(zero) & !touches) {
                 turn_aside(
                     crowd,
@@ -212,7 +212,12 @@ fn turn_aside(crowd: &Crowd, pairs: &mut Pairs, index: usize, change: Point) {
 
 /// Appends to `risks` at least those of `pairs` that would overlap by too much if either stopped short.
 #[inline(always)]
-pub(super) fn find_risks<L: Lanes>(lanes: L, pairs: &Pairs, steps: &[Point], risks: &mut Vec<u32>) {
+pub(super) fn find_risks<L: Lanes>(
+    lanes: L,
+    pairs: &Pairs,
+    steps: &[Point],
+    risks: &mut Vec<super::Pair>,
+) {
     let zero = lanes.splat(0);
     for index in (0..pairs.len()).step_by(L::WIDTH) {
         let ([.., normal, spacing], is_pair) = pairs.load(lanes, index);
@@ -221,6 +226,6 @@ pub(super) fn find_risks<L: Lanes>(lanes: L, pairs: &Pairs, steps: &[Point], ris
             + (-along(way, steps, &pairs.columns[1][index..])).most(zero);
         // The margin covers the short normals, at the longest steps.
         let is_risky = is_pair & (gap + tolerance(radii)).below(closing + 128);
-        risks.extend(lanes_in(is_risky).map(|lane| (index + lane) as u32));
+        risks.extend(lanes_in(is_risky).map(|lane| pairs.get(index + lane)));
     }
 }

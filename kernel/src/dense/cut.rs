@@ -8,8 +8,8 @@
 //! The flow is found by Goldberg and Tarjan's push and relabel, with each cell's terminal arcs
 //! folded into its excess.
 
-use alloc::collections::VecDeque;
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 /// A target is in this part of a label.
 pub(super) const FINE: i32 = 16;
@@ -43,7 +43,8 @@ impl Node {
 #[derive(Debug, Default)]
 pub(super) struct Cut {
     pub nodes: Vec<Node>,
-    active: VecDeque<u32>,
+    /// A ring, of the nodes that have excess to push.
+    active: Vec<u32>,
     reached: Vec<u32>,
 }
 
@@ -116,61 +117,66 @@ impl Cut {
     /// Sets each height to the steps from an excess if `FORWARD`, and else to a deficit.
     fn search<const FORWARD: bool>(&mut self, members: &[u32]) {
         let (nodes, reached) = (&mut self.nodes[..], &mut self.reached);
-        reached.clear();
+        reached.resize(members.len() + 1, 0);
+        let (mut next, mut end) = (0, 0);
         for &member in members {
             let node = &mut nodes[member as usize];
             let is_start = if FORWARD { node.excess > 0 } else { node.excess < 0 };
-            node.height = if is_start { 0 } else { STRANDED };
-            if is_start {
-                reached.push(member);
-            }
+            node.height = select_unpredictable(is_start, 0, STRANDED);
+            reached[end] = member;
+            end += usize::from(is_start);
         }
-        let mut next = 0;
-        while reached.len() < members.len()
-            && let Some(&index) = reached.get(next)
-        {
-            let Node { neighbors, arcs, height, .. } = nodes[index as usize];
+        while next < end && end < members.len() {
+            let Node { neighbors, arcs, height, .. } = nodes[reached[next] as usize];
             for (side, neighbor) in neighbors.into_iter().enumerate() {
                 let other = &mut nodes[neighbor as usize];
                 let room = if FORWARD { arcs[side] } else { other.arcs[side ^ 2] };
-                if (other.height == STRANDED) & (room > 0) {
-                    other.height = height + 1;
-                    reached.push(neighbor);
-                }
+                let is_new = (other.height == STRANDED) & (room > 0);
+                other.height = select_unpredictable(is_new, height + 1, other.height);
+                reached[end] = neighbor;
+                end += usize::from(is_new);
             }
             next += 1;
         }
+        reached.truncate(end);
     }
 
     /// Pushes excess downhill, and raises the nodes that are left with some. Excess that is shut
-    /// in would climb for long, so after `relabels` the heights are searched for anew.
-    fn discharge(&mut self, mut relabels: usize) {
-        let nodes = &mut self.nodes[..];
-        while let Some(index) = self.active.pop_front() {
-            let (index, mut lowest) = (index as usize, STRANDED);
-            let Node { neighbors, height, mut excess, .. } = nodes[index];
+    /// in would climb for long, so after as many rises as there are `members` the heights are searched for anew.
+    fn discharge(&mut self, members: usize) {
+        let (mut next, mut end) = (0, self.active.len());
+        // No node is in it twice.
+        let mask = (members + 1).next_power_of_two() - 1;
+        self.active.resize(mask + 1, 0);
+        let (nodes, active, mut relabels) =
+            (&mut self.nodes[..], &mut self.active[..=mask], members);
+        while next != end {
+            let (index, mut lowest) = (active[next & mask] as usize, STRANDED);
+            let Node { neighbors, mut arcs, height, mut excess, .. } = nodes[index];
+            next += 1;
+            // Without branches, which would be guessed wrong as often as not.
             for (side, neighbor) in neighbors.into_iter().enumerate() {
-                let (room, other) = (nodes[index].arcs[side], &mut nodes[neighbor as usize]);
-                if room == 0 {
-                    continue;
-                } else if other.height >= height {
-                    lowest = lowest.min(other.height);
-                    continue;
-                }
-                let pushed = room.min(excess);
-                if other.excess <= 0 && other.excess + pushed > 0 {
-                    self.active.push_back(neighbor);
-                }
+                let other = &mut nodes[neighbor as usize];
+                let is_downhill = other.height < height;
+                lowest = lowest.min(select_unpredictable(
+                    is_downhill | (arcs[side] == 0),
+                    STRANDED,
+                    other.height,
+                ));
+                let pushed = select_unpredictable(is_downhill, arcs[side].min(excess), 0);
+                active[end & mask] = neighbor;
+                end += usize::from((other.excess <= 0) & (other.excess + pushed > 0));
                 other.excess += pushed;
                 other.arcs[side ^ 2] += pushed;
-                nodes[index].arcs[side] -= pushed;
+                arcs[side] -= pushed;
                 excess -= pushed;
             }
-            nodes[index].excess = excess;
-            if excess > 0 && lowest != STRANDED && relabels > 0 {
-                (nodes[index].height, relabels) = (lowest + 1, relabels - 1);
-                self.active.push_back(index as u32);
-            }
+            let rises = (excess > 0) & (lowest != STRANDED) & (relabels > 0);
+            let node = &mut nodes[index];
+            (node.excess, node.arcs) = (excess, arcs);
+            node.height = select_unpredictable(rises, lowest + 1, height);
+            active[end & mask] = index as u32;
+            (end, relabels) = (end + usize::from(rises), relabels - usize::from(rises));
         }
     }
 }

@@ -23,7 +23,7 @@ pub(crate) use grid::Grid;
 pub(crate) use personality::{Disposition, personality};
 pub(crate) use survey::Survey;
 
-use crate::execution::Workers;
+use crate::execution::{Workers, in_lanes};
 use crate::navigation::{Manner, Wish};
 use crate::setup::Setup;
 use crate::state::{Agents, Course, Flow, State};
@@ -38,6 +38,8 @@ pub(crate) struct Continuum {
     /// The digest of the flow that `field` and `sights` were made from.
     source: Option<[u8; 32]>,
     bytes: Vec<u8>,
+    /// For each thread.
+    members: Vec<Vec<blend::Member>>,
 }
 
 impl Continuum {
@@ -49,7 +51,9 @@ impl Continuum {
         state: &mut State,
         wishes: Option<&[Wish]>,
     ) {
-        if state.tick.is_multiple_of(setup.clock.ticks(100).into())
+        // Between two rounds of the right of way, so that no tick has to do both.
+        let period = u32::from(setup.clock.ticks(100));
+        if (state.tick == 0 || state.tick % period == period / 2)
             && !(wishes.is_none() && state.globals.flow.is_final)
         {
             self.survey.take((setup, terrain), grid, &state.agents, wishes, throngs::FEWEST);
@@ -78,12 +82,21 @@ impl Continuum {
             self.sights.lay_out(setup, grid, flow);
         }
         let scene = Scene { setup, terrain, grid, flow, agents: &state.agents };
-        workers.split(wishes, |first, wishes| {
-            for (row, wish) in (first..).zip(wishes).filter(|(row, wish)| scene.sways(*row, wish)) {
-                if !self.field.blend(&scene, row, wish) {
-                    self.sights.avoid(&scene, row, wish);
+        let (field, sights, grain) = (&self.field, &self.sights, workers.grain());
+        let parts = wishes.chunks_mut(grain).enumerate();
+        workers.each_with(&mut self.members, parts, |members, (part, wishes)| {
+            members.clear();
+            let (first, positions) = (part * grain, &scene.agents.position[part * grain..]);
+            for (index, (wish, &position)) in wishes.iter_mut().zip(positions).enumerate() {
+                if scene.sways(first + index, wish) {
+                    let place = grid.place(position);
+                    match field.patch_at(place) {
+                        Some(patch) => members.push(blend::Member::new(index, patch, place)),
+                        None => sights.avoid(&scene, first + index, wish),
+                    }
                 }
             }
+            in_lanes!(workers, _lanes => field.blend(grid, members, wishes));
         });
     }
 }

@@ -166,11 +166,12 @@ fn the_field_is_continuous_and_takes_each_cells_value_in_its_middle() {
     };
     let (cells, mut field) = (places.iter().map(cell).collect::<Vec<_>>(), Field::default());
     field.lay_out(&cells);
+    let at = |place| field.patch_at(place).map(|patch| field.value(patch, place));
     for (cell, &place) in cells.iter().zip(&places) {
         let (weight, [x, y]) = (i32::from(cell.weight), cell.velocity.map(i32::from));
         assert_eq!(
-            field.at(place + Point::new(METRE / 2, METRE / 2)),
-            Some([weight << 8, weight * x, weight * y])
+            at(place + Point::new(METRE / 2, METRE / 2)),
+            Some([weight << 8, weight * x, weight * y, 0])
         );
     }
     // A step of 1/256 of a cell crosses 1/128 of the way from one value to the next.
@@ -180,7 +181,7 @@ fn the_field_is_continuous_and_takes_each_cells_value_in_its_middle() {
         })
     }) {
         let [here, next] =
-            [place, place + Point::new(256, 256)].map(|place| field.at(place).unwrap_or_default());
+            [place, place + Point::new(256, 256)].map(|place| at(place).unwrap_or_default());
         assert!((here[0] - next[0]).abs() <= 2 * (192 << 8) / 128 + 4, "{place:?}");
         assert!((here[1] - next[1]).abs() <= 4 * 192 * 1024 / 128 + 4, "{place:?}");
     }

@@ -11,9 +11,9 @@ use fearless_simd::Level;
 pub use simd::Simd;
 
 /// Pieces of work that can be done in any order, and at once.
-pub(crate) trait Jobs: DoubleEndedIterator + ExactSizeIterator + Send {}
+pub(crate) trait Jobs: ExactSizeIterator<Item: Send> {}
 
-impl<I: DoubleEndedIterator + ExactSizeIterator + Send> Jobs for I {}
+impl<I: ExactSizeIterator<Item: Send>> Jobs for I {}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Workers {
@@ -115,36 +115,11 @@ impl Workers {
 
 /// `items`, in pieces of these lengths.
 pub(crate) fn cut<T: Send>(
-    items: &mut [T],
+    mut items: &mut [T],
     lengths: impl Jobs<Item = usize>,
 ) -> impl Jobs<Item = &mut [T]> {
-    Pieces { rest: items, lengths }
+    lengths.map(move |length| items.split_off_mut(..length).unwrap_or_default())
 }
-
-struct Pieces<'a, T, I> {
-    rest: &'a mut [T],
-    lengths: I,
-}
-
-impl<'a, T, I: Jobs<Item = usize>> Iterator for Pieces<'a, T, I> {
-    type Item = &'a mut [T];
-
-    fn next(&mut self) -> Option<Self::Item> {
-        self.rest.split_off_mut(..self.lengths.next()?)
-    }
-
-    fn size_hint(&self) -> (usize, Option<usize>) {
-        self.lengths.size_hint()
-    }
-}
-
-impl<T, I: Jobs<Item = usize>> DoubleEndedIterator for Pieces<'_, T, I> {
-    fn next_back(&mut self) -> Option<Self::Item> {
-        self.rest.split_off_mut(self.rest.len() - self.lengths.next_back()?..)
-    }
-}
-
-impl<T, I: Jobs<Item = usize>> ExactSizeIterator for Pieces<'_, T, I> {}
 
 /// Runs `$work` with `$lanes` bound to the widest [`Lanes`](crate::lanes::Lanes) of `$workers`. All that it
 /// calls with them must be `#[inline(always)]`.

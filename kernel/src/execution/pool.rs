@@ -2,6 +2,7 @@
 //! tick they wait by spinning, and between ticks they sleep.
 
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 use core::hint::spin_loop;
 use core::sync::atomic::AtomicUsize;
 use core::sync::atomic::Ordering::Relaxed;
@@ -35,10 +36,14 @@ impl Drop for Vigil {
     }
 }
 
+/// In a line of the cache to itself.
+#[repr(align(128))]
+struct Apart<T>(T);
+
 /// Spins, and after a while lets other threads have the core.
 fn wait(spins: &mut u32) {
     *spins = spins.saturating_add(1);
-    if *spins < 64 { spin_loop() } else { std::thread::yield_now() }
+    if *spins < 512 { spin_loop() } else { std::thread::yield_now() }
 }
 
 impl Pool {
@@ -70,23 +75,31 @@ impl Pool {
         Vigil(self.watch.clone())
     }
 
-    /// Works on as many threads as there are `tools`. The caller takes jobs from the front and the others
-    /// from the back, so that from phase to phase a thread mostly meets what is in its own cache.
-    pub fn share<T: Send, J: Jobs>(
+    /// Works on as many threads as there are `tools`. The caller has the first half of the jobs and the others
+    /// the second, so that from phase to phase a thread mostly meets what is in its own cache. All begin in the
+    /// middle, where a crowd is thickest, so that the last jobs are short. Who runs out helps the other side.
+    pub fn share<T: Default + Send, J: Jobs>(
         &self,
         tools: &mut [T],
         jobs: J,
         work: impl Fn(&mut T, J::Item) + Sync,
     ) {
         let Some((own, spare)) = tools.split_first_mut() else { return };
-        let (helpers, jobs, spare) = (spare.len(), Mutex::new(jobs), Mutex::new(spare.iter_mut()));
+        let mut jobs: Vec<_> = jobs.map(Some).collect();
+        let middle = jobs.len() / 2;
+        let (first, second) = jobs.split_at_mut(middle);
+        let halves = [first, second].map(|half| Apart(Mutex::new(half.iter_mut())));
+        let (helpers, spare) = (spare.len(), Mutex::new(spare.iter_mut()));
         let drain = |tool: &mut T, is_caller: bool| {
-            let next = || {
-                jobs.lock()
-                    .ok()
-                    .and_then(|mut jobs| if is_caller { jobs.next() } else { jobs.next_back() })
+            let from = |half: usize| {
+                let mut jobs = halves[half].0.lock().ok()?;
+                if is_caller { jobs.next_back() } else { jobs.next() }?.take()
             };
-            core::iter::from_fn(next).for_each(|job| work(tool, job));
+            let next = || from(usize::from(!is_caller)).or_else(|| from(usize::from(is_caller)));
+            // Side by side in their list, two threads' tools would share a line of the cache.
+            let mut own = core::mem::take(tool);
+            core::iter::from_fn(next).for_each(|job| work(&mut own, job));
+            *tool = own;
         };
         self.run(helpers, &mut || drain(own, true), &|| {
             let tool = spare.lock().ok().and_then(|mut spare| spare.next());

@@ -1,12 +1,16 @@
 use core::fmt;
 use core::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 
+use bytemuck::NoUninit;
 use serde::{Deserialize, Serialize};
 
 use crate::math::{Angle, Fx, Vec2};
 
 /// A position or an offset in 1/65,536 m, or a velocity in 1/65,536 m/s.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, NoUninit,
+)]
+#[repr(C)]
 pub(crate) struct Point {
     pub x: i32,
     pub y: i32,
@@ -16,7 +20,7 @@ pub(crate) struct Point {
 pub(crate) const UNIT: i32 = 1 << 14;
 
 /// A direction: a vector of length [`UNIT`], or zero for none.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, NoUninit)]
 #[repr(C, align(4))]
 pub(crate) struct Unit {
     pub x: i16,

@@ -15,7 +15,7 @@ mod vector;
 use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
 
 pub(crate) use pair::Pair;
-pub(crate) use roots::{Inverse, sqrt};
+pub(crate) use roots::{Inverse, Scaled, sqrt};
 pub(crate) use two::Two;
 pub(crate) use vector::vector;
 
@@ -100,7 +100,12 @@ pub(crate) trait Lanes: Arithmetic {
 /// The lanes in which `mask` is set.
 #[inline(always)]
 pub(crate) fn lanes_in<L: Lanes>(mask: L) -> impl Iterator<Item = usize> {
-    let mut bits = mask.bits();
+    ones_in(mask.bits())
+}
+
+/// The indices of the bits that are set, rising.
+#[inline(always)]
+pub(crate) fn ones_in(mut bits: u32) -> impl Iterator<Item = usize> {
     core::iter::from_fn(move || {
         let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);

@@ -3,46 +3,71 @@ use super::{Arithmetic, Pair};
 /// The reciprocal of a square root, within one part in 4,000. Lanes have neither root nor division.
 #[derive(Clone, Copy)]
 pub(crate) struct Inverse<L> {
+    /// 2²⁹ over the root.
+    factor: L,
+    root: L,
+}
+
+/// The first half of the work on an [`Inverse`]. The whole is a chain of some sixty cycles, longer than a
+/// processor looks ahead. With a loop for each half, it overlaps many.
+#[derive(Clone, Copy)]
+pub(crate) struct Scaled<L> {
     /// The power of two that brings the root to between 2¹⁴ and 2¹⁵.
     scale: L,
-    /// 2²⁹ over the scaled root.
-    reciprocal: L,
+    /// The scaled square, over 2¹⁵.
+    u: L,
     square: L,
+}
+
+impl<L: Arithmetic> Scaled<L> {
+    /// For a square from 0 up to 2³⁰.
+    #[inline(always)]
+    pub fn of(square: L) -> Self {
+        Self::by_steps(square, square.most(square.splat(1)), [8, 4, 2, 1])
+    }
+
+    /// A little cheaper, but a root below 128 counts as 128.
+    #[inline(always)]
+    pub fn from_128(square: L) -> Self {
+        let square = square.most(square.splat(1 << 14));
+        Self::by_steps(square, square, [4, 2, 1])
+    }
+
+    #[inline(always)]
+    fn by_steps<const N: usize>(square: L, mut scaled: L, steps: [u32; N]) -> Self {
+        let mut scale = square.splat(1);
+        for step in steps {
+            let small = scaled.below(square.splat(1 << (30 - 2 * step)));
+            scaled = small.pick(scaled << (2 * step), scaled);
+            scale = small.pick(scale << step, scale);
+        }
+        Self { scale, u: scaled >> 15, square }
+    }
+
+    #[inline(always)]
+    pub fn inverse(self) -> Inverse<L> {
+        let Self { scale, u, square } = self;
+        // The minimax cubic for 1/√u on [¼, 1] is within 0.7%, and a Newton step squares that.
+        let guess = (((u * -19_976) >> 15) + 51_036) * u;
+        let guess = ((((guess >> 15) - 48_422) * u) >> 15) + 25_497;
+        let correction = (u.splat(3 << 29) - ((((guess * guess) >> 11) * u) >> 1)) >> 15;
+        let reciprocal = (guess * correction) >> 14;
+        let root = (((square * scale) >> 14) * reciprocal + (1 << 14)) >> 15;
+        Inverse { factor: scale * reciprocal, root }
+    }
 }
 
 impl<L: Arithmetic> Inverse<L> {
     /// For a square from 0 up to 2³⁰.
     #[inline(always)]
     pub fn of_root(square: L) -> Self {
-        Self::by_steps(square, 1, [8, 4, 2, 1])
-    }
-
-    /// A little cheaper, but a root below 128 counts as 128.
-    #[inline(always)]
-    pub fn of_root_from_128(square: L) -> Self {
-        Self::by_steps(square.most(square.splat(1 << 14)), 1 << 14, [4, 2, 1])
-    }
-
-    #[inline(always)]
-    fn by_steps<const N: usize>(square: L, least: i32, steps: [u32; N]) -> Self {
-        let (mut scaled, mut scale) = (square.most(square.splat(least)), square.splat(1));
-        for step in steps {
-            let small = scaled.below(square.splat(1 << (30 - 2 * step)));
-            scaled = small.pick(scaled << (2 * step), scaled);
-            scale = small.pick(scale << step, scale);
-        }
-        // The minimax cubic for 1/√u on [¼, 1] is within 0.7%, and a Newton step squares that.
-        let u = scaled >> 15;
-        let guess = (((u * -19_976) >> 15) + 51_036) * u;
-        let guess = ((((guess >> 15) - 48_422) * u) >> 15) + 25_497;
-        let correction = (u.splat(3 << 29) - ((((guess * guess) >> 11) * u) >> 1)) >> 15;
-        Self { scale, reciprocal: (guess * correction) >> 14, square }
+        Scaled::of(square).inverse()
     }
 
     /// `value` over the root, with 14 fractional bits. `value` is at most 1.6 roots.
     #[inline(always)]
     pub fn divide(self, value: L) -> L {
-        (value * (self.scale * self.reciprocal) + (1 << 14)) >> 15
+        (value * self.factor + (1 << 14)) >> 15
     }
 
     /// The direction of the vector whose squared length this was made from.
@@ -54,7 +79,7 @@ impl<L: Arithmetic> Inverse<L> {
     /// The root itself, within 2 and one part in 4,000.
     #[inline(always)]
     pub fn root(self) -> L {
-        (((self.square * self.scale) >> 14) * self.reciprocal + (1 << 14)) >> 15
+        self.root
     }
 }
 

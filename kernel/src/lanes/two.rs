@@ -7,13 +7,6 @@ use super::Arithmetic;
 #[derive(Clone, Copy)]
 pub(crate) struct Two<L>(pub L, pub L);
 
-impl<L: Copy> Two<L> {
-    #[inline(always)]
-    pub fn of(both: L) -> Self {
-        Self(both, both)
-    }
-}
-
 macro_rules! each {
     ($($name:ident($($argument:ident),*);)*) => {$(
         #[inline(always)]
@@ -55,7 +48,7 @@ operators! {
 impl<L: Arithmetic> Arithmetic for Two<L> {
     #[inline(always)]
     fn splat(self, value: i32) -> Self {
-        Self::of(self.0.splat(value))
+        Self(self.0.splat(value), self.0.splat(value))
     }
 
     each! {

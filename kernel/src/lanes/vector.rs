@@ -9,16 +9,12 @@ pub(crate) fn vector<S: Simd>(simd: S) -> i32x8<S> {
     <i32x8<S> as SimdBase<S>>::splat(simd, 0)
 }
 
-/// The first, second, third and fourth words of four records.
+/// Interleaves the low halves, and the high halves. That is one instruction for each result.
 #[inline(always)]
-fn transposed<S: Simd, T: Words>(simd: S, records: &[T], indices: &[i32]) -> [i32x4<S>; 4] {
-    let mut rows = [<i32x4<S> as SimdBase<S>>::splat(simd, 0); 4];
-    for (row, &index) in rows.iter_mut().zip(&indices[..4]) {
-        *row = i32x4::from_slice(simd, &records[index as u32 as usize].words());
-    }
-    let (even, odd) = (rows[0].interleave(rows[2]), rows[1].interleave(rows[3]));
-    let (low, high) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
-    [low.0, low.1, high.0, high.1]
+fn interleaved<S: Simd>(one: i32x8<S>, other: i32x8<S>) -> (i32x8<S>, i32x8<S>) {
+    let (simd, (low, high)) = (one.simd, one.interleave(other));
+    let (low, high) = (simd.split_i32x8(low), simd.split_i32x8(high));
+    (simd.combine_i32x4(low.0, high.0), simd.combine_i32x4(low.1, high.1))
 }
 
 impl<S: Simd> Arithmetic for i32x8<S> {
@@ -74,13 +70,15 @@ impl<S: Simd> Lanes for i32x8<S> {
     #[inline(always)]
     fn gather<T: Words>(self, records: &[T], indices: &[i32]) -> [Self; 4] {
         // Eight loads and a transposition beat 32 single loads, and the gather instructions too.
-        let (simd, mut words) = (self.simd, [self; 4]);
-        let (low, high) =
-            (transposed(simd, records, indices), transposed(simd, records, &indices[4..]));
-        for (index, word) in words.iter_mut().enumerate() {
-            *word = simd.combine_i32x4(low[index], high[index]);
+        let (simd, mut rows, indices) = (self.simd, [self; 4], &indices[..BATCH]);
+        for (lane, row) in rows.iter_mut().enumerate() {
+            let low = i32x4::from_slice(simd, &records[indices[lane] as u32 as usize].words());
+            let high = i32x4::from_slice(simd, &records[indices[lane + 4] as u32 as usize].words());
+            *row = simd.combine_i32x4(low, high);
         }
-        words
+        let (even, odd) = (interleaved(rows[0], rows[2]), interleaved(rows[1], rows[3]));
+        let (early, late) = (interleaved(even.0, odd.0), interleaved(even.1, odd.1));
+        [early.0, early.1, late.0, late.1]
     }
     #[inline(always)]
     fn kept(self, mask: Self) -> Self {

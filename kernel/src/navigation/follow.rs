@@ -7,7 +7,7 @@ use super::wish::{Manner, News, Wish};
 use crate::behavior::{self, Conduct};
 use crate::execution::{GRAIN, Workers, fit, in_lanes};
 use crate::geometry::{METRE, Point, Rect, Segment, Unit, mm, root};
-use crate::lanes::{Arithmetic, BATCH, Inverse, Lanes, Pair, RAMP};
+use crate::lanes::{Arithmetic, BATCH, Lanes, Pair, RAMP, Scaled};
 use crate::setup::{Setup, is_due};
 use crate::situation::BehaviorKind;
 use crate::state::{Agents, COARSE, Course, Order, State, coarse};
@@ -21,20 +21,64 @@ const CORNER_LOOKOUT: i32 = 8 * METRE;
 /// From how far a waypoint's bearing need not be exact.
 const FAR: i32 = CORNER_LOOKOUT - METRE;
 
-/// The heading and the length of an offset of more than [`FAR`], within one part in 4,000.
-#[inline(always)]
-fn far_polar<L: Arithmetic>(offset: Pair<L>) -> (Pair<L>, L) {
-    let mut offset = offset.shifted(5);
-    let (mut longest, mut scale) =
-        (offset.x.magnitude().most(offset.y.magnitude()), offset.x.splat(32));
-    for step in [4, 4, 2, 1] {
-        let is_long = scale.splat(11_000 << step).below(longest);
-        offset = offset.shifted(step).or_else(is_long, offset);
-        (longest, scale) =
-            (is_long.pick(longest >> step, longest), is_long.pick(scale << step, scale));
+/// An offset of more than [`FAR`], on its way to a heading and a length that are within one part in 4,000.
+#[derive(Clone, Copy)]
+struct Far<L> {
+    offset: Pair<L>,
+    scale: L,
+    square: Scaled<L>,
+}
+
+impl<L: Arithmetic> Far<L> {
+    #[inline(always)]
+    fn of(offset: Pair<L>) -> Self {
+        let mut offset = offset.shifted(5);
+        let (mut longest, mut scale) =
+            (offset.x.magnitude().most(offset.y.magnitude()), offset.x.splat(32));
+        for step in [4, 4, 2, 1] {
+            let is_long = scale.splat(11_000 << step).below(longest);
+            offset = offset.shifted(step).or_else(is_long, offset);
+            (longest, scale) =
+                (is_long.pick(longest >> step, longest), is_long.pick(scale << step, scale));
+        }
+        Self {
+            offset,
+            scale,
+            square: Scaled::from_128(offset.packed().halves_dot(offset.packed())),
+        }
     }
-    let inverse = Inverse::of_root_from_128(offset.packed().halves_dot(offset.packed()));
-    (inverse.direction(offset), inverse.root() * scale)
+
+    #[inline(always)]
+    fn polar(self) -> (Pair<L>, L) {
+        let inverse = self.square.inverse();
+        (inverse.direction(self.offset), inverse.root() * self.scale)
+    }
+}
+
+/// The packed heading and the distance from each position to its waypoint, if that is [`FAR`]. A last batch that
+/// is not full is left alone.
+#[inline(always)]
+fn take_bearings<L: Lanes>(
+    lanes: L,
+    [from, to]: [&[Point]; 2],
+    [headings, distances]: &mut [[i32; GRAIN]; 2],
+) {
+    let mut fars = [Far::of(Pair { x: lanes, y: lanes }); BATCH];
+    let count = from.len() - from.len() % BATCH;
+    for first in (0..count).step_by(BATCH * L::WIDTH) {
+        let starts = (first..count).step_by(L::WIDTH);
+        for (far, start) in fars.iter_mut().zip(starts.clone()) {
+            let run = start..start + L::WIDTH;
+            *far = Far::of(
+                lanes.points(&to[run.clone()], &RAMP).minus(lanes.points(&from[run], &RAMP)),
+            );
+        }
+        for (far, start) in fars.iter().zip(starts) {
+            let (heading, distance) = far.polar();
+            heading.packed().store(&mut headings[start..]);
+            distance.store(&mut distances[start..]);
+        }
+    }
 }
 
 /// Fills `wishes`, a row each, and moves agents on along their routes. `news` is only for its memory.
@@ -104,6 +148,14 @@ fn straight_in(terrain: &Terrain, goals: &[ZoneId], agents: &Agents, row: usize)
     is_good.then_some(point)
 }
 
+/// The rules of thumb can circle an obstacle for ever, so ORCA takes over from one who has lost its turn.
+#[inline(always)]
+fn steered_by(model: Model, course: Course) -> Model {
+    let gives_up =
+        matches!(model, Model::Priority | Model::Turning) & course.contains(Course::DEMOTED);
+    if gives_up { Model::Orca } else { model }
+}
+
 /// What one agent would wish for in this state.
 pub(crate) fn wish_of(setup: &Setup, state: &State, ways: (&Terrain, &Fields), row: usize) -> Wish {
     Follower::new(setup, state, ways).wish(row)
@@ -169,55 +221,81 @@ impl<'a> Follower<'a> {
             (self.terrain.may_have_walls_in(sight), &agents.frustration[rows.clone()]);
         let (presses, graces) = (&agents.press_way[rows.clone()], &agents.grace[rows.clone()]);
         // A last batch that is not full keeps a distance of zero, and so goes the long way.
-        let (mut headings, mut distances) = ([0; GRAIN], [0; GRAIN]);
-        let batches = positions.as_chunks::<BATCH>().0.iter().zip(waypoints.as_chunks::<BATCH>().0);
-        for (start, (from, to)) in (0..).step_by(BATCH).zip(batches) {
-            for lane in (0..BATCH).step_by(L::WIDTH) {
-                let offset =
-                    lanes.points(to, &RAMP[lane..]).minus(lanes.points(from, &RAMP[lane..]));
-                let (heading, distance) = far_polar(offset);
-                heading.packed().store(&mut headings[start + lane..]);
-                distance.store(&mut distances[start + lane..]);
-            }
-        }
-        for (index, (wish, row)) in wishes.iter_mut().zip(rows).enumerate() {
-            let heading = Unit::from_word(headings[index]);
-            let (distance, speed) = (distances[index], speeds[index]);
-            let is_simple = is_plain
-                & (courses[index] - Course::PARTIAL - Course::DEMOTED).is_empty()
-                & matches!(orders[index], Order::Point { .. } | Order::Zones { .. })
-                & (presses[index] == Unit::NONE)
-                & (graces[index] == 0)
-                & (distance > CORNER_LOOKOUT.max(4 * speed));
+        let mut bearings = [[0; GRAIN]; 2];
+        take_bearings(lanes, [positions, waypoints], &mut bearings);
+        let [headings, distances] = bearings.each_ref().map(|part| &part[..wishes.len()]);
+        // This loop has no branch, so that it runs in vectors.
+        let mut are_simple = [false; GRAIN];
+        let are_simple = &mut are_simple[..wishes.len()];
+        for (index, is_simple) in are_simple.iter_mut().enumerate() {
             let has_to_look = is_due(self.tick, ids[index], self.period)
                 & (has_walls | (frustrations[index] > behavior::HINDERED / 2));
-            if is_simple & !has_to_look
-                && !(self.setup.has_limits
-                    && self.setup.traits(agents.profile[row]).acceleration.is_some())
-                && (!self.is_staged || agents.roles_of(row).is_empty())
-            {
-                let model =
-                    if self.setup.models.len() == 1 { Model::Orca } else { self.model_of(row) };
-                let (leeway, manner) = ((distance >> 14).min(255) as u8, Manner::Avoiding);
-                *wish = Wish {
-                    heading,
-                    pace: speed,
-                    top_speed: speed,
-                    leeway,
-                    manner,
-                    model,
-                    ..Wish::default()
-                };
-                if self.is_staged {
-                    self.in_no_situation(row, wish);
-                }
-                debug_assert_eq!(*wish, self.wish(row));
-            } else {
-                *wish = self.wish(row);
+            *is_simple = is_plain
+                & !has_to_look
+                & (courses[index] - Course::PARTIAL - Course::DEMOTED).is_empty()
+                & matches!(orders[index], Order::Point { .. } | Order::Zones { .. })
+                & (presses[index].to_word() == 0)
+                & (graces[index] == 0)
+                & (distances[index] > CORNER_LOOKOUT.max(4 * speeds[index]));
+        }
+        let mut models = [Model::Orca; GRAIN];
+        if self.is_staged || self.setup.has_limits || self.setup.models.len() != 1 {
+            self.cast(first, are_simple, &mut models[..wishes.len()]);
+        }
+        // Everybody gets the simple wish, and the rest are listed.
+        let (mut rest, mut count) = ([0; GRAIN], 0);
+        for (index, wish) in wishes.iter_mut().enumerate() {
+            *wish = Wish {
+                heading: Unit::from_word(headings[index]),
+                pace: speeds[index],
+                top_speed: speeds[index],
+                leeway: (distances[index] >> 14).min(255) as u8,
+                manner: Manner::Avoiding,
+                model: models[index],
+                ..Wish::default()
+            };
+            rest[count % GRAIN] = index as u16;
+            count += usize::from(!are_simple[index]);
+        }
+        if self.setup.has_actions {
+            let headroom = Fx::from_bits(self.setup.repertoire.headroom[0] << 2);
+            for wish in wishes.iter_mut().filter(|wish| wish.model == Model::Actions) {
+                wish.top_speed = behavior::quickened(wish.top_speed, headroom);
             }
-            if wish.news != News::None {
-                news.push(row as u32);
+        }
+        for index in rest[..count].iter().map(|&index| usize::from(index)) {
+            wishes[index] = self.wish(first + index);
+            if wishes[index].news != News::None {
+                news.push((first + index) as u32);
             }
+        }
+        debug_assert!(wishes.iter().zip(rows).all(|(wish, row)| *wish == self.wish(row)));
+    }
+
+    /// Finds the models of the rows from `first` on, and those whose profile or part is not simple after all.
+    #[inline(always)]
+    fn cast(&self, first: usize, are_simple: &mut [bool], models: &mut [Model]) {
+        let (agents, setup) = (self.agents, self.setup);
+        let (profiles, bands) =
+            (&agents.profile[first..], agents.band.values().get(first..).unwrap_or(&[]));
+        let each = are_simple.iter_mut().zip(&mut *models).zip(profiles);
+        for (index, ((is_simple, model), &profile)) in each.enumerate() {
+            let traits = setup.traits(profile);
+            *model = traits.model(bands.get(index).copied().unwrap_or(0));
+            *is_simple &= traits.acceleration.is_none();
+        }
+        let fared = agents.course[first..].iter().zip(&agents.stall[first..]);
+        for (model, (&course, &stall)) in models.iter_mut().zip(fared) {
+            let is_stuck = (*model == Model::Actions) & (stall >= self.shuffle);
+            *model = if is_stuck { Model::Orca } else { steered_by(*model, course) };
+        }
+        for (is_simple, roles) in
+            are_simple.iter_mut().zip(agents.roles.values().iter().skip(first))
+        {
+            *is_simple &= roles.is_empty();
+        }
+        for (is_simple, &act) in are_simple.iter_mut().zip(agents.act.values().iter().skip(first)) {
+            *is_simple &= !setup.repertoire.is_busy(act);
         }
     }
 
@@ -242,20 +320,6 @@ impl<'a> Follower<'a> {
             wish.pace = wish.pace.min(behavior::quickened(i32::from(pace) << COARSE, factor));
         }
         self.in_situation(row, conduct, wish)
-    }
-
-    /// [`in_situation`](Self::in_situation) for a calm walker with no roles, on plain ground.
-    #[inline(always)]
-    fn in_no_situation(&self, row: usize, wish: &mut Wish) {
-        let (agents, repertoire) = (self.agents, &self.setup.repertoire);
-        if repertoire.is_busy(agents.act.get(row)) {
-            *wish = self.wish(row);
-        } else if wish.model == Model::Actions && agents.stall[row] >= self.shuffle {
-            wish.model = Model::Orca;
-        } else if wish.model == Model::Actions {
-            wish.top_speed =
-                behavior::quickened(wish.top_speed, Fx::from_bits(repertoire.headroom[0] << 2));
-        }
     }
 
     /// Stops short of a fence, and lets a motion take over.
@@ -385,7 +449,7 @@ impl<'a> Follower<'a> {
         (wish.heading, distance) = if offset.within(FAR) {
             offset.polar()
         } else {
-            let (heading, distance) = far_polar(Pair { x: offset.x, y: offset.y });
+            let (heading, distance) = Far::of(Pair { x: offset.x, y: offset.y }).polar();
             (Unit { x: heading.x as i16, y: heading.y as i16 }, distance)
         };
         let is_due = is_due(self.tick, agents.id[row], self.period);
@@ -447,15 +511,6 @@ impl<'a> Follower<'a> {
         self.in_character(row, wish)
     }
 
-    /// The rules of thumb can circle an obstacle for ever, so ORCA takes over from one who has lost its turn.
-    #[inline(always)]
-    fn model_of(&self, row: usize) -> Model {
-        match self.setup.model_of(self.agents, row) {
-            Model::Priority | Model::Turning if self.agents.is(row, Course::DEMOTED) => Model::Orca,
-            model => model,
-        }
-    }
-
     /// Hands a wish to the agent's own model, and to its panic.
     #[inline(always)]
     fn in_character(&self, row: usize, mut wish: Wish) -> Wish {
@@ -465,7 +520,7 @@ impl<'a> Follower<'a> {
             && agents.grace[row] == 0
         {
             // The last steps to an exact place, and getting out of an overlap, are for ORCA.
-            wish.model = self.model_of(row);
+            wish.model = steered_by(self.setup.model_of(agents, row), agents.course[row]);
             if agents.panic.get(row).grips {
                 (wish.heading, wish.haste) = behavior::agitate(
                     self.setup,

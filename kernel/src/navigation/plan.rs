@@ -19,7 +19,7 @@ use super::wayfinding::{Wayfinder, attractor};
 use crate::behavior::{Census, spread};
 use crate::geometry::{METRE, Point, Rect, Segment};
 use crate::setup::{Setup, share_of};
-use crate::state::{Agents, Aim, COARSE, Course, Order, State, Way, anchor_at};
+use crate::state::{Agents, Aim, COARSE, Corners, Course, Order, State, Way, anchor_at};
 use crate::terrain::{Clearance, Rooms, TOLERANCE, Terrain};
 use crate::{AgentId, Event, Navigation};
 
@@ -162,11 +162,7 @@ impl Planner {
         }
         agents.course.set(row, course);
         agents.waypoint.set(row, waypoint);
-        if !(rest.is_empty() && agents.route_of(row).is_empty()) {
-            let route = agents.route.edit(row);
-            route.clear();
-            route.extend(rest.iter().rev());
-        }
+        agents.route.set(row, Corners::new(rest.iter().rev().copied().collect()));
     }
 
     /// The route to the next portal, for an agent that goes room by room and has one to go to.

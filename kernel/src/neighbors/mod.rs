@@ -19,8 +19,8 @@ pub(crate) use strips::Strips;
 pub(crate) use walls::{Facing, WallFinder, WallSides};
 
 use crate::Model;
-use crate::execution::{Jobs, Workers, cut, fit};
-use crate::geometry::{METRE, Point, Rect};
+use crate::execution::{Jobs, Workers, cut, fit, in_lanes};
+use crate::geometry::{METRE, Point, Rect, Unit};
 use crate::lanes::{Arithmetic, BATCH, Pair, Words};
 use crate::navigation::{Manner, Wish};
 use crate::setup::Setup;
@@ -123,6 +123,8 @@ pub(crate) struct Crowd {
     pub sizes: Sizes,
     rows: rows::Rows,
     band_sizes: Vec<Sizes>,
+    /// For each thread.
+    sorters: Vec<rows::Sorter>,
     /// The agents to sort, unless all are.
     chosen: Vec<u32>,
 }
@@ -136,7 +138,7 @@ impl Crowd {
         wishes: &[Wish],
         solid: bool,
     ) {
-        let Self { records, bodies, bands, rows, band_sizes, chosen, .. } = self;
+        let Self { records, bodies, bands, rows, band_sizes, sorters, chosen, .. } = self;
         chosen.clear();
         if solid {
             chosen.extend(
@@ -151,9 +153,12 @@ impl Crowd {
         let lengths = || bands.iter().map(|band| band.places.len());
         let parts =
             cut(&mut records[..count], lengths()).zip(cut(bodies, lengths())).zip(&mut *band_sizes);
-        workers.each(rows.unsorted(bands).zip(parts), |(band, ((records, bodies), sizes))| {
-            band.sort(records);
-            *sizes = describe(setup, agents, wishes, records, bodies);
+        let jobs = rows.unsorted(bands).zip(parts);
+        workers.each_with(sorters, jobs, |sorter, (band, ((records, bodies), sizes))| {
+            *sizes = in_lanes!(workers, lanes => {
+                band.sort(lanes, sorter, records);
+                describe(setup, agents, wishes, records, bodies)
+            });
         });
         self.sizes = self.band_sizes.iter().copied().fold(Sizes::NONE, Sizes::with);
         self.looming.clear();
@@ -252,6 +257,7 @@ impl Crowd {
 }
 
 /// Fills in `records`, as the sort has left them, and `bodies`.
+#[inline(always)]
 fn describe(
     setup: &Setup,
     agents: &Agents,
@@ -260,54 +266,72 @@ fn describe(
     bodies: &mut [Body],
 ) -> Sizes {
     // What this tick has written may be in another core's cache. In a short loop many such loads are under way
-    // at once.
-    let (positions, velocities) = (&agents.position[..], &agents.velocity[..]);
+    // at once. The heading and the top speed wait where what is made of them will go.
+    let count = wishes.len();
+    let (positions, velocities) = (&agents.position[..count], &agents.velocity[..count]);
+    let (radii, profiles) = (&agents.radius[..count], &agents.profile[..count]);
     for (record, body) in records.iter_mut().zip(&mut *bodies) {
         let row = record[1] as usize;
-        let Point { x, y } = velocities[row];
-        (record[1], record[2]) = (positions[row].y, Pair { x, y }.shifted(COARSE).packed());
-        (body.agent, body.manner) = (row as u32, wishes[row].manner);
+        let (Point { x, y }, wish) = (velocities[row], &wishes[row]);
+        let velocity = Pair { x, y }.shifted(COARSE).packed();
+        *record = [record[0], positions[row].y, velocity, wish.heading.to_word()];
+        *body = Body {
+            agent: row as u32,
+            radius: radii[row],
+            stride: wish.top_speed,
+            profile: profiles[row],
+            manner: wish.manner,
+            model: wish.model,
+        };
     }
-    let mut sizes = Sizes::NONE;
-    for (record, own) in records.iter_mut().zip(bodies) {
-        let (row, wish) = (own.agent as usize, &wishes[own.agent as usize]);
-        *own = body(setup, agents, wish, row);
-        record[3] = flags(setup, own, wish);
-        sizes = sizes.with(Sizes {
-            smallest: own.radius,
-            largest: own.radius,
-            least_reach: own.reach(),
-            most_reach: own.reach(),
-        });
+    for (record, body) in records.iter_mut().zip(&mut *bodies) {
+        body.stride = stride(setup, agents, body, body.stride);
+        record[3] = flags(setup, body, Unit::from_word(record[3]));
     }
-    sizes
+    bodies.iter().fold(Sizes::NONE, |sizes, body| {
+        let (radius, reach) = (body.radius, body.reach());
+        sizes.with(Sizes {
+            smallest: radius,
+            largest: radius,
+            least_reach: reach,
+            most_reach: reach,
+        })
+    })
 }
 
 /// A record's last word.
 #[inline(always)]
-fn flags(setup: &Setup, body: &Body, wish: &Wish) -> i32 {
-    // Arithmetic, since in a jam a branch on the manner is often guessed wrong.
-    let is = |manner| i32::from(wish.manner == manner);
-    let flags = (i32::from((wish.manner != Manner::Avoiding) | (wish.model != Model::Orca))
-        * UNYIELDING)
-        | (is(Manner::Asleep) * ASLEEP)
-        | (is(Manner::Fallen) * (ASLEEP | FALLEN));
+fn flags(setup: &Setup, body: &Body, heading: Unit) -> i32 {
+    // A table, since in a jam a branch on the manner is often guessed wrong.
+    let by_manner = [UNYIELDING | ASLEEP, 0, UNYIELDING, UNYIELDING | ASLEEP | FALLEN];
+    let flags =
+        by_manner[body.manner as usize] | (i32::from(body.model != Model::Orca) * UNYIELDING);
     let third = |part: i16| (3 * i32::from(part) + (1 << 13)) >> 14;
-    let heading = ((third(wish.heading.x) & 7) << 26) | (third(wish.heading.y) << 29);
-    (body.radius >> 4) | (i32::from(setup.traits(body.profile).priority) << 16) | flags | heading
+    let heading = ((third(heading.x) & 7) << 26) | (third(heading.y) << 29);
+    let priority = if setup.has_priorities { setup.traits(body.profile).priority } else { 0 };
+    (body.radius >> 4) | (i32::from(priority) << 16) | flags | heading
+}
+
+#[inline(always)]
+fn stride(setup: &Setup, agents: &Agents, body: &Body, top_speed: i32) -> i32 {
+    // A tenth more than its own speed is left for sliding past others.
+    let (row, mut speed) = (body.agent as usize, top_speed + (top_speed as u32 / 10) as i32);
+    if setup.has_limits
+        && setup.traits(body.profile).acceleration.is_some()
+        && body.manner != Manner::Asleep
+    {
+        speed = speed.max(agents.velocity[row].length() - 256);
+    }
+    if agents.grace[row] != 0 {
+        speed = speed.max(2 * body.radius);
+    }
+    setup.clock.per_tick(speed)
 }
 
 #[inline(always)]
 pub(crate) fn body(setup: &Setup, agents: &Agents, wish: &Wish, row: usize) -> Body {
-    let (radius, profile) = (agents.radius[row], agents.profile[row]);
-    // A tenth more than its own speed is left for sliding past others.
-    let mut speed = wish.top_speed + wish.top_speed / 10;
-    if setup.traits(profile).acceleration.is_some() && wish.manner != Manner::Asleep {
-        speed = speed.max(agents.velocity[row].length() - 256);
-    }
-    if agents.grace[row] != 0 {
-        speed = speed.max(2 * radius);
-    }
-    let stride = setup.clock.per_tick(speed);
-    Body { agent: row as u32, radius, stride, profile, manner: wish.manner, model: wish.model }
+    let (radius, profile, Wish { manner, model, .. }) =
+        (agents.radius[row], agents.profile[row], *wish);
+    let body = Body { agent: row as u32, radius, stride: 0, profile, manner, model };
+    Body { stride: stride(setup, agents, &body, wish.top_speed), ..body }
 }

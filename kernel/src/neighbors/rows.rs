@@ -6,6 +6,7 @@ use core::ops::Range;
 use super::{ROW, Record};
 use crate::execution::{Jobs, Workers, cut, fit};
 use crate::geometry::Point;
+use crate::lanes::{BATCH, Lanes, RAMP};
 
 /// Each row is cut into about as many cells as it has bodies, so the memory follows the crowd and not its
 /// extent. Places go by row, by x and by id.
@@ -209,7 +210,8 @@ impl Row {
 
 impl Unsorted<'_> {
     /// Puts the x and the agent of each of the band's places in the first two words of its record.
-    pub fn sort(self, mut records: &mut [Record]) {
+    #[inline(always)]
+    pub fn sort<L: Lanes>(self, lanes: L, sorter: &mut Sorter, mut records: &mut [Record]) {
         let Self { rows, mut cells, first, shares } = self;
         for (number, row) in (first..).zip(rows) {
             let len = row.len as usize;
@@ -218,40 +220,84 @@ impl Unsorted<'_> {
             else {
                 return;
             };
-            let members = || shares.iter().flat_map(|share| share.of(number));
-            let any = members().next().map_or(0, |&(x, _)| x);
-            (row.left, row.right) =
-                members().fold((any, any), |(least, most), &(x, _)| (least.min(x), most.max(x)));
-            row.shift = 32 - ((row.right - row.left) as u32 / row.len.max(1)).leading_zeros();
-            // Each entry counts its cell, then is its end, and comes down to its start as it fills.
-            cells.fill(0);
-            members().for_each(|&(x, _)| cells[row.cell(x)] += 1);
-            let (mut end, mut fullest) = (row.start, 0);
-            for cell in &mut *cells {
-                (end, fullest) = (end + *cell, fullest.max(*cell));
-                *cell = end;
+            let fullest = sorter.group(row, cells, (shares, number));
+            sorter.finish(lanes, fullest.min(WINDOW), records);
+        }
+    }
+}
+
+/// A cell with more bodies than this is sorted by itself.
+const WINDOW: usize = 16;
+
+/// Room for sorting one row.
+#[derive(Debug, Default)]
+pub(super) struct Sorter {
+    members: Vec<(i32, u32)>,
+    /// The same, with a [`WINDOW`] to spare before them, and that and a batch after.
+    xs: Vec<i32>,
+}
+
+impl Sorter {
+    /// Lays out a row's `cells`, and takes its members cell by cell. Returns how many the fullest has.
+    #[inline(never)]
+    fn group(
+        &mut self,
+        row: &mut Row,
+        cells: &mut [u32],
+        (shares, number): (&[Share], i32),
+    ) -> usize {
+        let members = || shares.iter().flat_map(|share| share.of(number));
+        let any = members().next().map_or(0, |&(x, _)| x);
+        (row.left, row.right) =
+            members().fold((any, any), |(least, most), &(x, _)| (least.min(x), most.max(x)));
+        row.shift = 32 - ((row.right - row.left) as u32 / row.len.max(1)).leading_zeros();
+        // Each entry counts its cell, then is its end, and comes down to its start as it fills.
+        let row = *row;
+        cells.fill(0);
+        members().for_each(|&(x, _)| cells[row.cell(x)] += 1);
+        let (mut end, mut fullest) = (row.start, 0);
+        for cell in &mut *cells {
+            (end, fullest) = (end + *cell, fullest.max(*cell as usize));
+            *cell = end;
+        }
+        fit(&mut self.members, row.len as usize);
+        let grouped = &mut self.members[..];
+        members().rev().for_each(|&member| {
+            let cell = &mut cells[row.cell(member.0)];
+            *cell -= 1;
+            grouped[(*cell - row.start) as usize] = member;
+        });
+        if fullest > WINDOW {
+            for ends in cells.windows(2).filter(|ends| (ends[1] - ends[0]) as usize > WINDOW) {
+                grouped[(ends[0] - row.start) as usize..(ends[1] - row.start) as usize]
+                    .sort_unstable();
             }
-            members().rev().for_each(|&(x, agent)| {
-                let cell = &mut cells[row.cell(x)];
-                *cell -= 1;
-                records[(*cell - row.start) as usize] = [x, agent as i32, 0, 0];
-            });
-            if fullest as usize > 2 * CROWDED {
-                for ends in
-                    cells.windows(2).filter(|ends| (ends[1] - ends[0]) as usize > 2 * CROWDED)
-                {
-                    records[(ends[0] - row.start) as usize..(ends[1] - row.start) as usize]
-                        .sort_unstable();
+        }
+        fullest
+    }
+
+    /// Everybody is less than `window` places from its own now. It gets there by counting those that it has
+    /// to pass, which takes no branch.
+    #[inline(always)]
+    fn finish<L: Lanes>(&mut self, lanes: L, window: usize, records: &mut [Record]) {
+        let Self { members, xs } = self;
+        xs.clear();
+        xs.extend([i32::MIN; WINDOW]);
+        xs.extend(members.iter().map(|&(x, _)| x));
+        xs.extend([i32::MAX; WINDOW + BATCH]);
+        for (first, batch) in (0..).step_by(BATCH).zip(members.chunks(BATCH)) {
+            let (mut places, xs) = ([0; BATCH], &xs[first..first + 2 * WINDOW + BATCH]);
+            for lane in (0..BATCH).step_by(L::WIDTH) {
+                let own = lanes.load(&xs[WINDOW + lane..]);
+                let mut place = lanes.load(&RAMP[lane..]) + first as i32;
+                for step in 1..window {
+                    place = place + own.below(lanes.load(&xs[WINDOW + lane - step..]))
+                        - lanes.load(&xs[WINDOW + lane + step..]).below(own);
                 }
+                place.store(&mut places[lane..]);
             }
-            // Nobody is more than a few places from its own now.
-            for next in 1..len {
-                let (record, mut place) = (records[next], next);
-                while place > 0 && records[place - 1][0] > record[0] {
-                    records[place] = records[place - 1];
-                    place -= 1;
-                }
-                records[place] = record;
+            for (&(x, agent), place) in batch.iter().zip(places) {
+                records[place as usize] = [x, agent as i32, 0, 0];
             }
         }
     }

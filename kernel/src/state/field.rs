@@ -11,6 +11,10 @@ use crate::geometry::{Point, Unit};
 /// What a column can hold.
 pub(crate) trait Field: Clone + Debug + PartialEq {
     fn write(values: &[Self], bytes: &mut Vec<u8>);
+    /// What the hash takes in: by default, what is written.
+    fn hashed<'a>(values: &'a [Self], scratch: &'a mut Vec<u8>) -> &'a [u8] {
+        written(values, scratch)
+    }
     /// Takes one value off the front of `bytes`.
     fn read(bytes: &mut &[u8]) -> Option<Self>;
     /// Equal for equal values, and all but certainly different otherwise.
@@ -23,11 +27,21 @@ pub(crate) trait Field: Clone + Debug + PartialEq {
     }
 }
 
+fn written<'a, T: Field>(values: &[T], scratch: &'a mut Vec<u8>) -> &'a [u8] {
+    scratch.clear();
+    T::write(values, scratch);
+    scratch
+}
+
 /// A field of at most eight bytes, stored little-endian.
 pub(crate) trait Packed: Copy + Debug + PartialEq {
     const BYTES: usize = size_of::<Self>();
     fn pack(self) -> u64;
     fn unpack(word: u64) -> Option<Self>;
+    /// Their memory, if on a little-endian machine that is how they are stored.
+    fn memory(_: &[Self]) -> Option<&[u8]> {
+        None
+    }
     fn text(self) -> String {
         format!("{self:?}")
     }
@@ -40,6 +54,13 @@ impl<T: Packed> Field for T {
         bytes.resize(start + values.len() * T::BYTES, 0);
         for (slot, value) in bytes[start..].chunks_exact_mut(T::BYTES).zip(values) {
             slot.copy_from_slice(&value.pack().to_le_bytes()[..T::BYTES]);
+        }
+    }
+
+    fn hashed<'a>(values: &'a [Self], scratch: &'a mut Vec<u8>) -> &'a [u8] {
+        match T::memory(values) {
+            Some(bytes) if cfg!(target_endian = "little") => bytes,
+            _ => written(values, scratch),
         }
     }
 
@@ -70,6 +91,9 @@ macro_rules! unsigned {
             fn unpack(word: u64) -> Option<Self> {
                 word.try_into().ok()
             }
+            fn memory(values: &[Self]) -> Option<&[u8]> {
+                Some(bytemuck::cast_slice(values))
+            }
         }
     )*};
 }
@@ -85,6 +109,9 @@ impl Packed for i32 {
     fn unpack(word: u64) -> Option<Self> {
         Some(word as i32)
     }
+    fn memory(values: &[Self]) -> Option<&[u8]> {
+        Some(bytemuck::cast_slice(values))
+    }
     fn text(self) -> String {
         Fx::from_bits(self).to_string()
     }
@@ -98,6 +125,9 @@ impl Packed for Point {
     fn unpack(word: u64) -> Option<Self> {
         Some(Self::new(word as i32, (word >> 32) as i32))
     }
+    fn memory(values: &[Self]) -> Option<&[u8]> {
+        Some(bytemuck::cast_slice(values))
+    }
 }
 
 impl Packed for Unit {
@@ -108,33 +138,15 @@ impl Packed for Unit {
     fn unpack(word: u64) -> Option<Self> {
         Some(Self::from_word(word as i32))
     }
+    fn memory(values: &[Self]) -> Option<&[u8]> {
+        Some(bytemuck::cast_slice(values))
+    }
 }
 
 /// Hashes one more word into `hash`. It is one-to-one in either, so a single change always shows.
 #[inline]
 pub(crate) fn mix(hash: u64, word: u64) -> u64 {
     (hash.rotate_left(27) ^ word).wrapping_mul(0x9E37_79B9_7F4A_7C15)
-}
-
-impl Field for Vec<Point> {
-    fn write(values: &[Self], bytes: &mut Vec<u8>) {
-        for points in values {
-            bytes.extend((points.len() as u32).to_le_bytes());
-            bytes.extend(points.iter().flat_map(|point| point.pack().to_le_bytes()));
-        }
-    }
-
-    fn read(bytes: &mut &[u8]) -> Option<Self> {
-        (0..u32::read(bytes)?).map(|_| Point::read(bytes)).collect()
-    }
-
-    fn word(&self) -> u64 {
-        self.iter().map(|point| point.pack()).fold(self.len() as u64, mix)
-    }
-
-    fn heap_bytes(&self) -> usize {
-        self.capacity() * size_of::<Point>()
-    }
 }
 
 /// Makes fields of types that serde encodes, given how much each holds on the heap.

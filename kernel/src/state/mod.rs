@@ -3,6 +3,7 @@
 //! It is declared once, here. The hash, saves and field-by-field reports all walk this
 //! declaration, so a new field cannot be left out of one of them.
 
+mod corners;
 mod declare;
 mod field;
 mod flow;
@@ -24,6 +25,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use corners::Corners;
 use declare::{bytes_of, columns, globals, remove};
 use field::Field;
 pub(crate) use field::mix;
@@ -76,8 +78,8 @@ columns! {
     ;
     /// The host's own number.
     tag: u64,
-    /// The corners after the waypoint, last first.
-    route: Vec<Point>,
+    /// The corners after the waypoint.
+    route: Corners,
     gait: Gait,
     /// While it lies on the ground, the ticks until it gets up whoever stands on it.
     down: u16,
@@ -278,7 +280,7 @@ impl Agents {
 
     #[inline]
     pub fn route_of(&self, row: usize) -> &[Point] {
-        self.route.values().get(row).map_or(&[], Vec::as_slice)
+        self.route.values().get(row).map_or(&[], |corners| corners)
     }
 
     /// Where the route ends, as far as it is planned.
@@ -306,6 +308,6 @@ impl Agents {
     /// Whether others cannot make it give way.
     #[inline]
     pub fn is_firm(&self, row: usize) -> bool {
-        self.order[row] == Order::Hold || self.speed[row] == 0
+        self.order[row].is_firm(self.speed[row])
     }
 }

@@ -65,7 +65,14 @@ impl Order {
         matches!(self, Self::Point { leave: true } | Self::Zones { leave: true, .. })
     }
 
+    /// Whether others cannot make one give way who has this order and this speed.
+    #[inline]
+    pub fn is_firm(self, speed: i32) -> bool {
+        matches!(self, Self::Hold) | (speed == 0)
+    }
+
     /// Whether it is an order to get somewhere.
+    #[inline]
     pub fn has_goal(self) -> bool {
         !matches!(self, Self::Idle | Self::Hold | Self::Drive { .. })
     }

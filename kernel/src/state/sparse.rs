@@ -41,10 +41,15 @@ impl<T: Field + Default> Sparse<T> {
 
     #[inline]
     pub fn edit(&mut self, row: usize) -> &mut T {
+        &mut self.edit_all()[row]
+    }
+
+    #[inline]
+    pub fn edit_all(&mut self) -> &mut [T] {
         if !self.is_used() {
             self.values.resize(self.rows, T::default());
         }
-        &mut self.values[row]
+        &mut self.values
     }
 
     /// Goes out of use if everybody has the default.

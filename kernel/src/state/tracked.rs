@@ -45,9 +45,7 @@ impl<T: Field + Send> Digestible for Column<T> {
     fn refresh(&mut self, scratch: &mut Vec<u8>) {
         let mut hasher = blake3::Hasher::new();
         for values in self.value.chunks(ROWS_AT_ONCE) {
-            scratch.clear();
-            T::write(values, scratch);
-            hasher.update(scratch);
+            hasher.update(T::hashed(values, scratch));
         }
         self.digest = Some(hasher.finalize().into());
     }

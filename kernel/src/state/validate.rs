@@ -88,7 +88,8 @@ impl State {
         let mut places = [&agents.position, &agents.goal, &agents.waypoint]
             .into_iter()
             .flat_map(|column| column.iter())
-            .chain(agents.route.values().iter().chain(rings()).flatten())
+            .chain(agents.route.values().iter().flat_map(|corners| corners.iter()))
+            .chain(rings().flatten())
             .chain(queued().map(|(_, goal)| goal));
         need(places.all(is_place), "a coordinate is out of range")?;
 

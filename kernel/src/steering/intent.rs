@@ -2,7 +2,7 @@
 
 use super::orca::MOST_URGENT;
 use crate::geometry::{METRE, UNIT, Unit};
-use crate::lanes::{BATCH, Batch, Lanes, Pair, RAMP, Words};
+use crate::lanes::{BATCH, Batch, Inverse, Lanes, Pair, RAMP, Words};
 use crate::navigation::{Manner, Wish};
 use crate::neighbors::{Body, Lookout};
 use crate::setup::Traits;
@@ -12,6 +12,8 @@ use crate::state::COARSE;
 pub(super) struct Intent<L> {
     pub wish: Pair<L>,
     pub top_speed: L,
+    /// One over that, or over a crawl.
+    pub slowness: Inverse<L>,
     pub facing: Pair<L>,
     /// The sine of the turn to the right that it takes when somebody comes straight the other way.
     pub swerve: L,
@@ -47,7 +49,7 @@ impl Intents {
         facing: Unit,
         frustration: u16,
     ) {
-        let count = if body.manner == Manner::Avoiding { traits.max_neighbors } else { 0 };
+        let count = traits.max_neighbors * i32::from(body.manner == Manner::Avoiding);
         let range = traits.neighbor_distance(body.radius, wish.top_speed).min(64 * METRE - 1);
         self.briefs[0][lane] = wish.words();
         self.briefs[1][lane] =
@@ -86,10 +88,13 @@ impl Intents {
             Pair::halves(lanes.load(&self.heading[lane..])),
             lanes.load(&self.pace[lane..]) >> COARSE,
         );
+        let top_speed = lanes.load(&self.top_speed[lane..]);
+        let brisk = top_speed.most(lanes.splat(64));
         Intent {
             wish: Pair { x: heading.x * pace + UNIT / 2, y: heading.y * pace + UNIT / 2 }
                 .shifted(14),
-            top_speed: lanes.load(&self.top_speed[lane..]),
+            top_speed,
+            slowness: Inverse::of_root(brisk * brisk),
             facing: Pair::halves(lanes.load(&self.facing[lane..])),
             swerve: lanes.load(&self.swerve[lane..]),
             drift: lanes.load(&self.drift[lane..]),

@@ -66,11 +66,10 @@ fn is_within(cos: i32, sin: i32, limit: Unit) -> bool {
 #[inline(always)]
 pub(super) fn trail<L: Lanes>(intent: &Intent<L>, velocity: Pair<L>, clock: Clock) -> Pair<L> {
     let (zero, facing) = (velocity.x.splat(0), intent.facing);
-    let top_speed = intent.top_speed.most(zero.splat(64));
-    let (inverse, rate) = (Inverse::of_root(top_speed * top_speed), 2048 / clock.rate);
+    let rate = 2048 / clock.rate;
     let pull = Pair {
-        x: (inverse.divide(facing.along(velocity)) * rate) >> 8,
-        y: (inverse.divide(facing.left().along(velocity)) * rate) >> 8,
+        x: (intent.slowness.divide(facing.along(velocity)) * rate) >> 8,
+        y: (intent.slowness.divide(facing.left().along(velocity)) * rate) >> 8,
     };
     // A pull from straight behind would never turn it.
     let aside = pull.y.magnitude().below(-pull.x >> 2).pick(pull.x, pull.y);

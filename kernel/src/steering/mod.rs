@@ -27,9 +27,9 @@ pub(crate) use samples::Weights;
 use crate::Model;
 use crate::execution::{Workers, cut, fit, in_lanes};
 use crate::geometry::{Point, Unit};
-use crate::lanes::{BATCH, Batch, Lanes, Pair, RAMP};
+use crate::lanes::{BATCH, Batch, Lanes, Pair};
 use crate::navigation::{Manner, Wish};
-use crate::neighbors::{ASLEEP, Band, Body, Crowd, Lookout, Nearest, STRETCH, WallSides};
+use crate::neighbors::{Band, Crowd, Lookout, Nearest, STRETCH, WallSides};
 use crate::setup::Setup;
 use crate::state::{Agents, COARSE, Gait, Rule, State};
 use crate::terrain::{Clearance, Terrain};
@@ -37,7 +37,7 @@ use intent::Intents;
 use orca::{Disc, MOST_WALLS, Orca};
 use program::OPEN;
 
-/// Up to eight agents of one row and one model who are awake. Spare lanes repeat the last.
+/// Up to eight agents of one model and one manner. Spare lanes repeat the last.
 #[derive(Debug, Default)]
 struct Squad {
     model: Model,
@@ -58,7 +58,7 @@ pub(crate) struct Steering {
     /// For each band.
     notes: Vec<Vec<Note>>,
     /// For each thread.
-    nearest: Vec<Nearest>,
+    tools: Vec<(Nearest, Vec<i32>)>,
 }
 
 /// What steering has changed of an agent, besides its step and its facing.
@@ -90,20 +90,20 @@ pub(crate) struct Scene<'a> {
 impl Steering {
     /// Finds the step that each place tries, within its limits.
     pub fn steer(&mut self, scene: &Scene<'_>, workers: &Workers, steps: &mut Vec<Point>) {
-        let (crowd, Self { facings, notes, nearest }) = (scene.crowd, self);
+        let (crowd, Self { facings, notes, tools }) = (scene.crowd, self);
         fit(steps, crowd.bodies.len());
         fit(facings, crowd.bodies.len());
         notes.resize_with(crowd.bands.len(), Vec::new);
         let facings = cut(facings, crowd.bands.iter().map(|band| band.places.len()));
         workers.each_with(
-            nearest,
+            tools,
             crowd.in_bands(steps).zip(facings).zip(notes),
-            |nearest, (((band, steps), facings), notes)| {
+            |tools, (((band, steps), facings), notes)| {
                 steps.fill(Point::ZERO);
                 facings.fill(Unit::NONE);
                 notes.clear();
                 let results = &mut Results { first: band.places.start, steps, facings, notes };
-                in_lanes!(workers, lanes => scene.steer_band(lanes, band, nearest, results));
+                in_lanes!(workers, lanes => scene.steer_band(lanes, band, tools, results));
             },
         );
     }
@@ -131,43 +131,43 @@ impl Squad {
         self.gaits[lane] = gait;
     }
 
-    /// Becomes the next squad of its model, from the rest of a `row`. Returns whether there is one.
+    /// Takes the first of `places`, which are in one row unless they heed nobody. Returns whether there were any.
     #[inline(always)]
-    fn muster(&mut self, crowd: &Crowd, row: &mut Range<usize>) -> bool {
-        // Mostly it is simply the next eight.
-        let next = row.start..row.start + BATCH;
-        let belongs = |all: bool, body: &Body| {
-            all & (body.model == self.model)
-                & matches!(body.manner, Manner::Avoiding | Manner::Heedless)
+    fn muster(&mut self, crowd: &Crowd, places: &mut &[i32], manner: Manner) -> bool {
+        let Some(&first) = places.first() else { return false };
+        // A squad looks at everybody between its ends, so it must not stretch too far.
+        let x = |place: i32| crowd.records[place as usize][0];
+        let is_near = |place: i32| place - first < 64 && x(place) - x(first) < STRETCH;
+        self.len = places.len().min(BATCH);
+        while manner == Manner::Avoiding && !is_near(places[self.len - 1]) {
+            self.len -= 1;
+        }
+        self.places = match places.first_chunk() {
+            Some(&eight) if self.len == BATCH => eight,
+            _ => core::array::from_fn(|lane| places[lane.min(self.len - 1)]),
         };
-        if next.end <= row.end
-            && crowd.bodies[next.clone()].iter().fold(true, belongs)
-            && crowd.records[next.end - 1][0] - crowd.records[next.start][0] < STRETCH
-        {
-            (self.places, self.len, row.start) =
-                (RAMP.map(|lane| next.start as i32 + lane), BATCH, next.end);
-            return true;
-        }
-        let mut first = (0, 0);
-        self.len = 0;
-        while self.len < BATCH && row.start < row.end {
-            let (place, [x, .., flags]) = (row.start, crowd.records[row.start]);
-            if flags & ASLEEP == 0 && crowd.bodies[place].model == self.model {
-                first = if self.len == 0 { (place, x) } else { first };
-                // A squad looks at everybody between its ends, so it must not stretch too far.
-                if place - first.0 >= 64 || x - first.1 >= STRETCH {
-                    break;
-                }
-                self.places[self.len] = place as i32;
-                self.len += 1;
-            }
-            row.start += 1;
-        }
-        for lane in self.len.max(1)..BATCH {
-            self.places[lane] = self.places[lane - 1];
-        }
-        self.len != 0
+        *places = &places[self.len..];
+        true
     }
+}
+
+/// Those of `places` that have this model and manner. The `list` is only for its memory.
+#[inline]
+fn enlist<'a>(
+    crowd: &Crowd,
+    places: Range<usize>,
+    kind: (Model, Manner),
+    list: &'a mut Vec<i32>,
+) -> &'a [i32] {
+    if list.len() < places.len() {
+        list.resize(places.len(), 0);
+    }
+    let (list, mut count) = (&mut list[..], 0);
+    for (place, body) in places.clone().zip(&crowd.bodies[places]) {
+        list[count] = place as i32;
+        count += usize::from((body.model == kind.0) & (body.manner == kind.1));
+    }
+    &list[..count]
 }
 
 /// The places of the neighbours of one lane, whose own is `own`.
@@ -186,23 +186,25 @@ impl Scene<'_> {
         &self,
         lanes: L,
         band: &Band,
-        nearest: &mut Nearest,
+        (nearest, list): &mut (Nearest, Vec<i32>),
         results: &mut Results<'_>,
     ) {
-        let mut orca = Orca::new(lanes);
-        for &model in self
-            .setup
-            .models
-            .iter()
-            .filter(|&&model| !matches!(model, Model::Actions | Model::None))
-        {
-            let mut squad = Squad { model, ..Squad::default() };
-            for mut row in band.rows.clone().map(|number| self.crowd.row(number)) {
-                while squad.muster(self.crowd, &mut row) {
-                    self.brief(&mut squad);
-                    self.steer_squad(lanes, &mut squad, nearest, &mut orca);
-                    self.report(&squad, results);
-                }
+        let (mut orca, mut squad) = (Orca::new(lanes), Squad::default());
+        let models =
+            self.setup.models.iter().filter(|model| !matches!(model, Model::Actions | Model::None));
+        let rows = band.rows.clone().map(|number| self.crowd.row(number));
+        let avoiding =
+            models.flat_map(|&model| rows.clone().map(move |row| (row, model, Manner::Avoiding)));
+        // Among the others, each of these would keep a lane idle.
+        let heedless = (band.places.clone(), Model::Orca, Manner::Heedless);
+        for (places, model, manner) in avoiding.chain([heedless]) {
+            let mut places = enlist(self.crowd, places, (model, manner), list);
+            squad.model = model;
+            squad.gaits = Default::default();
+            while squad.muster(self.crowd, &mut places, manner) {
+                self.brief(&mut squad);
+                self.steer_squad(lanes, &mut squad, nearest, &mut orca);
+                self.report(&squad, results);
             }
         }
     }

@@ -5,6 +5,7 @@
 mod buckets;
 mod clearance;
 mod narrows;
+mod openness;
 mod rooms;
 mod walls;
 mod zones;
@@ -21,6 +22,7 @@ use crate::geometry::{METRE, Point, Rect, Segment, polygon, shapes};
 use crate::state::Fixtures;
 use crate::{Refusal, Scenario};
 pub(crate) use buckets::Buckets;
+use openness::Openness;
 use walls::{Area, Walls};
 
 /// How near counts as there: to a goal point, or to the walkable area for a spawn.
@@ -34,6 +36,7 @@ struct Ground {
     bounds: Rect,
     /// A box that no wall of the map enters. On open ground it spares nearly every query.
     clear: Rect,
+    openness: Openness,
     zones: Zones,
     doors: Vec<[Point; 2]>,
 }
@@ -61,6 +64,7 @@ impl Terrain {
         let ground = Ground {
             area: Area::new(walls.all.iter().map(|wall| wall.line)),
             bounds,
+            openness: Openness::new(walls.all.iter().map(|wall| wall.line), bounds),
             clear: if walls.all.iter().any(|wall| wall.line.touches(inside)) {
                 Rect::EMPTY
             } else {
@@ -126,7 +130,8 @@ impl Terrain {
 
     #[inline]
     fn map_has_walls_in(&self, rect: Rect) -> bool {
-        !(self.ground.clear.contains(rect.min) && self.ground.clear.contains(rect.max))
+        let Ground { clear, openness, .. } = &*self.ground;
+        !((clear.contains(rect.min) && clear.contains(rect.max)) || openness.is_clear(rect))
     }
 
     #[inline]

@@ -83,13 +83,17 @@ impl Zones {
         &self.regions[zone.0 as usize]
     }
 
+    /// For each zone, a box around it and a box within it, which may be empty.
+    pub fn boxes(&self) -> impl Iterator<Item = (Rect, Rect)> {
+        self.regions
+            .iter()
+            .map(|region| (region.bounds, if region.is_box { region.bounds } else { Rect::EMPTY }))
+    }
+
     /// Whether some zone holds just one of two points that are close together.
     #[inline]
     pub fn has_border_near(&self, from: Point, to: Point) -> bool {
         let parts = |region: &Region| region.contains(from) != region.contains(to);
-        if self.regions.len() <= 4 {
-            return self.regions.iter().any(parts);
-        }
         let mut found = false;
         self.buckets
             .near(Segment::new(from, to).bounds(), |zone| found |= parts(&self.regions[zone]));

@@ -201,25 +201,20 @@ impl World {
         );
         steering.deliver(crowd, wishes, &mut self.state.agents);
         let around = (setup, &self.terrain, &*crowd, &self.workers);
-        if Choice::is_needed(setup, &self.state) {
-            for (body, step) in crowd
-                .bodies
-                .iter()
-                .zip(&mut contact.steps)
-                .filter(|(body, _)| body.manner != Manner::Asleep)
-            {
-                choice.act(
-                    around,
-                    (body.agent as usize, &mut wishes[body.agent as usize]),
-                    step,
-                    &mut self.state,
-                );
+        let has_motions = Choice::is_needed(setup, &self.state);
+        if has_motions {
+            let each = crowd.bodies.iter().zip(&mut contact.steps);
+            for (body, step) in each.filter(|(body, _)| body.manner != Manner::Asleep) {
+                let row = body.agent as usize;
+                choice.act(around, (row, body.model, &wishes[row]), step, &mut self.state);
             }
         }
         if setup.has_ghosts {
             ghosts.steer(around, choice, wishes, &mut self.state);
         }
-        self.state.agents.act.prune();
+        if has_motions {
+            Choice::carry_on(setup, wishes, &mut self.state.agents);
+        }
     }
 
     fn move_bodies(&mut self) {

@@ -7,15 +7,20 @@
 //! PIBT, carried over from grids to discs.
 
 mod rank;
+mod sieve;
+mod stance;
 mod touch;
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 pub(super) use rank::is_evicted;
-pub(super) use touch::{Feelings, Stance};
+pub(super) use sieve::Sieve;
+pub(super) use stance::Stance;
+pub(super) use touch::Feelings;
 
 use super::{Felt, HINDERED, Outcome, Reaction, STUCK, rows_with};
-use crate::execution::fit;
+use crate::execution::{fit, in_lanes};
 use crate::geometry::{Segment, Unit};
 use crate::math::{Purpose, Random};
 use crate::navigation::Manner;
@@ -23,6 +28,7 @@ use crate::setup::Clock;
 use crate::state::{Agents, Course, State};
 use crate::terrain::Clearance;
 use rank::{URGENT, rank, rank_in};
+use stance::Bearing;
 
 /// How long a press lasts after its last touch, in milliseconds.
 const PRESS: i32 = 300;
@@ -58,26 +64,31 @@ impl Reaction {
         self.presses.clear();
         self.feelings.resize_with(outcome.pairs.len(), Feelings::default);
         if outcome.pairs.iter().flatten().any(|pairs| pairs.len() != 0) {
-            fit(&mut self.stances, bodies.len());
-            outcome.workers.each(outcome.crowd.in_bands(&mut self.stances), |(band, stances)| {
-                for (stance, body) in stances.iter_mut().zip(&bodies[band.places.clone()]) {
-                    *stance = Stance::of(outcome, agents, body.agent as usize);
-                }
+            fit(&mut self.stances, agents.len());
+            (outcome.workers).split(&mut self.stances, |first, stances| {
+                in_lanes!(outcome.workers, _lanes => Stance::take(outcome, agents, first, stances));
             });
+            for &place in &outcome.walls.places {
+                self.stances[bodies[place as usize].agent as usize].mark(Bearing::WALLED);
+            }
         }
         outcome.workers.each_with(
-            &mut self.touches,
+            &mut self.sieves,
             self.feelings.iter_mut().zip(outcome.pairs),
-            |touches, (feelings, pairs)| {
+            |sieve, (feelings, pairs)| {
                 feelings.presses.clear();
                 feelings.felt.clear();
+                feelings.outranked.clear();
                 pairs.iter().for_each(|pairs| {
-                    feelings.gather((outcome, state), &self.stances, pairs, touches)
+                    feelings.gather((outcome, state), &self.stances, pairs, sieve)
                 });
             },
         );
         for &(row, felt) in self.feelings.iter().flat_map(|feelings| &feelings.felt) {
             self.felt[row as usize] |= felt;
+        }
+        for &row in self.feelings.iter().flat_map(|feelings| &feelings.outranked) {
+            self.felt[row as usize] |= Felt::BODY | Felt::MOVABLE | Felt::OUTRANKED;
         }
         for row in (0..if outcome.setup.has_ghosts { agents.len() } else { 0 })
             .filter(|&row| agents.grace[row] != 0)
@@ -161,33 +172,15 @@ impl Reaction {
                     });
                 }
             } else if agents.frustration[row] > STUCK {
-                let waits = self.felt[row].contains(Felt::OUTRANKED) || agents.press_rank[row] != 0;
+                let waits =
+                    self.felt[row].contains(Felt::OUTRANKED) | (agents.press_rank[row] != 0);
                 agents.stall.set(
                     row,
-                    (agents.stall[row] + period).min(if waits { patience } else { turn }),
+                    (agents.stall[row] + period).min(select_unpredictable(waits, patience, turn)),
                 );
             }
         }
-        let presses =
-            self.feelings.iter().flat_map(|feelings| &feelings.presses).chain(&self.presses);
-        for &Press { row, rank, way, ticks } in presses {
-            let row = row as usize;
-            // Of two in one round and of one rank, the order in which they were found must not decide.
-            let is_first = !self.felt[row].contains(Felt::PRESSED);
-            let prevails =
-                (rank, is_first || (ticks, way) > (agents.press_ticks[row], agents.press_way[row]))
-                    > (agents.press_rank[row], false);
-            if prevails && !(agents.is_firm(row) && agents.grace[row] == 0) {
-                (agents.press_rank[row], agents.press_way[row], agents.press_ticks[row]) =
-                    (rank, way, ticks);
-                self.felt[row] |= Felt::PRESSED;
-                if agents.is(row, Course::SETTLED) {
-                    agents.unmark(row, Course::SETTLED);
-                    agents.since[row] =
-                        if is_evicted(agents, row) { agents.since[row] } else { tick };
-                }
-            }
-        }
+        self.apply_presses(agents, tick);
         // Giving way into a wall would get nowhere, and would press on nobody.
         for place in outcome.walls.places.iter().map(|&place| place as usize) {
             let (body, row) =
@@ -201,6 +194,32 @@ impl Reaction {
                 let along = wall.normal.left();
                 agents.press_way[row] =
                     if along.cos(agents.press_way[row]) >= 0 { along } else { -along };
+            }
+        }
+    }
+
+    fn apply_presses(&mut self, agents: &mut Agents, tick: u32) {
+        let presses =
+            self.feelings.iter().flat_map(|feelings| &feelings.presses).chain(&self.presses);
+        for &Press { row, rank, way, ticks } in presses {
+            let row = row as usize;
+            if agents.is_firm(row) && agents.grace[row] == 0 {
+                continue;
+            }
+            // Of two in one round and of one rank, the order in which they were found must not decide.
+            let is_first = !self.felt[row].contains(Felt::PRESSED);
+            let held = (agents.press_rank[row], agents.press_way[row], agents.press_ticks[row]);
+            let key = |ticks: u16, way: Unit| {
+                (i64::from(ticks) << 32) + (i64::from(way.x) << 16) + i64::from(way.y)
+            };
+            let prevails = (rank > held.0)
+                | ((rank == held.0) & (is_first | (key(ticks, way) > key(held.2, held.1))));
+            (agents.press_rank[row], agents.press_way[row], agents.press_ticks[row]) =
+                select_unpredictable(prevails, (rank, way, ticks), held);
+            self.felt[row] |= Felt::PRESSED.when(prevails);
+            if agents.is(row, Course::SETTLED) && prevails {
+                agents.unmark(row, Course::SETTLED);
+                agents.since[row] = if is_evicted(agents, row) { agents.since[row] } else { tick };
             }
         }
     }

@@ -1,54 +1,21 @@
 //! What two bodies that touch feel of each other, and whether one presses on the other.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
-use super::rank::{HOPS, URGENT, rank, rank_in};
+use super::rank::{HOPS, URGENT, rank_in};
+use super::sieve::{AHEAD, Sieve, Sifted};
+use super::stance::{Bearing, KEEN, Stance};
 use super::{PRESS, Press, TURN, period, wander};
 use crate::behavior::huddle::{Kinship, kinship};
 use crate::behavior::{Felt, HINDERED, Outcome};
 use crate::contact::{Pair, Pairs};
-use crate::execution::make_room;
+use crate::execution::{in_lanes, make_room};
 use crate::geometry::{Segment, UNIT, Unit};
 use crate::math::Purpose;
 use crate::navigation::Manner;
-use crate::state::{Agents, Course, Order, State};
+use crate::state::{Course, Order, State};
 use crate::terrain::TOLERANCE;
-
-/// The frustration from which an agent presses.
-const KEEN: u16 = 0x8C00;
-/// The cosine from which another is in an agent's way.
-const AHEAD: i32 = UNIT / 8;
-
-/// What the many touches of a jam need to know of a body, by place.
-#[derive(Clone, Copy, Debug, Default)]
-pub(in crate::behavior) struct Stance {
-    rank: u64,
-    /// None if it does not want to move.
-    heading: Unit,
-    /// It has reason enough to press on anybody.
-    is_keen: bool,
-    /// It is at rest, or has been at its goal.
-    is_placed: bool,
-    is_yielding: bool,
-    has_grace: bool,
-}
-
-impl Stance {
-    #[inline]
-    pub(super) fn of(outcome: &Outcome<'_>, agents: &Agents, row: usize) -> Self {
-        let wish = &outcome.wishes[row];
-        Self {
-            rank: rank(outcome.setup, agents, row),
-            heading: if wish.pace == 0 { Unit::NONE } else { wish.heading },
-            is_keen: (agents.frustration[row] > KEEN)
-                | (agents.press_rank[row] != 0)
-                | (wish.manner == Manner::Heedless),
-            is_placed: agents.is(row, Course::SETTLED | Course::REACHED),
-            is_yielding: agents.press_way[row] != Unit::NONE,
-            has_grace: agents.grace[row] != 0,
-        }
-    }
-}
 
 /// The agent at `row` touches the one at `other`, which is in its way.
 struct Encounter {
@@ -60,8 +27,6 @@ struct Encounter {
     is_close: bool,
     is_keen: bool,
     is_mate: bool,
-    /// Whether the agent is near a wall.
-    is_walled: bool,
 }
 
 /// What the touches of a band come to.
@@ -69,6 +34,8 @@ struct Encounter {
 pub(in crate::behavior) struct Feelings {
     /// With their rows.
     pub(super) felt: Vec<(u32, Felt)>,
+    /// The rows that have only felt that.
+    pub(super) outranked: Vec<i32>,
     pub(super) presses: Vec<Press>,
 }
 
@@ -87,28 +54,15 @@ impl Feelings {
         (outcome, state): (&Outcome<'_>, &State),
         stances: &[Stance],
         pairs: &Pairs,
-        touches: &mut Vec<u32>,
+        sieve: &mut Sieve,
     ) {
-        // Most touches are of no consequence. They are sifted out first, without a branch on each.
-        touches.resize(2 * pairs.len() + 1, 0);
-        let mut count = 0;
-        for (index, pair) in (0..).zip(pairs.iter()) {
-            let [one, other] = pair.places.map(|place| &stances[place as usize]);
-            for (side, own, theirs, normal) in
-                [(0, one, other, pair.normal), (1, other, one, -pair.normal)]
-            {
-                let may_press = (own.is_keen | theirs.is_yielding | outcome.setup.has_priorities)
-                    & (own.heading.cos(normal) >= AHEAD);
-                touches[count] = 2 * index + side;
-                count += usize::from(
-                    pair.touches()
-                        & (may_press | theirs.is_placed | own.has_grace | theirs.has_grace),
-                );
-            }
-        }
-        let room = self.felt.len() + count;
-        make_room(&mut self.felt, room);
-        for touch in touches[..count].iter().map(|&touch| touch as usize) {
+        let Sifted { touches, outranked } =
+            in_lanes!(outcome.workers, lanes => sieve.sift(lanes, outcome, stances, pairs));
+        let rooms = (self.felt.len() + touches.len(), self.outranked.len() + outranked.len());
+        make_room(&mut self.felt, rooms.0);
+        make_room(&mut self.outranked, rooms.1);
+        self.outranked.extend(outranked);
+        for touch in touches.iter().map(|&touch| touch as usize) {
             let (pair, side) = (&pairs.get(touch / 2), touch % 2);
             let places = [pair.places[side] as usize, pair.places[1 - side] as usize];
             let mut feeler =
@@ -125,8 +79,9 @@ impl Feeler<'_> {
     fn touch(&mut self, pair: &Pair, places: [usize; 2], normal: Unit) {
         let (outcome, agents) = (self.outcome, &self.state.agents);
         let [row, other] = places.map(|place| outcome.crowd.bodies[place].agent as usize);
-        let stances @ [own, theirs] = places.map(|place| self.stances[place]);
-        if (own.has_grace || theirs.has_grace) && pair.gap < -pair.tolerance() - 16 {
+        let stances @ [own, theirs] = [row, other].map(|row| self.stances[row]);
+        if (own.is(Bearing::GRACE) | theirs.is(Bearing::GRACE)) && pair.gap < -pair.tolerance() - 16
+        {
             self.felt |= Felt::OVERLAP;
             self.presses.push(Press {
                 row: other as u32,
@@ -137,19 +92,18 @@ impl Feeler<'_> {
             return;
         }
         let priority = |row: usize| outcome.setup.traits(agents.profile[row]).priority;
-        let is_keen = own.is_keen
-            | (theirs.is_yielding & (theirs.rank.wrapping_add(1) == own.rank))
+        let is_keen = own.is(Bearing::KEEN)
+            | (theirs.is(Bearing::YIELDING) & (theirs.rank().wrapping_add(1) == own.rank()))
             | (outcome.setup.has_priorities
                 && priority(row) > priority(other)
                 && agents.frustration[row] > KEEN / 16);
-        let is_placed = theirs.is_placed;
-        if outcome.crowd.bodies[places[0]].manner == Manner::Asleep || !(is_keen || is_placed) {
+        let is_placed = theirs.is(Bearing::PLACED);
+        if own.is(Bearing::ASLEEP) || !(is_keen || is_placed) {
             return;
         }
         // Bodies that touch have no wall between them, but those that nearly do may have.
-        let is_walled = !outcome.walls.of(places[0]).is_empty();
         let between = || Segment::new(agents.position[row], agents.position[other]);
-        if is_walled && pair.gap > 0 && outcome.terrain.blocks(between()) {
+        if own.is(Bearing::WALLED) && pair.gap > 0 && outcome.terrain.blocks(between()) {
             return;
         }
         let kinship = if is_placed { kinship(agents, row, other) } else { Kinship::None };
@@ -167,90 +121,69 @@ impl Feeler<'_> {
         }
         if own.heading.cos(normal) >= AHEAD {
             let is_mate = matches!(kinship, Kinship::Mate { .. });
-            self.press(Encounter {
-                row,
-                other,
-                stances,
-                normal,
-                is_close,
-                is_keen,
-                is_mate,
-                is_walled,
-            });
+            self.press(Encounter { row, other, stances, normal, is_close, is_keen, is_mate });
         }
     }
 
     #[inline(always)]
     fn press(&mut self, encounter: Encounter) {
         let (outcome, state) = (self.outcome, self.state);
-        let Encounter { row, other, stances, normal, is_close, is_keen, is_mate, is_walled } =
-            encounter;
-        let (own, is_placed) = (stances[0].rank, stances[1].is_placed);
-        let (setup, agents) = (outcome.setup, &state.agents);
-        let (wish, theirs) = (&outcome.wishes[row], &outcome.wishes[other]);
-        let sleeps = theirs.manner == Manner::Asleep;
-        self.felt |= if sleeps { Felt::BODY | Felt::SLEEPER } else { Felt::BODY };
-        if agents.is_firm(other)
-            || matches!(agents.order[row], Order::Follow { leader, .. } if leader.0 == agents.id[other])
-        {
+        let Encounter { row, other, stances, normal, is_close, is_keen, is_mate } = encounter;
+        let ([ours, theirs], setup, agents) = (stances, outcome.setup, &state.agents);
+        let (own, is_placed, sleeps) =
+            (ours.rank(), theirs.is(Bearing::PLACED), theirs.is(Bearing::ASLEEP));
+        self.felt |= Felt::BODY | Felt::SLEEPER.when(sleeps);
+        let follows = || matches!(agents.order[row], Order::Follow { leader, .. } if leader.0 == agents.id[other]);
+        if theirs.is(Bearing::FIRM) || (ours.is(Bearing::FOLLOWING) && follows()) {
             return;
         }
         self.felt |= Felt::MOVABLE;
-        if agents.is(other, Course::SKIRTING)
+        if theirs.is(Bearing::SKIRTING)
             && agents.aim(row) == agents.aim(other)
             && agents.is_on_last_leg(row)
         {
             self.felt |= Felt::SKIRTER;
         }
         // One who only goes back to its place settles for the next best, or crowds would never rest.
-        let is_returning =
-            !agents.order[row].has_goal() || agents.is(row, Course::REACHED | Course::CUT_OFF);
+        let is_returning = ours.is(Bearing::RETURNING);
         let is_there = || {
             agents.is_on_last_leg(row)
                 && (agents.waypoint[row] - agents.position[row]).within(TOLERANCE)
         };
-        if wish.manner == Manner::Avoiding && is_returning && (is_mate || (sleeps && is_there())) {
+        if is_returning
+            && outcome.wishes[row].manner == Manner::Avoiding
+            && (is_mate || (sleeps && is_there()))
+        {
             return;
         }
-        if own <= stances[1].rank && !sleeps {
-            self.felt |= Felt::OUTRANKED;
-            return;
-        }
-        let is_borrowed = own == agents.press_rank[row];
+        let (is_outranked, is_borrowed) =
+            ((own <= theirs.rank()) & !sleeps, ours.is(Bearing::BORROWED));
+        self.felt |= Felt::OUTRANKED.when(is_outranked);
         // Those who have a place step aside before anybody is held up for long.
         let is_courteous = is_placed
             && !is_mate
             && (agents.frustration[row] > HINDERED
-                || (!is_returning && wish.heading.cos(normal) > UNIT / 2));
-        if !(if is_borrowed { is_close && own & HOPS != 0 } else { is_keen || is_courteous }) {
+                || (!is_returning && ours.heading.cos(normal) > UNIT / 2));
+        let has_cause =
+            select_unpredictable(is_borrowed, is_close & (own & HOPS != 0), is_keen | is_courteous);
+        if is_outranked | !has_cause {
             return;
         }
 
-        let is_at_odds = is_placed
-            || theirs.pace == 0
-            || theirs.heading.cos(normal) < -UNIT / 32
-            || stances[1].is_yielding;
+        let is_at_odds = theirs.is(Bearing::PLACED | Bearing::STILL | Bearing::YIELDING)
+            | (theirs.heading.cos(normal) < -UNIT / 32);
         // Backing off also to the side clears the way, where there is a side.
-        let side = if wish.heading.left().cos(normal) >= 0 {
-            wish.heading.left()
-        } else {
-            -wish.heading.left()
-        };
-        let way = match (is_at_odds, agents.press_way[row]) {
-            (false, _) => Unit::NONE,
-            (true, Unit::NONE) => (normal.point() + side.times(3 * UNIT / 2)).direction(),
-            (true, _) => normal,
+        let left = ours.heading.left();
+        let side = select_unpredictable(left.cos(normal) >= 0, left, -left);
+        let way = match (is_at_odds, ours.is(Bearing::YIELDING)) {
+            (true, false) => (normal.point() + side.times(3 * UNIT / 2)).direction(),
+            _ => select_unpredictable(is_at_odds, normal, Unit::NONE),
         };
         // A press that is passed on ends with the one that began it.
-        let left = if is_borrowed {
-            agents.press_ticks[row].saturating_add(if agents.press_rank[other] == own - 1 {
-                period(setup.clock)
-            } else {
-                0
-            })
-        } else {
-            u16::MAX
-        };
+        let is_renewed = agents.press_rank[other] == own - 1;
+        let left =
+            agents.press_ticks[row].saturating_add(period(setup.clock) * u16::from(is_renewed));
+        let left = select_unpredictable(is_borrowed, left, u16::MAX);
         self.presses.push(Press {
             row: other as u32,
             rank: own - 1,
@@ -264,12 +197,13 @@ impl Feeler<'_> {
         let is_stalled =
             agents.is(row, Course::DEMOTED) && agents.stall[row] >= setup.clock.ticks(TURN);
         // Two who have their places in a corridor, in the wrong order, would oust each other for ever.
-        let are_rivals =
-            sleeps && is_walled && [row, other].iter().all(|&row| agents.is(row, Course::REACHED));
+        let are_rivals = sleeps
+            && ours.is(Bearing::WALLED)
+            && [row, other].iter().all(|&row| agents.is(row, Course::REACHED));
         if is_stalled || (are_rivals && random.below(2) == 0) {
             // The other has been driven into a dead end, or is wedged. It walks back out with the
             // presser before it, or tries some other way.
-            let way = if random.below(2) == 0 { -wish.heading } else { random.angle().into() };
+            let way = if random.below(2) == 0 { -ours.heading } else { random.angle().into() };
             let ticks = wander(setup.clock, &mut random);
             self.presses.push(Press {
                 row: other as u32,

@@ -134,11 +134,11 @@ impl Choice {
     ) {
         let (motions, facing) = (&setup.scenario.motions, state.agents.facing[row]);
         let now = state.agents.act.get(row).motion.unwrap_or(MotionId::STAND);
+        let onward = &motions[usize::from(now.0)].next;
         let allows = |list: &[MotionId], motion| list.is_empty() || list.contains(&motion);
         let all = setup.repertoire.everywhere.iter().copied().chain(conduct.motions());
         let next = all.filter(|&next| {
-            allows(&motions[usize::from(now.0)].next, next)
-                && allows(&motions[usize::from(next.0)].after, now)
+            allows(onward, next) && allows(&motions[usize::from(next.0)].after, now)
         });
         self.candidates.clear();
         next.for_each(|motion| {
@@ -173,10 +173,17 @@ impl Chooser<'_> {
             }
             Behavior::Overlap(slope) => self.apply(each, slope, |candidate, _| candidate.room),
             Behavior::Target(slope) => {
-                self.apply(each, slope, |candidate, figure| Some(self.progress(candidate, figure)))
+                // One who is held up is less particular, or it would never go round.
+                let insistence = 256 - i32::from(self.state.agents.frustration[self.row] >> 9);
+                let wished = self.wish.velocity();
+                self.apply(each, slope, |candidate, figure| {
+                    Some((self.progress(candidate, figure, wished) * insistence) >> 8)
+                })
             }
             Behavior::DontTurn(slope) => {
-                self.apply(each, slope, |_, figure| Some(self.steadiness(figure)))
+                let before = self.state.agents.act.get(self.row).motion;
+                let before = before.map_or(0, |motion| self.setup.repertoire.get(motion).quarters);
+                self.apply(each, slope, |_, figure| Some(steadiness(before, figure.quarters)))
             }
             Behavior::Prefer(ref motions, slope) => self.apply(each, slope, |candidate, _| {
                 Some(if motions.contains(&candidate.motion) { UNIT } else { -UNIT })
@@ -220,12 +227,11 @@ impl Chooser<'_> {
 
     /// Zero for just the velocity and the heading that it wishes for, and less for any other.
     #[inline(always)]
-    fn progress(&self, candidate: &Candidate, figure: &Figure) -> i32 {
-        let agents = &self.state.agents;
+    fn progress(&self, candidate: &Candidate, figure: &Figure, wished: Point) -> i32 {
         let miss = if candidate.velocity == Point::ZERO {
             self.wish.pace
         } else {
-            (candidate.velocity - self.wish.velocity()).length()
+            (candidate.velocity - wished).length()
         };
         let miss = (miss << 8) / (self.speed >> 6).max(64);
         let stands = self.wish.pace == 0 || self.wish.heading == Unit::NONE;
@@ -234,24 +240,14 @@ impl Chooser<'_> {
         } else {
             chord(figure.turn.cos(self.bearing)) / 3
         };
-        // One who is held up is less particular, or it would never go round.
-        let insistence = 256 - i32::from(agents.frustration[self.row] >> 9);
-        (-(miss.min(8 * UNIT) + askew) * insistence) >> 8
+        -(miss.min(8 * UNIT) + askew)
     }
+}
 
-    /// One for no turn, zero for a right angle, and less for turning back the other way.
-    #[inline]
-    fn steadiness(&self, figure: &Figure) -> i32 {
-        let before = self
-            .state
-            .agents
-            .act
-            .get(self.row)
-            .motion
-            .map_or(0, |motion| self.setup.repertoire.get(motion).quarters);
-        UNIT - figure.quarters.abs()
-            - if before.signum() * figure.quarters < 0 { UNIT / 2 } else { 0 }
-    }
+/// One for no turn, zero for a right angle, and less for turning back against the turn `before`.
+#[inline]
+fn steadiness(before: i32, quarters: i32) -> i32 {
+    UNIT - quarters.abs() - if before.signum() * quarters < 0 { UNIT / 2 } else { 0 }
 }
 
 /// The distance between two directions, given the cosine of their angle.

@@ -10,11 +10,12 @@ pub(crate) use repertoire::Repertoire;
 
 use crate::execution::Workers;
 use crate::geometry::{Point, UNIT, mm};
+use crate::lanes::ones_in;
 use crate::math::Purpose;
 use crate::navigation::{Manner, Wish};
 use crate::neighbors::Crowd;
 use crate::setup::{Setup, share_of};
-use crate::state::{Act, COARSE, State, coarse};
+use crate::state::{Act, Agents, COARSE, State, coarse};
 use crate::terrain::Terrain;
 use crate::{Model, MotionId};
 
@@ -27,16 +28,17 @@ impl Choice {
         setup.has_actions || state.agents.act.is_used() || state.agents.errand.is_used()
     }
 
-    /// Fills in the step of one who goes by a motion, after the other models have had their turn.
+    /// Fills in the step of one who goes by a motion, after the other models have had their turn. The
+    /// `model` is its wish's.
     #[inline(always)]
     pub fn act(
         &mut self,
         (setup, terrain, crowd, workers): Around<'_>,
-        (row, wish): (usize, &mut Wish),
+        (row, model, wish): (usize, Model, &Wish),
         step: &mut Point,
         state: &mut State,
     ) {
-        if wish.model != Model::Actions {
+        if model != Model::Actions {
             let shown = if step.within(setup.clock.per_tick(mm(100))) {
                 MotionId::STAND
             } else {
@@ -49,21 +51,46 @@ impl Choice {
                 .act
                 .set(row, if shows { Act::shown(shown) } else { Act::default() });
         }
-        let mut act = state.agents.act.get(row);
-        if act.ticks == 0 {
-            act = self.next((setup, terrain, state), (crowd, workers), row, wish);
+        let velocity = match state.agents.act.values().get(row) {
+            Some(act) if act.ticks != 0 => act.velocity,
+            _ => {
+                let next = self.next((setup, terrain, state), (crowd, workers), row, wish);
+                *state.agents.act.edit(row) = next;
+                next.velocity
+            }
+        };
+        *step = setup.clock.step(coarse(velocity));
+    }
+
+    /// Takes everybody a tick further into its motion, once all have [acted](Self::act).
+    pub fn carry_on(setup: &Setup, wishes: &mut [Wish], agents: &mut Agents) {
+        let is_acting =
+            |wish: &Wish| (wish.model == Model::Actions) & (wish.manner != Manner::Asleep);
+        if wishes.iter().any(is_acting) {
+            let (acts, facings) =
+                (agents.act.edit_all().chunks_mut(32), agents.facing.chunks_mut(32));
+            let figure_of = |act: &Act| setup.repertoire.get(act.motion.unwrap_or(MotionId::STAND));
+            for ((wishes, acts), facings) in wishes.chunks_mut(32).zip(acts).zip(facings) {
+                // Many walk straight on. They are sifted out without a branch on each.
+                let mut others = 0;
+                for (wish, act) in wishes.iter().zip(&mut *acts).rev() {
+                    act.ticks -= u16::from(is_acting(wish));
+                    others =
+                        (others << 1) | u32::from(is_acting(wish) & !figure_of(act).is_straight);
+                }
+                for index in ones_in(others) {
+                    let (wish, act, facing) =
+                        (&mut wishes[index], &acts[index], &mut facings[index]);
+                    let figure = figure_of(act);
+                    *facing = facing.turned(figure.turn_in_a_tick);
+                    // Turning toward its way is no hindrance, nor is what a situation has it do.
+                    let turns = (figure.quarters != 0) & (facing.cos(wish.heading) < UNIT / 2);
+                    let is_meant = turns | figure.is_busy(act.ticks + 1);
+                    wish.pace *= i32::from((figure.velocity != Point::ZERO) | !is_meant);
+                }
+            }
         }
-        let (agents, figure) =
-            (&mut state.agents, setup.repertoire.get(act.motion.unwrap_or(MotionId::STAND)));
-        // Without a branch, which would be guessed wrong as often as not.
-        let facing = &mut agents.facing[row];
-        *facing = facing.turned(figure.turn_in_a_tick);
-        // Turning toward its way is no hindrance, nor is what a situation has it do.
-        let turns = (figure.quarters != 0) & (facing.cos(wish.heading) < UNIT / 2);
-        wish.pace *=
-            i32::from((figure.velocity != Point::ZERO) | !(turns | figure.is_busy(act.ticks)));
-        *step = setup.clock.step(coarse(act.velocity));
-        *agents.act.edit(row) = Act { ticks: act.ticks - 1, ..act };
+        agents.act.prune();
     }
 
     #[inline(never)]

@@ -1,4 +1,4 @@
-//! Products of sigmoids, with an exponent of their own so that no number of small factors comes to zero.
+//! Products of sigmoids, as logarithms, so that no number of small factors comes to zero.
 
 use crate::Fx;
 
@@ -12,62 +12,65 @@ const HALVINGS: [u32; 256] = {
     }
     table
 };
-/// 256 / ln 2, in 1/256.
+/// log₂(1 + 2^(−i/128)), in 1/4096. Beyond its end that is nothing.
+static SOFT_STEPS: [u16; 1536] = {
+    let (mut table, mut i) = ([0; _], 0);
+    while i < table.len() - 1 {
+        // Each squaring shifts one bit out of the logarithm.
+        let (mut power, mut log, mut bits) = ((1 << 30) + halved(2 * i as u64) as u64, 0, 0);
+        while bits < 13 {
+            power = (power * power) >> 30;
+            let bit = (power >> 31 != 0) as u32;
+            (power, log, bits) = (power >> bit, 2 * log + bit, bits + 1);
+        }
+        (table[i], i) = (log.div_ceil(2) as u16, i + 1);
+    }
+    table
+};
+/// 4096 / ln 2, in 1/16.
 const LOG_OF_E: i64 = 94_548;
 
 /// 2^(−`steps`/256), in 2⁻³⁰.
 #[inline]
-fn halved(steps: u64) -> u32 {
-    HALVINGS[steps as usize % 256] >> (steps / 256).min(31)
+const fn halved(steps: u64) -> u32 {
+    if steps < 31 * 256 { HALVINGS[steps as usize % 256] >> (steps / 256) } else { 0 }
 }
 
-/// The number 2^(`log`/256) / `divisor`; or zero, which only a veto gives.
+/// The number 2^(this/4096); or zero, which only a veto gives.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Odds {
-    log: i64,
-    /// From one to two, in 2⁻³⁰. Zero for a veto.
-    divisor: u32,
-}
+pub(super) struct Odds(i64);
 
 impl Odds {
-    pub const EVEN: Self = Self { log: 0, divisor: 1 << 30 };
+    pub const EVEN: Self = Self(0);
+    /// So far below all others that more factors leave it there.
+    const VETO: Self = Self(i64::MIN / 2);
 
     #[inline]
     pub fn is_vetoed(self) -> bool {
-        self.divisor == 0
+        self.0 <= Self::VETO.0
     }
 
     #[inline]
     pub fn veto_if(&mut self, veto: bool) {
         if veto {
-            self.divisor = 0;
+            *self = Self::VETO;
         }
     }
 
     /// Multiplies by 1 / (1 + e^(−`slope`·`x`)), within 0.2%. `x` is in 1/[`UNIT`](crate::geometry::UNIT).
     #[inline]
     pub fn weigh(&mut self, slope: Fx, x: i32) {
-        if x == 0 {
-            self.log -= 256;
-            return;
-        }
         // Below zero the sigmoid is eᶻ times its mirror image.
-        let z = (((i64::from(slope.to_bits()) * i64::from(x)) >> 14) * LOG_OF_E + (1 << 23)) >> 24;
-        let divisor =
-            (u64::from(self.divisor) * u64::from((1 << 30) + halved(z.unsigned_abs()))) >> 30;
-        let carry = u32::from(divisor >= 1 << 31);
-        (self.log, self.divisor) =
-            (self.log + z.min(0) - 256 * i64::from(carry), (divisor >> carry) as u32);
+        let z = (((i64::from(slope.to_bits()) * LOG_OF_E) >> 8) * i64::from(x)) >> 26;
+        let step = ((z.unsigned_abs() + 16) >> 5).min(SOFT_STEPS.len() as u64 - 1);
+        self.0 += z.min(0) - i64::from(SOFT_STEPS[step as usize]);
     }
 
     /// Whole numbers in the same proportions. Only a veto is zero.
     pub fn weights(all: &[Self]) -> impl Iterator<Item = u32> {
-        let most =
-            all.iter().filter(|odds| !odds.is_vetoed()).map(|odds| odds.log).max().unwrap_or(0);
+        let most = all.iter().map(|odds| odds.0).max().unwrap_or(0);
         all.iter().map(move |odds| {
-            let weight =
-                (u64::from(halved(most.abs_diff(odds.log))) << 30).checked_div(odds.divisor.into());
-            weight.map_or(0, |weight| weight.max(1) as u32)
+            halved((most.abs_diff(odds.0) + 8) >> 4).max(1) * u32::from(!odds.is_vetoed())
         })
     }
 }

@@ -11,6 +11,8 @@ use crate::{Angle, Fx, Motion, MotionId};
 pub(crate) struct Repertoire {
     figures: Vec<Figure>,
     pub(super) everywhere: Vec<MotionId>,
+    /// Every motion before this one is everywhere.
+    first_graft: usize,
     /// The speed of the fastest motion over the agent's own, and at least one, in 1/[`UNIT`]: of those that
     /// are everywhere, and of all.
     pub headroom: [i32; 2],
@@ -29,6 +31,8 @@ pub(super) struct Figure {
     pub turn_in_a_tick: Unit,
     /// The turn, in 1/[`UNIT`] of a right angle.
     pub quarters: i32,
+    /// It moves, and does not turn.
+    pub is_straight: bool,
     is_grafted: bool,
     /// Whether anything can follow it.
     is_open: bool,
@@ -38,9 +42,11 @@ impl Repertoire {
     pub fn new(motions: &[Motion], clock: Clock) -> Self {
         let figure = |motion: &Motion| {
             let ticks = (motion.duration * clock.rate).round().to_num::<i32>().max(1);
+            let velocity = Point::from(motion.displacement)
+                .scaled(UNIT * clock.rate, Motion::SPEED.to_bits() * ticks);
             Figure {
-                velocity: Point::from(motion.displacement)
-                    .scaled(UNIT * clock.rate, Motion::SPEED.to_bits() * ticks),
+                velocity,
+                is_straight: velocity != Point::ZERO && motion.turn == 0,
                 ticks: ticks as u16,
                 turn: Angle::from_degrees(motion.turn).into(),
                 turn_in_a_tick: Angle::from_degrees(motion.turn / ticks).into(),
@@ -58,6 +64,7 @@ impl Repertoire {
                     .map(|figure| figure.velocity.length())
                     .fold(UNIT, i32::max)
             }),
+            first_graft: figures.iter().take_while(|figure| !figure.is_grafted).count(),
             figures,
             everywhere: (0..)
                 .zip(motions)
@@ -77,7 +84,9 @@ impl Repertoire {
     /// Whether an agent of any model has to see this through: one who sits has to get up.
     #[inline]
     pub fn is_busy(&self, act: Act) -> bool {
-        act.motion.is_some_and(|motion| self.get(motion).is_busy(act.ticks))
+        act.motion.is_some_and(|motion| {
+            usize::from(motion.0) >= self.first_graft && self.get(motion).is_busy(act.ticks)
+        })
     }
 }
 

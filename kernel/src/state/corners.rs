@@ -1,0 +1,88 @@
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::ops::Deref;
+
+use super::field::Field;
+use crate::geometry::Point;
+
+/// The corners of a route, last first. In a crowd some route changes at every tick, so each keeps a digest,
+/// and the column's hash is of those.
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct Corners {
+    points: Vec<Point>,
+    /// The start of the BLAKE3 hash of the points; zero for none.
+    digest: [u8; 16],
+}
+
+impl Corners {
+    pub fn new(points: Vec<Point>) -> Self {
+        let mut digest = [0; 16];
+        if !points.is_empty() {
+            digest.copy_from_slice(
+                &blake3::hash(Point::hashed(&points, &mut Vec::new())).as_bytes()[..16],
+            );
+        }
+        Self { points, digest }
+    }
+
+    /// Takes off the next one.
+    pub fn pop(&mut self) -> Option<Point> {
+        let next = self.points.pop();
+        *self = Self::new(core::mem::take(&mut self.points));
+        next
+    }
+}
+
+impl Clone for Corners {
+    fn clone(&self) -> Self {
+        Self { points: self.points.clone(), digest: self.digest }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        if self.digest != source.digest {
+            self.points.clone_from(&source.points);
+            self.digest = source.digest;
+        }
+    }
+}
+
+impl Deref for Corners {
+    type Target = [Point];
+
+    #[inline]
+    fn deref(&self) -> &[Point] {
+        &self.points
+    }
+}
+
+impl Field for Corners {
+    fn write(values: &[Self], bytes: &mut Vec<u8>) {
+        for corners in values {
+            bytes.extend((corners.len() as u32).to_le_bytes());
+            Point::write(corners, bytes);
+        }
+    }
+
+    fn hashed<'a>(values: &'a [Self], scratch: &'a mut Vec<u8>) -> &'a [u8] {
+        scratch.clear();
+        scratch.extend(values.iter().flat_map(|corners| corners.digest));
+        scratch
+    }
+
+    fn read(bytes: &mut &[u8]) -> Option<Self> {
+        (0..u32::read(bytes)?).map(|_| Point::read(bytes)).collect::<Option<_>>().map(Self::new)
+    }
+
+    fn word(&self) -> u64 {
+        u128::from_le_bytes(self.digest) as u64
+    }
+
+    fn show(&self) -> String {
+        format!("{:?}", self.points)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.points.capacity() * size_of::<Point>()
+    }
+}
