@@ -29,13 +29,12 @@ fn beside_open_ground(options: &Options, mut city: Scenario, name: &str) -> Resu
         }
     }
     println!("\nCity: 10,000 walk to one square of {name} and leave, {ticks} ticks");
-    let [open, city] = runs.each_ref().map(|(_, times)| times.each());
+    let [open, walled] = runs.each_ref().map(|(_, times)| times.each());
     let (_, times) = &runs[1];
     row(open_name, format_args!("{open:4.0} ns"));
-    row("the city", format_args!("{city:4.0} ns  {:.2} times open ground", city / open));
+    row("the city", format_args!("{walled:4.0} ns  {:.2} times open ground", walled / open));
     times.print_phases();
-    row("slowest tick in a hundred", format_args!("{:.2} median ticks", times.hitch()));
-    Ok(())
+    times.print_hitch(&city)
 }
 
 fn beside_landmass(

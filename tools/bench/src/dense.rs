@@ -22,8 +22,7 @@ fn compare(mut scenario: Scenario, name: &str, ticks: u32) -> Result<()> {
         scenario.dense.enabled = enabled;
         World::new(&scenario)
     };
-    let (mut worlds, mut times) =
-        ([with(false)?, with(true)?, with(true)?], <[Times; 3]>::default());
+    let (mut worlds, mut times) = ([with(false)?, with(true)?], <[Times; 2]>::default());
     let (agents, mut shares) = (worlds[0].agents().len(), Vec::new());
     for _ in 0..ticks / TURN {
         for (world, times) in worlds.iter_mut().zip(&mut times) {
@@ -33,10 +32,8 @@ fn compare(mut scenario: Scenario, name: &str, ticks: u32) -> Result<()> {
             worlds[1].crowds().map(|crowd| f64::from(crowd.members)).sum::<f64>() / agents as f64,
         );
     }
-    let [plain, dense, again] = times;
-    // The machine's own pauses seldom hit the same tick twice.
-    let steady: Vec<f64> =
-        dense.ticks.iter().zip(&again.ticks).map(|(one, other)| one.min(*other)).collect();
+    let [plain, dense] = times;
+    let steady = dense.steadied(&scenario)?;
     println!("\nDense crowds: {name}, {agents} agents, {ticks} ticks");
     row(
         "agents in dense cells",

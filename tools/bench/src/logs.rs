@@ -89,13 +89,20 @@ fn search(ticks: u32, folder: &Path) -> Result<()> {
     let mut seeks = Vec::new();
     for _ in 0..20 {
         let tick = random.below(ticks.into()) as u32;
-        let (sought, seconds) = timed(|| player.seek(tick));
-        // What the keyframe interval around that tick takes to replay.
-        let start = tick - tick % KEYFRAME_INTERVAL;
-        sought.and_then(|()| player.seek(start))?;
-        let (stepped, interval) =
-            timed(|| (0..KEYFRAME_INTERVAL).map_while(|_| player.step().ok()?.map(drop)).count());
-        seeks.push(seconds / interval * stepped as f64 / f64::from(KEYFRAME_INTERVAL));
+        // The least of three tries, for the seek and for replaying the keyframe interval around its tick.
+        let (mut seek, mut interval) = (f64::MAX, f64::MAX);
+        for _ in 0..3 {
+            player.seek(tick - tick % KEYFRAME_INTERVAL)?;
+            let (stepped, seconds) = timed(|| {
+                (0..KEYFRAME_INTERVAL).map_while(|_| player.step().ok()?.map(drop)).count()
+            });
+            interval = interval.min(seconds / stepped as f64 * f64::from(KEYFRAME_INTERVAL));
+            player.seek(0)?;
+            let (sought, seconds) = timed(|| player.seek(tick));
+            sought?;
+            seek = seek.min(seconds);
+        }
+        seeks.push(seek / interval);
     }
     row(
         "  seeking, the median and the worst of 20",

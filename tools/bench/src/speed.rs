@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use lockstride::diagnostics::state_bytes;
-use lockstride::{Phase, World};
+use lockstride::{Phase, Scenario, World};
 
 use crate::peers::Dodgy;
 use crate::{MEMORY, Options, quantile, row, scenes, timed};
@@ -44,9 +44,21 @@ impl Times {
         self.total() * 1e9 / self.steps as f64
     }
 
-    /// The slowest tick in a hundred, in median ticks.
-    pub fn hitch(&self) -> f64 {
-        quantile(&self.ticks, 0.99) / quantile(&self.ticks, 0.5)
+    /// Each tick with the lesser of its time here and in a second run of the `scenario`. The machine's own
+    /// pauses seldom hit the same tick twice.
+    pub fn steadied(&self, scenario: &Scenario) -> Result<Vec<f64>> {
+        let mut world = World::new(scenario)?;
+        Ok(self.ticks.iter().map(|first| timed(|| _ = world.step(&[])).1.min(*first)).collect())
+    }
+
+    pub fn print_hitch(&self, scenario: &Scenario) -> Result<()> {
+        let [steady, raw] = [&self.steadied(scenario)?, &self.ticks]
+            .map(|ticks| quantile(ticks, 0.99) / quantile(ticks, 0.5));
+        row(
+            "slowest tick in a hundred",
+            format_args!("{steady:.2} median ticks; {raw:.2} in one run"),
+        );
+        Ok(())
     }
 
     pub fn print_phases(&self) {
@@ -92,7 +104,7 @@ pub fn run(options: &Options) -> Result<()> {
             one.total() / two.total()
         ),
     );
-    row("slowest tick in a hundred", format_args!("{:.2} median ticks", one.hitch()));
+    one.print_hitch(&scenario)?;
     row("state", format_args!("{} bytes an agent", state.div_ceil(agents)));
     let held = MEMORY.current_usage();
     drop(world);
