@@ -28,6 +28,8 @@ pub(crate) struct Setup {
     /// Whether some agent may be steered by [`Model::None`].
     pub has_ghosts: bool,
     pub has_detail: bool,
+    /// Whether anybody may not count in a dense crowd.
+    has_loners: bool,
     /// If dense crowds are enabled.
     pub grid: Option<Grid>,
     /// If some profile goes room by room.
@@ -58,7 +60,7 @@ pub(crate) struct Traits {
     pub turn: Option<Unit>,
     pub disposition: Disposition,
     /// Those who pass through their own kind make no crowd.
-    pub joins_throngs: bool,
+    joins_throngs: bool,
     /// For each band of detail.
     models: [Model; 1 + limits::BANDS as usize],
     pub navigation: Navigation,
@@ -93,6 +95,8 @@ impl Setup {
             profiles.iter().flat_map(models_of).chain([Model::Orca]).collect();
         models.sort_by_key(|&model| model as u8);
         models.dedup();
+        let traits: Vec<_> =
+            profiles.iter().map(|profile| Traits::new(scenario, profile, clock)).collect();
         Self {
             scenario: scenario.clone(),
             digest: blake3::hash(&scenario.to_bytes()).into(),
@@ -108,6 +112,8 @@ impl Setup {
             has_actions: models.contains(&Model::Actions),
             has_ghosts: models.contains(&Model::None),
             has_detail: profiles.iter().any(|profile| !profile.detail.is_empty()),
+            has_loners: models.contains(&Model::None)
+                || traits.iter().any(|traits| !traits.joins_throngs),
             grid: scenario.dense.enabled.then(|| Grid::of(scenario)),
             rooms: profiles
                 .iter()
@@ -124,7 +130,7 @@ impl Setup {
                         .sum()
                 })
                 .collect(),
-            traits: profiles.iter().map(|profile| Traits::new(scenario, profile, clock)).collect(),
+            traits,
             schedule,
         }
     }
@@ -155,6 +161,13 @@ impl Setup {
     #[inline]
     pub fn is_ghost_in(&self, profile: u16, band: u8) -> bool {
         (self.ghost_bands[usize::from(profile)] >> band) & 1 == 1
+    }
+
+    /// Whether an agent counts in a dense crowd.
+    #[inline]
+    pub fn joins_throngs(&self, agents: &Agents, row: usize) -> bool {
+        !self.has_loners
+            || (self.traits(agents.profile[row]).joins_throngs && !self.is_ghost(agents, row))
     }
 
     /// Whether bodies of two profiles keep apart: they do if either avoids the other.

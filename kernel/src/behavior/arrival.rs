@@ -6,7 +6,7 @@ use super::census::{Census, Tally, spread};
 use super::huddle::{LARGE, LOOSE, TIGHT, is_huddled, skirt};
 use super::right_of_way::{PATIENCE, is_evicted};
 use super::{Felt, HINDERED, Outcome, Reaction, STUCK, release, rows_with};
-use crate::execution::in_lanes;
+use crate::execution::{GRAIN, in_lanes};
 use crate::geometry::{Point, Segment, Unit, mm};
 use crate::math::Purpose;
 use crate::setup::Setup;
@@ -106,7 +106,7 @@ fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
 #[inline(always)]
 fn sift(outcome: &Outcome<'_>, state: &State, first: usize, felt: &mut [Felt]) {
     let (agents, rows) = (&state.agents, first..first + felt.len());
-    if outcome.wishes.len() != agents.len() || agents.gait.is_used() {
+    if outcome.wishes.len() != agents.len() {
         return felt.iter_mut().for_each(|felt| *felt |= Felt::DOUBT);
     }
     let (courses, orders, states) =
@@ -118,6 +118,11 @@ fn sift(outcome: &Outcome<'_>, state: &State, first: usize, felt: &mut [Felt]) {
     );
     let (frustrations, wishes) = (&agents.frustration[rows.clone()], &outcome.wishes[rows]);
     let calm = if state.globals.queues.is_empty() { u16::MAX } else { HINDERED / 2 };
+    let mut in_line = [false; GRAIN];
+    let in_line = &mut in_line[..felt.len()];
+    for (waits, gait) in in_line.iter_mut().zip(agents.gait.values().iter().skip(first)) {
+        *waits = gait.rule == Rule::Waiting;
+    }
     // This loop has no branch, so that it runs in vectors.
     for (index, felt) in felt.iter_mut().enumerate() {
         let is_far = |point: Point| {
@@ -126,8 +131,8 @@ fn sift(outcome: &Outcome<'_>, state: &State, first: usize, felt: &mut [Felt]) {
         };
         let is_elsewhere = (matches!(orders[index], Order::Point { .. }) & is_far(goals[index]))
             | matches!(orders[index], Order::Zones { .. });
-        let now =
-            if frustrations[index] > STUCK { AgentState::Waiting } else { AgentState::Moving };
+        let waits = (frustrations[index] > STUCK) | in_line[index];
+        let now = if waits { AgentState::Waiting } else { AgentState::Moving };
         let goes_on = (courses[index] - Course::DEMOTED - Course::PARTIAL).is_empty()
             & !felt.intersects(Felt::MATE | Felt::CROWDED_OUT | Felt::SKIRTER)
             & (states[index] == now)
@@ -161,26 +166,12 @@ impl Reaction {
         outcome.workers.split(&mut self.felt, |first, felt| {
             in_lanes!(outcome.workers, _lanes => sift(outcome, state, first, felt));
         });
+        debug_assert!((0..state.agents.len()).all(|row| self.felt[row].contains(Felt::DOUBT)
+            || going_on(outcome, state, row, self.felt[row]) == Some(state.agents.state[row])));
         for row in rows_with(&self.felt, Felt::DOUBT) {
-            let agents = &state.agents;
-            if agents.is(row, Course::SETTLED) || agents.is_down(row) {
-                continue;
-            }
-            if self.felt[row].intersects(Felt::MATE | Felt::CROWDED_OUT | Felt::SKIRTER)
-                || !agents.order[row].has_goal()
-                || agents.is(row, Course::CUT_OFF | Course::SKIRTING)
-                || (agents.position[row] - agents.waypoint[row]).within(TOLERANCE)
-                || (has_queues && agents.frustration[row] > HINDERED / 2)
-                || is_at_goal(state, outcome.terrain, row)
-            {
-                self.arrivals.push(row);
-            } else {
-                let now = if outcome.wishes[row].is_held {
-                    AgentState::Waiting
-                } else {
-                    on_the_way(agents, row)
-                };
-                state.agents.state.set(row, now);
+            match going_on(outcome, state, row, self.felt[row]) {
+                Some(now) => state.agents.state.set(row, now),
+                None => self.arrivals.push(row),
             }
         }
         let agents = &state.agents;
@@ -207,6 +198,27 @@ impl Reaction {
         if !self.arrivals.is_empty() {
             state.agents.remove(&self.arrivals);
         }
+    }
+}
+
+/// An agent's next state, unless it is at its goal or may have got as near as it will.
+#[inline(always)]
+fn going_on(outcome: &Outcome<'_>, state: &State, row: usize, felt: Felt) -> Option<AgentState> {
+    let agents = &state.agents;
+    if agents.is(row, Course::SETTLED) || agents.is_down(row) {
+        Some(agents.state[row])
+    } else if felt.intersects(Felt::MATE | Felt::CROWDED_OUT | Felt::SKIRTER)
+        || !agents.order[row].has_goal()
+        || agents.is(row, Course::CUT_OFF | Course::SKIRTING)
+        || (agents.position[row] - agents.waypoint[row]).within(TOLERANCE)
+        || (!state.globals.queues.is_empty() && agents.frustration[row] > HINDERED / 2)
+        || is_at_goal(state, outcome.terrain, row)
+    {
+        None
+    } else if outcome.wishes[row].is_held {
+        Some(AgentState::Waiting)
+    } else {
+        Some(on_the_way(agents, row))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::begin_grace;
 use crate::commands::{Disc, Occupancy};
-use crate::geometry::Point;
+use crate::geometry::{Point, Rect};
 use crate::math::Purpose;
 use crate::setup::Setup;
 use crate::state::{Agents, Course, Gait, State};
@@ -10,6 +10,8 @@ use crate::{Band, Model, limits};
 
 /// How often it is worked out, in milliseconds.
 const ROUND: i32 = 200;
+/// The rows that are tried on an observer at a time.
+const BLOCK: usize = 64;
 
 pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
     if !setup.has_detail || !state.tick.is_multiple_of(setup.clock.ticks(ROUND).into()) {
@@ -19,11 +21,21 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
     let mut observers = [Point::ZERO; limits::OBSERVERS as usize];
     observers.iter_mut().zip(state.globals.observers.values()).for_each(|(slot, &at)| *slot = at);
     let count = state.globals.observers.len().min(observers.len());
+    let last_starts = setup.scenario.profiles.iter().filter_map(|profile| {
+        Some((profile.detail.last()?.beyond + profile.detail_margin).to_bits())
+    });
+    let (horizon, mut watched) = (last_starts.max().unwrap_or(0), [false; BLOCK]);
     for row in 0..agents.len() {
+        if row % BLOCK == 0 {
+            watched = find_watched(&observers[..count], horizon, &agents.position[row..]);
+        }
         let (profile, now) = (
             &setup.scenario.profiles[usize::from(agents.profile[row])],
             usize::from(agents.band.get(row)),
         );
+        if now == profile.detail.len() && !watched[row % BLOCK] {
+            continue;
+        }
         let nearest = observers[..count]
             .iter()
             .map(|&observer| (observer - agents.position[row]).length_squared())
@@ -54,6 +66,21 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
         agents.gait.set(row, Gait::default());
     }
     agents.band.prune();
+}
+
+/// Whether each of the first `positions` is within `horizon` of an observer on both axes. This runs in vectors.
+fn find_watched(observers: &[Point], horizon: i32, positions: &[Point]) -> [bool; BLOCK] {
+    let (mut watched, bounds) =
+        ([false; BLOCK], Rect::around(positions.iter().take(BLOCK).copied()));
+    for &observer in observers {
+        let apart = |point: Point| (point.x - observer.x).abs().max((point.y - observer.y).abs());
+        if apart(bounds.clamp(observer)) <= horizon {
+            for (is_watched, &position) in watched.iter_mut().zip(positions) {
+                *is_watched |= apart(position) <= horizon;
+            }
+        }
+    }
+    watched
 }
 
 /// Makes room among the `solid` for one who has passed through others so far. A slight overlap eases apart.

@@ -39,14 +39,20 @@ impl Ghosts {
                 *step = None;
                 continue;
             }
-            let (before, mut velocity) = ((before, *facing), wish.velocity());
+            let before = (before, *facing);
+            // Mostly it faces well within a turn of its heading already.
             if wish.pace != 0 {
-                *facing = turn_toward(*facing, wish.heading, swing);
+                let is_close = facing.cos(wish.heading) > i32::from(swing.x) + 8;
+                *facing =
+                    if is_close { wish.heading } else { turn_toward(*facing, wish.heading, swing) };
             }
-            if setup.has_limits {
+            *step = Some(if setup.has_limits {
+                let mut velocity = wish.velocity();
                 limit(setup.traits(profile), before, (&mut velocity, facing), wish);
-            }
-            *step = Some(clock.step(velocity));
+                clock.step(velocity)
+            } else {
+                wish.heading.times(clock.per_tick(wish.pace))
+            });
         }
 
         let all = in_lanes!(workers, _lanes => Rect::around(agents.position.iter().copied()));

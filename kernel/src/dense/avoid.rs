@@ -112,9 +112,12 @@ fn detour(
         (agents.position[row], agents.waypoint[row], agents.radius[row]);
     let (berth, (course, closing)) =
         (berth(scene.grid, radius), (wish.velocity() - throng.velocity).polar());
-    let (axis, gap) = (polygon::nearest_in_convex(hull, position) - position).polar();
     // One who moves with the throng is a straggler of it.
-    if gap == 0 || gap >= range || closing < wish.pace / 4 {
+    if closing < wish.pace / 4 {
+        return None;
+    }
+    let (axis, gap) = (polygon::nearest_in_hull(hull, position) - position).polar();
+    if gap == 0 || gap >= range {
         return None;
     }
     // The right and the left edge of the velocity obstacle, each with the way to its corner.
@@ -134,11 +137,11 @@ fn detour(
         )
     });
     let [right, left] = edges.map(|(edge, _)| bearing(axis, edge));
-    let beyond = polygon::nearest_in_convex(hull, waypoint) - waypoint;
-    if !(right..left).contains(&bearing(axis, course))
-        || beyond.within(berth)
-        || wish.heading.along(beyond) > 0
-    {
+    if !(right..left).contains(&bearing(axis, course)) {
+        return None;
+    }
+    let beyond = polygon::nearest_in_hull(hull, waypoint) - waypoint;
+    if beyond.within(berth) || wish.heading.along(beyond) > 0 {
         return None;
     }
 

@@ -7,7 +7,8 @@
 use alloc::vec::Vec;
 
 use super::grid::{Grid, Index};
-use crate::geometry::{METRE, Point};
+use crate::geometry::{METRE, Point, Unit};
+use crate::lanes::{BATCH, Lanes, Pair, RAMP};
 use crate::navigation::Wish;
 use crate::state::{COARSE, DenseCell};
 
@@ -75,68 +76,68 @@ impl Field {
         }
     }
 
-    #[inline]
-    pub fn value(&self, patch: usize, place: Point) -> Value {
-        let values = &self.patches[patch];
-        let first = (3 * ((place.y >> 15) & 1) + ((place.x >> 15) & 1)) as usize;
-        let between = |a: Value, b: Value, at: i32| -> Value {
-            core::array::from_fn(|k| a[k] + (((b[k] - a[k]) * ((at >> 8) & 127)) >> 7))
-        };
-        let [south, north] =
-            [first, first + 3].map(|west| between(values[west], values[west + 1], place.x));
-        between(south, north, place.y)
+    /// The weight and the weighted velocity, at places in grid space that are in these patches.
+    #[inline(always)]
+    pub fn value<L: Lanes>(&self, patch: L, place: Pair<L>) -> [L; 3] {
+        let first = patch * 9 + ((place.y >> 15) & 1) * 3 + ((place.x >> 15) & 1);
+        let (mut corners, mut nodes) = ([[patch; 4]; 4], [0; BATCH]);
+        for (corner, offset) in corners.iter_mut().zip([0, 1, 3, 4]) {
+            (first + offset).store(&mut nodes);
+            *corner = patch.gather(self.patches.as_flattened(), &nodes);
+        }
+        let mut value = [patch; 3];
+        for (k, part) in value.iter_mut().enumerate() {
+            let south = between(corners[0][k], corners[1][k], place.x);
+            *part = between(south, between(corners[2][k], corners[3][k], place.x), place.y);
+        }
+        value
     }
 
-    /// Changes the `wishes` of the `members`. In a short loop for each stage, the processor has several
-    /// of them under way at once.
+    /// Changes the `wishes` of the `members`. Velocities are in 1/1024 m/s here.
     #[inline(always)]
-    pub fn blend(&self, grid: Grid, members: &mut [Member], wishes: &mut [Wish]) {
-        for member in &mut *members {
-            member.flow = self.value(member.patch as usize, member.place);
-        }
-        for member in &mut *members {
-            let ([weight, x, y, _], wish) = (member.flow, &wishes[member.index as usize]);
-            let own = wish.velocity();
-            let part =
-                |own: i32, flow: i32| (flow >> (8 - COARSE)) - (((own >> 2) * (weight >> 8)) >> 6);
+    pub fn blend<L: Lanes>(&self, lanes: L, grid: Grid, members: &[Member], wishes: &mut [Wish]) {
+        let (zero, last) = (lanes.splat(0), lanes.splat(members.len() as i32 - 1));
+        for start in (0..members.len()).step_by(L::WIDTH) {
+            let (mut indices, mut results) = ([0; BATCH], [[0; BATCH]; 2]);
+            (lanes.load(&RAMP) + start as i32).least(last).store(&mut indices);
+            let [index, patch, x, y] = lanes.gather(members, &indices);
+            index.store(&mut indices);
+            let [old_heading, pace, _, outlook] = lanes.gather(wishes, &indices);
+            let (heading, leeway) = (Pair::halves(old_heading), (outlook >> 24) & 0xFF);
+            let [weight, x, y] = self.value(patch, Pair { x, y });
+            let own = heading.times(pace >> COARSE);
+
             // A cell's mean knows nothing of the door or the goal that an agent is about to reach.
-            let leeway = (grid.length(i32::from(wish.leeway) << 14) - METRE / 2).clamp(0, METRE);
-            member.change = Point::new(part(own.x, x), part(own.y, y)).scaled(leeway, METRE);
-            member.velocity = own + member.change;
-        }
-        for member in &mut *members {
+            let share = (leeway * grid.length(METRE / 4) - METRE / 2) >> 9;
+            let (share, weight) = (share.most(zero).least(zero.splat(128)), weight >> 8);
+            let change = Pair {
+                x: ((x - own.x * weight) * share + (1 << 14)) >> 15,
+                y: ((y - own.y * weight) * share + (1 << 14)) >> 15,
+            };
             // What the flow takes from an agent's headway, it makes up for to its right. So crowds that
             // meet wheel round each other. Within 4 m of a corner or a door that would lead nowhere.
-            let wish = &wishes[member.index as usize];
-            let lost = (-wish.heading.along(member.change)).max(0).min(wish.pace);
-            let room = (i32::from(wish.leeway) - 16).clamp(0, 24);
-            member.velocity += (-wish.heading.left()).times(lost / 16 * room);
-        }
-        for member in members.iter().filter(|member| member.change != Point::ZERO) {
-            wishes[member.index as usize].set_velocity(member.velocity);
+            let lost = (-heading.along(change)).most(zero).least(pace >> COARSE);
+            let room = (leeway - 16).most(zero).least(zero.splat(24));
+            let ahead = heading.frame(Pair { x: pace >> COARSE, y: -((lost * room) >> 4) });
+            let (way, speed) = ahead.plus(change).polar();
+            let swayed = Pair { x: way.packed(), y: (speed << COARSE).least(pace) };
+            let is_kept = (change.x | change.y).equals(zero);
+            Pair { x: old_heading, y: pace }.or_else(is_kept, swayed).store(&mut results, 0);
+            for lane in 0..L::WIDTH {
+                let wish = &mut wishes[indices[lane] as usize];
+                (wish.heading, wish.pace) = (Unit::from_word(results[0][lane]), results[1][lane]);
+            }
         }
     }
 }
 
-/// One who is in a dense cell.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Member {
-    /// Among some wishes.
-    index: u32,
-    patch: u32,
-    /// In grid space.
-    place: Point,
-    flow: Value,
-    /// What the flow does to its velocity, and what that then comes to.
-    change: Point,
-    velocity: Point,
-}
+/// One who is in a dense cell: its index among some wishes, its patch, and its x and y in grid space.
+pub(super) type Member = [i32; 4];
 
-impl Member {
-    #[inline]
-    pub fn new(index: usize, patch: usize, place: Point) -> Self {
-        Self { index: index as u32, patch: patch as u32, place, ..Self::default() }
-    }
+/// The value at a coordinate in grid space, from those half a cell apart on either side.
+#[inline(always)]
+fn between<L: Lanes>(before: L, after: L, at: L) -> L {
+    before + (((after - before) * ((at >> 8) & 127)) >> 7)
 }
 
 /// The mean of the cells that meet at a side or a corner of `own`; nothing if one is sparse.

@@ -23,7 +23,7 @@ pub(crate) use grid::Grid;
 pub(crate) use personality::{Disposition, personality};
 pub(crate) use survey::Survey;
 
-use crate::execution::{Workers, in_lanes};
+use crate::execution::{GRAIN, Workers, in_lanes};
 use crate::navigation::{Manner, Wish};
 use crate::setup::Setup;
 use crate::state::{Agents, Course, Flow, State};
@@ -86,17 +86,15 @@ impl Continuum {
         let parts = wishes.chunks_mut(grain).enumerate();
         workers.each_with(&mut self.members, parts, |members, (part, wishes)| {
             members.clear();
-            let (first, positions) = (part * grain, &scene.agents.position[part * grain..]);
-            for (index, (wish, &position)) in wishes.iter_mut().zip(positions).enumerate() {
-                if scene.sways(first + index, wish) {
-                    let place = grid.place(position);
-                    match field.patch_at(place) {
-                        Some(patch) => members.push(blend::Member::new(index, patch, place)),
-                        None => sights.avoid(&scene, first + index, wish),
-                    }
+            let (first, mut swayed) = (part * grain, [0; GRAIN]);
+            for index in scene.list_swayed(first, wishes, &mut swayed) {
+                let place = grid.place(scene.agents.position[first + index]);
+                match field.patch_at(place) {
+                    Some(patch) => members.push([index as i32, patch as i32, place.x, place.y]),
+                    None => sights.avoid(&scene, first + index, &mut wishes[index]),
                 }
             }
-            in_lanes!(workers, _lanes => field.blend(grid, members, wishes));
+            in_lanes!(workers, lanes => field.blend(lanes, grid, members, wishes));
         });
     }
 }
@@ -111,14 +109,26 @@ struct Scene<'a> {
 }
 
 impl Scene<'_> {
-    /// Those who have their place, give way or are driven count in a crowd, but do not follow it.
+    /// The indices of the `wishes`, from the row `first` on, that a crowd can change. Those who have their place,
+    /// give way or are driven count in a crowd, but do not follow it.
     #[inline]
-    fn sways(&self, row: usize, wish: &Wish) -> bool {
-        wish.manner == Manner::Avoiding
-            && wish.pace != 0
-            && !self.agents.is(row, Course::REACHED | Course::SKIRTING)
-            && self.agents.order[row].has_goal()
-            && self.setup.traits(self.agents.profile[row]).joins_throngs
-            && !self.setup.is_ghost(self.agents, row)
+    fn list_swayed<'a>(
+        &self,
+        first: usize,
+        wishes: &[Wish],
+        list: &'a mut [u16; GRAIN],
+    ) -> impl Iterator<Item = usize> + use<'a> {
+        let (agents, mut count) = (self.agents, 0);
+        let fared = agents.course[first..].iter().zip(&agents.order[first..]);
+        for (index, (wish, (course, order))) in wishes.iter().zip(fared).enumerate() {
+            // In a jam a branch on these is often guessed wrong.
+            let is_free = (wish.manner == Manner::Avoiding)
+                & (wish.pace != 0)
+                & !course.intersects(Course::REACHED | Course::SKIRTING)
+                & order.has_goal();
+            list[count % GRAIN] = index as u16;
+            count += usize::from(is_free & self.setup.joins_throngs(agents, first + index));
+        }
+        list[..count].iter().map(|&index| index.into())
     }
 }

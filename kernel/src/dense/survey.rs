@@ -149,7 +149,7 @@ impl Survey {
         self.cells.clear();
         self.homes.clear();
         self.homes.extend(agents.position.iter().enumerate().map(|(row, &position)| {
-            if !setup.traits(agents.profile[row]).joins_throngs || setup.is_ghost(agents, row) {
+            if !setup.joins_throngs(agents, row) {
                 return NONE;
             }
             let key = Grid::key(grid.place(position));

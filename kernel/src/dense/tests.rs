@@ -166,12 +166,16 @@ fn the_field_is_continuous_and_takes_each_cells_value_in_its_middle() {
     };
     let (cells, mut field) = (places.iter().map(cell).collect::<Vec<_>>(), Field::default());
     field.lay_out(&cells);
-    let at = |place| field.patch_at(place).map(|patch| field.value(patch, place));
+    let at = |place: Point| {
+        field
+            .patch_at(place)
+            .map(|patch| field.value(patch as i32, crate::lanes::Pair { x: place.x, y: place.y }))
+    };
     for (cell, &place) in cells.iter().zip(&places) {
         let (weight, [x, y]) = (i32::from(cell.weight), cell.velocity.map(i32::from));
         assert_eq!(
             at(place + Point::new(METRE / 2, METRE / 2)),
-            Some([weight << 8, weight * x, weight * y, 0])
+            Some([weight << 8, weight * x, weight * y])
         );
     }
     // A step of 1/256 of a cell crosses 1/128 of the way from one value to the next.

@@ -1,4 +1,4 @@
-use super::{Arithmetic, Batch, Lanes};
+use super::{Arithmetic, Batch, Inverse, Lanes};
 
 /// A vector in each lane.
 #[derive(Clone, Copy)]
@@ -34,6 +34,44 @@ impl<L: Arithmetic> Pair<L> {
         is_long
     }
 
+    /// Shifts it down by as many of the `steps` as bring it to where it can be squared. Returns how many times
+    /// as large its unit then is.
+    #[inline(always)]
+    pub fn shrink<const N: usize>(&mut self, steps: [u32; N]) -> L {
+        let (mut longest, mut scale) =
+            (self.x.magnitude().most(self.y.magnitude()), self.x.splat(1));
+        for step in steps {
+            let is_long = scale.splat(11_000 << step).below(longest);
+            *self = self.shifted(step).or_else(is_long, *self);
+            (longest, scale) =
+                (is_long.pick(longest >> step, longest), is_long.pick(scale << step, scale));
+        }
+        scale
+    }
+
+    /// The direction and the length, for coordinates below 2,900,000. Zero has neither.
+    #[inline(always)]
+    pub fn polar(mut self) -> (Self, L) {
+        let scale = self.shrink([4, 2, 1]);
+        let inverse = Inverse::of_root(self.packed().halves_dot(self.packed()));
+        (inverse.direction(self), inverse.root() * scale)
+    }
+
+    /// Shortened to `limit` if it is longer. It is within the range of [`polar`](Self::polar).
+    #[inline(always)]
+    pub fn capped(self, limit: L) -> Self {
+        let (direction, length) = self.polar();
+        direction.times(limit).or_else(limit.below(length), self)
+    }
+
+    #[inline(always)]
+    pub fn load(lanes: L, parts: &[Batch; 2], lane: usize) -> Self
+    where
+        L: Lanes,
+    {
+        Self { x: lanes.load(&parts[0][lane..]), y: lanes.load(&parts[1][lane..]) }
+    }
+
     #[inline(always)]
     pub fn store(self, parts: &mut [Batch; 2], lane: usize)
     where
@@ -47,6 +85,12 @@ impl<L: Arithmetic> Pair<L> {
     #[inline(always)]
     pub fn along(self, other: Self) -> L {
         (self.x * other.x + self.y * other.y + (1 << 13)) >> 14
+    }
+
+    /// The vector of this direction and that length.
+    #[inline(always)]
+    pub fn times(self, length: L) -> Self {
+        Self { x: self.x * length + (1 << 13), y: self.y * length + (1 << 13) }.shifted(14)
     }
 
     /// A quarter turn anticlockwise.
@@ -65,6 +109,11 @@ impl<L: Arithmetic> Pair<L> {
     }
 
     #[inline(always)]
+    pub fn plus(self, other: Self) -> Self {
+        Self { x: self.x + other.x, y: self.y + other.y }
+    }
+
+    #[inline(always)]
     pub fn minus(self, other: Self) -> Self {
         Self { x: self.x - other.x, y: self.y - other.y }
     }
@@ -73,5 +122,25 @@ impl<L: Arithmetic> Pair<L> {
     #[inline(always)]
     pub fn or_else(self, mask: L, other: Self) -> Self {
         Self { x: mask.pick(self.x, other.x), y: mask.pick(self.y, other.y) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Point;
+    use crate::math::Random;
+
+    #[test]
+    fn a_direction_and_a_length_agree_with_those_of_a_point_over_the_whole_range() {
+        let mut random = Random::new(1, 0, 0, 0);
+        for most in [3, 200, 23_000, 50_000, 400_000, 2_900_000] {
+            for _ in 0..20_000 {
+                let [x, y] = [0; 2].map(|_| random.below(2 * most) as i32 - most as i32);
+                let ((way, length), exact) = (Pair { x, y }.polar(), Point::new(x, y).polar());
+                assert!((Point::new(way.x, way.y) - exact.0.point()).within(8), "{x}, {y}");
+                assert!((length - exact.1).abs() <= 2 + exact.1 / 2000, "{x}, {y}");
+            }
+        }
     }
 }

@@ -33,14 +33,7 @@ impl<L: Arithmetic> Far<L> {
     #[inline(always)]
     fn of(offset: Pair<L>) -> Self {
         let mut offset = offset.shifted(5);
-        let (mut longest, mut scale) =
-            (offset.x.magnitude().most(offset.y.magnitude()), offset.x.splat(32));
-        for step in [4, 4, 2, 1] {
-            let is_long = scale.splat(11_000 << step).below(longest);
-            offset = offset.shifted(step).or_else(is_long, offset);
-            (longest, scale) =
-                (is_long.pick(longest >> step, longest), is_long.pick(scale << step, scale));
-        }
+        let scale = offset.shrink([4, 4, 2, 1]) << 5;
         Self {
             offset,
             scale,

@@ -141,9 +141,12 @@ impl Crowd {
         let Self { records, bodies, bands, rows, band_sizes, sorters, chosen, .. } = self;
         chosen.clear();
         if solid {
-            chosen.extend(
-                (0..agents.len() as u32).filter(|&row| !setup.is_ghost(agents, row as usize)),
-            );
+            let bands = agents.band.values();
+            for (row, &profile) in agents.profile.iter().enumerate() {
+                if !setup.is_ghost_in(profile, bands.get(row).copied().unwrap_or(0)) {
+                    chosen.push(row as u32);
+                }
+            }
         }
         rows.deal(workers, &agents.position, solid.then_some(chosen), bands);
         let count = bands.last().map_or(0, |band| band.places.end);

@@ -1,8 +1,9 @@
 use alloc::vec::Vec;
 
-use super::{Band, Crowd};
+use super::{Band, Body, Crowd};
 use crate::execution::{Workers, fit};
 use crate::geometry::{METRE, Point, Rect, Segment, Unit};
+use crate::lanes::ones_in;
 use crate::setup::Clock;
 use crate::terrain::Terrain;
 
@@ -53,10 +54,21 @@ impl WallSides {
         workers.each(crowd.bands.iter().zip(&mut self.bands), |(band, (finder, walled))| {
             finder.facings.clear();
             walled.clear();
-            for (place, body) in band.places.clone().zip(&crowd.bodies[band.places.clone()]) {
-                let reach = body.radius + body.stride * clock.rate / Self::URGENCY;
-                if body.stride != 0 && finder.find_near(crowd.position(place), reach, terrain) {
-                    walled.push((place as u32, finder.facings.len() as u32));
+            let reach = |body: &Body| body.radius + body.stride * clock.rate / Self::URGENCY;
+            for first in band.places.clone().step_by(32) {
+                // Most are in the open. They are passed over without a branch to guess.
+                let mut doubtful = 0;
+                for place in (first..band.places.end.min(first + 32)).rev() {
+                    let body = &crowd.bodies[place];
+                    let around = Rect::at(crowd.position(place)).grown(reach(body));
+                    doubtful = (doubtful << 1)
+                        | u32::from((body.stride != 0) & terrain.may_have_walls_in(around));
+                }
+                for place in ones_in(doubtful).map(|index| first + index) {
+                    if finder.find_near(crowd.position(place), reach(&crowd.bodies[place]), terrain)
+                    {
+                        walled.push((place as u32, finder.facings.len() as u32));
+                    }
                 }
             }
         });

@@ -28,7 +28,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use corners::Corners;
 use declare::{bytes_of, columns, globals, remove};
 use field::Field;
-pub(crate) use field::mix;
+pub(crate) use field::{Packed, mix};
 pub(crate) use flow::{DenseCell, Flow, Throng};
 pub(crate) use gait::{Gait, Rule};
 pub(crate) use mind::{Mind, Panic, Way};

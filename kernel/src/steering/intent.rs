@@ -91,8 +91,7 @@ impl Intents {
         let top_speed = lanes.load(&self.top_speed[lane..]);
         let brisk = top_speed.most(lanes.splat(64));
         Intent {
-            wish: Pair { x: heading.x * pace + UNIT / 2, y: heading.y * pace + UNIT / 2 }
-                .shifted(14),
+            wish: heading.times(pace),
             top_speed,
             slowness: Inverse::of_root(brisk * brisk),
             facing: Pair::halves(lanes.load(&self.facing[lane..])),

@@ -31,7 +31,7 @@ use crate::lanes::{BATCH, Batch, Lanes, Pair};
 use crate::navigation::{Manner, Wish};
 use crate::neighbors::{Band, Crowd, Lookout, Nearest, STRETCH, WallSides};
 use crate::setup::Setup;
-use crate::state::{Agents, COARSE, Gait, Rule, State};
+use crate::state::{Agents, COARSE, Gait, Packed, Rule, State};
 use crate::terrain::{Clearance, Terrain};
 use intent::Intents;
 use orca::{Disc, MOST_WALLS, Orca};
@@ -264,8 +264,7 @@ impl Scene<'_> {
                     nearest.places(),
                 )
             } else {
-                let [x, y] = &squad.velocities;
-                Pair { x: lanes.load(&x[lane..]), y: lanes.load(&y[lane..]) }
+                Pair::load(lanes, &squad.velocities, lane)
             };
             velocity.store(&mut squad.velocities, lane);
             limits::trail(&intent, velocity, self.setup.clock).store(&mut squad.facings, lane);
@@ -293,7 +292,7 @@ impl Scene<'_> {
     }
 
     /// Holds one agent to its limits, and notes its pace and its gait if they have changed.
-    #[inline(never)]
+    #[inline(always)]
     fn restrain(
         &self,
         squad: &Squad,
@@ -311,8 +310,8 @@ impl Scene<'_> {
             &mut wish,
         );
         // Standing by choice is no hindrance.
-        let pace = if gait.rule != Rule::None && !gait.is_overdue { 0 } else { wish.pace };
-        if (pace, gait) != (self.wishes[row].pace, agents.gait.get(row)) {
+        let pace = wish.pace * i32::from((gait.rule == Rule::None) | gait.is_overdue);
+        if (pace != self.wishes[row].pace) | (gait.pack() != agents.gait.get(row).pack()) {
             notes.push(Note { row: body.agent, pace, gait });
         }
         (velocity, facing)

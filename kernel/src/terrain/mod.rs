@@ -136,7 +136,7 @@ impl Terrain {
 
     #[inline]
     pub fn may_have_walls_in(&self, rect: Rect) -> bool {
-        self.map_has_walls_in(rect) || !self.placed.all.is_empty()
+        self.map_has_walls_in(rect) | !self.placed.all.is_empty()
     }
 
     /// Visits at least the walls that touch `rect`, in no set order and some twice.

@@ -1,6 +1,8 @@
 //! The headline: a tick beside the fastest float peer's.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
@@ -72,16 +74,43 @@ impl Times {
     }
 }
 
+/// The seconds until one thread sees what another has written. A virtual machine's cores may be on one die or
+/// on two, and that decides what a second thread gains.
+fn crossing() -> f64 {
+    const WRITES: u32 = 4000;
+    let count = AtomicU32::new(0);
+    let answer = |first: u32| {
+        for turn in (first..WRITES).step_by(2) {
+            // On a single core the other thread has to be let in.
+            while !(0..1000).any(|_| count.load(Relaxed) == turn) {
+                std::thread::yield_now();
+            }
+            count.store(turn + 1, Relaxed);
+        }
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(|| answer(1));
+        // The first round trip waits for the thread to start.
+        count.store(1, Relaxed);
+        while count.load(Relaxed) != 2 {
+            std::thread::yield_now();
+        }
+        timed(|| answer(2)).1 / f64::from(WRITES)
+    })
+}
+
 pub fn run(options: &Options) -> Result<()> {
     let ((scenario, name), ticks) = (scenes::speed_scene(&options.data)?, options.ticks(1500));
     let mut worlds = [World::new(&scenario)?, World::new(&scenario)?];
     worlds[1].set_threads(2);
     let (mut dodgy, mut times, mut theirs) =
         (Dodgy::new(&worlds[0])?, <[Times; 2]>::default(), 0.0);
+    let mut crossings = Vec::new();
     for _ in 0..ticks / TURN {
         for (world, times) in worlds.iter_mut().zip(&mut times) {
             (0..TURN).for_each(|_| times.step(world));
         }
+        crossings.push(crossing() * 1e9);
         theirs += timed(|| (0..TURN).for_each(|_| dodgy.step())).1;
     }
     ensure!(worlds[0].hash() == worlds[1].hash(), "one thread and two have diverged");
@@ -103,6 +132,16 @@ pub fn run(options: &Options) -> Result<()> {
             each(two.total()),
             one.total() / two.total()
         ),
+    );
+    let turns = one.ticks.chunks(TURN as usize).zip(two.ticks.chunks(TURN as usize));
+    let gains: Vec<f64> =
+        turns.map(|(one, two)| one.iter().sum::<f64>() / two.iter().sum::<f64>()).collect();
+    let [gain, delay] =
+        [gains, crossings].map(|turns| [0.1, 0.9].map(|share| quantile(&turns, share)));
+    row("  in four turns of five", format_args!("{:.2} to {:.2} times", gain[0], gain[1]));
+    row(
+        "  a write reaches the other core in",
+        format_args!("{:.0} to {:.0} ns", delay[0], delay[1]),
     );
     one.print_hitch(&scenario)?;
     row("state", format_args!("{} bytes an agent", state.div_ceil(agents)));

@@ -43,7 +43,8 @@ struct Chooser<'a> {
     state: &'a State,
     row: usize,
     wish: &'a Wish,
-    speed: i32,
+    /// 2³⁸ over its speed, or over a crawl.
+    slowness: i64,
     is_near_wall: bool,
     /// The heading that it wishes for, with its facing as the x axis.
     bearing: Unit,
@@ -80,7 +81,8 @@ impl Choice {
         let facing = agents.facing[row];
         let bearing =
             Unit { x: facing.cos(wish.heading) as i16, y: facing.left().cos(wish.heading) as i16 };
-        let chooser = Chooser { setup, terrain, state, row, wish, speed, is_near_wall, bearing };
+        let slowness = (u32::MAX / (speed as u32 >> 6).max(64)).into();
+        let chooser = Chooser { setup, terrain, state, row, wish, slowness, is_near_wall, bearing };
 
         let slopes = &setup.scenario.profiles[usize::from(profile)].slopes;
         let defaults = [
@@ -141,7 +143,7 @@ impl Choice {
             allows(onward, next) && allows(&motions[usize::from(next.0)].after, now)
         });
         self.candidates.clear();
-        next.for_each(|motion| {
+        for motion in next {
             let figure = setup.repertoire.get(motion);
             let mut candidate =
                 Candidate { motion, velocity: Point::ZERO, shift: Point::ZERO, room: Some(0) };
@@ -155,7 +157,7 @@ impl Choice {
                     setup.clock.step(candidate.velocity).scaled(figure.ticks.into(), 1);
             }
             self.candidates.push(candidate);
-        });
+        }
         if !state.agents.roles_of(row).is_empty() {
             self.candidates.sort_unstable_by_key(|candidate| candidate.motion);
             self.candidates.dedup_by_key(|candidate| candidate.motion);
@@ -164,6 +166,7 @@ impl Choice {
 }
 
 impl Chooser<'_> {
+    #[inline(always)]
     fn score(&self, behavior: &Behavior, candidates: &[Candidate], odds: &mut [Odds]) {
         let each = (candidates, odds);
         match *behavior {
@@ -233,7 +236,7 @@ impl Chooser<'_> {
         } else {
             (candidate.velocity - wished).length()
         };
-        let miss = (miss << 8) / (self.speed >> 6).max(64);
+        let miss = ((i64::from(miss) * self.slowness) >> 24) as i32;
         let stands = self.wish.pace == 0 || self.wish.heading == Unit::NONE;
         let askew = if stands {
             chord(figure.turn.x.into())

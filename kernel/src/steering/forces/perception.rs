@@ -29,7 +29,7 @@ pub(super) struct Outlook {
 /// The sums of what each lane perceives.
 #[derive(Default)]
 pub(super) struct Percepts {
-    /// The weighted tangents, in which the attractor would be [`UNIT`] long.
+    /// The weighted tangents, in which the attractor would be a quarter of [`UNIT`] long.
     pub avoidance: [Batch; 2],
     /// The tangents to the fallen.
     pub detour: [Batch; 2],
@@ -79,11 +79,7 @@ impl<L: Lanes> Other<L> {
 /// Adds `length` along `direction` to a sum, in the lanes of `mask`.
 #[inline(always)]
 fn add<L: Lanes>(sum: &mut Pair<L>, direction: Pair<L>, length: L, mask: L) {
-    let length = length & mask;
-    *sum = Pair {
-        x: sum.x + ((direction.x * length + UNIT / 2) >> 14),
-        y: sum.y + ((direction.y * length + UNIT / 2) >> 14),
-    };
+    *sum = sum.plus(direction.times(length & mask));
 }
 
 /// Whether (`x`, `y`) is within `radius`, which is at most 16 m.
@@ -217,7 +213,7 @@ pub(super) fn perceive<L: Lanes>(
             avoids,
         );
     }
-    Pair { x: avoidance.x << 2, y: avoidance.y << 2 }.store(&mut percepts.avoidance, lane);
+    avoidance.store(&mut percepts.avoidance, lane);
     detour.store(&mut percepts.detour, lane);
     repulsion.store(&mut percepts.repulsion, lane);
     shove.store(&mut percepts.shove, lane);
