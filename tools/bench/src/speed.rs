@@ -99,22 +99,38 @@ fn crossing() -> f64 {
     })
 }
 
+/// The seconds for a turn of both at once. They share nothing, so it shows what two cores of this machine can give.
+fn side_by_side([one, other]: &mut [World; 2]) -> f64 {
+    let turn = |world: &mut World| timed(|| (0..TURN).for_each(|_| _ = world.step(&[]))).1;
+    let mut seconds = [0.0; 2];
+    let [first, second] = &mut seconds;
+    std::thread::scope(|scope| {
+        scope.spawn(|| *first = turn(one));
+        *second = turn(other);
+    });
+    // As if the quicker core had helped the slower one out.
+    2.0 / (1.0 / seconds[0] + 1.0 / seconds[1])
+}
+
 pub fn run(options: &Options) -> Result<()> {
     let ((scenario, name), ticks) = (scenes::speed_scene(&options.data)?, options.ticks(1500));
     let mut worlds = [World::new(&scenario)?, World::new(&scenario)?];
     worlds[1].set_threads(2);
     let (mut dodgy, mut times, mut theirs) =
         (Dodgy::new(&worlds[0])?, <[Times; 2]>::default(), 0.0);
-    let mut crossings = Vec::new();
+    let (mut crossings, mut twins, mut abreast) =
+        (Vec::new(), [worlds[0].clone(), worlds[0].clone()], 0.0);
     for _ in 0..ticks / TURN {
         for (world, times) in worlds.iter_mut().zip(&mut times) {
             (0..TURN).for_each(|_| times.step(world));
         }
         crossings.push(crossing() * 1e9);
+        abreast += side_by_side(&mut twins);
         theirs += timed(|| (0..TURN).for_each(|_| dodgy.step())).1;
     }
     ensure!(worlds[0].hash() == worlds[1].hash(), "one thread and two have diverged");
 
+    drop(twins);
     let ([world, _], [one, two]) = (worlds, times);
     let (agents, state) = (world.agents().len(), state_bytes(&world));
     let each = |seconds: f64| seconds * 1e9 / (agents as f64 * f64::from(ticks));
@@ -142,6 +158,14 @@ pub fn run(options: &Options) -> Result<()> {
     row(
         "  a write reaches the other core in",
         format_args!("{:.0} to {:.0} ns", delay[0], delay[1]),
+    );
+    row(
+        "two worlds, on a thread each",
+        format_args!(
+            "{:4.0} ns  {:.2} times one thread",
+            each(abreast) / 2.0,
+            2.0 * one.total() / abreast
+        ),
     );
     one.print_hitch(&scenario)?;
     row("state", format_args!("{} bytes an agent", state.div_ceil(agents)));
