@@ -57,6 +57,8 @@ pub fn build(triple: &str, crates: &str) -> Result<Command> {
         .env("CARGO_PROFILE_RELEASE_PANIC", "abort");
     if !is_prebuilt {
         command.env("RUSTC_BOOTSTRAP", "1").arg(format!("-Zbuild-std={crates}"));
+        // That variable outdates the macros that the other targets have built, and all that uses them.
+        command.env("CARGO_BUILD_BUILD_DIR", root().join("target/cross/from-source"));
     }
     Ok(command)
 }
