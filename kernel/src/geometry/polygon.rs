@@ -31,9 +31,7 @@ pub(crate) fn nearest_in_convex(ring: &[Point], point: Point) -> Point {
 
 /// The same, and quicker, for a ring that no rounding has dented. Only an edge that faces the point can be nearest.
 pub(crate) fn nearest_in_hull(ring: &[Point], point: Point) -> Point {
-    let inner = ring.windows(2).map(|ends| Segment::new(ends[0], ends[1]));
-    let closing = ring.last().zip(ring.first()).map(|(&a, &b)| Segment::new(a, b));
-    nearest_on(inner.chain(closing).filter(|edge| edge.side(point) <= 0), point)
+    nearest_on(edges(ring).filter(|edge| edge.side(point) <= 0), point)
 }
 
 /// `point` itself, if there are no `edges`.

@@ -141,12 +141,9 @@ impl Crowd {
         let Self { records, bodies, bands, rows, band_sizes, sorters, chosen, .. } = self;
         chosen.clear();
         if solid {
-            let bands = agents.band.values();
-            for (row, &profile) in agents.profile.iter().enumerate() {
-                if !setup.is_ghost_in(profile, bands.get(row).copied().unwrap_or(0)) {
-                    chosen.push(row as u32);
-                }
-            }
+            chosen.extend(
+                (0..agents.len() as u32).filter(|&row| !setup.is_ghost(agents, row as usize)),
+            );
         }
         rows.deal(workers, &agents.position, solid.then_some(chosen), bands);
         let count = bands.last().map_or(0, |band| band.places.end);
