@@ -187,6 +187,7 @@ impl Profile {
                 max_density: Some(ratio(235, 100)),
                 ..Crowding::default()
             },
+            forces: Forces { keep_right: ratio(4, 1), ..Forces::default() },
             ..Self::new("pedestrian", ratio(15, 100), Fx::ZERO)
         }
     }
