@@ -40,19 +40,14 @@ impl Ghosts {
                 continue;
             }
             let before = (before, *facing);
-            // Mostly it faces well within a turn of its heading already.
             if wish.pace != 0 {
-                let is_close = facing.cos(wish.heading) > i32::from(swing.x) + 8;
-                *facing =
-                    if is_close { wish.heading } else { turn_toward(*facing, wish.heading, swing) };
+                *facing = turn_toward(*facing, wish.heading, swing);
             }
-            *step = Some(if setup.has_limits {
-                let mut velocity = wish.velocity();
+            let mut velocity = wish.velocity();
+            if setup.has_limits {
                 limit(setup.traits(profile), before, (&mut velocity, facing), wish);
-                clock.step(velocity)
-            } else {
-                wish.heading.times(clock.per_tick(wish.pace))
-            });
+            }
+            *step = Some(clock.step(velocity));
         }
 
         let all = in_lanes!(workers, _lanes => Rect::around(agents.position.iter().copied()));

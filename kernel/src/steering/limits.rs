@@ -49,8 +49,13 @@ fn turn(
 /// `facing`, turned by at most `turn` toward `heading`.
 #[inline]
 pub(crate) fn turn_toward(facing: Unit, heading: Unit, turn: Unit) -> Unit {
+    // Mostly it faces well within a turn of its heading already.
+    let cos = facing.cos(heading);
+    if cos > i32::from(turn.x) + 8 {
+        return heading;
+    }
     match facing.left().cos(heading) {
-        side if is_within(facing.cos(heading), side, turn) => heading,
+        side if is_within(cos, side, turn) => heading,
         1.. => facing.turned(turn),
         _ => facing.turned(Unit { x: turn.x, y: -turn.y }),
     }
