@@ -33,7 +33,9 @@ fn compare(mut scenario: Scenario, name: &str, ticks: u32) -> Result<()> {
         );
     }
     let [plain, dense] = times;
-    let steady = dense.steadied(&scenario)?;
+    // The machine's own pauses seldom hit the same tick twice.
+    let again = dense.run_alone(&scenario)?;
+    let steady: Vec<f64> = dense.ticks.iter().zip(again).map(|(one, two)| one.min(two)).collect();
     println!("\nDense crowds: {name}, {agents} agents, {ticks} ticks");
     row(
         "agents in dense cells",

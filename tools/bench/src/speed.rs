@@ -46,20 +46,17 @@ impl Times {
         self.total() * 1e9 / self.steps as f64
     }
 
-    /// Each tick with the lesser of its time here and in a second run of the `scenario`. The machine's own
-    /// pauses seldom hit the same tick twice.
-    pub fn steadied(&self, scenario: &Scenario) -> Result<Vec<f64>> {
+    /// The seconds of each tick in a second run of the `scenario`, with no turns.
+    pub fn run_alone(&self, scenario: &Scenario) -> Result<Vec<f64>> {
         let mut world = World::new(scenario)?;
-        Ok(self.ticks.iter().map(|first| timed(|| _ = world.step(&[])).1.min(*first)).collect())
+        Ok(self.ticks.iter().map(|_| timed(|| _ = world.step(&[])).1).collect())
     }
 
+    /// Taking turns would add hitches of its own, since each turn begins with cold caches.
     pub fn print_hitch(&self, scenario: &Scenario) -> Result<()> {
-        let [steady, raw] = [&self.steadied(scenario)?, &self.ticks]
-            .map(|ticks| quantile(ticks, 0.99) / quantile(ticks, 0.5));
-        row(
-            "slowest tick in a hundred",
-            format_args!("{steady:.2} median ticks; {raw:.2} in one run"),
-        );
+        let ticks = self.run_alone(scenario)?;
+        let hitch = quantile(&ticks, 0.99) / quantile(&ticks, 0.5);
+        row("slowest tick in a hundred", format_args!("{hitch:.2} median ticks"));
         Ok(())
     }
 
