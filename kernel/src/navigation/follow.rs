@@ -2,12 +2,13 @@
 
 use alloc::vec::Vec;
 
+use super::bearing::{FAR, bearing, take_bearings};
 use super::field::Fields;
 use super::wish::{Manner, News, Wish};
 use crate::behavior::{self, Conduct};
 use crate::execution::{GRAIN, Workers, fit, in_lanes};
 use crate::geometry::{METRE, Point, Rect, Segment, Unit, mm, root};
-use crate::lanes::{Arithmetic, BATCH, Lanes, Pair, RAMP, Scaled};
+use crate::lanes::Lanes;
 use crate::setup::{Setup, is_due};
 use crate::situation::BehaviorKind;
 use crate::state::{Agents, COARSE, Course, Order, State, coarse};
@@ -16,63 +17,8 @@ use crate::{Fx, Model, ZoneId};
 
 /// How far ahead an agent checks that its way is still open.
 const LOOKOUT: i32 = 4 * METRE;
-/// From how far it looks round its next corner.
-const CORNER_LOOKOUT: i32 = 8 * METRE;
-/// From how far a waypoint's bearing need not be exact.
-const FAR: i32 = CORNER_LOOKOUT - METRE;
-
-/// An offset of more than [`FAR`], on its way to a heading and a length that are within one part in 4,000.
-#[derive(Clone, Copy)]
-struct Far<L> {
-    offset: Pair<L>,
-    scale: L,
-    square: Scaled<L>,
-}
-
-impl<L: Arithmetic> Far<L> {
-    #[inline(always)]
-    fn of(offset: Pair<L>) -> Self {
-        let mut offset = offset.shifted(5);
-        let scale = offset.shrink([4, 4, 2, 1]) << 5;
-        Self {
-            offset,
-            scale,
-            square: Scaled::from_128(offset.packed().halves_dot(offset.packed())),
-        }
-    }
-
-    #[inline(always)]
-    fn polar(self) -> (Pair<L>, L) {
-        let inverse = self.square.inverse();
-        (inverse.direction(self.offset), inverse.root() * self.scale)
-    }
-}
-
-/// The packed heading and the distance from each position to its waypoint, if that is [`FAR`]. A last batch that
-/// is not full is left alone.
-#[inline(always)]
-fn take_bearings<L: Lanes>(
-    lanes: L,
-    [from, to]: [&[Point]; 2],
-    [headings, distances]: &mut [[i32; GRAIN]; 2],
-) {
-    let mut fars = [Far::of(Pair { x: lanes, y: lanes }); BATCH];
-    let count = from.len() - from.len() % BATCH;
-    for first in (0..count).step_by(BATCH * L::WIDTH) {
-        let starts = (first..count).step_by(L::WIDTH);
-        for (far, start) in fars.iter_mut().zip(starts.clone()) {
-            let run = start..start + L::WIDTH;
-            *far = Far::of(
-                lanes.points(&to[run.clone()], &RAMP).minus(lanes.points(&from[run], &RAMP)),
-            );
-        }
-        for (far, start) in fars.iter().zip(starts) {
-            let (heading, distance) = far.polar();
-            heading.packed().store(&mut headings[start..]);
-            distance.store(&mut distances[start..]);
-        }
-    }
-}
+/// From how far it looks round its next corner. Beyond that, the bearings taken in lanes hold.
+const CORNER_LOOKOUT: i32 = FAR + METRE;
 
 /// Fills `wishes`, a row each, and moves agents on along their routes. `news` is only for its memory.
 pub(crate) fn follow_routes(
@@ -193,7 +139,7 @@ impl<'a> Follower<'a> {
         }
     }
 
-    /// The wishes of the rows from `first` on. Most agents are simply far from their next corner, and
+    /// The wishes of the rows from `first` on. Most agents simply walk toward their next corner, and
     /// take a short way through here. The rows of those who have news go into `news`.
     #[inline(always)]
     fn fill<L: Lanes>(&self, lanes: L, first: usize, wishes: &mut [Wish], news: &mut Vec<u32>) {
@@ -213,30 +159,30 @@ impl<'a> Follower<'a> {
         let (has_walls, frustrations) =
             (self.terrain.may_have_walls_in(sight), &agents.frustration[rows.clone()]);
         let (presses, graces) = (&agents.press_way[rows.clone()], &agents.grace[rows.clone()]);
-        // A last batch that is not full keeps a distance of zero, and so goes the long way.
+        // A last batch that is not full keeps a distance of zero, and so counts as near.
         let mut bearings = [[0; GRAIN]; 2];
         take_bearings(lanes, [positions, waypoints], &mut bearings);
         let [headings, distances] = bearings.each_ref().map(|part| &part[..wishes.len()]);
         // This loop has no branch, so that it runs in vectors.
-        let mut are_simple = [false; GRAIN];
-        let are_simple = &mut are_simple[..wishes.len()];
-        for (index, is_simple) in are_simple.iter_mut().enumerate() {
+        let mut flags = [[false; GRAIN]; 2];
+        let [are_simple, are_near] = flags.each_mut().map(|flags| &mut flags[..wishes.len()]);
+        for (index, (is_simple, is_near)) in are_simple.iter_mut().zip(&mut *are_near).enumerate() {
+            *is_near = distances[index] <= CORNER_LOOKOUT.max(4 * speeds[index]);
             let has_to_look = is_due(self.tick, ids[index], self.period)
-                & (has_walls | (frustrations[index] > behavior::HINDERED / 2));
+                & (has_walls | *is_near | (frustrations[index] > behavior::HINDERED / 2));
             *is_simple = is_plain
                 & !has_to_look
                 & (courses[index] - Course::PARTIAL - Course::DEMOTED).is_empty()
                 & matches!(orders[index], Order::Point { .. } | Order::Zones { .. })
                 & (presses[index].to_word() == 0)
-                & (graces[index] == 0)
-                & (distances[index] > CORNER_LOOKOUT.max(4 * speeds[index]));
+                & (graces[index] == 0);
         }
         let mut models = [Model::Orca; GRAIN];
         if self.is_staged || self.setup.has_limits || self.setup.models.len() != 1 {
             self.cast(first, are_simple, &mut models[..wishes.len()]);
         }
-        // Everybody gets the simple wish, and the rest are listed.
-        let (mut rest, mut count) = ([0; GRAIN], 0);
+        // Everybody gets the simple wish. Those who are near their corner are listed, and so are the rest.
+        let (mut near, mut near_count, mut rest, mut count) = ([0; GRAIN], 0, [0; GRAIN], 0);
         for (index, wish) in wishes.iter_mut().enumerate() {
             *wish = Wish {
                 heading: Unit::from_word(headings[index]),
@@ -249,6 +195,18 @@ impl<'a> Follower<'a> {
             };
             rest[count % GRAIN] = index as u16;
             count += usize::from(!are_simple[index]);
+            near[near_count % GRAIN] = index as u16;
+            near_count += usize::from(are_simple[index] & are_near[index]);
+        }
+        for index in near[..near_count].iter().map(|&index| usize::from(index)) {
+            let (row, wish) = (first + index, &mut wishes[index]);
+            let (heading, distance) = bearing(waypoints[index] - positions[index]);
+            (wish.heading, wish.leeway) = (heading, (distance >> 14).min(255) as u8);
+            // Those who may be passing the corner, or slowing for their goal, go the long way after all.
+            let goes_on = !agents.route_of(row).is_empty() | agents.is(row, Course::PARTIAL);
+            let least = (4 * agents.radius[row]).max(wish.pace << (2 * u32::from(!goes_on)));
+            rest[count % GRAIN] = index as u16;
+            count += usize::from(distance <= least);
         }
         if self.setup.has_actions {
             let headroom = Fx::from_bits(self.setup.repertoire.headroom[0] << 2);
@@ -438,13 +396,7 @@ impl<'a> Follower<'a> {
         let (agents, clock) = (self.agents, self.setup.clock);
         let (position, waypoint) = (agents.position[row], agents.waypoint[row]);
         let mut distance;
-        let offset = waypoint - position;
-        (wish.heading, distance) = if offset.within(FAR) {
-            offset.polar()
-        } else {
-            let (heading, distance) = Far::of(Pair { x: offset.x, y: offset.y }).polar();
-            (Unit { x: heading.x as i16, y: heading.y as i16 }, distance)
-        };
+        (wish.heading, distance) = bearing(waypoint - position);
         let is_due = is_due(self.tick, agents.id[row], self.period);
         let step = clock.per_tick(wish.pace);
         if distance <= CORNER_LOOKOUT.max(2 * step)

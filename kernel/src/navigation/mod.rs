@@ -1,5 +1,6 @@
 //! The navigation phase: from each agent's goal to the velocity that it wishes for.
 
+mod bearing;
 mod destination;
 mod field;
 mod follow;

@@ -1,7 +1,7 @@
 use alloc::vec::Vec;
 
 use super::{Band, Body, Crowd};
-use crate::execution::{Workers, fit};
+use crate::execution::{Workers, fit, in_lanes};
 use crate::geometry::{METRE, Point, Rect, Segment, Unit};
 use crate::lanes::ones_in;
 use crate::setup::Clock;
@@ -57,15 +57,15 @@ impl WallSides {
             let reach = |body: &Body| body.radius + body.stride * clock.rate / Self::URGENCY;
             for first in band.places.clone().step_by(32) {
                 // Most are in the open. They are passed over without a branch to guess.
-                let mut doubtful = 0;
-                for place in (first..band.places.end.min(first + 32)).rev() {
-                    let body = &crowd.bodies[place];
-                    let around = Rect::at(crowd.position(place)).grown(reach(body));
-                    doubtful = (doubtful << 1)
-                        | u32::from((body.stride != 0) & terrain.may_have_walls_in(around));
-                }
+                let places = first..band.places.end.min(first + 32);
+                let each = crowd.records[places.clone()].iter().zip(&crowd.bodies[places]);
+                let boxes =
+                    each.map(|(&[x, y, ..], body)| Rect::at(Point::new(x, y)).grown(reach(body)));
+                let doubtful = in_lanes!(workers, _lanes => terrain.may_have_walls_in_each(boxes));
                 for place in ones_in(doubtful).map(|index| first + index) {
-                    if finder.find_near(crowd.position(place), reach(&crowd.bodies[place]), terrain)
+                    let body = &crowd.bodies[place];
+                    if body.stride != 0
+                        && finder.find_near(crowd.position(place), reach(body), terrain)
                     {
                         walled.push((place as u32, finder.facings.len() as u32));
                     }

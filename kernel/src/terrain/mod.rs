@@ -22,7 +22,7 @@ use crate::geometry::{METRE, Point, Rect, Segment, polygon, shapes};
 use crate::state::Fixtures;
 use crate::{Refusal, Scenario};
 pub(crate) use buckets::Buckets;
-use openness::Openness;
+use openness::{Openness, Question};
 use walls::{Area, Walls};
 
 /// How near counts as there: to a goal point, or to the walkable area for a spawn.
@@ -137,6 +137,22 @@ impl Terrain {
     #[inline]
     pub fn may_have_walls_in(&self, rect: Rect) -> bool {
         self.map_has_walls_in(rect) | !self.placed.all.is_empty()
+    }
+
+    /// A bit for each of the first 32 `rects`, set at least if a wall touches it.
+    #[inline(always)]
+    pub fn may_have_walls_in_each(&self, rects: impl Iterator<Item = Rect>) -> u32 {
+        let Ground { clear, openness, .. } = &*self.ground;
+        let (mut questions, mut are_clear, mut count) = ([Question::default(); 32], [false; 32], 0);
+        for ((question, is_clear), rect) in questions.iter_mut().zip(&mut are_clear).zip(rects) {
+            *question = openness.question(rect);
+            *is_clear = clear.contains(rect.min) & clear.contains(rect.max);
+            count += 1;
+        }
+        let has_placed = !self.placed.all.is_empty();
+        questions[..count].iter().zip(&are_clear).rev().fold(0, |bits, (&question, &is_clear)| {
+            (bits << 1) | u32::from(!(is_clear | openness.answer(question)) | has_placed)
+        })
     }
 
     /// Visits at least the walls that touch `rect`, in no set order and some twice.

@@ -70,12 +70,32 @@ impl Openness {
     /// Whether it is certain that no wall touches `rect`.
     #[inline]
     pub fn is_clear(&self, rect: Rect) -> bool {
+        self.answer(self.question(rect))
+    }
+
+    /// The first half of [`is_clear`](Self::is_clear). It has no branch, so that many run in vectors.
+    #[inline(always)]
+    pub fn question(&self, rect: Rect) -> Question {
         let (min, max) = (cell(rect.min, self.shift), cell(rect.max, self.shift));
         let middle = min.midpoint(max);
         let (Point { x, y }, reach) = (middle - self.first, max - middle);
-        ((x as usize) < self.columns && (y as usize) < self.rows)
-            && i32::from(self.moves[y as usize * self.columns + x as usize]) > reach.x.max(reach.y)
+        let is_inside = ((x as u32) < self.columns as u32) & ((y as u32) < self.rows as u32);
+        let cell = (y as u32).wrapping_mul(self.columns as u32).wrapping_add(x as u32);
+        Question { cell: if is_inside { cell } else { u32::MAX }, reach: reach.x.max(reach.y) }
     }
+
+    /// The second half. It is short, so that many of its loads are under way at once.
+    #[inline(always)]
+    pub fn answer(&self, Question { cell, reach }: Question) -> bool {
+        self.moves.get(cell as usize).is_some_and(|&moves| i32::from(moves) > reach)
+    }
+}
+
+/// A box, as its middle cell and the moves from there to its farthest.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Question {
+    cell: u32,
+    reach: i32,
 }
 
 #[inline]
