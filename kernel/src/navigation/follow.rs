@@ -188,7 +188,7 @@ impl<'a> Follower<'a> {
                 heading: Unit::from_word(headings[index]),
                 pace: speeds[index],
                 top_speed: speeds[index],
-                leeway: (distances[index] >> 14).min(255) as u8,
+                leeway: Wish::leeway_at(distances[index]),
                 manner: Manner::Avoiding,
                 model: models[index],
                 ..Wish::default()
@@ -201,10 +201,11 @@ impl<'a> Follower<'a> {
         for index in near[..near_count].iter().map(|&index| usize::from(index)) {
             let (row, wish) = (first + index, &mut wishes[index]);
             let (heading, distance) = bearing(waypoints[index] - positions[index]);
-            (wish.heading, wish.leeway) = (heading, (distance >> 14).min(255) as u8);
+            (wish.heading, wish.leeway) = (heading, Wish::leeway_at(distance));
             // Those who may be passing the corner, or slowing for their goal, go the long way after all.
             let goes_on = !agents.route_of(row).is_empty() | agents.is(row, Course::PARTIAL);
-            let least = (4 * agents.radius[row]).max(wish.pace << (2 * u32::from(!goes_on)));
+            let least =
+                (4 * agents.radius[row]).max(if goes_on { wish.pace } else { 4 * wish.pace });
             rest[count % GRAIN] = index as u16;
             count += usize::from(distance <= least);
         }
@@ -372,7 +373,7 @@ impl<'a> Follower<'a> {
             return Wish { news: News::Blocked, ..self.walk(row, wish, None) };
         };
         let distance = (bearing.corner - position).length();
-        (wish.heading, wish.leeway) = (bearing.heading, (distance >> 14).min(255) as u8);
+        (wish.heading, wish.leeway) = (bearing.heading, Wish::leeway_at(distance));
         if bearing.is_last && (bearing.is_straight || distance < TOLERANCE.max(wish.pace / 4)) {
             (wish.pace, wish.news) =
                 (wish.pace.min(distance.saturating_mul(self.setup.clock.rate)), News::GoalInSight);
@@ -432,7 +433,7 @@ impl<'a> Follower<'a> {
             }
         }
         wish.pace = wish.pace.min(distance.saturating_mul(clock.rate));
-        wish.leeway = (distance >> 14).min(255) as u8;
+        wish.leeway = Wish::leeway_at(distance);
         if is_due && wish.news == News::None {
             // Grazing a corner mends itself by sliding, so only a stuck agent is strict.
             let sight = Clearance::of(agents.radius[row]).sight();

@@ -71,6 +71,12 @@ impl Words for Wish {
 }
 
 impl Wish {
+    /// The leeway of one whose waypoint is `distance` off.
+    #[inline(always)]
+    pub(super) fn leeway_at(distance: i32) -> u8 {
+        (distance >> 14).min(255) as u8
+    }
+
     #[inline]
     pub fn velocity(&self) -> Point {
         self.heading.times(self.pace)

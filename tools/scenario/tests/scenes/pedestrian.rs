@@ -89,12 +89,13 @@ fn steady_flow_both_ways_is_nearly_as_quick_as_one_way() {
             speed / measured_speed(density) - 1.0
         }))
     };
-    for flow in [0.5, 0.8, 1.0] {
+    let [.., busiest] = [0.5, 0.8, 1.0].map(|flow| {
         let error = error(flow, "");
         assert!(error.abs() < 0.15, "{error} off at {flow}");
-    }
+        error
+    });
     let control = error(1.0, ", keep_right = 12");
-    assert!(control < error(1.0, "") - 0.05, "the control is {control} off");
+    assert!(control < busiest - 0.05, "the control is {control} off");
 }
 
 #[test]
