@@ -6,8 +6,8 @@ use lockstride::limits;
 use crate::Error;
 use crate::document::Entry;
 use crate::error::Problems;
-use crate::number::Number;
-use crate::schema::{Exactly, Goal, Spawn};
+use crate::number::{Exactly, Number};
+use crate::schema::{Goal, Spawn};
 use crate::text::{Folder, Source};
 
 const COLUMNS: [&str; 9] =

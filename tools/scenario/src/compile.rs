@@ -1,38 +1,20 @@
 //! From the tables of a file to a [`Scenario`].
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use lockstride::situation::Situation;
-use lockstride::{
-    Action, Door, DoorId, Goal, Group, GroupId, MotionId, Profile, ProfileId, Scenario, SignalId,
-    SituationId, Zone, ZoneId,
-};
+use lockstride::{Action, Door, Group, GroupId, Profile, Scenario, Zone};
 use serde::de::DeserializeOwned;
 
 use crate::document::{Document, Entry, Value, take};
-use crate::error::{Problems, unknown};
+use crate::error::{Problems, keep};
 use crate::events::{self, Timed};
 use crate::map::{Fittings, RawMap};
-use crate::number::{Number, Origin};
+use crate::names::{Names, numbered};
+use crate::number::Origin;
+use crate::scene::Origins;
 use crate::text::Folder;
-use crate::{Error, Origins, Problem, Scene, check, schema, situations, tuning};
-
-/// What a command's text refers to.
-pub(crate) struct Names {
-    pub origin: Origin,
-    profiles: BTreeMap<String, u32>,
-    zones: BTreeMap<String, u32>,
-    doors: BTreeMap<String, u32>,
-    motions: BTreeMap<String, u32>,
-    signals: BTreeMap<String, u32>,
-    situations: BTreeMap<String, u32>,
-    /// By id.
-    pub definitions: Vec<Situation>,
-    groups: BTreeMap<String, u32>,
-    /// By id.
-    pub parties: Vec<Group>,
-}
+use crate::{Error, Problem, Scene, schema, situations, tuning};
 
 pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Scene, Error> {
     let (mut root, mut problems) = (document.root()?, Problems::default());
@@ -123,7 +105,7 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         names.parties.push(group);
     }
     scenario.schedule.extend(keep(
-        timed.iter().map(|timed| document.excuse(timed.compile(&names), check::no_command)),
+        timed.iter().map(|timed| document.excuse(timed.compile(&names), events::no_command)),
         &mut problems,
     ));
     problems.check()?;
@@ -187,29 +169,8 @@ fn join<T>(
     all
 }
 
-pub(crate) fn keep<T>(
-    results: impl IntoIterator<Item = Result<T, Problem>>,
-    problems: &mut Problems,
-) -> Vec<T> {
-    let note = |result| (!problems.is_overflowing()).then(|| problems.note(result));
-    results.into_iter().map_while(note).flatten().collect()
-}
-
-pub(crate) fn numbered<T>(tables: &[(String, T, Entry)]) -> BTreeMap<String, u32> {
-    tables.iter().map(|(name, ..)| name.clone()).zip(0..).collect()
-}
-
 fn entries<T>(tables: Vec<(String, T, Entry)>) -> Vec<Entry> {
     tables.into_iter().map(|(.., entry)| entry).collect()
-}
-
-/// A key's number, if it was given.
-pub(crate) fn number(
-    entry: &Entry,
-    key: &str,
-    value: Option<Number>,
-) -> Result<Option<lockstride::Fx>, Problem> {
-    value.map(|value| value.fixed(key).map_err(entry.blame(key))).transpose()
 }
 
 fn zone(name: &str, table: &schema::Zone, entry: &Entry, origin: Origin) -> Result<Zone, Problem> {
@@ -219,9 +180,9 @@ fn zone(name: &str, table: &schema::Zone, entry: &Entry, origin: Origin) -> Resu
         name,
         origin.places(&outline).map_err(|cause| entry.problem(&["rect", "polygon"], cause))?,
     );
-    zone.cost = number(entry, "cost", table.cost)?.unwrap_or(zone.cost);
+    zone.cost = entry.number("cost", table.cost)?.unwrap_or(zone.cost);
     zone.speed_factor =
-        number(entry, "speed_factor", table.speed_factor)?.unwrap_or(zone.speed_factor);
+        entry.number("speed_factor", table.speed_factor)?.unwrap_or(zone.speed_factor);
     Ok(zone)
 }
 
@@ -233,71 +194,4 @@ fn door(name: &str, table: &schema::Door, entry: &Entry, origin: Origin) -> Resu
     let mut door = Door::new(name, from, to);
     door.open = table.open.unwrap_or(door.open);
     Ok(door)
-}
-
-fn find(kind: &str, name: &str, known: &BTreeMap<String, u32>) -> Result<u32, String> {
-    known.get(name).copied().ok_or_else(|| unknown(kind, name, known.keys().map(String::as_str)))
-}
-
-impl Names {
-    /// Those that a compiled scenario still has.
-    pub fn of(scenario: &Scenario) -> Self {
-        fn by_name<T>(all: &[T], name: fn(&T) -> &String) -> BTreeMap<String, u32> {
-            all.iter().map(name).cloned().zip(0..).collect()
-        }
-        Self {
-            origin: Origin(scenario.origin),
-            profiles: by_name(&scenario.profiles, |profile| &profile.name),
-            zones: by_name(&scenario.zones, |zone| &zone.name),
-            doors: by_name(&scenario.doors, |door| &door.name),
-            motions: by_name(&scenario.motions, |motion| &motion.name),
-            signals: by_name(&scenario.signals, |signal| &signal.name),
-            situations: BTreeMap::new(),
-            definitions: Vec::new(),
-            groups: BTreeMap::new(),
-            parties: Vec::new(),
-        }
-    }
-
-    pub fn profile(&self, name: &str) -> Result<ProfileId, String> {
-        find("profile", name, &self.profiles).map(|id| ProfileId(id as u16))
-    }
-
-    pub fn zone(&self, name: &str) -> Result<ZoneId, String> {
-        find("zone", name, &self.zones).map(ZoneId)
-    }
-
-    pub fn door(&self, name: &str) -> Result<DoorId, String> {
-        find("door", name, &self.doors).map(DoorId)
-    }
-
-    pub fn motion(&self, name: &str) -> Result<MotionId, String> {
-        find("action", name, &self.motions).map(|id| MotionId(id as u16))
-    }
-
-    pub fn motions(&self, names: &[String]) -> Result<Vec<MotionId>, String> {
-        names.iter().map(|name| self.motion(name)).collect()
-    }
-
-    pub fn signal(&self, name: &str) -> Result<SignalId, String> {
-        find("signal", name, &self.signals).map(SignalId)
-    }
-
-    pub fn situation(&self, name: &str) -> Result<SituationId, String> {
-        find("situation", name, &self.situations).map(SituationId)
-    }
-
-    pub fn group(&self, name: &str) -> Result<GroupId, String> {
-        find("group", name, &self.groups).map(GroupId)
-    }
-
-    pub fn goal(&self, goal: &schema::Goal) -> Result<Goal, String> {
-        Ok(match goal {
-            schema::Goal::Zone(name) => Goal::Zone(self.zone(name)?),
-            schema::Goal::Point(point) => Goal::Point(self.origin.place(*point)?),
-            schema::Goal::Nearest(names) => {
-                Goal::Nearest(names.iter().map(|name| self.zone(name)).collect::<Result<_, _>>()?)
-            }
-        })
-    }
 }

@@ -3,11 +3,13 @@
 use std::fmt::Display;
 use std::sync::{Arc, Mutex};
 
+use lockstride::Fx;
 use serde::de::{DeserializeOwned, IntoDeserializer};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use crate::error::{MOST_PROBLEMS, unknown};
+use crate::number::Number;
 use crate::text::Source;
 use crate::{Error, Problem};
 
@@ -48,6 +50,11 @@ impl Texts {
 }
 
 impl Entry {
+    /// Converts the optional number under `key` to fixed point. A failure points at the key's line.
+    pub fn number(&self, key: &str, value: Option<Number>) -> Result<Option<Fx>, Problem> {
+        value.map(|value| value.fixed(key).map_err(self.blame(key))).transpose()
+    }
+
     /// The start of a file, from which [`at`](Self::at) gives its lines.
     pub fn of_file(file: Source) -> Self {
         Self { texts: Arc::new(Texts { file, overrides: Vec::new() }), offset: 0, keys: Vec::new() }

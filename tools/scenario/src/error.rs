@@ -105,3 +105,11 @@ impl Problems {
         }
     }
 }
+
+pub(crate) fn keep<T>(
+    results: impl IntoIterator<Item = Result<T, Problem>>,
+    problems: &mut Problems,
+) -> Vec<T> {
+    let note = |result| (!problems.is_overflowing()).then(|| problems.note(result));
+    results.into_iter().map_while(note).flatten().collect()
+}

@@ -4,11 +4,11 @@ use lockstride::{
     Action, AgentId, Area, Command, ObserverId, ObstacleId, Place, PlayerId, Spawn, Vec2, limits,
 };
 
-use crate::compile::{Names, number};
 use crate::document::Entry;
 use crate::error::Problems;
-use crate::number::Xy;
-use crate::schema::{self, Agents, Exactly};
+use crate::names::Names;
+use crate::number::{Exactly, Xy};
+use crate::schema::{self, Agents};
 use crate::text::Folder;
 use crate::{Problem, agents};
 
@@ -86,6 +86,11 @@ pub(crate) fn timeline(
     timeline
 }
 
+/// Stands in the schedule for one that is wrong, so that the others keep their places.
+pub(crate) fn no_command() -> (u32, Command) {
+    (0, Action::Mix { bytes: Vec::new() }.into())
+}
+
 impl Timed {
     /// Where it spawns agents and sends them: what an open scene is centred on.
     pub fn points(&self) -> impl Iterator<Item = Xy> + Clone + use<> {
@@ -136,7 +141,7 @@ fn spawn(table: &schema::Spawn, entry: &Entry, names: &Names) -> Result<Spawn, P
         .map_err(entry.blame("group"))?;
     spawn.on_arrival = table.on_arrival.unwrap_or_default();
     (spawn.radius, spawn.speed) =
-        (number(entry, "radius", table.radius)?, number(entry, "speed", table.speed)?);
+        (entry.number("radius", table.radius)?, entry.number("speed", table.speed)?);
     Ok(spawn.tag(table.tag.unwrap_or(0)))
 }
 

@@ -1,17 +1,10 @@
 //! The tables of a scenario file as a JSON Schema, derived from the types that read them.
 
-use std::borrow::Cow;
-use std::fmt;
-use std::marker::PhantomData;
-
 use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;
-use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::value::StrDeserializer;
-use serde::de::{self, DeserializeOwned};
+use schemars::{Schema, json_schema};
 
-use crate::number::Number;
-use crate::schema::{self, Exactly};
+use crate::schema;
 use crate::situations::schema as staging;
 
 /// A JSON Schema of scenario files, with which an editor completes keys and marks wrong ones.
@@ -56,62 +49,4 @@ pub fn json_schema() -> String {
     });
     root.insert("definitions".into(), all.take_definitions(true).into());
     format!("{:#}", root.as_value())
-}
-
-/// A value of any kind.
-pub(crate) struct Anything;
-
-/// One of the kernel's enums, which do not know of schemas.
-pub(crate) struct Word<T>(PhantomData<T>);
-
-/// The variants that serde lists when it is given none of them.
-#[derive(Debug)]
-struct Expected(&'static [&'static str]);
-
-impl fmt::Display for Expected {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.join(", ").fmt(f)
-    }
-}
-
-impl std::error::Error for Expected {}
-
-impl de::Error for Expected {
-    fn custom<M: fmt::Display>(_: M) -> Self {
-        Self(&[])
-    }
-
-    fn unknown_variant(_: &str, expected: &'static [&'static str]) -> Self {
-        Self(expected)
-    }
-}
-
-macro_rules! inline {
-    ($([$($generics:tt)*] $kind:ty => $schema:expr;)*) => {$(
-        impl<$($generics)*> JsonSchema for $kind {
-            fn inline_schema() -> bool {
-                true
-            }
-
-            fn schema_name() -> Cow<'static, str> {
-                std::any::type_name::<Self>().into()
-            }
-
-            fn json_schema(_: &mut SchemaGenerator) -> Schema {
-                $schema
-            }
-        }
-    )*};
-}
-
-inline! {
-    [] Anything => json_schema!(true);
-    [] Number => json_schema!({ "type": "number" });
-    [const N: usize] Exactly<N> => json_schema!({
-        "type": "array", "items": { "type": "number" }, "minItems": N, "maxItems": N,
-    });
-    [T: DeserializeOwned] Word<T> => json_schema!({
-        "type": "string",
-        "enum": T::deserialize(StrDeserializer::<Expected>::new("")).err().map(|words| words.0),
-    });
 }

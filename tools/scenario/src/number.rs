@@ -7,7 +7,8 @@ use std::str::FromStr;
 use fixed::types::I64F64;
 use lockstride::math::Angle;
 use lockstride::{Fx, Vec2, limits};
-use serde::de::{self, Deserialize, Deserializer, Visitor};
+use serde::Deserialize;
+use serde::de::{self, Deserializer, Visitor};
 
 /// A number in fixed point that is wide enough for a survey's coordinates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -113,6 +114,28 @@ impl<'de> Deserialize<'de> for Number {
         }
 
         source.deserialize_any(Either)
+    }
+}
+
+/// A list of just `N` numbers. An array would drop those after it in silence.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "Vec<Number>")]
+pub(crate) struct Exactly<const N: usize>(pub [Number; N]);
+
+impl Exactly<2> {
+    pub fn fixed(self, key: &str) -> Result<[Fx; 2], String> {
+        Ok([self.0[0].fixed(key)?, self.0[1].fixed(key)?])
+    }
+}
+
+impl<const N: usize> TryFrom<Vec<Number>> for Exactly<N> {
+    type Error = String;
+
+    fn try_from(numbers: Vec<Number>) -> Result<Self, String> {
+        numbers
+            .try_into()
+            .map(Self)
+            .map_err(|numbers: Vec<_>| format!("expected {N} numbers, found {}", numbers.len()))
     }
 }
 

@@ -1,10 +1,10 @@
 //! The tables of a scenario file, as they are written.
 
-use lockstride::{Fx, Model, Navigation, OnArrival, QueueShape};
+use lockstride::{Model, Navigation, OnArrival, QueueShape};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::number::{Number, Xy};
+use crate::number::{Exactly, Number, Xy};
 
 /// The keys at the top. The tables are read one by one, and are named here only to be suggested.
 #[derive(Debug, Default, Deserialize)]
@@ -101,14 +101,11 @@ impl Words {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Profile {
     pub preset: Option<Preset>,
-    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_schema::Word<Model>>"))]
+    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<Model>>"))]
     pub model: Option<Model>,
     pub detail: Option<Vec<Band>>,
     pub detail_margin: Option<Number>,
-    #[cfg_attr(
-        feature = "schema",
-        schemars(with = "Option<crate::json_schema::Word<Navigation>>")
-    )]
+    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<Navigation>>"))]
     pub navigation: Option<Navigation>,
     pub radius: Option<Number>,
     pub speed: Option<Range>,
@@ -123,10 +120,7 @@ pub(crate) struct Profile {
     pub extroversion: Option<Number>,
     pub carefulness: Option<Number>,
 
-    #[cfg_attr(
-        feature = "schema",
-        schemars(with = "Option<crate::json_schema::Word<QueueShape>>")
-    )]
+    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<QueueShape>>"))]
     pub queue: Option<QueueShape>,
     pub personal_space: Option<Number>,
     pub waiting_radius: Option<Number>,
@@ -191,28 +185,6 @@ pub(crate) struct Zone {
     pub speed_factor: Option<Number>,
 }
 
-/// A list of just `N` numbers. An array would drop those after it in silence.
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(try_from = "Vec<Number>")]
-pub(crate) struct Exactly<const N: usize>(pub [Number; N]);
-
-impl Exactly<2> {
-    pub fn fixed(self, key: &str) -> Result<[Fx; 2], String> {
-        Ok([self.0[0].fixed(key)?, self.0[1].fixed(key)?])
-    }
-}
-
-impl<const N: usize> TryFrom<Vec<Number>> for Exactly<N> {
-    type Error = String;
-
-    fn try_from(numbers: Vec<Number>) -> Result<Self, String> {
-        numbers
-            .try_into()
-            .map(Self)
-            .map_err(|numbers: Vec<_>| format!("expected {N} numbers, found {}", numbers.len()))
-    }
-}
-
 #[derive(Debug, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
@@ -233,7 +205,7 @@ pub(crate) struct Spawn {
     pub at: Option<Exactly<2>>,
     pub file: Option<String>,
     pub goal: Option<Goal>,
-    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_schema::Word<OnArrival>>"))]
+    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<OnArrival>>"))]
     pub on_arrival: Option<OnArrival>,
     pub radius: Option<Number>,
     pub speed: Option<Number>,
@@ -291,7 +263,7 @@ actions! {
     Move {
         agents: Agents,
         goal: Goal,
-        #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_schema::Word<OnArrival>>"))]
+        #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<OnArrival>>"))]
         on_arrival: Option<OnArrival>
     }
     Patrol { agents: Agents, goals: Vec<Goal> }
@@ -306,7 +278,7 @@ actions! {
     SetSignal { signal: String, on: bool }
     Band {
         beyond: Number,
-        #[cfg_attr(feature = "schema", schemars(with = "crate::json_schema::Word<Model>"))]
+        #[cfg_attr(feature = "schema", schemars(with = "crate::json_types::Word<Model>"))]
         model: Model
     }
     Group {
@@ -316,7 +288,7 @@ actions! {
         flocking: Option<bool>,
         patience: Option<Number>,
         repeat: Option<bool>,
-        #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_schema::Word<OnArrival>>"))]
+        #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<OnArrival>>"))]
         on_arrival: Option<OnArrival>,
         closed: Option<bool>,
         active: Option<bool>

@@ -2,8 +2,8 @@
 
 use lockstride::{Band, Dense, Group, Perception, Profile};
 
-use crate::compile::{Names, number};
 use crate::document::Entry;
+use crate::names::Names;
 use crate::number::Number;
 use crate::{Problem, schema};
 
@@ -11,7 +11,7 @@ use crate::{Problem, schema};
 macro_rules! assign {
     ($target:ident, $table:ident, $entry:ident; plain $($plain:ident)*; numbers $($number:ident)*) => {
         $($target.$plain = $table.$plain.unwrap_or($target.$plain);)*
-        $(if let Some(value) = number($entry, stringify!($number), $table.$number)? {
+        $(if let Some(value) = $entry.number(stringify!($number), $table.$number)? {
             $target.$number = value.into();
         })*
     };

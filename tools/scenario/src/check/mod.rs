@@ -4,20 +4,14 @@ mod warnings;
 
 use std::sync::Arc;
 
-use lockstride::{
-    Action, Command, Dense, Door, Part, Perception, Profile, Scenario, Vec2, World, Zone,
-};
+use lockstride::{Dense, Door, Part, Perception, Profile, Scenario, Vec2, World, Zone};
 
 use crate::compile::compile;
 use crate::document::Document;
 use crate::error::MOST_PROBLEMS;
+use crate::events::no_command;
 use crate::text::Folder;
 use crate::{Error, Problem, Scene};
-
-/// Stands in the schedule for one that is wrong, so that the others keep their places.
-pub(crate) fn no_command() -> (u32, Command) {
-    (0, Action::Mix { bytes: Vec::new() }.into())
-}
 
 pub(crate) fn load(document: Document, folder: Folder) -> Result<Scene, Error> {
     let document = Arc::new(document.lenient());

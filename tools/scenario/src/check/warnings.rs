@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use lockstride::{Action, Event, Fx, Goal, OnArrival, Place, Refusal, Spawn, Vec2, World};
 
 use crate::error::MOST_PROBLEMS;
+use crate::events::no_command;
 use crate::{Error, Problem, Scene};
 
 /// Of a crowd that is placed at random, so many have their paths tried.
@@ -87,7 +88,7 @@ impl Scene {
         for scheduled in &mut scenario.schedule {
             if !matches!(scheduled.1.action, Action::AddObstacle { id, .. } if scheduled.0 == 0 && !removed.contains(&id))
             {
-                *scheduled = super::no_command();
+                *scheduled = no_command();
             }
         }
         World::new(&scenario).map_err(|error| self.locate(&error).into())

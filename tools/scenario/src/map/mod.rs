@@ -6,7 +6,6 @@ mod wkt;
 
 use lockstride::{Fx, Map, Polygon};
 
-use crate::compile::number;
 use crate::document::Entry;
 use crate::mask::Mask;
 use crate::number::{Number, Origin, Xy};
@@ -37,7 +36,7 @@ impl RawMap {
         entry: &Entry,
         folder: &mut Folder,
     ) -> Result<(Self, Fittings), Problem> {
-        let cell_size = number(entry, "cell_size", table.cell_size)?.unwrap_or(Fx::ONE);
+        let cell_size = entry.number("cell_size", table.cell_size)?.unwrap_or(Fx::ONE);
         let content = match (&table.file, &table.wkt) {
             (Some(_), Some(_)) => {
                 return Err(entry.problem(&["wkt"], "give either `file` or `wkt`"));

@@ -9,10 +9,10 @@ use std::collections::BTreeMap;
 use lockstride::situation::{Layer, Signal, Situation, Value};
 use lockstride::{Action, Fx, Motion, Scenario, SituationId, Vec2, limits};
 
-use crate::compile::{Names, keep, number};
 use crate::document::{self, Document, Entry};
-use crate::error::Problems;
+use crate::error::{Problems, keep};
 use crate::mask::Mask;
+use crate::names::{Names, numbered};
 use crate::text::Folder;
 use crate::{Error, Problem};
 use rules::Scope;
@@ -89,8 +89,8 @@ impl Tables {
     pub fn ids(&self) -> [BTreeMap<String, u32>; 3] {
         [
             self.actions.iter().map(|(name, _)| name.clone()).zip(0..).collect(),
-            crate::compile::numbered(&self.signals),
-            crate::compile::numbered(&self.situations),
+            numbered(&self.signals),
+            numbered(&self.situations),
         ]
     }
 
@@ -162,8 +162,8 @@ fn change(
         let [x, y] = displacement.fixed("move").map_err(entry.blame("move"))?;
         motion.displacement = Vec2 { x, y };
     }
-    motion.turn = number(entry, "turn", table.turn)?.unwrap_or(motion.turn);
-    motion.duration = number(entry, "duration", table.duration)?.unwrap_or(motion.duration);
+    motion.turn = entry.number("turn", table.turn)?.unwrap_or(motion.turn);
+    motion.duration = entry.number("duration", table.duration)?.unwrap_or(motion.duration);
     motion.everywhere = table.everywhere.unwrap_or(motion.everywhere);
     motion.clip = table.clip.clone().unwrap_or_else(|| motion.clip.clone());
     for (key, written, list) in
@@ -197,7 +197,7 @@ impl Written {
         }
         let places: Vec<_> = table.places.iter().map(|place| place.0).collect();
         situation.places = names.origin.places(&places).map_err(entry.blame("places"))?;
-        situation.spacing = number(entry, "spacing", table.spacing)?.unwrap_or(situation.spacing);
+        situation.spacing = entry.number("spacing", table.spacing)?.unwrap_or(situation.spacing);
         situation.in_panic = table.in_panic;
         situation.motions = names.motions(&table.actions).map_err(entry.blame("actions"))?;
 

@@ -7,9 +7,9 @@ use lockstride::{AgentId, Fx, limits};
 
 use super::schema::{self, Ground, Weighed};
 use crate::Problem;
-use crate::compile::Names;
 use crate::document::Entry;
 use crate::error::unknown;
+use crate::names::Names;
 use crate::number::Number;
 
 const VALUES: [(&str, Value); 6] = [

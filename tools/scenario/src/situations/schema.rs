@@ -6,8 +6,8 @@ use lockstride::situation::BehaviorKind;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::number::{Number, Xy};
-use crate::schema::{Exactly, Range};
+use crate::number::{Exactly, Number, Xy};
+use crate::schema::Range;
 
 #[derive(Debug, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
@@ -52,7 +52,7 @@ pub(crate) struct Situation {
     #[serde(rename = "with")]
     #[cfg_attr(
         feature = "schema",
-        schemars(with = "Option<BTreeMap<String, crate::json_schema::Anything>>")
+        schemars(with = "Option<BTreeMap<String, crate::json_types::Anything>>")
     )]
     _with: Option<IgnoredAny>,
     #[serde(rename = "sensor")]
@@ -149,6 +149,6 @@ pub(crate) struct Rule {
     pub prefer: Option<Vec<String>>,
     pub weigh: Option<Weighed>,
     pub slope: Option<Number>,
-    #[cfg_attr(feature = "schema", schemars(with = "Vec<crate::json_schema::Word<BehaviorKind>>"))]
+    #[cfg_attr(feature = "schema", schemars(with = "Vec<crate::json_types::Word<BehaviorKind>>"))]
     pub suppress: Vec<BehaviorKind>,
 }

@@ -1,0 +1,100 @@
+//! Resolves the names in a scenario file to the kernel's ids.
+
+use std::collections::BTreeMap;
+
+use lockstride::situation::Situation;
+use lockstride::{
+    DoorId, Goal, Group, GroupId, MotionId, ProfileId, Scenario, SignalId, SituationId, ZoneId,
+};
+
+use crate::document::Entry;
+use crate::error::unknown;
+use crate::number::Origin;
+use crate::schema;
+
+/// What a command's text refers to.
+pub(crate) struct Names {
+    pub origin: Origin,
+    pub profiles: BTreeMap<String, u32>,
+    pub zones: BTreeMap<String, u32>,
+    pub doors: BTreeMap<String, u32>,
+    pub motions: BTreeMap<String, u32>,
+    pub signals: BTreeMap<String, u32>,
+    pub situations: BTreeMap<String, u32>,
+    /// By id.
+    pub definitions: Vec<Situation>,
+    pub groups: BTreeMap<String, u32>,
+    /// By id.
+    pub parties: Vec<Group>,
+}
+
+pub(crate) fn numbered<T>(tables: &[(String, T, Entry)]) -> BTreeMap<String, u32> {
+    tables.iter().map(|(name, ..)| name.clone()).zip(0..).collect()
+}
+
+fn find(kind: &str, name: &str, known: &BTreeMap<String, u32>) -> Result<u32, String> {
+    known.get(name).copied().ok_or_else(|| unknown(kind, name, known.keys().map(String::as_str)))
+}
+
+impl Names {
+    /// Those that a compiled scenario still has.
+    pub fn of(scenario: &Scenario) -> Self {
+        fn by_name<T>(all: &[T], name: fn(&T) -> &String) -> BTreeMap<String, u32> {
+            all.iter().map(name).cloned().zip(0..).collect()
+        }
+        Self {
+            origin: Origin(scenario.origin),
+            profiles: by_name(&scenario.profiles, |profile| &profile.name),
+            zones: by_name(&scenario.zones, |zone| &zone.name),
+            doors: by_name(&scenario.doors, |door| &door.name),
+            motions: by_name(&scenario.motions, |motion| &motion.name),
+            signals: by_name(&scenario.signals, |signal| &signal.name),
+            situations: BTreeMap::new(),
+            definitions: Vec::new(),
+            groups: BTreeMap::new(),
+            parties: Vec::new(),
+        }
+    }
+
+    pub fn profile(&self, name: &str) -> Result<ProfileId, String> {
+        find("profile", name, &self.profiles).map(|id| ProfileId(id as u16))
+    }
+
+    pub fn zone(&self, name: &str) -> Result<ZoneId, String> {
+        find("zone", name, &self.zones).map(ZoneId)
+    }
+
+    pub fn door(&self, name: &str) -> Result<DoorId, String> {
+        find("door", name, &self.doors).map(DoorId)
+    }
+
+    pub fn motion(&self, name: &str) -> Result<MotionId, String> {
+        find("action", name, &self.motions).map(|id| MotionId(id as u16))
+    }
+
+    pub fn motions(&self, names: &[String]) -> Result<Vec<MotionId>, String> {
+        names.iter().map(|name| self.motion(name)).collect()
+    }
+
+    pub fn signal(&self, name: &str) -> Result<SignalId, String> {
+        find("signal", name, &self.signals).map(SignalId)
+    }
+
+    pub fn situation(&self, name: &str) -> Result<SituationId, String> {
+        find("situation", name, &self.situations).map(SituationId)
+    }
+
+    pub fn group(&self, name: &str) -> Result<GroupId, String> {
+        find("group", name, &self.groups).map(GroupId)
+    }
+
+    pub fn goal(&self, goal: &schema::Goal) -> Result<Goal, String> {
+        Ok(match goal {
+            schema::Goal::Zone(name) => Goal::Zone(self.zone(name)?),
+            schema::Goal::Point(point) => Goal::Point(self.origin.place(*point)?),
+            schema::Goal::Nearest(names) => {
+                Goal::Nearest(names.iter().map(|name| self.zone(name)).collect::<Result<_, _>>()?)
+            }
+        })
+    }
+}
