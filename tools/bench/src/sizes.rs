@@ -17,8 +17,8 @@ const BASE: usize = 2;
 const WARM_UP: u32 = 10;
 const TURN: u32 = 5;
 
-/// One size, with each contender.
-struct Field {
+/// One crowd size, with the worlds and timings of each library that is compared.
+struct SizeTrial {
     agents: usize,
     /// On one thread and on two.
     worlds: [(World, Times); 2],
@@ -27,7 +27,7 @@ struct Field {
 
 pub fn run(options: &Options) -> Result<()> {
     let (sizes, turns) = if options.quick { (&SIZES[..=BASE + 1], 1) } else { (&SIZES[..], 6) };
-    let mut fields = Vec::new();
+    let mut trials = Vec::new();
     for &size in sizes {
         let world = World::new(&scenes::four_groups(size))?;
         let (agents, mut dodgy) = (world.agents().len(), Dodgy::new(&world)?);
@@ -37,10 +37,10 @@ pub fn run(options: &Options) -> Result<()> {
             worlds.iter_mut().for_each(|(world, _)| _ = world.step(&[]));
             dodgy.step();
         }
-        fields.push(Field { agents, worlds, dodgy: (dodgy, 0.0) });
+        trials.push(SizeTrial { agents, worlds, dodgy: (dodgy, 0.0) });
     }
     for _ in 0..turns {
-        for Field { worlds, dodgy: (dodgy, seconds), .. } in &mut fields {
+        for SizeTrial { worlds, dodgy: (dodgy, seconds), .. } in &mut trials {
             for (world, times) in worlds {
                 // The others' turns have emptied the caches, which a game's small crowd would be in.
                 world.step(&[]);
@@ -53,12 +53,12 @@ pub fn run(options: &Options) -> Result<()> {
 
     let ticks = turns * TURN;
     println!("\nSizes: four generated groups, {ticks} ticks; one thread, two, and dodgy_2d");
-    let costs = |Field { agents, worlds: [(_, one), (_, two)], dodgy }: &Field| {
+    let costs = |SizeTrial { agents, worlds: [(_, one), (_, two)], dodgy }: &SizeTrial| {
         let theirs = dodgy.1 * 1e9 / f64::from(ticks) / *agents as f64;
         (*agents as f64, [one.each(), two.each(), theirs])
     };
-    let costs: Vec<_> = fields.iter().map(costs).collect();
-    drop(fields);
+    let costs: Vec<_> = trials.iter().map(costs).collect();
+    drop(trials);
     for (agents, [one, two, theirs]) in &costs {
         let (share, base) = (one / costs[BASE].1[0], SIZES[BASE]);
         row(

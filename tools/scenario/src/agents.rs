@@ -12,8 +12,8 @@ use crate::text::{Folder, Source};
 
 const COLUMNS: [&str; 9] =
     ["x", "y", "goal_x", "goal_y", "tick", "radius", "speed", "profile", "tag"];
-/// The lines of a title that may stand above the header.
-const MOST_TITLE_LINES: usize = 50;
+/// The most lines of title that may come before the header.
+const MAX_TITLE_LINES: usize = 50;
 
 /// Where each of [`COLUMNS`] is.
 type Layout = [Option<usize>; COLUMNS.len()];
@@ -74,7 +74,7 @@ fn column_name(cell: &str) -> String {
 
 /// The first line that some delimiter splits into cells with an x and a y among them.
 fn find_header(source: &Source) -> Option<(usize, u8, Vec<String>)> {
-    source.text.lines().filter(|line| !line.trim().is_empty()).take(MOST_TITLE_LINES).find_map(
+    source.text.lines().filter(|line| !line.trim().is_empty()).take(MAX_TITLE_LINES).find_map(
         |line| {
             [b',', b';', b'\t', b'|'].into_iter().find_map(|delimiter| {
                 let cells: Vec<String> = reader(line, delimiter)

@@ -7,9 +7,9 @@ use lockstride::{Action, Door, Group, GroupId, Profile, Scenario, Zone};
 use serde::de::DeserializeOwned;
 
 use crate::document::{Document, Entry, Value, take};
-use crate::error::{Problems, keep};
-use crate::events::{self, Timed};
-use crate::map::{Fittings, RawMap};
+use crate::error::{Problems, keep_ok};
+use crate::events::{self, TimedCommand};
+use crate::map::{MapExtras, RawMap};
 use crate::names::{Names, numbered};
 use crate::number::Origin;
 use crate::scene::Origins;
@@ -18,29 +18,30 @@ use crate::{Error, Problem, Scene, schema, situations, tuning};
 
 pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Scene, Error> {
     let (mut root, mut problems) = (document.root()?, Problems::default());
-    let top = document.nowhere();
+    let top = document.absent_entry();
     let (map, map_entry) = table::<schema::Map>(document, &mut root, "map", &mut problems);
     let (dense, dense_entry) = table::<schema::Dense>(document, &mut root, "dense", &mut problems);
     let (perception, perception_entry) = table(document, &mut root, "perception", &mut problems);
-    let mut profiles = keep(document.named::<schema::Profile>(&mut root, "profile"), &mut problems);
-    let zones = keep(document.named::<schema::Zone>(&mut root, "zone"), &mut problems);
-    let doors = keep(document.named::<schema::Door>(&mut root, "door"), &mut problems);
-    let staging = situations::Tables::read(document, &mut root, &mut problems);
-    let groups = keep(document.named::<schema::Group>(&mut root, "group"), &mut problems);
-    let spawns = keep(document.listed::<schema::Spawn>(&mut root, "spawn"), &mut problems);
-    let events = keep(document.listed::<schema::Event>(&mut root, "event"), &mut problems);
+    let mut profiles =
+        keep_ok(document.named::<schema::Profile>(&mut root, "profile"), &mut problems);
+    let zones = keep_ok(document.named::<schema::Zone>(&mut root, "zone"), &mut problems);
+    let doors = keep_ok(document.named::<schema::Door>(&mut root, "door"), &mut problems);
+    let situation_tables = situations::Tables::read(document, &mut root, &mut problems);
+    let groups = keep_ok(document.named::<schema::Group>(&mut root, "group"), &mut problems);
+    let spawns = keep_ok(document.listed::<schema::Spawn>(&mut root, "spawn"), &mut problems);
+    let events = keep_ok(document.listed::<schema::Event>(&mut root, "event"), &mut problems);
     let settings = problems.note(document.read::<schema::Settings>(root));
     let (settings, settings_entry) =
         settings.unwrap_or_else(|| (schema::Settings::default(), top.clone()));
-    let (map, fittings) = problems
+    let (map, extras) = problems
         .note(RawMap::read(&map, &map_entry, &mut folder))
-        .unwrap_or((RawMap::Open, Fittings::default()));
-    let zones = join("zone", fittings.zones, zones, &mut problems);
-    let doors = join("door", fittings.doors, doors, &mut problems);
+        .unwrap_or((RawMap::Open, MapExtras::default()));
+    let zones = join("zone", extras.zones, zones, &mut problems);
+    let doors = join("door", extras.doors, doors, &mut problems);
     let timed = events::timeline(spawns, events, &mut folder, &mut problems);
     problems.check()?;
 
-    // A spawn that names no profile gets the first.
+    // A spawn that names no profile gets profile 0, so `default` goes first.
     let default = profiles
         .iter()
         .position(|(name, ..)| name == "default")
@@ -52,17 +53,17 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
     let corners = zones.iter().flat_map(|(_, zone, _)| {
         schema::outline(zone.rect, zone.polygon.as_deref()).unwrap_or_default()
     });
-    let [motions, signals, situations] = staging.ids();
+    let [motions, signals, situations] = situation_tables.ids();
     let mut names = Names {
         motions,
         signals,
         situations,
-        definitions: Vec::new(),
+        situation_definitions: Vec::new(),
         groups: numbered(&groups),
-        parties: Vec::new(),
-        origin: map
-            .origin()
-            .unwrap_or_else(|| Origin::of(corners.chain(timed.iter().flat_map(Timed::points)))),
+        group_definitions: Vec::new(),
+        origin: map.origin().unwrap_or_else(|| {
+            Origin::of(corners.chain(timed.iter().flat_map(TimedCommand::points)))
+        }),
         profiles: numbered(&profiles),
         zones: numbered(&zones),
         doors: numbered(&doors),
@@ -73,24 +74,25 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
     scenario.seed = settings.seed.unwrap_or(scenario.seed);
     scenario.tick_rate = settings.tick_rate.unwrap_or(scenario.tick_rate);
     (scenario.search_budget, scenario.origin) = (settings.search_budget, names.origin.0);
-    scenario.profiles = keep(
+    scenario.profiles = keep_ok(
         profiles.iter().map(|(name, table, entry)| {
-            document.excuse(tuning::profile(name, table, entry), Profile::default)
+            document.recover(tuning::profile(name, table, entry), Profile::default)
         }),
         &mut problems,
     );
     scenario.dense = problems.note(tuning::dense(&dense, &dense_entry)).unwrap_or_default();
     scenario.perception =
         problems.note(tuning::perception(&perception, &perception_entry)).unwrap_or_default();
-    scenario.zones = keep(
+    scenario.zones = keep_ok(
         zones.iter().map(|(name, table, entry)| zone(name, table, entry, names.origin)),
         &mut problems,
     );
-    scenario.doors = keep(
+    scenario.doors = keep_ok(
         doors.iter().map(|(name, table, entry)| door(name, table, entry, names.origin)),
         &mut problems,
     );
-    let mut staged = staging.compile(&mut scenario, &mut names, &mut folder, &top, &mut problems);
+    let mut sources =
+        situation_tables.compile(&mut scenario, &mut names, &mut folder, &top, &mut problems);
     for (id, (name, table, entry)) in (0..).map(GroupId).zip(groups) {
         let group = problems
             .note(tuning::group(&name, &table, &entry, &names))
@@ -100,12 +102,14 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
                 0,
                 Action::FormGroup { id, group: group.clone().into(), agents: Vec::new() },
             );
-            staged.schedule.push(entry);
+            sources.schedule.push(entry);
         }
-        names.parties.push(group);
+        names.group_definitions.push(group);
     }
-    scenario.schedule.extend(keep(
-        timed.iter().map(|timed| document.excuse(timed.compile(&names), events::no_command)),
+    scenario.schedule.extend(keep_ok(
+        timed
+            .iter()
+            .map(|timed| document.recover(timed.compile(&names), events::placeholder_command)),
         &mut problems,
     ));
     problems.check()?;
@@ -118,9 +122,9 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         profiles: entries(profiles),
         zones: entries(zones),
         doors: entries(doors),
-        motions: staged.motions,
-        signals: staged.signals,
-        schedule: staged
+        motions: sources.motions,
+        signals: sources.signals,
+        schedule: sources
             .schedule
             .into_iter()
             .chain(timed.into_iter().map(|timed| timed.entry))
@@ -130,16 +134,16 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         scenario,
         ticks: settings.ticks,
         files: folder.files().to_vec(),
-        situations: names.definitions,
-        groups: names.parties,
+        situations: names.situation_definitions,
+        groups: names.group_definitions,
         origins,
-        companions: fittings.companions,
+        companions: extras.companions,
         document: document.clone(),
         folder,
     })
 }
 
-/// A table that may be left out.
+/// Reads an optional table, or gives its default if it is absent or wrong.
 fn table<T: DeserializeOwned + Default>(
     document: &Document,
     root: &mut Value<'_>,
@@ -147,10 +151,10 @@ fn table<T: DeserializeOwned + Default>(
     problems: &mut Problems,
 ) -> (T, Entry) {
     let read = take(root, key).and_then(|table| problems.note(document.read(table)));
-    read.unwrap_or_else(|| (T::default(), document.nowhere()))
+    read.unwrap_or_else(|| (T::default(), document.absent_entry()))
 }
 
-/// Those of the map, and then those of the scenario.
+/// Appends the scenario's zones or doors to the map's, and reports each name that is used twice.
 fn join<T>(
     kind: &str,
     mut all: Vec<(String, T, Entry)>,
@@ -160,7 +164,7 @@ fn join<T>(
     all.extend(more);
     let mut names = BTreeSet::new();
     let twice = all.iter().filter(|(name, ..)| !names.insert(name));
-    keep::<()>(
+    keep_ok::<()>(
         twice.map(|(name, _, entry)| {
             Err(entry.problem(&[], format_args!("the map has a {kind} named `{name}` already")))
         }),

@@ -8,7 +8,7 @@ use serde::de::{DeserializeOwned, IntoDeserializer};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::error::{MOST_PROBLEMS, unknown};
+use crate::error::{MAX_PROBLEMS, unknown};
 use crate::number::Number;
 use crate::text::Source;
 use crate::{Error, Problem};
@@ -17,10 +17,10 @@ use crate::{Error, Problem};
 #[derive(Debug)]
 pub(crate) struct Document {
     texts: Arc<Texts>,
-    /// Each override's key, and its value behind as many spaces as make its span unique.
+    /// Each override's key, and its value, padded with leading spaces so that its span is unique.
     overrides: Vec<(String, String)>,
-    /// In a check, the problems that were passed over to find those behind them.
-    excused: Option<Mutex<Vec<Problem>>>,
+    /// The problems that loading has continued past. `None` unless the document is lenient.
+    recovered: Option<Mutex<Vec<Problem>>>,
 }
 
 #[derive(Debug)]
@@ -70,7 +70,7 @@ impl Entry {
         self.texts.problem(written.map_or(self.offset, |&(_, offset)| offset), cause)
     }
 
-    /// For `map_err`.
+    /// A function for `map_err` that turns a cause into a problem at the line of `key`.
     pub fn blame<C: Display>(&self, key: &str) -> impl Fn(C) -> Problem {
         move |cause| self.problem(&[key], cause)
     }
@@ -98,33 +98,37 @@ impl Document {
             overrides.push((key.trim().to_owned(), format!("{}v={value}", " ".repeat(start))));
             start += value.len() + 3;
         }
-        Ok(Self { texts: Arc::new(Texts { file, overrides: starts }), overrides, excused: None })
+        Ok(Self { texts: Arc::new(Texts { file, overrides: starts }), overrides, recovered: None })
     }
 
-    /// Makes it note what can be passed over, and go on.
+    /// Makes the document record recoverable problems and continue, instead of failing.
     pub fn lenient(self) -> Self {
-        Self { excused: Some(Mutex::default()), ..self }
+        Self { recovered: Some(Mutex::default()), ..self }
     }
 
-    /// In a check, notes a problem and gives `stand_in` for what failed.
-    pub fn excuse<T>(
+    /// In a lenient document, records a failure and returns `placeholder` instead.
+    pub fn recover<T>(
         &self,
         result: Result<T, Problem>,
-        stand_in: impl FnOnce() -> T,
+        placeholder: impl FnOnce() -> T,
     ) -> Result<T, Problem> {
         result.or_else(|problem| {
-            match self.excused.as_ref().and_then(|excused| excused.lock().ok()) {
-                Some(mut excused) if excused.len() < MOST_PROBLEMS => {
-                    excused.push(problem);
-                    Ok(stand_in())
+            match self.recovered.as_ref().and_then(|recovered| recovered.lock().ok()) {
+                Some(mut recovered) if recovered.len() < MAX_PROBLEMS => {
+                    recovered.push(problem);
+                    Ok(placeholder())
                 }
                 _ => Err(problem),
             }
         })
     }
 
-    pub fn excused(&self) -> Vec<Problem> {
-        self.excused.iter().flat_map(Mutex::lock).flat_map(|excused| excused.clone()).collect()
+    pub fn recovered(&self) -> Vec<Problem> {
+        self.recovered
+            .iter()
+            .flat_map(Mutex::lock)
+            .flat_map(|recovered| recovered.clone())
+            .collect()
     }
 
     pub fn root(&self) -> Result<Value<'_>, Error> {
@@ -169,8 +173,8 @@ impl Document {
         Ok(root)
     }
 
-    /// Stands for a table that was left out.
-    pub fn nowhere(&self) -> Entry {
+    /// The entry of a table that the file leaves out. It points at the start of the file.
+    pub fn absent_entry(&self) -> Entry {
         Entry { texts: self.texts.clone(), offset: 0, keys: Vec::new() }
     }
 
@@ -193,11 +197,11 @@ impl Document {
         Entry { texts: self.texts.clone(), offset: value.span().start, keys }
     }
 
-    /// Reads a table by its schema. A check reads on without each key that is wrong.
+    /// Reads a table by its schema. A lenient document drops each wrong key and tries again.
     pub fn read<T: DeserializeOwned>(&self, mut value: Value<'_>) -> Result<(T, Entry), Problem> {
-        let (entry, mut slips) = (self.entry(&value), Vec::new());
+        let (entry, mut key_problems) = (self.entry(&value), Vec::new());
         let read = loop {
-            let spare = self.excused.is_some().then(|| value.clone());
+            let spare = self.recovered.is_some().then(|| value.clone());
             let error = match T::deserialize(value.into_deserializer()) {
                 Ok(read) => break Ok(read),
                 Err(error) => error,
@@ -205,20 +209,20 @@ impl Document {
             let offset = error.span().map_or(entry.offset, |span| span.start);
             let key = entry.keys.iter().find(|&&(_, start)| start == offset);
             let cause = reword(error.message());
-            let slip = self
+            let problem = self
                 .texts
                 .problem(offset, key.map_or(cause.clone(), |(key, _)| format!("{key}: {cause}")));
             match spare
-                .filter(|_| slips.len() < MOST_PROBLEMS)
+                .filter(|_| key_problems.len() < MAX_PROBLEMS)
                 .and_then(|spare| without(spare, offset))
             {
                 Some(rest) => value = rest,
-                // A key that is missing now was taken out here.
-                None => break Err(slips.pop().unwrap_or(slip)),
+                // A required key may be missing only because it was dropped: report why it was.
+                None => break Err(key_problems.pop().unwrap_or(problem)),
             }
-            slips.push(slip);
+            key_problems.push(problem);
         };
-        slips.into_iter().try_for_each(|slip| self.excuse(Err(slip), || ()))?;
+        key_problems.into_iter().try_for_each(|problem| self.recover(Err(problem), || ()))?;
         Ok((read?, entry))
     }
 
@@ -237,7 +241,7 @@ impl Document {
         self.tables(root, key).into_iter().map(|table| table.and_then(read)).collect()
     }
 
-    /// The same tables, unread.
+    /// Takes `key` out of `root`, and returns its named tables in order, without deserializing them.
     pub fn tables<'a>(
         &self,
         root: &mut Value<'a>,
@@ -317,10 +321,10 @@ fn reword(message: &str) -> String {
             ("u8", u8::MAX.into()),
         ]
         .iter()
-        .fold(message.to_owned(), |message, (name, most)| {
+        .fold(message.to_owned(), |message, (name, max)| {
             message.replace(
                 &format!("expected {name}"),
-                &format!("expected a whole number from 0 to {most}"),
+                &format!("expected a whole number from 0 to {max}"),
             )
         }),
     }

@@ -1,7 +1,7 @@
 use std::fmt::{self, Display};
 
-/// After so many, no more are looked for.
-pub(crate) const MOST_PROBLEMS: usize = 100;
+/// Loading stops looking for problems once it has found this many.
+pub(crate) const MAX_PROBLEMS: usize = 100;
 
 /// Why a scene could not be loaded: every problem that was found, and at least one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,11 +64,12 @@ impl Display for Problem {
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST: usize = 20;
-        let shown: Vec<String> = self.problems.iter().take(MOST).map(Problem::to_string).collect();
+        const MAX_SHOWN: usize = 20;
+        let shown: Vec<String> =
+            self.problems.iter().take(MAX_SHOWN).map(Problem::to_string).collect();
         f.write_str(&shown.join("\n"))?;
-        if self.problems.len() > MOST {
-            write!(f, "\nand {} more", self.problems.len() - MOST)
+        if self.problems.len() > MAX_SHOWN {
+            write!(f, "\nand {} more", self.problems.len() - MAX_SHOWN)
         } else {
             Ok(())
         }
@@ -93,10 +94,10 @@ impl Problems {
     }
 
     pub fn is_overflowing(&self) -> bool {
-        self.0.len() >= MOST_PROBLEMS
+        self.0.len() >= MAX_PROBLEMS
     }
 
-    /// Fails if there were any.
+    /// Fails with the problems noted so far, if there are any.
     pub fn check(&mut self) -> Result<(), Error> {
         if self.0.is_empty() {
             Ok(())
@@ -106,7 +107,8 @@ impl Problems {
     }
 }
 
-pub(crate) fn keep<T>(
+/// Returns the successful results and notes the failures, stopping at [`MAX_PROBLEMS`].
+pub(crate) fn keep_ok<T>(
     results: impl IntoIterator<Item = Result<T, Problem>>,
     problems: &mut Problems,
 ) -> Vec<T> {

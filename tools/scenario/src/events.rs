@@ -13,13 +13,13 @@ use crate::text::Folder;
 use crate::{Problem, agents};
 
 /// One command, as it was written.
-pub(crate) struct Timed {
+pub(crate) struct TimedCommand {
     pub entry: Entry,
-    written: Written,
+    written: CommandTable,
 }
 
 #[expect(clippy::large_enum_variant, reason = "nearly all are spawns")]
-enum Written {
+enum CommandTable {
     Spawn(schema::Spawn, PlayerId),
     Event(Box<schema::Event>),
 }
@@ -30,36 +30,38 @@ pub(crate) fn timeline(
     events: Vec<(schema::Event, Entry)>,
     folder: &mut Folder,
     problems: &mut Problems,
-) -> Vec<Timed> {
-    let spawns = spawns
-        .into_iter()
-        .map(|(spawn, entry)| Timed { entry, written: Written::Spawn(spawn, PlayerId(0)) });
-    let events = events
-        .into_iter()
-        .map(|(event, entry)| Timed { entry, written: Written::Event(Box::new(event)) });
-    let mut tables: Vec<Timed> = spawns.chain(events).collect();
+) -> Vec<TimedCommand> {
+    let spawns = spawns.into_iter().map(|(spawn, entry)| TimedCommand {
+        entry,
+        written: CommandTable::Spawn(spawn, PlayerId(0)),
+    });
+    let events = events.into_iter().map(|(event, entry)| TimedCommand {
+        entry,
+        written: CommandTable::Event(Box::new(event)),
+    });
+    let mut tables: Vec<TimedCommand> = spawns.chain(events).collect();
     tables.sort_by_key(|timed| timed.entry.offset);
 
     let mut timeline = Vec::new();
-    for Timed { entry, written } in tables {
+    for TimedCommand { entry, written } in tables {
         let written = match written {
-            Written::Event(event) if event.commands() != 1 => {
+            CommandTable::Event(event) if event.commands() != 1 => {
                 problems.note(Err::<(), _>(
                     entry.problem(&[], "an event takes exactly one command, such as `close_door`"),
                 ));
                 continue;
             }
-            Written::Event(mut event) => match event.spawn.take() {
-                Some(spawn) => Written::Spawn(
+            CommandTable::Event(mut event) => match event.spawn.take() {
+                Some(spawn) => CommandTable::Spawn(
                     schema::Spawn { tick: spawn.tick.or(Some(event.tick)), ..spawn },
                     PlayerId(event.player.unwrap_or(0)),
                 ),
-                None => Written::Event(event),
+                None => CommandTable::Event(event),
             },
             spawn => spawn,
         };
         match written {
-            Written::Spawn(spawn, _)
+            CommandTable::Spawn(spawn, _)
                 if [spawn.at.is_some(), spawn.zone.is_some(), spawn.file.is_some()]
                     .iter()
                     .filter(|&&is| is)
@@ -70,31 +72,29 @@ pub(crate) fn timeline(
                     entry.problem(&["zone", "at"], "give only one of `at`, `zone` and `file`"),
                 ));
             }
-            Written::Spawn(spawn @ schema::Spawn { file: Some(_), .. }, player) => {
+            CommandTable::Spawn(spawn @ schema::Spawn { file: Some(_), .. }, player) => {
                 let rows =
                     problems.note(agents::read(&spawn, &entry, folder)).into_iter().flatten();
-                timeline.extend(
-                    rows.map(|(spawn, entry)| Timed {
-                        entry,
-                        written: Written::Spawn(spawn, player),
-                    }),
-                );
+                timeline.extend(rows.map(|(spawn, entry)| TimedCommand {
+                    entry,
+                    written: CommandTable::Spawn(spawn, player),
+                }));
             }
-            written => timeline.push(Timed { entry, written }),
+            written => timeline.push(TimedCommand { entry, written }),
         }
     }
     timeline
 }
 
-/// Stands in the schedule for one that is wrong, so that the others keep their places.
-pub(crate) fn no_command() -> (u32, Command) {
+/// A harmless command that replaces an invalid one, so that the rest of the schedule keeps its indices.
+pub(crate) fn placeholder_command() -> (u32, Command) {
     (0, Action::Mix { bytes: Vec::new() }.into())
 }
 
-impl Timed {
-    /// Where it spawns agents and sends them: what an open scene is centred on.
+impl TimedCommand {
+    /// A spawn's position and goal point. A scene without a map is centred on these points.
     pub fn points(&self) -> impl Iterator<Item = Xy> + Clone + use<> {
-        let Written::Spawn(spawn, _) = &self.written else {
+        let CommandTable::Spawn(spawn, _) = &self.written else {
             return [None; 2].into_iter().flatten();
         };
         let goal = if let Some(schema::Goal::Point(goal)) = spawn.goal { Some(goal) } else { None };
@@ -103,11 +103,11 @@ impl Timed {
 
     pub fn compile(&self, names: &Names) -> Result<(u32, Command), Problem> {
         match &self.written {
-            Written::Spawn(table, player) => Ok((
+            CommandTable::Spawn(table, player) => Ok((
                 table.tick.unwrap_or(0),
                 Command::from(spawn(table, &self.entry, names)?).by(*player),
             )),
-            Written::Event(event) => {
+            CommandTable::Event(event) => {
                 let mut command = Command::from(action(event, &self.entry, names)?)
                     .by(PlayerId(event.player.unwrap_or(0)));
                 command.skip_dead = event.skip_dead.unwrap_or(false);
@@ -187,13 +187,13 @@ commands! { |entry, names|
     set_panic(table) => Action::SetPanic { agents: ids(&table.agents)?, panic: table.panic.fixed("panic")? },
     fell(agents) => Action::Fell { agents: ids(agents)? },
     raise(agents) => Action::Raise { agents: ids(agents)? },
-    add_situation(name) => names.situation(name).map(|id| Action::AddSituation { id, situation: names.definitions[id.0 as usize].clone().into() })?,
+    add_situation(name) => names.situation(name).map(|id| Action::AddSituation { id, situation: names.situation_definitions[id.0 as usize].clone().into() })?,
     remove_situation(name) => Action::RemoveSituation { id: names.situation(name)? },
     paint(table) => Action::Paint { situation: names.situation(&table.situation)?, stroke: table.stroke.iter().map(|point| names.origin.place(point.0)).collect::<Result<_, _>>()?, radius: table.radius.fixed("radius")?, erase: table.erase.unwrap_or(false) },
     assign(table) => Action::Assign { agents: ids(&table.agents)?, situation: names.situation(&table.situation)? },
     unassign(table) => Action::Unassign { agents: ids(&table.agents)?, situation: names.situation(&table.situation)? },
     set_signal(table) => Action::SetSignal { signal: names.signal(&table.signal)?, on: table.on },
-    form_group(table) => Action::FormGroup { id: names.group(&table.group)?, group: names.parties[names.group(&table.group)?.0 as usize].clone().into(), agents: table.agents.as_ref().map_or(Ok(Vec::new()), ids)? },
+    form_group(table) => Action::FormGroup { id: names.group(&table.group)?, group: names.group_definitions[names.group(&table.group)?.0 as usize].clone().into(), agents: table.agents.as_ref().map_or(Ok(Vec::new()), ids)? },
     join_group(table) => Action::JoinGroup { agents: ids(&table.agents)?, group: names.group(&table.group)? },
     leave_group(agents) => Action::LeaveGroup { agents: ids(agents)? },
     dissolve_group(name) => Action::DissolveGroup { id: names.group(name)? },

@@ -5,11 +5,11 @@ use schemars::transform::RecursiveTransform;
 use schemars::{Schema, json_schema};
 
 use crate::schema;
-use crate::situations::schema as staging;
+use crate::situations::schema as situations;
 
 /// A JSON Schema of scenario files, with which an editor completes keys and marks wrong ones.
 pub fn json_schema() -> String {
-    // The types' comments are about the code.
+    // Descriptions come from doc comments, which are written for maintainers, not scene authors.
     let plain = RecursiveTransform(|schema: &mut Schema| {
         schema.remove("description");
         schema.remove("default");
@@ -19,7 +19,7 @@ pub fn json_schema() -> String {
     let named = |table: Schema| json_schema!({ "type": "object", "additionalProperties": table });
     // A template has blanks such as "$zone" in place of any value.
     let situation = json_schema!({ "anyOf": [
-        all.subschema_for::<staging::Situation>(),
+        all.subschema_for::<situations::Situation>(),
         { "type": "object", "required": ["template"] },
         { "type": "object", "required": ["with"] },
     ]});
@@ -39,8 +39,8 @@ pub fn json_schema() -> String {
             "profile": named(all.subschema_for::<schema::Profile>()),
             "zone": named(all.subschema_for::<schema::Zone>()),
             "door": named(all.subschema_for::<schema::Door>()),
-            "action": named(all.subschema_for::<staging::Action>()),
-            "signal": named(all.subschema_for::<staging::Signal>()),
+            "action": named(all.subschema_for::<situations::Action>()),
+            "signal": named(all.subschema_for::<situations::Signal>()),
             "situation": named(situation),
             "group": named(all.subschema_for::<schema::Group>()),
             "spawn": all.subschema_for::<Vec<schema::Spawn>>(),

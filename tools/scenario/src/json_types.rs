@@ -11,12 +11,12 @@ use serde::de::{self, DeserializeOwned};
 use crate::number::{Exactly, Number};
 
 /// A value of any kind.
-pub(crate) struct Anything;
+pub(crate) struct AnyValue;
 
-/// One of the kernel's enums, which do not know of schemas.
-pub(crate) struct Word<T>(PhantomData<T>);
+/// The schema of one of the kernel's enums, which do not implement `JsonSchema` themselves.
+pub(crate) struct KernelEnum<T>(PhantomData<T>);
 
-/// The variants that serde lists when it is given none of them.
+/// A serde error that captures an enum's variant names, which serde lists for an unknown variant.
 #[derive(Debug)]
 struct Expected(&'static [&'static str]);
 
@@ -57,12 +57,12 @@ macro_rules! inline {
 }
 
 inline! {
-    [] Anything => json_schema!(true);
+    [] AnyValue => json_schema!(true);
     [] Number => json_schema!({ "type": "number" });
     [const N: usize] Exactly<N> => json_schema!({
         "type": "array", "items": { "type": "number" }, "minItems": N, "maxItems": N,
     });
-    [T: DeserializeOwned] Word<T> => json_schema!({
+    [T: DeserializeOwned] KernelEnum<T> => json_schema!({
         "type": "string",
         "enum": T::deserialize(StrDeserializer::<Expected>::new("")).err().map(|words| words.0),
     });

@@ -30,8 +30,8 @@ impl Loader {
         self
     }
 
-    /// Looks on past each problem, so that an [`Error`] has all that can be told at once. That includes
-    /// what only [`Scene::world`] would find, and takes as long.
+    /// Continues past each problem, so that one [`Error`] lists as many as possible. That includes the
+    /// problems that only [`Scene::world`] would find, so loading takes as long as building a world.
     #[must_use]
     pub fn thorough(mut self) -> Self {
         self.is_thorough = true;
@@ -76,5 +76,5 @@ impl Loader {
 /// Compiles the text of one `[situation.NAME]` table, with the zones, signals and actions of `scenario`:
 /// for a game to add in mid-run.
 pub fn situation(text: &str, scenario: &Scenario) -> Result<Situation, Error> {
-    situations::lone(&Document::parse(Source::new("situation", text), &[])?, scenario)
+    situations::compile_single(&Document::parse(Source::new("situation", text), &[])?, scenario)
 }

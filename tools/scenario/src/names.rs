@@ -12,7 +12,7 @@ use crate::error::unknown;
 use crate::number::Origin;
 use crate::schema;
 
-/// What a command's text refers to.
+/// The id of each named part of a scenario, and the origin that its coordinates are shifted by.
 pub(crate) struct Names {
     pub origin: Origin,
     pub profiles: BTreeMap<String, u32>,
@@ -21,13 +21,14 @@ pub(crate) struct Names {
     pub motions: BTreeMap<String, u32>,
     pub signals: BTreeMap<String, u32>,
     pub situations: BTreeMap<String, u32>,
-    /// By id.
-    pub definitions: Vec<Situation>,
+    /// Indexed by `SituationId`.
+    pub situation_definitions: Vec<Situation>,
     pub groups: BTreeMap<String, u32>,
-    /// By id.
-    pub parties: Vec<Group>,
+    /// Indexed by `GroupId`.
+    pub group_definitions: Vec<Group>,
 }
 
+/// Maps each table's name to its index, which is its id.
 pub(crate) fn numbered<T>(tables: &[(String, T, Entry)]) -> BTreeMap<String, u32> {
     tables.iter().map(|(name, ..)| name.clone()).zip(0..).collect()
 }
@@ -37,7 +38,7 @@ fn find(kind: &str, name: &str, known: &BTreeMap<String, u32>) -> Result<u32, St
 }
 
 impl Names {
-    /// Those that a compiled scenario still has.
+    /// The names that a compiled scenario keeps: all but those of situations and groups.
     pub fn of(scenario: &Scenario) -> Self {
         fn by_name<T>(all: &[T], name: fn(&T) -> &String) -> BTreeMap<String, u32> {
             all.iter().map(name).cloned().zip(0..).collect()
@@ -50,9 +51,9 @@ impl Names {
             motions: by_name(&scenario.motions, |motion| &motion.name),
             signals: by_name(&scenario.signals, |signal| &signal.name),
             situations: BTreeMap::new(),
-            definitions: Vec::new(),
+            situation_definitions: Vec::new(),
             groups: BTreeMap::new(),
-            parties: Vec::new(),
+            group_definitions: Vec::new(),
         }
     }
 

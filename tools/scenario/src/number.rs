@@ -14,8 +14,8 @@ use serde::de::{self, Deserializer, Visitor};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Number(I64F64);
 
-/// No number is larger, so a sum of two cannot overflow.
-const MOST: I64F64 = I64F64::from_bits(1 << (64 + 50));
+/// The largest magnitude of a `Number`, small enough that a sum of two cannot overflow.
+const MAX_MAGNITUDE: I64F64 = I64F64::from_bits(1 << (64 + 50));
 
 /// A point in the map's own coordinates.
 pub(crate) type Xy = [Number; 2];
@@ -23,26 +23,27 @@ pub(crate) type Xy = [Number; 2];
 impl Number {
     /// Parsing a float is correctly rounded everywhere, and nothing is computed with it.
     pub fn from_float(value: f64) -> Result<Self, String> {
-        let number = I64F64::checked_from_num(value).filter(|number| number.unsigned_abs() < MOST);
+        let number =
+            I64F64::checked_from_num(value).filter(|number| number.unsigned_abs() < MAX_MAGNITUDE);
         number.map(Self).ok_or_else(|| format!("{value:e} is not a usable number"))
     }
 
     /// `self · by / over`, saturating.
     pub fn scaled(self, by: Self, over: Self) -> Self {
         let product = self.0.saturating_mul(by.0).checked_div(over.0).unwrap_or(I64F64::MAX);
-        Self(product.clamp(-MOST, MOST))
+        Self(product.clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE))
     }
 
     pub fn half(self) -> Self {
         Self(self.0 / 2)
     }
 
-    /// As a turn in degrees.
+    /// The angle of this many degrees.
     pub fn angle(self) -> Angle {
         Angle::from_degrees(Fx::from_num(self.0 % 360))
     }
 
-    /// The nearest number of the kernel.
+    /// Rounds to the kernel's `Fx`. The error names `key`.
     pub fn fixed(self, key: &str) -> Result<Fx, String> {
         let rounded = Fx::checked_from_num(self.0 + I64F64::from_num(Fx::DELTA) / 2);
         rounded.ok_or_else(|| format!("{key} is {self}, which is out of range"))
@@ -73,7 +74,7 @@ macro_rules! saturating {
             type Output = Self;
 
             fn $name(self, other: Self) -> Self {
-                Self(self.0.$method(other.0).clamp(-MOST, MOST))
+                Self(self.0.$method(other.0).clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE))
             }
         }
     )*};
@@ -117,7 +118,7 @@ impl<'de> Deserialize<'de> for Number {
     }
 }
 
-/// A list of just `N` numbers. An array would drop those after it in silence.
+/// A list of exactly `N` numbers. A plain array would silently drop any extra ones.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "Vec<Number>")]
 pub(crate) struct Exactly<const N: usize>(pub [Number; N]);

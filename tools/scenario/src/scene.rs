@@ -20,12 +20,12 @@ pub struct Scene {
     pub ticks: Option<u32>,
     /// The files that were read.
     pub files: Vec<PathBuf>,
-    /// Every situation by id, with those that are not active: for the game to add later.
+    /// Every situation by id, including inactive ones, which the game may add later.
     pub situations: Vec<Situation>,
-    /// The same for groups.
+    /// Every group by id, including inactive ones.
     pub groups: Vec<Group>,
     pub(crate) origins: Origins,
-    /// The files that the map names.
+    /// The tilesets and templates that a Tiled map names.
     pub(crate) companions: Vec<String>,
     pub(crate) document: Arc<Document>,
     pub(crate) folder: Folder,

@@ -6,7 +6,8 @@ use serde::de::IgnoredAny;
 
 use crate::number::{Exactly, Number, Xy};
 
-/// The keys at the top. The tables are read one by one, and are named here only to be suggested.
+/// The top-level keys. Tables are read separately, and are listed here only so that the error for a
+/// misspelt key can suggest them.
 #[derive(Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Settings {
@@ -101,11 +102,17 @@ impl Words {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Profile {
     pub preset: Option<Preset>,
-    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<Model>>"))]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Option<crate::json_types::KernelEnum<Model>>")
+    )]
     pub model: Option<Model>,
     pub detail: Option<Vec<Band>>,
     pub detail_margin: Option<Number>,
-    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<Navigation>>"))]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Option<crate::json_types::KernelEnum<Navigation>>")
+    )]
     pub navigation: Option<Navigation>,
     pub radius: Option<Number>,
     pub speed: Option<Range>,
@@ -120,7 +127,10 @@ pub(crate) struct Profile {
     pub extroversion: Option<Number>,
     pub carefulness: Option<Number>,
 
-    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<QueueShape>>"))]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Option<crate::json_types::KernelEnum<QueueShape>>")
+    )]
     pub queue: Option<QueueShape>,
     pub personal_space: Option<Number>,
     pub waiting_radius: Option<Number>,
@@ -205,7 +215,10 @@ pub(crate) struct Spawn {
     pub at: Option<Exactly<2>>,
     pub file: Option<String>,
     pub goal: Option<Goal>,
-    #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<OnArrival>>"))]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Option<crate::json_types::KernelEnum<OnArrival>>")
+    )]
     pub on_arrival: Option<OnArrival>,
     pub radius: Option<Number>,
     pub speed: Option<Number>,
@@ -263,7 +276,7 @@ actions! {
     Move {
         agents: Agents,
         goal: Goal,
-        #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<OnArrival>>"))]
+        #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::KernelEnum<OnArrival>>"))]
         on_arrival: Option<OnArrival>
     }
     Patrol { agents: Agents, goals: Vec<Goal> }
@@ -278,7 +291,7 @@ actions! {
     SetSignal { signal: String, on: bool }
     Band {
         beyond: Number,
-        #[cfg_attr(feature = "schema", schemars(with = "crate::json_types::Word<Model>"))]
+        #[cfg_attr(feature = "schema", schemars(with = "crate::json_types::KernelEnum<Model>"))]
         model: Model
     }
     Group {
@@ -288,7 +301,7 @@ actions! {
         flocking: Option<bool>,
         patience: Option<Number>,
         repeat: Option<bool>,
-        #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::Word<OnArrival>>"))]
+        #[cfg_attr(feature = "schema", schemars(with = "Option<crate::json_types::KernelEnum<OnArrival>>"))]
         on_arrival: Option<OnArrival>,
         closed: Option<bool>,
         active: Option<bool>
@@ -353,7 +366,7 @@ pub(crate) fn outline(
     }
 }
 
-/// Of the rectangle between two points.
+/// The corners of the rectangle between two points.
 pub(crate) fn corners([x0, y0]: Xy, [x1, y1]: Xy) -> Vec<Xy> {
     vec![[x0, y0], [x1, y0], [x1, y1], [x0, y1]]
 }

@@ -46,9 +46,9 @@ pub(crate) fn profile(
         numbers panic panic_susceptibility panic_speed panic_time balance fall_time knowledge impatience
     }
     if let Some(speed) = table.speed {
-        let [least, most] = speed.ends();
+        let [min, max] = speed.ends();
         let fixed = |speed: Number| speed.fixed("speed").map_err(entry.blame("speed"));
-        profile.speed = fixed(least)?..=fixed(most)?;
+        profile.speed = fixed(min)?..=fixed(max)?;
     }
     for band in table.detail.iter().flatten() {
         profile.detail.push(Band::new(
@@ -108,7 +108,7 @@ pub(crate) fn group(
     })
 }
 
-/// A list of layers as a bit each.
+/// Turns a list of layer numbers into a bit mask.
 fn bits(entry: &Entry, key: &str, layers: Option<&[u8]>) -> Result<Option<u32>, Problem> {
     let add =
         |all: u32, &layer: &u8| match 1u32.checked_shl(layer.into()) {

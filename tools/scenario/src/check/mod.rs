@@ -1,4 +1,4 @@
-//! Every problem of a scene at once.
+//! Thorough loading, which reports every problem of a scene at once.
 
 mod warnings;
 
@@ -8,14 +8,14 @@ use lockstride::{Dense, Door, Part, Perception, Profile, Scenario, Vec2, World, 
 
 use crate::compile::compile;
 use crate::document::Document;
-use crate::error::MOST_PROBLEMS;
-use crate::events::no_command;
+use crate::error::MAX_PROBLEMS;
+use crate::events::placeholder_command;
 use crate::text::Folder;
 use crate::{Error, Problem, Scene};
 
 pub(crate) fn load(document: Document, folder: Folder) -> Result<Scene, Error> {
     let document = Arc::new(document.lenient());
-    let (scene, mut problems) = (compile(&document, folder), document.excused());
+    let (scene, mut problems) = (compile(&document, folder), document.recovered());
     match scene {
         Err(error) => problems.extend(error.problems),
         Ok(scene) => {
@@ -30,27 +30,30 @@ pub(crate) fn load(document: Document, folder: Folder) -> Result<Scene, Error> {
     Err(Error { problems })
 }
 
-/// The kernel stops at the first part that it refuses, so each is replaced by a sound one in turn.
+/// A problem for each part that the kernel refuses. The kernel stops at the first, so each refused
+/// part is replaced by a valid one and the world is built again.
 fn refusals(scene: &Scene) -> Vec<Problem> {
-    let (mut scenario, mut problems, mut mended) = (scene.scenario.clone(), Vec::new(), Vec::new());
+    let (mut scenario, mut problems, mut replaced) =
+        (scene.scenario.clone(), Vec::new(), Vec::new());
     while let Err(error) = World::new(&scenario) {
-        if mended.contains(&error.part) || problems.len() == MOST_PROBLEMS {
+        if replaced.contains(&error.part) || problems.len() == MAX_PROBLEMS {
             break;
         }
         problems.push(scene.locate(&error));
-        if mend(&mut scenario, error.part).is_none() {
+        if replace_with_valid(&mut scenario, error.part).is_none() {
             break;
         }
-        mended.push(error.part);
+        replaced.push(error.part);
     }
     problems
 }
 
-fn mend(scenario: &mut Scenario, part: Part) -> Option<()> {
+fn replace_with_valid(scenario: &mut Scenario, part: Part) -> Option<()> {
     match part {
         Part::Settings => {
-            let sound = Scenario::default();
-            (scenario.tick_rate, scenario.search_budget) = (sound.tick_rate, sound.search_budget);
+            let defaults = Scenario::default();
+            (scenario.tick_rate, scenario.search_budget) =
+                (defaults.tick_rate, defaults.search_budget);
         }
         Part::Dense => scenario.dense = Dense::default(),
         Part::Perception => scenario.perception = Perception::default(),
@@ -64,7 +67,7 @@ fn mend(scenario: &mut Scenario, part: Part) -> Option<()> {
         Part::Door(id) => {
             *scenario.doors.get_mut(id.0 as usize)? = Door::new("", Vec2::ZERO, Vec2::new(1, 0))
         }
-        Part::Schedule(index) => *scenario.schedule.get_mut(index)? = no_command(),
+        Part::Schedule(index) => *scenario.schedule.get_mut(index)? = placeholder_command(),
         _ => return None,
     }
     Some(())

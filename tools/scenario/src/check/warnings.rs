@@ -1,14 +1,14 @@
-//! What loads, but will not go as its author meant.
+//! Warnings about scenes that load, but will not run as their author meant.
 
 use std::collections::BTreeMap;
 
 use lockstride::{Action, Event, Fx, Goal, OnArrival, Place, Refusal, Spawn, Vec2, World};
 
-use crate::error::MOST_PROBLEMS;
-use crate::events::no_command;
+use crate::error::MAX_PROBLEMS;
+use crate::events::placeholder_command;
 use crate::{Error, Problem, Scene};
 
-/// Of a crowd that is placed at random, so many have their paths tried.
+/// The most agents of one spawn whose paths to the goal are tested.
 const SAMPLES: usize = 64;
 
 impl Scene {
@@ -17,7 +17,7 @@ impl Scene {
     /// The ground is taken as it is at tick 0, but with every door open that an event opens, and without
     /// the obstacles that an event removes.
     pub fn warnings(&self) -> Result<Vec<Problem>, Error> {
-        let ground = self.ground()?;
+        let empty_world = self.empty_world()?;
         let (mut warnings, mut staying) = (Vec::new(), BTreeMap::new());
         for ((_, command), entry) in self.scenario.schedule.iter().zip(&self.origins.schedule) {
             let Action::Spawn(spawn) = &command.action else { continue };
@@ -30,27 +30,27 @@ impl Scene {
             }
             let places = match spawn.place {
                 Place::At(point) => {
-                    ground.nearest_walkable(point, self.radius(spawn)).into_iter().collect()
+                    empty_world.nearest_walkable(point, self.radius(spawn)).into_iter().collect()
                 }
-                _ => places(&ground, spawn.clone()).unwrap_or_else(|refusal| {
+                _ => places(&empty_world, spawn.clone()).unwrap_or_else(|refusal| {
                     warnings.push(entry.problem(&["count", "zone"], refusal));
                     Vec::new()
                 }),
             };
             let goal = spawn.goal.as_ref().filter(|_| spawn.group.is_none());
-            if let Some(cause) =
-                goal.and_then(|goal| cut_off(&ground, &places, goal, self.radius(spawn)))
+            if let Some(cause) = goal
+                .and_then(|goal| unreachable_goal(&empty_world, &places, goal, self.radius(spawn)))
             {
                 warnings.push(entry.problem(&["goal"], cause));
             }
-            if warnings.len() >= MOST_PROBLEMS {
+            if warnings.len() >= MAX_PROBLEMS {
                 return Ok(warnings);
             }
         }
         for (zone, (count, spawn, entry)) in staying {
             let mut crowd = spawn.clone();
             (crowd.place, crowd.count, crowd.goal) = (Place::Zone(zone), count, None);
-            let fit = match places(&ground, crowd) {
+            let fit = match places(&empty_world, crowd) {
                 Err(Refusal::CrowdTooLarge { fit, .. }) => fit,
                 _ => continue,
             };
@@ -70,8 +70,8 @@ impl Scene {
         spawn.radius.or(profile.map(|profile| profile.radius)).unwrap_or_default()
     }
 
-    /// The world with nobody in it, at its most open.
-    fn ground(&self) -> Result<World, Error> {
+    /// The world without agents, with every door open that ever opens and only permanent obstacles.
+    fn empty_world(&self) -> Result<World, Error> {
         let (mut scenario, mut removed) =
             (self.scenario.clone(), std::collections::BTreeSet::new());
         for (_, command) in &self.scenario.schedule {
@@ -88,7 +88,7 @@ impl Scene {
         for scheduled in &mut scenario.schedule {
             if !matches!(scheduled.1.action, Action::AddObstacle { id, .. } if scheduled.0 == 0 && !removed.contains(&id))
             {
-                *scheduled = no_command();
+                *scheduled = placeholder_command();
             }
         }
         World::new(&scenario).map_err(|error| self.locate(&error).into())
@@ -96,8 +96,8 @@ impl Scene {
 }
 
 /// Where a spawn would put its agents on empty ground.
-fn places(ground: &World, mut spawn: Spawn) -> Result<Vec<Vec2>, Refusal> {
-    let (mut world, mut places) = (ground.clone(), Vec::new());
+fn places(empty_world: &World, mut spawn: Spawn) -> Result<Vec<Vec2>, Refusal> {
+    let (mut world, mut places) = (empty_world.clone(), Vec::new());
     spawn.group = None;
     for event in world.step(&[spawn.into()]).events {
         match event {
@@ -109,12 +109,17 @@ fn places(ground: &World, mut spawn: Spawn) -> Result<Vec<Vec2>, Refusal> {
     Ok(places)
 }
 
-fn cut_off(ground: &World, places: &[Vec2], goal: &Goal, radius: Fx) -> Option<String> {
+fn unreachable_goal(
+    empty_world: &World,
+    places: &[Vec2],
+    goal: &Goal,
+    radius: Fx,
+) -> Option<String> {
     let mut tried = places.iter().step_by(places.len().div_ceil(SAMPLES).max(1));
     let place = tried.find(|&&place| {
-        ground.find_path(place, goal, radius).is_none_or(|path| !path.reaches_goal)
+        empty_world.find_path(place, goal, radius).is_none_or(|path| !path.reaches_goal)
     })?;
     let [x, y] = [(place.x, 0), (place.y, 1)]
-        .map(|(part, axis)| part.to_num::<f64>() + ground.scenario().origin[axis] as f64);
+        .map(|(part, axis)| part.to_num::<f64>() + empty_world.scenario().origin[axis] as f64);
     Some(format!("no path leads from ({x:.1}, {y:.1}) to the goal, for a radius of {radius:.2}"))
 }

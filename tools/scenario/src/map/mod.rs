@@ -16,17 +16,17 @@ use grid::Grid;
 /// A map in its own coordinates.
 pub(crate) enum RawMap {
     Open,
-    /// Each an outline and then its holes.
+    /// Each polygon is an outline followed by its holes.
     Polygons(Vec<Vec<Vec<Xy>>>),
     Grid(Grid, Fx),
 }
 
-/// What a map brings besides its ground.
+/// What a map file defines besides the walkable area.
 #[derive(Default)]
-pub(crate) struct Fittings {
+pub(crate) struct MapExtras {
     pub zones: Vec<(String, schema::Zone, Entry)>,
     pub doors: Vec<(String, schema::Door, Entry)>,
-    /// The other files that it was read from, as the scenario would name them.
+    /// The tilesets and templates that the map uses, as the scenario would name them.
     pub companions: Vec<String>,
 }
 
@@ -35,7 +35,7 @@ impl RawMap {
         table: &schema::Map,
         entry: &Entry,
         folder: &mut Folder,
-    ) -> Result<(Self, Fittings), Problem> {
+    ) -> Result<(Self, MapExtras), Problem> {
         let cell_size = entry.number("cell_size", table.cell_size)?.unwrap_or(Fx::ONE);
         let content = match (&table.file, &table.wkt) {
             (Some(_), Some(_)) => {
@@ -66,22 +66,23 @@ impl RawMap {
                     .map_err(|problem| entry.problem(&["wkt"], problem.cause))?,
             ),
             (Some(Content::Png(bytes)), _) => Self::Grid(
-                picture(&bytes, table.invert.unwrap_or(false)).map_err(entry.blame("file"))?,
+                grid_from_png(&bytes, table.invert.unwrap_or(false))
+                    .map_err(entry.blame("file"))?,
                 cell_size,
             ),
             (Some(Content::Text(source)), _) if is_tiled => {
-                let (rings, fittings) = tiled::read(&source, table, entry, folder)?;
-                return Ok((Self::Polygons(vec![rings]), fittings));
+                let (rings, extras) = tiled::read(&source, table, entry, folder)?;
+                return Ok((Self::Polygons(vec![rings]), extras));
             }
             (Some(Content::Text(source)), _) if grid::is_grid(&source) => {
                 Self::Grid(grid::read(&source)?, cell_size)
             }
             (Some(Content::Text(source)), _) => Self::Polygons(wkt::read(&source)?),
         };
-        Ok((map, Fittings::default()))
+        Ok((map, MapExtras::default()))
     }
 
-    /// None for open ground, which has no middle.
+    /// The origin that recentres the map. `None` for open ground, which has no bounds.
     pub fn origin(&self) -> Option<Origin> {
         match self {
             Self::Open => None,
@@ -128,7 +129,7 @@ impl RawMap {
     }
 }
 
-fn picture(bytes: &[u8], invert: bool) -> Result<Grid, String> {
+fn grid_from_png(bytes: &[u8], invert: bool) -> Result<Grid, String> {
     let Mask { columns, marked: mut walkable } = Mask::of_walls(bytes)?;
     walkable.iter_mut().for_each(|cell| *cell = *cell == invert);
     if !walkable.contains(&true) {

@@ -10,7 +10,7 @@ use lockstride::situation::{Layer, Signal, Situation, Value};
 use lockstride::{Action, Fx, Motion, Scenario, SituationId, Vec2, limits};
 
 use crate::document::{self, Document, Entry};
-use crate::error::{Problems, keep};
+use crate::error::{Problems, keep_ok};
 use crate::mask::Mask;
 use crate::names::{Names, numbered};
 use crate::text::Folder;
@@ -22,13 +22,13 @@ type Named<T> = Vec<(String, T, Entry)>;
 
 /// The tables, with every template filled in.
 pub(crate) struct Tables {
-    /// By the id that each gets. A default action has a table only if the file changes it.
+    /// Indexed by `MotionId`. A default action has a table only if the file changes it.
     actions: Vec<(String, Vec<(schema::Action, Entry)>)>,
     signals: Named<schema::Signal>,
-    situations: Named<Written>,
+    situations: Named<SituationTables>,
 }
 
-struct Written {
+struct SituationTables {
     table: schema::Situation,
     sensors: Named<schema::Sensor>,
     rules: Vec<(schema::Rule, Entry)>,
@@ -50,27 +50,26 @@ impl Tables {
         let is_template = |(_, table): &(String, document::Value<'_>)| {
             table.get_ref().get("template").and_then(|flag| flag.get_ref().as_bool()) == Some(true)
         };
-        let (own, placed): (Vec<_>, Vec<_>) =
-            keep(document.tables(root, "situation"), problems).into_iter().partition(is_template);
+        let (own, placed): (Vec<_>, Vec<_>) = keep_ok(document.tables(root, "situation"), problems)
+            .into_iter()
+            .partition(is_template);
         let mut situations = Vec::new();
         let mut changes =
-            keep(document.named(&mut templates::standard(&(0..0)), "action"), problems);
+            keep_ok(document.named(&mut templates::standard(&(0..0)), "action"), problems);
         if !placed.is_empty() {
             let templates = Templates::new(document, own.into_iter());
             for (name, table) in placed {
                 let Some(mut table) = problems.note(templates.expand(document, table)) else {
                     continue;
                 };
-                let sensors = keep(document.named(&mut table, "sensor"), problems);
-                let rules = keep(document.listed(&mut table, "rule"), problems);
-                situations.extend(
-                    problems
-                        .note(document.read(table))
-                        .map(|(table, entry)| (name, Written { table, sensors, rules }, entry)),
-                );
+                let sensors = keep_ok(document.named(&mut table, "sensor"), problems);
+                let rules = keep_ok(document.listed(&mut table, "rule"), problems);
+                situations.extend(problems.note(document.read(table)).map(|(table, entry)| {
+                    (name, SituationTables { table, sensors, rules }, entry)
+                }));
             }
         }
-        changes.extend(keep(document.named(root, "action"), problems));
+        changes.extend(keep_ok(document.named(root, "action"), problems));
         let mut actions: Vec<_> = Scenario::default()
             .motions
             .into_iter()
@@ -82,7 +81,7 @@ impl Tables {
                 None => actions.push((name, vec![(table, entry)])),
             }
         }
-        Self { actions, signals: keep(document.named(root, "signal"), problems), situations }
+        Self { actions, signals: keep_ok(document.named(root, "signal"), problems), situations }
     }
 
     /// The ids of the actions, the signals and the situations.
@@ -94,7 +93,8 @@ impl Tables {
         ]
     }
 
-    /// Adds them to a scenario with no schedule yet, and tells `names` the situations.
+    /// Adds the actions, signals and situations to a scenario whose schedule is still empty, and
+    /// stores the situations' definitions in `names`.
     pub fn compile(
         self,
         scenario: &mut Scenario,
@@ -109,10 +109,10 @@ impl Tables {
             if id == scenario.motions.len() {
                 scenario.add_motion(Motion::new(name, Fx::ONE));
             }
-            keep(
-                tables
-                    .iter()
-                    .map(|(table, entry)| change(&mut scenario.motions[id], table, entry, names)),
+            keep_ok(
+                tables.iter().map(|(table, entry)| {
+                    apply_action_table(&mut scenario.motions[id], table, entry, names)
+                }),
                 problems,
             );
             sources.motions.push(tables.last().map_or(top, |(_, entry)| entry).clone());
@@ -134,25 +134,25 @@ impl Tables {
                     .at_tick(0, Action::AddSituation { id, situation: situation.clone().into() });
                 sources.schedule.push(entry);
             }
-            names.definitions.push(situation);
+            names.situation_definitions.push(situation);
         }
         sources
     }
 }
 
 /// The one situation of a document, for a scenario that is compiled already.
-pub(crate) fn lone(document: &Document, scenario: &Scenario) -> Result<Situation, Error> {
+pub(crate) fn compile_single(document: &Document, scenario: &Scenario) -> Result<Situation, Error> {
     let mut problems = Problems::default();
     let mut tables = Tables::read(document, &mut document.root()?, &mut problems);
     problems.check()?;
     let (name, written, entry) = tables
         .situations
         .pop()
-        .ok_or_else(|| document.nowhere().problem(&[], "there is no situation"))?;
+        .ok_or_else(|| document.absent_entry().problem(&[], "there is no situation"))?;
     Ok(written.compile(&name, &entry, &Names::of(scenario), &mut Folder::Nowhere)?)
 }
 
-fn change(
+fn apply_action_table(
     motion: &mut Motion,
     table: &schema::Action,
     entry: &Entry,
@@ -176,7 +176,7 @@ fn change(
     Ok(())
 }
 
-impl Written {
+impl SituationTables {
     fn compile(
         &self,
         name: &str,

@@ -1,4 +1,4 @@
-//! From the text of sensors and rules to the kernel's.
+//! Compiles the sensor and rule tables of a situation.
 
 use lockstride::situation::{
     Behavior, Condition, Effect, Reading, Rule, Sensor, Target, Value, Whom,
@@ -39,7 +39,7 @@ fn look_up<T: Copy>(kind: &str, name: &str, known: &[(&str, T)]) -> Result<T, St
     found.ok_or_else(|| unknown(kind, name, known.iter().map(|&(name, _)| name)))
 }
 
-/// A number that is checked here, where its line is known.
+/// Checks a number's range before the kernel does, while the error can still name its line.
 fn within(key: &str, number: Number, range: std::ops::RangeInclusive<Fx>) -> Result<Fx, String> {
     let complaint =
         || format!("{key} is {number}, but must be from {} to {}", range.start(), range.end());
@@ -51,16 +51,16 @@ impl<'a> Scope<'a> {
         Self { names, values: VALUES.to_vec() }
     }
 
-    /// Numbers some names from zero.
+    /// Declares up to `max` memory cells, timers or sensors, numbered from zero.
     pub fn declare(
         &mut self,
         names: impl Iterator<Item = &'a String>,
-        most: u8,
+        max: u8,
         value: fn(u8) -> Value,
     ) -> Result<(), String> {
         for (index, name) in (0..).zip(names) {
-            if index == most {
-                return Err(format!("there are more than {most}"));
+            if index == max {
+                return Err(format!("there are more than {max}"));
             }
             if self.values.iter().any(|(other, _)| other == name) {
                 return Err(format!("the name `{name}` is taken"));
@@ -176,9 +176,9 @@ _ => return Err("a sensor has one of `empty` (with `radius`), `proximity`, `sign
                 let timer = self.index("timer", name, |value| {
                     if let Value::Timer(index) = value { Some(index) } else { None }
                 })?;
-                let [least, most] = seconds.ends();
-                let least = within(name, least, limits::TIMER)?;
-                Ok(Effect::Start(timer, [least, within(name, most, least..=*limits::TIMER.end())?]))
+                let [min, max] = seconds.ends();
+                let min = within(name, min, limits::TIMER)?;
+                Ok(Effect::Start(timer, [min, within(name, max, min..=*limits::TIMER.end())?]))
             };
             effects.push(start().map_err(entry.blame("start"))?);
         }

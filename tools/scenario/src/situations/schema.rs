@@ -30,7 +30,8 @@ pub(crate) struct Signal {
     pub cycle: Option<Exactly<2>>,
 }
 
-/// The keys that are read before it are named here only to be suggested.
+/// A `[situation.NAME]` table. The underscored keys are read earlier, and are listed here only so
+/// that the error for a misspelt key can suggest them.
 #[derive(Debug, Default, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, default)]
@@ -52,7 +53,7 @@ pub(crate) struct Situation {
     #[serde(rename = "with")]
     #[cfg_attr(
         feature = "schema",
-        schemars(with = "Option<BTreeMap<String, crate::json_types::Anything>>")
+        schemars(with = "Option<BTreeMap<String, crate::json_types::AnyValue>>")
     )]
     _with: Option<IgnoredAny>,
     #[serde(rename = "sensor")]
@@ -149,6 +150,9 @@ pub(crate) struct Rule {
     pub prefer: Option<Vec<String>>,
     pub weigh: Option<Weighed>,
     pub slope: Option<Number>,
-    #[cfg_attr(feature = "schema", schemars(with = "Vec<crate::json_types::Word<BehaviorKind>>"))]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Vec<crate::json_types::KernelEnum<BehaviorKind>>")
+    )]
     pub suppress: Vec<BehaviorKind>,
 }

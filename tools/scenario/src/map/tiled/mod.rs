@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use lockstride::math::ratio;
 use lockstride::{Fx, limits};
 
-use super::Fittings;
+use super::MapExtras;
 use crate::Problem;
 use crate::document::Entry;
 use crate::error::unknown;
@@ -22,10 +22,10 @@ use crate::schema::{self, Words, corners};
 use crate::text::{Folder, Source};
 use companions::Companions;
 use objects::{Object, Shape};
-use tiles::{Block, MOST_TILES};
+use tiles::{Block, MAX_TILES};
 use xml::Element;
 
-/// Tiled's JSON counts too, to be refused by name.
+/// Whether a file is a Tiled map. JSON counts too, so that its error can name the format.
 pub(super) fn is_tiled(source: &Source) -> bool {
     source.text.trim_start().starts_with(['<', '{'])
 }
@@ -41,20 +41,20 @@ enum Role {
     Door,
 }
 
-/// In the order of the keys that name them.
+/// The roles in the order of the keys `obstacles`, `zones` and `doors`.
 const ROLES: [Role; 3] = [Role::Obstacle, Role::Zone, Role::Door];
 /// Half the thickness of a wall that is drawn as a line, in metres.
 const LINE_MARGIN: Fx = ratio(1, 20);
 
 struct Layer<'a> {
     element: &'a Element,
-    /// Its own, and those of the groups round it.
+    /// The layer's name, and the names of the groups that contain it.
     names: Vec<&'a str>,
     /// In pixels.
     offset: Xy,
 }
 
-struct Reading<'a> {
+struct MapReader<'a> {
     map: &'a Element,
     table: &'a schema::Map,
     entry: &'a Entry,
@@ -75,7 +75,7 @@ pub(super) fn read(
     table: &schema::Map,
     entry: &Entry,
     folder: &mut Folder,
-) -> Result<(Vec<Vec<Xy>>, Fittings), Problem> {
+) -> Result<(Vec<Vec<Xy>>, MapExtras), Problem> {
     if !is_xml(source) {
         return Err(source.problem(0, "a map in JSON is not supported; save it as TMX or WKT"));
     }
@@ -100,7 +100,7 @@ pub(super) fn read(
     let mut layers = Vec::new();
     flatten(map, &[], Xy::default(), &mut layers)?;
     let companions = Companions::new(folder, table.file.as_deref().unwrap_or_default());
-    let mut reading = Reading {
+    let mut reader = MapReader {
         map,
         table,
         entry,
@@ -111,10 +111,10 @@ pub(super) fn read(
         walls: Vec::new(),
         corners: 0,
     };
-    let outline = reading.tiles()?;
-    let mut fittings = reading.objects(&Entry::of_file(source.clone()))?;
-    if reading.walls.is_empty() && table.layer.is_none() && table.property.is_none() {
-        let names: Vec<&str> = reading
+    let outline = reader.tiles()?;
+    let mut extras = reader.objects(&Entry::of_file(source.clone()))?;
+    if reader.walls.is_empty() && table.layer.is_none() && table.property.is_none() {
+        let names: Vec<&str> = reader
             .layers_of("layer")
             .filter_map(|layer| layer.element.get("name"))
             .take(30)
@@ -125,9 +125,9 @@ pub(super) fn read(
         )));
     }
     let rings =
-        [&outline].into_iter().chain(&reading.walls).map(|ring| reading.in_metres(ring)).collect();
-    fittings.companions = reading.companions.paths;
-    Ok((rings, fittings))
+        [&outline].into_iter().chain(&reader.walls).map(|ring| reader.in_metres(ring)).collect();
+    extras.companions = reader.companions.paths;
+    Ok((rings, extras))
 }
 
 fn flatten<'a>(
@@ -155,7 +155,7 @@ fn is_among(wanted: &[impl AsRef<str>], names: &[&str]) -> bool {
     })
 }
 
-impl<'a> Reading<'a> {
+impl<'a> MapReader<'a> {
     fn layers_of(&self, kind: &'static str) -> impl Iterator<Item = &Layer<'a>> {
         self.layers.iter().filter(move |layer| layer.element.name == kind)
     }
@@ -183,7 +183,7 @@ impl<'a> Reading<'a> {
         })
     }
 
-    fn build(&mut self, walls: Vec<Vec<Xy>>, element: &Element) -> Result<(), Problem> {
+    fn add_walls(&mut self, walls: Vec<Vec<Xy>>, element: &Element) -> Result<(), Problem> {
         self.corners += walls.iter().map(Vec::len).sum::<usize>();
         self.walls.extend(walls);
         if self.corners > limits::MAP_VERTICES as usize {
@@ -218,9 +218,9 @@ impl<'a> Reading<'a> {
                 Block::all_of(element, is_infinite)?.iter().filter(|block| block.count() != 0)
             {
                 count += block.count();
-                if count > MOST_TILES {
+                if count > MAX_TILES {
                     return Err(element
-                        .problem(format_args!("the layers have more than {MOST_TILES} tiles")));
+                        .problem(format_args!("the layers have more than {MAX_TILES} tiles")));
                 }
                 let at = |cell: [i32; 2]| {
                     [0, 1].map(|axis| {
@@ -237,29 +237,29 @@ impl<'a> Reading<'a> {
                         column += run.len() as i32;
                         walls.extend(blocks(&run[0]).then(|| corners(from, to)));
                         if run[0] != 0 {
-                            let [least, most] = bounds.unwrap_or([from, to]);
+                            let [min, max] = bounds.unwrap_or([from, to]);
                             bounds = Some([
-                                [0, 1].map(|axis| least[axis].min(from[axis])),
-                                [0, 1].map(|axis| most[axis].max(to[axis])),
+                                [0, 1].map(|axis| min[axis].min(from[axis])),
+                                [0, 1].map(|axis| max[axis].max(to[axis])),
                             ]);
                         }
                     }
-                    self.build(walls, element)?;
+                    self.add_walls(walls, element)?;
                 }
             }
         }
-        let [least, most] = match bounds {
+        let [min, max] = match bounds {
             Some(bounds) if is_infinite => bounds,
             _ => [
                 Xy::default(),
                 [tile[0] * self.map.required("width")?, tile[1] * self.map.required("height")?],
             ],
         };
-        Ok(corners(least, most))
+        Ok(corners(min, max))
     }
 
     /// Makes walls of the obstacles, and returns the zones and the doors.
-    fn objects(&mut self, file: &Entry) -> Result<Fittings, Problem> {
+    fn objects(&mut self, file: &Entry) -> Result<MapExtras, Problem> {
         let keys = [
             ("obstacles", &self.table.obstacles),
             ("zones", &self.table.zones),
@@ -278,7 +278,7 @@ impl<'a> Reading<'a> {
             .collect();
         let mut known: BTreeSet<String> =
             layers.iter().flat_map(|(.., names)| names).map(|&name| name.to_owned()).collect();
-        let mut fittings = Fittings::default();
+        let mut extras = MapExtras::default();
         for (layer, offset, names) in layers {
             let layer_role = wanted.iter().position(|wanted| is_among(wanted, &names));
             for own in layer.all("object") {
@@ -291,15 +291,15 @@ impl<'a> Reading<'a> {
                 let (object, entry) = (self.companions.object(own), file.at(own.offset));
                 let shape = object.shape(offset, &alignment)?;
                 match ROLES[role] {
-                    Role::Obstacle => self.build(
+                    Role::Obstacle => self.add_walls(
                         shape.areas(Number::from(LINE_MARGIN).scaled(self.tile[0], self.cell_size)),
                         own,
                     )?,
                     Role::Zone => {
-                        fittings.zones.push((object.name(), self.zone(object, shape)?, entry))
+                        extras.zones.push((object.name(), self.zone(object, shape)?, entry))
                     }
                     Role::Door => {
-                        fittings.doors.push((object.name(), self.door(object, &shape)?, entry))
+                        extras.doors.push((object.name(), self.door(object, &shape)?, entry))
                     }
                 }
             }
@@ -308,7 +308,7 @@ impl<'a> Reading<'a> {
         for (key, words) in keys {
             self.check_names(key, "object layer or class", words.as_ref(), &known)?;
         }
-        Ok(fittings)
+        Ok(extras)
     }
 
     fn zone(&self, object: Object<'_>, shape: Shape) -> Result<schema::Zone, Problem> {

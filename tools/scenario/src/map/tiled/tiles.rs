@@ -11,7 +11,7 @@ use super::xml::Element;
 use crate::Problem;
 
 /// Over all the layers that are read.
-pub(super) const MOST_TILES: u64 = 1 << 24;
+pub(super) const MAX_TILES: u64 = 1 << 24;
 /// The bits of a tile's id that do not say how it is flipped.
 pub(super) const ID: u32 = (1 << 28) - 1;
 
