@@ -6,55 +6,39 @@ extern crate alloc;
 #[cfg(any(test, feature = "std"))]
 extern crate std;
 
-// The phases of a tick, in order.
-mod behavior;
-mod commands;
-mod contact;
-mod dense;
-mod digest;
-mod navigation;
-mod neighbors;
-mod steering;
+// The layers, from the lowest. Each uses only those before it, and a test in `xtask` holds them to that.
+// The blank lines keep rustfmt from sorting them.
+mod base;
 
-mod agent;
-mod codec;
-pub mod diagnostics;
-mod error;
-mod event;
-mod execution;
-mod geometry;
-mod ids;
-mod lanes;
-pub mod limits;
-pub mod math;
-mod scenario;
-mod setup;
-pub mod situation;
+mod api;
+
+mod format;
+
+mod map;
+
 mod state;
-mod terrain;
+
+mod path;
+
+mod spatial;
+
+mod phases;
+
 mod world;
 
-pub use agent::{Agent, AgentState};
-pub use commands::{Action, Area, Command, Goal, Group, OnArrival, Place, Spawn, Visit};
-pub use digest::Hash;
-pub use error::{LoadError, Part, Refusal, ScenarioError};
-pub use event::Event;
-pub use execution::Simd;
-pub use ids::{
-    AgentId, DoorId, GroupId, MotionId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId,
-    SituationId, ZoneId,
+pub mod diagnostics;
+
+pub use api::{
+    Action, Agent, AgentId, AgentState, Area, Band, Command, Crowding, Dense, Door, DoorId, Effort,
+    Event, Forces, Goal, Group, GroupId, Hash, LoadError, Map, Model, Motion, MotionId, Navigation,
+    ObserverId, ObstacleId, OnArrival, Part, Perception, Place, PlayerId, Polygon, Profile,
+    ProfileId, QueueShape, Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn,
+    Temper, Visit, Zone, ZoneId, limits, situation,
 };
-pub use math::{Angle, Fx, Vec2};
-pub use scenario::{
-    Band, Crowding, Dense, Door, Effort, Forces, Map, Model, Motion, Navigation, Perception,
-    Polygon, Profile, QueueShape, Scenario, Slopes, Temper, Zone,
-};
+pub use base::execution::Simd;
+pub use base::math::{self, Angle, Fx, Vec2};
+pub use format::{FORMAT_VERSION, RULES_VERSION};
 pub use world::{
     Crowd, GridCell, GroupStatus, Mood, NavigationField, Path, Personality, Phase, Portal, Report,
     Room, WallHit, World,
 };
-
-/// How scenarios, saves and logs are laid out as bytes.
-pub const FORMAT_VERSION: u32 = 1;
-/// How a tick is computed. Peers can play together only if theirs are equal.
-pub const RULES_VERSION: u32 = 1;

@@ -7,9 +7,11 @@
 
 use alloc::vec::Vec;
 
-use crate::execution::in_lanes;
-use crate::state::{Agents, Words, mix};
-use crate::{AgentId, World};
+use crate::api::AgentId;
+use crate::base::execution::in_lanes;
+use crate::base::randomness::mix;
+use crate::state::{Agents, ColumnVisitor};
+use crate::world::World;
 
 const PRIME: u64 = (1 << 32) - 5;
 
@@ -53,7 +55,7 @@ struct Tier<'a> {
     factors: u64,
 }
 
-impl Words for Tier<'_> {
+impl ColumnVisitor for Tier<'_> {
     #[inline(always)]
     fn column(&mut self, name: &str, words: impl Iterator<Item = u64>) {
         self.factors = mix(self.factors, 1);

@@ -5,9 +5,11 @@ use alloc::vec::Vec;
 
 use thiserror::Error;
 
-use crate::execution::Workers;
-use crate::geometry::{Point, Segment};
-use crate::{AgentId, Command, Event, Fx, Simd, World};
+use crate::api::{AgentId, Command, Event};
+use crate::base::execution::{Simd, Workers};
+use crate::base::geometry::{Point, Segment};
+use crate::base::math::Fx;
+use crate::world::World;
 
 /// A broken invariant: a bug in the kernel.
 #[derive(Clone, Debug, PartialEq, Eq, Error)]
@@ -56,7 +58,7 @@ impl Checker {
         let twin = self.twin.get_or_insert_with(|| world.clone());
         twin.workers = Workers::new();
         twin.set_simd(Simd::Scalar);
-        twin.planner.forget_searches();
+        twin.paths.forget_goals();
         twin.fault = None;
         let restored = twin.restore(&world.save()).is_ok() && twin.hash() == world.hash();
         let before = twin.state.agents.clone();

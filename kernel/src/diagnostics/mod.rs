@@ -2,16 +2,12 @@
 //!
 //! The names and the texts of fields are for people to read, and change with the rules version.
 
-#[cfg(feature = "arbitrary")]
-mod dice;
 mod fingerprint;
+#[cfg(feature = "arbitrary")]
+mod generator;
 mod invariants;
 #[cfg(feature = "arbitrary")]
 mod trial;
-
-use alloc::format;
-use alloc::string::String;
-use alloc::vec::Vec;
 
 // What is hidden is for `lockstride-replay` alone, which pins this crate's version.
 #[doc(hidden)]
@@ -20,8 +16,13 @@ pub use invariants::{Checker, Violation};
 #[cfg(feature = "arbitrary")]
 pub use trial::{Failure, Trial};
 
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use crate::api::AgentId;
 use crate::state::{Agents, Globals};
-use crate::{AgentId, Phase, World};
+use crate::world::{Phase, World};
 
 /// The fields of the state: those of each agent, and then those that belong to none.
 #[doc(hidden)]
@@ -43,15 +44,15 @@ pub fn global_fields(world: &World) -> Vec<(&'static str, String)> {
 /// [`World::step_observed`].
 #[doc(hidden)]
 pub fn phase_output(world: &World, phase: Phase) -> Vec<(AgentId, &'static str, String)> {
-    let (work, ids) = (&world.work, &world.state.agents.id);
+    let (buffers, ids) = (&world.buffers, &world.state.agents.id);
     let mut output: Vec<_> = match phase {
-        _ if !world.is_anybody_awake() => Vec::new(),
-        Phase::Navigation | Phase::Dense => (ids.iter().zip(&work.wishes))
+        _ if !world.state.agents.is_anybody_awake() => Vec::new(),
+        Phase::Navigation | Phase::Dense => (ids.iter().zip(&buffers.wishes))
             .map(|(&id, wish)| {
                 (AgentId(id), "preferred_velocity", format!("{:?}", wish.velocity()))
             })
             .collect(),
-        Phase::Steering => (work.crowd.bodies.iter().zip(&work.contact.steps))
+        Phase::Steering => (buffers.neighbors.solid.bodies.iter().zip(&buffers.steps.solid))
             .filter_map(|(body, step)| {
                 Some((AgentId(*ids.get(body.agent as usize)?), "steered_step", format!("{step:?}")))
             })
@@ -71,12 +72,4 @@ pub fn state_bytes(world: &World) -> usize {
 /// gains one unit in the last place. Nothing else shows it, in the state or in a save.
 pub fn inject_fault(world: &mut World, tick: u32, agent: AgentId) {
     world.fault = Some((tick, agent));
-}
-
-/// Carries out an injected fault that is due.
-pub(crate) fn strike(world: &mut World) {
-    let due = world.fault.filter(|&(tick, _)| tick == world.state.tick);
-    if let Some(row) = due.and_then(|(_, agent)| world.state.agents.find(agent)) {
-        world.state.agents.position[row].x += 1;
-    }
 }

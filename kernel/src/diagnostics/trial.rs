@@ -5,13 +5,14 @@ use alloc::vec::Vec;
 use arbitrary::{Arbitrary, Unstructured};
 use thiserror::Error;
 
-use super::dice::Dice;
-use super::{Checker, Violation};
-use crate::execution::Workers;
-use crate::geometry::Point;
-use crate::math::{Random, ratio};
-use crate::state::{Aim, Course, Order};
-use crate::{Action, AgentId, AgentState, Command, Fx, Goal, Scenario, World};
+use super::generator::Generator;
+use super::invariants::{Checker, Violation};
+use crate::api::{Action, Agent, AgentId, AgentState, Command, Goal, Scenario};
+use crate::base::execution::Workers;
+use crate::base::geometry::Point;
+use crate::base::math::{Fx, Random, ratio};
+use crate::state::{NavFlags, Order, PathGoal};
+use crate::world::World;
 
 /// A scenario, and commands for it. Some commands are invalid on purpose.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,12 +43,14 @@ impl Trial {
     /// The trial of a seed. It is the same on every platform.
     pub fn from_seed(seed: u64) -> Self {
         let mut random = Random::new(seed, 0, 0, 0);
-        Dice::new(&mut |bound| random.below(bound.into()) as u32).trial()
+        let (scenario, ticks) =
+            Generator::new(&mut |bound| random.below(bound.into()) as u32).game();
+        Self { scenario, ticks }
     }
 
     /// A trial on a game's own scenario, whose commands are drawn from `bytes`.
     pub fn on(scenario: Scenario, bytes: &mut Unstructured<'_>) -> Self {
-        Dice::new(&mut rolls(bytes)).trial_on(scenario)
+        Self { ticks: Generator::new(&mut rolls(bytes)).commands_for(&scenario), scenario }
     }
 
     /// Plays the commands under a [`Checker`], on two threads if the build has them. Returns the world
@@ -141,7 +144,7 @@ impl Trial {
         let is_under_way = |world: &World, row: usize| {
             let agents = &world.state.agents;
             matches!(agents.state[row], AgentState::Moving | AgentState::Waiting)
-                && !agents.is(row, Course::REACHED)
+                && !agents.is(row, NavFlags::REACHED)
         };
         while let Some(row) = (0..world.state.agents.len()).find(|&row| is_under_way(world, row)) {
             if world.tick() >= end {
@@ -149,11 +152,11 @@ impl Trial {
             }
             world.step(&[]);
         }
-        let can_reach = |&(row, _): &(usize, crate::Agent)| {
+        let can_reach = |&(row, _): &(usize, Agent)| {
             let agents = &world.state.agents;
             let goal = match agents.aim(row) {
-                Aim::Point(point) => Goal::Point(point.into()),
-                Aim::Zones(set) => {
+                PathGoal::Point(point) => Goal::Point(point.into()),
+                PathGoal::Zones(set) => {
                     Goal::Nearest(world.state.globals.zone_sets[set as usize].clone())
                 }
             };
@@ -182,7 +185,8 @@ fn rolls(bytes: &mut Unstructured<'_>) -> impl FnMut(u32) -> u32 {
 
 impl<'a> Arbitrary<'a> for Trial {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
-        Ok(Dice::new(&mut rolls(bytes)).trial())
+        let (scenario, ticks) = Generator::new(&mut rolls(bytes)).game();
+        Ok(Self { scenario, ticks })
     }
 }
 

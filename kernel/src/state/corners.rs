@@ -3,19 +3,19 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Deref;
 
-use super::field::Field;
-use crate::geometry::Point;
+use super::value::ColumnValue;
+use crate::base::geometry::Point;
 
 /// The corners of a route, last first. In a crowd some route changes at every tick, so each keeps a digest,
 /// and the column's hash is of those.
 #[derive(Debug, Default, PartialEq)]
-pub(crate) struct Corners {
+pub(crate) struct RouteCorners {
     points: Vec<Point>,
     /// The start of the BLAKE3 hash of the points; zero for none.
     digest: [u8; 16],
 }
 
-impl Corners {
+impl RouteCorners {
     pub fn new(points: Vec<Point>) -> Self {
         let mut digest = [0; 16];
         if !points.is_empty() {
@@ -34,7 +34,7 @@ impl Corners {
     }
 }
 
-impl Clone for Corners {
+impl Clone for RouteCorners {
     fn clone(&self) -> Self {
         Self { points: self.points.clone(), digest: self.digest }
     }
@@ -47,7 +47,7 @@ impl Clone for Corners {
     }
 }
 
-impl Deref for Corners {
+impl Deref for RouteCorners {
     type Target = [Point];
 
     #[inline]
@@ -56,7 +56,7 @@ impl Deref for Corners {
     }
 }
 
-impl Field for Corners {
+impl ColumnValue for RouteCorners {
     fn write(values: &[Self], bytes: &mut Vec<u8>) {
         for corners in values {
             bytes.extend((corners.len() as u32).to_le_bytes());

@@ -3,7 +3,7 @@
 
 use alloc::vec::Vec;
 
-use super::field::Field;
+use super::value::ColumnValue;
 
 macro_rules! columns {
     (
@@ -19,7 +19,7 @@ macro_rules! columns {
         }
 
         /// One agent's values, but for the sparse ones.
-        pub(crate) struct Row {
+        pub(crate) struct AgentRow {
             $(pub $name: $kind,)*
         }
 
@@ -32,14 +32,14 @@ macro_rules! columns {
                 $(make_room(&mut self.$name, length);)*
             }
 
-            pub fn push(&mut self, row: Row) {
+            pub fn push(&mut self, row: AgentRow) {
                 $(self.$name.push(row.$name);)*
                 $(self.$sparse.grow();)*
             }
 
             /// Drops `rows`, which rise.
             pub fn remove(&mut self, rows: &[usize]) {
-                $(remove(&mut self.$name, rows);)*
+                $(remove_rows(&mut self.$name, rows);)*
                 $(self.$sparse.remove(rows);)*
             }
 
@@ -57,9 +57,9 @@ macro_rules! columns {
 
             /// Shows `visit` each column in turn, as one word for each agent.
             #[inline(always)]
-            pub fn words(&self, visit: &mut impl Words) {
-                $(visit.column(stringify!($name), self.$name.iter().map(Field::word));)*
-                $(visit.column(stringify!($sparse), self.$sparse.values.iter().map(Field::word));)*
+            pub fn words(&self, visit: &mut impl ColumnVisitor) {
+                $(visit.column(stringify!($name), self.$name.iter().map(ColumnValue::word));)*
+                $(visit.column(stringify!($sparse), self.$sparse.values.iter().map(ColumnValue::word));)*
             }
 
             pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
@@ -72,13 +72,13 @@ macro_rules! columns {
 
             fn write(&self, bytes: &mut Vec<u8>) {
                 bytes.extend((self.len() as u32).to_le_bytes());
-                $(Field::write(&self.$name, bytes);)*
+                $(ColumnValue::write(&self.$name, bytes);)*
                 $(self.$sparse.write(bytes);)*
             }
 
             fn read(bytes: &mut &[u8]) -> Option<Self> {
                 let count = u32::read(bytes)?;
-                $(let $name = Column::new((0..count).map(|_| Field::read(bytes)).collect::<Option<_>>()?);)*
+                $(let $name = Column::new((0..count).map(|_| ColumnValue::read(bytes)).collect::<Option<_>>()?);)*
                 $(let $sparse = Sparse::read(bytes, count)?;)*
                 Some(Self { $($name,)* $($sparse,)* })
             }
@@ -144,11 +144,11 @@ macro_rules! globals {
 
 pub(super) use {columns, globals};
 
-pub(super) fn bytes_of<T: Field>(values: &[T]) -> usize {
+pub(super) fn bytes_of<T: ColumnValue>(values: &[T]) -> usize {
     values.iter().map(|value| size_of_val(value) + value.heap_bytes()).sum()
 }
 
-pub(super) fn remove<T>(column: &mut Vec<T>, rows: &[usize]) {
+pub(super) fn remove_rows<T>(column: &mut Vec<T>, rows: &[usize]) {
     // Moving the rest down in one block is many times as quick as testing each row.
     if rows.len() <= 8 {
         return rows.iter().rev().for_each(|&row| _ = column.remove(row));

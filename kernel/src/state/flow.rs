@@ -5,13 +5,13 @@ use core::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::geometry::Point;
+use crate::base::geometry::Point;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Flow {
+pub(crate) struct DenseFlow {
     /// By key.
     pub cells: Vec<DenseCell>,
-    pub throngs: Vec<Throng>,
+    pub throngs: Vec<DenseCluster>,
     /// The corners of every contour and hull.
     pub corners: Vec<Point>,
     /// For each corner, whether a wall is too near it to go round.
@@ -43,7 +43,7 @@ impl DenseCell {
 
 /// Dense cells that are connected: what the paper calls a crowd.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Throng {
+pub(crate) struct DenseCluster {
     pub members: u32,
     /// In 1/65,536, as are the traits.
     pub cover: i32,
@@ -56,7 +56,7 @@ pub(crate) struct Throng {
     pub hull: Range<u32>,
 }
 
-impl Flow {
+impl DenseFlow {
     #[inline]
     pub fn ring(&self, corners: &Range<u32>) -> &[Point] {
         &self.corners[corners.start as usize..corners.end as usize]

@@ -3,50 +3,73 @@
 //! It is declared once, here. The hash, saves and field-by-field reports all walk this
 //! declaration, so a new field cannot be left out of one of them.
 
+mod agents;
+mod behaviors;
+mod census;
+mod context;
 mod corners;
 mod declare;
-mod field;
 mod flow;
-mod gait;
-mod mind;
+mod frustration;
+mod group;
+mod knowledge;
 mod order;
-mod party;
-mod role;
+mod panic;
+mod searches;
+mod setup;
+mod situation;
 mod sparse;
+mod speed;
+mod steering_memory;
 mod tracked;
+mod transitions;
 mod validate;
+mod value;
 mod zone_sets;
 
-use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
+pub(crate) use behaviors::ActiveBehaviors;
+pub(crate) use census::{GoalCensus, GoalTally, LOOSE, TIGHT, spread};
+pub(crate) use context::{TickContext, extends_context};
+pub(crate) use corners::RouteCorners;
+pub(crate) use flow::{DenseCell, DenseCluster, DenseFlow};
+pub(crate) use frustration::{HINDERED, STALL_MS, STUCK};
+pub(crate) use group::{GroupState, Membership, TourProgress, TourStep};
+pub(crate) use knowledge::{Knowledge, PortalChoice};
+pub(crate) use order::{ANCHOR, COARSE, NavFlags, Order, OrderQueue, PathGoal, anchor_at, coarse};
+pub(crate) use panic::{PANIC_PERIOD_MS, Panic};
+pub(crate) use searches::{GoalKey, SearchCharge, SearchKey};
+pub(crate) use setup::{
+    CompiledMotion, CompiledProfile, CrowdingParams, DenseGrid, EffortWeights, ForceParams,
+    MEDIUM_QUEUE, Setup, personality, scale_speed,
+};
+pub(crate) use situation::{BehaviorSet, Claim, MotionState, SituationState, SuspendedOrder};
+pub(crate) use speed::{hurried, speed_here};
+pub(crate) use steering_memory::{Halt, SteeringMemory};
+pub(crate) use transitions::{
+    FOR_GOOD, admit, alarm, begin_grace, begin_order, crown, depart, enter, fell, leave,
+    leave_tour, linger, raise, release, resume, send_to_visit, set_panic,
+};
+pub(crate) use value::Packed;
+
+use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use serde::{Deserialize, Serialize};
-
-pub(crate) use corners::Corners;
-use declare::{bytes_of, columns, globals, remove};
-use field::Field;
-pub(crate) use field::{Packed, mix};
-pub(crate) use flow::{DenseCell, Flow, Throng};
-pub(crate) use gait::{Gait, Rule};
-pub(crate) use mind::{Mind, Panic, Way};
-pub(crate) use order::{ANCHOR, Aim, COARSE, Course, Order, anchor_at, coarse};
-pub(crate) use party::{Member, Party, Progress, Step};
-pub(crate) use role::{Act, Claim, Errand, Kinds, Role};
+use crate::api::situation::Situation;
+use crate::api::{
+    AgentId, AgentState, Goal, GroupId, LoadError, ObserverId, OnArrival, SignalId, SituationId,
+};
+use crate::base::execution::{Workers, make_room};
+use crate::base::geometry::{Point, Unit};
+use crate::format::codec;
+use crate::map::MapEdits;
+use declare::{bytes_of, columns, globals, remove_rows};
 use sparse::Sparse;
 use tracked::{Column, Digestible, Tracked};
+use value::ColumnValue;
 use zone_sets::ZoneSets;
-
-use crate::execution::{Workers, make_room};
-use crate::geometry::{Point, Unit};
-use crate::navigation::{FieldKey, Purchase};
-use crate::situation::Situation;
-use crate::{
-    AgentId, AgentState, Goal, GroupId, LoadError, ObserverId, ObstacleId, OnArrival, SignalId,
-    SituationId, codec,
-};
 
 columns! {
     id: u32,
@@ -61,7 +84,7 @@ columns! {
     goal: Point,
     /// The tick of the order. The older one has the right of way.
     since: u32,
-    course: Course,
+    course: NavFlags,
     /// The corner that the agent heads for.
     waypoint: Point,
     /// The share of its wish that it has lately failed to make good, in 1/65,536.
@@ -79,20 +102,20 @@ columns! {
     /// The host's own number.
     tag: u64,
     /// The corners after the waypoint.
-    route: Corners,
-    gait: Gait,
+    route: RouteCorners,
+    gait: SteeringMemory,
     /// While it lies on the ground, the ticks until it gets up whoever stands on it.
     down: u16,
     panic: Panic,
-    mind: Mind,
-    way: Way,
+    mind: Knowledge,
+    way: PortalChoice,
     /// One more than the id of the leader whom it follows through the building.
     guide: u32,
     /// By rising situation.
-    roles: Vec<Role>,
-    errand: Option<Errand>,
-    act: Act,
-    member: Option<Member>,
+    roles: Vec<SituationState>,
+    errand: Option<SuspendedOrder>,
+    act: MotionState,
+    member: Option<Membership>,
     /// The higher ids that it is in a meeting with, rising.
     met: Vec<u32>,
     /// How many of its profile's bands of detail it is beyond.
@@ -101,24 +124,24 @@ columns! {
 
 globals! {
     next_id: u32,
-    fixtures: Fixtures,
+    fixtures: MapEdits,
     /// The goals that agents go on to after the present one.
-    queues: BTreeMap<AgentId, Queue>,
+    queues: BTreeMap<AgentId, OrderQueue>,
     /// Every set of zones that has been a goal.
     zone_sets: ZoneSets,
     /// What has been spent on each shared search, oldest first.
-    searches: Vec<Purchase>,
+    searches: Vec<SearchCharge>,
     /// The navigation fields that have been paid for.
-    fields: BTreeSet<FieldKey>,
+    fields: BTreeSet<GoalKey>,
     /// The trees on roadmaps that have been paid for, each with the tick of its last use.
-    trees: BTreeMap<FieldKey, u32>,
+    trees: BTreeMap<GoalKey, u32>,
     /// The id at which planning goes on when the budget ran out.
     planning_cursor: u32,
-    flow: Flow,
+    flow: DenseFlow,
     situations: BTreeMap<SituationId, Arc<Situation>>,
     /// Those that a command has set.
     signals: BTreeMap<SignalId, bool>,
-    groups: BTreeMap<GroupId, Party>,
+    groups: BTreeMap<GroupId, GroupState>,
     observers: BTreeMap<ObserverId, Point>,
     /// The hash of the bytes that the host mixed into this tick.
     host: Option<[u8; 32]>,
@@ -143,36 +166,8 @@ impl Globals {
     }
 }
 
-/// What commands have done to the map.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Fixtures {
-    pub obstacles: BTreeMap<ObstacleId, Obstacle>,
-    /// For each door, how often it has been shut or opened, counting from open.
-    pub turns: Vec<u32>,
-}
-
-impl Fixtures {
-    pub fn is_open(&self, door: usize) -> bool {
-        self.turns[door].is_multiple_of(2)
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Obstacle {
-    /// With the walkable side on their left.
-    pub rings: Arc<[Vec<Point>]>,
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Queue {
-    /// Orders, each with its goal.
-    pub next: VecDeque<(Order, Point)>,
-    /// Whether a goal that is reached goes to the back.
-    pub patrol: bool,
-}
-
 /// Reads columns as plain numbers.
-pub(crate) trait Words {
+pub(crate) trait ColumnVisitor {
     /// A sparse column's default is the word zero, and it has no words while it is not in use.
     fn column(&mut self, name: &str, words: impl Iterator<Item = u64>);
 }
@@ -233,81 +228,5 @@ impl Clone for State {
         self.tick = source.tick;
         self.agents.clone_from(&source.agents);
         self.globals.clone_from(&source.globals);
-    }
-}
-
-impl Agents {
-    #[inline]
-    pub fn len(&self) -> usize {
-        self.id.len()
-    }
-
-    /// The row of a living agent.
-    pub fn find(&self, id: AgentId) -> Option<usize> {
-        self.id.binary_search(&id.0).ok().filter(|&row| !self.is(row, Course::GONE))
-    }
-
-    /// Whether the agent has any of `flags`.
-    #[inline]
-    pub fn is(&self, row: usize, flags: Course) -> bool {
-        self.course[row].intersects(flags)
-    }
-
-    #[inline]
-    pub fn mark(&mut self, row: usize, flags: Course) {
-        self.course.set(row, self.course[row] | flags);
-    }
-
-    #[inline]
-    pub fn unmark(&mut self, row: usize, flags: Course) {
-        self.course.set(row, self.course[row] - flags);
-    }
-
-    /// Where the agent is to end up.
-    #[inline]
-    pub fn aim(&self, row: usize) -> Aim {
-        match self.order[row] {
-            Order::Zones { set, .. } => Aim::Zones(set),
-            _ => Aim::Point(self.goal[row]),
-        }
-    }
-
-    /// Whether the waypoint is the end of the whole way.
-    #[inline]
-    pub fn is_on_last_leg(&self, row: usize) -> bool {
-        !self.is(row, Course::UNPLANNED | Course::PARTIAL) && self.route_of(row).is_empty()
-    }
-
-    #[inline]
-    pub fn route_of(&self, row: usize) -> &[Point] {
-        self.route.values().get(row).map_or(&[], |corners| corners)
-    }
-
-    /// Where the route ends, as far as it is planned.
-    #[inline]
-    pub fn route_end(&self, row: usize) -> Point {
-        self.route_of(row).first().copied().unwrap_or(self.waypoint[row])
-    }
-
-    #[inline]
-    pub fn is_down(&self, row: usize) -> bool {
-        self.down.get(row) != 0
-    }
-
-    #[inline]
-    pub fn roles_of(&self, row: usize) -> &[Role] {
-        self.roles.values().get(row).map_or(&[], Vec::as_slice)
-    }
-
-    /// Whether its order is a situation's, and not its own.
-    #[inline]
-    pub fn is_diverted(&self, row: usize) -> bool {
-        self.errand.get(row).is_some()
-    }
-
-    /// Whether others cannot make it give way.
-    #[inline]
-    pub fn is_firm(&self, row: usize) -> bool {
-        self.order[row].is_firm(self.speed[row])
     }
 }

@@ -1,11 +1,13 @@
 //! What an agent has been told, and how far it has got with it.
 
+use alloc::collections::VecDeque;
+
 use bitflags::bitflags;
 use serde::{Deserialize, Serialize};
 
-use super::field::Packed;
-use crate::geometry::Point;
-use crate::{AgentId, AgentState};
+use super::value::Packed;
+use crate::api::{AgentId, AgentState};
+use crate::base::geometry::Point;
 
 /// An agent's present order. Where it names no place, the `goal` column does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,7 +41,7 @@ pub(crate) enum Order {
 
 /// Where a path leads. Agents with the same aim share a search, and huddle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) enum Aim {
+pub(crate) enum PathGoal {
     Point(Point),
     Zones(u32),
 }
@@ -115,7 +117,7 @@ impl Packed for Order {
 bitflags! {
     /// How an agent stands with its order.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub(crate) struct Course: u16 {
+    pub(crate) struct NavFlags: u16 {
         /// It has no route yet, and waits for one.
         const UNPLANNED = 1;
         /// Its route is blocked or used up.
@@ -149,7 +151,7 @@ bitflags! {
     }
 }
 
-impl Packed for Course {
+impl Packed for NavFlags {
     #[inline]
     fn pack(self) -> u64 {
         self.bits().into()
@@ -169,4 +171,12 @@ impl Packed for AgentState {
             .get(word as usize)
             .copied()
     }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct OrderQueue {
+    /// Orders, each with its goal.
+    pub next: VecDeque<(Order, Point)>,
+    /// Whether a goal that is reached goes to the back.
+    pub patrol: bool,
 }

@@ -1,7 +1,8 @@
 use alloc::vec::Vec;
 
-use super::field::Field;
+use super::declare::remove_rows;
 use super::tracked::Column;
+use super::value::ColumnValue;
 
 /// A column that takes no memory, and no time to hash, until some agent leaves the default.
 #[derive(Clone, Debug, Default)]
@@ -11,7 +12,7 @@ pub(crate) struct Sparse<T> {
     pub(super) values: Column<T>,
 }
 
-impl<T: Field + Default> Sparse<T> {
+impl<T: ColumnValue + Default> Sparse<T> {
     /// Whether some agent may have other than the default.
     #[inline]
     pub fn is_used(&self) -> bool {
@@ -69,7 +70,7 @@ impl<T: Field + Default> Sparse<T> {
     pub(super) fn remove(&mut self, rows: &[usize]) {
         self.rows -= rows.len();
         if self.is_used() {
-            super::remove(&mut self.values, rows);
+            remove_rows(&mut self.values, rows);
         }
     }
 
@@ -80,7 +81,7 @@ impl<T: Field + Default> Sparse<T> {
 
     pub(super) fn write(&self, bytes: &mut Vec<u8>) {
         bytes.push(self.is_used().into());
-        Field::write(&self.values, bytes);
+        ColumnValue::write(&self.values, bytes);
     }
 
     pub(super) fn read(bytes: &mut &[u8], rows: u32) -> Option<Self> {

@@ -3,8 +3,8 @@ use core::ops::{Deref, DerefMut};
 
 use serde::Serialize;
 
-use super::field::Field;
-use crate::codec;
+use super::value::ColumnValue;
+use crate::format::codec;
 
 /// A part of the state that keeps its digest until it is borrowed mutably, so that a tick hashes
 /// only what it may have changed.
@@ -37,7 +37,7 @@ pub(super) trait Digestible: Send {
 /// Enough for BLAKE3's full speed, and little enough for the cache.
 const ROWS_AT_ONCE: usize = 16_384;
 
-impl<T: Field + Send> Digestible for Column<T> {
+impl<T: ColumnValue + Send> Digestible for Column<T> {
     fn is_stale(&self) -> bool {
         self.digest.is_none()
     }

@@ -1,14 +1,18 @@
 //! A save may come from another player. Nothing in it is stepped before it has passed here.
 
-use super::{
-    Act, Aim, Claim, Member, Obstacle, Order, Party, Progress, Role, State, Way, anchor_at, coarse,
-};
-use crate::commands::check_group;
-use crate::geometry::{Point, UNIT, Unit, are_tangled, polygon};
-use crate::navigation::FieldKey;
-use crate::setup::Setup;
-use crate::terrain::Terrain;
-use crate::{Fx, LoadError, limits};
+use alloc::vec::Vec;
+
+use super::State;
+use super::group::{GroupState, Membership, TourProgress};
+use super::knowledge::PortalChoice;
+use super::order::{Order, PathGoal, anchor_at, coarse};
+use super::searches::GoalKey;
+use super::setup::Setup;
+use super::situation::{Claim, MotionState, SituationState};
+use crate::api::{LoadError, ZoneId, limits};
+use crate::base::geometry::{Point, UNIT, Unit, are_tangled, polygon};
+use crate::base::math::Fx;
+use crate::map::{Obstacle, Terrain, check_group};
 
 impl State {
     /// Checks the ranges and references that a tick relies on.
@@ -64,8 +68,9 @@ impl State {
         )?;
 
         let portals = setup.rooms.as_ref().map_or(0, |rooms| rooms.portals.len());
-        let is_way = |&way: &Way| {
-            let passage = if let Way::Past(passage) = way { Some(passage) } else { way.ahead() };
+        let is_way = |&way: &PortalChoice| {
+            let passage =
+                if let PortalChoice::Past(passage) = way { Some(passage) } else { way.ahead() };
             passage.is_none_or(|passage| (passage.portal() as usize) < portals)
         };
         need(agents.way.values().iter().all(is_way), "a portal is unknown")?;
@@ -93,7 +98,7 @@ impl State {
             .chain(queued().map(|(_, goal)| goal));
         need(places.all(is_place), "a coordinate is out of range")?;
 
-        let is_ring = |ring: &alloc::vec::Vec<Point>| {
+        let is_ring = |ring: &Vec<Point>| {
             ring.len() >= 3 && polygon::edges(ring).all(|edge| edge.a != edge.b)
         };
         need(rings().all(is_ring), "an obstacle has no extent")?;
@@ -112,11 +117,11 @@ impl State {
             globals.fixtures.turns.len() == scenario.doors.len(),
             "the doors are not the scenario's",
         )?;
-        let is_field = |key: &FieldKey| {
-            key.clearance.is_possible()
+        let is_field = |key: &GoalKey| {
+            key.class.clearance.is_possible()
                 && match key.aim {
-                    Aim::Point(goal) => is_place(&goal),
-                    Aim::Zones(set) => (set as usize) < globals.zone_sets.len(),
+                    PathGoal::Point(goal) => is_place(&goal),
+                    PathGoal::Zones(set) => (set as usize) < globals.zone_sets.len(),
                 }
         };
         need(
@@ -128,17 +133,17 @@ impl State {
             "a roadmap's tree is invalid",
         )?;
 
-        let is_progress = |party: &Party, progress: Progress| {
+        let is_progress = |party: &GroupState, progress: TourProgress| {
             usize::from(progress.visit) < party.interests.len().max(1)
         };
-        let is_party = |party: &Party| {
+        let is_party = |party: &GroupState| {
             check_group(&party.group, scenario, terrain).is_ok()
                 && party.interests.len() == party.group.visits.len()
                 && is_progress(party, party.progress)
                 && party.interests.iter().all(|&interest| interest >= 0)
         };
         need(globals.groups.values().all(is_party), "a group is invalid")?;
-        let is_member = |member: &Member| {
+        let is_member = |member: &Membership| {
             [member.emotion, member.domination].iter().all(|share| limits::SHARE.contains(share))
                 && globals.groups.get(&member.group).is_some_and(|party| {
                     member.progress.is_none_or(|progress| is_progress(party, progress))
@@ -166,7 +171,7 @@ impl State {
             errands.all(|errand| is_order(&errand.order) && is_place(&errand.goal)),
             "an errand is invalid",
         )?;
-        let is_act = |act: &Act| {
+        let is_act = |act: &MotionState| {
             scenario.check_motions(act.motion.as_slice()).is_ok()
                 && coarse(act.velocity).within(top_speed + 256)
         };
@@ -175,7 +180,7 @@ impl State {
             globals.situations.values().all(|situation| situation.check(scenario).is_ok()),
             "a situation is invalid",
         )?;
-        let is_role = |role: &Role| {
+        let is_role = |role: &SituationState| {
             globals.situations.get(&role.situation).is_some_and(|situation| {
                 role.since <= self.tick
                     && match role.place {
@@ -191,7 +196,7 @@ impl State {
             "a role is invalid",
         )?;
 
-        let is_set = |set: &alloc::vec::Vec<crate::ZoneId>| {
+        let is_set = |set: &Vec<ZoneId>| {
             !set.is_empty() && set.iter().all(|zone| (zone.0 as usize) < scenario.zones.len())
         };
         need(globals.zone_sets.iter().all(is_set), "a zone is unknown")

@@ -5,7 +5,7 @@ use core::ops::Deref;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::ZoneId;
+use crate::api::ZoneId;
 
 /// Sets of zones, numbered in the order of their first use.
 #[derive(Clone, Default, PartialEq, Serialize)]

@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 
 use super::World;
-use crate::terrain::{Rooms, Terrain};
-use crate::{AgentId, DoorId, Polygon, Vec2};
+use crate::api::{AgentId, DoorId, Polygon};
+use crate::base::math::Vec2;
+use crate::map::{Rooms, Terrain};
 
 /// A part of the map that portals set off from the rest.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,11 +3,11 @@
 use alloc::vec::Vec;
 
 use super::World;
-use crate::dense::{Grid, Survey, personality};
-use crate::math::saturate;
-
-use crate::state::coarse;
-use crate::{AgentId, Fx, Vec2};
+use crate::api::AgentId;
+use crate::base::math::{Fx, Vec2, saturate};
+use crate::phases::dense::CellSurvey;
+use crate::phases::navigation::preferred_motions;
+use crate::state::{DenseGrid, coarse, personality};
 
 /// The two traits that decide how an agent meets a crowd, each from −1 to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,10 +91,10 @@ impl World {
     /// Every cell with somebody in it, row by row from the south-west. The agents are counted now,
     /// whether or not [`Dense`](crate::Dense) is enabled; flows and crowds are as last found.
     pub fn grid(&self) -> Vec<GridCell> {
-        let (setup, state, grid) = (&*self.setup, &self.state, Grid::of(self.scenario()));
-        let wishes = self.wishes();
-        let (mut survey, dense) = (Survey::default(), &state.globals.flow.cells);
-        survey.take((setup, &self.terrain), grid, &state.agents, Some(&wishes), 1);
+        let (state, grid) = (&self.state, DenseGrid::of(self.scenario()));
+        let wishes = preferred_motions(self.context(), &self.state, &self.paths);
+        let (mut survey, dense) = (CellSurvey::default(), &state.globals.flow.cells);
+        survey.take(self.context(), grid, &state.agents, Some(&wishes), 1);
         survey.groups.sort_by_key(|group| group.key);
         let cells = survey.groups.iter().map(|group| {
             let (sums, samples) = (&group.sums, group.piece.samples);

@@ -1,9 +1,10 @@
 //! Questions about groups and observers.
 
 use super::World;
-use crate::behavior::Roster;
-use crate::state::{Party, Step};
-use crate::{AgentId, Fx, Group, GroupId, ObserverId, Vec2};
+use crate::api::{AgentId, Group, GroupId, ObserverId};
+use crate::base::math::{Fx, Vec2};
+use crate::phases::behavior::MemberIndex;
+use crate::state::{GroupState, TourStep};
 
 /// A group as it stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +38,7 @@ impl World {
         self.state.globals.groups.iter().map(|(&id, party)| self.status(id, party))
     }
 
-    fn status<'a>(&self, id: GroupId, party: &'a Party) -> GroupStatus<'a> {
+    fn status<'a>(&self, id: GroupId, party: &'a GroupState) -> GroupStatus<'a> {
         GroupStatus {
             id,
             group: &party.group,
@@ -45,7 +46,7 @@ impl World {
                 self.agent(leader).is_some_and(|leader| leader.group == Some(id))
             }),
             interests: &party.interests,
-            visit: (party.progress.step != Step::Done).then_some(party.progress.visit.into()),
+            visit: (party.progress.step != TourStep::Done).then_some(party.progress.visit.into()),
         }
     }
 
@@ -63,7 +64,7 @@ impl World {
     /// The mean emotion of those in `group` who have more than an agent, or zero; if the agent is in any
     /// group. It takes a sort of all members.
     pub fn relation(&self, id: AgentId, group: GroupId) -> Option<Fx> {
-        let (emotion, mut roster) = (self.mood(id)?.emotion, Roster::default());
+        let (emotion, mut roster) = (self.mood(id)?.emotion, MemberIndex::default());
         roster.take(&self.state.agents);
         Some(roster.relation(emotion, group))
     }

@@ -2,31 +2,30 @@
 
 mod building;
 mod crowds;
-mod field;
 mod groups;
+mod paths;
+mod phase;
 mod query;
 mod save;
 mod situations;
 mod tick;
 
+pub use building::{Portal, Room};
+pub use crowds::{Crowd, GridCell, Personality};
+pub use groups::{GroupStatus, Mood};
+pub use paths::{NavigationField, Path};
+pub use phase::Phase;
+pub use query::WallHit;
+
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-pub use building::{Portal, Room};
-pub use crowds::{Crowd, GridCell, Personality};
-pub use field::NavigationField;
-pub use groups::{GroupStatus, Mood};
-pub use query::{Path, WallHit};
-pub use tick::Phase;
-
-use crate::commands::{self, Desk};
-use crate::execution::Workers;
-use crate::navigation::Planner;
-use crate::setup::Setup;
-use crate::state::State;
-use crate::terrain::{Clearance, Terrain};
-use crate::{AgentId, Command, Event, Hash, Navigation, Part, Scenario, ScenarioError, Simd};
-use tick::Work;
+use crate::api::{AgentId, Command, Event, Hash, Navigation, Part, Scenario, ScenarioError};
+use crate::base::execution::{Simd, Workers};
+use crate::map::{BodyClass, Terrain, check_action};
+use crate::path::PathCache;
+use crate::state::{Setup, State};
+use tick::TickBuffers;
 
 /// A crowd on a map. [`step`](Self::step) is the only way that it changes.
 ///
@@ -38,9 +37,9 @@ pub struct World {
     hash: Hash,
     events: Vec<Event>,
     pub(crate) terrain: Terrain,
-    pub(crate) planner: Planner,
+    pub(crate) paths: PathCache,
     pub(crate) workers: Workers,
-    pub(crate) work: Work,
+    pub(crate) buffers: TickBuffers,
     /// A tick and an agent: see [`inject_fault`](crate::diagnostics::inject_fault).
     pub(crate) fault: Option<(u32, AgentId)>,
 }
@@ -61,19 +60,7 @@ impl World {
     /// Builds the meshes, and applies the commands scheduled for tick 0.
     pub fn new(scenario: &Scenario) -> Result<Self, ScenarioError> {
         let mut world = Self::empty(scenario)?;
-        let Self { setup, state, terrain, planner, events, .. } = &mut world;
-        let mut desk = Desk::open(setup, state, terrain, planner, events);
-        for (entry, command) in setup.scheduled(0) {
-            desk.apply(command)
-                .map_err(|cause| ScenarioError { part: Part::Schedule(entry), cause })?;
-        }
-        desk.close();
-        world.behave();
-        // Loading may take its time, so that everybody sets out in the first tick.
-        let is_anybody_awake = world.navigate(256);
-        world.sway(is_anybody_awake);
-        world.react();
-        world.digest();
+        world.run_first_tick()?;
         Ok(world)
     }
 
@@ -84,20 +71,20 @@ impl World {
             Terrain::new(scenario).map_err(|cause| ScenarioError { part: Part::Map, cause })?;
         for (entry, (_, command)) in scenario.schedule.iter().enumerate() {
             let refuse = |cause| ScenarioError { part: Part::Schedule(entry), cause };
-            commands::check(&command.action, scenario, &terrain).map_err(refuse)?;
+            check_action(&command.action, scenario, &terrain).map_err(refuse)?;
         }
-        let (mut state, mut planner) = (State::default(), Planner::default());
+        let (mut state, mut paths) = (State::default(), PathCache::default());
         let setup = Arc::new(Setup::new(scenario, &terrain));
         state.globals.fixtures.turns =
             scenario.doors.iter().map(|door| (!door.open).into()).collect();
         terrain.furnish(&state.globals.fixtures);
         for profile in &scenario.profiles {
-            let clearance = Clearance::of(profile.radius.to_bits());
-            planner.meshes.get(&terrain, clearance);
-            if profile.navigation == Navigation::Field {
-                planner.fields.meshes.get(&terrain, clearance);
-            } else if profile.navigation == Navigation::Roadmap {
-                planner.roadmaps.get(&setup, &terrain, &mut planner.meshes, clearance);
+            let mut view = paths.view(&terrain, BodyClass::of(profile.radius.to_bits()));
+            view.mesh();
+            match profile.navigation {
+                Navigation::Mesh => {}
+                Navigation::Field => _ = view.field_mesh(),
+                Navigation::Roadmap => _ = view.roadmap(setup.random),
             }
         }
 
@@ -107,9 +94,9 @@ impl World {
             hash: Hash([0; 32]),
             events: Vec::new(),
             terrain,
-            planner,
+            paths,
             workers: Workers::new(),
-            work: Work::default(),
+            buffers: TickBuffers::default(),
             fault: None,
         })
     }

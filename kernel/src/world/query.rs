@@ -4,24 +4,10 @@
 use alloc::vec::Vec;
 
 use super::World;
-use crate::geometry::{Point, Rect, Segment};
-use crate::math::saturate;
-use crate::navigation::{Destination, Roadmap, Wish, find_path, wish_of};
-use crate::state::{Aim, Course, Order, Role, Step};
-use crate::terrain::Clearance;
-use crate::{Agent, AgentId, AgentState, DoorId, Fx, Goal, ObstacleId, Vec2, ZoneId, limits};
-
-/// A taut path.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Path {
-    /// From the start to the end, with every corner.
-    pub points: Vec<Vec2>,
-    /// In metres, saturating.
-    pub length: Fx,
-    /// If not, it ends as near to the goal as the body can get.
-    pub reaches_goal: bool,
-}
+use crate::api::{Agent, AgentId, AgentState, DoorId, Goal, ObstacleId, ZoneId, limits};
+use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::math::{Fx, Vec2};
+use crate::state::{NavFlags, Order, PathGoal, SituationState, TourStep};
 
 /// Where a ray meets a wall, an obstacle or a shut door.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,10 +24,6 @@ pub struct WallHit {
 /// Queries take any numbers. What lies far outside the world is brought to just outside it.
 pub(super) fn inside(point: Vec2) -> Point {
     Rect::at(Point::ZERO).grown(limits::COORDINATE.to_bits() + (64 << 16)).clamp(point.into())
-}
-
-pub(super) fn body(radius: Fx) -> i32 {
-    radius.clamp(*limits::RADIUS.start(), *limits::RADIUS.end()).to_bits()
 }
 
 impl World {
@@ -65,11 +47,11 @@ impl World {
         let agents = &self.state.agents;
         let is_done = |row: usize| match agents.state[row] {
             AgentState::Arrived => true,
-            AgentState::Idle => agents.is(row, Course::SETTLED),
+            AgentState::Idle => agents.is(row, NavFlags::SETTLED),
             _ => agents.order[row] == Order::Drive { velocity: [0, 0] },
         };
         // The rules of a situation that has just been entered have yet to act.
-        let is_timed = |role: &Role| {
+        let is_timed = |role: &SituationState| {
             role.since == self.state.tick || role.timers.iter().any(|&end| end > self.state.tick)
         };
         let has_timer = |row: usize| agents.roles_of(row).iter().any(is_timed);
@@ -78,20 +60,12 @@ impl World {
                 .member
                 .get(row)
                 .and_then(|member| member.progress)
-                .is_some_and(|progress| progress.step != Step::Done)
+                .is_some_and(|progress| progress.step != TourStep::Done)
         };
         self.state.tick >= self.setup.last_scheduled_tick()
             && (0..agents.len()).all(|row| {
                 is_done(row) && agents.grace[row] == 0 && !has_timer(row) && !is_touring(row)
             })
-    }
-
-    /// What each agent would wish for now.
-    pub(super) fn wishes(&self) -> Vec<Wish> {
-        let ways = (&self.terrain, &self.planner.fields);
-        (0..self.state.agents.len())
-            .map(|row| wish_of(&self.setup, &self.state, ways, row))
-            .collect()
     }
 
     fn agents_where(&self, test: impl Fn(Point) -> bool) -> impl Iterator<Item = Agent> {
@@ -180,60 +154,12 @@ impl World {
         self.terrain.is_walkable(inside(point))
     }
 
-    /// The point nearest to `point` at which a body of `radius` is clear of walls.
-    ///
-    /// Here and in [`find_path`](Self::find_path), a radius that no profile or agent has costs the
-    /// building of a mesh. It is clamped to [`limits::RADIUS`].
-    pub fn nearest_walkable(&self, point: Vec2, radius: Fx) -> Option<Vec2> {
-        let mesh = self.planner.meshes.peek(&self.terrain, Clearance::of(body(radius)));
-        mesh.nearest(inside(point), i32::MAX, |_| true).map(|spot| spot.point.into())
-    }
-
-    /// The path that a body of `radius` would take. There is none from inside a wall, or to a zone
-    /// that does not exist.
-    ///
-    /// ```
-    /// use lockstride::math::ratio;
-    /// use lockstride::{Map, Polygon, Scenario, Vec2, World};
-    ///
-    /// let hall = Polygon::new(Polygon::rect(Vec2::new(0, 0), Vec2::new(20, 10)))
-    ///     .with_hole(Polygon::rect(Vec2::new(8, 1), Vec2::new(12, 9)));
-    /// let world = World::new(&Scenario::new(Map::new([hall])))?;
-    /// let (from, to) = (Vec2::new(2, 5), Vec2::new(18, 5));
-    /// let reaches = |radius| world.find_path(from, &to.into(), radius).unwrap().reaches_goal;
-    /// assert!(reaches(ratio(1, 4)));
-    /// assert!(!reaches(ratio(1, 1)), "the gaps are a metre wide");
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn find_path(&self, from: Vec2, goal: &Goal, radius: Fx) -> Option<Path> {
-        let (aim, zones) = self.aim_of(goal).filter(|_| self.is_walkable(from))?;
-        let destination = Destination { aim, zone_sets: &[zones], terrain: &self.terrain };
-        let (points, reaches_goal) =
-            find_path(&self.planner.meshes, destination, from.into(), body(radius))?;
-        let length =
-            saturate(points.windows(2).map(|leg| i64::from((leg[1] - leg[0]).length())).sum());
-        Some(Path { points: points.into_iter().map(Into::into).collect(), length, reaches_goal })
-    }
-
-    /// A goal as an aim, with the zone set that it refers to. None if one of its zones does not exist.
-    pub(super) fn aim_of(&self, goal: &Goal) -> Option<(Aim, Vec<ZoneId>)> {
-        let (aim, zones) = match goal {
-            Goal::Point(point) => (Aim::Point(inside(*point)), Vec::new()),
-            Goal::Zone(zone) => (Aim::Zones(0), alloc::vec![*zone]),
-            Goal::Nearest(zones) => (Aim::Zones(0), zones.clone()),
-        };
-        zones
-            .iter()
-            .all(|zone| (zone.0 as usize) < self.terrain.zones().len())
-            .then_some((aim, zones))
-    }
-
     /// Where an agent is going now, if anywhere. A situation may have set its own goal aside.
     pub fn goal(&self, id: AgentId) -> Option<Goal> {
         let agents = &self.state.agents;
         Some(match agents.aim(agents.find(id).filter(|&row| agents.order[row].has_goal())?) {
-            Aim::Point(point) => Goal::Point(point.into()),
-            Aim::Zones(set) => match &self.state.globals.zone_sets[set as usize][..] {
+            PathGoal::Point(point) => Goal::Point(point.into()),
+            PathGoal::Zones(set) => match &self.state.globals.zone_sets[set as usize][..] {
                 &[zone] => Goal::Zone(zone),
                 zones => Goal::Nearest(zones.to_vec()),
             },
@@ -244,7 +170,7 @@ impl World {
     pub fn route(&self, id: AgentId) -> impl Iterator<Item = Vec2> {
         let agents = &self.state.agents;
         let row = agents.find(id).filter(|&row| {
-            agents.order[row].has_goal() && !agents.is(row, Course::SETTLED | Course::UNPLANNED)
+            agents.order[row].has_goal() && !agents.is(row, NavFlags::SETTLED | NavFlags::UNPLANNED)
         });
         row.into_iter()
             .flat_map(|row| {
@@ -275,21 +201,6 @@ impl World {
             .obstacles
             .iter()
             .map(move |(&id, obstacle)| (id, obstacle.rings.iter().map(public).collect()))
-    }
-
-    /// The ends of each link of the roadmap for a body of `radius`, for drawing.
-    pub fn roadmap(&self, radius: Fx) -> Vec<[Vec2; 2]> {
-        let clearance = Clearance::of(body(radius));
-        let mesh = self.planner.meshes.peek(&self.terrain, clearance);
-        Roadmap::new(&self.setup, &self.terrain, mesh, clearance)
-            .lines()
-            .map(|line| line.map(Into::into))
-            .collect()
-    }
-
-    /// The convex cells in which the centre of a body of `radius` may be, for drawing.
-    pub fn mesh_cells(&self, radius: Fx) -> Vec<Vec<Vec2>> {
-        self.planner.meshes.peek(&self.terrain, Clearance::of(body(radius))).outlines()
     }
 }
 

@@ -3,10 +3,12 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::{Work, World};
-use crate::geometry::{Point, Rect};
-use crate::state::{Fixtures, State};
-use crate::{LoadError, Scenario, codec};
+use super::World;
+use super::tick::TickBuffers;
+use crate::api::{LoadError, Scenario};
+use crate::base::geometry::Point;
+use crate::format::codec;
+use crate::state::State;
 
 impl World {
     /// The state as bytes that every later release can read. They do not include the scenario:
@@ -54,35 +56,19 @@ impl World {
             return Err(LoadError::Damaged("an agent is inside a wall"));
         }
         if let Some(changed) =
-            difference(self.scenario(), &self.state.globals.fixtures, &state.globals.fixtures)
+            self.state.globals.fixtures.difference(&state.globals.fixtures, self.scenario())
         {
-            self.planner.invalidate(changed);
+            self.paths.invalidate(changed);
         }
         if *self.state.globals.zone_sets != *state.globals.zone_sets {
-            self.planner.forget_searches();
+            self.paths.forget_goals();
         }
         (self.state, self.terrain) = (state, terrain);
-        self.planner.fields.align(&self.state, &self.terrain);
+        self.paths.sync_fields(&self.terrain, &self.state.globals);
         self.events.clear();
-        self.digest();
+        self.update_hash();
         Ok(())
     }
-}
-
-/// The box around the fixtures that differ, if any do.
-fn difference(scenario: &Scenario, one: &Fixtures, other: &Fixtures) -> Option<Rect> {
-    let doors = scenario
-        .doors
-        .iter()
-        .zip(0..)
-        .filter(|&(_, door)| one.is_open(door) != other.is_open(door));
-    let only_in = [(one, other), (other, one)].into_iter().flat_map(|(these, those)| {
-        these.obstacles.iter().filter(|&(id, obstacle)| those.obstacles.get(id) != Some(obstacle))
-    });
-    let corners = only_in.flat_map(|(_, obstacle)| obstacle.rings.iter().flatten().copied());
-    let changed =
-        Rect::around(doors.flat_map(|(door, _)| [door.from.into(), door.to.into()]).chain(corners));
-    (changed != Rect::EMPTY).then_some(changed)
 }
 
 impl Clone for World {
@@ -93,9 +79,9 @@ impl Clone for World {
             hash: self.hash,
             events: self.events.clone(),
             terrain: self.terrain.clone(),
-            planner: self.planner.fork(),
+            paths: self.paths.fork(),
             workers: self.workers.clone(),
-            work: Work::default(),
+            buffers: TickBuffers::default(),
             fault: self.fault,
         }
     }
@@ -118,12 +104,12 @@ impl Clone for World {
         }
         if *self.state.globals.fixtures != *source.state.globals.fixtures {
             self.terrain.clone_from(&source.terrain);
-            self.planner = source.planner.fork();
+            self.paths = source.paths.fork();
         }
         if *self.state.globals.zone_sets != *source.state.globals.zone_sets {
-            self.planner.forget_searches();
+            self.paths.forget_goals();
         }
-        self.planner.fields.clone_from(&source.planner.fields);
+        self.paths.copy_fields(&source.paths);
         self.state.clone_from(&source.state);
         self.events.clone_from(&source.events);
         (self.hash, self.fault) = (source.hash, source.fault);

@@ -3,13 +3,16 @@
 use alloc::vec::Vec;
 
 use super::World;
-use crate::behavior::is_on;
-use crate::execution::Workers;
-use crate::math::saturate;
-use crate::neighbors::Crowd;
-use crate::situation::Situation;
-use crate::steering::Choice;
-use crate::{AgentId, Fx, MotionId, SignalId, SituationId};
+use crate::api::situation::Situation;
+use crate::api::{AgentId, MotionId, SignalId, SituationId};
+use crate::base::execution::Workers;
+use crate::base::math::{Fx, saturate};
+use crate::phases::behavior::is_on;
+use crate::phases::navigation::preferred_motions;
+use crate::phases::neighbors::sort_solid;
+use crate::phases::steering::MotionChoice;
+use crate::spatial::NeighborGrid;
+use crate::state::TickContext;
 
 impl World {
     /// Every situation as it now stands, by rising id.
@@ -31,11 +34,14 @@ impl World {
     /// The motions that could follow an agent's present one, by rising id, each with its probability
     /// if the agent chose now. Only a vetoed one has zero. It takes a sort of all agents.
     pub fn choices(&self, id: AgentId) -> Vec<(MotionId, Fx)> {
-        let (setup, state, mut choice) = (&*self.setup, &self.state, Choice::default());
+        let (state, mut choice) = (&self.state, MotionChoice::default());
         let Some(row) = state.agents.find(id) else { return Vec::new() };
-        let (wishes, mut crowd) = (self.wishes(), Crowd::default());
-        crowd.arrange((setup, &Workers::new()), &state.agents, &wishes, setup.has_ghosts);
-        choice.weigh((setup, &self.terrain, state), (row, &wishes[row]), (&crowd, &self.workers));
+        let (wishes, mut crowd) =
+            (preferred_motions(self.context(), &self.state, &self.paths), NeighborGrid::default());
+        // The world's threads are asleep between ticks, so a query does without them.
+        let context = TickContext { workers: &Workers::new(), ..self.context() };
+        sort_solid(context, &state.agents, &wishes, &mut crowd);
+        choice.weigh(context, state, &crowd, row, &wishes[row]);
         let total = choice.weights.iter().map(|&weight| u64::from(weight)).sum::<u64>().max(1);
         let share = |&weight: &u32| saturate((u64::from(weight) << 16).div_ceil(total) as i64);
         choice

@@ -4,246 +4,190 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use super::World;
-use crate::behavior::{self, Outcome, Reaction, Society, Stage};
-use crate::commands::Desk;
-use crate::contact::{self, Contact, Ghosts};
-use crate::dense::Continuum;
-use crate::digest::digest;
-use crate::error::check_count;
-use crate::navigation::{self, Manner, Wish};
-use crate::neighbors::{self, WallSides};
-use crate::state::Course;
-use crate::steering::{Choice, Scene, Steering};
-use crate::{Command, Event, limits};
+use super::phase::Phase;
+use crate::api::{Command, Event, Part, ScenarioError, check_count, limits};
+use crate::path::PathCache;
+use crate::phases::behavior::BehaviorPhase;
+use crate::phases::commands::CommandApplier;
+use crate::phases::contact::ContactPhase;
+use crate::phases::dense::DenseCrowds;
+use crate::phases::digest::digest;
+use crate::phases::navigation::NavigationPhase;
+use crate::phases::neighbors::find_neighbors;
+use crate::phases::reaction::{ReactionInput, ReactionPhase};
+use crate::phases::shared::{Neighbors, PreferredMotion, Steps};
+use crate::phases::steering::SteeringPhase;
+use crate::state::{State, TickContext};
 
-/// A part of a tick.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Phase {
-    /// Applies the schedule and the players' commands.
-    Commands,
-    /// Runs timers and the rules of situations, and keeps goals up to date.
-    Behavior,
-    /// Plans routes, and turns them into preferred velocities.
-    Navigation,
-    /// Blends the flow of dense crowds into the preferred velocities, and turns others away.
-    Dense,
-    /// Sorts bodies by place, and finds the walls near each.
-    Neighbors,
-    /// Picks each agent's nearest neighbours, and its velocity.
-    Steering,
-    /// Moves the bodies, and keeps them apart and off the walls.
-    Contact,
-    /// Settles who gives way, and who has arrived.
-    Reaction,
-    /// Hashes the state.
-    Digest,
-}
-
-impl Phase {
-    /// Its name in lower case.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Commands => "commands",
-            Self::Behavior => "behavior",
-            Self::Navigation => "navigation",
-            Self::Dense => "dense",
-            Self::Neighbors => "neighbors",
-            Self::Steering => "steering",
-            Self::Contact => "contact",
-            Self::Reaction => "reaction",
-            Self::Digest => "digest",
-        }
-    }
-}
-
-/// What the phases hand each other within a tick. It is kept only for its memory.
+/// What the phases hand each other within a tick, and their scratch buffers and indices.
+///
+/// No result depends on what an earlier tick left here, so a clone of a world starts with none of it.
 #[derive(Debug, Default)]
-pub(crate) struct Work {
-    pub wishes: Vec<Wish>,
-    news: Vec<Vec<u32>>,
-    stage: Stage,
-    society: Society,
-    ghosts: Ghosts,
-    everybody: neighbors::Crowd,
-    choice: Choice,
-    continuum: Continuum,
-    pub crowd: neighbors::Crowd,
-    walls: WallSides,
-    steering: Steering,
-    pub contact: Contact,
-    reaction: Reaction,
-    /// For each thread.
+pub(crate) struct TickBuffers {
+    /// By row.
+    pub wishes: Vec<PreferredMotion>,
+    pub neighbors: Neighbors,
+    pub steps: Steps,
+    behavior: BehaviorPhase,
+    navigation: NavigationPhase,
+    dense: DenseCrowds,
+    steering: SteeringPhase,
+    contact: ContactPhase,
+    reaction: ReactionPhase,
+    /// For hashing, one for each thread.
     bytes: Vec<Vec<u8>>,
 }
 
+/// A world, borrowed apart for the phases between commands and digest.
+struct Tick<'a> {
+    context: TickContext<'a>,
+    state: &'a mut State,
+    paths: &'a mut PathCache,
+    buffers: &'a mut TickBuffers,
+    events: &'a mut Vec<Event>,
+}
+
+/// The ticks' worth of search budget that making a world may spend. Loading can take its time, so that
+/// every agent sets out in the first tick.
+const LOADING_BUDGETS: u64 = 256;
+
 impl World {
+    /// Advances one tick, and calls `after` at the end of each phase.
     pub(super) fn run_phases(&mut self, commands: &[Command], after: &mut dyn FnMut(Phase, &Self)) {
         self.state.tick = self.state.tick.saturating_add(1);
-        // The events of a great spawn would hold on to more than the agents' state.
+        // The events of a very large spawn would otherwise hold more memory than the agents' state.
         self.events.clear();
         self.events.shrink_to(256.max(self.state.agents.len() / 32));
         #[cfg(feature = "threads")]
         let _threads = self.workers.begin_tick(self.state.agents.len());
-        self.obey(commands);
+
+        self.apply_commands(commands);
         after(Phase::Commands, self);
-        self.behave();
+        self.parts().run_behavior();
         after(Phase::Behavior, self);
-        let is_anybody_awake = self.navigate(1);
+        let is_anybody_awake = self.parts().run_navigation(1);
         after(Phase::Navigation, self);
-        self.sway(is_anybody_awake);
+        self.parts().run_dense(is_anybody_awake);
         after(Phase::Dense, self);
-        let mut unless_at_rest = |phase: Phase, run: fn(&mut Self)| {
+        let mut unless_at_rest = |phase: Phase, run: fn(Tick<'_>)| {
             if is_anybody_awake {
-                run(self);
+                run(self.parts());
             }
             after(phase, self);
         };
-        unless_at_rest(Phase::Neighbors, Self::find_neighbors);
-        unless_at_rest(Phase::Steering, Self::steer);
-        unless_at_rest(Phase::Contact, Self::move_bodies);
-        unless_at_rest(Phase::Reaction, Self::react);
-        crate::diagnostics::strike(self);
-        self.digest();
+        unless_at_rest(Phase::Neighbors, |tick| tick.run_neighbors());
+        unless_at_rest(Phase::Steering, |tick| tick.run_steering());
+        unless_at_rest(Phase::Contact, |tick| tick.run_contact());
+        unless_at_rest(Phase::Reaction, |tick| tick.run_reaction());
+        self.apply_injected_fault();
+        self.update_hash();
         after(Phase::Digest, self);
     }
 
-    fn obey(&mut self, commands: &[Command]) {
+    /// Tick 0, which sets a new world up: its scheduled commands, and every phase that moves nobody.
+    pub(super) fn run_first_tick(&mut self) -> Result<(), ScenarioError> {
+        let Self { setup, state, terrain, paths, events, .. } = self;
+        let mut desk = CommandApplier::open(setup, state, terrain, paths, events);
+        for (entry, command) in setup.scheduled(0) {
+            desk.apply(command)
+                .map_err(|cause| ScenarioError { part: Part::Schedule(entry), cause })?;
+        }
+        desk.close();
+        self.parts().run_behavior();
+        let is_anybody_awake = self.parts().run_navigation(LOADING_BUDGETS);
+        self.parts().run_dense(is_anybody_awake);
+        self.parts().run_reaction();
+        self.update_hash();
+        Ok(())
+    }
+
+    /// The context for a query between two ticks.
+    pub(super) fn context(&self) -> TickContext<'_> {
+        TickContext { setup: &self.setup, terrain: &self.terrain, workers: &self.workers }
+    }
+
+    fn parts(&mut self) -> Tick<'_> {
+        let Self { setup, terrain, workers, state, paths, buffers, events, .. } = self;
+        Tick { context: TickContext { setup, terrain, workers }, state, paths, buffers, events }
+    }
+
+    /// Applies the scheduled commands, and then the players' by player and sequence number.
+    fn apply_commands(&mut self, commands: &[Command]) {
         let mut ordered: Vec<&Command> = commands.iter().collect();
         ordered.sort_by_key(|command| (command.player, command.sequence));
-        let scheduled = self.setup.scheduled(self.state.tick).map(|(_, command)| command);
-        let mut desk = Desk::open(
-            &self.setup,
-            &mut self.state,
-            &mut self.terrain,
-            &mut self.planner,
-            &mut self.events,
-        );
+        let Self { setup, state, terrain, paths, events, .. } = self;
+        let scheduled = setup.scheduled(state.tick).map(|(_, command)| command);
+        let mut desk = CommandApplier::open(setup, state, terrain, paths, events);
         let given = ordered.into_iter().zip(1..);
         for (command, count) in scheduled.map(|command| (command, 0)).chain(given) {
-            let admitted = check_count("the number of commands", count, 0..=limits::COMMANDS);
-            if let Err(refusal) = admitted.and_then(|()| desk.apply(command)) {
+            let within_limit = check_count("the number of commands", count, 0..=limits::COMMANDS);
+            if let Err(refusal) = within_limit.and_then(|()| desk.apply(command)) {
                 desk.events.push(Event::Refused(Box::new(command.clone()), refusal));
             }
         }
         desk.close();
     }
 
-    pub(super) fn behave(&mut self) {
-        behavior::choose_detail(&self.setup, &mut self.state);
-        self.work.society.run(&self.setup, &self.terrain, &mut self.state, &mut self.events);
-        self.work.stage.run(&self.setup, &self.terrain, &mut self.state, &mut self.events);
-        behavior::prepare(&mut self.state);
+    /// Carries out the desync that [`inject_fault`](crate::diagnostics::inject_fault) asked for, if it is due.
+    fn apply_injected_fault(&mut self) {
+        let due = self.fault.filter(|&(tick, _)| tick == self.state.tick);
+        if let Some(row) = due.and_then(|(_, agent)| self.state.agents.find(agent)) {
+            self.state.agents.position[row].x += 1;
+        }
     }
 
-    /// Plans with this many ticks' budgets. Returns whether anybody is awake.
-    pub(super) fn navigate(&mut self, budgets: u64) -> bool {
-        let budget =
-            self.setup.scenario.search_budget.unwrap_or((self.state.agents.len() as u32).max(8192));
-        self.planner.plan(
-            &self.setup,
-            &mut self.state,
-            &self.terrain,
-            budgets * u64::from(budget),
-            &mut self.events,
-        );
-        let is_anybody_awake = self.is_anybody_awake();
+    pub(super) fn update_hash(&mut self) {
+        self.hash = digest(&self.setup, &mut self.state, &self.workers, &mut self.buffers.bytes);
+    }
+}
+
+impl Tick<'_> {
+    fn run_behavior(self) {
+        self.buffers.behavior.run(self.context, self.state, self.events);
+    }
+
+    /// Returns whether any agent is awake. If none is, the phases that move bodies have nothing to do.
+    fn run_navigation(self, budget_ticks: u64) -> bool {
+        let TickBuffers { navigation, wishes, .. } = self.buffers;
+        navigation.plan(self.context, self.state, self.paths, budget_ticks, self.events);
+        let is_anybody_awake = self.state.agents.is_anybody_awake();
         if is_anybody_awake {
-            navigation::follow_routes(
-                &self.setup,
-                &mut self.state,
-                (&self.terrain, &self.planner.fields),
-                &self.workers,
-                (&mut self.work.wishes, &mut self.work.news),
-            );
+            navigation.follow(self.context, self.state, self.paths, wishes);
         }
         is_anybody_awake
     }
 
-    pub(super) fn sway(&mut self, is_anybody_awake: bool) {
-        let Some(grid) = self.setup.grid else { return };
-        let (Work { wishes, continuum, .. }, ground) =
-            (&mut self.work, (&*self.setup, &self.terrain));
-        continuum.renew(ground, grid, &mut self.state, is_anybody_awake.then_some(wishes));
-        if is_anybody_awake {
-            continuum.sway(ground, grid, &mut self.state, &self.workers, wishes);
-        }
+    fn run_dense(self, is_anybody_awake: bool) {
+        let TickBuffers { dense, wishes, .. } = self.buffers;
+        dense.run(self.context, self.state, is_anybody_awake.then_some(wishes));
     }
 
-    pub(crate) fn is_anybody_awake(&self) -> bool {
-        let agents = &self.state.agents;
-        agents.panic.is_used()
-            || agents.course.iter().any(|course| !course.contains(Course::SETTLED))
+    fn run_neighbors(self) {
+        let TickBuffers { wishes, neighbors, .. } = self.buffers;
+        find_neighbors(self.context, &self.state.agents, wishes, neighbors);
     }
 
-    fn find_neighbors(&mut self) {
-        let Work { wishes, crowd, walls, .. } = &mut self.work;
-        let means = (&*self.setup, &self.workers);
-        crowd.arrange(means, &self.state.agents, wishes, self.setup.has_ghosts);
-        walls.find(crowd, &self.terrain, self.setup.clock, &self.workers);
-        if self.are_ghosts_noticed() {
-            self.work.everybody.arrange(means, &self.state.agents, &self.work.wishes, false);
-        }
+    fn run_steering(self) {
+        let TickBuffers { steering, neighbors, wishes, steps, .. } = self.buffers;
+        steering.run(self.context, self.state, neighbors, wishes, steps);
     }
 
-    fn are_ghosts_noticed(&self) -> bool {
-        self.setup.has_ghosts
-            && (self.state.agents.panic.is_used() || self.state.agents.mind.is_used())
+    fn run_contact(self) {
+        let TickBuffers { contact, neighbors, wishes, steps, .. } = self.buffers;
+        contact.run(self.context, self.state, neighbors, wishes, steps);
     }
 
-    fn steer(&mut self) {
-        let Work { wishes, crowd, walls, steering, choice, contact, ghosts, .. } = &mut self.work;
-        let (setup, state) = (&*self.setup, &self.state);
-        steering.steer(
-            &Scene { setup, state, wishes, crowd, walls, terrain: &self.terrain },
-            &self.workers,
-            &mut contact.steps,
-        );
-        steering.deliver(crowd, wishes, &mut self.state.agents);
-        let around = (setup, &self.terrain, &*crowd, &self.workers);
-        let has_motions = Choice::is_needed(setup, &self.state);
-        if has_motions {
-            let each = crowd.bodies.iter().zip(&mut contact.steps);
-            for (body, step) in each.filter(|(body, _)| body.manner != Manner::Asleep) {
-                let row = body.agent as usize;
-                choice.act(around, (row, body.model, &wishes[row]), step, &mut self.state);
-            }
-        }
-        if setup.has_ghosts {
-            ghosts.steer(around, choice, wishes, &mut self.state);
-        }
-        if has_motions {
-            Choice::carry_on(setup, wishes, &mut self.state.agents);
-        }
-    }
-
-    fn move_bodies(&mut self) {
-        let Work { crowd, walls, contact, .. } = &mut self.work;
-        let (setup, terrain, state) = (&*self.setup, &self.terrain, &self.state);
-        contact.resolve(&contact::Scene { setup, terrain, state, crowd, walls }, &self.workers);
-        contact.advance((&self.setup, &self.workers), crowd, &mut self.state.agents);
-        if self.setup.has_ghosts {
-            self.work.ghosts.advance(&self.setup, &mut self.state);
-        }
-    }
-
-    pub(super) fn react(&mut self) {
-        let with_ghosts = self.are_ghosts_noticed();
-        let Work { wishes, crowd, everybody, walls, contact, reaction, .. } = &mut self.work;
-        let outcome = Outcome {
-            setup: &self.setup,
-            terrain: &self.terrain,
+    fn run_reaction(self) {
+        let TickBuffers { reaction, neighbors, wishes, contact, .. } = self.buffers;
+        let with_ghosts = Neighbors::are_ghosts_perceived(self.context.setup, &self.state.agents);
+        let input = ReactionInput {
+            context: self.context,
             wishes,
-            crowd,
-            everybody: if with_ghosts { everybody } else { crowd },
-            walls,
+            crowd: &neighbors.solid,
+            everybody: if with_ghosts { &neighbors.with_ghosts } else { &neighbors.solid },
+            walls: &neighbors.walls,
             pairs: &contact.pairs,
-            workers: &self.workers,
         };
-        reaction.run(&outcome, &mut self.state, &mut self.events);
-    }
-
-    pub(super) fn digest(&mut self) {
-        self.hash = digest(&self.setup, &mut self.state, &self.workers, &mut self.work.bytes);
+        reaction.run(&input, self.state, self.events);
     }
 }

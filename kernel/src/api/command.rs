@@ -1,0 +1,237 @@
+//! What a host can tell a world.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::goal::{Goal, OnArrival};
+use super::group::Group;
+use super::ids::{
+    AgentId, DoorId, GroupId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId, SituationId,
+    ZoneId,
+};
+use super::situation::Situation;
+use super::spawn::Spawn;
+use crate::base::math::{Fx, Vec2};
+
+/// An [`Action`], and who asks for it.
+///
+/// A tick applies its commands by player, then by sequence number, then in the order given. So
+/// it does not matter in which order the players' packets arrive; and if a player's own commands
+/// can overtake each other, number them.
+///
+/// ```
+/// use lockstride::{Action, AgentId, Command, PlayerId, Vec2};
+///
+/// let squad = vec![AgentId(0), AgentId(1)];
+/// let order = Command::move_to(squad.clone(), Vec2::new(20, 5)).by(PlayerId(2));
+/// let halt = Command::from(Action::Stop { agents: squad }).by(PlayerId(2)).numbered(1);
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Command {
+    /// Who gave it; 0 by default. The kernel does not check whose agents they are.
+    pub player: PlayerId,
+    /// Its place among that player's commands of the tick; 0 by default.
+    pub sequence: u32,
+    /// Whether dead agents are dropped from its list. By default one dead agent refuses it all.
+    pub skip_dead: bool,
+    /// What is to be done.
+    pub action: Action,
+}
+
+/// What a [`Command`] does. An order replaces the agent's last one, and its queue.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's text names its fields")]
+pub enum Action {
+    /// Adds agents.
+    Spawn(Spawn),
+    /// Takes `agents` out of the world.
+    Remove { agents: Vec<AgentId> },
+    /// Puts `agent` at the free place nearest `to`. It keeps its order.
+    Teleport { agent: AgentId, to: Vec2 },
+    /// Orders `agents` to stand. They step aside for others, and come back.
+    Stop { agents: Vec<AgentId> },
+    /// Orders `agents` to stand firm. Nobody can move them, so they can block a door.
+    Hold { agents: Vec<AgentId> },
+    /// Sets the preferred `speed` of `agents`, in metres a second.
+    SetSpeed { agents: Vec<AgentId>, speed: Fx },
+    /// Sets the `radius` of `agents`, in metres. Bodies that then overlap ease apart.
+    SetRadius { agents: Vec<AgentId>, radius: Fx },
+    /// Gives `agents` a `profile`, with its radius and a speed from its range.
+    SetProfile { agents: Vec<AgentId>, profile: ProfileId },
+    /// Sets the host's own number for `agent` to `tag`.
+    SetTag { agent: AgentId, tag: u64 },
+    /// Orders `agents` to `goal`.
+    Move { agents: Vec<AgentId>, goal: Goal, on_arrival: OnArrival },
+    /// Adds `goal` to those that `agents` go to in turn. With none before it, this is a move.
+    Queue { agents: Vec<AgentId>, goal: Goal, on_arrival: OnArrival },
+    /// Orders `agents` round `goals` for ever. With one goal they go between it and where they are.
+    Patrol { agents: Vec<AgentId>, goals: Vec<Goal> },
+    /// Orders `agents` to stay close to `leader`. They stop when it is gone.
+    Follow { agents: Vec<AgentId>, leader: AgentId },
+    /// Orders `agents` to keep their arrangement and bring its centre `to` a point, at the pace
+    /// of the slowest.
+    Formation { agents: Vec<AgentId>, to: Vec2 },
+    /// Moves `agent` at `velocity` until its next order. It avoids nobody; walls and bodies still
+    /// stop it, and others make way.
+    Drive { agent: AgentId, velocity: Vec2 },
+    /// Places an obstacle with the corners `outline`, under a new `id` of the host's choice.
+    AddObstacle { id: ObstacleId, outline: Vec<Vec2> },
+    /// Takes the obstacle `id` away.
+    RemoveObstacle { id: ObstacleId },
+    /// Opens `door`.
+    OpenDoor { door: DoorId },
+    /// Shuts `door`.
+    CloseDoor { door: DoorId },
+    /// Mixes `bytes` of the game's own state into this tick's hash. Each peer passes its own, and
+    /// does not send this command.
+    Mix { bytes: Vec<u8> },
+    /// Frightens those in `area`: each one's panic rises to between its susceptibility and twice
+    /// that.
+    Alarm { area: Area },
+    /// Sets the `panic` of `agents`, from 0 to 1.
+    SetPanic { agents: Vec<AgentId>, panic: Fx },
+    /// Lays `agents` on the ground, for their profile's time.
+    Fell { agents: Vec<AgentId> },
+    /// Makes those of `agents` who have fallen get up. Bodies that then overlap ease apart.
+    Raise { agents: Vec<AgentId> },
+    /// Adds a `situation`, under a new `id` of the host's choice.
+    AddSituation { id: SituationId, situation: Box<Situation> },
+    /// Takes the situation `id` away, and all that it gave its agents.
+    RemoveSituation { id: SituationId },
+    /// Paints the ground within `radius` of the line through `stroke` on to the layer of
+    /// `situation`, or with `erase` takes the paint off.
+    Paint { situation: SituationId, stroke: Vec<Vec2>, radius: Fx, erase: bool },
+    /// Keeps `agents` in `situation` wherever they are.
+    Assign { agents: Vec<AgentId>, situation: SituationId },
+    /// Ends that: `agents` are then in `situation` only on its ground.
+    Unassign { agents: Vec<AgentId>, situation: SituationId },
+    /// Turns `signal` `on` or off, and ends its cycle.
+    SetSignal { signal: SignalId, on: bool },
+    /// Makes a `group` under a new `id` of the host's choice, and has `agents` join it.
+    FormGroup { id: GroupId, group: Box<Group>, agents: Vec<AgentId> },
+    /// Has `agents` join `group`, and its tour. Any other order takes one off the tour until it joins again.
+    JoinGroup { agents: Vec<AgentId>, group: GroupId },
+    /// Takes `agents` out of their groups. They keep their present order.
+    LeaveGroup { agents: Vec<AgentId> },
+    /// Ends the group `id`. Its members keep their present order.
+    DissolveGroup { id: GroupId },
+    /// Sets the `emotion` or the `domination`, from 0 to 1, of those of `agents` who are in a group.
+    SetMood { agents: Vec<AgentId>, emotion: Option<Fx>, domination: Option<Fx> },
+    /// Puts the observer `id` `at` a point, adding it if it is new. Agents near one get more
+    /// [detail](crate::Profile::detail).
+    SetObserver { id: ObserverId, at: Vec2 },
+    /// Takes the observer `id` away.
+    RemoveObserver { id: ObserverId },
+}
+
+/// Where a command takes effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Area {
+    /// Within so many metres of a point, and with no wall between.
+    Around(Vec2, Fx),
+    /// In a zone.
+    Zone(ZoneId),
+    /// In the whole world.
+    Everywhere,
+}
+
+macro_rules! subjects {
+    ($action:expr, $many:expr, $one:expr, $none:expr) => {
+        match $action {
+            Action::Remove { agents }
+            | Action::Stop { agents }
+            | Action::Hold { agents }
+            | Action::SetSpeed { agents, .. }
+            | Action::SetRadius { agents, .. }
+            | Action::SetProfile { agents, .. }
+            | Action::Move { agents, .. }
+            | Action::Queue { agents, .. }
+            | Action::Patrol { agents, .. }
+            | Action::Follow { agents, .. }
+            | Action::SetPanic { agents, .. }
+            | Action::Fell { agents }
+            | Action::Raise { agents }
+            | Action::FormGroup { agents, .. }
+            | Action::JoinGroup { agents, .. }
+            | Action::LeaveGroup { agents, .. }
+            | Action::SetMood { agents, .. }
+            | Action::Assign { agents, .. }
+            | Action::Unassign { agents, .. }
+            | Action::Formation { agents, .. } => $many(agents),
+            Action::Teleport { agent, .. }
+            | Action::SetTag { agent, .. }
+            | Action::Drive { agent, .. } => $one(agent),
+            Action::Spawn(_)
+            | Action::AddObstacle { .. }
+            | Action::RemoveObstacle { .. }
+            | Action::OpenDoor { .. }
+            | Action::CloseDoor { .. }
+            | Action::Alarm { .. }
+            | Action::DissolveGroup { .. }
+            | Action::SetObserver { .. }
+            | Action::RemoveObserver { .. }
+            | Action::AddSituation { .. }
+            | Action::RemoveSituation { .. }
+            | Action::Paint { .. }
+            | Action::SetSignal { .. }
+            | Action::Mix { .. } => $none,
+        }
+    };
+}
+
+impl Action {
+    /// The agents that it acts on, for instance to check that they are the player's own. Many actions
+    /// name none, such as a spawn, so a game first decides which variants a player may send.
+    pub fn agents(&self) -> &[AgentId] {
+        subjects!(self, Vec::as_slice, core::slice::from_ref, &[])
+    }
+
+    /// The same, to be renumbered.
+    #[doc(hidden)]
+    pub fn agents_mut(&mut self) -> &mut [AgentId] {
+        subjects!(self, Vec::as_mut_slice, core::slice::from_mut, &mut [])
+    }
+}
+
+impl Command {
+    /// The commonest order: go there and stay.
+    pub fn move_to(agents: impl Into<Vec<AgentId>>, goal: impl Into<Goal>) -> Self {
+        Action::Move { agents: agents.into(), goal: goal.into(), on_arrival: OnArrival::Stay }
+            .into()
+    }
+
+    /// This command, from `player`.
+    #[must_use]
+    pub fn by(self, player: PlayerId) -> Self {
+        Self { player, ..self }
+    }
+
+    /// This command, with a sequence number.
+    #[must_use]
+    pub fn numbered(self, sequence: u32) -> Self {
+        Self { sequence, ..self }
+    }
+
+    /// This command, for those of its agents that are still alive when it is applied.
+    #[must_use]
+    pub fn skipping_dead(self) -> Self {
+        Self { skip_dead: true, ..self }
+    }
+}
+
+impl From<Action> for Command {
+    fn from(action: Action) -> Self {
+        Self { player: PlayerId(0), sequence: 0, skip_dead: false, action }
+    }
+}
+
+impl From<Spawn> for Command {
+    fn from(spawn: Spawn) -> Self {
+        Action::Spawn(spawn).into()
+    }
+}

@@ -1,0 +1,210 @@
+//! Why input was not accepted.
+
+use alloc::string::{String, ToString};
+use core::fmt::Display;
+use core::ops::RangeInclusive;
+
+use thiserror::Error;
+
+use super::ids::{
+    AgentId, DoorId, GroupId, MotionId, ObserverId, ObstacleId, ProfileId, SignalId, SituationId,
+    ZoneId,
+};
+use super::limits;
+use crate::base::math::Vec2;
+
+/// Why a command, or a part of a scenario, was refused.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum Refusal {
+    /// A number is outside its [limit](crate::limits).
+    #[error("{key} is {value}, but must be from {min} to {max}")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The name of the number.
+        key: &'static str,
+        /// What it was.
+        value: String,
+        /// The least it may be.
+        min: String,
+        /// The most it may be.
+        max: String,
+    },
+    /// The agent has left, was removed, or has not been spawned.
+    #[error("there is no agent {0}")]
+    NoAgent(AgentId),
+    /// The scenario has no such profile.
+    #[error("there is no profile {0}")]
+    NoProfile(ProfileId),
+    /// The scenario has no such zone.
+    #[error("there is no zone {0}")]
+    NoZone(ZoneId),
+    /// The scenario has no such door.
+    #[error("there is no door {0}")]
+    NoDoor(DoorId),
+    /// No obstacle has this id.
+    #[error("there is no obstacle {0}")]
+    NoObstacle(ObstacleId),
+    /// An obstacle has this id already.
+    #[error("there is an obstacle {0} already")]
+    ObstacleExists(ObstacleId),
+    /// The scenario has no such motion.
+    #[error("there is no action {0}")]
+    NoMotion(MotionId),
+    /// The scenario has no such signal.
+    #[error("there is no signal {0}")]
+    NoSignal(SignalId),
+    /// A rule reads a sensor that its situation does not have.
+    #[error("there is no sensor {0}")]
+    NoSensor(u8),
+    /// No situation has this id.
+    #[error("there is no situation {0}")]
+    NoSituation(SituationId),
+    /// A situation has this id already.
+    #[error("there is a situation {0} already")]
+    SituationExists(SituationId),
+    /// No group has this id.
+    #[error("there is no group {0}")]
+    NoGroup(GroupId),
+    /// A group has this id already.
+    #[error("there is a group {0} already")]
+    GroupExists(GroupId),
+    /// No observer has this id.
+    #[error("there is no observer {0}")]
+    NoObserver(ObserverId),
+    /// An agent was told to follow itself.
+    #[error("agent {0} cannot follow itself")]
+    FollowsItself(AgentId),
+    /// A goal lies outside the box around the map.
+    #[error("the goal is off the map")]
+    GoalOffMap(Vec2),
+    /// An agent was to be put more than half a metre inside a wall, or off the map.
+    #[error("the place is inside a wall or off the map")]
+    InsideWall(Vec2),
+    /// A body would have no free place.
+    #[error("there is no room for a body")]
+    NoRoom,
+    /// Fewer agents fit than were to be spawned.
+    #[error("there is room for only {fit} of {wanted} agents")]
+    #[non_exhaustive]
+    CrowdTooLarge {
+        /// How many found a place.
+        fit: u32,
+        /// How many were to be spawned.
+        wanted: u32,
+    },
+    /// Agents were to be put anywhere on open ground.
+    #[error("on open ground a spawn needs a place or a zone")]
+    NoPlace,
+    /// A polygon covers nothing, or a door has no length.
+    #[error("the shape has no extent")]
+    Degenerate,
+    /// The edges of a shape cross more often than this, or many thousands of them lie in one place.
+    #[error("the edges cross more than {0} times, or lie too thickly to tell")]
+    Tangled(u32),
+}
+
+/// The part of a [`Scenario`](crate::Scenario) that an error is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum Part {
+    /// A number of the scenario itself, such as the tick rate.
+    #[error("scenario")]
+    Settings,
+    /// The map.
+    #[error("map")]
+    Map,
+    /// The settings for dense crowds.
+    #[error("dense")]
+    Dense,
+    /// The settings for sight, hearing and rooms.
+    #[error("perception")]
+    Perception,
+    /// A profile.
+    #[error("profile {0}")]
+    Profile(ProfileId),
+    /// A zone.
+    #[error("zone {0}")]
+    Zone(ZoneId),
+    /// A door.
+    #[error("door {0}")]
+    Door(DoorId),
+    /// A motion.
+    #[error("action {0}")]
+    Motion(MotionId),
+    /// A signal.
+    #[error("signal {0}")]
+    Signal(SignalId),
+    /// An entry of the schedule, by its index.
+    #[error("scheduled command {0}")]
+    Schedule(usize),
+}
+
+/// Why no world could be made from a scenario.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[error("{part}: {cause}")]
+#[non_exhaustive]
+pub struct ScenarioError {
+    /// Where the trouble is.
+    pub part: Part,
+    /// What it is.
+    pub cause: Refusal,
+}
+
+/// Why stored bytes could not be read.
+#[derive(Clone, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum LoadError {
+    /// The bytes are something else.
+    #[error("this is not a Lockstride {0}")]
+    Foreign(&'static str),
+    /// A later release wrote them.
+    #[error("format version {0} is newer than this build reads")]
+    NewerFormat(u32),
+    /// They are cut short, altered, or describe an impossible world.
+    #[error("damaged: {0}")]
+    Damaged(&'static str),
+    /// They claim more commands than the [limit](crate::limits).
+    #[error("there are more than {0} commands")]
+    TooManyCommands(u32),
+    /// The save belongs to another scenario.
+    #[error("the save was made from a different scenario")]
+    OtherScenario,
+    /// The scenario itself is refused.
+    #[error(transparent)]
+    Scenario(#[from] ScenarioError),
+}
+
+pub(crate) fn check_range<T: PartialOrd + Display>(
+    key: &'static str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Result<(), Refusal> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    let (min, max) = (range.start().to_string(), range.end().to_string());
+    Err(Refusal::OutOfRange { key, value: value.to_string(), min, max })
+}
+
+pub(crate) fn check_optional<T: PartialOrd + Display>(
+    key: &'static str,
+    value: Option<T>,
+    range: RangeInclusive<T>,
+) -> Result<(), Refusal> {
+    value.map_or(Ok(()), |value| check_range(key, value, range))
+}
+
+pub(crate) fn check_count(
+    key: &'static str,
+    count: usize,
+    range: RangeInclusive<u32>,
+) -> Result<(), Refusal> {
+    check_range(key, count as u64, u64::from(*range.start())..=u64::from(*range.end()))
+}
+
+pub(crate) fn check_points<'a>(points: impl IntoIterator<Item = &'a Vec2>) -> Result<(), Refusal> {
+    let check =
+        |value| check_range("a coordinate", value, -limits::COORDINATE..=limits::COORDINATE);
+    points.into_iter().try_for_each(|point| check(point.x).and_then(|()| check(point.y)))
+}

@@ -1,0 +1,133 @@
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::Scenario;
+use crate::api::error::{Refusal, check_range};
+use crate::api::ids::MotionId;
+use crate::api::limits;
+use crate::base::math::{Angle, Fx, Vec2, ratio};
+
+/// A state of the graph that [`Model::Actions`](crate::Model::Actions) moves by: what scenario files
+/// call an action.
+///
+/// One may follow another if the [`next`](Self::next) of the first and the [`after`](Self::after) of
+/// the second both allow it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Motion {
+    /// For people and tools.
+    #[serde(deserialize_with = "crate::api::bounded::name")]
+    pub name: String,
+    /// What the host is to play. The kernel only carries it.
+    #[serde(deserialize_with = "crate::api::bounded::name")]
+    pub clip: String,
+    /// Forward and to the left, in metres, for an agent of speed 1.4 m/s. A faster one goes farther.
+    pub displacement: Vec2,
+    /// Anticlockwise, in degrees.
+    pub turn: Fx,
+    /// In seconds.
+    pub duration: Fx,
+    /// What it can follow. If empty, anything.
+    pub after: Vec<MotionId>,
+    /// What can follow it. If empty, anything.
+    pub next: Vec<MotionId>,
+    /// Whether every agent has it. Otherwise a [situation](crate::situation) grafts it on.
+    pub everywhere: bool,
+}
+
+impl MotionId {
+    /// The first: what an agent does when everything is vetoed.
+    pub const STAND: Self = Self(0);
+    /// The second: what an agent shows while something else moves it.
+    pub const WALK: Self = Self(1);
+}
+
+impl Motion {
+    /// The speed that displacements are given for.
+    pub(crate) const SPEED: Fx = ratio(14, 10);
+
+    /// One that stays on the spot, with a clip of the same name, for a situation to graft on.
+    pub fn new(name: impl Into<String>, duration: Fx) -> Self {
+        let name = name.into();
+        Self {
+            clip: name.clone(),
+            name,
+            displacement: Vec2::ZERO,
+            turn: Fx::ZERO,
+            duration,
+            after: Vec::new(),
+            next: Vec::new(),
+            everywhere: false,
+        }
+    }
+
+    /// Standing, five walks, and six turns on the spot.
+    pub(super) fn defaults() -> Vec<Self> {
+        let motion = |(name, walks, degrees): (&str, bool, i32)| {
+            let (turn, duration) = (Fx::from_num(degrees), ratio(4, 10));
+            let length = if walks { Self::SPEED * duration } else { Fx::ZERO };
+            let displacement = Angle::from_degrees(turn * 3 / 4).direction() * length;
+            Self { displacement, turn, everywhere: true, ..Self::new(name, duration) }
+        };
+        [
+            ("stand", false, 0),
+            ("walk", true, 0),
+            ("walk_left_20", true, 20),
+            ("walk_right_20", true, -20),
+            ("walk_left_50", true, 50),
+            ("walk_right_50", true, -50),
+            ("turn_left_30", false, 30),
+            ("turn_right_30", false, -30),
+            ("turn_left_75", false, 75),
+            ("turn_right_75", false, -75),
+            ("turn_left_135", false, 135),
+            ("turn_right_135", false, -135),
+        ]
+        .map(motion)
+        .into()
+    }
+
+    pub(super) fn check(&self, scenario: &Scenario) -> Result<(), Refusal> {
+        check_range("duration", self.duration, limits::DURATION)?;
+        check_range("turn", self.turn, limits::TURN)?;
+        let farthest = Self::SPEED * limits::SPEED_FACTOR.end() * self.duration;
+        check_range("displacement", self.displacement.length(), Fx::ZERO..=farthest)?;
+        scenario.check_motions(&self.after).and(scenario.check_motions(&self.next))
+    }
+}
+
+/// The slopes of the sigmoids of the four default behaviours. The steeper, the less is left to chance.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Slopes {
+    /// For keeping clear of walls; 2 by default.
+    pub obstacle_slope: Fx,
+    /// For making toward the goal; 10 by default.
+    pub target_slope: Fx,
+    /// For keeping clear of others; 3 by default.
+    pub overlap_slope: Fx,
+    /// For going straight on; 1 by default.
+    pub turn_slope: Fx,
+}
+
+impl Default for Slopes {
+    fn default() -> Self {
+        Self {
+            obstacle_slope: ratio(2, 1),
+            target_slope: ratio(10, 1),
+            overlap_slope: ratio(3, 1),
+            turn_slope: Fx::ONE,
+        }
+    }
+}
+
+impl Slopes {
+    pub(super) fn check(&self) -> Result<(), Refusal> {
+        check_range("obstacle_slope", self.obstacle_slope, limits::SLOPE)?;
+        check_range("target_slope", self.target_slope, limits::SLOPE)?;
+        check_range("overlap_slope", self.overlap_slope, limits::SLOPE)?;
+        check_range("turn_slope", self.turn_slope, limits::SLOPE)
+    }
+}

@@ -1,0 +1,100 @@
+//! A situation may come from another player. A tick relies on what is checked here.
+
+use super::Scenario;
+use crate::api::error::{Refusal, check_count, check_points, check_range};
+use crate::api::limits;
+use crate::api::situation::{Behavior, Effect, Reading, Rule, Sensor, Situation, Target, Value};
+
+impl Situation {
+    pub(crate) fn check(&self, scenario: &Scenario) -> Result<(), Refusal> {
+        self.zone.map_or(Ok(()), |zone| scenario.check_zone(zone))?;
+        self.layer.check()?;
+        check_count("the number of places", self.places.len(), 0..=limits::POLYGON_VERTICES)?;
+        check_points(&self.places)?;
+        check_range("spacing", self.spacing, limits::SPACING)?;
+        scenario.check_motions(&self.motions)?;
+        check_count("the number of sensors", self.sensors.len(), 0..=limits::RULES)?;
+        self.sensors.iter().try_for_each(|sensor| sensor.check(scenario))?;
+        check_count("the number of rules", self.rules.len(), 0..=limits::RULES)?;
+        self.rules.iter().try_for_each(|rule| self.check_rule(rule, scenario))
+    }
+
+    fn check_rule(&self, rule: &Rule, scenario: &Scenario) -> Result<(), Refusal> {
+        let parts = rule.conditions.len()
+            + rule.effects.len()
+            + rule.behaviors.len()
+            + rule.suppresses.len();
+        check_count("the number of parts of a rule", parts, 0..=limits::RULES)?;
+        let check_value = |value| match value {
+            Value::Sensor(index) if usize::from(index) >= self.sensors.len() => {
+                Err(Refusal::NoSensor(index))
+            }
+            Value::Memory(index) => check_range("a cell of memory", index, 0..=limits::MEMORY - 1),
+            Value::Timer(index) => check_range("a timer", index, 0..=limits::TIMERS - 1),
+            _ => Ok(()),
+        };
+        rule.conditions.iter().try_for_each(|condition| check_value(condition.value()))?;
+        for effect in &rule.effects {
+            match *effect {
+                Effect::Set(index, _) | Effect::Add(index, _) => check_value(Value::Memory(index))?,
+                Effect::Start(index, [least, most]) => {
+                    check_value(Value::Timer(index))?;
+                    check_range("start", least, limits::TIMER)?;
+                    check_range("start", most, least..=*limits::TIMER.end())?;
+                }
+                Effect::Claim | Effect::Queue => check_count(
+                    "the number of places",
+                    self.places.len(),
+                    1..=limits::POLYGON_VERTICES,
+                )?,
+                Effect::Release => {}
+            }
+        }
+        rule.behaviors.iter().try_for_each(|behavior| behavior.check(scenario))
+    }
+}
+
+impl Sensor {
+    fn check(self, scenario: &Scenario) -> Result<(), Refusal> {
+        match self {
+            Self::Empty(target, radius) => {
+                target.check(scenario).and(check_range("radius", radius, limits::NEIGHBOR_DISTANCE))
+            }
+            Self::Proximity(target) => target.check(scenario),
+            Self::Signal(signal) => scenario.check_signal(signal),
+            Self::Agent(_, Reading::Doing(motion)) => scenario.check_motions(&[motion]),
+            Self::Agent(..) => Ok(()),
+        }
+    }
+}
+
+impl Target {
+    fn check(self, scenario: &Scenario) -> Result<(), Refusal> {
+        match self {
+            Self::Point(point) => check_points([&point]),
+            Self::Zone(zone) => scenario.check_zone(zone),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Behavior {
+    fn check(&self, scenario: &Scenario) -> Result<(), Refusal> {
+        match *self {
+            Self::Obstacle(slope)
+            | Self::Target(slope)
+            | Self::Overlap(slope)
+            | Self::DontTurn(slope) => check_range("slope", slope, limits::SLOPE),
+            Self::Prefer(ref motions, slope) => {
+                scenario.check_motions(motions).and(check_range("slope", slope, limits::SLOPE))
+            }
+            Self::Forbid(ref motions) | Self::Perform(ref motions) => {
+                scenario.check_motions(motions)
+            }
+            Self::Go(target) | Self::Face(target) => target.check(scenario),
+            Self::Speed(factor) => check_range("speed", factor, limits::SPEED_FACTOR),
+            Self::StayIn(Some(zone)) | Self::KeepOut(zone) => scenario.check_zone(zone),
+            Self::StayIn(None) | Self::Wait | Self::Wander => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Behaviour that belongs to a place or to a set of agents: Sung, Gleicher and Chenney, *Scalable
+//! Behaviors for Crowd Simulation*.
+//!
+//! A situation is plain data, so it is hashed, saved and replayed with everything else.
+//!
+//! ```
+//! use lockstride::situation::{Behavior, Condition, Rule, Sensor, Signal, Situation};
+//! use lockstride::{AgentId, Polygon, Scenario, Spawn, Vec2, World, Zone};
+//!
+//! let mut scenario = Scenario::default();
+//! let green = scenario.add_signal(Signal::new("green", false));
+//! let mut light = Situation::new("light");
+//! let kerb = Polygon::rect(Vec2::new(4, -2), Vec2::new(6, 2));
+//! light.zone = Some(scenario.add_zone(Zone::new("kerb", kerb)));
+//! let is_green = light.add_sensor(Sensor::Signal(green));
+//! light.rules.push(Rule::when([Condition::is_off(is_green)]).with(Behavior::Wait));
+//! scenario.add_situation(light);
+//! scenario.at_tick(0, Spawn::at(Vec2::ZERO).goal(Vec2::new(20, 0)));
+//!
+//! let mut world = World::new(&scenario).unwrap();
+//! (0..300).for_each(|_| _ = world.step(&[]));
+//! assert!(world.agent(AgentId(0)).unwrap().position.x < 5);
+//! ```
+
+mod layer;
+mod rule;
+
+pub use layer::Layer;
+pub use rule::{
+    Behavior, BehaviorKind, Condition, Effect, Reading, Rule, Sensor, Target, Value, Whom,
+};
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use serde::{Deserialize, Serialize};
+
+use super::error::{Refusal, check_range};
+use super::ids::{MotionId, ZoneId};
+use super::limits;
+use crate::base::math::{Fx, Vec2, ratio};
+
+/// What agents can do, sense and remember while they are in its zone, on its paint, or assigned to it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Situation {
+    /// For people and tools.
+    #[serde(deserialize_with = "crate::api::bounded::name")]
+    pub name: String,
+    /// Ground that it covers.
+    pub zone: Option<ZoneId>,
+    /// More ground that it covers.
+    pub layer: Layer,
+    /// Seats to claim, or the corners of a line or a path from its front.
+    pub places: Vec<Vec2>,
+    /// Between two who stand in its line, in metres; 0.8 by default.
+    pub spacing: Fx,
+    /// Whether its rules hold for those who panic. Off by default.
+    pub in_panic: bool,
+    /// What it grafts on to the graph.
+    pub motions: Vec<MotionId>,
+    /// What its conditions can read.
+    pub sensors: Vec<Sensor>,
+    /// Tried in order, for each of its agents, at every tick.
+    pub rules: Vec<Rule>,
+}
+
+impl Situation {
+    /// One that covers no ground and does nothing.
+    pub fn new(name: impl Into<String>) -> Self {
+        Self {
+            name: name.into(),
+            zone: None,
+            layer: Layer::default(),
+            places: Vec::new(),
+            spacing: ratio(8, 10),
+            in_panic: false,
+            motions: Vec::new(),
+            sensors: Vec::new(),
+            rules: Vec::new(),
+        }
+    }
+
+    /// Appends a sensor, and returns how a condition reads it.
+    pub fn add_sensor(&mut self, sensor: Sensor) -> Value {
+        self.sensors.push(sensor);
+        Value::Sensor((self.sensors.len() - 1) as u8)
+    }
+}
+
+/// Something that is on or off for everybody, such as a green light.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Signal {
+    /// For people and tools.
+    #[serde(deserialize_with = "crate::api::bounded::name")]
+    pub name: String,
+    /// Whether it is on at first.
+    pub on: bool,
+    /// For how many seconds it is as at first, and then the other way, round and round until a
+    /// command sets it.
+    pub cycle: Option<[Fx; 2]>,
+}
+
+impl Signal {
+    /// One that only commands change.
+    pub fn new(name: impl Into<String>, on: bool) -> Self {
+        Self { name: name.into(), on, cycle: None }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Refusal> {
+        self.cycle
+            .iter()
+            .flatten()
+            .try_for_each(|&seconds| check_range("cycle", seconds, limits::TIMER))
+    }
+}

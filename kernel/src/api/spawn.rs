@@ -1,0 +1,94 @@
+//! The command that adds agents.
+
+use serde::{Deserialize, Serialize};
+
+use super::goal::{Goal, OnArrival};
+use super::ids::{GroupId, ProfileId, ZoneId};
+use crate::base::math::{Fx, Vec2};
+
+/// Where new agents are put.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Place {
+    /// At a point, or the nearest free place to it.
+    At(Vec2),
+    /// At random places in a zone from which the goal can be reached.
+    Zone(ZoneId),
+    /// At random places on the map from which the goal can be reached.
+    Anywhere,
+}
+
+/// Agents to add. They get consecutive ids, which [`Event::Spawned`](crate::Event::Spawned) tells.
+///
+/// ```
+/// use lockstride::{Command, Spawn, Vec2};
+///
+/// let squad: Command = Spawn::at(Vec2::new(0, 0)).count(12).goal(Vec2::new(30, 0)).into();
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Spawn {
+    /// Where.
+    pub place: Place,
+    /// How many; 1 by default.
+    pub count: u32,
+    /// Their kind; the first profile by default.
+    pub profile: ProfileId,
+    /// Their first goal. By default they are idle.
+    pub goal: Option<Goal>,
+    /// What they do there.
+    pub on_arrival: OnArrival,
+    /// In place of the profile's radius.
+    pub radius: Option<Fx>,
+    /// In place of the profile's speed.
+    pub speed: Option<Fx>,
+    /// The host's own number for them; 0 by default.
+    pub tag: u64,
+    /// A group that they join. Its goals, if it has any, take the place of their own.
+    pub group: Option<GroupId>,
+}
+
+macro_rules! setters {
+    ($($name:ident: $kind:ty => $value:expr;)*) => {$(
+        #[doc = concat!("Sets [`", stringify!($name), "`](field@Self::", stringify!($name), ").")]
+        #[must_use]
+        pub fn $name(mut self, $name: $kind) -> Self {
+            self.$name = $value;
+            self
+        }
+    )*};
+}
+
+impl Spawn {
+    /// One idle agent of the first profile.
+    pub fn new(place: Place) -> Self {
+        let (profile, on_arrival) = Default::default();
+        Self {
+            place,
+            count: 1,
+            profile,
+            goal: None,
+            on_arrival,
+            radius: None,
+            speed: None,
+            tag: 0,
+            group: None,
+        }
+    }
+
+    /// One idle agent of the first profile, at a point.
+    pub fn at(point: Vec2) -> Self {
+        Self::new(Place::At(point))
+    }
+
+    setters! {
+        count: u32 => count;
+        profile: ProfileId => profile;
+        goal: impl Into<Goal> => Some(goal.into());
+        on_arrival: OnArrival => on_arrival;
+        radius: Fx => Some(radius);
+        speed: Fx => Some(speed);
+        tag: u64 => tag;
+        group: GroupId => Some(group);
+    }
+}

@@ -1,0 +1,128 @@
+//! The threads of a tick. A phase takes a few microseconds more than waking a thread does, so within a
+//! tick they wait by spinning, and between ticks they sleep.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::hint::spin_loop;
+use core::sync::atomic::AtomicUsize;
+use core::sync::atomic::Ordering::Relaxed;
+use std::sync::Mutex;
+
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
+
+use super::Jobs;
+
+#[derive(Debug)]
+pub(super) struct Pool {
+    threads: ThreadPool,
+    watch: Arc<Activity>,
+}
+
+/// Only hints: whatever they say, rayon does every job.
+#[derive(Debug, Default)]
+struct Activity {
+    /// The ticks in progress. Clones of a world share the pool.
+    ticks: AtomicUsize,
+    /// The threads that spin for them.
+    watchers: AtomicUsize,
+}
+
+/// Keeps threads awake until it is dropped.
+pub(super) struct KeepAwake(Arc<Activity>);
+
+impl Drop for KeepAwake {
+    fn drop(&mut self) {
+        self.0.ticks.fetch_sub(1, Relaxed);
+    }
+}
+
+/// In a line of the cache to itself.
+#[repr(align(128))]
+struct CachePadded<T>(T);
+
+/// Spins, and after a while lets other threads have the core.
+fn wait(spins: &mut u32) {
+    *spins = spins.saturating_add(1);
+    if *spins < 512 { spin_loop() } else { std::thread::yield_now() }
+}
+
+impl Pool {
+    pub fn new(threads: usize) -> Option<Arc<Self>> {
+        let threads = ThreadPoolBuilder::new().num_threads(threads).build().ok()?;
+        Some(Arc::new(Self { threads, watch: Arc::default() }))
+    }
+
+    pub fn len(&self) -> usize {
+        self.threads.current_num_threads()
+    }
+
+    pub fn keep_awake(&self, count: usize) -> KeepAwake {
+        self.watch.ticks.fetch_add(1, Relaxed);
+        if self.watch.watchers.compare_exchange(0, self.len(), Relaxed, Relaxed).is_ok() {
+            let watch = self.watch.clone();
+            self.threads.spawn_broadcast(move |thread| {
+                let mut spins = 0;
+                while thread.index() < count && watch.ticks.load(Relaxed) != 0 {
+                    if rayon::yield_now() == Some(Yield::Executed) {
+                        spins = 0
+                    } else {
+                        wait(&mut spins)
+                    }
+                }
+                watch.watchers.fetch_sub(1, Relaxed);
+            });
+        }
+        KeepAwake(self.watch.clone())
+    }
+
+    /// Works on as many threads as there are `tools`. The caller has the first half of the jobs and the others
+    /// the second, so that from phase to phase a thread mostly meets what is in its own cache. All begin in the
+    /// middle, where a crowd is thickest, so that the last jobs are short. Who runs out helps the other side.
+    pub fn share<T: Default + Send, J: Jobs>(
+        &self,
+        tools: &mut [T],
+        jobs: J,
+        work: impl Fn(&mut T, J::Item) + Sync,
+    ) {
+        let Some((own, spare)) = tools.split_first_mut() else { return };
+        let mut jobs: Vec<_> = jobs.map(Some).collect();
+        let middle = jobs.len() / 2;
+        let (first, second) = jobs.split_at_mut(middle);
+        let halves = [first, second].map(|half| CachePadded(Mutex::new(half.iter_mut())));
+        let (helpers, spare) = (spare.len(), Mutex::new(spare.iter_mut()));
+        let drain = |tool: &mut T, is_caller: bool| {
+            let from = |half: usize| {
+                let mut jobs = halves[half].0.lock().ok()?;
+                if is_caller { jobs.next_back() } else { jobs.next() }?.take()
+            };
+            let next = || from(usize::from(!is_caller)).or_else(|| from(usize::from(is_caller)));
+            // Side by side in their list, two threads' tools would share a line of the cache.
+            let mut own = core::mem::take(tool);
+            core::iter::from_fn(next).for_each(|job| work(&mut own, job));
+            *tool = own;
+        };
+        self.run(helpers, &mut || drain(own, true), &|| {
+            let tool = spare.lock().ok().and_then(|mut spare| spare.next());
+            tool.into_iter().for_each(|tool| drain(tool, false));
+        });
+    }
+
+    fn run(&self, helpers: usize, own: &mut dyn FnMut(), theirs: &(dyn Fn() + Sync)) {
+        let done = AtomicUsize::new(0);
+        self.threads.in_place_scope(|scope| {
+            for _ in 0..helpers {
+                scope.spawn(|_| {
+                    theirs();
+                    done.fetch_add(1, Relaxed);
+                });
+            }
+            own();
+            // The scope would go to sleep at once for a helper that is all but done.
+            let mut spins = 0;
+            while done.load(Relaxed) < helpers && spins < 4096 {
+                wait(&mut spins);
+            }
+            (0..16).for_each(|_| spin_loop());
+        });
+    }
+}

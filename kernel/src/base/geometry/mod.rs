@@ -1,0 +1,30 @@
+//! Plane geometry on raw integers, for the kernel's own use.
+//!
+//! Unlike [`Vec2`](crate::Vec2), nothing here saturates. Input is held to
+//! [`limits::COORDINATE`](crate::limits::COORDINATE) at the border, so a difference of two
+//! positions fits 31 bits and a product of two differences 63.
+
+mod crossings;
+mod point;
+pub(crate) mod polygon;
+mod rect;
+mod segment;
+pub(crate) mod shapes;
+mod turn;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use crossings::are_tangled;
+pub(crate) use point::{Point, UNIT, Unit, root};
+pub(crate) use rect::Rect;
+pub(crate) use segment::Segment;
+pub(crate) use turn::turn_toward;
+
+/// One metre, in the unit of every raw length.
+pub(crate) const METRE: i32 = 1 << 16;
+
+/// `millimetres` as a raw length.
+pub(crate) const fn mm(millimetres: i32) -> i32 {
+    (millimetres as i64 * METRE as i64 / 1000) as i32
+}

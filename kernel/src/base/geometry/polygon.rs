@@ -1,0 +1,77 @@
+//! Single rings: a slice of corners whose last joins its first.
+
+use alloc::vec::Vec;
+
+use super::point::Point;
+use super::segment::Segment;
+
+pub(crate) fn edges(ring: &[Point]) -> impl Iterator<Item = Segment> + Clone + '_ {
+    let next = ring.iter().skip(1).chain(ring.first());
+    ring.iter().zip(next).map(|(&a, &b)| Segment::new(a, b))
+}
+
+/// Twice the area; positive if the ring runs anticlockwise.
+pub(crate) fn double_area(ring: &[Point]) -> i128 {
+    edges(ring).map(|edge| i128::from(edge.a.cross(edge.b))).sum()
+}
+
+/// Twice the area of some rings over their perimeter: the width of a strip, half that of a square.
+pub(crate) fn thickness(rings: &[&[Point]]) -> i32 {
+    let edges = rings.iter().flat_map(|ring| edges(ring));
+    let perimeter: i128 = edges.map(|edge| i128::from((edge.b - edge.a).length())).sum();
+    (rings.iter().map(|ring| double_area(ring)).sum::<i128>() / perimeter.max(1)) as i32
+}
+
+/// The point of a convex anticlockwise ring, or of its inside, that is nearest to `point`.
+pub(crate) fn nearest_in_convex(ring: &[Point], point: Point) -> Point {
+    if ring.len() > 2 && edges(ring).all(|edge| edge.side(point) > 0) {
+        return point;
+    }
+    nearest_on(edges(ring), point)
+}
+
+/// The same, and quicker, for a ring that no rounding has dented. Only an edge that faces the point can be nearest.
+pub(crate) fn nearest_in_hull(ring: &[Point], point: Point) -> Point {
+    nearest_on(edges(ring).filter(|edge| edge.side(point) <= 0), point)
+}
+
+/// `point` itself, if there are no `edges`.
+#[inline]
+fn nearest_on(edges: impl Iterator<Item = Segment>, point: Point) -> Point {
+    let nearest = edges.map(|edge| edge.nearest(point));
+    nearest.min_by_key(|&near| (near - point).length_squared()).unwrap_or(point)
+}
+
+/// The mean of the corners: a point inside, if the ring is convex.
+pub(crate) fn centre(ring: &[Point]) -> Point {
+    let mean = |part: fn(&Point) -> i32| {
+        (ring.iter().map(|point| i64::from(part(point))).sum::<i64>() / ring.len().max(1) as i64)
+            as i32
+    };
+    Point::new(mean(|point| point.x), mean(|point| point.y))
+}
+
+/// What two convex anticlockwise rings have in common.
+pub(crate) fn intersect_convex(ring: &[Point], window: &[Point]) -> Vec<Point> {
+    edges(window).fold(ring.to_vec(), |ring, line| left_of(&ring, line))
+}
+
+/// The part of a convex ring that is not to the right of `line`.
+pub(crate) fn left_of(ring: &[Point], line: Segment) -> Vec<Point> {
+    let mut kept = Vec::with_capacity(ring.len() + 1);
+    for edge in edges(ring) {
+        let (from, to) = (line.side(edge.a).signum(), line.side(edge.b).signum());
+        if from >= 0 {
+            kept.push(edge.a);
+        }
+        if from * to < 0 {
+            // Two rings that share the edge must round it alike.
+            kept.push(edge.min(edge.reversed()).crossing(line));
+        }
+    }
+    kept.dedup();
+    if kept.len() > 1 && kept.first() == kept.last() {
+        kept.pop();
+    }
+    kept
+}

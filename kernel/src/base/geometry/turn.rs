@@ -1,0 +1,23 @@
+//! Turning a direction at a limited rate.
+
+use super::point::Unit;
+
+/// `facing`, turned by at most `turn` toward `heading`.
+#[inline]
+pub(crate) fn turn_toward(facing: Unit, heading: Unit, turn: Unit) -> Unit {
+    // Mostly it faces well within a turn of its heading already.
+    let cos = facing.cos(heading);
+    if cos > i32::from(turn.x) + 8 {
+        return heading;
+    }
+    match facing.left().cos(heading) {
+        side if is_within(cos, side, turn) => heading,
+        1.. => facing.turned(turn),
+        _ => facing.turned(Unit { x: turn.x, y: -turn.y }),
+    }
+}
+
+/// Whether the angle with this cosine and sine is at most `limit`, either way.
+fn is_within(cos: i32, sin: i32, limit: Unit) -> bool {
+    cos * i32::from(limit.y) >= sin.abs() * i32::from(limit.x) && cos >= i32::from(limit.x) - 2
+}

@@ -1,0 +1,58 @@
+use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
+
+use super::Arithmetic;
+
+/// Two computations, step by step together. A root is a chain of some sixty cycles, and a processor looks
+/// too short a way ahead to overlap one with the next by itself.
+#[derive(Clone, Copy)]
+pub(crate) struct Interleaved<L>(pub L, pub L);
+
+macro_rules! each {
+    ($($name:ident($($argument:ident),*);)*) => {$(
+        #[inline(always)]
+        fn $name(self $(, $argument: Self)*) -> Self {
+            Self(self.0.$name($($argument.0),*), self.1.$name($($argument.1),*))
+        }
+    )*};
+}
+
+macro_rules! operators {
+    ($($operator:ident $name:ident($($argument:ident)?);)*) => {$(
+        impl<L: Arithmetic> $operator for Interleaved<L> {
+            type Output = Self;
+            each!($name($($argument)?););
+        }
+    )*};
+    ($($operator:ident<$number:ty> $name:ident;)*) => {$(
+        impl<L: Arithmetic> $operator<$number> for Interleaved<L> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $name(self, number: $number) -> Self {
+                Self(self.0.$name(number), self.1.$name(number))
+            }
+        }
+    )*};
+}
+
+operators! {
+    Add add(other); Sub sub(other); Mul mul(other); BitAnd bitand(other); BitOr bitor(other);
+    Neg neg(); Not not();
+}
+
+operators! {
+    Add<i32> add; Sub<i32> sub; Mul<i32> mul; BitAnd<i32> bitand; BitOr<i32> bitor;
+    Shl<u32> shl; Shr<u32> shr;
+}
+
+impl<L: Arithmetic> Arithmetic for Interleaved<L> {
+    #[inline(always)]
+    fn splat(self, value: i32) -> Self {
+        Self(self.0.splat(value), self.0.splat(value))
+    }
+
+    each! {
+        least(other); most(other); magnitude(); below(other); equals(other); pick(yes, no);
+        halves_minus(other); halves_dot(other);
+    }
+}

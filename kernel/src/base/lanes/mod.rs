@@ -1,0 +1,141 @@
+//! Arithmetic that is written once, and runs on one agent or on eight at a time.
+//!
+//! A lane is an `i32`. The scalar implementation is the reference: in tests and fuzzing it runs
+//! with overflow checks, which vector instructions lack.
+//!
+//! Functions over [`Lanes`] are `#[inline(always)]` and keep vector operations out of closures,
+//! so that they are compiled for the instruction set of their caller.
+
+mod interleaved;
+mod roots;
+mod scalar;
+mod vec2;
+pub(crate) mod vector;
+
+pub(crate) use interleaved::Interleaved;
+pub(crate) use roots::{InverseRoot, ScaledSquare, wide_sqrt};
+pub(crate) use vec2::WideVec2;
+
+use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
+
+use super::geometry::Point;
+
+/// Agents in a batch: the widest [`Lanes`].
+pub(crate) const BATCH: usize = 8;
+
+/// A number for each agent of a batch.
+pub(crate) type Batch = [i32; BATCH];
+
+/// Each lane's number.
+pub(crate) const LANE_INDICES: Batch = [0, 1, 2, 3, 4, 5, 6, 7];
+
+/// Signed 32-bit integers side by side. A comparison gives a mask: all ones where it holds.
+pub(crate) trait Arithmetic:
+    Copy
+    + Add<Output = Self>
+    + Add<i32, Output = Self>
+    + Sub<Output = Self>
+    + Sub<i32, Output = Self>
+    + Mul<Output = Self>
+    + Mul<i32, Output = Self>
+    + BitAnd<Output = Self>
+    + BitAnd<i32, Output = Self>
+    + BitOr<Output = Self>
+    + BitOr<i32, Output = Self>
+    + Shl<u32, Output = Self>
+    + Shr<u32, Output = Self>
+    + Neg<Output = Self>
+    + Not<Output = Self>
+{
+    /// `value` in every lane. `self` only proves that the instruction set is there.
+    fn splat(self, value: i32) -> Self;
+    fn least(self, other: Self) -> Self;
+    fn most(self, other: Self) -> Self;
+    fn magnitude(self) -> Self;
+    fn below(self, other: Self) -> Self;
+    fn equals(self, other: Self) -> Self;
+    /// For a mask: `yes` where it is set, and `no` elsewhere.
+    fn pick(self, yes: Self, no: Self) -> Self;
+    /// The differences of the low halves and of the high halves, wrapping.
+    fn halves_minus(self, other: Self) -> Self;
+    /// The product of the low halves plus that of the high halves, wrapping.
+    fn halves_dot(self, other: Self) -> Self;
+
+    /// Held to `limit` either side of zero.
+    #[inline(always)]
+    fn bounded(self, limit: i32) -> Self {
+        self.least(self.splat(limit)).most(self.splat(-limit))
+    }
+}
+
+/// One agent in each lane, and how they get there and back.
+pub(crate) trait Lanes: Arithmetic {
+    const WIDTH: usize;
+
+    /// The first [`WIDTH`](Self::WIDTH) of `values`.
+    fn load(self, values: &[i32]) -> Self;
+    fn store(self, values: &mut [i32]);
+    /// The four words of the record that each lane's entry of `indices` names.
+    fn gather<T: Gather>(self, records: &[T], indices: &[i32]) -> [Self; 4];
+    /// The lanes in which `mask` is set, moved to the front. The rest are unspecified.
+    fn kept(self, mask: Self) -> Self;
+    /// For a mask: a bit for each lane.
+    fn bits(self) -> u32;
+    /// The greatest lane.
+    fn greatest(self) -> i32;
+
+    /// For a mask: whether it is set in any lane.
+    #[inline(always)]
+    fn any(self) -> bool {
+        self.bits() != 0
+    }
+
+    /// The first two words of the records that `indices` name.
+    #[inline(always)]
+    fn points<T: Gather>(self, records: &[T], indices: &[i32]) -> WideVec2<Self> {
+        let [x, y, ..] = self.gather(records, indices);
+        WideVec2 { x, y }
+    }
+}
+
+/// The lanes in which `mask` is set.
+#[inline(always)]
+pub(crate) fn lanes_in<L: Lanes>(mask: L) -> impl Iterator<Item = usize> {
+    ones_in(mask.bits())
+}
+
+/// The indices of the bits that are set, rising.
+#[inline(always)]
+pub(crate) fn ones_in(mut bits: u32) -> impl Iterator<Item = usize> {
+    core::iter::from_fn(move || {
+        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
+
+/// What lanes can gather.
+pub(crate) trait Gather {
+    fn words(&self) -> [i32; 4];
+}
+
+impl Gather for [i32; 4] {
+    #[inline(always)]
+    fn words(&self) -> [i32; 4] {
+        *self
+    }
+}
+
+impl Gather for [i32; 2] {
+    #[inline(always)]
+    fn words(&self) -> [i32; 4] {
+        [self[0], self[1], 0, 0]
+    }
+}
+
+impl Gather for Point {
+    #[inline(always)]
+    fn words(&self) -> [i32; 4] {
+        [self.x, self.y, 0, 0]
+    }
+}

@@ -1,0 +1,109 @@
+use super::Arithmetic;
+use super::vec2::WideVec2;
+
+/// The reciprocal of a square root, within one part in 4,000. Lanes have neither root nor division.
+#[derive(Clone, Copy)]
+pub(crate) struct InverseRoot<L> {
+    /// 2²⁹ over the root.
+    factor: L,
+    root: L,
+}
+
+/// The first half of the work on an [`InverseRoot`]. The whole is a chain of some sixty cycles, longer than a
+/// processor looks ahead. With a loop for each half, it overlaps many.
+#[derive(Clone, Copy)]
+pub(crate) struct ScaledSquare<L> {
+    /// The power of two that brings the root to between 2¹⁴ and 2¹⁵.
+    scale: L,
+    /// The scaled square, over 2¹⁵.
+    u: L,
+    square: L,
+}
+
+impl<L: Arithmetic> ScaledSquare<L> {
+    /// For a square from 0 up to 2³⁰.
+    #[inline(always)]
+    pub fn of(square: L) -> Self {
+        Self::by_steps(square, square.most(square.splat(1)), [8, 4, 2, 1])
+    }
+
+    /// A little cheaper, but a root below 128 counts as 128.
+    #[inline(always)]
+    pub fn from_128(square: L) -> Self {
+        let square = square.most(square.splat(1 << 14));
+        Self::by_steps(square, square, [4, 2, 1])
+    }
+
+    #[inline(always)]
+    fn by_steps<const N: usize>(square: L, mut scaled: L, steps: [u32; N]) -> Self {
+        let mut scale = square.splat(1);
+        for step in steps {
+            let small = scaled.below(square.splat(1 << (30 - 2 * step)));
+            scaled = small.pick(scaled << (2 * step), scaled);
+            scale = small.pick(scale << step, scale);
+        }
+        Self { scale, u: scaled >> 15, square }
+    }
+
+    #[inline(always)]
+    pub fn inverse(self) -> InverseRoot<L> {
+        let Self { scale, u, square } = self;
+        // The minimax cubic for 1/√u on [¼, 1] is within 0.7%, and a Newton step squares that.
+        let guess = (((u * -19_976) >> 15) + 51_036) * u;
+        let guess = ((((guess >> 15) - 48_422) * u) >> 15) + 25_497;
+        let correction = (u.splat(3 << 29) - ((((guess * guess) >> 11) * u) >> 1)) >> 15;
+        let reciprocal = (guess * correction) >> 14;
+        let root = (((square * scale) >> 14) * reciprocal + (1 << 14)) >> 15;
+        InverseRoot { factor: scale * reciprocal, root }
+    }
+}
+
+impl<L: Arithmetic> InverseRoot<L> {
+    /// For a square from 0 up to 2³⁰.
+    #[inline(always)]
+    pub fn of_root(square: L) -> Self {
+        ScaledSquare::of(square).inverse()
+    }
+
+    /// `value` over the root, with 14 fractional bits. `value` is at most 1.6 roots.
+    #[inline(always)]
+    pub fn divide(self, value: L) -> L {
+        (value * self.factor + (1 << 14)) >> 15
+    }
+
+    /// The direction of the vector whose squared length this was made from.
+    #[inline(always)]
+    pub fn direction(self, vector: WideVec2<L>) -> WideVec2<L> {
+        WideVec2 { x: self.divide(vector.x), y: self.divide(vector.y) }
+    }
+
+    /// The root itself, within 2 and one part in 4,000.
+    #[inline(always)]
+    pub fn root(self) -> L {
+        self.root
+    }
+}
+
+/// The root of a square from 0 up to 2³⁰.
+#[inline(always)]
+pub(crate) fn wide_sqrt<L: Arithmetic>(square: L) -> L {
+    InverseRoot::of_root(square).root()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn roots_and_quotients_are_within_their_stated_error() {
+        for root in 1..1i32 << 15 {
+            for square in [root * root, root * root + root, root * root + 2 * root] {
+                let exact = square.isqrt();
+                assert!((wide_sqrt(square) - exact).abs() <= 2 + exact / 4000, "root of {square}");
+            }
+            let one = InverseRoot::of_root(root * root).divide(root);
+            assert!((one - (1 << 14)).abs() <= 4, "{root} over itself is {one}");
+        }
+        assert_eq!(wide_sqrt(0), 0);
+    }
+}

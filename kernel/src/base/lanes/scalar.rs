@@ -1,0 +1,73 @@
+//! One lane: the reference.
+
+use super::vec2::WideVec2;
+use super::{Arithmetic, Gather, Lanes};
+
+impl Arithmetic for i32 {
+    #[inline(always)]
+    fn splat(self, value: i32) -> Self {
+        value
+    }
+    #[inline(always)]
+    fn least(self, other: Self) -> Self {
+        self.min(other)
+    }
+    #[inline(always)]
+    fn most(self, other: Self) -> Self {
+        self.max(other)
+    }
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self.abs()
+    }
+    #[inline(always)]
+    fn below(self, other: Self) -> Self {
+        -i32::from(self < other)
+    }
+    #[inline(always)]
+    fn equals(self, other: Self) -> Self {
+        -i32::from(self == other)
+    }
+    #[inline(always)]
+    fn pick(self, yes: Self, no: Self) -> Self {
+        if self != 0 { yes } else { no }
+    }
+    #[inline(always)]
+    fn halves_minus(self, other: Self) -> Self {
+        (self.wrapping_sub(other) & 0xFFFF) | (((self >> 16) - (other >> 16)) << 16)
+    }
+    #[inline(always)]
+    fn halves_dot(self, other: Self) -> Self {
+        let (one, other) = (WideVec2::halves(self), WideVec2::halves(other));
+        (one.x * other.x).wrapping_add(one.y * other.y)
+    }
+}
+
+impl Lanes for i32 {
+    const WIDTH: usize = 1;
+
+    #[inline(always)]
+    fn load(self, values: &[i32]) -> Self {
+        values[0]
+    }
+    #[inline(always)]
+    fn store(self, values: &mut [i32]) {
+        values[0] = self;
+    }
+    #[inline(always)]
+    fn gather<T: Gather>(self, records: &[T], indices: &[i32]) -> [Self; 4] {
+        records[indices[0] as usize].words()
+    }
+    #[inline(always)]
+    fn kept(self, _: Self) -> Self {
+        self
+    }
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        self as u32 & 1
+    }
+    #[inline(always)]
+    fn greatest(self) -> i32 {
+        self
+    }
+}

@@ -1,0 +1,95 @@
+//! Eight lanes, in whichever instructions there are.
+
+use fearless_simd::{Bytes, Select, Simd, SimdBase, SimdMask, i16x16, i32x4, i32x8, mask32x8};
+
+use super::{Arithmetic, BATCH, Gather, Lanes};
+
+#[inline(always)]
+pub(crate) fn zeros<S: Simd>(simd: S) -> i32x8<S> {
+    <i32x8<S> as SimdBase<S>>::splat(simd, 0)
+}
+
+/// Interleaves the low halves, and the high halves. That is one instruction for each result.
+#[inline(always)]
+fn interleaved<S: Simd>(one: i32x8<S>, other: i32x8<S>) -> (i32x8<S>, i32x8<S>) {
+    let (simd, (low, high)) = (one.simd, one.interleave(other));
+    let (low, high) = (simd.split_i32x8(low), simd.split_i32x8(high));
+    (simd.combine_i32x4(low.0, high.0), simd.combine_i32x4(low.1, high.1))
+}
+
+impl<S: Simd> Arithmetic for i32x8<S> {
+    #[inline(always)]
+    fn splat(self, value: i32) -> Self {
+        <Self as SimdBase<S>>::splat(self.simd, value)
+    }
+    #[inline(always)]
+    fn least(self, other: Self) -> Self {
+        self.min(other)
+    }
+    #[inline(always)]
+    fn most(self, other: Self) -> Self {
+        self.max(other)
+    }
+    #[inline(always)]
+    fn magnitude(self) -> Self {
+        self.abs()
+    }
+    #[inline(always)]
+    fn below(self, other: Self) -> Self {
+        self.simd_lt(other).to_vector()
+    }
+    #[inline(always)]
+    fn equals(self, other: Self) -> Self {
+        self.simd_eq(other).to_vector()
+    }
+    #[inline(always)]
+    fn pick(self, yes: Self, no: Self) -> Self {
+        mask32x8::from_vector(self).select(yes, no)
+    }
+    #[inline(always)]
+    fn halves_minus(self, other: Self) -> Self {
+        (self.bitcast::<i16x16<S>>() - other.bitcast::<i16x16<S>>()).bitcast()
+    }
+    #[inline(always)]
+    fn halves_dot(self, other: Self) -> Self {
+        self.simd.pairwise_dot_product_i16x16(self.bitcast(), other.bitcast())
+    }
+}
+
+impl<S: Simd> Lanes for i32x8<S> {
+    const WIDTH: usize = BATCH;
+
+    #[inline(always)]
+    fn load(self, values: &[i32]) -> Self {
+        Self::from_slice(self.simd, &values[..BATCH])
+    }
+    #[inline(always)]
+    fn store(self, values: &mut [i32]) {
+        self.store_slice(&mut values[..BATCH]);
+    }
+    #[inline(always)]
+    fn gather<T: Gather>(self, records: &[T], indices: &[i32]) -> [Self; 4] {
+        // Eight loads and a transposition beat 32 single loads, and the gather instructions too.
+        let (simd, mut rows, indices) = (self.simd, [self; 4], &indices[..BATCH]);
+        for (lane, row) in rows.iter_mut().enumerate() {
+            let low = i32x4::from_slice(simd, &records[indices[lane] as u32 as usize].words());
+            let high = i32x4::from_slice(simd, &records[indices[lane + 4] as u32 as usize].words());
+            *row = simd.combine_i32x4(low, high);
+        }
+        let (even, odd) = (interleaved(rows[0], rows[2]), interleaved(rows[1], rows[3]));
+        let (early, late) = (interleaved(even.0, odd.0), interleaved(even.1, odd.1));
+        [early.0, early.1, late.0, late.1]
+    }
+    #[inline(always)]
+    fn kept(self, mask: Self) -> Self {
+        self.compress(mask32x8::from_vector(mask))
+    }
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        mask32x8::from_vector(self).to_bitmask() as u32
+    }
+    #[inline(always)]
+    fn greatest(self) -> i32 {
+        self.reduce_max()
+    }
+}

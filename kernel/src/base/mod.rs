@@ -1,0 +1,8 @@
+//! The lowest layer: numbers, geometry, SIMD lanes and threads. It knows nothing of agents.
+
+pub(crate) mod clock;
+pub(crate) mod execution;
+pub(crate) mod geometry;
+pub(crate) mod lanes;
+pub mod math;
+pub(crate) mod randomness;

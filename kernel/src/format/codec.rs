@@ -1,0 +1,91 @@
+//! The bytes of saves, scenarios and commands.
+//!
+//! A sealed blob is eight bytes that name its kind, the format version, the body, and the
+//! BLAKE3 hash of all that.
+
+use alloc::vec::Vec;
+
+use bincode::config::standard;
+use bincode::enc::write::Writer;
+use bincode::error::EncodeError;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::FORMAT_VERSION;
+use crate::api::LoadError;
+use crate::base::randomness::mix;
+
+pub(crate) struct Kind {
+    magic: &'static [u8; 8],
+    name: &'static str,
+}
+
+pub(crate) const SCENARIO: Kind = Kind { magic: b"LKSTSCEN", name: "scenario" };
+pub(crate) const SAVE: Kind = Kind { magic: b"LKSTSAVE", name: "save" };
+
+pub(crate) fn seal(kind: Kind, body: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+    let mut bytes = kind.magic.to_vec();
+    bytes.extend(FORMAT_VERSION.to_le_bytes());
+    body(&mut bytes);
+    let checksum = blake3::hash(&bytes);
+    bytes.extend(checksum.as_bytes());
+    bytes
+}
+
+pub(crate) fn unseal(kind: Kind, bytes: &[u8]) -> Result<&[u8], LoadError> {
+    const SHORT: LoadError = LoadError::Damaged("it is cut short");
+    if !bytes.starts_with(kind.magic) {
+        return Err(LoadError::Foreign(kind.name));
+    }
+    let (sealed, checksum) = bytes.split_last_chunk::<32>().ok_or(SHORT)?;
+    let (version, body) = sealed.get(8..).and_then(<[u8]>::split_first_chunk).ok_or(SHORT)?;
+    if blake3::hash(sealed) != *checksum {
+        return Err(LoadError::Damaged("its checksum does not match"));
+    }
+    match u32::from_le_bytes(*version) {
+        FORMAT_VERSION => Ok(body),
+        0 => Err(LoadError::Damaged("there is no format version 0")),
+        newer => Err(LoadError::NewerFormat(newer)),
+    }
+}
+
+struct Sink<F>(F);
+
+impl<F: FnMut(&[u8])> Writer for Sink<F> {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), EncodeError> {
+        self.0(bytes);
+        Ok(())
+    }
+}
+
+fn pour<T: Serialize + ?Sized>(value: &T, sink: impl FnMut(&[u8])) {
+    bincode::serde::encode_into_writer(value, Sink(sink), standard())
+        .expect("the kernel's types all encode, and a sink takes any bytes");
+}
+
+pub(crate) fn encode<T: Serialize + ?Sized>(value: &T, bytes: &mut Vec<u8>) {
+    pour(value, |more| bytes.extend_from_slice(more));
+}
+
+/// A quick hash of what [`encode`] would write.
+pub(crate) fn fold<T: Serialize>(value: &T) -> u64 {
+    let mut word = 1;
+    pour(value, |bytes| word = bytes.iter().fold(word, |word, &byte| mix(word, byte.into())));
+    word
+}
+
+/// Reads one value off the front of `bytes`.
+///
+/// A length that the bytes cannot back allocates little: serde caps what a sequence reserves, and
+/// text goes through [`name`].
+pub(crate) fn decode<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, LoadError> {
+    let (value, used) = bincode::serde::borrow_decode_from_slice(bytes, standard())
+        .map_err(|_| LoadError::Damaged("it does not decode"))?;
+    *bytes = &bytes[used..];
+    Ok(value)
+}
+
+pub(crate) fn decode_all<T: DeserializeOwned>(mut bytes: &[u8]) -> Result<T, LoadError> {
+    let value = decode(&mut bytes)?;
+    if bytes.is_empty() { Ok(value) } else { Err(LoadError::Damaged("bytes follow its end")) }
+}

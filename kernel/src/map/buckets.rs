@@ -1,0 +1,180 @@
+use alloc::vec::Vec;
+use core::ops::ControlFlow;
+
+use crate::base::geometry::{Point, Rect, Segment};
+
+/// Finds the items near a place. A query may name an item twice, or one that is not near.
+///
+/// The grid wraps round, so its memory follows the items and not the extent of the map.
+#[derive(Clone, Debug)]
+pub(crate) struct Buckets {
+    bounds: Rect,
+    count: u32,
+    /// A cell is 2^`shift` raw units wide.
+    shift: u32,
+    /// The grid is 2^`side_bits` cells wide.
+    side_bits: u32,
+    starts: Vec<u32>,
+    items: Vec<u32>,
+}
+
+/// Cells of 2 m hold few walls, and a body with its step seldom spans more than two.
+const FINEST_SHIFT: u32 = 17;
+
+impl Buckets {
+    pub fn of_segments(segments: &[Segment]) -> Self {
+        let boxes: Vec<Rect> = segments.iter().map(|segment| segment.bounds()).collect();
+        Self::new(&boxes, |width, height| width + height, |item, rect| segments[item].touches(rect))
+    }
+
+    pub fn of_rects(rects: &[Rect]) -> Self {
+        Self::new(rects, |width, height| width * height, |_, _| true)
+    }
+
+    fn new(
+        boxes: &[Rect],
+        cells: fn(u64, u64) -> u64,
+        touches: impl Fn(usize, Rect) -> bool,
+    ) -> Self {
+        let entries = |shift: u32| -> u64 {
+            let span = |length: i32| (length >> shift) as u64 + 1;
+            boxes.iter().map(|rect| cells(span(rect.size().x), span(rect.size().y))).sum()
+        };
+        let shift =
+            (FINEST_SHIFT..30).find(|&shift| entries(shift) <= 8 * boxes.len() as u64 + 4096);
+        let shift = shift.unwrap_or(30);
+        let mut buckets = Self {
+            bounds: boxes.iter().fold(Rect::EMPTY, |all, &rect| all.union(rect)),
+            count: boxes.len() as u32,
+            shift,
+            side_bits: (entries(shift).max(16).ilog2() / 2 + 1).min(11),
+            starts: Vec::new(),
+            items: Vec::new(),
+        };
+        let mut pairs = Vec::new();
+        for (item, &rect) in boxes.iter().enumerate() {
+            let mut add = |bucket: usize| pairs.push((bucket as u32, item as u32));
+            buckets.cover(buckets.cells(rect), &|rect| touches(item, rect), &mut add);
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        buckets.starts = alloc::vec![0; (1 << (2 * buckets.side_bits)) + 1];
+        for &(bucket, item) in &pairs {
+            buckets.starts[bucket as usize + 1] += 1;
+            buckets.items.push(item);
+        }
+        for bucket in 1..buckets.starts.len() {
+            buckets.starts[bucket] += buckets.starts[bucket - 1];
+        }
+        buckets
+    }
+
+    /// Names each bucket of the block `cells` that an item touches, by halving the block.
+    fn cover(&self, cells: Rect, touches: &impl Fn(Rect) -> bool, add: &mut impl FnMut(usize)) {
+        let corner = |x: i32, y: i32| Point::new(x << self.shift, y << self.shift);
+        let (min, max) = (cells.min, cells.max);
+        let block = Rect { min: corner(min.x, min.y), max: corner(max.x + 1, max.y + 1) };
+        if !touches(block.intersection(self.bounds)) {
+            return;
+        }
+        if min == max {
+            return add(self.bucket(min.x, min.y));
+        }
+        let (mut low, mut high, middle) = (cells, cells, min.midpoint(max));
+        if cells.size().x > cells.size().y {
+            (low.max.x, high.min.x) = (middle.x, middle.x + 1);
+        } else {
+            (low.max.y, high.min.y) = (middle.y, middle.y + 1);
+        }
+        self.cover(low, touches, add);
+        self.cover(high, touches, add);
+    }
+
+    #[inline]
+    fn cells(&self, rect: Rect) -> Rect {
+        let cell = |point: Point| Point::new(point.x >> self.shift, point.y >> self.shift);
+        Rect { min: cell(rect.min), max: cell(rect.max) }
+    }
+
+    #[inline]
+    fn bucket(&self, column: i32, row: i32) -> usize {
+        let mask = (1 << self.side_bits) - 1;
+        (((row & mask) << self.side_bits) | (column & mask)) as usize
+    }
+
+    /// The items of the cells from `first` to `last` in one row, as two runs since it wraps.
+    #[inline]
+    fn run(&self, row: i32, first: i32, last: i32) -> [&[u32]; 2] {
+        let last = last.min(first + (1 << self.side_bits) - 1);
+        let items = |from: usize, to: usize| {
+            &self.items[self.starts[from] as usize..self.starts[to + 1] as usize]
+        };
+        let (from, to) = (self.bucket(first, row), self.bucket(last, row));
+        if from <= to {
+            [items(from, to), &[]]
+        } else {
+            [items(from, self.bucket(-1, row)), items(self.bucket(0, row), to)]
+        }
+    }
+
+    /// Visits at least the items that touch `rect`.
+    #[inline]
+    pub fn near(&self, rect: Rect, mut visit: impl FnMut(usize)) {
+        if !rect.touches(self.bounds) {
+            return;
+        }
+        let cells = self.cells(rect.intersection(self.bounds));
+        // Mostly it is a body in the open, which is told without a loop to guess the length of.
+        let count = |column: i32, row: i32| {
+            let bucket = self.bucket(column, row);
+            self.starts[bucket + 1] - self.starts[bucket]
+        };
+        let Rect { min, max } = cells;
+        let corners =
+            count(min.x, min.y) | count(max.x, min.y) | count(min.x, max.y) | count(max.x, max.y);
+        if (corners == 0) & (max.x - min.x <= 1) & (max.y - min.y <= 1) {
+            return;
+        }
+        for row in cells.min.y..=cells.max.y.min(cells.min.y + (1 << self.side_bits) - 1) {
+            for run in self.run(row, cells.min.x, cells.max.x) {
+                run.iter().for_each(|&item| visit(item as usize));
+            }
+        }
+    }
+
+    /// Visits at least the items within `margin` of `path`, until told to stop.
+    #[inline]
+    pub fn along(
+        &self,
+        path: Segment,
+        margin: i32,
+        mut visit: impl FnMut(usize) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let rect = path.bounds().grown(margin);
+        if !rect.touches(self.bounds) {
+            return ControlFlow::Continue(());
+        }
+        let cells = self.cells(rect.intersection(self.bounds));
+        if (cells.size().x + cells.size().y) as u32 > self.count {
+            return (0..self.count as usize).try_for_each(visit);
+        }
+        let (low, high) = if path.a.y <= path.b.y { (path.a, path.b) } else { (path.b, path.a) };
+        let slope = (i64::from(high.x - low.x) << 30) / i64::from(high.y - low.y).max(1);
+        let x_at = |y: i32| match y {
+            _ if y < low.y => low.x,
+            _ if y >= high.y => high.x,
+            _ => low.x + ((i64::from(y - low.y) * slope) >> 30) as i32,
+        };
+        // Two units cover the rounding of the slope.
+        let margin = margin + 2;
+        for row in cells.min.y..=cells.max.y {
+            let one = x_at((row << self.shift) - margin);
+            let other = x_at(((row + 1) << self.shift) + margin);
+            let (first, last) = (one.min(other) - margin, one.max(other) + margin);
+            for run in self.run(row, first >> self.shift, last >> self.shift) {
+                run.iter().try_for_each(|&item| visit(item as usize))?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}

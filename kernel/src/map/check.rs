@@ -1,0 +1,154 @@
+//! What can be known to be wrong with a command before its tick.
+
+use super::terrain::Terrain;
+use crate::api::{
+    Action, Area, Goal, Group, Place, ProfileId, Refusal, Scenario, Spawn, check_count,
+    check_optional, check_outline, check_points, check_range, limits,
+};
+use crate::base::math::{Fx, Vec2};
+
+/// Of groups and situations. In the bindings the greatest number stands for none.
+const IDS: core::ops::RangeInclusive<u32> = 0..=u32::MAX - 1;
+
+/// Checks numbers, and references to the scenario.
+pub(crate) fn check_action(
+    action: &Action,
+    scenario: &Scenario,
+    terrain: &Terrain,
+) -> Result<(), Refusal> {
+    let checker = CommandChecker { scenario, terrain };
+    match action {
+        Action::Spawn(spawn) => checker.spawn(spawn),
+        Action::Teleport { to, .. } => checker.place(*to),
+        Action::SetSpeed { speed, .. } => check_range("speed", *speed, limits::SPEED),
+        Action::SetRadius { radius, .. } => check_range("radius", *radius, limits::RADIUS),
+        Action::SetProfile { profile, .. } => checker.profile(*profile),
+        Action::Move { goal, .. } | Action::Queue { goal, .. } => checker.goal(goal),
+        Action::Formation { to, .. } => checker.goal(&Goal::Point(*to)),
+        Action::Patrol { goals, .. } => {
+            check_count("the number of goals", goals.len(), 1..=limits::QUEUED_GOALS)?;
+            goals.iter().try_for_each(|goal| checker.goal(goal))
+        }
+        Action::Follow { agents, leader } if agents.contains(leader) => {
+            Err(Refusal::FollowsItself(*leader))
+        }
+        Action::Drive { velocity, .. } => check_range("speed", velocity.length(), limits::SPEED),
+        Action::AddObstacle { outline, .. } => check_outline(outline),
+        Action::OpenDoor { door } | Action::CloseDoor { door } => {
+            scenario.doors.get(door.0 as usize).map(drop).ok_or(Refusal::NoDoor(*door))
+        }
+        Action::Alarm { area: Area::Around(centre, radius) } => check_points([centre])
+            .and(check_range("radius", *radius, Fx::ZERO..=limits::COORDINATE)),
+        Action::Alarm { area: Area::Zone(zone) } => scenario.check_zone(*zone),
+        Action::SetPanic { panic, .. } => check_range("panic", *panic, limits::SHARE),
+        Action::AddSituation { id, situation } => {
+            check_range("id", id.0, IDS)?;
+            situation.check(scenario)?;
+            let off_map =
+                situation.places.iter().find(|&&place| !terrain.is_near_map(place.into()));
+            off_map.map_or(Ok(()), |&place| Err(Refusal::InsideWall(place)))
+        }
+        Action::Paint { stroke, radius, .. } => {
+            check_count("the number of points", stroke.len(), 1..=limits::POLYGON_VERTICES)
+                .and(check_points(stroke))
+                .and(check_range("radius", *radius, limits::NEIGHBOR_DISTANCE))
+        }
+        Action::FormGroup { id, group, .. } => {
+            check_range("id", id.0, IDS).and_then(|()| check_group(group, scenario, terrain))
+        }
+        Action::SetMood { emotion, domination, .. } => check_optional(
+            "emotion",
+            *emotion,
+            limits::SHARE,
+        )
+        .and(check_optional("domination", *domination, limits::SHARE)),
+        Action::SetObserver { at, .. } => check_points([at]),
+        Action::SetSignal { signal, .. } => scenario.check_signal(*signal),
+        Action::RemoveSituation { .. }
+        | Action::Assign { .. }
+        | Action::Unassign { .. }
+        | Action::JoinGroup { .. }
+        | Action::LeaveGroup { .. }
+        | Action::DissolveGroup { .. }
+        | Action::RemoveObserver { .. }
+        | Action::Alarm { area: Area::Everywhere }
+        | Action::Fell { .. }
+        | Action::Raise { .. }
+        | Action::Remove { .. }
+        | Action::Stop { .. }
+        | Action::Hold { .. }
+        | Action::SetTag { .. }
+        | Action::Follow { .. }
+        | Action::RemoveObstacle { .. }
+        | Action::Mix { .. } => Ok(()),
+    }
+}
+
+pub(crate) fn check_group(
+    group: &Group,
+    scenario: &Scenario,
+    terrain: &Terrain,
+) -> Result<(), Refusal> {
+    check_count("the number of goals", group.visits.len(), 0..=limits::QUEUED_GOALS)?;
+    check_range("dominance", group.dominance, limits::SHARE)?;
+    check_range("patience", group.patience, limits::TIMER)?;
+    group.visits.iter().try_for_each(|visit| {
+        CommandChecker { scenario, terrain }.goal(&visit.goal).and(check_range(
+            "interest",
+            visit.interest,
+            limits::TIMER,
+        ))
+    })
+}
+
+struct CommandChecker<'a> {
+    scenario: &'a Scenario,
+    terrain: &'a Terrain,
+}
+
+impl CommandChecker<'_> {
+    fn spawn(&self, spawn: &Spawn) -> Result<(), Refusal> {
+        check_range("count", spawn.count, 0..=limits::AGENTS)?;
+        self.profile(spawn.profile)?;
+        spawn.radius.map_or(Ok(()), |radius| check_range("radius", radius, limits::RADIUS))?;
+        spawn.speed.map_or(Ok(()), |speed| check_range("speed", speed, limits::SPEED))?;
+        match spawn.place {
+            Place::At(point) => self.place(point)?,
+            Place::Zone(zone) => self.scenario.check_zone(zone)?,
+            Place::Anywhere if self.scenario.map.polygons.is_empty() => {
+                return Err(Refusal::NoPlace);
+            }
+            Place::Anywhere => {}
+        }
+        spawn.goal.iter().try_for_each(|goal| self.goal(goal))
+    }
+
+    fn place(&self, point: Vec2) -> Result<(), Refusal> {
+        check_points([&point])?;
+        if self.terrain.is_near_map(point.into()) {
+            Ok(())
+        } else {
+            Err(Refusal::InsideWall(point))
+        }
+    }
+
+    fn goal(&self, goal: &Goal) -> Result<(), Refusal> {
+        match goal {
+            Goal::Point(point) if self.terrain.bounds().contains((*point).into()) => Ok(()),
+            Goal::Point(point) => Err(Refusal::GoalOffMap(*point)),
+            Goal::Zone(zone) => self.scenario.check_zone(*zone),
+            Goal::Nearest(zones) => {
+                check_count("the number of zones", zones.len(), 1..=limits::QUEUED_GOALS)?;
+                zones.iter().try_for_each(|&zone| self.scenario.check_zone(zone))
+            }
+        }
+    }
+
+    fn profile(&self, profile: ProfileId) -> Result<(), Refusal> {
+        self.scenario
+            .profiles
+            .get(usize::from(profile.0))
+            .map(drop)
+            .ok_or(Refusal::NoProfile(profile))
+    }
+}

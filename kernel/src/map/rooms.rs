@@ -1,0 +1,207 @@
+//! The map as rooms, and the portals between them. Obstacles play no part.
+
+use alloc::vec::Vec;
+
+use super::buckets::Buckets;
+use super::narrows::narrows;
+use super::terrain::Terrain;
+use crate::api::{Scenario, ZoneId};
+use crate::base::geometry::shapes::Shape;
+use crate::base::geometry::{Point, Rect, Segment, mm, polygon, shapes};
+
+/// Half the width of the slit that a portal cuts into the map.
+const SLIT: i32 = mm(1);
+/// A door may end this far short of its wall. Nobody fits through there, or through a portal so
+/// narrow.
+const SLACK: i32 = mm(100);
+
+#[derive(Debug)]
+pub(crate) struct Rooms {
+    pub shapes: Vec<Shape>,
+    pub portals: Vec<RoomPortal>,
+    /// For each room.
+    exits: Vec<Vec<Passage>>,
+    /// Convex rings that cover the rooms, each with its room.
+    pieces: Vec<(u32, Vec<Point>)>,
+    buckets: Buckets,
+    /// For each zone, the convex parts of it that are in each room, by room.
+    zones: Vec<Vec<(u32, Vec<Point>)>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct RoomPortal {
+    pub line: Segment,
+    pub width: i32,
+    /// To the left of the line, and to the right.
+    pub rooms: [u32; 2],
+    pub door: Option<u32>,
+}
+
+/// A portal and the way through it: twice its index, plus the side that one comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Passage(pub u32);
+
+impl Passage {
+    #[inline]
+    pub fn portal(self) -> u32 {
+        self.0 / 2
+    }
+}
+
+impl Rooms {
+    /// `terrain` has no fixtures.
+    pub fn new(scenario: &Scenario, terrain: &Terrain) -> Self {
+        let lengthened = |line: Segment, by: i32| {
+            let extra = (line.b - line.a).direction().times(by);
+            Segment::new(line.a - extra, line.b + extra)
+        };
+        let doors: Vec<Segment> = scenario
+            .doors
+            .iter()
+            .map(|door| Segment::new(door.from.into(), door.to.into()))
+            .collect();
+        let narrows = narrows(terrain, scenario.perception.portal_width.to_bits(), &doors);
+        let lines: Vec<Segment> = (doors.iter().map(|&door| lengthened(door, SLACK)))
+            .chain(narrows.into_iter().map(|line| lengthened(line, 8 * SLIT)))
+            .collect();
+        let slit = |line: &Segment| {
+            let aside = (line.b - line.a).direction().left().times(SLIT);
+            [line.a - aside, line.b - aside, line.b + aside, line.a + aside]
+        };
+        let slits: Vec<[Point; 4]> = lines.iter().map(slit).collect();
+        let shapes = shapes::difference(
+            shapes::rings(&scenario.map.shapes()),
+            slits.iter().map(|slit| &slit[..]),
+        );
+
+        let pieces: Vec<(u32, Vec<Point>)> = (0..)
+            .zip(&shapes)
+            .flat_map(|(room, shape)| {
+                shapes::convex_pieces(shape).into_iter().map(move |ring| (room, ring))
+            })
+            .collect();
+        let bounds: Vec<Rect> =
+            pieces.iter().map(|(_, ring)| Rect::around(ring.iter().copied())).collect();
+        let mut rooms = Self {
+            exits: alloc::vec![Vec::new(); shapes.len()],
+            shapes,
+            portals: Vec::new(),
+            pieces,
+            buckets: Buckets::of_rects(&bounds),
+            zones: Vec::new(),
+        };
+        rooms.join(terrain, &lines, doors.len());
+        rooms.zones = (0..scenario.zones.len() as u32)
+            .map(|zone| rooms.parts_of(&terrain.zones().get(ZoneId(zone)).pieces))
+            .collect();
+        rooms
+    }
+
+    /// Makes a portal of each stretch of `lines` that has two rooms beside it. The doors are first.
+    fn join(&mut self, terrain: &Terrain, lines: &[Segment], doors: usize) {
+        let buckets = Buckets::of_segments(lines);
+        for (index, &line) in lines.iter().enumerate() {
+            let mut stops = alloc::vec![line.a, line.b];
+            let mut cross = |other: Segment| {
+                if line.meets(other) && other.side(line.a) != other.side(line.b) {
+                    stops.push(line.crossing(other));
+                }
+            };
+            terrain.walls_near(line.bounds(), &mut cross);
+            buckets.near(line.bounds(), |other| cross(lines[other]));
+            stops.sort_unstable_by_key(|&stop| ((stop - line.a).length_squared(), stop));
+
+            let aside = (line.b - line.a).direction().left().times(4 * SLIT);
+            for line in stops.windows(2).map(|ends| Segment::new(ends[0], ends[1])) {
+                let (middle, width) = (line.a.midpoint(line.b), (line.b - line.a).length());
+                if let (Some(left), Some(right)) =
+                    (self.holding(middle + aside), self.holding(middle - aside))
+                    && left != right
+                    && width > SLACK
+                {
+                    let portal = self.portals.len() as u32;
+                    self.exits[left as usize].push(Passage(2 * portal));
+                    self.exits[right as usize].push(Passage(2 * portal + 1));
+                    let door = (index < doors).then_some(index as u32);
+                    self.portals.push(RoomPortal { line, width, rooms: [left, right], door });
+                }
+            }
+        }
+    }
+
+    fn parts_of(&self, rings: &[Vec<Point>]) -> Vec<(u32, Vec<Point>)> {
+        let mut parts = Vec::new();
+        for ring in rings {
+            self.buckets.near(Rect::around(ring.iter().copied()), |piece| {
+                let (room, piece) = &self.pieces[piece];
+                let part = polygon::intersect_convex(piece, ring);
+                if polygon::thickness(&[&part]) > 4 * SLIT {
+                    parts.push((*room, part));
+                }
+            });
+        }
+        parts.sort_unstable();
+        parts.dedup();
+        parts
+    }
+
+    fn holding(&self, point: Point) -> Option<u32> {
+        let mut found = None;
+        self.buckets.near(Rect::at(point), |piece| {
+            let (room, ring) = &self.pieces[piece];
+            if found.is_none() && polygon::edges(ring).all(|edge| edge.side(point) >= 0) {
+                found = Some(*room);
+            }
+        });
+        found
+    }
+
+    /// The room that `point` is in. On a portal it is either.
+    pub fn at(&self, point: Point) -> Option<u32> {
+        let nudges = [(0, 0), (4, 1), (-1, 4), (-4, -1), (1, -4)];
+        nudges.into_iter().find_map(|(x, y)| self.holding(point + Point::new(x * SLIT, y * SLIT)))
+    }
+
+    pub fn exits(&self, room: u32) -> &[Passage] {
+        &self.exits[room as usize]
+    }
+
+    #[inline]
+    pub fn portal(&self, passage: Passage) -> &RoomPortal {
+        &self.portals[passage.portal() as usize]
+    }
+
+    /// Its line, with the room that one comes from on the left.
+    #[inline]
+    pub fn line(&self, passage: Passage) -> Segment {
+        let line = self.portal(passage).line;
+        if passage.0.is_multiple_of(2) { line } else { line.reversed() }
+    }
+
+    #[inline]
+    pub fn middle(&self, passage: Passage) -> Point {
+        let line = self.portal(passage).line;
+        line.a.midpoint(line.b)
+    }
+
+    /// A point just before its middle, from which a shut door does not hide it.
+    pub fn threshold(&self, passage: Passage) -> Point {
+        let line = self.line(passage);
+        self.middle(passage) + (line.b - line.a).direction().left().times(16 * SLIT)
+    }
+
+    /// The room that it leads into.
+    #[inline]
+    pub fn beyond(&self, passage: Passage) -> u32 {
+        self.portal(passage).rooms[1 - passage.0 as usize % 2]
+    }
+
+    /// How far it is from `from` to the part of `zone` that is in `room`, if there is one.
+    pub fn distance_to(&self, zone: ZoneId, room: u32, from: Point) -> Option<i32> {
+        let parts = &self.zones[zone.0 as usize];
+        let parts = parts[parts.partition_point(|part| part.0 < room)..]
+            .iter()
+            .take_while(|part| part.0 == room);
+        parts.map(|(_, ring)| (polygon::nearest_in_convex(ring, from) - from).length()).min()
+    }
+}

@@ -1,0 +1,244 @@
+//! The current walls and zones, and the queries that the phases make of them.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use super::buckets::Buckets;
+use super::edits::MapEdits;
+use super::wall_distance::{BoxQuery, WallDistanceGrid};
+use super::walls::{InsideTest, Wall, Walls};
+use super::zones::Zones;
+use crate::api::{Refusal, Scenario};
+use crate::base::geometry::{METRE, Point, Rect, Segment, polygon, shapes};
+
+/// How near counts as there: to a goal point, or to the walkable area for a spawn.
+pub(crate) const TOLERANCE: i32 = METRE / 2;
+
+/// What never changes, shared between the copies of a world.
+#[derive(Debug)]
+struct StaticMap {
+    walls: Walls,
+    area: InsideTest,
+    bounds: Rect,
+    /// A box that no wall of the map enters. On open ground it spares nearly every query.
+    clear: Rect,
+    openness: WallDistanceGrid,
+    zones: Zones,
+    doors: Vec<[Point; 2]>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Terrain {
+    ground: Arc<StaticMap>,
+    /// Of shut doors, two each, and then of obstacles.
+    placed: Walls,
+    shut_doors: usize,
+    obstacles: Vec<Arc<[Vec<Point>]>>,
+    obstacle_buckets: Buckets,
+}
+
+impl Terrain {
+    /// The bare map, with every door open.
+    pub fn new(scenario: &Scenario) -> Result<Self, Refusal> {
+        let shapes = scenario.map.shapes();
+        if shapes.is_empty() {
+            return Err(Refusal::Degenerate);
+        }
+        let walls = Walls::new(shapes::rings(&shapes));
+        let bounds = Rect::around(walls.all.iter().map(|wall| wall.line.a));
+        let inside = bounds.grown(-1);
+        let ground = StaticMap {
+            area: InsideTest::new(walls.all.iter().map(|wall| wall.line)),
+            bounds,
+            openness: WallDistanceGrid::new(walls.all.iter().map(|wall| wall.line), bounds),
+            clear: if walls.all.iter().any(|wall| wall.line.touches(inside)) {
+                Rect::EMPTY
+            } else {
+                inside
+            },
+            walls,
+            zones: Zones::new(&scenario.zones),
+            doors: scenario.doors.iter().map(|door| [door.from.into(), door.to.into()]).collect(),
+        };
+        Ok(Self {
+            ground: Arc::new(ground),
+            placed: Walls::new([]),
+            shut_doors: 0,
+            obstacles: Vec::new(),
+            obstacle_buckets: Buckets::of_rects(&[]),
+        })
+    }
+
+    /// Puts these doors and obstacles in place of the present ones.
+    pub fn furnish(&mut self, fixtures: &MapEdits) {
+        self.obstacles =
+            fixtures.obstacles.values().map(|obstacle| obstacle.rings.clone()).collect();
+        let bounds = |rings: &Arc<[Vec<Point>]>| Rect::around(rings.iter().flatten().copied());
+        self.obstacle_buckets =
+            Buckets::of_rects(&self.obstacles.iter().map(bounds).collect::<Vec<_>>());
+        let doors = self.ground.doors.iter().zip(0..).filter(|&(_, door)| !fixtures.is_open(door));
+        self.shut_doors = doors.clone().count();
+        let rings = self.obstacles.iter().flat_map(|rings| rings.iter().map(Vec::as_slice));
+        self.placed = Walls::new(doors.map(|(door, _)| &door[..]).chain(rings));
+    }
+
+    /// The box around the map.
+    pub fn bounds(&self) -> Rect {
+        self.ground.bounds
+    }
+
+    #[inline]
+    pub fn zones(&self) -> &Zones {
+        &self.ground.zones
+    }
+
+    pub fn walls(&self) -> impl Iterator<Item = &Wall> {
+        self.ground.walls.all.iter().chain(&self.placed.all)
+    }
+
+    /// Whether `point` is on the map and in no obstacle.
+    pub fn is_walkable(&self, point: Point) -> bool {
+        let mut covered = false;
+        self.obstacle_buckets.near(Rect::at(point), |obstacle| {
+            let edges = self.obstacles[obstacle].iter().flat_map(|ring| polygon::edges(ring));
+            covered |= edges.filter(|edge| edge.is_right_of(point)).count() % 2 == 1;
+        });
+        !covered && self.ground.area.contains(point)
+    }
+
+    /// Whether `point` is on the bare map, or no more than [`TOLERANCE`] inside one of its walls.
+    pub fn is_near_map(&self, point: Point) -> bool {
+        let mut near = self.ground.area.contains(point);
+        let mut measure = |wall: Segment| near |= (wall.nearest(point) - point).within(TOLERANCE);
+        self.ground.walls.near(Rect::at(point).grown(TOLERANCE), &mut measure);
+        near
+    }
+
+    #[inline]
+    fn map_has_walls_in(&self, rect: Rect) -> bool {
+        let StaticMap { clear, openness, .. } = &*self.ground;
+        !((clear.contains(rect.min) && clear.contains(rect.max)) || openness.is_clear(rect))
+    }
+
+    #[inline]
+    pub fn may_have_walls_in(&self, rect: Rect) -> bool {
+        self.map_has_walls_in(rect) | !self.placed.all.is_empty()
+    }
+
+    /// A bit for each of the first 32 `rects`, set at least if a wall touches it.
+    #[inline(always)]
+    pub fn may_have_walls_in_each(&self, rects: impl Iterator<Item = Rect>) -> u32 {
+        let StaticMap { clear, openness, .. } = &*self.ground;
+        let (mut questions, mut are_clear, mut count) = ([BoxQuery::default(); 32], [false; 32], 0);
+        for ((question, is_clear), rect) in questions.iter_mut().zip(&mut are_clear).zip(rects) {
+            *question = openness.question(rect);
+            *is_clear = clear.contains(rect.min) & clear.contains(rect.max);
+            count += 1;
+        }
+        let has_placed = !self.placed.all.is_empty();
+        questions[..count].iter().zip(&are_clear).rev().fold(0, |bits, (&question, &is_clear)| {
+            (bits << 1) | u32::from(!(is_clear | openness.answer(question)) | has_placed)
+        })
+    }
+
+    /// Visits at least the walls that touch `rect`, in no set order and some twice.
+    #[inline]
+    pub fn walls_near(&self, rect: Rect, mut visit: impl FnMut(Segment)) {
+        if self.map_has_walls_in(rect) {
+            self.ground.walls.near(rect, &mut visit);
+        }
+        self.placed.near(rect, &mut visit);
+    }
+
+    /// Whether `test` holds for a wall; it is tried on at least those within `margin` of `path`.
+    #[inline]
+    pub fn any_wall_along(
+        &self,
+        path: Segment,
+        margin: i32,
+        mut test: impl FnMut(Segment) -> bool,
+    ) -> bool {
+        self.placed.any_along(path, margin, &mut test)
+            || (self.map_has_walls_in(path.bounds().grown(margin))
+                && self.ground.walls.any_along(path, margin, &mut test))
+    }
+
+    /// Whether a wall is nearer to `point` than `distance`.
+    pub fn has_wall_within(&self, point: Point, distance: i32) -> bool {
+        let mut found = false;
+        self.walls_near(Rect::at(point).grown(distance), |wall| {
+            found |= (wall.nearest(point) - point).within(distance - 1);
+        });
+        found
+    }
+
+    /// Whether `path` runs into the face of a wall. Coming out of one does not count.
+    pub fn blocks(&self, path: Segment) -> bool {
+        self.any_wall_along(path, 0, |wall| enters(path, wall))
+    }
+
+    /// Whether `to` is within `range` of `from`, and no wall is between them.
+    #[inline]
+    pub fn sees(&self, from: Point, to: Point, range: i32) -> bool {
+        (to - from).within(range) && !self.blocks(Segment::new(from, to))
+    }
+
+    /// Whether `path` runs into a wall of the map or a shut door. Obstacles do not count, nor
+    /// a door that it starts on.
+    pub fn separates(&self, path: Segment) -> bool {
+        self.ground.walls.any_along(path, 0, &mut |wall| enters(path, wall))
+            || self.placed.all[..2 * self.shut_doors]
+                .iter()
+                .any(|wall| wall.line.side(path.a) > 0 && enters(path, wall.line))
+    }
+
+    /// The first wall whose face `path` runs into, and where.
+    pub fn first_hit(&self, path: Segment) -> Option<(Point, Segment)> {
+        let mut first = None;
+        self.any_wall_along(path, 0, |wall| {
+            if enters(path, wall) {
+                let point = path.crossing(wall);
+                let hit = ((point - path.a).length_squared(), point, wall);
+                first = Some(first.map_or(hit, |first| hit.min(first)));
+            }
+            false
+        });
+        first.map(|(_, point, wall)| (point, wall))
+    }
+
+    /// Whether a disc of `radius` can slide along `path`. One that starts too near a wall can, as
+    /// long as it gets no nearer.
+    pub fn admits(&self, path: Segment, radius: i32) -> bool {
+        let (run, swept) = (path.b - path.a, path.bounds().grown(radius));
+        if !self.may_have_walls_in(swept) {
+            return true;
+        }
+        let beside = i64::from(radius) * i64::from(run.length() + 1);
+        !self.any_wall_along(path, radius, |wall| {
+            let (one, other) = (run.cross(wall.a - path.a), run.cross(wall.b - path.a));
+            if one.min(other) > beside || one.max(other) < -beside || !wall.bounds().touches(swept)
+            {
+                return false;
+            }
+            let apart =
+                |line: Segment, point: Point| (line.nearest(point) - point).length_squared();
+            let least = apart(path, wall.a).min(apart(path, wall.b)).min(apart(wall, path.b));
+            // The slack, about a tenth of a millimetre, is for sliding along a slanted wall.
+            let start = apart(wall, path.a) - 16 * i64::from(radius);
+            least < start.min(i64::from(radius).pow(2)) || path.meets(wall)
+        })
+    }
+
+    /// Whether a disc can go straight from the first point to the last, at no more cost than by
+    /// way of the middle one.
+    pub fn has_shortcut(&self, [from, by, to]: [Point; 3], radius: i32) -> bool {
+        let cost = |a, b| self.zones().travel_cost(Segment::new(a, b));
+        self.admits(Segment::new(from, to), radius)
+            && (self.zones().costly.is_empty() || cost(from, to) <= cost(from, by) + cost(by, to))
+    }
+}
+
+/// Whether `path` runs into the face of `wall`.
+fn enters(path: Segment, wall: Segment) -> bool {
+    wall.side(path.a) >= 0 && wall.side(path.b) < 0 && path.meets(wall)
+}

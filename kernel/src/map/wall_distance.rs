@@ -1,0 +1,135 @@
+use alloc::vec::Vec;
+
+use crate::base::geometry::{Point, Rect, Segment};
+
+/// How far each cell of a fine grid is from the nearest wall. Most questions about walls are asked in the
+/// open, where one look at this answers them.
+#[derive(Debug)]
+pub(super) struct WallDistanceGrid {
+    /// The first cell's column and row.
+    first: Point,
+    columns: usize,
+    rows: usize,
+    /// A cell is 2^this raw units wide.
+    shift: u32,
+    /// The king's moves to a cell that a wall may touch, row by row.
+    moves: Vec<u8>,
+}
+
+/// Half a metre: a body on its way looks for walls about that far.
+const FINEST_SHIFT: u32 = 15;
+
+impl WallDistanceGrid {
+    /// For `walls` within `bounds`. The cells grow until the work and the memory follow the number of walls.
+    pub fn new(walls: impl ExactSizeIterator<Item = Segment> + Clone, bounds: Rect) -> Self {
+        let span = |wall: Segment| wall.bounds().size().x.max(wall.bounds().size().y);
+        let length: i64 = walls.clone().map(|wall| i64::from(span(wall))).sum();
+        let budget = (128 * walls.len() as i64 + 16_384).min(1 << 22);
+        let fits = |&shift: &u32| {
+            let Point { x, y } = cell(bounds.size(), shift);
+            i64::from(x + 2) * i64::from(y + 2) + (length >> shift) <= budget
+        };
+        let shift = (FINEST_SHIFT..30).find(fits).unwrap_or(30);
+        let first = cell(bounds.min, shift);
+        let Point { x, y } = cell(bounds.max, shift) - first;
+        let (columns, rows) = (x as usize + 1, y as usize + 1);
+        let mut grid =
+            Self { first, columns, rows, shift, moves: alloc::vec![u8::MAX; columns * rows] };
+        for wall in walls {
+            let pieces = i64::from(span(wall) >> shift) + 1;
+            for piece in 0..pieces {
+                let part = Segment::new(wall.at(piece, pieces), wall.at(piece + 1, pieces));
+                // A wall along an axis has no rounding to cover.
+                let Rect { min, max } = part.bounds().grown(2).intersection(wall.bounds());
+                let (min, max) = (cell(min, shift) - first, cell(max, shift) - first);
+                for row in min.y as usize..=max.y as usize {
+                    grid.moves[row * columns..][min.x as usize..=max.x as usize].fill(0);
+                }
+            }
+        }
+        // Rosenfeld and Pfaltz's distance transform: one sweep, and one from the opposite corner.
+        for _ in 0..2 {
+            grid.sweep();
+            grid.moves.reverse();
+        }
+        grid
+    }
+
+    fn sweep(&mut self) {
+        let mut above = alloc::vec![u8::MAX; self.columns + 2];
+        for row in self.moves.chunks_mut(self.columns) {
+            let mut left = u8::MAX;
+            for (moves, above) in row.iter_mut().zip(above.windows(3)) {
+                left = left.min(above[0]).min(above[1]).min(above[2]).saturating_add(1).min(*moves);
+                *moves = left;
+            }
+            above[1..=self.columns].copy_from_slice(row);
+        }
+    }
+
+    /// Whether it is certain that no wall touches `rect`.
+    #[inline]
+    pub fn is_clear(&self, rect: Rect) -> bool {
+        self.answer(self.question(rect))
+    }
+
+    /// The first half of [`is_clear`](Self::is_clear). It has no branch, so that many run in vectors.
+    #[inline(always)]
+    pub fn question(&self, rect: Rect) -> BoxQuery {
+        let (min, max) = (cell(rect.min, self.shift), cell(rect.max, self.shift));
+        let middle = min.midpoint(max);
+        let (Point { x, y }, reach) = (middle - self.first, max - middle);
+        let is_inside = ((x as u32) < self.columns as u32) & ((y as u32) < self.rows as u32);
+        let cell = (y as u32).wrapping_mul(self.columns as u32).wrapping_add(x as u32);
+        BoxQuery { cell: if is_inside { cell } else { u32::MAX }, reach: reach.x.max(reach.y) }
+    }
+
+    /// The second half. It is short, so that many of its loads are under way at once.
+    #[inline(always)]
+    pub fn answer(&self, BoxQuery { cell, reach }: BoxQuery) -> bool {
+        self.moves.get(cell as usize).is_some_and(|&moves| i32::from(moves) > reach)
+    }
+}
+
+/// A box, as its middle cell and the moves from there to its farthest.
+#[derive(Clone, Copy, Default)]
+pub(super) struct BoxQuery {
+    cell: u32,
+    reach: i32,
+}
+
+#[inline]
+fn cell(point: Point, shift: u32) -> Point {
+    Point::new(point.x >> shift, point.y >> shift)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::geometry::METRE;
+    use crate::math::Random;
+
+    #[test]
+    fn no_box_that_a_wall_touches_is_clear_and_most_others_are() {
+        let (mut random, mut clear, mut free) = (Random::new(1, 0, 0, 0), 0, 0);
+        for extent in [20, 60, 300, 7000].map(|metres| metres * METRE) {
+            let mut point = |most: i32| {
+                let mut part = || random.below(2 * most as u64) as i32 - most;
+                Point::new(part(), part())
+            };
+            let walls: Vec<_> =
+                (0..5).map(|_| Segment::new(point(extent), point(extent))).collect();
+            let bounds = Rect::around(walls.iter().flat_map(|wall| [wall.a, wall.b]));
+            let grid = WallDistanceGrid::new(walls.iter().copied(), bounds);
+            for _ in 0..20_000 {
+                let corner = point(extent);
+                let rect = Rect::around([corner, corner + point(extent / 20)]);
+                let is_free = !walls.iter().any(|wall| wall.touches(rect));
+                assert!(is_free || !grid.is_clear(rect), "{rect:?}");
+                free += u32::from(is_free && bounds.contains(corner));
+                clear += u32::from(grid.is_clear(rect));
+            }
+        }
+        assert!(clear > free / 4 * 3, "{clear} of {free}");
+    }
+}

@@ -1,0 +1,95 @@
+use alloc::vec::Vec;
+use core::ops::ControlFlow;
+
+use super::buckets::Buckets;
+use crate::base::geometry::{Point, Rect, Segment, polygon};
+
+/// An edge of the walkable area, which is on its left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Wall {
+    pub line: Segment,
+    /// The far end of the wall that starts where this one ends.
+    pub next: Point,
+}
+
+/// A set of walls, indexed by place.
+#[derive(Clone, Debug)]
+pub(super) struct Walls {
+    pub all: Vec<Wall>,
+    buckets: Buckets,
+}
+
+impl Walls {
+    /// The edges of rings that have the walkable side on their left.
+    pub fn new<'a>(rings: impl IntoIterator<Item = &'a [Point]>) -> Self {
+        let mut all = Vec::new();
+        for ring in rings {
+            let following = ring.iter().cycle().skip(2);
+            all.extend(
+                polygon::edges(ring).zip(following).map(|(line, &next)| Wall { line, next }),
+            );
+        }
+        let lines: Vec<Segment> = all.iter().map(|wall| wall.line).collect();
+        Self { all, buckets: Buckets::of_segments(&lines) }
+    }
+
+    #[inline]
+    pub fn near(&self, rect: Rect, visit: &mut impl FnMut(Segment)) {
+        self.buckets.near(rect, |item| {
+            let line = self.all[item].line;
+            if line.bounds().touches(rect) {
+                visit(line);
+            }
+        });
+    }
+
+    /// Whether `test` holds for a wall; it is tried on at least those within `margin` of `path`.
+    #[inline]
+    pub fn any_along(
+        &self,
+        path: Segment,
+        margin: i32,
+        test: &mut impl FnMut(Segment) -> bool,
+    ) -> bool {
+        let visit = |item: usize| match test(self.all[item].line) {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
+        self.buckets.along(path, margin, visit).is_break()
+    }
+}
+
+/// Tells inside from outside by counting crossings, with the edges filed by height.
+#[derive(Debug)]
+pub(super) struct InsideTest {
+    bottom: i32,
+    /// A band is 2^`shift` raw units high.
+    shift: u32,
+    bands: Vec<Vec<Segment>>,
+}
+
+impl InsideTest {
+    pub fn new(edges: impl Iterator<Item = Segment> + Clone) -> Self {
+        let edges = edges.filter(|edge| edge.a.y != edge.b.y);
+        let bounds = Rect::around(edges.clone().flat_map(|edge| [edge.a, edge.b]));
+        let count = edges.clone().count() as i64;
+        let rise: i64 = edges.clone().map(|edge| i64::from(edge.bounds().size().y)).sum();
+        let height = (i64::from(bounds.max.y) - i64::from(bounds.min.y)).max(0);
+        // As many bands as keep the entries within a few for each edge.
+        let shift = (rise.max(height) / (2 * count).max(1)).max(1).ilog2();
+        let mut bands = alloc::vec![Vec::new(); (height >> shift) as usize + 1];
+        let bottom = bounds.min.y;
+        for edge in edges {
+            let band = |y: i32| ((y - bottom) >> shift) as usize;
+            let (first, last) = (band(edge.bounds().min.y), band(edge.bounds().max.y));
+            bands[first..=last].iter_mut().for_each(|band| band.push(edge));
+        }
+        Self { bottom, shift, bands }
+    }
+
+    pub fn contains(&self, point: Point) -> bool {
+        let band = usize::try_from((point.y - self.bottom) >> self.shift).ok();
+        let edges = band.and_then(|band| self.bands.get(band)).map_or(&[][..], Vec::as_slice);
+        edges.iter().filter(|edge| edge.is_right_of(point)).count() % 2 == 1
+    }
+}

@@ -1,0 +1,94 @@
+//! Where on a mesh an aim lies.
+
+use alloc::vec::Vec;
+
+use super::mesh::{Mesh, MeshPoint};
+use crate::api::ZoneId;
+use crate::base::geometry::{Point, Rect, Segment, mm, polygon};
+use crate::map::{TOLERANCE, Terrain};
+use crate::state::PathGoal;
+
+/// A part of a cell at which a path may end: a point, or a convex anticlockwise ring.
+#[derive(Debug)]
+pub(crate) struct GoalPatch {
+    pub cell: u32,
+    pub ring: Vec<Point>,
+}
+
+/// An aim, with what is needed to look it up.
+#[derive(Clone, Copy)]
+pub(crate) struct Destination<'a> {
+    pub aim: PathGoal,
+    pub zone_sets: &'a [Vec<ZoneId>],
+    pub terrain: &'a Terrain,
+}
+
+impl GoalPatch {
+    fn at(spot: MeshPoint) -> Self {
+        Self { cell: spot.cell, ring: alloc::vec![spot.point] }
+    }
+
+    /// The point to head for from `from`: the nearest, moved a little way in.
+    pub fn target(&self, from: Point) -> Point {
+        let nearest = polygon::nearest_in_convex(&self.ring, from);
+        nearest + (polygon::centre(&self.ring) - nearest).capped(mm(200))
+    }
+}
+
+impl Destination<'_> {
+    /// The places that count as reaching the aim, on every island.
+    pub fn patches(self, mesh: &Mesh) -> Vec<GoalPatch> {
+        match self.aim {
+            PathGoal::Point(goal) => {
+                // Of a goal in a wall any side will do. Otherwise the wall would hide it.
+                let in_wall = !self.terrain.is_walkable(goal);
+                let accept = |spot: MeshPoint| {
+                    in_wall || !self.terrain.blocks(Segment::new(goal, spot.point))
+                };
+                mesh.nearest(goal, TOLERANCE - mm(20), accept)
+                    .map(GoalPatch::at)
+                    .into_iter()
+                    .collect()
+            }
+            PathGoal::Zones(set) => {
+                let zones = self.zone_sets[set as usize].iter();
+                zones.flat_map(|&zone| zone_patches(mesh, self.terrain, zone)).collect()
+            }
+        }
+    }
+
+    /// The point of an island that is nearest to an aim that lies off it.
+    pub fn nearest_on(self, mesh: &Mesh, island: u32) -> Option<GoalPatch> {
+        let nearest =
+            |point| mesh.nearest(point, i32::MAX, |spot| mesh.cell(spot.cell).island == island);
+        let spot = match self.aim {
+            PathGoal::Point(goal) => nearest(goal),
+            PathGoal::Zones(set) => {
+                let approach = |&zone: &ZoneId| {
+                    let region = self.terrain.zones().get(zone);
+                    let first = nearest(region.bounds.min.midpoint(region.bounds.max))?;
+                    let spot = nearest(region.nearest(first.point))?;
+                    Some(((region.nearest(spot.point) - spot.point).length_squared(), spot))
+                };
+                let offers = self.zone_sets[set as usize].iter().filter_map(approach);
+                offers.min_by_key(|&(distance, _)| distance).map(|(_, spot)| spot)
+            }
+        };
+        spot.map(GoalPatch::at)
+    }
+}
+
+/// The parts of the mesh that lie in a zone.
+pub(crate) fn zone_patches(mesh: &Mesh, terrain: &Terrain, zone: ZoneId) -> Vec<GoalPatch> {
+    let mut patches = Vec::new();
+    for piece in &terrain.zones().get(zone).pieces {
+        mesh.cells_in(Rect::around(piece.iter().copied()), |cell| {
+            let ring = polygon::intersect_convex(mesh.ring(cell), piece);
+            // The rounding of a sliver could put its middle outside the zone.
+            if polygon::thickness(&[&ring]) > mm(1) {
+                patches.push(GoalPatch { cell, ring });
+            }
+        });
+    }
+    patches
+}

@@ -1,0 +1,255 @@
+//! How the windows of a [`Guide`] are found: the sources light the mesh in turn, the nearest first.
+
+use alloc::collections::{BTreeMap, BinaryHeap};
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use super::guide::{Guide, Source, Window, price};
+use crate::base::geometry::{METRE, Point, Segment, mm, polygon};
+use crate::map::{Clearance, Terrain};
+use crate::path::mesh::Mesh;
+
+/// A ray that bounds nothing.
+const OPEN: Segment = Segment { a: Point::ZERO, b: Point::ZERO };
+/// The most stretches that a face is cut into where the cost changes. Ways bend only at their ends.
+const BENDS: i32 = 8;
+
+pub(super) struct Flood<'a> {
+    guide: &'a mut Guide,
+    mesh: &'a Mesh,
+    terrain: &'a Terrain,
+    /// Within this of a wall, a point may be a corner of the mesh's border.
+    near_wall: i32,
+    /// Sources that have yet to shine, each with a cell that it is in.
+    open: BinaryHeap<Reverse<(Source, u32)>>,
+    /// The least cost that each point has been offered at, with each hand.
+    offers: BTreeMap<Point, [i64; 3]>,
+    /// For each face, the least cost known at its two ends.
+    ends: Vec<[i64; 2]>,
+    /// Windows whose faces are still to be tried, each with its cell and how many it has passed.
+    stack: Vec<(u32, Window, usize)>,
+    lit: Vec<(u32, Window)>,
+}
+
+/// Whether one cost is below another by more than rounding.
+fn beats(one: i64, other: i64) -> bool {
+    one < other - other / 4096 - i64::from(mm(2))
+}
+
+impl<'a> Flood<'a> {
+    /// Fills in the sources of a guide that has its patches. Returns the windows, each with its cell.
+    pub fn run(
+        guide: &'a mut Guide,
+        mesh: &'a Mesh,
+        terrain: &'a Terrain,
+        clearance: Clearance,
+    ) -> Vec<(u32, Window)> {
+        let goals = (0..).zip(&guide.patches).map(|(index, patch)| {
+            let point = patch.ring[0];
+            Reverse((
+                Source { cost: 0, point, hand: 0, onward: point, patch: Some(index) },
+                patch.cell,
+            ))
+        });
+        let mut flood = Self {
+            open: goals.collect(),
+            guide,
+            mesh,
+            terrain,
+            near_wall: clearance.mesh() / 8 * 9,
+            offers: BTreeMap::new(),
+            ends: alloc::vec![[i64::MAX / 2; 2]; mesh.portals.len()],
+            stack: Vec::new(),
+            lit: Vec::new(),
+        };
+        while let Some(Reverse((source, cell))) = flood.open.pop() {
+            let is_current = |costs: &[i64; 3]| {
+                costs[(source.hand + 1) as usize] == source.cost
+                    && !costs.iter().any(|&cost| beats(cost, source.cost))
+            };
+            if source.patch.is_some() || flood.offers.get(&source.point).is_some_and(is_current) {
+                flood.shine(source, cell);
+            }
+        }
+        flood.lit
+    }
+
+    fn shine(&mut self, source: Source, cell: u32) {
+        // A corner lights the quarter that lies behind it.
+        let ray = Segment::new(source.onward, source.point);
+        let across = Segment::new(
+            source.point,
+            source.point + (ray.b - ray.a).direction().left().times(source.hand * METRE),
+        );
+        let (right, left) = match source.hand {
+            0 => (OPEN, OPEN),
+            1 => (ray, across),
+            _ => (across, ray),
+        };
+        let window = Window { source: self.guide.sources.len() as u32, right, left };
+        self.guide.sources.push(source);
+
+        let is_point =
+            source.patch.is_none_or(|patch| self.guide.patches[patch as usize].ring.len() == 1);
+        self.stack.push((cell, window, 0));
+        let mut next = 0;
+        while let Some(&(cell, ..)) = self.stack.get(next).filter(|_| is_point) {
+            next += 1;
+            for &face in self.mesh.portals_of(cell) {
+                let (line, beyond) = self.mesh.portals[face as usize].leaving(cell);
+                let touches = line.side(source.point) == 0 && line.bounds().contains(source.point);
+                if touches && self.stack.iter().all(|entry| entry.0 != beyond) {
+                    self.stack.push((beyond, window, 0));
+                }
+            }
+        }
+        let shows = |cell: u32| {
+            polygon::edges(self.mesh.ring(cell))
+                .any(|edge| edge.side(source.point) > 0 && spans(&window, edge))
+        };
+        self.stack.retain(|&(cell, ..)| source.hand == 0 || shows(cell));
+
+        while let Some((cell, window, depth)) = self.stack.pop() {
+            self.lit.push((cell, window));
+            for &face in self.mesh.portals_of(cell).iter().filter(|_| depth < self.mesh.cells.len())
+            {
+                if let Some((beyond, window)) = self.pass(&source, is_point, cell, window, face) {
+                    self.stack.push((beyond, window, depth + 1));
+                }
+            }
+        }
+    }
+
+    /// What gets from a window through a face of its cell, if that is of any use.
+    fn pass(
+        &mut self,
+        source: &Source,
+        is_point: bool,
+        cell: u32,
+        window: Window,
+        face: u32,
+    ) -> Option<(u32, Window)> {
+        let portal = &self.mesh.portals[face as usize];
+        let (line, beyond) = portal.leaving(cell);
+        self.graze(source, cell, window, line, beyond);
+        if (is_point && line.side(source.point) <= 0) || !spans(&window, line) {
+            return None;
+        }
+        self.guide.work = self.guide.work.saturating_add(1);
+        let ends = [line.a, line.b];
+        let rays = ends.map(|end| Segment::new(self.guide.origin(source, end), end));
+        // An end that lies on the goal has no ray of its own.
+        let on_goal = rays.map(|ray| !is_point && (ray.b - ray.a).within(64));
+        if on_goal == [true; 2] && self.is_goal_beyond(line, beyond) {
+            return None;
+        }
+        let outward =
+            |end: Point| Segment::new(end, end - (line.b - line.a).direction().left().times(METRE));
+        let [from_a, from_b] =
+            [0, 1].map(|end| if on_goal[end] { outward(ends[end]) } else { rays[end] });
+        let seen = [window.right.side(line.a) >= 0, window.left.side(line.b) <= 0];
+        let (right, left) = (
+            if seen[0] { from_a } else { window.right },
+            if seen[1] { from_b } else { window.left },
+        );
+        let inward = [right, left].map(|ray| (line.b - line.a).cross(ray.b - ray.a).signum());
+        // A part of the goal that lies along the face lights all that is beyond it.
+        let abuts = || {
+            window.right == OPEN
+                && (right.b - right.a).dot(left.b - left.a) < 0
+                && rays.iter().all(|ray| (line.nearest(ray.a) - ray.a).within(64))
+        };
+        if !is_point && inward[0] + inward[1] >= 0 && !abuts() {
+            return None;
+        }
+
+        // If walking along the face from one end beats it at its far edge, that does everywhere.
+        let rate = self.mesh.cell(cell).cost;
+        let cost = |guide: &Guide, point: Point| {
+            source.cost + price(guide.origin(source, point), point, rate)
+        };
+        let edge =
+            |end: usize, ray: Segment| if seen[end] { ends[end] } else { line.crossing(ray) };
+        let (edges, flip) = ([edge(0, right), edge(1, left)], usize::from(line != portal.line));
+        let (costs, known) =
+            (edges.map(|edge| cost(self.guide, edge)), &mut self.ends[face as usize]);
+        if (0..2).any(|end| {
+            beats(known[end ^ flip] + price(ends[end], edges[1 - end], rate), costs[1 - end])
+        }) {
+            return None;
+        }
+        for end in (0..2).filter(|&end| seen[end]) {
+            known[end ^ flip] = known[end ^ flip].min(costs[end]);
+        }
+
+        let passed = Window { right, left, ..window };
+        if self.mesh.cell(beyond).cost != rate {
+            let parts = ((line.b - line.a).length() / METRE).clamp(2, BENDS);
+            for point in (0..=parts).map(|part| line.a + (line.b - line.a).scaled(part, parts)) {
+                if window.holds(point) {
+                    self.offer(source, point, cost(self.guide, point), 0, beyond);
+                }
+            }
+            return None;
+        }
+        for (end, hand) in [(0, -1), (1, 1)].into_iter().filter(|&(end, _)| seen[end]) {
+            if on_goal[end] || self.terrain.has_wall_within(ends[end], self.near_wall) {
+                self.offer(
+                    source,
+                    ends[end],
+                    costs[end],
+                    if on_goal[end] { 0 } else { hand },
+                    beyond,
+                );
+            }
+        }
+        Some((beyond, passed))
+    }
+
+    /// A ray that runs along a wall and on along a face passes no face at the corner between them.
+    fn graze(&mut self, source: &Source, cell: u32, window: Window, line: Segment, beyond: u32) {
+        for (face, hand) in [(line, -1), (line.reversed(), 1)] {
+            if window.holds(face.a) {
+                let origin = self.guide.origin(source, face.a);
+                let (ray, run) = (face.a - origin, face.b - face.a);
+                if ray.cross(run).abs() < ray.dot(run) / 256
+                    && self.terrain.has_wall_within(face.a, self.near_wall)
+                {
+                    let cost = source.cost + price(origin, face.a, self.mesh.cell(cell).cost);
+                    self.offer(source, face.a, cost, hand, beyond);
+                }
+            }
+        }
+    }
+
+    /// Whether a part of the goal in the cell beyond a face takes in all of it.
+    fn is_goal_beyond(&self, line: Segment, beyond: u32) -> bool {
+        let first = self.guide.patches.partition_point(|patch| patch.cell < beyond);
+        let mut there = self.guide.patches[first..].iter().take_while(|patch| patch.cell == beyond);
+        there.any(|patch| {
+            [line.a, line.b]
+                .iter()
+                .all(|&end| (polygon::nearest_in_convex(&patch.ring, end) - end).within(64))
+        })
+    }
+
+    fn offer(&mut self, from: &Source, point: Point, cost: i64, hand: i32, cell: u32) {
+        let least = &mut self.offers.entry(point).or_insert([i64::MAX / 2; 3])[(hand + 1) as usize];
+        if cost < *least {
+            *least = cost;
+            let onward = self.guide.origin(from, point);
+
+            self.open.push(Reverse((Source { cost, point, hand, onward, patch: None }, cell)));
+        }
+    }
+}
+
+/// Whether a window takes in more than a point of a face that it reaches from the inside.
+#[inline]
+fn spans(window: &Window, face: Segment) -> bool {
+    if window.right.side(face.a) < 0 {
+        window.right.side(face.b) > 0
+    } else {
+        window.left == OPEN || window.left.side(face.a) < 0
+    }
+}

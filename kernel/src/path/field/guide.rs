@@ -1,0 +1,193 @@
+//! The guide vectors of a field: from every point, the next corner of a shortest way to the goal.
+//!
+//! Ways spread from the goal through the faces of the mesh, like light. Where a wall's corner casts
+//! a shadow, it lights that itself. What one source lights in one cell is a *window*.
+
+use alloc::vec::Vec;
+
+use super::flood::Flood;
+use crate::base::geometry::{Point, Segment, polygon};
+use crate::base::math::Fx;
+use crate::map::Clearance;
+use crate::path::destination::{Destination, GoalPatch};
+use crate::path::mesh::{Mesh, MeshPoint};
+
+/// A corner that ways turn at, or a part of the goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Source {
+    /// Of the way from it, as a raw length of plain ground.
+    pub cost: i64,
+    pub point: Point,
+    /// Where the wall is, as seen from the goal: 1 for the left, −1 for the right, or 0.
+    pub hand: i32,
+    /// Where the way goes on to. For a part of the goal it is the point itself.
+    pub onward: Point,
+    /// If it is a part of the goal.
+    pub patch: Option<u32>,
+}
+
+/// What lies between two rays that come from a source. A ray of no length bounds nothing.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Window {
+    pub source: u32,
+    pub right: Segment,
+    pub left: Segment,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Guide {
+    pub patches: Vec<GoalPatch>,
+    pub sources: Vec<Source>,
+    windows: Vec<Window>,
+    /// For each cell the index of its first window, and one more entry.
+    starts: Vec<u32>,
+    /// The faces that it took to build.
+    pub work: u32,
+}
+
+/// The first straight stretch of a way to the goal.
+#[derive(Clone, Copy)]
+pub(super) struct Leg {
+    /// Of the whole way.
+    pub cost: i64,
+    pub corner: Point,
+    /// From there to the corner after it.
+    pub onward: Point,
+    pub hand: i32,
+    /// If the corner is the goal, the point to make for.
+    pub end: Option<Point>,
+}
+
+pub(super) fn price(from: Point, to: Point, rate: Fx) -> i64 {
+    (i64::from((to - from).length()) * i64::from(rate.to_bits())) >> 16
+}
+
+impl Leg {
+    pub fn or_cheaper(self, other: Self) -> Self {
+        if other.cost < self.cost { other } else { self }
+    }
+}
+
+impl Window {
+    #[inline]
+    pub fn holds(&self, point: Point) -> bool {
+        self.right.side(point) >= 0 && self.left.side(point) <= 0
+    }
+
+    /// The same, give or take a quarter of a millimetre: a way may run right along a ray.
+    #[inline]
+    fn nearly_holds(&self, point: Point) -> bool {
+        let slack = |ray: Segment| {
+            16 * (i64::from((ray.b.x - ray.a.x).abs()) + i64::from((ray.b.y - ray.a.y).abs()))
+        };
+        self.right.side(point) >= -slack(self.right) && self.left.side(point) <= slack(self.left)
+    }
+
+    /// How far outside it a point is.
+    fn miss(&self, point: Point) -> i64 {
+        let beside = |ray: Segment| ray.side(point) / i64::from((ray.b - ray.a).length().max(1));
+        (-beside(self.right)).max(beside(self.left))
+    }
+}
+
+impl Guide {
+    pub fn new(mesh: &Mesh, destination: Destination<'_>, clearance: Clearance) -> Self {
+        let mut guide = Self { patches: destination.patches(mesh), ..Self::default() };
+        guide.patches.sort_by_key(|patch| patch.cell);
+        let mut lit = Flood::run(&mut guide, mesh, destination.terrain, clearance);
+        lit.sort_by_key(|&(cell, _)| cell);
+        guide.starts = alloc::vec![0; mesh.cells.len() + 1];
+        for group in lit.chunk_by(|one, other| one.0 == other.0 && one.1.source == other.1.source) {
+            let first = guide.windows.len();
+            group.iter().for_each(|&(_, window)| guide.add(first, window));
+            guide.starts[group[0].0 as usize + 1] += (guide.windows.len() - first) as u32;
+        }
+        for cell in 0..mesh.cells.len() {
+            guide.starts[cell + 1] += guide.starts[cell];
+        }
+        guide
+    }
+
+    /// Adds a window, as one with those from `first` on that it lies beside.
+    fn add(&mut self, first: usize, mut window: Window) {
+        let is_beside =
+            |one: &Window, other: &Window| one.left == other.right && one.left.a != one.left.b;
+        while let Some(index) = self.windows[first..]
+            .iter()
+            .position(|other| is_beside(other, &window) != is_beside(&window, other))
+        {
+            let other = self.windows.swap_remove(first + index);
+            window = if is_beside(&other, &window) {
+                Window { right: other.right, ..window }
+            } else {
+                Window { left: other.left, ..window }
+            };
+        }
+        self.windows.push(window);
+    }
+
+    /// The point of a source that is nearest to `point`.
+    #[inline]
+    pub fn origin(&self, source: &Source, point: Point) -> Point {
+        match source.patch.map(|patch| &self.patches[patch as usize].ring[..]) {
+            None | Some([_]) => source.point,
+            Some(ring) => polygon::nearest_in_convex(ring, point),
+        }
+    }
+
+    /// The legs that go straight to a face where the cost changes. Without them, one who is just
+    /// beside it would have to go back to a bend.
+    pub fn crossings(&self, mesh: &Mesh, spot: MeshPoint) -> impl Iterator<Item = Leg> {
+        mesh.portals_of(spot.cell).iter().filter_map(move |&face| {
+            let ((line, cell), rate) =
+                (mesh.portals[face as usize].leaving(spot.cell), mesh.cell(spot.cell).cost);
+            let point = (mesh.cell(cell).cost != rate).then(|| line.nearest(spot.point))?;
+            let leg = self.leg(mesh, MeshPoint { point, cell })?;
+            Some(Leg {
+                cost: leg.cost + price(spot.point, point, rate),
+                corner: point,
+                onward: leg.corner - point,
+                hand: 0,
+                end: None,
+            })
+        })
+    }
+
+    #[inline]
+    pub fn leg(&self, mesh: &Mesh, MeshPoint { point, cell }: MeshPoint) -> Option<Leg> {
+        let windows = &self.windows
+            [self.starts[cell as usize] as usize..self.starts[cell as usize + 1] as usize];
+        let way = |window: &Window| {
+            let source = &self.sources[window.source as usize];
+            let corner = self.origin(source, point);
+            (source.cost + price(point, corner, mesh.cell(cell).cost), corner, source)
+        };
+        let best = windows
+            .iter()
+            .filter(|window| window.nearly_holds(point))
+            .map(way)
+            .min_by_key(|way| way.0);
+        // Rounding can leave a hairline between two windows.
+        let (cost, corner, source) =
+            best.or_else(|| windows.iter().min_by_key(|window| window.miss(point)).map(way))?;
+        let end = match source.patch {
+            Some(patch) => Some(self.patches[patch as usize].target(point)),
+            None => (source.point - source.onward)
+                .within(64)
+                .then_some(corner)
+                .filter(|_| source.cost < 1 << 13),
+        };
+        let is_on_it = end.is_none() && (corner - point).within(16);
+        Some(Leg {
+            cost,
+            corner: if is_on_it { source.onward } else { corner },
+            onward: if is_on_it || source.patch.is_some() {
+                Point::ZERO
+            } else {
+                source.onward - corner
+            },
+            hand: source.hand,
+            end,
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! Navigation fields: Ji and Han, *Novel Integrated Framework for Crowd Simulation*, section 3.
+//!
+//! The guide vector points along a shortest way, through the exit face of the rectangle. The repel
+//! vector acts only across it. So every step along the field shortens the way that is left, and
+//! there is no trap.
+
+mod flood;
+mod guide;
+
+use alloc::sync::Arc;
+
+use super::destination::Destination;
+use super::mesh::{Mesh, MeshPoint};
+use crate::base::geometry::{Point, Rect, UNIT, Unit};
+use crate::map::{Clearance, Terrain};
+use guide::{Guide, Leg};
+
+/// The gap at which a face begins to repel, in radii.
+const REACH: i32 = 4;
+
+/// The way to one goal from everywhere, for bodies of one clearance.
+#[derive(Debug)]
+pub(crate) struct GoalField {
+    pub mesh: Arc<Mesh>,
+    guide: Guide,
+    clearance: Clearance,
+}
+
+/// The field at a point.
+#[derive(Clone, Copy)]
+pub(crate) struct FieldSample {
+    pub heading: Unit,
+    /// The next corner of the shortest way, or its end.
+    pub corner: Point,
+    /// Whether that is the goal.
+    pub is_last: bool,
+    /// Whether next to nothing repels.
+    pub is_straight: bool,
+}
+
+impl GoalField {
+    /// `mesh` is cut into rectangles.
+    pub fn new(mesh: Arc<Mesh>, destination: Destination<'_>, clearance: Clearance) -> Self {
+        Self { guide: Guide::new(&mesh, destination, clearance), mesh, clearance }
+    }
+
+    /// What it took to build, for the budget.
+    pub fn work(&self) -> u32 {
+        self.guide.work.min(1 << 30) + 16
+    }
+
+    /// None where a body does not fit, or no way leads to the goal. One who is held up gives the next
+    /// corner a wider berth, by `spill` up to [`UNIT`]. `stride` is its step in a tick.
+    pub fn at(
+        &self,
+        terrain: &Terrain,
+        point: Point,
+        spill: i32,
+        stride: i32,
+    ) -> Option<FieldSample> {
+        let spot = self.mesh.nearest(point, self.clearance.mesh() / 2, |_| true)?;
+        let mut leg = self.guide.leg(&self.mesh, spot)?;
+        if !terrain.zones().costly.is_empty() {
+            leg = self.guide.crossings(&self.mesh, spot).fold(leg, Leg::or_cheaper);
+        }
+        // Where the cost changes, one who overshot the bend would turn back to it.
+        let beyond = if leg.hand == 0 { (2 * stride).max(self.clearance.mesh() / 4) } else { 0 };
+        let target = leg.corner + leg.onward.capped(beyond);
+        let (guide, reach) = ((target - spot.point).direction(), REACH * self.clearance.mesh());
+        // The goal itself may lie by a wall.
+        let weight = (leg.cost * i64::from(UNIT / 2) / i64::from(reach)).min(UNIT.into()) as i32;
+        let repel = self.repel(terrain, spot.point, guide.left(), reach) + leg.hand * spill;
+        let mut repel = repel.clamp(-UNIT, UNIT) * weight / UNIT;
+        if repel != 0 {
+            repel = repel * self.freedom(spot, guide, repel.signum(), reach) / UNIT;
+        }
+        Some(FieldSample {
+            // Equation 3.
+            heading: (guide.point() + guide.left().times(repel)).direction(),
+            corner: leg.end.unwrap_or(leg.corner),
+            is_last: leg.end.is_some(),
+            is_straight: repel.abs() < UNIT / 64,
+        })
+    }
+
+    /// Equation 1 for the faces that are walls, along `left`: the strongest from either side, each
+    /// falling off linearly. Those of the next rectangles count too, so it does not jump at an exit.
+    fn repel(&self, terrain: &Terrain, point: Point, left: Unit, reach: i32) -> i32 {
+        let (range, mut least, mut most) = (self.clearance.mesh() + reach, 0, 0);
+        terrain.walls_near(Rect::at(point).grown(range), |wall| {
+            let offset = point - wall.nearest(point);
+            if offset.within(range) && wall.side(point) >= 0 {
+                let (normal, distance) = offset.polar();
+                let push =
+                    left.cos(normal) * nearness(distance - self.clearance.mesh(), reach) / UNIT;
+                (least, most) = (least.min(push), most.max(push));
+            }
+        });
+        // In a corridor the far wall would all but cancel the near one.
+        (least + most) * UNIT / (UNIT - most.min(-least) * 3 / 2).max(UNIT / 4)
+    }
+
+    /// Equations 1 and 2 for the open faces: an exit face draws outward, and a virtual face repels.
+    /// They only take back from a push to the guide's left (1) or right (−1) that would go through them
+    /// the wrong way, or on to dearer ground. Returns the share of it that is left.
+    fn freedom(&self, spot: MeshPoint, guide: Unit, push: i32, reach: i32) -> i32 {
+        let against = |&face: &u32| {
+            let (line, beyond) = self.mesh.portals[face as usize].leaving(spot.cell);
+            let offset = line.nearest(spot.point) - spot.point;
+            if !offset.within(reach) {
+                return 0;
+            }
+            let inward = (line.b - line.a).direction().left();
+            let is_dearer = self.mesh.cell(beyond).cost > self.mesh.cell(spot.cell).cost;
+            let strength = if is_dearer { 2 * UNIT } else { inward.cos(guide) / 4 };
+            -push * inward.cos(guide.left()) * strength / UNIT * nearness(offset.length(), reach)
+                / UNIT
+        };
+        UNIT - self.mesh.portals_of(spot.cell).iter().map(against).fold(0, i32::max).min(UNIT)
+    }
+}
+
+/// From [`UNIT`] with no gap, to nothing at `reach`.
+fn nearness(gap: i32, reach: i32) -> i32 {
+    (i64::from((reach - gap).clamp(0, reach)) * i64::from(UNIT) / i64::from(reach)) as i32
+}

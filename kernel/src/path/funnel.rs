@@ -1,0 +1,90 @@
+//! From a corridor of portals to the corners of a taut path.
+
+use alloc::vec::Vec;
+
+use super::search::Corridor;
+use crate::base::geometry::{Point, Segment};
+use crate::map::Terrain;
+
+/// Fills `corners` with the path from `start`, or with at least three of its first corners if
+/// it has more than `window`. Returns whether the path is whole, and the sight lines tested.
+pub(super) fn pull_taut(
+    corridor: &Corridor<'_>,
+    start: Point,
+    terrain: &Terrain,
+    sight: i32,
+    mut window: usize,
+    corners: &mut Vec<Point>,
+) -> (bool, u32) {
+    let mut tested = 0;
+    loop {
+        let last = corridor.portals.last().map_or(start, |portal| portal.nearest(start));
+        let end = corridor.patch.target(last);
+        let mut whole = funnel(start, corridor.portals, end, window, corners);
+        if whole && corridor.patch.ring.len() > 1 {
+            // Which point of a zone is nearest is known only once the last corner is.
+            let end = corridor.patch.target(corners.iter().rev().nth(1).copied().unwrap_or(start));
+            whole = funnel(start, corridor.portals, end, usize::MAX, corners);
+        }
+        // The corridor is only one of many equally good ones where cells meet in the open.
+        let (mut from, mut kept) = (start, 0);
+        for index in 0..corners.len() {
+            let corner = corners[index];
+            if !corners
+                .get(index + 1)
+                .is_some_and(|&next| terrain.has_shortcut([from, corner, next], sight))
+            {
+                (from, corners[kept]) = (corner, corner);
+                kept += 1;
+            }
+        }
+        tested += corners.len() as u32;
+        corners.truncate(kept);
+        if whole || kept >= 3 {
+            return (whole, tested);
+        }
+        window *= 2;
+    }
+}
+
+/// The shortest path through the portals, up to `limit` corners. Returns whether it got to `end`.
+fn funnel(
+    start: Point,
+    portals: &[Segment],
+    end: Point,
+    limit: usize,
+    corners: &mut Vec<Point>,
+) -> bool {
+    corners.clear();
+    // A portal that the start lies on would open the funnel by half a turn or more.
+    let portals = &portals[portals.iter().take_while(|portal| portal.side(start) <= 0).count()..];
+    let mut apex = start;
+    // The right and the left edge of the funnel, each with the index of its portal.
+    let mut edges = [(apex, 0); 2];
+    let mut index = 0;
+    while index <= portals.len() {
+        let portal = portals.get(index).copied().unwrap_or(Segment::new(end, end));
+        for (side, point, inward) in [(0, portal.a, 1), (1, portal.b, -1)] {
+            let turn = |edge: Point| Segment::new(apex, edge).side(point) * inward;
+            if turn(edges[side].0) < 0 {
+                continue;
+            }
+            if turn(edges[1 - side].0) <= 0 {
+                edges[side] = (point, index);
+                continue;
+            }
+            (apex, index) = edges[1 - side];
+            edges = [(apex, index); 2];
+            corners.push(apex);
+            if corners.len() >= limit {
+                return false;
+            }
+            break;
+        }
+        index += 1;
+    }
+    if corners.last() != Some(&end) {
+        corners.push(end);
+    }
+    true
+}

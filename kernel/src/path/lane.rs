@@ -1,0 +1,84 @@
+//! Everybody's shortest path touches the same corners, so a crowd would queue at each of them,
+//! however wide the street. Each member of a crowd therefore keeps to a lane of its own.
+
+use super::destination::Destination;
+use crate::base::geometry::{Point, Segment, mm};
+use crate::map::Clearance;
+use crate::state::PathGoal;
+
+/// One agent's place across a stream.
+#[derive(Clone, Copy)]
+pub(crate) struct Lane {
+    /// Of the stream, where there is room.
+    pub width: i32,
+    /// From its left edge, in 1/256 of the width.
+    pub share: i32,
+}
+
+impl Lane {
+    /// Moves a taut path's corners away from their walls. If `corners` is the `whole` way to a zone,
+    /// its end moves along the zone. Returns the sight lines tested.
+    pub fn widen(
+        self,
+        destination: Destination<'_>,
+        clearance: Clearance,
+        start: Point,
+        corners: &mut [Point],
+        whole: bool,
+    ) -> u32 {
+        let (terrain, mut tested) = (destination.terrain, 0);
+        let zones = terrain.zones();
+        let mut is_open = |from: Point, to: Point| {
+            tested += 1;
+            terrain.admits(Segment::new(from, to), clearance.sight())
+                && zones.cost(to) <= zones.cost(from.midpoint(to)).min(zones.cost(from))
+        };
+        // The corner before this one: where it was, and where it is now.
+        let (mut taut, mut from) = (start, start);
+        for index in 0..corners.len().saturating_sub(1) {
+            let (corner, next) = (corners[index], corners[index + 1]);
+            let left = ((corner - taut).direction().point() + (next - corner).direction().point())
+                .direction()
+                .left();
+            let (outward, share) = if Segment::new(taut, corner).side(next) > 0 {
+                (-left, self.share)
+            } else {
+                (left, 256 - self.share)
+            };
+            let probe = Segment::new(corner, corner + outward.times(self.width + clearance.mesh()));
+            let room = terrain
+                .first_hit(probe)
+                .map_or(self.width, |(wall, _)| (wall - corner).length() - 2 * clearance.mesh());
+            // Close to a corner there is no time to change lanes.
+            let offset = (room.min((corner - start).length() / 2) >> 8) * share;
+            let mut offers = [offset, offset / 3]
+                .into_iter()
+                .filter(|&offset| offset > mm(50))
+                .map(|offset| corner + outward.times(offset));
+            corners[index] = offers
+                .find(|&offer| is_open(from, offer) && is_open(offer, next))
+                .unwrap_or(corner);
+            (taut, from) = (corner, corners[index]);
+        }
+        if let (PathGoal::Zones(set), Some(end), true) =
+            (destination.aim, corners.last_mut(), whole)
+        {
+            let (heading, distance) = (*end - taut).polar();
+            let aside = *end
+                + heading
+                    .left()
+                    .times(((3 * self.width).min(distance / 2) >> 7) * (128 - self.share));
+            let region = destination.zone_sets[set as usize]
+                .iter()
+                .map(|&zone| zones.get(zone))
+                .find(|region| region.contains(*end));
+            let inside =
+                |edge: Point| edge + (*end - edge).capped(mm(100)) + heading.times(mm(100));
+            let offer = region
+                .map(|region| inside(region.nearest(aside)))
+                .filter(|&offer| region.is_some_and(|region| region.contains(offer)));
+            *end = offer.filter(|&offer| is_open(from, offer)).unwrap_or(*end);
+        }
+        tested + corners.len() as u32
+    }
+}

@@ -1,0 +1,312 @@
+//! The navigation mesh: where the centre of a body of one clearance may be, in convex cells.
+//!
+//! It is built in tiles, so a new obstacle renews only those near it. The tiles are then laid
+//! out and joined anew, which makes every index a function of the terrain alone.
+
+mod border;
+mod rectangles;
+mod tile;
+mod tree;
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::base::geometry::{Point, Rect, Segment, polygon};
+use crate::base::math::{Fx, Vec2};
+use crate::map::{Clearance, Terrain};
+use tree::TileTree;
+
+/// What a mesh's cells are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum CellShape {
+    /// As few as may be.
+    #[default]
+    Convex,
+    /// Rectangles, and the free parts of those that a slanted wall or a corner reaches into.
+    Rectangles,
+}
+
+#[derive(Debug)]
+pub(crate) struct Mesh {
+    tree: Arc<TileTree>,
+    /// The tree in pre-order.
+    nodes: Vec<Node>,
+    pub cells: Vec<Cell>,
+    pub portals: Vec<MeshPortal>,
+    corners: Vec<Point>,
+    cell_portals: Vec<u32>,
+}
+
+#[derive(Debug)]
+struct Node {
+    rect: Rect,
+    /// The index of the second half; the first is the next node. Zero in a leaf.
+    second: u32,
+    cells: Range<u32>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Cell {
+    pub bounds: Rect,
+    pub cost: Fx,
+    /// Equal for cells that a path joins.
+    pub island: u32,
+    corners: Range<u32>,
+    portals: Range<u32>,
+}
+
+/// Where two cells meet. The first is on the left of `line`.
+#[derive(Debug)]
+pub(crate) struct MeshPortal {
+    pub line: Segment,
+    pub cells: [u32; 2],
+}
+
+/// A point of the mesh.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MeshPoint {
+    pub point: Point,
+    pub cell: u32,
+}
+
+impl MeshPortal {
+    /// The portal as an edge of `cell`, which is then on its left, and the cell beyond it.
+    #[inline]
+    pub fn leaving(&self, cell: u32) -> (Segment, u32) {
+        if self.cells[0] == cell {
+            (self.line, self.cells[1])
+        } else {
+            (self.line.reversed(), self.cells[0])
+        }
+    }
+}
+
+impl Mesh {
+    pub fn new(terrain: &Terrain, clearance: Clearance, cut: CellShape) -> Self {
+        Self::of(TileTree::new(terrain, clearance.mesh(), cut, None))
+    }
+
+    /// The mesh of `terrain`, which differs from this mesh's only within `changed`.
+    pub fn renewed(
+        &self,
+        terrain: &Terrain,
+        clearance: Clearance,
+        cut: CellShape,
+        changed: Rect,
+    ) -> Self {
+        Self::of(TileTree::new(terrain, clearance.mesh(), cut, Some((&self.tree, changed))))
+    }
+
+    fn of(tree: Arc<TileTree>) -> Self {
+        let mut mesh = Self {
+            tree: tree.clone(),
+            nodes: Vec::new(),
+            cells: Vec::new(),
+            portals: Vec::new(),
+            corners: Vec::new(),
+            cell_portals: Vec::new(),
+        };
+        let mut rim = Vec::new();
+        mesh.lay_out(&tree, &mut rim);
+        mesh.join_tiles(rim);
+        mesh.list_portals();
+        mesh.find_islands();
+        mesh
+    }
+
+    fn lay_out(&mut self, tree: &TileTree, rim: &mut Vec<(Segment, u32)>) {
+        let (node, first) = (self.nodes.len(), self.cells.len() as u32);
+        let (TileTree::Leaf(rect, _) | TileTree::Halves(rect, _)) = *tree;
+        self.nodes.push(Node { rect, second: 0, cells: first..first });
+        match tree {
+            TileTree::Halves(_, [one, other]) => {
+                self.lay_out(one, rim);
+                self.nodes[node].second = self.nodes.len() as u32;
+                self.lay_out(other, rim);
+            }
+            TileTree::Leaf(_, tile) => {
+                for (ring, cost) in &tile.cells {
+                    let start = self.corners.len() as u32;
+                    self.corners.extend_from_slice(ring);
+                    self.cells.push(Cell {
+                        bounds: Rect::around(ring.iter().copied()),
+                        cost: *cost,
+                        island: u32::MAX,
+                        corners: start..self.corners.len() as u32,
+                        portals: 0..0,
+                    });
+                }
+                let portal = |&(line, cells): &(Segment, [u32; 2])| MeshPortal {
+                    line,
+                    cells: cells.map(|cell| first + cell),
+                };
+                self.portals.extend(tile.joints.iter().map(portal));
+                rim.extend(tile.rim.iter().map(|&(edge, cell)| (edge, first + cell)));
+            }
+        }
+        self.nodes[node].cells.end = self.cells.len() as u32;
+    }
+
+    /// Makes a portal wherever two rims overlap.
+    fn join_tiles(&mut self, mut rim: Vec<(Segment, u32)>) {
+        let line = |edge: Segment| if edge.a.x == edge.b.x { (0, edge.a.x) } else { (1, edge.a.y) };
+        rim.sort_unstable_by_key(|&(edge, cell)| (line(edge), edge.a.min(edge.b), cell));
+        for (i, &(edge, cell)) in rim.iter().enumerate() {
+            let end = edge.a.max(edge.b);
+            let overlaps = |(other, _): &&(Segment, u32)| {
+                line(*other) == line(edge) && other.a.min(other.b) < end
+            };
+            for &(other, beyond) in rim[i + 1..].iter().take_while(overlaps) {
+                let shared = Segment::new(other.a.min(other.b), other.a.max(other.b).min(end));
+                let cells = if edge.a < edge.b { [cell, beyond] } else { [beyond, cell] };
+                self.portals.push(MeshPortal { line: shared, cells });
+            }
+        }
+    }
+
+    fn list_portals(&mut self) {
+        for &cell in self.portals.iter().flat_map(|portal| &portal.cells) {
+            self.cells[cell as usize].portals.end += 1;
+        }
+        let mut start = 0;
+        for cell in &mut self.cells {
+            let count = cell.portals.end;
+            cell.portals = start..start;
+            start += count;
+        }
+        self.cell_portals.resize(start as usize, 0);
+        for (index, portal) in (0..).zip(&self.portals) {
+            for cell in portal.cells {
+                let end = &mut self.cells[cell as usize].portals.end;
+                self.cell_portals[*end as usize] = index;
+                *end += 1;
+            }
+        }
+    }
+
+    /// Names each island after its first cell.
+    fn find_islands(&mut self) {
+        let mut open = Vec::new();
+        for first in 0..self.cells.len() as u32 {
+            open.push(first);
+            while let Some(cell) = open.pop() {
+                if self.cells[cell as usize].island == u32::MAX {
+                    self.cells[cell as usize].island = first;
+                    let beyond = |&portal: &u32| self.portals[portal as usize].leaving(cell).1;
+                    open.extend(self.portals_of(cell).iter().map(beyond));
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn cell(&self, cell: u32) -> &Cell {
+        &self.cells[cell as usize]
+    }
+
+    pub fn ring(&self, cell: u32) -> &[Point] {
+        let corners = &self.cell(cell).corners;
+        &self.corners[corners.start as usize..corners.end as usize]
+    }
+
+    #[inline]
+    pub fn portals_of(&self, cell: u32) -> &[u32] {
+        let portals = &self.cell(cell).portals;
+        &self.cell_portals[portals.start as usize..portals.end as usize]
+    }
+
+    /// The point of the mesh nearest to `point`, no farther than `limit`. Each cell offers its
+    /// nearest, and `accept` may turn that down.
+    pub fn nearest(
+        &self,
+        point: Point,
+        limit: i32,
+        mut accept: impl FnMut(MeshPoint) -> bool,
+    ) -> Option<MeshPoint> {
+        let mut best = (i64::from(limit).pow(2) + 1, None);
+        self.nearest_under(0, point, &mut best, &mut accept);
+        best.1
+    }
+
+    fn nearest_under(
+        &self,
+        index: usize,
+        point: Point,
+        best: &mut (i64, Option<MeshPoint>),
+        accept: &mut impl FnMut(MeshPoint) -> bool,
+    ) {
+        let apart = |rect: Rect| (rect.clamp(point) - point).length_squared();
+        let node = &self.nodes[index];
+        if apart(node.rect) >= best.0 {
+            return;
+        }
+        if node.second != 0 {
+            let mut halves = [index + 1, node.second as usize];
+            if apart(self.nodes[halves[1]].rect) < apart(self.nodes[halves[0]].rect) {
+                halves.reverse();
+            }
+            return halves
+                .into_iter()
+                .for_each(|half| self.nearest_under(half, point, best, accept));
+        }
+        // Most points are inside a cell, and finding that one first spares measuring the others.
+        let holds = |&cell: &u32| {
+            self.cell(cell).bounds.contains(point)
+                && polygon::edges(self.ring(cell)).all(|edge| edge.side(point) >= 0)
+        };
+        if let Some(cell) =
+            node.cells.clone().find(holds).filter(|&cell| accept(MeshPoint { point, cell }))
+        {
+            *best = (0, Some(MeshPoint { point, cell }));
+            return;
+        }
+        for cell in node.cells.clone() {
+            if apart(self.cell(cell).bounds) < best.0 {
+                let spot =
+                    MeshPoint { point: polygon::nearest_in_convex(self.ring(cell), point), cell };
+                let distance = (spot.point - point).length_squared();
+                if distance < best.0 && accept(spot) {
+                    *best = (distance, Some(spot));
+                }
+            }
+        }
+    }
+
+    /// The nearest point of the mesh within `limit` that no wall hides from `point`.
+    pub fn nearest_in_sight(
+        &self,
+        terrain: &Terrain,
+        point: Point,
+        limit: i32,
+    ) -> Option<MeshPoint> {
+        self.nearest(point, limit, |spot| {
+            spot.point == point || !terrain.blocks(Segment::new(point, spot.point))
+        })
+    }
+
+    /// The corners of every cell, for drawing.
+    pub fn outlines(&self) -> Vec<Vec<Vec2>> {
+        (0..self.cells.len() as u32)
+            .map(|cell| self.ring(cell).iter().map(|&corner| corner.into()).collect())
+            .collect()
+    }
+
+    /// Visits the cells whose boxes touch `rect`, by rising index.
+    pub fn cells_in(&self, rect: Rect, mut visit: impl FnMut(u32)) {
+        self.cells_under(0, rect, &mut visit);
+    }
+
+    fn cells_under(&self, index: usize, rect: Rect, visit: &mut impl FnMut(u32)) {
+        match &self.nodes[index] {
+            node if !node.rect.touches(rect) => {}
+            Node { second: 0, cells, .. } => {
+                cells.clone().filter(|&cell| self.cell(cell).bounds.touches(rect)).for_each(visit);
+            }
+            node => {
+                self.cells_under(index + 1, rect, visit);
+                self.cells_under(node.second as usize, rect, visit);
+            }
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! One tile of a mesh: the part of a box where a body's centre may be, in convex cells.
+
+use alloc::vec::Vec;
+
+use super::CellShape;
+use super::border::Border;
+use super::rectangles::Rectangles;
+use crate::base::geometry::shapes::Shape;
+use crate::base::geometry::{Point, Rect, Segment, UNIT, Unit, mm, polygon, shapes};
+use crate::base::math::Fx;
+use crate::map::{Terrain, Wall};
+
+/// A pure function of its box, the clearance and the walls nearby.
+#[derive(Debug, Default)]
+pub(super) struct Tile {
+    /// Convex and anticlockwise, with what a metre costs there.
+    pub cells: Vec<(Vec<Point>, Fx)>,
+    /// An edge of the first cell that it shares with the second.
+    pub joints: Vec<(Segment, [u32; 2])>,
+    /// The edges that lie on the box, or on a rectangle in it, and their cells.
+    pub rim: Vec<(Segment, u32)>,
+}
+
+/// How far from a wall, in clearances, it can still shape the mesh.
+pub(super) const WALL_REACH: i32 = 3;
+
+/// The most borders that cut one tile. Each can double its cells.
+pub(super) const BORDERS_IN_A_TILE: usize = 4;
+
+/// What a tile is made from.
+pub(super) struct TileInput<'a> {
+    pub clearance: i32,
+    pub walls: &'a [Wall],
+    pub borders: &'a [Border],
+    pub terrain: &'a Terrain,
+}
+
+impl TileInput<'_> {
+    /// The parts of `rect` outside the margins in which a centre may be, each with its convex pieces.
+    fn free_shapes(
+        &self,
+        rect: Rect,
+        margins: &[Vec<Point>],
+    ) -> impl Iterator<Item = (Shape, Vec<Vec<Point>>)> {
+        let near = margins.iter().filter(|ring| Rect::around(ring.iter().copied()).touches(rect));
+        let shapes = shapes::difference([&rect.corners()[..]], near.map(Vec::as_slice));
+        shapes.into_iter().filter_map(|shape| {
+            // No wall crosses a shape, so any one point tells which side of them it is on.
+            let pieces = shapes::convex_pieces(&shape);
+            let point =
+                polygon::centre(pieces.iter().max_by_key(|piece| polygon::double_area(piece))?);
+            let is_free = self.terrain.is_walkable(point)
+                && !self.terrain.has_wall_within(point, self.clearance - mm(1));
+            is_free.then_some((shape, pieces))
+        })
+    }
+}
+
+impl Tile {
+    pub fn new(rect: Rect, cut: CellShape, site: &TileInput<'_>) -> Self {
+        let margins: Vec<Vec<Point>> =
+            site.walls.iter().map(|wall| margin(wall, site.clearance, site.walls)).collect();
+        let (mut tile, free) = (Self::default(), site.free_shapes(rect, &margins));
+        if cut == CellShape::Convex {
+            tile.add(rect, free.flat_map(|(_, pieces)| pieces).collect(), site);
+            return tile;
+        }
+        let shapes: Vec<Shape> = free.map(|(shape, _)| shape).collect();
+        let outline: Vec<Segment> = shapes::rings(&shapes).flat_map(polygon::edges).collect();
+        let Rectangles { empty, mixed } = Rectangles::of(rect, &outline);
+        for rect in empty {
+            tile.add(rect, alloc::vec![rect.corners().to_vec()], site);
+        }
+        for rect in mixed {
+            tile.add(
+                rect,
+                site.free_shapes(rect, &margins).flat_map(|(_, pieces)| pieces).collect(),
+                site,
+            );
+        }
+        tile
+    }
+
+    /// Adds the convex pieces that lie in a box.
+    fn add(&mut self, rect: Rect, pieces: Vec<Vec<Point>>, site: &TileInput<'_>) {
+        let (first, borders) =
+            (self.cells.len(), site.borders.iter().filter(|border| border.is_near(rect)));
+        for piece in
+            borders.take(BORDERS_IN_A_TILE).fold(pieces, |pieces, border| border.cut(pieces))
+        {
+            let cost = Border::cost(site.borders, site.terrain.zones(), polygon::centre(&piece));
+            self.cells.push((piece, cost));
+        }
+
+        let (edges, owners): (Vec<Segment>, Vec<u32>) = ((first as u32..)
+            .zip(&self.cells[first..]))
+        .flat_map(|(cell, (ring, _))| polygon::edges(ring).map(move |edge| (edge, cell)))
+        .unzip();
+        let joint = |(one, other): (usize, usize)| (edges[one], [owners[one], owners[other]]);
+        self.joints.extend(shapes::twins(&edges).into_iter().map(joint));
+        let on_rim = |&(Segment { a, b }, _): &(Segment, u32)| {
+            (a.x == b.x && (a.x == rect.min.x || a.x == rect.max.x))
+                || (a.y == b.y && (a.y == rect.min.y || a.y == rect.max.y))
+        };
+        self.rim.extend(edges.into_iter().zip(owners).filter(on_rim));
+    }
+}
+
+/// The strip along a wall that a centre may not enter, with the fan round the corner at its end.
+///
+/// The fan's sides touch the circle, so the strip never gives less than the clearance.
+fn margin(wall: &Wall, clearance: i32, walls: &[Wall]) -> Vec<Point> {
+    let Segment { a, b } = wall.line;
+    let (normal, next_normal) = ((b - a).direction().left(), (wall.next - b).direction().left());
+    let mut ring = alloc::vec![a, b];
+    let turn = wall.line.side(wall.next);
+    if turn < 0 || (turn == 0 && normal.cos(next_normal) < 0) {
+        ring.push(b + next_normal.times(clearance));
+        // Sides 45° apart stand out by 8%. Where that would close a gap, 6° ones are used.
+        let is_tight = walls.iter().any(|other| {
+            let offset = other.line.nearest(b) - b;
+            !offset.within(2 * clearance) && offset.within(clearance / 5 * 11)
+        });
+        let widest = if is_tight { UNIT * 994 / 1000 } else { UNIT * 7 / 10 };
+        fan(next_normal, normal, widest, &mut |offset| {
+            ring.push(b + offset.scaled(clearance, 1 << 20))
+        });
+    } else {
+        ring.push(b + normal.times(clearance));
+    }
+    ring.push(a + normal.times(clearance));
+    ring
+}
+
+/// Emits the corners of a polygon round the circle of radius 2²⁰, anticlockwise between two of
+/// its normals. The cosine of the angle between neighbouring sides is at least `widest`.
+fn fan(from: Unit, to: Unit, widest: i32, emit: &mut impl FnMut(Point)) {
+    let cos = from.cos(to);
+    if cos >= widest {
+        return emit((from.point() + to.point()).scaled(1 << 20, UNIT + cos));
+    }
+    // The chord's normal bisects a half turn too, where the sum of the two would vanish.
+    let middle = -(to.point() - from.point()).direction().left();
+    fan(from, middle, widest, emit);
+    fan(middle, to, widest, emit);
+}

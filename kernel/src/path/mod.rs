@@ -1,0 +1,23 @@
+//! Path-finding: navigation meshes, searches over them, flow fields and roadmaps.
+//!
+//! A phase asks the [`PathCache`] for the [`PathView`] of one [`BodyClass`], and puts its questions to
+//! that. Everything cached is a pure function of the terrain and the goal, so no answer depends on what
+//! was asked before. Budgets are the navigation phase's concern: a view only reports the work done.
+
+mod cache;
+mod class;
+mod destination;
+mod field;
+mod funnel;
+mod lane;
+mod mesh;
+mod roadmap;
+mod search;
+mod view;
+
+pub(crate) use cache::PathCache;
+pub(crate) use destination::{Destination, GoalPatch, zone_patches};
+pub(crate) use field::GoalField;
+pub(crate) use lane::Lane;
+pub(crate) use mesh::{Mesh, MeshPoint};
+pub(crate) use view::{PathView, RouteOptions};

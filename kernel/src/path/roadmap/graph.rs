@@ -1,0 +1,173 @@
+//! A probabilistic roadmap: milestones at random, linked where a body can go straight between them.
+//!
+//! Chance alone misses narrow doors. So there are also milestones on every portal of the mesh, and those of
+//! one convex cell are linked. Whatever the mesh joins, the roadmap then joins too.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use crate::base::geometry::{Point, Rect, Segment, root};
+use crate::base::randomness::{Purpose, RandomSource};
+use crate::map::{Clearance, Terrain};
+use crate::path::mesh::Mesh;
+
+/// About the most random milestones. There is one in each square of a grid.
+const SQUARES: i64 = 4096;
+/// The least side of a square, and how far a portal's milestones are from its ends, in radii.
+const SPACING: i32 = 12;
+const INSET: i32 = 4;
+
+#[derive(Debug)]
+pub(crate) struct Roadmap {
+    pub mesh: Arc<Mesh>,
+    /// The random ones first.
+    pub milestones: Vec<Point>,
+    /// Each link both ways, with its cost; rising.
+    links: Vec<(u32, u32, u32)>,
+    /// For each milestone the index of its first link, and one more entry.
+    starts: Vec<u32>,
+    /// Each cell with each milestone in it or on its edge; rising.
+    by_cell: Vec<(u32, u32)>,
+    /// The square of each random milestone; rising.
+    squares: Vec<[i32; 2]>,
+    side: i32,
+}
+
+/// What it costs to go straight, in 1/256 m.
+pub(super) fn cost(terrain: &Terrain, from: Point, to: Point) -> u32 {
+    let zones = terrain.zones();
+    let cost = if zones.costly.is_empty() {
+        (to - from).length().into()
+    } else {
+        zones.travel_cost(Segment::new(from, to))
+    };
+    (cost >> 8) as u32 + 1
+}
+
+impl Roadmap {
+    pub fn new(
+        random: RandomSource,
+        terrain: &Terrain,
+        mesh: Arc<Mesh>,
+        clearance: Clearance,
+    ) -> Self {
+        let size = terrain.bounds().size();
+        let side =
+            root(i64::from(size.x) * i64::from(size.y) / SQUARES).max(SPACING * clearance.mesh());
+        let mut roadmap = Self {
+            mesh,
+            milestones: Vec::new(),
+            links: Vec::new(),
+            starts: Vec::new(),
+            by_cell: Vec::new(),
+            squares: Vec::new(),
+            side,
+        };
+        roadmap.scatter(random, terrain.bounds());
+        roadmap.mark_portals(INSET * clearance.mesh());
+        roadmap.link(terrain, clearance);
+        roadmap
+    }
+
+    fn square_at(&self, point: Point) -> [i32; 2] {
+        [point.y, point.x].map(|part| part.div_euclid(self.side))
+    }
+
+    fn scatter(&mut self, source: RandomSource, bounds: Rect) {
+        let (min, max) = (self.square_at(bounds.min), self.square_at(bounds.max));
+        for square @ [row, column] in
+            (min[0]..=max[0]).flat_map(|row| (min[1]..=max[1]).map(move |column| [row, column]))
+        {
+            let mut random = source.draws(row as u32, column as u32, Purpose::Milestone);
+            let mut part = |index: i32| index * self.side + random.below(self.side as u64) as i32;
+            if let Some(spot) = (0..4)
+                .find_map(|_| self.mesh.nearest(Point::new(part(column), part(row)), 0, |_| true))
+            {
+                self.by_cell.push((spot.cell, self.milestones.len() as u32));
+                self.milestones.push(spot.point);
+                self.squares.push(square);
+            }
+        }
+    }
+
+    fn mark_portals(&mut self, inset: i32) {
+        for portal in &self.mesh.portals {
+            let Segment { a, b } = portal.line;
+            let (along, length) = (b - a).polar();
+            let points: &[Point] = if length > 4 * inset {
+                &[a + along.times(inset), b - along.times(inset)]
+            } else {
+                &[a.midpoint(b)]
+            };
+            for &point in points {
+                self.by_cell.extend(portal.cells.map(|cell| (cell, self.milestones.len() as u32)));
+                self.milestones.push(point);
+            }
+        }
+        self.by_cell.sort_unstable();
+    }
+
+    fn link(&mut self, terrain: &Terrain, clearance: Clearance) {
+        let (random, mut pairs) = (self.squares.len() as u32, Vec::new());
+        for cell in self.by_cell.chunk_by(|a, b| a.0 == b.0) {
+            for (index, &(_, one)) in cell.iter().enumerate().filter(|(_, entry)| entry.1 >= random)
+            {
+                pairs.extend(cell[..index].iter().map(|&(_, other)| (one, other)));
+            }
+        }
+        for (one, &point) in (0..).zip(&self.milestones) {
+            let sees = |other: u32| {
+                terrain
+                    .admits(Segment::new(point, self.milestones[other as usize]), clearance.sight())
+            };
+            pairs.extend(
+                self.random_near(point)
+                    .filter(|&other| other < one && sees(other))
+                    .map(|other| (one, other)),
+            );
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        for (one, other) in pairs {
+            let cost =
+                cost(terrain, self.milestones[one as usize], self.milestones[other as usize]);
+            self.links.extend([(one, other, cost), (other, one, cost)]);
+        }
+        self.links.sort_unstable();
+        self.starts = (0..=self.milestones.len() as u32)
+            .map(|milestone| self.links.partition_point(|link| link.0 < milestone) as u32)
+            .collect();
+    }
+
+    /// The random milestones of the nine squares round `point`.
+    pub(super) fn random_near(&self, point: Point) -> impl Iterator<Item = u32> {
+        let [row, column] = self.square_at(point);
+        let first_from =
+            |square: [i32; 2]| self.squares.partition_point(|&other| other < square) as u32;
+        (row - 1..=row + 1)
+            .flat_map(move |row| first_from([row, column - 1])..first_from([row, column + 2]))
+    }
+
+    pub(super) fn in_cell(&self, cell: u32) -> impl Iterator<Item = u32> {
+        let from = self.by_cell[self.by_cell.partition_point(|entry| entry.0 < cell)..].iter();
+        from.take_while(move |entry| entry.0 == cell).map(|entry| entry.1)
+    }
+
+    /// The milestones that one is linked to, each with the cost.
+    pub(super) fn links_of(&self, milestone: u32) -> impl Iterator<Item = (u32, u32)> {
+        let [start, end] = [0, 1].map(|next| self.starts[milestone as usize + next] as usize);
+        self.links[start..end].iter().map(|&(_, other, cost)| (other, cost))
+    }
+
+    /// What it takes to grow a tree, for the budget.
+    pub fn work(&self) -> u32 {
+        (self.links.len() / 8 + self.milestones.len()) as u32
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = [Point; 2]> {
+        self.links
+            .iter()
+            .filter(|link| link.0 < link.1)
+            .map(|link| [link.0, link.1].map(|end| self.milestones[end as usize]))
+    }
+}

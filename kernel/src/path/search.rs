@@ -1,0 +1,300 @@
+//! The search over a mesh's portals. It runs from the goal outward, so that everybody who has
+//! that goal can share it, and it goes on only as far as the next asker needs.
+//!
+//! A path is measured as it will be walked: straight from corner to corner, not through the
+//! middles of portals.
+
+use alloc::collections::BinaryHeap;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use super::destination::{Destination, GoalPatch};
+use super::mesh::{Mesh, MeshPoint};
+use crate::base::geometry::{Point, Segment, polygon};
+use crate::base::math::Fx;
+
+/// The best way that is known from a portal to the goal.
+#[derive(Clone, Copy, Debug)]
+struct Label {
+    beam: Beam,
+    key: u32,
+    /// How many portals had been settled when this one was; zero while it is open.
+    settled: u32,
+    /// The cell on the side away from the goal.
+    cell: u32,
+    next: Next,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Next {
+    Portal(u32),
+    Patch(u32),
+}
+
+/// The last corner of a path from the goal, and what it sees through the portals since.
+#[derive(Clone, Copy, Debug)]
+struct Beam {
+    root: Point,
+    /// Of the path up to the root, in 1/1024 m of plain ground.
+    cost: u32,
+    /// The right and the left end of the opening.
+    opening: Segment,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Search {
+    /// Whether the patches are only as near as the island gets.
+    pub cut_off: bool,
+    /// By cell.
+    patches: Vec<GoalPatch>,
+    /// For each portal, one more than the index of its label, or zero.
+    slots: Vec<u32>,
+    labels: Vec<Label>,
+    open: BinaryHeap<Reverse<(u32, u32)>>,
+    settled: u32,
+    /// The only asker, and the least that a metre costs. This makes the search A*.
+    toward: Option<(Point, Fx)>,
+}
+
+/// The portals from a start to a patch, each with the start's side on its left.
+pub(super) struct Corridor<'a> {
+    pub portals: &'a [Segment],
+    pub patch: &'a GoalPatch,
+    /// What a search from nothing does to find it. This does not depend on who asked before.
+    pub work: u32,
+}
+
+fn price(from: Point, to: Point, rate: Fx) -> u32 {
+    ((i64::from((to - from).length()) * i64::from(rate.to_bits())) >> 22) as u32
+}
+
+impl Beam {
+    /// This beam, or the one from the edge of its opening if `point` lies round that.
+    fn bent_to(self, point: Point, rate: Fx) -> Self {
+        let side = |end: Point| Segment::new(self.root, end).side(point);
+        let corner = match self.opening {
+            Segment { a: right, .. } if side(right) < 0 => right,
+            Segment { b: left, .. } if side(left) > 0 => left,
+            _ => return self,
+        };
+        Self {
+            root: corner,
+            cost: self.cost.saturating_add(price(self.root, corner, rate)),
+            ..self
+        }
+    }
+
+    /// The beam that reaches `point` beyond `portal`, which this one has passed.
+    fn reaching(self, portal: Segment, point: Point, before: Fx, after: Fx) -> Self {
+        let mut beam = self.bent_to(point, before);
+        if beam.root != self.root {
+            beam = Self { opening: portal, ..beam }.bent_to(point, before);
+        }
+        if before != after {
+            let sight = Segment::new(beam.root, point);
+            let root =
+                if sight.meets(portal) { sight.crossing(portal) } else { portal.nearest(point) };
+            beam = Self {
+                root,
+                cost: beam.cost.saturating_add(price(beam.root, root, before)),
+                opening: portal,
+            };
+        }
+        beam
+    }
+
+    fn narrowed(self, portal: Segment) -> Self {
+        let turn = |from: Point, to: Point| Segment::new(self.root, from).side(to);
+        let Segment { a: right, b: left } = self.opening;
+        let right = if turn(right, portal.a) >= 0 { portal.a } else { right };
+        let left = if turn(left, portal.b) <= 0 { portal.b } else { left };
+        Self { opening: Segment::new(right, left), ..self }
+    }
+}
+
+impl Search {
+    /// Begins anew, for askers on `island`.
+    pub fn start(
+        &mut self,
+        mesh: &Mesh,
+        destination: Destination<'_>,
+        island: u32,
+        only: Option<Point>,
+    ) {
+        self.patches = destination.patches(mesh);
+        self.patches.retain(|patch| mesh.cell(patch.cell).island == island);
+        self.patches.sort_by_key(|patch| patch.cell);
+        self.cut_off = self.patches.is_empty();
+        if self.cut_off {
+            self.patches.extend(destination.nearest_on(mesh, island));
+        }
+        self.slots.clear();
+        self.slots.resize(mesh.portals.len(), 0);
+        self.labels.clear();
+        self.open.clear();
+        self.settled = 0;
+        self.toward = only.map(|point| (point, destination.terrain.zones().least_cost));
+        for index in 0..self.patches.len() {
+            let cell = self.patches[index].cell;
+            for &portal in mesh.portals_of(cell) {
+                let (opening, beyond) = mesh.portals[portal as usize].leaving(cell);
+                let ring = &self.patches[index].ring;
+                let hint = opening.nearest(only.unwrap_or(polygon::centre(ring)));
+                let beam = Beam { root: polygon::nearest_in_convex(ring, hint), cost: 0, opening };
+                let point = self.best_point(beam.root, opening);
+                self.offer(
+                    portal,
+                    beyond,
+                    beam,
+                    point,
+                    mesh.cell(cell).cost,
+                    Next::Patch(index as u32),
+                );
+            }
+        }
+    }
+
+    /// The point of `portal` by which a path from `root` is judged.
+    fn best_point(&self, root: Point, portal: Segment) -> Point {
+        let Some((asker, _)) = self.toward else { return portal.nearest(root) };
+        let sight = Segment::new(root, asker);
+        if sight.meets(portal) {
+            return sight.crossing(portal);
+        }
+        let detour = |point: &Point| {
+            i64::from((*point - root).length()) + i64::from((asker - *point).length())
+        };
+        [portal.a, portal.b, portal.nearest(root.midpoint(asker))]
+            .into_iter()
+            .min_by_key(detour)
+            .unwrap_or(root)
+    }
+
+    fn offer(&mut self, portal: u32, cell: u32, beam: Beam, point: Point, rate: Fx, next: Next) {
+        let rest = self.toward.map_or(0, |(asker, least)| price(point, asker, least));
+        let key = beam.cost.saturating_add(price(beam.root, point, rate)).saturating_add(rest);
+        let label = Label { beam, key, settled: 0, cell, next };
+        match self.slots[portal as usize].checked_sub(1) {
+            Some(slot) if self.labels[slot as usize].key <= key => return,
+            Some(slot) => self.labels[slot as usize] = label,
+            None => {
+                self.labels.push(label);
+                self.slots[portal as usize] = self.labels.len() as u32;
+            }
+        }
+        self.open.push(Reverse((key, portal)));
+    }
+
+    fn label(&self, portal: u32) -> Option<&Label> {
+        self.labels.get((self.slots[portal as usize] as usize).wrapping_sub(1))
+    }
+
+    fn settled(&self, portal: u32) -> Option<&Label> {
+        self.label(portal).filter(|label| label.settled != 0)
+    }
+
+    /// Settles the nearest open portal, and returns it.
+    fn advance(&mut self, mesh: &Mesh) -> Option<u32> {
+        let portal = loop {
+            let Reverse((_, portal)) = self.open.pop()?;
+            if self.settled(portal).is_none() {
+                break portal;
+            }
+        };
+        self.settled += 1;
+        let label = &mut self.labels[self.slots[portal as usize] as usize - 1];
+        label.settled = self.settled;
+        let label = *label;
+        let (back, behind) = mesh.portals[portal as usize].leaving(label.cell);
+        let (before, after) = (mesh.cell(behind).cost, mesh.cell(label.cell).cost);
+        for &other in mesh.portals_of(label.cell) {
+            if self.settled(other).is_none() {
+                let (opening, beyond) = mesh.portals[other as usize].leaving(label.cell);
+                let mut point = self.best_point(label.beam.root, opening);
+                let beam = label.beam.reaching(back.reversed(), point, before, after);
+                if beam.root != label.beam.root {
+                    point = self.best_point(beam.root, opening);
+                }
+                self.offer(
+                    other,
+                    beyond,
+                    beam.narrowed(opening),
+                    point,
+                    after,
+                    Next::Portal(portal),
+                );
+            }
+        }
+        Some(portal)
+    }
+
+    /// What it costs from `start` through a settled portal of its cell, if that leads to the goal.
+    fn cost_through(&self, mesh: &Mesh, portal: u32, start: MeshPoint) -> Option<(u32, Next)> {
+        let label = self.settled(portal).filter(|label| label.cell == start.cell)?;
+        let (back, behind) = mesh.portals[portal as usize].leaving(start.cell);
+        let rate = mesh.cell(start.cell).cost;
+        let beam = label.beam.reaching(back.reversed(), start.point, mesh.cell(behind).cost, rate);
+        Some((beam.cost.saturating_add(price(beam.root, start.point, rate)), Next::Portal(portal)))
+    }
+
+    /// The way from `start`, which is on the search's island. Its portals go into `buffer`.
+    pub fn corridor<'a>(
+        &'a mut self,
+        mesh: &Mesh,
+        start: MeshPoint,
+        buffer: &'a mut Vec<Segment>,
+    ) -> Option<Corridor<'a>> {
+        let first = self.patches.partition_point(|patch| patch.cell < start.cell);
+        let here = (first as u32..)
+            .zip(&self.patches[first..])
+            .take_while(|(_, patch)| patch.cell == start.cell);
+        let direct = |(index, patch): (u32, &GoalPatch)| {
+            let end = polygon::nearest_in_convex(&patch.ring, start.point);
+            (price(start.point, end, mesh.cell(start.cell).cost), Next::Patch(index))
+        };
+        let mut best = here.map(direct).min_by_key(|&(cost, _)| cost);
+        let better = |best: Option<(u32, Next)>, offer| {
+            [best, offer].into_iter().flatten().min_by_key(|&(cost, _)| cost)
+        };
+        let mut work = 0;
+        if self.toward.is_some() {
+            while self
+                .open
+                .peek()
+                .is_some_and(|Reverse((key, _))| best.is_none_or(|(cost, _)| *key < cost))
+            {
+                best = better(
+                    best,
+                    self.advance(mesh).and_then(|portal| self.cost_through(mesh, portal, start)),
+                );
+            }
+            work = self.settled;
+        } else {
+            for &portal in mesh.portals_of(start.cell) {
+                while self.settled(portal).is_none() && self.advance(mesh).is_some() {}
+                work = work.max(self.settled(portal).map_or(self.settled, |label| label.settled));
+                best = better(best, self.cost_through(mesh, portal, start));
+            }
+        }
+        buffer.clear();
+        let mut next = best?.1;
+        loop {
+            match next {
+                Next::Portal(portal) => {
+                    let label = self.label(portal)?;
+                    buffer.push(mesh.portals[portal as usize].leaving(label.cell).0);
+                    next = label.next;
+                }
+                Next::Patch(index) => {
+                    let work =
+                        work + 4 * self.patches.len() as u32 + mesh.portals.len() as u32 / 256;
+                    return Some(Corridor {
+                        portals: buffer,
+                        patch: &self.patches[index as usize],
+                        work,
+                    });
+                }
+            }
+        }
+    }
+}

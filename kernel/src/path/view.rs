@@ -1,0 +1,182 @@
+//! The questions that can be put to the paths of one class of body.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use super::class::ClassCache;
+use super::destination::Destination;
+use super::field::GoalField;
+use super::funnel::pull_taut;
+use super::lane::Lane;
+use super::mesh::{CellShape, Mesh, MeshPoint};
+use super::roadmap::{PathTree, Roadmap};
+use super::search::Search;
+use crate::base::geometry::{METRE, Point, Segment};
+use crate::base::randomness::RandomSource;
+use crate::map::{BodyClass, Terrain};
+use crate::state::PathGoal;
+
+/// The terrain as one class of body can walk it.
+pub(crate) struct PathView<'a> {
+    pub terrain: &'a Terrain,
+    pub class: BodyClass,
+    cache: &'a mut ClassCache,
+    scratch: &'a mut SearchScratch,
+}
+
+/// Buffers that all classes reuse between searches.
+#[derive(Debug, Default)]
+pub(super) struct SearchScratch {
+    /// For a goal that is not shared.
+    search: Search,
+    portals: Vec<Segment>,
+}
+
+/// How to search the mesh for a route.
+#[derive(Clone, Copy)]
+pub(crate) struct RouteOptions {
+    /// Whether to use, and keep, one search for all agents with this goal. Otherwise it is A*.
+    pub is_shared: bool,
+    /// The route may stop short after this many corners, unless the goal is cut off.
+    pub window: usize,
+    /// Where in a stream of agents the route is to run. Without one it touches every corner.
+    pub lane: Option<Lane>,
+}
+
+impl RouteOptions {
+    /// The whole shortest route, for one agent.
+    pub const SINGLE: Self = Self { is_shared: false, window: usize::MAX, lane: None };
+}
+
+/// What a search of the mesh came to, besides the corners.
+pub(crate) struct MeshRoute {
+    /// No path leads to the goal, and the route ends as near to it as one does.
+    pub is_cut_off: bool,
+    /// The route stops short, as [`RouteOptions::window`] allows.
+    pub is_partial: bool,
+    /// The work of the search, counted as if nothing had been cached.
+    pub search_work: u32,
+    /// The work of turning the search's corridor into corners.
+    pub trace_work: u32,
+}
+
+impl<'a> PathView<'a> {
+    pub(super) fn new(
+        terrain: &'a Terrain,
+        class: BodyClass,
+        cache: &'a mut ClassCache,
+        scratch: &'a mut SearchScratch,
+    ) -> Self {
+        Self { terrain, class, cache, scratch }
+    }
+
+    /// The navigation mesh: where the centre of a body may be.
+    pub fn mesh(&mut self) -> Arc<Mesh> {
+        self.cache.mesh.get(self.terrain, self.class, CellShape::Convex)
+    }
+
+    /// The same area cut into rectangles, which flow fields are defined on.
+    pub fn field_mesh(&mut self) -> Arc<Mesh> {
+        self.cache.field_mesh.get(self.terrain, self.class, CellShape::Rectangles)
+    }
+
+    pub fn roadmap(&mut self, random: RandomSource) -> Arc<Roadmap> {
+        let (terrain, clearance, mesh) = (self.terrain, self.class.clearance, self.mesh());
+        let build = || Arc::new(Roadmap::new(random, terrain, mesh, clearance));
+        self.cache.roadmap.get_or_insert_with(build).clone()
+    }
+
+    /// The flow field to `destination`.
+    pub fn field(&mut self, destination: Destination<'_>) -> Arc<GoalField> {
+        let (mesh, clearance) = (self.field_mesh(), self.class.clearance);
+        let build = || Arc::new(GoalField::new(mesh, destination, clearance));
+        self.cache.fields.entry(destination.aim).or_insert_with(build).clone()
+    }
+
+    /// Whether a body can go straight along `path`, and no other route can be cheaper.
+    pub fn is_straight(&self, path: Segment) -> bool {
+        let zones = self.terrain.zones();
+        let least = || {
+            let length = i64::from((path.b - path.a).length() + 64);
+            (length * i64::from(zones.least_cost.to_bits())) >> 16
+        };
+        self.terrain.admits(path, self.class.clearance.sight())
+            && (zones.costly.is_empty() || zones.travel_cost(path) <= least())
+    }
+
+    /// The point of the mesh from which a body at `position` starts, if one is near and in sight.
+    pub fn start_near(&mut self, position: Point, radius: i32) -> Option<MeshPoint> {
+        self.mesh().nearest_in_sight(self.terrain, position, 4 * radius + METRE)
+    }
+
+    /// Fills `corners` with a route over the mesh. `start` is not among them.
+    pub fn mesh_route(
+        &mut self,
+        start: MeshPoint,
+        destination: Destination<'_>,
+        options: RouteOptions,
+        corners: &mut Vec<Point>,
+    ) -> Option<MeshRoute> {
+        let (mesh, clearance) = (self.mesh(), self.class.clearance);
+        let island = mesh.cell(start.cell).island;
+        let search = if options.is_shared {
+            self.cache.searches.entry((destination.aim, island)).or_insert_with(|| {
+                let mut search = Search::default();
+                search.start(&mesh, destination, island, None);
+                search
+            })
+        } else {
+            self.scratch.search.start(&mesh, destination, island, Some(start.point));
+            &mut self.scratch.search
+        };
+        let is_cut_off = search.cut_off;
+        let window = if is_cut_off { usize::MAX } else { options.window };
+        let corridor = search.corridor(&mesh, start, &mut self.scratch.portals)?;
+        let (is_whole, mut sight_tests) =
+            pull_taut(&corridor, start.point, self.terrain, clearance.sight(), window, corners);
+        if let Some(lane) = options.lane {
+            sight_tests += lane.widen(destination, clearance, start.point, corners, is_whole);
+        }
+        Some(MeshRoute {
+            is_cut_off,
+            is_partial: !is_whole,
+            search_work: corridor.work,
+            trace_work: 16 + corridor.portals.len() as u32 / 8 + 4 * sight_tests,
+        })
+    }
+
+    /// Fills `corners` with a route along the roadmap. Returns the lines of sight that it tested, or
+    /// `None` if no route leads to the goal.
+    pub fn roadmap_route(
+        &mut self,
+        random: RandomSource,
+        start: MeshPoint,
+        destination: Destination<'_>,
+        corners: &mut Vec<Point>,
+    ) -> Option<u32> {
+        let roadmap = self.roadmap(random);
+        let grow = || Arc::new(PathTree::new(&roadmap, destination));
+        let tree = self.cache.trees.entry(destination.aim).or_insert_with(grow);
+        tree.route(&roadmap, self.terrain, self.class.clearance.sight(), start, corners)
+    }
+
+    /// The whole path of a body of `radius`, with `from` first, and whether it reaches the goal.
+    pub fn whole_path(
+        &mut self,
+        from: Point,
+        radius: i32,
+        destination: Destination<'_>,
+    ) -> Option<(Vec<Point>, bool)> {
+        if let PathGoal::Point(goal) = destination.aim
+            && self.terrain.is_walkable(from)
+            && self.is_straight(Segment::new(from, goal))
+        {
+            return Some((alloc::vec![from, goal], true));
+        }
+        let (start, mut corners) = (self.start_near(from, radius)?, Vec::new());
+        let route = self.mesh_route(start, destination, RouteOptions::SINGLE, &mut corners)?;
+        corners.splice(..0, [from, start.point]);
+        corners.dedup();
+        Some((corners, !route.is_cut_off))
+    }
+}

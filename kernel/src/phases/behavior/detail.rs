@@ -1,0 +1,112 @@
+//! Which band of detail each agent is in, by its distance to the nearest observer.
+
+use crate::api::{Band, Model, limits};
+use crate::base::geometry::{Point, Rect};
+use crate::base::randomness::Purpose;
+use crate::spatial::{Disc, Occupancy};
+use crate::state::{Agents, NavFlags, Setup, State, SteeringMemory, begin_grace};
+
+/// How often it is worked out, in milliseconds.
+const ROUND: i32 = 200;
+/// The rows that are tried on an observer at a time.
+const BLOCK: usize = 64;
+
+pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
+    if !setup.has_detail || !state.tick.is_multiple_of(setup.clock.ticks(ROUND).into()) {
+        return;
+    }
+    let (agents, mut solid) = (&mut state.agents, None);
+    let mut observers = [Point::ZERO; limits::OBSERVERS as usize];
+    observers.iter_mut().zip(state.globals.observers.values()).for_each(|(slot, &at)| *slot = at);
+    let count = state.globals.observers.len().min(observers.len());
+    let last_starts = setup.scenario.profiles.iter().filter_map(|profile| {
+        Some((profile.detail.last()?.beyond + profile.detail_margin).to_bits())
+    });
+    let (horizon, mut watched) = (last_starts.max().unwrap_or(0), [false; BLOCK]);
+    for row in 0..agents.len() {
+        if row % BLOCK == 0 {
+            watched = find_watched(&observers[..count], horizon, &agents.position[row..]);
+        }
+        let (profile, now) = (
+            &setup.scenario.profiles[usize::from(agents.profile[row])],
+            usize::from(agents.band.get(row)),
+        );
+        if now == profile.detail.len() && !watched[row % BLOCK] {
+            continue;
+        }
+        let nearest = observers[..count]
+            .iter()
+            .map(|&observer| (observer - agents.position[row]).length_squared())
+            .min()
+            .unwrap_or(i64::MAX);
+        let is_past = |&(index, band): &(usize, &Band)| {
+            let start = if index < now || state.tick == 0 {
+                band.beyond
+            } else {
+                band.beyond + profile.detail_margin
+            };
+            nearest >= i64::from(start.to_bits()).pow(2)
+        };
+        let band = profile.detail.iter().enumerate().take_while(is_past).count();
+        if band == now {
+            continue;
+        }
+        let model = band.checked_sub(1).map_or(profile.model, |index| profile.detail[index].model);
+        if setup.is_ghost(agents, row) && model != Model::None {
+            let solid = solid.get_or_insert_with(|| {
+                Occupancy::new(agents, |other| !setup.is_ghost(agents, other))
+            });
+            if !emerge(setup, agents, row, state.tick, solid) {
+                continue;
+            }
+        }
+        agents.band.set(row, band as u8);
+        agents.gait.set(row, SteeringMemory::default());
+    }
+    agents.band.prune();
+}
+
+/// Whether each of the first `positions` is within `horizon` of an observer on both axes. This runs in vectors.
+fn find_watched(observers: &[Point], horizon: i32, positions: &[Point]) -> [bool; BLOCK] {
+    let (mut watched, bounds) =
+        ([false; BLOCK], Rect::around(positions.iter().take(BLOCK).copied()));
+    for &observer in observers {
+        let apart = |point: Point| (point.x - observer.x).abs().max((point.y - observer.y).abs());
+        if apart(bounds.clamp(observer)) <= horizon {
+            for (is_watched, &position) in watched.iter_mut().zip(positions) {
+                *is_watched |= apart(position) <= horizon;
+            }
+        }
+    }
+    watched
+}
+
+/// Makes room among the `solid` for one who has passed through others so far. A slight overlap eases apart.
+/// One who is deep in another walks out of it first, so that a pile never has to burst. Returns whether
+/// it is solid now.
+fn emerge(
+    setup: &Setup,
+    agents: &mut Agents,
+    row: usize,
+    tick: u32,
+    solid: &mut Occupancy,
+) -> bool {
+    let disc = Disc::of(agents, row);
+    if !solid.is_free(setup, Disc { radius: disc.radius / 4 * 3, ..disc }) {
+        if agents.is(row, NavFlags::SETTLED | NavFlags::REACHED) || !agents.order[row].has_goal() {
+            let spell = tick / u32::from(setup.clock.ticks(4000));
+            let way = setup.random.draws(spell, disc.id, Purpose::Emergence).angle().into();
+            if !agents.is_firm(row) {
+                (agents.press_way[row], agents.press_ticks[row]) =
+                    (way, setup.clock.ticks(ROUND) + 1);
+                agents.unmark(row, NavFlags::SETTLED);
+            }
+        }
+        return false;
+    }
+    if !solid.is_free(setup, disc) {
+        begin_grace(setup, agents, row);
+    }
+    solid.insert(disc);
+    true
+}

@@ -1,0 +1,202 @@
+//! What comes of two members meeting. All the meetings of a round read the state before it, and an
+//! agent's outcomes are merged by their maximum, so no order can show.
+
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use super::members::MemberIndex;
+use crate::api::{Event, GroupId};
+use crate::base::geometry::Rect;
+use crate::base::math::{Fx, ratio};
+use crate::base::randomness::Purpose;
+use crate::spatial::StripList;
+use crate::state::{Membership, Setup, State, TickContext, admit, crown};
+
+/// The relation above which an agent changes its group.
+const ATTACHMENT: Fx = ratio(90, 100);
+/// The domination from which two polarize.
+const DOMINANT: Fx = ratio(75, 100);
+/// The share of its domination that one keeps who comes under a leader.
+const SUBMISSION: Fx = ratio(80, 100);
+/// The most that one agent considers in a round. Only those who pass through each other have more near them.
+const MAX_CONSIDERED: usize = 64;
+
+#[derive(Debug, Default)]
+pub(super) struct Meetings {
+    strips: StripList,
+    near: Vec<u32>,
+    /// A row, and what one meeting comes to for it.
+    outcomes: Vec<(usize, MeetingResult)>,
+    /// A group, and a row that changes to it.
+    converts: Vec<(GroupId, usize)>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct MeetingResult {
+    /// The emotion that it would take on.
+    shared: Fx,
+    is_humbled: bool,
+    /// A relation that is enough for it to change, and to which group.
+    offer: Option<(Fx, Reverse<GroupId>)>,
+}
+
+impl Meetings {
+    /// Returns whether there were any.
+    pub fn hold(
+        &mut self,
+        context: TickContext<'_>,
+        state: &mut State,
+        roster: &MemberIndex,
+        events: &mut Vec<Event>,
+    ) -> bool {
+        self.find(context, state, roster);
+        self.outcomes.sort_unstable_by_key(|&(row, _)| row);
+        self.converts.clear();
+        for outcomes in self.outcomes.chunk_by(|a, b| a.0 == b.0) {
+            let (row, each) = (outcomes[0].0, outcomes.iter().map(|(_, outcome)| outcome));
+            let Some(member) = state.agents.member.get(row) else { continue };
+            let emotion = if each.clone().any(|outcome| outcome.is_humbled) {
+                member.emotion / 2
+            } else {
+                each.clone().map(|outcome| outcome.shared).fold(member.emotion, Fx::max)
+            };
+            state.agents.member.set(row, Some(Membership { emotion, ..member }));
+            self.converts.extend(
+                each.filter_map(|outcome| outcome.offer)
+                    .max()
+                    .map(|(_, Reverse(group))| (group, row)),
+            );
+        }
+        self.convert(context.setup, state, roster, events);
+        !self.outcomes.is_empty()
+    }
+
+    /// Notes who is with whom, and the outcomes of the meetings that have just begun.
+    fn find(&mut self, context: TickContext<'_>, state: &mut State, roster: &MemberIndex) {
+        let TickContext { setup, terrain, .. } = context;
+        let (agents, gap) = (&state.agents, setup.scenario.perception.meeting_gap.to_bits());
+        let members = (0..agents.len()).filter(|&row| agents.member.get(row).is_some());
+        let largest = members.clone().map(|row| agents.radius[row]).max().unwrap_or(0);
+        self.strips.fill(&agents.position, members);
+        self.outcomes.clear();
+        for row in 0..state.agents.len() {
+            let agents = &state.agents;
+            let Some(own) = agents.member.get(row) else { continue };
+            let (position, before) =
+                (agents.position[row], agents.met.values().get(row).map_or(&[][..], Vec::as_slice));
+            let around = Rect::at(position).grown(agents.radius[row] + largest + 2 * gap);
+            self.near.clear();
+            for other in
+                self.strips.rows_in(around).filter(|&other| other > row).take(MAX_CONSIDERED)
+            {
+                let (radii, there) =
+                    (agents.radius[row] + agents.radius[other], agents.position[other]);
+                if (there - position).within(radii + 2 * gap) && before.contains(&agents.id[other])
+                {
+                    self.near.push(agents.id[other]);
+                } else if terrain.sees(position, there, radii + gap)
+                    && let Some(theirs) = agents.member.get(other)
+                {
+                    self.near.push(agents.id[other]);
+                    let polarize = own.domination.min(theirs.domination) >= DOMINANT;
+                    let toss = || {
+                        setup
+                            .random
+                            .keyed_draws(
+                                agents.id[other].into(),
+                                state.tick,
+                                agents.id[row],
+                                Purpose::Polarization,
+                            )
+                            .below(2)
+                    };
+                    let loser = polarize.then(toss);
+                    self.outcomes.extend([(0, row, own, theirs), (1, other, theirs, own)].map(
+                        |(side, row, own, theirs)| {
+                            let shared = if polarize { own.emotion } else { theirs.emotion };
+                            (
+                                row,
+                                MeetingResult {
+                                    shared,
+                                    is_humbled: loser == Some(side),
+                                    offer: offer(state, roster, own, theirs.group),
+                                },
+                            )
+                        },
+                    ));
+                }
+            }
+            self.near.sort_unstable();
+            if self.near != before {
+                state.agents.met.edit(row).clone_from(&self.near);
+            }
+        }
+    }
+
+    fn convert(
+        &mut self,
+        setup: &Setup,
+        state: &mut State,
+        roster: &MemberIndex,
+        events: &mut Vec<Event>,
+    ) {
+        let domination = |state: &State, row: usize| {
+            state.agents.member.get(row).map(|member| member.domination)
+        };
+        self.converts.sort_unstable();
+        // Who takes over is settled for every group before anybody's domination falls.
+        let takeovers: Vec<Option<usize>> = self
+            .converts
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|converts| {
+                let strongest =
+                    roster.rows_of(converts[0].0).map(|row| domination(state, row)).max().flatten();
+                let rows = converts.iter().map(|&(_, row)| row);
+                rows.max_by_key(|&row| (domination(state, row), Reverse(row)))
+                    .filter(|&row| domination(state, row) > strongest)
+            })
+            .collect();
+        for (converts, usurper) in self.converts.chunk_by(|a, b| a.0 == b.0).zip(takeovers) {
+            for &(group, row) in converts {
+                let Some(member) = state.agents.member.get(row) else { continue };
+                let domination = if usurper == Some(row) {
+                    member.domination
+                } else {
+                    member.domination * SUBMISSION
+                };
+                admit(state, row, Membership { group, domination, ..member }, events);
+            }
+            let (group, Some(row)) = (converts[0].0, usurper) else { continue };
+            crown(state, group, [row].into_iter(), events);
+            let mut random =
+                setup.random.draws(state.tick, state.agents.id[row], Purpose::Interest);
+            if let Some(party) = state.globals.groups.get_mut(&group) {
+                let fresh = party.group.visits.iter().map(|visit| {
+                    random.between(
+                        visit.interest / 2,
+                        visit.interest.saturating_add(visit.interest / 2),
+                    )
+                });
+                party.interests = fresh.collect();
+            }
+        }
+    }
+}
+
+/// The relation of `member` to `group`, if that is enough for it to change.
+fn offer(
+    state: &State,
+    roster: &MemberIndex,
+    member: Membership,
+    group: GroupId,
+) -> Option<(Fx, Reverse<GroupId>)> {
+    let [own, other] = [member.group, group].map(|id| &state.globals.groups[&id].group);
+    let has_other_orders =
+        member.progress.is_none() && !(own.visits.is_empty() && other.visits.is_empty());
+    if member.group == group || own.closed || other.closed || has_other_orders {
+        return None;
+    }
+    let relation = roster.relation(member.emotion, group);
+    (relation > ATTACHMENT && relation > roster.relation(member.emotion, member.group))
+        .then_some((relation, Reverse(group)))
+}

@@ -1,0 +1,141 @@
+//! Seeking the goals in turn, and flocking.
+
+use crate::api::{AgentId, GroupId};
+use crate::base::geometry::{METRE, Point, root};
+use crate::state::{
+    Agents, COARSE, GroupState, Membership, NavFlags, Setup, State, TourProgress, TourStep,
+    hurried, send_to_visit,
+};
+
+/// How far ahead of its flock one is when it slows to half the flock's pace.
+const LEASH: i32 = 3 * METRE;
+
+/// Moves a group's tour on, or without flocking each member's.
+pub(super) fn lead(
+    setup: &Setup,
+    state: &mut State,
+    group: GroupId,
+    rows: impl Iterator<Item = usize> + Clone,
+) {
+    let (party, agents) = (&state.globals.groups[&group], &state.agents);
+    let (flocks, leader, before) = (party.group.flocking, party.leader, party.progress);
+    let touring = rows
+        .clone()
+        .filter(|&row| agents.member.get(row).is_some_and(|member| member.progress.is_some()));
+    let mut common =
+        if flocks { advance(setup, state, party, before, touring.clone()) } else { before };
+    let flock = (flocks && common.step != TourStep::Done)
+        .then(|| Flock::of(setup, agents, touring))
+        .flatten();
+    for row in rows {
+        let Some(member @ Membership { progress: Some(own), .. }) = state.agents.member.get(row)
+        else {
+            continue;
+        };
+        let next = if flocks {
+            common
+        } else {
+            advance(setup, state, &state.globals.groups[&group], own, [row].into_iter())
+        };
+        let pace = flock.as_ref().map(|flock| flock.pace_for(&state.agents, row));
+        state.agents.member.set(row, Some(Membership { progress: Some(next), pace, ..member }));
+        if next.visit != own.visit {
+            send_to_visit(state, row, group, next.visit);
+        }
+        if !flocks && Some(AgentId(state.agents.id[row])) == leader {
+            common = next;
+        }
+    }
+    if common != before
+        && let Some(party) = state.globals.groups.get_mut(&group)
+    {
+        party.progress = common;
+    }
+}
+
+/// Whether it is worth waiting for.
+fn can_come(agents: &Agents, row: usize) -> bool {
+    !agents.is_down(row)
+        && agents.speed[row] != 0
+        && (agents.is_diverted(row) || !agents.is(row, NavFlags::CUT_OFF))
+}
+
+fn advance(
+    setup: &Setup,
+    state: &State,
+    party: &GroupState,
+    progress: TourProgress,
+    rows: impl Iterator<Item = usize> + Clone,
+) -> TourProgress {
+    let (agents, tick, group) = (&state.agents, state.tick, &party.group);
+    let has_passed = |since: u32, seconds| tick.wrapping_sub(since) >= setup.clock.span(seconds);
+    let is_there = |row: usize| agents.is(row, NavFlags::REACHED) && !agents.is_diverted(row);
+    let is_complete = || rows.clone().all(|row| is_there(row) || !can_come(agents, row));
+    // A goal that nobody can get to is passed over, but those who only lie there will get up.
+    let is_hopeless = || rows.clone().any(|row| agents.is(row, NavFlags::CUT_OFF)) && is_complete();
+    let step = match progress.step {
+        TourStep::Walking if rows.clone().any(is_there) || is_hopeless() => {
+            if is_complete() {
+                TourStep::Looking(tick)
+            } else {
+                TourStep::Gathering(tick)
+            }
+        }
+        TourStep::Gathering(since) if is_complete() || has_passed(since, group.patience) => {
+            TourStep::Looking(tick)
+        }
+        TourStep::Looking(since)
+            if party
+                .interests
+                .get(usize::from(progress.visit))
+                .is_none_or(|&interest| has_passed(since, interest)) =>
+        {
+            match usize::from(progress.visit) + 1 {
+                next if next < group.visits.len() => {
+                    return TourProgress { visit: next as u16, step: TourStep::Walking };
+                }
+                _ if group.repeat => return TourProgress::default(),
+                _ => TourStep::Done,
+            }
+        }
+        step => step,
+    };
+    TourProgress { step, ..progress }
+}
+
+/// The members who walk together.
+struct Flock {
+    centre: Point,
+    /// That of the slowest.
+    pace: i32,
+    /// How far from the centre they are if they walk close.
+    slack: i32,
+}
+
+impl Flock {
+    fn of(
+        setup: &Setup,
+        agents: &Agents,
+        rows: impl Iterator<Item = usize> + Clone,
+    ) -> Option<Self> {
+        let rows = rows.filter(|&row| can_come(agents, row) && !agents.is_diverted(row));
+        let (pace, count) = (
+            rows.clone().map(|row| hurried(setup, agents, row)).min()?,
+            rows.clone().count() as i64,
+        );
+        let sum = |part: &dyn Fn(usize) -> i64| rows.clone().map(part).sum::<i64>();
+        let centre = Point::new(
+            (sum(&|row| agents.position[row].x.into()) / count) as i32,
+            (sum(&|row| agents.position[row].y.into()) / count) as i32,
+        );
+        Some(Self { centre, pace, slack: root(sum(&|row| i64::from(agents.radius[row]).pow(2))) })
+    }
+
+    /// Those in front slow down, and those behind catch up.
+    fn pace_for(&self, agents: &Agents, row: usize) -> u16 {
+        let lead = agents.facing[row].along(agents.position[row] - self.centre);
+        let excess = (lead - lead.clamp(-self.slack, self.slack)).clamp(-4 * LEASH, LEASH);
+        ((self.pace >> COARSE) * ((2 * LEASH - excess) >> 10) / ((2 * LEASH) >> 10))
+            .clamp(1, u16::MAX.into()) as u16
+    }
+}

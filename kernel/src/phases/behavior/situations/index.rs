@@ -1,0 +1,81 @@
+//! What rules need to know of the other agents in one tick. The dearer parts are made when first asked for.
+
+use alloc::vec::Vec;
+
+use crate::api::SituationId;
+use crate::base::geometry::{METRE, Point, Rect};
+use crate::spatial::StripList;
+use crate::state::{Agents, Claim};
+
+#[derive(Debug, Default)]
+pub(super) struct SituationIndex {
+    /// Rising. One that is given up stays for the rest of the tick.
+    claims: Vec<(SituationId, Claim)>,
+    strips: StripList,
+    members: Vec<(SituationId, Point)>,
+    centres: Vec<(SituationId, Point)>,
+}
+
+impl SituationIndex {
+    pub fn take(&mut self, agents: &Agents) {
+        let roles = agents.roles.values().iter().flatten();
+        self.claims.clear();
+        self.claims.extend(roles.filter_map(|role| Some((role.situation, role.place?))));
+        self.claims.sort_unstable();
+        self.strips.clear();
+        self.centres.clear();
+    }
+
+    pub fn is_claimed(&self, situation: SituationId, claim: Claim) -> bool {
+        self.claims.binary_search(&(situation, claim)).is_ok()
+    }
+
+    fn index_of(&self, situation: SituationId, claim: Claim) -> usize {
+        self.claims.partition_point(|&other| other < (situation, claim))
+    }
+
+    pub fn claim(&mut self, situation: SituationId, claim: Claim) {
+        self.claims.insert(self.index_of(situation, claim), (situation, claim));
+    }
+
+    pub fn seats_taken(&self, situation: SituationId) -> usize {
+        self.index_of(situation, Claim::Ticket(0, 0)) - self.index_of(situation, Claim::Seat(0))
+    }
+
+    /// How many are in line before the holder of `ticket`.
+    pub fn rank(&self, situation: SituationId, ticket: Claim) -> usize {
+        self.index_of(situation, ticket) - self.index_of(situation, Claim::Ticket(0, 0))
+    }
+
+    /// The rows of the agents whose centres are in `rect`.
+    pub fn rows_in(&mut self, agents: &Agents, rect: Rect) -> impl Iterator<Item = usize> {
+        if self.strips.is_empty() {
+            self.strips.fill(&agents.position, 0..agents.len());
+        }
+        self.strips.rows_in(rect)
+    }
+
+    /// The middle of a situation's agents. It is rounded, so that they share one goal and huddle there.
+    pub fn centre(&mut self, agents: &Agents, situation: SituationId) -> Option<Point> {
+        if self.centres.is_empty() {
+            self.members.clear();
+            for (roles, &position) in agents.roles.values().iter().zip(&*agents.position) {
+                self.members.extend(roles.iter().map(|role| (role.situation, position)));
+            }
+            self.members.sort_unstable_by_key(|&(situation, _)| situation);
+            for members in self.members.chunk_by(|a, b| a.0 == b.0) {
+                let mean = |part: fn(Point) -> i32| {
+                    let sum: i64 =
+                        members.iter().map(|&(_, position)| i64::from(part(position))).sum();
+                    ((sum / members.len() as i64) as i32 + METRE / 2) & -METRE
+                };
+                self.centres
+                    .push((members[0].0, Point::new(mean(|point| point.x), mean(|point| point.y))));
+            }
+        }
+        self.centres
+            .binary_search_by_key(&situation, |&(id, _)| id)
+            .ok()
+            .map(|index| self.centres[index].1)
+    }
+}

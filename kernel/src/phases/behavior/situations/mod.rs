@@ -1,0 +1,99 @@
+//! Situations at work: who is in which, which rules hold, and what follows for each agent's order.
+
+mod index;
+mod orders;
+mod rules;
+
+pub(crate) use rules::is_on;
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use crate::api::situation::Situation;
+use crate::api::{Event, SituationId};
+use crate::base::geometry::Rect;
+use crate::map::{Buckets, Terrain};
+use crate::state::{NavFlags, State, TickContext, enter, leave};
+use index::SituationIndex;
+use rules::RuleEvaluator;
+
+/// The situations that cover ground, by place. All of it can be rebuilt from the state.
+#[derive(Debug, Default)]
+pub(crate) struct Situations {
+    /// Of the situations that the index was built from.
+    digest: Option<[u8; 32]>,
+    spatial: Vec<(SituationId, Arc<Situation>)>,
+    buckets: Option<Buckets>,
+    here: Vec<SituationId>,
+    roll: SituationIndex,
+}
+
+impl Situations {
+    pub fn run(&mut self, context: TickContext<'_>, state: &mut State, events: &mut Vec<Event>) {
+        let TickContext { setup, terrain, .. } = context;
+        if !state.globals.situations.is_empty() {
+            self.index(terrain, state);
+            (0..state.agents.len()).for_each(|row| self.enrol(terrain, state, row, events));
+        }
+        if state.agents.roles.is_used() || state.agents.errand.is_used() {
+            self.roll.take(&state.agents);
+            for row in 0..state.agents.len() {
+                for index in 0..state.agents.roles_of(row).len() {
+                    let before = state.agents.roles_of(row)[index];
+                    let role = RuleEvaluator::new(context, state, &mut self.roll, row, before)
+                        .follow_rules();
+                    if role != before {
+                        state.agents.roles.edit(row)[index] = role;
+                    }
+                }
+                if !state.agents.roles_of(row).is_empty() || state.agents.is_diverted(row) {
+                    orders::direct(context, state, &mut self.roll, row);
+                }
+            }
+            state.agents.roles.prune();
+            state.agents.errand.prune();
+        }
+        for row in 0..state.agents.act.values().len() {
+            if state.agents.is(row, NavFlags::SETTLED)
+                && setup.repertoire.is_busy(state.agents.act.get(row))
+            {
+                state.agents.unmark(row, NavFlags::SETTLED);
+            }
+        }
+    }
+
+    fn index(&mut self, terrain: &Terrain, state: &State) {
+        let situations = &state.globals.situations;
+        if self.digest.is_some() && self.digest.as_ref() == situations.known_digest() {
+            return;
+        }
+        let placed = situations.iter().filter_map(|(&id, situation)| {
+            Some(((id, situation.clone()), situation.bounds(terrain.zones())?))
+        });
+        let boxes: Vec<Rect>;
+        (self.spatial, boxes) = placed.unzip();
+        (self.buckets, self.digest) =
+            (Some(Buckets::of_rects(&boxes)), situations.known_digest().copied());
+    }
+
+    /// Makes an agent's roles those of the ground that it stands on, and those that it is assigned.
+    #[inline]
+    fn enrol(&mut self, terrain: &Terrain, state: &mut State, row: usize, events: &mut Vec<Event>) {
+        let (position, Some(buckets)) = (state.agents.position[row], &self.buckets) else { return };
+        self.here.clear();
+        buckets.near(Rect::at(position), |index| {
+            let (id, situation) = &self.spatial[index];
+            if situation.covers(terrain.zones(), position) {
+                self.here.push(*id);
+            }
+        });
+        for index in (0..state.agents.roles_of(row).len()).rev() {
+            let role = &state.agents.roles_of(row)[index];
+            if !role.is_assigned && !self.here.contains(&role.situation) {
+                let situation = role.situation;
+                leave(&mut state.agents, row, situation, events);
+            }
+        }
+        self.here.iter().for_each(|&situation| enter(state, row, situation, events));
+    }
+}

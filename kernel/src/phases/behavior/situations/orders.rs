@@ -1,0 +1,139 @@
+//! A situation moves an agent by lending it an order, so every kind of navigation and steering obeys.
+
+use super::index::SituationIndex;
+use super::rules::RuleEvaluator;
+use crate::api::situation::{Behavior, BehaviorKind, Situation, Target};
+use crate::api::{Goal, OnArrival};
+use crate::base::geometry::{METRE, Point, Rect, Unit, turn_toward};
+use crate::base::randomness::Purpose;
+use crate::state::{
+    ActiveBehaviors, NavFlags, Order, State, SuspendedOrder, TickContext, begin_order, resume,
+};
+
+/// How far one wanders at a time in a situation that has no ground.
+const STROLL: i32 = 12 * METRE;
+
+enum Plan {
+    Order(Order, Point),
+    Reach(Goal),
+    Stroll(Point, u32),
+}
+
+/// Lends an agent the order that its behaviours ask for, or takes it back.
+pub(super) fn direct(
+    context: TickContext<'_>,
+    state: &mut State,
+    roll: &mut SituationIndex,
+    row: usize,
+) {
+    let (plan, gaze) = consider(context, state, roll, row);
+    let agents = &mut state.agents;
+    if let Some(gaze) = gaze.filter(|_| agents.is(row, NavFlags::SETTLED)) {
+        agents
+            .facing
+            .set(row, turn_toward(agents.facing[row], gaze, context.setup.repertoire.glance));
+    }
+    let ((order, goal), until) = match plan {
+        None => return resume(state, row),
+        Some(Plan::Order(order, goal)) => ((order, goal), 0),
+        Some(Plan::Reach(goal)) => (state.globals.order_for(&goal, OnArrival::Stay), 0),
+        Some(Plan::Stroll(spot, until)) => ((Order::Point { leave: false }, spot), until),
+    };
+    let before = agents.errand.get(row);
+    let own = before.unwrap_or(SuspendedOrder {
+        order: agents.order[row],
+        goal: agents.goal[row],
+        until,
+    });
+    agents.errand.set(row, Some(SuspendedOrder { until, ..own }));
+    if before.is_none()
+        || agents.order[row] != order
+        || (order.has_goal() && agents.goal[row] != goal)
+    {
+        begin_order(state.tick, agents, row, (order, goal));
+    }
+    if order == Order::Hold {
+        agents.unmark(row, NavFlags::SETTLED);
+    }
+}
+
+/// What it is to do, and which way to look.
+fn consider(
+    context: TickContext<'_>,
+    state: &State,
+    roll: &mut SituationIndex,
+    row: usize,
+) -> (Option<Plan>, Option<Unit>) {
+    use BehaviorKind::{Face, Go, Perform, Wait, Wander};
+    let (conduct, position) = (ActiveBehaviors::of(state, row), state.agents.position[row]);
+    if ![Face, Go, Perform, Wait, Wander].into_iter().any(|kind| conduct.has(kind)) {
+        return (None, None);
+    }
+    let (mut strongest, mut plan, mut gaze) = (0, None, None);
+    for (behavior, role, situation) in conduct.behaviors() {
+        let mut locate =
+            |target| RuleEvaluator::new(context, state, roll, row, *role).locate(target);
+        let firm = 1 + u8::from(role.place.is_some());
+        let (strength, offer) = match *behavior {
+            Behavior::Face(target) => {
+                gaze = locate(target)
+                    .map(|point| point - position)
+                    .filter(|offset| !offset.within(METRE / 8))
+                    .map(Point::direction)
+                    .or(gaze);
+                continue;
+            }
+            Behavior::Wander if strongest == 0 => (0, Some(stroll(context, state, row, situation))),
+            Behavior::Wait => (firm, Some(Plan::Order(Order::Idle, position))),
+            Behavior::Go(Target::Zone(zone)) => (firm, Some(Plan::Reach(zone.into()))),
+            Behavior::Go(target) => {
+                // The way to somebody is planned again only when it has moved on a little.
+                let grid = if matches!(target, Target::Agent(_)) { METRE / 2 } else { 1 };
+                let rounded = |point: Point| {
+                    Point::new((point.x + grid / 2) & -grid, (point.y + grid / 2) & -grid)
+                };
+                (
+                    firm,
+                    locate(target).map(|point| {
+                        Plan::Reach(Goal::Point(
+                            context.terrain.bounds().clamp(rounded(point)).into(),
+                        ))
+                    }),
+                )
+            }
+            Behavior::Perform(_) => (3, Some(Plan::Order(Order::Hold, position))),
+            _ => continue,
+        };
+        if offer.is_some() && strength >= strongest {
+            (strongest, plan) = (strength, offer);
+        }
+    }
+    (plan, gaze)
+}
+
+/// The spot that it has picked; or once it has had the time to walk there and to look around, another.
+fn stroll(context: TickContext<'_>, state: &State, row: usize, situation: &Situation) -> Plan {
+    let TickContext { setup, terrain, .. } = context;
+    let (agents, zones) = (&state.agents, terrain.zones());
+    if let Some(errand) = agents.errand.get(row).filter(|errand| state.tick < errand.until) {
+        return Plan::Stroll(agents.goal[row], errand.until);
+    }
+    let (position, conduct) = (agents.position[row], ActiveBehaviors::of(state, row));
+    let ground = situation.bounds(zones).filter(|_| situation.covers(zones, position));
+    let Rect { min, max } = ground.unwrap_or(Rect::at(position).grown(STROLL));
+    let mut random = setup.random.draws(state.tick, agents.id[row], Purpose::Stroll);
+    let mut part = |least: i32, most: i32| least + random.below((most - least) as u64 + 1) as i32;
+    let pause = part(1000, 5000);
+    let is_good = |&spot: &Point| {
+        (ground.is_none() || situation.covers(zones, spot))
+            && terrain.is_walkable(spot)
+            && !terrain.has_wall_within(spot, 2 * agents.radius[row])
+            && !conduct.is_fenced(zones, position, spot)
+    };
+    let spot = (0..16)
+        .map(|_| Point::new(part(min.x, max.x), part(min.y, max.y)))
+        .find(is_good)
+        .unwrap_or(position);
+    let walk = ((spot - position).length() / agents.speed[row].max(METRE / 4)).min(120);
+    Plan::Stroll(spot, state.tick.saturating_add(setup.clock.ticks(1000 * walk + pause).into()))
+}

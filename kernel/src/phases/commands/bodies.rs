@@ -1,0 +1,246 @@
+//! The commands that move or change a body, or the ground under it.
+//!
+//! Each finds a free place for every body that it disturbs before it changes anything. A body
+//! whose centre is covered goes there at once. The others get two seconds to ease apart, and jump
+//! only if that fails.
+
+use alloc::vec::Vec;
+
+use super::CommandApplier;
+use crate::api::{
+    AgentId, DoorId, Event, ObstacleId, Refusal, check_count, limits, outline_shapes,
+};
+use crate::base::geometry::{Point, Rect, mm, shapes};
+use crate::base::math::Vec2;
+use crate::map::{BodyClass, Clearance, MapEdits, Obstacle, report_zones};
+use crate::spatial::Disc;
+use crate::state::{
+    MotionState, NavFlags, Order, PortalChoice, RouteCorners, begin_grace, linger, raise, release,
+};
+
+impl CommandApplier<'_> {
+    pub(super) fn take_place(&mut self, disc: Disc) -> Option<Point> {
+        let view = self.paths.view(self.terrain, BodyClass::of(disc.radius));
+        self.placer.take(self.setup, view, &self.state.agents, disc)
+    }
+
+    pub(super) fn teleport(&mut self, row: usize, to: Point) -> Result<(), Refusal> {
+        let disc = Disc::of(&self.state.agents, row);
+        self.placer.occupancy(&self.state.agents);
+        self.placer.vacate(disc);
+        let place = self.take_place(Disc { centre: to, ..disc }).ok_or(Refusal::NoRoom)?;
+        self.relocate(row, place);
+        Ok(())
+    }
+
+    fn relocate(&mut self, row: usize, to: Point) {
+        let agents = &mut self.state.agents;
+        let id = AgentId(agents.id[row]);
+        self.events.push(Event::Relocated(id));
+        report_zones(self.terrain.zones(), id, Some(agents.position[row]), Some(to), self.events);
+        (agents.position[row], agents.velocity[row], agents.waypoint[row], agents.grace[row]) =
+            (to, Point::ZERO, to, 0);
+        agents.route.set(row, RouteCorners::default());
+        agents.way.set(row, PortalChoice::Undecided);
+        agents.act.set(row, MotionState { ticks: 0, ..agents.act.get(row) });
+        release(agents, row);
+        agents.unmark(row, NavFlags::SETTLED | NavFlags::PARTIAL);
+        if agents.order[row].has_goal() {
+            agents.mark(row, NavFlags::UNPLANNED);
+        } else {
+            agents.goal[row] = to;
+        }
+    }
+
+    /// Moves those who have failed to ease apart in time.
+    pub(super) fn end_grace(&mut self) {
+        if !self.state.agents.grace.contains(&1) {
+            return;
+        }
+        for row in 0..self.state.agents.len() {
+            if self.state.agents.grace[row] == 1 {
+                let disc = Disc::of(&self.state.agents, row);
+                // Others may have filled the room since. Then any place is better than none.
+                let mesh = self.paths.view(self.terrain, BodyClass::of(disc.radius)).mesh();
+                let elsewhere = |desk: &mut Self| {
+                    let occupancy = desk.placer.occupancy(&desk.state.agents);
+                    let spot = mesh.nearest(disc.centre, i32::MAX, |spot| {
+                        occupancy.is_free(desk.setup, Disc { centre: spot.point, ..disc })
+                    });
+                    desk.teleport(row, spot.ok_or(Refusal::NoRoom)?.point)
+                };
+                if self.teleport(row, disc.centre).or_else(|_| elsewhere(self)).is_err() {
+                    self.placer = Default::default();
+                    begin_grace(self.setup, &mut self.state.agents, row);
+                }
+            }
+        }
+    }
+
+    /// Raises those who have waited in vain for others to step off them.
+    pub(super) fn end_falls(&mut self) {
+        for row in 0..self.state.agents.down.values().len() {
+            if self.state.agents.down.get(row) == 1 && self.raise(&[row]).is_err() {
+                self.placer = Default::default();
+                self.state.agents.down.set(row, linger(self.setup.clock));
+            }
+        }
+    }
+
+    pub(super) fn raise(&mut self, rows: &[usize]) -> Result<(), Refusal> {
+        let rows: Vec<usize> =
+            rows.iter().copied().filter(|&row| self.state.agents.is_down(row)).collect();
+        self.reshape(&rows, |disc| disc)?;
+        rows.into_iter().for_each(|row| raise(&mut self.state.agents, row, self.events));
+        Ok(())
+    }
+
+    /// The places that the bodies at `rows` could go to, if they became `discs`.
+    fn find_room(&mut self, rows: &[usize], discs: &[Disc]) -> Result<Vec<Point>, Refusal> {
+        if rows.is_empty() {
+            return Ok(Vec::new());
+        }
+        self.placer.occupancy(&self.state.agents);
+        rows.iter().for_each(|&row| self.placer.vacate(Disc::of(&self.state.agents, row)));
+        discs.iter().map(|&disc| self.take_place(disc).ok_or(Refusal::NoRoom)).collect()
+    }
+
+    /// Notes that the body at `row` stays where it is, and does not go to the place found for it.
+    fn stay(&mut self, row: usize, found: Point) {
+        let disc = Disc::of(&self.state.agents, row);
+        self.placer.vacate(Disc { centre: found, ..disc });
+        self.placer.occupancy(&self.state.agents).insert(disc);
+        begin_grace(self.setup, &mut self.state.agents, row);
+    }
+
+    /// Changes the radius or the profile of the bodies at `rows`.
+    pub(super) fn reshape(
+        &mut self,
+        rows: &[usize],
+        change: impl Fn(Disc) -> Disc,
+    ) -> Result<(), Refusal> {
+        let discs: Vec<Disc> =
+            rows.iter().map(|&row| change(Disc::of(&self.state.agents, row))).collect();
+        let places = self.find_room(rows, &discs)?;
+        for ((&row, disc), place) in rows.iter().zip(discs).zip(places) {
+            let agents = &mut self.state.agents;
+            agents.radius.set(row, disc.radius);
+            if agents.profile[row] != disc.profile {
+                agents.band.set(row, 0);
+            }
+            agents.profile.set(row, disc.profile);
+            if agents.order[row].has_goal() {
+                agents.mark(row, NavFlags::LOST);
+            }
+            self.stay(row, place);
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_obstacle(&mut self, id: ObstacleId, outline: &[Vec2]) -> Result<(), Refusal> {
+        if self.state.globals.fixtures.obstacles.contains_key(&id) {
+            return Err(Refusal::ObstacleExists(id));
+        }
+        check_count(
+            "the number of obstacles",
+            self.state.globals.fixtures.obstacles.len() + 1,
+            0..=limits::OBSTACLES,
+        )?;
+        let shapes = outline_shapes(outline);
+        let rings =
+            shapes::rings(&shapes).map(|ring| ring.iter().rev().copied().collect()).collect();
+        self.refit(Rect::around(shapes::rings(&shapes).flatten().copied()), |fixtures| {
+            fixtures.obstacles.insert(id, Obstacle { rings });
+        })
+    }
+
+    pub(super) fn remove_obstacle(&mut self, id: ObstacleId) -> Result<(), Refusal> {
+        let obstacle =
+            self.state.globals.fixtures.obstacles.get(&id).ok_or(Refusal::NoObstacle(id))?;
+        self.refit(Rect::around(obstacle.rings.iter().flatten().copied()), |fixtures| {
+            fixtures.obstacles.remove(&id);
+        })
+    }
+
+    pub(super) fn set_door(&mut self, door: DoorId, open: bool) -> Result<(), Refusal> {
+        let index = door.0 as usize;
+        if self.state.globals.fixtures.is_open(index) == open {
+            return Ok(());
+        }
+        let door = &self.setup.scenario.doors[index];
+        self.refit(Rect::around([door.from.into(), door.to.into()]), |fixtures| {
+            fixtures.turns[index] = fixtures.turns[index].wrapping_add(1)
+        })
+    }
+
+    /// Makes a change to the fixtures that lies within `changed`.
+    fn refit(&mut self, changed: Rect, change: impl FnOnce(&mut MapEdits)) -> Result<(), Refusal> {
+        self.paths.invalidate(changed);
+        self.placer.forget_rings();
+        let agents = &self.state.agents;
+        let mut bodies = agents.position.iter().zip(&*agents.radius);
+        if !bodies.any(|(&position, &radius)| changed.grown(radius).contains(position)) {
+            change(&mut self.state.globals.fixtures);
+            self.is_unfurnished = true;
+            return Ok(());
+        }
+        self.furnish();
+        let mut fixtures = self.state.globals.fixtures.clone();
+        change(&mut fixtures);
+        self.terrain.furnish(&fixtures);
+
+        let (agents, terrain) = (&self.state.agents, &*self.terrain);
+        let is_hit = |&row: &usize| {
+            let (position, radius) = (agents.position[row], agents.radius[row]);
+            changed.grown(radius).contains(position)
+                && !agents.is(row, NavFlags::GONE)
+                && (terrain.has_wall_within(position, Clearance::of(radius).hard() - mm(1))
+                    || !terrain.is_walkable(position))
+        };
+        let rows: Vec<usize> = (0..agents.len()).filter(is_hit).collect();
+        let discs: Vec<Disc> = rows.iter().map(|&row| Disc::of(agents, row)).collect();
+        let places = self.find_room(&rows, &discs).inspect_err(|_| {
+            self.terrain.furnish(&self.state.globals.fixtures);
+            self.paths.invalidate(changed);
+        })?;
+
+        self.state.globals.fixtures = fixtures;
+
+        for ((row, disc), place) in rows.into_iter().zip(discs).zip(places) {
+            // A centre that is right on a wall has no side to ease to, until it is given one.
+            let is_clear =
+                |point| self.terrain.is_walkable(point) && !self.terrain.has_wall_within(point, 16);
+            let nudged = disc.centre + (place - disc.centre).capped(mm(1));
+            let start = [disc.centre, nudged].into_iter().find(|&point| is_clear(point));
+            if start != Some(disc.centre) {
+                self.relocate(row, start.unwrap_or(place));
+            }
+            if start.is_some() {
+                self.stay(row, place);
+            }
+        }
+        self.outdate_routes();
+        Ok(())
+    }
+
+    /// Brings the terrain up to date. A run of changes that touch nobody is built once, not once each.
+    pub(super) fn furnish(&mut self) {
+        if core::mem::take(&mut self.is_unfurnished) {
+            self.terrain.furnish(&self.state.globals.fixtures);
+            self.outdate_routes();
+        }
+    }
+
+    fn outdate_routes(&mut self) {
+        self.state.globals.searches.clear();
+        self.state.globals.fields.clear();
+        self.state.globals.trees.clear();
+        let agents = &mut self.state.agents;
+        for row in 0..agents.len() {
+            let is_there = agents.is(row, NavFlags::SETTLED) && !agents.is(row, NavFlags::CUT_OFF);
+            if !is_there && (agents.order[row].has_goal() || agents.order[row] == Order::Idle) {
+                agents.mark(row, NavFlags::STALE);
+            }
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! The commands phase: from this tick's input to changes of the state.
+
+mod bodies;
+mod groups;
+mod huddles;
+mod knowledge;
+mod orders;
+mod placement;
+mod scatter;
+mod situations;
+mod spawn;
+
+use alloc::vec::Vec;
+
+use crate::api::{Action, AgentId, Area, Command, Event, Refusal, check_count, limits};
+use crate::base::geometry::Point;
+use crate::map::{Terrain, check_action};
+use crate::path::PathCache;
+use crate::spatial::Disc;
+use crate::state::{
+    COARSE, NavFlags, Order, PathGoal, Setup, State, alarm, depart, fell, set_panic,
+};
+use huddles::loosen_huddles;
+use knowledge::brief;
+use placement::Placer;
+
+/// Applies the commands of one tick. Rows keep their meaning until it is [closed](Self::close).
+pub(crate) struct CommandApplier<'a> {
+    setup: &'a Setup,
+    state: &'a mut State,
+    terrain: &'a mut Terrain,
+    paths: &'a mut PathCache,
+    pub events: &'a mut Vec<Event>,
+    placer: Placer,
+    /// The aims of huddles that have lost a member.
+    deserted: Vec<PathGoal>,
+    removed: Vec<usize>,
+    /// Whether the terrain is behind the fixtures.
+    is_unfurnished: bool,
+}
+
+impl<'a> CommandApplier<'a> {
+    pub fn open(
+        setup: &'a Setup,
+        state: &'a mut State,
+        terrain: &'a mut Terrain,
+        paths: &'a mut PathCache,
+        events: &'a mut Vec<Event>,
+    ) -> Self {
+        if state.globals.host.is_some() {
+            *state.globals.host = None;
+        }
+        let mut desk = Self {
+            setup,
+            state,
+            terrain,
+            paths,
+            events,
+            placer: Placer::default(),
+            deserted: Vec::new(),
+            removed: Vec::new(),
+            is_unfurnished: false,
+        };
+        desk.end_grace();
+        desk.end_falls();
+        desk
+    }
+
+    pub fn close(mut self) {
+        self.furnish();
+        if !self.removed.is_empty() {
+            self.removed.sort_unstable();
+            self.state.agents.remove(&self.removed);
+        }
+        loosen_huddles(&mut self.state.agents, self.deserted.into_iter());
+    }
+
+    /// Applies all of a command or none of it.
+    pub fn apply(&mut self, command: &Command) -> Result<(), Refusal> {
+        if !matches!(
+            command.action,
+            Action::AddObstacle { .. }
+                | Action::RemoveObstacle { .. }
+                | Action::OpenDoor { .. }
+                | Action::CloseDoor { .. }
+        ) {
+            self.furnish();
+        }
+        check_action(&command.action, &self.setup.scenario, self.terrain)?;
+        let rows = self.rows(command)?;
+        // A command that fails for want of room has marked places as taken.
+        self.carry_out(&command.action, &rows).inspect_err(|refusal| {
+            if matches!(refusal, Refusal::NoRoom | Refusal::CrowdTooLarge { .. }) {
+                self.placer = Placer::default();
+            }
+        })?;
+        if self.state.globals.flow.is_final {
+            self.state.globals.flow.is_final = false;
+        }
+        Ok(())
+    }
+
+    /// The rows of the agents that a command is for, each once and rising.
+    fn rows(&self, command: &Command) -> Result<Vec<usize>, Refusal> {
+        let find = |&id: &AgentId| match self.state.agents.find(id) {
+            None if command.skip_dead => None,
+            row => Some(row.ok_or(Refusal::NoAgent(id))),
+        };
+        let mut rows =
+            command.action.agents().iter().filter_map(find).collect::<Result<Vec<_>, _>>()?;
+        rows.sort_unstable();
+        rows.dedup();
+        Ok(rows)
+    }
+
+    fn carry_out(&mut self, action: &Action, rows: &[usize]) -> Result<(), Refusal> {
+        let each = rows.iter().copied();
+        match *action {
+            Action::Spawn(ref spawn) => self.spawn(spawn)?,
+            Action::Remove { .. } => each.for_each(|row| self.remove(row)),
+            Action::Teleport { to, .. } => {
+                rows.iter().try_for_each(|&row| self.teleport(row, to.into()))?
+            }
+            Action::Stop { .. } => each.for_each(|row| self.stop(row)),
+            Action::Hold { .. } => {
+                each.for_each(|row| self.give(row, (Order::Hold, self.state.agents.position[row])))
+            }
+            Action::SetSpeed { speed, .. } => {
+                each.for_each(|row| self.set_speed(row, speed.to_bits()))
+            }
+            Action::SetRadius { radius, .. } => {
+                self.reshape(rows, |disc| Disc { radius: radius.to_bits(), ..disc })?
+            }
+            Action::SetProfile { profile, .. } => {
+                let radius = self.setup.scenario.profiles[usize::from(profile.0)].radius.to_bits();
+                self.reshape(rows, |disc| Disc { radius, profile: profile.0, ..disc })?;
+                each.for_each(|row| {
+                    self.set_speed(row, self.draw_speed(self.state.agents.id[row], profile));
+                    brief(self.setup, self.state, row);
+                });
+            }
+            Action::SetTag { tag, .. } => each.for_each(|row| self.state.agents.tag.set(row, tag)),
+            Action::Move { ref goal, on_arrival, .. } => {
+                let order = self.state.globals.order_for(goal, on_arrival);
+                each.for_each(|row| self.give(row, order));
+            }
+            Action::Queue { ref goal, on_arrival, .. } => self.queue(rows, goal, on_arrival)?,
+            Action::Patrol { ref goals, .. } => self.patrol(rows, goals),
+            Action::Follow { leader, .. } => {
+                let ahead = self.state.agents.find(leader).ok_or(Refusal::NoAgent(leader))?;
+                each.for_each(|row| {
+                    self.give(
+                        row,
+                        (Order::Follow { leader, touching: 0 }, self.state.agents.position[ahead]),
+                    )
+                });
+            }
+            Action::Formation { to, .. } => self.formation(rows, to.into()),
+            Action::Drive { velocity, .. } => {
+                let velocity =
+                    [velocity.x, velocity.y].map(|part| (part.to_bits() / (1 << COARSE)) as i16);
+                each.for_each(|row| self.give(row, (Order::Drive { velocity }, Point::ZERO)));
+            }
+            Action::AddObstacle { id, ref outline } => self.add_obstacle(id, outline)?,
+            Action::RemoveObstacle { id } => self.remove_obstacle(id)?,
+            Action::OpenDoor { door } => self.set_door(door, true)?,
+            Action::CloseDoor { door } => self.set_door(door, false)?,
+            Action::Alarm { area } => self.alarm(area),
+            Action::SetPanic { panic, .. } => each.for_each(|row| {
+                set_panic(&mut self.state.agents, row, panic.to_bits() >> 2, self.events)
+            }),
+            Action::Fell { .. } => {
+                each.for_each(|row| fell(self.setup, &mut self.state.agents, row, self.events))
+            }
+            Action::Raise { .. } => self.raise(rows)?,
+            Action::AddSituation { id, ref situation } => self.add_situation(id, situation)?,
+            Action::RemoveSituation { id } => self.remove_situation(id)?,
+            Action::Paint { situation, ref stroke, radius, erase } => {
+                self.paint(situation, stroke, radius, erase)?
+            }
+            Action::Assign { situation, .. } => self.assign(rows, situation, true)?,
+            Action::Unassign { situation, .. } => self.assign(rows, situation, false)?,
+            Action::SetSignal { signal, on } => _ = self.state.globals.signals.insert(signal, on),
+            Action::FormGroup { id, ref group, .. } => self.form_group(id, group, rows)?,
+            Action::JoinGroup { group, .. } => self.join_group(group, rows)?,
+            Action::LeaveGroup { .. } => each.for_each(|row| self.leave_group(row)),
+            Action::DissolveGroup { id } => self.dissolve_group(id)?,
+            Action::SetMood { emotion, domination, .. } => {
+                each.for_each(|row| self.set_mood(row, emotion, domination))
+            }
+            Action::SetObserver { id, at } => {
+                let observers = &mut self.state.globals.observers;
+                check_count(
+                    "the number of observers",
+                    observers.len() + usize::from(!observers.contains_key(&id)),
+                    0..=limits::OBSERVERS,
+                )?;
+                observers.insert(id, at.into());
+            }
+            Action::RemoveObserver { id } if self.state.globals.observers.contains_key(&id) => {
+                _ = self.state.globals.observers.remove(&id)
+            }
+            Action::RemoveObserver { id } => return Err(Refusal::NoObserver(id)),
+            Action::Mix { ref bytes } => {
+                let before = self.state.globals.host.unwrap_or_default();
+                *self.state.globals.host = Some(blake3::keyed_hash(&before, bytes).into());
+            }
+        }
+        Ok(())
+    }
+
+    fn alarm(&mut self, area: Area) {
+        for row in 0..self.state.agents.len() {
+            let position = self.state.agents.position[row];
+            let is_there = match area {
+                Area::Around(centre, radius) => {
+                    self.terrain.sees(position, centre.into(), radius.to_bits())
+                }
+                Area::Zone(zone) => self.terrain.zones().get(zone).contains(position),
+                Area::Everywhere => true,
+            };
+            if is_there && !self.state.agents.is(row, NavFlags::GONE) {
+                alarm(self.setup, self.state, row, self.events);
+            }
+        }
+    }
+
+    fn remove(&mut self, row: usize) {
+        if self.state.agents.is(row, NavFlags::REACHED) {
+            self.deserted.push(self.state.agents.aim(row));
+        }
+        self.placer.vacate(Disc::of(&self.state.agents, row));
+        depart(self.state, self.terrain, row, Event::Removed, self.events);
+        self.removed.push(row);
+    }
+}

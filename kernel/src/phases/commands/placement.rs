@@ -1,0 +1,142 @@
+//! The free place nearest to a point.
+
+use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use crate::base::geometry::{Point, Rect, Segment};
+use crate::path::{Mesh, MeshPoint, PathView};
+use crate::spatial::{Disc, Occupancy};
+use crate::state::{Agents, Setup};
+
+/// The places tried for one body before there counts as being no room.
+const MAX_TRIES: u32 = 1 << 21;
+
+/// Finds places for the commands of one tick.
+#[derive(Debug, Default)]
+pub(super) struct Placer {
+    /// Built when first needed.
+    occupancy: Option<Occupancy>,
+    /// By point, radius and profile. The next body for a point goes on where the last one got to.
+    spirals: BTreeMap<(Point, i32, u16), Spiral>,
+}
+
+/// Rings round a point of the mesh, half a radius apart.
+#[derive(Debug)]
+struct Spiral {
+    start: MeshPoint,
+    /// The box round the start's island.
+    extent: Option<Rect>,
+    ring: i32,
+    /// What is left of the ring, nearest last.
+    offsets: Vec<Point>,
+}
+
+impl Placer {
+    pub fn occupancy(&mut self, agents: &Agents) -> &mut Occupancy {
+        self.occupancy.get_or_insert_with(|| Occupancy::new(agents, |_| true))
+    }
+
+    /// Frees the place of a body.
+    pub fn vacate(&mut self, disc: Disc) {
+        self.occupancy.iter_mut().for_each(|occupancy| occupancy.remove(disc));
+        self.forget_rings();
+    }
+
+    /// Makes the next search start from the middle again.
+    pub fn forget_rings(&mut self) {
+        self.spirals.clear();
+    }
+
+    /// Takes the free place nearest to the centre of `disc`. It lies behind no wall of the map and
+    /// no shut door, unless a path leads round them.
+    pub fn take(
+        &mut self,
+        setup: &Setup,
+        mut view: PathView<'_>,
+        agents: &Agents,
+        disc: Disc,
+    ) -> Option<Point> {
+        let occupancy = self.occupancy.get_or_insert_with(|| Occupancy::new(agents, |_| true));
+        let (point, terrain, clearance) = (disc.centre, view.terrain, view.class.clearance);
+        if occupancy.is_free(setup, disc)
+            && terrain.is_walkable(point)
+            && !terrain.has_wall_within(point, clearance.soft())
+        {
+            occupancy.insert(disc);
+            return Some(point);
+        }
+        let (mesh, key) = (view.mesh(), (point, disc.radius, disc.profile));
+        let mut spiral = match self.spirals.remove(&key) {
+            Some(spiral) => spiral,
+            None => {
+                let in_sight = terrain
+                    .is_walkable(point)
+                    .then(|| mesh.nearest_in_sight(terrain, point, 8 * disc.radius));
+                let start = in_sight.flatten().or_else(|| {
+                    mesh.nearest(point, i32::MAX, |spot| {
+                        !terrain.separates(Segment::new(point, spot.point))
+                    })
+                });
+                Spiral { start: start?, extent: None, ring: 0, offsets: alloc::vec![Point::ZERO] }
+            }
+        };
+        let island = mesh.cell(spiral.start.cell).island;
+        for _ in 0..MAX_TRIES {
+            let centre = spiral.next(&mesh, disc.radius / 2)?;
+            let is_on_island = || {
+                centre == spiral.start.point
+                    || mesh
+                        .nearest(centre, 0, |spot| mesh.cell(spot.cell).island == island)
+                        .is_some()
+            };
+            if occupancy.is_free(setup, Disc { centre, ..disc }) && is_on_island() {
+                occupancy.insert(Disc { centre, ..disc });
+                self.spirals.insert(key, spiral);
+                return Some(centre);
+            }
+        }
+        None
+    }
+}
+
+impl Spiral {
+    fn next(&mut self, mesh: &Mesh, pitch: i32) -> Option<Point> {
+        if self.offsets.is_empty() {
+            self.ring += 1;
+            if self.ring > 16 {
+                let island = mesh.cell(self.start.cell).island;
+                let cells = mesh.cells.iter().filter(|cell| cell.island == island);
+                let extent = self.extent.get_or_insert_with(|| {
+                    cells.fold(Rect::EMPTY, |all, cell| all.union(cell.bounds))
+                });
+                let reach = (self.ring - 1) * pitch;
+                if reach > 1 << 29
+                    || extent
+                        .corners()
+                        .iter()
+                        .all(|&corner| (corner - self.start.point).within(reach))
+                {
+                    return None;
+                }
+            }
+            let (inner, outer) = (i64::from(self.ring - 1).pow(2), i64::from(self.ring).pow(2));
+            for y in -self.ring..=self.ring {
+                let last_within = |square: i64| {
+                    (square - i64::from(y).pow(2)).checked_isqrt().map_or(-1, |x| x as i32)
+                };
+                for x in last_within(inner) + 1..=last_within(outer) {
+                    self.offsets.extend(
+                        [Point::new(x, y), Point::new(-x, y)]
+                            .into_iter()
+                            .take(1 + usize::from(x != 0)),
+                    );
+                }
+            }
+            self.offsets.sort_unstable_by_key(|&offset| (Reverse(offset.length_squared()), offset));
+        }
+        self.offsets
+            .pop()
+            .map(|offset| self.start.point + Point::new(offset.x * pitch, offset.y * pitch))
+    }
+}

@@ -1,0 +1,49 @@
+//! Contact for ghosts: the agents of [`Model::None`](crate::Model::None). Only walls and fences hold them.
+
+use super::SLIDING_ROUNDS;
+use super::walls::{is_stopped_by_fence, slide_along, trim_at};
+use crate::base::clock::Clock;
+use crate::base::execution::in_lanes;
+use crate::base::geometry::{Point, Rect};
+use crate::phases::shared::{PreferredMotion, body_of};
+use crate::spatial::{MAX_WALL_REACH, WallFinder};
+use crate::state::{Agents, State, TickContext};
+
+/// Slides and shortens the ghosts' `steps`, which are by row.
+pub(super) fn confine_ghosts(
+    context: TickContext<'_>,
+    state: &State,
+    wishes: &[PreferredMotion],
+    finder: &mut WallFinder,
+    steps: &mut [Option<Point>],
+) {
+    let (TickContext { setup, terrain, workers }, agents) = (context, &state.agents);
+    let bounds = in_lanes!(workers, _lanes => Rect::around(agents.position.iter().copied()));
+    let has_fences = agents.roles.is_used();
+    if !has_fences && !terrain.may_have_walls_in(bounds.grown(MAX_WALL_REACH)) {
+        return;
+    }
+    for (row, (step, wish)) in steps.iter_mut().zip(wishes).enumerate() {
+        let Some(step) = step else { continue };
+        let body = body_of(setup, agents, wish, row);
+        let walls = finder.around(agents.position[row], body.radius + body.stride, terrain);
+        if !walls.is_empty() {
+            (0..SLIDING_ROUNDS).all(|_| slide_along(walls, &body, step));
+            *step = step.capped(body.stride);
+            trim_at(walls, &body, step);
+        }
+        if has_fences && is_stopped_by_fence(terrain, state, row, *step) {
+            *step = Point::ZERO;
+        }
+    }
+}
+
+/// Moves each ghost by its step.
+pub(super) fn advance_ghosts(clock: Clock, steps: &[Option<Point>], agents: &mut Agents) {
+    let (positions, velocities) = (&mut agents.position[..], &mut agents.velocity[..]);
+    for ((step, position), velocity) in steps.iter().zip(positions).zip(velocities) {
+        if let Some(step) = *step {
+            (*position, *velocity) = (*position + step, clock.velocity(step));
+        }
+    }
+}

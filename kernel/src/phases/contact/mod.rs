@@ -1,0 +1,186 @@
+//! The contact phase: from the steps that agents try to steps that respect bodies and walls.
+//!
+//! Each pair and each wall is a half-plane for the steps, which the real shapes lie beyond. So the
+//! whole of a step is safe, not just its end, and nothing tunnels at any speed.
+//!
+//! A few rounds of projection let bodies slide. What they leave is then cut short until every
+//! bound holds; that ends, because standing still breaks none.
+//!
+//! The rows of the crowd slide by themselves, and then the pairs that lie across two.
+
+mod finder;
+mod ghosts;
+mod slide;
+mod trim;
+mod walls;
+
+use alloc::vec::Vec;
+
+use super::shared::{ContactPairs, Neighbors, PreferredMotion, Steps};
+use crate::base::execution::in_lanes;
+use crate::base::geometry::Point;
+use crate::spatial::{Chunk, NearWalls, NeighborGrid, WallFinder};
+use crate::state::{Agents, State, TickContext, extends_context};
+use finder::PairFinder;
+use ghosts::{advance_ghosts, confine_ghosts};
+use slide::Slides;
+use trim::Trimmer;
+use walls::{is_stopped_by_fence, slide_along, trim_at};
+
+const SLIDING_ROUNDS: usize = 3;
+/// The pairs that contact has found, and its scratch buffers, reused between ticks.
+#[derive(Debug, Default)]
+pub(crate) struct ContactPhase {
+    /// For each chunk, the pairs within one strip, and those across two. Reaction reads them.
+    pub pairs: Vec<[ContactPairs; 2]>,
+    /// One for each thread.
+    scratch: Vec<ChunkScratch>,
+    /// The slides of the pairs that lie across two strips.
+    seams: Slides,
+    /// The sorted indices of the bodies in `seams` that are near a wall.
+    walled: Vec<usize>,
+    trimmer: Trimmer,
+    ghost_walls: WallFinder,
+}
+
+#[derive(Debug, Default)]
+struct ChunkScratch {
+    finder: PairFinder,
+    slides: Slides,
+}
+
+/// What contact reads.
+struct ContactInput<'a> {
+    context: TickContext<'a>,
+    state: &'a State,
+    crowd: &'a NeighborGrid,
+    walls: &'a NearWalls,
+}
+
+extends_context!(ContactInput);
+
+impl ContactInput<'_> {
+    /// Finds a chunk's pairs, and slides its `steps` as if each strip were alone.
+    fn slide_band(
+        &self,
+        band: &Chunk,
+        steps: &mut [Point],
+        pairs: &mut [ContactPairs; 2],
+        scratch: &mut ChunkScratch,
+    ) {
+        let (crowd, first, ChunkScratch { finder, slides }) =
+            (self.crowd, band.places.start, scratch);
+        in_lanes!(self.workers, lanes => finder.find(lanes, crowd, self.setup, band, pairs));
+        slides.clear();
+        slides.add(self.workers, crowd, &mut pairs[0], first, steps);
+        self.slide(slides, SLIDING_ROUNDS, self.walls.places_in(band), first, steps);
+    }
+
+    /// At most so many rounds of the `slides`, and of the walls of the `walled` places. The `steps` begin at
+    /// the place `first`.
+    fn slide(
+        &self,
+        slides: &mut Slides,
+        rounds: usize,
+        walled: impl Iterator<Item = usize> + Clone,
+        first: usize,
+        steps: &mut [Point],
+    ) {
+        for _ in 0..rounds {
+            let mut moved = slides.apply(self.workers, steps);
+            for place in walled.clone() {
+                moved |= slide_along(
+                    self.walls.of(place),
+                    &self.crowd.bodies[place],
+                    &mut steps[place - first],
+                );
+            }
+            if !moved {
+                break;
+            }
+        }
+    }
+
+    /// Holds a band's steps to their strides, the walls and the fences.
+    fn confine(&self, band: &Chunk, steps: &mut [Point]) {
+        let bodies = &self.crowd.bodies[band.places.clone()];
+        for (step, body) in steps.iter_mut().zip(bodies) {
+            *step = step.capped(body.stride);
+        }
+        for place in self.walls.places_in(band) {
+            trim_at(
+                self.walls.of(place),
+                &self.crowd.bodies[place],
+                &mut steps[place - band.places.start],
+            );
+        }
+        if self.state.agents.roles.is_used() {
+            for (step, body) in steps.iter_mut().zip(bodies) {
+                if is_stopped_by_fence(self.terrain, self.state, body.agent as usize, *step) {
+                    *step = Point::ZERO;
+                }
+            }
+        }
+    }
+}
+
+impl ContactPhase {
+    /// Makes `steps` safe, and moves the agents by them.
+    pub fn run(
+        &mut self,
+        context: TickContext<'_>,
+        state: &mut State,
+        neighbors: &Neighbors,
+        wishes: &[PreferredMotion],
+        steps: &mut Steps,
+    ) {
+        let (crowd, walls) = (&neighbors.solid, &neighbors.walls);
+        self.resolve(&ContactInput { context, state, crowd, walls }, &mut steps.solid);
+        if context.setup.has_ghosts {
+            confine_ghosts(context, state, wishes, &mut self.ghost_walls, &mut steps.ghosts);
+            advance_ghosts(context.setup.clock, &steps.ghosts, &mut state.agents);
+        }
+        advance(context, crowd, &steps.solid, &mut state.agents);
+    }
+
+    fn resolve(&mut self, scene: &ContactInput<'_>, steps: &mut [Point]) {
+        let (crowd, workers) = (scene.crowd, scene.workers);
+        self.pairs.resize_with(crowd.bands.len(), Default::default);
+        let jobs = crowd.in_bands(steps).zip(&mut self.pairs);
+        workers.each_with(&mut self.scratch, jobs, |scratch, ((band, steps), pairs)| {
+            scene.slide_band(band, steps, pairs, scratch);
+        });
+        self.slide_seams(scene, steps);
+        workers.each(crowd.in_bands(steps), |(band, steps)| scene.confine(band, steps));
+        self.trimmer.trim(workers, &self.pairs, steps);
+    }
+
+    /// Slides the pairs that lie across two strips. They join chunks, so this is not shared between threads.
+    fn slide_seams(&mut self, scene: &ContactInput<'_>, steps: &mut [Point]) {
+        let Self { seams, walled, pairs, .. } = self;
+        seams.clear();
+        for [_, across] in pairs {
+            seams.add(scene.workers, scene.crowd, across, 0, steps);
+        }
+        walled.clear();
+        if !scene.walls.places.is_empty() {
+            walled.extend(seams.indices().filter(|&place| !scene.walls.of(place).is_empty()));
+        }
+        scene.slide(seams, SLIDING_ROUNDS - 1, walled.iter().copied(), 0, steps);
+    }
+}
+
+/// Moves each solid body by its step, and sets its velocity.
+fn advance(context: TickContext<'_>, crowd: &NeighborGrid, steps: &[Point], agents: &mut Agents) {
+    let clock = context.setup.clock;
+    let columns = [(&mut agents.position[..], true), (&mut agents.velocity[..], false)];
+    context.workers.each(columns.into_iter(), |(column, is_position)| {
+        let steps =
+            steps.iter().zip(&crowd.bodies).map(|(&step, body)| (step, body.agent as usize));
+        if is_position {
+            steps.for_each(|(step, row)| column[row] += step);
+        } else {
+            steps.for_each(|(step, row)| column[row] = clock.velocity(step));
+        }
+    });
+}

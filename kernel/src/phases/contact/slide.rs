@@ -1,0 +1,252 @@
+//! Bodies that would overlap slide along each other.
+//!
+//! It need not be exact, since what it leaves is trimmed. Normals have 12 fractional bits here, so that
+//! their products with steps fit a lane.
+//!
+//! The result must not depend on the order in which the pairs were found, or a crowd far away would change
+//! it. So they are sorted by direction into four classes, and all of a class see the steps as they were
+//! before it. Among bodies of one size, each has at most one such pair before it and one behind, so none
+//! gives up the same part of its step twice. Other pairs go one by one, by their places.
+
+use alloc::vec::Vec;
+
+use crate::base::execution::{Workers, fit, in_lanes};
+use crate::base::geometry::{METRE, Point, Segment};
+use crate::base::lanes::{Arithmetic, BATCH, Lanes, WideVec2, lanes_in};
+use crate::phases::shared::{
+    ContactPair, ContactPairs, gap_and_radii, spacing, tolerance, touches,
+};
+use crate::spatial::NeighborGrid;
+
+/// The pairs whose gap the steps close, or nearly do. Their places are indices into the steps. The last word
+/// is how far they may close in, above a bit for each that can move.
+#[derive(Debug, Default)]
+pub(super) struct Slides {
+    classes: [ContactPairs; 4],
+    others: Vec<[i32; 4]>,
+    /// For each slide of a class, the x and y of the change to one step, and to the other.
+    changes: [Vec<i32>; 4],
+}
+
+#[inline(always)]
+fn direction<L: Arithmetic>(normal: L) -> WideVec2<L> {
+    let normal = WideVec2::halves(normal);
+    WideVec2 { x: normal.x + 2, y: normal.y + 2 }.shifted(2)
+}
+
+/// How far the steps at `indices` go in a [`direction`].
+#[inline(always)]
+fn along<L: Lanes>(direction: WideVec2<L>, steps: &[Point], indices: &[i32]) -> L {
+    let step = direction.x.points(steps, indices);
+    (direction.x * step.x.bounded(3 * METRE) + direction.y * step.y.bounded(3 * METRE) + (1 << 11))
+        >> 12
+}
+
+impl Slides {
+    pub fn clear(&mut self) {
+        self.classes.iter_mut().for_each(|class| class.begin(0));
+        self.others.clear();
+    }
+
+    /// Adds those of `pairs` that are to slide. The `steps` begin at the place `first`.
+    pub fn add(
+        &mut self,
+        workers: &Workers,
+        crowd: &NeighborGrid,
+        pairs: &mut ContactPairs,
+        first: usize,
+        steps: &[Point],
+    ) {
+        let before = self.others.len();
+        self.classes.iter_mut().for_each(|class| class.reserve(pairs.len()));
+        in_lanes!(workers, lanes => self.classify(lanes, crowd, pairs, first, steps));
+        self.classes.iter_mut().for_each(|class| class.end(0));
+        self.others[before..].sort_unstable();
+    }
+
+    #[inline(always)]
+    fn classify<L: Lanes>(
+        &mut self,
+        lanes: L,
+        crowd: &NeighborGrid,
+        pairs: &mut ContactPairs,
+        first: usize,
+        steps: &[Point],
+    ) {
+        let (zero, first) = (lanes.splat(0), first as i32);
+        for index in (0..pairs.len()).step_by(L::WIDTH) {
+            let ([one, other, normal, spacing], is_pair) = pairs.load(lanes, index);
+            let (own, mut indices) =
+                (WideVec2 { x: one - first, y: other - first }, [[0; BATCH]; 2]);
+            own.store(&mut indices, 0);
+            let ((gap, radii), way) = (gap_and_radii(spacing), direction(normal));
+            let left = gap + along(way, steps, &indices[1]) - along(way, steps, &indices[0]);
+            let touches = touches(gap, radii);
+            for lane in lanes_in(is_pair & left.below(zero) & !touches) {
+                turn_aside(
+                    crowd,
+                    pairs,
+                    index + lane,
+                    steps[indices[1][lane] as usize] - steps[indices[0][lane] as usize],
+                );
+            }
+            let ([.., normal, spacing], _) = pairs.load(lanes, index);
+            let gap = gap_and_radii(spacing).0;
+            let [_, radius, stride, _] = lanes.gather(&crowd.bodies, &pairs.columns[0][index..]);
+            let [_, other_radius, other_stride, _] =
+                lanes.gather(&crowd.bodies, &pairs.columns[1][index..]);
+            // A slight overlap is left alone, so that bodies come to rest.
+            let room =
+                gap.most((gap + (tolerance(radii) >> 2)).least(zero) >> 1).most(zero.splat(-METRE));
+            let movers = (zero.below(stride) & 1) | (zero.below(other_stride) & 2);
+            let is_tight =
+                is_pair & left.below(stride.most(other_stride) >> 2) & zero.below(movers);
+            let words = [own.x, own.y, normal, (room << 2) | movers];
+
+            let is_regular = touches
+                & (-radii >> 3).below(gap)
+                & (radius - other_radius).magnitude().below(radii >> 3);
+            let (is_steep, falls) =
+                (way.x.magnitude().below(way.y.magnitude()), (way.x * way.y).below(zero));
+            let regular = is_tight & is_regular;
+            self.classes[0].push(words, regular & !is_steep & !falls);
+            self.classes[1].push(words, regular & is_steep & falls);
+            self.classes[2].push(words, regular & is_steep & !falls);
+            self.classes[3].push(words, regular & !is_steep & falls);
+            for lane in lanes_in(is_tight & !is_regular) {
+                let mut last = [0; BATCH];
+                words[3].store(&mut last);
+                self.others.push([
+                    indices[0][lane],
+                    indices[1][lane],
+                    pairs.columns[2][index + lane],
+                    last[lane],
+                ]);
+            }
+        }
+    }
+
+    /// The indices of the steps that may change.
+    pub fn indices(&self) -> impl Iterator<Item = usize> {
+        let regular = self
+            .classes
+            .iter()
+            .flat_map(ContactPairs::iter)
+            .flat_map(|slide| slide.places.map(|index| index as usize));
+        regular.chain(self.others.iter().flat_map(|slide| [slide[0] as usize, slide[1] as usize]))
+    }
+
+    /// One round. Returns whether it changed a step.
+    pub fn apply(&mut self, workers: &Workers, steps: &mut [Point]) -> bool {
+        in_lanes!(workers, lanes => self.apply_classes(lanes, steps)) | self.apply_others(steps)
+    }
+
+    #[inline(always)]
+    fn apply_classes<L: Lanes>(&mut self, lanes: L, steps: &mut [Point]) -> bool {
+        let mut moved = false;
+        for class in self.classes.iter().filter(|class| class.len() != 0) {
+            let (count, [ones, others, normals, words]) = (class.len(), &class.columns);
+            self.changes
+                .iter_mut()
+                .filter(|part| part.len() < count + BATCH)
+                .for_each(|part| fit(part, count + BATCH));
+            for start in (0..count).step_by(L::WIDTH) {
+                let (changes, is_changed) = share_out(
+                    [&ones[start..], &others[start..]],
+                    lanes.load(&normals[start..]),
+                    lanes.load(&words[start..]),
+                    steps,
+                );
+                for (part, change) in self.changes.iter_mut().zip([
+                    changes[0].x,
+                    changes[0].y,
+                    changes[1].x,
+                    changes[1].y,
+                ]) {
+                    change.store(&mut part[start..]);
+                }
+                moved |= is_changed.any();
+            }
+            for (indices, [xs, ys]) in [ones, others].into_iter().zip(self.changes.as_chunks().0) {
+                for ((&index, &x), &y) in indices[..count].iter().zip(xs).zip(ys) {
+                    steps[index as usize] += Point::new(x, y);
+                }
+            }
+        }
+        moved
+    }
+
+    fn apply_others(&self, steps: &mut [Point]) -> bool {
+        self.others.iter().fold(false, |moved, &[one, other, normal, word]| {
+            let (changes, is_changed) = share_out([&[one], &[other]], normal, word, steps);
+            steps[one as usize] += Point::new(changes[0].x, changes[0].y);
+            steps[other as usize] += Point::new(changes[1].x, changes[1].y);
+            moved | is_changed.any()
+        })
+    }
+}
+
+/// The changes to the two steps of a slide, and the mask of those that have any.
+///
+/// Nobody is pushed: whoever closes a gap gives up that part of the step. So no pressure builds up in a
+/// crowd. Only an overlap moves both.
+#[inline(always)]
+fn share_out<L: Lanes>(
+    indices: [&[i32]; 2],
+    normal: L,
+    word: L,
+    steps: &[Point],
+) -> ([WideVec2<L>; 2], L) {
+    let (zero, way) = (word.splat(0), direction(normal));
+    let closing = [along(way, steps, indices[0]), -along(way, steps, indices[1])];
+    let excess = (closing[0] + closing[1] - (word >> 2)).least(zero.splat(4 * METRE));
+    let is_changed = zero.splat(2).below(excess);
+    let (excess, first, second) =
+        (excess & is_changed, closing[0].most(zero), closing[1].most(zero));
+    let given = excess.least(first + second);
+    let share = (given >> 1).most(given - second).least(first) + ((excess - given) >> 1);
+    let share = (word & 2).equals(zero).pick(excess, share) & zero.below(word & 1);
+    ([times(way, -share), times(way, excess - share)], is_changed)
+}
+
+#[inline(always)]
+fn times<L: Arithmetic>(direction: WideVec2<L>, length: L) -> WideVec2<L> {
+    WideVec2 { x: direction.x * length + (1 << 11), y: direction.y * length + (1 << 11) }
+        .shifted(12)
+}
+
+/// Fast bodies that would pass each other are kept apart across their nearest approach, not along the line
+/// between them, which would stop them.
+#[cold]
+fn turn_aside(crowd: &NeighborGrid, pairs: &mut ContactPairs, index: usize, change: Point) {
+    let [one, other] = pairs.get(index).places.map(|place| place as usize);
+    let (offset, radii) = (
+        crowd.position(other) - crowd.position(one),
+        crowd.bodies[one].radius + crowd.bodies[other].radius,
+    );
+    let (normal, nearest) = Segment::new(offset, offset + change).nearest(Point::ZERO).polar();
+    if nearest >= radii {
+        pairs.columns[2][index] = normal.to_word();
+        pairs.columns[3][index] = spacing(normal.along(offset) - radii, radii);
+    }
+}
+
+/// Appends to `risks` at least those of `pairs` that would overlap by too much if either stopped short.
+#[inline(always)]
+pub(super) fn find_risks<L: Lanes>(
+    lanes: L,
+    pairs: &ContactPairs,
+    steps: &[Point],
+    risks: &mut Vec<ContactPair>,
+) {
+    let zero = lanes.splat(0);
+    for index in (0..pairs.len()).step_by(L::WIDTH) {
+        let ([.., normal, spacing], is_pair) = pairs.load(lanes, index);
+        let ((gap, radii), way) = (gap_and_radii(spacing), direction(normal));
+        let closing = along(way, steps, &pairs.columns[0][index..]).most(zero)
+            + (-along(way, steps, &pairs.columns[1][index..])).most(zero);
+        // The margin covers the short normals, at the longest steps.
+        let is_risky = is_pair & (gap + tolerance(radii)).below(closing + 128);
+        risks.extend(lanes_in(is_risky).map(|lane| pairs.get(index + lane)));
+    }
+}

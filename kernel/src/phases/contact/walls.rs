@@ -1,0 +1,45 @@
+//! Holding one step to the walls and fences near its body.
+
+use crate::base::geometry::Point;
+use crate::map::{Clearance, Terrain};
+use crate::spatial::{Body, WallPlane};
+use crate::state::{ActiveBehaviors, State};
+
+/// Returns whether it changed the step.
+#[inline]
+pub(super) fn slide_along(walls: &[WallPlane], body: &Body, step: &mut Point) -> bool {
+    let mut moved = false;
+    for facing in walls {
+        let room = (facing.distance - Clearance::of(body.radius).soft()).max(-body.stride);
+        let excess = -facing.normal.along(*step) - room;
+        if excess > 2 {
+            *step += facing.normal.times(excess);
+            moved = true;
+        }
+    }
+    moved
+}
+
+#[inline]
+pub(super) fn trim_at(walls: &[WallPlane], body: &Body, step: &mut Point) {
+    let hard = Clearance::of(body.radius).hard();
+    for facing in walls {
+        let (closing, room) = (-facing.normal.along(*step), (facing.distance - hard).max(0));
+        if closing > room {
+            *step = step.scaled(room, closing);
+        }
+    }
+}
+
+#[inline]
+pub(super) fn is_stopped_by_fence(
+    terrain: &Terrain,
+    state: &State,
+    row: usize,
+    step: Point,
+) -> bool {
+    let from = state.agents.position[row];
+    step != Point::ZERO
+        && state.agents.grace[row] == 0
+        && ActiveBehaviors::of(state, row).is_fenced(terrain.zones(), from, from + step)
+}

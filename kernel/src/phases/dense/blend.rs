@@ -1,0 +1,169 @@
+//! Blending the flow into a wish (equation 6).
+//!
+//! Within a throng the flow is bilinear between the middles of its cells. Its weight falls to zero
+//! wherever a dense cell meets a sparse one, so nobody outside is touched and nobody is jolted on
+//! the way in. It does not reach through walls.
+
+use alloc::vec::Vec;
+
+use super::cells::CellIndex;
+use crate::base::geometry::{METRE, Point, Unit};
+use crate::base::lanes::{BATCH, LANE_INDICES, Lanes, WideVec2};
+use crate::phases::shared::PreferredMotion;
+use crate::state::{COARSE, DenseCell, DenseGrid};
+
+/// The weight in 1/65,536, and the velocity in 1/1024 m/s times the weight in 1/256. A fourth word fills a vector.
+type PatchNode = [i32; 4];
+
+#[derive(Debug, Default)]
+pub(super) struct FlowPatches {
+    /// For each dense cell, its key and its samples.
+    cells: Vec<(u32, u64)>,
+    /// For each dense cell, the values at its corners, the middles of its sides and its own, in rows from the
+    /// south-west.
+    patches: Vec<[PatchNode; 9]>,
+    /// The first cell of each key.
+    index: CellIndex,
+    /// The last cell to fall on each square of a grid that wraps round. Mostly it is the only one, and spares a
+    /// search.
+    hints: Vec<u32>,
+    /// That grid is 2^this cells wide.
+    side_bits: u32,
+}
+
+impl FlowPatches {
+    pub fn lay_out(&mut self, cells: &[DenseCell]) {
+        self.index.clear();
+        self.patches.clear();
+        self.cells.clear();
+        self.side_bits = cells.len().max(1).ilog2() / 2 + 2;
+        self.hints.clear();
+        self.hints.resize(1 << (2 * self.side_bits), u32::MAX);
+        for (own, cell) in cells.iter().enumerate() {
+            let value = |node: usize| {
+                meet(
+                    cells,
+                    own as u32,
+                    [Some(2), None, Some(0)][node % 3],
+                    [Some(3), None, Some(1)][node / 3],
+                )
+            };
+            self.index.get_or(cell.key, own);
+            self.cells.push((cell.key, cell.samples));
+            self.patches.push(core::array::from_fn(value));
+            let square = self.square(cell.key);
+            self.hints[square] = own as u32;
+        }
+    }
+
+    #[inline]
+    fn square(&self, key: u32) -> usize {
+        let mask = (1 << self.side_bits) - 1;
+        ((((key >> 16) & mask) << self.side_bits) | (key & mask)) as usize
+    }
+
+    /// The patch at a place in grid space, if that is in a dense cell.
+    #[inline]
+    pub fn patch_at(&self, place: Point) -> Option<usize> {
+        let (key, sample) = (DenseGrid::key(place), DenseGrid::sample(place));
+        let holds = |cell: usize| (self.cells[cell].0 == key) & (self.cells[cell].1 & sample != 0);
+        match self.hints[self.square(key)] {
+            u32::MAX => None,
+            hint if holds(hint as usize) => Some(hint as usize),
+            _ => (self.index.get(key)?..self.cells.len())
+                .take_while(|&cell| self.cells[cell].0 == key)
+                .find(|&cell| holds(cell)),
+        }
+    }
+
+    /// The weight and the weighted velocity, at places in grid space that are in these patches.
+    #[inline(always)]
+    pub fn value<L: Lanes>(&self, patch: L, place: WideVec2<L>) -> [L; 3] {
+        let first = patch * 9 + ((place.y >> 15) & 1) * 3 + ((place.x >> 15) & 1);
+        let (mut corners, mut nodes) = ([[patch; 4]; 4], [0; BATCH]);
+        for (corner, offset) in corners.iter_mut().zip([0, 1, 3, 4]) {
+            (first + offset).store(&mut nodes);
+            *corner = patch.gather(self.patches.as_flattened(), &nodes);
+        }
+        let mut value = [patch; 3];
+        for (k, part) in value.iter_mut().enumerate() {
+            let south = between(corners[0][k], corners[1][k], place.x);
+            *part = between(south, between(corners[2][k], corners[3][k], place.x), place.y);
+        }
+        value
+    }
+
+    /// Changes the `wishes` of the `members`. Velocities are in 1/1024 m/s here.
+    #[inline(always)]
+    pub fn blend<L: Lanes>(
+        &self,
+        lanes: L,
+        grid: DenseGrid,
+        members: &[BlendTarget],
+        wishes: &mut [PreferredMotion],
+    ) {
+        let (zero, last) = (lanes.splat(0), lanes.splat(members.len() as i32 - 1));
+        for start in (0..members.len()).step_by(L::WIDTH) {
+            let (mut indices, mut results) = ([0; BATCH], [[0; BATCH]; 2]);
+            (lanes.load(&LANE_INDICES) + start as i32).least(last).store(&mut indices);
+            let [index, patch, x, y] = lanes.gather(members, &indices);
+            index.store(&mut indices);
+            let [old_heading, pace, _, outlook] = lanes.gather(wishes, &indices);
+            let (heading, leeway) = (WideVec2::halves(old_heading), (outlook >> 24) & 0xFF);
+            let [weight, x, y] = self.value(patch, WideVec2 { x, y });
+            let own = heading.times(pace >> COARSE);
+
+            // A cell's mean knows nothing of the door or the goal that an agent is about to reach.
+            let share = (leeway * grid.length(METRE / 4) - METRE / 2) >> 9;
+            let (share, weight) = (share.most(zero).least(zero.splat(128)), weight >> 8);
+            let change = WideVec2 {
+                x: ((x - own.x * weight) * share + (1 << 14)) >> 15,
+                y: ((y - own.y * weight) * share + (1 << 14)) >> 15,
+            };
+            // What the flow takes from an agent's headway, it makes up for to its right. So crowds that
+            // meet wheel round each other. Within 4 m of a corner or a door that would lead nowhere.
+            let lost = (-heading.along(change)).most(zero).least(pace >> COARSE);
+            let room = (leeway - 16).most(zero).least(zero.splat(24));
+            let ahead = heading.frame(WideVec2 { x: pace >> COARSE, y: -((lost * room) >> 4) });
+            let (way, speed) = ahead.plus(change).polar();
+            let swayed = WideVec2 { x: way.packed(), y: (speed << COARSE).least(pace) };
+            let is_kept = (change.x | change.y).equals(zero);
+            WideVec2 { x: old_heading, y: pace }.or_else(is_kept, swayed).store(&mut results, 0);
+            for lane in 0..L::WIDTH {
+                let wish = &mut wishes[indices[lane] as usize];
+                (wish.heading, wish.pace) = (Unit::from_word(results[0][lane]), results[1][lane]);
+            }
+        }
+    }
+}
+
+/// One who is in a dense cell: its index among some wishes, its patch, and its x and y in grid space.
+pub(super) type BlendTarget = [i32; 4];
+
+/// The value at a coordinate in grid space, from those half a cell apart on either side.
+#[inline(always)]
+fn between<L: Lanes>(before: L, after: L, at: L) -> L {
+    before + (((after - before) * ((at >> 8) & 127)) >> 7)
+}
+
+/// The mean of the cells that meet at a side or a corner of `own`; nothing if one is sparse.
+fn meet(cells: &[DenseCell], own: u32, across: Option<usize>, up: Option<usize>) -> PatchNode {
+    let step = |from: u32, side: Option<usize>| {
+        side.and_then(|side| Some(cells.get(from as usize)?.sides[side])).unwrap_or(DenseCell::WALL)
+    };
+    let (beside, above) = (step(own, across), step(own, up));
+    let diagonal = Some(step(beside, up))
+        .filter(|&cell| cell != DenseCell::WALL)
+        .unwrap_or(step(above, across));
+    let meeting = [own, beside, above, diagonal];
+    if meeting.contains(&DenseCell::SPARSE) {
+        return [0; 4];
+    }
+    let (mut sum, mut count) = ([0; 4], 0);
+    for cell in meeting.into_iter().filter_map(|cell| cells.get(cell as usize)) {
+        let (weight, [x, y]) = (i32::from(cell.weight), cell.velocity.map(i32::from));
+        (sum, count) =
+            ([sum[0] + (weight << 8), sum[1] + weight * x, sum[2] + weight * y, 0], count + 1);
+    }
+    sum.map(|sum| if count == 3 { sum / 3 } else { sum >> (count / 2) })
+}

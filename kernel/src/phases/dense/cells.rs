@@ -1,0 +1,36 @@
+//! Finding the cells of the dense grid by their keys.
+
+use hashbrown::HashTable;
+
+/// What takes a key to the cell east, north, west and south of it.
+pub(super) const NEIGHBOR_KEYS: [u32; 4] = [1, 1 << 16, u32::MAX, u32::MAX << 16];
+
+/// From keys to indices. It is only looked up in, so its order cannot show.
+#[derive(Debug, Default)]
+pub(super) struct CellIndex(HashTable<(u32, u32)>);
+
+#[inline]
+fn hash(key: u32) -> u64 {
+    let product = u64::from(key).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    product ^ (product >> 32)
+}
+
+impl CellIndex {
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    #[inline]
+    pub fn get(&self, key: u32) -> Option<usize> {
+        self.0.find(hash(key), |entry| entry.0 == key).map(|entry| entry.1 as usize)
+    }
+
+    /// The index of `key`, which becomes `next` if it had none.
+    #[inline]
+    pub fn get_or(&mut self, key: u32, next: usize) -> usize {
+        self.get(key).unwrap_or_else(|| {
+            self.0.insert_unique(hash(key), (key, next as u32), |entry| hash(entry.0));
+            next
+        })
+    }
+}

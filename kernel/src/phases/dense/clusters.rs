@@ -1,0 +1,210 @@
+//! From groups to the flow: which are dense, which hang together, and how each is to move.
+
+use alloc::vec::Vec;
+
+use super::cells::NEIGHBOR_KEYS;
+use super::contour;
+use super::cut::{FINE, GraphCut, Node};
+use super::survey::{CellGroup, CellSurvey, Sums};
+use crate::api::Dense;
+use crate::base::geometry::{METRE, Point};
+use crate::state::{COARSE, DenseCell, DenseCluster, DenseFlow, DenseGrid, TickContext};
+
+/// Fewer are no crowd, however large they are or small their piece of ground.
+pub(super) const MIN_MEMBERS: u32 = 3;
+/// The flow's share in a full cell, in 1/256. With all of it, two crowds that meet with equal
+/// strength would stand for ever.
+const MAX_WEIGHT: i32 = 160;
+/// One, in the weights of the energy.
+const ONE: i32 = 256;
+
+/// What the cut needs of a dense group.
+#[derive(Clone, Copy, Debug)]
+struct Terms {
+    group: usize,
+    wish: Point,
+    /// How firmly it keeps to that.
+    weight: i32,
+    is_full: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct FlowBuilder {
+    /// For each dense cell.
+    terms: Vec<Terms>,
+    /// For each group, its dense cell or [`DenseCell::SPARSE`].
+    cell_of: Vec<u32>,
+    /// The dense cells, throng by throng.
+    order: Vec<u32>,
+    cut: GraphCut,
+}
+
+impl FlowBuilder {
+    pub fn build(
+        &mut self,
+        context: TickContext<'_>,
+        grid: DenseGrid,
+        survey: &CellSurvey,
+        flow: &mut DenseFlow,
+    ) {
+        let settings = &context.setup.scenario.dense;
+        self.pick(settings, &survey.groups, &mut flow.cells);
+        self.link(survey, &mut flow.cells);
+        flow.throngs.clear();
+        flow.corners.clear();
+        self.cut.nodes.resize(flow.cells.len(), Node::default());
+        let mut order = core::mem::take(&mut self.order);
+        for first in 0..flow.cells.len() {
+            if flow.cells[first].throng != DenseCell::SPARSE {
+                continue;
+            }
+            self.gather(survey, &mut flow.cells, first, flow.throngs.len() as u32, &mut order);
+            let groups = order.iter().map(|&cell| &survey.groups[self.terms[cell as usize].group]);
+            let sums = groups.clone().fold(Sums::default(), |sums, group| sums.add(&group.sums));
+            let (contour, hull) = contour::trace(groups, &mut flow.corners);
+            flow.throngs.push(DenseCluster {
+                members: sums.members,
+                cover: sums.cover(),
+                personality: sums.personality(),
+                velocity: sums.velocity(),
+                contour,
+                hull,
+            });
+            (0..2).for_each(|axis| self.solve(settings, axis, &mut order, &mut flow.cells));
+        }
+        self.order = order;
+        flow.shut.clear();
+        flow.shut.resize(flow.corners.len(), false);
+        for corner in
+            flow.throngs.iter().flat_map(|throng| throng.hull.clone()).map(|corner| corner as usize)
+        {
+            flow.shut[corner] = context.terrain.has_wall_within(flow.corners[corner], grid.size);
+        }
+    }
+
+    /// Makes a cell, with no neighbours yet, of each dense group.
+    fn pick(&mut self, settings: &Dense, groups: &[CellGroup], cells: &mut Vec<DenseCell>) {
+        let (least, most) = (settings.min_cover.to_bits(), settings.max_cover.to_bits());
+        let is_dense = |(_, group): &(usize, &CellGroup)| {
+            group.sums.members >= MIN_MEMBERS && group.sums.cover() >= least
+        };
+        self.terms.clear();
+        self.terms.extend(groups.iter().enumerate().filter(is_dense).map(
+            |(group, CellGroup { sums, .. })| {
+                // Equation 9, raised by 0.7 so that it is never below 0.1.
+                let [extroversion, carefulness] = sums.personality();
+                let weight = (7 * METRE + 3 * (extroversion - carefulness)) / (10 * METRE / ONE);
+                Terms { group, wish: sums.wish(), weight, is_full: sums.cover() >= most }
+            },
+        ));
+        self.terms.sort_unstable_by_key(|terms| (groups[terms.group].key, terms.group));
+        self.cell_of.clear();
+        self.cell_of.resize(groups.len(), DenseCell::SPARSE);
+        cells.clear();
+        cells.extend((0..).zip(&self.terms).map(|(cell, terms)| {
+            let group = &groups[terms.group];
+            self.cell_of[terms.group] = cell;
+            let weight = if terms.is_full {
+                MAX_WEIGHT
+            } else {
+                MAX_WEIGHT * (group.sums.cover() - least) / (most - least)
+            };
+            DenseCell {
+                key: group.key,
+                samples: group.piece.samples,
+                sides: group
+                    .piece
+                    .exits
+                    .map(|exits| if exits == 0 { DenseCell::WALL } else { DenseCell::SPARSE }),
+                weight: weight as u8,
+                velocity: [0; 2],
+                throng: DenseCell::SPARSE,
+            }
+        }));
+    }
+
+    /// The dense cells that one opens on to on a side. Only beside a wall's end are there several.
+    fn beside(&self, survey: &CellSurvey, cell: usize, side: usize) -> impl Iterator<Item = usize> {
+        let group = &survey.groups[self.terms[cell].group];
+        (survey.groups_of(group.key.wrapping_add(NEIGHBOR_KEYS[side])))
+            .filter(move |&other| {
+                group.piece.exits[side] & survey.groups[other].piece.exits[side ^ 2] != 0
+            })
+            .filter(|&other| self.cell_of[other] != DenseCell::SPARSE)
+            .map(|other| self.cell_of[other] as usize)
+    }
+
+    /// Gives each cell at most one neighbour on each side, whose neighbour it is in turn.
+    fn link(&self, survey: &CellSurvey, cells: &mut [DenseCell]) {
+        for cell in 0..cells.len() {
+            for side in 0..2 {
+                let is_free = |&other: &usize| cells[other].sides[side + 2] == DenseCell::SPARSE;
+                if let Some(other) = self.beside(survey, cell, side).find(is_free) {
+                    (cells[cell].sides[side], cells[other].sides[side + 2]) =
+                        (other as u32, cell as u32);
+                }
+            }
+        }
+    }
+
+    /// Makes `first` and all that hang together with it one throng, and lists them by key.
+    fn gather(
+        &self,
+        survey: &CellSurvey,
+        cells: &mut [DenseCell],
+        first: usize,
+        throng: u32,
+        members: &mut Vec<u32>,
+    ) {
+        members.clear();
+        members.push(first as u32);
+        cells[first].throng = throng;
+        let mut next = 0;
+        while let Some(cell) = members.get(next).map(|&cell| cell as usize) {
+            for other in (0..4).flat_map(|side| self.beside(survey, cell, side)) {
+                if core::mem::replace(&mut cells[other].throng, throng) != throng {
+                    members.push(other as u32);
+                }
+            }
+            next += 1;
+        }
+        members.sort_unstable();
+    }
+
+    /// Finds one part of the velocity of each of a throng's cells (equations 7 to 11).
+    fn solve(
+        &mut self,
+        settings: &Dense,
+        axis: usize,
+        members: &mut [u32],
+        cells: &mut [DenseCell],
+    ) {
+        let wish = |cell: u32| {
+            let Point { x, y } = self.terms[cell as usize].wish;
+            [x, y][axis] / (1 << COARSE)
+        };
+        // The labels span what the throng wishes for, so a slow one has fine steps.
+        let top = members.iter().map(|&cell| wish(cell).abs()).max().unwrap_or(0).max(1);
+        let half = (settings.labels / 2) as i32;
+        let penalty = (settings.incompressibility.to_bits() >> 8) * FINE;
+        for &cell in &*members {
+            let (terms, sides) = (&self.terms[cell as usize], cells[cell as usize].sides);
+            let arcs = core::array::from_fn(|side| match self.terms.get(sides[side] as usize) {
+                // To be faster than the one ahead on this axis is to close in on it.
+                Some(ahead) if side == axis && (terms.is_full || ahead.is_full) => {
+                    ONE * FINE + penalty
+                }
+                Some(_) => ONE * FINE,
+                None => 0,
+            });
+            let neighbors = sides.map(|side| if side >= DenseCell::WALL { cell } else { side });
+            self.cut.nodes[cell as usize] =
+                Node::new(wish(cell) * half * FINE / top, terms.weight, neighbors, arcs);
+        }
+        self.cut.solve(members, -half, half);
+        for &cell in &*members {
+            cells[cell as usize].velocity[axis] =
+                (self.cut.nodes[cell as usize].label * top / half) as i16;
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! The digest phase: from the state to the tick's hash.
+
+use alloc::vec::Vec;
+
+use crate::api::Hash;
+use crate::base::execution::Workers;
+use crate::format::RULES_VERSION;
+use crate::state::{Setup, State};
+
+/// The hash of the rules version, the scenario's hash, the tick, and each field's hash in turn.
+pub(crate) fn digest(
+    setup: &Setup,
+    state: &mut State,
+    workers: &Workers,
+    scratch: &mut Vec<Vec<u8>>,
+) -> Hash {
+    state.refresh_digests(workers, scratch);
+    let mut hasher = blake3::Hasher::new();
+    hasher
+        .update(&RULES_VERSION.to_le_bytes())
+        .update(&setup.digest)
+        .update(&state.tick.to_le_bytes());
+    for digest in state.known_digests().flatten() {
+        hasher.update(digest);
+    }
+    Hash(hasher.finalize().into())
+}

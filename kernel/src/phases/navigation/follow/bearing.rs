@@ -1,0 +1,73 @@
+//! The heading and the distance from an agent to its waypoint.
+
+use crate::base::execution::JOB_SIZE;
+use crate::base::geometry::{METRE, Point, Unit};
+use crate::base::lanes::{Arithmetic, BATCH, LANE_INDICES, Lanes, ScaledSquare, WideVec2};
+
+/// From how far a waypoint's bearing need not be exact.
+pub(super) const FAR: i32 = 7 * METRE;
+
+/// An offset of more than [`FAR`], on its way to a heading and a length that are within one part in 4,000.
+#[derive(Clone, Copy)]
+struct Far<L> {
+    offset: WideVec2<L>,
+    scale: L,
+    square: ScaledSquare<L>,
+}
+
+impl<L: Arithmetic> Far<L> {
+    #[inline(always)]
+    fn of(offset: WideVec2<L>) -> Self {
+        let mut offset = offset.shifted(5);
+        let scale = offset.shrink([4, 4, 2, 1]) << 5;
+        Self {
+            offset,
+            scale,
+            square: ScaledSquare::from_128(offset.packed().halves_dot(offset.packed())),
+        }
+    }
+
+    #[inline(always)]
+    fn polar(self) -> (WideVec2<L>, L) {
+        let inverse = self.square.inverse();
+        (inverse.direction(self.offset), inverse.root() * self.scale)
+    }
+}
+
+/// The heading and the distance of an offset to a waypoint.
+#[inline(always)]
+pub(super) fn bearing(offset: Point) -> (Unit, i32) {
+    if offset.within(FAR) {
+        return offset.polar();
+    }
+    let (heading, distance) = Far::of(WideVec2 { x: offset.x, y: offset.y }).polar();
+    (Unit { x: heading.x as i16, y: heading.y as i16 }, distance)
+}
+
+/// The packed heading and the distance from each position to its waypoint, if that is [`FAR`]. A last batch that
+/// is not full is left alone.
+#[inline(always)]
+pub(super) fn take_bearings<L: Lanes>(
+    lanes: L,
+    [from, to]: [&[Point]; 2],
+    [headings, distances]: &mut [[i32; JOB_SIZE]; 2],
+) {
+    let mut fars = [Far::of(WideVec2 { x: lanes, y: lanes }); BATCH];
+    let count = from.len() - from.len() % BATCH;
+    for first in (0..count).step_by(BATCH * L::WIDTH) {
+        let starts = (first..count).step_by(L::WIDTH);
+        for (far, start) in fars.iter_mut().zip(starts.clone()) {
+            let run = start..start + L::WIDTH;
+            *far = Far::of(
+                lanes
+                    .points(&to[run.clone()], &LANE_INDICES)
+                    .minus(lanes.points(&from[run], &LANE_INDICES)),
+            );
+        }
+        for (far, start) in fars.iter().zip(starts) {
+            let (heading, distance) = far.polar();
+            heading.packed().store(&mut headings[start..]);
+            distance.store(&mut distances[start..]);
+        }
+    }
+}

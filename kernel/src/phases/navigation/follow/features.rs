@@ -1,0 +1,86 @@
+//! What sets an agent apart from one that simply walks to its waypoint.
+//!
+//! This is the one predicate that both ways of following a route go by. An agent with no [`Features`]
+//! takes the fast path, and the general path applies a feature's rule only to an agent that has its flag.
+//! So a new feature is a flag here and a rule in the general path, and the fast path cannot miss it.
+
+use bitflags::bitflags;
+
+use crate::state::{Agents, NavFlags, Order, Panic, Setup, TickContext};
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq)]
+    pub(super) struct Features: u16 {
+        /// It has a navigation flag that changes how it walks, such as being at rest or in a field.
+        const NAV_FLAGS = 1;
+        /// Its order is not one to go to a point or a zone.
+        const OTHER_ORDER = 1 << 1;
+        const GIVING_WAY = 1 << 2;
+        /// It is easing out of an overlap.
+        const GRACE = 1 << 3;
+        /// It may be in a zone that has a speed factor.
+        const ZONE_SPEED = 1 << 4;
+        const FALLEN = 1 << 5;
+        const PANIC = 1 << 6;
+        /// It keeps to the pace of its group.
+        const FLOCKING = 1 << 7;
+        const SITUATION = 1 << 8;
+        /// It is in a motion that it has to finish, such as sitting.
+        const BUSY = 1 << 9;
+        /// Its acceleration is limited, so it brakes ahead of its goal.
+        const BRAKES = 1 << 10;
+    }
+}
+
+impl Features {
+    /// These flags if `holds`, and otherwise none, without a branch.
+    #[inline(always)]
+    fn when(self, holds: bool) -> Self {
+        Self::from_bits_retain(self.bits() * u16::from(holds))
+    }
+
+    /// Fills in the features of the rows from `first` on.
+    #[inline(always)]
+    pub fn find(context: TickContext<'_>, agents: &Agents, first: usize, all: &mut [Self]) {
+        let rows = first..first + all.len();
+        let (courses, orders) = (&agents.course[rows.clone()], &agents.order[rows.clone()]);
+        let (press_ways, graces) = (&agents.press_way[rows.clone()], &agents.grace[rows]);
+        let common = Self::ZONE_SPEED.when(context.terrain.zones().changes_speed);
+        // This loop has no branch, so that it is vectorized.
+        for (index, features) in all.iter_mut().enumerate() {
+            let unusual = courses[index] - NavFlags::PARTIAL - NavFlags::DEMOTED;
+            let is_plain_order = matches!(orders[index], Order::Point { .. } | Order::Zones { .. });
+            *features = common
+                | Self::NAV_FLAGS.when(!unusual.is_empty())
+                | Self::OTHER_ORDER.when(!is_plain_order)
+                | Self::GIVING_WAY.when(press_ways[index].to_word() != 0)
+                | Self::GRACE.when(graces[index] != 0);
+        }
+        Self::add_rare(context.setup, agents, first, all);
+    }
+
+    /// Adds the features that most scenarios lack. A sparse column that is not in use costs nothing.
+    #[inline(never)]
+    fn add_rare(setup: &Setup, agents: &Agents, first: usize, all: &mut [Self]) {
+        Self::FALLEN.add(all, first, agents.down.values(), |&ticks| ticks != 0);
+        Self::PANIC.add(all, first, agents.panic.values(), |&panic| panic != Panic::default());
+        Self::FLOCKING.add(all, first, agents.member.values(), |member| {
+            member.is_some_and(|member| member.pace.is_some())
+        });
+        Self::SITUATION.add(all, first, agents.roles.values(), |roles| !roles.is_empty());
+        Self::BUSY.add(all, first, agents.act.values(), |&act| setup.repertoire.is_busy(act));
+        if setup.has_limits {
+            Self::BRAKES.add(all, first, &agents.profile, |&profile| {
+                setup.traits(profile).acceleration.is_some()
+            });
+        }
+    }
+
+    /// Adds this flag for the rows, from `first` on, whose value in `column` passes `test`.
+    #[inline(always)]
+    fn add<T>(self, all: &mut [Self], first: usize, column: &[T], test: impl Fn(&T) -> bool) {
+        for (features, value) in all.iter_mut().zip(column.get(first..).unwrap_or(&[])) {
+            *features |= self.when(test(value));
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Following a route: the velocity toward the next corner, and noticing when that is wrong.
+
+mod bearing;
+mod features;
+mod general;
+mod panic;
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use crate::api::Model;
+use crate::base::clock::is_due;
+use crate::base::execution::{JOB_SIZE, in_lanes};
+use crate::base::geometry::{METRE, Rect, Unit};
+use crate::path::PathCache;
+use crate::phases::shared::{PathEvent, PreferredMotion};
+use crate::spatial::MoveMode;
+use crate::state::{Agents, HINDERED, NavFlags, State, TickContext, extends_context};
+use bearing::{FAR, bearing, take_bearings};
+use features::Features;
+
+/// How far ahead an agent checks that its way is still open.
+const LOOKOUT: i32 = 4 * METRE;
+/// From how far it looks round its next corner. Beyond that, the bearings taken in lanes hold.
+const CORNER_LOOKOUT: i32 = FAR + METRE;
+
+/// Turns routes into preferred motions. It only reads the state.
+pub(super) struct Follower<'a> {
+    context: TickContext<'a>,
+    state: &'a State,
+    agents: &'a Agents,
+    paths: &'a PathCache,
+    tick: u32,
+    /// The ticks from one of an agent's line-of-sight checks to the next.
+    period: u32,
+    /// The ticks of stall after which an agent that is steered by actions falls back to ORCA.
+    action_patience: u16,
+}
+
+extends_context!(Follower);
+
+/// Which rows of one job cannot take the fast path, or not all of it.
+struct Triage {
+    features: [Features; JOB_SIZE],
+    /// The packed heading to the waypoint, and its distance. Both are rough unless the waypoint is far.
+    bearings: [[i32; JOB_SIZE]; 2],
+    /// Whether it has no features, and no line of sight to check in this tick.
+    is_simple: [bool; JOB_SIZE],
+    /// Whether it is near enough to its waypoint to need the exact bearing.
+    is_near: [bool; JOB_SIZE],
+}
+
+impl<'a> Follower<'a> {
+    pub fn new(context: TickContext<'a>, state: &'a State, paths: &'a PathCache) -> Self {
+        let clock = context.setup.clock;
+        // Lines of sight are costly, so each agent checks its own about four times a second.
+        let (period, action_patience) = (clock.period(200), clock.ticks(1000));
+        Self {
+            context,
+            state,
+            agents: &state.agents,
+            paths,
+            tick: state.tick,
+            period,
+            action_patience,
+        }
+    }
+
+    /// Fills in the preferred motions of the rows from `first` on, and lists in `eventful` the rows whose
+    /// motion carries a [`PathEvent`].
+    ///
+    /// Most agents just walk toward a distant waypoint. They take the fast path, which is this function.
+    /// The rest take the [`general`](Self::general) path.
+    pub fn fill(&self, first: usize, wishes: &mut [PreferredMotion], eventful: &mut Vec<u32>) {
+        let (agents, rows) = (self.agents, first..first + wishes.len());
+        let (positions, waypoints, speeds) = (
+            &agents.position[rows.clone()],
+            &agents.waypoint[rows.clone()],
+            &agents.speed[rows.clone()],
+        );
+        let mut triage = Triage {
+            features: [Features::empty(); _],
+            bearings: [[0; _]; _],
+            is_simple: [false; _],
+            is_near: [false; _],
+        };
+        in_lanes!(self.workers, lanes => {
+            take_bearings(lanes, [positions, waypoints], &mut triage.bearings);
+            self.triage(rows.clone(), &mut triage);
+        });
+        let Triage { features, bearings: [headings, distances], is_simple, is_near } = &triage;
+        let mut models = [Model::Orca; JOB_SIZE];
+        if self.setup.models.len() != 1 {
+            models.iter_mut().zip(rows.clone()).for_each(|(model, row)| *model = self.model(row));
+        }
+
+        // Every agent gets the simple motion. Those who need more are listed, without a branch.
+        let (mut near, mut near_count, mut rest, mut rest_count) =
+            ([0; JOB_SIZE], 0, [0; JOB_SIZE], 0);
+        for (index, wish) in (0..JOB_SIZE).zip(&mut *wishes) {
+            *wish = PreferredMotion {
+                heading: Unit::from_word(headings[index]),
+                pace: speeds[index],
+                top_speed: speeds[index],
+                leeway: PreferredMotion::leeway_at(distances[index]),
+                manner: MoveMode::Avoiding,
+                model: models[index],
+                ..PreferredMotion::default()
+            };
+            rest[rest_count % JOB_SIZE] = index as u16;
+            rest_count += usize::from(!is_simple[index]);
+            near[near_count % JOB_SIZE] = index as u16;
+            near_count += usize::from(is_simple[index] & is_near[index]);
+        }
+        for index in near[..near_count].iter().map(|&index| usize::from(index)) {
+            let (row, wish) = (first + index, &mut wishes[index]);
+            let (heading, distance) = bearing(waypoints[index] - positions[index]);
+            (wish.heading, wish.leeway) = (heading, PreferredMotion::leeway_at(distance));
+            // An agent that may be passing a corner, or slowing for its goal, takes the general path.
+            let goes_on = !agents.route_of(row).is_empty() | agents.is(row, NavFlags::PARTIAL);
+            let reach =
+                (4 * agents.radius[row]).max(if goes_on { wish.pace } else { 4 * wish.pace });
+            rest[rest_count % JOB_SIZE] = index as u16;
+            rest_count += usize::from(distance <= reach);
+        }
+        if self.setup.has_actions {
+            for wish in wishes.iter_mut().filter(|wish| wish.model == Model::Actions) {
+                wish.top_speed = self.setup.repertoire.top_speed(wish.top_speed, false);
+            }
+        }
+        eventful.clear();
+        for index in rest[..rest_count].iter().map(|&index| usize::from(index)) {
+            wishes[index] = self.general(first + index, features[index]);
+            if wishes[index].news != PathEvent::None {
+                eventful.push((first + index) as u32);
+            }
+        }
+        debug_assert!(
+            (wishes.iter().zip(rows).zip(features))
+                .all(|((wish, row), &features)| *wish == self.general(row, features))
+        );
+    }
+
+    /// Fills in the rest of `triage` from its bearings.
+    #[inline(always)]
+    fn triage(&self, rows: Range<usize>, triage: &mut Triage) {
+        let (agents, count) = (self.agents, rows.len());
+        let (features, distances) = (&mut triage.features[..count], &triage.bearings[1][..count]);
+        Features::find(self.context, agents, rows.start, features);
+        let bounds = Rect::around(agents.position[rows.clone()].iter().copied());
+        let has_walls = self.terrain.may_have_walls_in(bounds.grown(4 * LOOKOUT + METRE));
+        let (ids, speeds) = (&agents.id[rows.clone()], &agents.speed[rows.clone()]);
+        let frustrations = &agents.frustration[rows];
+        // This loop has no branch, so that it is vectorized. The rows of a last, partial batch have no
+        // bearing. Their distance is zero, so they count as near.
+        let each = triage.is_simple[..count].iter_mut().zip(&mut triage.is_near);
+        for (index, (is_simple, is_near)) in each.enumerate() {
+            *is_near = distances[index] <= CORNER_LOOKOUT.max(4 * speeds[index]);
+            let has_to_look = is_due(self.tick, ids[index], self.period)
+                & (has_walls | *is_near | (frustrations[index] > HINDERED / 2));
+            *is_simple = features[index].is_empty() & !has_to_look;
+        }
+    }
+
+    /// The model that steers an agent on its way to its goal.
+    ///
+    /// ORCA takes over where the profile's model can get stuck for good: the priority rules can circle an
+    /// obstacle, and a few fixed motions do not fit every gap.
+    #[inline(always)]
+    fn model(&self, row: usize) -> Model {
+        let model = self.setup.model_of(self.agents, row);
+        let circles = matches!(model, Model::Priority | Model::Turning)
+            & self.agents.is(row, NavFlags::DEMOTED);
+        let is_wedged =
+            (model == Model::Actions) & (self.agents.stall[row] >= self.action_patience);
+        if circles | is_wedged { Model::Orca } else { model }
+    }
+}

@@ -1,0 +1,63 @@
+//! Writing into the state what following a route has found out.
+
+use crate::api::ZoneId;
+use crate::base::geometry::{Point, mm};
+use crate::map::{Clearance, Terrain};
+use crate::path::PathCache;
+use crate::phases::shared::PathEvent;
+use crate::state::{Agents, GoalKey, NavFlags, Order, State};
+
+/// Moves the agent on to its next waypoint, or marks its route for planning.
+pub(super) fn apply_path_event(
+    terrain: &Terrain,
+    state: &mut State,
+    paths: &PathCache,
+    row: usize,
+    event: PathEvent,
+) {
+    let agents = &mut state.agents;
+    if event == PathEvent::CornerPassed
+        && let Some(corner) = agents.route.edit(row).pop()
+    {
+        agents.waypoint[row] = corner;
+    }
+    if event == PathEvent::HeldUp
+        && let Order::Zones { set, .. } = agents.order[row]
+        && let Some(point) =
+            straight_in(terrain, &state.globals.zone_sets[set as usize], agents, row)
+    {
+        agents.waypoint[row] = point;
+    }
+    if matches!(event, PathEvent::NewFieldCorner | PathEvent::GoalInSight)
+        && let Some(field) = paths.field(GoalKey::of(agents, row))
+        && let Some(sample) = field.at(terrain, agents.position[row], 0, 0)
+    {
+        agents.waypoint[row] = sample.corner;
+        if event == PathEvent::GoalInSight {
+            agents.unmark(row, NavFlags::IN_FIELD | NavFlags::PARTIAL);
+        }
+    } else if event == PathEvent::Reversed {
+        agents.mark(row, NavFlags::LOST | NavFlags::OFF_FIELD);
+    } else if event == PathEvent::Blocked
+        || (agents.route_of(row).is_empty() && agents.is(row, NavFlags::PARTIAL))
+    {
+        agents.mark(row, NavFlags::LOST);
+    }
+}
+
+/// The point just inside the agent's goal zone that is straight across from it, if the way there is
+/// open. A corner will not do, since a whole crowd would make for it.
+fn straight_in(terrain: &Terrain, goals: &[ZoneId], agents: &Agents, row: usize) -> Option<Point> {
+    let (position, waypoint) = (agents.position[row], agents.waypoint[row]);
+    let region = goals
+        .iter()
+        .map(|&zone| terrain.zones().get(zone))
+        .find(|region| region.contains(waypoint))?;
+    let edge = region.nearest(position);
+    let point = edge + (edge - position).direction().times(mm(100));
+    let is_good = region.contains(point)
+        && region.border.iter().all(|side| side.a != edge)
+        && terrain
+            .has_shortcut([position, waypoint, point], Clearance::of(agents.radius[row]).sight());
+    is_good.then_some(point)
+}

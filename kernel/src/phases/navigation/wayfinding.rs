@@ -1,0 +1,205 @@
+//! Choosing the next portal by what an agent knows (section 4.1.8 of Pelechano, Allbeck and Badler).
+//!
+//! Ways are measured from the middle of one portal to the next, and each choice starts from the
+//! middle of the last. So while an agent learns nothing, each brings it nearer, and it cannot go in
+//! circles.
+
+use alloc::collections::BinaryHeap;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+
+use crate::api::AgentId;
+use crate::base::geometry::{METRE, Point, UNIT, mm};
+use crate::base::randomness::{Purpose, share_of};
+use crate::map::{Clearance, Passage, Rooms};
+use crate::state::{Knowledge, PathGoal, PortalChoice, Setup, State};
+
+/// What a portal that an agent has lost patience with costs: so much that it only goes back there
+/// if it must.
+const SHUNNED: i64 = 500 * METRE as i64;
+
+/// Dijkstra's search over passages. It is kept only for its memory.
+#[derive(Debug, Default)]
+pub(super) struct Wayfinder {
+    /// For each passage, the least that it costs to get there.
+    costs: Vec<i64>,
+    /// Each with its cost, and the first passage on the way to it.
+    open: BinaryHeap<Reverse<(i64, Passage, Passage)>>,
+    /// The passages looked at for the last choice.
+    pub work: u32,
+}
+
+/// An agent, and what it goes by.
+struct Traveler<'a> {
+    setup: &'a Setup,
+    rooms: &'a Rooms,
+    state: &'a State,
+    row: usize,
+    /// Its own, and its guide's.
+    minds: [Option<&'a Knowledge>; 2],
+    way: PortalChoice,
+}
+
+impl Wayfinder {
+    /// Makes the agent's way one of `Toward`, `Exploring` and `Direct`.
+    pub fn decide(&mut self, setup: &Setup, rooms: &Rooms, state: &mut State, row: usize) {
+        let (agents, way) = (&state.agents, state.agents.way.get(row));
+        self.work = 0;
+        let start = match way {
+            PortalChoice::Toward(_) | PortalChoice::Exploring(_) | PortalChoice::Direct => return,
+            PortalChoice::Past(passage) => Some((rooms.beyond(passage), rooms.middle(passage))),
+            PortalChoice::Undecided | PortalChoice::Doubting(..) => {
+                rooms.at(agents.position[row]).map(|room| (room, agents.position[row]))
+            }
+        };
+        let guide = agents.guide.get(row).checked_sub(1).and_then(|id| agents.find(AgentId(id)));
+        let minds = [Some(row), guide].map(|row| agents.mind.values().get(row?));
+        let seeker = Traveler { setup, rooms, state, row, minds, way };
+        let chosen = start.map_or(PortalChoice::Direct, |start| {
+            seeker.bewildered(start.0, self.search(&seeker, start))
+        });
+
+        if let PortalChoice::Doubting(doubted, _) = way
+            && chosen.ahead().map(Passage::portal) != Some(doubted.portal())
+        {
+            state.agents.mind.edit(row).shunned.push(doubted.portal());
+        }
+        state.agents.way.set(row, chosen);
+    }
+
+    fn search(&mut self, seeker: &Traveler<'_>, start: (u32, Point)) -> PortalChoice {
+        let rooms = seeker.rooms;
+        self.costs.clear();
+        self.costs.resize(2 * rooms.portals.len(), i64::MAX);
+        self.open.clear();
+        self.work = 4 + rooms.portals.len() as u32 / 64;
+        let goal_room = match seeker.state.agents.aim(seeker.row) {
+            PathGoal::Point(goal) if rooms.at(goal).is_none() => return PortalChoice::Direct,
+            PathGoal::Point(goal) => rooms.at(goal),
+            PathGoal::Zones(_) => None,
+        };
+
+        // The best way to the goal, and the best to a room that it does not know.
+        let (mut best, mut frontier) =
+            ((i64::MAX, PortalChoice::Direct), (i64::MAX, PortalChoice::Direct));
+        let (mut cost, (mut room, mut point), mut via) = (0, start, None::<(Passage, Passage)>);
+        while cost < best.0 {
+            let first = via.map(|(_, first)| first);
+            if let Some(rest) =
+                seeker.distance_to_goal(goal_room, room, point).filter(|&rest| cost + rest < best.0)
+            {
+                best = (cost + rest, first.map_or(PortalChoice::Direct, PortalChoice::Toward));
+            }
+            if let Some((last, first)) = via.filter(|_| !seeker.knows(room)) {
+                let cost = cost + seeker.reluctance(last);
+                frontier = if cost < frontier.0 {
+                    (cost, PortalChoice::Exploring(first))
+                } else {
+                    frontier
+                };
+            } else {
+                for &next in rooms.exits(room).iter().filter(|&&next| seeker.may_take(next)) {
+                    let cost =
+                        cost + i64::from((rooms.middle(next) - point).length()) + seeker.toll(next);
+                    if cost < self.costs[next.0 as usize] {
+                        self.costs[next.0 as usize] = cost;
+                        self.open.push(Reverse((cost, next, first.unwrap_or(next))));
+                    }
+                }
+                self.work += 1 + rooms.exits(room).len() as u32 / 4;
+            }
+            let is_current = |&Reverse((cost, next, _)): &Reverse<(i64, Passage, Passage)>| {
+                cost == self.costs[next.0 as usize]
+            };
+            let Some(Reverse((least, next, first))) =
+                core::iter::from_fn(|| self.open.pop()).find(is_current)
+            else {
+                break;
+            };
+            (cost, room, point, via) =
+                (least, rooms.beyond(next), rooms.middle(next), Some((next, first)));
+        }
+        if best.0 != i64::MAX { best.1 } else { frontier.1 }
+    }
+}
+
+impl Traveler<'_> {
+    fn knows(&self, room: u32) -> bool {
+        self.minds.iter().flatten().any(|mind| mind.knows(room))
+    }
+
+    /// Whether it fits through, and has not heard that the door is shut.
+    fn may_take(&self, passage: Passage) -> bool {
+        let portal = self.rooms.portal(passage);
+        let turns = |door| self.minds.iter().flatten().map(|mind| mind.turns(door)).max();
+        portal.width >= 2 * Clearance::of(self.state.agents.radius[self.row]).mesh()
+            && portal.door.and_then(turns).is_none_or(|turns| turns.is_multiple_of(2))
+    }
+
+    /// What a passage costs besides the way there. It is never nothing.
+    fn toll(&self, passage: Passage) -> i64 {
+        match self.way {
+            _ if self.minds[0].is_some_and(|mind| mind.shunned.contains(&passage.portal())) => {
+                SHUNNED
+            }
+            PortalChoice::Doubting(doubted, detour) if doubted.portal() == passage.portal() => {
+                1 + (i64::from(detour) << 14)
+            }
+            _ => mm(100).into(),
+        }
+    }
+
+    /// How little it cares to explore there. Wide portals look as if they led somewhere, and each
+    /// agent has hunches of its own.
+    fn reluctance(&self, passage: Passage) -> i64 {
+        let narrowness = (mm(2500) - self.rooms.portal(passage).width).max(0);
+        let mut random = self.setup.random.draws(
+            passage.portal(),
+            self.state.agents.id[self.row],
+            Purpose::Portal,
+        );
+        8 * i64::from(narrowness) + random.below(10 * METRE as u64) as i64
+    }
+
+    fn distance_to_goal(&self, goal_room: Option<u32>, room: u32, from: Point) -> Option<i64> {
+        let distance = match self.state.agents.aim(self.row) {
+            PathGoal::Point(goal) => (goal_room == Some(room)).then(|| (goal - from).length()),
+            PathGoal::Zones(set) => {
+                let zones = self.state.globals.zone_sets[set as usize].iter();
+                zones.filter_map(|&zone| self.rooms.distance_to(zone, room, from)).min()
+            }
+        };
+        distance.map(i64::from)
+    }
+
+    /// In full panic, one time in four, any portal of the room in place of the `chosen` one.
+    fn bewildered(&self, room: u32, chosen: PortalChoice) -> PortalChoice {
+        let (agents, panic) = (&self.state.agents, self.state.agents.panic.get(self.row));
+        if !panic.grips
+            || chosen == PortalChoice::Direct
+            || matches!(self.way, PortalChoice::Doubting(..))
+        {
+            return chosen;
+        }
+        let mut random =
+            self.setup.random.draws(self.state.tick, agents.id[self.row], Purpose::Bewilderment);
+        let mut exits = self.rooms.exits(room).iter().filter(|&&exit| self.may_take(exit));
+        let any = exits.nth(random.below(exits.clone().count() as u64) as usize);
+        let is_lost = random.below(4 * UNIT as u64) < panic.level() as u64;
+        any.filter(|_| is_lost).map_or(chosen, |&exit| PortalChoice::Exploring(exit))
+    }
+}
+
+/// The point to head for at a passage: just beyond it, or just before it if it is shut. Across it,
+/// that is halfway between the nearest place and the agent's own.
+pub(super) fn attractor(rooms: &Rooms, state: &State, row: usize, passage: Passage) -> Point {
+    let (agents, line, portal) = (&state.agents, rooms.line(passage), rooms.portal(passage));
+    let (across, margin) = ((line.b - line.a).direction(), agents.radius[row] + mm(50));
+    let inset = margin.min(portal.width / 2);
+    let nearest = across.along(agents.position[row] - line.a).clamp(inset, portal.width - inset);
+    let own = inset + ((portal.width - 2 * inset) >> 8) * share_of(agents.id[row]);
+    let is_shut = portal.door.is_some_and(|door| !state.globals.fixtures.is_open(door as usize));
+    line.a
+        + across.times(nearest.midpoint(own))
+        + across.left().times(if is_shut { margin } else { -margin })
+}

@@ -1,0 +1,242 @@
+//! Deciding who has arrived, comes to rest, leaves, or goes on to its next goal.
+
+use alloc::vec::Vec;
+
+use super::flags::{ContactFlags, rows_with};
+use super::huddle::{LARGE, is_huddled, skirt};
+use super::progress::{flag_changes, going_on, is_at_goal, on_the_way};
+use super::right_of_way::is_evicted;
+use super::{ReactionInput, ReactionPhase};
+use crate::api::{AgentId, AgentState, Event, Model, MotionId};
+use crate::base::geometry::{Point, Segment, Unit, mm};
+use crate::base::randomness::Purpose;
+use crate::map::{Clearance, TOLERANCE};
+use crate::state::{
+    Agents, GoalTally, HINDERED, MotionState, NavFlags, Order, PathGoal, RouteCorners, STALL_MS,
+    Setup, State, SteeringMemory, TIGHT, begin_order, depart, release, spread,
+};
+
+impl ReactionPhase {
+    pub(super) fn arrive(
+        &mut self,
+        outcome: &ReactionInput<'_>,
+        state: &mut State,
+        events: &mut Vec<Event>,
+    ) {
+        self.arrivals.clear();
+        let has_queues = !state.globals.queues.is_empty();
+        outcome
+            .workers
+            .split(&mut self.felt, |first, felt| flag_changes(outcome, state, first, felt));
+        debug_assert!(
+            (0..state.agents.len()).all(|row| self.felt[row].contains(ContactFlags::DOUBT)
+                || going_on(outcome, state, row, self.felt[row]) == Some(state.agents.state[row]))
+        );
+        for row in rows_with(&self.felt, ContactFlags::DOUBT) {
+            match going_on(outcome, state, row, self.felt[row]) {
+                Some(now) => state.agents.state.set(row, now),
+                None => self.arrivals.push(row),
+            }
+        }
+        let agents = &state.agents;
+        let needs_census = |&&row: &&usize| match agents.order[row] {
+            Order::Zones { leave: false, .. } if !agents.is(row, NavFlags::REACHED) => {
+                is_at_goal(state, outcome.terrain, row)
+            }
+            order => {
+                order.has_goal()
+                    && (self.felt[row].contains(ContactFlags::MATE)
+                        || (has_queues && agents.frustration[row] > HINDERED / 2))
+            }
+        };
+        self.census.take(
+            agents,
+            self.arrivals.iter().filter(needs_census).map(|&row| agents.aim(row)),
+            Agents::aim,
+        );
+        for &row in &self.arrivals {
+            let tally = self.census.of(state.agents.aim(row));
+            Arrival { outcome, row, felt: self.felt[row], tally }.decide(state, events);
+        }
+        self.arrivals.retain(|&row| state.agents.is(row, NavFlags::GONE));
+        if !self.arrivals.is_empty() {
+            state.agents.remove(&self.arrivals);
+        }
+    }
+}
+
+/// An agent that is at its goal, or may have got as near as it will.
+struct Arrival<'a> {
+    outcome: &'a ReactionInput<'a>,
+    row: usize,
+    felt: ContactFlags,
+    tally: GoalTally,
+}
+
+impl Arrival<'_> {
+    fn decide(&self, state: &mut State, events: &mut Vec<Event>) {
+        let (row, agents) = (self.row, &mut state.agents);
+        if (agents.order[row] == Order::Idle || agents.is(row, NavFlags::CUT_OFF))
+            && is_evicted(agents, row)
+        {
+            head_for(agents, row, agents.position[row]);
+            if agents.order[row] == Order::Idle {
+                agents.goal[row] = agents.position[row];
+            }
+        }
+        let agents = &state.agents;
+        let (id, order) = (AgentId(agents.id[row]), agents.order[row]);
+        let is_hindered = agents.frustration[row] > HINDERED;
+        let is_free = agents.press_way[row] == Unit::NONE && agents.grace[row] == 0;
+        if !order.has_goal() {
+            let is_done = order == Order::Hold
+                || (order == Order::Idle && (is_hindered || self.is_at_end(agents)));
+            if is_done && is_free {
+                settle(self.outcome.setup, &mut state.agents, row);
+                state.agents.goal.set(row, state.agents.position[row]);
+                state.agents.waypoint.set(row, state.agents.position[row]);
+            }
+            return;
+        }
+
+        let at_goal = is_at_goal(state, self.outcome.terrain, row);
+        let is_stalled = agents.stall[row] >= self.outcome.setup.clock.ticks(STALL_MS);
+        let huddled = is_free
+            && is_huddled(state, self.outcome.terrain, row, self.felt, self.tally, is_stalled);
+        let cut_off = agents.is(row, NavFlags::CUT_OFF) && !at_goal;
+        let is_own = !agents.is_diverted(row);
+        if state.globals.queues.contains_key(&id) && !cut_off && is_own {
+            // A crowd need not file over a waypoint one by one.
+            let passes = matches!(agents.aim(row), PathGoal::Point(goal) if agents.is_on_last_leg(row) && (agents.position[row] - goal).within(TOLERANCE + spread(self.tally.area, TIGHT)));
+            if at_goal || huddled || passes {
+                events.push(Event::PassedWaypoint(id));
+                return next_in_queue(state, row);
+            }
+        } else if at_goal && order.leaves() && state.tick != 0 {
+            state.agents.state.set(row, AgentState::Arrived);
+            events.push(Event::Arrived(id));
+            return depart(state, self.outcome.terrain, row, Event::Left, events);
+        }
+
+        let arrived = (at_goal || (huddled && !cut_off)) && !order.leaves();
+        if arrived && !agents.is(row, NavFlags::REACHED) {
+            events.extend(is_own.then_some(Event::Arrived(id)));
+            state
+                .agents
+                .course
+                .set(row, (state.agents.course[row] - NavFlags::CUT_OFF) | NavFlags::REACHED);
+            if at_goal && matches!(order, Order::Zones { .. }) {
+                self.make_room_in_zone(state);
+            }
+        }
+        let agents = &mut state.agents;
+        if at_goal && !is_free && matches!(order, Order::Zones { .. }) {
+            head_for(agents, row, agents.position[row]);
+        }
+        let there = if is_own { AgentState::Arrived } else { AgentState::Waiting };
+        agents.state.set(row, if arrived { there } else { on_the_way(agents, row, false) });
+        let at_end = self.is_at_end(agents);
+        let is_near_end = cut_off
+            && agents.is_on_last_leg(row)
+            && (agents.position[row] - agents.waypoint[row]).within(TOLERANCE);
+        let is_blocked = is_hindered
+            || (self.felt.contains(ContactFlags::SLEEPER)
+                && is_own
+                && !matches!(order, Order::Zones { .. }));
+        if is_free && (huddled || ((arrived || is_near_end) && (at_end || is_blocked))) {
+            settle(self.outcome.setup, agents, row);
+            if huddled && is_stalled && self.felt.contains(ContactFlags::OVERFLOW) {
+                agents.mark(row, NavFlags::DEMOTED);
+            }
+        } else if at_end && !at_goal && !cut_off {
+            agents.mark(row, NavFlags::LOST);
+        } else if is_free
+            && !matches!(order, Order::Follow { .. })
+            && (self.tally.members >= LARGE || !self.felt.contains(ContactFlags::MATE))
+        {
+            let is_due =
+                state.tick.wrapping_add(id.0).is_multiple_of(self.outcome.setup.scenario.tick_rate);
+            skirt(agents, row, self.felt, is_stalled, is_due);
+        }
+    }
+
+    /// Whether it has come to the end of its route.
+    fn is_at_end(&self, agents: &Agents) -> bool {
+        let (row, traits) = (self.row, self.outcome.setup.traits(agents.profile[self.row]));
+        let rest = agents.waypoint[row] - agents.position[row];
+        let is_slow = agents.velocity[row]
+            .within(traits.acceleration.unwrap_or(agents.speed[row] / 8).max(mm(10)));
+        let is_inexact = traits.acceleration.is_some() || traits.turn.is_some();
+        let keeps_distance = matches!(agents.order[row], Order::Follow { .. })
+            && self.outcome.wishes[row].pace < mm(50);
+        agents.is_on_last_leg(row)
+            && if is_inexact {
+                is_slow && (keeps_distance || rest.within(mm(30)))
+            } else {
+                rest.within(mm(2)) || (is_slow && keeps_distance)
+            }
+    }
+
+    /// Goes on into the zone, the farther the more are to come, so as not to stop on its doorstep.
+    fn make_room_in_zone(&self, state: &mut State) {
+        let (row, agents, terrain) = (self.row, &mut state.agents, self.outcome.terrain);
+        let Order::Zones { set, .. } = agents.order[row] else { return };
+        let (zones, position) = (&state.globals.zone_sets[set as usize], agents.position[row]);
+        let reach = spread(self.tally.area - i64::from(agents.radius[row]).pow(2), 40);
+        let mut random = self.outcome.setup.random.draws(state.tick, agents.id[row], Purpose::Spot);
+        let mut draw = || {
+            let distance = random.below(reach as u64 + 1).max(random.below(reach as u64 + 1));
+            position + Unit::from(random.angle()).times(distance as i32)
+        };
+        let sight = Clearance::of(agents.radius[row]).sight();
+        let is_good = |spot: &Point| {
+            terrain.zones().hold(zones, *spot)
+                && terrain.admits(Segment::new(position, *spot), sight)
+        };
+        let on_course =
+            Some(agents.waypoint[row]).filter(|spot| agents.is_on_last_leg(row) && is_good(spot));
+        let spot = (0..if reach == 0 { 0 } else { 16 }).map(|_| draw()).find(is_good).or(on_course);
+        head_for(agents, row, spot.unwrap_or(position));
+    }
+}
+
+/// Makes `point` the whole route.
+fn head_for(agents: &mut Agents, row: usize, point: Point) {
+    agents.waypoint.set(row, point);
+    agents.route.set(row, RouteCorners::default());
+    agents.unmark(row, NavFlags::PARTIAL | NavFlags::IN_FIELD | NavFlags::WANTS_ROUTE);
+}
+
+fn settle(setup: &Setup, agents: &mut Agents, row: usize) {
+    let performs = agents.order[row] == Order::Hold && agents.is_diverted(row);
+    if !performs && !setup.repertoire.is_busy(agents.act.get(row)) {
+        let stands = setup.model_of(agents, row) == Model::Actions;
+        agents.act.set(
+            row,
+            if stands { MotionState::shown(MotionId::STAND) } else { MotionState::default() },
+        );
+    }
+    agents.course.set(row, (agents.course[row] | NavFlags::SETTLED) - NavFlags::SKIRTING);
+    if !agents.is(row, NavFlags::CUT_OFF) {
+        agents.unmark(row, NavFlags::STALE | NavFlags::LOST);
+    }
+    agents.velocity.set(row, Point::ZERO);
+    agents.frustration.set(row, 0);
+    agents.stall.set(row, 0);
+    agents.gait.set(row, SteeringMemory::default());
+    release(agents, row);
+}
+
+fn next_in_queue(state: &mut State, row: usize) {
+    let (id, agents) = (AgentId(state.agents.id[row]), &mut state.agents);
+    let Some(queue) = state.globals.queues.get_mut(&id) else { return };
+    if queue.patrol && matches!(agents.order[row], Order::Point { .. } | Order::Zones { .. }) {
+        queue.next.push_back((agents.order[row], agents.goal[row]));
+    }
+    if let Some(next) = queue.next.pop_front() {
+        begin_order(state.tick, agents, row, next);
+    }
+    if queue.next.is_empty() {
+        state.globals.queues.remove(&id);
+    }
+}

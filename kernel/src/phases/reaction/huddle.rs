@@ -1,0 +1,148 @@
+//! Those who share a goal cannot all stand on it. They settle against the ones who came first.
+
+use super::flags::ContactFlags;
+use crate::base::geometry::Point;
+use crate::map::{TOLERANCE, Terrain};
+use crate::state::{
+    Agents, GoalTally, HINDERED, LOOSE, NavFlags, Order, PathGoal, State, TIGHT, spread,
+};
+
+/// Once they have pressed in vain for a while, this will do, counting all who are to come.
+const WIDEST: i32 = 18;
+
+/// With fewer members than this a huddle keeps no shape worth the trouble.
+pub(super) const LARGE: u32 = 24;
+
+/// What one who has been at its goal is to an agent that touches it.
+#[derive(Clone, Copy)]
+pub(super) enum GoalRelation {
+    None,
+    /// There is no room for both at their goals. An `inner` one rests, and is nearer.
+    Mate {
+        inner: bool,
+    },
+    /// It covers the agent's goal, or rests in a huddle that does.
+    Crowding,
+}
+
+/// The point that the agent gathers at, unless it gathers in a zone.
+fn centre(agents: &Agents, row: usize) -> Option<Point> {
+    match agents.aim(row) {
+        _ if agents.is(row, NavFlags::CUT_OFF) => Some(agents.route_end(row)),
+        PathGoal::Point(goal) => Some(goal),
+        PathGoal::Zones(_) => None,
+    }
+}
+
+pub(super) fn kinship(agents: &Agents, row: usize, other: usize) -> GoalRelation {
+    // The idle, and those who only wait, have no claim against an agent that can get there.
+    let has_claim = agents.order[other].has_goal() && agents.is(other, NavFlags::REACHED);
+    let is_modest = agents.order[row] == Order::Idle || agents.is(row, NavFlags::CUT_OFF);
+    if agents.order[row].leaves() {
+        return GoalRelation::None;
+    } else if !(has_claim || is_modest || agents.is_firm(other)) {
+        // Unless they have been pressed in vain for a whole turn.
+        let covers = |goal: Point| {
+            (goal - agents.position[other]).within(agents.radius[row] + agents.radius[other])
+        };
+        return if agents.is(row, NavFlags::DEMOTED) && centre(agents, row).is_some_and(covers) {
+            GoalRelation::Crowding
+        } else {
+            GoalRelation::None
+        };
+    }
+    let rests = agents.is(other, NavFlags::SETTLED);
+    let (Some(own), Some(theirs)) = (centre(agents, row), centre(agents, other)) else {
+        return if agents.aim(row) == agents.aim(other) {
+            GoalRelation::Mate { inner: false }
+        } else {
+            GoalRelation::None
+        };
+    };
+    let (radii, there) = (agents.radius[row] + agents.radius[other], agents.position[other]);
+    let displaced = (there - theirs).length();
+    if (own - theirs).within(radii) {
+        GoalRelation::Mate {
+            inner: rests
+                && (there - own).length_squared() < (agents.position[row] - own).length_squared(),
+        }
+    } else if rests
+        && displaced > TOLERANCE
+        && (own - theirs).within(displaced.saturating_add(radii))
+    {
+        GoalRelation::Crowding
+    } else {
+        GoalRelation::None
+    }
+}
+
+/// Sends an agent that has found no place round the huddle. If it is stuck, it presses in instead.
+///
+/// When `is_due`, about once a second, one who touches nobody makes for the middle again.
+pub(super) fn skirt(
+    agents: &mut Agents,
+    row: usize,
+    felt: ContactFlags,
+    is_stalled: bool,
+    is_due: bool,
+) {
+    let gives_up = if felt.contains(ContactFlags::MATE) { is_stalled } else { is_due };
+    if gives_up {
+        agents.unmark(row, NavFlags::SKIRTING);
+    } else if felt.intersects(ContactFlags::MATE | ContactFlags::SKIRTER)
+        && !agents.is(row, NavFlags::SKIRTING | NavFlags::CUT_OFF)
+    {
+        let PathGoal::Point(goal) = agents.aim(row) else { return };
+        let is_veering_left = (goal - agents.position[row]).cross(agents.facing[row].point()) > 0;
+        agents.mark(
+            row,
+            if is_veering_left { NavFlags::SKIRTING_LEFT } else { NavFlags::SKIRTING_RIGHT },
+        );
+    }
+}
+
+/// Whether an agent that is short of its goal has got as near as the others let it.
+pub(super) fn is_huddled(
+    state: &State,
+    terrain: &Terrain,
+    row: usize,
+    felt: ContactFlags,
+    tally: GoalTally,
+    is_stalled: bool,
+) -> bool {
+    let agents = &state.agents;
+    let is_hindered = felt.contains(ContactFlags::MATE) && agents.frustration[row] > HINDERED;
+    if is_stalled && felt.contains(ContactFlags::CROWDED_OUT) {
+        return true;
+    } else if !felt.contains(ContactFlags::MATE) || agents.is(row, NavFlags::CUT_OFF) {
+        return is_hindered;
+    }
+    let is_within = |area, tenths| {
+        centre(agents, row).is_some_and(|centre| {
+            (agents.position[row] - centre)
+                .within(TOLERANCE + spread(area, tenths).max(2 * agents.radius[row]))
+        })
+    };
+    let others = tally.area - i64::from(agents.radius[row]).pow(2);
+    let before = tally.reached_area.min(others);
+    if tally.members < LARGE || matches!(agents.order[row], Order::Follow { .. }) {
+        return is_stalled
+            || (felt.contains(ContactFlags::HUDDLE) && is_within(before, TIGHT))
+            || (is_hindered && (agents.is(row, NavFlags::REACHED) || is_within(others, WIDEST)));
+    }
+    // Nobody is to go round or press for ever, whatever the shape of the huddle.
+    let now_and_then = |rounds: u32| state.tick.wrapping_add(agents.id[row]).is_multiple_of(rounds);
+    // Walls may leave no room within the bounds, and a zone has none.
+    let is_shut_out = || {
+        let has_tried = agents.is(row, NavFlags::DEMOTED) || felt.contains(ContactFlags::OVERFLOW);
+        centre(agents, row).is_none()
+            || (has_tried
+                && (now_and_then(1009)
+                    || terrain.has_wall_within(agents.position[row], 8 * agents.radius[row])))
+    };
+    (felt.contains(ContactFlags::HUDDLE) && is_within(before, TIGHT))
+        || ((is_hindered || now_and_then(61)) && is_within(before, LOOSE))
+        || (is_hindered
+            && (is_stalled || agents.is(row, NavFlags::REACHED))
+            && (is_within(others, WIDEST) || is_shut_out()))
+}

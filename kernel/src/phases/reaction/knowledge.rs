@@ -1,0 +1,243 @@
+//! What agents who go room by room see, hear and lose patience with. Whatever may change their
+//! choice sends them back to the planner.
+
+use alloc::vec::Vec;
+
+use super::ReactionInput;
+use crate::api::AgentId;
+use crate::base::clock::is_due;
+use crate::base::geometry::{METRE, Point, mm};
+use crate::map::{Passage, Rooms};
+use crate::state::{
+    Agents, HINDERED, Knowledge, NavFlags, PortalChoice, Setup, State, TickContext,
+};
+
+/// How often an agent looks around, in milliseconds at least. It weighs a queue every fourth time.
+const LOOK_PERIOD_MS: i32 = 400;
+/// How far from a portal its queue is counted.
+const QUEUE: i32 = 8 * METRE;
+/// After losing patience with this many portals, an agent takes what comes.
+const MAX_SHUNNED: usize = 4;
+
+#[derive(Debug, Default)]
+pub(super) struct KnowledgeUpdate {
+    /// The x and the row of each leader who is on its way, from west to east.
+    leaders: Vec<(i32, usize)>,
+    heard: Knowledge,
+}
+
+/// One agent's look around.
+struct Perceiver<'a> {
+    outcome: &'a ReactionInput<'a>,
+    rooms: &'a Rooms,
+    state: &'a mut State,
+    row: usize,
+    position: Point,
+    has_news: bool,
+}
+
+impl KnowledgeUpdate {
+    pub fn look_around(&mut self, outcome: &ReactionInput<'_>, state: &mut State) {
+        let (setup, agents) = (outcome.setup, &state.agents);
+        let Some(rooms) = setup.rooms.as_ref().filter(|_| agents.mind.is_used()) else { return };
+        let leaders = (0..agents.len()).filter(|&row| leads(setup, agents, row));
+        self.leaders.clear();
+        self.leaders.extend(leaders.map(|row| (agents.position[row].x, row)));
+        self.leaders.sort_unstable();
+
+        let period = setup.clock.period(LOOK_PERIOD_MS);
+        for row in 0..state.agents.len() {
+            let (agents, tick) = (&state.agents, state.tick);
+            let (id, position) = (agents.id[row], agents.position[row]);
+            if agents.is(row, NavFlags::SETTLED) || !setup.temper(agents.profile[row]).finds_way() {
+                continue;
+            }
+            let mut scout = Perceiver { outcome, rooms, state, row, position, has_news: false };
+            if is_due(tick, id, period) {
+                scout.look();
+                scout.listen(&mut self.heard);
+                scout.seek_guide(&self.leaders);
+            }
+            scout.reconsider(is_due(tick, id, 4 * period));
+        }
+    }
+}
+
+fn leads(setup: &Setup, agents: &Agents, row: usize) -> bool {
+    setup.temper(agents.profile[row]).leader
+        && agents.order[row].has_goal()
+        && !agents.is(row, NavFlags::REACHED | NavFlags::CUT_OFF)
+        && !agents.is_firm(row)
+        && !agents.is_down(row)
+}
+
+impl Perceiver<'_> {
+    fn mind(&self) -> &Knowledge {
+        &self.state.agents.mind.values()[self.row]
+    }
+
+    fn learn(&mut self, room: u32) {
+        if !self.mind().knows(room) {
+            self.state.agents.mind.edit(self.row).learn(room);
+            self.has_news = true;
+        }
+    }
+
+    fn is_mistaken(&self, door: u32) -> bool {
+        self.mind().turns(door) != self.state.globals.fixtures.turns[door as usize]
+    }
+
+    fn notice(&mut self, door: u32) {
+        if self.is_mistaken(door) {
+            let turns = self.state.globals.fixtures.turns[door as usize];
+            self.state.agents.mind.edit(self.row).note(door, turns);
+            self.has_news = true;
+        }
+    }
+
+    fn sees(&self, point: Point) -> bool {
+        self.outcome.terrain.sees(
+            self.position,
+            point,
+            self.outcome.setup.scenario.perception.sight.to_bits(),
+        )
+    }
+
+    /// Takes in the room that it is in, and those of its doors that it can see.
+    fn look(&mut self) {
+        let temper = self.outcome.setup.temper(self.state.agents.profile[self.row]);
+        if temper.knowledge.is_none() && !temper.leader {
+            return (0..self.state.globals.fixtures.turns.len() as u32)
+                .for_each(|door| self.notice(door));
+        }
+        let Some(room) = self.rooms.at(self.position) else { return };
+        self.learn(room);
+        for &exit in self.rooms.exits(room) {
+            if let Some(door) = self.rooms.portal(exit).door
+                && self.is_mistaken(door)
+                && self.sees(self.rooms.threshold(exit))
+            {
+                self.notice(door);
+            }
+        }
+    }
+
+    fn listen(&mut self, heard: &mut Knowledge) {
+        let TickContext { setup, terrain, .. } = self.outcome.context;
+        let (everybody, agents) = (self.outcome.everybody, &self.state.agents);
+        let communicates = |row: usize| setup.temper(agents.profile[row]).communicates;
+        if !communicates(self.row) {
+            return;
+        }
+        heard.rooms.clear();
+        heard.doors.clear();
+        heard.hear(self.mind());
+        for other in everybody.rows_near(self.position, setup.scenario.perception.earshot.to_bits())
+        {
+            let theirs = &agents.mind.values()[other];
+            if theirs.has_news_for(heard)
+                && communicates(other)
+                && terrain.sees(self.position, agents.position[other], i32::MAX)
+            {
+                heard.hear(theirs);
+            }
+        }
+        if heard.has_news_for(self.mind()) {
+            self.state.agents.mind.edit(self.row).hear(heard);
+            self.has_news = true;
+        }
+    }
+
+    /// One who explores takes the nearest leader in sight who has its goal, and keeps to that one
+    /// until it is half as far again.
+    fn seek_guide(&mut self, leaders: &[(i32, usize)]) {
+        let (setup, agents, row) = (self.outcome.setup, &self.state.agents, self.row);
+        let sight = setup.scenario.perception.sight.to_bits();
+        let is_fit = |other: usize| agents.aim(other) == agents.aim(row) && other != row;
+        let is_kept = |&other: &usize| {
+            leads(setup, agents, other)
+                && is_fit(other)
+                && (agents.position[other] - self.position).within(sight / 2 * 3)
+        };
+        let kept = agents.guide.get(row).checked_sub(1).and_then(|id| agents.find(AgentId(id)));
+        let mut guide = kept.filter(is_kept);
+        if guide.is_none() && matches!(agents.way.get(row), PortalChoice::Exploring(_)) {
+            let near =
+                leaders[leaders.partition_point(|&(x, _)| x < self.position.x - sight)..].iter();
+            guide =
+                (near.take_while(|&&(x, _)| x <= self.position.x + sight).map(|&(_, other)| other))
+                    .filter(|&other| is_fit(other) && self.sees(agents.position[other]))
+                    .min_by_key(|&other| (agents.position[other] - self.position).length_squared());
+            self.has_news |= guide.is_some();
+        }
+        let guide = guide.map_or(0, |other| agents.id[other] + 1);
+        self.state.agents.guide.set(row, guide);
+    }
+
+    /// Asks for a new choice if it has come to its portal, has news, or sees a queue.
+    fn reconsider(&mut self, weighs_queue: bool) {
+        let (row, way) = (self.row, self.state.agents.way.get(self.row));
+        let Some(passage) = way.ahead() else { return };
+        let (way, urgency) = if self.is_at(passage) {
+            let door = self.rooms.portal(passage).door;
+            door.into_iter().for_each(|door| self.notice(door));
+            if door.is_some_and(|door| !self.state.globals.fixtures.is_open(door as usize)) {
+                (PortalChoice::Undecided, NavFlags::LOST)
+            } else {
+                self.learn(self.rooms.beyond(passage));
+                (PortalChoice::Past(passage), NavFlags::LOST)
+            }
+        } else if self.has_news {
+            (PortalChoice::Undecided, NavFlags::STALE)
+        } else if weighs_queue
+            && way == PortalChoice::Toward(passage)
+            && let Some(detour) = self.detour_from(passage)
+        {
+            (PortalChoice::Doubting(passage, detour), NavFlags::STALE)
+        } else {
+            return;
+        };
+        self.state.agents.way.set(row, way);
+        self.state.agents.mark(row, urgency);
+    }
+
+    #[inline]
+    fn is_at(&self, passage: Passage) -> bool {
+        let (agents, line) = (&self.state.agents, self.rooms.line(passage));
+        let reach = 2 * agents.radius[self.row] + mm(200);
+        let is_at_end = agents.route_of(self.row).is_empty()
+            && !agents.is(self.row, NavFlags::WANTS_ROUTE)
+            && (agents.waypoint[self.row] - self.position).within(reach);
+        is_at_end
+            || (line.side(self.position) < 0
+                && (line.nearest(self.position) - self.position).within(reach))
+    }
+
+    /// How far it would go, in quarter metres, to be spared those who are held up before it there.
+    fn detour_from(&self, passage: Passage) -> Option<u16> {
+        let (agents, row) = (&self.state.agents, self.row);
+        let impatience = self.outcome.setup.temper(agents.profile[row]).impatience;
+        let (line, middle) = (self.rooms.line(passage), self.rooms.middle(passage));
+        if impatience == 0
+            || self.mind().shunned.len() >= MAX_SHUNNED
+            || !self.sees(self.rooms.threshold(passage))
+        {
+            return None;
+        }
+        let is_queueing = |&other: &usize| {
+            line.side(agents.position[other]) > 0
+                && !agents.is(other, NavFlags::SETTLED)
+                && (agents.frustration[other] > HINDERED || self.outcome.wishes[other].pace == 0)
+        };
+        let before =
+            self.outcome.crowd.rows_near(middle, (middle - self.position).length().min(QUEUE));
+        let queue = before.filter(|&other| other != row).filter(is_queueing).count() as i64;
+        // Each who goes through holds up a lane one body wide, for as long as it takes to walk two
+        // bodies' lengths.
+        let (body, width) =
+            (2 * i64::from(agents.radius[row]), i64::from(self.rooms.portal(passage).width));
+        let wait = queue * (2 * body * body / width.max(body));
+        let detour = ((wait >> 14) * i64::from(impatience.to_bits())) >> 15;
+        (queue >= 4).then_some(detour.min(u16::MAX.into()) as u16)
+    }
+}

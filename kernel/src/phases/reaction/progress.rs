@@ -1,0 +1,166 @@
+//! Which agents simply go on toward their goals, and which need an arrival decision.
+//!
+//! [`Progress`] is the one predicate for that. A vectorized pass over all agents fills it with upper
+//! bounds, and so clears most of them. The rest fill it exactly, one by one.
+
+use super::ReactionInput;
+use super::flags::ContactFlags;
+use crate::api::AgentState;
+use crate::base::execution::{JOB_SIZE, in_lanes};
+use crate::base::geometry::Point;
+use crate::map::{TOLERANCE, Terrain};
+use crate::state::{Agents, COARSE, HINDERED, Halt, NavFlags, Order, STUCK, State};
+
+/// Whether the agent is where its order wants it.
+#[inline(always)]
+pub(super) fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
+    let agents = &state.agents;
+    let distance = match agents.order[row] {
+        Order::Idle | Order::Hold | Order::Drive { .. } => return false,
+        Order::Zones { set, .. } => {
+            return terrain
+                .zones()
+                .hold(&state.globals.zone_sets[set as usize], agents.position[row]);
+        }
+        Order::Follow { touching, .. } => (i32::from(touching) << COARSE) + TOLERANCE,
+        Order::Point { .. } | Order::Formation { .. } => TOLERANCE,
+    };
+    (agents.position[row] - agents.goal[row]).within(distance)
+        && agents.is_on_last_leg(row)
+        && !agents.is(row, NavFlags::CUT_OFF)
+}
+
+/// All that tells whether an agent needs an arrival decision.
+struct Progress<'a> {
+    order: &'a Order,
+    flags: NavFlags,
+    felt: ContactFlags,
+    frustration: u16,
+    is_near_waypoint: bool,
+    is_at_goal: bool,
+    /// Whether any agent has queued goals. A hindered one may then pass its waypoint from afar.
+    has_queues: bool,
+}
+
+impl Progress<'_> {
+    /// Whether the agent is at its goal, or may have got as near as it will. It has no branch.
+    #[inline(always)]
+    fn needs_decision(&self) -> bool {
+        self.felt.intersects(ContactFlags::MATE | ContactFlags::CROWDED_OUT | ContactFlags::SKIRTER)
+            | !self.order.has_goal()
+            | self.flags.intersects(NavFlags::CUT_OFF | NavFlags::SKIRTING)
+            | self.is_near_waypoint
+            | self.is_at_goal
+            | (self.has_queues & (self.frustration > HINDERED / 2))
+    }
+}
+
+/// The state of an agent that is short of its goal. `is_halted` if a queue or a fence makes it stand.
+#[inline(always)]
+fn state_under_way(flags: NavFlags, frustration: u16, is_halted: bool) -> AgentState {
+    let waits = flags.contains(NavFlags::UNPLANNED) | (frustration > STUCK) | is_halted;
+    match (flags.contains(NavFlags::CUT_OFF), waits) {
+        (true, _) => AgentState::Unreachable,
+        (false, true) => AgentState::Waiting,
+        (false, false) => AgentState::Moving,
+    }
+}
+
+/// The state of one agent that is short of its goal. `is_held` if a fence makes it stand.
+#[inline(always)]
+pub(super) fn on_the_way(agents: &Agents, row: usize, is_held: bool) -> AgentState {
+    let is_in_line = agents.gait.get(row).rule == Halt::Waiting;
+    state_under_way(agents.course[row], agents.frustration[row], is_in_line | is_held)
+}
+
+/// An agent's next state, or `None` if it needs an arrival decision.
+#[inline(always)]
+pub(super) fn going_on(
+    outcome: &ReactionInput<'_>,
+    state: &State,
+    row: usize,
+    felt: ContactFlags,
+) -> Option<AgentState> {
+    let agents = &state.agents;
+    if agents.is(row, NavFlags::SETTLED) || agents.is_down(row) {
+        return Some(agents.state[row]);
+    }
+    let progress = Progress {
+        order: &agents.order[row],
+        flags: agents.course[row],
+        felt,
+        frustration: agents.frustration[row],
+        is_near_waypoint: (agents.position[row] - agents.waypoint[row]).within(TOLERANCE),
+        is_at_goal: is_at_goal(state, outcome.terrain, row),
+        has_queues: !state.globals.queues.is_empty(),
+    };
+    (!progress.needs_decision()).then(|| on_the_way(agents, row, outcome.wishes[row].is_held))
+}
+
+/// Flags with `DOUBT` at least the rows, from `first` on, for which [`going_on`] would not give the state
+/// that they have.
+pub(super) fn flag_changes(
+    outcome: &ReactionInput<'_>,
+    state: &State,
+    first: usize,
+    felt: &mut [ContactFlags],
+) {
+    let agents = &state.agents;
+    // A world that starts with every agent at rest has no preferred motions yet.
+    if outcome.wishes.len() != agents.len() {
+        return felt.iter_mut().for_each(|felt| *felt |= ContactFlags::DOUBT);
+    }
+    let mut halted = [false; JOB_SIZE];
+    let halted = &mut halted[..felt.len()];
+    for (is_halted, gait) in halted.iter_mut().zip(agents.gait.values().iter().skip(first)) {
+        *is_halted = gait.rule == Halt::Waiting;
+    }
+    if agents.roles.is_used() {
+        for (is_halted, wish) in halted.iter_mut().zip(&outcome.wishes[first..]) {
+            *is_halted |= wish.is_held;
+        }
+    }
+    in_lanes!(outcome.workers, _lanes => flag_by_bounds(state, first, halted, felt));
+    // Whether an agent is in its goal zone has no cheap bound, except that it is in some zone.
+    if outcome.terrain.zones().len() != 0 {
+        for ((row, felt), order) in (first..).zip(felt).zip(&agents.order[first..]) {
+            let may_be_in =
+                felt.contains(ContactFlags::ZONED) & matches!(order, Order::Zones { .. });
+            if may_be_in && is_at_goal(state, outcome.terrain, row) {
+                *felt |= ContactFlags::DOUBT;
+            }
+        }
+    }
+}
+
+/// Tests distances with boxes in place of circles, and leaves goal zones out.
+#[inline(always)]
+fn flag_by_bounds(state: &State, first: usize, halted: &[bool], felt: &mut [ContactFlags]) {
+    let (agents, rows) = (&state.agents, first..first + felt.len());
+    let (courses, orders) = (&agents.course[rows.clone()], &agents.order[rows.clone()]);
+    let (states, frustrations) = (&agents.state[rows.clone()], &agents.frustration[rows.clone()]);
+    let (positions, waypoints) = (&agents.position[rows.clone()], &agents.waypoint[rows.clone()]);
+    let (goals, halted) = (&agents.goal[rows], &halted[..felt.len()]);
+    let has_queues = !state.globals.queues.is_empty();
+    // This loop has no branch, so that it is vectorized.
+    for (index, felt) in felt.iter_mut().enumerate() {
+        let is_near = |point: Point| {
+            let Point { x, y } = point - positions[index];
+            x.abs().max(y.abs()) <= TOLERANCE
+        };
+        let (order, flags, frustration) = (&orders[index], courses[index], frustrations[index]);
+        let progress = Progress {
+            order,
+            flags,
+            felt: *felt,
+            frustration,
+            is_near_waypoint: is_near(waypoints[index]),
+            is_at_goal: matches!(order, Order::Follow { .. })
+                | (!matches!(order, Order::Zones { .. }) & is_near(goals[index])),
+            has_queues,
+        };
+        let changes = progress.needs_decision()
+            | (states[index] != state_under_way(flags, frustration, halted[index]));
+        *felt |= ContactFlags::DOUBT.when(changes & !flags.contains(NavFlags::SETTLED));
+    }
+}

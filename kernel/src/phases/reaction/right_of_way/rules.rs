@@ -1,0 +1,70 @@
+//! The tests on a touch that the vector [filter](super::filter) and the scalar
+//! [resolver](super::touch) share. Each takes lanes, and gives a mask or a word of flags.
+//!
+//! The filter settles a touch by itself only if [`SpecialCases`] is empty, and the resolver reads the flags
+//! of its special rules only through that type. So a new rule cannot be missed by the filter.
+
+use super::touch_state::TouchFlags;
+use crate::base::geometry::UNIT;
+use crate::base::lanes::Arithmetic;
+
+/// The cosine from which another body is in an agent's way.
+const AHEAD: i32 = UNIT / 8;
+
+/// The flags for which the resolver has a rule of its own: of the agent that touches, and of the other.
+const OURS: TouchFlags = TouchFlags::GRACE
+    .union(TouchFlags::ASLEEP)
+    .union(TouchFlags::WALLED)
+    .union(TouchFlags::FOLLOWING);
+const THEIRS: TouchFlags = TouchFlags::GRACE
+    .union(TouchFlags::ASLEEP)
+    .union(TouchFlags::PLACED)
+    .union(TouchFlags::FIRM)
+    .union(TouchFlags::SKIRTING);
+
+/// The flags of two touching agents that call for more than comparing their ranks. Those of the agent that
+/// touches are the low half of the word, and those of the other the high half.
+#[derive(Clone, Copy)]
+pub(super) struct SpecialCases<L>(L);
+
+impl<L: Arithmetic> SpecialCases<L> {
+    /// From the two agents' [`TouchFlags`].
+    #[inline(always)]
+    pub fn of(ours: L, theirs: L) -> Self {
+        Self((ours & OURS.word()) | ((theirs & THEIRS.word()) << 16))
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> L {
+        self.0.equals(self.0.splat(0))
+    }
+}
+
+impl SpecialCases<i32> {
+    /// Whether the agent that touches has `flag`.
+    #[inline(always)]
+    pub fn ours(self, flag: TouchFlags) -> bool {
+        debug_assert!(OURS.contains(flag));
+        self.0 & flag.word() != 0
+    }
+
+    /// Whether the agent that is touched has `flag`.
+    #[inline(always)]
+    pub fn theirs(self, flag: TouchFlags) -> bool {
+        debug_assert!(THEIRS.contains(flag));
+        (self.0 >> 16) & flag.word() != 0
+    }
+}
+
+/// Whether the other body is in the agent's way, given the dot product of the agent's heading and the
+/// direction to that body, with 28 fractional bits.
+#[inline(always)]
+pub(super) fn is_ahead<L: Arithmetic>(dot: L) -> L {
+    dot.splat((AHEAD << 14) - UNIT / 2 - 1).below(dot)
+}
+
+/// Whether one rank is higher than another. Each is its low and its high half, as [`TouchState`] has them.
+#[inline(always)]
+pub(super) fn outranks<L: Arithmetic>(ours: [L; 2], theirs: [L; 2]) -> L {
+    theirs[1].below(ours[1]) | (theirs[1].equals(ours[1]) & theirs[0].below(ours[0]))
+}

@@ -1,0 +1,239 @@
+//! What two bodies that touch feel of each other, and whether one presses on the other.
+
+use alloc::vec::Vec;
+use core::hint::select_unpredictable;
+
+use super::filter::{FilteredTouches, TouchFilter};
+use super::rank::{HOPS, URGENT, rank_in};
+use super::rules::{SpecialCases, is_ahead, outranks};
+use super::touch_state::{PRESS_FRUSTRATION, TouchFlags, TouchState};
+use super::{DEMOTION_MS, PRESS_MS, Press, period, wander};
+use crate::base::execution::{in_lanes, make_room};
+use crate::base::geometry::{Segment, UNIT, Unit};
+use crate::base::randomness::Purpose;
+use crate::map::TOLERANCE;
+use crate::phases::reaction::ReactionInput;
+use crate::phases::reaction::flags::ContactFlags;
+use crate::phases::reaction::huddle::{GoalRelation, kinship};
+use crate::phases::shared::{ContactPair, ContactPairs};
+use crate::spatial::MoveMode;
+use crate::state::{HINDERED, NavFlags, Order, State};
+
+/// The agent at `row` touches the one at `other`, which is in its way.
+struct Encounter {
+    row: usize,
+    other: usize,
+    stances: [TouchState; 2],
+    special: SpecialCases<i32>,
+    /// Toward the other.
+    normal: Unit,
+    is_close: bool,
+    is_keen: bool,
+    is_mate: bool,
+}
+
+/// What the touches of a band come to.
+#[derive(Debug, Default)]
+pub(crate) struct TouchResults {
+    /// With their rows.
+    pub(super) felt: Vec<(u32, ContactFlags)>,
+    /// The rows that have only felt that.
+    pub(super) outranked: Vec<i32>,
+    pub(super) presses: Vec<Press>,
+}
+
+/// Works out one touch.
+struct TouchResolver<'a> {
+    outcome: &'a ReactionInput<'a>,
+    state: &'a State,
+    stances: &'a [TouchState],
+    felt: ContactFlags,
+    presses: &'a mut Vec<Press>,
+}
+
+impl TouchResults {
+    pub(super) fn gather(
+        &mut self,
+        outcome: &ReactionInput<'_>,
+        state: &State,
+        stances: &[TouchState],
+        pairs: &ContactPairs,
+        sieve: &mut TouchFilter,
+    ) {
+        let FilteredTouches { touches, outranked } =
+            in_lanes!(outcome.workers, lanes => sieve.sift(lanes, outcome, stances, pairs));
+        let rooms = (self.felt.len() + touches.len(), self.outranked.len() + outranked.len());
+        make_room(&mut self.felt, rooms.0);
+        make_room(&mut self.outranked, rooms.1);
+        self.outranked.extend(outranked);
+        for touch in touches.iter().map(|&touch| touch as usize) {
+            let (pair, side) = (&pairs.get(touch / 2), touch % 2);
+            let places = [pair.places[side] as usize, pair.places[1 - side] as usize];
+            let mut feeler = TouchResolver {
+                outcome,
+                state,
+                stances,
+                felt: ContactFlags::empty(),
+                presses: &mut self.presses,
+            };
+            feeler.touch(pair, places, [pair.normal, -pair.normal][side]);
+            self.felt.push((outcome.crowd.bodies[places[0]].agent, feeler.felt));
+        }
+    }
+}
+
+impl TouchResolver<'_> {
+    /// What the first of `places` feels of the second, which lies toward `normal`, and does to it.
+    #[inline(always)]
+    fn touch(&mut self, pair: &ContactPair, places: [usize; 2], normal: Unit) {
+        let (outcome, agents) = (self.outcome, &self.state.agents);
+        let [row, other] = places.map(|place| outcome.crowd.bodies[place].agent as usize);
+        let stances @ [own, theirs] = [row, other].map(|row| self.stances[row]);
+        let special = SpecialCases::of(own.bearing, theirs.bearing);
+        if (special.ours(TouchFlags::GRACE) | special.theirs(TouchFlags::GRACE))
+            && pair.gap < -pair.tolerance() - 16
+        {
+            self.felt |= ContactFlags::OVERLAP;
+            self.presses.push(Press {
+                row: other as u32,
+                rank: rank_in(URGENT, agents, row),
+                way: normal,
+                ticks: outcome.setup.clock.ticks(PRESS_MS) + 1,
+            });
+            return;
+        }
+        let priority = |row: usize| outcome.setup.traits(agents.profile[row]).priority;
+        let is_keen = own.is(TouchFlags::KEEN)
+            | (theirs.is(TouchFlags::YIELDING) & (theirs.rank().wrapping_add(1) == own.rank()))
+            | (outcome.setup.has_priorities
+                && priority(row) > priority(other)
+                && agents.frustration[row] > PRESS_FRUSTRATION / 16);
+        let is_placed = special.theirs(TouchFlags::PLACED);
+        if special.ours(TouchFlags::ASLEEP) || !(is_keen || is_placed) {
+            return;
+        }
+        // Bodies that touch have no wall between them, but those that nearly do may have.
+        let between = || Segment::new(agents.position[row], agents.position[other]);
+        if special.ours(TouchFlags::WALLED) && pair.gap > 0 && outcome.terrain.blocks(between()) {
+            return;
+        }
+        let kinship = if is_placed { kinship(agents, row, other) } else { GoalRelation::None };
+        let is_close = pair.gap < pair.radii / 8;
+        self.felt |= match kinship {
+            GoalRelation::Mate { inner: true } if is_close => {
+                ContactFlags::MATE | ContactFlags::HUDDLE
+            }
+            GoalRelation::Mate { inner: false } if is_close => ContactFlags::MATE,
+            GoalRelation::Crowding if is_close => ContactFlags::CROWDED_OUT,
+            _ => ContactFlags::empty(),
+        };
+        if self.felt.contains(ContactFlags::MATE)
+            && agents.course[other].contains(NavFlags::SETTLED | NavFlags::DEMOTED)
+        {
+            self.felt |= ContactFlags::OVERFLOW;
+        }
+        if is_ahead(own.heading.point().dot(normal.point()) as i32) != 0 {
+            let is_mate = matches!(kinship, GoalRelation::Mate { .. });
+            self.press(Encounter {
+                row,
+                other,
+                stances,
+                special,
+                normal,
+                is_close,
+                is_keen,
+                is_mate,
+            });
+        }
+    }
+
+    #[inline(always)]
+    fn press(&mut self, encounter: Encounter) {
+        let (outcome, state) = (self.outcome, self.state);
+        let Encounter { row, other, stances, special, normal, is_close, is_keen, is_mate } =
+            encounter;
+        let ([ours, theirs], setup, agents) = (stances, outcome.setup, &state.agents);
+        let (own, is_placed, sleeps) =
+            (ours.rank(), special.theirs(TouchFlags::PLACED), special.theirs(TouchFlags::ASLEEP));
+        self.felt |= ContactFlags::BODY | ContactFlags::SLEEPER.when(sleeps);
+        let follows = || matches!(agents.order[row], Order::Follow { leader, .. } if leader.0 == agents.id[other]);
+        if special.theirs(TouchFlags::FIRM) || (special.ours(TouchFlags::FOLLOWING) && follows()) {
+            return;
+        }
+        self.felt |= ContactFlags::MOVABLE;
+        if special.theirs(TouchFlags::SKIRTING)
+            && agents.aim(row) == agents.aim(other)
+            && agents.is_on_last_leg(row)
+        {
+            self.felt |= ContactFlags::SKIRTER;
+        }
+        // One who only goes back to its place settles for the next best, or crowds would never rest.
+        let is_returning = ours.is(TouchFlags::RETURNING);
+        let is_there = || {
+            agents.is_on_last_leg(row)
+                && (agents.waypoint[row] - agents.position[row]).within(TOLERANCE)
+        };
+        if is_returning
+            && outcome.wishes[row].manner == MoveMode::Avoiding
+            && (is_mate || (sleeps && is_there()))
+        {
+            return;
+        }
+        let (is_outranked, is_borrowed) =
+            ((outranks(ours.rank, theirs.rank) == 0) & !sleeps, ours.is(TouchFlags::BORROWED));
+        self.felt |= ContactFlags::OUTRANKED.when(is_outranked);
+        // Those who have a place step aside before anybody is held up for long.
+        let is_courteous = is_placed
+            && !is_mate
+            && (agents.frustration[row] > HINDERED
+                || (!is_returning && ours.heading.cos(normal) > UNIT / 2));
+        let has_cause =
+            select_unpredictable(is_borrowed, is_close & (own & HOPS != 0), is_keen | is_courteous);
+        if is_outranked | !has_cause {
+            return;
+        }
+
+        let is_at_odds = theirs.is(TouchFlags::PLACED | TouchFlags::STILL | TouchFlags::YIELDING)
+            | (theirs.heading.cos(normal) < -UNIT / 32);
+        // Backing off also to the side clears the way, where there is a side.
+        let left = ours.heading.left();
+        let side = select_unpredictable(left.cos(normal) >= 0, left, -left);
+        let way = match (is_at_odds, ours.is(TouchFlags::YIELDING)) {
+            (true, false) => (normal.point() + side.times(3 * UNIT / 2)).direction(),
+            _ => select_unpredictable(is_at_odds, normal, Unit::NONE),
+        };
+        // A press that is passed on ends with the one that began it.
+        let is_renewed = agents.press_rank[other] == own - 1;
+        let left =
+            agents.press_ticks[row].saturating_add(period(setup.clock) * u16::from(is_renewed));
+        let left = select_unpredictable(is_borrowed, left, u16::MAX);
+        self.presses.push(Press {
+            row: other as u32,
+            rank: own - 1,
+            way,
+            ticks: left.min(setup.clock.ticks(PRESS_MS) + 1),
+        });
+        if !is_placed || is_mate || is_borrowed {
+            return;
+        }
+        let mut random = setup.random.draws(state.tick, agents.id[other], Purpose::Detour);
+        let is_stalled = agents.is(row, NavFlags::DEMOTED)
+            && agents.stall[row] >= setup.clock.ticks(DEMOTION_MS);
+        // Two who have their places in a corridor, in the wrong order, would oust each other for ever.
+        let are_rivals = sleeps
+            && special.ours(TouchFlags::WALLED)
+            && [row, other].iter().all(|&row| agents.is(row, NavFlags::REACHED));
+        if is_stalled || (are_rivals && random.below(2) == 0) {
+            // The other has been driven into a dead end, or is wedged. It walks back out with the
+            // presser before it, or tries some other way.
+            let way = if random.below(2) == 0 { -ours.heading } else { random.angle().into() };
+            let ticks = wander(setup.clock, &mut random);
+            self.presses.push(Press {
+                row: other as u32,
+                rank: rank_in(URGENT, agents, other),
+                way,
+                ticks,
+            });
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Finding the agents that have crossed the border of a zone in this tick.
+
+use alloc::vec::Vec;
+
+use super::ReactionInput;
+use super::flags::{ContactFlags, rows_with};
+use crate::api::{AgentId, Event};
+use crate::base::clock::Clock;
+use crate::base::geometry::Point;
+use crate::map::{Zones, report_zones};
+use crate::state::Agents;
+
+/// Up to so many zones, it is quickest to try each on everybody.
+const FEW_ZONES: usize = 16;
+
+/// Where an agent was before this tick's step, and where it is.
+#[inline]
+fn last_step(clock: Clock, position: Point, velocity: Point) -> (Point, Point) {
+    (position - clock.step(velocity), position)
+}
+
+pub(super) fn report_crossings(
+    outcome: &ReactionInput<'_>,
+    agents: &Agents,
+    felt: &[ContactFlags],
+    events: &mut Vec<Event>,
+) {
+    let zones = outcome.terrain.zones();
+    for row in rows_with(if zones.len() == 0 { &[] } else { felt }, ContactFlags::BORDER) {
+        let (from, to) = last_step(outcome.setup.clock, agents.position[row], agents.velocity[row]);
+        report_zones(zones, AgentId(agents.id[row]), Some(from), Some(to), events);
+    }
+}
+
+/// Notes who may be in a zone, and who has crossed the border of one.
+#[inline(always)]
+pub(super) fn feel_zones(
+    zones: &Zones,
+    clock: Clock,
+    felt: &mut [ContactFlags],
+    positions: &[Point],
+    velocities: &[Point],
+) {
+    if zones.len() > FEW_ZONES {
+        felt.fill(ContactFlags::ZONED | ContactFlags::BORDER);
+    } else {
+        let shift = clock.rate.ilog2();
+        for (outer, inner) in zones.boxes() {
+            // This loop has no branch, so that it runs in vectors.
+            for ((felt, &position), velocity) in felt.iter_mut().zip(positions).zip(velocities) {
+                let stride = (velocity.x.abs().max(velocity.y.abs()) >> shift) + 2;
+                let is_near = outer.grown(stride).contains(position);
+                let is_deep = inner.grown(-stride).contains(position);
+                *felt |= ContactFlags::ZONED.when(is_near)
+                    | ContactFlags::BORDER.when(is_near & !is_deep);
+            }
+        }
+    }
+    for (index, felt) in
+        felt.iter_mut().enumerate().filter(|(_, felt)| felt.contains(ContactFlags::BORDER))
+    {
+        let (from, to) = last_step(clock, positions[index], velocities[index]);
+        felt.set(ContactFlags::BORDER, zones.has_border_near(from, to));
+    }
+}

@@ -1,0 +1,286 @@
+//! The behaviour functions, and their composition (section 4.1).
+
+use alloc::vec::Vec;
+
+use super::odds::Odds;
+use super::room::{GapQuery, Surroundings};
+use crate::api::situation::{Behavior, BehaviorKind};
+use crate::api::{MotionId, limits};
+use crate::base::execution::in_lanes;
+use crate::base::geometry::{Point, Segment, UNIT, Unit, root};
+use crate::base::lanes::Lanes;
+use crate::base::math::Fx;
+use crate::map::{Clearance, Terrain};
+use crate::phases::shared::PreferredMotion;
+use crate::spatial::NeighborGrid;
+use crate::state::{ActiveBehaviors, CompiledMotion, Setup, State, TickContext, speed_here};
+
+/// A possible next state.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Candidate {
+    pub motion: MotionId,
+    pub velocity: Point,
+    /// Where it leads, from where the agent is.
+    shift: Point,
+    /// What [`Surroundings::room`] says of it.
+    room: Option<i32>,
+}
+
+/// One agent's next states, and how likely each is. The memory is kept for the next agent.
+#[derive(Debug, Default)]
+pub(crate) struct MotionChoice {
+    pub candidates: Vec<Candidate>,
+    pub weights: Vec<u32>,
+    odds: Vec<Odds>,
+    surroundings: Surroundings,
+}
+
+struct Chooser<'a> {
+    setup: &'a Setup,
+    terrain: &'a Terrain,
+    state: &'a State,
+    row: usize,
+    wish: &'a PreferredMotion,
+    /// 2³⁸ over its speed, or over a crawl.
+    slowness: i64,
+    is_near_wall: bool,
+    /// The heading that it wishes for, with its facing as the x axis.
+    bearing: Unit,
+}
+
+impl MotionChoice {
+    /// Scores what can follow the agent's motion.
+    pub fn weigh(
+        &mut self,
+        context: TickContext<'_>,
+        state: &State,
+        crowd: &NeighborGrid,
+        row: usize,
+        wish: &PreferredMotion,
+    ) {
+        let TickContext { setup, terrain, workers } = context;
+        let (agents, conduct) = (&state.agents, ActiveBehaviors::of(state, row));
+        let (position, radius, profile) =
+            (agents.position[row], agents.radius[row], agents.profile[row]);
+        let speed = speed_here(context, agents, row);
+        self.list(setup, state, conduct, row, speed);
+
+        let reach = root(
+            self.candidates
+                .iter()
+                .map(|candidate| candidate.shift.length_squared())
+                .max()
+                .unwrap_or(0),
+        );
+        let range = setup
+            .traits(profile)
+            .neighbor_distance(radius, speed)
+            .min(reach.saturating_mul(2) + radius + crowd.sizes.largest.max(radius));
+        let centre = &GapQuery { position, radius, profile, range, reach };
+        in_lanes!(workers, lanes => self.find_room(lanes, setup, crowd, centre));
+        let is_near_wall = terrain.has_wall_within(position, reach + radius);
+        let facing = agents.facing[row];
+        let bearing =
+            Unit { x: facing.cos(wish.heading) as i16, y: facing.left().cos(wish.heading) as i16 };
+        let slowness = (u32::MAX / (speed as u32 >> 6).max(64)).into();
+        let chooser = Chooser { setup, terrain, state, row, wish, slowness, is_near_wall, bearing };
+
+        let slopes = &setup.scenario.profiles[usize::from(profile)].slopes;
+        let defaults = [
+            Behavior::Overlap(slopes.overlap_slope),
+            Behavior::Obstacle(slopes.obstacle_slope),
+            Behavior::Target(slopes.target_slope),
+            Behavior::DontTurn(slopes.turn_slope),
+        ];
+        let defaults = defaults.iter().filter(|behavior| !conduct.suppresses(behavior.kind()));
+        self.odds.clear();
+        self.odds.resize(self.candidates.len(), Odds::EVEN);
+        for behavior in defaults.chain(conduct.behaviors().map(|(behavior, ..)| behavior)) {
+            chooser.score(behavior, &self.candidates, &mut self.odds);
+        }
+        if conduct.has_fence() || conduct.has(BehaviorKind::Perform) {
+            for (candidate, odds) in self.candidates.iter().zip(&mut self.odds) {
+                odds.veto_if(
+                    conduct.has(BehaviorKind::Perform)
+                        && conduct.performed().all(|motion| motion != candidate.motion),
+                );
+                odds.veto_if(conduct.is_fenced(
+                    terrain.zones(),
+                    position,
+                    position + candidate.shift,
+                ));
+            }
+        }
+        self.weights.clear();
+        self.weights.extend(Odds::weights(&self.odds));
+    }
+
+    #[inline(always)]
+    fn find_room<L: Lanes>(
+        &mut self,
+        lanes: L,
+        setup: &Setup,
+        crowd: &NeighborGrid,
+        centre: &GapQuery,
+    ) {
+        self.surroundings.find(lanes, setup, crowd, centre);
+        for candidate in &mut self.candidates {
+            if candidate.shift != Point::ZERO {
+                let ticks = i32::from(setup.repertoire.get(candidate.motion).ticks);
+                let duration = setup.clock.per_tick(ticks << 16);
+                candidate.room = self.surroundings.room(lanes, candidate.shift, duration);
+            }
+        }
+    }
+
+    /// The edges of the graph, with what situations graft on, that leave the agent's state.
+    fn list(
+        &mut self,
+        setup: &Setup,
+        state: &State,
+        conduct: ActiveBehaviors<'_>,
+        row: usize,
+        speed: i32,
+    ) {
+        let (motions, facing) = (&setup.scenario.motions, state.agents.facing[row]);
+        let now = state.agents.act.get(row).motion.unwrap_or(MotionId::STAND);
+        let onward = &motions[usize::from(now.0)].next;
+        let allows = |list: &[MotionId], motion| list.is_empty() || list.contains(&motion);
+        let all = setup.repertoire.everywhere.iter().copied().chain(conduct.motions());
+        let next = all.filter(|&next| {
+            allows(onward, next) && allows(&motions[usize::from(next.0)].after, now)
+        });
+        self.candidates.clear();
+        for motion in next {
+            let figure = setup.repertoire.get(motion);
+            let mut candidate =
+                Candidate { motion, velocity: Point::ZERO, shift: Point::ZERO, room: Some(0) };
+            if figure.velocity != Point::ZERO {
+                candidate.velocity = figure
+                    .velocity
+                    .scaled(speed, UNIT)
+                    .turned(facing)
+                    .capped(limits::SPEED.end().to_bits());
+                candidate.shift =
+                    setup.clock.step(candidate.velocity).scaled(figure.ticks.into(), 1);
+            }
+            self.candidates.push(candidate);
+        }
+        if !state.agents.roles_of(row).is_empty() {
+            self.candidates.sort_unstable_by_key(|candidate| candidate.motion);
+            self.candidates.dedup_by_key(|candidate| candidate.motion);
+        }
+    }
+}
+
+impl Chooser<'_> {
+    #[inline(always)]
+    fn score(&self, behavior: &Behavior, candidates: &[Candidate], odds: &mut [Odds]) {
+        match *behavior {
+            // A factor that is the same for all changes nothing.
+            Behavior::Obstacle(slope) if self.is_near_wall => {
+                self.apply(candidates, odds, slope, |candidate, _| self.clearance(candidate))
+            }
+            Behavior::Overlap(slope) => {
+                self.apply(candidates, odds, slope, |candidate, _| candidate.room)
+            }
+            Behavior::Target(slope) => {
+                // One who is held up is less particular, or it would never go round.
+                let insistence = 256 - i32::from(self.state.agents.frustration[self.row] >> 9);
+                let wished = self.wish.velocity();
+                self.apply(candidates, odds, slope, |candidate, figure| {
+                    Some((self.progress(candidate, figure, wished) * insistence) >> 8)
+                })
+            }
+            Behavior::DontTurn(slope) => {
+                let before = self.state.agents.act.get(self.row).motion;
+                let before = before.map_or(0, |motion| self.setup.repertoire.get(motion).quarters);
+                self.apply(candidates, odds, slope, |_, figure| {
+                    Some(steadiness(before, figure.quarters))
+                })
+            }
+            Behavior::Prefer(ref motions, slope) => {
+                self.apply(candidates, odds, slope, |candidate, _| {
+                    Some(if motions.contains(&candidate.motion) { UNIT } else { -UNIT })
+                })
+            }
+            Behavior::Forbid(ref motions) => {
+                self.apply(candidates, odds, Fx::ZERO, |candidate, _| {
+                    (!motions.contains(&candidate.motion)).then_some(0)
+                })
+            }
+            _ => {}
+        }
+    }
+
+    /// Multiplies in the sigmoid of what `evaluate` gives. Nothing is a veto.
+    #[inline(always)]
+    fn apply(
+        &self,
+        candidates: &[Candidate],
+        odds: &mut [Odds],
+        slope: Fx,
+        evaluate: impl Fn(&Candidate, &CompiledMotion) -> Option<i32>,
+    ) {
+        for (candidate, odds) in candidates.iter().zip(odds).filter(|(_, odds)| !odds.is_vetoed()) {
+            match evaluate(candidate, self.setup.repertoire.get(candidate.motion)) {
+                Some(x) => odds.weigh(slope, x),
+                None => odds.veto_if(true),
+            }
+        }
+    }
+
+    /// One if the body touches no wall, and zero if contact would slide it along one.
+    fn clearance(&self, candidate: &Candidate) -> Option<i32> {
+        if candidate.shift == Point::ZERO {
+            return Some(UNIT);
+        }
+        let (from, sight) = (
+            self.state.agents.position[self.row],
+            Clearance::of(self.state.agents.radius[self.row]).sight(),
+        );
+        let admits =
+            |radius| self.terrain.admits(Segment::new(from, from + candidate.shift), radius);
+        if admits(sight) { Some(UNIT) } else { admits(sight / 2).then_some(0) }
+    }
+
+    /// Zero for just the velocity and the heading that it wishes for, and less for any other.
+    #[inline(always)]
+    fn progress(&self, candidate: &Candidate, figure: &CompiledMotion, wished: Point) -> i32 {
+        let miss = if candidate.velocity == Point::ZERO {
+            self.wish.pace
+        } else {
+            (candidate.velocity - wished).length()
+        };
+        let miss = ((i64::from(miss) * self.slowness) >> 24) as i32;
+        let stands = self.wish.pace == 0 || self.wish.heading == Unit::NONE;
+        let askew = if stands {
+            chord(figure.turn.x.into())
+        } else {
+            chord(figure.turn.cos(self.bearing)) / 3
+        };
+        -(miss.min(8 * UNIT) + askew)
+    }
+}
+
+/// One for no turn, zero for a right angle, and less for turning back against the turn `before`.
+#[inline]
+fn steadiness(before: i32, quarters: i32) -> i32 {
+    UNIT - quarters.abs() - if before.signum() * quarters < 0 { UNIT / 2 } else { 0 }
+}
+
+/// The distance between two directions, given the cosine of their angle.
+#[inline]
+fn chord(cos: i32) -> i32 {
+    const CHORDS: [u16; 258] = {
+        let (mut table, mut index) = ([0; 258], 0);
+        while index < table.len() {
+            table[index] = ((index as u32) << 22).isqrt() as u16;
+            index += 1;
+        }
+        table
+    };
+    let rest = (UNIT - cos).clamp(0, 2 * UNIT);
+    let (index, fraction) = ((rest >> 7) as usize, rest & 127);
+    (i32::from(CHORDS[index]) * (128 - fraction) + i32::from(CHORDS[index + 1]) * fraction) >> 7
+}

@@ -1,0 +1,125 @@
+//! Steering by actions: Sung, Gleicher and Chenney, *Scalable Behaviors for Crowd Simulation*, section 4.
+
+mod choice;
+mod odds;
+mod room;
+
+pub(crate) use choice::MotionChoice;
+
+use crate::api::{Model, MotionId};
+use crate::base::geometry::{Point, UNIT, mm};
+use crate::base::lanes::ones_in;
+use crate::base::randomness::{Purpose, share_of};
+use crate::phases::shared::PreferredMotion;
+use crate::spatial::{MoveMode, NeighborGrid};
+use crate::state::{Agents, COARSE, MotionState, Setup, State, TickContext, coarse};
+
+impl MotionChoice {
+    /// Whether anybody may be in a motion.
+    pub fn is_needed(setup: &Setup, state: &State) -> bool {
+        setup.has_actions || state.agents.act.is_used() || state.agents.errand.is_used()
+    }
+
+    /// Fills in the step of one who goes by a motion, after the other models have had their turn.
+    #[inline(always)]
+    pub fn act(
+        &mut self,
+        context: TickContext<'_>,
+        state: &mut State,
+        crowd: &NeighborGrid,
+        row: usize,
+        wish: &PreferredMotion,
+        step: &mut Point,
+    ) {
+        let setup = context.setup;
+        if wish.model != Model::Actions {
+            let shown = if step.within(setup.clock.per_tick(mm(100))) {
+                MotionId::STAND
+            } else {
+                MotionId::WALK
+            };
+            let shows = setup.model_of(&state.agents, row) == Model::Actions
+                && wish.manner != MoveMode::Fallen;
+            return state
+                .agents
+                .act
+                .set(row, if shows { MotionState::shown(shown) } else { MotionState::default() });
+        }
+        let velocity = match state.agents.act.values().get(row) {
+            Some(act) if act.ticks != 0 => act.velocity,
+            _ => {
+                let next = self.next(context, state, crowd, row, wish);
+                *state.agents.act.edit(row) = next;
+                next.velocity
+            }
+        };
+        *step = setup.clock.step(coarse(velocity));
+    }
+
+    /// Takes everybody a tick further into its motion, once all have [acted](Self::act).
+    pub fn carry_on(setup: &Setup, wishes: &mut [PreferredMotion], agents: &mut Agents) {
+        let is_acting = |wish: &PreferredMotion| {
+            (wish.model == Model::Actions) & (wish.manner != MoveMode::Asleep)
+        };
+        if wishes.iter().any(is_acting) {
+            let (acts, facings) =
+                (agents.act.edit_all().chunks_mut(32), agents.facing.chunks_mut(32));
+            let figure_of =
+                |act: &MotionState| setup.repertoire.get(act.motion.unwrap_or(MotionId::STAND));
+            for ((wishes, acts), facings) in wishes.chunks_mut(32).zip(acts).zip(facings) {
+                // Many walk straight on. They are sifted out without a branch on each.
+                let mut others = 0;
+                for (wish, act) in wishes.iter().zip(&mut *acts).rev() {
+                    act.ticks -= u16::from(is_acting(wish));
+                    others =
+                        (others << 1) | u32::from(is_acting(wish) & !figure_of(act).is_straight);
+                }
+                for index in ones_in(others) {
+                    let (wish, act, facing) =
+                        (&mut wishes[index], &acts[index], &mut facings[index]);
+                    let figure = figure_of(act);
+                    *facing = facing.turned(figure.turn_in_a_tick);
+                    // Turning toward its way is no hindrance, nor is what a situation has it do.
+                    let turns = (figure.quarters != 0) & (facing.cos(wish.heading) < UNIT / 2);
+                    let is_meant = turns | figure.is_busy(act.ticks + 1);
+                    wish.pace *= i32::from((figure.velocity != Point::ZERO) | !is_meant);
+                }
+            }
+        }
+        agents.act.prune();
+    }
+
+    #[inline(never)]
+    fn next(
+        &mut self,
+        context: TickContext<'_>,
+        state: &State,
+        crowd: &NeighborGrid,
+        row: usize,
+        wish: &PreferredMotion,
+    ) -> MotionState {
+        let (setup, agents, id) = (context.setup, &state.agents, state.agents.id[row]);
+        let standing = setup.repertoire.get(MotionId::STAND).ticks;
+        if agents.act.get(row).motion.is_none() && wish.manner == MoveMode::Avoiding {
+            // Those who are spawned together are not to march in step.
+            return MotionState {
+                ticks: 1 + ((i32::from(standing) * share_of(id)) >> 8) as u16,
+                ..MotionState::shown(MotionId::STAND)
+            };
+        }
+        self.weigh(context, state, crowd, row, wish);
+        let Some(index) =
+            setup.random.draws(state.tick, id, Purpose::Motion).weighted(&self.weights)
+        else {
+            return MotionState { ticks: standing, ..MotionState::shown(MotionId::STAND) };
+        };
+        let chosen = self.candidates[index];
+        let velocity =
+            [chosen.velocity.x, chosen.velocity.y].map(|part| (part / (1 << COARSE)) as i16);
+        MotionState {
+            motion: Some(chosen.motion),
+            ticks: setup.repertoire.get(chosen.motion).ticks,
+            velocity,
+        }
+    }
+}

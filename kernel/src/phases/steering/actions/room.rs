@@ -1,0 +1,129 @@
+//! How much room each motion would leave to the bodies near an agent, eight of them at a time.
+//!
+//! Lengths are in a unit that brings the farthest that matters to twelve bits.
+
+use alloc::vec::Vec;
+
+use crate::base::geometry::{Point, Rect, root};
+use crate::base::lanes::{BATCH, Lanes, WideVec2};
+use crate::spatial::{Candidates, FALLEN, NeighborGrid, RADIUS_MASK};
+use crate::state::Setup;
+
+/// How far two bodies can move against each other in half a motion, for twice the motion to fit 16 bits.
+const HALF_WAY: i32 = 3500;
+
+/// The agent who chooses.
+pub(super) struct GapQuery {
+    pub position: Point,
+    pub radius: i32,
+    pub profile: u16,
+    /// How far it looks.
+    pub range: i32,
+    /// How far its longest motion goes.
+    pub reach: i32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Surroundings {
+    near: Candidates,
+    /// For each body that counts: its offset and its velocity, [packed](WideVec2::packed), and the sum of the radii.
+    others: [Vec<i32>; 3],
+    len: usize,
+    scale: u32,
+    radius: i32,
+}
+
+impl Surroundings {
+    #[inline(always)]
+    pub fn find<L: Lanes>(
+        &mut self,
+        lanes: L,
+        setup: &Setup,
+        crowd: &NeighborGrid,
+        centre: &GapQuery,
+    ) {
+        let GapQuery { position, radius, profile, range, reach } = *centre;
+        let scale = 20 - range.max(reach.saturating_mul(2)).max(1 << 16).leading_zeros();
+        (self.scale, self.radius, self.len) = (scale, radius, 0);
+        self.near.collect(lanes, crowd, Rect::at(position).grown(range), 0, scale);
+        let Candidates { places, len, .. } = &mut self.near;
+        if setup.has_masks {
+            let mut kept = 0;
+            for index in 0..*len {
+                places[kept] = places[index];
+                kept += usize::from(
+                    setup.avoids(profile, crowd.bodies[places[index] as usize].profile),
+                );
+            }
+            *len = kept;
+        }
+        if *len == 0 {
+            return;
+        }
+        // One who counts twice changes nothing, so the first fills up the last batch.
+        let first = places[0];
+        places[*len..*len + BATCH].fill(first);
+        if self.others[0].len() < *len + 2 * BATCH {
+            self.others.iter_mut().for_each(|others| others.resize(2 * (*len + BATCH), 0));
+        }
+        let (zero, limit) = (lanes.splat(0), lanes.splat((range >> scale).pow(2) + 1));
+        for start in (0..*len).step_by(L::WIDTH) {
+            let [x, y, velocity, flags] = lanes.gather(&crowd.records, &places[start..]);
+            let offset = WideVec2 { x: x - position.x, y: y - position.y }.shifted(scale).packed();
+            let square = offset.halves_dot(offset);
+            let counts = zero.below(square) & square.below(limit) & (flags & FALLEN).equals(zero);
+            let radii = (((flags & RADIUS_MASK) << 4) + radius) >> scale;
+            for (word, others) in [offset, velocity, radii].into_iter().zip(&mut self.others) {
+                word.kept(counts).store(&mut others[self.len..]);
+            }
+            self.len += counts.bits().count_ones() as usize;
+        }
+        for others in &mut self.others {
+            let first = others[0];
+            others[self.len..self.len + BATCH].fill(first);
+        }
+    }
+
+    /// The least gap to anybody if all go on for twice a motion's time, in radii and up to one. There is
+    /// none if it would walk into somebody. The motion leads to `shift`, and lasts so many 2⁻¹⁶ s.
+    #[inline(always)]
+    pub fn room<L: Lanes>(&self, lanes: L, shift: Point, duration: i32) -> Option<i32> {
+        let (zero, scale, radius) = (lanes.splat(0), self.scale, self.radius);
+        let lapse = ((duration << 2) >> scale).min(0xFFFF);
+        // The nearest so far, by its squared distance less the squared radii, and those radii.
+        let (mut least, mut widest, mut collides) = (lanes.splat(i32::MAX), zero, zero);
+        let [offsets, velocities, sums] = &self.others;
+        for start in (0..self.len).step_by(L::WIDTH) {
+            let (offset, radii) = (lanes.load(&offsets[start..]), lanes.load(&sums[start..]));
+            let velocity = WideVec2::halves(lanes.load(&velocities[start..]));
+            let gain = WideVec2 {
+                x: (lanes.splat(shift.x >> (scale + 1)) - ((velocity.x * lapse) >> 13))
+                    .bounded(HALF_WAY),
+                y: (lanes.splat(shift.y >> (scale + 1)) - ((velocity.y * lapse) >> 13))
+                    .bounded(HALF_WAY),
+            }
+            .packed();
+            let half = offset.halves_minus(gain);
+            let once = half.halves_minus(gain);
+            let twice = once.halves_minus(gain).halves_minus(gain);
+            let (soon, touching) =
+                (half.halves_dot(half).least(once.halves_dot(once)), radii * radii);
+            collides = collides | soon.below(touching.least(offset.halves_dot(offset)));
+            let excess = soon.least(twice.halves_dot(twice)) - touching;
+            let is_nearer = zero.below(gain.halves_dot(offset))
+                & (excess.below(least) | (excess.equals(least) & widest.below(radii)));
+            (least, widest) = (is_nearer.pick(excess, least), is_nearer.pick(radii, widest));
+        }
+        if collides.any() {
+            return None;
+        }
+        let excess = -(-least).greatest();
+        let radii = (widest & least.equals(lanes.splat(excess))).greatest();
+        let gap = match radii {
+            0 => radius,
+            _ => ((root((excess + radii * radii).into()) - radii).min(radius >> scale) << scale)
+                .max(-2 * radius),
+        };
+        Some((gap << 8) / (radius >> 6))
+    }
+}

@@ -1,0 +1,39 @@
+//! Steering for ghosts: the agents of [`Model::None`](crate::Model::None), which pass through others.
+
+use alloc::vec::Vec;
+
+use super::kinematics::{Kinematics, limit};
+use crate::base::execution::fit;
+use crate::base::geometry::{Point, turn_toward};
+use crate::phases::shared::PreferredMotion;
+use crate::spatial::MoveMode;
+use crate::state::{Agents, Setup};
+
+/// Fills `steps`, by row. A ghost has no neighbours, so it takes its preferred velocity, within its limits.
+pub(super) fn steer_ghosts(
+    setup: &Setup,
+    agents: &mut Agents,
+    wishes: &mut [PreferredMotion],
+    steps: &mut Vec<Option<Point>>,
+) {
+    fit(steps, wishes.len());
+    let (clock, swing, detail_bands) = (setup.clock, setup.repertoire.swing, agents.band.values());
+    let bodies = agents.facing.iter_mut().zip(agents.velocity.iter().zip(&*agents.profile));
+    let each = steps.iter_mut().zip(wishes).zip(bodies).enumerate();
+    for (row, ((step, wish), (facing, (&velocity, &profile)))) in each {
+        let detail_band = detail_bands.get(row).copied().unwrap_or(0);
+        if wish.manner == MoveMode::Asleep || !setup.is_ghost_in(profile, detail_band) {
+            *step = None;
+            continue;
+        }
+        let before = Kinematics { velocity, facing: *facing };
+        let mut chosen = Kinematics { velocity: wish.velocity(), ..before };
+        if wish.pace != 0 {
+            chosen.facing = turn_toward(before.facing, wish.heading, swing);
+        }
+        if setup.has_limits {
+            chosen = limit(setup.traits(profile), before, chosen, wish);
+        }
+        (*step, *facing) = (Some(clock.step(chosen.velocity)), chosen.facing);
+    }
+}

@@ -1,0 +1,73 @@
+//! Limits on acceleration and turning, and how the facing follows the velocity.
+
+use super::intent::Intent;
+use crate::base::clock::Clock;
+use crate::base::geometry::{Point, UNIT, Unit, turn_toward};
+use crate::base::lanes::{InverseRoot, Lanes, WideVec2};
+use crate::phases::shared::PreferredMotion;
+use crate::state::CompiledProfile;
+
+/// Holds the `wanted` velocity and facing to a profile's limits, given those of the tick `before`. The speed
+/// that this costs comes off `wish`, so that the agent does not count as hindered by it.
+#[inline(always)]
+pub(super) fn limit(
+    traits: &CompiledProfile,
+    before: Kinematics,
+    wanted: Kinematics,
+    wish: &mut PreferredMotion,
+) -> Kinematics {
+    let limited = match (traits.turn, traits.acceleration) {
+        (None, None) => return wanted,
+        (None, Some(limit)) => {
+            let change = (wanted.velocity - before.velocity).capped(limit);
+            Kinematics { velocity: before.velocity + change, ..wanted }
+        }
+        (Some(limit), acceleration) => turn(limit, acceleration, before, wanted.velocity),
+    };
+    wish.pace = (wish.pace - wish.heading.along(wanted.velocity - limited.velocity).max(0)).max(0);
+    limited
+}
+
+/// The velocity and the facing of an agent that turns by at most `turn` toward the velocity
+/// `wanted`, and only moves the way it faces.
+fn turn(turn: Unit, acceleration: Option<i32>, before: Kinematics, wanted: Point) -> Kinematics {
+    let Kinematics { velocity, facing } = before;
+    let (heading, speed) = wanted.polar();
+    let facing = if speed == 0 { facing } else { turn_toward(facing, heading, turn) };
+    // It stands at 60° off and beyond, so it cannot circle its goal.
+    let share = (2 * facing.cos(heading) - UNIT).clamp(0, UNIT);
+    let (wanted, before) = (
+        ((i64::from(speed) * i64::from(share)) >> 14) as i32,
+        if facing.along(velocity) > 0 { velocity.length() } else { 0 },
+    );
+    let speed = acceleration.map_or(wanted, |limit| wanted.clamp(before - limit, before + limit));
+    Kinematics { velocity: facing.times(speed), facing }
+}
+
+/// Draws the facing after the velocity: within a quarter of a second at full speed, and hardly at
+/// all when the agent only shuffles.
+#[inline(always)]
+pub(super) fn trail<L: Lanes>(
+    intent: &Intent<L>,
+    velocity: WideVec2<L>,
+    clock: Clock,
+) -> WideVec2<L> {
+    let (zero, facing) = (velocity.x.splat(0), intent.facing);
+    let rate = 2048 / clock.rate;
+    let pull = WideVec2 {
+        x: (intent.slowness.divide(facing.along(velocity)) * rate) >> 8,
+        y: (intent.slowness.divide(facing.left().along(velocity)) * rate) >> 8,
+    };
+    // A pull from straight behind would never turn it.
+    let aside = pull.y.magnitude().below(-pull.x >> 2).pick(pull.x, pull.y);
+    let turned = facing.frame(WideVec2 { x: pull.x + UNIT, y: aside });
+    let turned = InverseRoot::of_root(turned.x * turned.x + turned.y * turned.y).direction(turned);
+    facing.or_else(aside.magnitude().below(zero.splat(4)), turned)
+}
+
+/// An agent's velocity and the direction that it faces.
+#[derive(Clone, Copy)]
+pub(super) struct Kinematics {
+    pub velocity: Point,
+    pub facing: Unit,
+}

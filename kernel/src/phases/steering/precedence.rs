@@ -1,0 +1,244 @@
+//! The two kinds of collision avoidance in section 5 of Musse and Thalmann, *A Model of Human Crowd
+//! Behavior*: type 1 decides who stops, and type 2 turns aside.
+
+use super::SteeringInput;
+use super::approach::{Approach, RESTING_INVERSE_HORIZON};
+use crate::api::Model;
+use crate::base::geometry::{METRE, Point, Unit, mm, turn_toward};
+use crate::base::randomness::Purpose;
+use crate::phases::shared::PreferredMotion;
+use crate::spatial::{ASLEEP, FALLEN, MoveMode};
+use crate::state::{COARSE, SteeringMemory};
+
+/// The sine of the angle within which two ways count as collinear: 20°.
+const COLLINEAR: i32 = 5604;
+/// The turns that it tries, to the left: 15° to 90°.
+const TURNS: [Unit; 6] = [
+    Unit { x: 15_826, y: 4240 },
+    Unit { x: 14_189, y: 8192 },
+    Unit { x: 11_585, y: 11_585 },
+    Unit { x: 8192, y: 14_189 },
+    Unit { x: 4240, y: 15_826 },
+    Unit { x: 0, y: 16_384 },
+];
+/// How many of those type 2 gets through in a second: 180°, as a glance does.
+const TURNS_A_SECOND: i64 = 12;
+
+struct Walker<'a, N> {
+    scene: &'a SteeringInput<'a>,
+    place: usize,
+    wish: &'a PreferredMotion,
+    /// Its personal space.
+    space: i32,
+    urgency: i32,
+    neighbors: N,
+}
+
+/// What type 1 has one of a pair do.
+enum Verdict {
+    Pass,
+    Stop,
+    Turn,
+    Hurry,
+    Trail(i32),
+}
+
+/// The velocity of the body at `place`. Its gait keeps how far it has turned aside.
+#[inline]
+pub(super) fn steer(
+    scene: &SteeringInput<'_>,
+    place: usize,
+    wish: &PreferredMotion,
+    urgency: i32,
+    neighbors: impl Iterator<Item = usize> + Clone,
+) -> (Point, SteeringMemory) {
+    let (body, crowd) = (&scene.crowd.bodies[place], scene.crowd);
+    let calm = (256 - i32::from(scene.state.agents.frustration[body.agent as usize] >> 7)).max(96);
+    let space = (scene.setup.traits(body.profile).personal_space(body.radius) >> 8) * calm;
+    let walker = Walker {
+        scene,
+        place,
+        wish,
+        space,
+        urgency,
+        neighbors: neighbors.filter(|&other| crowd.records[other][3] & FALLEN == 0),
+    };
+    if wish.pace == 0 {
+        return Default::default();
+    }
+    if body.model == Model::Turning
+        && let Some(aside) = walker.deflection()
+    {
+        return (
+            wish.velocity().turned(aside),
+            SteeringMemory { heading: aside, ..SteeringMemory::default() },
+        );
+    }
+    (walker.by_priority(), SteeringMemory::default())
+}
+
+impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
+    fn offset(&self, other: usize) -> Point {
+        self.scene.crowd.position(other) - self.scene.crowd.position(self.place)
+    }
+
+    fn radii(&self, other: usize) -> i32 {
+        self.scene.crowd.bodies[self.place].radius + self.scene.crowd.bodies[other].radius
+    }
+
+    /// In 1/256 s, when two with this relative velocity come too near, if that is within its horizon.
+    #[inline]
+    fn time_to(&self, other: usize, relative: Point) -> Option<i64> {
+        let Approach { speed, run, .. } =
+            Approach::of(self.offset(other), relative, self.radii(other) + self.space)?;
+        let run = i64::from(run.max(0));
+        let urgency = if self.scene.crowd.records[other][3] & ASLEEP == 0 {
+            self.urgency
+        } else {
+            self.urgency.max(RESTING_INVERSE_HORIZON)
+        };
+        (run * i64::from(urgency) < i64::from(speed) << 8).then(|| (run << 8) / i64::from(speed))
+    }
+
+    /// When it would run into each of those before it, if it had `velocity` and they kept theirs.
+    #[inline]
+    fn collisions(&self, velocity: Point) -> impl Iterator<Item = (i64, usize)> {
+        let ahead =
+            self.neighbors.clone().filter(move |&other| velocity.dot(self.offset(other)) > 0);
+        ahead.filter_map(move |other| {
+            Some((self.time_to(other, velocity - self.scene.crowd.velocity(other))?, other))
+        })
+    }
+
+    /// The least of the turns that clears everybody, with its number: away from `other` if there is one
+    /// that way, and to the right if `other` is dead ahead.
+    fn way_round(&self, other: usize, lean: i16) -> Option<(i64, Unit)> {
+        let (course, _) = (self.wish.velocity() - self.scene.crowd.velocity(other)).polar();
+        let is_on_the_right = course.left().along(self.offset(other)) < -self.radii(other) / 8;
+        let first = if lean != 0 {
+            lean.signum()
+        } else if is_on_the_right {
+            1
+        } else {
+            -1
+        };
+        let mut turns = [first, -first]
+            .into_iter()
+            .flat_map(|side| (1..).zip(TURNS.map(|turn| Unit { x: turn.x, y: side * turn.y })));
+        turns.find(|&(_, turn)| self.collisions(self.wish.velocity().turned(turn)).next().is_none())
+    }
+
+    /// Type 2: how far off its way it heads now. None if it is too late to turn.
+    fn deflection(&self) -> Option<Unit> {
+        let now = self
+            .scene
+            .state
+            .agents
+            .gait
+            .get(self.scene.crowd.bodies[self.place].agent as usize)
+            .heading;
+        let now = if now == Unit::NONE { Unit::EAST } else { now };
+        let wanted = match self.collisions(self.wish.velocity()).min() {
+            None => Unit::EAST,
+            Some((time, other)) => {
+                let (number, turn) = self.way_round(other, now.y)?;
+                let made = TURNS
+                    .iter()
+                    .filter(|made| made.x >= now.x - 8 && now.y.signum() == turn.y.signum())
+                    .count() as i64;
+                Some(turn).filter(|_| (number - made - 1) << 8 <= time * TURNS_A_SECOND)?
+            }
+        };
+        Some(if now == wanted {
+            now
+        } else {
+            turn_toward(now, wanted, self.scene.setup.repertoire.glance)
+        })
+    }
+
+    /// Type 1.
+    fn by_priority(&self) -> Point {
+        let (wish, mut pace, mut hurries, mut in_the_way) =
+            (self.wish, self.wish.pace, false, None);
+        for other in self.neighbors.clone() {
+            let theirs = self.scene.wish(other);
+            let walks = theirs.manner != MoveMode::Asleep && theirs.pace != 0;
+            // One who stands in its way is gone round, whatever it wishes for.
+            let stands = !walks || self.scene.crowd.velocity(other).within(mm(100));
+            let against_still = stands.then(|| self.time_to(other, wish.velocity())).flatten();
+            let against_wish =
+                walks.then(|| self.time_to(other, wish.velocity() - theirs.velocity())).flatten();
+            let verdict = against_wish.map_or(Verdict::Pass, |_| self.verdict(other, &theirs));
+            match verdict {
+                Verdict::Stop => return Point::ZERO,
+                Verdict::Hurry => hurries = true,
+                Verdict::Trail(speed) => pace = pace.min(speed),
+                Verdict::Turn | Verdict::Pass => {}
+            }
+            let time = against_still.or(against_wish.filter(|_| matches!(verdict, Verdict::Turn)));
+            in_the_way = [in_the_way, time.map(|time| (time, other))].into_iter().flatten().min();
+        }
+        if hurries && pace == wish.pace && wish.urgency == 0 {
+            pace += pace / 11;
+        }
+        match in_the_way.map(|(_, other)| self.way_round(other, 0)) {
+            None => wish.heading.times(pace),
+            Some(Some((_, turn))) => wish.heading.times(pace).turned(turn),
+            // Contact then slides it along whoever is there.
+            Some(None) => wish.heading.times(pace / 2),
+        }
+    }
+
+    /// The paper's priority rules, for two who would collide. Both come to the same decision.
+    fn verdict(&self, other: usize, theirs: &PreferredMotion) -> Verdict {
+        let (setup, SteeringInput { crowd, state, .. }) = (self.scene.setup, self.scene);
+        let (own, offset) = (self.wish, self.offset(other));
+        let ids =
+            [self.place, other].map(|place| state.agents.id[crowd.bodies[place].agent as usize]);
+        let ranks = [self.place, other].map(|place| {
+            (
+                crowd.bodies[place].manner == MoveMode::Heedless,
+                setup.traits(crowd.bodies[place].profile).priority,
+            )
+        });
+        let loses_toss = || {
+            let mut random = setup.random.keyed_draws(
+                ids[0].max(ids[1]).into(),
+                0,
+                ids[0].min(ids[1]),
+                Purpose::Precedence,
+            );
+            (random.below(2) == 0) == (ids[0] < ids[1])
+        };
+        if own.heading.left().cos(theirs.heading).abs() < COLLINEAR {
+            return if own.heading.cos(theirs.heading) < 0 {
+                if ranks[0] < ranks[1]
+                    || (ranks[0] == ranks[1] && (theirs.model != own.model || loses_toss()))
+                {
+                    Verdict::Turn
+                } else {
+                    Verdict::Pass
+                }
+            } else if (own.heading.point() + theirs.heading.point()).dot(offset) < 0 {
+                Verdict::Hurry
+            } else {
+                // It closes up in about half a second, and then goes no faster than the one in front.
+                let gap = (offset.length() - self.radii(other) - self.space).clamp(0, 8 * METRE);
+                Verdict::Trail(own.heading.along(crowd.velocity(other)).max(0) + 2 * gap)
+            };
+        }
+        // It would be no use for one to stop who is in the other's way already.
+        let blocks = |heading: Unit, offset: Point| {
+            heading.along(offset) > 0 && heading.left().along(offset).abs() < self.radii(other)
+        };
+        let claims = [
+            (blocks(theirs.heading, Point::ZERO - offset), ranks[0], own.pace >> COARSE),
+            (blocks(own.heading, offset), ranks[1], theirs.pace >> COARSE),
+        ];
+        if claims[0] < claims[1] || (claims[0] == claims[1] && loses_toss()) {
+            Verdict::Stop
+        } else {
+            Verdict::Pass
+        }
+    }
+}

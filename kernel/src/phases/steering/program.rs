@@ -1,0 +1,154 @@
+//! The linear program of ORCA: the velocity nearest a wish, within a disc and some half-planes.
+//!
+//! Velocities are in 1/1024 m/s and at most 24 m/s; directions have 14 fractional bits.
+//!
+//! It is solved as by the dual simplex method. Two half-planes at most bind the answer. Each round takes the
+//! one that is broken worst, and finds the best point of its border that those two and the disc leave. So
+//! every lane works on a half-plane of its own, and a batch takes as many rounds as its slowest lane.
+
+use crate::base::geometry::UNIT;
+use crate::base::lanes::{Arithmetic, Interleaved, InverseRoot, Lanes, WideVec2};
+
+/// The velocities that go at least `offset` along `normal`.
+#[derive(Clone, Copy)]
+pub(super) struct HalfPlane<L> {
+    /// [Packed](WideVec2::packed).
+    pub normal: L,
+    /// With 14 fractional bits.
+    pub offset: L,
+}
+
+/// An offset that every velocity meets.
+pub(super) const OPEN: i32 = -26_000;
+/// Rounding can make a lane go to and fro between two answers. After this many rounds it stands still.
+const ROUNDS: usize = 16;
+
+impl<L: Arithmetic> HalfPlane<L> {
+    #[inline(always)]
+    pub fn new(normal: WideVec2<L>, offset: L) -> Self {
+        Self { normal: normal.packed(), offset: offset << 14 }
+    }
+
+    /// For a packed velocity.
+    #[inline(always)]
+    pub fn excludes(&self, velocity: L) -> L {
+        (self.normal.halves_dot(velocity) + 3 * UNIT / 2).below(self.offset)
+    }
+
+    #[inline(always)]
+    fn or_else(self, mask: L, other: Self) -> Self {
+        Self {
+            normal: mask.pick(self.normal, other.normal),
+            offset: mask.pick(self.offset, other.offset),
+        }
+    }
+}
+
+/// A place on a line, kept as `top`·2¹⁴ / `bottom` so that only the winner has to be divided.
+#[derive(Clone, Copy)]
+struct Ratio<L> {
+    top: L,
+    bottom: L,
+}
+
+impl<L: Lanes> Ratio<L> {
+    #[inline(always)]
+    fn whole(top: L) -> Self {
+        Self { top, bottom: top.splat(UNIT) }
+    }
+
+    #[inline(always)]
+    fn below(self, other: Self) -> L {
+        (self.top * other.bottom).below(other.top * self.bottom)
+    }
+
+    #[inline(always)]
+    fn or_else(self, mask: L, other: Self) -> Self {
+        Self { top: mask.pick(self.top, other.top), bottom: mask.pick(self.bottom, other.bottom) }
+    }
+}
+
+/// The best point of a half-plane's border.
+struct Answer<L> {
+    velocity: WideVec2<L>,
+    /// Whether it is the second of the other half-planes that binds it, if either does.
+    by_second: L,
+    is_empty: L,
+}
+
+#[inline(always)]
+fn on_border<L: Lanes>(
+    plane: HalfPlane<L>,
+    others: &[HalfPlane<L>; 2],
+    wish: L,
+    top_speed: L,
+) -> Answer<L> {
+    let (zero, normal) = (wish.splat(0), WideVec2::halves(plane.normal));
+    let (offset, border) = ((plane.offset >> 14).least(top_speed), normal.left().packed());
+    let (mut low, mut high) = (Ratio::whole(-top_speed), Ratio::whole(top_speed));
+    let (mut raises, mut lowers) = (zero, zero);
+    for other in others {
+        let slope = (border.halves_dot(other.normal) + UNIT / 2) >> 14;
+        let cos = (plane.normal.halves_dot(other.normal) + UNIT / 2) >> 14;
+        let (rise, falls) = (((other.offset - offset * cos) >> 14) - 1, slope.below(zero));
+        let bound = Ratio { top: falls.pick(-rise, rise), bottom: slope.magnitude() };
+        (raises, lowers) = (!falls & low.below(bound), falls & bound.below(high));
+        (low, high) = (bound.or_else(raises, low), bound.or_else(lowers, high));
+    }
+    let wished = Ratio::whole((border.halves_dot(wish) + UNIT / 2) >> 14);
+    let (is_low, is_high, is_empty) = (wished.below(low), high.below(wished), high.below(low));
+    let best = low.or_else(is_low, high.or_else(is_high, wished));
+
+    let inverse = InverseRoot::of_root(Interleaved(
+        best.bottom * best.bottom,
+        (top_speed * top_speed - offset * offset).most(zero),
+    ));
+    let (along, half_chord) =
+        (inverse.divide(Interleaved(best.top & !is_empty, zero)).0, inverse.root().1);
+    let misses_disc = Ratio::whole(half_chord).below(low) | high.below(Ratio::whole(-half_chord));
+    Answer {
+        velocity: normal
+            .frame(WideVec2 { x: offset, y: along.least(half_chord).most(-half_chord) }),
+        by_second: is_low.pick(raises, lowers),
+        is_empty: is_empty | misses_disc | top_speed.below(plane.offset >> 14),
+    }
+}
+
+/// Returns the velocities, and the mask of the lanes in which none meets every half-plane.
+///
+/// There, nobody is asked to get out of the way any more, only not to get into it: the half-planes are
+/// moved until standing still meets them all, and the velocity is the best under those.
+#[inline(always)]
+pub(super) fn solve<L: Lanes>(
+    planes: &[HalfPlane<L>],
+    wish: WideVec2<L>,
+    top_speed: L,
+) -> (WideVec2<L>, L) {
+    let (zero, wish) = (top_speed.splat(0), wish.packed());
+    let open = HalfPlane { normal: zero, offset: zero.splat(OPEN << 14) };
+    // What a half-plane may be broken by: a little more than the rounding of an answer.
+    let slack = (top_speed << 4) + 3 * UNIT;
+    let (mut velocity, mut binding, mut failed, mut stuck, mut broken) =
+        (wish, [open; 2], zero, zero, zero);
+    for _ in 0..ROUNDS {
+        let (mut worst, mut normal, ceiling) = (slack, zero, !failed & i32::MAX);
+        for plane in planes {
+            let excess = plane.offset.least(ceiling) - plane.normal.halves_dot(velocity);
+            (normal, worst) = (worst.below(excess).pick(plane.normal, normal), worst.most(excess));
+        }
+        broken = slack.below(worst) & !stuck;
+        if !broken.any() {
+            break;
+        }
+        let plane = HalfPlane { normal, offset: worst + normal.halves_dot(velocity) };
+        let answer = on_border(plane, &binding, wish, top_speed);
+        let empty = answer.is_empty & broken;
+        (stuck, failed) = (stuck | (empty & failed), failed | empty);
+        velocity = empty.pick(wish, broken.pick(answer.velocity.packed(), velocity));
+        binding = [
+            open.or_else(empty, plane),
+            open.or_else(empty, binding[1].or_else(answer.by_second, binding[0])),
+        ];
+    }
+    (WideVec2::halves(velocity & !(stuck | broken)), failed | broken)
+}

@@ -1,0 +1,107 @@
+use alloc::vec::Vec;
+
+use crate::base::geometry::{Point, Rect};
+use crate::state::{Agents, NavFlags, Setup};
+
+/// A body that stands somewhere, or is to.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Disc {
+    pub id: u32,
+    pub centre: Point,
+    pub radius: i32,
+    pub profile: u16,
+}
+
+/// The room that bodies take, filed under every square metre they reach into.
+#[derive(Debug, Default)]
+pub(crate) struct Occupancy {
+    heads: Vec<u32>,
+    entries: Vec<Entry>,
+}
+
+#[derive(Debug)]
+struct Entry {
+    disc: Disc,
+    key: u32,
+    next: u32,
+}
+
+const NONE: u32 = u32::MAX;
+
+impl Disc {
+    pub fn of(agents: &Agents, row: usize) -> Self {
+        Self {
+            id: agents.id[row],
+            centre: agents.position[row],
+            radius: agents.radius[row],
+            profile: agents.profile[row],
+        }
+    }
+
+    fn keys(self) -> impl Iterator<Item = u32> {
+        let Rect { min, max } = Rect::at(self.centre).grown(self.radius);
+        let key =
+            |x: i32, y: i32| (x as u32).wrapping_add((y as u32).wrapping_mul(0x9E37_79B1) >> 4);
+        (min.y >> 16..=max.y >> 16)
+            .flat_map(move |y| (min.x >> 16..=max.x >> 16).map(move |x| key(x, y)))
+    }
+}
+
+impl Occupancy {
+    /// Of the agents at the rows that `counts` accepts.
+    pub fn new(agents: &Agents, counts: impl Fn(usize) -> bool) -> Self {
+        let rows = (0..agents.len()).filter(|&row| !agents.is(row, NavFlags::GONE) && counts(row));
+        let mut occupancy = Self {
+            heads: alloc::vec![NONE; (4 * rows.clone().count() + 64).next_power_of_two()],
+            entries: Vec::new(),
+        };
+        rows.for_each(|row| occupancy.insert(Disc::of(agents, row)));
+        occupancy
+    }
+
+    pub fn insert(&mut self, disc: Disc) {
+        let mut first = self.entries.len();
+        self.entries.extend(disc.keys().map(|key| Entry { disc, key, next: NONE }));
+        if self.entries.len() > self.heads.len() {
+            self.heads = alloc::vec![NONE; 2 * self.entries.len().next_power_of_two()];
+            first = 0;
+        }
+        let mask = self.heads.len() - 1;
+        for (index, entry) in self.entries.iter_mut().enumerate().skip(first) {
+            entry.next =
+                core::mem::replace(&mut self.heads[entry.key as usize & mask], index as u32);
+        }
+    }
+
+    pub fn remove(&mut self, disc: Disc) {
+        for key in disc.keys() {
+            let mut index = self.head(key);
+            while let Some(entry) = self.entries.get_mut(index) {
+                if entry.disc.id == disc.id {
+                    entry.disc.radius = 0;
+                }
+                index = entry.next as usize;
+            }
+        }
+    }
+
+    /// Whether `disc` overlaps no other. A hair is forgiven, so that touching bodies are free.
+    pub fn is_free(&self, setup: &Setup, disc: Disc) -> bool {
+        let overlaps = |other: Disc| {
+            (other.centre - disc.centre).within(other.radius + disc.radius - 8)
+                && other.radius != 0
+                && other.id != disc.id
+                && setup.collide(other.profile, disc.profile)
+        };
+        let chain = |key| {
+            core::iter::successors(self.entries.get(self.head(key)), |entry| {
+                self.entries.get(entry.next as usize)
+            })
+        };
+        !disc.keys().flat_map(chain).any(|entry| overlaps(entry.disc))
+    }
+
+    fn head(&self, key: u32) -> usize {
+        self.heads[key as usize & (self.heads.len() - 1)] as usize
+    }
+}

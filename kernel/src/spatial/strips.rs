@@ -1,0 +1,314 @@
+//! The order of the places, and finding those near a point without searching.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::body::BodyRecord;
+use crate::base::execution::{Jobs, Workers, cut, fit};
+use crate::base::geometry::Point;
+use crate::base::lanes::{BATCH, LANE_INDICES, Lanes};
+
+/// Each row is cut into about as many cells as it has bodies, so the memory follows the crowd and not its
+/// extent. Places go by row, by x and by id.
+#[derive(Debug, Default)]
+pub(super) struct StripIndex {
+    first: i32,
+    rows: Vec<Strip>,
+    /// For each row, the first place of each cell and one more entry.
+    cells: Vec<u32>,
+    /// One for each thread. Together they are the same for any number.
+    shares: Vec<ThreadPart>,
+}
+
+/// A run of the agents, dealt out to their rows.
+#[derive(Debug, Default)]
+struct ThreadPart {
+    first: i32,
+    /// For each row, where its members start, and two more entries.
+    starts: Vec<u32>,
+    /// Each one's x and its row in the state: row after row, and by id within one.
+    members: Vec<(i32, u32)>,
+}
+
+impl ThreadPart {
+    fn deal(&mut self, positions: &[Point], agents: impl Iterator<Item = usize> + Clone) {
+        let heights = agents.clone().map(|agent| (positions[agent].y >> STRIP_SHIFT) as i16);
+        let (lowest, highest) =
+            heights.fold((i16::MAX, i16::MIN), |(least, most), y| (least.min(y), most.max(y)));
+        let first = i32::from(lowest);
+        self.first = first;
+        self.starts.clear();
+        self.starts.resize((i32::from(highest) + 1 - first).max(0) as usize + 2, 0);
+        let (starts, index_of) = (&mut self.starts[..], |agent: usize| {
+            ((positions[agent].y >> STRIP_SHIFT) - first) as usize
+        });
+        // Each count is two entries up, then a start one entry up, and has come down when its row is full.
+        agents.clone().for_each(|agent| starts[index_of(agent) + 2] += 1);
+        let count = starts.iter_mut().fold(0, |before, start| {
+            *start += before;
+            *start
+        });
+        fit(&mut self.members, count as usize);
+        let members = &mut self.members[..];
+        agents.for_each(|agent| {
+            let next = &mut starts[index_of(agent) + 1];
+            members[*next as usize] = (positions[agent].x, agent as u32);
+            *next += 1;
+        });
+    }
+
+    fn numbers(&self) -> Range<i32> {
+        self.first..self.first + self.starts.len() as i32 - 2
+    }
+
+    #[inline]
+    fn of(&self, number: i32) -> &[(i32, u32)] {
+        let index = (number - self.first) as usize;
+        if self.numbers().contains(&number) {
+            &self.members[self.starts[index] as usize..self.starts[index + 1] as usize]
+        } else {
+            &[]
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Strip {
+    /// The least and the greatest x.
+    pub left: i32,
+    pub right: i32,
+    /// A cell is 2^`shift` raw units wide.
+    shift: u32,
+    start: u32,
+    len: u32,
+}
+
+/// Whole rows that one thread takes at a time. They follow from the positions alone.
+#[derive(Clone, Debug)]
+pub(crate) struct Chunk {
+    pub rows: Range<i32>,
+    pub places: Range<usize>,
+}
+
+/// The rows of a band, before they are put in order.
+pub(super) struct Unsorted<'a> {
+    rows: &'a mut [Strip],
+    cells: &'a mut [u32],
+    first: i32,
+    shares: &'a [ThreadPart],
+}
+
+/// A cell with more bodies than this is searched.
+const CROWDED: usize = 8;
+/// A row has as many entries in `cells` as bodies, and this many more.
+const SPARE: usize = 2;
+
+impl StripIndex {
+    /// Deals the `chosen` agents, or else all, out to their rows, and the rows to `bands`.
+    pub fn deal(
+        &mut self,
+        workers: &Workers,
+        positions: &[Point],
+        chosen: Option<&[u32]>,
+        bands: &mut Vec<Chunk>,
+    ) {
+        let Self { rows, shares, .. } = self;
+        shares.resize_with(workers.threads(), ThreadPart::default);
+        let total = chosen.map_or(positions.len(), <[u32]>::len);
+        let each = total.div_ceil(shares.len());
+        workers.each(shares.iter_mut().enumerate(), |(index, share)| {
+            let run = total.min(index * each)..total.min((index + 1) * each);
+            match chosen {
+                Some(chosen) => share.deal(positions, chosen[run].iter().map(|&row| row as usize)),
+                None => share.deal(positions, run),
+            }
+        });
+        let spans = shares.iter().map(ThreadPart::numbers).filter(|numbers| !numbers.is_empty());
+        let numbers = spans
+            .reduce(|one, other| one.start.min(other.start)..one.end.max(other.end))
+            .unwrap_or(0..0);
+        let (first, mut count) = (numbers.start, 0);
+        self.first = first;
+        rows.clear();
+        rows.extend(numbers.map(|number| {
+            let (start, len) =
+                (count as u32, shares.iter().map(|share| share.of(number).len()).sum::<usize>());
+            count += len;
+            Strip { start, len: len as u32, ..Strip::default() }
+        }));
+        fit(&mut self.cells, count + SPARE * rows.len());
+
+        // Enough bands to keep threads evenly busy, and few enough that most pairs lie within one.
+        let size = (count / 64).clamp(48, 2048);
+        bands.clear();
+        for (number, row) in (first..).zip(&*rows) {
+            match bands.last_mut() {
+                Some(band) if band.places.len() < size => {
+                    (band.rows.end, band.places.end) = (number + 1, row.places().end)
+                }
+                _ => bands.push(Chunk { rows: number..number + 1, places: row.places() }),
+            }
+        }
+    }
+
+    pub fn unsorted<'a>(&'a mut self, bands: &'a [Chunk]) -> impl Jobs<Item = Unsorted<'a>> {
+        let rows = cut(&mut self.rows, bands.iter().map(|band| band.rows.len()));
+        let cells = cut(
+            &mut self.cells,
+            bands.iter().map(|band| band.places.len() + SPARE * band.rows.len()),
+        );
+        rows.zip(cells).zip(bands).map(|((rows, cells), band)| Unsorted {
+            rows,
+            cells,
+            first: band.rows.start,
+            shares: &self.shares,
+        })
+    }
+
+    /// The rows with a body, and their numbers.
+    pub fn occupied(&self) -> impl Iterator<Item = (i32, &Strip)> {
+        (self.first..).zip(&self.rows).filter(|(_, row)| row.len != 0)
+    }
+
+    #[inline]
+    pub fn places(&self, number: i32) -> Range<usize> {
+        self.rows.get((number - self.first) as usize).map_or(0..0, Strip::places)
+    }
+
+    /// The places of a row, which may be any, with at least all from `left` to `right`.
+    #[inline(always)]
+    pub fn between(
+        &self,
+        records: &[BodyRecord],
+        number: i32,
+        left: i32,
+        right: i32,
+    ) -> Range<usize> {
+        let index = (number - self.first) as usize;
+        let Some(row) = self.rows.get(index) else { return 0..0 };
+        let cell = |x: i32| {
+            let entry =
+                row.start as usize + SPARE * index + row.cell(x.max(row.left).min(row.right));
+            self.cells[entry] as usize..self.cells[entry + 1] as usize
+        };
+        let (mut first, mut last) = (cell(left), cell(right));
+        if first.end - first.start > CROWDED {
+            first.start += records[first.clone()].partition_point(|record| record[0] < left);
+        }
+        if last.end - last.start > CROWDED {
+            last.end =
+                last.start + records[last.clone()].partition_point(|record| record[0] <= right);
+        }
+        first.start..last.end.max(first.start)
+    }
+}
+
+impl Strip {
+    #[inline]
+    fn places(&self) -> Range<usize> {
+        self.start as usize..(self.start + self.len) as usize
+    }
+
+    #[inline]
+    fn cell(&self, x: i32) -> usize {
+        ((x - self.left) >> self.shift) as usize
+    }
+}
+
+impl Unsorted<'_> {
+    /// Puts the x and the agent of each of the band's places in the first two words of its record.
+    #[inline(always)]
+    pub fn sort<L: Lanes>(self, lanes: L, sorter: &mut Sorter, mut records: &mut [BodyRecord]) {
+        let Self { rows, mut cells, first, shares } = self;
+        for (number, row) in (first..).zip(rows) {
+            let len = row.len as usize;
+            let (Some(cells), Some(records)) =
+                (cells.split_off_mut(..len + SPARE), records.split_off_mut(..len))
+            else {
+                return;
+            };
+            let fullest = sorter.group(row, cells, (shares, number));
+            sorter.finish(lanes, fullest.min(WINDOW), records);
+        }
+    }
+}
+
+/// A cell with more bodies than this is sorted by itself.
+const WINDOW: usize = 16;
+
+/// Room for sorting one row.
+#[derive(Debug, Default)]
+pub(super) struct Sorter {
+    members: Vec<(i32, u32)>,
+    /// The same, with a [`WINDOW`] to spare before them, and that and a batch after.
+    xs: Vec<i32>,
+}
+
+impl Sorter {
+    /// Lays out a row's `cells`, and takes its members cell by cell. Returns how many the fullest has.
+    #[inline(never)]
+    fn group(
+        &mut self,
+        row: &mut Strip,
+        cells: &mut [u32],
+        (shares, number): (&[ThreadPart], i32),
+    ) -> usize {
+        let members = || shares.iter().flat_map(|share| share.of(number));
+        let any = members().next().map_or(0, |&(x, _)| x);
+        (row.left, row.right) =
+            members().fold((any, any), |(least, most), &(x, _)| (least.min(x), most.max(x)));
+        row.shift = 32 - ((row.right - row.left) as u32 / row.len.max(1)).leading_zeros();
+        // Each entry counts its cell, then is its end, and comes down to its start as it fills.
+        let row = *row;
+        cells.fill(0);
+        members().for_each(|&(x, _)| cells[row.cell(x)] += 1);
+        let (mut end, mut fullest) = (row.start, 0);
+        for cell in &mut *cells {
+            (end, fullest) = (end + *cell, fullest.max(*cell as usize));
+            *cell = end;
+        }
+        fit(&mut self.members, row.len as usize);
+        let grouped = &mut self.members[..];
+        members().rev().for_each(|&member| {
+            let cell = &mut cells[row.cell(member.0)];
+            *cell -= 1;
+            grouped[(*cell - row.start) as usize] = member;
+        });
+        if fullest > WINDOW {
+            for ends in cells.windows(2).filter(|ends| (ends[1] - ends[0]) as usize > WINDOW) {
+                grouped[(ends[0] - row.start) as usize..(ends[1] - row.start) as usize]
+                    .sort_unstable();
+            }
+        }
+        fullest
+    }
+
+    /// Everybody is less than `window` places from its own now. It gets there by counting those that it has
+    /// to pass, which takes no branch.
+    #[inline(always)]
+    fn finish<L: Lanes>(&mut self, lanes: L, window: usize, records: &mut [BodyRecord]) {
+        let Self { members, xs } = self;
+        xs.clear();
+        xs.extend([i32::MIN; WINDOW]);
+        xs.extend(members.iter().map(|&(x, _)| x));
+        xs.extend([i32::MAX; WINDOW + BATCH]);
+        for (first, batch) in (0..).step_by(BATCH).zip(members.chunks(BATCH)) {
+            let (mut places, xs) = ([0; BATCH], &xs[first..first + 2 * WINDOW + BATCH]);
+            for lane in (0..BATCH).step_by(L::WIDTH) {
+                let own = lanes.load(&xs[WINDOW + lane..]);
+                let mut place = lanes.load(&LANE_INDICES[lane..]) + first as i32;
+                for step in 1..window {
+                    place = place + own.below(lanes.load(&xs[WINDOW + lane - step..]))
+                        - lanes.load(&xs[WINDOW + lane + step..]).below(own);
+                }
+                place.store(&mut places[lane..]);
+            }
+            for (&(x, agent), place) in batch.iter().zip(places) {
+                records[place as usize] = [x, agent as i32, 0, 0];
+            }
+        }
+    }
+}
+
+/// A row is 2^this raw units high.
+pub(crate) const STRIP_SHIFT: u32 = 17;

@@ -1,0 +1,149 @@
+use alloc::vec::Vec;
+
+use super::body::Body;
+use super::grid::NeighborGrid;
+use super::strips::Chunk;
+use crate::base::execution::{fit, in_lanes};
+use crate::base::geometry::{METRE, Point, Rect, Segment, Unit};
+use crate::base::lanes::ones_in;
+use crate::map::Terrain;
+use crate::state::TickContext;
+
+/// No body looks farther for walls than this, from its centre.
+pub(crate) const MAX_WALL_REACH: i32 = 8 * METRE;
+
+/// A wall as one body sees it. The whole wall lies beyond the line through its nearest point, so
+/// a step that stays on this side of the line cannot cross it, however long.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct WallPlane {
+    /// From the body's centre.
+    pub distance: i32,
+    /// From the wall to the body.
+    pub normal: Unit,
+}
+
+/// The walls that each body could reach soon, the nearest first.
+#[derive(Debug, Default)]
+pub(crate) struct NearWalls {
+    /// The places that have any, rising.
+    pub places: Vec<u32>,
+    /// For each of those, and for none before them, where its `facings` end.
+    ends: Vec<u32>,
+    facings: Vec<WallPlane>,
+    /// For each place, its index in `ends`. Empty if no wall is near the crowd.
+    entries: Vec<u32>,
+    /// For each band: what it has found, and each place that has any, with where its walls end.
+    bands: Vec<(WallFinder, Vec<(u32, u32)>)>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct WallFinder {
+    facings: Vec<WallPlane>,
+    found: Vec<(WallPlane, Segment)>,
+}
+
+impl NearWalls {
+    /// One over the time for which steering looks out for walls, in hertz. Routes go round them,
+    /// so it is short.
+    pub const URGENCY: i32 = 8;
+
+    pub fn find(&mut self, crowd: &NeighborGrid, context: TickContext<'_>) {
+        let (TickContext { terrain, workers, .. }, clock) = (context, context.setup.clock);
+        self.places.clear();
+        self.entries.clear();
+        if !crowd
+            .bounds()
+            .is_some_and(|bounds| terrain.may_have_walls_in(bounds.grown(MAX_WALL_REACH)))
+        {
+            return;
+        }
+        self.bands.resize_with(crowd.bands.len(), Default::default);
+        workers.each(crowd.bands.iter().zip(&mut self.bands), |(band, (finder, walled))| {
+            finder.facings.clear();
+            walled.clear();
+            let reach = |body: &Body| body.radius + body.stride * clock.rate / Self::URGENCY;
+            for first in band.places.clone().step_by(32) {
+                // Most are in the open. They are passed over without a branch to guess.
+                let places = first..band.places.end.min(first + 32);
+                let each = crowd.records[places.clone()].iter().zip(&crowd.bodies[places]);
+                let boxes =
+                    each.map(|(&[x, y, ..], body)| Rect::at(Point::new(x, y)).grown(reach(body)));
+                let doubtful = in_lanes!(workers, _lanes => terrain.may_have_walls_in_each(boxes));
+                for place in ones_in(doubtful).map(|index| first + index) {
+                    let body = &crowd.bodies[place];
+                    if body.stride != 0
+                        && finder.find_near(crowd.position(place), reach(body), terrain)
+                    {
+                        walled.push((place as u32, finder.facings.len() as u32));
+                    }
+                }
+            }
+        });
+        fit(&mut self.entries, crowd.bodies.len());
+        self.facings.clear();
+        self.ends.clear();
+        self.ends.push(0);
+        for (finder, walled) in &self.bands {
+            for &(place, end) in walled {
+                self.entries[place as usize] = self.ends.len() as u32;
+                self.places.push(place);
+                self.ends.push(self.facings.len() as u32 + end);
+            }
+            self.facings.extend(&finder.facings);
+        }
+    }
+
+    #[inline]
+    pub fn of(&self, place: usize) -> &[WallPlane] {
+        match self.entries.get(place).map(|&entry| entry as usize) {
+            None | Some(0) => &[],
+            Some(entry) => &self.facings[self.ends[entry - 1] as usize..self.ends[entry] as usize],
+        }
+    }
+
+    /// Those of a band that have any.
+    pub fn places_in(&self, band: &Chunk) -> impl Iterator<Item = usize> + Clone {
+        let index = |place: usize| self.places.partition_point(|&other| (other as usize) < place);
+        self.places[index(band.places.start)..index(band.places.end)]
+            .iter()
+            .map(|&place| place as usize)
+    }
+}
+
+impl WallFinder {
+    /// The walls within `reach` of a point.
+    #[inline]
+    pub fn around(&mut self, centre: Point, reach: i32, terrain: &Terrain) -> &[WallPlane] {
+        self.facings.clear();
+        self.find_near(centre, reach, terrain);
+        &self.facings
+    }
+
+    /// Returns whether there are any.
+    #[inline]
+    fn find_near(&mut self, centre: Point, reach: i32, terrain: &Terrain) -> bool {
+        terrain.walls_near(Rect::at(centre).grown(reach), |wall| {
+            let offset = centre - wall.nearest(centre);
+            if offset.within(reach) {
+                let (normal, distance) = offset.polar();
+                self.found.push((WallPlane { distance, normal }, wall));
+            }
+        });
+        if self.found.is_empty() {
+            return false;
+        }
+        self.found.sort_unstable();
+        let first = self.facings.len();
+        for (facing, wall) in self.found.drain(..) {
+            let hides = |nearer: &WallPlane| {
+                let is_beyond =
+                    |end: Point| nearer.normal.along(centre - end) >= nearer.distance - 4;
+                *nearer == facing || (is_beyond(wall.a) && is_beyond(wall.b))
+            };
+            if !self.facings[first..].iter().any(hides) {
+                self.facings.push(facing);
+            }
+        }
+        true
+    }
+}

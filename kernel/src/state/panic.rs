@@ -1,0 +1,47 @@
+//! An agent's panic.
+
+use super::value::Packed;
+use crate::base::geometry::UNIT;
+use crate::base::math::Fx;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Panic {
+    level: u16,
+    /// From when the level reaches a half, until it is below a quarter.
+    pub grips: bool,
+}
+
+impl Panic {
+    /// From zero to [`UNIT`].
+    #[inline]
+    pub fn level(self) -> i32 {
+        self.level.into()
+    }
+
+    /// From zero to one.
+    #[inline]
+    pub fn share(self) -> Fx {
+        Fx::from_bits(self.level() << 2)
+    }
+
+    pub fn changed_to(self, level: i32) -> Self {
+        let grips = level >= if self.grips { UNIT / 4 } else { UNIT / 2 };
+        Self { level: level.clamp(0, UNIT) as u16, grips }
+    }
+}
+
+impl Packed for Panic {
+    const BYTES: usize = 2;
+
+    #[inline]
+    fn pack(self) -> u64 {
+        u64::from(self.level) | (u64::from(self.grips) << 15)
+    }
+
+    fn unpack(word: u64) -> Option<Self> {
+        Some(Self { level: (word as u16 & 0x7FFF).min(UNIT as u16), grips: word >> 15 == 1 })
+    }
+}
+
+/// How often an agent takes in the mood around it, and changes its swerve, in milliseconds at least.
+pub(crate) const PANIC_PERIOD_MS: i32 = 400;

@@ -1,0 +1,57 @@
+//! The uniform grid, of which only the cells with somebody in them exist.
+
+use crate::api::{Scenario, limits};
+use crate::base::geometry::{METRE, Point, Rect};
+
+/// Converts between the world and *grid space*, in which a cell is [`METRE`] wide.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct DenseGrid {
+    /// The side of a cell.
+    pub size: i32,
+    /// 2⁴⁶ over that.
+    inverse: i64,
+}
+
+/// Added to rows and columns, so that keys sort as they do.
+const BIAS: i32 = 1 << 15;
+
+impl DenseGrid {
+    pub fn of(scenario: &Scenario) -> Self {
+        let size = scenario.dense.cell_size.unwrap_or(scenario.profiles[0].radius * 10);
+        let size = size.max(*limits::CELL_SIZE.start()).to_bits();
+        Self { size, inverse: ((1 << 46) + i64::from(size) - 1) / i64::from(size) }
+    }
+
+    #[inline]
+    pub fn length(self, length: i32) -> i32 {
+        ((i64::from(length) * self.inverse) >> 30) as i32
+    }
+
+    #[inline]
+    pub fn place(self, point: Point) -> Point {
+        Point::new(self.length(point.x), self.length(point.y))
+    }
+
+    /// The cell of a place in grid space.
+    #[inline]
+    pub fn key(place: Point) -> u32 {
+        ((((place.y >> 16) + BIAS) as u32) << 16) | ((place.x >> 16) + BIAS) as u32
+    }
+
+    /// Where a cell begins, in grid space.
+    pub fn corner(key: u32) -> Point {
+        Point::new(((key & 0xFFFF) as i32 - BIAS) << 16, ((key >> 16) as i32 - BIAS) << 16)
+    }
+
+    /// What a cell covers of the world.
+    pub fn rect(self, key: u32) -> Rect {
+        let min = Self::corner(key).scaled(self.size, METRE);
+        Rect { min, max: min + Point::new(self.size, self.size) }
+    }
+
+    /// The bit of the sample that is nearest to a place in grid space.
+    #[inline]
+    pub fn sample(place: Point) -> u64 {
+        1 << ((((place.y >> 13) & 7) << 3) | ((place.x >> 13) & 7))
+    }
+}

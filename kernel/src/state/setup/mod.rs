@@ -1,0 +1,173 @@
+//! The scenario, prepared for the tick. It never changes, so copies of a world share it.
+
+mod dense_grid;
+mod motions;
+mod personality;
+mod profile;
+mod steering;
+
+pub(crate) use dense_grid::DenseGrid;
+pub(crate) use motions::CompiledMotion;
+pub(crate) use personality::personality;
+pub(crate) use profile::{CompiledProfile, scale_speed};
+pub(crate) use steering::{CrowdingParams, EffortWeights, ForceParams, MEDIUM_QUEUE};
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use super::Agents;
+use crate::api::{Command, Model, Scenario, Temper};
+use crate::base::clock::Clock;
+use crate::base::randomness::RandomSource;
+use crate::map::{Rooms, Terrain};
+use motions::MotionTable;
+use profile::models_of;
+
+#[derive(Debug)]
+pub(crate) struct Setup {
+    pub scenario: Scenario,
+    /// The hash of the scenario, its seed included.
+    pub digest: [u8; 32],
+    pub clock: Clock,
+    pub random: RandomSource,
+    /// Whether some profile ignores another, or itself.
+    pub has_masks: bool,
+    pub has_priorities: bool,
+    /// Whether some profile slows down in a crowd.
+    pub has_pacing: bool,
+    /// Whether some profile has an acceleration or a turn rate.
+    pub has_limits: bool,
+    pub has_actions: bool,
+    /// Whether some agent may be steered by [`Model::None`].
+    pub has_ghosts: bool,
+    pub has_detail: bool,
+    /// Whether anybody may not count in a dense crowd.
+    has_loners: bool,
+    /// If dense crowds are enabled.
+    pub grid: Option<DenseGrid>,
+    /// If some profile goes room by room.
+    pub rooms: Option<Rooms>,
+    /// The steering models that agents may have, ORCA always among them.
+    pub models: Vec<Model>,
+    pub repertoire: MotionTable,
+    traits: Vec<CompiledProfile>,
+    /// For each profile, a bit for each band of detail in which its model is [`Model::None`].
+    ghost_bands: Vec<u16>,
+    /// The scenario's schedule as runs of one tick, by tick.
+    schedule: Vec<(u32, Range<u32>)>,
+}
+
+impl Setup {
+    /// For a scenario that has passed its checks, and its terrain with no fixtures.
+    pub fn new(scenario: &Scenario, terrain: &Terrain) -> Self {
+        let clock = Clock::new(scenario.tick_rate);
+        let (mut schedule, mut start) = (Vec::new(), 0);
+        for run in scenario.schedule.chunk_by(|one, next| one.0 == next.0) {
+            schedule.push((run[0].0, start..start + run.len() as u32));
+            start += run.len() as u32;
+        }
+        schedule.sort_by_key(|&(tick, _)| tick);
+        let profiles = &scenario.profiles;
+        let mut models: Vec<Model> =
+            profiles.iter().flat_map(models_of).chain([Model::Orca]).collect();
+        models.sort_by_key(|&model| model as u8);
+        models.dedup();
+        let traits: Vec<_> =
+            profiles.iter().map(|profile| CompiledProfile::new(scenario, profile, clock)).collect();
+        Self {
+            scenario: scenario.clone(),
+            digest: blake3::hash(&scenario.to_bytes()).into(),
+            clock,
+            random: RandomSource(scenario.seed),
+            has_masks: profiles
+                .iter()
+                .any(|one| profiles.iter().any(|other| one.mask & other.layers == 0)),
+            has_priorities: profiles.iter().any(|profile| profile.priority != profiles[0].priority),
+            has_pacing: profiles.iter().any(|profile| CrowdingParams::of(profile).is_some()),
+            has_limits: profiles
+                .iter()
+                .any(|profile| profile.acceleration.or(profile.turn_rate).is_some()),
+            has_actions: models.contains(&Model::Actions),
+            has_ghosts: models.contains(&Model::None),
+            has_detail: profiles.iter().any(|profile| !profile.detail.is_empty()),
+            has_loners: models.contains(&Model::None)
+                || traits.iter().any(|traits| !traits.joins_throngs),
+            grid: scenario.dense.enabled.then(|| DenseGrid::of(scenario)),
+            rooms: profiles
+                .iter()
+                .any(|profile| profile.temper.finds_way())
+                .then(|| Rooms::new(scenario, terrain)),
+            models,
+            repertoire: MotionTable::new(&scenario.motions, clock),
+            ghost_bands: profiles
+                .iter()
+                .map(|profile| {
+                    models_of(profile)
+                        .zip(0..)
+                        .map(|(model, band)| u16::from(model == Model::None) << band)
+                        .sum()
+                })
+                .collect(),
+            traits,
+            schedule,
+        }
+    }
+
+    #[inline]
+    pub fn traits(&self, profile: u16) -> &CompiledProfile {
+        &self.traits[usize::from(profile)]
+    }
+
+    #[inline]
+    pub fn temper(&self, profile: u16) -> &Temper {
+        &self.scenario.profiles[usize::from(profile)].temper
+    }
+
+    /// An agent's model, in its band of detail.
+    #[inline]
+    pub fn model_of(&self, agents: &Agents, row: usize) -> Model {
+        self.traits(agents.profile[row]).model(agents.band.get(row))
+    }
+
+    /// Whether it passes through others.
+    #[inline]
+    pub fn is_ghost(&self, agents: &Agents, row: usize) -> bool {
+        self.has_ghosts && self.is_ghost_in(agents.profile[row], agents.band.get(row))
+    }
+
+    /// The same for a profile and a band of detail.
+    #[inline]
+    pub fn is_ghost_in(&self, profile: u16, band: u8) -> bool {
+        (self.ghost_bands[usize::from(profile)] >> band) & 1 == 1
+    }
+
+    /// Whether an agent counts in a dense crowd.
+    #[inline]
+    pub fn joins_throngs(&self, agents: &Agents, row: usize) -> bool {
+        !self.has_loners
+            || (self.traits(agents.profile[row]).joins_throngs && !self.is_ghost(agents, row))
+    }
+
+    /// Whether bodies of two profiles keep apart: they do if either avoids the other.
+    #[inline]
+    pub fn collide(&self, one: u16, other: u16) -> bool {
+        !self.has_masks || self.avoids(one, other) || self.avoids(other, one)
+    }
+
+    #[inline]
+    pub fn avoids(&self, one: u16, other: u16) -> bool {
+        self.traits(one).mask & self.traits(other).layers != 0
+    }
+
+    /// The commands scheduled for `tick`, each with its index in the scenario.
+    pub fn scheduled(&self, tick: u32) -> impl Iterator<Item = (usize, &Command)> {
+        let first = self.schedule.partition_point(|run| run.0 < tick);
+        let due = self.schedule[first..].iter().take_while(move |run| run.0 == tick);
+        let entries = due.flat_map(|run| run.1.clone()).map(|entry| entry as usize);
+        entries.map(|entry| (entry, &self.scenario.schedule[entry].1))
+    }
+
+    pub fn last_scheduled_tick(&self) -> u32 {
+        self.schedule.last().map_or(0, |run| run.0)
+    }
+}

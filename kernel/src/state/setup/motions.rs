@@ -1,0 +1,108 @@
+//! The scenario's motions, in the units of the tick.
+
+use alloc::vec::Vec;
+
+use super::profile::scale_speed;
+use crate::api::{Motion, MotionId};
+use crate::base::clock::Clock;
+use crate::base::geometry::{Point, UNIT, Unit};
+use crate::base::math::{Angle, Fx};
+use crate::state::situation::MotionState;
+
+#[derive(Debug)]
+pub(crate) struct MotionTable {
+    figures: Vec<CompiledMotion>,
+    pub everywhere: Vec<MotionId>,
+    /// Every motion before this one is everywhere.
+    first_graft: usize,
+    /// The speed of the fastest motion over the agent's own, and at least one, in 1/[`UNIT`]: of those that
+    /// are everywhere, and of all.
+    headroom: [i32; 2],
+    /// How far one who stands turns in a tick, to face something.
+    pub glance: Unit,
+    /// The same for one who walks, and has no steering to turn it.
+    pub swing: Unit,
+}
+
+#[derive(Debug)]
+pub(crate) struct CompiledMotion {
+    /// Forward and to the left, in 1/[`UNIT`] of the agent's speed.
+    pub velocity: Point,
+    pub ticks: u16,
+    pub turn: Unit,
+    pub turn_in_a_tick: Unit,
+    /// The turn, in 1/[`UNIT`] of a right angle.
+    pub quarters: i32,
+    /// It moves, and does not turn.
+    pub is_straight: bool,
+    is_grafted: bool,
+    /// Whether anything can follow it.
+    is_open: bool,
+}
+
+impl MotionTable {
+    pub fn new(motions: &[Motion], clock: Clock) -> Self {
+        let figure = |motion: &Motion| {
+            let ticks = (motion.duration * clock.rate).round().to_num::<i32>().max(1);
+            let velocity = Point::from(motion.displacement)
+                .scaled(UNIT * clock.rate, Motion::SPEED.to_bits() * ticks);
+            CompiledMotion {
+                velocity,
+                is_straight: velocity != Point::ZERO && motion.turn == 0,
+                ticks: ticks as u16,
+                turn: Angle::from_degrees(motion.turn).into(),
+                turn_in_a_tick: Angle::from_degrees(motion.turn / ticks).into(),
+                quarters: (motion.turn / 90).to_bits() / 4,
+                is_grafted: !motion.everywhere,
+                is_open: motion.next.is_empty(),
+            }
+        };
+        let figures: Vec<CompiledMotion> = motions.iter().map(figure).collect();
+        Self {
+            headroom: [false, true].map(|all| {
+                figures
+                    .iter()
+                    .filter(|figure| all || !figure.is_grafted)
+                    .map(|figure| figure.velocity.length())
+                    .fold(UNIT, i32::max)
+            }),
+            first_graft: figures.iter().take_while(|figure| !figure.is_grafted).count(),
+            figures,
+            everywhere: (0..)
+                .zip(motions)
+                .filter(|(_, motion)| motion.everywhere)
+                .map(|(id, _)| MotionId(id))
+                .collect(),
+            swing: Angle::from_degrees(Fx::from_num(540) / clock.rate).into(),
+            glance: Angle::from_degrees(Fx::from_num(180) / clock.rate).into(),
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, motion: MotionId) -> &CompiledMotion {
+        &self.figures[usize::from(motion.0)]
+    }
+
+    /// The speed of the fastest motion of an agent with this speed. `has_grafts` includes the motions
+    /// that only situations provide.
+    #[inline]
+    pub fn top_speed(&self, speed: i32, has_grafts: bool) -> i32 {
+        scale_speed(speed, Fx::from_bits(self.headroom[usize::from(has_grafts)] << 2))
+    }
+
+    /// Whether an agent of any model has to see this through: one who sits has to get up.
+    #[inline]
+    pub fn is_busy(&self, act: MotionState) -> bool {
+        act.motion.is_some_and(|motion| {
+            usize::from(motion.0) >= self.first_graft && self.get(motion).is_busy(act.ticks)
+        })
+    }
+}
+
+impl CompiledMotion {
+    /// With so many ticks of it left.
+    #[inline]
+    pub fn is_busy(&self, ticks: u16) -> bool {
+        self.is_grafted & ((ticks != 0) | !self.is_open)
+    }
+}

@@ -1,0 +1,78 @@
+//! The steering models' parameters, in the units that the tick computes in.
+
+use crate::api::{Effort, Forces, Model, Profile, QueueShape};
+use crate::base::clock::Clock;
+use crate::base::math::{Angle, Fx};
+
+/// The weight of a tangent against the attractor's, in 1/256 for each square metre of equation 8.
+const THIN_QUEUE: i32 = 8;
+
+pub(crate) const MEDIUM_QUEUE: i32 = 64;
+
+const WIDE_QUEUE: i32 = 256;
+
+/// A profile's [`Forces`] in the units of the tick.
+#[derive(Debug)]
+pub(crate) struct ForceParams {
+    pub sidestep: i32,
+    pub waiting_radius: Option<i32>,
+    pub waiting_ticks: u32,
+    pub stopping_ticks: u32,
+    pub starting_ticks: i32,
+    /// The tangent of the angle, in 1/256.
+    pub keep_right: i32,
+}
+
+impl ForceParams {
+    pub fn new(forces: &Forces, clock: Clock) -> Self {
+        let (sin, cos) = Angle::from_degrees(forces.keep_right).sin_cos();
+        Self {
+            sidestep: match forces.queue {
+                QueueShape::Thin => THIN_QUEUE,
+                QueueShape::Medium => MEDIUM_QUEUE,
+                QueueShape::Wide => WIDE_QUEUE,
+            },
+            waiting_radius: forces.waiting_radius.map(Fx::to_bits),
+            waiting_ticks: clock.span(forces.waiting_time),
+            stopping_ticks: clock.span(forces.stopping_time),
+            starting_ticks: clock.span(forces.starting_time).max(1) as i32,
+            keep_right: (sin.to_bits() << 8) / cos.to_bits(),
+        }
+    }
+}
+
+/// What one step of speed costs, and one of direction.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct EffortWeights {
+    pub speed: i32,
+    pub turn: i32,
+}
+
+impl EffortWeights {
+    /// A step is a thirtieth of the greatest change of speed, and a fiftieth of the greatest turn.
+    pub fn new(effort: &Effort) -> Self {
+        Self {
+            speed: 5 * (effort.speed_effort.to_bits() >> 6),
+            turn: 3 * (effort.turn_effort.to_bits() >> 6),
+        }
+    }
+}
+
+/// A profile's [`Crowding`](crate::Crowding), in raw numbers.
+#[derive(Debug)]
+pub(crate) struct CrowdingParams {
+    pub min_density: Option<i32>,
+    pub max_density: Option<i32>,
+    pub min_speed: i32,
+}
+
+impl CrowdingParams {
+    pub fn of(profile: &Profile) -> Option<Self> {
+        let crowding = &profile.crowding;
+        crowding.density_speed.unwrap_or(profile.model == Model::LeastEffort).then(|| Self {
+            min_density: crowding.min_density.map(Fx::to_bits),
+            max_density: crowding.max_density.map(Fx::to_bits),
+            min_speed: crowding.min_speed.to_bits(),
+        })
+    }
+}

@@ -1,0 +1,40 @@
+//! Falling down and getting up.
+
+use alloc::vec::Vec;
+
+use super::orders::{at_outset, release};
+use crate::api::{AgentId, AgentState, Event};
+use crate::base::clock::Clock;
+use crate::state::Agents;
+use crate::state::order::NavFlags;
+use crate::state::setup::Setup;
+use crate::state::steering_memory::SteeringMemory;
+
+/// The timer of one who lies until it is raised.
+pub(crate) const FOR_GOOD: u16 = u16::MAX;
+
+/// For how many ticks one whose time is up waits for others to step off it.
+pub(crate) fn linger(clock: Clock) -> u16 {
+    clock.ticks(10_000)
+}
+
+/// Lays an agent on the ground, or makes one who lies there begin again.
+pub(crate) fn fell(setup: &Setup, agents: &mut Agents, row: usize, events: &mut Vec<Event>) {
+    if !agents.is_down(row) {
+        events.push(Event::Fell(AgentId(agents.id[row])));
+    }
+    let ticks = setup.clock.span(setup.temper(agents.profile[row]).fall_time) as u16;
+    agents.down.set(row, if ticks == 0 { FOR_GOOD } else { ticks + linger(setup.clock) });
+    agents.state.set(row, AgentState::Fallen);
+    agents.unmark(row, NavFlags::SETTLED);
+    agents.gait.set(row, SteeringMemory::default());
+    agents.frustration.set(row, 0);
+    release(agents, row);
+}
+
+/// The caller sees to it that there is room.
+pub(crate) fn raise(agents: &mut Agents, row: usize, events: &mut Vec<Event>) {
+    agents.down.set(row, 0);
+    agents.state.set(row, at_outset(agents, row));
+    events.push(Event::Rose(AgentId(agents.id[row])));
+}

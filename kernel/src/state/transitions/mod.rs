@@ -1,0 +1,15 @@
+//! Changes of an agent's state that more than one phase makes.
+//!
+//! Each writes every column that has to change together, so that no caller can miss one.
+
+mod falls;
+mod groups;
+mod orders;
+mod panic;
+mod situations;
+
+pub(crate) use falls::{FOR_GOOD, fell, linger, raise};
+pub(crate) use groups::{admit, crown, leave_tour, send_to_visit};
+pub(crate) use orders::{begin_grace, begin_order, depart, release};
+pub(crate) use panic::{alarm, set_panic};
+pub(crate) use situations::{enter, leave, resume};

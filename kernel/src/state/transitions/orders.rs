@@ -1,0 +1,84 @@
+//! Starting an order, leaving the world, and the timers that go with them.
+
+use alloc::vec::Vec;
+
+use crate::api::{Agent, AgentState, Event};
+use crate::base::geometry::{Point, Unit};
+use crate::map::{Terrain, report_zones};
+use crate::state::corners::RouteCorners;
+use crate::state::knowledge::PortalChoice;
+use crate::state::order::{NavFlags, Order};
+use crate::state::setup::Setup;
+use crate::state::{Agents, State};
+
+/// Gives an agent an order, with its goal.
+pub(crate) fn begin_order(
+    tick: u32,
+    agents: &mut Agents,
+    row: usize,
+    (order, goal): (Order, Point),
+) {
+    agents.order.set(row, order);
+    agents.goal.set(row, goal);
+    agents.since.set(row, tick);
+    agents.stall.set(row, 0);
+    agents.course.set(row, if order.has_goal() { NavFlags::UNPLANNED } else { NavFlags::empty() });
+    agents.waypoint.set(row, if order.has_goal() { agents.position[row] } else { goal });
+    agents.route.set(row, RouteCorners::default());
+    agents.state.set(row, at_outset(agents, row));
+    agents.way.set(row, PortalChoice::Undecided);
+    agents.guide.set(row, 0);
+    if agents.mind.values().get(row).is_some_and(|mind| !mind.shunned.is_empty()) {
+        agents.mind.edit(row).shunned.clear();
+    }
+}
+
+/// An agent's state before the reaction has looked at it.
+pub(crate) fn at_outset(agents: &Agents, row: usize) -> AgentState {
+    match agents.order[row] {
+        _ if agents.is_down(row) => AgentState::Fallen,
+        Order::Idle | Order::Hold if agents.is_diverted(row) => AgentState::Waiting,
+        Order::Idle | Order::Hold => AgentState::Idle,
+        _ => AgentState::Moving,
+    }
+}
+
+/// Marks an agent's row to be dropped, and tells of it with `how`.
+pub(crate) fn depart(
+    state: &mut State,
+    terrain: &Terrain,
+    row: usize,
+    how: fn(Agent) -> Event,
+    events: &mut Vec<Event>,
+) {
+    let agent = Agent::at(&state.agents, row);
+    report_zones(terrain.zones(), agent.id, Some(state.agents.position[row]), None, events);
+    events.extend(
+        state
+            .agents
+            .roles_of(row)
+            .iter()
+            .map(|role| Event::LeftSituation(agent.id, role.situation)),
+    );
+    events.push(how(agent));
+    state.agents.mark(row, NavFlags::GONE);
+    if state.globals.queues.contains_key(&agent.id) {
+        state.globals.queues.remove(&agent.id);
+    }
+}
+
+/// Gives an agent most of two seconds to ease out of an overlap.
+pub(crate) fn begin_grace(setup: &Setup, agents: &mut Agents, row: usize) {
+    // A later command must not put off the end of an earlier one's grace.
+    if agents.grace[row] <= 1 {
+        agents.grace[row] = setup.clock.ticks(1800) as u8;
+    }
+    agents.unmark(row, NavFlags::SETTLED);
+}
+
+/// Ends the press on an agent.
+pub(crate) fn release(agents: &mut Agents, row: usize) {
+    agents.press_rank.set(row, 0);
+    agents.press_way.set(row, Unit::NONE);
+    agents.press_ticks.set(row, 0);
+}

@@ -1,0 +1,57 @@
+//! Entering and leaving a situation.
+
+use alloc::vec::Vec;
+
+use super::orders::begin_order;
+use crate::api::{AgentId, Event, SituationId};
+use crate::state::situation::{SituationState, SuspendedOrder};
+use crate::state::{Agents, State};
+
+/// Gives an agent a role, unless it has that one.
+pub(crate) fn enter(
+    state: &mut State,
+    row: usize,
+    situation: SituationId,
+    events: &mut Vec<Event>,
+) {
+    let agents = &mut state.agents;
+    if let Err(index) = agents.roles_of(row).binary_search_by_key(&situation, |role| role.situation)
+    {
+        agents.roles.edit(row).insert(
+            index,
+            SituationState { situation, since: state.tick, ..SituationState::default() },
+        );
+        events.push(Event::EnteredSituation(AgentId(agents.id[row]), situation));
+    }
+}
+
+/// Takes a role from an agent, if it has that one.
+pub(crate) fn leave(
+    agents: &mut Agents,
+    row: usize,
+    situation: SituationId,
+    events: &mut Vec<Event>,
+) {
+    if let Ok(index) = agents.roles_of(row).binary_search_by_key(&situation, |role| role.situation)
+    {
+        let roles = agents.roles.edit(row);
+        roles.remove(index);
+        if roles.is_empty() {
+            roles.shrink_to_fit();
+        }
+        events.push(Event::LeftSituation(AgentId(agents.id[row]), situation));
+    }
+}
+
+/// Gives an agent its own order back, if a situation has lent it one.
+pub(crate) fn resume(state: &mut State, row: usize) {
+    let agents = &mut state.agents;
+    let Some(SuspendedOrder { order, goal, .. }) = agents.errand.get(row) else { return };
+    agents.errand.set(row, None);
+    begin_order(
+        state.tick,
+        agents,
+        row,
+        (order, if order.has_goal() { goal } else { agents.position[row] }),
+    );
+}
