@@ -6,3 +6,4 @@ pub(crate) mod geometry;
 pub(crate) mod lanes;
 pub mod math;
 pub(crate) mod randomness;
+pub(crate) mod units;

@@ -47,9 +47,9 @@ pub fn phase_output(world: &World, phase: Phase) -> Vec<(AgentId, &'static str, 
     let (buffers, ids) = (&world.buffers, &world.state.agents.id);
     let mut output: Vec<_> = match phase {
         _ if !world.state.agents.is_anybody_awake() => Vec::new(),
-        Phase::Navigation | Phase::Dense => (ids.iter().zip(&buffers.wishes))
-            .map(|(&id, wish)| {
-                (AgentId(id), "preferred_velocity", format!("{:?}", wish.velocity()))
+        Phase::Navigation | Phase::Dense => (ids.iter().zip(&buffers.preferences))
+            .map(|(&id, preferred)| {
+                (AgentId(id), "preferred_velocity", format!("{:?}", preferred.velocity()))
             })
             .collect(),
         Phase::Steering => (buffers.neighbors.solid.bodies.iter().zip(&buffers.steps.solid))

@@ -154,7 +154,7 @@ impl Trial {
         }
         let can_reach = |&(row, _): &(usize, Agent)| {
             let agents = &world.state.agents;
-            let goal = match agents.aim(row) {
+            let goal = match agents.path_goal(row) {
                 PathGoal::Point(point) => Goal::Point(point.into()),
                 PathGoal::Zones(set) => {
                     Goal::Nearest(world.state.globals.zone_sets[set as usize].clone())

@@ -2,6 +2,7 @@ use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
 use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::units::Length;
 
 /// Finds the items near a place. A query may name an item twice, or one that is not near.
 ///
@@ -37,7 +38,7 @@ impl Buckets {
         touches: impl Fn(usize, Rect) -> bool,
     ) -> Self {
         let entries = |shift: u32| -> u64 {
-            let span = |length: i32| (length >> shift) as u64 + 1;
+            let span = |length: Length| (length >> shift) as u64 + 1;
             boxes.iter().map(|rect| cells(span(rect.size().x), span(rect.size().y))).sum()
         };
         let shift =
@@ -147,7 +148,7 @@ impl Buckets {
     pub fn along(
         &self,
         path: Segment,
-        margin: i32,
+        margin: Length,
         mut visit: impl FnMut(usize) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let rect = path.bounds().grown(margin);

@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::api::limits;
-use crate::base::geometry::{METRE, mm};
+use crate::base::units::{Length, METRE, mm};
 
 /// How far a body's centre keeps from walls: its radius, rounded down by 4 to 16 mm.
 ///
@@ -9,11 +9,11 @@ use crate::base::geometry::{METRE, mm};
 /// width. Each use is a little less strict than the one before, so whatever the mesh offers can
 /// be seen, and whatever can be seen can be walked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) struct Clearance(i32);
+pub(crate) struct Clearance(Length);
 
 impl Clearance {
     #[inline]
-    pub fn of(radius: i32) -> Self {
+    pub fn of(radius: Length) -> Self {
         let step = match radius {
             ..=0x2000 => METRE / 256,
             0x2001..=0x8000 => METRE / 128,
@@ -30,23 +30,23 @@ impl Clearance {
     }
 
     /// By how much the mesh is narrower than the map.
-    pub fn mesh(self) -> i32 {
+    pub fn mesh(self) -> Length {
         self.0
     }
 
     /// The radius that a line of sight needs.
-    pub fn sight(self) -> i32 {
+    pub fn sight(self) -> Length {
         self.0 - mm(1) / 2
     }
 
     /// Where steering and contact hold the centre.
     #[inline]
-    pub fn soft(self) -> i32 {
+    pub fn soft(self) -> Length {
         self.0 - mm(1)
     }
 
     /// Where the centre is stopped, whatever pushes it.
-    pub fn hard(self) -> i32 {
+    pub fn hard(self) -> Length {
         self.0 - mm(2)
     }
 }
@@ -60,7 +60,7 @@ pub(crate) struct BodyClass {
 impl BodyClass {
     /// The class of a body with this radius.
     #[inline]
-    pub fn of(radius: i32) -> Self {
+    pub fn of(radius: Length) -> Self {
         Self { clearance: Clearance::of(radius) }
     }
 }

@@ -4,14 +4,15 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use super::terrain::Terrain;
-use crate::base::geometry::{Point, Rect, Segment, mm};
+use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::units::{Length, mm};
 
 /// Lines whose middles are this near are one portal, such as the two faces of a thick wall.
-const SAME: i32 = mm(1050);
+const SAME: Length = mm(1050);
 
 /// For each corner that juts into the walkable area, the shortest line across it that is no longer
 /// than `widest`. Those at one of `doors`, or at a shorter one, are left out.
-pub(super) fn narrows(terrain: &Terrain, widest: i32, doors: &[Segment]) -> Vec<Segment> {
+pub(super) fn narrows(terrain: &Terrain, widest: Length, doors: &[Segment]) -> Vec<Segment> {
     let corners = terrain.walls().filter(|wall| wall.line.side(wall.next) < 0);
     let mut lines: Vec<Segment> =
         corners.filter_map(|wall| across(terrain, wall.line.b, widest)).collect();
@@ -35,7 +36,7 @@ pub(super) fn narrows(terrain: &Terrain, widest: i32, doors: &[Segment]) -> Vec<
 }
 
 /// A line is at a narrowing if the circle on it holds no wall.
-fn across(terrain: &Terrain, corner: Point, widest: i32) -> Option<Segment> {
+fn across(terrain: &Terrain, corner: Point, widest: Length) -> Option<Segment> {
     let mut ends = Vec::new();
     terrain.walls_near(Rect::at(corner).grown(widest), |wall| {
         let end = wall.nearest(corner);

@@ -7,13 +7,14 @@ use super::narrows::narrows;
 use super::terrain::Terrain;
 use crate::api::{Scenario, ZoneId};
 use crate::base::geometry::shapes::Shape;
-use crate::base::geometry::{Point, Rect, Segment, mm, polygon, shapes};
+use crate::base::geometry::{Point, Rect, Segment, polygon, shapes};
+use crate::base::units::{Length, mm};
 
 /// Half the width of the slit that a portal cuts into the map.
-const SLIT: i32 = mm(1);
+const SLIT: Length = mm(1);
 /// A door may end this far short of its wall. Nobody fits through there, or through a portal so
 /// narrow.
-const SLACK: i32 = mm(100);
+const SLACK: Length = mm(100);
 
 #[derive(Debug)]
 pub(crate) struct Rooms {
@@ -31,7 +32,7 @@ pub(crate) struct Rooms {
 #[derive(Debug)]
 pub(crate) struct RoomPortal {
     pub line: Segment,
-    pub width: i32,
+    pub width: Length,
     /// To the left of the line, and to the right.
     pub rooms: [u32; 2],
     pub door: Option<u32>,

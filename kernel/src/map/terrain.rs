@@ -9,10 +9,11 @@ use super::wall_distance::{BoxQuery, WallDistanceGrid};
 use super::walls::{InsideTest, Wall, Walls};
 use super::zones::Zones;
 use crate::api::{Refusal, Scenario};
-use crate::base::geometry::{METRE, Point, Rect, Segment, polygon, shapes};
+use crate::base::geometry::{Point, Rect, Segment, polygon, shapes};
+use crate::base::units::{Length, METRE};
 
 /// How near counts as there: to a goal point, or to the walkable area for a spawn.
-pub(crate) const TOLERANCE: i32 = METRE / 2;
+pub(crate) const TOLERANCE: Length = METRE / 2;
 
 /// What never changes, shared between the copies of a world.
 #[derive(Debug)]
@@ -22,14 +23,14 @@ struct StaticMap {
     bounds: Rect,
     /// A box that no wall of the map enters. On open ground it spares nearly every query.
     clear: Rect,
-    openness: WallDistanceGrid,
+    wall_distance: WallDistanceGrid,
     zones: Zones,
     doors: Vec<[Point; 2]>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Terrain {
-    ground: Arc<StaticMap>,
+    map: Arc<StaticMap>,
     /// Of shut doors, two each, and then of obstacles.
     placed: Walls,
     shut_doors: usize,
@@ -47,10 +48,10 @@ impl Terrain {
         let walls = Walls::new(shapes::rings(&shapes));
         let bounds = Rect::around(walls.all.iter().map(|wall| wall.line.a));
         let inside = bounds.grown(-1);
-        let ground = StaticMap {
+        let map = StaticMap {
             area: InsideTest::new(walls.all.iter().map(|wall| wall.line)),
             bounds,
-            openness: WallDistanceGrid::new(walls.all.iter().map(|wall| wall.line), bounds),
+            wall_distance: WallDistanceGrid::new(walls.all.iter().map(|wall| wall.line), bounds),
             clear: if walls.all.iter().any(|wall| wall.line.touches(inside)) {
                 Rect::EMPTY
             } else {
@@ -61,7 +62,7 @@ impl Terrain {
             doors: scenario.doors.iter().map(|door| [door.from.into(), door.to.into()]).collect(),
         };
         Ok(Self {
-            ground: Arc::new(ground),
+            map: Arc::new(map),
             placed: Walls::new([]),
             shut_doors: 0,
             obstacles: Vec::new(),
@@ -70,13 +71,12 @@ impl Terrain {
     }
 
     /// Puts these doors and obstacles in place of the present ones.
-    pub fn furnish(&mut self, fixtures: &MapEdits) {
-        self.obstacles =
-            fixtures.obstacles.values().map(|obstacle| obstacle.rings.clone()).collect();
+    pub fn apply_edits(&mut self, edits: &MapEdits) {
+        self.obstacles = edits.obstacles.values().map(|obstacle| obstacle.rings.clone()).collect();
         let bounds = |rings: &Arc<[Vec<Point>]>| Rect::around(rings.iter().flatten().copied());
         self.obstacle_buckets =
             Buckets::of_rects(&self.obstacles.iter().map(bounds).collect::<Vec<_>>());
-        let doors = self.ground.doors.iter().zip(0..).filter(|&(_, door)| !fixtures.is_open(door));
+        let doors = self.map.doors.iter().zip(0..).filter(|&(_, door)| !edits.is_open(door));
         self.shut_doors = doors.clone().count();
         let rings = self.obstacles.iter().flat_map(|rings| rings.iter().map(Vec::as_slice));
         self.placed = Walls::new(doors.map(|(door, _)| &door[..]).chain(rings));
@@ -84,16 +84,16 @@ impl Terrain {
 
     /// The box around the map.
     pub fn bounds(&self) -> Rect {
-        self.ground.bounds
+        self.map.bounds
     }
 
     #[inline]
     pub fn zones(&self) -> &Zones {
-        &self.ground.zones
+        &self.map.zones
     }
 
     pub fn walls(&self) -> impl Iterator<Item = &Wall> {
-        self.ground.walls.all.iter().chain(&self.placed.all)
+        self.map.walls.all.iter().chain(&self.placed.all)
     }
 
     /// Whether `point` is on the map and in no obstacle.
@@ -103,21 +103,21 @@ impl Terrain {
             let edges = self.obstacles[obstacle].iter().flat_map(|ring| polygon::edges(ring));
             covered |= edges.filter(|edge| edge.is_right_of(point)).count() % 2 == 1;
         });
-        !covered && self.ground.area.contains(point)
+        !covered && self.map.area.contains(point)
     }
 
     /// Whether `point` is on the bare map, or no more than [`TOLERANCE`] inside one of its walls.
     pub fn is_near_map(&self, point: Point) -> bool {
-        let mut near = self.ground.area.contains(point);
+        let mut near = self.map.area.contains(point);
         let mut measure = |wall: Segment| near |= (wall.nearest(point) - point).within(TOLERANCE);
-        self.ground.walls.near(Rect::at(point).grown(TOLERANCE), &mut measure);
+        self.map.walls.near(Rect::at(point).grown(TOLERANCE), &mut measure);
         near
     }
 
     #[inline]
     fn map_has_walls_in(&self, rect: Rect) -> bool {
-        let StaticMap { clear, openness, .. } = &*self.ground;
-        !((clear.contains(rect.min) && clear.contains(rect.max)) || openness.is_clear(rect))
+        let StaticMap { clear, wall_distance, .. } = &*self.map;
+        !((clear.contains(rect.min) && clear.contains(rect.max)) || wall_distance.is_clear(rect))
     }
 
     #[inline]
@@ -128,16 +128,16 @@ impl Terrain {
     /// A bit for each of the first 32 `rects`, set at least if a wall touches it.
     #[inline(always)]
     pub fn may_have_walls_in_each(&self, rects: impl Iterator<Item = Rect>) -> u32 {
-        let StaticMap { clear, openness, .. } = &*self.ground;
-        let (mut questions, mut are_clear, mut count) = ([BoxQuery::default(); 32], [false; 32], 0);
-        for ((question, is_clear), rect) in questions.iter_mut().zip(&mut are_clear).zip(rects) {
-            *question = openness.question(rect);
+        let StaticMap { clear, wall_distance, .. } = &*self.map;
+        let (mut queries, mut are_clear, mut count) = ([BoxQuery::default(); 32], [false; 32], 0);
+        for ((query, is_clear), rect) in queries.iter_mut().zip(&mut are_clear).zip(rects) {
+            *query = wall_distance.query(rect);
             *is_clear = clear.contains(rect.min) & clear.contains(rect.max);
             count += 1;
         }
         let has_placed = !self.placed.all.is_empty();
-        questions[..count].iter().zip(&are_clear).rev().fold(0, |bits, (&question, &is_clear)| {
-            (bits << 1) | u32::from(!(is_clear | openness.answer(question)) | has_placed)
+        queries[..count].iter().zip(&are_clear).rev().fold(0, |bits, (&query, &is_clear)| {
+            (bits << 1) | u32::from(!(is_clear | wall_distance.answer(query)) | has_placed)
         })
     }
 
@@ -145,7 +145,7 @@ impl Terrain {
     #[inline]
     pub fn walls_near(&self, rect: Rect, mut visit: impl FnMut(Segment)) {
         if self.map_has_walls_in(rect) {
-            self.ground.walls.near(rect, &mut visit);
+            self.map.walls.near(rect, &mut visit);
         }
         self.placed.near(rect, &mut visit);
     }
@@ -155,16 +155,16 @@ impl Terrain {
     pub fn any_wall_along(
         &self,
         path: Segment,
-        margin: i32,
+        margin: Length,
         mut test: impl FnMut(Segment) -> bool,
     ) -> bool {
         self.placed.any_along(path, margin, &mut test)
             || (self.map_has_walls_in(path.bounds().grown(margin))
-                && self.ground.walls.any_along(path, margin, &mut test))
+                && self.map.walls.any_along(path, margin, &mut test))
     }
 
     /// Whether a wall is nearer to `point` than `distance`.
-    pub fn has_wall_within(&self, point: Point, distance: i32) -> bool {
+    pub fn has_wall_within(&self, point: Point, distance: Length) -> bool {
         let mut found = false;
         self.walls_near(Rect::at(point).grown(distance), |wall| {
             found |= (wall.nearest(point) - point).within(distance - 1);
@@ -179,14 +179,14 @@ impl Terrain {
 
     /// Whether `to` is within `range` of `from`, and no wall is between them.
     #[inline]
-    pub fn sees(&self, from: Point, to: Point, range: i32) -> bool {
+    pub fn sees(&self, from: Point, to: Point, range: Length) -> bool {
         (to - from).within(range) && !self.blocks(Segment::new(from, to))
     }
 
     /// Whether `path` runs into a wall of the map or a shut door. Obstacles do not count, nor
     /// a door that it starts on.
     pub fn separates(&self, path: Segment) -> bool {
-        self.ground.walls.any_along(path, 0, &mut |wall| enters(path, wall))
+        self.map.walls.any_along(path, 0, &mut |wall| enters(path, wall))
             || self.placed.all[..2 * self.shut_doors]
                 .iter()
                 .any(|wall| wall.line.side(path.a) > 0 && enters(path, wall.line))
@@ -208,7 +208,7 @@ impl Terrain {
 
     /// Whether a disc of `radius` can slide along `path`. One that starts too near a wall can, as
     /// long as it gets no nearer.
-    pub fn admits(&self, path: Segment, radius: i32) -> bool {
+    pub fn admits(&self, path: Segment, radius: Length) -> bool {
         let (run, swept) = (path.b - path.a, path.bounds().grown(radius));
         if !self.may_have_walls_in(swept) {
             return true;
@@ -231,7 +231,7 @@ impl Terrain {
 
     /// Whether a disc can go straight from the first point to the last, at no more cost than by
     /// way of the middle one.
-    pub fn has_shortcut(&self, [from, by, to]: [Point; 3], radius: i32) -> bool {
+    pub fn has_shortcut(&self, [from, by, to]: [Point; 3], radius: Length) -> bool {
         let cost = |a, b| self.zones().travel_cost(Segment::new(a, b));
         self.admits(Segment::new(from, to), radius)
             && (self.zones().costly.is_empty() || cost(from, to) <= cost(from, by) + cost(by, to))

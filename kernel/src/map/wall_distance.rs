@@ -1,6 +1,7 @@
 use alloc::vec::Vec;
 
 use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::units::Length;
 
 /// How far each cell of a fine grid is from the nearest wall. Most questions about walls are asked in the
 /// open, where one look at this answers them.
@@ -70,12 +71,12 @@ impl WallDistanceGrid {
     /// Whether it is certain that no wall touches `rect`.
     #[inline]
     pub fn is_clear(&self, rect: Rect) -> bool {
-        self.answer(self.question(rect))
+        self.answer(self.query(rect))
     }
 
     /// The first half of [`is_clear`](Self::is_clear). It has no branch, so that many run in vectors.
     #[inline(always)]
-    pub fn question(&self, rect: Rect) -> BoxQuery {
+    pub fn query(&self, rect: Rect) -> BoxQuery {
         let (min, max) = (cell(rect.min, self.shift), cell(rect.max, self.shift));
         let middle = min.midpoint(max);
         let (Point { x, y }, reach) = (middle - self.first, max - middle);
@@ -95,7 +96,7 @@ impl WallDistanceGrid {
 #[derive(Clone, Copy, Default)]
 pub(super) struct BoxQuery {
     cell: u32,
-    reach: i32,
+    reach: Length,
 }
 
 #[inline]

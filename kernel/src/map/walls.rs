@@ -3,6 +3,7 @@ use core::ops::ControlFlow;
 
 use super::buckets::Buckets;
 use crate::base::geometry::{Point, Rect, Segment, polygon};
+use crate::base::units::Length;
 
 /// An edge of the walkable area, which is on its left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,7 +49,7 @@ impl Walls {
     pub fn any_along(
         &self,
         path: Segment,
-        margin: i32,
+        margin: Length,
         test: &mut impl FnMut(Segment) -> bool,
     ) -> bool {
         let visit = |item: usize| match test(self.all[item].line) {

@@ -3,8 +3,9 @@ use alloc::vec::Vec;
 use super::buckets::Buckets;
 use crate::api::situation::Situation;
 use crate::api::{AgentId, Event, Zone, ZoneId, outline_shapes};
-use crate::base::geometry::{METRE, Point, Rect, Segment, polygon, shapes};
+use crate::base::geometry::{Point, Rect, Segment, polygon, shapes};
 use crate::base::math::Fx;
+use crate::base::units::{Length, METRE};
 
 /// A zone, prepared for queries.
 #[derive(Debug)]
@@ -15,7 +16,7 @@ pub(crate) struct ZoneShape {
     pub pieces: Vec<Vec<Point>>,
     pub border: Vec<Segment>,
 
-    pub thickness: i32,
+    pub thickness: Length,
     pub cost: Fx,
     speed_factor: Fx,
 }

@@ -39,16 +39,19 @@ impl PathCache {
     /// ones that the state lists.
     #[inline]
     pub fn field(&self, key: GoalKey) -> Option<&GoalField> {
-        self.classes.get(&key.class)?.fields.get(&key.aim).map(Arc::as_ref)
+        self.classes.get(&key.class)?.fields.get(&key.path_goal).map(Arc::as_ref)
     }
 
     /// Builds the flow fields that the state lists, and drops all others.
     pub fn sync_fields(&mut self, terrain: &Terrain, globals: &Globals) {
         for (&class, cache) in &mut self.classes {
-            cache.fields.retain(|&aim, _| globals.fields.contains(&GoalKey { aim, class }));
+            cache
+                .fields
+                .retain(|&path_goal, _| globals.fields.contains(&GoalKey { path_goal, class }));
         }
         for key in &*globals.fields {
-            let destination = Destination { aim: key.aim, zone_sets: &globals.zone_sets, terrain };
+            let destination =
+                Destination { path_goal: key.path_goal, zone_sets: &globals.zone_sets, terrain };
             self.view(terrain, key.class).field(destination);
         }
     }
@@ -62,9 +65,14 @@ impl PathCache {
             return;
         }
         for (&class, cache) in &mut self.classes {
-            cache.trees.retain(|&aim, _| globals.trees.contains_key(&GoalKey { aim, class }));
-            cache.searches.retain(|&(aim, island), _| {
-                globals.searches.iter().any(|charge| charge.key == SearchKey { aim, class, island })
+            cache
+                .trees
+                .retain(|&path_goal, _| globals.trees.contains_key(&GoalKey { path_goal, class }));
+            cache.searches.retain(|&(path_goal, island), _| {
+                globals
+                    .searches
+                    .iter()
+                    .any(|charge| charge.key == SearchKey { path_goal, class, island })
             });
         }
     }

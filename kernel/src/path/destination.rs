@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use super::mesh::{Mesh, MeshPoint};
 use crate::api::ZoneId;
-use crate::base::geometry::{Point, Rect, Segment, mm, polygon};
+use crate::base::geometry::{Point, Rect, Segment, polygon};
+use crate::base::units::mm;
 use crate::map::{TOLERANCE, Terrain};
 use crate::state::PathGoal;
 
@@ -18,7 +19,7 @@ pub(crate) struct GoalPatch {
 /// An aim, with what is needed to look it up.
 #[derive(Clone, Copy)]
 pub(crate) struct Destination<'a> {
-    pub aim: PathGoal,
+    pub path_goal: PathGoal,
     pub zone_sets: &'a [Vec<ZoneId>],
     pub terrain: &'a Terrain,
 }
@@ -38,7 +39,7 @@ impl GoalPatch {
 impl Destination<'_> {
     /// The places that count as reaching the aim, on every island.
     pub fn patches(self, mesh: &Mesh) -> Vec<GoalPatch> {
-        match self.aim {
+        match self.path_goal {
             PathGoal::Point(goal) => {
                 // Of a goal in a wall any side will do. Otherwise the wall would hide it.
                 let in_wall = !self.terrain.is_walkable(goal);
@@ -61,7 +62,7 @@ impl Destination<'_> {
     pub fn nearest_on(self, mesh: &Mesh, island: u32) -> Option<GoalPatch> {
         let nearest =
             |point| mesh.nearest(point, i32::MAX, |spot| mesh.cell(spot.cell).island == island);
-        let spot = match self.aim {
+        let spot = match self.path_goal {
             PathGoal::Point(goal) => nearest(goal),
             PathGoal::Zones(set) => {
                 let approach = |&zone: &ZoneId| {

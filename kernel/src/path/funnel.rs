@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::search::Corridor;
 use crate::base::geometry::{Point, Segment};
+use crate::base::units::Length;
 use crate::map::Terrain;
 
 /// Fills `corners` with the path from `start`, or with at least three of its first corners if
@@ -12,7 +13,7 @@ pub(super) fn pull_taut(
     corridor: &Corridor<'_>,
     start: Point,
     terrain: &Terrain,
-    sight: i32,
+    sight: Length,
     mut window: usize,
     corners: &mut Vec<Point>,
 ) -> (bool, u32) {

@@ -2,7 +2,8 @@
 //! however wide the street. Each member of a crowd therefore keeps to a lane of its own.
 
 use super::destination::Destination;
-use crate::base::geometry::{Point, Segment, mm};
+use crate::base::geometry::{Point, Segment};
+use crate::base::units::{Length, mm};
 use crate::map::Clearance;
 use crate::state::PathGoal;
 
@@ -10,7 +11,7 @@ use crate::state::PathGoal;
 #[derive(Clone, Copy)]
 pub(crate) struct Lane {
     /// Of the stream, where there is room.
-    pub width: i32,
+    pub width: Length,
     /// From its left edge, in 1/256 of the width.
     pub share: i32,
 }
@@ -61,7 +62,7 @@ impl Lane {
             (taut, from) = (corner, corners[index]);
         }
         if let (PathGoal::Zones(set), Some(end), true) =
-            (destination.aim, corners.last_mut(), whole)
+            (destination.path_goal, corners.last_mut(), whole)
         {
             let (heading, distance) = (*end - taut).polar();
             let aside = *end

@@ -11,8 +11,9 @@ use super::lane::Lane;
 use super::mesh::{CellShape, Mesh, MeshPoint};
 use super::roadmap::{PathTree, Roadmap};
 use super::search::Search;
-use crate::base::geometry::{METRE, Point, Segment};
+use crate::base::geometry::{Point, Segment};
 use crate::base::randomness::RandomSource;
+use crate::base::units::{Length, METRE};
 use crate::map::{BodyClass, Terrain};
 use crate::state::PathGoal;
 
@@ -90,7 +91,7 @@ impl<'a> PathView<'a> {
     pub fn field(&mut self, destination: Destination<'_>) -> Arc<GoalField> {
         let (mesh, clearance) = (self.field_mesh(), self.class.clearance);
         let build = || Arc::new(GoalField::new(mesh, destination, clearance));
-        self.cache.fields.entry(destination.aim).or_insert_with(build).clone()
+        self.cache.fields.entry(destination.path_goal).or_insert_with(build).clone()
     }
 
     /// Whether a body can go straight along `path`, and no other route can be cheaper.
@@ -105,7 +106,7 @@ impl<'a> PathView<'a> {
     }
 
     /// The point of the mesh from which a body at `position` starts, if one is near and in sight.
-    pub fn start_near(&mut self, position: Point, radius: i32) -> Option<MeshPoint> {
+    pub fn start_near(&mut self, position: Point, radius: Length) -> Option<MeshPoint> {
         self.mesh().nearest_in_sight(self.terrain, position, 4 * radius + METRE)
     }
 
@@ -120,7 +121,7 @@ impl<'a> PathView<'a> {
         let (mesh, clearance) = (self.mesh(), self.class.clearance);
         let island = mesh.cell(start.cell).island;
         let search = if options.is_shared {
-            self.cache.searches.entry((destination.aim, island)).or_insert_with(|| {
+            self.cache.searches.entry((destination.path_goal, island)).or_insert_with(|| {
                 let mut search = Search::default();
                 search.start(&mesh, destination, island, None);
                 search
@@ -156,7 +157,7 @@ impl<'a> PathView<'a> {
     ) -> Option<u32> {
         let roadmap = self.roadmap(random);
         let grow = || Arc::new(PathTree::new(&roadmap, destination));
-        let tree = self.cache.trees.entry(destination.aim).or_insert_with(grow);
+        let tree = self.cache.trees.entry(destination.path_goal).or_insert_with(grow);
         tree.route(&roadmap, self.terrain, self.class.clearance.sight(), start, corners)
     }
 
@@ -164,10 +165,10 @@ impl<'a> PathView<'a> {
     pub fn whole_path(
         &mut self,
         from: Point,
-        radius: i32,
+        radius: Length,
         destination: Destination<'_>,
     ) -> Option<(Vec<Point>, bool)> {
-        if let PathGoal::Point(goal) = destination.aim
+        if let PathGoal::Point(goal) = destination.path_goal
             && self.terrain.is_walkable(from)
             && self.is_straight(Segment::new(from, goal))
         {

@@ -2,6 +2,7 @@
 
 use crate::api::Model;
 use crate::base::lanes::{Arithmetic, Gather, WideVec2};
+use crate::base::units::Length;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum MoveMode {
@@ -47,11 +48,11 @@ pub(crate) fn heading_in<L: Arithmetic>(flags: L) -> WideVec2<L> {
 pub(crate) struct Body {
     /// Its row in the state.
     pub agent: u32,
-    pub radius: i32,
+    pub radius: Length,
     /// The farthest it may move in this tick; zero if nothing can move it.
-    pub stride: i32,
+    pub max_step: Length,
     pub profile: u16,
-    pub manner: MoveMode,
+    pub mode: MoveMode,
     pub model: Model,
 }
 
@@ -61,8 +62,8 @@ impl Gather for Body {
         [
             self.agent as i32,
             self.radius,
-            self.stride,
-            i32::from(self.profile) | ((self.manner as i32) << 16) | ((self.model as i32) << 24),
+            self.max_step,
+            i32::from(self.profile) | ((self.mode as i32) << 16) | ((self.model as i32) << 24),
         ]
     }
 }
@@ -70,28 +71,28 @@ impl Gather for Body {
 impl Body {
     /// From its centre, how far it can touch another in this tick.
     #[inline]
-    pub fn reach(&self) -> i32 {
-        reach(self.radius, self.stride)
+    pub fn reach(&self) -> Length {
+        reach(self.radius, self.max_step)
     }
 }
 
 #[inline(always)]
-pub(crate) fn reach<L: Arithmetic>(radius: L, stride: L) -> L {
-    radius + stride.most(radius >> 2)
+pub(crate) fn reach<L: Arithmetic>(radius: L, max_step: L) -> L {
+    radius + max_step.max(radius >> 2)
 }
 
 /// The least and the most of some bodies.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Sizes {
-    pub smallest: i32,
-    pub largest: i32,
-    pub least_reach: i32,
-    pub most_reach: i32,
+    pub smallest: Length,
+    pub largest: Length,
+    pub least_reach: Length,
+    pub most_reach: Length,
 }
 
 impl Sizes {
     pub const NONE: Self =
-        Self { smallest: i32::MAX, largest: 0, least_reach: i32::MAX, most_reach: 0 };
+        Self { smallest: Length::MAX, largest: 0, least_reach: Length::MAX, most_reach: 0 };
 
     #[inline]
     pub fn with(self, other: Self) -> Self {

@@ -9,7 +9,7 @@ use crate::base::lanes::{BATCH, LANE_INDICES, Lanes, WideVec2};
 pub(crate) struct Candidates {
     /// Their coarse positions, [packed](WideVec2::packed). Only differences between near ones mean anything.
     pub spots: Vec<i32>,
-    pub places: Vec<i32>,
+    pub sorted_indices: Vec<i32>,
     /// There is room for a batch more.
     pub len: usize,
 }
@@ -20,23 +20,23 @@ impl Candidates {
     pub fn collect<L: Lanes>(
         &mut self,
         lanes: L,
-        crowd: &NeighborGrid,
+        grid: &NeighborGrid,
         rect: Rect,
         first: usize,
         scale: u32,
     ) {
         let Rect { min: Point { x: left, y: bottom }, max: Point { x: right, y: top } } = rect;
         let mut len = 0;
-        for number in NeighborGrid::row_at(bottom)..NeighborGrid::row_at(top) + 1 {
-            let run = crowd.between(number, left, right);
-            if self.places.len() < len + run.len() + 2 * BATCH {
+        for number in NeighborGrid::strip_at(bottom)..NeighborGrid::strip_at(top) + 1 {
+            let run = grid.between(number, left, right);
+            if self.sorted_indices.len() < len + run.len() + 2 * BATCH {
                 self.grow(2 * (len + run.len() + BATCH));
             }
             let (spots, kept, mut start) =
-                (&mut self.spots[..], &mut self.places[..], run.start.max(first));
+                (&mut self.spots[..], &mut self.sorted_indices[..], run.start.max(first));
             while start < run.end {
-                let (point, places) = (
-                    lanes.points(&crowd.records[start..start + BATCH], &LANE_INDICES),
+                let (point, sorted_indices) = (
+                    lanes.points(&grid.records[start..start + BATCH], &LANE_INDICES),
                     lanes.load(&LANE_INDICES) + start as i32,
                 );
                 let margins = (point.x - left)
@@ -44,9 +44,9 @@ impl Candidates {
                     | (point.y - bottom)
                     | (lanes.splat(top) - point.y);
                 let is_in =
-                    lanes.splat(-1).below(margins) & places.below(lanes.splat(run.end as i32));
-                WideVec2::packed(point.shifted(scale)).kept(is_in).store(&mut spots[len..]);
-                places.kept(is_in).store(&mut kept[len..]);
+                    lanes.splat(-1).lt(margins) & sorted_indices.lt(lanes.splat(run.end as i32));
+                WideVec2::packed(point.shifted(scale)).pack_lanes(is_in).store(&mut spots[len..]);
+                sorted_indices.pack_lanes(is_in).store(&mut kept[len..]);
                 (len, start) = (len + is_in.bits().count_ones() as usize, start + L::WIDTH);
             }
         }
@@ -56,6 +56,6 @@ impl Candidates {
     #[cold]
     fn grow(&mut self, room: usize) {
         self.spots.resize(room, 0);
-        self.places.resize(room, 0);
+        self.sorted_indices.resize(room, 0);
     }
 }

@@ -1,6 +1,7 @@
 use alloc::vec::Vec;
 
 use crate::base::geometry::{Point, Rect};
+use crate::base::units::Length;
 use crate::state::{Agents, NavFlags, Setup};
 
 /// A body that stands somewhere, or is to.
@@ -8,7 +9,7 @@ use crate::state::{Agents, NavFlags, Setup};
 pub(crate) struct Disc {
     pub id: u32,
     pub centre: Point,
-    pub radius: i32,
+    pub radius: Length,
     pub profile: u16,
 }
 

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::body::BodyRecord;
-use crate::base::execution::{Jobs, Workers, cut, fit};
+use crate::base::execution::{Jobs, Workers, resize_buffer, split_by_lengths};
 use crate::base::geometry::Point;
 use crate::base::lanes::{BATCH, LANE_INDICES, Lanes};
 
@@ -13,7 +13,7 @@ use crate::base::lanes::{BATCH, LANE_INDICES, Lanes};
 #[derive(Debug, Default)]
 pub(super) struct StripIndex {
     first: i32,
-    rows: Vec<Strip>,
+    strips: Vec<Strip>,
     /// For each row, the first place of each cell and one more entry.
     cells: Vec<u32>,
     /// One for each thread. Together they are the same for any number.
@@ -48,7 +48,7 @@ impl ThreadPart {
             *start += before;
             *start
         });
-        fit(&mut self.members, count as usize);
+        resize_buffer(&mut self.members, count as usize);
         let members = &mut self.members[..];
         agents.for_each(|agent| {
             let next = &mut starts[index_of(agent) + 1];
@@ -86,13 +86,13 @@ pub(super) struct Strip {
 /// Whole rows that one thread takes at a time. They follow from the positions alone.
 #[derive(Clone, Debug)]
 pub(crate) struct Chunk {
-    pub rows: Range<i32>,
-    pub places: Range<usize>,
+    pub strips: Range<i32>,
+    pub sorted_indices: Range<usize>,
 }
 
 /// The rows of a band, before they are put in order.
 pub(super) struct Unsorted<'a> {
-    rows: &'a mut [Strip],
+    strips: &'a mut [Strip],
     cells: &'a mut [u32],
     first: i32,
     shares: &'a [ThreadPart],
@@ -104,15 +104,15 @@ const CROWDED: usize = 8;
 const SPARE: usize = 2;
 
 impl StripIndex {
-    /// Deals the `chosen` agents, or else all, out to their rows, and the rows to `bands`.
+    /// Deals the `chosen` agents, or else all, out to their rows, and the rows to `chunks`.
     pub fn deal(
         &mut self,
         workers: &Workers,
         positions: &[Point],
         chosen: Option<&[u32]>,
-        bands: &mut Vec<Chunk>,
+        chunks: &mut Vec<Chunk>,
     ) {
-        let Self { rows, shares, .. } = self;
+        let Self { strips, shares, .. } = self;
         shares.resize_with(workers.threads(), ThreadPart::default);
         let total = chosen.map_or(positions.len(), <[u32]>::len);
         let each = total.div_ceil(shares.len());
@@ -129,50 +129,55 @@ impl StripIndex {
             .unwrap_or(0..0);
         let (first, mut count) = (numbers.start, 0);
         self.first = first;
-        rows.clear();
-        rows.extend(numbers.map(|number| {
+        strips.clear();
+        strips.extend(numbers.map(|number| {
             let (start, len) =
                 (count as u32, shares.iter().map(|share| share.of(number).len()).sum::<usize>());
             count += len;
             Strip { start, len: len as u32, ..Strip::default() }
         }));
-        fit(&mut self.cells, count + SPARE * rows.len());
+        resize_buffer(&mut self.cells, count + SPARE * strips.len());
 
         // Enough bands to keep threads evenly busy, and few enough that most pairs lie within one.
         let size = (count / 64).clamp(48, 2048);
-        bands.clear();
-        for (number, row) in (first..).zip(&*rows) {
-            match bands.last_mut() {
-                Some(band) if band.places.len() < size => {
-                    (band.rows.end, band.places.end) = (number + 1, row.places().end)
+        chunks.clear();
+        for (number, strip) in (first..).zip(&*strips) {
+            match chunks.last_mut() {
+                Some(chunk) if chunk.sorted_indices.len() < size => {
+                    (chunk.strips.end, chunk.sorted_indices.end) =
+                        (number + 1, strip.sorted_indices().end)
                 }
-                _ => bands.push(Chunk { rows: number..number + 1, places: row.places() }),
+                _ => chunks.push(Chunk {
+                    strips: number..number + 1,
+                    sorted_indices: strip.sorted_indices(),
+                }),
             }
         }
     }
 
-    pub fn unsorted<'a>(&'a mut self, bands: &'a [Chunk]) -> impl Jobs<Item = Unsorted<'a>> {
-        let rows = cut(&mut self.rows, bands.iter().map(|band| band.rows.len()));
-        let cells = cut(
+    pub fn unsorted<'a>(&'a mut self, chunks: &'a [Chunk]) -> impl Jobs<Item = Unsorted<'a>> {
+        let strips =
+            split_by_lengths(&mut self.strips, chunks.iter().map(|chunk| chunk.strips.len()));
+        let cells = split_by_lengths(
             &mut self.cells,
-            bands.iter().map(|band| band.places.len() + SPARE * band.rows.len()),
+            chunks.iter().map(|chunk| chunk.sorted_indices.len() + SPARE * chunk.strips.len()),
         );
-        rows.zip(cells).zip(bands).map(|((rows, cells), band)| Unsorted {
-            rows,
+        strips.zip(cells).zip(chunks).map(|((strips, cells), chunk)| Unsorted {
+            strips,
             cells,
-            first: band.rows.start,
+            first: chunk.strips.start,
             shares: &self.shares,
         })
     }
 
     /// The rows with a body, and their numbers.
     pub fn occupied(&self) -> impl Iterator<Item = (i32, &Strip)> {
-        (self.first..).zip(&self.rows).filter(|(_, row)| row.len != 0)
+        (self.first..).zip(&self.strips).filter(|(_, strip)| strip.len != 0)
     }
 
     #[inline]
-    pub fn places(&self, number: i32) -> Range<usize> {
-        self.rows.get((number - self.first) as usize).map_or(0..0, Strip::places)
+    pub fn sorted_indices(&self, number: i32) -> Range<usize> {
+        self.strips.get((number - self.first) as usize).map_or(0..0, Strip::sorted_indices)
     }
 
     /// The places of a row, which may be any, with at least all from `left` to `right`.
@@ -185,10 +190,11 @@ impl StripIndex {
         right: i32,
     ) -> Range<usize> {
         let index = (number - self.first) as usize;
-        let Some(row) = self.rows.get(index) else { return 0..0 };
+        let Some(strip) = self.strips.get(index) else { return 0..0 };
         let cell = |x: i32| {
-            let entry =
-                row.start as usize + SPARE * index + row.cell(x.max(row.left).min(row.right));
+            let entry = strip.start as usize
+                + SPARE * index
+                + strip.cell(x.max(strip.left).min(strip.right));
             self.cells[entry] as usize..self.cells[entry + 1] as usize
         };
         let (mut first, mut last) = (cell(left), cell(right));
@@ -205,7 +211,7 @@ impl StripIndex {
 
 impl Strip {
     #[inline]
-    fn places(&self) -> Range<usize> {
+    fn sorted_indices(&self) -> Range<usize> {
         self.start as usize..(self.start + self.len) as usize
     }
 
@@ -219,15 +225,15 @@ impl Unsorted<'_> {
     /// Puts the x and the agent of each of the band's places in the first two words of its record.
     #[inline(always)]
     pub fn sort<L: Lanes>(self, lanes: L, sorter: &mut Sorter, mut records: &mut [BodyRecord]) {
-        let Self { rows, mut cells, first, shares } = self;
-        for (number, row) in (first..).zip(rows) {
-            let len = row.len as usize;
+        let Self { strips, mut cells, first, shares } = self;
+        for (number, strip) in (first..).zip(strips) {
+            let len = strip.len as usize;
             let (Some(cells), Some(records)) =
                 (cells.split_off_mut(..len + SPARE), records.split_off_mut(..len))
             else {
                 return;
             };
-            let fullest = sorter.group(row, cells, (shares, number));
+            let fullest = sorter.group(strip, cells, (shares, number));
             sorter.finish(lanes, fullest.min(WINDOW), records);
         }
     }
@@ -249,34 +255,34 @@ impl Sorter {
     #[inline(never)]
     fn group(
         &mut self,
-        row: &mut Strip,
+        strip: &mut Strip,
         cells: &mut [u32],
         (shares, number): (&[ThreadPart], i32),
     ) -> usize {
         let members = || shares.iter().flat_map(|share| share.of(number));
         let any = members().next().map_or(0, |&(x, _)| x);
-        (row.left, row.right) =
+        (strip.left, strip.right) =
             members().fold((any, any), |(least, most), &(x, _)| (least.min(x), most.max(x)));
-        row.shift = 32 - ((row.right - row.left) as u32 / row.len.max(1)).leading_zeros();
+        strip.shift = 32 - ((strip.right - strip.left) as u32 / strip.len.max(1)).leading_zeros();
         // Each entry counts its cell, then is its end, and comes down to its start as it fills.
-        let row = *row;
+        let strip = *strip;
         cells.fill(0);
-        members().for_each(|&(x, _)| cells[row.cell(x)] += 1);
-        let (mut end, mut fullest) = (row.start, 0);
+        members().for_each(|&(x, _)| cells[strip.cell(x)] += 1);
+        let (mut end, mut fullest) = (strip.start, 0);
         for cell in &mut *cells {
             (end, fullest) = (end + *cell, fullest.max(*cell as usize));
             *cell = end;
         }
-        fit(&mut self.members, row.len as usize);
+        resize_buffer(&mut self.members, strip.len as usize);
         let grouped = &mut self.members[..];
         members().rev().for_each(|&member| {
-            let cell = &mut cells[row.cell(member.0)];
+            let cell = &mut cells[strip.cell(member.0)];
             *cell -= 1;
-            grouped[(*cell - row.start) as usize] = member;
+            grouped[(*cell - strip.start) as usize] = member;
         });
         if fullest > WINDOW {
             for ends in cells.windows(2).filter(|ends| (ends[1] - ends[0]) as usize > WINDOW) {
-                grouped[(ends[0] - row.start) as usize..(ends[1] - row.start) as usize]
+                grouped[(ends[0] - strip.start) as usize..(ends[1] - strip.start) as usize]
                     .sort_unstable();
             }
         }
@@ -293,18 +299,18 @@ impl Sorter {
         xs.extend(members.iter().map(|&(x, _)| x));
         xs.extend([i32::MAX; WINDOW + BATCH]);
         for (first, batch) in (0..).step_by(BATCH).zip(members.chunks(BATCH)) {
-            let (mut places, xs) = ([0; BATCH], &xs[first..first + 2 * WINDOW + BATCH]);
+            let (mut sorted_indices, xs) = ([0; BATCH], &xs[first..first + 2 * WINDOW + BATCH]);
             for lane in (0..BATCH).step_by(L::WIDTH) {
                 let own = lanes.load(&xs[WINDOW + lane..]);
-                let mut place = lanes.load(&LANE_INDICES[lane..]) + first as i32;
+                let mut sorted_index = lanes.load(&LANE_INDICES[lane..]) + first as i32;
                 for step in 1..window {
-                    place = place + own.below(lanes.load(&xs[WINDOW + lane - step..]))
-                        - lanes.load(&xs[WINDOW + lane + step..]).below(own);
+                    sorted_index = sorted_index + own.lt(lanes.load(&xs[WINDOW + lane - step..]))
+                        - lanes.load(&xs[WINDOW + lane + step..]).lt(own);
                 }
-                place.store(&mut places[lane..]);
+                sorted_index.store(&mut sorted_indices[lane..]);
             }
-            for (&(x, agent), place) in batch.iter().zip(places) {
-                records[place as usize] = [x, agent as i32, 0, 0];
+            for (&(x, agent), sorted_index) in batch.iter().zip(sorted_indices) {
+                records[sorted_index as usize] = [x, agent as i32, 0, 0];
             }
         }
     }

@@ -3,21 +3,22 @@ use alloc::vec::Vec;
 use super::body::Body;
 use super::grid::NeighborGrid;
 use super::strips::Chunk;
-use crate::base::execution::{fit, in_lanes};
-use crate::base::geometry::{METRE, Point, Rect, Segment, Unit};
+use crate::base::execution::{in_lanes, resize_buffer};
+use crate::base::geometry::{Point, Rect, Segment, Unit};
 use crate::base::lanes::ones_in;
+use crate::base::units::{Length, METRE};
 use crate::map::Terrain;
 use crate::state::TickContext;
 
 /// No body looks farther for walls than this, from its centre.
-pub(crate) const MAX_WALL_REACH: i32 = 8 * METRE;
+pub(crate) const MAX_WALL_REACH: Length = 8 * METRE;
 
 /// A wall as one body sees it. The whole wall lies beyond the line through its nearest point, so
 /// a step that stays on this side of the line cannot cross it, however long.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct WallPlane {
     /// From the body's centre.
-    pub distance: i32,
+    pub distance: Length,
     /// From the wall to the body.
     pub normal: Unit,
 }
@@ -26,14 +27,14 @@ pub(crate) struct WallPlane {
 #[derive(Debug, Default)]
 pub(crate) struct NearWalls {
     /// The places that have any, rising.
-    pub places: Vec<u32>,
+    pub sorted_indices: Vec<u32>,
     /// For each of those, and for none before them, where its `facings` end.
     ends: Vec<u32>,
     facings: Vec<WallPlane>,
     /// For each place, its index in `ends`. Empty if no wall is near the crowd.
     entries: Vec<u32>,
     /// For each band: what it has found, and each place that has any, with where its walls end.
-    bands: Vec<(WallFinder, Vec<(u32, u32)>)>,
+    chunks: Vec<(WallFinder, Vec<(u32, u32)>)>,
 }
 
 #[derive(Debug, Default)]
@@ -45,48 +46,50 @@ pub(crate) struct WallFinder {
 impl NearWalls {
     /// One over the time for which steering looks out for walls, in hertz. Routes go round them,
     /// so it is short.
-    pub const URGENCY: i32 = 8;
+    pub const INVERSE_HORIZON_HZ: i32 = 8;
 
-    pub fn find(&mut self, crowd: &NeighborGrid, context: TickContext<'_>) {
+    pub fn find(&mut self, grid: &NeighborGrid, context: TickContext<'_>) {
         let (TickContext { terrain, workers, .. }, clock) = (context, context.setup.clock);
-        self.places.clear();
+        self.sorted_indices.clear();
         self.entries.clear();
-        if !crowd
+        if !grid
             .bounds()
             .is_some_and(|bounds| terrain.may_have_walls_in(bounds.grown(MAX_WALL_REACH)))
         {
             return;
         }
-        self.bands.resize_with(crowd.bands.len(), Default::default);
-        workers.each(crowd.bands.iter().zip(&mut self.bands), |(band, (finder, walled))| {
+        self.chunks.resize_with(grid.chunks.len(), Default::default);
+        workers.each(grid.chunks.iter().zip(&mut self.chunks), |(chunk, (finder, walled))| {
             finder.facings.clear();
             walled.clear();
-            let reach = |body: &Body| body.radius + body.stride * clock.rate / Self::URGENCY;
-            for first in band.places.clone().step_by(32) {
+            let reach =
+                |body: &Body| body.radius + body.max_step * clock.rate / Self::INVERSE_HORIZON_HZ;
+            for first in chunk.sorted_indices.clone().step_by(32) {
                 // Most are in the open. They are passed over without a branch to guess.
-                let places = first..band.places.end.min(first + 32);
-                let each = crowd.records[places.clone()].iter().zip(&crowd.bodies[places]);
+                let sorted_indices = first..chunk.sorted_indices.end.min(first + 32);
+                let each =
+                    grid.records[sorted_indices.clone()].iter().zip(&grid.bodies[sorted_indices]);
                 let boxes =
                     each.map(|(&[x, y, ..], body)| Rect::at(Point::new(x, y)).grown(reach(body)));
                 let doubtful = in_lanes!(workers, _lanes => terrain.may_have_walls_in_each(boxes));
-                for place in ones_in(doubtful).map(|index| first + index) {
-                    let body = &crowd.bodies[place];
-                    if body.stride != 0
-                        && finder.find_near(crowd.position(place), reach(body), terrain)
+                for sorted_index in ones_in(doubtful).map(|index| first + index) {
+                    let body = &grid.bodies[sorted_index];
+                    if body.max_step != 0
+                        && finder.find_near(grid.position(sorted_index), reach(body), terrain)
                     {
-                        walled.push((place as u32, finder.facings.len() as u32));
+                        walled.push((sorted_index as u32, finder.facings.len() as u32));
                     }
                 }
             }
         });
-        fit(&mut self.entries, crowd.bodies.len());
+        resize_buffer(&mut self.entries, grid.bodies.len());
         self.facings.clear();
         self.ends.clear();
         self.ends.push(0);
-        for (finder, walled) in &self.bands {
-            for &(place, end) in walled {
-                self.entries[place as usize] = self.ends.len() as u32;
-                self.places.push(place);
+        for (finder, walled) in &self.chunks {
+            for &(sorted_index, end) in walled {
+                self.entries[sorted_index as usize] = self.ends.len() as u32;
+                self.sorted_indices.push(sorted_index);
                 self.ends.push(self.facings.len() as u32 + end);
             }
             self.facings.extend(&finder.facings);
@@ -94,26 +97,28 @@ impl NearWalls {
     }
 
     #[inline]
-    pub fn of(&self, place: usize) -> &[WallPlane] {
-        match self.entries.get(place).map(|&entry| entry as usize) {
+    pub fn of(&self, sorted_index: usize) -> &[WallPlane] {
+        match self.entries.get(sorted_index).map(|&entry| entry as usize) {
             None | Some(0) => &[],
             Some(entry) => &self.facings[self.ends[entry - 1] as usize..self.ends[entry] as usize],
         }
     }
 
     /// Those of a band that have any.
-    pub fn places_in(&self, band: &Chunk) -> impl Iterator<Item = usize> + Clone {
-        let index = |place: usize| self.places.partition_point(|&other| (other as usize) < place);
-        self.places[index(band.places.start)..index(band.places.end)]
+    pub fn sorted_indices_in(&self, chunk: &Chunk) -> impl Iterator<Item = usize> + Clone {
+        let index = |sorted_index: usize| {
+            self.sorted_indices.partition_point(|&other| (other as usize) < sorted_index)
+        };
+        self.sorted_indices[index(chunk.sorted_indices.start)..index(chunk.sorted_indices.end)]
             .iter()
-            .map(|&place| place as usize)
+            .map(|&sorted_index| sorted_index as usize)
     }
 }
 
 impl WallFinder {
     /// The walls within `reach` of a point.
     #[inline]
-    pub fn around(&mut self, centre: Point, reach: i32, terrain: &Terrain) -> &[WallPlane] {
+    pub fn around(&mut self, centre: Point, reach: Length, terrain: &Terrain) -> &[WallPlane] {
         self.facings.clear();
         self.find_near(centre, reach, terrain);
         &self.facings
@@ -121,7 +126,7 @@ impl WallFinder {
 
     /// Returns whether there are any.
     #[inline]
-    fn find_near(&mut self, centre: Point, reach: i32, terrain: &Terrain) -> bool {
+    fn find_near(&mut self, centre: Point, reach: Length, terrain: &Terrain) -> bool {
         terrain.walls_near(Rect::at(centre).grown(reach), |wall| {
             let offset = centre - wall.nearest(centre);
             if offset.within(reach) {

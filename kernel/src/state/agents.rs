@@ -39,7 +39,7 @@ impl Agents {
 
     /// Where the agent is to end up.
     #[inline]
-    pub fn aim(&self, row: usize) -> PathGoal {
+    pub fn path_goal(&self, row: usize) -> PathGoal {
         match self.order[row] {
             Order::Zones { set, .. } => PathGoal::Zones(set),
             _ => PathGoal::Point(self.goal[row]),
@@ -110,7 +110,7 @@ impl Agent {
             radius: Fx::from_bits(agents.radius[row]),
             speed: Fx::from_bits(agents.speed[row]),
             state: agents.state[row],
-            panic: agents.panic.get(row).share(),
+            panic: agents.panic.get(row).level().to_fx(),
             motion: agents.act.get(row).motion,
             group: agents.member.get(row).map(|member| member.group),
             band: agents.band.get(row),

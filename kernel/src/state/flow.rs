@@ -5,13 +5,13 @@ use core::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::geometry::Point;
+use crate::base::geometry::{CoarseVelocity, Point};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct DenseFlow {
     /// By key.
     pub cells: Vec<DenseCell>,
-    pub throngs: Vec<DenseCluster>,
+    pub clusters: Vec<DenseCluster>,
     /// The corners of every contour and hull.
     pub corners: Vec<Point>,
     /// For each corner, whether a wall is too near it to go round.
@@ -31,9 +31,8 @@ pub(crate) struct DenseCell {
     pub sides: [u32; 4],
     /// The flow's share in the velocity of those in its middle, in 1/256.
     pub weight: u8,
-    /// In 1/1024 m/s.
-    pub velocity: [i16; 2],
-    pub throng: u32,
+    pub velocity: CoarseVelocity,
+    pub cluster: u32,
 }
 
 impl DenseCell {
@@ -66,12 +65,15 @@ impl DenseFlow {
     pub(super) fn is_connected(&self) -> bool {
         let is_side = |&side: &u32| side >= DenseCell::WALL || (side as usize) < self.cells.len();
         let is_cell = |cell: &DenseCell| {
-            cell.sides.iter().all(is_side) && (cell.throng as usize) < self.throngs.len()
+            cell.sides.iter().all(is_side) && (cell.cluster as usize) < self.clusters.len()
         };
         let is_ring = |ring: &Range<u32>| !ring.is_empty() && ring.end as usize <= self.shut.len();
         self.cells.iter().all(is_cell)
             && self.cells.is_sorted_by_key(|cell| cell.key)
             && self.shut.len() == self.corners.len()
-            && self.throngs.iter().all(|throng| is_ring(&throng.contour) && is_ring(&throng.hull))
+            && self
+                .clusters
+                .iter()
+                .all(|cluster| is_ring(&cluster.contour) && is_ring(&cluster.hull))
     }
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::value::encoded_fields;
 use crate::api::{AgentId, Group, GroupId};
 use crate::base::math::Fx;
+use crate::base::units::CoarseSpeed;
 
 /// A group as it stands.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -47,8 +48,8 @@ pub(crate) struct Membership {
     pub domination: Fx,
     /// None while it has an order from a command instead.
     pub progress: Option<TourProgress>,
-    /// The speed that keeps it with its flock, in 1/1024 m/s.
-    pub pace: Option<u16>,
+    /// The speed that keeps it with its flock.
+    pub pace: Option<CoarseSpeed>,
 }
 
 encoded_fields! {

@@ -35,7 +35,7 @@ pub(crate) use flow::{DenseCell, DenseCluster, DenseFlow};
 pub(crate) use frustration::{HINDERED, STALL_MS, STUCK};
 pub(crate) use group::{GroupState, Membership, TourProgress, TourStep};
 pub(crate) use knowledge::{Knowledge, PortalChoice};
-pub(crate) use order::{ANCHOR, COARSE, NavFlags, Order, OrderQueue, PathGoal, anchor_at, coarse};
+pub(crate) use order::{ANCHOR, NavFlags, Order, OrderQueue, PathGoal, anchor_at};
 pub(crate) use panic::{PANIC_PERIOD_MS, Panic};
 pub(crate) use searches::{GoalKey, SearchCharge, SearchKey};
 pub(crate) use setup::{
@@ -43,11 +43,12 @@ pub(crate) use setup::{
     MEDIUM_QUEUE, Setup, personality, scale_speed,
 };
 pub(crate) use situation::{BehaviorSet, Claim, MotionState, SituationState, SuspendedOrder};
-pub(crate) use speed::{hurried, speed_here};
+pub(crate) use speed::{speed_here, speed_in_panic};
 pub(crate) use steering_memory::{Halt, SteeringMemory};
 pub(crate) use transitions::{
-    FOR_GOOD, admit, alarm, begin_grace, begin_order, crown, depart, enter, fell, leave,
-    leave_tour, linger, raise, release, resume, send_to_visit, set_panic,
+    FOR_GOOD, add_member, alarm, begin_grace, begin_order, depart, elect_leader, end_press,
+    enter_situation, fell, leave_situation, leave_tour, raise, resume_order, rise_timeout,
+    send_to_visit, set_panic,
 };
 pub(crate) use value::Packed;
 
@@ -63,6 +64,7 @@ use crate::api::{
 };
 use crate::base::execution::{Workers, make_room};
 use crate::base::geometry::{Point, Unit};
+use crate::base::units::{Length, Speed};
 use crate::format::codec;
 use crate::map::MapEdits;
 use declare::{bytes_of, columns, globals, remove_rows};
@@ -74,8 +76,8 @@ use zone_sets::ZoneSets;
 columns! {
     id: u32,
     profile: u16,
-    radius: i32,
-    speed: i32,
+    radius: Length,
+    speed: Speed,
     position: Point,
     velocity: Point,
     facing: Unit,

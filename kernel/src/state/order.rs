@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::value::Packed;
 use crate::api::{AgentId, AgentState};
-use crate::base::geometry::Point;
+use crate::base::geometry::{CoarseVelocity, Point};
+use crate::base::units::{CoarseLength, CoarseSpeed, Speed};
 
 /// An agent's present order. Where it names no place, the `goal` column does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,9 +16,8 @@ pub(crate) enum Order {
     /// Stands, but steps aside and comes back.
     Idle,
     Hold,
-    /// The velocity is in 1/1024 m/s.
     Drive {
-        velocity: [i16; 2],
+        velocity: CoarseVelocity,
     },
     Point {
         leave: bool,
@@ -27,15 +27,15 @@ pub(crate) enum Order {
         set: u32,
         leave: bool,
     },
-    /// The goal is a slot near `anchor`, which is in quarter metres. `pace` is in 1/1024 m/s.
+    /// The goal is a slot near `anchor`, which is in quarter metres.
     Formation {
         anchor: [i16; 2],
-        pace: u16,
+        pace: CoarseSpeed,
     },
-    /// The goal is where the leader is. `touching` is their summed radii, in 1/1024 m.
+    /// The goal is where the leader is. `touching` is their summed radii.
     Follow {
         leader: AgentId,
-        touching: u16,
+        touching: CoarseLength,
     },
 }
 
@@ -46,16 +46,8 @@ pub(crate) enum PathGoal {
     Zones(u32),
 }
 
-/// From 1/1024 to raw units.
-pub(crate) const COARSE: u32 = 6;
 /// From a formation's anchor to raw units.
 pub(crate) const ANCHOR: u32 = 14;
-
-/// A velocity that is kept in 1/1024 m/s.
-#[inline]
-pub(crate) fn coarse([x, y]: [i16; 2]) -> Point {
-    Point::new(i32::from(x) << COARSE, i32::from(y) << COARSE)
-}
 
 /// Where a formation's anchor is.
 pub(crate) fn anchor_at([x, y]: [i16; 2]) -> Point {
@@ -69,7 +61,7 @@ impl Order {
 
     /// Whether others cannot make one give way who has this order and this speed.
     #[inline]
-    pub fn is_firm(self, speed: i32) -> bool {
+    pub fn is_firm(self, speed: Speed) -> bool {
         matches!(self, Self::Hold) | (speed == 0)
     }
 
@@ -89,11 +81,11 @@ impl Packed for Order {
         let (kind, short, long) = match self {
             Self::Idle => (0, 0, 0),
             Self::Hold => (1, 0, 0),
-            Self::Drive { velocity } => (2, 0, pair(velocity)),
+            Self::Drive { velocity } => (2, 0, pair(velocity.0)),
             Self::Point { leave } => (3, leave.into(), 0),
             Self::Zones { set, leave } => (4, leave.into(), set),
-            Self::Formation { anchor, pace } => (5, pace, pair(anchor)),
-            Self::Follow { leader, touching } => (6, touching, leader.0),
+            Self::Formation { anchor, pace } => (5, pace.0, pair(anchor)),
+            Self::Follow { leader, touching } => (6, touching.0, leader.0),
         };
         kind | (u64::from(short) << 8) | (u64::from(long) << 24)
     }
@@ -104,11 +96,11 @@ impl Packed for Order {
         Some(match word as u8 {
             0 => Self::Idle,
             1 => Self::Hold,
-            2 => Self::Drive { velocity: pair },
+            2 => Self::Drive { velocity: CoarseVelocity(pair) },
             3 => Self::Point { leave: short != 0 },
             4 => Self::Zones { set: long, leave: short != 0 },
-            5 => Self::Formation { anchor: pair, pace: short },
-            6 => Self::Follow { leader: AgentId(long), touching: short },
+            5 => Self::Formation { anchor: pair, pace: CoarseSpeed(short) },
+            6 => Self::Follow { leader: AgentId(long), touching: CoarseLength(short) },
             _ => return None,
         })
     }

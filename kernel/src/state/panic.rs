@@ -1,8 +1,7 @@
 //! An agent's panic.
 
 use super::value::Packed;
-use crate::base::geometry::UNIT;
-use crate::base::math::Fx;
+use crate::base::units::{Fraction, UNIT};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Panic {
@@ -12,21 +11,15 @@ pub(crate) struct Panic {
 }
 
 impl Panic {
-    /// From zero to [`UNIT`].
-    #[inline]
-    pub fn level(self) -> i32 {
-        self.level.into()
-    }
-
     /// From zero to one.
     #[inline]
-    pub fn share(self) -> Fx {
-        Fx::from_bits(self.level() << 2)
+    pub fn level(self) -> Fraction {
+        Fraction(self.level.into())
     }
 
-    pub fn changed_to(self, level: i32) -> Self {
-        let grips = level >= if self.grips { UNIT / 4 } else { UNIT / 2 };
-        Self { level: level.clamp(0, UNIT) as u16, grips }
+    pub fn changed_to(self, level: Fraction) -> Self {
+        let grips = level >= Fraction::ONE / if self.grips { 4 } else { 2 };
+        Self { level: level.0.clamp(0, UNIT) as u16, grips }
     }
 }
 

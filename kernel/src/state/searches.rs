@@ -12,7 +12,7 @@ use crate::map::BodyClass;
 /// Names a flow field, or a tree of shortest paths on a roadmap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct GoalKey {
-    pub aim: PathGoal,
+    pub path_goal: PathGoal,
     pub class: BodyClass,
 }
 
@@ -20,14 +20,14 @@ impl GoalKey {
     /// The key for an agent's goal and class.
     #[inline]
     pub fn of(agents: &Agents, row: usize) -> Self {
-        Self { aim: agents.aim(row), class: agents.class(row) }
+        Self { path_goal: agents.path_goal(row), class: agents.class(row) }
     }
 }
 
 /// Names a search over a mesh that several agents share.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct SearchKey {
-    pub aim: PathGoal,
+    pub path_goal: PathGoal,
     pub class: BodyClass,
     /// The connected part of the mesh that the agents are on.
     pub island: u32,

@@ -8,7 +8,7 @@ use super::order::Order;
 use super::value::{Packed, encoded_fields};
 use crate::api::situation::BehaviorKind;
 use crate::api::{MotionId, SituationId, limits};
-use crate::base::geometry::Point;
+use crate::base::geometry::{CoarseVelocity, Point};
 use crate::base::math::Fx;
 
 /// An agent's part in one situation. It is wiped when the agent leaves.
@@ -72,8 +72,7 @@ pub(crate) struct MotionState {
     pub motion: Option<MotionId>,
     /// Until it chooses the next.
     pub ticks: u16,
-    /// In 1/1024 m/s.
-    pub velocity: [i16; 2],
+    pub velocity: CoarseVelocity,
 }
 
 impl MotionState {
@@ -91,8 +90,8 @@ impl Packed for MotionState {
         let parts = [
             self.motion.map_or(0, |motion| motion.0 + 1),
             self.ticks,
-            self.velocity[0] as u16,
-            self.velocity[1] as u16,
+            self.velocity.0[0] as u16,
+            self.velocity.0[1] as u16,
         ];
         parts.into_iter().rfold(0, |word, part| (word << 16) | u64::from(part))
     }
@@ -101,7 +100,7 @@ impl Packed for MotionState {
         Some(Self {
             motion: (word as u16).checked_sub(1).map(MotionId),
             ticks: (word >> 16) as u16,
-            velocity: [(word >> 32) as i16, (word >> 48) as i16],
+            velocity: CoarseVelocity([(word >> 32) as i16, (word >> 48) as i16]),
         })
     }
 }

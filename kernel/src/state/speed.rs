@@ -4,20 +4,21 @@ use super::Agents;
 use super::context::TickContext;
 use super::setup::{Setup, scale_speed};
 use crate::base::math::Fx;
+use crate::base::units::{Fraction, Speed};
 
 /// An agent's speed, with its panic and on the ground that it is on.
 #[inline]
-pub(crate) fn speed_here(context: TickContext<'_>, agents: &Agents, row: usize) -> i32 {
+pub(crate) fn speed_here(context: TickContext<'_>, agents: &Agents, row: usize) -> Speed {
     let factor = context.terrain.zones().speed_factor(agents.position[row]);
-    scale_speed(hurried(context.setup, agents, row), factor)
+    scale_speed(speed_in_panic(context.setup, agents, row), factor)
 }
 
 /// An agent's speed, with what panic adds to it.
 #[inline]
-pub(crate) fn hurried(setup: &Setup, agents: &Agents, row: usize) -> i32 {
+pub(crate) fn speed_in_panic(setup: &Setup, agents: &Agents, row: usize) -> Speed {
     match agents.panic.get(row).level() {
-        0 => agents.speed[row],
-        level => {
+        Fraction::ZERO => agents.speed[row],
+        Fraction(level) => {
             let gain = (setup.temper(agents.profile[row]).panic_speed - Fx::ONE).to_bits();
             agents.speed[row]
                 + ((i64::from(agents.speed[row]) * i64::from(gain) * i64::from(level)) >> 30) as i32

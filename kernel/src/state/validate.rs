@@ -5,13 +5,14 @@ use alloc::vec::Vec;
 use super::State;
 use super::group::{GroupState, Membership, TourProgress};
 use super::knowledge::PortalChoice;
-use super::order::{Order, PathGoal, anchor_at, coarse};
+use super::order::{Order, PathGoal, anchor_at};
 use super::searches::GoalKey;
 use super::setup::Setup;
 use super::situation::{Claim, MotionState, SituationState};
 use crate::api::{LoadError, ZoneId, limits};
-use crate::base::geometry::{Point, UNIT, Unit, are_tangled, polygon};
+use crate::base::geometry::{Point, Unit, are_tangled, polygon};
 use crate::base::math::Fx;
+use crate::base::units::UNIT;
 use crate::map::{Obstacle, Terrain, check_group};
 
 impl State {
@@ -27,7 +28,7 @@ impl State {
         let top_speed = limits::SPEED.end().to_bits();
         let is_order = |order: &Order| match *order {
             Order::Zones { set, .. } => (set as usize) < globals.zone_sets.len(),
-            Order::Drive { velocity } => coarse(velocity).within(top_speed + 256),
+            Order::Drive { velocity } => velocity.raw().within(top_speed + 256),
             Order::Formation { anchor, .. } => is_place(&anchor_at(anchor)),
             _ => true,
         };
@@ -62,8 +63,8 @@ impl State {
         need(
             flow.is_connected()
                 && flow.corners.iter().all(is_place)
-                && flow.throngs.iter().all(|throng| is_velocity(&throng.velocity))
-                && flow.cells.iter().all(|cell| fits(&coarse(cell.velocity), top_speed / 8 * 9)),
+                && flow.clusters.iter().all(|cluster| is_velocity(&cluster.velocity))
+                && flow.cells.iter().all(|cell| fits(&cell.velocity.raw(), top_speed / 8 * 9)),
             "a dense crowd is invalid",
         )?;
 
@@ -119,7 +120,7 @@ impl State {
         )?;
         let is_field = |key: &GoalKey| {
             key.class.clearance.is_possible()
-                && match key.aim {
+                && match key.path_goal {
                     PathGoal::Point(goal) => is_place(&goal),
                     PathGoal::Zones(set) => (set as usize) < globals.zone_sets.len(),
                 }
@@ -173,7 +174,7 @@ impl State {
         )?;
         let is_act = |act: &MotionState| {
             scenario.check_motions(act.motion.as_slice()).is_ok()
-                && coarse(act.velocity).within(top_speed + 256)
+                && act.velocity.raw().within(top_speed + 256)
         };
         need(agents.act.values().iter().all(is_act), "an action is invalid")?;
         need(

@@ -7,7 +7,7 @@ use crate::api::AgentId;
 use crate::base::math::{Fx, Vec2, saturate};
 use crate::phases::dense::CellSurvey;
 use crate::phases::navigation::preferred_motions;
-use crate::state::{DenseGrid, coarse, personality};
+use crate::state::{DenseGrid, personality};
 
 /// The two traits that decide how an agent meets a crowd, each from −1 to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,20 +71,20 @@ impl World {
     /// An agent's traits, if it is in the world.
     pub fn personality(&self, id: AgentId) -> Option<Personality> {
         let (agents, row) = (&self.state.agents, self.state.agents.find(id)?);
-        let traits = self.setup.traits(agents.profile[row]);
-        Some(Personality::from_bits(personality(traits, agents.radius[row], agents.speed[row])))
+        let compiled = self.setup.profile(agents.profile[row]);
+        Some(Personality::from_bits(personality(compiled, agents.radius[row], agents.speed[row])))
     }
 
     /// The dense crowds as they were last found, which is ten times a second. There are none
     /// unless [`Dense`](crate::Dense) is enabled.
     pub fn crowds(&self) -> impl ExactSizeIterator<Item = Crowd> {
         let flow = &self.state.globals.flow;
-        flow.throngs.iter().map(|throng| Crowd {
-            members: throng.members,
-            cover: Fx::from_bits(throng.cover),
-            velocity: throng.velocity.into(),
-            personality: Personality::from_bits(throng.personality),
-            contour: flow.ring(&throng.contour).iter().map(|&corner| corner.into()).collect(),
+        flow.clusters.iter().map(|cluster| Crowd {
+            members: cluster.members,
+            cover: Fx::from_bits(cluster.cover),
+            velocity: cluster.velocity.into(),
+            personality: Personality::from_bits(cluster.personality),
+            contour: flow.ring(&cluster.contour).iter().map(|&corner| corner.into()).collect(),
         })
     }
 
@@ -92,9 +92,9 @@ impl World {
     /// whether or not [`Dense`](crate::Dense) is enabled; flows and crowds are as last found.
     pub fn grid(&self) -> Vec<GridCell> {
         let (state, grid) = (&self.state, DenseGrid::of(self.scenario()));
-        let wishes = preferred_motions(self.context(), &self.state, &self.paths);
+        let preferences = preferred_motions(self.context(), &self.state, &self.paths);
         let (mut survey, dense) = (CellSurvey::default(), &state.globals.flow.cells);
-        survey.take(self.context(), grid, &state.agents, Some(&wishes), 1);
+        survey.take(self.context(), grid, &state.agents, Some(&preferences), 1);
         survey.groups.sort_by_key(|group| group.key);
         let cells = survey.groups.iter().map(|group| {
             let (sums, samples) = (&group.sums, group.piece.samples);
@@ -110,10 +110,10 @@ impl World {
                 members: sums.members,
                 density: saturate((i64::from(sums.members) << 32) / area),
                 cover: Fx::from_bits(sums.cover()),
-                preferred_velocity: sums.wish().into(),
+                preferred_velocity: sums.preferred().into(),
                 personality: Personality::from_bits(sums.personality()),
-                flow: dense.map(|cell| coarse(cell.velocity).into()),
-                crowd: dense.map(|cell| cell.throng),
+                flow: dense.map(|cell| cell.velocity.raw().into()),
+                crowd: dense.map(|cell| cell.cluster),
             }
         });
         cells.collect()

@@ -64,9 +64,9 @@ impl World {
     /// The mean emotion of those in `group` who have more than an agent, or zero; if the agent is in any
     /// group. It takes a sort of all members.
     pub fn relation(&self, id: AgentId, group: GroupId) -> Option<Fx> {
-        let (emotion, mut roster) = (self.mood(id)?.emotion, MemberIndex::default());
-        roster.take(&self.state.agents);
-        Some(roster.relation(emotion, group))
+        let (emotion, mut members) = (self.mood(id)?.emotion, MemberIndex::default());
+        members.take(&self.state.agents);
+        Some(members.relation(emotion, group))
     }
 
     /// Every observer and where it is, by rising id.

@@ -77,7 +77,7 @@ impl World {
         let setup = Arc::new(Setup::new(scenario, &terrain));
         state.globals.fixtures.turns =
             scenario.doors.iter().map(|door| (!door.open).into()).collect();
-        terrain.furnish(&state.globals.fixtures);
+        terrain.apply_edits(&state.globals.fixtures);
         for profile in &scenario.profiles {
             let mut view = paths.view(&terrain, BodyClass::of(profile.radius.to_bits()));
             view.mesh();

@@ -7,6 +7,7 @@ use super::World;
 use super::query::inside;
 use crate::api::{Goal, ZoneId, limits};
 use crate::base::math::{Fx, Vec2, saturate};
+use crate::base::units::{Fraction, Length};
 use crate::map::{BodyClass, Terrain};
 use crate::path::{Destination, GoalField, PathView};
 use crate::state::PathGoal;
@@ -35,7 +36,9 @@ impl NavigationField {
     /// Which way to go from `point`: a vector of length one, or zero at the goal. None where the
     /// body does not fit, or no way leads to the goal.
     pub fn direction(&self, point: Vec2) -> Option<Vec2> {
-        self.field.at(&self.terrain, inside(point), 0, 0).map(|bearing| bearing.heading.into())
+        self.field
+            .at(&self.terrain, inside(point), Fraction::ZERO, 0)
+            .map(|bearing| bearing.heading.into())
     }
 
     /// The corners of its cells, for drawing. They are rectangles, except along slanted walls and
@@ -45,7 +48,7 @@ impl NavigationField {
     }
 }
 
-fn clamped_radius(radius: Fx) -> i32 {
+fn clamped_radius(radius: Fx) -> Length {
     radius.clamp(*limits::RADIUS.start(), *limits::RADIUS.end()).to_bits()
 }
 
@@ -76,8 +79,8 @@ impl World {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn find_path(&self, from: Vec2, goal: &Goal, radius: Fx) -> Option<Path> {
-        let (aim, zones) = self.aim_of(goal).filter(|_| self.is_walkable(from))?;
-        let destination = Destination { aim, zone_sets: &[zones], terrain: &self.terrain };
+        let (path_goal, zones) = self.path_goal_of(goal).filter(|_| self.is_walkable(from))?;
+        let destination = Destination { path_goal, zone_sets: &[zones], terrain: &self.terrain };
         let (points, reaches_goal) = self.ask_paths(radius, |mut view| {
             view.whole_path(from.into(), clamped_radius(radius), destination)
         })?;
@@ -87,8 +90,8 @@ impl World {
     }
 
     /// A goal as an aim, with the zone set that it refers to. None if one of its zones does not exist.
-    fn aim_of(&self, goal: &Goal) -> Option<(PathGoal, Vec<ZoneId>)> {
-        let (aim, zones) = match goal {
+    fn path_goal_of(&self, goal: &Goal) -> Option<(PathGoal, Vec<ZoneId>)> {
+        let (path_goal, zones) = match goal {
             Goal::Point(point) => (PathGoal::Point(inside(*point)), Vec::new()),
             Goal::Zone(zone) => (PathGoal::Zones(0), alloc::vec![*zone]),
             Goal::Nearest(zones) => (PathGoal::Zones(0), zones.clone()),
@@ -96,7 +99,7 @@ impl World {
         zones
             .iter()
             .all(|zone| (zone.0 as usize) < self.terrain.zones().len())
-            .then_some((aim, zones))
+            .then_some((path_goal, zones))
     }
 
     /// The ends of each link of the roadmap for a body of `radius`, for drawing.
@@ -115,8 +118,8 @@ impl World {
     /// The field to `goal` for a body of `radius`, which takes a search of the whole map. There is
     /// none to a zone that does not exist.
     pub fn field(&self, goal: &Goal, radius: Fx) -> Option<NavigationField> {
-        let (aim, zones) = self.aim_of(goal)?;
-        let destination = Destination { aim, zone_sets: &[zones], terrain: &self.terrain };
+        let (path_goal, zones) = self.path_goal_of(goal)?;
+        let destination = Destination { path_goal, zone_sets: &[zones], terrain: &self.terrain };
         let field = self.ask_paths(radius, |mut view| view.field(destination));
         Some(NavigationField { field, terrain: self.terrain.clone() })
     }

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::World;
 use crate::api::{Agent, AgentId, AgentState, DoorId, Goal, ObstacleId, ZoneId, limits};
-use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::geometry::{CoarseVelocity, Point, Rect, Segment};
 use crate::base::math::{Fx, Vec2};
 use crate::state::{NavFlags, Order, PathGoal, SituationState, TourStep};
 
@@ -48,7 +48,7 @@ impl World {
         let is_done = |row: usize| match agents.state[row] {
             AgentState::Arrived => true,
             AgentState::Idle => agents.is(row, NavFlags::SETTLED),
-            _ => agents.order[row] == Order::Drive { velocity: [0, 0] },
+            _ => agents.order[row] == Order::Drive { velocity: CoarseVelocity::ZERO },
         };
         // The rules of a situation that has just been entered have yet to act.
         let is_timed = |role: &SituationState| {
@@ -157,7 +157,7 @@ impl World {
     /// Where an agent is going now, if anywhere. A situation may have set its own goal aside.
     pub fn goal(&self, id: AgentId) -> Option<Goal> {
         let agents = &self.state.agents;
-        Some(match agents.aim(agents.find(id).filter(|&row| agents.order[row].has_goal())?) {
+        Some(match agents.path_goal(agents.find(id).filter(|&row| agents.order[row].has_goal())?) {
             PathGoal::Point(point) => Goal::Point(point.into()),
             PathGoal::Zones(set) => match &self.state.globals.zone_sets[set as usize][..] {
                 &[zone] => Goal::Zone(zone),

@@ -47,7 +47,7 @@ impl World {
             State::read(body.strip_prefix(&self.setup.digest).ok_or(LoadError::OtherScenario)?)?;
         state.validate(&self.setup, &self.terrain)?;
         let mut terrain = self.terrain.clone();
-        terrain.furnish(&state.globals.fixtures);
+        terrain.apply_edits(&state.globals.fixtures);
         // A centre that is right on a wall has no side that contact could keep it on.
         let is_clear = |&position: &Point| {
             terrain.is_walkable(position) && !terrain.has_wall_within(position, 8)

@@ -36,12 +36,12 @@ impl World {
     pub fn choices(&self, id: AgentId) -> Vec<(MotionId, Fx)> {
         let (state, mut choice) = (&self.state, MotionChoice::default());
         let Some(row) = state.agents.find(id) else { return Vec::new() };
-        let (wishes, mut crowd) =
+        let (preferences, mut grid) =
             (preferred_motions(self.context(), &self.state, &self.paths), NeighborGrid::default());
         // The world's threads are asleep between ticks, so a query does without them.
         let context = TickContext { workers: &Workers::new(), ..self.context() };
-        sort_solid(context, &state.agents, &wishes, &mut crowd);
-        choice.weigh(context, state, &crowd, row, &wishes[row]);
+        sort_solid(context, &state.agents, &preferences, &mut grid);
+        choice.weigh(context, state, &grid, row, &preferences[row]);
         let total = choice.weights.iter().map(|&weight| u64::from(weight)).sum::<u64>().max(1);
         let share = |&weight: &u32| saturate((u64::from(weight) << 16).div_ceil(total) as i64);
         choice

@@ -25,7 +25,7 @@ use crate::state::{State, TickContext};
 #[derive(Debug, Default)]
 pub(crate) struct TickBuffers {
     /// By row.
-    pub wishes: Vec<PreferredMotion>,
+    pub preferences: Vec<PreferredMotion>,
     pub neighbors: Neighbors,
     pub steps: Steps,
     behavior: BehaviorPhase,
@@ -87,12 +87,13 @@ impl World {
     /// Tick 0, which sets a new world up: its scheduled commands, and every phase that moves nobody.
     pub(super) fn run_first_tick(&mut self) -> Result<(), ScenarioError> {
         let Self { setup, state, terrain, paths, events, .. } = self;
-        let mut desk = CommandApplier::open(setup, state, terrain, paths, events);
+        let mut applier = CommandApplier::open(setup, state, terrain, paths, events);
         for (entry, command) in setup.scheduled(0) {
-            desk.apply(command)
+            applier
+                .apply(command)
                 .map_err(|cause| ScenarioError { part: Part::Schedule(entry), cause })?;
         }
-        desk.close();
+        applier.close();
         self.parts().run_behavior();
         let is_anybody_awake = self.parts().run_navigation(LOADING_BUDGETS);
         self.parts().run_dense(is_anybody_awake);
@@ -117,15 +118,15 @@ impl World {
         ordered.sort_by_key(|command| (command.player, command.sequence));
         let Self { setup, state, terrain, paths, events, .. } = self;
         let scheduled = setup.scheduled(state.tick).map(|(_, command)| command);
-        let mut desk = CommandApplier::open(setup, state, terrain, paths, events);
+        let mut applier = CommandApplier::open(setup, state, terrain, paths, events);
         let given = ordered.into_iter().zip(1..);
         for (command, count) in scheduled.map(|command| (command, 0)).chain(given) {
             let within_limit = check_count("the number of commands", count, 0..=limits::COMMANDS);
-            if let Err(refusal) = within_limit.and_then(|()| desk.apply(command)) {
-                desk.events.push(Event::Refused(Box::new(command.clone()), refusal));
+            if let Err(refusal) = within_limit.and_then(|()| applier.apply(command)) {
+                applier.events.push(Event::Refused(Box::new(command.clone()), refusal));
             }
         }
-        desk.close();
+        applier.close();
     }
 
     /// Carries out the desync that [`inject_fault`](crate::diagnostics::inject_fault) asked for, if it is due.
@@ -148,43 +149,43 @@ impl Tick<'_> {
 
     /// Returns whether any agent is awake. If none is, the phases that move bodies have nothing to do.
     fn run_navigation(self, budget_ticks: u64) -> bool {
-        let TickBuffers { navigation, wishes, .. } = self.buffers;
+        let TickBuffers { navigation, preferences, .. } = self.buffers;
         navigation.plan(self.context, self.state, self.paths, budget_ticks, self.events);
         let is_anybody_awake = self.state.agents.is_anybody_awake();
         if is_anybody_awake {
-            navigation.follow(self.context, self.state, self.paths, wishes);
+            navigation.follow(self.context, self.state, self.paths, preferences);
         }
         is_anybody_awake
     }
 
     fn run_dense(self, is_anybody_awake: bool) {
-        let TickBuffers { dense, wishes, .. } = self.buffers;
-        dense.run(self.context, self.state, is_anybody_awake.then_some(wishes));
+        let TickBuffers { dense, preferences, .. } = self.buffers;
+        dense.run(self.context, self.state, is_anybody_awake.then_some(preferences));
     }
 
     fn run_neighbors(self) {
-        let TickBuffers { wishes, neighbors, .. } = self.buffers;
-        find_neighbors(self.context, &self.state.agents, wishes, neighbors);
+        let TickBuffers { preferences, neighbors, .. } = self.buffers;
+        find_neighbors(self.context, &self.state.agents, preferences, neighbors);
     }
 
     fn run_steering(self) {
-        let TickBuffers { steering, neighbors, wishes, steps, .. } = self.buffers;
-        steering.run(self.context, self.state, neighbors, wishes, steps);
+        let TickBuffers { steering, neighbors, preferences, steps, .. } = self.buffers;
+        steering.run(self.context, self.state, neighbors, preferences, steps);
     }
 
     fn run_contact(self) {
-        let TickBuffers { contact, neighbors, wishes, steps, .. } = self.buffers;
-        contact.run(self.context, self.state, neighbors, wishes, steps);
+        let TickBuffers { contact, neighbors, preferences, steps, .. } = self.buffers;
+        contact.run(self.context, self.state, neighbors, preferences, steps);
     }
 
     fn run_reaction(self) {
-        let TickBuffers { reaction, neighbors, wishes, contact, .. } = self.buffers;
+        let TickBuffers { reaction, neighbors, preferences, contact, .. } = self.buffers;
         let with_ghosts = Neighbors::are_ghosts_perceived(self.context.setup, &self.state.agents);
         let input = ReactionInput {
             context: self.context,
-            wishes,
-            crowd: &neighbors.solid,
-            everybody: if with_ghosts { &neighbors.with_ghosts } else { &neighbors.solid },
+            preferences,
+            grid: &neighbors.solid,
+            full_grid: if with_ghosts { &neighbors.with_ghosts } else { &neighbors.solid },
             walls: &neighbors.walls,
             pairs: &contact.pairs,
         };

@@ -7,6 +7,7 @@ use crate::api::error::{Refusal, check_count, check_points, check_range};
 use crate::api::limits;
 use crate::base::geometry::{Point, Rect, Segment};
 use crate::base::math::{Fx, Vec2, ratio};
+use crate::base::units::Length;
 
 /// Painted ground: some cells of an endless grid. By default none, on a grid of quarter metres.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -102,7 +103,7 @@ impl Layer {
     pub(crate) fn brush(
         &mut self,
         points: &[Vec2],
-        radius: i32,
+        radius: Length,
         painted: bool,
     ) -> Result<(), Refusal> {
         let block = |(&a, &b): (&Vec2, &Vec2)| {

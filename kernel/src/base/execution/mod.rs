@@ -102,19 +102,21 @@ impl Workers {
     }
 
     /// The agents that a thread takes at a time.
-    pub fn grain(&self) -> usize {
+    pub fn job_size(&self) -> usize {
         if self.is_eager { 11 } else { JOB_SIZE }
     }
 
     /// Calls `work` on parts of `items` that cover them, with the index at which each starts.
     pub fn split<T: Send>(&self, items: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
-        let grain = self.grain();
-        self.each(items.chunks_mut(grain).enumerate(), |(part, items)| work(part * grain, items));
+        let job_size = self.job_size();
+        self.each(items.chunks_mut(job_size).enumerate(), |(part, items)| {
+            work(part * job_size, items)
+        });
     }
 }
 
 /// `items`, in pieces of these lengths.
-pub(crate) fn cut<T: Send>(
+pub(crate) fn split_by_lengths<T: Send>(
     mut items: &mut [T],
     lengths: impl Jobs<Item = usize>,
 ) -> impl Jobs<Item = &mut [T]> {
@@ -141,7 +143,7 @@ macro_rules! in_lanes {
 pub(crate) use in_lanes;
 
 /// Makes a buffer with an item for each agent `length` long. It grows by an eighth, not by doubling.
-pub(crate) fn fit<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) {
+pub(crate) fn resize_buffer<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) {
     make_room(buffer, length);
     buffer.resize(length, T::default());
 }

@@ -4,6 +4,7 @@
 //! [`limits::COORDINATE`](crate::limits::COORDINATE) at the border, so a difference of two
 //! positions fits 31 bits and a product of two differences 63.
 
+mod coarse;
 mod crossings;
 mod point;
 pub(crate) mod polygon;
@@ -15,16 +16,9 @@ mod turn;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use coarse::CoarseVelocity;
 pub(crate) use crossings::are_tangled;
-pub(crate) use point::{Point, UNIT, Unit, root};
+pub(crate) use point::{Point, Unit, root};
 pub(crate) use rect::Rect;
 pub(crate) use segment::Segment;
 pub(crate) use turn::turn_toward;
-
-/// One metre, in the unit of every raw length.
-pub(crate) const METRE: i32 = 1 << 16;
-
-/// `millimetres` as a raw length.
-pub(crate) const fn mm(millimetres: i32) -> i32 {
-    (millimetres as i64 * METRE as i64 / 1000) as i32
-}

@@ -4,8 +4,8 @@ use core::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 use bytemuck::NoUninit;
 use serde::{Deserialize, Serialize};
 
-use super::METRE;
 use crate::base::math::{Angle, Fx, Vec2};
+use crate::base::units::{Fraction, Length, METRE, UNIT};
 
 /// A position or an offset in 1/65,536 m, or a velocity in 1/65,536 m/s.
 #[derive(
@@ -16,9 +16,6 @@ pub(crate) struct Point {
     pub x: i32,
     pub y: i32,
 }
-
-/// The length of a [`Unit`], and one in every other factor with 14 fractional bits.
-pub(crate) const UNIT: i32 = 1 << 14;
 
 /// A direction: a vector of length [`UNIT`], or zero for none.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, NoUninit)]
@@ -54,19 +51,19 @@ impl Point {
 
     /// Whether the length is at most `limit`, exactly.
     #[inline]
-    pub fn within(self, limit: i32) -> bool {
+    pub fn within(self, limit: Length) -> bool {
         self.length_squared() <= i64::from(limit).pow(2)
     }
 
     /// The length, within one unit and one part in 40,000.
     #[inline]
-    pub fn length(self) -> i32 {
+    pub fn length(self) -> Length {
         root(self.length_squared())
     }
 
     /// The direction and the length. Zero has neither.
     #[inline]
-    pub fn polar(self) -> (Unit, i32) {
+    pub fn polar(self) -> (Unit, Length) {
         if self == Self::ZERO {
             return (Unit::NONE, 0);
         }
@@ -92,7 +89,7 @@ impl Point {
 
     /// This offset, shortened to `limit` if it is longer.
     #[inline]
-    pub fn capped(self, limit: i32) -> Self {
+    pub fn capped(self, limit: Length) -> Self {
         if self.within(limit) { self } else { self.direction().times(limit) }
     }
 
@@ -116,21 +113,39 @@ impl Unit {
 
     /// The offset of this direction and that length.
     #[inline]
-    pub fn times(self, length: i32) -> Point {
+    pub fn times(self, length: Length) -> Point {
         let part = |value: i16| ((i64::from(value) * i64::from(length) + (1 << 13)) >> 14) as i32;
         Point::new(part(self.x), part(self.y))
     }
 
     /// How far `offset` goes in this direction.
     #[inline]
-    pub fn along(self, offset: Point) -> i32 {
+    pub fn along(self, offset: Point) -> Length {
         ((self.point().dot(offset) + (1 << 13)) >> 14) as i32
     }
 
-    /// The cosine of the angle to `other`, in 1/[`UNIT`].
+    /// The cosine of the angle to `other`.
     #[inline]
-    pub fn cos(self, other: Self) -> i32 {
-        self.along(other.point())
+    pub fn cos(self, other: Self) -> Fraction {
+        Fraction(self.along(other.point()))
+    }
+
+    /// The sine of the angle to `other`: positive if that points to the left.
+    #[inline]
+    pub fn sin(self, other: Self) -> Fraction {
+        self.left().cos(other)
+    }
+
+    /// The direction `other`, in the frame that has this direction as its x axis.
+    #[inline]
+    pub fn local(self, other: Self) -> Self {
+        Self { x: self.cos(other).0 as i16, y: self.sin(other).0 as i16 }
+    }
+
+    /// The turn of at most a right angle that has this sine.
+    #[inline]
+    pub fn with_sine(Fraction(sin): Fraction) -> Self {
+        Self { x: root((UNIT * UNIT - sin * sin).into()) as i16, y: sin as i16 }
     }
 
     /// From the halves of a word.

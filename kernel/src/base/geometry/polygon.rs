@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::point::Point;
 use super::segment::Segment;
+use crate::base::units::Length;
 
 pub(crate) fn edges(ring: &[Point]) -> impl Iterator<Item = Segment> + Clone + '_ {
     let next = ring.iter().skip(1).chain(ring.first());
@@ -16,7 +17,7 @@ pub(crate) fn double_area(ring: &[Point]) -> i128 {
 }
 
 /// Twice the area of some rings over their perimeter: the width of a strip, half that of a square.
-pub(crate) fn thickness(rings: &[&[Point]]) -> i32 {
+pub(crate) fn thickness(rings: &[&[Point]]) -> Length {
     let edges = rings.iter().flat_map(|ring| edges(ring));
     let perimeter: i128 = edges.map(|edge| i128::from((edge.b - edge.a).length())).sum();
     (rings.iter().map(|ring| double_area(ring)).sum::<i128>() / perimeter.max(1)) as i32

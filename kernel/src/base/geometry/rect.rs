@@ -1,4 +1,5 @@
 use super::point::Point;
+use crate::base::units::Length;
 
 /// An axis-aligned box that includes its edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +24,7 @@ impl Rect {
     }
 
     #[inline]
-    pub fn grown(self, margin: i32) -> Self {
+    pub fn grown(self, margin: Length) -> Self {
         let margin = Point::new(margin, margin);
         Self { min: self.min - margin, max: self.max + margin }
     }

@@ -1,5 +1,6 @@
 use super::point::Point;
 use super::rect::Rect;
+use crate::base::units::Length;
 
 /// The straight line from `a` to `b`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +37,7 @@ impl Segment {
         // Dropping low bits of both keeps the products within 64 bits.
         let excess = 32u32.saturating_sub(denominator.leading_zeros());
         let (numerator, denominator) = (numerator >> excess, denominator >> excess);
-        let part = |length: i32| (i64::from(length) * numerator / denominator) as i32;
+        let part = |length: Length| (i64::from(length) * numerator / denominator) as i32;
         self.a + Point::new(part(self.b.x - self.a.x), part(self.b.y - self.a.y))
     }
 

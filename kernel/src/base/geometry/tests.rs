@@ -4,9 +4,10 @@ use alloc::vec::Vec;
 
 use proptest::prelude::*;
 
-use super::point::{Point, UNIT};
+use super::point::Point;
 use super::segment::Segment;
 use super::{polygon, shapes};
+use crate::base::units::UNIT;
 
 fn point() -> impl Strategy<Value = Point> {
     let limit = -(1i32 << 29)..1 << 29;

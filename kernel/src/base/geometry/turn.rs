@@ -1,16 +1,17 @@
 //! Turning a direction at a limited rate.
 
 use super::point::Unit;
+use crate::base::units::Fraction;
 
 /// `facing`, turned by at most `turn` toward `heading`.
 #[inline]
 pub(crate) fn turn_toward(facing: Unit, heading: Unit, turn: Unit) -> Unit {
     // Mostly it faces well within a turn of its heading already.
-    let cos = facing.cos(heading);
+    let Fraction(cos) = facing.cos(heading);
     if cos > i32::from(turn.x) + 8 {
         return heading;
     }
-    match facing.left().cos(heading) {
+    match facing.sin(heading).0 {
         side if is_within(cos, side, turn) => heading,
         1.. => facing.turned(turn),
         _ => facing.turned(Unit { x: turn.x, y: -turn.y }),

@@ -1,6 +1,6 @@
 use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
 
-use super::Arithmetic;
+use super::{Arithmetic, Compare};
 
 /// Two computations, step by step together. A root is a chain of some sixty cycles, and a processor looks
 /// too short a way ahead to overlap one with the next by itself.
@@ -52,7 +52,18 @@ impl<L: Arithmetic> Arithmetic for Interleaved<L> {
     }
 
     each! {
-        least(other); most(other); magnitude(); below(other); equals(other); pick(yes, no);
-        halves_minus(other); halves_dot(other);
+        halves_minus(other);
+        halves_dot(other);
+    }
+}
+
+impl<L: Arithmetic> Compare for Interleaved<L> {
+    each! {
+        min(other);
+        max(other);
+        abs();
+        lt(other);
+        equals(other);
+        select(yes, no);
     }
 }

@@ -29,9 +29,24 @@ pub(crate) type Batch = [i32; BATCH];
 /// Each lane's number.
 pub(crate) const LANE_INDICES: Batch = [0, 1, 2, 3, 4, 5, 6, 7];
 
-/// Signed 32-bit integers side by side. A comparison gives a mask: all ones where it holds.
+/// Comparisons, lane by lane. One gives a *mask*: all ones where it holds, and zero elsewhere.
+///
+/// Generic code gets these through [`Arithmetic`]. Importing this trait would make `min` and `max` of a
+/// plain `i32` ambiguous.
+pub(crate) trait Compare: Sized {
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+    fn lt(self, other: Self) -> Self;
+    fn equals(self, other: Self) -> Self;
+    /// For a mask: `yes` where it is set, and `no` elsewhere.
+    fn select(self, yes: Self, no: Self) -> Self;
+}
+
+/// Signed 32-bit integers side by side.
 pub(crate) trait Arithmetic:
     Copy
+    + Compare
     + Add<Output = Self>
     + Add<i32, Output = Self>
     + Sub<Output = Self>
@@ -49,13 +64,6 @@ pub(crate) trait Arithmetic:
 {
     /// `value` in every lane. `self` only proves that the instruction set is there.
     fn splat(self, value: i32) -> Self;
-    fn least(self, other: Self) -> Self;
-    fn most(self, other: Self) -> Self;
-    fn magnitude(self) -> Self;
-    fn below(self, other: Self) -> Self;
-    fn equals(self, other: Self) -> Self;
-    /// For a mask: `yes` where it is set, and `no` elsewhere.
-    fn pick(self, yes: Self, no: Self) -> Self;
     /// The differences of the low halves and of the high halves, wrapping.
     fn halves_minus(self, other: Self) -> Self;
     /// The product of the low halves plus that of the high halves, wrapping.
@@ -63,8 +71,8 @@ pub(crate) trait Arithmetic:
 
     /// Held to `limit` either side of zero.
     #[inline(always)]
-    fn bounded(self, limit: i32) -> Self {
-        self.least(self.splat(limit)).most(self.splat(-limit))
+    fn clamp_abs(self, limit: i32) -> Self {
+        self.min(self.splat(limit)).max(self.splat(-limit))
     }
 }
 
@@ -78,11 +86,11 @@ pub(crate) trait Lanes: Arithmetic {
     /// The four words of the record that each lane's entry of `indices` names.
     fn gather<T: Gather>(self, records: &[T], indices: &[i32]) -> [Self; 4];
     /// The lanes in which `mask` is set, moved to the front. The rest are unspecified.
-    fn kept(self, mask: Self) -> Self;
+    fn pack_lanes(self, mask: Self) -> Self;
     /// For a mask: a bit for each lane.
     fn bits(self) -> u32;
     /// The greatest lane.
-    fn greatest(self) -> i32;
+    fn max_lane(self) -> i32;
 
     /// For a mask: whether it is set in any lane.
     #[inline(always)]

@@ -24,13 +24,13 @@ impl<L: Arithmetic> ScaledSquare<L> {
     /// For a square from 0 up to 2³⁰.
     #[inline(always)]
     pub fn of(square: L) -> Self {
-        Self::by_steps(square, square.most(square.splat(1)), [8, 4, 2, 1])
+        Self::by_steps(square, square.max(square.splat(1)), [8, 4, 2, 1])
     }
 
     /// A little cheaper, but a root below 128 counts as 128.
     #[inline(always)]
     pub fn from_128(square: L) -> Self {
-        let square = square.most(square.splat(1 << 14));
+        let square = square.max(square.splat(1 << 14));
         Self::by_steps(square, square, [4, 2, 1])
     }
 
@@ -38,9 +38,9 @@ impl<L: Arithmetic> ScaledSquare<L> {
     fn by_steps<const N: usize>(square: L, mut scaled: L, steps: [u32; N]) -> Self {
         let mut scale = square.splat(1);
         for step in steps {
-            let small = scaled.below(square.splat(1 << (30 - 2 * step)));
-            scaled = small.pick(scaled << (2 * step), scaled);
-            scale = small.pick(scale << step, scale);
+            let small = scaled.lt(square.splat(1 << (30 - 2 * step)));
+            scaled = small.select(scaled << (2 * step), scaled);
+            scale = small.select(scale << step, scale);
         }
         Self { scale, u: scaled >> 15, square }
     }

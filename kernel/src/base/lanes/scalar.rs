@@ -1,36 +1,44 @@
 //! One lane: the reference.
 
 use super::vec2::WideVec2;
-use super::{Arithmetic, Gather, Lanes};
+use super::{Arithmetic, Compare, Gather, Lanes};
+
+impl Compare for i32 {
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Ord::min(self, other)
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Ord::max(self, other)
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        i32::abs(self)
+    }
+
+    #[inline(always)]
+    fn lt(self, other: Self) -> Self {
+        -i32::from(self < other)
+    }
+
+    #[inline(always)]
+    fn equals(self, other: Self) -> Self {
+        -i32::from(self == other)
+    }
+
+    #[inline(always)]
+    fn select(self, yes: Self, no: Self) -> Self {
+        if self != 0 { yes } else { no }
+    }
+}
 
 impl Arithmetic for i32 {
     #[inline(always)]
     fn splat(self, value: i32) -> Self {
         value
-    }
-    #[inline(always)]
-    fn least(self, other: Self) -> Self {
-        self.min(other)
-    }
-    #[inline(always)]
-    fn most(self, other: Self) -> Self {
-        self.max(other)
-    }
-    #[inline(always)]
-    fn magnitude(self) -> Self {
-        self.abs()
-    }
-    #[inline(always)]
-    fn below(self, other: Self) -> Self {
-        -i32::from(self < other)
-    }
-    #[inline(always)]
-    fn equals(self, other: Self) -> Self {
-        -i32::from(self == other)
-    }
-    #[inline(always)]
-    fn pick(self, yes: Self, no: Self) -> Self {
-        if self != 0 { yes } else { no }
     }
     #[inline(always)]
     fn halves_minus(self, other: Self) -> Self {
@@ -59,7 +67,7 @@ impl Lanes for i32 {
         records[indices[0] as usize].words()
     }
     #[inline(always)]
-    fn kept(self, _: Self) -> Self {
+    fn pack_lanes(self, _: Self) -> Self {
         self
     }
     #[inline(always)]
@@ -67,7 +75,7 @@ impl Lanes for i32 {
         self as u32 & 1
     }
     #[inline(always)]
-    fn greatest(self) -> i32 {
+    fn max_lane(self) -> i32 {
         self
     }
 }

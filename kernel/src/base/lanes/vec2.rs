@@ -30,8 +30,8 @@ impl<L: Arithmetic> WideVec2<L> {
     /// 2^(14 + `SHIFT`). Returns where it did.
     #[inline(always)]
     pub fn shorten<const SHIFT: u32>(&mut self) -> L {
-        let is_long = self.x.splat(23_000).below(self.x.magnitude().most(self.y.magnitude()));
-        *self = self.shifted(SHIFT).or_else(is_long, *self);
+        let is_long = self.x.splat(23_000).lt(self.x.abs().max(self.y.abs()));
+        *self = self.shifted(SHIFT).if_else(is_long, *self);
         is_long
     }
 
@@ -39,13 +39,12 @@ impl<L: Arithmetic> WideVec2<L> {
     /// as large its unit then is.
     #[inline(always)]
     pub fn shrink<const N: usize>(&mut self, steps: [u32; N]) -> L {
-        let (mut longest, mut scale) =
-            (self.x.magnitude().most(self.y.magnitude()), self.x.splat(1));
+        let (mut longest, mut scale) = (self.x.abs().max(self.y.abs()), self.x.splat(1));
         for step in steps {
-            let is_long = scale.splat(11_000 << step).below(longest);
-            *self = self.shifted(step).or_else(is_long, *self);
+            let is_long = scale.splat(11_000 << step).lt(longest);
+            *self = self.shifted(step).if_else(is_long, *self);
             (longest, scale) =
-                (is_long.pick(longest >> step, longest), is_long.pick(scale << step, scale));
+                (is_long.select(longest >> step, longest), is_long.select(scale << step, scale));
         }
         scale
     }
@@ -62,7 +61,7 @@ impl<L: Arithmetic> WideVec2<L> {
     #[inline(always)]
     pub fn capped(self, limit: L) -> Self {
         let (direction, length) = self.polar();
-        direction.times(limit).or_else(limit.below(length), self)
+        direction.times(limit).if_else(limit.lt(length), self)
     }
 
     #[inline(always)]
@@ -121,8 +120,8 @@ impl<L: Arithmetic> WideVec2<L> {
 
     /// This vector where `mask` is set, and `other` elsewhere.
     #[inline(always)]
-    pub fn or_else(self, mask: L, other: Self) -> Self {
-        Self { x: mask.pick(self.x, other.x), y: mask.pick(self.y, other.y) }
+    pub fn if_else(self, mask: L, other: Self) -> Self {
+        Self { x: mask.select(self.x, other.x), y: mask.select(self.y, other.y) }
     }
 }
 

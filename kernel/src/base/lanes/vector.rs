@@ -2,7 +2,7 @@
 
 use fearless_simd::{Bytes, Select, Simd, SimdBase, SimdMask, i16x16, i32x4, i32x8, mask32x8};
 
-use super::{Arithmetic, BATCH, Gather, Lanes};
+use super::{Arithmetic, BATCH, Compare, Gather, Lanes};
 
 #[inline(always)]
 pub(crate) fn zeros<S: Simd>(simd: S) -> i32x8<S> {
@@ -17,34 +17,42 @@ fn interleaved<S: Simd>(one: i32x8<S>, other: i32x8<S>) -> (i32x8<S>, i32x8<S>) 
     (simd.combine_i32x4(low.0, high.0), simd.combine_i32x4(low.1, high.1))
 }
 
-impl<S: Simd> Arithmetic for i32x8<S> {
+impl<S: Simd> Compare for i32x8<S> {
     #[inline(always)]
-    fn splat(self, value: i32) -> Self {
-        <Self as SimdBase<S>>::splat(self.simd, value)
+    fn min(self, other: Self) -> Self {
+        self.simd.min_i32x8(self, other)
     }
+
     #[inline(always)]
-    fn least(self, other: Self) -> Self {
-        self.min(other)
+    fn max(self, other: Self) -> Self {
+        self.simd.max_i32x8(self, other)
     }
+
     #[inline(always)]
-    fn most(self, other: Self) -> Self {
-        self.max(other)
+    fn abs(self) -> Self {
+        self.simd.abs_i32x8(self)
     }
+
     #[inline(always)]
-    fn magnitude(self) -> Self {
-        self.abs()
-    }
-    #[inline(always)]
-    fn below(self, other: Self) -> Self {
+    fn lt(self, other: Self) -> Self {
         self.simd_lt(other).to_vector()
     }
+
     #[inline(always)]
     fn equals(self, other: Self) -> Self {
         self.simd_eq(other).to_vector()
     }
+
     #[inline(always)]
-    fn pick(self, yes: Self, no: Self) -> Self {
-        mask32x8::from_vector(self).select(yes, no)
+    fn select(self, yes: Self, no: Self) -> Self {
+        Select::select(mask32x8::from_vector(self), yes, no)
+    }
+}
+
+impl<S: Simd> Arithmetic for i32x8<S> {
+    #[inline(always)]
+    fn splat(self, value: i32) -> Self {
+        <Self as SimdBase<S>>::splat(self.simd, value)
     }
     #[inline(always)]
     fn halves_minus(self, other: Self) -> Self {
@@ -81,7 +89,7 @@ impl<S: Simd> Lanes for i32x8<S> {
         [early.0, early.1, late.0, late.1]
     }
     #[inline(always)]
-    fn kept(self, mask: Self) -> Self {
+    fn pack_lanes(self, mask: Self) -> Self {
         self.compress(mask32x8::from_vector(mask))
     }
     #[inline(always)]
@@ -89,7 +97,7 @@ impl<S: Simd> Lanes for i32x8<S> {
         mask32x8::from_vector(self).to_bitmask() as u32
     }
     #[inline(always)]
-    fn greatest(self) -> i32 {
+    fn max_lane(self) -> i32 {
         self.reduce_max()
     }
 }

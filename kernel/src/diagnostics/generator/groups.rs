@@ -40,9 +40,9 @@ impl Generator<'_> {
 
     fn group(&mut self) -> Group {
         Group {
-            visits: self.several(0, 3, |dice| Visit {
-                goal: dice.goal(),
-                interest: dice.extreme(Fx::ONE / 2, limits::TIMER),
+            visits: self.several(0, 3, |generator| Visit {
+                goal: generator.goal(),
+                interest: generator.extreme(Fx::ONE / 2, limits::TIMER),
             }),
             dominance: self.extreme(Fx::ONE / 2, limits::SHARE),
             flocking: !self.one_in(3),

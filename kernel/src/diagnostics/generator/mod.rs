@@ -85,9 +85,9 @@ impl<'a> Generator<'a> {
             );
         }
         let mut angle = Angle::ZERO;
-        self.several(3, 6, |dice| {
-            angle = angle + Angle::from_degrees(ratio(30 + dice.below(120) as i32, 1));
-            centre + angle.direction() * (size / dice.pick([1, 2, 3]))
+        self.several(3, 6, |generator| {
+            angle = angle + Angle::from_degrees(ratio(30 + generator.below(120) as i32, 1));
+            centre + angle.direction() * (size / generator.pick([1, 2, 3]))
         })
     }
 
@@ -104,11 +104,11 @@ impl<'a> Generator<'a> {
                 .fold(whole, Polygon::with_hole)]),
             kind => {
                 // Scattered blocks, or rooms with gaps in their walls.
-                let is_wall = |dice: &mut Self, x: u32, y: u32| {
+                let is_wall = |generator: &mut Self, x: u32, y: u32| {
                     if kind == 2 {
-                        dice.one_in(6)
+                        generator.one_in(6)
                     } else {
-                        (x % 5 == 4 || y % 5 == 4) && !dice.one_in(4)
+                        (x % 5 == 4 || y % 5 == 4) && !generator.one_in(4)
                     }
                 };
                 Map::from_grid(self.corner, self.side / 14, (14, 14), |x, y| !is_wall(self, x, y))
@@ -163,7 +163,7 @@ impl<'a> Generator<'a> {
     fn goal(&mut self) -> Goal {
         match self.below(if self.counts[1] == 0 { 1 } else { 5 }) {
             3 => Goal::Zone(ZoneId(self.index(1))),
-            4 => Goal::Nearest(self.several(1, 3, |dice| ZoneId(dice.index(1)))),
+            4 => Goal::Nearest(self.several(1, 3, |generator| ZoneId(generator.index(1)))),
             _ => Goal::Point(self.target()),
         }
     }
@@ -228,7 +228,7 @@ impl<'a> Generator<'a> {
             21 => Action::OpenDoor { door: DoorId(self.index(2)) },
             22 => Action::CloseDoor { door: DoorId(self.index(2)) },
             _ if self.one_in(2) => Action::SetTag { agent, tag: self.below(u32::MAX).into() },
-            _ => Action::Mix { bytes: self.several(0, 4, |dice| dice.below(256) as u8) },
+            _ => Action::Mix { bytes: self.several(0, 4, |generator| generator.below(256) as u8) },
         }
     }
 
@@ -250,7 +250,8 @@ impl<'a> Generator<'a> {
         scenario.profiles = self.several(1, 3, Self::profile);
 
         scenario.zones = self.several(0, 3, Self::zone);
-        scenario.doors = self.several(0, 2, |dice| Door::new("", dice.point(), dice.point()));
+        scenario.doors =
+            self.several(0, 2, |generator| Door::new("", generator.point(), generator.point()));
         let mut ticks = self.orders(&scenario, 0);
 
         // The models come last, so that a seed keeps its map and its orders when one is added.
@@ -282,7 +283,7 @@ impl<'a> Generator<'a> {
             scenario.doors.len() as u32,
             agents,
         ];
-        let mut ticks = alloc::vec![self.several(1, 4, |dice| dice.spawn().into())];
+        let mut ticks = alloc::vec![self.several(1, 4, |generator| generator.spawn().into())];
         for _ in 0..self.below(24) {
             ticks.resize(ticks.len() + self.pick([0, 1, 5, 25]), Vec::new());
             ticks.push(self.several(1, 3, Self::command));

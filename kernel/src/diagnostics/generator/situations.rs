@@ -64,14 +64,15 @@ impl Generator<'_> {
         situation.zone = self.any_zone().filter(|_| self.one_in(2));
         situation.places = self.several(1, 2, Self::point);
         situation.in_panic = self.one_in(2);
-        situation.motions = self.several(0, 2, |dice| MotionId(12 + dice.below(2) as u16));
+        situation.motions =
+            self.several(0, 2, |generator| MotionId(12 + generator.below(2) as u16));
         situation.sensors = self.several(2, 2, Self::sensor);
-        situation.rules = self.several(1, 4, |dice| Rule {
-            conditions: dice.several(0, 1, Self::condition),
-            effects: dice.several(0, 2, Self::effect),
-            behaviors: dice.several(0, 2, Self::behavior),
-            suppresses: dice.several(0, 1, |dice| {
-                dice.pick([
+        situation.rules = self.several(1, 4, |generator| Rule {
+            conditions: generator.several(0, 1, Self::condition),
+            effects: generator.several(0, 2, Self::effect),
+            behaviors: generator.several(0, 2, Self::behavior),
+            suppresses: generator.several(0, 1, |generator| {
+                generator.pick([
                     BehaviorKind::DontTurn,
                     BehaviorKind::Target,
                     BehaviorKind::Obstacle,

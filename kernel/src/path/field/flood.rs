@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use super::guide::{Guide, Source, Window, price};
-use crate::base::geometry::{METRE, Point, Segment, mm, polygon};
+use crate::base::geometry::{Point, Segment, polygon};
+use crate::base::units::{Length, METRE, mm};
 use crate::map::{Clearance, Terrain};
 use crate::path::mesh::Mesh;
 
@@ -19,7 +20,7 @@ pub(super) struct Flood<'a> {
     mesh: &'a Mesh,
     terrain: &'a Terrain,
     /// Within this of a wall, a point may be a corner of the mesh's border.
-    near_wall: i32,
+    near_wall: Length,
     /// Sources that have yet to shine, each with a cell that it is in.
     open: BinaryHeap<Reverse<(Source, u32)>>,
     /// The least cost that each point has been offered at, with each hand.

@@ -11,7 +11,8 @@ use alloc::sync::Arc;
 
 use super::destination::Destination;
 use super::mesh::{Mesh, MeshPoint};
-use crate::base::geometry::{Point, Rect, UNIT, Unit};
+use crate::base::geometry::{Point, Rect, Unit};
+use crate::base::units::{Fraction, Length};
 use crate::map::{Clearance, Terrain};
 use guide::{Guide, Leg};
 
@@ -50,13 +51,13 @@ impl GoalField {
     }
 
     /// None where a body does not fit, or no way leads to the goal. One who is held up gives the next
-    /// corner a wider berth, by `spill` up to [`UNIT`]. `stride` is its step in a tick.
+    /// corner a wider berth, by `spill` up to one. `max_step` is its step in a tick.
     pub fn at(
         &self,
         terrain: &Terrain,
         point: Point,
-        spill: i32,
-        stride: i32,
+        spill: Fraction,
+        max_step: Length,
     ) -> Option<FieldSample> {
         let spot = self.mesh.nearest(point, self.clearance.mesh() / 2, |_| true)?;
         let mut leg = self.guide.leg(&self.mesh, spot)?;
@@ -64,63 +65,63 @@ impl GoalField {
             leg = self.guide.crossings(&self.mesh, spot).fold(leg, Leg::or_cheaper);
         }
         // Where the cost changes, one who overshot the bend would turn back to it.
-        let beyond = if leg.hand == 0 { (2 * stride).max(self.clearance.mesh() / 4) } else { 0 };
+        let beyond = if leg.hand == 0 { (2 * max_step).max(self.clearance.mesh() / 4) } else { 0 };
         let target = leg.corner + leg.onward.capped(beyond);
         let (guide, reach) = ((target - spot.point).direction(), REACH * self.clearance.mesh());
         // The goal itself may lie by a wall.
-        let weight = (leg.cost * i64::from(UNIT / 2) / i64::from(reach)).min(UNIT.into()) as i32;
-        let repel = self.repel(terrain, spot.point, guide.left(), reach) + leg.hand * spill;
-        let mut repel = repel.clamp(-UNIT, UNIT) * weight / UNIT;
-        if repel != 0 {
-            repel = repel * self.freedom(spot, guide, repel.signum(), reach) / UNIT;
+        let weight = Fraction::ratio(leg.cost.min(2 * i64::from(reach)) as i32, 2 * reach);
+        let repel = self.repel(terrain, spot.point, guide.left(), reach) + spill * leg.hand;
+        let mut repel = repel.clamp(-Fraction::ONE, Fraction::ONE) * weight;
+        if repel != Fraction::ZERO {
+            repel = repel * self.freedom(spot, guide, repel.0.signum(), reach);
         }
         Some(FieldSample {
             // Equation 3.
-            heading: (guide.point() + guide.left().times(repel)).direction(),
+            heading: (guide.point() + guide.left().times(repel.0)).direction(),
             corner: leg.end.unwrap_or(leg.corner),
             is_last: leg.end.is_some(),
-            is_straight: repel.abs() < UNIT / 64,
+            is_straight: repel.abs() < Fraction::ONE / 64,
         })
     }
 
     /// Equation 1 for the faces that are walls, along `left`: the strongest from either side, each
     /// falling off linearly. Those of the next rectangles count too, so it does not jump at an exit.
-    fn repel(&self, terrain: &Terrain, point: Point, left: Unit, reach: i32) -> i32 {
-        let (range, mut least, mut most) = (self.clearance.mesh() + reach, 0, 0);
+    fn repel(&self, terrain: &Terrain, point: Point, left: Unit, reach: Length) -> Fraction {
+        let (range, mut least, mut most) =
+            (self.clearance.mesh() + reach, Fraction::ZERO, Fraction::ZERO);
         terrain.walls_near(Rect::at(point).grown(range), |wall| {
             let offset = point - wall.nearest(point);
             if offset.within(range) && wall.side(point) >= 0 {
                 let (normal, distance) = offset.polar();
-                let push =
-                    left.cos(normal) * nearness(distance - self.clearance.mesh(), reach) / UNIT;
+                let push = left.cos(normal) * nearness(distance - self.clearance.mesh(), reach);
                 (least, most) = (least.min(push), most.max(push));
             }
         });
         // In a corridor the far wall would all but cancel the near one.
-        (least + most) * UNIT / (UNIT - most.min(-least) * 3 / 2).max(UNIT / 4)
+        (least + most) / (Fraction::ONE - most.min(-least) * 3 / 2).max(Fraction::ONE / 4)
     }
 
     /// Equations 1 and 2 for the open faces: an exit face draws outward, and a virtual face repels.
     /// They only take back from a push to the guide's left (1) or right (−1) that would go through them
     /// the wrong way, or on to dearer ground. Returns the share of it that is left.
-    fn freedom(&self, spot: MeshPoint, guide: Unit, push: i32, reach: i32) -> i32 {
+    fn freedom(&self, spot: MeshPoint, guide: Unit, push: i32, reach: Length) -> Fraction {
         let against = |&face: &u32| {
             let (line, beyond) = self.mesh.portals[face as usize].leaving(spot.cell);
             let offset = line.nearest(spot.point) - spot.point;
             if !offset.within(reach) {
-                return 0;
+                return Fraction::ZERO;
             }
             let inward = (line.b - line.a).direction().left();
             let is_dearer = self.mesh.cell(beyond).cost > self.mesh.cell(spot.cell).cost;
-            let strength = if is_dearer { 2 * UNIT } else { inward.cos(guide) / 4 };
-            -push * inward.cos(guide.left()) * strength / UNIT * nearness(offset.length(), reach)
-                / UNIT
+            let strength = if is_dearer { Fraction::ONE * 2 } else { inward.cos(guide) / 4 };
+            inward.cos(guide.left()) * -push * strength * nearness(offset.length(), reach)
         };
-        UNIT - self.mesh.portals_of(spot.cell).iter().map(against).fold(0, i32::max).min(UNIT)
+        let faces = self.mesh.portals_of(spot.cell).iter();
+        Fraction::ONE - faces.map(against).fold(Fraction::ZERO, Fraction::max).min(Fraction::ONE)
     }
 }
 
-/// From [`UNIT`] with no gap, to nothing at `reach`.
-fn nearness(gap: i32, reach: i32) -> i32 {
-    (i64::from((reach - gap).clamp(0, reach)) * i64::from(UNIT) / i64::from(reach)) as i32
+/// From one with no gap, to nothing at `reach`.
+fn nearness(gap: Length, reach: Length) -> Fraction {
+    Fraction::ratio((reach - gap).clamp(0, reach), reach)
 }

@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use crate::base::geometry::{METRE, Point, Rect, Segment, mm, polygon};
+use crate::base::geometry::{Point, Rect, Segment, polygon};
 use crate::base::math::Fx;
+use crate::base::units::{Length, METRE, mm};
 use crate::map::Zones;
 
 /// An edge of a zone that has a cost. The mesh is cut a little way onto its cheaper side, so that
@@ -12,9 +13,9 @@ use crate::map::Zones;
 pub(super) struct Border {
     /// The cheaper side is on its left.
     edge: Segment,
-    margin: i32,
+    margin: Length,
     /// The longest tile along it. Paths bend on portals, which must be short to bend them well.
-    pub tile: i32,
+    pub tile: Length,
 }
 
 impl Border {

@@ -14,6 +14,7 @@ use core::ops::Range;
 
 use crate::base::geometry::{Point, Rect, Segment, polygon};
 use crate::base::math::{Fx, Vec2};
+use crate::base::units::Length;
 use crate::map::{Clearance, Terrain};
 use tree::TileTree;
 
@@ -221,7 +222,7 @@ impl Mesh {
     pub fn nearest(
         &self,
         point: Point,
-        limit: i32,
+        limit: Length,
         mut accept: impl FnMut(MeshPoint) -> bool,
     ) -> Option<MeshPoint> {
         let mut best = (i64::from(limit).pow(2) + 1, None);
@@ -278,7 +279,7 @@ impl Mesh {
         &self,
         terrain: &Terrain,
         point: Point,
-        limit: i32,
+        limit: Length,
     ) -> Option<MeshPoint> {
         self.nearest(point, limit, |spot| {
             spot.point == point || !terrain.blocks(Segment::new(point, spot.point))

@@ -2,10 +2,11 @@
 
 use alloc::vec::Vec;
 
-use crate::base::geometry::{METRE, Point, Rect, Segment};
+use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::units::{Length, METRE};
 
 /// A rectangle that a slanted edge crosses is halved down to this length.
-const FINEST: i32 = 2 * METRE;
+const FINEST: Length = 2 * METRE;
 
 #[derive(Default)]
 pub(super) struct Rectangles {

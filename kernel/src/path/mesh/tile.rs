@@ -6,8 +6,9 @@ use super::CellShape;
 use super::border::Border;
 use super::rectangles::Rectangles;
 use crate::base::geometry::shapes::Shape;
-use crate::base::geometry::{Point, Rect, Segment, UNIT, Unit, mm, polygon, shapes};
+use crate::base::geometry::{Point, Rect, Segment, Unit, polygon, shapes};
 use crate::base::math::Fx;
+use crate::base::units::{Fraction, Length, UNIT, mm};
 use crate::map::{Terrain, Wall};
 
 /// A pure function of its box, the clearance and the walls nearby.
@@ -29,7 +30,7 @@ pub(super) const BORDERS_IN_A_TILE: usize = 4;
 
 /// What a tile is made from.
 pub(super) struct TileInput<'a> {
-    pub clearance: i32,
+    pub clearance: Length,
     pub walls: &'a [Wall],
     pub borders: &'a [Border],
     pub terrain: &'a Terrain,
@@ -109,19 +110,19 @@ impl Tile {
 /// The strip along a wall that a centre may not enter, with the fan round the corner at its end.
 ///
 /// The fan's sides touch the circle, so the strip never gives less than the clearance.
-fn margin(wall: &Wall, clearance: i32, walls: &[Wall]) -> Vec<Point> {
+fn margin(wall: &Wall, clearance: Length, walls: &[Wall]) -> Vec<Point> {
     let Segment { a, b } = wall.line;
     let (normal, next_normal) = ((b - a).direction().left(), (wall.next - b).direction().left());
     let mut ring = alloc::vec![a, b];
     let turn = wall.line.side(wall.next);
-    if turn < 0 || (turn == 0 && normal.cos(next_normal) < 0) {
+    if turn < 0 || (turn == 0 && normal.cos(next_normal) < Fraction::ZERO) {
         ring.push(b + next_normal.times(clearance));
         // Sides 45° apart stand out by 8%. Where that would close a gap, 6° ones are used.
         let is_tight = walls.iter().any(|other| {
             let offset = other.line.nearest(b) - b;
             !offset.within(2 * clearance) && offset.within(clearance / 5 * 11)
         });
-        let widest = if is_tight { UNIT * 994 / 1000 } else { UNIT * 7 / 10 };
+        let widest = if is_tight { Fraction::ratio(994, 1000) } else { Fraction::ratio(7, 10) };
         fan(next_normal, normal, widest, &mut |offset| {
             ring.push(b + offset.scaled(clearance, 1 << 20))
         });
@@ -134,10 +135,10 @@ fn margin(wall: &Wall, clearance: i32, walls: &[Wall]) -> Vec<Point> {
 
 /// Emits the corners of a polygon round the circle of radius 2²⁰, anticlockwise between two of
 /// its normals. The cosine of the angle between neighbouring sides is at least `widest`.
-fn fan(from: Unit, to: Unit, widest: i32, emit: &mut impl FnMut(Point)) {
+fn fan(from: Unit, to: Unit, widest: Fraction, emit: &mut impl FnMut(Point)) {
     let cos = from.cos(to);
     if cos >= widest {
-        return emit((from.point() + to.point()).scaled(1 << 20, UNIT + cos));
+        return emit((from.point() + to.point()).scaled(1 << 20, UNIT + cos.0));
     }
     // The chord's normal bisects a half turn too, where the sum of the two would vanish.
     let middle = -(to.point() - from.point()).direction().left();

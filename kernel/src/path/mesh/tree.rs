@@ -6,7 +6,8 @@ use alloc::vec::Vec;
 use super::CellShape;
 use super::border::Border;
 use super::tile::{BORDERS_IN_A_TILE, Tile, TileInput, WALL_REACH};
-use crate::base::geometry::{METRE, Rect};
+use crate::base::geometry::Rect;
+use crate::base::units::{Length, METRE};
 use crate::map::{Terrain, Wall};
 
 /// A box is halved while more walls than this shape it, so a change renews little.
@@ -29,7 +30,7 @@ impl TileTree {
     /// The tree for `terrain`, taking over from `old` whatever is far from the box `changed`.
     pub fn new(
         terrain: &Terrain,
-        clearance: i32,
+        clearance: Length,
         cut: CellShape,
         old: Option<(&Arc<Self>, Rect)>,
     ) -> Arc<Self> {
@@ -42,7 +43,7 @@ impl TileTree {
         rect: Rect,
         around: &Nearby,
         terrain: &Terrain,
-        clearance: i32,
+        clearance: Length,
         cut: CellShape,
         old: Option<(&Arc<Self>, Rect)>,
     ) -> Arc<Self> {

@@ -8,6 +8,7 @@ use alloc::vec::Vec;
 
 use crate::base::geometry::{Point, Rect, Segment, root};
 use crate::base::randomness::{Purpose, RandomSource};
+use crate::base::units::Length;
 use crate::map::{Clearance, Terrain};
 use crate::path::mesh::Mesh;
 
@@ -30,7 +31,7 @@ pub(crate) struct Roadmap {
     by_cell: Vec<(u32, u32)>,
     /// The square of each random milestone; rising.
     squares: Vec<[i32; 2]>,
-    side: i32,
+    side: Length,
 }
 
 /// What it costs to go straight, in 1/256 m.
@@ -90,7 +91,7 @@ impl Roadmap {
         }
     }
 
-    fn mark_portals(&mut self, inset: i32) {
+    fn mark_portals(&mut self, inset: Length) {
         for portal in &self.mesh.portals {
             let Segment { a, b } = portal.line;
             let (along, length) = (b - a).polar();

@@ -6,6 +6,7 @@ use core::cmp::Reverse;
 
 use super::graph::{Roadmap, cost};
 use crate::base::geometry::{Point, Segment};
+use crate::base::units::Length;
 use crate::map::Terrain;
 use crate::path::destination::{Destination, GoalPatch};
 use crate::path::mesh::MeshPoint;
@@ -72,7 +73,7 @@ impl PathTree {
         &self,
         roadmap: &Roadmap,
         terrain: &Terrain,
-        sight: i32,
+        sight: Length,
         start: MeshPoint,
         corners: &mut Vec<Point>,
     ) -> Option<u32> {

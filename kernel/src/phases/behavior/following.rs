@@ -1,9 +1,9 @@
 //! Agents that have been ordered to follow another.
 
 use crate::api::AgentId;
-use crate::base::geometry::METRE;
+use crate::base::units::{CoarseLength, METRE};
 use crate::map::TOLERANCE;
-use crate::state::{Agents, COARSE, NavFlags, Order, State, begin_order};
+use crate::state::{Agents, NavFlags, Order, State, begin_order};
 
 /// Moves the goal of every follower to where its leader is.
 pub(super) fn update_followers(state: &mut State) {
@@ -21,7 +21,7 @@ fn follow(tick: u32, agents: &mut Agents, row: usize, leader: AgentId) {
     let Some(ahead) = agents.find(leader) else {
         return begin_order(tick, agents, row, (Order::Idle, agents.position[row]));
     };
-    let touching = ((agents.radius[row] + agents.radius[ahead]) >> COARSE) as u16;
+    let touching = CoarseLength::of(agents.radius[row] + agents.radius[ahead]);
     agents.order.set(row, Order::Follow { leader, touching });
     let (before, goal) = (agents.goal[row], agents.position[ahead]);
     if (goal - before).within(if agents.is(row, NavFlags::SETTLED) { TOLERANCE / 2 } else { 0 }) {

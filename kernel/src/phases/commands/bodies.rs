@@ -10,12 +10,14 @@ use super::CommandApplier;
 use crate::api::{
     AgentId, DoorId, Event, ObstacleId, Refusal, check_count, limits, outline_shapes,
 };
-use crate::base::geometry::{Point, Rect, mm, shapes};
+use crate::base::geometry::{Point, Rect, shapes};
 use crate::base::math::Vec2;
+use crate::base::units::mm;
 use crate::map::{BodyClass, Clearance, MapEdits, Obstacle, report_zones};
 use crate::spatial::Disc;
 use crate::state::{
-    MotionState, NavFlags, Order, PortalChoice, RouteCorners, begin_grace, linger, raise, release,
+    MotionState, NavFlags, Order, PortalChoice, RouteCorners, begin_grace, end_press, raise,
+    rise_timeout,
 };
 
 impl CommandApplier<'_> {
@@ -43,7 +45,7 @@ impl CommandApplier<'_> {
         agents.route.set(row, RouteCorners::default());
         agents.way.set(row, PortalChoice::Undecided);
         agents.act.set(row, MotionState { ticks: 0, ..agents.act.get(row) });
-        release(agents, row);
+        end_press(agents, row);
         agents.unmark(row, NavFlags::SETTLED | NavFlags::PARTIAL);
         if agents.order[row].has_goal() {
             agents.mark(row, NavFlags::UNPLANNED);
@@ -62,12 +64,12 @@ impl CommandApplier<'_> {
                 let disc = Disc::of(&self.state.agents, row);
                 // Others may have filled the room since. Then any place is better than none.
                 let mesh = self.paths.view(self.terrain, BodyClass::of(disc.radius)).mesh();
-                let elsewhere = |desk: &mut Self| {
-                    let occupancy = desk.placer.occupancy(&desk.state.agents);
+                let elsewhere = |applier: &mut Self| {
+                    let occupancy = applier.placer.occupancy(&applier.state.agents);
                     let spot = mesh.nearest(disc.centre, i32::MAX, |spot| {
-                        occupancy.is_free(desk.setup, Disc { centre: spot.point, ..disc })
+                        occupancy.is_free(applier.setup, Disc { centre: spot.point, ..disc })
                     });
-                    desk.teleport(row, spot.ok_or(Refusal::NoRoom)?.point)
+                    applier.teleport(row, spot.ok_or(Refusal::NoRoom)?.point)
                 };
                 if self.teleport(row, disc.centre).or_else(|_| elsewhere(self)).is_err() {
                     self.placer = Default::default();
@@ -82,7 +84,7 @@ impl CommandApplier<'_> {
         for row in 0..self.state.agents.down.values().len() {
             if self.state.agents.down.get(row) == 1 && self.raise(&[row]).is_err() {
                 self.placer = Default::default();
-                self.state.agents.down.set(row, linger(self.setup.clock));
+                self.state.agents.down.set(row, rise_timeout(self.setup.clock));
             }
         }
     }
@@ -149,7 +151,7 @@ impl CommandApplier<'_> {
         let shapes = outline_shapes(outline);
         let rings =
             shapes::rings(&shapes).map(|ring| ring.iter().rev().copied().collect()).collect();
-        self.refit(Rect::around(shapes::rings(&shapes).flatten().copied()), |fixtures| {
+        self.edit_map(Rect::around(shapes::rings(&shapes).flatten().copied()), |fixtures| {
             fixtures.obstacles.insert(id, Obstacle { rings });
         })
     }
@@ -157,7 +159,7 @@ impl CommandApplier<'_> {
     pub(super) fn remove_obstacle(&mut self, id: ObstacleId) -> Result<(), Refusal> {
         let obstacle =
             self.state.globals.fixtures.obstacles.get(&id).ok_or(Refusal::NoObstacle(id))?;
-        self.refit(Rect::around(obstacle.rings.iter().flatten().copied()), |fixtures| {
+        self.edit_map(Rect::around(obstacle.rings.iter().flatten().copied()), |fixtures| {
             fixtures.obstacles.remove(&id);
         })
     }
@@ -168,26 +170,30 @@ impl CommandApplier<'_> {
             return Ok(());
         }
         let door = &self.setup.scenario.doors[index];
-        self.refit(Rect::around([door.from.into(), door.to.into()]), |fixtures| {
+        self.edit_map(Rect::around([door.from.into(), door.to.into()]), |fixtures| {
             fixtures.turns[index] = fixtures.turns[index].wrapping_add(1)
         })
     }
 
     /// Makes a change to the fixtures that lies within `changed`.
-    fn refit(&mut self, changed: Rect, change: impl FnOnce(&mut MapEdits)) -> Result<(), Refusal> {
+    fn edit_map(
+        &mut self,
+        changed: Rect,
+        change: impl FnOnce(&mut MapEdits),
+    ) -> Result<(), Refusal> {
         self.paths.invalidate(changed);
         self.placer.forget_rings();
         let agents = &self.state.agents;
         let mut bodies = agents.position.iter().zip(&*agents.radius);
         if !bodies.any(|(&position, &radius)| changed.grown(radius).contains(position)) {
             change(&mut self.state.globals.fixtures);
-            self.is_unfurnished = true;
+            self.has_pending_edits = true;
             return Ok(());
         }
-        self.furnish();
+        self.apply_edits();
         let mut fixtures = self.state.globals.fixtures.clone();
         change(&mut fixtures);
-        self.terrain.furnish(&fixtures);
+        self.terrain.apply_edits(&fixtures);
 
         let (agents, terrain) = (&self.state.agents, &*self.terrain);
         let is_hit = |&row: &usize| {
@@ -200,7 +206,7 @@ impl CommandApplier<'_> {
         let rows: Vec<usize> = (0..agents.len()).filter(is_hit).collect();
         let discs: Vec<Disc> = rows.iter().map(|&row| Disc::of(agents, row)).collect();
         let places = self.find_room(&rows, &discs).inspect_err(|_| {
-            self.terrain.furnish(&self.state.globals.fixtures);
+            self.terrain.apply_edits(&self.state.globals.fixtures);
             self.paths.invalidate(changed);
         })?;
 
@@ -224,9 +230,9 @@ impl CommandApplier<'_> {
     }
 
     /// Brings the terrain up to date. A run of changes that touch nobody is built once, not once each.
-    pub(super) fn furnish(&mut self) {
-        if core::mem::take(&mut self.is_unfurnished) {
-            self.terrain.furnish(&self.state.globals.fixtures);
+    pub(super) fn apply_edits(&mut self) {
+        if core::mem::take(&mut self.has_pending_edits) {
+            self.terrain.apply_edits(&self.state.globals.fixtures);
             self.outdate_routes();
         }
     }

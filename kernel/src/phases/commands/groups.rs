@@ -6,7 +6,9 @@ use super::CommandApplier;
 use crate::api::{AgentId, Event, Group, GroupId, Refusal, check_count, limits};
 use crate::base::math::Fx;
 use crate::base::randomness::Purpose;
-use crate::state::{GroupState, Membership, NavFlags, TourProgress, TourStep, admit, crown};
+use crate::state::{
+    GroupState, Membership, NavFlags, TourProgress, TourStep, add_member, elect_leader,
+};
 
 impl CommandApplier<'_> {
     pub(super) fn check_group(&self, id: GroupId) -> Result<(), Refusal> {
@@ -56,10 +58,10 @@ impl CommandApplier<'_> {
                 progress: None,
                 pace: None,
             });
-            admit(self.state, row, Membership { group, ..member }, self.events);
+            add_member(self.state, row, Membership { group, ..member }, self.events);
         }
         if self.state.globals.groups[&group].leader.is_none() {
-            crown(self.state, group, rows.iter().copied(), self.events);
+            elect_leader(self.state, group, rows.iter().copied(), self.events);
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use crate::base::randomness::Purpose;
 use crate::state::{PortalChoice, Setup, State};
 
 /// Gives an agent what its profile knows. A leader knows how the doors stand now, too.
-pub(crate) fn brief(setup: &Setup, state: &mut State, row: usize) {
+pub(crate) fn init_knowledge(setup: &Setup, state: &mut State, row: usize) {
     let (temper, agents) = (setup.temper(state.agents.profile[row]), &mut state.agents);
     agents.way.set(row, PortalChoice::Undecided);
     let Some(rooms) = setup.rooms.as_ref().filter(|_| temper.finds_way()) else { return };

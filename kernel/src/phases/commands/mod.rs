@@ -13,15 +13,14 @@ mod spawn;
 use alloc::vec::Vec;
 
 use crate::api::{Action, AgentId, Area, Command, Event, Refusal, check_count, limits};
-use crate::base::geometry::Point;
+use crate::base::geometry::{CoarseVelocity, Point};
+use crate::base::units::{CoarseLength, Fraction};
 use crate::map::{Terrain, check_action};
 use crate::path::PathCache;
 use crate::spatial::Disc;
-use crate::state::{
-    COARSE, NavFlags, Order, PathGoal, Setup, State, alarm, depart, fell, set_panic,
-};
-use huddles::loosen_huddles;
-use knowledge::brief;
+use crate::state::{NavFlags, Order, PathGoal, Setup, State, alarm, depart, fell, set_panic};
+use huddles::wake_huddles;
+use knowledge::init_knowledge;
 use placement::Placer;
 
 /// Applies the commands of one tick. Rows keep their meaning until it is [closed](Self::close).
@@ -33,10 +32,10 @@ pub(crate) struct CommandApplier<'a> {
     pub events: &'a mut Vec<Event>,
     placer: Placer,
     /// The aims of huddles that have lost a member.
-    deserted: Vec<PathGoal>,
+    vacated_huddles: Vec<PathGoal>,
     removed: Vec<usize>,
     /// Whether the terrain is behind the fixtures.
-    is_unfurnished: bool,
+    has_pending_edits: bool,
 }
 
 impl<'a> CommandApplier<'a> {
@@ -50,29 +49,29 @@ impl<'a> CommandApplier<'a> {
         if state.globals.host.is_some() {
             *state.globals.host = None;
         }
-        let mut desk = Self {
+        let mut applier = Self {
             setup,
             state,
             terrain,
             paths,
             events,
             placer: Placer::default(),
-            deserted: Vec::new(),
+            vacated_huddles: Vec::new(),
             removed: Vec::new(),
-            is_unfurnished: false,
+            has_pending_edits: false,
         };
-        desk.end_grace();
-        desk.end_falls();
-        desk
+        applier.end_grace();
+        applier.end_falls();
+        applier
     }
 
     pub fn close(mut self) {
-        self.furnish();
+        self.apply_edits();
         if !self.removed.is_empty() {
             self.removed.sort_unstable();
             self.state.agents.remove(&self.removed);
         }
-        loosen_huddles(&mut self.state.agents, self.deserted.into_iter());
+        wake_huddles(&mut self.state.agents, self.vacated_huddles.into_iter());
     }
 
     /// Applies all of a command or none of it.
@@ -84,7 +83,7 @@ impl<'a> CommandApplier<'a> {
                 | Action::OpenDoor { .. }
                 | Action::CloseDoor { .. }
         ) {
-            self.furnish();
+            self.apply_edits();
         }
         check_action(&command.action, &self.setup.scenario, self.terrain)?;
         let rows = self.rows(command)?;
@@ -136,7 +135,7 @@ impl<'a> CommandApplier<'a> {
                 self.reshape(rows, |disc| Disc { radius, profile: profile.0, ..disc })?;
                 each.for_each(|row| {
                     self.set_speed(row, self.draw_speed(self.state.agents.id[row], profile));
-                    brief(self.setup, self.state, row);
+                    init_knowledge(self.setup, self.state, row);
                 });
             }
             Action::SetTag { tag, .. } => each.for_each(|row| self.state.agents.tag.set(row, tag)),
@@ -151,14 +150,16 @@ impl<'a> CommandApplier<'a> {
                 each.for_each(|row| {
                     self.give(
                         row,
-                        (Order::Follow { leader, touching: 0 }, self.state.agents.position[ahead]),
+                        (
+                            Order::Follow { leader, touching: CoarseLength(0) },
+                            self.state.agents.position[ahead],
+                        ),
                     )
                 });
             }
             Action::Formation { to, .. } => self.formation(rows, to.into()),
             Action::Drive { velocity, .. } => {
-                let velocity =
-                    [velocity.x, velocity.y].map(|part| (part.to_bits() / (1 << COARSE)) as i16);
+                let velocity = CoarseVelocity::of(velocity.into());
                 each.for_each(|row| self.give(row, (Order::Drive { velocity }, Point::ZERO)));
             }
             Action::AddObstacle { id, ref outline } => self.add_obstacle(id, outline)?,
@@ -167,7 +168,7 @@ impl<'a> CommandApplier<'a> {
             Action::CloseDoor { door } => self.set_door(door, false)?,
             Action::Alarm { area } => self.alarm(area),
             Action::SetPanic { panic, .. } => each.for_each(|row| {
-                set_panic(&mut self.state.agents, row, panic.to_bits() >> 2, self.events)
+                set_panic(&mut self.state.agents, row, Fraction::from_fx(panic), self.events)
             }),
             Action::Fell { .. } => {
                 each.for_each(|row| fell(self.setup, &mut self.state.agents, row, self.events))
@@ -227,7 +228,7 @@ impl<'a> CommandApplier<'a> {
 
     fn remove(&mut self, row: usize) {
         if self.state.agents.is(row, NavFlags::REACHED) {
-            self.deserted.push(self.state.agents.aim(row));
+            self.vacated_huddles.push(self.state.agents.path_goal(row));
         }
         self.placer.vacate(Disc::of(&self.state.agents, row));
         depart(self.state, self.terrain, row, Event::Removed, self.events);

@@ -5,10 +5,11 @@ use alloc::vec::Vec;
 
 use super::CommandApplier;
 use crate::api::{AgentId, Goal, OnArrival, Refusal, check_count, limits};
-use crate::base::geometry::{METRE, Point, Segment, polygon};
+use crate::base::geometry::{Point, Segment, polygon};
+use crate::base::units::{CoarseSpeed, METRE, Speed};
 use crate::map::{BodyClass, Clearance};
 use crate::state::{
-    ANCHOR, COARSE, NavFlags, Order, OrderQueue, begin_order, leave_tour, release, resume,
+    ANCHOR, NavFlags, Order, OrderQueue, begin_order, end_press, leave_tour, resume_order,
 };
 
 impl CommandApplier<'_> {
@@ -16,7 +17,7 @@ impl CommandApplier<'_> {
     pub(super) fn give(&mut self, row: usize, order: (Order, Point)) {
         let (agents, queues) = (&mut self.state.agents, &mut self.state.globals.queues);
         if agents.is(row, NavFlags::REACHED) {
-            self.deserted.push(agents.aim(row));
+            self.vacated_huddles.push(agents.path_goal(row));
         }
         if queues.contains_key(&AgentId(agents.id[row])) {
             queues.remove(&AgentId(agents.id[row]));
@@ -24,15 +25,15 @@ impl CommandApplier<'_> {
         leave_tour(agents, row);
         agents.errand.set(row, None);
         begin_order(self.state.tick, agents, row, order);
-        release(agents, row);
+        end_press(agents, row);
     }
 
     /// A new speed frees an agent from its formation's pace.
-    pub(super) fn set_speed(&mut self, row: usize, speed: i32) {
+    pub(super) fn set_speed(&mut self, row: usize, speed: Speed) {
         let agents = &mut self.state.agents;
         agents.speed.set(row, speed);
         if let Order::Formation { anchor, .. } = agents.order[row] {
-            agents.order[row] = Order::Formation { anchor, pace: u16::MAX };
+            agents.order[row] = Order::Formation { anchor, pace: CoarseSpeed::MAX };
         }
     }
 
@@ -40,7 +41,7 @@ impl CommandApplier<'_> {
         let agents = &self.state.agents;
         let (position, (heading, speed)) = (agents.position[row], agents.velocity[row].polar());
         // One who cannot stop at once is to stand where braking takes it.
-        let braking = self.setup.traits(agents.profile[row]).acceleration.map_or(0, |limit| {
+        let braking = self.setup.profile(agents.profile[row]).acceleration.map_or(0, |limit| {
             i64::from(speed).pow(2) / (2 * i64::from(limit * self.setup.clock.rate))
         });
         let ahead = position + heading.times(braking as i32);
@@ -56,7 +57,7 @@ impl CommandApplier<'_> {
         goal: &Goal,
         on_arrival: OnArrival,
     ) -> Result<(), Refusal> {
-        let id = |desk: &Self, row: usize| AgentId(desk.state.agents.id[row]);
+        let id = |applier: &Self, row: usize| AgentId(applier.state.agents.id[row]);
         let longest = rows
             .iter()
             .filter_map(|&row| self.state.globals.queues.get(&id(self, row)))
@@ -66,7 +67,7 @@ impl CommandApplier<'_> {
         let order = self.state.globals.order_for(goal, on_arrival);
         for &row in rows {
             leave_tour(&mut self.state.agents, row);
-            resume(self.state, row);
+            resume_order(self.state, row);
             let (agents, id) = (&self.state.agents, id(self, row));
             let has_end = matches!(
                 agents.order[row],
@@ -105,7 +106,8 @@ impl CommandApplier<'_> {
         let anchor = [to.x, to.y].map(|part| (part / (1 << ANCHOR)) as i16);
         let order = Order::Formation {
             anchor,
-            pace: slowest.map_or(u16::MAX, |speed| (speed >> COARSE) as u16 + 1),
+            pace: slowest
+                .map_or(CoarseSpeed::MAX, |speed| CoarseSpeed(CoarseSpeed::of(speed).0 + 1)),
         };
         for &row in rows {
             let slot = self.terrain.bounds().clamp(to + (self.state.agents.position[row] - centre));

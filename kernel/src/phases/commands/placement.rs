@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::units::Length;
 use crate::path::{Mesh, MeshPoint, PathView};
 use crate::spatial::{Disc, Occupancy};
 use crate::state::{Agents, Setup};
@@ -101,7 +102,7 @@ impl Placer {
 }
 
 impl Spiral {
-    fn next(&mut self, mesh: &Mesh, pitch: i32) -> Option<Point> {
+    fn next(&mut self, mesh: &Mesh, pitch: Length) -> Option<Point> {
         if self.offsets.is_empty() {
             self.ring += 1;
             if self.ring > 16 {

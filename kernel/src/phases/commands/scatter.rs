@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use crate::base::geometry::{Point, Rect, Segment, polygon};
 use crate::base::math::Random;
+use crate::base::units::Length;
 use crate::path::GoalPatch;
 
 /// Convex rings cut into triangles, each with twice the area of it and those before it.
@@ -34,7 +35,7 @@ impl SpawnArea {
     }
 
     /// The points of the tightest lattice for discs of `radius`, shuffled.
-    pub fn lattice(&self, radius: i32, random: &mut Random) -> Vec<Point> {
+    pub fn lattice(&self, radius: Length, random: &mut Random) -> Vec<Point> {
         let corner = Rect::around(self.0.iter().flat_map(|&(corners, _)| corners)).min;
         let rise = (i64::from(radius) * 113_512 / 65_536 + 1) as i32;
         let mut points = BTreeSet::new();

@@ -6,7 +6,7 @@ use super::CommandApplier;
 use crate::api::situation::Situation;
 use crate::api::{Refusal, SituationId, check_count, limits};
 use crate::base::math::{Fx, Vec2};
-use crate::state::{NavFlags, enter, leave};
+use crate::state::{NavFlags, enter_situation, leave_situation};
 
 impl CommandApplier<'_> {
     fn situation(&self, id: SituationId) -> Result<&Situation, Refusal> {
@@ -36,7 +36,7 @@ impl CommandApplier<'_> {
         let agents = &mut self.state.agents;
         for row in 0..agents.roles.values().len() {
             if !agents.is(row, NavFlags::GONE) {
-                leave(agents, row, id, self.events);
+                leave_situation(agents, row, id, self.events);
             }
         }
         Ok(())
@@ -64,7 +64,7 @@ impl CommandApplier<'_> {
         self.situation(id)?;
         for &row in rows {
             if is_assigned {
-                enter(self.state, row, id, self.events);
+                enter_situation(self.state, row, id, self.events);
             }
             let agents = &mut self.state.agents;
             if let Some(index) = agents.roles_of(row).iter().position(|role| role.situation == id) {

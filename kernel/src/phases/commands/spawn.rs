@@ -2,13 +2,14 @@ use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 use super::CommandApplier;
-use super::knowledge::brief;
+use super::knowledge::init_knowledge;
 use super::scatter::SpawnArea;
 use crate::api::{
     Agent, AgentId, AgentState, Event, Goal, Place, ProfileId, Refusal, Spawn, check_count, limits,
 };
 use crate::base::geometry::{Point, Unit};
 use crate::base::randomness::Purpose;
+use crate::base::units::{Fraction, Length, Speed};
 use crate::map::{BodyClass, report_zones};
 use crate::path::{Destination, GoalPatch, zone_patches};
 use crate::spatial::{Disc, NeighborGrid};
@@ -50,7 +51,8 @@ impl CommandApplier<'_> {
 
         // Agents who are near each other are then near in memory, which a crowd of this size needs.
         if places.len() >= SORTED_SPAWN && !matches!(spawn.place, Place::At(_)) {
-            places.sort_unstable_by_key(|place| (NeighborGrid::row_at(place.y), place.x, place.y));
+            places
+                .sort_unstable_by_key(|place| (NeighborGrid::strip_at(place.y), place.x, place.y));
         }
         let order =
             spawn.goal.as_ref().map(|goal| self.state.globals.order_for(goal, spawn.on_arrival));
@@ -91,10 +93,10 @@ impl CommandApplier<'_> {
             let row = agents.len() - 1;
             agents.tag.set(row, spawn.tag);
             begin_order(self.state.tick, agents, row, order.unwrap_or((Order::Idle, position)));
-            let panic = self.setup.temper(model.profile).panic.to_bits() >> 2;
+            let panic = Fraction::from_fx(self.setup.temper(model.profile).panic);
             agents.panic.set(row, Panic::default().changed_to(panic));
             self.events.push(Event::Spawned(Agent::at(agents, row)));
-            brief(self.setup, self.state, row);
+            init_knowledge(self.setup, self.state, row);
             report_zones(self.terrain.zones(), AgentId(id), None, Some(position), self.events);
             *self.state.globals.next_id = id + 1;
         }
@@ -105,7 +107,7 @@ impl CommandApplier<'_> {
     }
 
     /// An agent draws the same share of its range whenever it takes on a profile.
-    pub(super) fn draw_speed(&self, id: u32, profile: ProfileId) -> i32 {
+    pub(super) fn draw_speed(&self, id: u32, profile: ProfileId) -> Speed {
         let range = &self.setup.scenario.profiles[usize::from(profile.0)].speed;
         self.setup
             .random
@@ -144,7 +146,7 @@ impl CommandApplier<'_> {
     }
 
     /// Where the spawn may put a body and a path leads to the goal; or, if none does, just the former.
-    fn area_for(&mut self, spawn: &Spawn, radius: i32) -> SpawnArea {
+    fn area_for(&mut self, spawn: &Spawn, radius: Length) -> SpawnArea {
         let (terrain, mesh) =
             (&*self.terrain, self.paths.view(self.terrain, BodyClass::of(radius)).mesh());
         let patches = match spawn.place {
@@ -156,7 +158,7 @@ impl CommandApplier<'_> {
         let ends = match &spawn.goal {
             None => Vec::new(),
             Some(Goal::Point(point)) => {
-                Destination { aim: PathGoal::Point((*point).into()), zone_sets: &[], terrain }
+                Destination { path_goal: PathGoal::Point((*point).into()), zone_sets: &[], terrain }
                     .patches(&mesh)
             }
             Some(Goal::Zone(zone)) => zone_patches(&mesh, terrain, *zone),

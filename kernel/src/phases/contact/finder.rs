@@ -6,8 +6,9 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::base::geometry::{METRE, Point, Rect};
+use crate::base::geometry::{Point, Rect};
 use crate::base::lanes::{Arithmetic, BATCH, InverseRoot, LANE_INDICES, Lanes, WideVec2};
+use crate::base::units::METRE;
 use crate::phases::shared::{ContactPairs, spacing};
 use crate::spatial::{ASLEEP, Candidates, Chunk, FALLEN, NeighborGrid, STRIP_SHIFT, reach};
 use crate::state::Setup;
@@ -35,70 +36,70 @@ impl PairFinder {
     pub fn find<L: Lanes>(
         &mut self,
         lanes: L,
-        crowd: &NeighborGrid,
+        grid: &NeighborGrid,
         setup: &Setup,
-        band: &Chunk,
+        chunk: &Chunk,
         pairs: &mut [ContactPairs; 2],
     ) {
         self.near.clear();
-        for number in band.rows.clone() {
-            let row = crowd.row(number);
-            for first in row.clone().step_by(BATCH) {
-                self.scan(lanes, crowd, first..row.end.min(first + BATCH));
+        for number in chunk.strips.clone() {
+            let strip = grid.strip(number);
+            for first in strip.clone().step_by(BATCH) {
+                self.scan(lanes, grid, first..strip.end.min(first + BATCH));
             }
         }
         if setup.has_masks {
-            let profile = |place: i32| crowd.bodies[place as usize].profile;
+            let profile = |sorted_index: i32| grid.bodies[sorted_index as usize].profile;
             self.near.retain(|&[one, other]| setup.collide(profile(one), profile(other)));
         }
         let count = self.near.len();
-        self.near.resize(count + BATCH, [band.places.start as i32; 2]);
+        self.near.resize(count + BATCH, [chunk.sorted_indices.start as i32; 2]);
         self.found.iter_mut().for_each(|found| found.begin(count));
         for start in (0..count).step_by(L::WIDTH) {
             measure(
-                crowd,
+                grid,
                 lanes.points(&self.near[start..start + BATCH], &LANE_INDICES),
                 &mut self.found,
             );
         }
         // A band keeps no more room than it needs.
         for (pairs, found) in pairs.iter_mut().zip(&self.found) {
-            pairs.copy_from(found, band.places.start as i32);
+            pairs.copy_from(found, chunk.sorted_indices.start as i32);
         }
     }
 
     #[inline(always)]
-    fn scan<L: Lanes>(&mut self, lanes: L, crowd: &NeighborGrid, batch: Range<usize>) {
-        let (mut places, mut spots, mut limits) = ([0; BATCH], [0; BATCH], [0; BATCH]);
-        let least = rounded_reach(crowd.sizes.least_reach);
+    fn scan<L: Lanes>(&mut self, lanes: L, grid: &NeighborGrid, batch: Range<usize>) {
+        let (mut sorted_indices, mut spots, mut limits) = ([0; BATCH], [0; BATCH], [0; BATCH]);
+        let least = rounded_reach(grid.sizes.least_reach);
         let mut widest = least;
-        let is_even = rounded_reach(crowd.sizes.most_reach) == least;
+        let is_even = rounded_reach(grid.sizes.most_reach) == least;
         for lane in (0..BATCH).step_by(L::WIDTH) {
-            let (place, last) = (
+            let (sorted_index, last) = (
                 lanes.load(&LANE_INDICES[lane..]) + batch.start as i32,
                 lanes.splat(batch.end as i32 - 1),
             );
-            place.least(last).store(&mut places[lane..]);
+            sorted_index.min(last).store(&mut sorted_indices[lane..]);
             let (point, mut own) = (
-                lanes.points(
-                    &crowd.records[batch.start..batch.start + BATCH],
-                    &LANE_INDICES[lane..],
-                ),
+                lanes
+                    .points(&grid.records[batch.start..batch.start + BATCH], &LANE_INDICES[lane..]),
                 lanes.splat(least),
             );
 
             if !is_even {
-                let [_, radius, stride, _] = lanes.gather(&crowd.bodies, &places[lane..]);
-                own = rounded_reach(reach(radius, stride));
-                widest = widest.max(own.greatest());
+                let [_, radius, max_step, _] = lanes.gather(&grid.bodies, &sorted_indices[lane..]);
+                own = rounded_reach(reach(radius, max_step));
+                widest = widest.max(own.max_lane());
             }
             let limit = (own >> (SCALE - 1)) + 2;
             point.shifted(SCALE).packed().store(&mut spots[lane..]);
             // Spare lanes are near nobody.
-            last.below(place).pick(lanes.splat(i32::MIN), limit * limit).store(&mut limits[lane..]);
+            last.lt(sorted_index)
+                .select(lanes.splat(i32::MIN), limit * limit)
+                .store(&mut limits[lane..]);
         }
         let (first, last, looks_back) =
-            (crowd.position(batch.start), crowd.position(batch.end - 1), widest > least);
+            (grid.position(batch.start), grid.position(batch.end - 1), widest > least);
         let floor = first.y >> STRIP_SHIFT << STRIP_SHIFT;
         let mut rect = Rect {
             min: Point::new(first.x, floor),
@@ -110,22 +111,23 @@ impl PairFinder {
         }
         self.candidates.collect(
             lanes,
-            crowd,
+            grid,
             rect,
             if looks_back { 0 } else { batch.start + 1 },
             SCALE,
         );
 
-        let Candidates { spots: others, places: theirs, len } = &self.candidates;
+        let Candidates { spots: others, sorted_indices: theirs, len } = &self.candidates;
         // Eight candidates make one word, with a bit for each body of the batch, so there are few branches to guess.
         let eights = others.as_chunks::<8>().0.iter().zip(theirs.as_chunks::<8>().0);
         for (first, (others, theirs)) in (0..*len).step_by(8).zip(eights) {
             let mut word = 0u64;
-            for (index, (&other, &place)) in others.iter().zip(theirs).enumerate() {
+            for (index, (&other, &sorted_index)) in others.iter().zip(theirs).enumerate() {
                 for lane in (0..BATCH).step_by(L::WIDTH) {
                     let offset = lanes.load(&spots[lane..]).halves_minus(lanes.splat(other));
-                    let is_near = offset.halves_dot(offset).below(lanes.load(&limits[lane..]));
-                    let is_earlier = lanes.load(&places[lane..]).below(lanes.splat(place));
+                    let is_near = offset.halves_dot(offset).lt(lanes.load(&limits[lane..]));
+                    let is_earlier =
+                        lanes.load(&sorted_indices[lane..]).lt(lanes.splat(sorted_index));
                     word |= u64::from((is_near & (is_earlier | -i32::from(looks_back))).bits())
                         << (8 * index + lane);
                 }
@@ -133,43 +135,49 @@ impl PairFinder {
             word &= u64::MAX >> (8 * (first + 8).saturating_sub(*len));
             while word != 0 {
                 let bit = word.trailing_zeros() as usize;
-                self.near.push([places[bit % 8], theirs[bit / 8]]);
+                self.near.push([sorted_indices[bit % 8], theirs[bit / 8]]);
                 word &= word - 1;
             }
         }
     }
 }
 
-/// Appends the two `places`, where they are a pair, to those within a row or to those across rows.
+/// Appends the two `sorted_indices`, where they are a pair, to those within a row or to those across rows.
 #[inline(always)]
-fn measure<L: Lanes>(crowd: &NeighborGrid, places: WideVec2<L>, pairs: &mut [ContactPairs; 2]) {
+fn measure<L: Lanes>(
+    grid: &NeighborGrid,
+    sorted_indices: WideVec2<L>,
+    pairs: &mut [ContactPairs; 2],
+) {
     let [within, across] = pairs;
-    let (zero, mut indices) = (places.x.splat(0), [[0; BATCH]; 2]);
-    places.store(&mut indices, 0);
+    let (zero, mut indices) = (sorted_indices.x.splat(0), [[0; BATCH]; 2]);
+    sorted_indices.store(&mut indices, 0);
     let ([x, y, _, flags], [other_x, other_y, _, other_flags]) =
-        (zero.gather(&crowd.records, &indices[0]), zero.gather(&crowd.records, &indices[1]));
-    let ([_, radius, stride, _], [_, other_radius, other_stride, _]) =
-        (zero.gather(&crowd.bodies, &indices[0]), zero.gather(&crowd.bodies, &indices[1]));
+        (zero.gather(&grid.records, &indices[0]), zero.gather(&grid.records, &indices[1]));
+    let ([_, radius, max_step, _], [_, other_radius, other_max_step, _]) =
+        (zero.gather(&grid.bodies, &indices[0]), zero.gather(&grid.bodies, &indices[1]));
 
     // The rough test wraps round, so a few are far apart.
-    let offset = WideVec2 { x: (other_x - x).bounded(1 << 20), y: (other_y - y).bounded(1 << 20) };
-    let is_long = zero.splat(90_000).below(offset.x.magnitude().most(offset.y.magnitude()));
-    let offset = offset.shifted(6).or_else(is_long, offset.shifted(2)).packed();
-    let offset = offset.equals(zero).pick(zero.splat(1), offset);
+    let offset =
+        WideVec2 { x: (other_x - x).clamp_abs(1 << 20), y: (other_y - y).clamp_abs(1 << 20) };
+    let is_long = zero.splat(90_000).lt(offset.x.abs().max(offset.y.abs()));
+    let offset = offset.shifted(6).if_else(is_long, offset.shifted(2)).packed();
+    let offset = offset.equals(zero).select(zero.splat(1), offset);
     let normal = InverseRoot::of_root(offset.halves_dot(offset))
         .direction(WideVec2::halves(offset))
         .packed();
-    let distance = is_long.pick(normal.halves_dot(offset) >> 8, normal.halves_dot(offset) >> 12);
+    let distance = is_long.select(normal.halves_dot(offset) >> 8, normal.halves_dot(offset) >> 12);
 
-    let (ours, theirs) = (reach(radius, stride), reach(other_radius, other_stride));
-    let is_ours = rounded_reach(theirs).below(rounded_reach(ours))
-        | (rounded_reach(theirs).equals(rounded_reach(ours)) & places.x.below(places.y));
+    let (ours, theirs) = (reach(radius, max_step), reach(other_radius, other_max_step));
+    let is_ours = rounded_reach(theirs).lt(rounded_reach(ours))
+        | (rounded_reach(theirs).equals(rounded_reach(ours))
+            & sorted_indices.x.lt(sorted_indices.y));
     let is_astir = ((flags & other_flags & ASLEEP) | ((flags | other_flags) & FALLEN)).equals(zero);
     // The distance is good to one part in 4,000.
-    let is_near = distance.below(ours + theirs + (distance >> 11) + 8);
+    let is_near = distance.lt(ours + theirs + (distance >> 11) + 8);
     let radii = radius + other_radius;
     let (words, is_pair) = (
-        [places.x, places.y, normal, spacing(distance - radii, radii)],
+        [sorted_indices.x, sorted_indices.y, normal, spacing(distance - radii, radii)],
         is_ours & is_astir & is_near,
     );
     let is_level = (y >> STRIP_SHIFT).equals(other_y >> STRIP_SHIFT);

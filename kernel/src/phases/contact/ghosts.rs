@@ -13,7 +13,7 @@ use crate::state::{Agents, State, TickContext};
 pub(super) fn confine_ghosts(
     context: TickContext<'_>,
     state: &State,
-    wishes: &[PreferredMotion],
+    preferences: &[PreferredMotion],
     finder: &mut WallFinder,
     steps: &mut [Option<Point>],
 ) {
@@ -23,13 +23,13 @@ pub(super) fn confine_ghosts(
     if !has_fences && !terrain.may_have_walls_in(bounds.grown(MAX_WALL_REACH)) {
         return;
     }
-    for (row, (step, wish)) in steps.iter_mut().zip(wishes).enumerate() {
+    for (row, (step, preferred)) in steps.iter_mut().zip(preferences).enumerate() {
         let Some(step) = step else { continue };
-        let body = body_of(setup, agents, wish, row);
-        let walls = finder.around(agents.position[row], body.radius + body.stride, terrain);
+        let body = body_of(setup, agents, preferred, row);
+        let walls = finder.around(agents.position[row], body.radius + body.max_step, terrain);
         if !walls.is_empty() {
             (0..SLIDING_ROUNDS).all(|_| slide_along(walls, &body, step));
-            *step = step.capped(body.stride);
+            *step = step.capped(body.max_step);
             trim_at(walls, &body, step);
         }
         if has_fences && is_stopped_by_fence(terrain, state, row, *step) {

@@ -53,7 +53,7 @@ struct ChunkScratch {
 struct ContactInput<'a> {
     context: TickContext<'a>,
     state: &'a State,
-    crowd: &'a NeighborGrid,
+    grid: &'a NeighborGrid,
     walls: &'a NearWalls,
 }
 
@@ -61,19 +61,19 @@ extends_context!(ContactInput);
 
 impl ContactInput<'_> {
     /// Finds a chunk's pairs, and slides its `steps` as if each strip were alone.
-    fn slide_band(
+    fn slide_chunk(
         &self,
-        band: &Chunk,
+        chunk: &Chunk,
         steps: &mut [Point],
         pairs: &mut [ContactPairs; 2],
         scratch: &mut ChunkScratch,
     ) {
-        let (crowd, first, ChunkScratch { finder, slides }) =
-            (self.crowd, band.places.start, scratch);
-        in_lanes!(self.workers, lanes => finder.find(lanes, crowd, self.setup, band, pairs));
+        let (grid, first, ChunkScratch { finder, slides }) =
+            (self.grid, chunk.sorted_indices.start, scratch);
+        in_lanes!(self.workers, lanes => finder.find(lanes, grid, self.setup, chunk, pairs));
         slides.clear();
-        slides.add(self.workers, crowd, &mut pairs[0], first, steps);
-        self.slide(slides, SLIDING_ROUNDS, self.walls.places_in(band), first, steps);
+        slides.add(self.workers, grid, &mut pairs[0], first, steps);
+        self.slide(slides, SLIDING_ROUNDS, self.walls.sorted_indices_in(chunk), first, steps);
     }
 
     /// At most so many rounds of the `slides`, and of the walls of the `walled` places. The `steps` begin at
@@ -88,11 +88,11 @@ impl ContactInput<'_> {
     ) {
         for _ in 0..rounds {
             let mut moved = slides.apply(self.workers, steps);
-            for place in walled.clone() {
+            for sorted_index in walled.clone() {
                 moved |= slide_along(
-                    self.walls.of(place),
-                    &self.crowd.bodies[place],
-                    &mut steps[place - first],
+                    self.walls.of(sorted_index),
+                    &self.grid.bodies[sorted_index],
+                    &mut steps[sorted_index - first],
                 );
             }
             if !moved {
@@ -102,16 +102,16 @@ impl ContactInput<'_> {
     }
 
     /// Holds a band's steps to their strides, the walls and the fences.
-    fn confine(&self, band: &Chunk, steps: &mut [Point]) {
-        let bodies = &self.crowd.bodies[band.places.clone()];
+    fn confine(&self, chunk: &Chunk, steps: &mut [Point]) {
+        let bodies = &self.grid.bodies[chunk.sorted_indices.clone()];
         for (step, body) in steps.iter_mut().zip(bodies) {
-            *step = step.capped(body.stride);
+            *step = step.capped(body.max_step);
         }
-        for place in self.walls.places_in(band) {
+        for sorted_index in self.walls.sorted_indices_in(chunk) {
             trim_at(
-                self.walls.of(place),
-                &self.crowd.bodies[place],
-                &mut steps[place - band.places.start],
+                self.walls.of(sorted_index),
+                &self.grid.bodies[sorted_index],
+                &mut steps[sorted_index - chunk.sorted_indices.start],
             );
         }
         if self.state.agents.roles.is_used() {
@@ -131,52 +131,53 @@ impl ContactPhase {
         context: TickContext<'_>,
         state: &mut State,
         neighbors: &Neighbors,
-        wishes: &[PreferredMotion],
+        preferences: &[PreferredMotion],
         steps: &mut Steps,
     ) {
-        let (crowd, walls) = (&neighbors.solid, &neighbors.walls);
-        self.resolve(&ContactInput { context, state, crowd, walls }, &mut steps.solid);
+        let (grid, walls) = (&neighbors.solid, &neighbors.walls);
+        self.resolve(&ContactInput { context, state, grid, walls }, &mut steps.solid);
         if context.setup.has_ghosts {
-            confine_ghosts(context, state, wishes, &mut self.ghost_walls, &mut steps.ghosts);
+            confine_ghosts(context, state, preferences, &mut self.ghost_walls, &mut steps.ghosts);
             advance_ghosts(context.setup.clock, &steps.ghosts, &mut state.agents);
         }
-        advance(context, crowd, &steps.solid, &mut state.agents);
+        advance(context, grid, &steps.solid, &mut state.agents);
     }
 
-    fn resolve(&mut self, scene: &ContactInput<'_>, steps: &mut [Point]) {
-        let (crowd, workers) = (scene.crowd, scene.workers);
-        self.pairs.resize_with(crowd.bands.len(), Default::default);
-        let jobs = crowd.in_bands(steps).zip(&mut self.pairs);
-        workers.each_with(&mut self.scratch, jobs, |scratch, ((band, steps), pairs)| {
-            scene.slide_band(band, steps, pairs, scratch);
+    fn resolve(&mut self, input: &ContactInput<'_>, steps: &mut [Point]) {
+        let (grid, workers) = (input.grid, input.workers);
+        self.pairs.resize_with(grid.chunks.len(), Default::default);
+        let jobs = grid.split_by_chunk(steps).zip(&mut self.pairs);
+        workers.each_with(&mut self.scratch, jobs, |scratch, ((chunk, steps), pairs)| {
+            input.slide_chunk(chunk, steps, pairs, scratch);
         });
-        self.slide_seams(scene, steps);
-        workers.each(crowd.in_bands(steps), |(band, steps)| scene.confine(band, steps));
+        self.slide_seams(input, steps);
+        workers.each(grid.split_by_chunk(steps), |(chunk, steps)| input.confine(chunk, steps));
         self.trimmer.trim(workers, &self.pairs, steps);
     }
 
     /// Slides the pairs that lie across two strips. They join chunks, so this is not shared between threads.
-    fn slide_seams(&mut self, scene: &ContactInput<'_>, steps: &mut [Point]) {
+    fn slide_seams(&mut self, input: &ContactInput<'_>, steps: &mut [Point]) {
         let Self { seams, walled, pairs, .. } = self;
         seams.clear();
         for [_, across] in pairs {
-            seams.add(scene.workers, scene.crowd, across, 0, steps);
+            seams.add(input.workers, input.grid, across, 0, steps);
         }
         walled.clear();
-        if !scene.walls.places.is_empty() {
-            walled.extend(seams.indices().filter(|&place| !scene.walls.of(place).is_empty()));
+        if !input.walls.sorted_indices.is_empty() {
+            walled.extend(
+                seams.indices().filter(|&sorted_index| !input.walls.of(sorted_index).is_empty()),
+            );
         }
-        scene.slide(seams, SLIDING_ROUNDS - 1, walled.iter().copied(), 0, steps);
+        input.slide(seams, SLIDING_ROUNDS - 1, walled.iter().copied(), 0, steps);
     }
 }
 
 /// Moves each solid body by its step, and sets its velocity.
-fn advance(context: TickContext<'_>, crowd: &NeighborGrid, steps: &[Point], agents: &mut Agents) {
+fn advance(context: TickContext<'_>, grid: &NeighborGrid, steps: &[Point], agents: &mut Agents) {
     let clock = context.setup.clock;
     let columns = [(&mut agents.position[..], true), (&mut agents.velocity[..], false)];
     context.workers.each(columns.into_iter(), |(column, is_position)| {
-        let steps =
-            steps.iter().zip(&crowd.bodies).map(|(&step, body)| (step, body.agent as usize));
+        let steps = steps.iter().zip(&grid.bodies).map(|(&step, body)| (step, body.agent as usize));
         if is_position {
             steps.for_each(|(step, row)| column[row] += step);
         } else {

@@ -10,9 +10,10 @@
 
 use alloc::vec::Vec;
 
-use crate::base::execution::{Workers, fit, in_lanes};
-use crate::base::geometry::{METRE, Point, Segment};
+use crate::base::execution::{Workers, in_lanes, resize_buffer};
+use crate::base::geometry::{Point, Segment};
 use crate::base::lanes::{Arithmetic, BATCH, Lanes, WideVec2, lanes_in};
+use crate::base::units::METRE;
 use crate::phases::shared::{
     ContactPair, ContactPairs, gap_and_radii, spacing, tolerance, touches,
 };
@@ -38,7 +39,9 @@ fn direction<L: Arithmetic>(normal: L) -> WideVec2<L> {
 #[inline(always)]
 fn along<L: Lanes>(direction: WideVec2<L>, steps: &[Point], indices: &[i32]) -> L {
     let step = direction.x.points(steps, indices);
-    (direction.x * step.x.bounded(3 * METRE) + direction.y * step.y.bounded(3 * METRE) + (1 << 11))
+    (direction.x * step.x.clamp_abs(3 * METRE)
+        + direction.y * step.y.clamp_abs(3 * METRE)
+        + (1 << 11))
         >> 12
 }
 
@@ -52,14 +55,14 @@ impl Slides {
     pub fn add(
         &mut self,
         workers: &Workers,
-        crowd: &NeighborGrid,
+        grid: &NeighborGrid,
         pairs: &mut ContactPairs,
         first: usize,
         steps: &[Point],
     ) {
         let before = self.others.len();
         self.classes.iter_mut().for_each(|class| class.reserve(pairs.len()));
-        in_lanes!(workers, lanes => self.classify(lanes, crowd, pairs, first, steps));
+        in_lanes!(workers, lanes => self.classify(lanes, grid, pairs, first, steps));
         self.classes.iter_mut().for_each(|class| class.end(0));
         self.others[before..].sort_unstable();
     }
@@ -68,7 +71,7 @@ impl Slides {
     fn classify<L: Lanes>(
         &mut self,
         lanes: L,
-        crowd: &NeighborGrid,
+        grid: &NeighborGrid,
         pairs: &mut ContactPairs,
         first: usize,
         steps: &[Point],
@@ -82,9 +85,9 @@ impl Slides {
             let ((gap, radii), way) = (gap_and_radii(spacing), direction(normal));
             let left = gap + along(way, steps, &indices[1]) - along(way, steps, &indices[0]);
             let touches = touches(gap, radii);
-            for lane in lanes_in(is_pair & left.below(zero) & !touches) {
+            for lane in lanes_in(is_pair & left.lt(zero) & !touches) {
                 turn_aside(
-                    crowd,
+                    grid,
                     pairs,
                     index + lane,
                     steps[indices[1][lane] as usize] - steps[indices[0][lane] as usize],
@@ -92,22 +95,19 @@ impl Slides {
             }
             let ([.., normal, spacing], _) = pairs.load(lanes, index);
             let gap = gap_and_radii(spacing).0;
-            let [_, radius, stride, _] = lanes.gather(&crowd.bodies, &pairs.columns[0][index..]);
-            let [_, other_radius, other_stride, _] =
-                lanes.gather(&crowd.bodies, &pairs.columns[1][index..]);
+            let [_, radius, max_step, _] = lanes.gather(&grid.bodies, &pairs.columns[0][index..]);
+            let [_, other_radius, other_max_step, _] =
+                lanes.gather(&grid.bodies, &pairs.columns[1][index..]);
             // A slight overlap is left alone, so that bodies come to rest.
             let room =
-                gap.most((gap + (tolerance(radii) >> 2)).least(zero) >> 1).most(zero.splat(-METRE));
-            let movers = (zero.below(stride) & 1) | (zero.below(other_stride) & 2);
-            let is_tight =
-                is_pair & left.below(stride.most(other_stride) >> 2) & zero.below(movers);
+                gap.max((gap + (tolerance(radii) >> 2)).min(zero) >> 1).max(zero.splat(-METRE));
+            let movers = (zero.lt(max_step) & 1) | (zero.lt(other_max_step) & 2);
+            let is_tight = is_pair & left.lt(max_step.max(other_max_step) >> 2) & zero.lt(movers);
             let words = [own.x, own.y, normal, (room << 2) | movers];
 
-            let is_regular = touches
-                & (-radii >> 3).below(gap)
-                & (radius - other_radius).magnitude().below(radii >> 3);
-            let (is_steep, falls) =
-                (way.x.magnitude().below(way.y.magnitude()), (way.x * way.y).below(zero));
+            let is_regular =
+                touches & (-radii >> 3).lt(gap) & (radius - other_radius).abs().lt(radii >> 3);
+            let (is_steep, falls) = (way.x.abs().lt(way.y.abs()), (way.x * way.y).lt(zero));
             let regular = is_tight & is_regular;
             self.classes[0].push(words, regular & !is_steep & !falls);
             self.classes[1].push(words, regular & is_steep & falls);
@@ -132,7 +132,7 @@ impl Slides {
             .classes
             .iter()
             .flat_map(ContactPairs::iter)
-            .flat_map(|slide| slide.places.map(|index| index as usize));
+            .flat_map(|slide| slide.sorted_indices.map(|index| index as usize));
         regular.chain(self.others.iter().flat_map(|slide| [slide[0] as usize, slide[1] as usize]))
     }
 
@@ -149,7 +149,7 @@ impl Slides {
             self.changes
                 .iter_mut()
                 .filter(|part| part.len() < count + BATCH)
-                .for_each(|part| fit(part, count + BATCH));
+                .for_each(|part| resize_buffer(part, count + BATCH));
             for start in (0..count).step_by(L::WIDTH) {
                 let (changes, is_changed) = share_out(
                     [&ones[start..], &others[start..]],
@@ -199,13 +199,12 @@ fn share_out<L: Lanes>(
 ) -> ([WideVec2<L>; 2], L) {
     let (zero, way) = (word.splat(0), direction(normal));
     let closing = [along(way, steps, indices[0]), -along(way, steps, indices[1])];
-    let excess = (closing[0] + closing[1] - (word >> 2)).least(zero.splat(4 * METRE));
-    let is_changed = zero.splat(2).below(excess);
-    let (excess, first, second) =
-        (excess & is_changed, closing[0].most(zero), closing[1].most(zero));
-    let given = excess.least(first + second);
-    let share = (given >> 1).most(given - second).least(first) + ((excess - given) >> 1);
-    let share = (word & 2).equals(zero).pick(excess, share) & zero.below(word & 1);
+    let excess = (closing[0] + closing[1] - (word >> 2)).min(zero.splat(4 * METRE));
+    let is_changed = zero.splat(2).lt(excess);
+    let (excess, first, second) = (excess & is_changed, closing[0].max(zero), closing[1].max(zero));
+    let given = excess.min(first + second);
+    let share = (given >> 1).max(given - second).min(first) + ((excess - given) >> 1);
+    let share = (word & 2).equals(zero).select(excess, share) & zero.lt(word & 1);
     ([times(way, -share), times(way, excess - share)], is_changed)
 }
 
@@ -218,11 +217,11 @@ fn times<L: Arithmetic>(direction: WideVec2<L>, length: L) -> WideVec2<L> {
 /// Fast bodies that would pass each other are kept apart across their nearest approach, not along the line
 /// between them, which would stop them.
 #[cold]
-fn turn_aside(crowd: &NeighborGrid, pairs: &mut ContactPairs, index: usize, change: Point) {
-    let [one, other] = pairs.get(index).places.map(|place| place as usize);
+fn turn_aside(grid: &NeighborGrid, pairs: &mut ContactPairs, index: usize, change: Point) {
+    let [one, other] = pairs.get(index).sorted_indices.map(|sorted_index| sorted_index as usize);
     let (offset, radii) = (
-        crowd.position(other) - crowd.position(one),
-        crowd.bodies[one].radius + crowd.bodies[other].radius,
+        grid.position(other) - grid.position(one),
+        grid.bodies[one].radius + grid.bodies[other].radius,
     );
     let (normal, nearest) = Segment::new(offset, offset + change).nearest(Point::ZERO).polar();
     if nearest >= radii {
@@ -243,10 +242,10 @@ pub(super) fn find_risks<L: Lanes>(
     for index in (0..pairs.len()).step_by(L::WIDTH) {
         let ([.., normal, spacing], is_pair) = pairs.load(lanes, index);
         let ((gap, radii), way) = (gap_and_radii(spacing), direction(normal));
-        let closing = along(way, steps, &pairs.columns[0][index..]).most(zero)
-            + (-along(way, steps, &pairs.columns[1][index..])).most(zero);
+        let closing = along(way, steps, &pairs.columns[0][index..]).max(zero)
+            + (-along(way, steps, &pairs.columns[1][index..])).max(zero);
         // The margin covers the short normals, at the longest steps.
-        let is_risky = is_pair & (gap + tolerance(radii)).below(closing + 128);
+        let is_risky = is_pair & (gap + tolerance(radii)).lt(closing + 128);
         risks.extend(lanes_in(is_risky).map(|lane| pairs.get(index + lane)));
     }
 }

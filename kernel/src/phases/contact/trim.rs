@@ -31,7 +31,7 @@ impl Trimmer {
             for pairs in lists {
                 in_lanes!(workers, lanes => find_risks(lanes, pairs, steps, risks));
             }
-            risks.sort_unstable_by_key(|pair| pair.places);
+            risks.sort_unstable_by_key(|pair| pair.sorted_indices);
         });
         let mut round = 0;
         while self.trim_once(round, steps) {
@@ -52,10 +52,11 @@ impl Trimmer {
                 } else {
                     0
                 };
-                for (place, _) in
-                    pair.places.into_iter().zip(closing).filter(|&(_, closing)| closing > 0)
+                for (sorted_index, _) in
+                    pair.sorted_indices.into_iter().zip(closing).filter(|&(_, closing)| closing > 0)
                 {
-                    steps[place as usize] = steps[place as usize].scaled(kept, WHOLE_STEP);
+                    steps[sorted_index as usize] =
+                        steps[sorted_index as usize].scaled(kept, WHOLE_STEP);
                 }
                 trimmed = true;
             }

@@ -10,7 +10,7 @@ use crate::state::{ActiveBehaviors, State};
 pub(super) fn slide_along(walls: &[WallPlane], body: &Body, step: &mut Point) -> bool {
     let mut moved = false;
     for facing in walls {
-        let room = (facing.distance - Clearance::of(body.radius).soft()).max(-body.stride);
+        let room = (facing.distance - Clearance::of(body.radius).soft()).max(-body.max_step);
         let excess = -facing.normal.along(*step) - room;
         if excess > 2 {
             *step += facing.normal.times(excess);

@@ -7,10 +7,11 @@
 use alloc::vec::Vec;
 
 use super::cells::CellIndex;
-use crate::base::geometry::{METRE, Point, Unit};
+use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::{BATCH, LANE_INDICES, Lanes, WideVec2};
+use crate::base::units::{COARSE, METRE};
 use crate::phases::shared::PreferredMotion;
-use crate::state::{COARSE, DenseCell, DenseGrid};
+use crate::state::{DenseCell, DenseGrid};
 
 /// The weight in 1/65,536, and the velocity in 1/1024 m/s times the weight in 1/256. A fourth word fills a vector.
 type PatchNode = [i32; 4];
@@ -64,8 +65,8 @@ impl FlowPatches {
 
     /// The patch at a place in grid space, if that is in a dense cell.
     #[inline]
-    pub fn patch_at(&self, place: Point) -> Option<usize> {
-        let (key, sample) = (DenseGrid::key(place), DenseGrid::sample(place));
+    pub fn patch_at(&self, grid_point: Point) -> Option<usize> {
+        let (key, sample) = (DenseGrid::key(grid_point), DenseGrid::sample(grid_point));
         let holds = |cell: usize| (self.cells[cell].0 == key) & (self.cells[cell].1 & sample != 0);
         match self.hints[self.square(key)] {
             u32::MAX => None,
@@ -78,8 +79,8 @@ impl FlowPatches {
 
     /// The weight and the weighted velocity, at places in grid space that are in these patches.
     #[inline(always)]
-    pub fn value<L: Lanes>(&self, patch: L, place: WideVec2<L>) -> [L; 3] {
-        let first = patch * 9 + ((place.y >> 15) & 1) * 3 + ((place.x >> 15) & 1);
+    pub fn value<L: Lanes>(&self, patch: L, grid_point: WideVec2<L>) -> [L; 3] {
+        let first = patch * 9 + ((grid_point.y >> 15) & 1) * 3 + ((grid_point.x >> 15) & 1);
         let (mut corners, mut nodes) = ([[patch; 4]; 4], [0; BATCH]);
         for (corner, offset) in corners.iter_mut().zip([0, 1, 3, 4]) {
             (first + offset).store(&mut nodes);
@@ -87,51 +88,53 @@ impl FlowPatches {
         }
         let mut value = [patch; 3];
         for (k, part) in value.iter_mut().enumerate() {
-            let south = between(corners[0][k], corners[1][k], place.x);
-            *part = between(south, between(corners[2][k], corners[3][k], place.x), place.y);
+            let south = between(corners[0][k], corners[1][k], grid_point.x);
+            *part =
+                between(south, between(corners[2][k], corners[3][k], grid_point.x), grid_point.y);
         }
         value
     }
 
-    /// Changes the `wishes` of the `members`. Velocities are in 1/1024 m/s here.
+    /// Changes the `preferences` of the `members`. Velocities are in 1/1024 m/s here.
     #[inline(always)]
     pub fn blend<L: Lanes>(
         &self,
         lanes: L,
         grid: DenseGrid,
         members: &[BlendTarget],
-        wishes: &mut [PreferredMotion],
+        preferences: &mut [PreferredMotion],
     ) {
         let (zero, last) = (lanes.splat(0), lanes.splat(members.len() as i32 - 1));
         for start in (0..members.len()).step_by(L::WIDTH) {
             let (mut indices, mut results) = ([0; BATCH], [[0; BATCH]; 2]);
-            (lanes.load(&LANE_INDICES) + start as i32).least(last).store(&mut indices);
+            (lanes.load(&LANE_INDICES) + start as i32).min(last).store(&mut indices);
             let [index, patch, x, y] = lanes.gather(members, &indices);
             index.store(&mut indices);
-            let [old_heading, pace, _, outlook] = lanes.gather(wishes, &indices);
-            let (heading, leeway) = (WideVec2::halves(old_heading), (outlook >> 24) & 0xFF);
+            let [old_heading, pace, _, packed] = lanes.gather(preferences, &indices);
+            let (heading, waypoint_range) = (WideVec2::halves(old_heading), (packed >> 24) & 0xFF);
             let [weight, x, y] = self.value(patch, WideVec2 { x, y });
             let own = heading.times(pace >> COARSE);
 
             // A cell's mean knows nothing of the door or the goal that an agent is about to reach.
-            let share = (leeway * grid.length(METRE / 4) - METRE / 2) >> 9;
-            let (share, weight) = (share.most(zero).least(zero.splat(128)), weight >> 8);
+            let share = (waypoint_range * grid.length(METRE / 4) - METRE / 2) >> 9;
+            let (share, weight) = (share.max(zero).min(zero.splat(128)), weight >> 8);
             let change = WideVec2 {
                 x: ((x - own.x * weight) * share + (1 << 14)) >> 15,
                 y: ((y - own.y * weight) * share + (1 << 14)) >> 15,
             };
             // What the flow takes from an agent's headway, it makes up for to its right. So crowds that
             // meet wheel round each other. Within 4 m of a corner or a door that would lead nowhere.
-            let lost = (-heading.along(change)).most(zero).least(pace >> COARSE);
-            let room = (leeway - 16).most(zero).least(zero.splat(24));
+            let lost = (-heading.along(change)).max(zero).min(pace >> COARSE);
+            let room = (waypoint_range - 16).max(zero).min(zero.splat(24));
             let ahead = heading.frame(WideVec2 { x: pace >> COARSE, y: -((lost * room) >> 4) });
             let (way, speed) = ahead.plus(change).polar();
-            let swayed = WideVec2 { x: way.packed(), y: (speed << COARSE).least(pace) };
+            let blended = WideVec2 { x: way.packed(), y: (speed << COARSE).min(pace) };
             let is_kept = (change.x | change.y).equals(zero);
-            WideVec2 { x: old_heading, y: pace }.or_else(is_kept, swayed).store(&mut results, 0);
+            WideVec2 { x: old_heading, y: pace }.if_else(is_kept, blended).store(&mut results, 0);
             for lane in 0..L::WIDTH {
-                let wish = &mut wishes[indices[lane] as usize];
-                (wish.heading, wish.pace) = (Unit::from_word(results[0][lane]), results[1][lane]);
+                let preferred = &mut preferences[indices[lane] as usize];
+                (preferred.heading, preferred.pace) =
+                    (Unit::from_word(results[0][lane]), results[1][lane]);
             }
         }
     }
@@ -161,7 +164,7 @@ fn meet(cells: &[DenseCell], own: u32, across: Option<usize>, up: Option<usize>)
     }
     let (mut sum, mut count) = ([0; 4], 0);
     for cell in meeting.into_iter().filter_map(|cell| cells.get(cell as usize)) {
-        let (weight, [x, y]) = (i32::from(cell.weight), cell.velocity.map(i32::from));
+        let (weight, [x, y]) = (i32::from(cell.weight), cell.velocity.0.map(i32::from));
         (sum, count) =
             ([sum[0] + (weight << 8), sum[1] + weight * x, sum[2] + weight * y, 0], count + 1);
     }

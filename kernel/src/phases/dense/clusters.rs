@@ -7,8 +7,9 @@ use super::contour;
 use super::cut::{FINE, GraphCut, Node};
 use super::survey::{CellGroup, CellSurvey, Sums};
 use crate::api::Dense;
-use crate::base::geometry::{METRE, Point};
-use crate::state::{COARSE, DenseCell, DenseCluster, DenseFlow, DenseGrid, TickContext};
+use crate::base::geometry::{CoarseVelocity, Point};
+use crate::base::units::{COARSE, METRE};
+use crate::state::{DenseCell, DenseCluster, DenseFlow, DenseGrid, TickContext};
 
 /// Fewer are no crowd, however large they are or small their piece of ground.
 pub(super) const MIN_MEMBERS: u32 = 3;
@@ -22,7 +23,7 @@ const ONE: i32 = 256;
 #[derive(Clone, Copy, Debug)]
 struct Terms {
     group: usize,
-    wish: Point,
+    preferred: Point,
     /// How firmly it keeps to that.
     weight: i32,
     is_full: bool,
@@ -50,19 +51,19 @@ impl FlowBuilder {
         let settings = &context.setup.scenario.dense;
         self.pick(settings, &survey.groups, &mut flow.cells);
         self.link(survey, &mut flow.cells);
-        flow.throngs.clear();
+        flow.clusters.clear();
         flow.corners.clear();
         self.cut.nodes.resize(flow.cells.len(), Node::default());
         let mut order = core::mem::take(&mut self.order);
         for first in 0..flow.cells.len() {
-            if flow.cells[first].throng != DenseCell::SPARSE {
+            if flow.cells[first].cluster != DenseCell::SPARSE {
                 continue;
             }
-            self.gather(survey, &mut flow.cells, first, flow.throngs.len() as u32, &mut order);
+            self.gather(survey, &mut flow.cells, first, flow.clusters.len() as u32, &mut order);
             let groups = order.iter().map(|&cell| &survey.groups[self.terms[cell as usize].group]);
             let sums = groups.clone().fold(Sums::default(), |sums, group| sums.add(&group.sums));
             let (contour, hull) = contour::trace(groups, &mut flow.corners);
-            flow.throngs.push(DenseCluster {
+            flow.clusters.push(DenseCluster {
                 members: sums.members,
                 cover: sums.cover(),
                 personality: sums.personality(),
@@ -75,8 +76,11 @@ impl FlowBuilder {
         self.order = order;
         flow.shut.clear();
         flow.shut.resize(flow.corners.len(), false);
-        for corner in
-            flow.throngs.iter().flat_map(|throng| throng.hull.clone()).map(|corner| corner as usize)
+        for corner in flow
+            .clusters
+            .iter()
+            .flat_map(|cluster| cluster.hull.clone())
+            .map(|corner| corner as usize)
         {
             flow.shut[corner] = context.terrain.has_wall_within(flow.corners[corner], grid.size);
         }
@@ -94,7 +98,7 @@ impl FlowBuilder {
                 // Equation 9, raised by 0.7 so that it is never below 0.1.
                 let [extroversion, carefulness] = sums.personality();
                 let weight = (7 * METRE + 3 * (extroversion - carefulness)) / (10 * METRE / ONE);
-                Terms { group, wish: sums.wish(), weight, is_full: sums.cover() >= most }
+                Terms { group, preferred: sums.preferred(), weight, is_full: sums.cover() >= most }
             },
         ));
         self.terms.sort_unstable_by_key(|terms| (groups[terms.group].key, terms.group));
@@ -117,8 +121,8 @@ impl FlowBuilder {
                     .exits
                     .map(|exits| if exits == 0 { DenseCell::WALL } else { DenseCell::SPARSE }),
                 weight: weight as u8,
-                velocity: [0; 2],
-                throng: DenseCell::SPARSE,
+                velocity: CoarseVelocity::ZERO,
+                cluster: DenseCell::SPARSE,
             }
         }));
     }
@@ -153,16 +157,16 @@ impl FlowBuilder {
         survey: &CellSurvey,
         cells: &mut [DenseCell],
         first: usize,
-        throng: u32,
+        cluster: u32,
         members: &mut Vec<u32>,
     ) {
         members.clear();
         members.push(first as u32);
-        cells[first].throng = throng;
+        cells[first].cluster = cluster;
         let mut next = 0;
         while let Some(cell) = members.get(next).map(|&cell| cell as usize) {
             for other in (0..4).flat_map(|side| self.beside(survey, cell, side)) {
-                if core::mem::replace(&mut cells[other].throng, throng) != throng {
+                if core::mem::replace(&mut cells[other].cluster, cluster) != cluster {
                     members.push(other as u32);
                 }
             }
@@ -179,12 +183,12 @@ impl FlowBuilder {
         members: &mut [u32],
         cells: &mut [DenseCell],
     ) {
-        let wish = |cell: u32| {
-            let Point { x, y } = self.terms[cell as usize].wish;
+        let preferred = |cell: u32| {
+            let Point { x, y } = self.terms[cell as usize].preferred;
             [x, y][axis] / (1 << COARSE)
         };
         // The labels span what the throng wishes for, so a slow one has fine steps.
-        let top = members.iter().map(|&cell| wish(cell).abs()).max().unwrap_or(0).max(1);
+        let top = members.iter().map(|&cell| preferred(cell).abs()).max().unwrap_or(0).max(1);
         let half = (settings.labels / 2) as i32;
         let penalty = (settings.incompressibility.to_bits() >> 8) * FINE;
         for &cell in &*members {
@@ -199,11 +203,11 @@ impl FlowBuilder {
             });
             let neighbors = sides.map(|side| if side >= DenseCell::WALL { cell } else { side });
             self.cut.nodes[cell as usize] =
-                Node::new(wish(cell) * half * FINE / top, terms.weight, neighbors, arcs);
+                Node::new(preferred(cell) * half * FINE / top, terms.weight, neighbors, arcs);
         }
         self.cut.solve(members, -half, half);
         for &cell in &*members {
-            cells[cell as usize].velocity[axis] =
+            cells[cell as usize].velocity.0[axis] =
                 (self.cut.nodes[cell as usize].label * top / half) as i16;
         }
     }

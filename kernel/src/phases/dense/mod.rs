@@ -42,18 +42,18 @@ pub(crate) struct DenseCrowds {
 }
 
 impl DenseCrowds {
-    /// Renews the flow if that is due, and blends it into `wishes`. They are `None` while every agent is
+    /// Renews the flow if that is due, and blends it into `preferences`. They are `None` while every agent is
     /// at rest.
     pub fn run(
         &mut self,
         context: TickContext<'_>,
         state: &mut State,
-        wishes: Option<&mut [PreferredMotion]>,
+        preferences: Option<&mut [PreferredMotion]>,
     ) {
         let Some(grid) = context.setup.grid else { return };
-        self.renew(context, grid, state, wishes.as_deref());
-        if let Some(wishes) = wishes {
-            self.sway(context, grid, state, wishes);
+        self.renew(context, grid, state, preferences.as_deref());
+        if let Some(preferences) = preferences {
+            self.blend_dense_flow(context, grid, state, preferences);
         }
     }
 
@@ -62,26 +62,26 @@ impl DenseCrowds {
         context: TickContext<'_>,
         grid: DenseGrid,
         state: &mut State,
-        wishes: Option<&[PreferredMotion]>,
+        preferences: Option<&[PreferredMotion]>,
     ) {
         // This falls between two rounds of the right of way, so that no tick has to do both.
         let period = u32::from(context.setup.clock.ticks(100));
         if (state.tick == 0 || state.tick % period == period / 2)
-            && !(wishes.is_none() && state.globals.flow.is_final)
+            && !(preferences.is_none() && state.globals.flow.is_final)
         {
-            self.survey.take(context, grid, &state.agents, wishes, MIN_MEMBERS);
+            self.survey.take(context, grid, &state.agents, preferences, MIN_MEMBERS);
             self.builder.build(context, grid, &self.survey, &mut state.globals.flow);
-            state.globals.flow.is_final = wishes.is_none();
+            state.globals.flow.is_final = preferences.is_none();
         }
     }
 
     /// Changes the wishes of those who are in a throng, or about to meet one.
-    fn sway(
+    fn blend_dense_flow(
         &mut self,
         context: TickContext<'_>,
         grid: DenseGrid,
         state: &mut State,
-        wishes: &mut [PreferredMotion],
+        preferences: &mut [PreferredMotion],
     ) {
         let TickContext { setup, workers, .. } = context;
         if state.globals.flow.cells.is_empty() {
@@ -94,20 +94,22 @@ impl DenseCrowds {
             self.field.lay_out(&flow.cells);
             self.sights.lay_out(setup, grid, flow);
         }
-        let scene = BlendInput { context, grid, flow, agents: &state.agents };
-        let (field, sights, grain) = (&self.field, &self.sights, workers.grain());
-        let parts = wishes.chunks_mut(grain).enumerate();
-        workers.each_with(&mut self.members, parts, |members, (part, wishes)| {
+        let input = BlendInput { context, grid, flow, agents: &state.agents };
+        let (field, sights, job_size) = (&self.field, &self.sights, workers.job_size());
+        let parts = preferences.chunks_mut(job_size).enumerate();
+        workers.each_with(&mut self.members, parts, |members, (part, preferences)| {
             members.clear();
-            let (first, mut swayed) = (part * grain, [0; JOB_SIZE]);
-            for index in scene.list_swayed(first, wishes, &mut swayed) {
-                let place = grid.place(scene.agents.position[first + index]);
-                match field.patch_at(place) {
-                    Some(patch) => members.push([index as i32, patch as i32, place.x, place.y]),
-                    None => sights.avoid(&scene, first + index, &mut wishes[index]),
+            let (first, mut blended) = (part * job_size, [0; JOB_SIZE]);
+            for index in input.list_blended(first, preferences, &mut blended) {
+                let grid_point = grid.grid_point(input.agents.position[first + index]);
+                match field.patch_at(grid_point) {
+                    Some(patch) => {
+                        members.push([index as i32, patch as i32, grid_point.x, grid_point.y])
+                    }
+                    None => sights.avoid(&input, first + index, &mut preferences[index]),
                 }
             }
-            in_lanes!(workers, lanes => field.blend(lanes, grid, members, wishes));
+            in_lanes!(workers, lanes => field.blend(lanes, grid, members, preferences));
         });
     }
 }
@@ -123,25 +125,25 @@ struct BlendInput<'a> {
 extends_context!(BlendInput);
 
 impl BlendInput<'_> {
-    /// The indices of the `wishes`, from the row `first` on, that a crowd can change. Those who have their place,
+    /// The indices of the `preferences`, from the row `first` on, that a crowd can change. Those who have their place,
     /// give way or are driven count in a crowd, but do not follow it.
     #[inline]
-    fn list_swayed<'a>(
+    fn list_blended<'a>(
         &self,
         first: usize,
-        wishes: &[PreferredMotion],
+        preferences: &[PreferredMotion],
         list: &'a mut [u16; JOB_SIZE],
     ) -> impl Iterator<Item = usize> + use<'a> {
         let (agents, mut count) = (self.agents, 0);
         let fared = agents.course[first..].iter().zip(&agents.order[first..]);
-        for (index, (wish, (course, order))) in wishes.iter().zip(fared).enumerate() {
+        for (index, (preferred, (course, order))) in preferences.iter().zip(fared).enumerate() {
             // In a jam a branch on these is often guessed wrong.
-            let is_free = (wish.manner == MoveMode::Avoiding)
-                & (wish.pace != 0)
+            let is_free = (preferred.mode == MoveMode::Avoiding)
+                & (preferred.pace != 0)
                 & !course.intersects(NavFlags::REACHED | NavFlags::SKIRTING)
                 & order.has_goal();
             list[count % JOB_SIZE] = index as u16;
-            count += usize::from(is_free & self.setup.joins_throngs(agents, first + index));
+            count += usize::from(is_free & self.setup.joins_clusters(agents, first + index));
         }
         list[..count].iter().map(|&index| index.into())
     }

@@ -33,7 +33,7 @@ impl WallCuts {
         let (mut cuts, first) =
             (Self::default(), DenseGrid::corner(key) + Point::new(PITCH / 2, PITCH / 2));
         terrain.walls_near(grid.rect(key).grown(grid.size / 8), |wall| {
-            let [a, b] = [wall.a, wall.b].map(|end| grid.place(end) - first);
+            let [a, b] = [wall.a, wall.b].map(|end| grid.grid_point(end) - first);
             // A sample on a wall counts as a hair to the right of it, and far less than that above.
             let rises = (b.x - a.x).signum() * (b.y - a.y).signum() > 0;
             cuts.cross(0, a, b, 0);

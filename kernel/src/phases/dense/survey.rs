@@ -18,7 +18,7 @@ pub(crate) struct Sums {
     samples: u32,
     /// Their squared radii, in 2⁻²⁴ cells.
     area: i64,
-    wish: [i64; 2],
+    preferred: [i64; 2],
     velocity: [i64; 2],
     personality: [i64; 2],
 }
@@ -29,7 +29,7 @@ impl Sums {
         self.samples += other.samples;
         self.area += other.area;
         for axis in 0..2 {
-            self.wish[axis] += other.wish[axis];
+            self.preferred[axis] += other.preferred[axis];
             self.velocity[axis] += other.velocity[axis];
             self.personality[axis] += other.personality[axis];
         }
@@ -46,8 +46,8 @@ impl Sums {
         sums.map(|sum| (sum / i64::from(self.members)) as i32)
     }
 
-    pub fn wish(&self) -> Point {
-        let [x, y] = self.mean(self.wish);
+    pub fn preferred(&self) -> Point {
+        let [x, y] = self.mean(self.preferred);
         Point::new(x, y)
     }
 
@@ -97,7 +97,7 @@ impl CellSurvey {
         context: TickContext<'_>,
         grid: DenseGrid,
         agents: &Agents,
-        wishes: Option<&[PreferredMotion]>,
+        preferences: Option<&[PreferredMotion]>,
         fewest: u32,
     ) {
         let TickContext { setup, terrain, .. } = context;
@@ -108,7 +108,7 @@ impl CellSurvey {
             let Some(cell) = home.filter(|cell| cell.members >= fewest) else { continue };
             let (position, radius) = (agents.position[row], agents.radius[row]);
             let (sample, mut index) =
-                (DenseGrid::sample(grid.place(position)), cell.group as usize);
+                (DenseGrid::sample(grid.grid_point(position)), cell.group as usize);
             while let Some(other) =
                 self.groups.get(index).filter(|group| group.piece.samples & sample == 0)
             {
@@ -137,10 +137,12 @@ impl CellSurvey {
                 members: 1,
                 samples: 0,
                 area: i64::from(grid.length(radius) >> 4).pow(2),
-                wish: wide(wishes.map_or(Point::ZERO, |wishes| wishes[row].velocity())),
+                preferred: wide(
+                    preferences.map_or(Point::ZERO, |preferences| preferences[row].velocity()),
+                ),
                 velocity: wide(agents.velocity[row]),
                 personality: personality(
-                    setup.traits(agents.profile[row]),
+                    setup.profile(agents.profile[row]),
                     radius,
                     agents.speed[row],
                 )
@@ -154,10 +156,10 @@ impl CellSurvey {
         self.cells.clear();
         self.homes.clear();
         self.homes.extend(agents.position.iter().enumerate().map(|(row, &position)| {
-            if !setup.joins_throngs(agents, row) {
+            if !setup.joins_clusters(agents, row) {
                 return NONE;
             }
-            let key = DenseGrid::key(grid.place(position));
+            let key = DenseGrid::key(grid.grid_point(position));
             let home = self.index.get_or(key, self.cells.len());
             if home == self.cells.len() {
                 self.cells.push(Cell { key, members: 0, cuts: WallCuts::default(), group: NONE });

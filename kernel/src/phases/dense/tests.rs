@@ -4,20 +4,21 @@ use super::blend::FlowPatches;
 use super::cut::{FINE, GraphCut, Node};
 use super::pieces::WallCuts;
 use crate::api::{Map, Polygon, Scenario};
-use crate::base::geometry::{METRE, Point, Segment};
+use crate::base::geometry::{CoarseVelocity, Point, Segment};
 use crate::base::lanes::WideVec2;
 use crate::base::math::{Fx, Random, Vec2};
+use crate::base::units::METRE;
 use crate::map::Terrain;
 use crate::state::{DenseCell, DenseGrid};
 
 /// A grid with some links missing. Few distinct numbers make for many ties.
 fn random_grid(random: &mut Random, [width, height]: [u32; 2], half: i32) -> Vec<Node> {
     let mut below = |bound: i32| random.below(bound as u64) as i32;
-    let grain = [1, FINE / 2, FINE][below(3) as usize];
+    let job_size = [1, FINE / 2, FINE][below(3) as usize];
     let mut nodes: Vec<Node> = (0..width * height)
         .map(|own| {
             Node::new(
-                below(2 * half * FINE / grain + 1) * grain - half * FINE,
+                below(2 * half * FINE / job_size + 1) * job_size - half * FINE,
                 1 + below(4),
                 [own; 4],
                 [0; 4],
@@ -145,47 +146,48 @@ fn no_piece_of_a_cell_reaches_through_a_wall_even_one_that_runs_through_samples(
 #[test]
 fn the_field_is_continuous_and_takes_each_cells_value_in_its_middle() {
     let mut random = Random::new(0, 3, 0, 0);
-    let places: Vec<Point> = (0..100)
+    let grid_points: Vec<Point> = (0..100)
         .filter(|_| random.below(4) != 0)
         .map(|cell| Point::new((cell % 10) << 16, (cell / 10) << 16))
         .collect();
-    let side = |place: Point| {
-        places
+    let side = |grid_point: Point| {
+        grid_points
             .iter()
-            .position(|&other| other == place)
+            .position(|&other| other == grid_point)
             .map_or(DenseCell::SPARSE, |index| index as u32)
     };
-    let cell = |&place: &Point| DenseCell {
-        key: DenseGrid::key(place),
+    let cell = |&grid_point: &Point| DenseCell {
+        key: DenseGrid::key(grid_point),
         samples: u64::MAX,
         sides: [(1, 0), (0, 1), (-1, 0), (0, -1)]
-            .map(|(x, y)| side(place + Point::new(x << 16, y << 16))),
+            .map(|(x, y)| side(grid_point + Point::new(x << 16, y << 16))),
         weight: random.below(193) as u8,
-        velocity: [0; 2].map(|_| random.below(2049) as i16 - 1024),
-        throng: 0,
+        velocity: CoarseVelocity([0; 2].map(|_| random.below(2049) as i16 - 1024)),
+        cluster: 0,
     };
-    let (cells, mut field) = (places.iter().map(cell).collect::<Vec<_>>(), FlowPatches::default());
+    let (cells, mut field) =
+        (grid_points.iter().map(cell).collect::<Vec<_>>(), FlowPatches::default());
     field.lay_out(&cells);
-    let at = |place: Point| {
+    let at = |grid_point: Point| {
         field
-            .patch_at(place)
-            .map(|patch| field.value(patch as i32, WideVec2 { x: place.x, y: place.y }))
+            .patch_at(grid_point)
+            .map(|patch| field.value(patch as i32, WideVec2 { x: grid_point.x, y: grid_point.y }))
     };
-    for (cell, &place) in cells.iter().zip(&places) {
-        let (weight, [x, y]) = (i32::from(cell.weight), cell.velocity.map(i32::from));
+    for (cell, &grid_point) in cells.iter().zip(&grid_points) {
+        let (weight, [x, y]) = (i32::from(cell.weight), cell.velocity.0.map(i32::from));
         assert_eq!(
-            at(place + Point::new(METRE / 2, METRE / 2)),
+            at(grid_point + Point::new(METRE / 2, METRE / 2)),
             Some([weight << 8, weight * x, weight * y])
         );
     }
     // A step of 1/256 of a cell crosses 1/128 of the way from one value to the next.
-    for place in (-256..2816).flat_map(|long| {
+    for grid_point in (-256..2816).flat_map(|long| {
         (0..77).flat_map(move |line| {
             [Point::new(long << 8, line * 8600), Point::new(line * 8600, long << 8)]
         })
     }) {
-        let [here, next] =
-            [place, place + Point::new(256, 256)].map(|place| at(place).unwrap_or_default());
+        let [here, next] = [grid_point, grid_point + Point::new(256, 256)]
+            .map(|grid_point| at(grid_point).unwrap_or_default());
         assert!((here[0] - next[0]).abs() <= 2 * (192 << 8) / 128 + 4, "{place:?}");
         assert!((here[1] - next[1]).abs() <= 4 * 192 * 1024 / 128 + 4, "{place:?}");
     }

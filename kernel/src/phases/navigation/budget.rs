@@ -74,6 +74,7 @@ pub(super) fn list_field(
         return 0;
     }
     globals.fields.insert(key);
-    let destination = Destination { aim: key.aim, zone_sets: &globals.zone_sets, terrain };
+    let destination =
+        Destination { path_goal: key.path_goal, zone_sets: &globals.zone_sets, terrain };
     paths.view(terrain, key.class).field(destination).work()
 }

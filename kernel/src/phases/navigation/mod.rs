@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 
 use super::shared::PreferredMotion;
 use crate::api::Event;
-use crate::base::execution::{JOB_SIZE, fit};
+use crate::base::execution::{JOB_SIZE, resize_buffer};
 use crate::path::PathCache;
 use crate::state::{State, TickContext};
 use follow::Follower;
@@ -43,23 +43,24 @@ impl NavigationPhase {
         self.planner.plan(context, state, paths, budget_ticks * u64::from(budget), events);
     }
 
-    /// Fills `wishes`, one for each row, and moves agents on along their routes.
+    /// Fills `preferences`, one for each row, and moves agents on along their routes.
     pub fn follow(
         &mut self,
         context: TickContext<'_>,
         state: &mut State,
         paths: &PathCache,
-        wishes: &mut Vec<PreferredMotion>,
+        preferences: &mut Vec<PreferredMotion>,
     ) {
-        let (follower, grain) = (Follower::new(context, state, paths), context.workers.grain());
-        fit(wishes, state.agents.len());
-        self.eventful.resize_with(wishes.len().div_ceil(grain), Vec::new);
-        let jobs = wishes.chunks_mut(grain).zip(&mut self.eventful).enumerate();
-        context.workers.each(jobs, |(job, (wishes, eventful))| {
-            follower.fill(job * grain, wishes, eventful);
+        let (follower, job_size) =
+            (Follower::new(context, state, paths), context.workers.job_size());
+        resize_buffer(preferences, state.agents.len());
+        self.eventful.resize_with(preferences.len().div_ceil(job_size), Vec::new);
+        let jobs = preferences.chunks_mut(job_size).zip(&mut self.eventful).enumerate();
+        context.workers.each(jobs, |(job, (preferences, eventful))| {
+            follower.fill(job * job_size, preferences, eventful);
         });
         for row in self.eventful.iter().flatten().map(|&row| row as usize) {
-            apply_path_event(context.terrain, state, paths, row, wishes[row].news);
+            apply_path_event(context.terrain, state, paths, row, preferences[row].path_event);
         }
     }
 }
@@ -71,9 +72,9 @@ pub(crate) fn preferred_motions(
     paths: &PathCache,
 ) -> Vec<PreferredMotion> {
     let follower = Follower::new(context, state, paths);
-    let mut wishes = alloc::vec![PreferredMotion::default(); state.agents.len()];
-    for (first, wishes) in (0..).step_by(JOB_SIZE).zip(wishes.chunks_mut(JOB_SIZE)) {
-        follower.fill(first, wishes, &mut Vec::new());
+    let mut preferences = alloc::vec![PreferredMotion::default(); state.agents.len()];
+    for (first, preferences) in (0..).step_by(JOB_SIZE).zip(preferences.chunks_mut(JOB_SIZE)) {
+        follower.fill(first, preferences, &mut Vec::new());
     }
-    wishes
+    preferences
 }

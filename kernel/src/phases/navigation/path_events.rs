@@ -1,7 +1,8 @@
 //! Writing into the state what following a route has found out.
 
 use crate::api::ZoneId;
-use crate::base::geometry::{Point, mm};
+use crate::base::geometry::Point;
+use crate::base::units::{Fraction, mm};
 use crate::map::{Clearance, Terrain};
 use crate::path::PathCache;
 use crate::phases::shared::PathEvent;
@@ -30,7 +31,7 @@ pub(super) fn apply_path_event(
     }
     if matches!(event, PathEvent::NewFieldCorner | PathEvent::GoalInSight)
         && let Some(field) = paths.field(GoalKey::of(agents, row))
-        && let Some(sample) = field.at(terrain, agents.position[row], 0, 0)
+        && let Some(sample) = field.at(terrain, agents.position[row], Fraction::ZERO, 0)
     {
         agents.waypoint[row] = sample.corner;
         if event == PathEvent::GoalInSight {

@@ -10,11 +10,12 @@ use super::wayfinding::{Wayfinder, attractor};
 use crate::api::{AgentId, Event, Navigation};
 use crate::base::geometry::{Point, Segment};
 use crate::base::randomness::share_of;
+use crate::base::units::{Fraction, Length};
 use crate::map::{BodyClass, Rooms, TOLERANCE};
 use crate::path::{Destination, Lane, MeshPoint, PathCache, PathView, RouteOptions};
 use crate::state::{
-    Agents, COARSE, GoalCensus, GoalKey, GoalTally, NavFlags, Order, PathGoal, PortalChoice,
-    RouteCorners, SearchCharge, SearchKey, State, TickContext, anchor_at, spread,
+    Agents, GoalCensus, GoalKey, GoalTally, NavFlags, Order, PathGoal, PortalChoice, RouteCorners,
+    SearchCharge, SearchKey, State, TickContext, anchor_at, spread,
 };
 
 /// From this many agents with one goal, they share a search.
@@ -47,7 +48,7 @@ struct Request<'a> {
     planner: &'a mut Planner,
     row: usize,
     position: Point,
-    radius: i32,
+    radius: Length,
     class: BodyClass,
     /// What has been charged so far, failed attempts included.
     work: u64,
@@ -183,7 +184,7 @@ impl Request<'_> {
     /// The route by flow field or roadmap, if the agent's profile asks for one and the path bends.
     fn route_by_profile(&mut self) -> Option<NavFlags> {
         let (agents, row) = (&self.state.agents, self.row);
-        let navigation = self.context.setup.traits(agents.profile[row]).navigation;
+        let navigation = self.context.setup.profile(agents.profile[row]).navigation;
         let applies = navigation != Navigation::Mesh
             && !agents.is(row, NavFlags::REACHED | NavFlags::DEMOTED | NavFlags::OFF_FIELD)
             && match agents.order[row] {
@@ -208,8 +209,11 @@ impl Request<'_> {
         self.charge(16 + growing);
         let mut view = self.paths.view(terrain, self.class);
         let start = view.start_near(self.position, self.radius)?;
-        let destination =
-            Destination { aim: key.aim, zone_sets: &self.state.globals.zone_sets, terrain };
+        let destination = Destination {
+            path_goal: key.path_goal,
+            zone_sets: &self.state.globals.zone_sets,
+            terrain,
+        };
         let sight_tests =
             view.roadmap_route(setup.random, start, destination, &mut self.planner.corners);
         self.paths.trim(&self.state.globals);
@@ -223,7 +227,7 @@ impl Request<'_> {
         let is_pruned = &mut self.planner.are_fields_pruned;
         let building = budget::list_field(self.state, self.paths, terrain, key, is_pruned);
         self.charge(2 + building);
-        let sample = self.paths.field(key)?.at(terrain, self.position, 0, 0)?;
+        let sample = self.paths.field(key)?.at(terrain, self.position, Fraction::ZERO, 0)?;
         (!sample.is_last).then(|| {
             self.go_straight_to(sample.corner);
             NavFlags::PARTIAL | NavFlags::IN_FIELD
@@ -232,7 +236,7 @@ impl Request<'_> {
 
     fn route_on_mesh(&mut self) -> NavFlags {
         let (agents, row) = (&self.state.agents, self.row);
-        let (own, shared) = (agents.aim(row), route_aim(agents, row));
+        let (own, shared) = (agents.path_goal(row), route_goal(agents, row));
         let apart = if own == shared { NavFlags::empty() } else { NavFlags::APART };
         let is_in = |set: u32| {
             let zones = &self.state.globals.zone_sets[set as usize];
@@ -259,33 +263,32 @@ impl Request<'_> {
         // A follower has got there once it can touch its leader.
         if let Order::Follow { touching, .. } = self.state.agents.order[row]
             && let Some(&end) = self.planner.corners.last()
-            && (end - self.state.agents.goal[row])
-                .within((i32::from(touching) << COARSE) + TOLERANCE / 2)
+            && (end - self.state.agents.goal[row]).within(touching.raw() + TOLERANCE / 2)
         {
             flags -= NavFlags::CUT_OFF;
         }
         flags | apart
     }
 
-    /// Searches the mesh for a route to `aim`.
-    fn search(&mut self, aim: PathGoal) -> NavFlags {
+    /// Searches the mesh for a route to `path_goal`.
+    fn search(&mut self, path_goal: PathGoal) -> NavFlags {
         self.planner.corners.clear();
-        self.try_search(aim).unwrap_or_else(|| {
+        self.try_search(path_goal).unwrap_or_else(|| {
             self.charge(16);
             NavFlags::CUT_OFF
         })
     }
 
     /// Fails if the agent is too far from the mesh, or its island has no point to head for.
-    fn try_search(&mut self, aim: PathGoal) -> Option<NavFlags> {
+    fn try_search(&mut self, path_goal: PathGoal) -> Option<NavFlags> {
         let (terrain, agents, class) = (self.context.terrain, &self.state.agents, self.class);
         let Planner { census, requests, corners, .. } = self.planner;
         let mut view = self.paths.view(terrain, class);
         let start = view.start_near(self.position, self.radius)?;
         if census.is_empty() {
-            census.take(agents, requests.iter().map(|&row| route_aim(agents, row)), route_aim);
+            census.take(agents, requests.iter().map(|&row| route_goal(agents, row)), route_goal);
         }
-        let GoalTally { members, area, .. } = census.of(aim);
+        let GoalTally { members, area, .. } = census.of(path_goal);
         let options = RouteOptions {
             is_shared: members >= MIN_SHARING,
             window: if members >= MIN_FOR_WINDOW { WINDOW } else { usize::MAX },
@@ -295,12 +298,12 @@ impl Request<'_> {
             }),
         };
         let globals = &mut self.state.globals;
-        let destination = Destination { aim, zone_sets: &globals.zone_sets, terrain };
+        let destination = Destination { path_goal, zone_sets: &globals.zone_sets, terrain };
         let route = view.mesh_route(start, destination, options, corners)?;
         let mut search_work = route.search_work;
         if options.is_shared {
             let mesh = view.mesh();
-            let key = SearchKey { aim, class, island: mesh.cell(start.cell).island };
+            let key = SearchKey { path_goal, class, island: mesh.cell(start.cell).island };
             search_work =
                 budget::list_search(globals, &mesh, SearchCharge { key, work: search_work });
             self.paths.trim(globals);
@@ -315,11 +318,11 @@ impl Request<'_> {
 }
 
 /// Where the agent's route leads. A formation makes for its anchor together.
-fn route_aim(agents: &Agents, row: usize) -> PathGoal {
+fn route_goal(agents: &Agents, row: usize) -> PathGoal {
     match agents.order[row] {
         Order::Formation { anchor, .. } if !agents.is(row, NavFlags::APART) => {
             PathGoal::Point(anchor_at(anchor))
         }
-        _ => agents.aim(row),
+        _ => agents.path_goal(row),
     }
 }

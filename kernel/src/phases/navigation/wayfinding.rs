@@ -9,8 +9,9 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use crate::api::AgentId;
-use crate::base::geometry::{METRE, Point, UNIT, mm};
+use crate::base::geometry::Point;
 use crate::base::randomness::{Purpose, share_of};
+use crate::base::units::{METRE, UNIT, mm};
 use crate::map::{Clearance, Passage, Rooms};
 use crate::state::{Knowledge, PathGoal, PortalChoice, Setup, State};
 
@@ -56,7 +57,7 @@ impl Wayfinder {
         let minds = [Some(row), guide].map(|row| agents.mind.values().get(row?));
         let seeker = Traveler { setup, rooms, state, row, minds, way };
         let chosen = start.map_or(PortalChoice::Direct, |start| {
-            seeker.bewildered(start.0, self.search(&seeker, start))
+            seeker.choose_in_panic(start.0, self.search(&seeker, start))
         });
 
         if let PortalChoice::Doubting(doubted, _) = way
@@ -73,7 +74,7 @@ impl Wayfinder {
         self.costs.resize(2 * rooms.portals.len(), i64::MAX);
         self.open.clear();
         self.work = 4 + rooms.portals.len() as u32 / 64;
-        let goal_room = match seeker.state.agents.aim(seeker.row) {
+        let goal_room = match seeker.state.agents.path_goal(seeker.row) {
             PathGoal::Point(goal) if rooms.at(goal).is_none() => return PortalChoice::Direct,
             PathGoal::Point(goal) => rooms.at(goal),
             PathGoal::Zones(_) => None,
@@ -162,7 +163,7 @@ impl Traveler<'_> {
     }
 
     fn distance_to_goal(&self, goal_room: Option<u32>, room: u32, from: Point) -> Option<i64> {
-        let distance = match self.state.agents.aim(self.row) {
+        let distance = match self.state.agents.path_goal(self.row) {
             PathGoal::Point(goal) => (goal_room == Some(room)).then(|| (goal - from).length()),
             PathGoal::Zones(set) => {
                 let zones = self.state.globals.zone_sets[set as usize].iter();
@@ -173,7 +174,7 @@ impl Traveler<'_> {
     }
 
     /// In full panic, one time in four, any portal of the room in place of the `chosen` one.
-    fn bewildered(&self, room: u32, chosen: PortalChoice) -> PortalChoice {
+    fn choose_in_panic(&self, room: u32, chosen: PortalChoice) -> PortalChoice {
         let (agents, panic) = (&self.state.agents, self.state.agents.panic.get(self.row));
         if !panic.grips
             || chosen == PortalChoice::Direct
@@ -185,7 +186,7 @@ impl Traveler<'_> {
             self.setup.random.draws(self.state.tick, agents.id[self.row], Purpose::Bewilderment);
         let mut exits = self.rooms.exits(room).iter().filter(|&&exit| self.may_take(exit));
         let any = exits.nth(random.below(exits.clone().count() as u64) as usize);
-        let is_lost = random.below(4 * UNIT as u64) < panic.level() as u64;
+        let is_lost = random.below(4 * UNIT as u64) < panic.level().0 as u64;
         any.filter(|_| is_lost).map_or(chosen, |&exit| PortalChoice::Exploring(exit))
     }
 }

@@ -4,36 +4,38 @@ use alloc::vec::Vec;
 
 use super::flags::{ContactFlags, rows_with};
 use super::huddle::{LARGE, is_huddled, skirt};
-use super::progress::{flag_changes, going_on, is_at_goal, on_the_way};
+use super::progress::{flag_changes, is_at_goal, next_state_if_plain, on_the_way};
 use super::right_of_way::is_evicted;
 use super::{ReactionInput, ReactionPhase};
 use crate::api::{AgentId, AgentState, Event, Model, MotionId};
-use crate::base::geometry::{Point, Segment, Unit, mm};
+use crate::base::geometry::{Point, Segment, Unit};
 use crate::base::randomness::Purpose;
+use crate::base::units::mm;
 use crate::map::{Clearance, TOLERANCE};
 use crate::state::{
     Agents, GoalTally, HINDERED, MotionState, NavFlags, Order, PathGoal, RouteCorners, STALL_MS,
-    Setup, State, SteeringMemory, TIGHT, begin_order, depart, release, spread,
+    Setup, State, SteeringMemory, TIGHT, begin_order, depart, end_press, spread,
 };
 
 impl ReactionPhase {
     pub(super) fn arrive(
         &mut self,
-        outcome: &ReactionInput<'_>,
+        input: &ReactionInput<'_>,
         state: &mut State,
         events: &mut Vec<Event>,
     ) {
         self.arrivals.clear();
         let has_queues = !state.globals.queues.is_empty();
-        outcome
-            .workers
-            .split(&mut self.felt, |first, felt| flag_changes(outcome, state, first, felt));
-        debug_assert!(
-            (0..state.agents.len()).all(|row| self.felt[row].contains(ContactFlags::DOUBT)
-                || going_on(outcome, state, row, self.felt[row]) == Some(state.agents.state[row]))
-        );
-        for row in rows_with(&self.felt, ContactFlags::DOUBT) {
-            match going_on(outcome, state, row, self.felt[row]) {
+        input.workers.split(&mut self.contacts, |first, contacts| {
+            flag_changes(input, state, first, contacts)
+        });
+        debug_assert!((0..state.agents.len()).all(|row| {
+            self.contacts[row].contains(ContactFlags::MAY_CHANGE)
+                || next_state_if_plain(input, state, row, self.contacts[row])
+                    == Some(state.agents.state[row])
+        }));
+        for row in rows_with(&self.contacts, ContactFlags::MAY_CHANGE) {
+            match next_state_if_plain(input, state, row, self.contacts[row]) {
                 Some(now) => state.agents.state.set(row, now),
                 None => self.arrivals.push(row),
             }
@@ -41,22 +43,22 @@ impl ReactionPhase {
         let agents = &state.agents;
         let needs_census = |&&row: &&usize| match agents.order[row] {
             Order::Zones { leave: false, .. } if !agents.is(row, NavFlags::REACHED) => {
-                is_at_goal(state, outcome.terrain, row)
+                is_at_goal(state, input.terrain, row)
             }
             order => {
                 order.has_goal()
-                    && (self.felt[row].contains(ContactFlags::MATE)
+                    && (self.contacts[row].contains(ContactFlags::SHARES_GOAL)
                         || (has_queues && agents.frustration[row] > HINDERED / 2))
             }
         };
         self.census.take(
             agents,
-            self.arrivals.iter().filter(needs_census).map(|&row| agents.aim(row)),
-            Agents::aim,
+            self.arrivals.iter().filter(needs_census).map(|&row| agents.path_goal(row)),
+            Agents::path_goal,
         );
         for &row in &self.arrivals {
-            let tally = self.census.of(state.agents.aim(row));
-            Arrival { outcome, row, felt: self.felt[row], tally }.decide(state, events);
+            let tally = self.census.of(state.agents.path_goal(row));
+            Arrival { input, row, contacts: self.contacts[row], tally }.decide(state, events);
         }
         self.arrivals.retain(|&row| state.agents.is(row, NavFlags::GONE));
         if !self.arrivals.is_empty() {
@@ -67,9 +69,9 @@ impl ReactionPhase {
 
 /// An agent that is at its goal, or may have got as near as it will.
 struct Arrival<'a> {
-    outcome: &'a ReactionInput<'a>,
+    input: &'a ReactionInput<'a>,
     row: usize,
-    felt: ContactFlags,
+    contacts: ContactFlags,
     tally: GoalTally,
 }
 
@@ -92,22 +94,22 @@ impl Arrival<'_> {
             let is_done = order == Order::Hold
                 || (order == Order::Idle && (is_hindered || self.is_at_end(agents)));
             if is_done && is_free {
-                settle(self.outcome.setup, &mut state.agents, row);
+                settle(self.input.setup, &mut state.agents, row);
                 state.agents.goal.set(row, state.agents.position[row]);
                 state.agents.waypoint.set(row, state.agents.position[row]);
             }
             return;
         }
 
-        let at_goal = is_at_goal(state, self.outcome.terrain, row);
-        let is_stalled = agents.stall[row] >= self.outcome.setup.clock.ticks(STALL_MS);
+        let at_goal = is_at_goal(state, self.input.terrain, row);
+        let is_stalled = agents.stall[row] >= self.input.setup.clock.ticks(STALL_MS);
         let huddled = is_free
-            && is_huddled(state, self.outcome.terrain, row, self.felt, self.tally, is_stalled);
+            && is_huddled(state, self.input.terrain, row, self.contacts, self.tally, is_stalled);
         let cut_off = agents.is(row, NavFlags::CUT_OFF) && !at_goal;
         let is_own = !agents.is_diverted(row);
         if state.globals.queues.contains_key(&id) && !cut_off && is_own {
             // A crowd need not file over a waypoint one by one.
-            let passes = matches!(agents.aim(row), PathGoal::Point(goal) if agents.is_on_last_leg(row) && (agents.position[row] - goal).within(TOLERANCE + spread(self.tally.area, TIGHT)));
+            let passes = matches!(agents.path_goal(row), PathGoal::Point(goal) if agents.is_on_last_leg(row) && (agents.position[row] - goal).within(TOLERANCE + spread(self.tally.area, TIGHT)));
             if at_goal || huddled || passes {
                 events.push(Event::PassedWaypoint(id));
                 return next_in_queue(state, row);
@@ -115,7 +117,7 @@ impl Arrival<'_> {
         } else if at_goal && order.leaves() && state.tick != 0 {
             state.agents.state.set(row, AgentState::Arrived);
             events.push(Event::Arrived(id));
-            return depart(state, self.outcome.terrain, row, Event::Left, events);
+            return depart(state, self.input.terrain, row, Event::Left, events);
         }
 
         let arrived = (at_goal || (huddled && !cut_off)) && !order.leaves();
@@ -140,35 +142,35 @@ impl Arrival<'_> {
             && agents.is_on_last_leg(row)
             && (agents.position[row] - agents.waypoint[row]).within(TOLERANCE);
         let is_blocked = is_hindered
-            || (self.felt.contains(ContactFlags::SLEEPER)
+            || (self.contacts.contains(ContactFlags::RESTING_BODY)
                 && is_own
                 && !matches!(order, Order::Zones { .. }));
         if is_free && (huddled || ((arrived || is_near_end) && (at_end || is_blocked))) {
-            settle(self.outcome.setup, agents, row);
-            if huddled && is_stalled && self.felt.contains(ContactFlags::OVERFLOW) {
+            settle(self.input.setup, agents, row);
+            if huddled && is_stalled && self.contacts.contains(ContactFlags::OVERFLOW) {
                 agents.mark(row, NavFlags::DEMOTED);
             }
         } else if at_end && !at_goal && !cut_off {
             agents.mark(row, NavFlags::LOST);
         } else if is_free
             && !matches!(order, Order::Follow { .. })
-            && (self.tally.members >= LARGE || !self.felt.contains(ContactFlags::MATE))
+            && (self.tally.members >= LARGE || !self.contacts.contains(ContactFlags::SHARES_GOAL))
         {
             let is_due =
-                state.tick.wrapping_add(id.0).is_multiple_of(self.outcome.setup.scenario.tick_rate);
-            skirt(agents, row, self.felt, is_stalled, is_due);
+                state.tick.wrapping_add(id.0).is_multiple_of(self.input.setup.scenario.tick_rate);
+            skirt(agents, row, self.contacts, is_stalled, is_due);
         }
     }
 
     /// Whether it has come to the end of its route.
     fn is_at_end(&self, agents: &Agents) -> bool {
-        let (row, traits) = (self.row, self.outcome.setup.traits(agents.profile[self.row]));
+        let (row, compiled) = (self.row, self.input.setup.profile(agents.profile[self.row]));
         let rest = agents.waypoint[row] - agents.position[row];
         let is_slow = agents.velocity[row]
-            .within(traits.acceleration.unwrap_or(agents.speed[row] / 8).max(mm(10)));
-        let is_inexact = traits.acceleration.is_some() || traits.turn.is_some();
+            .within(compiled.acceleration.unwrap_or(agents.speed[row] / 8).max(mm(10)));
+        let is_inexact = compiled.acceleration.is_some() || compiled.turn.is_some();
         let keeps_distance = matches!(agents.order[row], Order::Follow { .. })
-            && self.outcome.wishes[row].pace < mm(50);
+            && self.input.preferences[row].pace < mm(50);
         agents.is_on_last_leg(row)
             && if is_inexact {
                 is_slow && (keeps_distance || rest.within(mm(30)))
@@ -179,11 +181,11 @@ impl Arrival<'_> {
 
     /// Goes on into the zone, the farther the more are to come, so as not to stop on its doorstep.
     fn make_room_in_zone(&self, state: &mut State) {
-        let (row, agents, terrain) = (self.row, &mut state.agents, self.outcome.terrain);
+        let (row, agents, terrain) = (self.row, &mut state.agents, self.input.terrain);
         let Order::Zones { set, .. } = agents.order[row] else { return };
         let (zones, position) = (&state.globals.zone_sets[set as usize], agents.position[row]);
         let reach = spread(self.tally.area - i64::from(agents.radius[row]).pow(2), 40);
-        let mut random = self.outcome.setup.random.draws(state.tick, agents.id[row], Purpose::Spot);
+        let mut random = self.input.setup.random.draws(state.tick, agents.id[row], Purpose::Spot);
         let mut draw = || {
             let distance = random.below(reach as u64 + 1).max(random.below(reach as u64 + 1));
             position + Unit::from(random.angle()).times(distance as i32)
@@ -209,7 +211,7 @@ fn head_for(agents: &mut Agents, row: usize, point: Point) {
 
 fn settle(setup: &Setup, agents: &mut Agents, row: usize) {
     let performs = agents.order[row] == Order::Hold && agents.is_diverted(row);
-    if !performs && !setup.repertoire.is_busy(agents.act.get(row)) {
+    if !performs && !setup.motion_table.is_busy(agents.act.get(row)) {
         let stands = setup.model_of(agents, row) == Model::Actions;
         agents.act.set(
             row,
@@ -224,7 +226,7 @@ fn settle(setup: &Setup, agents: &mut Agents, row: usize) {
     agents.frustration.set(row, 0);
     agents.stall.set(row, 0);
     agents.gait.set(row, SteeringMemory::default());
-    release(agents, row);
+    end_press(agents, row);
 }
 
 fn next_in_queue(state: &mut State, row: usize) {

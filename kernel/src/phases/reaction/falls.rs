@@ -4,32 +4,33 @@ use alloc::vec::Vec;
 
 use super::ReactionInput;
 use crate::api::{Event, Model};
-use crate::base::geometry::{Point, UNIT, Unit};
+use crate::base::geometry::{Point, Unit};
 use crate::base::math::ratio;
 use crate::base::randomness::Purpose;
+use crate::base::units::{Fraction, UNIT};
 use crate::phases::shared::ContactPairs;
-use crate::state::{Agents, FOR_GOOD, HINDERED, State, fell, linger, raise};
+use crate::state::{Agents, FOR_GOOD, HINDERED, State, fell, raise, rise_timeout};
 
 /// How many rows of a crowd a push is passed on through.
 const ROWS: usize = 4;
 
 /// Runs the timers down, and raises those whose time is up if nobody stands on them.
-pub(super) fn recover(outcome: &ReactionInput<'_>, agents: &mut Agents, events: &mut Vec<Event>) {
-    let range = 2 * outcome.crowd.sizes.most_reach;
+pub(super) fn recover(input: &ReactionInput<'_>, agents: &mut Agents, events: &mut Vec<Event>) {
+    let range = 2 * input.grid.sizes.most_reach;
     for row in 0..agents.down.values().len() {
         let ticks = agents.down.get(row);
         if ticks == 0 || ticks == FOR_GOOD {
             continue;
         }
         agents.down.set(row, (ticks - 1).max(1));
-        if ticks - 1 <= linger(outcome.setup.clock) {
+        if ticks - 1 <= rise_timeout(input.setup.clock) {
             let is_on_it = |other: usize| {
                 (agents.position[other] - agents.position[row])
                     .within(agents.radius[row] + agents.radius[other] - 8)
                     && !agents.is_down(other)
-                    && outcome.setup.collide(agents.profile[row], agents.profile[other])
+                    && input.setup.collide(agents.profile[row], agents.profile[other])
             };
-            if !outcome.crowd.rows_near(agents.position[row], range).any(is_on_it) {
+            if !input.grid.rows_near(agents.position[row], range).any(is_on_it) {
                 raise(agents, row, events);
             }
         }
@@ -49,30 +50,31 @@ pub(super) struct Pushes {
 
 impl Pushes {
     /// It is called ten times a second.
-    pub fn topple(
+    pub fn apply_falls(
         &mut self,
-        outcome: &ReactionInput<'_>,
+        input: &ReactionInput<'_>,
         state: &mut State,
         events: &mut Vec<Event>,
     ) {
-        let (setup, agents) = (outcome.setup, &mut state.agents);
+        let (setup, agents) = (input.setup, &mut state.agents);
         if !agents.panic.is_used() {
             return;
         }
         self.leanings.clear();
-        for pair in outcome
+        for pair in input
             .pairs
             .iter()
             .flatten()
             .flat_map(ContactPairs::iter)
             .filter(|pair| pair.gap < pair.radii / 16)
         {
-            let [one, other] =
-                pair.places.map(|place| outcome.crowd.bodies[place as usize].agent as usize);
+            let [one, other] = pair
+                .sorted_indices
+                .map(|sorted_index| input.grid.bodies[sorted_index as usize].agent as usize);
             let leans = |&(row, _, normal): &(usize, usize, Unit)| {
                 agents.panic.get(row).grips
                     && agents.frustration[row] > HINDERED
-                    && outcome.wishes[row].heading.cos(normal) > UNIT / 4
+                    && input.preferences[row].heading.cos(normal) > Fraction::ONE / 4
             };
             self.leanings.extend(
                 [(one, other, pair.normal), (other, one, -pair.normal)].into_iter().filter(leans),
@@ -88,8 +90,8 @@ impl Pushes {
             loads.clear();
             loads.resize(agents.len(), Point::ZERO);
             for &(row, other, normal) in &self.leanings {
-                let own =
-                    normal.along(outcome.wishes[row].heading.times(agents.panic.get(row).level()));
+                let own = normal
+                    .along(input.preferences[row].heading.times(agents.panic.get(row).level().0));
                 let passed = if round == 0 { 0 } else { normal.along(before[row]).max(0) / 4 * 3 };
                 loads[other] = (loads[other] + normal.times(own + passed)).capped(2000 * UNIT);
             }
@@ -102,7 +104,7 @@ impl Pushes {
                 continue;
             };
             // At twice what it can bear, it stays up for a second on average.
-            let (balance, load) = (balance.to_bits() >> 2, load.length());
+            let (balance, load) = (Fraction::from_fx(balance).0, load.length());
             let draw = || {
                 setup
                     .random

@@ -11,11 +11,11 @@ bitflags! {
         /// Somebody in its way has the right of way.
         const OUTRANKED = 1;
         /// Somebody in its way is at rest.
-        const SLEEPER = 1 << 1;
+        const RESTING_BODY = 1 << 1;
         /// Somebody in its way could give way.
         const MOVABLE = 1 << 2;
         /// It touches one who has been at the same goal.
-        const MATE = 1 << 3;
+        const SHARES_GOAL = 1 << 3;
         /// It touches such a one who is at rest, and nearer.
         const HUDDLE = 1 << 4;
         /// It touches a huddle that has spread over its own goal.
@@ -29,15 +29,15 @@ bitflags! {
         /// Somebody is in its way at all.
         const BODY = 1 << 9;
         /// Its centre may have crossed the border of a zone.
-        const BORDER = 1 << 10;
+        const CROSSED_BORDER = 1 << 10;
         /// Its state may change.
-        const DOUBT = 1 << 11;
+        const MAY_CHANGE = 1 << 11;
         /// It has grace, is stuck, or has stalled.
-        const STRAIN = 1 << 12;
+        const STRUGGLING = 1 << 12;
         /// It has been pressed on in this round.
         const PRESSED = 1 << 13;
         /// Its centre may be in a zone.
-        const ZONED = 1 << 14;
+        const IN_ZONE = 1 << 14;
     }
 }
 
@@ -50,14 +50,19 @@ impl ContactFlags {
 }
 
 /// The rows that have felt any of `flags`. Mostly there are few.
-pub(super) fn rows_with(felt: &[ContactFlags], flags: ContactFlags) -> impl Iterator<Item = usize> {
-    let has_any = move |(_, felt): &(usize, &[ContactFlags])| {
-        felt.iter().fold(ContactFlags::empty(), |all, &one| all | one).intersects(flags)
+pub(super) fn rows_with(
+    contacts: &[ContactFlags],
+    flags: ContactFlags,
+) -> impl Iterator<Item = usize> {
+    let has_any = move |(_, contacts): &(usize, &[ContactFlags])| {
+        contacts.iter().fold(ContactFlags::empty(), |all, &one| all | one).intersects(flags)
     };
-    let blocks = (0..).step_by(32).zip(felt.chunks(32)).filter(has_any);
-    blocks.flat_map(move |(first, felt)| {
-        let bits =
-            felt.iter().rev().fold(0, |bits, felt| (bits << 1) | u32::from(felt.intersects(flags)));
+    let blocks = (0..).step_by(32).zip(contacts.chunks(32)).filter(has_any);
+    blocks.flat_map(move |(first, contacts)| {
+        let bits = contacts
+            .iter()
+            .rev()
+            .fold(0, |bits, contacts| (bits << 1) | u32::from(contacts.intersects(flags)));
         ones_in(bits).map(move |index| first + index)
     })
 }

@@ -3,48 +3,48 @@
 use crate::base::clock::Clock;
 use crate::base::geometry::Point;
 use crate::base::lanes::{BATCH, InverseRoot, LANE_INDICES, Lanes, WideVec2};
+use crate::base::units::COARSE;
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::MoveMode;
-use crate::state::COARSE;
 
 /// Draws each frustration toward the share that the agent has just failed to get.
 #[inline(always)]
-pub(super) fn frustrate<L: Lanes>(
+pub(super) fn update_frustrations<L: Lanes>(
     lanes: L,
     clock: Clock,
     frustrations: &mut [u16],
-    wishes: &[PreferredMotion],
+    preferences: &[PreferredMotion],
     velocities: &[Point],
 ) {
     let (batches, rest) = frustrations.as_chunks_mut::<BATCH>();
     let (batched_wishes, batched_velocities) =
-        (wishes.as_chunks::<BATCH>(), velocities.as_chunks::<BATCH>());
+        (preferences.as_chunks::<BATCH>(), velocities.as_chunks::<BATCH>());
     let share = (1 << 14) / clock.rate;
-    for ((frustrations, wishes), velocities) in
+    for ((frustrations, preferences), velocities) in
         batches.iter_mut().zip(batched_wishes.0).zip(batched_velocities.0)
     {
-        let (mut values, tries) = (frustrations.map(i32::from), wishes.each_ref().map(tries));
+        let (mut values, tries) = (frustrations.map(i32::from), preferences.each_ref().map(tries));
         for lane in (0..BATCH).step_by(L::WIDTH) {
             let ([heading, pace, ..], velocity) = (
-                lanes.gather(wishes, &LANE_INDICES[lane..]),
+                lanes.gather(preferences, &LANE_INDICES[lane..]),
                 lanes.points(velocities, &LANE_INDICES[lane..]),
             );
             let before = lanes.load(&values[lane..]);
             lanes
                 .load(&tries[lane..])
-                .pick(next(before, heading, pace, velocity, share), before)
+                .select(next(before, heading, pace, velocity, share), before)
                 .store(&mut values[lane..]);
         }
         *frustrations = values.map(|value| value as u16);
     }
-    for ((frustration, wish), &Point { x, y }) in
+    for ((frustration, preferred), &Point { x, y }) in
         rest.iter_mut().zip(batched_wishes.1).zip(batched_velocities.1)
     {
-        if tries(wish) != 0 {
+        if tries(preferred) != 0 {
             *frustration = next(
                 (*frustration).into(),
-                wish.heading.to_word(),
-                wish.pace,
+                preferred.heading.to_word(),
+                preferred.pace,
                 WideVec2 { x, y },
                 share,
             ) as u16;
@@ -54,8 +54,8 @@ pub(super) fn frustrate<L: Lanes>(
 
 /// A mask.
 #[inline(always)]
-fn tries(wish: &PreferredMotion) -> i32 {
-    -i32::from(wish.manner == MoveMode::Avoiding)
+fn tries(preferred: &PreferredMotion) -> i32 {
+    -i32::from(preferred.mode == MoveMode::Avoiding)
 }
 
 /// `share` is a tick, in 2⁻¹⁴ s.
@@ -63,15 +63,15 @@ fn tries(wish: &PreferredMotion) -> i32 {
 fn next<L: Lanes>(frustration: L, heading: L, pace: L, velocity: WideVec2<L>, share: i32) -> L {
     let (zero, pace) = (pace.splat(0), pace >> COARSE);
     let headway = heading.halves_dot(velocity.shifted(COARSE).packed()) >> 14;
-    let missing = (pace - headway.most(zero)) & (headway + 4).below(pace);
-    if !zero.below(missing | frustration).any() {
+    let missing = (pace - headway.max(zero)) & (headway + 4).lt(pace);
+    if !zero.lt(missing | frustration).any() {
         return zero;
     }
     let gap = (InverseRoot::of_root(pace * pace).divide(missing) << 2) - frustration;
     // It rises in half a second and fades more slowly, or a jam would pulse.
-    let change = zero.below(gap).pick(
+    let change = zero.lt(gap).select(
         (gap * share + (1 << 12)) >> 13,
-        ((gap * (3 * share) + (1 << 15)) >> 16).least(!zero),
+        ((gap * (3 * share) + (1 << 15)) >> 16).min(!zero),
     );
-    (frustration + change).most(zero).least(zero.splat(0xFFFF))
+    (frustration + change).max(zero).min(zero.splat(0xFFFF))
 }

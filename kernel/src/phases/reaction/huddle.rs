@@ -18,7 +18,7 @@ pub(super) const LARGE: u32 = 24;
 pub(super) enum GoalRelation {
     None,
     /// There is no room for both at their goals. An `inner` one rests, and is nearer.
-    Mate {
+    SharedGoal {
         inner: bool,
     },
     /// It covers the agent's goal, or rests in a huddle that does.
@@ -27,14 +27,14 @@ pub(super) enum GoalRelation {
 
 /// The point that the agent gathers at, unless it gathers in a zone.
 fn centre(agents: &Agents, row: usize) -> Option<Point> {
-    match agents.aim(row) {
+    match agents.path_goal(row) {
         _ if agents.is(row, NavFlags::CUT_OFF) => Some(agents.route_end(row)),
         PathGoal::Point(goal) => Some(goal),
         PathGoal::Zones(_) => None,
     }
 }
 
-pub(super) fn kinship(agents: &Agents, row: usize, other: usize) -> GoalRelation {
+pub(super) fn goal_relation(agents: &Agents, row: usize, other: usize) -> GoalRelation {
     // The idle, and those who only wait, have no claim against an agent that can get there.
     let has_claim = agents.order[other].has_goal() && agents.is(other, NavFlags::REACHED);
     let is_modest = agents.order[row] == Order::Idle || agents.is(row, NavFlags::CUT_OFF);
@@ -53,8 +53,8 @@ pub(super) fn kinship(agents: &Agents, row: usize, other: usize) -> GoalRelation
     }
     let rests = agents.is(other, NavFlags::SETTLED);
     let (Some(own), Some(theirs)) = (centre(agents, row), centre(agents, other)) else {
-        return if agents.aim(row) == agents.aim(other) {
-            GoalRelation::Mate { inner: false }
+        return if agents.path_goal(row) == agents.path_goal(other) {
+            GoalRelation::SharedGoal { inner: false }
         } else {
             GoalRelation::None
         };
@@ -62,7 +62,7 @@ pub(super) fn kinship(agents: &Agents, row: usize, other: usize) -> GoalRelation
     let (radii, there) = (agents.radius[row] + agents.radius[other], agents.position[other]);
     let displaced = (there - theirs).length();
     if (own - theirs).within(radii) {
-        GoalRelation::Mate {
+        GoalRelation::SharedGoal {
             inner: rests
                 && (there - own).length_squared() < (agents.position[row] - own).length_squared(),
         }
@@ -82,17 +82,17 @@ pub(super) fn kinship(agents: &Agents, row: usize, other: usize) -> GoalRelation
 pub(super) fn skirt(
     agents: &mut Agents,
     row: usize,
-    felt: ContactFlags,
+    contacts: ContactFlags,
     is_stalled: bool,
     is_due: bool,
 ) {
-    let gives_up = if felt.contains(ContactFlags::MATE) { is_stalled } else { is_due };
+    let gives_up = if contacts.contains(ContactFlags::SHARES_GOAL) { is_stalled } else { is_due };
     if gives_up {
         agents.unmark(row, NavFlags::SKIRTING);
-    } else if felt.intersects(ContactFlags::MATE | ContactFlags::SKIRTER)
+    } else if contacts.intersects(ContactFlags::SHARES_GOAL | ContactFlags::SKIRTER)
         && !agents.is(row, NavFlags::SKIRTING | NavFlags::CUT_OFF)
     {
-        let PathGoal::Point(goal) = agents.aim(row) else { return };
+        let PathGoal::Point(goal) = agents.path_goal(row) else { return };
         let is_veering_left = (goal - agents.position[row]).cross(agents.facing[row].point()) > 0;
         agents.mark(
             row,
@@ -106,15 +106,16 @@ pub(super) fn is_huddled(
     state: &State,
     terrain: &Terrain,
     row: usize,
-    felt: ContactFlags,
+    contacts: ContactFlags,
     tally: GoalTally,
     is_stalled: bool,
 ) -> bool {
     let agents = &state.agents;
-    let is_hindered = felt.contains(ContactFlags::MATE) && agents.frustration[row] > HINDERED;
-    if is_stalled && felt.contains(ContactFlags::CROWDED_OUT) {
+    let is_hindered =
+        contacts.contains(ContactFlags::SHARES_GOAL) && agents.frustration[row] > HINDERED;
+    if is_stalled && contacts.contains(ContactFlags::CROWDED_OUT) {
         return true;
-    } else if !felt.contains(ContactFlags::MATE) || agents.is(row, NavFlags::CUT_OFF) {
+    } else if !contacts.contains(ContactFlags::SHARES_GOAL) || agents.is(row, NavFlags::CUT_OFF) {
         return is_hindered;
     }
     let is_within = |area, tenths| {
@@ -127,20 +128,21 @@ pub(super) fn is_huddled(
     let before = tally.reached_area.min(others);
     if tally.members < LARGE || matches!(agents.order[row], Order::Follow { .. }) {
         return is_stalled
-            || (felt.contains(ContactFlags::HUDDLE) && is_within(before, TIGHT))
+            || (contacts.contains(ContactFlags::HUDDLE) && is_within(before, TIGHT))
             || (is_hindered && (agents.is(row, NavFlags::REACHED) || is_within(others, WIDEST)));
     }
     // Nobody is to go round or press for ever, whatever the shape of the huddle.
     let now_and_then = |rounds: u32| state.tick.wrapping_add(agents.id[row]).is_multiple_of(rounds);
     // Walls may leave no room within the bounds, and a zone has none.
     let is_shut_out = || {
-        let has_tried = agents.is(row, NavFlags::DEMOTED) || felt.contains(ContactFlags::OVERFLOW);
+        let has_tried =
+            agents.is(row, NavFlags::DEMOTED) || contacts.contains(ContactFlags::OVERFLOW);
         centre(agents, row).is_none()
             || (has_tried
                 && (now_and_then(1009)
                     || terrain.has_wall_within(agents.position[row], 8 * agents.radius[row])))
     };
-    (felt.contains(ContactFlags::HUDDLE) && is_within(before, TIGHT))
+    (contacts.contains(ContactFlags::HUDDLE) && is_within(before, TIGHT))
         || ((is_hindered || now_and_then(61)) && is_within(before, LOOSE))
         || (is_hindered
             && (is_stalled || agents.is(row, NavFlags::REACHED))

@@ -6,7 +6,8 @@ use alloc::vec::Vec;
 use super::ReactionInput;
 use crate::api::AgentId;
 use crate::base::clock::is_due;
-use crate::base::geometry::{METRE, Point, mm};
+use crate::base::geometry::Point;
+use crate::base::units::{Length, METRE, mm};
 use crate::map::{Passage, Rooms};
 use crate::state::{
     Agents, HINDERED, Knowledge, NavFlags, PortalChoice, Setup, State, TickContext,
@@ -15,7 +16,7 @@ use crate::state::{
 /// How often an agent looks around, in milliseconds at least. It weighs a queue every fourth time.
 const LOOK_PERIOD_MS: i32 = 400;
 /// How far from a portal its queue is counted.
-const QUEUE: i32 = 8 * METRE;
+const QUEUE: Length = 8 * METRE;
 /// After losing patience with this many portals, an agent takes what comes.
 const MAX_SHUNNED: usize = 4;
 
@@ -28,7 +29,7 @@ pub(super) struct KnowledgeUpdate {
 
 /// One agent's look around.
 struct Perceiver<'a> {
-    outcome: &'a ReactionInput<'a>,
+    input: &'a ReactionInput<'a>,
     rooms: &'a Rooms,
     state: &'a mut State,
     row: usize,
@@ -37,8 +38,8 @@ struct Perceiver<'a> {
 }
 
 impl KnowledgeUpdate {
-    pub fn look_around(&mut self, outcome: &ReactionInput<'_>, state: &mut State) {
-        let (setup, agents) = (outcome.setup, &state.agents);
+    pub fn look_around(&mut self, input: &ReactionInput<'_>, state: &mut State) {
+        let (setup, agents) = (input.setup, &state.agents);
         let Some(rooms) = setup.rooms.as_ref().filter(|_| agents.mind.is_used()) else { return };
         let leaders = (0..agents.len()).filter(|&row| leads(setup, agents, row));
         self.leaders.clear();
@@ -52,13 +53,13 @@ impl KnowledgeUpdate {
             if agents.is(row, NavFlags::SETTLED) || !setup.temper(agents.profile[row]).finds_way() {
                 continue;
             }
-            let mut scout = Perceiver { outcome, rooms, state, row, position, has_news: false };
+            let mut perceiver = Perceiver { input, rooms, state, row, position, has_news: false };
             if is_due(tick, id, period) {
-                scout.look();
-                scout.listen(&mut self.heard);
-                scout.seek_guide(&self.leaders);
+                perceiver.look();
+                perceiver.listen(&mut self.heard);
+                perceiver.seek_guide(&self.leaders);
             }
-            scout.reconsider(is_due(tick, id, 4 * period));
+            perceiver.reconsider(is_due(tick, id, 4 * period));
         }
     }
 }
@@ -96,16 +97,16 @@ impl Perceiver<'_> {
     }
 
     fn sees(&self, point: Point) -> bool {
-        self.outcome.terrain.sees(
+        self.input.terrain.sees(
             self.position,
             point,
-            self.outcome.setup.scenario.perception.sight.to_bits(),
+            self.input.setup.scenario.perception.sight.to_bits(),
         )
     }
 
     /// Takes in the room that it is in, and those of its doors that it can see.
     fn look(&mut self) {
-        let temper = self.outcome.setup.temper(self.state.agents.profile[self.row]);
+        let temper = self.input.setup.temper(self.state.agents.profile[self.row]);
         if temper.knowledge.is_none() && !temper.leader {
             return (0..self.state.globals.fixtures.turns.len() as u32)
                 .for_each(|door| self.notice(door));
@@ -123,8 +124,8 @@ impl Perceiver<'_> {
     }
 
     fn listen(&mut self, heard: &mut Knowledge) {
-        let TickContext { setup, terrain, .. } = self.outcome.context;
-        let (everybody, agents) = (self.outcome.everybody, &self.state.agents);
+        let TickContext { setup, terrain, .. } = self.input.context;
+        let (full_grid, agents) = (self.input.full_grid, &self.state.agents);
         let communicates = |row: usize| setup.temper(agents.profile[row]).communicates;
         if !communicates(self.row) {
             return;
@@ -132,7 +133,7 @@ impl Perceiver<'_> {
         heard.rooms.clear();
         heard.doors.clear();
         heard.hear(self.mind());
-        for other in everybody.rows_near(self.position, setup.scenario.perception.earshot.to_bits())
+        for other in full_grid.rows_near(self.position, setup.scenario.perception.earshot.to_bits())
         {
             let theirs = &agents.mind.values()[other];
             if theirs.has_news_for(heard)
@@ -151,9 +152,10 @@ impl Perceiver<'_> {
     /// One who explores takes the nearest leader in sight who has its goal, and keeps to that one
     /// until it is half as far again.
     fn seek_guide(&mut self, leaders: &[(i32, usize)]) {
-        let (setup, agents, row) = (self.outcome.setup, &self.state.agents, self.row);
+        let (setup, agents, row) = (self.input.setup, &self.state.agents, self.row);
         let sight = setup.scenario.perception.sight.to_bits();
-        let is_fit = |other: usize| agents.aim(other) == agents.aim(row) && other != row;
+        let is_fit =
+            |other: usize| agents.path_goal(other) == agents.path_goal(row) && other != row;
         let is_kept = |&other: &usize| {
             leads(setup, agents, other)
                 && is_fit(other)
@@ -178,7 +180,7 @@ impl Perceiver<'_> {
     fn reconsider(&mut self, weighs_queue: bool) {
         let (row, way) = (self.row, self.state.agents.way.get(self.row));
         let Some(passage) = way.ahead() else { return };
-        let (way, urgency) = if self.is_at(passage) {
+        let (way, flag) = if self.is_at(passage) {
             let door = self.rooms.portal(passage).door;
             door.into_iter().for_each(|door| self.notice(door));
             if door.is_some_and(|door| !self.state.globals.fixtures.is_open(door as usize)) {
@@ -198,7 +200,7 @@ impl Perceiver<'_> {
             return;
         };
         self.state.agents.way.set(row, way);
-        self.state.agents.mark(row, urgency);
+        self.state.agents.mark(row, flag);
     }
 
     #[inline]
@@ -216,7 +218,7 @@ impl Perceiver<'_> {
     /// How far it would go, in quarter metres, to be spared those who are held up before it there.
     fn detour_from(&self, passage: Passage) -> Option<u16> {
         let (agents, row) = (&self.state.agents, self.row);
-        let impatience = self.outcome.setup.temper(agents.profile[row]).impatience;
+        let impatience = self.input.setup.temper(agents.profile[row]).impatience;
         let (line, middle) = (self.rooms.line(passage), self.rooms.middle(passage));
         if impatience == 0
             || self.mind().shunned.len() >= MAX_SHUNNED
@@ -227,10 +229,10 @@ impl Perceiver<'_> {
         let is_queueing = |&other: &usize| {
             line.side(agents.position[other]) > 0
                 && !agents.is(other, NavFlags::SETTLED)
-                && (agents.frustration[other] > HINDERED || self.outcome.wishes[other].pace == 0)
+                && (agents.frustration[other] > HINDERED || self.input.preferences[other].pace == 0)
         };
         let before =
-            self.outcome.crowd.rows_near(middle, (middle - self.position).length().min(QUEUE));
+            self.input.grid.rows_near(middle, (middle - self.position).length().min(QUEUE));
         let queue = before.filter(|&other| other != row).filter(is_queueing).count() as i64;
         // Each who goes through holds up a lane one body wide, for as long as it takes to walk two
         // bodies' lengths.

@@ -6,27 +6,27 @@ use alloc::vec::Vec;
 use super::ReactionInput;
 use crate::api::Event;
 use crate::base::clock::is_due;
-use crate::base::geometry::UNIT;
+use crate::base::units::Fraction;
 use crate::state::{Agents, HINDERED, PANIC_PERIOD_MS, State, set_panic};
 
 #[derive(Debug, Default)]
 pub(super) struct Contagion {
     /// Rows, and their next levels.
-    changes: Vec<(usize, i32)>,
+    changes: Vec<(usize, Fraction)>,
 }
 
 impl Contagion {
     pub fn spread(
         &mut self,
-        outcome: &ReactionInput<'_>,
+        input: &ReactionInput<'_>,
         state: &mut State,
         events: &mut Vec<Event>,
     ) {
-        let (agents, period) = (&state.agents, outcome.setup.clock.period(PANIC_PERIOD_MS));
+        let (agents, period) = (&state.agents, input.setup.clock.period(PANIC_PERIOD_MS));
         let due = (0..agents.panic.values().len())
             .filter(|&row| is_due(state.tick, agents.id[row], period));
         self.changes.clear();
-        self.changes.extend(due.map(|row| (row, next_level(outcome, agents, row, period as i32))));
+        self.changes.extend(due.map(|row| (row, next_level(input, agents, row, period as i32))));
         for &(row, level) in &self.changes {
             set_panic(&mut state.agents, row, level, events);
         }
@@ -35,39 +35,42 @@ impl Contagion {
 }
 
 /// An agent's panic after `ticks` among those around it.
-fn next_level(outcome: &ReactionInput<'_>, agents: &Agents, row: usize, ticks: i32) -> i32 {
-    let (setup, position) = (outcome.setup, agents.position[row]);
+fn next_level(input: &ReactionInput<'_>, agents: &Agents, row: usize, ticks: i32) -> Fraction {
+    let (setup, position) = (input.setup, agents.position[row]);
     let (temper, level) = (setup.temper(agents.profile[row]), agents.panic.get(row).level());
-    let fading =
-        (UNIT * ticks).checked_div(setup.clock.span(temper.panic_time) as i32).unwrap_or(0);
+    let fading = match setup.clock.span(temper.panic_time) {
+        0 => Fraction::ZERO,
+        whole => Fraction::ratio(ticks, whole as i32),
+    };
     if temper.panic_susceptibility == 0 {
         return level - fading;
     }
 
     let (earshot, is_hindered) =
         (setup.scenario.perception.earshot.to_bits(), agents.frustration[row] > HINDERED);
-    let (mut strongest, mut crowding, mut pushers) = (0, 0, 0);
-    for other in outcome.everybody.rows_near(position, earshot).filter(|&other| other != row) {
+    let (mut strongest, mut crowding, mut pushers) = (Fraction::ZERO, 0, 0);
+    for other in input.full_grid.rows_near(position, earshot).filter(|&other| other != row) {
         let (theirs, offset) = (agents.panic.get(other), position - agents.position[other]);
         let radii = agents.radius[row] + agents.radius[other];
         let is_close = is_hindered && offset.within(radii / 2 * 3);
         let is_stronger = theirs.grips && theirs.level() > strongest;
         if (is_close || is_stronger)
-            && outcome.terrain.sees(position, agents.position[other], i32::MAX)
+            && input.terrain.sees(position, agents.position[other], i32::MAX)
         {
             strongest = if is_stronger { theirs.level() } else { strongest };
             crowding += i32::from(is_close);
             let pushes = theirs.grips
                 && offset.within(radii / 8 * 9)
-                && outcome.wishes[other].heading.along(offset) > 0;
+                && input.preferences[other].heading.along(offset) > 0;
             pushers += i32::from(is_close && pushes);
         }
     }
     // What it hears is a little weaker than what was felt, so an alarm dies away with distance.
     // A crush frightens only where somebody panics already.
-    let heard = (strongest - strongest / 20 - level).max(0);
-    let felt =
-        if strongest == 0 { 0 } else { (crowding.min(8) + 4 * pushers.min(4)) * (UNIT / 100) };
+    let heard = (strongest - strongest / 20 - level).max(Fraction::ZERO);
+    let crush_percent =
+        if strongest == Fraction::ZERO { 0 } else { crowding.min(8) + 4 * pushers.min(4) };
+    let crush = Fraction::ONE / 100 * crush_percent;
     let share = (temper.panic_susceptibility.to_bits() >> 8) * ticks / setup.clock.rate;
-    level - fading + ((heard * (2 * share).min(256) + felt * share) >> 8)
+    level - fading + (heard * (2 * share).min(256) + crush * share) / 256
 }

@@ -9,7 +9,7 @@ use crate::api::AgentState;
 use crate::base::execution::{JOB_SIZE, in_lanes};
 use crate::base::geometry::Point;
 use crate::map::{TOLERANCE, Terrain};
-use crate::state::{Agents, COARSE, HINDERED, Halt, NavFlags, Order, STUCK, State};
+use crate::state::{Agents, HINDERED, Halt, NavFlags, Order, STUCK, State};
 
 /// Whether the agent is where its order wants it.
 #[inline(always)]
@@ -22,7 +22,7 @@ pub(super) fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
                 .zones()
                 .hold(&state.globals.zone_sets[set as usize], agents.position[row]);
         }
-        Order::Follow { touching, .. } => (i32::from(touching) << COARSE) + TOLERANCE,
+        Order::Follow { touching, .. } => touching.raw() + TOLERANCE,
         Order::Point { .. } | Order::Formation { .. } => TOLERANCE,
     };
     (agents.position[row] - agents.goal[row]).within(distance)
@@ -34,7 +34,7 @@ pub(super) fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
 struct Progress<'a> {
     order: &'a Order,
     flags: NavFlags,
-    felt: ContactFlags,
+    contacts: ContactFlags,
     frustration: u16,
     is_near_waypoint: bool,
     is_at_goal: bool,
@@ -46,8 +46,9 @@ impl Progress<'_> {
     /// Whether the agent is at its goal, or may have got as near as it will. It has no branch.
     #[inline(always)]
     fn needs_decision(&self) -> bool {
-        self.felt.intersects(ContactFlags::MATE | ContactFlags::CROWDED_OUT | ContactFlags::SKIRTER)
-            | !self.order.has_goal()
+        self.contacts.intersects(
+            ContactFlags::SHARES_GOAL | ContactFlags::CROWDED_OUT | ContactFlags::SKIRTER,
+        ) | !self.order.has_goal()
             | self.flags.intersects(NavFlags::CUT_OFF | NavFlags::SKIRTING)
             | self.is_near_waypoint
             | self.is_at_goal
@@ -75,11 +76,11 @@ pub(super) fn on_the_way(agents: &Agents, row: usize, is_held: bool) -> AgentSta
 
 /// An agent's next state, or `None` if it needs an arrival decision.
 #[inline(always)]
-pub(super) fn going_on(
-    outcome: &ReactionInput<'_>,
+pub(super) fn next_state_if_plain(
+    input: &ReactionInput<'_>,
     state: &State,
     row: usize,
-    felt: ContactFlags,
+    contacts: ContactFlags,
 ) -> Option<AgentState> {
     let agents = &state.agents;
     if agents.is(row, NavFlags::SETTLED) || agents.is_down(row) {
@@ -88,46 +89,46 @@ pub(super) fn going_on(
     let progress = Progress {
         order: &agents.order[row],
         flags: agents.course[row],
-        felt,
+        contacts,
         frustration: agents.frustration[row],
         is_near_waypoint: (agents.position[row] - agents.waypoint[row]).within(TOLERANCE),
-        is_at_goal: is_at_goal(state, outcome.terrain, row),
+        is_at_goal: is_at_goal(state, input.terrain, row),
         has_queues: !state.globals.queues.is_empty(),
     };
-    (!progress.needs_decision()).then(|| on_the_way(agents, row, outcome.wishes[row].is_held))
+    (!progress.needs_decision()).then(|| on_the_way(agents, row, input.preferences[row].is_held))
 }
 
-/// Flags with `DOUBT` at least the rows, from `first` on, for which [`going_on`] would not give the state
+/// Flags with `MAY_CHANGE` at least the rows, from `first` on, for which [`next_state_if_plain`] would not give the state
 /// that they have.
 pub(super) fn flag_changes(
-    outcome: &ReactionInput<'_>,
+    input: &ReactionInput<'_>,
     state: &State,
     first: usize,
-    felt: &mut [ContactFlags],
+    contacts: &mut [ContactFlags],
 ) {
     let agents = &state.agents;
     // A world that starts with every agent at rest has no preferred motions yet.
-    if outcome.wishes.len() != agents.len() {
-        return felt.iter_mut().for_each(|felt| *felt |= ContactFlags::DOUBT);
+    if input.preferences.len() != agents.len() {
+        return contacts.iter_mut().for_each(|contacts| *contacts |= ContactFlags::MAY_CHANGE);
     }
     let mut halted = [false; JOB_SIZE];
-    let halted = &mut halted[..felt.len()];
+    let halted = &mut halted[..contacts.len()];
     for (is_halted, gait) in halted.iter_mut().zip(agents.gait.values().iter().skip(first)) {
         *is_halted = gait.rule == Halt::Waiting;
     }
     if agents.roles.is_used() {
-        for (is_halted, wish) in halted.iter_mut().zip(&outcome.wishes[first..]) {
-            *is_halted |= wish.is_held;
+        for (is_halted, preferred) in halted.iter_mut().zip(&input.preferences[first..]) {
+            *is_halted |= preferred.is_held;
         }
     }
-    in_lanes!(outcome.workers, _lanes => flag_by_bounds(state, first, halted, felt));
+    in_lanes!(input.workers, _lanes => flag_by_bounds(state, first, halted, contacts));
     // Whether an agent is in its goal zone has no cheap bound, except that it is in some zone.
-    if outcome.terrain.zones().len() != 0 {
-        for ((row, felt), order) in (first..).zip(felt).zip(&agents.order[first..]) {
+    if input.terrain.zones().len() != 0 {
+        for ((row, contacts), order) in (first..).zip(contacts).zip(&agents.order[first..]) {
             let may_be_in =
-                felt.contains(ContactFlags::ZONED) & matches!(order, Order::Zones { .. });
-            if may_be_in && is_at_goal(state, outcome.terrain, row) {
-                *felt |= ContactFlags::DOUBT;
+                contacts.contains(ContactFlags::IN_ZONE) & matches!(order, Order::Zones { .. });
+            if may_be_in && is_at_goal(state, input.terrain, row) {
+                *contacts |= ContactFlags::MAY_CHANGE;
             }
         }
     }
@@ -135,15 +136,15 @@ pub(super) fn flag_changes(
 
 /// Tests distances with boxes in place of circles, and leaves goal zones out.
 #[inline(always)]
-fn flag_by_bounds(state: &State, first: usize, halted: &[bool], felt: &mut [ContactFlags]) {
-    let (agents, rows) = (&state.agents, first..first + felt.len());
+fn flag_by_bounds(state: &State, first: usize, halted: &[bool], contacts: &mut [ContactFlags]) {
+    let (agents, rows) = (&state.agents, first..first + contacts.len());
     let (courses, orders) = (&agents.course[rows.clone()], &agents.order[rows.clone()]);
     let (states, frustrations) = (&agents.state[rows.clone()], &agents.frustration[rows.clone()]);
     let (positions, waypoints) = (&agents.position[rows.clone()], &agents.waypoint[rows.clone()]);
-    let (goals, halted) = (&agents.goal[rows], &halted[..felt.len()]);
+    let (goals, halted) = (&agents.goal[rows], &halted[..contacts.len()]);
     let has_queues = !state.globals.queues.is_empty();
     // This loop has no branch, so that it is vectorized.
-    for (index, felt) in felt.iter_mut().enumerate() {
+    for (index, contacts) in contacts.iter_mut().enumerate() {
         let is_near = |point: Point| {
             let Point { x, y } = point - positions[index];
             x.abs().max(y.abs()) <= TOLERANCE
@@ -152,7 +153,7 @@ fn flag_by_bounds(state: &State, first: usize, halted: &[bool], felt: &mut [Cont
         let progress = Progress {
             order,
             flags,
-            felt: *felt,
+            contacts: *contacts,
             frustration,
             is_near_waypoint: is_near(waypoints[index]),
             is_at_goal: matches!(order, Order::Follow { .. })
@@ -161,6 +162,6 @@ fn flag_by_bounds(state: &State, first: usize, halted: &[bool], felt: &mut [Cont
         };
         let changes = progress.needs_decision()
             | (states[index] != state_under_way(flags, frustration, halted[index]));
-        *felt |= ContactFlags::DOUBT.when(changes & !flags.contains(NavFlags::SETTLED));
+        *contacts |= ContactFlags::MAY_CHANGE.when(changes & !flags.contains(NavFlags::SETTLED));
     }
 }

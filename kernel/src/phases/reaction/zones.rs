@@ -20,46 +20,52 @@ fn last_step(clock: Clock, position: Point, velocity: Point) -> (Point, Point) {
 }
 
 pub(super) fn report_crossings(
-    outcome: &ReactionInput<'_>,
+    input: &ReactionInput<'_>,
     agents: &Agents,
-    felt: &[ContactFlags],
+    contacts: &[ContactFlags],
     events: &mut Vec<Event>,
 ) {
-    let zones = outcome.terrain.zones();
-    for row in rows_with(if zones.len() == 0 { &[] } else { felt }, ContactFlags::BORDER) {
-        let (from, to) = last_step(outcome.setup.clock, agents.position[row], agents.velocity[row]);
+    let zones = input.terrain.zones();
+    for row in
+        rows_with(if zones.len() == 0 { &[] } else { contacts }, ContactFlags::CROSSED_BORDER)
+    {
+        let (from, to) = last_step(input.setup.clock, agents.position[row], agents.velocity[row]);
         report_zones(zones, AgentId(agents.id[row]), Some(from), Some(to), events);
     }
 }
 
 /// Notes who may be in a zone, and who has crossed the border of one.
 #[inline(always)]
-pub(super) fn feel_zones(
+pub(super) fn flag_zones(
     zones: &Zones,
     clock: Clock,
-    felt: &mut [ContactFlags],
+    contacts: &mut [ContactFlags],
     positions: &[Point],
     velocities: &[Point],
 ) {
     if zones.len() > FEW_ZONES {
-        felt.fill(ContactFlags::ZONED | ContactFlags::BORDER);
+        contacts.fill(ContactFlags::IN_ZONE | ContactFlags::CROSSED_BORDER);
     } else {
         let shift = clock.rate.ilog2();
         for (outer, inner) in zones.boxes() {
             // This loop has no branch, so that it runs in vectors.
-            for ((felt, &position), velocity) in felt.iter_mut().zip(positions).zip(velocities) {
-                let stride = (velocity.x.abs().max(velocity.y.abs()) >> shift) + 2;
-                let is_near = outer.grown(stride).contains(position);
-                let is_deep = inner.grown(-stride).contains(position);
-                *felt |= ContactFlags::ZONED.when(is_near)
-                    | ContactFlags::BORDER.when(is_near & !is_deep);
+            for ((contacts, &position), velocity) in
+                contacts.iter_mut().zip(positions).zip(velocities)
+            {
+                let max_step = (velocity.x.abs().max(velocity.y.abs()) >> shift) + 2;
+                let is_near = outer.grown(max_step).contains(position);
+                let is_deep = inner.grown(-max_step).contains(position);
+                *contacts |= ContactFlags::IN_ZONE.when(is_near)
+                    | ContactFlags::CROSSED_BORDER.when(is_near & !is_deep);
             }
         }
     }
-    for (index, felt) in
-        felt.iter_mut().enumerate().filter(|(_, felt)| felt.contains(ContactFlags::BORDER))
+    for (index, contacts) in contacts
+        .iter_mut()
+        .enumerate()
+        .filter(|(_, contacts)| contacts.contains(ContactFlags::CROSSED_BORDER))
     {
         let (from, to) = last_step(clock, positions[index], velocities[index]);
-        felt.set(ContactFlags::BORDER, zones.has_border_near(from, to));
+        contacts.set(ContactFlags::CROSSED_BORDER, zones.has_border_near(from, to));
     }
 }

@@ -2,32 +2,35 @@
 
 use alloc::vec::Vec;
 
-use crate::base::execution::fit;
-use crate::base::geometry::{METRE, Point, Unit};
+use crate::base::execution::resize_buffer;
+use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::{Arithmetic, BATCH, LANE_INDICES, Lanes};
+use crate::base::units::{Length, METRE};
 
 /// Two bodies, of which at least one is awake, as they were before the step.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ContactPair {
-    pub places: [u32; 2],
+    pub sorted_indices: [u32; 2],
     /// From the first to the second.
     pub normal: Unit,
     /// Between their edges along the normal; negative where they overlap.
-    pub gap: i32,
+    pub gap: Length,
     /// Their radii together, to 2 mm.
-    pub radii: i32,
+    pub radii: Length,
 }
 
 impl ContactPair {
     #[inline]
-    pub fn tolerance(&self) -> i32 {
+    pub fn tolerance(&self) -> Length {
         tolerance(self.radii)
     }
 
     /// How far each step closes the gap, and how far both may: in raw units times a [`Unit`].
     #[inline]
     pub fn strain(&self, steps: &[Point]) -> ([i64; 2], i64) {
-        let [one, other] = self.places.map(|place| self.normal.point().dot(steps[place as usize]));
+        let [one, other] = self
+            .sorted_indices
+            .map(|sorted_index| self.normal.point().dot(steps[sorted_index as usize]));
         ([one, -other], i64::from((self.gap + self.tolerance()).max(0)) << 14)
     }
 }
@@ -35,19 +38,19 @@ impl ContactPair {
 /// A mask: whether two bodies are near enough to feel each other.
 #[inline(always)]
 pub(crate) fn touches<L: Arithmetic>(gap: L, radii: L) -> L {
-    gap.below(radii >> 2)
+    gap.lt(radii >> 2)
 }
 
 /// The deepest overlap that contact lets arise.
 #[inline(always)]
 pub(crate) fn tolerance<L: Arithmetic>(radii: L) -> L {
-    ((radii * 5) >> 6).least(radii.splat(METRE / 25))
+    ((radii * 5) >> 6).min(radii.splat(METRE / 25))
 }
 
 /// A gap and the radii as one word.
 #[inline(always)]
 pub(crate) fn spacing<L: Arithmetic>(gap: L, radii: L) -> L {
-    (gap << 12) | (radii >> 7).least(gap.splat(0xFFF))
+    (gap << 12) | (radii >> 7).min(gap.splat(0xFFF))
 }
 
 #[inline(always)]
@@ -74,7 +77,7 @@ impl ContactPairs {
         let [one, other, normal, spacing] = self.columns.each_ref().map(|column| column[index]);
         let (gap, radii) = gap_and_radii(spacing);
         ContactPair {
-            places: [one as u32, other as u32],
+            sorted_indices: [one as u32, other as u32],
             normal: Unit::from_word(normal),
             gap,
             radii,
@@ -97,7 +100,7 @@ impl ContactPairs {
         )
     }
 
-    /// Empties it, with room for `most`.
+    /// Empties it, with room for `max`.
     pub fn begin(&mut self, most: usize) {
         self.len = 0;
         self.reserve(most);
@@ -106,32 +109,32 @@ impl ContactPairs {
     pub fn reserve(&mut self, more: usize) {
         let room = self.len + more + BATCH;
         for column in self.columns.iter_mut().filter(|column| column.len() < room) {
-            fit(column, room);
+            resize_buffer(column, room);
         }
     }
 
     /// Becomes `other`, and [ends](Self::end).
-    pub fn copy_from(&mut self, other: &Self, place: i32) {
+    pub fn copy_from(&mut self, other: &Self, sorted_index: i32) {
         self.begin(other.len);
         for (column, values) in self.columns.iter_mut().zip(&other.columns) {
             column[..other.len].copy_from_slice(&values[..other.len]);
         }
         self.len = other.len;
-        self.end(place);
+        self.end(sorted_index);
     }
 
     /// Appends the lanes of `mask`.
     #[inline(always)]
     pub fn push<L: Lanes>(&mut self, words: [L; 4], mask: L) {
         for (column, word) in self.columns.iter_mut().zip(words) {
-            word.kept(mask).store(&mut column[self.len..]);
+            word.pack_lanes(mask).store(&mut column[self.len..]);
         }
         self.len += mask.bits().count_ones() as usize;
     }
 
     /// Fills the batch to spare with a body and itself.
-    pub fn end(&mut self, place: i32) {
-        for (column, value) in self.columns.iter_mut().zip([place, place, 0, 0]) {
+    pub fn end(&mut self, sorted_index: i32) {
+        for (column, value) in self.columns.iter_mut().zip([sorted_index, sorted_index, 0, 0]) {
             column[self.len..self.len + BATCH].fill(value);
         }
     }
@@ -143,6 +146,6 @@ impl ContactPairs {
         for (word, column) in words.iter_mut().zip(&self.columns) {
             *word = lanes.load(&column[index..]);
         }
-        (words, (lanes.load(&LANE_INDICES) + index as i32).below(lanes.splat(self.len as i32)))
+        (words, (lanes.load(&LANE_INDICES) + index as i32).lt(lanes.splat(self.len as i32)))
     }
 }

@@ -3,6 +3,7 @@
 use crate::api::Model;
 use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::Gather;
+use crate::base::units::{Length, Speed};
 use crate::spatial::MoveMode;
 
 /// What an agent would do if it were alone.
@@ -11,21 +12,21 @@ use crate::spatial::MoveMode;
 pub(crate) struct PreferredMotion {
     pub heading: Unit,
     /// How fast it wants to go now.
-    pub pace: i32,
+    pub pace: Speed,
     /// How fast it can go here.
-    pub top_speed: i32,
+    pub top_speed: Speed,
     /// The least urgency to steer with: it need not look beyond its goal.
-    pub urgency: u16,
+    pub inverse_horizon: u16,
     /// Panic shortens its horizon, by an urgency of this many 1/32 Hz.
-    pub haste: u8,
+    pub panic_boost: u8,
     /// How far off its waypoint is, in quarter metres.
-    pub leeway: u8,
-    pub manner: MoveMode,
+    pub waypoint_range: u8,
+    pub mode: MoveMode,
     /// What steers it in this tick.
     pub model: Model,
     /// A situation keeps it from going on.
     pub is_held: bool,
-    pub news: PathEvent,
+    pub path_event: PathEvent,
 }
 
 /// What following has found out about the route.
@@ -52,9 +53,9 @@ impl Gather for PreferredMotion {
             self.heading.to_word(),
             self.pace,
             self.top_speed,
-            i32::from(self.urgency)
-                | (i32::from(self.haste) << 16)
-                | (i32::from(self.leeway) << 24),
+            i32::from(self.inverse_horizon)
+                | (i32::from(self.panic_boost) << 16)
+                | (i32::from(self.waypoint_range) << 24),
         ]
     }
 }
@@ -62,7 +63,7 @@ impl Gather for PreferredMotion {
 impl PreferredMotion {
     /// The leeway of one whose waypoint is `distance` off.
     #[inline(always)]
-    pub fn leeway_at(distance: i32) -> u8 {
+    pub fn waypoint_range_at(distance: Length) -> u8 {
         (distance >> 14).min(255) as u8
     }
 

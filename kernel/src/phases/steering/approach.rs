@@ -1,21 +1,22 @@
 use crate::base::geometry::{Point, Unit, root};
+use crate::base::units::{InverseTime, Length, Speed};
 
-/// One over the time for which those at rest are avoided, in 1/256 Hz. It is short, since they step aside
+/// One over the time for which those at rest are avoided. It is short, since they step aside
 /// when touched.
-pub(super) const RESTING_INVERSE_HORIZON: i32 = 512;
+pub(super) const RESTING_INVERSE_HORIZON: InverseTime = InverseTime::hertz(2);
 
 /// How a body runs into another, if both go on as they are.
 pub(super) struct Approach {
     pub course: Unit,
-    pub speed: i32,
+    pub speed: Speed,
     /// How far it goes until they meet; negative if they have.
-    pub run: i32,
+    pub run: Length,
 }
 
 impl Approach {
     /// For another at `offset` that is to be kept `keep` away, and a velocity `relative` to that one's.
     #[inline(always)]
-    pub fn of(offset: Point, relative: Point, keep: i32) -> Option<Self> {
+    pub fn of(offset: Point, relative: Point, keep: Length) -> Option<Self> {
         if relative.dot(offset) <= 0 {
             return None;
         }

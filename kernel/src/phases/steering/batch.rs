@@ -8,14 +8,15 @@ use super::orca::MAX_WALLS;
 use crate::api::Model;
 use crate::base::geometry::Point;
 use crate::base::lanes::{BATCH, Batch};
+use crate::base::units::COARSE;
 use crate::spatial::{MAX_BATCH_SPAN, MoveMode, NeighborGrid};
-use crate::state::{COARSE, SteeringMemory};
+use crate::state::SteeringMemory;
 
 /// Up to eight agents of one model and one manner. Spare lanes repeat the last.
 #[derive(Debug, Default)]
 pub(super) struct AgentBatch {
     pub model: Model,
-    pub places: Batch,
+    pub sorted_indices: Batch,
     pub len: usize,
     pub intents: Intents,
     pub walls: [[Batch; 3]; MAX_WALLS],
@@ -33,41 +34,48 @@ impl AgentBatch {
         self.gaits[lane] = gait;
     }
 
-    /// Takes the first of `places`, which are in one row unless they heed nobody. Returns whether there were any.
+    /// Takes the first of `sorted_indices`, which are in one row unless they heed nobody. Returns whether there were any.
     #[inline(always)]
-    pub fn muster(&mut self, crowd: &NeighborGrid, places: &mut &[i32], manner: MoveMode) -> bool {
-        let Some(&first) = places.first() else { return false };
+    pub fn take_from(
+        &mut self,
+        grid: &NeighborGrid,
+        sorted_indices: &mut &[i32],
+        mode: MoveMode,
+    ) -> bool {
+        let Some(&first) = sorted_indices.first() else { return false };
         // A squad looks at everybody between its ends, so it must not stretch too far.
-        let x = |place: i32| crowd.records[place as usize][0];
-        let is_near = |place: i32| place - first < 64 && x(place) - x(first) < MAX_BATCH_SPAN;
-        self.len = places.len().min(BATCH);
-        while manner == MoveMode::Avoiding && !is_near(places[self.len - 1]) {
+        let x = |sorted_index: i32| grid.records[sorted_index as usize][0];
+        let is_near = |sorted_index: i32| {
+            sorted_index - first < 64 && x(sorted_index) - x(first) < MAX_BATCH_SPAN
+        };
+        self.len = sorted_indices.len().min(BATCH);
+        while mode == MoveMode::Avoiding && !is_near(sorted_indices[self.len - 1]) {
             self.len -= 1;
         }
-        self.places = match places.first_chunk() {
+        self.sorted_indices = match sorted_indices.first_chunk() {
             Some(&eight) if self.len == BATCH => eight,
-            _ => core::array::from_fn(|lane| places[lane.min(self.len - 1)]),
+            _ => core::array::from_fn(|lane| sorted_indices[lane.min(self.len - 1)]),
         };
-        *places = &places[self.len..];
+        *sorted_indices = &sorted_indices[self.len..];
         true
     }
 }
 
-/// Those of `places` that have this model and manner. The `list` is only for its memory.
+/// Those of `sorted_indices` that have this model and manner. The `list` is only for its memory.
 #[inline]
-pub(super) fn enlist<'a>(
-    crowd: &NeighborGrid,
-    places: Range<usize>,
+pub(super) fn select_bodies<'a>(
+    grid: &NeighborGrid,
+    sorted_indices: Range<usize>,
     kind: (Model, MoveMode),
     list: &'a mut Vec<i32>,
 ) -> &'a [i32] {
-    if list.len() < places.len() {
-        list.resize(places.len(), 0);
+    if list.len() < sorted_indices.len() {
+        list.resize(sorted_indices.len(), 0);
     }
     let (list, mut count) = (&mut list[..], 0);
-    for (place, body) in places.clone().zip(&crowd.bodies[places]) {
-        list[count] = place as i32;
-        count += usize::from((body.model == kind.0) & (body.manner == kind.1));
+    for (sorted_index, body) in sorted_indices.clone().zip(&grid.bodies[sorted_indices]) {
+        list[count] = sorted_index as i32;
+        count += usize::from((body.model == kind.0) & (body.mode == kind.1));
     }
     &list[..count]
 }
@@ -81,7 +89,7 @@ pub(super) fn of_lane(
 ) -> impl Iterator<Item = usize> + Clone {
     neighbors
         .iter()
-        .map(move |places| places[lane])
-        .filter(move |&place| place != own)
-        .map(|place| place as usize)
+        .map(move |sorted_indices| sorted_indices[lane])
+        .filter(move |&sorted_index| sorted_index != own)
+        .map(|sorted_index| sorted_index as usize)
 }

@@ -3,12 +3,12 @@
 use super::SteeringInput;
 use super::approach::{Approach, RESTING_INVERSE_HORIZON};
 use super::samples::{CollisionCone, Sample, Side, cheapest};
-use crate::base::geometry::{Point, Rect, Segment, UNIT, Unit, root};
+use crate::base::geometry::{Point, Rect, Segment, Unit};
 use crate::base::lanes::Lanes;
+use crate::base::units::{COARSE, Fraction, InverseTime, Length, Speed};
 use crate::map::Clearance;
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::{ASLEEP, FALLEN, MoveMode};
-use crate::state::COARSE;
 
 /// The collisions with agents that it avoids, and with walls.
 const AGENTS: usize = 3;
@@ -17,69 +17,71 @@ const WALLS: usize = 2;
 const STIFFNESS: i32 = 8;
 
 struct Walker<'a> {
-    scene: &'a SteeringInput<'a>,
-    place: usize,
-    wish: &'a PreferredMotion,
+    input: &'a SteeringInput<'a>,
+    sorted_index: usize,
+    preferred: &'a PreferredMotion,
     position: Point,
-    radius: i32,
+    radius: Length,
     /// Its personal space, which shrinks as it is held up.
-    space: i32,
-    /// One over its anticipation time, in 1/256 Hz.
-    urgency: i32,
+    space: Length,
+    /// One over its anticipation time.
+    inverse_horizon: InverseTime,
     /// Whether somebody is in its personal space.
     is_crowded: bool,
 }
 
-/// The velocity of the body at `place`.
+/// The velocity of the body at `sorted_index`.
 #[inline(always)]
 pub(super) fn steer<L: Lanes>(
     lanes: L,
-    scene: &SteeringInput<'_>,
-    place: usize,
-    wish: &PreferredMotion,
-    urgency: i32,
+    input: &SteeringInput<'_>,
+    sorted_index: usize,
+    preferred: &PreferredMotion,
+    inverse_horizon: InverseTime,
     neighbors: impl Iterator<Item = usize> + Clone,
 ) -> Point {
-    let (body, agents) = (&scene.crowd.bodies[place], &scene.state.agents);
-    let (row, traits) = (body.agent as usize, scene.setup.traits(body.profile));
-    let calm = (256 - i32::from(agents.frustration[row] >> 7) - i32::from(wish.haste)).max(0);
-    let space = (traits.personal_space(body.radius) >> 8) * calm;
+    let (body, agents) = (&input.grid.bodies[sorted_index], &input.state.agents);
+    let (row, compiled) = (body.agent as usize, input.setup.profile(body.profile));
+    let calm =
+        (256 - i32::from(agents.frustration[row] >> 7) - i32::from(preferred.panic_boost)).max(0);
+    let space = (compiled.personal_space(body.radius) >> 8) * calm;
     let mut walker = Walker {
-        scene,
-        place,
-        wish,
-        position: scene.crowd.position(place),
+        input,
+        sorted_index,
+        preferred,
+        position: input.grid.position(sorted_index),
         radius: body.radius,
         space,
-        urgency,
+        inverse_horizon,
         is_crowded: false,
     };
 
     let mut zones = [CollisionCone::default(); AGENTS + WALLS];
     let is_threatened = walker.predict(neighbors.clone(), &mut zones[..AGENTS]);
     let has_walls = walker.find_walls(is_threatened, &mut zones[AGENTS..]);
-    let (pace, top_speed) = (wish.pace >> COARSE, wish.top_speed >> COARSE);
+    let (pace, top_speed) = (preferred.pace >> COARSE, preferred.top_speed >> COARSE);
     let mut velocity = if has_walls {
-        walker.take(cheapest(lanes, &zones, traits.weights, pace, top_speed))
+        walker.take(cheapest(lanes, &zones, compiled.weights, pace, top_speed))
     } else if is_threatened {
         walker.take(cheapest(
             lanes,
             &[zones[0], zones[1], zones[2]],
-            traits.weights,
+            compiled.weights,
             pace,
             top_speed,
         ))
     } else {
-        wish.velocity()
+        preferred.velocity()
     };
 
     // The other avoids too. If each took the whole change at once, both would overshoot and dance.
-    let limit = if velocity.within(wish.pace + 4) { wish.pace } else { wish.top_speed };
+    let limit =
+        if velocity.within(preferred.pace + 4) { preferred.pace } else { preferred.top_speed };
     velocity = velocity.midpoint(agents.velocity[row]).capped(limit);
     if walker.is_crowded {
         velocity = neighbors.fold(velocity, |velocity, other| walker.disentangle(other, velocity));
     }
-    velocity.capped(wish.top_speed)
+    velocity.capped(preferred.top_speed)
 }
 
 /// Keeps the least entries of all that it is given, in order.
@@ -97,40 +99,39 @@ fn keep_least<T: Ord + Copy>(least: &mut [Option<T>], mut entry: T) {
 
 /// The inward normals of the right and the left edge of the cone that a disc fills.
 #[inline]
-fn cone(centre: Point, radius: i32) -> [Unit; 2] {
+fn cone(centre: Point, radius: Length) -> [Unit; 2] {
     let (axis, distance) = centre.polar();
-    let sin = (i64::from(radius) * i64::from(UNIT) / i64::from(distance.max(radius))) as i32;
-    let cos = root((UNIT * UNIT - sin * sin).into());
+    let turn = Unit::with_sine(Fraction::ratio(radius, distance.max(radius)));
+    let (cos, sin) = (i32::from(turn.x), i32::from(turn.y));
     [cos, -cos].map(|cos| {
         let normal = Point::new(sin, cos).turned(axis);
         Unit { x: normal.x as i16, y: normal.y as i16 }
     })
 }
 
-/// The speed that closes `gap` just within the time that `urgency` stands for.
+/// The speed that closes `gap` just within the time that `inverse_horizon` stands for.
 #[inline]
-fn closing(gap: i32, urgency: i32) -> i32 {
-    ((i64::from(gap) * i64::from(urgency)) >> 8).clamp(-48 << 16, 48 << 16) as i32
+fn closing(gap: Length, inverse_horizon: InverseTime) -> Speed {
+    inverse_horizon.speed_to_cover(gap).clamp(-48 << 16, 48 << 16) as i32
 }
 
 impl Walker<'_> {
     /// How far from another's centre it keeps its own, and the urgency with which it does.
     #[inline]
-    fn distance_from(&self, other: usize) -> (i32, i32) {
-        let crowd = self.scene.crowd;
-        let radii = self.radius + crowd.bodies[other].radius;
-        match crowd.records[other][3] & ASLEEP {
-            0 => (radii + self.space, self.urgency),
-            _ => (radii, self.urgency.max(RESTING_INVERSE_HORIZON)),
+    fn distance_from(&self, other: usize) -> (Length, InverseTime) {
+        let grid = self.input.grid;
+        let radii = self.radius + grid.bodies[other].radius;
+        match grid.records[other][3] & ASLEEP {
+            0 => (radii + self.space, self.inverse_horizon),
+            _ => (radii, self.inverse_horizon.max(RESTING_INVERSE_HORIZON)),
         }
     }
 
     /// The velocities that go faster than `speed` along `normal`.
     #[inline]
-    fn side(&self, normal: Unit, speed: i32) -> Side {
-        let heading = self.wish.heading;
+    fn side(&self, normal: Unit, speed: Speed) -> Side {
         Side {
-            normal: Unit { x: heading.cos(normal) as i16, y: heading.left().cos(normal) as i16 },
+            normal: self.preferred.heading.local(normal),
             bound: (speed >> COARSE).clamp(-25 << 10, 25 << 10) << 14,
         }
     }
@@ -143,41 +144,44 @@ impl Walker<'_> {
         neighbors: impl Iterator<Item = usize>,
         zones: &mut [CollisionCone],
     ) -> bool {
-        let (setup, crowd, wished) = (self.scene.setup, self.scene.crowd, self.wish.velocity());
-        let priority = |place: usize| setup.traits(crowd.bodies[place].profile).priority;
+        let (setup, grid, desired) = (self.input.setup, self.input.grid, self.preferred.velocity());
+        let priority =
+            |sorted_index: usize| setup.profile(grid.bodies[sorted_index].profile).priority;
         let mut earliest = [None; AGENTS];
         for other in neighbors {
-            let (offset, (keep, urgency)) =
-                (crowd.position(other) - self.position, self.distance_from(other));
+            let (offset, (keep, inverse_horizon)) =
+                (grid.position(other) - self.position, self.distance_from(other));
             let (relative, has_fallen) =
-                (wished - crowd.velocity(other), crowd.records[other][3] & FALLEN != 0);
+                (desired - grid.velocity(other), grid.records[other][3] & FALLEN != 0);
             if offset.within(keep) {
                 self.is_crowded |= !has_fallen;
                 continue;
             }
             let gives_way = setup.has_priorities
-                && priority(other) < priority(self.place)
-                && crowd.bodies[other].manner == MoveMode::Avoiding;
-            let steps_over = has_fallen && urgency > RESTING_INVERSE_HORIZON;
-            if self.wish.heading.along(offset) >= -self.radius
+                && priority(other) < priority(self.sorted_index)
+                && grid.bodies[other].mode == MoveMode::Avoiding;
+            let steps_over = has_fallen && inverse_horizon > RESTING_INVERSE_HORIZON;
+            if self.preferred.heading.along(offset) >= -self.radius
                 && !gives_way
                 && !steps_over
                 && let Some(Approach { course, speed, run }) = Approach::of(offset, relative, keep)
-                && closing(run, urgency) < speed
+                && closing(run, inverse_horizon) < speed
             {
                 let time = (i64::from(run) << 16) / i64::from(speed.max(1));
                 keep_least(&mut earliest, (time, other, course.times(run)));
             }
         }
         for (zone, &(_, other, run)) in zones.iter_mut().zip(earliest.iter().flatten()) {
-            let (offset, (keep, urgency)) =
-                (crowd.position(other) - self.position, self.distance_from(other));
+            let (offset, (keep, inverse_horizon)) =
+                (grid.position(other) - self.position, self.distance_from(other));
             // The cone is cut off where the collision would come later than it anticipates.
             let ([right, left], front) = (cone(offset, keep), (offset - run).direction());
-            *zone = [(right, 0), (left, 0), (front, closing(front.along(offset) - keep, urgency))]
-                .map(|(normal, speed)| {
-                    self.side(normal, speed + normal.along(crowd.velocity(other)))
-                });
+            *zone = [
+                (right, 0),
+                (left, 0),
+                (front, closing(front.along(offset) - keep, inverse_horizon)),
+            ]
+            .map(|(normal, speed)| self.side(normal, speed + normal.along(grid.velocity(other))));
         }
         earliest[0].is_some()
     }
@@ -186,17 +190,18 @@ impl Walker<'_> {
     /// any matters.
     #[inline]
     fn find_walls(&self, is_threatened: bool, zones: &mut [CollisionCone]) -> bool {
-        let (wish, radius) = (self.wish, Clearance::of(self.radius).soft());
+        let (preferred, radius) = (self.preferred, Clearance::of(self.radius).soft());
         // It turns at its waypoint, so what lies beyond is not in its way.
-        let urgency = RESTING_INVERSE_HORIZON
-            .max(self.urgency)
-            .max((wish.pace >> 6) / (i32::from(wish.leeway) + 1));
-        let (range, mut nearest) = (radius + (wish.pace << 8) / urgency, [None; WALLS]);
-        self.scene.terrain.walls_near(Rect::at(self.position).grown(range), |wall| {
+        let inverse_horizon = RESTING_INVERSE_HORIZON
+            .max(self.inverse_horizon)
+            .max(InverseTime((preferred.pace >> 6) / (i32::from(preferred.waypoint_range) + 1)));
+        let (range, mut nearest) =
+            (radius + inverse_horizon.distance_at(preferred.pace), [None; WALLS]);
+        self.input.terrain.walls_near(Rect::at(self.position).grown(range), |wall| {
             let offset = wall.nearest(self.position) - self.position;
             if offset.within(range)
                 && wall.side(self.position) >= 0
-                && wish.heading.along(offset) > -radius
+                && preferred.heading.along(offset) > -radius
             {
                 keep_least(&mut nearest, (offset.length_squared(), offset, wall));
             }
@@ -205,12 +210,12 @@ impl Walker<'_> {
         for (zone, &(_, offset, Segment { a, b })) in zones.iter_mut().zip(nearest.iter().flatten())
         {
             let (toward, distance) = offset.polar();
-            let speed = closing((distance - radius).max(0), urgency);
-            if is_threatened || toward.along(wish.velocity()) > speed {
+            let speed = closing((distance - radius).max(0), inverse_horizon);
+            if is_threatened || toward.along(preferred.velocity()) > speed {
                 let [one, other] = [a, b].map(|end| cone(end - self.position, radius));
-                let turn = |edge: usize| one[edge].left().cos(other[edge]);
-                let right = if turn(0) >= 0 { one[0] } else { other[0] };
-                let left = if turn(1) >= 0 { other[1] } else { one[1] };
+                let turn = |edge: usize| one[edge].sin(other[edge]);
+                let right = if turn(0) >= Fraction::ZERO { one[0] } else { other[0] };
+                let left = if turn(1) >= Fraction::ZERO { other[1] } else { one[1] };
                 let [right, left] = if distance > radius { [right, left] } else { [toward; 2] };
                 (*zone, matters) =
                     ([self.side(right, 0), self.side(left, 0), self.side(toward, speed)], true);
@@ -223,25 +228,25 @@ impl Walker<'_> {
     #[inline]
     fn take(&self, sample: Option<Sample>) -> Point {
         let local = sample.map_or(Point::ZERO, Sample::velocity);
-        Point::new(local.x << COARSE, local.y << COARSE).turned(self.wish.heading)
+        Point::new(local.x << COARSE, local.y << COARSE).turned(self.preferred.heading)
     }
 
     /// The tangential and the repel velocity, for one who is in its personal space (section 4.4).
     #[inline]
     fn disentangle(&self, other: usize, mut velocity: Point) -> Point {
-        let crowd = self.scene.crowd;
-        let offset = crowd.position(other) - self.position;
-        if !offset.within(self.distance_from(other).0) || crowd.records[other][3] & FALLEN != 0 {
+        let grid = self.input.grid;
+        let offset = grid.position(other) - self.position;
+        if !offset.within(self.distance_from(other).0) || grid.records[other][3] & FALLEN != 0 {
             return velocity;
         }
         let (toward, distance) = offset.polar();
-        let approach = toward.along(velocity) - toward.along(crowd.velocity(other)).max(0);
+        let approach = toward.along(velocity) - toward.along(grid.velocity(other)).max(0);
         if approach > 0 {
-            let aside = toward.left().along(velocity - crowd.velocity(other));
+            let aside = toward.left().along(velocity - grid.velocity(other));
             let tangent = if aside > 0 { toward.left() } else { -toward.left() };
             velocity += tangent.times(approach / 2) - toward.times(approach);
         }
         velocity
-            - toward.times(STIFFNESS * (self.radius + crowd.bodies[other].radius - distance).max(0))
+            - toward.times(STIFFNESS * (self.radius + grid.bodies[other].radius - distance).max(0))
     }
 }

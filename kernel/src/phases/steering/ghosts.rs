@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::kinematics::{Kinematics, limit};
-use crate::base::execution::fit;
+use crate::base::execution::resize_buffer;
 use crate::base::geometry::{Point, turn_toward};
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::MoveMode;
@@ -13,26 +13,27 @@ use crate::state::{Agents, Setup};
 pub(super) fn steer_ghosts(
     setup: &Setup,
     agents: &mut Agents,
-    wishes: &mut [PreferredMotion],
+    preferences: &mut [PreferredMotion],
     steps: &mut Vec<Option<Point>>,
 ) {
-    fit(steps, wishes.len());
-    let (clock, swing, detail_bands) = (setup.clock, setup.repertoire.swing, agents.band.values());
+    resize_buffer(steps, preferences.len());
+    let (clock, swing, detail_bands) =
+        (setup.clock, setup.motion_table.swing, agents.band.values());
     let bodies = agents.facing.iter_mut().zip(agents.velocity.iter().zip(&*agents.profile));
-    let each = steps.iter_mut().zip(wishes).zip(bodies).enumerate();
-    for (row, ((step, wish), (facing, (&velocity, &profile)))) in each {
+    let each = steps.iter_mut().zip(preferences).zip(bodies).enumerate();
+    for (row, ((step, preferred), (facing, (&velocity, &profile)))) in each {
         let detail_band = detail_bands.get(row).copied().unwrap_or(0);
-        if wish.manner == MoveMode::Asleep || !setup.is_ghost_in(profile, detail_band) {
+        if preferred.mode == MoveMode::Asleep || !setup.is_ghost_in(profile, detail_band) {
             *step = None;
             continue;
         }
         let before = Kinematics { velocity, facing: *facing };
-        let mut chosen = Kinematics { velocity: wish.velocity(), ..before };
-        if wish.pace != 0 {
-            chosen.facing = turn_toward(before.facing, wish.heading, swing);
+        let mut chosen = Kinematics { velocity: preferred.velocity(), ..before };
+        if preferred.pace != 0 {
+            chosen.facing = turn_toward(before.facing, preferred.heading, swing);
         }
         if setup.has_limits {
-            chosen = limit(setup.traits(profile), before, chosen, wish);
+            chosen = limit(setup.profile(profile), before, chosen, preferred);
         }
         (*step, *facing) = (Some(clock.step(chosen.velocity)), chosen.facing);
     }

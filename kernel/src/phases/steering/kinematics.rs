@@ -2,21 +2,22 @@
 
 use super::intent::Intent;
 use crate::base::clock::Clock;
-use crate::base::geometry::{Point, UNIT, Unit, turn_toward};
+use crate::base::geometry::{Point, Unit, turn_toward};
 use crate::base::lanes::{InverseRoot, Lanes, WideVec2};
+use crate::base::units::{Fraction, Speed, UNIT};
 use crate::phases::shared::PreferredMotion;
 use crate::state::CompiledProfile;
 
 /// Holds the `wanted` velocity and facing to a profile's limits, given those of the tick `before`. The speed
-/// that this costs comes off `wish`, so that the agent does not count as hindered by it.
+/// that this costs comes off `preferred`, so that the agent does not count as hindered by it.
 #[inline(always)]
 pub(super) fn limit(
-    traits: &CompiledProfile,
+    compiled: &CompiledProfile,
     before: Kinematics,
     wanted: Kinematics,
-    wish: &mut PreferredMotion,
+    preferred: &mut PreferredMotion,
 ) -> Kinematics {
-    let limited = match (traits.turn, traits.acceleration) {
+    let limited = match (compiled.turn, compiled.acceleration) {
         (None, None) => return wanted,
         (None, Some(limit)) => {
             let change = (wanted.velocity - before.velocity).capped(limit);
@@ -24,20 +25,22 @@ pub(super) fn limit(
         }
         (Some(limit), acceleration) => turn(limit, acceleration, before, wanted.velocity),
     };
-    wish.pace = (wish.pace - wish.heading.along(wanted.velocity - limited.velocity).max(0)).max(0);
+    preferred.pace = (preferred.pace
+        - preferred.heading.along(wanted.velocity - limited.velocity).max(0))
+    .max(0);
     limited
 }
 
 /// The velocity and the facing of an agent that turns by at most `turn` toward the velocity
 /// `wanted`, and only moves the way it faces.
-fn turn(turn: Unit, acceleration: Option<i32>, before: Kinematics, wanted: Point) -> Kinematics {
+fn turn(turn: Unit, acceleration: Option<Speed>, before: Kinematics, wanted: Point) -> Kinematics {
     let Kinematics { velocity, facing } = before;
     let (heading, speed) = wanted.polar();
     let facing = if speed == 0 { facing } else { turn_toward(facing, heading, turn) };
     // It stands at 60° off and beyond, so it cannot circle its goal.
-    let share = (2 * facing.cos(heading) - UNIT).clamp(0, UNIT);
+    let share = (facing.cos(heading) * 2 - Fraction::ONE).clamp(Fraction::ZERO, Fraction::ONE);
     let (wanted, before) = (
-        ((i64::from(speed) * i64::from(share)) >> 14) as i32,
+        ((i64::from(speed) * i64::from(share.0)) >> 14) as i32,
         if facing.along(velocity) > 0 { velocity.length() } else { 0 },
     );
     let speed = acceleration.map_or(wanted, |limit| wanted.clamp(before - limit, before + limit));
@@ -59,10 +62,10 @@ pub(super) fn trail<L: Lanes>(
         y: (intent.slowness.divide(facing.left().along(velocity)) * rate) >> 8,
     };
     // A pull from straight behind would never turn it.
-    let aside = pull.y.magnitude().below(-pull.x >> 2).pick(pull.x, pull.y);
+    let aside = pull.y.abs().lt(-pull.x >> 2).select(pull.x, pull.y);
     let turned = facing.frame(WideVec2 { x: pull.x + UNIT, y: aside });
     let turned = InverseRoot::of_root(turned.x * turned.x + turned.y * turned.y).direction(turned);
-    facing.or_else(aside.magnitude().below(zero.splat(4)), turned)
+    facing.if_else(aside.abs().lt(zero.splat(4)), turned)
 }
 
 /// An agent's velocity and the direction that it faces.

@@ -23,15 +23,14 @@ use alloc::vec::Vec;
 
 use super::shared::{Neighbors, PreferredMotion, Steps};
 use crate::api::Model;
-use crate::base::execution::{cut, fit, in_lanes};
+use crate::base::execution::{in_lanes, resize_buffer, split_by_lengths};
 use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2};
+use crate::base::units::{COARSE, InverseTime, Speed};
 use crate::map::Clearance;
 use crate::spatial::{Chunk, MoveMode, NearWalls, NearestNeighbors, NeighborGrid, NeighborQuery};
-use crate::state::{
-    Agents, COARSE, Halt, Packed, State, SteeringMemory, TickContext, extends_context,
-};
-use batch::{AgentBatch, enlist, of_lane};
+use crate::state::{Agents, Halt, Packed, State, SteeringMemory, TickContext, extends_context};
+use batch::{AgentBatch, of_lane, select_bodies};
 use ghosts::steer_ghosts;
 use kinematics::{Kinematics, limit, trail};
 use orca::{Orca, WideDisc};
@@ -52,7 +51,7 @@ pub(crate) struct SteeringPhase {
 #[derive(Debug)]
 struct AgentUpdate {
     row: u32,
-    pace: i32,
+    pace: Speed,
     gait: SteeringMemory,
 }
 
@@ -68,8 +67,8 @@ struct Results<'a> {
 struct SteeringInput<'a> {
     context: TickContext<'a>,
     state: &'a State,
-    wishes: &'a [PreferredMotion],
-    crowd: &'a NeighborGrid,
+    preferences: &'a [PreferredMotion],
+    grid: &'a NeighborGrid,
     walls: &'a NearWalls,
 }
 
@@ -83,63 +82,69 @@ impl SteeringPhase {
         context: TickContext<'_>,
         state: &mut State,
         neighbors: &Neighbors,
-        wishes: &mut [PreferredMotion],
+        preferences: &mut [PreferredMotion],
         steps: &mut Steps,
     ) {
-        let (setup, crowd) = (context.setup, &neighbors.solid);
-        let scene = SteeringInput { context, state, wishes, crowd, walls: &neighbors.walls };
-        self.steer(&scene, &mut steps.solid);
-        self.deliver(crowd, wishes, &mut state.agents);
+        let (setup, grid) = (context.setup, &neighbors.solid);
+        let input = SteeringInput { context, state, preferences, grid, walls: &neighbors.walls };
+        self.steer(&input, &mut steps.solid);
+        self.deliver(grid, preferences, &mut state.agents);
         if setup.has_ghosts {
-            steer_ghosts(setup, &mut state.agents, wishes, &mut steps.ghosts);
+            steer_ghosts(setup, &mut state.agents, preferences, &mut steps.ghosts);
         }
         if MotionChoice::is_needed(setup, state) {
-            for (body, step) in crowd.bodies.iter().zip(&mut steps.solid) {
+            for (body, step) in grid.bodies.iter().zip(&mut steps.solid) {
                 let row = body.agent as usize;
-                if body.manner != MoveMode::Asleep {
-                    self.choice.act(context, state, crowd, row, &wishes[row], step);
+                if body.mode != MoveMode::Asleep {
+                    self.choice.act(context, state, grid, row, &preferences[row], step);
                 }
             }
             for (row, step) in steps.ghosts.iter_mut().enumerate() {
                 if let Some(step) = step {
-                    self.choice.act(context, state, crowd, row, &wishes[row], step);
+                    self.choice.act(context, state, grid, row, &preferences[row], step);
                 }
             }
-            MotionChoice::carry_on(setup, wishes, &mut state.agents);
+            MotionChoice::carry_on(setup, preferences, &mut state.agents);
         }
     }
 
     /// Runs the models that choose a velocity, for the solid bodies.
-    fn steer(&mut self, scene: &SteeringInput<'_>, steps: &mut Vec<Point>) {
-        let (crowd, workers, Self { facings, notes, tools, .. }) =
-            (scene.crowd, scene.workers, self);
-        fit(steps, crowd.bodies.len());
-        fit(facings, crowd.bodies.len());
-        notes.resize_with(crowd.bands.len(), Vec::new);
-        let facings = cut(facings, crowd.bands.iter().map(|band| band.places.len()));
+    fn steer(&mut self, input: &SteeringInput<'_>, steps: &mut Vec<Point>) {
+        let (grid, workers, Self { facings, notes, tools, .. }) = (input.grid, input.workers, self);
+        resize_buffer(steps, grid.bodies.len());
+        resize_buffer(facings, grid.bodies.len());
+        notes.resize_with(grid.chunks.len(), Vec::new);
+        let facings =
+            split_by_lengths(facings, grid.chunks.iter().map(|chunk| chunk.sorted_indices.len()));
         workers.each_with(
             tools,
-            crowd.in_bands(steps).zip(facings).zip(notes),
-            |tools, (((band, steps), facings), notes)| {
+            grid.split_by_chunk(steps).zip(facings).zip(notes),
+            |tools, (((chunk, steps), facings), notes)| {
                 steps.fill(Point::ZERO);
                 facings.fill(Unit::NONE);
                 notes.clear();
-                let results = &mut Results { first: band.places.start, steps, facings, notes };
-                in_lanes!(workers, lanes => scene.steer_band(lanes, band, tools, results));
+                let results =
+                    &mut Results { first: chunk.sorted_indices.start, steps, facings, notes };
+                in_lanes!(workers, lanes => input.steer_chunk(lanes, chunk, tools, results));
             },
         );
     }
 
     /// Turns the agents, and takes what steering cost them off their wishes.
-    fn deliver(&self, crowd: &NeighborGrid, wishes: &mut [PreferredMotion], agents: &mut Agents) {
+    fn deliver(
+        &self,
+        grid: &NeighborGrid,
+        preferences: &mut [PreferredMotion],
+        agents: &mut Agents,
+    ) {
         let facings = &mut agents.facing[..];
-        for (body, &facing) in crowd.bodies.iter().zip(&self.facings) {
+        for (body, &facing) in grid.bodies.iter().zip(&self.facings) {
             if facing != Unit::NONE {
                 facings[body.agent as usize] = facing;
             }
         }
         for &AgentUpdate { row, pace, gait } in self.notes.iter().flatten() {
-            wishes[row as usize].pace = pace;
+            preferences[row as usize].pace = pace;
             agents.gait.set(row as usize, gait);
         }
     }
@@ -147,45 +152,45 @@ impl SteeringPhase {
 
 impl SteeringInput<'_> {
     #[inline(always)]
-    fn steer_band<L: Lanes>(
+    fn steer_chunk<L: Lanes>(
         &self,
         lanes: L,
-        band: &Chunk,
+        chunk: &Chunk,
         (nearest, list): &mut (NearestNeighbors, Vec<i32>),
         results: &mut Results<'_>,
     ) {
-        let (mut orca, mut squad) = (Orca::new(lanes), AgentBatch::default());
+        let (mut orca, mut batch) = (Orca::new(lanes), AgentBatch::default());
         let models =
             self.setup.models.iter().filter(|model| !matches!(model, Model::Actions | Model::None));
-        let rows = band.rows.clone().map(|number| self.crowd.row(number));
-        let avoiding =
-            models.flat_map(|&model| rows.clone().map(move |row| (row, model, MoveMode::Avoiding)));
+        let strips = chunk.strips.clone().map(|number| self.grid.strip(number));
+        let avoiding = models
+            .flat_map(|&model| strips.clone().map(move |strip| (strip, model, MoveMode::Avoiding)));
         // Among the others, each of these would keep a lane idle.
-        let heedless = (band.places.clone(), Model::Orca, MoveMode::Heedless);
-        for (places, model, manner) in avoiding.chain([heedless]) {
-            let mut places = enlist(self.crowd, places, (model, manner), list);
-            squad.model = model;
-            squad.gaits = Default::default();
-            while squad.muster(self.crowd, &mut places, manner) {
-                self.brief(&mut squad);
-                self.steer_squad(lanes, &mut squad, nearest, &mut orca);
-                self.report(&squad, results);
+        let heedless = (chunk.sorted_indices.clone(), Model::Orca, MoveMode::Heedless);
+        for (sorted_indices, model, mode) in avoiding.chain([heedless]) {
+            let mut sorted_indices = select_bodies(self.grid, sorted_indices, (model, mode), list);
+            batch.model = model;
+            batch.gaits = Default::default();
+            while batch.take_from(self.grid, &mut sorted_indices, mode) {
+                self.load_intents(&mut batch);
+                self.steer_batch(lanes, &mut batch, nearest, &mut orca);
+                self.report(&batch, results);
             }
         }
     }
 
     #[inline(never)]
-    fn brief(&self, squad: &mut AgentBatch) {
+    fn load_intents(&self, batch: &mut AgentBatch) {
         let (facings, frustrations) =
             (&self.state.agents.facing[..], &self.state.agents.frustration[..]);
-        for (lane, &place) in squad.places.iter().enumerate() {
-            let body = &self.crowd.bodies[place as usize];
+        for (lane, &sorted_index) in batch.sorted_indices.iter().enumerate() {
+            let body = &self.grid.bodies[sorted_index as usize];
             let row = body.agent as usize;
-            squad.intents.note(
+            batch.intents.note(
                 lane,
                 body,
-                self.setup.traits(body.profile),
-                &self.wishes[row],
+                self.setup.profile(body.profile),
+                &self.preferences[row],
                 facings[row],
                 frustrations[row],
             );
@@ -193,142 +198,155 @@ impl SteeringInput<'_> {
     }
 
     #[inline(always)]
-    fn steer_squad<L: Lanes>(
+    fn steer_batch<L: Lanes>(
         &self,
         lanes: L,
-        squad: &mut AgentBatch,
+        batch: &mut AgentBatch,
         nearest: &mut NearestNeighbors,
         orca: &mut Orca<L>,
     ) {
-        let (crowd, mut lookout) =
-            (self.crowd, NeighborQuery { place: squad.places, ..NeighborQuery::default() });
-        squad.intents.complete(lanes, &mut lookout);
-        nearest.find(lanes, crowd, self.setup, &lookout);
-        if self.setup.has_pacing {
-            crowding::slow_down(lanes, self, squad, &lookout, nearest.places());
+        let (grid, mut query) = (
+            self.grid,
+            NeighborQuery { sorted_index: batch.sorted_indices, ..NeighborQuery::default() },
+        );
+        batch.intents.complete(lanes, &mut query);
+        nearest.find(lanes, grid, self.setup, &query);
+        if self.setup.has_crowding {
+            crowding::slow_down(lanes, self, batch, &query, nearest.sorted_indices());
         }
-        let wall_count = if squad.model == Model::Forces {
-            forces::steer(lanes, self, squad, &lookout.range, nearest.places());
+        let wall_count = if batch.model == Model::Forces {
+            forces::steer(lanes, self, batch, &query.range, nearest.sorted_indices());
             0
-        } else if squad.model != Model::Orca {
-            self.steer_singly(lanes, squad, nearest.places());
+        } else if batch.model != Model::Orca {
+            self.steer_scalar(lanes, batch, nearest.sorted_indices());
             0
-        } else if self.walls.places.is_empty() {
+        } else if self.walls.sorted_indices.is_empty() {
             0
         } else {
-            self.lay_out_walls(squad)
+            self.lay_out_walls(batch)
         };
-        for lane in (0..squad.len).step_by(L::WIDTH) {
-            let intent = squad.intents.load(lanes, lane);
-            let velocity = if squad.model == Model::Orca {
-                let own = WideDisc::gather(lanes, &crowd.records, &squad.places[lane..]);
+        for lane in (0..batch.len).step_by(L::WIDTH) {
+            let intent = batch.intents.load(lanes, lane);
+            let velocity = if batch.model == Model::Orca {
+                let own = WideDisc::gather(lanes, &grid.records, &batch.sorted_indices[lane..]);
                 orca.steer(
                     lane,
                     &own,
                     &intent,
-                    &squad.walls[..wall_count],
-                    &crowd.records,
-                    nearest.places(),
+                    &batch.walls[..wall_count],
+                    &grid.records,
+                    nearest.sorted_indices(),
                 )
             } else {
-                WideVec2::load(lanes, &squad.velocities, lane)
+                WideVec2::load(lanes, &batch.velocities, lane)
             };
-            velocity.store(&mut squad.velocities, lane);
-            trail(&intent, velocity, self.setup.clock).store(&mut squad.facings, lane);
+            velocity.store(&mut batch.velocities, lane);
+            trail(&intent, velocity, self.setup.clock).store(&mut batch.facings, lane);
         }
     }
 
     #[inline(never)]
-    fn report(&self, squad: &AgentBatch, results: &mut Results<'_>) {
-        let AgentBatch { velocities: [vx, vy], facings: [fx, fy], .. } = squad;
-        let is_plain = squad.model == Model::Orca
-            && !(self.setup.has_pacing
+    fn report(&self, batch: &AgentBatch, results: &mut Results<'_>) {
+        let AgentBatch { velocities: [vx, vy], facings: [fx, fy], .. } = batch;
+        let is_plain = batch.model == Model::Orca
+            && !(self.setup.has_crowding
                 || self.setup.has_limits
                 || self.state.agents.gait.is_used());
-        for (lane, place) in
-            squad.places.iter().map(|&place| place as usize).enumerate().take(squad.len)
+        for (lane, sorted_index) in batch
+            .sorted_indices
+            .iter()
+            .map(|&sorted_index| sorted_index as usize)
+            .enumerate()
+            .take(batch.len)
         {
             let mut chosen = Kinematics {
                 velocity: Point::new(vx[lane] << COARSE, vy[lane] << COARSE),
                 facing: Unit { x: fx[lane] as i16, y: fy[lane] as i16 },
             };
             if !is_plain {
-                chosen = self.restrain(squad, lane, chosen, results.notes);
+                chosen = self.apply_limits(batch, lane, chosen, results.notes);
             }
-            results.steps[place - results.first] = self.setup.clock.step(chosen.velocity);
-            results.facings[place - results.first] = chosen.facing;
+            results.steps[sorted_index - results.first] = self.setup.clock.step(chosen.velocity);
+            results.facings[sorted_index - results.first] = chosen.facing;
         }
     }
 
     /// Holds one agent to its limits, and notes its pace and its gait if they have changed.
     #[inline(always)]
-    fn restrain(
+    fn apply_limits(
         &self,
-        squad: &AgentBatch,
+        batch: &AgentBatch,
         lane: usize,
         wanted: Kinematics,
         notes: &mut Vec<AgentUpdate>,
     ) -> Kinematics {
-        let (agents, body) = (&self.state.agents, &self.crowd.bodies[squad.places[lane] as usize]);
-        let (row, gait) = (body.agent as usize, squad.gaits[lane]);
-        let mut wish = self.paced_wish(squad, lane);
+        let (agents, body) =
+            (&self.state.agents, &self.grid.bodies[batch.sorted_indices[lane] as usize]);
+        let (row, gait) = (body.agent as usize, batch.gaits[lane]);
+        let mut preferred = self.paced_preferred(batch, lane);
         let before = Kinematics { velocity: agents.velocity[row], facing: agents.facing[row] };
-        let limited = limit(self.setup.traits(body.profile), before, wanted, &mut wish);
+        let limited = limit(self.setup.profile(body.profile), before, wanted, &mut preferred);
         // Standing by choice is no hindrance.
-        let pace = wish.pace * i32::from((gait.rule == Halt::None) | gait.is_overdue);
-        if (pace != self.wishes[row].pace) | (gait.pack() != agents.gait.get(row).pack()) {
+        let pace = preferred.pace * i32::from((gait.rule == Halt::None) | gait.is_overdue);
+        if (pace != self.preferences[row].pace) | (gait.pack() != agents.gait.get(row).pack()) {
             notes.push(AgentUpdate { row: body.agent, pace, gait });
         }
         limited
     }
 
     #[inline(always)]
-    fn wish(&self, place: usize) -> PreferredMotion {
-        self.wishes[self.crowd.bodies[place].agent as usize]
+    fn preferred(&self, sorted_index: usize) -> PreferredMotion {
+        self.preferences[self.grid.bodies[sorted_index].agent as usize]
     }
 
     /// With the pace that the crowd leaves it.
     #[inline(always)]
-    fn paced_wish(&self, squad: &AgentBatch, lane: usize) -> PreferredMotion {
-        let mut wish = self.wish(squad.places[lane] as usize);
-        wish.pace = squad.intents.pace[lane];
-        wish
+    fn paced_preferred(&self, batch: &AgentBatch, lane: usize) -> PreferredMotion {
+        let mut preferred = self.preferred(batch.sorted_indices[lane] as usize);
+        preferred.pace = batch.intents.pace[lane];
+        preferred
     }
 
     /// For the models whose rules branch too much for an agent in each lane.
     #[inline(always)]
-    fn steer_singly<L: Lanes>(&self, lanes: L, squad: &mut AgentBatch, neighbors: &[Batch]) {
-        for lane in 0..squad.len {
-            let (place, wish) = (squad.places[lane], self.paced_wish(squad, lane));
-            let (own, neighbors) = (place as usize, of_lane(neighbors, lane, place));
-            let urgency = squad.intents.urgency[lane];
-            let (velocity, gait) = match squad.model {
+    fn steer_scalar<L: Lanes>(&self, lanes: L, batch: &mut AgentBatch, neighbors: &[Batch]) {
+        for lane in 0..batch.len {
+            let (sorted_index, preferred) =
+                (batch.sorted_indices[lane], self.paced_preferred(batch, lane));
+            let (own, neighbors) = (sorted_index as usize, of_lane(neighbors, lane, sorted_index));
+            let inverse_horizon = InverseTime(batch.intents.inverse_horizon[lane]);
+            let (velocity, gait) = match batch.model {
                 Model::LeastEffort => (
-                    effort::steer(lanes, self, own, &wish, urgency, neighbors),
+                    effort::steer(lanes, self, own, &preferred, inverse_horizon, neighbors),
                     SteeringMemory::default(),
                 ),
-                _ => precedence::steer(self, own, &wish, urgency, neighbors),
+                _ => precedence::steer(self, own, &preferred, inverse_horizon, neighbors),
             };
-            squad.choose(lane, velocity, gait);
+            batch.choose(lane, velocity, gait);
         }
     }
 
     /// Gives a squad the half-planes of each lane's nearest walls. Returns how many it took.
-    fn lay_out_walls(&self, squad: &mut AgentBatch) -> usize {
+    fn lay_out_walls(&self, batch: &mut AgentBatch) -> usize {
         let mut count = 0;
-        for (lane, place) in
-            squad.places.iter().map(|&place| place as usize).enumerate().take(squad.len)
+        for (lane, sorted_index) in batch
+            .sorted_indices
+            .iter()
+            .map(|&sorted_index| sorted_index as usize)
+            .enumerate()
+            .take(batch.len)
         {
             for (index, (facing, wall)) in
-                self.walls.of(place).iter().zip(&mut squad.walls).enumerate()
+                self.walls.of(sorted_index).iter().zip(&mut batch.walls).enumerate()
             {
                 if index == count {
                     (*wall, count) = ([[0; BATCH], [0; BATCH], [OPEN; BATCH]], count + 1);
                 }
-                let gap = (facing.distance - Clearance::of(self.crowd.bodies[place].radius).soft())
-                    .max(0);
+                let gap = (facing.distance
+                    - Clearance::of(self.grid.bodies[sorted_index].radius).soft())
+                .max(0);
                 (wall[0][lane], wall[1][lane]) = (facing.normal.x.into(), facing.normal.y.into());
-                wall[2][lane] = (-((gap * NearWalls::URGENCY) >> COARSE)).max(OPEN);
+                wall[2][lane] = (-((gap * NearWalls::INVERSE_HORIZON_HZ) >> COARSE)).max(OPEN);
             }
         }
         count

@@ -6,8 +6,8 @@
 use super::approach::RESTING_INVERSE_HORIZON;
 use super::intent::Intent;
 use super::program::{HalfPlane, OPEN, solve};
-use crate::base::geometry::UNIT;
 use crate::base::lanes::{Batch, InverseRoot, Lanes, ScaledSquare, WideVec2, wide_sqrt};
+use crate::base::units::{InverseTime, UNIT};
 use crate::spatial::{
     ASLEEP, BodyRecord, FALLEN, MAX_NEIGHBORS, PRIORITY_MASK, RADIUS_MASK, UNYIELDING, heading_in,
 };
@@ -15,12 +15,12 @@ use crate::spatial::{
 /// The walls that steering heeds. Contact holds a body off all.
 pub(super) const MAX_WALLS: usize = 4;
 /// The urgency of the shortest horizon, a tenth of a second.
-pub(super) const MAX_INVERSE_HORIZON: i32 = 2560;
+pub(super) const MAX_INVERSE_HORIZON: InverseTime = InverseTime::hertz(10);
 /// The neighbours that are worked on together.
 const CONES: usize = 11;
 
 pub(super) struct WideDisc<L> {
-    place: L,
+    sorted_index: L,
     position: WideVec2<L>,
     /// [Packed](WideVec2::packed).
     velocity: L,
@@ -29,9 +29,14 @@ pub(super) struct WideDisc<L> {
 
 impl<L: Lanes> WideDisc<L> {
     #[inline(always)]
-    pub fn gather(lanes: L, records: &[BodyRecord], places: &[i32]) -> Self {
-        let [x, y, velocity, flags] = lanes.gather(records, places);
-        Self { place: lanes.load(places), position: WideVec2 { x, y }, velocity, flags }
+    pub fn gather(lanes: L, records: &[BodyRecord], sorted_indices: &[i32]) -> Self {
+        let [x, y, velocity, flags] = lanes.gather(records, sorted_indices);
+        Self {
+            sorted_index: lanes.load(sorted_indices),
+            position: WideVec2 { x, y },
+            velocity,
+            flags,
+        }
     }
 }
 
@@ -65,16 +70,17 @@ struct Cone<L> {
 
 impl<L: Lanes> Cone<L> {
     #[inline(always)]
-    fn sight(&mut self, own: &WideDisc<L>, records: &[BodyRecord], places: &[i32]) {
-        let other = WideDisc::gather(own.place, records, places);
+    fn sight(&mut self, own: &WideDisc<L>, records: &[BodyRecord], sorted_indices: &[i32]) {
+        let other = WideDisc::gather(own.sorted_index, records, sorted_indices);
         self.offset = other.position.minus(own.position).shifted(4);
         self.is_long = self.offset.shorten::<4>();
-        (self.velocity, self.flags) = (other.velocity, other.flags | other.place.equals(own.place));
+        (self.velocity, self.flags) =
+            (other.velocity, other.flags | other.sorted_index.equals(own.sorted_index));
     }
 
     /// From the sight of each to its nearest tangent.
     #[inline(always)]
-    fn work_out(cones: &mut [Self], own: &WideDisc<L>, urgency: L) {
+    fn work_out(cones: &mut [Self], own: &WideDisc<L>, inverse_horizon: L) {
         for cone in &mut *cones {
             cone.scaled =
                 ScaledSquare::from_128(cone.offset.packed().halves_dot(cone.offset.packed()));
@@ -83,7 +89,7 @@ impl<L: Lanes> Cone<L> {
             cone.inverse = cone.scaled.inverse();
         }
         for cone in &mut *cones {
-            cone.aim(own, urgency);
+            cone.find_shape(own, inverse_horizon);
         }
         for cone in &mut *cones {
             cone.choose_tangent();
@@ -95,9 +101,9 @@ impl<L: Lanes> Cone<L> {
 
     /// Finds the shape.
     #[inline(always)]
-    fn aim(&mut self, own: &WideDisc<L>, mut urgency: L) {
+    fn find_shape(&mut self, own: &WideDisc<L>, mut inverse_horizon: L) {
         let Self { inverse, is_long, velocity, flags, .. } = *self;
-        let (zero, axis) = (urgency.splat(0), inverse.direction(self.offset));
+        let (zero, axis) = (inverse_horizon.splat(0), inverse.direction(self.offset));
         let (along, across) = (axis.packed(), axis.left().packed());
         self.axis = axis;
         self.relative = WideVec2 {
@@ -105,22 +111,24 @@ impl<L: Lanes> Cone<L> {
             y: across.halves_dot(own.velocity) - across.halves_dot(velocity),
         }
         .shifted(14);
-        let distance = is_long.pick(inverse.root() << 4, inverse.root());
+        let distance = is_long.select(inverse.root() << 4, inverse.root());
         // Bodies that overlap only must not close in. Parting them is for contact.
         let touching = (own.flags & RADIUS_MASK) + (flags & RADIUS_MASK);
-        let radii = touching.least(distance);
-        self.sin = inverse.divide(is_long.pick(radii >> 4, radii)).least(zero.splat(UNIT));
-        let is_at_rest = zero.below(flags & ASLEEP) & !flags.equals(!zero);
+        let radii = touching.min(distance);
+        self.sin = inverse.divide(is_long.select(radii >> 4, radii)).min(zero.splat(UNIT));
+        let is_at_rest = zero.lt(flags & ASLEEP) & !flags.equals(!zero);
         if is_at_rest.any() {
             // One who is in a hurry, or on top of them already, steps over the fallen.
-            let is_low = distance.below(touching - (touching >> 3))
-                | zero.splat(RESTING_INVERSE_HORIZON).below(urgency);
-            self.flags = flags | (zero.below(flags & FALLEN) & is_low);
-            urgency = urgency.most(is_at_rest & RESTING_INVERSE_HORIZON);
+            let is_low = distance.lt(touching - (touching >> 3))
+                | zero.splat(RESTING_INVERSE_HORIZON.0).lt(inverse_horizon);
+            self.flags = flags | (zero.lt(flags & FALLEN) & is_low);
+            inverse_horizon = inverse_horizon.max(is_at_rest & RESTING_INVERSE_HORIZON.0);
         }
-        self.offset =
-            WideVec2 { x: self.relative.x - ((distance * urgency) >> 10), y: self.relative.y };
-        self.radius = (radii * urgency) >> 10;
+        self.offset = WideVec2 {
+            x: self.relative.x - ((distance * inverse_horizon) >> 10),
+            y: self.relative.y,
+        };
+        self.radius = (radii * inverse_horizon) >> 10;
     }
 
     #[inline(always)]
@@ -128,10 +136,10 @@ impl<L: Lanes> Cone<L> {
         self.is_long = self.offset.shorten::<6>();
         let Self { sin, offset: WideVec2 { x, y }, .. } = *self;
         let (zero, scaled) = (sin.splat(0), WideVec2 { x: x * sin, y: y * sin }.shifted(14));
-        self.at_circle = x.below(zero) & (scaled.x * scaled.x + scaled.y * scaled.y).below(x * x);
+        self.at_circle = x.lt(zero) & (scaled.x * scaled.x + scaled.y * scaled.y).lt(x * x);
         // The circle needs the length of the offset, and a leg the cosine. One root serves for either.
         self.scaled = ScaledSquare::of(
-            self.at_circle.pick(x * x + y * y, zero.splat(UNIT * UNIT) - sin * sin),
+            self.at_circle.select(x * x + y * y, zero.splat(UNIT * UNIT) - sin * sin),
         );
     }
 
@@ -141,11 +149,12 @@ impl<L: Lanes> Cone<L> {
         let Self { offset, at_circle, relative, .. } = *self;
         let (zero, root) = (at_circle.splat(0), self.inverse.root());
         let leg =
-            WideVec2 { x: -self.sin, y: zero.below(relative.y).pick(root, -root) & !at_circle };
+            WideVec2 { x: -self.sin, y: zero.lt(relative.y).select(root, -root) & !at_circle };
         let outward = WideVec2 { x: offset.x & at_circle, y: offset.y & at_circle };
         (
-            self.inverse.direction(outward).or_else(at_circle, leg),
-            at_circle.pick(self.radius - self.is_long.pick(root << 6, root), -leg.along(relative)),
+            self.inverse.direction(outward).if_else(at_circle, leg),
+            at_circle
+                .select(self.radius - self.is_long.select(root << 6, root), -leg.along(relative)),
         )
     }
 
@@ -154,11 +163,14 @@ impl<L: Lanes> Cone<L> {
     fn half_plane(&self, own: &WideDisc<L>) -> HalfPlane<L> {
         let (zero, (normal, depth)) = (self.sin.splat(0), self.tangent());
         let (ours, theirs) = (own.flags & PRIORITY_MASK, self.flags & PRIORITY_MASK);
-        let alone = zero.below(self.flags & UNYIELDING) | ours.below(theirs);
-        let ignored = self.flags.equals(!zero) | (!alone & theirs.below(ours));
+        let alone = zero.lt(self.flags & UNYIELDING) | ours.lt(theirs);
+        let ignored = self.flags.equals(!zero) | (!alone & theirs.lt(ours));
         let normal = self.axis.frame(normal).packed();
-        let offset = (normal.halves_dot(own.velocity) >> 14) + alone.pick(depth, depth >> 1);
-        HalfPlane { normal, offset: ignored.pick(zero.splat(OPEN), offset.bounded(-OPEN)) << 14 }
+        let offset = (normal.halves_dot(own.velocity) >> 14) + alone.select(depth, depth >> 1);
+        HalfPlane {
+            normal,
+            offset: ignored.select(zero.splat(OPEN), offset.clamp_abs(-OPEN)) << 14,
+        }
     }
 }
 
@@ -200,7 +212,7 @@ impl<L: Lanes> Orca<L> {
         neighbors: &[Batch],
     ) -> WideVec2<L> {
         let (zero, planes) =
-            (own.place.splat(0), &mut self.planes[..walls.len() + neighbors.len()]);
+            (own.sorted_index.splat(0), &mut self.planes[..walls.len() + neighbors.len()]);
         for (plane, [x, y, offset]) in planes.iter_mut().zip(walls) {
             *plane = HalfPlane::new(
                 WideVec2 { x: zero.load(&x[lane..]), y: zero.load(&y[lane..]) },
@@ -208,31 +220,31 @@ impl<L: Lanes> Orca<L> {
             );
         }
         let (mut hindered, mut opposition) = (zero, zero);
-        let (ours, wish) = (heading_in(own.flags), intent.wish.packed());
+        let (ours, preferred) = (heading_in(own.flags), intent.preferred.packed());
         for (planes, neighbors) in
             planes[walls.len()..].chunks_mut(CONES).zip(neighbors.chunks(CONES))
         {
             let cones = &mut self.cones[..neighbors.len()];
-            for (cone, places) in cones.iter_mut().zip(neighbors) {
-                cone.sight(own, records, &places[lane..]);
+            for (cone, sorted_indices) in cones.iter_mut().zip(neighbors) {
+                cone.sight(own, records, &sorted_indices[lane..]);
             }
-            Cone::work_out(cones, own, intent.urgency);
+            Cone::work_out(cones, own, intent.inverse_horizon);
             for (plane, cone) in planes.iter_mut().zip(cones) {
                 *plane = cone.half_plane(own);
-                let (hinders, theirs) = (plane.excludes(wish), heading_in(cone.flags));
+                let (hinders, theirs) = (plane.excludes(preferred), heading_in(cone.flags));
                 let opposed = (zero.splat(2) - ours.x * theirs.x - ours.y * theirs.y) & hinders;
-                (hindered, opposition) = (hindered | hinders, opposition.most(opposed));
+                (hindered, opposition) = (hindered | hinders, opposition.max(opposed));
             }
         }
         if !hindered.any() && walls.is_empty() {
-            return intent.wish;
+            return intent.preferred;
         }
 
         // Everybody who is hindered bears right, which breaks exact symmetry the same way for all,
         // and sorts opposing streams into lanes.
-        let sin = ((intent.swerve * opposition.least(zero.splat(8))) >> 3).most(intent.drift);
+        let sin = ((intent.swerve * opposition.min(zero.splat(8))) >> 3).max(intent.drift);
         let turn = WideVec2 { x: wide_sqrt(zero.splat(UNIT * UNIT) - sin * sin) - 8, y: -sin };
-        let wish = turn.frame(intent.wish).or_else(hindered, intent.wish);
-        solve(planes, wish, intent.top_speed).0
+        let preferred = turn.frame(intent.preferred).if_else(hindered, intent.preferred);
+        solve(planes, preferred, intent.top_speed).0
     }
 }

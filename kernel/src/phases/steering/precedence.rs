@@ -4,14 +4,15 @@
 use super::SteeringInput;
 use super::approach::{Approach, RESTING_INVERSE_HORIZON};
 use crate::api::Model;
-use crate::base::geometry::{METRE, Point, Unit, mm, turn_toward};
+use crate::base::geometry::{Point, Unit, turn_toward};
 use crate::base::randomness::Purpose;
+use crate::base::units::{COARSE, Fraction, InverseTime, Length, METRE, mm};
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::{ASLEEP, FALLEN, MoveMode};
-use crate::state::{COARSE, SteeringMemory};
+use crate::state::SteeringMemory;
 
 /// The sine of the angle within which two ways count as collinear: 20°.
-const COLLINEAR: i32 = 5604;
+const COLLINEAR: Fraction = Fraction(5604);
 /// The turns that it tries, to the left: 15° to 90°.
 const TURNS: [Unit; 6] = [
     Unit { x: 15_826, y: 4240 },
@@ -25,12 +26,12 @@ const TURNS: [Unit; 6] = [
 const TURNS_A_SECOND: i64 = 12;
 
 struct Walker<'a, N> {
-    scene: &'a SteeringInput<'a>,
-    place: usize,
-    wish: &'a PreferredMotion,
+    input: &'a SteeringInput<'a>,
+    sorted_index: usize,
+    preferred: &'a PreferredMotion,
     /// Its personal space.
-    space: i32,
-    urgency: i32,
+    space: Length,
+    inverse_horizon: InverseTime,
     neighbors: N,
 }
 
@@ -43,34 +44,34 @@ enum Verdict {
     Trail(i32),
 }
 
-/// The velocity of the body at `place`. Its gait keeps how far it has turned aside.
+/// The velocity of the body at `sorted_index`. Its gait keeps how far it has turned aside.
 #[inline]
 pub(super) fn steer(
-    scene: &SteeringInput<'_>,
-    place: usize,
-    wish: &PreferredMotion,
-    urgency: i32,
+    input: &SteeringInput<'_>,
+    sorted_index: usize,
+    preferred: &PreferredMotion,
+    inverse_horizon: InverseTime,
     neighbors: impl Iterator<Item = usize> + Clone,
 ) -> (Point, SteeringMemory) {
-    let (body, crowd) = (&scene.crowd.bodies[place], scene.crowd);
-    let calm = (256 - i32::from(scene.state.agents.frustration[body.agent as usize] >> 7)).max(96);
-    let space = (scene.setup.traits(body.profile).personal_space(body.radius) >> 8) * calm;
+    let (body, grid) = (&input.grid.bodies[sorted_index], input.grid);
+    let calm = (256 - i32::from(input.state.agents.frustration[body.agent as usize] >> 7)).max(96);
+    let space = (input.setup.profile(body.profile).personal_space(body.radius) >> 8) * calm;
     let walker = Walker {
-        scene,
-        place,
-        wish,
+        input,
+        sorted_index,
+        preferred,
         space,
-        urgency,
-        neighbors: neighbors.filter(|&other| crowd.records[other][3] & FALLEN == 0),
+        inverse_horizon,
+        neighbors: neighbors.filter(|&other| grid.records[other][3] & FALLEN == 0),
     };
-    if wish.pace == 0 {
+    if preferred.pace == 0 {
         return Default::default();
     }
     if body.model == Model::Turning
         && let Some(aside) = walker.deflection()
     {
         return (
-            wish.velocity().turned(aside),
+            preferred.velocity().turned(aside),
             SteeringMemory { heading: aside, ..SteeringMemory::default() },
         );
     }
@@ -79,11 +80,11 @@ pub(super) fn steer(
 
 impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
     fn offset(&self, other: usize) -> Point {
-        self.scene.crowd.position(other) - self.scene.crowd.position(self.place)
+        self.input.grid.position(other) - self.input.grid.position(self.sorted_index)
     }
 
     fn radii(&self, other: usize) -> i32 {
-        self.scene.crowd.bodies[self.place].radius + self.scene.crowd.bodies[other].radius
+        self.input.grid.bodies[self.sorted_index].radius + self.input.grid.bodies[other].radius
     }
 
     /// In 1/256 s, when two with this relative velocity come too near, if that is within its horizon.
@@ -91,13 +92,14 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
     fn time_to(&self, other: usize, relative: Point) -> Option<i64> {
         let Approach { speed, run, .. } =
             Approach::of(self.offset(other), relative, self.radii(other) + self.space)?;
-        let run = i64::from(run.max(0));
-        let urgency = if self.scene.crowd.records[other][3] & ASLEEP == 0 {
-            self.urgency
+        let run = run.max(0);
+        let inverse_horizon = if self.input.grid.records[other][3] & ASLEEP == 0 {
+            self.inverse_horizon
         } else {
-            self.urgency.max(RESTING_INVERSE_HORIZON)
+            self.inverse_horizon.max(RESTING_INVERSE_HORIZON)
         };
-        (run * i64::from(urgency) < i64::from(speed) << 8).then(|| (run << 8) / i64::from(speed))
+        (inverse_horizon.speed_to_cover(run) < i64::from(speed))
+            .then(|| (i64::from(run) << 8) / i64::from(speed))
     }
 
     /// When it would run into each of those before it, if it had `velocity` and they kept theirs.
@@ -106,14 +108,14 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
         let ahead =
             self.neighbors.clone().filter(move |&other| velocity.dot(self.offset(other)) > 0);
         ahead.filter_map(move |other| {
-            Some((self.time_to(other, velocity - self.scene.crowd.velocity(other))?, other))
+            Some((self.time_to(other, velocity - self.input.grid.velocity(other))?, other))
         })
     }
 
     /// The least of the turns that clears everybody, with its number: away from `other` if there is one
     /// that way, and to the right if `other` is dead ahead.
     fn way_round(&self, other: usize, lean: i16) -> Option<(i64, Unit)> {
-        let (course, _) = (self.wish.velocity() - self.scene.crowd.velocity(other)).polar();
+        let (course, _) = (self.preferred.velocity() - self.input.grid.velocity(other)).polar();
         let is_on_the_right = course.left().along(self.offset(other)) < -self.radii(other) / 8;
         let first = if lean != 0 {
             lean.signum()
@@ -125,20 +127,22 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
         let mut turns = [first, -first]
             .into_iter()
             .flat_map(|side| (1..).zip(TURNS.map(|turn| Unit { x: turn.x, y: side * turn.y })));
-        turns.find(|&(_, turn)| self.collisions(self.wish.velocity().turned(turn)).next().is_none())
+        turns.find(|&(_, turn)| {
+            self.collisions(self.preferred.velocity().turned(turn)).next().is_none()
+        })
     }
 
     /// Type 2: how far off its way it heads now. None if it is too late to turn.
     fn deflection(&self) -> Option<Unit> {
         let now = self
-            .scene
+            .input
             .state
             .agents
             .gait
-            .get(self.scene.crowd.bodies[self.place].agent as usize)
+            .get(self.input.grid.bodies[self.sorted_index].agent as usize)
             .heading;
         let now = if now == Unit::NONE { Unit::EAST } else { now };
-        let wanted = match self.collisions(self.wish.velocity()).min() {
+        let wanted = match self.collisions(self.preferred.velocity()).min() {
             None => Unit::EAST,
             Some((time, other)) => {
                 let (number, turn) = self.way_round(other, now.y)?;
@@ -152,22 +156,23 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
         Some(if now == wanted {
             now
         } else {
-            turn_toward(now, wanted, self.scene.setup.repertoire.glance)
+            turn_toward(now, wanted, self.input.setup.motion_table.glance)
         })
     }
 
     /// Type 1.
     fn by_priority(&self) -> Point {
-        let (wish, mut pace, mut hurries, mut in_the_way) =
-            (self.wish, self.wish.pace, false, None);
+        let (preferred, mut pace, mut hurries, mut in_the_way) =
+            (self.preferred, self.preferred.pace, false, None);
         for other in self.neighbors.clone() {
-            let theirs = self.scene.wish(other);
-            let walks = theirs.manner != MoveMode::Asleep && theirs.pace != 0;
+            let theirs = self.input.preferred(other);
+            let walks = theirs.mode != MoveMode::Asleep && theirs.pace != 0;
             // One who stands in its way is gone round, whatever it wishes for.
-            let stands = !walks || self.scene.crowd.velocity(other).within(mm(100));
-            let against_still = stands.then(|| self.time_to(other, wish.velocity())).flatten();
-            let against_wish =
-                walks.then(|| self.time_to(other, wish.velocity() - theirs.velocity())).flatten();
+            let stands = !walks || self.input.grid.velocity(other).within(mm(100));
+            let against_still = stands.then(|| self.time_to(other, preferred.velocity())).flatten();
+            let against_wish = walks
+                .then(|| self.time_to(other, preferred.velocity() - theirs.velocity()))
+                .flatten();
             let verdict = against_wish.map_or(Verdict::Pass, |_| self.verdict(other, &theirs));
             match verdict {
                 Verdict::Stop => return Point::ZERO,
@@ -178,27 +183,27 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
             let time = against_still.or(against_wish.filter(|_| matches!(verdict, Verdict::Turn)));
             in_the_way = [in_the_way, time.map(|time| (time, other))].into_iter().flatten().min();
         }
-        if hurries && pace == wish.pace && wish.urgency == 0 {
+        if hurries && pace == preferred.pace && preferred.inverse_horizon == 0 {
             pace += pace / 11;
         }
         match in_the_way.map(|(_, other)| self.way_round(other, 0)) {
-            None => wish.heading.times(pace),
-            Some(Some((_, turn))) => wish.heading.times(pace).turned(turn),
+            None => preferred.heading.times(pace),
+            Some(Some((_, turn))) => preferred.heading.times(pace).turned(turn),
             // Contact then slides it along whoever is there.
-            Some(None) => wish.heading.times(pace / 2),
+            Some(None) => preferred.heading.times(pace / 2),
         }
     }
 
     /// The paper's priority rules, for two who would collide. Both come to the same decision.
     fn verdict(&self, other: usize, theirs: &PreferredMotion) -> Verdict {
-        let (setup, SteeringInput { crowd, state, .. }) = (self.scene.setup, self.scene);
-        let (own, offset) = (self.wish, self.offset(other));
-        let ids =
-            [self.place, other].map(|place| state.agents.id[crowd.bodies[place].agent as usize]);
-        let ranks = [self.place, other].map(|place| {
+        let (setup, SteeringInput { grid, state, .. }) = (self.input.setup, self.input);
+        let (own, offset) = (self.preferred, self.offset(other));
+        let ids = [self.sorted_index, other]
+            .map(|sorted_index| state.agents.id[grid.bodies[sorted_index].agent as usize]);
+        let ranks = [self.sorted_index, other].map(|sorted_index| {
             (
-                crowd.bodies[place].manner == MoveMode::Heedless,
-                setup.traits(crowd.bodies[place].profile).priority,
+                grid.bodies[sorted_index].mode == MoveMode::Heedless,
+                setup.profile(grid.bodies[sorted_index].profile).priority,
             )
         });
         let loses_toss = || {
@@ -210,8 +215,8 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
             );
             (random.below(2) == 0) == (ids[0] < ids[1])
         };
-        if own.heading.left().cos(theirs.heading).abs() < COLLINEAR {
-            return if own.heading.cos(theirs.heading) < 0 {
+        if own.heading.sin(theirs.heading).abs() < COLLINEAR {
+            return if own.heading.cos(theirs.heading) < Fraction::ZERO {
                 if ranks[0] < ranks[1]
                     || (ranks[0] == ranks[1] && (theirs.model != own.model || loses_toss()))
                 {
@@ -224,7 +229,7 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
             } else {
                 // It closes up in about half a second, and then goes no faster than the one in front.
                 let gap = (offset.length() - self.radii(other) - self.space).clamp(0, 8 * METRE);
-                Verdict::Trail(own.heading.along(crowd.velocity(other)).max(0) + 2 * gap)
+                Verdict::Trail(own.heading.along(grid.velocity(other)).max(0) + 2 * gap)
             };
         }
         // It would be no use for one to stop who is in the other's way already.

@@ -6,8 +6,8 @@
 //! one that is broken worst, and finds the best point of its border that those two and the disc leave. So
 //! every lane works on a half-plane of its own, and a batch takes as many rounds as its slowest lane.
 
-use crate::base::geometry::UNIT;
 use crate::base::lanes::{Arithmetic, Interleaved, InverseRoot, Lanes, WideVec2};
+use crate::base::units::UNIT;
 
 /// The velocities that go at least `offset` along `normal`.
 #[derive(Clone, Copy)]
@@ -32,14 +32,14 @@ impl<L: Arithmetic> HalfPlane<L> {
     /// For a packed velocity.
     #[inline(always)]
     pub fn excludes(&self, velocity: L) -> L {
-        (self.normal.halves_dot(velocity) + 3 * UNIT / 2).below(self.offset)
+        (self.normal.halves_dot(velocity) + 3 * UNIT / 2).lt(self.offset)
     }
 
     #[inline(always)]
-    fn or_else(self, mask: L, other: Self) -> Self {
+    fn if_else(self, mask: L, other: Self) -> Self {
         Self {
-            normal: mask.pick(self.normal, other.normal),
-            offset: mask.pick(self.offset, other.offset),
+            normal: mask.select(self.normal, other.normal),
+            offset: mask.select(self.offset, other.offset),
         }
     }
 }
@@ -58,13 +58,16 @@ impl<L: Lanes> Ratio<L> {
     }
 
     #[inline(always)]
-    fn below(self, other: Self) -> L {
-        (self.top * other.bottom).below(other.top * self.bottom)
+    fn lt(self, other: Self) -> L {
+        (self.top * other.bottom).lt(other.top * self.bottom)
     }
 
     #[inline(always)]
-    fn or_else(self, mask: L, other: Self) -> Self {
-        Self { top: mask.pick(self.top, other.top), bottom: mask.pick(self.bottom, other.bottom) }
+    fn if_else(self, mask: L, other: Self) -> Self {
+        Self {
+            top: mask.select(self.top, other.top),
+            bottom: mask.select(self.bottom, other.bottom),
+        }
     }
 }
 
@@ -80,37 +83,36 @@ struct Answer<L> {
 fn on_border<L: Lanes>(
     plane: HalfPlane<L>,
     others: &[HalfPlane<L>; 2],
-    wish: L,
+    preferred: L,
     top_speed: L,
 ) -> Answer<L> {
-    let (zero, normal) = (wish.splat(0), WideVec2::halves(plane.normal));
-    let (offset, border) = ((plane.offset >> 14).least(top_speed), normal.left().packed());
+    let (zero, normal) = (preferred.splat(0), WideVec2::halves(plane.normal));
+    let (offset, border) = ((plane.offset >> 14).min(top_speed), normal.left().packed());
     let (mut low, mut high) = (Ratio::whole(-top_speed), Ratio::whole(top_speed));
     let (mut raises, mut lowers) = (zero, zero);
     for other in others {
         let slope = (border.halves_dot(other.normal) + UNIT / 2) >> 14;
         let cos = (plane.normal.halves_dot(other.normal) + UNIT / 2) >> 14;
-        let (rise, falls) = (((other.offset - offset * cos) >> 14) - 1, slope.below(zero));
-        let bound = Ratio { top: falls.pick(-rise, rise), bottom: slope.magnitude() };
-        (raises, lowers) = (!falls & low.below(bound), falls & bound.below(high));
-        (low, high) = (bound.or_else(raises, low), bound.or_else(lowers, high));
+        let (rise, falls) = (((other.offset - offset * cos) >> 14) - 1, slope.lt(zero));
+        let bound = Ratio { top: falls.select(-rise, rise), bottom: slope.abs() };
+        (raises, lowers) = (!falls & low.lt(bound), falls & bound.lt(high));
+        (low, high) = (bound.if_else(raises, low), bound.if_else(lowers, high));
     }
-    let wished = Ratio::whole((border.halves_dot(wish) + UNIT / 2) >> 14);
-    let (is_low, is_high, is_empty) = (wished.below(low), high.below(wished), high.below(low));
-    let best = low.or_else(is_low, high.or_else(is_high, wished));
+    let desired = Ratio::whole((border.halves_dot(preferred) + UNIT / 2) >> 14);
+    let (is_low, is_high, is_empty) = (desired.lt(low), high.lt(desired), high.lt(low));
+    let best = low.if_else(is_low, high.if_else(is_high, desired));
 
     let inverse = InverseRoot::of_root(Interleaved(
         best.bottom * best.bottom,
-        (top_speed * top_speed - offset * offset).most(zero),
+        (top_speed * top_speed - offset * offset).max(zero),
     ));
     let (along, half_chord) =
         (inverse.divide(Interleaved(best.top & !is_empty, zero)).0, inverse.root().1);
-    let misses_disc = Ratio::whole(half_chord).below(low) | high.below(Ratio::whole(-half_chord));
+    let misses_disc = Ratio::whole(half_chord).lt(low) | high.lt(Ratio::whole(-half_chord));
     Answer {
-        velocity: normal
-            .frame(WideVec2 { x: offset, y: along.least(half_chord).most(-half_chord) }),
-        by_second: is_low.pick(raises, lowers),
-        is_empty: is_empty | misses_disc | top_speed.below(plane.offset >> 14),
+        velocity: normal.frame(WideVec2 { x: offset, y: along.min(half_chord).max(-half_chord) }),
+        by_second: is_low.select(raises, lowers),
+        is_empty: is_empty | misses_disc | top_speed.lt(plane.offset >> 14),
     }
 }
 
@@ -121,33 +123,33 @@ fn on_border<L: Lanes>(
 #[inline(always)]
 pub(super) fn solve<L: Lanes>(
     planes: &[HalfPlane<L>],
-    wish: WideVec2<L>,
+    preferred: WideVec2<L>,
     top_speed: L,
 ) -> (WideVec2<L>, L) {
-    let (zero, wish) = (top_speed.splat(0), wish.packed());
+    let (zero, preferred) = (top_speed.splat(0), preferred.packed());
     let open = HalfPlane { normal: zero, offset: zero.splat(OPEN << 14) };
     // What a half-plane may be broken by: a little more than the rounding of an answer.
     let slack = (top_speed << 4) + 3 * UNIT;
     let (mut velocity, mut binding, mut failed, mut stuck, mut broken) =
-        (wish, [open; 2], zero, zero, zero);
+        (preferred, [open; 2], zero, zero, zero);
     for _ in 0..ROUNDS {
         let (mut worst, mut normal, ceiling) = (slack, zero, !failed & i32::MAX);
         for plane in planes {
-            let excess = plane.offset.least(ceiling) - plane.normal.halves_dot(velocity);
-            (normal, worst) = (worst.below(excess).pick(plane.normal, normal), worst.most(excess));
+            let excess = plane.offset.min(ceiling) - plane.normal.halves_dot(velocity);
+            (normal, worst) = (worst.lt(excess).select(plane.normal, normal), worst.max(excess));
         }
-        broken = slack.below(worst) & !stuck;
+        broken = slack.lt(worst) & !stuck;
         if !broken.any() {
             break;
         }
         let plane = HalfPlane { normal, offset: worst + normal.halves_dot(velocity) };
-        let answer = on_border(plane, &binding, wish, top_speed);
+        let answer = on_border(plane, &binding, preferred, top_speed);
         let empty = answer.is_empty & broken;
         (stuck, failed) = (stuck | (empty & failed), failed | empty);
-        velocity = empty.pick(wish, broken.pick(answer.velocity.packed(), velocity));
+        velocity = empty.select(preferred, broken.select(answer.velocity.packed(), velocity));
         binding = [
-            open.or_else(empty, plane),
-            open.or_else(empty, binding[1].or_else(answer.by_second, binding[0])),
+            open.if_else(empty, plane),
+            open.if_else(empty, binding[1].if_else(answer.by_second, binding[0])),
         ];
     }
     (WideVec2::halves(velocity & !(stuck | broken)), failed | broken)

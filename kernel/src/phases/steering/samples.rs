@@ -127,7 +127,8 @@ pub(super) fn cheapest<L: Lanes, const N: usize>(
                 }
                 let free = !(inside >> 31);
                 if free.any() {
-                    let direction = -free.pick(-numbers, lanes.splat(-(PADDED as i32))).greatest();
+                    let direction =
+                        -free.select(-numbers, lanes.splat(-(PADDED as i32))).max_lane();
                     best = best.min(weights.sample(direction, pace, sign * steps));
                 }
             }

@@ -72,7 +72,7 @@ fn the_program_finds_what_a_search_of_the_whole_disc_finds() {
         let mut plane =
             |_| (uniform(&mut random, 3.2), uniform(&mut random, 0.6 * top) - 0.2 * top);
         let planes: Vec<(f64, f64)> = (0..5).map(&mut plane).collect();
-        let wish = [uniform(&mut random, 0.7 * top), uniform(&mut random, 0.7 * top)];
+        let preferred = [uniform(&mut random, 0.7 * top), uniform(&mut random, 0.7 * top)];
         let excess = |[x, y]: Xy| {
             planes
                 .iter()
@@ -80,7 +80,7 @@ fn the_program_finds_what_a_search_of_the_whole_disc_finds() {
                 .fold(x.hypot(y) - top, f64::max)
                 / top
         };
-        let miss = |[x, y]: Xy| (x - wish[0]).hypot(y - wish[1]) / top;
+        let miss = |[x, y]: Xy| (x - preferred[0]).hypot(y - preferred[1]) / top;
         let grid = (0..101 * 101)
             .map(|index| [index % 101, index / 101].map(|part| f64::from(part - 50) * top / 50.0));
         let best = grid.filter(|&point| excess(point) <= -0.003).map(miss).min_by(f64::total_cmp);
@@ -93,7 +93,7 @@ fn the_program_finds_what_a_search_of_the_whole_disc_finds() {
         };
         let (found, failed) = solve(
             &planes.iter().map(fixed).collect::<Vec<_>>(),
-            WideVec2 { x: wish[0] as i32, y: wish[1] as i32 },
+            WideVec2 { x: preferred[0] as i32, y: preferred[1] as i32 },
             top as i32,
         );
         let found = [found.x.into(), found.y.into()];

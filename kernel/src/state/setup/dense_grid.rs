@@ -1,13 +1,14 @@
 //! The uniform grid, of which only the cells with somebody in them exist.
 
 use crate::api::{Scenario, limits};
-use crate::base::geometry::{METRE, Point, Rect};
+use crate::base::geometry::{Point, Rect};
+use crate::base::units::{Length, METRE};
 
 /// Converts between the world and *grid space*, in which a cell is [`METRE`] wide.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct DenseGrid {
     /// The side of a cell.
-    pub size: i32,
+    pub size: Length,
     /// 2⁴⁶ over that.
     inverse: i64,
 }
@@ -23,19 +24,19 @@ impl DenseGrid {
     }
 
     #[inline]
-    pub fn length(self, length: i32) -> i32 {
+    pub fn length(self, length: Length) -> Length {
         ((i64::from(length) * self.inverse) >> 30) as i32
     }
 
     #[inline]
-    pub fn place(self, point: Point) -> Point {
+    pub fn grid_point(self, point: Point) -> Point {
         Point::new(self.length(point.x), self.length(point.y))
     }
 
     /// The cell of a place in grid space.
     #[inline]
-    pub fn key(place: Point) -> u32 {
-        ((((place.y >> 16) + BIAS) as u32) << 16) | ((place.x >> 16) + BIAS) as u32
+    pub fn key(grid_point: Point) -> u32 {
+        ((((grid_point.y >> 16) + BIAS) as u32) << 16) | ((grid_point.x >> 16) + BIAS) as u32
     }
 
     /// Where a cell begins, in grid space.
@@ -51,7 +52,7 @@ impl DenseGrid {
 
     /// The bit of the sample that is nearest to a place in grid space.
     #[inline]
-    pub fn sample(place: Point) -> u64 {
-        1 << ((((place.y >> 13) & 7) << 3) | ((place.x >> 13) & 7))
+    pub fn sample(grid_point: Point) -> u64 {
+        1 << ((((grid_point.y >> 13) & 7) << 3) | ((grid_point.x >> 13) & 7))
     }
 }

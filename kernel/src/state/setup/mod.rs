@@ -34,7 +34,7 @@ pub(crate) struct Setup {
     pub has_masks: bool,
     pub has_priorities: bool,
     /// Whether some profile slows down in a crowd.
-    pub has_pacing: bool,
+    pub has_crowding: bool,
     /// Whether some profile has an acceleration or a turn rate.
     pub has_limits: bool,
     pub has_actions: bool,
@@ -42,15 +42,15 @@ pub(crate) struct Setup {
     pub has_ghosts: bool,
     pub has_detail: bool,
     /// Whether anybody may not count in a dense crowd.
-    has_loners: bool,
+    has_non_joiners: bool,
     /// If dense crowds are enabled.
     pub grid: Option<DenseGrid>,
     /// If some profile goes room by room.
     pub rooms: Option<Rooms>,
     /// The steering models that agents may have, ORCA always among them.
     pub models: Vec<Model>,
-    pub repertoire: MotionTable,
-    traits: Vec<CompiledProfile>,
+    pub motion_table: MotionTable,
+    compiled: Vec<CompiledProfile>,
     /// For each profile, a bit for each band of detail in which its model is [`Model::None`].
     ghost_bands: Vec<u16>,
     /// The scenario's schedule as runs of one tick, by tick.
@@ -72,7 +72,7 @@ impl Setup {
             profiles.iter().flat_map(models_of).chain([Model::Orca]).collect();
         models.sort_by_key(|&model| model as u8);
         models.dedup();
-        let traits: Vec<_> =
+        let compiled: Vec<_> =
             profiles.iter().map(|profile| CompiledProfile::new(scenario, profile, clock)).collect();
         Self {
             scenario: scenario.clone(),
@@ -83,22 +83,22 @@ impl Setup {
                 .iter()
                 .any(|one| profiles.iter().any(|other| one.mask & other.layers == 0)),
             has_priorities: profiles.iter().any(|profile| profile.priority != profiles[0].priority),
-            has_pacing: profiles.iter().any(|profile| CrowdingParams::of(profile).is_some()),
+            has_crowding: profiles.iter().any(|profile| CrowdingParams::of(profile).is_some()),
             has_limits: profiles
                 .iter()
                 .any(|profile| profile.acceleration.or(profile.turn_rate).is_some()),
             has_actions: models.contains(&Model::Actions),
             has_ghosts: models.contains(&Model::None),
             has_detail: profiles.iter().any(|profile| !profile.detail.is_empty()),
-            has_loners: models.contains(&Model::None)
-                || traits.iter().any(|traits| !traits.joins_throngs),
+            has_non_joiners: models.contains(&Model::None)
+                || compiled.iter().any(|compiled| !compiled.joins_clusters),
             grid: scenario.dense.enabled.then(|| DenseGrid::of(scenario)),
             rooms: profiles
                 .iter()
                 .any(|profile| profile.temper.finds_way())
                 .then(|| Rooms::new(scenario, terrain)),
             models,
-            repertoire: MotionTable::new(&scenario.motions, clock),
+            motion_table: MotionTable::new(&scenario.motions, clock),
             ghost_bands: profiles
                 .iter()
                 .map(|profile| {
@@ -108,14 +108,14 @@ impl Setup {
                         .sum()
                 })
                 .collect(),
-            traits,
+            compiled,
             schedule,
         }
     }
 
     #[inline]
-    pub fn traits(&self, profile: u16) -> &CompiledProfile {
-        &self.traits[usize::from(profile)]
+    pub fn profile(&self, profile: u16) -> &CompiledProfile {
+        &self.compiled[usize::from(profile)]
     }
 
     #[inline]
@@ -126,7 +126,7 @@ impl Setup {
     /// An agent's model, in its band of detail.
     #[inline]
     pub fn model_of(&self, agents: &Agents, row: usize) -> Model {
-        self.traits(agents.profile[row]).model(agents.band.get(row))
+        self.profile(agents.profile[row]).model(agents.band.get(row))
     }
 
     /// Whether it passes through others.
@@ -143,9 +143,9 @@ impl Setup {
 
     /// Whether an agent counts in a dense crowd.
     #[inline]
-    pub fn joins_throngs(&self, agents: &Agents, row: usize) -> bool {
-        !self.has_loners
-            || (self.traits(agents.profile[row]).joins_throngs && !self.is_ghost(agents, row))
+    pub fn joins_clusters(&self, agents: &Agents, row: usize) -> bool {
+        !self.has_non_joiners
+            || (self.profile(agents.profile[row]).joins_clusters && !self.is_ghost(agents, row))
     }
 
     /// Whether bodies of two profiles keep apart: they do if either avoids the other.
@@ -156,7 +156,7 @@ impl Setup {
 
     #[inline]
     pub fn avoids(&self, one: u16, other: u16) -> bool {
-        self.traits(one).mask & self.traits(other).layers != 0
+        self.profile(one).mask & self.profile(other).layers != 0
     }
 
     /// The commands scheduled for `tick`, each with its index in the scenario.

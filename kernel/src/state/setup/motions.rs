@@ -5,19 +5,20 @@ use alloc::vec::Vec;
 use super::profile::scale_speed;
 use crate::api::{Motion, MotionId};
 use crate::base::clock::Clock;
-use crate::base::geometry::{Point, UNIT, Unit};
+use crate::base::geometry::{Point, Unit};
 use crate::base::math::{Angle, Fx};
+use crate::base::units::{Fraction, Speed, UNIT};
 use crate::state::situation::MotionState;
 
 #[derive(Debug)]
 pub(crate) struct MotionTable {
-    figures: Vec<CompiledMotion>,
+    compiled: Vec<CompiledMotion>,
     pub everywhere: Vec<MotionId>,
     /// Every motion before this one is everywhere.
     first_graft: usize,
-    /// The speed of the fastest motion over the agent's own, and at least one, in 1/[`UNIT`]: of those that
+    /// The speed of the fastest motion over the agent's own, and at least one: of those that
     /// are everywhere, and of all.
-    headroom: [i32; 2],
+    headroom: [Fraction; 2],
     /// How far one who stands turns in a tick, to face something.
     pub glance: Unit,
     /// The same for one who walks, and has no steering to turn it.
@@ -42,7 +43,7 @@ pub(crate) struct CompiledMotion {
 
 impl MotionTable {
     pub fn new(motions: &[Motion], clock: Clock) -> Self {
-        let figure = |motion: &Motion| {
+        let motion_data = |motion: &Motion| {
             let ticks = (motion.duration * clock.rate).round().to_num::<i32>().max(1);
             let velocity = Point::from(motion.displacement)
                 .scaled(UNIT * clock.rate, Motion::SPEED.to_bits() * ticks);
@@ -57,17 +58,17 @@ impl MotionTable {
                 is_open: motion.next.is_empty(),
             }
         };
-        let figures: Vec<CompiledMotion> = motions.iter().map(figure).collect();
+        let compiled: Vec<CompiledMotion> = motions.iter().map(motion_data).collect();
         Self {
             headroom: [false, true].map(|all| {
-                figures
+                compiled
                     .iter()
-                    .filter(|figure| all || !figure.is_grafted)
-                    .map(|figure| figure.velocity.length())
-                    .fold(UNIT, i32::max)
+                    .filter(|motion_data| all || !motion_data.is_grafted)
+                    .map(|motion_data| Fraction(motion_data.velocity.length()))
+                    .fold(Fraction::ONE, Fraction::max)
             }),
-            first_graft: figures.iter().take_while(|figure| !figure.is_grafted).count(),
-            figures,
+            first_graft: compiled.iter().take_while(|motion_data| !motion_data.is_grafted).count(),
+            compiled,
             everywhere: (0..)
                 .zip(motions)
                 .filter(|(_, motion)| motion.everywhere)
@@ -80,14 +81,14 @@ impl MotionTable {
 
     #[inline]
     pub fn get(&self, motion: MotionId) -> &CompiledMotion {
-        &self.figures[usize::from(motion.0)]
+        &self.compiled[usize::from(motion.0)]
     }
 
     /// The speed of the fastest motion of an agent with this speed. `has_grafts` includes the motions
     /// that only situations provide.
     #[inline]
-    pub fn top_speed(&self, speed: i32, has_grafts: bool) -> i32 {
-        scale_speed(speed, Fx::from_bits(self.headroom[usize::from(has_grafts)] << 2))
+    pub fn top_speed(&self, speed: Speed, has_grafts: bool) -> Speed {
+        scale_speed(speed, self.headroom[usize::from(has_grafts)].to_fx())
     }
 
     /// Whether an agent of any model has to see this through: one who sits has to get up.

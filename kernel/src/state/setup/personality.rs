@@ -2,8 +2,8 @@
 
 use super::profile::CompiledProfile;
 use crate::api::Profile;
-use crate::base::geometry::METRE;
 use crate::base::math::Fx;
+use crate::base::units::{Length, METRE, Speed};
 
 /// The paper's matrix, in hundredths. Its columns are the neighbour distance, the number of
 /// neighbours, the horizon, the radius and the speed.
@@ -43,9 +43,9 @@ impl PersonalityModel {
 
 /// An agent's extroversion and carefulness, from −1 to 1 in 1/65,536.
 #[inline]
-pub(crate) fn personality(traits: &CompiledProfile, radius: i32, speed: i32) -> [i32; 2] {
-    let own = [traits.neighbor_distance(radius, speed), radius, speed].map(i64::from);
-    traits.disposition.lines.map(|[base, by_distance, by_radius, by_speed]| {
+pub(crate) fn personality(compiled: &CompiledProfile, radius: Length, speed: Speed) -> [i32; 2] {
+    let own = [compiled.neighbor_distance(radius, speed), radius, speed].map(i64::from);
+    compiled.personality.lines.map(|[base, by_distance, by_radius, by_speed]| {
         let value = base + by_distance * own[0] + by_radius * own[1] + by_speed * own[2];
         ((value >> 16) as i32).clamp(-METRE, METRE)
     })

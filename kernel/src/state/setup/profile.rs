@@ -4,34 +4,35 @@ use super::personality::PersonalityModel;
 use super::steering::{CrowdingParams, EffortWeights, ForceParams};
 use crate::api::{Model, Navigation, Profile, Scenario, limits};
 use crate::base::clock::Clock;
-use crate::base::geometry::{METRE, Unit};
+use crate::base::geometry::Unit;
 use crate::base::math::{Angle, Fx};
+use crate::base::units::{InverseTime, Length, METRE, Speed};
 
 /// A profile in the units of the tick.
 #[derive(Debug)]
 pub(crate) struct CompiledProfile {
-    neighbor_distance: Option<i32>,
+    neighbor_distance: Option<Length>,
     pub max_neighbors: i32,
-    /// One over the horizon, in 1/256 of a hertz.
-    pub urgency: i32,
+    /// One over the horizon.
+    pub inverse_horizon: InverseTime,
     pub layers: u32,
     pub mask: u32,
     pub priority: u8,
     /// The most that the velocity changes in a tick.
-    pub acceleration: Option<i32>,
+    pub acceleration: Option<Speed>,
     /// The most that the facing turns in a tick.
     pub turn: Option<Unit>,
-    pub disposition: PersonalityModel,
+    pub personality: PersonalityModel,
     /// Those who pass through their own kind make no crowd.
-    pub(super) joins_throngs: bool,
+    pub(super) joins_clusters: bool,
     /// For each band of detail.
     models: [Model; 1 + limits::BANDS as usize],
     pub navigation: Navigation,
-    pub manners: ForceParams,
+    pub force_params: ForceParams,
     pub weights: EffortWeights,
     /// If it slows down in a crowd.
-    pub pacing: Option<CrowdingParams>,
-    personal_space: Option<i32>,
+    pub crowding: Option<CrowdingParams>,
+    personal_space: Option<Length>,
 }
 
 pub(crate) fn models_of(profile: &Profile) -> impl Iterator<Item = Model> {
@@ -45,19 +46,19 @@ impl CompiledProfile {
         Self {
             neighbor_distance: profile.neighbor_distance.map(Fx::to_bits),
             max_neighbors: profile.max_neighbors as i32,
-            urgency: (256 * METRE + profile.horizon.to_bits() / 2) / profile.horizon.to_bits(),
+            inverse_horizon: InverseTime::of(profile.horizon),
             layers: profile.layers,
             mask: profile.mask,
             priority: profile.priority,
             acceleration: profile.acceleration.map(|limit| clock.per_tick(limit.to_bits())),
             turn: profile.turn_rate.map(turn),
-            disposition: PersonalityModel::of(profile),
-            joins_throngs: profile.layers & profile.mask & scenario.dense.layers != 0,
+            personality: PersonalityModel::of(profile),
+            joins_clusters: profile.layers & profile.mask & scenario.dense.layers != 0,
             models: core::array::from_fn(|band| models_of(profile).nth(band).unwrap_or_default()),
             navigation: profile.navigation,
-            manners: ForceParams::new(&profile.forces, clock),
+            force_params: ForceParams::new(&profile.forces, clock),
             weights: EffortWeights::new(&profile.effort),
-            pacing: CrowdingParams::of(profile),
+            crowding: CrowdingParams::of(profile),
             personal_space: profile.personal_space.map(Fx::to_bits),
         }
     }
@@ -69,19 +70,19 @@ impl CompiledProfile {
     }
 
     #[inline]
-    pub fn personal_space(&self, radius: i32) -> i32 {
+    pub fn personal_space(&self, radius: Length) -> Length {
         self.personal_space.unwrap_or(radius / 5 * 2)
     }
 
     #[inline]
-    pub fn neighbor_distance(&self, radius: i32, speed: i32) -> i32 {
+    pub fn neighbor_distance(&self, radius: Length, speed: Speed) -> Length {
         self.neighbor_distance.unwrap_or_else(|| (2 * radius + speed / 5 * 9).max(3 * METRE))
     }
 }
 
 /// `speed` times `factor`, within the limit.
 #[inline]
-pub(crate) fn scale_speed(speed: i32, factor: Fx) -> i32 {
+pub(crate) fn scale_speed(speed: Speed, factor: Fx) -> Speed {
     ((i64::from(speed) * i64::from(factor.to_bits())) >> 16)
         .min(limits::SPEED.end().to_bits().into()) as i32
 }

@@ -3,6 +3,7 @@
 use crate::api::{Effort, Forces, Model, Profile, QueueShape};
 use crate::base::clock::Clock;
 use crate::base::math::{Angle, Fx};
+use crate::base::units::{Length, Speed};
 
 /// The weight of a tangent against the attractor's, in 1/256 for each square metre of equation 8.
 const THIN_QUEUE: i32 = 8;
@@ -15,7 +16,7 @@ const WIDE_QUEUE: i32 = 256;
 #[derive(Debug)]
 pub(crate) struct ForceParams {
     pub sidestep: i32,
-    pub waiting_radius: Option<i32>,
+    pub waiting_radius: Option<Length>,
     pub waiting_ticks: u32,
     pub stopping_ticks: u32,
     pub starting_ticks: i32,
@@ -44,7 +45,7 @@ impl ForceParams {
 /// What one step of speed costs, and one of direction.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct EffortWeights {
-    pub speed: i32,
+    pub speed: Speed,
     pub turn: i32,
 }
 
@@ -63,7 +64,7 @@ impl EffortWeights {
 pub(crate) struct CrowdingParams {
     pub min_density: Option<i32>,
     pub max_density: Option<i32>,
-    pub min_speed: i32,
+    pub min_speed: Speed,
 }
 
 impl CrowdingParams {

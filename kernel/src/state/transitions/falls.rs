@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use super::orders::{at_outset, release};
+use super::orders::{end_press, initial_state};
 use crate::api::{AgentId, AgentState, Event};
 use crate::base::clock::Clock;
 use crate::state::Agents;
@@ -14,7 +14,7 @@ use crate::state::steering_memory::SteeringMemory;
 pub(crate) const FOR_GOOD: u16 = u16::MAX;
 
 /// For how many ticks one whose time is up waits for others to step off it.
-pub(crate) fn linger(clock: Clock) -> u16 {
+pub(crate) fn rise_timeout(clock: Clock) -> u16 {
     clock.ticks(10_000)
 }
 
@@ -24,17 +24,17 @@ pub(crate) fn fell(setup: &Setup, agents: &mut Agents, row: usize, events: &mut 
         events.push(Event::Fell(AgentId(agents.id[row])));
     }
     let ticks = setup.clock.span(setup.temper(agents.profile[row]).fall_time) as u16;
-    agents.down.set(row, if ticks == 0 { FOR_GOOD } else { ticks + linger(setup.clock) });
+    agents.down.set(row, if ticks == 0 { FOR_GOOD } else { ticks + rise_timeout(setup.clock) });
     agents.state.set(row, AgentState::Fallen);
     agents.unmark(row, NavFlags::SETTLED);
     agents.gait.set(row, SteeringMemory::default());
     agents.frustration.set(row, 0);
-    release(agents, row);
+    end_press(agents, row);
 }
 
 /// The caller sees to it that there is room.
 pub(crate) fn raise(agents: &mut Agents, row: usize, events: &mut Vec<Event>) {
     agents.down.set(row, 0);
-    agents.state.set(row, at_outset(agents, row));
+    agents.state.set(row, initial_state(agents, row));
     events.push(Event::Rose(AgentId(agents.id[row])));
 }

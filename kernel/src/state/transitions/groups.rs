@@ -10,7 +10,12 @@ use crate::state::situation::SuspendedOrder;
 use crate::state::{Agents, State};
 
 /// Makes an agent this member, and sends it where its group is going.
-pub(crate) fn admit(state: &mut State, row: usize, member: Membership, events: &mut Vec<Event>) {
+pub(crate) fn add_member(
+    state: &mut State,
+    row: usize,
+    member: Membership,
+    events: &mut Vec<Event>,
+) {
     if state.agents.member.get(row).is_none_or(|before| before.group != member.group) {
         events.push(Event::ChangedGroup(AgentId(state.agents.id[row]), Some(member.group)));
     }
@@ -28,7 +33,7 @@ pub(crate) fn admit(state: &mut State, row: usize, member: Membership, events: &
 }
 
 /// Makes the most dominant of `rows` the leader; of equals, the lowest id.
-pub(crate) fn crown(
+pub(crate) fn elect_leader(
     state: &mut State,
     group: GroupId,
     rows: impl Iterator<Item = usize>,

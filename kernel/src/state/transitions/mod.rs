@@ -8,8 +8,8 @@ mod orders;
 mod panic;
 mod situations;
 
-pub(crate) use falls::{FOR_GOOD, fell, linger, raise};
-pub(crate) use groups::{admit, crown, leave_tour, send_to_visit};
-pub(crate) use orders::{begin_grace, begin_order, depart, release};
+pub(crate) use falls::{FOR_GOOD, fell, raise, rise_timeout};
+pub(crate) use groups::{add_member, elect_leader, leave_tour, send_to_visit};
+pub(crate) use orders::{begin_grace, begin_order, depart, end_press};
 pub(crate) use panic::{alarm, set_panic};
-pub(crate) use situations::{enter, leave, resume};
+pub(crate) use situations::{enter_situation, leave_situation, resume_order};

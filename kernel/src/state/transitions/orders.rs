@@ -25,7 +25,7 @@ pub(crate) fn begin_order(
     agents.course.set(row, if order.has_goal() { NavFlags::UNPLANNED } else { NavFlags::empty() });
     agents.waypoint.set(row, if order.has_goal() { agents.position[row] } else { goal });
     agents.route.set(row, RouteCorners::default());
-    agents.state.set(row, at_outset(agents, row));
+    agents.state.set(row, initial_state(agents, row));
     agents.way.set(row, PortalChoice::Undecided);
     agents.guide.set(row, 0);
     if agents.mind.values().get(row).is_some_and(|mind| !mind.shunned.is_empty()) {
@@ -34,7 +34,7 @@ pub(crate) fn begin_order(
 }
 
 /// An agent's state before the reaction has looked at it.
-pub(crate) fn at_outset(agents: &Agents, row: usize) -> AgentState {
+pub(crate) fn initial_state(agents: &Agents, row: usize) -> AgentState {
     match agents.order[row] {
         _ if agents.is_down(row) => AgentState::Fallen,
         Order::Idle | Order::Hold if agents.is_diverted(row) => AgentState::Waiting,
@@ -77,7 +77,7 @@ pub(crate) fn begin_grace(setup: &Setup, agents: &mut Agents, row: usize) {
 }
 
 /// Ends the press on an agent.
-pub(crate) fn release(agents: &mut Agents, row: usize) {
+pub(crate) fn end_press(agents: &mut Agents, row: usize) {
     agents.press_rank.set(row, 0);
     agents.press_way.set(row, Unit::NONE);
     agents.press_ticks.set(row, 0);

@@ -4,10 +4,11 @@ use alloc::vec::Vec;
 
 use crate::api::{AgentId, Event};
 use crate::base::randomness::Purpose;
+use crate::base::units::Fraction;
 use crate::state::setup::Setup;
 use crate::state::{Agents, State};
 
-pub(crate) fn set_panic(agents: &mut Agents, row: usize, level: i32, events: &mut Vec<Event>) {
+pub(crate) fn set_panic(agents: &mut Agents, row: usize, level: Fraction, events: &mut Vec<Event>) {
     let (id, before) = (AgentId(agents.id[row]), agents.panic.get(row));
     let after = before.changed_to(level);
     agents.panic.set(row, after);
@@ -20,11 +21,7 @@ pub(crate) fn set_panic(agents: &mut Agents, row: usize, level: i32, events: &mu
 pub(crate) fn alarm(setup: &Setup, state: &mut State, row: usize, events: &mut Vec<Event>) {
     let (agents, tick) = (&mut state.agents, state.tick);
     let least = setup.temper(agents.profile[row]).panic_susceptibility;
-    let level = setup
-        .random
-        .draws(tick, agents.id[row], Purpose::Alarm)
-        .between(least, 2 * least)
-        .to_bits()
-        >> 2;
+    let drawn = setup.random.draws(tick, agents.id[row], Purpose::Alarm).between(least, 2 * least);
+    let level = Fraction::from_fx(drawn);
     set_panic(agents, row, level.max(agents.panic.get(row).level()), events);
 }

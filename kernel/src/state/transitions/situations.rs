@@ -8,7 +8,7 @@ use crate::state::situation::{SituationState, SuspendedOrder};
 use crate::state::{Agents, State};
 
 /// Gives an agent a role, unless it has that one.
-pub(crate) fn enter(
+pub(crate) fn enter_situation(
     state: &mut State,
     row: usize,
     situation: SituationId,
@@ -26,7 +26,7 @@ pub(crate) fn enter(
 }
 
 /// Takes a role from an agent, if it has that one.
-pub(crate) fn leave(
+pub(crate) fn leave_situation(
     agents: &mut Agents,
     row: usize,
     situation: SituationId,
@@ -44,7 +44,7 @@ pub(crate) fn leave(
 }
 
 /// Gives an agent its own order back, if a situation has lent it one.
-pub(crate) fn resume(state: &mut State, row: usize) {
+pub(crate) fn resume_order(state: &mut State, row: usize) {
     let agents = &mut state.agents;
     let Some(SuspendedOrder { order, goal, .. }) = agents.errand.get(row) else { return };
     agents.errand.set(row, None);

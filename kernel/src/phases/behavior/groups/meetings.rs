@@ -10,7 +10,7 @@ use crate::base::geometry::Rect;
 use crate::base::math::{Fx, ratio};
 use crate::base::randomness::Purpose;
 use crate::spatial::StripList;
-use crate::state::{Membership, Setup, State, TickContext, admit, crown};
+use crate::state::{Membership, Setup, State, TickContext, add_member, elect_leader};
 
 /// The relation above which an agent changes its group.
 const ATTACHMENT: Fx = ratio(90, 100);
@@ -46,10 +46,10 @@ impl Meetings {
         &mut self,
         context: TickContext<'_>,
         state: &mut State,
-        roster: &MemberIndex,
+        members: &MemberIndex,
         events: &mut Vec<Event>,
     ) -> bool {
-        self.find(context, state, roster);
+        self.find(context, state, members);
         self.outcomes.sort_unstable_by_key(|&(row, _)| row);
         self.converts.clear();
         for outcomes in self.outcomes.chunk_by(|a, b| a.0 == b.0) {
@@ -67,17 +67,17 @@ impl Meetings {
                     .map(|(_, Reverse(group))| (group, row)),
             );
         }
-        self.convert(context.setup, state, roster, events);
+        self.convert(context.setup, state, members, events);
         !self.outcomes.is_empty()
     }
 
     /// Notes who is with whom, and the outcomes of the meetings that have just begun.
-    fn find(&mut self, context: TickContext<'_>, state: &mut State, roster: &MemberIndex) {
+    fn find(&mut self, context: TickContext<'_>, state: &mut State, members: &MemberIndex) {
         let TickContext { setup, terrain, .. } = context;
         let (agents, gap) = (&state.agents, setup.scenario.perception.meeting_gap.to_bits());
-        let members = (0..agents.len()).filter(|&row| agents.member.get(row).is_some());
-        let largest = members.clone().map(|row| agents.radius[row]).max().unwrap_or(0);
-        self.strips.fill(&agents.position, members);
+        let rows = (0..agents.len()).filter(|&row| agents.member.get(row).is_some());
+        let largest = rows.clone().map(|row| agents.radius[row]).max().unwrap_or(0);
+        self.strips.fill(&agents.position, rows);
         self.outcomes.clear();
         for row in 0..state.agents.len() {
             let agents = &state.agents;
@@ -119,7 +119,7 @@ impl Meetings {
                                 MeetingResult {
                                     shared,
                                     is_humbled: loser == Some(side),
-                                    offer: offer(state, roster, own, theirs.group),
+                                    offer: offer(state, members, own, theirs.group),
                                 },
                             )
                         },
@@ -137,7 +137,7 @@ impl Meetings {
         &mut self,
         setup: &Setup,
         state: &mut State,
-        roster: &MemberIndex,
+        members: &MemberIndex,
         events: &mut Vec<Event>,
     ) {
         let domination = |state: &State, row: usize| {
@@ -149,8 +149,11 @@ impl Meetings {
             .converts
             .chunk_by(|a, b| a.0 == b.0)
             .map(|converts| {
-                let strongest =
-                    roster.rows_of(converts[0].0).map(|row| domination(state, row)).max().flatten();
+                let strongest = members
+                    .rows_of(converts[0].0)
+                    .map(|row| domination(state, row))
+                    .max()
+                    .flatten();
                 let rows = converts.iter().map(|&(_, row)| row);
                 rows.max_by_key(|&row| (domination(state, row), Reverse(row)))
                     .filter(|&row| domination(state, row) > strongest)
@@ -164,10 +167,10 @@ impl Meetings {
                 } else {
                     member.domination * SUBMISSION
                 };
-                admit(state, row, Membership { group, domination, ..member }, events);
+                add_member(state, row, Membership { group, domination, ..member }, events);
             }
             let (group, Some(row)) = (converts[0].0, usurper) else { continue };
-            crown(state, group, [row].into_iter(), events);
+            elect_leader(state, group, [row].into_iter(), events);
             let mut random =
                 setup.random.draws(state.tick, state.agents.id[row], Purpose::Interest);
             if let Some(party) = state.globals.groups.get_mut(&group) {
@@ -186,7 +189,7 @@ impl Meetings {
 /// The relation of `member` to `group`, if that is enough for it to change.
 fn offer(
     state: &State,
-    roster: &MemberIndex,
+    members: &MemberIndex,
     member: Membership,
     group: GroupId,
 ) -> Option<(Fx, Reverse<GroupId>)> {
@@ -196,7 +199,7 @@ fn offer(
     if member.group == group || own.closed || other.closed || has_other_orders {
         return None;
     }
-    let relation = roster.relation(member.emotion, group);
-    (relation > ATTACHMENT && relation > roster.relation(member.emotion, member.group))
+    let relation = members.relation(member.emotion, group);
+    (relation > ATTACHMENT && relation > members.relation(member.emotion, member.group))
         .then_some((relation, Reverse(group)))
 }

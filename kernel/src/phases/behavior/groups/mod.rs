@@ -12,7 +12,7 @@ pub(crate) use members::MemberIndex;
 use alloc::vec::Vec;
 
 use crate::api::{AgentId, Event};
-use crate::state::{State, TickContext, crown};
+use crate::state::{State, TickContext, elect_leader};
 use meetings::Meetings;
 
 /// From one round to the next, in milliseconds.
@@ -20,7 +20,7 @@ const ROUND: i32 = 200;
 
 #[derive(Debug, Default)]
 pub(crate) struct Groups {
-    roster: MemberIndex,
+    members: MemberIndex,
     meetings: Meetings,
 }
 
@@ -32,14 +32,14 @@ impl Groups {
         {
             return;
         }
-        self.roster.take(&state.agents);
-        if state.tick != 0 && self.meetings.hold(context, state, &self.roster, events) {
-            self.roster.take(&state.agents);
+        self.members.take(&state.agents);
+        if state.tick != 0 && self.meetings.hold(context, state, &self.members, events) {
+            self.members.take(&state.agents);
         }
-        for (group, rows) in self.roster.groups() {
+        for (group, rows) in self.members.groups() {
             let leader = state.globals.groups[&group].leader;
             if !rows.clone().any(|row| Some(AgentId(state.agents.id[row])) == leader) {
-                crown(state, group, rows.clone(), events);
+                elect_leader(state, group, rows.clone(), events);
             }
             tours::lead(setup, state, group, rows);
         }

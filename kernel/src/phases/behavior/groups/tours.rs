@@ -1,14 +1,15 @@
 //! Seeking the goals in turn, and flocking.
 
 use crate::api::{AgentId, GroupId};
-use crate::base::geometry::{METRE, Point, root};
+use crate::base::geometry::{Point, root};
+use crate::base::units::{COARSE, CoarseSpeed, Length, METRE, Speed};
 use crate::state::{
-    Agents, COARSE, GroupState, Membership, NavFlags, Setup, State, TourProgress, TourStep,
-    hurried, send_to_visit,
+    Agents, GroupState, Membership, NavFlags, Setup, State, TourProgress, TourStep, send_to_visit,
+    speed_in_panic,
 };
 
 /// How far ahead of its flock one is when it slows to half the flock's pace.
-const LEASH: i32 = 3 * METRE;
+const LEASH: Length = 3 * METRE;
 
 /// Moves a group's tour on, or without flocking each member's.
 pub(super) fn lead(
@@ -107,9 +108,9 @@ fn advance(
 struct Flock {
     centre: Point,
     /// That of the slowest.
-    pace: i32,
+    pace: Speed,
     /// How far from the centre they are if they walk close.
-    slack: i32,
+    slack: Length,
 }
 
 impl Flock {
@@ -120,7 +121,7 @@ impl Flock {
     ) -> Option<Self> {
         let rows = rows.filter(|&row| can_come(agents, row) && !agents.is_diverted(row));
         let (pace, count) = (
-            rows.clone().map(|row| hurried(setup, agents, row)).min()?,
+            rows.clone().map(|row| speed_in_panic(setup, agents, row)).min()?,
             rows.clone().count() as i64,
         );
         let sum = |part: &dyn Fn(usize) -> i64| rows.clone().map(part).sum::<i64>();
@@ -132,10 +133,10 @@ impl Flock {
     }
 
     /// Those in front slow down, and those behind catch up.
-    fn pace_for(&self, agents: &Agents, row: usize) -> u16 {
+    fn pace_for(&self, agents: &Agents, row: usize) -> CoarseSpeed {
         let lead = agents.facing[row].along(agents.position[row] - self.centre);
         let excess = (lead - lead.clamp(-self.slack, self.slack)).clamp(-4 * LEASH, LEASH);
-        ((self.pace >> COARSE) * ((2 * LEASH - excess) >> 10) / ((2 * LEASH) >> 10))
-            .clamp(1, u16::MAX.into()) as u16
+        let pace = (self.pace >> COARSE) * ((2 * LEASH - excess) >> 10) / ((2 * LEASH) >> 10);
+        CoarseSpeed(pace.clamp(1, u16::MAX.into()) as u16)
     }
 }

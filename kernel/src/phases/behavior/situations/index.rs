@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use crate::api::SituationId;
-use crate::base::geometry::{METRE, Point, Rect};
+use crate::base::geometry::{Point, Rect};
+use crate::base::units::METRE;
 use crate::spatial::StripList;
 use crate::state::{Agents, Claim};
 

@@ -13,7 +13,7 @@ use crate::api::situation::Situation;
 use crate::api::{Event, SituationId};
 use crate::base::geometry::Rect;
 use crate::map::{Buckets, Terrain};
-use crate::state::{NavFlags, State, TickContext, enter, leave};
+use crate::state::{NavFlags, State, TickContext, enter_situation, leave_situation};
 use index::SituationIndex;
 use rules::RuleEvaluator;
 
@@ -25,29 +25,30 @@ pub(crate) struct Situations {
     spatial: Vec<(SituationId, Arc<Situation>)>,
     buckets: Option<Buckets>,
     here: Vec<SituationId>,
-    roll: SituationIndex,
+    index: SituationIndex,
 }
 
 impl Situations {
     pub fn run(&mut self, context: TickContext<'_>, state: &mut State, events: &mut Vec<Event>) {
         let TickContext { setup, terrain, .. } = context;
         if !state.globals.situations.is_empty() {
-            self.index(terrain, state);
-            (0..state.agents.len()).for_each(|row| self.enrol(terrain, state, row, events));
+            self.index_by_place(terrain, state);
+            (0..state.agents.len())
+                .for_each(|row| self.update_membership(terrain, state, row, events));
         }
         if state.agents.roles.is_used() || state.agents.errand.is_used() {
-            self.roll.take(&state.agents);
+            self.index.take(&state.agents);
             for row in 0..state.agents.len() {
                 for index in 0..state.agents.roles_of(row).len() {
                     let before = state.agents.roles_of(row)[index];
-                    let role = RuleEvaluator::new(context, state, &mut self.roll, row, before)
+                    let role = RuleEvaluator::new(context, state, &mut self.index, row, before)
                         .follow_rules();
                     if role != before {
                         state.agents.roles.edit(row)[index] = role;
                     }
                 }
                 if !state.agents.roles_of(row).is_empty() || state.agents.is_diverted(row) {
-                    orders::direct(context, state, &mut self.roll, row);
+                    orders::direct(context, state, &mut self.index, row);
                 }
             }
             state.agents.roles.prune();
@@ -55,14 +56,14 @@ impl Situations {
         }
         for row in 0..state.agents.act.values().len() {
             if state.agents.is(row, NavFlags::SETTLED)
-                && setup.repertoire.is_busy(state.agents.act.get(row))
+                && setup.motion_table.is_busy(state.agents.act.get(row))
             {
                 state.agents.unmark(row, NavFlags::SETTLED);
             }
         }
     }
 
-    fn index(&mut self, terrain: &Terrain, state: &State) {
+    fn index_by_place(&mut self, terrain: &Terrain, state: &State) {
         let situations = &state.globals.situations;
         if self.digest.is_some() && self.digest.as_ref() == situations.known_digest() {
             return;
@@ -78,7 +79,13 @@ impl Situations {
 
     /// Makes an agent's roles those of the ground that it stands on, and those that it is assigned.
     #[inline]
-    fn enrol(&mut self, terrain: &Terrain, state: &mut State, row: usize, events: &mut Vec<Event>) {
+    fn update_membership(
+        &mut self,
+        terrain: &Terrain,
+        state: &mut State,
+        row: usize,
+        events: &mut Vec<Event>,
+    ) {
         let (position, Some(buckets)) = (state.agents.position[row], &self.buckets) else { return };
         self.here.clear();
         buckets.near(Rect::at(position), |index| {
@@ -91,9 +98,9 @@ impl Situations {
             let role = &state.agents.roles_of(row)[index];
             if !role.is_assigned && !self.here.contains(&role.situation) {
                 let situation = role.situation;
-                leave(&mut state.agents, row, situation, events);
+                leave_situation(&mut state.agents, row, situation, events);
             }
         }
-        self.here.iter().for_each(|&situation| enter(state, row, situation, events));
+        self.here.iter().for_each(|&situation| enter_situation(state, row, situation, events));
     }
 }

@@ -4,14 +4,15 @@ use super::index::SituationIndex;
 use super::rules::RuleEvaluator;
 use crate::api::situation::{Behavior, BehaviorKind, Situation, Target};
 use crate::api::{Goal, OnArrival};
-use crate::base::geometry::{METRE, Point, Rect, Unit, turn_toward};
+use crate::base::geometry::{Point, Rect, Unit, turn_toward};
 use crate::base::randomness::Purpose;
+use crate::base::units::{Length, METRE};
 use crate::state::{
-    ActiveBehaviors, NavFlags, Order, State, SuspendedOrder, TickContext, begin_order, resume,
+    ActiveBehaviors, NavFlags, Order, State, SuspendedOrder, TickContext, begin_order, resume_order,
 };
 
 /// How far one wanders at a time in a situation that has no ground.
-const STROLL: i32 = 12 * METRE;
+const STROLL: Length = 12 * METRE;
 
 enum Plan {
     Order(Order, Point),
@@ -23,18 +24,18 @@ enum Plan {
 pub(super) fn direct(
     context: TickContext<'_>,
     state: &mut State,
-    roll: &mut SituationIndex,
+    index: &mut SituationIndex,
     row: usize,
 ) {
-    let (plan, gaze) = consider(context, state, roll, row);
+    let (plan, gaze) = consider(context, state, index, row);
     let agents = &mut state.agents;
     if let Some(gaze) = gaze.filter(|_| agents.is(row, NavFlags::SETTLED)) {
         agents
             .facing
-            .set(row, turn_toward(agents.facing[row], gaze, context.setup.repertoire.glance));
+            .set(row, turn_toward(agents.facing[row], gaze, context.setup.motion_table.glance));
     }
     let ((order, goal), until) = match plan {
-        None => return resume(state, row),
+        None => return resume_order(state, row),
         Some(Plan::Order(order, goal)) => ((order, goal), 0),
         Some(Plan::Reach(goal)) => (state.globals.order_for(&goal, OnArrival::Stay), 0),
         Some(Plan::Stroll(spot, until)) => ((Order::Point { leave: false }, spot), until),
@@ -61,18 +62,18 @@ pub(super) fn direct(
 fn consider(
     context: TickContext<'_>,
     state: &State,
-    roll: &mut SituationIndex,
+    index: &mut SituationIndex,
     row: usize,
 ) -> (Option<Plan>, Option<Unit>) {
     use BehaviorKind::{Face, Go, Perform, Wait, Wander};
-    let (conduct, position) = (ActiveBehaviors::of(state, row), state.agents.position[row]);
-    if ![Face, Go, Perform, Wait, Wander].into_iter().any(|kind| conduct.has(kind)) {
+    let (behaviors, position) = (ActiveBehaviors::of(state, row), state.agents.position[row]);
+    if ![Face, Go, Perform, Wait, Wander].into_iter().any(|kind| behaviors.has(kind)) {
         return (None, None);
     }
     let (mut strongest, mut plan, mut gaze) = (0, None, None);
-    for (behavior, role, situation) in conduct.behaviors() {
+    for (behavior, role, situation) in behaviors.behaviors() {
         let mut locate =
-            |target| RuleEvaluator::new(context, state, roll, row, *role).locate(target);
+            |target| RuleEvaluator::new(context, state, index, row, *role).locate(target);
         let firm = 1 + u8::from(role.place.is_some());
         let (strength, offer) = match *behavior {
             Behavior::Face(target) => {
@@ -118,7 +119,7 @@ fn stroll(context: TickContext<'_>, state: &State, row: usize, situation: &Situa
     if let Some(errand) = agents.errand.get(row).filter(|errand| state.tick < errand.until) {
         return Plan::Stroll(agents.goal[row], errand.until);
     }
-    let (position, conduct) = (agents.position[row], ActiveBehaviors::of(state, row));
+    let (position, behaviors) = (agents.position[row], ActiveBehaviors::of(state, row));
     let ground = situation.bounds(zones).filter(|_| situation.covers(zones, position));
     let Rect { min, max } = ground.unwrap_or(Rect::at(position).grown(STROLL));
     let mut random = setup.random.draws(state.tick, agents.id[row], Purpose::Stroll);
@@ -128,7 +129,7 @@ fn stroll(context: TickContext<'_>, state: &State, row: usize, situation: &Situa
         (ground.is_none() || situation.covers(zones, spot))
             && terrain.is_walkable(spot)
             && !terrain.has_wall_within(spot, 2 * agents.radius[row])
-            && !conduct.is_fenced(zones, position, spot)
+            && !behaviors.is_fenced(zones, position, spot)
     };
     let spot = (0..16)
         .map(|_| Point::new(part(min.x, max.x), part(min.y, max.y)))

@@ -3,9 +3,10 @@
 use super::index::SituationIndex;
 use crate::api::SignalId;
 use crate::api::situation::{Effect, Reading, Sensor, Situation, Target, Value, Whom};
-use crate::base::geometry::{METRE, Point, Rect, Segment};
+use crate::base::geometry::{Point, Rect, Segment};
 use crate::base::math::{Fx, saturate};
 use crate::base::randomness::Purpose;
+use crate::base::units::{Length, METRE};
 use crate::map::Terrain;
 use crate::state::{
     BehaviorSet, Claim, NavFlags, Order, Setup, SituationState, State, TickContext,
@@ -25,7 +26,7 @@ pub(super) struct RuleEvaluator<'a> {
     setup: &'a Setup,
     terrain: &'a Terrain,
     state: &'a State,
-    roll: &'a mut SituationIndex,
+    index: &'a mut SituationIndex,
     row: usize,
     position: Point,
     situation: &'a Situation,
@@ -36,14 +37,14 @@ impl<'a> RuleEvaluator<'a> {
     pub fn new(
         context: TickContext<'a>,
         state: &'a State,
-        roll: &'a mut SituationIndex,
+        index: &'a mut SituationIndex,
         row: usize,
         role: SituationState,
     ) -> Self {
         let TickContext { setup, terrain, .. } = context;
         let (position, situation) =
             (state.agents.position[row], &state.globals.situations[&role.situation]);
-        Self { setup, terrain, state, roll, row, position, situation, role }
+        Self { setup, terrain, state, index, row, position, situation, role }
     }
 
     /// The role after this tick's rules.
@@ -97,13 +98,13 @@ impl<'a> RuleEvaluator<'a> {
             Value::Placed => role.place.is_some().into(),
             Value::Rank => self.rank().map_or(Fx::NEG_ONE, Fx::saturating_from_num),
             Value::Resting => self.state.agents.is(self.row, NavFlags::SETTLED).into(),
-            Value::Panic => self.state.agents.panic.get(self.row).share(),
+            Value::Panic => self.state.agents.panic.get(self.row).level().to_fx(),
         }
     }
 
     fn rank(&self) -> Option<usize> {
         let ticket = self.role.place.filter(|claim| matches!(claim, Claim::Ticket(..)))?;
-        Some(self.roll.rank(self.role.situation, ticket))
+        Some(self.index.rank(self.role.situation, ticket))
     }
 
     fn sense(&mut self, sensor: Sensor) -> Fx {
@@ -115,7 +116,7 @@ impl<'a> RuleEvaluator<'a> {
                 .map_or(Fx::MAX, |point| Fx::from_bits((point - self.position).length())),
             Sensor::Empty(Target::Zone(zone), _) => {
                 let region = self.terrain.zones().get(zone);
-                self.roll
+                self.index
                     .rows_in(agents, region.bounds)
                     .all(|other| other == row || !region.contains(agents.position[other]))
                     .into()
@@ -132,17 +133,17 @@ impl<'a> RuleEvaluator<'a> {
                 match reading {
                     Reading::Distance => Fx::from_bits(distance),
                     Reading::Speed => Fx::from_bits(agents.velocity[other].length()),
-                    Reading::Facing => Fx::from_bits(agents.facing[other].cos(back) << 2),
-                    Reading::Panic => agents.panic.get(other).share(),
+                    Reading::Facing => agents.facing[other].cos(back).to_fx(),
+                    Reading::Panic => agents.panic.get(other).level().to_fx(),
                     Reading::Doing(motion) => (agents.act.get(other).motion == Some(motion)).into(),
                 }
             }
         }
     }
 
-    fn others_near(&mut self, point: Point, radius: i32) -> impl Iterator<Item = usize> {
+    fn others_near(&mut self, point: Point, radius: Length) -> impl Iterator<Item = usize> {
         let (agents, row) = (&self.state.agents, self.row);
-        self.roll
+        self.index
             .rows_in(agents, Rect::at(point).grown(radius))
             .filter(move |&other| other != row && (agents.position[other] - point).within(radius))
     }
@@ -169,7 +170,7 @@ impl<'a> RuleEvaluator<'a> {
             Target::Point(point) => Some(point.into()),
             Target::Zone(zone) => Some(self.terrain.zones().get(zone).nearest(self.position)),
             Target::Front => places.first().map(|&place| place.into()),
-            Target::Centre => self.roll.centre(agents, self.role.situation),
+            Target::Centre => self.index.centre(agents, self.role.situation),
             Target::Agent(whom) => self.find(whom).map(|other| agents.position[other]),
             Target::Place => {
                 if let Claim::Seat(seat) = self.role.place? {
@@ -241,7 +242,7 @@ impl<'a> RuleEvaluator<'a> {
                     self.role
                         .place
                         .into_iter()
-                        .for_each(|claim| self.roll.claim(self.role.situation, claim));
+                        .for_each(|claim| self.index.claim(self.role.situation, claim));
                 }
             }
         }
@@ -249,7 +250,7 @@ impl<'a> RuleEvaluator<'a> {
 
     fn free_seat(&mut self) -> Option<Claim> {
         let (agents, situation, id) = (&self.state.agents, self.situation, self.role.situation);
-        if self.roll.seats_taken(id) >= situation.places.len() {
+        if self.index.seats_taken(id) >= situation.places.len() {
             return None;
         }
         let mut best = (i64::MAX, None);
@@ -259,7 +260,7 @@ impl<'a> RuleEvaluator<'a> {
             let (apart, radius) =
                 ((place - self.position).length_squared(), agents.radius[self.row]);
             if apart < best.0
-                && !self.roll.is_claimed(id, seat)
+                && !self.index.is_claimed(id, seat)
                 && !self.others_near(place, radius).any(|other| agents.is(other, NavFlags::SETTLED))
             {
                 best = (apart, Some(seat));

@@ -1,11 +1,12 @@
 //! The heading and the distance from an agent to its waypoint.
 
 use crate::base::execution::JOB_SIZE;
-use crate::base::geometry::{METRE, Point, Unit};
+use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::{Arithmetic, BATCH, LANE_INDICES, Lanes, ScaledSquare, WideVec2};
+use crate::base::units::{Length, METRE};
 
 /// From how far a waypoint's bearing need not be exact.
-pub(super) const FAR: i32 = 7 * METRE;
+pub(super) const FAR: Length = 7 * METRE;
 
 /// An offset of more than [`FAR`], on its way to a heading and a length that are within one part in 4,000.
 #[derive(Clone, Copy)]
@@ -36,7 +37,7 @@ impl<L: Arithmetic> Far<L> {
 
 /// The heading and the distance of an offset to a waypoint.
 #[inline(always)]
-pub(super) fn bearing(offset: Point) -> (Unit, i32) {
+pub(super) fn bearing(offset: Point) -> (Unit, Length) {
     if offset.within(FAR) {
         return offset.polar();
     }

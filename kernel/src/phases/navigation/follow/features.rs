@@ -68,10 +68,10 @@ impl Features {
             member.is_some_and(|member| member.pace.is_some())
         });
         Self::SITUATION.add(all, first, agents.roles.values(), |roles| !roles.is_empty());
-        Self::BUSY.add(all, first, agents.act.values(), |&act| setup.repertoire.is_busy(act));
+        Self::BUSY.add(all, first, agents.act.values(), |&act| setup.motion_table.is_busy(act));
         if setup.has_limits {
             Self::BRAKES.add(all, first, &agents.profile, |&profile| {
-                setup.traits(profile).acceleration.is_some()
+                setup.profile(profile).acceleration.is_some()
             });
         }
     }

@@ -2,19 +2,20 @@
 
 use super::bearing::bearing;
 use super::features::Features;
-use super::panic::agitate;
+use super::panic::apply_panic;
 use super::{CORNER_LOOKOUT, Follower, LOOKOUT};
 use crate::api::Model;
 use crate::api::situation::BehaviorKind;
 use crate::base::clock::is_due;
 use crate::base::geometry::{Segment, Unit, root};
 use crate::base::math::Fx;
+use crate::base::units::{Fraction, Length, Speed};
 use crate::map::{Clearance, TOLERANCE};
 use crate::phases::shared::{PathEvent, PreferredMotion};
 use crate::spatial::MoveMode;
 use crate::state::{
-    ActiveBehaviors, COARSE, GoalKey, HINDERED, NavFlags, Order, STUCK, coarse, hurried,
-    scale_speed, speed_here,
+    ActiveBehaviors, GoalKey, HINDERED, NavFlags, Order, STUCK, scale_speed, speed_here,
+    speed_in_panic,
 };
 
 /// How far an agent that goes round a huddle heads to the left of its goal: 65°, as a cosine and a sine.
@@ -29,86 +30,93 @@ impl Follower<'_> {
         if features.contains(Features::NAV_FLAGS) && agents.is(row, NavFlags::SETTLED) {
             return PreferredMotion::default();
         } else if features.contains(Features::FALLEN) {
-            return PreferredMotion { manner: MoveMode::Fallen, ..PreferredMotion::default() };
+            return PreferredMotion { mode: MoveMode::Fallen, ..PreferredMotion::default() };
         }
-        let conduct =
+        let behaviors =
             features.contains(Features::SITUATION).then(|| ActiveBehaviors::of(self.state, row));
-        let mut factor = conduct.map_or(Fx::ONE, ActiveBehaviors::speed_factor);
+        let mut factor = behaviors.map_or(Fx::ONE, ActiveBehaviors::speed_factor);
         if features.contains(Features::ZONE_SPEED) {
             factor *= self.terrain.zones().speed_factor(agents.position[row]);
         }
-        let mut wish = self.by_order(row, features, factor);
+        let mut preferred = self.by_order(row, features, factor);
         if features.contains(Features::FLOCKING)
             && let Some(pace) = agents.member.get(row).and_then(|member| member.pace)
-            && wish.manner == MoveMode::Avoiding
+            && preferred.mode == MoveMode::Avoiding
             && !agents.is_diverted(row)
             && !agents.panic.get(row).grips
         {
-            wish.pace = wish.pace.min(scale_speed(i32::from(pace) << COARSE, factor));
+            preferred.pace = preferred.pace.min(scale_speed(pace.raw(), factor));
         }
-        if let Some(conduct) = conduct {
-            self.stop_at_fence(row, conduct, &mut wish);
+        if let Some(behaviors) = behaviors {
+            self.stop_at_fence(row, behaviors, &mut preferred);
         }
         let performs = features.contains(Features::BUSY)
-            || conduct.is_some_and(|conduct| conduct.has(BehaviorKind::Perform));
+            || behaviors.is_some_and(|behaviors| behaviors.has(BehaviorKind::Perform));
         if performs
             && !features.contains(Features::GIVING_WAY)
             && !matches!(agents.order[row], Order::Drive { .. })
         {
-            wish.model = Model::Actions;
+            preferred.model = Model::Actions;
         }
-        if wish.model == Model::Actions {
+        if preferred.model == Model::Actions {
             let (own, has_grafts) =
-                (speed_here(self.context, agents, row), performs || conduct.is_some());
-            wish.top_speed = wish.top_speed.max(self.setup.repertoire.top_speed(own, has_grafts));
+                (speed_here(self.context, agents, row), performs || behaviors.is_some());
+            preferred.top_speed =
+                preferred.top_speed.max(self.setup.motion_table.top_speed(own, has_grafts));
         }
-        wish
+        preferred
     }
 
     /// Halts an agent that is about to cross a fence of one of its situations.
     #[inline(always)]
-    fn stop_at_fence(&self, row: usize, conduct: ActiveBehaviors<'_>, wish: &mut PreferredMotion) {
-        if !conduct.has_fence() || wish.manner != MoveMode::Avoiding {
+    fn stop_at_fence(
+        &self,
+        row: usize,
+        behaviors: ActiveBehaviors<'_>,
+        preferred: &mut PreferredMotion,
+    ) {
+        if !behaviors.has_fence() || preferred.mode != MoveMode::Avoiding {
             return;
         }
         let agents = self.agents;
         // A hindered agent looks farther, so that it also waits behind those who wait at the fence.
         let looks = if agents.frustration[row] > HINDERED / 4 { 6 } else { 1 };
-        let (position, farthest) = (agents.position[row], (i32::from(wish.leeway) + 1) << 14);
+        let (position, farthest) =
+            (agents.position[row], (i32::from(preferred.waypoint_range) + 1) << 14);
         let ahead = |look: i32| {
-            position + wish.heading.times((2 * look * agents.radius[row]).min(farthest))
+            position + preferred.heading.times((2 * look * agents.radius[row]).min(farthest))
         };
-        wish.is_held =
-            (1..=looks).any(|look| conduct.is_fenced(self.terrain.zones(), position, ahead(look)));
-        wish.pace = if wish.is_held { 0 } else { wish.pace };
+        preferred.is_held = (1..=looks)
+            .any(|look| behaviors.is_fenced(self.terrain.zones(), position, ahead(look)));
+        preferred.pace = if preferred.is_held { 0 } else { preferred.pace };
     }
 
     /// What its order asks for, with a `factor` on its speed.
     #[inline(always)]
     fn by_order(&self, row: usize, features: Features, factor: Fx) -> PreferredMotion {
-        let (agents, here) = (self.agents, |speed: i32| scale_speed(speed, factor));
+        let (agents, here) = (self.agents, |speed: Speed| scale_speed(speed, factor));
         let panics = features.contains(Features::PANIC);
         let top_speed =
-            here(if panics { hurried(self.setup, agents, row) } else { agents.speed[row] });
+            here(if panics { speed_in_panic(self.setup, agents, row) } else { agents.speed[row] });
         let still =
-            PreferredMotion { top_speed, manner: MoveMode::Avoiding, ..PreferredMotion::default() };
+            PreferredMotion { top_speed, mode: MoveMode::Avoiding, ..PreferredMotion::default() };
         if features.contains(Features::GIVING_WAY) {
             return PreferredMotion {
                 heading: agents.press_way[row],
                 pace: top_speed,
-                manner: MoveMode::Heedless,
+                mode: MoveMode::Heedless,
                 ..still
             };
         }
         match agents.order[row] {
-            Order::Hold => PreferredMotion { manner: MoveMode::Heedless, ..still },
+            Order::Hold => PreferredMotion { mode: MoveMode::Heedless, ..still },
             Order::Drive { velocity } => {
-                let (heading, speed) = coarse(velocity).polar();
+                let (heading, speed) = velocity.raw().polar();
                 PreferredMotion {
                     heading,
                     pace: here(speed),
                     top_speed: top_speed.max(here(speed)),
-                    manner: MoveMode::Heedless,
+                    mode: MoveMode::Heedless,
                     ..still
                 }
             }
@@ -118,12 +126,8 @@ impl Follower<'_> {
             }
             order => {
                 let (pace, touching) = match order {
-                    Order::Formation { pace, .. } => {
-                        (top_speed.min(here(i32::from(pace) << COARSE)), None)
-                    }
-                    Order::Follow { touching, .. } => {
-                        (top_speed, Some(i32::from(touching) << COARSE))
-                    }
+                    Order::Formation { pace, .. } => (top_speed.min(here(pace.raw())), None),
+                    Order::Follow { touching, .. } => (top_speed, Some(touching.raw())),
                     _ => (top_speed, None),
                 };
                 self.walk(row, features, PreferredMotion { pace, ..still }, touching)
@@ -133,39 +137,46 @@ impl Follower<'_> {
 
     /// Goes where its field points.
     #[inline(never)]
-    fn flow(&self, row: usize, features: Features, mut wish: PreferredMotion) -> PreferredMotion {
+    fn flow(
+        &self,
+        row: usize,
+        features: Features,
+        mut preferred: PreferredMotion,
+    ) -> PreferredMotion {
         let (agents, position) = (self.agents, self.agents.position[row]);
-        let spill = i32::from(agents.frustration[row] >> 2);
-        let stride = self.setup.clock.per_tick(wish.pace);
+        let spill = Fraction(i32::from(agents.frustration[row] >> 2));
+        let max_step = self.setup.clock.per_tick(preferred.pace);
         let Some(bearing) = self
             .paths
             .field(GoalKey::of(agents, row))
-            .and_then(|field| field.at(self.terrain, position, spill, stride))
+            .and_then(|field| field.at(self.terrain, position, spill, max_step))
         else {
             return PreferredMotion {
-                news: PathEvent::Blocked,
-                ..self.walk(row, features, wish, None)
+                path_event: PathEvent::Blocked,
+                ..self.walk(row, features, preferred, None)
             };
         };
         let distance = (bearing.corner - position).length();
-        (wish.heading, wish.leeway) = (bearing.heading, PreferredMotion::leeway_at(distance));
-        if bearing.is_last && (bearing.is_straight || distance < TOLERANCE.max(wish.pace / 4)) {
-            (wish.pace, wish.news) = (
-                wish.pace.min(distance.saturating_mul(self.setup.clock.rate)),
+        (preferred.heading, preferred.waypoint_range) =
+            (bearing.heading, PreferredMotion::waypoint_range_at(distance));
+        if bearing.is_last && (bearing.is_straight || distance < TOLERANCE.max(preferred.pace / 4))
+        {
+            (preferred.pace, preferred.path_event) = (
+                preferred.pace.min(distance.saturating_mul(self.setup.clock.rate)),
                 PathEvent::GoalInSight,
             );
         } else if !self.terrain.zones().costly.is_empty()
             && agents.frustration[row] < HINDERED / 4
-            && wish.heading.along(agents.velocity[row]) < -wish.pace / 2
+            && preferred.heading.along(agents.velocity[row]) < -preferred.pace / 2
             && agents.since[row] != self.tick
         {
-            wish.news = PathEvent::Reversed;
+            preferred.path_event = PathEvent::Reversed;
         } else if is_due(self.tick, agents.id[row], self.period)
             && bearing.corner != agents.waypoint[row]
         {
-            wish.news = PathEvent::NewFieldCorner;
+            preferred.path_event = PathEvent::NewFieldCorner;
         }
-        self.in_character(row, features, wish)
+        self.apply_model_and_panic(row, features, preferred)
     }
 
     /// Heads for the waypoint. `touching` is the distance at which it would touch its leader.
@@ -174,15 +185,15 @@ impl Follower<'_> {
         &self,
         row: usize,
         features: Features,
-        mut wish: PreferredMotion,
-        touching: Option<i32>,
+        mut preferred: PreferredMotion,
+        touching: Option<Length>,
     ) -> PreferredMotion {
         let (agents, clock) = (self.agents, self.setup.clock);
         let (position, waypoint) = (agents.position[row], agents.waypoint[row]);
         let mut distance;
-        (wish.heading, distance) = bearing(waypoint - position);
+        (preferred.heading, distance) = bearing(waypoint - position);
         let is_looking = is_due(self.tick, agents.id[row], self.period);
-        let step = clock.per_tick(wish.pace);
+        let step = clock.per_tick(preferred.pace);
         if distance <= CORNER_LOOKOUT.max(2 * step)
             && let Some(&next) = agents.route_of(row).last()
         {
@@ -195,61 +206,63 @@ impl Follower<'_> {
             if distance <= radius / 4
                 || ((is_looking || distance <= step || is_past()) && sees_next())
             {
-                (wish.heading, distance) = (next - position).polar();
-                wish.news = PathEvent::CornerPassed;
+                (preferred.heading, distance) = (next - position).polar();
+                preferred.path_event = PathEvent::CornerPassed;
             }
         }
-        let corners_left =
-            agents.route_of(row).len() - usize::from(wish.news == PathEvent::CornerPassed);
+        let corners_left = agents.route_of(row).len()
+            - usize::from(preferred.path_event == PathEvent::CornerPassed);
         if corners_left == 0 && !agents.is(row, NavFlags::PARTIAL) {
             if let Some(touching) = touching.filter(|_| waypoint == agents.goal[row]) {
                 // Closing the gap in a third of a second lets it keep a slow leader's pace.
                 distance = (distance - touching - TOLERANCE / 4).max(0);
-                wish.pace = wish.pace.min(distance.saturating_mul(3));
+                preferred.pace = preferred.pace.min(distance.saturating_mul(3));
             }
             if features.contains(Features::BRAKES)
-                && let Some(limit) = self.setup.traits(agents.profile[row]).acceleration
+                && let Some(limit) = self.setup.profile(agents.profile[row]).acceleration
             {
-                wish.pace = wish
+                preferred.pace = preferred
                     .pace
                     .min(root(i64::from(limit * clock.rate) * i64::from(distance) / 2 * 3));
             }
-            if distance < 4 * wish.pace {
-                wish.urgency = ((wish.pace << 8) / distance.max(1)).min(u16::MAX.into()) as u16;
+            if distance < 4 * preferred.pace {
+                preferred.inverse_horizon =
+                    ((preferred.pace << 8) / distance.max(1)).min(u16::MAX.into()) as u16;
             }
         }
-        wish.pace = wish.pace.min(distance.saturating_mul(clock.rate));
-        wish.leeway = PreferredMotion::leeway_at(distance);
-        if is_looking && wish.news == PathEvent::None {
+        preferred.pace = preferred.pace.min(distance.saturating_mul(clock.rate));
+        preferred.waypoint_range = PreferredMotion::waypoint_range_at(distance);
+        if is_looking && preferred.path_event == PathEvent::None {
             // Grazing a corner mends itself by sliding, so only a stuck agent is strict.
             let sight = Clearance::of(agents.radius[row]).sight();
             let sight = if agents.frustration[row] > STUCK { sight / 8 * 7 } else { sight / 2 };
-            let ahead = position + wish.heading.times(distance.min(LOOKOUT.max(wish.pace / 2)));
+            let ahead =
+                position + preferred.heading.times(distance.min(LOOKOUT.max(preferred.pace / 2)));
             if !self.terrain.admits(Segment::new(position, ahead), sight) {
-                wish.news = PathEvent::Blocked;
+                preferred.path_event = PathEvent::Blocked;
             } else if agents.frustration[row] > HINDERED / 2
                 && corners_left == 0
                 && !agents.is(row, NavFlags::PARTIAL | NavFlags::REACHED | NavFlags::CUT_OFF)
             {
-                wish.news = PathEvent::HeldUp;
+                preferred.path_event = PathEvent::HeldUp;
             }
         }
         if agents.is(row, NavFlags::SKIRTING) && corners_left == 0 && distance > TOLERANCE {
             let is_left = agents.is(row, NavFlags::SKIRTING_LEFT);
             let turn =
                 if is_left { SKIRTING_TURN } else { Unit { y: -SKIRTING_TURN.y, ..SKIRTING_TURN } };
-            (wish.heading, wish.leeway) = (wish.heading.turned(turn), 0);
+            (preferred.heading, preferred.waypoint_range) = (preferred.heading.turned(turn), 0);
         }
-        self.in_character(row, features, wish)
+        self.apply_model_and_panic(row, features, preferred)
     }
 
     /// Hands a wish to the agent's own model, and to its panic.
     #[inline(always)]
-    fn in_character(
+    fn apply_model_and_panic(
         &self,
         row: usize,
         features: Features,
-        mut wish: PreferredMotion,
+        mut preferred: PreferredMotion,
     ) -> PreferredMotion {
         let agents = self.agents;
         if !agents.is(row, NavFlags::REACHED | NavFlags::SKIRTING | NavFlags::CUT_OFF)
@@ -257,12 +270,18 @@ impl Follower<'_> {
             && !features.contains(Features::GRACE)
         {
             // The last steps to an exact place, and getting out of an overlap, are for ORCA.
-            wish.model = self.model(row);
+            preferred.model = self.model(row);
             if features.contains(Features::PANIC) && agents.panic.get(row).grips {
-                (wish.heading, wish.haste) =
-                    agitate(self.setup, self.tick, agents, row, wish.heading, wish.leeway);
+                (preferred.heading, preferred.panic_boost) = apply_panic(
+                    self.setup,
+                    self.tick,
+                    agents,
+                    row,
+                    preferred.heading,
+                    preferred.waypoint_range,
+                );
             }
         }
-        wish
+        preferred
     }
 }

@@ -11,7 +11,8 @@ use core::ops::Range;
 use crate::api::Model;
 use crate::base::clock::is_due;
 use crate::base::execution::{JOB_SIZE, in_lanes};
-use crate::base::geometry::{METRE, Rect, Unit};
+use crate::base::geometry::{Rect, Unit};
+use crate::base::units::{Length, METRE};
 use crate::path::PathCache;
 use crate::phases::shared::{PathEvent, PreferredMotion};
 use crate::spatial::MoveMode;
@@ -20,9 +21,9 @@ use bearing::{FAR, bearing, take_bearings};
 use features::Features;
 
 /// How far ahead an agent checks that its way is still open.
-const LOOKOUT: i32 = 4 * METRE;
+const LOOKOUT: Length = 4 * METRE;
 /// From how far it looks round its next corner. Beyond that, the bearings taken in lanes hold.
-const CORNER_LOOKOUT: i32 = FAR + METRE;
+const CORNER_LOOKOUT: Length = FAR + METRE;
 
 /// Turns routes into preferred motions. It only reads the state.
 pub(super) struct Follower<'a> {
@@ -71,8 +72,8 @@ impl<'a> Follower<'a> {
     ///
     /// Most agents just walk toward a distant waypoint. They take the fast path, which is this function.
     /// The rest take the [`general`](Self::general) path.
-    pub fn fill(&self, first: usize, wishes: &mut [PreferredMotion], eventful: &mut Vec<u32>) {
-        let (agents, rows) = (self.agents, first..first + wishes.len());
+    pub fn fill(&self, first: usize, preferences: &mut [PreferredMotion], eventful: &mut Vec<u32>) {
+        let (agents, rows) = (self.agents, first..first + preferences.len());
         let (positions, waypoints, speeds) = (
             &agents.position[rows.clone()],
             &agents.waypoint[rows.clone()],
@@ -97,13 +98,13 @@ impl<'a> Follower<'a> {
         // Every agent gets the simple motion. Those who need more are listed, without a branch.
         let (mut near, mut near_count, mut rest, mut rest_count) =
             ([0; JOB_SIZE], 0, [0; JOB_SIZE], 0);
-        for (index, wish) in (0..JOB_SIZE).zip(&mut *wishes) {
-            *wish = PreferredMotion {
+        for (index, preferred) in (0..JOB_SIZE).zip(&mut *preferences) {
+            *preferred = PreferredMotion {
                 heading: Unit::from_word(headings[index]),
                 pace: speeds[index],
                 top_speed: speeds[index],
-                leeway: PreferredMotion::leeway_at(distances[index]),
-                manner: MoveMode::Avoiding,
+                waypoint_range: PreferredMotion::waypoint_range_at(distances[index]),
+                mode: MoveMode::Avoiding,
                 model: models[index],
                 ..PreferredMotion::default()
             };
@@ -113,31 +114,37 @@ impl<'a> Follower<'a> {
             near_count += usize::from(is_simple[index] & is_near[index]);
         }
         for index in near[..near_count].iter().map(|&index| usize::from(index)) {
-            let (row, wish) = (first + index, &mut wishes[index]);
+            let (row, preferred) = (first + index, &mut preferences[index]);
             let (heading, distance) = bearing(waypoints[index] - positions[index]);
-            (wish.heading, wish.leeway) = (heading, PreferredMotion::leeway_at(distance));
+            (preferred.heading, preferred.waypoint_range) =
+                (heading, PreferredMotion::waypoint_range_at(distance));
             // An agent that may be passing a corner, or slowing for its goal, takes the general path.
             let goes_on = !agents.route_of(row).is_empty() | agents.is(row, NavFlags::PARTIAL);
-            let reach =
-                (4 * agents.radius[row]).max(if goes_on { wish.pace } else { 4 * wish.pace });
+            let reach = (4 * agents.radius[row]).max(if goes_on {
+                preferred.pace
+            } else {
+                4 * preferred.pace
+            });
             rest[rest_count % JOB_SIZE] = index as u16;
             rest_count += usize::from(distance <= reach);
         }
         if self.setup.has_actions {
-            for wish in wishes.iter_mut().filter(|wish| wish.model == Model::Actions) {
-                wish.top_speed = self.setup.repertoire.top_speed(wish.top_speed, false);
+            for preferred in
+                preferences.iter_mut().filter(|preferred| preferred.model == Model::Actions)
+            {
+                preferred.top_speed = self.setup.motion_table.top_speed(preferred.top_speed, false);
             }
         }
         eventful.clear();
         for index in rest[..rest_count].iter().map(|&index| usize::from(index)) {
-            wishes[index] = self.general(first + index, features[index]);
-            if wishes[index].news != PathEvent::None {
+            preferences[index] = self.general(first + index, features[index]);
+            if preferences[index].path_event != PathEvent::None {
                 eventful.push((first + index) as u32);
             }
         }
         debug_assert!(
-            (wishes.iter().zip(rows).zip(features))
-                .all(|((wish, row), &features)| *wish == self.general(row, features))
+            (preferences.iter().zip(rows).zip(features))
+                .all(|((preferred, row), &features)| *preferred == self.general(row, features))
         );
     }
 

@@ -1,22 +1,23 @@
 //! What panic does to a preferred motion (section 4.1.7 of Pelechano, Allbeck and Badler).
 
-use crate::base::geometry::{UNIT, Unit};
+use crate::base::geometry::Unit;
 use crate::base::randomness::Purpose;
+use crate::base::units::{Fraction, UNIT};
 use crate::state::{Agents, PANIC_PERIOD_MS, Setup};
 
 /// A panicked agent looks less far ahead, and in the open it strays by up to 20°. Returns its heading
 /// and its haste.
-pub(crate) fn agitate(
+pub(crate) fn apply_panic(
     setup: &Setup,
     tick: u32,
     agents: &Agents,
     row: usize,
     heading: Unit,
-    leeway: u8,
+    waypoint_range: u8,
 ) -> (Unit, u8) {
-    let (id, level) = (agents.id[row], agents.panic.get(row).level());
+    let (id, Fraction(level)) = (agents.id[row], agents.panic.get(row).level());
 
-    let most = level / 3 * (i32::from(leeway) - 8).clamp(0, 16) / 16;
+    let most = level / 3 * (i32::from(waypoint_range) - 8).clamp(0, 16) / 16;
     let moment = tick.wrapping_add(id) / setup.clock.period(PANIC_PERIOD_MS);
     let sin =
         setup.random.draws(moment, id, Purpose::Wobble).below(2 * most as u64 + 1) as i32 - most;

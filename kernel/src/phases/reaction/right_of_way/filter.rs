@@ -23,47 +23,47 @@ pub(super) struct FilteredTouches<'a> {
 
 impl TouchFilter {
     #[inline(always)]
-    pub(super) fn sift<L: Lanes>(
+    pub(super) fn filter<L: Lanes>(
         &mut self,
         lanes: L,
-        outcome: &ReactionInput<'_>,
-        stances: &[TouchState],
+        input: &ReactionInput<'_>,
+        touch_states: &[TouchState],
         pairs: &ContactPairs,
     ) -> FilteredTouches<'_> {
         let room = 2 * pairs.len() + BATCH;
         self.0.iter_mut().filter(|list| list.len() < room).for_each(|list| list.resize(room, 0));
         let (zero, mut counts) = (lanes.splat(0), [0; 2]);
-        let always = if outcome.setup.has_priorities { TouchFlags::KEEN.word() } else { 0 };
+        let always = if input.setup.has_priorities { TouchFlags::PRESSES.word() } else { 0 };
         for index in (0..pairs.len()).step_by(L::WIDTH) {
-            let (places, normal, is_touch) = pairs.touches(lanes, index);
+            let (sorted_indices, normal, is_touch) = pairs.touches(lanes, index);
             let (mut rows, mut sides) = ([zero; 2], [[zero; 4]; 2]);
             for side in 0..2 {
                 let mut indices = [0; BATCH];
-                rows[side] = lanes.gather(&outcome.crowd.bodies, places[side])[0];
+                rows[side] = lanes.gather(&input.grid.bodies, sorted_indices[side])[0];
                 rows[side].store(&mut indices);
-                sides[side] = lanes.gather(stances, &indices);
+                sides[side] = lanes.gather(touch_states, &indices);
             }
             for side in 0..2 {
                 let ([heading, ours, low, high], [_, theirs, their_low, their_high]) =
                     (sides[side], sides[1 - side]);
                 let cos = heading.halves_dot(normal);
 
-                let may_press = ((ours | always) & TouchFlags::KEEN.word())
+                let may_press = ((ours | always) & TouchFlags::PRESSES.word())
                     | (theirs & TouchFlags::YIELDING.word());
                 let reasons = (may_press & is_ahead([cos, -cos][side]))
                     | (theirs & TouchFlags::PLACED.word())
                     | ((ours | theirs) & TouchFlags::GRACE.word());
-                let matters = is_touch & zero.below(reasons);
+                let matters = is_touch & zero.lt(reasons);
 
                 let is_plain = SpecialCases::of(ours, theirs).is_empty()
-                    & zero.below(ours & TouchFlags::KEEN.word());
+                    & zero.lt(ours & TouchFlags::PRESSES.word());
                 let is_outranked = !outranks([low, high], [their_low, their_high]);
                 let waits = matters & is_plain & is_outranked & -i32::from(L::WIDTH > 1);
                 let touch = ((lanes.load(&LANE_INDICES) + index as i32) << 1) + side as i32;
                 for (list, (words, mask)) in
                     [(touch, matters & !waits), (rows[side], waits)].into_iter().enumerate()
                 {
-                    words.kept(mask).store(&mut self.0[list][counts[list]..]);
+                    words.pack_lanes(mask).store(&mut self.0[list][counts[list]..]);
                     counts[list] += mask.bits().count_ones() as usize;
                 }
             }

@@ -1,5 +1,6 @@
 //! An agent's claim to the right of way, as one number. The higher goes first.
 
+use crate::base::geometry::CoarseVelocity;
 use crate::state::{Agents, NavFlags, Order, Setup};
 
 /// The lowest bits of a rank count down as it is passed on, so that it never presses back.
@@ -20,7 +21,7 @@ pub(super) fn rank_in(class: u64, agents: &Agents, row: usize) -> u64 {
 #[inline(always)]
 pub(super) fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
     let class = match agents.order[row] {
-        Order::Drive { velocity } if velocity != [0, 0] => URGENT,
+        Order::Drive { velocity } if velocity != CoarseVelocity::ZERO => URGENT,
         order if !order.has_goal() || agents.is(row, NavFlags::REACHED | NavFlags::DEMOTED) => 0,
         // One who is about as near as it can get has no more claim than one who has arrived.
         _ if agents.is(row, NavFlags::CUT_OFF)
@@ -28,7 +29,7 @@ pub(super) fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
         {
             0
         }
-        _ => 1 + u64::from(setup.traits(agents.profile[row]).priority),
+        _ => 1 + u64::from(setup.profile(agents.profile[row]).priority),
     };
     let panic = u64::from(class != 0 && class != URGENT && agents.panic.get(row).grips) << 54;
     (rank_in(class, agents, row) | panic).max(agents.press_rank[row])

@@ -5,8 +5,8 @@
 //! of its special rules only through that type. So a new rule cannot be missed by the filter.
 
 use super::touch_state::TouchFlags;
-use crate::base::geometry::UNIT;
 use crate::base::lanes::Arithmetic;
+use crate::base::units::UNIT;
 
 /// The cosine from which another body is in an agent's way.
 const AHEAD: i32 = UNIT / 8;
@@ -60,11 +60,11 @@ impl SpecialCases<i32> {
 /// direction to that body, with 28 fractional bits.
 #[inline(always)]
 pub(super) fn is_ahead<L: Arithmetic>(dot: L) -> L {
-    dot.splat((AHEAD << 14) - UNIT / 2 - 1).below(dot)
+    dot.splat((AHEAD << 14) - UNIT / 2 - 1).lt(dot)
 }
 
 /// Whether one rank is higher than another. Each is its low and its high half, as [`TouchState`] has them.
 #[inline(always)]
 pub(super) fn outranks<L: Arithmetic>(ours: [L; 2], theirs: [L; 2]) -> L {
-    theirs[1].below(ours[1]) | (theirs[1].equals(ours[1]) & theirs[0].below(ours[0]))
+    theirs[1].lt(ours[1]) | (theirs[1].equals(ours[1]) & theirs[0].lt(ours[0]))
 }

@@ -9,12 +9,13 @@ use super::rules::{SpecialCases, is_ahead, outranks};
 use super::touch_state::{PRESS_FRUSTRATION, TouchFlags, TouchState};
 use super::{DEMOTION_MS, PRESS_MS, Press, period, wander};
 use crate::base::execution::{in_lanes, make_room};
-use crate::base::geometry::{Segment, UNIT, Unit};
+use crate::base::geometry::{Segment, Unit};
 use crate::base::randomness::Purpose;
+use crate::base::units::{Fraction, UNIT};
 use crate::map::TOLERANCE;
 use crate::phases::reaction::ReactionInput;
 use crate::phases::reaction::flags::ContactFlags;
-use crate::phases::reaction::huddle::{GoalRelation, kinship};
+use crate::phases::reaction::huddle::{GoalRelation, goal_relation};
 use crate::phases::shared::{ContactPair, ContactPairs};
 use crate::spatial::MoveMode;
 use crate::state::{HINDERED, NavFlags, Order, State};
@@ -23,20 +24,20 @@ use crate::state::{HINDERED, NavFlags, Order, State};
 struct Encounter {
     row: usize,
     other: usize,
-    stances: [TouchState; 2],
+    touch_states: [TouchState; 2],
     special: SpecialCases<i32>,
     /// Toward the other.
     normal: Unit,
     is_close: bool,
-    is_keen: bool,
-    is_mate: bool,
+    presses: bool,
+    shares_goal: bool,
 }
 
 /// What the touches of a band come to.
 #[derive(Debug, Default)]
 pub(crate) struct TouchResults {
     /// With their rows.
-    pub(super) felt: Vec<(u32, ContactFlags)>,
+    pub(super) contacts: Vec<(u32, ContactFlags)>,
     /// The rows that have only felt that.
     pub(super) outranked: Vec<i32>,
     pub(super) presses: Vec<Press>,
@@ -44,128 +45,131 @@ pub(crate) struct TouchResults {
 
 /// Works out one touch.
 struct TouchResolver<'a> {
-    outcome: &'a ReactionInput<'a>,
+    input: &'a ReactionInput<'a>,
     state: &'a State,
-    stances: &'a [TouchState],
-    felt: ContactFlags,
+    touch_states: &'a [TouchState],
+    contacts: ContactFlags,
     presses: &'a mut Vec<Press>,
 }
 
 impl TouchResults {
     pub(super) fn gather(
         &mut self,
-        outcome: &ReactionInput<'_>,
+        input: &ReactionInput<'_>,
         state: &State,
-        stances: &[TouchState],
+        touch_states: &[TouchState],
         pairs: &ContactPairs,
-        sieve: &mut TouchFilter,
+        filter: &mut TouchFilter,
     ) {
         let FilteredTouches { touches, outranked } =
-            in_lanes!(outcome.workers, lanes => sieve.sift(lanes, outcome, stances, pairs));
-        let rooms = (self.felt.len() + touches.len(), self.outranked.len() + outranked.len());
-        make_room(&mut self.felt, rooms.0);
+            in_lanes!(input.workers, lanes => filter.filter(lanes, input, touch_states, pairs));
+        let rooms = (self.contacts.len() + touches.len(), self.outranked.len() + outranked.len());
+        make_room(&mut self.contacts, rooms.0);
         make_room(&mut self.outranked, rooms.1);
         self.outranked.extend(outranked);
         for touch in touches.iter().map(|&touch| touch as usize) {
             let (pair, side) = (&pairs.get(touch / 2), touch % 2);
-            let places = [pair.places[side] as usize, pair.places[1 - side] as usize];
-            let mut feeler = TouchResolver {
-                outcome,
+            let sorted_indices =
+                [pair.sorted_indices[side] as usize, pair.sorted_indices[1 - side] as usize];
+            let mut resolver = TouchResolver {
+                input,
                 state,
-                stances,
-                felt: ContactFlags::empty(),
+                touch_states,
+                contacts: ContactFlags::empty(),
                 presses: &mut self.presses,
             };
-            feeler.touch(pair, places, [pair.normal, -pair.normal][side]);
-            self.felt.push((outcome.crowd.bodies[places[0]].agent, feeler.felt));
+            resolver.touch(pair, sorted_indices, [pair.normal, -pair.normal][side]);
+            self.contacts.push((input.grid.bodies[sorted_indices[0]].agent, resolver.contacts));
         }
     }
 }
 
 impl TouchResolver<'_> {
-    /// What the first of `places` feels of the second, which lies toward `normal`, and does to it.
+    /// What the first of `sorted_indices` feels of the second, which lies toward `normal`, and does to it.
     #[inline(always)]
-    fn touch(&mut self, pair: &ContactPair, places: [usize; 2], normal: Unit) {
-        let (outcome, agents) = (self.outcome, &self.state.agents);
-        let [row, other] = places.map(|place| outcome.crowd.bodies[place].agent as usize);
-        let stances @ [own, theirs] = [row, other].map(|row| self.stances[row]);
+    fn touch(&mut self, pair: &ContactPair, sorted_indices: [usize; 2], normal: Unit) {
+        let (input, agents) = (self.input, &self.state.agents);
+        let [row, other] =
+            sorted_indices.map(|sorted_index| input.grid.bodies[sorted_index].agent as usize);
+        let touch_states @ [own, theirs] = [row, other].map(|row| self.touch_states[row]);
         let special = SpecialCases::of(own.bearing, theirs.bearing);
         if (special.ours(TouchFlags::GRACE) | special.theirs(TouchFlags::GRACE))
             && pair.gap < -pair.tolerance() - 16
         {
-            self.felt |= ContactFlags::OVERLAP;
+            self.contacts |= ContactFlags::OVERLAP;
             self.presses.push(Press {
                 row: other as u32,
                 rank: rank_in(URGENT, agents, row),
                 way: normal,
-                ticks: outcome.setup.clock.ticks(PRESS_MS) + 1,
+                ticks: input.setup.clock.ticks(PRESS_MS) + 1,
             });
             return;
         }
-        let priority = |row: usize| outcome.setup.traits(agents.profile[row]).priority;
-        let is_keen = own.is(TouchFlags::KEEN)
+        let priority = |row: usize| input.setup.profile(agents.profile[row]).priority;
+        let presses = own.is(TouchFlags::PRESSES)
             | (theirs.is(TouchFlags::YIELDING) & (theirs.rank().wrapping_add(1) == own.rank()))
-            | (outcome.setup.has_priorities
+            | (input.setup.has_priorities
                 && priority(row) > priority(other)
                 && agents.frustration[row] > PRESS_FRUSTRATION / 16);
         let is_placed = special.theirs(TouchFlags::PLACED);
-        if special.ours(TouchFlags::ASLEEP) || !(is_keen || is_placed) {
+        if special.ours(TouchFlags::ASLEEP) || !(presses || is_placed) {
             return;
         }
         // Bodies that touch have no wall between them, but those that nearly do may have.
         let between = || Segment::new(agents.position[row], agents.position[other]);
-        if special.ours(TouchFlags::WALLED) && pair.gap > 0 && outcome.terrain.blocks(between()) {
+        if special.ours(TouchFlags::WALLED) && pair.gap > 0 && input.terrain.blocks(between()) {
             return;
         }
-        let kinship = if is_placed { kinship(agents, row, other) } else { GoalRelation::None };
+        let goal_relation =
+            if is_placed { goal_relation(agents, row, other) } else { GoalRelation::None };
         let is_close = pair.gap < pair.radii / 8;
-        self.felt |= match kinship {
-            GoalRelation::Mate { inner: true } if is_close => {
-                ContactFlags::MATE | ContactFlags::HUDDLE
+        self.contacts |= match goal_relation {
+            GoalRelation::SharedGoal { inner: true } if is_close => {
+                ContactFlags::SHARES_GOAL | ContactFlags::HUDDLE
             }
-            GoalRelation::Mate { inner: false } if is_close => ContactFlags::MATE,
+            GoalRelation::SharedGoal { inner: false } if is_close => ContactFlags::SHARES_GOAL,
             GoalRelation::Crowding if is_close => ContactFlags::CROWDED_OUT,
             _ => ContactFlags::empty(),
         };
-        if self.felt.contains(ContactFlags::MATE)
+        if self.contacts.contains(ContactFlags::SHARES_GOAL)
             && agents.course[other].contains(NavFlags::SETTLED | NavFlags::DEMOTED)
         {
-            self.felt |= ContactFlags::OVERFLOW;
+            self.contacts |= ContactFlags::OVERFLOW;
         }
         if is_ahead(own.heading.point().dot(normal.point()) as i32) != 0 {
-            let is_mate = matches!(kinship, GoalRelation::Mate { .. });
+            let shares_goal = matches!(goal_relation, GoalRelation::SharedGoal { .. });
             self.press(Encounter {
                 row,
                 other,
-                stances,
+                touch_states,
                 special,
                 normal,
                 is_close,
-                is_keen,
-                is_mate,
+                presses,
+                shares_goal,
             });
         }
     }
 
     #[inline(always)]
     fn press(&mut self, encounter: Encounter) {
-        let (outcome, state) = (self.outcome, self.state);
-        let Encounter { row, other, stances, special, normal, is_close, is_keen, is_mate } =
+        let (input, state) = (self.input, self.state);
+        let Encounter { row, other, touch_states, special, normal, is_close, presses, shares_goal } =
             encounter;
-        let ([ours, theirs], setup, agents) = (stances, outcome.setup, &state.agents);
+        let ([ours, theirs], setup, agents) = (touch_states, input.setup, &state.agents);
         let (own, is_placed, sleeps) =
             (ours.rank(), special.theirs(TouchFlags::PLACED), special.theirs(TouchFlags::ASLEEP));
-        self.felt |= ContactFlags::BODY | ContactFlags::SLEEPER.when(sleeps);
+        self.contacts |= ContactFlags::BODY | ContactFlags::RESTING_BODY.when(sleeps);
         let follows = || matches!(agents.order[row], Order::Follow { leader, .. } if leader.0 == agents.id[other]);
         if special.theirs(TouchFlags::FIRM) || (special.ours(TouchFlags::FOLLOWING) && follows()) {
             return;
         }
-        self.felt |= ContactFlags::MOVABLE;
+        self.contacts |= ContactFlags::MOVABLE;
         if special.theirs(TouchFlags::SKIRTING)
-            && agents.aim(row) == agents.aim(other)
+            && agents.path_goal(row) == agents.path_goal(other)
             && agents.is_on_last_leg(row)
         {
-            self.felt |= ContactFlags::SKIRTER;
+            self.contacts |= ContactFlags::SKIRTER;
         }
         // One who only goes back to its place settles for the next best, or crowds would never rest.
         let is_returning = ours.is(TouchFlags::RETURNING);
@@ -174,30 +178,30 @@ impl TouchResolver<'_> {
                 && (agents.waypoint[row] - agents.position[row]).within(TOLERANCE)
         };
         if is_returning
-            && outcome.wishes[row].manner == MoveMode::Avoiding
-            && (is_mate || (sleeps && is_there()))
+            && input.preferences[row].mode == MoveMode::Avoiding
+            && (shares_goal || (sleeps && is_there()))
         {
             return;
         }
         let (is_outranked, is_borrowed) =
             ((outranks(ours.rank, theirs.rank) == 0) & !sleeps, ours.is(TouchFlags::BORROWED));
-        self.felt |= ContactFlags::OUTRANKED.when(is_outranked);
+        self.contacts |= ContactFlags::OUTRANKED.when(is_outranked);
         // Those who have a place step aside before anybody is held up for long.
         let is_courteous = is_placed
-            && !is_mate
+            && !shares_goal
             && (agents.frustration[row] > HINDERED
-                || (!is_returning && ours.heading.cos(normal) > UNIT / 2));
+                || (!is_returning && ours.heading.cos(normal) > Fraction::ONE / 2));
         let has_cause =
-            select_unpredictable(is_borrowed, is_close & (own & HOPS != 0), is_keen | is_courteous);
+            select_unpredictable(is_borrowed, is_close & (own & HOPS != 0), presses | is_courteous);
         if is_outranked | !has_cause {
             return;
         }
 
         let is_at_odds = theirs.is(TouchFlags::PLACED | TouchFlags::STILL | TouchFlags::YIELDING)
-            | (theirs.heading.cos(normal) < -UNIT / 32);
+            | (theirs.heading.cos(normal) < -Fraction::ONE / 32);
         // Backing off also to the side clears the way, where there is a side.
         let left = ours.heading.left();
-        let side = select_unpredictable(left.cos(normal) >= 0, left, -left);
+        let side = select_unpredictable(left.cos(normal) >= Fraction::ZERO, left, -left);
         let way = match (is_at_odds, ours.is(TouchFlags::YIELDING)) {
             (true, false) => (normal.point() + side.times(3 * UNIT / 2)).direction(),
             _ => select_unpredictable(is_at_odds, normal, Unit::NONE),
@@ -213,7 +217,7 @@ impl TouchResolver<'_> {
             way,
             ticks: left.min(setup.clock.ticks(PRESS_MS) + 1),
         });
-        if !is_placed || is_mate || is_borrowed {
+        if !is_placed || shares_goal || is_borrowed {
             return;
         }
         let mut random = setup.random.draws(state.tick, agents.id[other], Purpose::Detour);

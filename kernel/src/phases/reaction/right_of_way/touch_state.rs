@@ -17,7 +17,7 @@ bitflags! {
     #[derive(Clone, Copy, Debug, Default)]
     pub(super) struct TouchFlags: u16 {
         /// It has reason enough to press on anybody.
-        const KEEN = 1;
+        const PRESSES = 1;
         /// It is at rest, or has been at its goal.
         const PLACED = 1 << 1;
         const YIELDING = 1 << 2;
@@ -52,23 +52,23 @@ impl TouchState {
     /// Fills in those of the rows from `first` on.
     #[inline(always)]
     pub(super) fn take(
-        outcome: &ReactionInput<'_>,
+        input: &ReactionInput<'_>,
         agents: &Agents,
         first: usize,
-        stances: &mut [Self],
+        touch_states: &mut [Self],
     ) {
-        let rows = first..first + stances.len();
+        let rows = first..first + touch_states.len();
         let (orders, courses) = (&agents.order[rows.clone()], &agents.course[rows.clone()]);
         let (frustrations, graces) =
             (&agents.frustration[rows.clone()], &agents.grace[rows.clone()]);
         let (pressers, ways) = (&agents.press_rank[rows.clone()], &agents.press_way[rows.clone()]);
-        let (speeds, wishes) = (&agents.speed[rows.clone()], &outcome.wishes[rows]);
+        let (speeds, preferences) = (&agents.speed[rows.clone()], &input.preferences[rows]);
         // This loop has no branch, so that it runs in vectors.
         let mut bearings = [TouchFlags::empty(); JOB_SIZE];
-        let bearings = &mut bearings[..stances.len()];
+        let bearings = &mut bearings[..touch_states.len()];
         for (index, bearing) in bearings.iter_mut().enumerate() {
             let (order, course) = (&orders[index], courses[index]);
-            *bearing = TouchFlags::KEEN
+            *bearing = TouchFlags::PRESSES
                 .when((frustrations[index] > PRESS_FRUSTRATION) | (pressers[index] != 0))
                 | TouchFlags::PLACED.when(course.intersects(NavFlags::SETTLED | NavFlags::REACHED))
                 | TouchFlags::YIELDING.when(ways[index].to_word() != 0)
@@ -80,16 +80,16 @@ impl TouchState {
                 | TouchFlags::FOLLOWING.when(matches!(order, Order::Follow { .. }))
                 | TouchFlags::SKIRTING.when(course.intersects(NavFlags::SKIRTING));
         }
-        for (index, stance) in stances.iter_mut().enumerate() {
-            let (wish, rank) = (&wishes[index], rank(outcome.setup, agents, first + index));
+        for (index, touch_state) in touch_states.iter_mut().enumerate() {
+            let (preferred, rank) = (&preferences[index], rank(input.setup, agents, first + index));
             let bearing = bearings[index]
-                | TouchFlags::KEEN.when(wish.manner == MoveMode::Heedless)
-                | TouchFlags::ASLEEP.when(wish.manner == MoveMode::Asleep)
+                | TouchFlags::PRESSES.when(preferred.mode == MoveMode::Heedless)
+                | TouchFlags::ASLEEP.when(preferred.mode == MoveMode::Asleep)
                 | TouchFlags::BORROWED.when(rank == pressers[index]);
-            let heading = if wish.pace == 0 { Unit::NONE } else { wish.heading };
-            *stance = Self {
+            let heading = if preferred.pace == 0 { Unit::NONE } else { preferred.heading };
+            *touch_state = Self {
                 heading,
-                bearing: (bearing | TouchFlags::STILL.when(wish.pace == 0)).word(),
+                bearing: (bearing | TouchFlags::STILL.when(preferred.pace == 0)).word(),
                 rank: [rank as i32 ^ i32::MIN, (rank >> 32) as i32 ^ i32::MIN],
             };
         }

@@ -7,9 +7,10 @@ use super::room::{GapQuery, Surroundings};
 use crate::api::situation::{Behavior, BehaviorKind};
 use crate::api::{MotionId, limits};
 use crate::base::execution::in_lanes;
-use crate::base::geometry::{Point, Segment, UNIT, Unit, root};
+use crate::base::geometry::{Point, Segment, Unit, root};
 use crate::base::lanes::Lanes;
 use crate::base::math::Fx;
+use crate::base::units::{Fraction, Speed, UNIT};
 use crate::map::{Clearance, Terrain};
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::NeighborGrid;
@@ -40,7 +41,7 @@ struct Chooser<'a> {
     terrain: &'a Terrain,
     state: &'a State,
     row: usize,
-    wish: &'a PreferredMotion,
+    preferred: &'a PreferredMotion,
     /// 2³⁸ over its speed, or over a crawl.
     slowness: i64,
     is_near_wall: bool,
@@ -54,16 +55,16 @@ impl MotionChoice {
         &mut self,
         context: TickContext<'_>,
         state: &State,
-        crowd: &NeighborGrid,
+        grid: &NeighborGrid,
         row: usize,
-        wish: &PreferredMotion,
+        preferred: &PreferredMotion,
     ) {
         let TickContext { setup, terrain, workers } = context;
-        let (agents, conduct) = (&state.agents, ActiveBehaviors::of(state, row));
+        let (agents, behaviors) = (&state.agents, ActiveBehaviors::of(state, row));
         let (position, radius, profile) =
             (agents.position[row], agents.radius[row], agents.profile[row]);
         let speed = speed_here(context, agents, row);
-        self.list(setup, state, conduct, row, speed);
+        self.list(setup, state, behaviors, row, speed);
 
         let reach = root(
             self.candidates
@@ -73,17 +74,17 @@ impl MotionChoice {
                 .unwrap_or(0),
         );
         let range = setup
-            .traits(profile)
+            .profile(profile)
             .neighbor_distance(radius, speed)
-            .min(reach.saturating_mul(2) + radius + crowd.sizes.largest.max(radius));
+            .min(reach.saturating_mul(2) + radius + grid.sizes.largest.max(radius));
         let centre = &GapQuery { position, radius, profile, range, reach };
-        in_lanes!(workers, lanes => self.find_room(lanes, setup, crowd, centre));
+        in_lanes!(workers, lanes => self.find_room(lanes, setup, grid, centre));
         let is_near_wall = terrain.has_wall_within(position, reach + radius);
         let facing = agents.facing[row];
-        let bearing =
-            Unit { x: facing.cos(wish.heading) as i16, y: facing.left().cos(wish.heading) as i16 };
+        let bearing = facing.local(preferred.heading);
         let slowness = (u32::MAX / (speed as u32 >> 6).max(64)).into();
-        let chooser = Chooser { setup, terrain, state, row, wish, slowness, is_near_wall, bearing };
+        let chooser =
+            Chooser { setup, terrain, state, row, preferred, slowness, is_near_wall, bearing };
 
         let slopes = &setup.scenario.profiles[usize::from(profile)].slopes;
         let defaults = [
@@ -92,19 +93,19 @@ impl MotionChoice {
             Behavior::Target(slopes.target_slope),
             Behavior::DontTurn(slopes.turn_slope),
         ];
-        let defaults = defaults.iter().filter(|behavior| !conduct.suppresses(behavior.kind()));
+        let defaults = defaults.iter().filter(|behavior| !behaviors.suppresses(behavior.kind()));
         self.odds.clear();
         self.odds.resize(self.candidates.len(), Odds::EVEN);
-        for behavior in defaults.chain(conduct.behaviors().map(|(behavior, ..)| behavior)) {
+        for behavior in defaults.chain(behaviors.behaviors().map(|(behavior, ..)| behavior)) {
             chooser.score(behavior, &self.candidates, &mut self.odds);
         }
-        if conduct.has_fence() || conduct.has(BehaviorKind::Perform) {
+        if behaviors.has_fence() || behaviors.has(BehaviorKind::Perform) {
             for (candidate, odds) in self.candidates.iter().zip(&mut self.odds) {
                 odds.veto_if(
-                    conduct.has(BehaviorKind::Perform)
-                        && conduct.performed().all(|motion| motion != candidate.motion),
+                    behaviors.has(BehaviorKind::Perform)
+                        && behaviors.performed().all(|motion| motion != candidate.motion),
                 );
-                odds.veto_if(conduct.is_fenced(
+                odds.veto_if(behaviors.is_fenced(
                     terrain.zones(),
                     position,
                     position + candidate.shift,
@@ -120,13 +121,13 @@ impl MotionChoice {
         &mut self,
         lanes: L,
         setup: &Setup,
-        crowd: &NeighborGrid,
+        grid: &NeighborGrid,
         centre: &GapQuery,
     ) {
-        self.surroundings.find(lanes, setup, crowd, centre);
+        self.surroundings.find(lanes, setup, grid, centre);
         for candidate in &mut self.candidates {
             if candidate.shift != Point::ZERO {
-                let ticks = i32::from(setup.repertoire.get(candidate.motion).ticks);
+                let ticks = i32::from(setup.motion_table.get(candidate.motion).ticks);
                 let duration = setup.clock.per_tick(ticks << 16);
                 candidate.room = self.surroundings.room(lanes, candidate.shift, duration);
             }
@@ -138,31 +139,31 @@ impl MotionChoice {
         &mut self,
         setup: &Setup,
         state: &State,
-        conduct: ActiveBehaviors<'_>,
+        behaviors: ActiveBehaviors<'_>,
         row: usize,
-        speed: i32,
+        speed: Speed,
     ) {
         let (motions, facing) = (&setup.scenario.motions, state.agents.facing[row]);
         let now = state.agents.act.get(row).motion.unwrap_or(MotionId::STAND);
         let onward = &motions[usize::from(now.0)].next;
         let allows = |list: &[MotionId], motion| list.is_empty() || list.contains(&motion);
-        let all = setup.repertoire.everywhere.iter().copied().chain(conduct.motions());
+        let all = setup.motion_table.everywhere.iter().copied().chain(behaviors.motions());
         let next = all.filter(|&next| {
             allows(onward, next) && allows(&motions[usize::from(next.0)].after, now)
         });
         self.candidates.clear();
         for motion in next {
-            let figure = setup.repertoire.get(motion);
+            let motion_data = setup.motion_table.get(motion);
             let mut candidate =
                 Candidate { motion, velocity: Point::ZERO, shift: Point::ZERO, room: Some(0) };
-            if figure.velocity != Point::ZERO {
-                candidate.velocity = figure
+            if motion_data.velocity != Point::ZERO {
+                candidate.velocity = motion_data
                     .velocity
                     .scaled(speed, UNIT)
                     .turned(facing)
                     .capped(limits::SPEED.end().to_bits());
                 candidate.shift =
-                    setup.clock.step(candidate.velocity).scaled(figure.ticks.into(), 1);
+                    setup.clock.step(candidate.velocity).scaled(motion_data.ticks.into(), 1);
             }
             self.candidates.push(candidate);
         }
@@ -187,16 +188,17 @@ impl Chooser<'_> {
             Behavior::Target(slope) => {
                 // One who is held up is less particular, or it would never go round.
                 let insistence = 256 - i32::from(self.state.agents.frustration[self.row] >> 9);
-                let wished = self.wish.velocity();
-                self.apply(candidates, odds, slope, |candidate, figure| {
-                    Some((self.progress(candidate, figure, wished) * insistence) >> 8)
+                let desired = self.preferred.velocity();
+                self.apply(candidates, odds, slope, |candidate, motion_data| {
+                    Some((self.progress(candidate, motion_data, desired) * insistence) >> 8)
                 })
             }
             Behavior::DontTurn(slope) => {
                 let before = self.state.agents.act.get(self.row).motion;
-                let before = before.map_or(0, |motion| self.setup.repertoire.get(motion).quarters);
-                self.apply(candidates, odds, slope, |_, figure| {
-                    Some(steadiness(before, figure.quarters))
+                let before =
+                    before.map_or(0, |motion| self.setup.motion_table.get(motion).quarters);
+                self.apply(candidates, odds, slope, |_, motion_data| {
+                    Some(steadiness(before, motion_data.quarters))
                 })
             }
             Behavior::Prefer(ref motions, slope) => {
@@ -223,7 +225,7 @@ impl Chooser<'_> {
         evaluate: impl Fn(&Candidate, &CompiledMotion) -> Option<i32>,
     ) {
         for (candidate, odds) in candidates.iter().zip(odds).filter(|(_, odds)| !odds.is_vetoed()) {
-            match evaluate(candidate, self.setup.repertoire.get(candidate.motion)) {
+            match evaluate(candidate, self.setup.motion_table.get(candidate.motion)) {
                 Some(x) => odds.weigh(slope, x),
                 None => odds.veto_if(true),
             }
@@ -246,18 +248,18 @@ impl Chooser<'_> {
 
     /// Zero for just the velocity and the heading that it wishes for, and less for any other.
     #[inline(always)]
-    fn progress(&self, candidate: &Candidate, figure: &CompiledMotion, wished: Point) -> i32 {
+    fn progress(&self, candidate: &Candidate, motion_data: &CompiledMotion, desired: Point) -> i32 {
         let miss = if candidate.velocity == Point::ZERO {
-            self.wish.pace
+            self.preferred.pace
         } else {
-            (candidate.velocity - wished).length()
+            (candidate.velocity - desired).length()
         };
         let miss = ((i64::from(miss) * self.slowness) >> 24) as i32;
-        let stands = self.wish.pace == 0 || self.wish.heading == Unit::NONE;
+        let stands = self.preferred.pace == 0 || self.preferred.heading == Unit::NONE;
         let askew = if stands {
-            chord(figure.turn.x.into())
+            chord(motion_data.turn.cos(Unit::EAST))
         } else {
-            chord(figure.turn.cos(self.bearing)) / 3
+            chord(motion_data.turn.cos(self.bearing)) / 3
         };
         -(miss.min(8 * UNIT) + askew)
     }
@@ -271,7 +273,7 @@ fn steadiness(before: i32, quarters: i32) -> i32 {
 
 /// The distance between two directions, given the cosine of their angle.
 #[inline]
-fn chord(cos: i32) -> i32 {
+fn chord(cos: Fraction) -> i32 {
     const CHORDS: [u16; 258] = {
         let (mut table, mut index) = ([0; 258], 0);
         while index < table.len() {
@@ -280,7 +282,7 @@ fn chord(cos: i32) -> i32 {
         }
         table
     };
-    let rest = (UNIT - cos).clamp(0, 2 * UNIT);
+    let rest = (Fraction::ONE - cos).0.clamp(0, 2 * UNIT);
     let (index, fraction) = ((rest >> 7) as usize, rest & 127);
     (i32::from(CHORDS[index]) * (128 - fraction) + i32::from(CHORDS[index + 1]) * fraction) >> 7
 }

@@ -7,12 +7,13 @@ mod room;
 pub(crate) use choice::MotionChoice;
 
 use crate::api::{Model, MotionId};
-use crate::base::geometry::{Point, UNIT, mm};
+use crate::base::geometry::{CoarseVelocity, Point};
 use crate::base::lanes::ones_in;
 use crate::base::randomness::{Purpose, share_of};
+use crate::base::units::{Fraction, mm};
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::{MoveMode, NeighborGrid};
-use crate::state::{Agents, COARSE, MotionState, Setup, State, TickContext, coarse};
+use crate::state::{Agents, MotionState, Setup, State, TickContext};
 
 impl MotionChoice {
     /// Whether anybody may be in a motion.
@@ -26,20 +27,20 @@ impl MotionChoice {
         &mut self,
         context: TickContext<'_>,
         state: &mut State,
-        crowd: &NeighborGrid,
+        grid: &NeighborGrid,
         row: usize,
-        wish: &PreferredMotion,
+        preferred: &PreferredMotion,
         step: &mut Point,
     ) {
         let setup = context.setup;
-        if wish.model != Model::Actions {
+        if preferred.model != Model::Actions {
             let shown = if step.within(setup.clock.per_tick(mm(100))) {
                 MotionId::STAND
             } else {
                 MotionId::WALK
             };
             let shows = setup.model_of(&state.agents, row) == Model::Actions
-                && wish.manner != MoveMode::Fallen;
+                && preferred.mode != MoveMode::Fallen;
             return state
                 .agents
                 .act
@@ -48,41 +49,43 @@ impl MotionChoice {
         let velocity = match state.agents.act.values().get(row) {
             Some(act) if act.ticks != 0 => act.velocity,
             _ => {
-                let next = self.next(context, state, crowd, row, wish);
+                let next = self.next(context, state, grid, row, preferred);
                 *state.agents.act.edit(row) = next;
                 next.velocity
             }
         };
-        *step = setup.clock.step(coarse(velocity));
+        *step = setup.clock.step(velocity.raw());
     }
 
     /// Takes everybody a tick further into its motion, once all have [acted](Self::act).
-    pub fn carry_on(setup: &Setup, wishes: &mut [PreferredMotion], agents: &mut Agents) {
-        let is_acting = |wish: &PreferredMotion| {
-            (wish.model == Model::Actions) & (wish.manner != MoveMode::Asleep)
+    pub fn carry_on(setup: &Setup, preferences: &mut [PreferredMotion], agents: &mut Agents) {
+        let is_acting = |preferred: &PreferredMotion| {
+            (preferred.model == Model::Actions) & (preferred.mode != MoveMode::Asleep)
         };
-        if wishes.iter().any(is_acting) {
+        if preferences.iter().any(is_acting) {
             let (acts, facings) =
                 (agents.act.edit_all().chunks_mut(32), agents.facing.chunks_mut(32));
-            let figure_of =
-                |act: &MotionState| setup.repertoire.get(act.motion.unwrap_or(MotionId::STAND));
-            for ((wishes, acts), facings) in wishes.chunks_mut(32).zip(acts).zip(facings) {
+            let data_of =
+                |act: &MotionState| setup.motion_table.get(act.motion.unwrap_or(MotionId::STAND));
+            for ((preferences, acts), facings) in preferences.chunks_mut(32).zip(acts).zip(facings)
+            {
                 // Many walk straight on. They are sifted out without a branch on each.
                 let mut others = 0;
-                for (wish, act) in wishes.iter().zip(&mut *acts).rev() {
-                    act.ticks -= u16::from(is_acting(wish));
+                for (preferred, act) in preferences.iter().zip(&mut *acts).rev() {
+                    act.ticks -= u16::from(is_acting(preferred));
                     others =
-                        (others << 1) | u32::from(is_acting(wish) & !figure_of(act).is_straight);
+                        (others << 1) | u32::from(is_acting(preferred) & !data_of(act).is_straight);
                 }
                 for index in ones_in(others) {
-                    let (wish, act, facing) =
-                        (&mut wishes[index], &acts[index], &mut facings[index]);
-                    let figure = figure_of(act);
-                    *facing = facing.turned(figure.turn_in_a_tick);
+                    let (preferred, act, facing) =
+                        (&mut preferences[index], &acts[index], &mut facings[index]);
+                    let motion_data = data_of(act);
+                    *facing = facing.turned(motion_data.turn_in_a_tick);
                     // Turning toward its way is no hindrance, nor is what a situation has it do.
-                    let turns = (figure.quarters != 0) & (facing.cos(wish.heading) < UNIT / 2);
-                    let is_meant = turns | figure.is_busy(act.ticks + 1);
-                    wish.pace *= i32::from((figure.velocity != Point::ZERO) | !is_meant);
+                    let turns = (motion_data.quarters != 0)
+                        & (facing.cos(preferred.heading) < Fraction::ONE / 2);
+                    let is_meant = turns | motion_data.is_busy(act.ticks + 1);
+                    preferred.pace *= i32::from((motion_data.velocity != Point::ZERO) | !is_meant);
                 }
             }
         }
@@ -94,31 +97,30 @@ impl MotionChoice {
         &mut self,
         context: TickContext<'_>,
         state: &State,
-        crowd: &NeighborGrid,
+        grid: &NeighborGrid,
         row: usize,
-        wish: &PreferredMotion,
+        preferred: &PreferredMotion,
     ) -> MotionState {
         let (setup, agents, id) = (context.setup, &state.agents, state.agents.id[row]);
-        let standing = setup.repertoire.get(MotionId::STAND).ticks;
-        if agents.act.get(row).motion.is_none() && wish.manner == MoveMode::Avoiding {
+        let standing = setup.motion_table.get(MotionId::STAND).ticks;
+        if agents.act.get(row).motion.is_none() && preferred.mode == MoveMode::Avoiding {
             // Those who are spawned together are not to march in step.
             return MotionState {
                 ticks: 1 + ((i32::from(standing) * share_of(id)) >> 8) as u16,
                 ..MotionState::shown(MotionId::STAND)
             };
         }
-        self.weigh(context, state, crowd, row, wish);
+        self.weigh(context, state, grid, row, preferred);
         let Some(index) =
             setup.random.draws(state.tick, id, Purpose::Motion).weighted(&self.weights)
         else {
             return MotionState { ticks: standing, ..MotionState::shown(MotionId::STAND) };
         };
         let chosen = self.candidates[index];
-        let velocity =
-            [chosen.velocity.x, chosen.velocity.y].map(|part| (part / (1 << COARSE)) as i16);
+        let velocity = CoarseVelocity::of(chosen.velocity);
         MotionState {
             motion: Some(chosen.motion),
-            ticks: setup.repertoire.get(chosen.motion).ticks,
+            ticks: setup.motion_table.get(chosen.motion).ticks,
             velocity,
         }
     }

@@ -39,20 +39,20 @@ impl Surroundings {
         &mut self,
         lanes: L,
         setup: &Setup,
-        crowd: &NeighborGrid,
+        grid: &NeighborGrid,
         centre: &GapQuery,
     ) {
         let GapQuery { position, radius, profile, range, reach } = *centre;
         let scale = 20 - range.max(reach.saturating_mul(2)).max(1 << 16).leading_zeros();
         (self.scale, self.radius, self.len) = (scale, radius, 0);
-        self.near.collect(lanes, crowd, Rect::at(position).grown(range), 0, scale);
-        let Candidates { places, len, .. } = &mut self.near;
+        self.near.collect(lanes, grid, Rect::at(position).grown(range), 0, scale);
+        let Candidates { sorted_indices, len, .. } = &mut self.near;
         if setup.has_masks {
             let mut kept = 0;
             for index in 0..*len {
-                places[kept] = places[index];
+                sorted_indices[kept] = sorted_indices[index];
                 kept += usize::from(
-                    setup.avoids(profile, crowd.bodies[places[index] as usize].profile),
+                    setup.avoids(profile, grid.bodies[sorted_indices[index] as usize].profile),
                 );
             }
             *len = kept;
@@ -61,20 +61,20 @@ impl Surroundings {
             return;
         }
         // One who counts twice changes nothing, so the first fills up the last batch.
-        let first = places[0];
-        places[*len..*len + BATCH].fill(first);
+        let first = sorted_indices[0];
+        sorted_indices[*len..*len + BATCH].fill(first);
         if self.others[0].len() < *len + 2 * BATCH {
             self.others.iter_mut().for_each(|others| others.resize(2 * (*len + BATCH), 0));
         }
         let (zero, limit) = (lanes.splat(0), lanes.splat((range >> scale).pow(2) + 1));
         for start in (0..*len).step_by(L::WIDTH) {
-            let [x, y, velocity, flags] = lanes.gather(&crowd.records, &places[start..]);
+            let [x, y, velocity, flags] = lanes.gather(&grid.records, &sorted_indices[start..]);
             let offset = WideVec2 { x: x - position.x, y: y - position.y }.shifted(scale).packed();
             let square = offset.halves_dot(offset);
-            let counts = zero.below(square) & square.below(limit) & (flags & FALLEN).equals(zero);
+            let counts = zero.lt(square) & square.lt(limit) & (flags & FALLEN).equals(zero);
             let radii = (((flags & RADIUS_MASK) << 4) + radius) >> scale;
             for (word, others) in [offset, velocity, radii].into_iter().zip(&mut self.others) {
-                word.kept(counts).store(&mut others[self.len..]);
+                word.pack_lanes(counts).store(&mut others[self.len..]);
             }
             self.len += counts.bits().count_ones() as usize;
         }
@@ -98,27 +98,27 @@ impl Surroundings {
             let velocity = WideVec2::halves(lanes.load(&velocities[start..]));
             let gain = WideVec2 {
                 x: (lanes.splat(shift.x >> (scale + 1)) - ((velocity.x * lapse) >> 13))
-                    .bounded(HALF_WAY),
+                    .clamp_abs(HALF_WAY),
                 y: (lanes.splat(shift.y >> (scale + 1)) - ((velocity.y * lapse) >> 13))
-                    .bounded(HALF_WAY),
+                    .clamp_abs(HALF_WAY),
             }
             .packed();
             let half = offset.halves_minus(gain);
             let once = half.halves_minus(gain);
             let twice = once.halves_minus(gain).halves_minus(gain);
             let (soon, touching) =
-                (half.halves_dot(half).least(once.halves_dot(once)), radii * radii);
-            collides = collides | soon.below(touching.least(offset.halves_dot(offset)));
-            let excess = soon.least(twice.halves_dot(twice)) - touching;
-            let is_nearer = zero.below(gain.halves_dot(offset))
-                & (excess.below(least) | (excess.equals(least) & widest.below(radii)));
-            (least, widest) = (is_nearer.pick(excess, least), is_nearer.pick(radii, widest));
+                (half.halves_dot(half).min(once.halves_dot(once)), radii * radii);
+            collides = collides | soon.lt(touching.min(offset.halves_dot(offset)));
+            let excess = soon.min(twice.halves_dot(twice)) - touching;
+            let is_nearer = zero.lt(gain.halves_dot(offset))
+                & (excess.lt(least) | (excess.equals(least) & widest.lt(radii)));
+            (least, widest) = (is_nearer.select(excess, least), is_nearer.select(radii, widest));
         }
         if collides.any() {
             return None;
         }
-        let excess = -(-least).greatest();
-        let radii = (widest & least.equals(lanes.splat(excess))).greatest();
+        let excess = -(-least).max_lane();
+        let radii = (widest & least.equals(lanes.splat(excess))).max_lane();
         let gap = match radii {
             0 => radius,
             _ => ((root((excess + radii * radii).into()) - radii).min(radius >> scale) << scale)

@@ -3,8 +3,8 @@
 //! Velocities are in 1/1024 m/s.
 
 use super::perception::{ForceSums, ViewParams};
-use crate::base::geometry::UNIT;
 use crate::base::lanes::{Batch, Lanes, WideVec2};
+use crate::base::units::UNIT;
 
 /// How each lane walks.
 #[derive(Default)]
@@ -33,32 +33,31 @@ pub(super) struct WalkState {
 pub(super) fn turn<L: Lanes>(
     lanes: L,
     lane: usize,
-    outlook: &ViewParams,
-    percepts: &ForceSums,
-    strides: &mut WalkState,
+    view: &ViewParams,
+    sums: &ForceSums,
+    walk: &mut WalkState,
 ) {
-    let (zero, wished) = (lanes.splat(0), lanes.load(&outlook.heading[lane..]));
-    let (before, agility) =
-        (lanes.load(&strides.heading[lane..]), lanes.load(&strides.agility[lane..]));
-    let avoidance = WideVec2::load(lanes, &percepts.avoidance, lane)
-        .capped(lanes.load(&strides.caution[lane..]));
-    let force = WideVec2::halves(wished).plus(WideVec2::load(lanes, &strides.along_walls, lane));
+    let (zero, desired) = (lanes.splat(0), lanes.load(&view.heading[lane..]));
+    let (before, agility) = (lanes.load(&walk.heading[lane..]), lanes.load(&walk.agility[lane..]));
+    let avoidance =
+        WideVec2::load(lanes, &sums.avoidance, lane).capped(lanes.load(&walk.caution[lane..]));
+    let force = WideVec2::halves(desired).plus(WideVec2::load(lanes, &walk.along_walls, lane));
     let force = WideVec2 {
-        x: (force.x + (avoidance.x << 2)).bounded(8 * UNIT),
-        y: (force.y + (avoidance.y << 2)).bounded(8 * UNIT),
+        x: (force.x + (avoidance.x << 2)).clamp_abs(8 * UNIT),
+        y: (force.y + (avoidance.y << 2)).clamp_abs(8 * UNIT),
     };
     let change = WideVec2 { x: force.x * agility + 256, y: force.y * agility + 256 }.shifted(9);
     // One who stands, or has to go back, turns on the spot.
     let is_under_way =
-        zero.below(lanes.load(&strides.speed[lane..])) & zero.below(before.halves_dot(wished));
-    let heading = WideVec2::halves(before).plus(change).or_else(is_under_way, force).polar().0;
-    heading.packed().store(&mut strides.heading[lane..]);
+        zero.lt(lanes.load(&walk.speed[lane..])) & zero.lt(before.halves_dot(desired));
+    let heading = WideVec2::halves(before).plus(change).if_else(is_under_way, force).polar().0;
+    heading.packed().store(&mut walk.heading[lane..]);
 
     // In counterflow it brushes past where it can, since one who stands blocks a lane.
-    let is_opposed = lanes.load(&percepts.is_opposed[lane..]);
-    let push = WideVec2::load(lanes, &percepts.repulsion, lane).polar().0;
-    (heading.along(push).below(is_opposed.pick(zero.splat(-UNIT / 4 * 3), zero.splat(-UNIT / 4))))
-        .store(&mut strides.is_pushed_back[lane..]);
+    let is_opposed = lanes.load(&sums.is_opposed[lane..]);
+    let push = WideVec2::load(lanes, &sums.repulsion, lane).polar().0;
+    (heading.along(push).lt(is_opposed.select(zero.splat(-UNIT / 4 * 3), zero.splat(-UNIT / 4))))
+        .store(&mut walk.is_pushed_back[lane..]);
 }
 
 /// Equation 3, and the λ of equation 10.
@@ -66,26 +65,26 @@ pub(super) fn turn<L: Lanes>(
 pub(super) fn velocity<L: Lanes>(
     lanes: L,
     lane: usize,
-    outlook: &ViewParams,
-    percepts: &ForceSums,
-    strides: &WalkState,
+    view: &ViewParams,
+    sums: &ForceSums,
+    walk: &WalkState,
 ) -> WideVec2<L> {
     let zero = lanes.splat(0);
-    let speed = lanes.load(&strides.speed[lane..]) & lanes.load(&strides.is_free[lane..]);
-    let mut own = WideVec2::halves(lanes.load(&strides.heading[lane..])).times(speed);
-    let detour = WideVec2::load(lanes, &percepts.detour, lane);
+    let speed = lanes.load(&walk.speed[lane..]) & lanes.load(&walk.is_free[lane..]);
+    let mut own = WideVec2::halves(lanes.load(&walk.heading[lane..])).times(speed);
+    let detour = WideVec2::load(lanes, &sums.detour, lane);
     let has_detour = !(detour.x | detour.y).equals(zero);
     if has_detour.any() {
-        own = own.plus(detour.polar().0.times(speed)).shifted(1).or_else(has_detour, own);
+        own = own.plus(detour.polar().0.times(speed)).shifted(1).if_else(has_detour, own);
     }
     let (bodies, walls) = (
-        WideVec2::load(lanes, &percepts.repulsion, lane),
-        WideVec2::load(lanes, &strides.from_walls, lane),
+        WideVec2::load(lanes, &sums.repulsion, lane),
+        WideVec2::load(lanes, &walk.from_walls, lane),
     );
     let lessened = WideVec2 { x: bodies.x * 77 + 128, y: bodies.y * 77 + 128 }.shifted(8);
-    let repulsion = WideVec2::load(lanes, &percepts.shove, lane).or_else(
-        lanes.load(&strides.stands[lane..]),
-        bodies.or_else((walls.x | walls.y).equals(zero), walls.plus(lessened)),
+    let repulsion = WideVec2::load(lanes, &sums.shove, lane).if_else(
+        lanes.load(&walk.stands[lane..]),
+        bodies.if_else((walls.x | walls.y).equals(zero), walls.plus(lessened)),
     );
-    own.plus(repulsion).capped(lanes.load(&outlook.top_speed[lane..]))
+    own.plus(repulsion).capped(lanes.load(&view.top_speed[lane..]))
 }

@@ -3,8 +3,8 @@
 //! Lengths are in 1/4096 m and velocities in 1/1024 m/s, so that every product fits a lane.
 
 use super::{MAX_DENSITY, ONCOMING, STIFFNESS};
-use crate::base::geometry::UNIT;
 use crate::base::lanes::{Batch, InverseRoot, Lanes, WideVec2};
+use crate::base::units::UNIT;
 use crate::spatial::{ASLEEP, BodyRecord, FALLEN, RADIUS_MASK, heading_in};
 use crate::state::MEDIUM_QUEUE;
 
@@ -57,18 +57,23 @@ struct Other<L> {
 
 impl<L: Lanes> Other<L> {
     #[inline(always)]
-    fn gather(records: &[BodyRecord], places: &[i32], own: L, position: WideVec2<L>) -> Self {
-        let [x, y, velocity, flags] = own.gather(records, places);
+    fn gather(
+        records: &[BodyRecord],
+        sorted_indices: &[i32],
+        own: L,
+        position: WideVec2<L>,
+    ) -> Self {
+        let [x, y, velocity, flags] = own.gather(records, sorted_indices);
         let mut offset = WideVec2 { x, y }.minus(position).shifted(4);
         let is_long = offset.shorten::<4>();
         let offset = offset.packed();
-        Self { is_there: !own.load(places).equals(own), offset, is_long, velocity, flags }
+        Self { is_there: !own.load(sorted_indices).equals(own), offset, is_long, velocity, flags }
     }
 
     /// A length that was worked out from the offset, in the usual unit.
     #[inline(always)]
     fn whole(&self, length: L) -> L {
-        self.is_long.pick(length << 4, length)
+        self.is_long.select(length << 4, length)
     }
 
     #[inline(always)]
@@ -86,13 +91,13 @@ fn add<L: Lanes>(sum: &mut WideVec2<L>, direction: WideVec2<L>, length: L, mask:
 /// Whether (`x`, `y`) is within `radius`, which is at most 16 m.
 #[inline(always)]
 fn is_within<L: Lanes>(x: L, y: L, radius: L) -> L {
-    let is_large = x.splat(20_000).below(radius);
+    let is_large = x.splat(20_000).lt(radius);
     let (point, radius) = (
-        WideVec2 { x, y }.shifted(2).or_else(is_large, WideVec2 { x, y }),
-        is_large.pick(radius >> 2, radius),
+        WideVec2 { x, y }.shifted(2).if_else(is_large, WideVec2 { x, y }),
+        is_large.select(radius >> 2, radius),
     );
-    let point = WideVec2 { x: point.x.bounded(23_000), y: point.y.bounded(23_000) }.packed();
-    point.halves_dot(point).below(radius * radius)
+    let point = WideVec2 { x: point.x.clamp_abs(23_000), y: point.y.clamp_abs(23_000) }.packed();
+    point.halves_dot(point).lt(radius * radius)
 }
 
 /// For the lanes from `lane` on.
@@ -100,113 +105,102 @@ fn is_within<L: Lanes>(x: L, y: L, radius: L) -> L {
 pub(super) fn perceive<L: Lanes>(
     lanes: L,
     lane: usize,
-    places: &Batch,
-    outlook: &ViewParams,
+    sorted_indices: &Batch,
+    view: &ViewParams,
     records: &[BodyRecord],
     neighbors: &[Batch],
-    percepts: &mut ForceSums,
+    sums: &mut ForceSums,
 ) {
-    let (zero, own) = (lanes.splat(0), lanes.load(&places[lane..]));
-    let [x, y, _, flags] = lanes.gather(records, &places[lane..]);
+    let (zero, own) = (lanes.splat(0), lanes.load(&sorted_indices[lane..]));
+    let [x, y, _, flags] = lanes.gather(records, &sorted_indices[lane..]);
     let (position, radius, heading) =
-        (WideVec2 { x, y }, flags & RADIUS_MASK, lanes.load(&outlook.heading[lane..]));
+        (WideVec2 { x, y }, flags & RADIUS_MASK, lanes.load(&view.heading[lane..]));
     let (way, pace, range) = (
         WideVec2::halves(heading),
-        lanes.load(&outlook.pace[lane..]),
-        lanes.load(&outlook.range[lane..]),
+        lanes.load(&view.pace[lane..]),
+        lanes.load(&view.range[lane..]),
     );
-    let (left, space, disc) = (
-        way.left().packed(),
-        lanes.load(&outlook.space[lane..]),
-        lanes.load(&outlook.disc[lane..]),
-    );
+    let (left, space, disc) =
+        (way.left().packed(), lanes.load(&view.space[lane..]), lanes.load(&view.disc[lane..]));
 
     let mut density = zero;
-    for places in neighbors {
-        let other = Other::gather(records, &places[lane..], own, position);
-        let near = other.is_long.pick(range >> 5, (range >> 1).least(zero.splat(32_767)));
-        let is_near = other.offset.halves_dot(other.offset).below(near * near);
-        density =
-            density - (other.is_there & is_near & zero.below(heading.halves_dot(other.offset)));
+    for sorted_indices in neighbors {
+        let other = Other::gather(records, &sorted_indices[lane..], own, position);
+        let near = other.is_long.select(range >> 5, (range >> 1).min(zero.splat(32_767)));
+        let is_near = other.offset.halves_dot(other.offset).lt(near * near);
+        density = density - (other.is_there & is_near & zero.lt(heading.halves_dot(other.offset)));
     }
-    let density = density.least(zero.splat(MAX_DENSITY));
+    let density = density.min(zero.splat(MAX_DENSITY));
     // Of its rectangle of influence.
     let length = range - (((range * (4096 / (2 * MAX_DENSITY))) >> 12) * density);
-    let slope = (lanes.load(&outlook.keep_right[lane..])
+    let slope = (lanes.load(&view.keep_right[lane..])
         * (zero.splat(4 * MAX_DENSITY) - density * 3)
         * (4096 / (4 * MAX_DENSITY)))
         >> 12;
-    let range = range.most(zero.splat(4096));
+    let range = range.max(zero.splat(4096));
     let per_range = InverseRoot::of_root((range >> 4) * (range >> 4));
 
     let nothing = WideVec2 { x: zero, y: zero };
     let (mut avoidance, mut detour, mut repulsion, mut shove) =
         (nothing, nothing, nothing, nothing);
     let (mut is_in_line, mut is_opposed) = (zero, zero);
-    for places in neighbors {
-        let other = Other::gather(records, &places[lane..], own, position);
+    for sorted_indices in neighbors {
+        let other = Other::gather(records, &sorted_indices[lane..], own, position);
         let (ahead, aside, radii) =
             (other.along(heading), other.along(left), radius + (other.flags & RADIUS_MASK));
-        let is_ahead = other.is_there & zero.below(ahead);
+        let is_ahead = other.is_there & zero.lt(ahead);
         let (theirs, headway) =
             (heading_in(other.flags).packed(), heading.halves_dot(other.velocity) >> 14);
         let agreement = heading.halves_dot(theirs);
         // Of two who converge, only the one behind waits.
-        let is_before = zero.below(
-            ((heading.halves_dot(other.offset) >> 14) * 3) + theirs.halves_dot(other.offset),
-        );
+        let is_before = zero
+            .lt(((heading.halves_dot(other.offset) >> 14) * 3) + theirs.halves_dot(other.offset));
         is_in_line = is_in_line
             | (is_ahead
-                & zero.below(agreement)
-                & headway.below(pace >> 3)
+                & zero.lt(agreement)
+                & headway.lt(pace >> 3)
                 & is_before
                 & is_within(ahead - radius - disc, aside, disc));
 
         // Those at rest do not push, and make room only when they are touched.
         let repels = other.is_there
             & (other.flags & ASLEEP).equals(zero)
-            & zero.below(space)
+            & zero.lt(space)
             & is_within(ahead, aside, radii + space);
         // There is no going round one who stands at its goal, and no need for one beyond.
         let is_in_way = is_ahead
-            & aside.magnitude().below(radii + (radius >> 1))
-            & headway.below((pace >> 3) * 7)
-            & (ahead + radii).below(lanes.load(&outlook.goal[lane..]));
+            & aside.abs().lt(radii + (radius >> 1))
+            & headway.lt((pace >> 3) * 7)
+            & (ahead + radii).lt(lanes.load(&view.goal[lane..]));
         if !(repels | is_in_way).any() {
             continue;
         }
         let inverse = InverseRoot::of_root(other.offset.halves_dot(other.offset));
         let (toward, distance) =
             (inverse.direction(WideVec2::halves(other.offset)), other.whole(inverse.root()));
-        let depth = (radii + space - distance).most(zero).least(zero.splat(32_767));
+        let depth = (radii + space - distance).max(zero).min(zero.splat(32_767));
         add(
             &mut repulsion,
             toward,
-            -(((depth * STIFFNESS) >> 2) + (lanes.load(&outlook.top_speed[lane..]) >> 4)),
+            -(((depth * STIFFNESS) >> 2) + (lanes.load(&view.top_speed[lane..]) >> 4)),
             repels,
         );
-        add(
-            &mut shove,
-            toward,
-            -(((depth - (space >> 2) * 3).most(zero) * STIFFNESS) >> 2),
-            repels,
-        );
+        add(&mut shove, toward, -(((depth - (space >> 2) * 3).max(zero) * STIFFNESS) >> 2), repels);
 
         // A larger body counts as near as its edge is.
         let (distance, is_fallen) =
-            (distance - radii + radius + radius, zero.below(other.flags & FALLEN));
-        let comes_straight = agreement.below(zero) & (-aside).below((ahead * slope) >> 8);
-        let side = (!aside.below(zero) | comes_straight) | 1;
-        let is_close = (distance * 3).below(range * 2);
+            (distance - radii + radius + radius, zero.lt(other.flags & FALLEN));
+        let comes_straight = agreement.lt(zero) & (-aside).lt((ahead * slope) >> 8);
+        let side = (!aside.lt(zero) | comes_straight) | 1;
+        let is_close = (distance * 3).lt(range * 2);
         add(&mut detour, toward.left(), side << 14, is_in_way & is_fallen & is_close);
-        let avoids = is_in_way & !is_fallen & distance.below(length);
-        is_opposed = is_opposed | (avoids & agreement.below(zero.splat(-2 * UNIT)));
+        let avoids = is_in_way & !is_fallen & distance.lt(length);
+        is_opposed = is_opposed | (avoids & agreement.lt(zero.splat(-2 * UNIT)));
         // Equations 7 to 9, with lengths scaled so that the range is the paper's 3 m.
-        let nearness =
-            (per_range.divide((length - distance).most(zero).least(range) >> 4) * 3) >> 6;
-        let weight = zero.below(agreement).pick(
-            lanes.load(&outlook.sidestep[lane..]),
-            agreement.equals(zero).pick(zero.splat(2 * MEDIUM_QUEUE), zero.splat(2 * ONCOMING)),
+        let nearness = (per_range.divide((length - distance).max(zero).min(range) >> 4) * 3) >> 6;
+        let weight = zero.lt(agreement).select(
+            lanes.load(&view.sidestep[lane..]),
+            agreement.equals(zero).select(zero.splat(2 * MEDIUM_QUEUE), zero.splat(2 * ONCOMING)),
         );
         // In quarters, or the product would not fit.
         add(
@@ -216,10 +210,10 @@ pub(super) fn perceive<L: Lanes>(
             avoids,
         );
     }
-    avoidance.store(&mut percepts.avoidance, lane);
-    detour.store(&mut percepts.detour, lane);
-    repulsion.store(&mut percepts.repulsion, lane);
-    shove.store(&mut percepts.shove, lane);
-    is_in_line.store(&mut percepts.is_in_line[lane..]);
-    is_opposed.store(&mut percepts.is_opposed[lane..]);
+    avoidance.store(&mut sums.avoidance, lane);
+    detour.store(&mut sums.detour, lane);
+    repulsion.store(&mut sums.repulsion, lane);
+    shove.store(&mut sums.shove, lane);
+    is_in_line.store(&mut sums.is_in_line[lane..]);
+    is_opposed.store(&mut sums.is_opposed[lane..]);
 }
