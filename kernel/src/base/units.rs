@@ -106,11 +106,6 @@ impl Fraction {
     pub fn abs(self) -> Self {
         Self(self.0.abs())
     }
-
-    #[inline]
-    pub fn is_negative(self) -> bool {
-        self.0 < 0
-    }
 }
 
 macro_rules! operators {

@@ -107,7 +107,7 @@ fn cell(point: Point, shift: u32) -> Point {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::geometry::METRE;
+    use crate::base::units::METRE;
     use crate::math::Random;
 
     #[test]

@@ -188,7 +188,7 @@ fn the_field_is_continuous_and_takes_each_cells_value_in_its_middle() {
     }) {
         let [here, next] = [grid_point, grid_point + Point::new(256, 256)]
             .map(|grid_point| at(grid_point).unwrap_or_default());
-        assert!((here[0] - next[0]).abs() <= 2 * (192 << 8) / 128 + 4, "{place:?}");
-        assert!((here[1] - next[1]).abs() <= 4 * 192 * 1024 / 128 + 4, "{place:?}");
+        assert!((here[0] - next[0]).abs() <= 2 * (192 << 8) / 128 + 4, "{grid_point:?}");
+        assert!((here[1] - next[1]).abs() <= 4 * 192 * 1024 / 128 + 4, "{grid_point:?}");
     }
 }
