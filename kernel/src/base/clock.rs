@@ -6,8 +6,9 @@ use super::math::Fx;
 /// Converts between seconds and ticks.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Clock {
+    /// Ticks a second.
     pub rate: i32,
-    /// A tick, in 2⁻³² s.
+    /// The length of a tick, in 2⁻³² s.
     tick: i64,
 }
 
@@ -18,43 +19,45 @@ impl Clock {
         Self { rate: rate as i32, tick: ((1 << 32) + rate / 2) / rate }
     }
 
-    /// What `per_second` comes to in one tick.
+    /// Converts an amount per second to the amount per tick, rounded to nearest.
     #[inline]
     pub fn per_tick(self, per_second: i32) -> i32 {
         ((i64::from(per_second) * self.tick + (1 << 31)) >> 32) as i32
     }
 
-    /// The move of one tick.
+    /// The displacement that `velocity` makes in one tick.
     #[inline]
     pub fn step(self, velocity: Point) -> Point {
         Point::new(self.per_tick(velocity.x), self.per_tick(velocity.y))
     }
 
+    /// The velocity that makes the displacement `step` in one tick.
     #[inline]
     pub fn velocity(self, step: Point) -> Point {
         Point::new(step.x * self.rate, step.y * self.rate)
     }
 
-    /// The ticks in so many seconds, rounded up.
+    /// The number of ticks in `seconds`, rounded up.
     pub fn span(self, seconds: Fx) -> u32 {
         ((i64::from(seconds.to_bits()) * i64::from(self.rate) + 0xFFFF) >> 16) as u32
     }
 
-    /// A power of two of ticks, from `milliseconds` to twice that: how often each agent does
-    /// something dear.
+    /// The period of costly per-agent work, for [`is_due`]: the ticks in `milliseconds`, rounded up
+    /// to a power of two.
     #[inline]
     pub fn period(self, milliseconds: i32) -> u32 {
         u32::from(self.ticks(milliseconds)).next_power_of_two()
     }
 
-    /// The ticks in a span of time, and at least one.
+    /// The number of ticks in `milliseconds`, rounded down, and at least one.
     #[inline]
     pub fn ticks(self, milliseconds: i32) -> u16 {
         (milliseconds * self.rate / 1000).max(1) as u16
     }
 }
 
-/// Whether it is an agent's turn, if each has one in every `period` ticks.
+/// Whether agent `id` does its periodic work in this tick. Each agent is due once in `period`
+/// ticks, staggered by id. `period` must be a power of two.
 #[inline]
 pub(crate) fn is_due(tick: u32, id: u32, period: u32) -> bool {
     tick.wrapping_add(id) & (period - 1) == 0

@@ -1,4 +1,4 @@
-//! The lowest layer: numbers, geometry, SIMD lanes and threads. It knows nothing of agents.
+//! The lowest layer: numbers, geometry, SIMD lanes and threads. It uses no other layer.
 
 pub(crate) mod clock;
 pub(crate) mod execution;

@@ -7,9 +7,9 @@
 //! | [`Fraction`] | 16,384 | cosines, levels of panic and other ratios |
 //! | [`InverseTime`] | 256 | one over a time horizon |
 //!
-//! The first two are plain `i32`, so that geometry reads as arithmetic. The others are distinct types, so
-//! the compiler refuses to mix them with those or with each other. SIMD lanes hold bare integers, and
-//! each function over lanes states its units.
+//! The first two are plain `i32`, so that geometry reads as arithmetic. The others are distinct
+//! types, so the compiler refuses to mix them with those or with each other. SIMD lanes hold bare
+//! integers, and each function over lanes states its units.
 
 use core::fmt;
 use core::ops::{Add, Div, Mul, Neg, Sub};
@@ -140,7 +140,8 @@ impl Neg for Fraction {
     }
 }
 
-/// One over a time, in 1/256 Hz. Steering keeps its horizons this way, since it only divides by them.
+/// One over a time, in 1/256 Hz. Steering keeps its horizons this way, since it only divides by
+/// them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct InverseTime(pub i32);
 

@@ -1,4 +1,4 @@
-//! How a tick is carried out. Nothing here can change a result.
+//! How a tick's work is spread over threads and SIMD lanes. Nothing here can change a result.
 
 #[cfg(feature = "threads")]
 mod pool;
@@ -10,27 +10,29 @@ use alloc::vec::Vec;
 
 use fearless_simd::Level;
 
-/// Pieces of work that can be done in any order, and at once.
+/// Pieces of work that can be done in any order, and in parallel.
 pub(crate) trait Jobs: ExactSizeIterator<Item: Send> {}
 
 impl<I: ExactSizeIterator<Item: Send>> Jobs for I {}
 
+/// The threads and the instruction set that step a world.
 #[derive(Clone, Debug)]
 pub(crate) struct Workers {
-    /// `None` is scalar.
+    /// The instruction set in use. `None` is scalar.
     pub level: Option<Level>,
     #[cfg(feature = "threads")]
     pool: Option<alloc::sync::Arc<pool::Pool>>,
     /// The threads that work on this tick besides the caller's.
     helpers: usize,
-    /// Whether even a handful of agents are shared out, so that a small game tests the threads.
+    /// Whether to split even a handful of agents between threads, so that a small world tests the
+    /// parallel code.
     pub is_eager: bool,
 }
 
-/// The most agents that a thread takes at a time.
+/// The most agents in one job.
 pub(crate) const JOB_SIZE: usize = 512;
 
-/// With fewer agents for each, a thread costs more than it saves.
+/// The fewest agents per thread. With fewer, a thread costs more than it saves.
 #[cfg(feature = "threads")]
 const AGENTS_EACH: usize = 512;
 
@@ -45,7 +47,8 @@ impl Workers {
         }
     }
 
-    /// Returns what is then in use: the best there is, if `simd` is not available.
+    /// Selects `simd`, or the best available instruction set if `simd` is not available. Returns
+    /// the one selected.
     pub fn set_simd(&mut self, simd: Simd) -> Simd {
         let best = Simd::available().last().unwrap_or(Simd::Scalar);
         let simd = Simd::available().find(|&available| available == simd).unwrap_or(best);
@@ -53,7 +56,7 @@ impl Workers {
         simd
     }
 
-    /// Returns how many are then in use.
+    /// Sets the number of threads, at most 256. Returns how many are in use, the caller's included.
     #[cfg(feature = "threads")]
     pub fn set_threads(&mut self, threads: usize) -> usize {
         // The caller's thread works too.
@@ -61,7 +64,8 @@ impl Workers {
         self.pool.as_ref().map_or(1, |pool| pool.len() + 1)
     }
 
-    /// Gets as many threads ready as a tick of so many agents can use, until the result is dropped.
+    /// Chooses how many threads a tick with this many `agents` uses, and keeps them awake until the
+    /// returned guard is dropped.
     #[cfg(feature = "threads")]
     pub fn begin_tick(&mut self, agents: usize) -> impl Sized + use<> {
         let wanted =
@@ -73,8 +77,8 @@ impl Workers {
             .map(|pool| pool.keep_awake(self.helpers))
     }
 
-    /// Does each job. Every thread has one of `tools` to itself, which must not carry anything from one
-    /// job's result into another's.
+    /// Calls `work` on each job. `tools` holds one scratch value per thread. Which thread gets
+    /// which job varies, so nothing that one job leaves in the scratch may affect another's result.
     pub fn each_with<T: Default + Send, J: Jobs>(
         &self,
         tools: &mut Vec<T>,
@@ -92,21 +96,22 @@ impl Workers {
         jobs.for_each(|job| work(&mut tools[0], job));
     }
 
+    /// Calls `work` on each job, with no scratch.
     pub fn each<J: Jobs>(&self, jobs: J, work: impl Fn(J::Item) + Sync) {
         self.each_with(&mut Vec::new(), jobs, |(), job| work(job));
     }
 
-    /// Those that work on this tick.
+    /// The number of threads that work on this tick, the caller's included.
     pub fn threads(&self) -> usize {
         self.helpers + 1
     }
 
-    /// The agents that a thread takes at a time.
+    /// The number of agents in one job. It is small in eager mode, so that small worlds split too.
     pub fn job_size(&self) -> usize {
         if self.is_eager { 11 } else { JOB_SIZE }
     }
 
-    /// Calls `work` on parts of `items` that cover them, with the index at which each starts.
+    /// Calls `work` on each job-sized slice of `items`, with the index at which the slice starts.
     pub fn split<T: Send>(&self, items: &mut [T], work: impl Fn(usize, &mut [T]) + Sync) {
         let job_size = self.job_size();
         self.each(items.chunks_mut(job_size).enumerate(), |(part, items)| {
@@ -115,7 +120,7 @@ impl Workers {
     }
 }
 
-/// `items`, in pieces of these lengths.
+/// Splits `items` into consecutive slices of the given `lengths`.
 pub(crate) fn split_by_lengths<T: Send>(
     mut items: &mut [T],
     lengths: impl Jobs<Item = usize>,
@@ -123,8 +128,8 @@ pub(crate) fn split_by_lengths<T: Send>(
     lengths.map(move |length| items.split_off_mut(..length).unwrap_or_default())
 }
 
-/// Runs `$work` with `$lanes` bound to the widest [`Lanes`](crate::base::lanes::Lanes) of `$workers`. All that it
-/// calls with them must be `#[inline(always)]`.
+/// Runs `$work` with `$lanes` bound to the widest [`Lanes`](crate::base::lanes::Lanes) of
+/// `$workers`. Every function that `$work` passes lanes to must be `#[inline(always)]`.
 macro_rules! in_lanes {
     ($workers:expr, $lanes:ident => $work:expr) => {
         match $workers.level {
@@ -142,12 +147,13 @@ macro_rules! in_lanes {
 
 pub(crate) use in_lanes;
 
-/// Makes a buffer with an item for each agent `length` long. It grows by an eighth, not by doubling.
+/// Resizes a per-agent buffer to `length`. Its capacity grows by an eighth, not by doubling.
 pub(crate) fn resize_buffer<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) {
     make_room(buffer, length);
     buffer.resize(length, T::default());
 }
 
+/// Reserves capacity for `length` items. A buffer that has to grow does so by at least an eighth.
 pub(crate) fn make_room<T>(buffer: &mut Vec<T>, length: usize) {
     if buffer.capacity() < length {
         buffer.reserve_exact(length.max(buffer.len() + buffer.len() / 8 + 16) - buffer.len());

@@ -1,5 +1,5 @@
-//! The threads of a tick. A phase takes a few microseconds more than waking a thread does, so within a
-//! tick they wait by spinning, and between ticks they sleep.
+//! The thread pool. A phase lasts only a few microseconds longer than waking a thread takes, so the
+//! threads spin while they wait within a tick, and sleep between ticks.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -18,12 +18,13 @@ pub(super) struct Pool {
     watch: Arc<Activity>,
 }
 
-/// Only hints: whatever they say, rayon does every job.
+/// Counters that tell the threads when to spin. They affect only speed: rayon runs every job
+/// whatever they hold.
 #[derive(Debug, Default)]
 struct Activity {
     /// The ticks in progress. Clones of a world share the pool.
     ticks: AtomicUsize,
-    /// The threads that spin for them.
+    /// The threads that have yet to finish the spin loop of [`Pool::keep_awake`].
     watchers: AtomicUsize,
 }
 
@@ -36,11 +37,11 @@ impl Drop for KeepAwake {
     }
 }
 
-/// In a line of the cache to itself.
+/// A value with a cache line to itself, to avoid false sharing.
 #[repr(align(128))]
 struct CachePadded<T>(T);
 
-/// Spins, and after a while lets other threads have the core.
+/// One round of a busy wait: spins at first, and later yields the core to other threads.
 fn wait(spins: &mut u32) {
     *spins = spins.saturating_add(1);
     if *spins < 512 { spin_loop() } else { std::thread::yield_now() }
@@ -56,6 +57,7 @@ impl Pool {
         self.threads.current_num_threads()
     }
 
+    /// Has `count` threads spin, ready for jobs, for as long as any guard is alive.
     pub fn keep_awake(&self, count: usize) -> KeepAwake {
         self.watch.ticks.fetch_add(1, Relaxed);
         if self.watch.watchers.compare_exchange(0, self.len(), Relaxed, Relaxed).is_ok() {
@@ -75,9 +77,12 @@ impl Pool {
         KeepAwake(self.watch.clone())
     }
 
-    /// Works on as many threads as there are `tools`. The caller has the first half of the jobs and the others
-    /// the second, so that from phase to phase a thread mostly meets what is in its own cache. All begin in the
-    /// middle, where a crowd is thickest, so that the last jobs are short. Who runs out helps the other side.
+    /// Runs `jobs` on one thread for each scratch value in `tools`.
+    ///
+    /// The caller takes the first half of the jobs and the helpers the second, so that from phase
+    /// to phase a thread mostly finds its data in its own cache. Both sides start from the middle,
+    /// where a crowd is thickest, so that the last jobs are short. A thread that finishes its half
+    /// takes jobs from the other.
     pub fn share<T: Default + Send, J: Jobs>(
         &self,
         tools: &mut [T],
@@ -96,7 +101,8 @@ impl Pool {
                 if is_caller { jobs.next_back() } else { jobs.next() }?.take()
             };
             let next = || from(usize::from(!is_caller)).or_else(|| from(usize::from(is_caller)));
-            // Side by side in their list, two threads' tools would share a line of the cache.
+            // Move the scratch to this thread's stack: in `tools` it would share a cache line with
+            // another thread's.
             let mut own = core::mem::take(tool);
             core::iter::from_fn(next).for_each(|job| work(&mut own, job));
             *tool = own;
@@ -107,6 +113,7 @@ impl Pool {
         });
     }
 
+    /// Runs `own` on the calling thread and `theirs` once for each helper, and waits for them all.
     fn run(&self, helpers: usize, own: &mut dyn FnMut(), theirs: &(dyn Fn() + Sync)) {
         let done = AtomicUsize::new(0);
         self.threads.in_place_scope(|scope| {
@@ -117,7 +124,8 @@ impl Pool {
                 });
             }
             own();
-            // The scope would go to sleep at once for a helper that is all but done.
+            // Spin for a while: the scope would put this thread to sleep at once, even for a helper
+            // that has nearly finished.
             let mut spins = 0;
             while done.load(Relaxed) < helpers && spins < 4096 {
                 wait(&mut spins);

@@ -1,3 +1,5 @@
+//! The choice of instruction set.
+
 use fearless_simd::Level;
 
 /// Which instructions step a world. Every choice gives the same bits.
@@ -34,12 +36,12 @@ impl Simd {
         Self::Wasm128,
     ];
 
-    /// Those that this processor and this build have, the best last.
+    /// The instruction sets that both this processor and this build support, the best last.
     pub fn available() -> impl Iterator<Item = Self> {
         Self::ALL.into_iter().filter(|&simd| simd == Self::Scalar || simd.level().is_some())
     }
 
-    /// Its name in lower case, such as `avx2`.
+    /// The name in lower case, such as `avx2`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -53,6 +55,7 @@ impl Simd {
         }
     }
 
+    /// The level to dispatch on. `None` if this is scalar, or is not available.
     pub(super) fn level(self) -> Option<Level> {
         let best = Level::try_detect().unwrap_or(Level::baseline());
         match self {

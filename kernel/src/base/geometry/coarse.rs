@@ -15,7 +15,7 @@ pub(crate) struct CoarseVelocity(pub [i16; 2]);
 impl CoarseVelocity {
     pub const ZERO: Self = Self([0, 0]);
 
-    /// Rounded toward zero.
+    /// Converts a raw velocity, rounding toward zero.
     #[inline]
     pub fn of(velocity: Point) -> Self {
         Self([velocity.x, velocity.y].map(|part| (part / (1 << COARSE)) as i16))

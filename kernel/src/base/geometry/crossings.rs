@@ -1,5 +1,5 @@
-//! How tangled some rings are. A few thousand edges can cross millions of times, and a boolean
-//! operation makes a corner of each crossing, so they are counted first.
+//! Counts how often the edges of an input cross. A few thousand edges can cross millions of times,
+//! and a boolean operation makes a corner of each crossing, so input is checked first.
 
 use alloc::vec::Vec;
 
@@ -7,14 +7,15 @@ use super::point::Point;
 use super::rect::Rect;
 use super::segment::Segment;
 
-/// No more edges than this are simply tried pair by pair.
+/// A cell with at most this many edges is not split: its edges are tested pair by pair.
 const FEW: usize = 24;
-/// The pairs that may be tried, besides [`PAIRS_EACH`] for each edge: all those of 16,384 edges.
+/// The fixed part of the budget of pair tests: enough for every pair of 16,384 edges.
 const PAIRS: u64 = 1 << 27;
+/// What each edge adds to the budget of pair tests.
 const PAIRS_EACH: u64 = 64;
 
-/// Whether `edges` cross more than `most` times, or lie so thickly that counting would take seconds.
-/// Edges that only touch do not cross.
+/// Whether `edges` cross more than `most` times, or lie so thickly that counting would take
+/// seconds. Edges that only touch do not cross.
 pub(crate) fn are_tangled(edges: impl Iterator<Item = Segment>, most: u32) -> bool {
     let mut edges: Vec<Segment> = edges.map(|edge| edge.min(edge.reversed())).collect();
     edges.sort_unstable();
@@ -29,7 +30,8 @@ pub(crate) fn are_tangled(edges: impl Iterator<Item = Segment>, most: u32) -> bo
         let Some(rest) = budget.checked_sub((edges.len() as u64).pow(2) / 2) else { return true };
         budget = rest;
         for (index, &one) in edges.iter().enumerate() {
-            // Two edges may share several cells. They count in the one where their boxes' overlap starts.
+            // Two edges may share several cells. Their crossing counts only in the cell that holds
+            // the minimum corner of the overlap of their boxes.
             let counts = |other: &&Segment| {
                 cross(one, **other) && cell.contains(one.bounds().intersection(other.bounds()).min)
             };
@@ -42,13 +44,15 @@ pub(crate) fn are_tangled(edges: impl Iterator<Item = Segment>, most: u32) -> bo
     false
 }
 
+/// Whether two segments cross at a point that is an end of neither.
 fn cross(one: Segment, other: Segment) -> bool {
     let straddles =
         |line: Segment, ends: Segment| line.side(ends.a).signum() * line.side(ends.b).signum() < 0;
     one.bounds().touches(other.bounds()) && straddles(one, other) && straddles(other, one)
 }
 
-/// Two cells, with the edges whose boxes touch each, if that leaves fewer pairs to try.
+/// Splits `cell` at a median into two cells, each with the edges whose boxes touch it. `None` if
+/// there are few edges, or the split would save no more than an eighth of the pair tests.
 fn halve(cell: Rect, edges: &[Segment]) -> Option<[(Rect, Vec<Segment>); 2]> {
     if edges.len() <= FEW {
         return None;

@@ -1,8 +1,8 @@
 //! Plane geometry on raw integers, for the kernel's own use.
 //!
-//! Unlike [`Vec2`](crate::Vec2), nothing here saturates. Input is held to
-//! [`limits::COORDINATE`](crate::limits::COORDINATE) at the border, so a difference of two
-//! positions fits 31 bits and a product of two differences 63.
+//! Unlike [`Vec2`](crate::Vec2), nothing here saturates. The API refuses input beyond
+//! [`limits::COORDINATE`](crate::limits::COORDINATE), so a difference of two positions fits 31 bits
+//! and a product of two differences 63.
 
 mod coarse;
 mod crossings;

@@ -1,3 +1,5 @@
+//! Raw vectors, directions, and the fast square root that converts between them.
+
 use core::fmt;
 use core::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 
@@ -38,7 +40,7 @@ impl Point {
         i64::from(self.x) * i64::from(other.x) + i64::from(self.y) * i64::from(other.y)
     }
 
-    /// Positive when `other` points to the left.
+    /// The cross product: positive when `other` points to the left.
     #[inline]
     pub fn cross(self, other: Self) -> i64 {
         i64::from(self.x) * i64::from(other.y) - i64::from(self.y) * i64::from(other.x)
@@ -61,7 +63,7 @@ impl Point {
         root(self.length_squared())
     }
 
-    /// The direction and the length. Zero has neither.
+    /// The direction and the length. The zero vector gives [`Unit::NONE`] and 0.
     #[inline]
     pub fn polar(self) -> (Unit, Length) {
         if self == Self::ZERO {
@@ -111,14 +113,14 @@ impl Unit {
     pub const NONE: Self = Self { x: 0, y: 0 };
     pub const EAST: Self = Self { x: UNIT as i16, y: 0 };
 
-    /// The offset of this direction and that length.
+    /// The vector of this direction and the given `length`.
     #[inline]
     pub fn times(self, length: Length) -> Point {
         let part = |value: i16| ((i64::from(value) * i64::from(length) + (1 << 13)) >> 14) as i32;
         Point::new(part(self.x), part(self.y))
     }
 
-    /// How far `offset` goes in this direction.
+    /// The signed length of `offset` projected on to this direction.
     #[inline]
     pub fn along(self, offset: Point) -> Length {
         ((self.point().dot(offset) + (1 << 13)) >> 14) as i32
@@ -142,18 +144,19 @@ impl Unit {
         Self { x: self.cos(other).0 as i16, y: self.sin(other).0 as i16 }
     }
 
-    /// The turn of at most a right angle that has this sine.
+    /// The rotation of at most a right angle, either way, that has the given sine.
     #[inline]
     pub fn with_sine(Fraction(sin): Fraction) -> Self {
         Self { x: root((UNIT * UNIT - sin * sin).into()) as i16, y: sin as i16 }
     }
 
-    /// From the halves of a word.
+    /// Unpacks a direction from one lane: x is the low 16 bits, and y the high.
     #[inline]
     pub fn from_word(word: i32) -> Self {
         Self { x: word as i16, y: (word >> 16) as i16 }
     }
 
+    /// The inverse of [`from_word`](Self::from_word).
     #[inline]
     pub fn to_word(self) -> i32 {
         i32::from(self.x as u16) | (i32::from(self.y) << 16)
@@ -170,12 +173,13 @@ impl Unit {
     pub fn turned(self, turn: Self) -> Self {
         let Point { x, y } =
             Point::new(i32::from(self.x) << 6, i32::from(self.y) << 6).turned(turn);
-        // One step of Newton's brings a length that is near one back to it.
+        // One Newton step renormalises the result, so that repeated turns do not drift in length.
         let factor = ((3 << 40) - Point::new(x, y).length_squared()) >> 21;
         let part = |value: i32| ((i64::from(value) * factor + (1 << 25)) >> 26) as i16;
         Self { x: part(x), y: part(y) }
     }
 
+    /// This direction as a vector of length [`UNIT`].
     #[inline]
     pub fn point(self) -> Point {
         Point::new(self.x.into(), self.y.into())
@@ -188,10 +192,11 @@ pub(crate) fn root(square: i64) -> i32 {
     if square <= 0 { 0 } else { Root::of(square as u64).value() }
 }
 
-/// A root by table: a tenth of the cost of an exact one, and it gives the reciprocal too.
+/// A square root by table look-up. It costs a tenth of an exact one, and gives the reciprocal too.
 struct Root {
     /// The square times 4^`halvings`, over 2³²: from 2³⁰ up to 2³².
     mantissa: i64,
+    /// How often the root of the normalised square has to be halved to undo the normalising.
     halvings: u32,
     /// 2⁴⁵ / √`mantissa`.
     reciprocal: i64,
@@ -209,6 +214,7 @@ const RECIPROCAL_ROOTS: [u32; 193] = {
 };
 
 impl Root {
+    /// `square` must not be zero.
     #[inline]
     fn of(square: u64) -> Self {
         let halvings = square.leading_zeros() / 2;

@@ -16,7 +16,8 @@ pub(crate) fn double_area(ring: &[Point]) -> i128 {
     edges(ring).map(|edge| i128::from(edge.a.cross(edge.b))).sum()
 }
 
-/// Twice the area of some rings over their perimeter: the width of a strip, half that of a square.
+/// Twice the area of `rings` over their perimeter. That is the width of a long thin rectangle, and
+/// half the side of a square.
 pub(crate) fn thickness(rings: &[&[Point]]) -> Length {
     let edges = rings.iter().flat_map(|ring| edges(ring));
     let perimeter: i128 = edges.map(|edge| i128::from((edge.b - edge.a).length())).sum();
@@ -31,12 +32,13 @@ pub(crate) fn nearest_in_convex(ring: &[Point], point: Point) -> Point {
     nearest_on(edges(ring), point)
 }
 
-/// The same, and quicker, for a ring that no rounding has dented. Only an edge that faces the point can be nearest.
+/// A quicker [`nearest_in_convex`], for a ring that is exactly convex, with no dents from rounding.
+/// It tries only the edges that face `point`, since no other can be nearest.
 pub(crate) fn nearest_in_hull(ring: &[Point], point: Point) -> Point {
     nearest_on(edges(ring).filter(|edge| edge.side(point) <= 0), point)
 }
 
-/// `point` itself, if there are no `edges`.
+/// The point on `edges` that is nearest to `point`, or `point` itself if there are no edges.
 #[inline]
 fn nearest_on(edges: impl Iterator<Item = Segment>, point: Point) -> Point {
     let nearest = edges.map(|edge| edge.nearest(point));
@@ -52,7 +54,7 @@ pub(crate) fn centre(ring: &[Point]) -> Point {
     Point::new(mean(|point| point.x), mean(|point| point.y))
 }
 
-/// What two convex anticlockwise rings have in common.
+/// The intersection of two convex anticlockwise rings.
 pub(crate) fn intersect_convex(ring: &[Point], window: &[Point]) -> Vec<Point> {
     edges(window).fold(ring.to_vec(), |ring, line| left_of(&ring, line))
 }
@@ -66,7 +68,7 @@ pub(crate) fn left_of(ring: &[Point], line: Segment) -> Vec<Point> {
             kept.push(edge.a);
         }
         if from * to < 0 {
-            // Two rings that share the edge must round it alike.
+            // Order the ends first, so that two rings that share the edge round the crossing alike.
             kept.push(edge.min(edge.reversed()).crossing(line));
         }
     }

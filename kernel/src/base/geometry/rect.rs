@@ -1,3 +1,5 @@
+//! Axis-aligned bounding boxes.
+
 use super::point::Point;
 use crate::base::units::Length;
 

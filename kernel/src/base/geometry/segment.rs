@@ -1,3 +1,5 @@
+//! Line segments: sides, nearest points and intersections.
+
 use super::point::Point;
 use super::rect::Rect;
 use crate::base::units::Length;
@@ -30,8 +32,8 @@ impl Segment {
         (self.b - self.a).cross(point - self.a)
     }
 
-    /// The point `numerator / denominator` of the way along, within two units. The fraction is
-    /// from 0 to 1.
+    /// The point `numerator / denominator` of the way from `a` to `b`, within two raw units. The
+    /// fraction must be from 0 to 1.
     #[inline]
     pub fn at(self, numerator: i64, denominator: i64) -> Point {
         // Dropping low bits of both keeps the products within 64 bits.
@@ -63,7 +65,8 @@ impl Segment {
         self.bounds().touches(other.bounds()) && straddles(self, other) && straddles(other, self)
     }
 
-    /// Where this segment reaches the line through `other`. Its ends are not on the same side.
+    /// Where this segment meets the infinite line through `other`. The ends of this segment must
+    /// not both be on one side of that line.
     pub fn crossing(self, other: Self) -> Point {
         let (before, after) = (other.side(self.a).abs(), other.side(self.b).abs());
         if before == 0 { self.a } else { self.at(before, before + after) }

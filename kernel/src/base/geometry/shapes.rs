@@ -60,8 +60,8 @@ pub(crate) fn rings(shapes: &[Shape]) -> impl Iterator<Item = &[Point]> + Clone 
 
 /// Cuts a shape into convex anticlockwise rings that share whole edges.
 ///
-/// This is a Delaunay triangulation less the diagonals that convexity does not need (Hertel and
-/// Mehlhorn), the longest going first.
+/// The method is Hertel and Mehlhorn's: make a Delaunay triangulation, then remove each diagonal
+/// that convexity does not need, the longest first.
 pub(crate) fn convex_pieces(shape: &Shape) -> Vec<Vec<Point>> {
     let shape: Vec<Vec<_>> = shape.iter().map(|ring| ring.iter().map(foreign).collect()).collect();
     let mut triangles: Vec<[Point; 3]> = (shape.triangulate().into_delaunay().triangles.iter())
@@ -113,6 +113,7 @@ pub(crate) fn twins(edges: &[Segment]) -> Vec<(usize, usize)> {
     pairs.filter(|&(one, other)| edges[one] == edges[other].reversed()).collect()
 }
 
+/// Converts to the point type of `i_overlay` and `i_triangle`.
 fn foreign(point: &Point) -> IntPoint<i32> {
     IntPoint::new(point.x, point.y)
 }

@@ -1,3 +1,5 @@
+//! Property tests of the geometry, against floats and exact areas.
+
 #![allow(clippy::disallowed_types, clippy::float_arithmetic)] // Floats are the reference here.
 
 use alloc::vec::Vec;

@@ -3,10 +3,10 @@
 use super::point::Unit;
 use crate::base::units::Fraction;
 
-/// `facing`, turned by at most `turn` toward `heading`.
+/// Rotates `facing` toward `heading`, by at most the angle of `turn`.
 #[inline]
 pub(crate) fn turn_toward(facing: Unit, heading: Unit, turn: Unit) -> Unit {
-    // Mostly it faces well within a turn of its heading already.
+    // Fast path: `facing` is usually well within one `turn` of `heading` already.
     let Fraction(cos) = facing.cos(heading);
     if cos > i32::from(turn.x) + 8 {
         return heading;

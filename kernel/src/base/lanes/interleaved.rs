@@ -1,9 +1,11 @@
+//! A pair of lane values that acts as one, to hide the latency of long computations.
+
 use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
 
 use super::{Arithmetic, Compare};
 
-/// Two computations, step by step together. A root is a chain of some sixty cycles, and a processor looks
-/// too short a way ahead to overlap one with the next by itself.
+/// Two independent computations, whose instructions alternate. A square root is a dependency chain
+/// of some sixty cycles, and a processor does not look far enough ahead to overlap two by itself.
 #[derive(Clone, Copy)]
 pub(crate) struct Interleaved<L>(pub L, pub L);
 

@@ -20,19 +20,20 @@ use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
 
 use super::geometry::Point;
 
-/// Agents in a batch: the widest [`Lanes`].
+/// The number of agents in a batch, which is the width of the widest [`Lanes`].
 pub(crate) const BATCH: usize = 8;
 
 /// A number for each agent of a batch.
 pub(crate) type Batch = [i32; BATCH];
 
-/// Each lane's number.
+/// The index of each lane.
 pub(crate) const LANE_INDICES: Batch = [0, 1, 2, 3, 4, 5, 6, 7];
 
-/// Comparisons, lane by lane. One gives a *mask*: all ones where it holds, and zero elsewhere.
+/// Comparisons, lane by lane. A comparison gives a *mask*: all ones in the lanes where it holds,
+/// and zero elsewhere.
 ///
-/// Generic code gets these through [`Arithmetic`]. Importing this trait would make `min` and `max` of a
-/// plain `i32` ambiguous.
+/// Generic code gets these through [`Arithmetic`]. Importing this trait would make `min` and `max`
+/// of a plain `i32` ambiguous.
 pub(crate) trait Compare: Sized {
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
@@ -62,28 +63,29 @@ pub(crate) trait Arithmetic:
     + Neg<Output = Self>
     + Not<Output = Self>
 {
-    /// `value` in every lane. `self` only proves that the instruction set is there.
+    /// `value` in every lane. `self` only proves that the instruction set is available.
     fn splat(self, value: i32) -> Self;
-    /// The differences of the low halves and of the high halves, wrapping.
+    /// Treats each lane as two 16-bit integers, and subtracts them half by half, wrapping.
     fn halves_minus(self, other: Self) -> Self;
-    /// The product of the low halves plus that of the high halves, wrapping.
+    /// Treats each lane as a vector of two 16-bit integers, and takes the dot product, wrapping.
     fn halves_dot(self, other: Self) -> Self;
 
-    /// Held to `limit` either side of zero.
+    /// Clamps each lane to the range from `-limit` to `limit`.
     #[inline(always)]
     fn clamp_abs(self, limit: i32) -> Self {
         self.min(self.splat(limit)).max(self.splat(-limit))
     }
 }
 
-/// One agent in each lane, and how they get there and back.
+/// [`Arithmetic`] with one agent in each lane, plus loads, stores and reductions.
 pub(crate) trait Lanes: Arithmetic {
+    /// The number of lanes: 1 or [`BATCH`].
     const WIDTH: usize;
 
-    /// The first [`WIDTH`](Self::WIDTH) of `values`.
+    /// Loads the first [`WIDTH`](Self::WIDTH) of `values`. The value of `self` is not used.
     fn load(self, values: &[i32]) -> Self;
     fn store(self, values: &mut [i32]);
-    /// The four words of the record that each lane's entry of `indices` names.
+    /// Loads `records[indices[lane]]` into each lane, as four words.
     fn gather<T: Gather>(self, records: &[T], indices: &[i32]) -> [Self; 4];
     /// The lanes in which `mask` is set, moved to the front. The rest are unspecified.
     fn pack_lanes(self, mask: Self) -> Self;
@@ -98,7 +100,7 @@ pub(crate) trait Lanes: Arithmetic {
         self.bits() != 0
     }
 
-    /// The first two words of the records that `indices` name.
+    /// Gathers only the first two words of each record, as x and y.
     #[inline(always)]
     fn points<T: Gather>(self, records: &[T], indices: &[i32]) -> WideVec2<Self> {
         let [x, y, ..] = self.gather(records, indices);
@@ -106,7 +108,7 @@ pub(crate) trait Lanes: Arithmetic {
     }
 }
 
-/// The lanes in which `mask` is set.
+/// The indices of the lanes in which `mask` is set.
 #[inline(always)]
 pub(crate) fn lanes_in<L: Lanes>(mask: L) -> impl Iterator<Item = usize> {
     ones_in(mask.bits())
@@ -122,7 +124,7 @@ pub(crate) fn ones_in(mut bits: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// What lanes can gather.
+/// A record that [`Lanes::gather`] can load, as four words.
 pub(crate) trait Gather {
     fn words(&self) -> [i32; 4];
 }

@@ -1,3 +1,5 @@
+//! Square roots and their reciprocals in lanes, from multiplications and shifts alone.
+
 use super::Arithmetic;
 use super::vec2::WideVec2;
 
@@ -9,8 +11,9 @@ pub(crate) struct InverseRoot<L> {
     root: L,
 }
 
-/// The first half of the work on an [`InverseRoot`]. The whole is a chain of some sixty cycles, longer than a
-/// processor looks ahead. With a loop for each half, it overlaps many.
+/// The first half of computing an [`InverseRoot`]: the square, normalised. The whole is a
+/// dependency chain of some sixty cycles, longer than a processor looks ahead. A caller that runs
+/// each half in a loop of its own lets the processor overlap many roots.
 #[derive(Clone, Copy)]
 pub(crate) struct ScaledSquare<L> {
     /// The power of two that brings the root to between 2¹⁴ and 2¹⁵.
@@ -21,13 +24,13 @@ pub(crate) struct ScaledSquare<L> {
 }
 
 impl<L: Arithmetic> ScaledSquare<L> {
-    /// For a square from 0 up to 2³⁰.
+    /// Normalises a square from 0 up to 2³⁰.
     #[inline(always)]
     pub fn of(square: L) -> Self {
         Self::by_steps(square, square.max(square.splat(1)), [8, 4, 2, 1])
     }
 
-    /// A little cheaper, but a root below 128 counts as 128.
+    /// A little cheaper than [`of`](Self::of), but a root below 128 counts as 128.
     #[inline(always)]
     pub fn from_128(square: L) -> Self {
         let square = square.max(square.splat(1 << 14));
@@ -45,6 +48,7 @@ impl<L: Arithmetic> ScaledSquare<L> {
         Self { scale, u: scaled >> 15, square }
     }
 
+    /// The second half of the computation.
     #[inline(always)]
     pub fn inverse(self) -> InverseRoot<L> {
         let Self { scale, u, square } = self;
@@ -59,19 +63,19 @@ impl<L: Arithmetic> ScaledSquare<L> {
 }
 
 impl<L: Arithmetic> InverseRoot<L> {
-    /// For a square from 0 up to 2³⁰.
+    /// The inverse root of `square`, which is from 0 up to 2³⁰.
     #[inline(always)]
     pub fn of_root(square: L) -> Self {
         ScaledSquare::of(square).inverse()
     }
 
-    /// `value` over the root, with 14 fractional bits. `value` is at most 1.6 roots.
+    /// `value` over the root, with 14 fractional bits. `value` must be at most 1.6 times the root.
     #[inline(always)]
     pub fn divide(self, value: L) -> L {
         (value * self.factor + (1 << 14)) >> 15
     }
 
-    /// The direction of the vector whose squared length this was made from.
+    /// Normalises `vector`, whose squared length must be the square that `self` was made from.
     #[inline(always)]
     pub fn direction(self, vector: WideVec2<L>) -> WideVec2<L> {
         WideVec2 { x: self.divide(vector.x), y: self.divide(vector.y) }

@@ -1,4 +1,4 @@
-//! One lane: the reference.
+//! Lanes of width one: the reference that the vector implementation has to match.
 
 use super::vec2::WideVec2;
 use super::{Arithmetic, Compare, Gather, Lanes};

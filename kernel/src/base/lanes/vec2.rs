@@ -1,3 +1,5 @@
+//! Two-dimensional vectors in lanes.
+
 use super::roots::InverseRoot;
 use super::{Arithmetic, Batch, Lanes};
 
@@ -9,13 +11,13 @@ pub(crate) struct WideVec2<L> {
 }
 
 impl<L: Arithmetic> WideVec2<L> {
-    /// From the low and the high half of a word.
+    /// Unpacks x from the low 16 bits of `word` and y from the high, both signed.
     #[inline(always)]
     pub fn halves(word: L) -> Self {
         Self { x: (word << 16) >> 16, y: word >> 16 }
     }
 
-    /// The low 16 bits of each, as the halves of a word.
+    /// Packs the low 16 bits of x and of y into one word: the inverse of [`halves`](Self::halves).
     #[inline(always)]
     pub fn packed(self) -> L {
         (self.x & 0xFFFF) | (self.y << 16)
@@ -26,8 +28,8 @@ impl<L: Arithmetic> WideVec2<L> {
         Self { x: self.x >> count, y: self.y >> count }
     }
 
-    /// Shifts down the vectors that are too long to square, whose coordinates must be below
-    /// 2^(14 + `SHIFT`). Returns where it did.
+    /// Shifts right by `SHIFT` the vectors that are too long to square, and returns a mask of those
+    /// lanes. Coordinates must be below 2^(14 + `SHIFT`).
     #[inline(always)]
     pub fn shorten<const SHIFT: u32>(&mut self) -> L {
         let is_long = self.x.splat(23_000).lt(self.x.abs().max(self.y.abs()));
@@ -35,8 +37,8 @@ impl<L: Arithmetic> WideVec2<L> {
         is_long
     }
 
-    /// Shifts it down by as many of the `steps` as bring it to where it can be squared. Returns how many times
-    /// as large its unit then is.
+    /// Shifts each vector right by as many of `steps` as it takes to make it short enough to
+    /// square. Returns the power of two that each lane was divided by.
     #[inline(always)]
     pub fn shrink<const N: usize>(&mut self, steps: [u32; N]) -> L {
         let (mut longest, mut scale) = (self.x.abs().max(self.y.abs()), self.x.splat(1));
@@ -49,7 +51,8 @@ impl<L: Arithmetic> WideVec2<L> {
         scale
     }
 
-    /// The direction and the length, for coordinates below 2,900,000. Zero has neither.
+    /// The direction and the length, for coordinates below 2,900,000. Both are zero for a zero
+    /// vector.
     #[inline(always)]
     pub fn polar(mut self) -> (Self, L) {
         let scale = self.shrink([4, 2, 1]);
@@ -57,13 +60,15 @@ impl<L: Arithmetic> WideVec2<L> {
         (inverse.direction(self), inverse.root() * scale)
     }
 
-    /// Shortened to `limit` if it is longer. It is within the range of [`polar`](Self::polar).
+    /// This vector, shortened to `limit` if it is longer. Its coordinates must be within the range
+    /// of [`polar`](Self::polar).
     #[inline(always)]
     pub fn capped(self, limit: L) -> Self {
         let (direction, length) = self.polar();
         direction.times(limit).if_else(limit.lt(length), self)
     }
 
+    /// Loads from a batch of x and a batch of y, starting at index `lane`.
     #[inline(always)]
     pub fn load(lanes: L, parts: &[Batch; 2], lane: usize) -> Self
     where
@@ -81,13 +86,13 @@ impl<L: Arithmetic> WideVec2<L> {
         self.y.store(&mut parts[1][lane..]);
     }
 
-    /// How far `other` goes along this direction, which has 14 fractional bits.
+    /// The signed length of `other` projected on to this direction, which has 14 fractional bits.
     #[inline(always)]
     pub fn along(self, other: Self) -> L {
         (self.x * other.x + self.y * other.y + (1 << 13)) >> 14
     }
 
-    /// The vector of this direction and that length.
+    /// The vector of this direction and the given `length`.
     #[inline(always)]
     pub fn times(self, length: L) -> Self {
         Self { x: self.x * length + (1 << 13), y: self.y * length + (1 << 13) }.shifted(14)

@@ -1,4 +1,4 @@
-//! Eight lanes, in whichever instructions there are.
+//! Lanes of width eight, over whichever instruction set `fearless_simd` dispatches to.
 
 use fearless_simd::{Bytes, Select, Simd, SimdBase, SimdMask, i16x16, i32x4, i32x8, mask32x8};
 
@@ -9,7 +9,8 @@ pub(crate) fn zeros<S: Simd>(simd: S) -> i32x8<S> {
     <i32x8<S> as SimdBase<S>>::splat(simd, 0)
 }
 
-/// Interleaves the low halves, and the high halves. That is one instruction for each result.
+/// Interleaves two vectors within each 128-bit half: the first result from the low two lanes of
+/// each half, the second from the high two. Each result takes one instruction.
 #[inline(always)]
 fn interleaved<S: Simd>(one: i32x8<S>, other: i32x8<S>) -> (i32x8<S>, i32x8<S>) {
     let (simd, (low, high)) = (one.simd, one.interleave(other));

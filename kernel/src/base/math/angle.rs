@@ -1,3 +1,5 @@
+//! Angles and trigonometry.
+
 use core::ops::{Add, Neg, Sub};
 
 use fixed::types::I3F29;

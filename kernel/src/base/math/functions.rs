@@ -1,3 +1,5 @@
+//! The square root, the exponential and the sigmoid.
+
 use super::{Fx, saturate};
 
 /// The square root, rounded down to one ulp. That of a negative number is zero.

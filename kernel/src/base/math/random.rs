@@ -1,3 +1,5 @@
+//! A counter-based random number generator.
+
 use super::Fx;
 use super::angle::Angle;
 
@@ -66,6 +68,7 @@ impl Random {
     }
 }
 
+/// The Philox4x32-10 block function. The constants are the paper's.
 pub(super) fn philox(mut counter: [u32; 4], mut key: [u32; 2]) -> [u32; 4] {
     for _ in 0..10 {
         let first = u64::from(counter[0]) * 0xD251_1F53;

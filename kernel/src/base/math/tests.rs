@@ -1,3 +1,5 @@
+//! Tests of the stated error bounds against floats, and of the generator's distributions.
+
 #![allow(clippy::disallowed_types, clippy::float_arithmetic)] // Floats are the reference here.
 
 use core::f64::consts::{PI, TAU};

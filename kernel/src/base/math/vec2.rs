@@ -1,3 +1,5 @@
+//! The public vector type.
+
 use core::fmt;
 use core::ops::{Add, Mul, Neg, Sub};
 
