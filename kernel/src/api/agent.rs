@@ -1,3 +1,5 @@
+//! The host's view of one agent.
+
 use super::ids::{AgentId, GroupId, MotionId, ProfileId};
 use crate::base::math::{Fx, Vec2};
 
@@ -5,48 +7,50 @@ use crate::base::math::{Fx, Vec2};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Agent {
-    /// Its name in commands and events.
+    /// The id that names the agent in commands and events.
     pub id: AgentId,
-    /// The host's own number for it.
+    /// The host's own number for the agent.
     pub tag: u64,
-    /// Its kind.
+    /// The kind of agent.
     pub profile: ProfileId,
-    /// Its centre.
+    /// The centre of the body, in metres.
     pub position: Vec2,
-    /// How it moved in the last tick, in metres a second.
+    /// How the agent moved in the last tick, in metres a second.
     pub velocity: Vec2,
-    /// Where it looks: a vector of length one that turns smoothly, for animation.
+    /// Where the agent looks: a vector of length one that turns smoothly, for animation.
     pub facing: Vec2,
-    /// Of its body, in metres.
+    /// The radius of the body, in metres.
     pub radius: Fx,
-    /// The speed it prefers, in metres a second.
+    /// The preferred speed, in metres a second.
     pub speed: Fx,
-    /// How it stands with its order.
+    /// The agent's progress with its order.
     pub state: AgentState,
-    /// From 0 to 1.
+    /// The level of panic, from 0 to 1.
     pub panic: Fx,
-    /// What to animate, if it is steered by actions or performs one.
+    /// The motion to animate, if the agent is steered by actions or performs one for a situation.
     pub motion: Option<MotionId>,
-    /// The group that it is in.
+    /// The group that the agent is in, if any.
     pub group: Option<GroupId>,
-    /// How many of its profile's [bands of detail](crate::Profile::detail) it is beyond.
+    /// How many of its profile's [bands of detail](crate::Profile::detail) the agent is beyond. At
+    /// 0 the profile's own model steers it.
     pub band: u8,
 }
 
-/// How an agent stands with its order.
+/// An agent's progress with its order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum AgentState {
-    /// It has no goal: it was never given one, was stopped, or holds its position.
+    /// The agent has no goal: it was never given one, was stopped, or holds its position.
     Idle,
-    /// It is on its way, or is being driven.
+    /// The agent is on its way, or is being driven.
     Moving,
-    /// It waits for its path or for others, or a situation holds it.
+    /// The agent waits for its path or for other agents, or a situation holds it.
     Waiting,
-    /// It is in its goal zone, within 0.5 m of its goal point, or in the huddle round it.
+    /// The agent is in its goal zone, within 0.5 m of its goal point, or in the huddle of agents
+    /// packed round that point.
     Arrived,
-    /// No path leads to its goal. It goes as near as it can, and resumes when a way opens.
+    /// No path leads to the goal. The agent goes as near as it can, and resumes when a way opens.
     Unreachable,
-    /// It lies on the ground, and others can step over it. It keeps its order.
+    /// The agent lies on the ground, and others can step over it. It keeps its order.
     Fallen,
 }

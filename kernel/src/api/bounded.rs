@@ -17,7 +17,8 @@ pub(crate) fn name<'de, D: Deserializer<'de>>(source: D) -> Result<String, D::Er
     String::from_utf8(Vec::deserialize(source)?).map_err(serde::de::Error::custom)
 }
 
-/// Reads a list whose items take far more memory than bytes, and refuses a long one by its length.
+/// Reads a list, and refuses one that claims more than `MOST` items before reading any. This is for
+/// items that take far more memory than encoded bytes.
 pub(crate) fn at_most<'de, const MOST: u32, T: Deserialize<'de>, D: Deserializer<'de>>(
     source: D,
 ) -> Result<Vec<T>, D::Error> {

@@ -31,17 +31,19 @@ use crate::base::math::{Fx, Vec2};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Command {
-    /// Who gave it; 0 by default. The kernel does not check whose agents they are.
+    /// The player who gave the command; 0 by default. The kernel does not check who owns the
+    /// agents.
     pub player: PlayerId,
-    /// Its place among that player's commands of the tick; 0 by default.
+    /// The command's position among that player's commands of the tick; 0 by default.
     pub sequence: u32,
-    /// Whether dead agents are dropped from its list. By default one dead agent refuses it all.
+    /// Whether agents that no longer exist are dropped from the action's list. By default one such
+    /// agent has the whole command refused.
     pub skip_dead: bool,
     /// What is to be done.
     pub action: Action,
 }
 
-/// What a [`Command`] does. An order replaces the agent's last one, and its queue.
+/// What a [`Command`] does. A new order replaces an agent's current order and its queued goals.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's text names its fields")]
@@ -66,11 +68,13 @@ pub enum Action {
     SetTag { agent: AgentId, tag: u64 },
     /// Orders `agents` to `goal`.
     Move { agents: Vec<AgentId>, goal: Goal, on_arrival: OnArrival },
-    /// Adds `goal` to those that `agents` go to in turn. With none before it, this is a move.
+    /// Appends `goal` to the goals that `agents` visit in turn. For an agent that is not on its way
+    /// to a point or a zone, this is a move.
     Queue { agents: Vec<AgentId>, goal: Goal, on_arrival: OnArrival },
-    /// Orders `agents` round `goals` for ever. With one goal they go between it and where they are.
+    /// Orders `agents` round `goals` for ever. With one goal they go back and forth between that
+    /// goal and where they are now.
     Patrol { agents: Vec<AgentId>, goals: Vec<Goal> },
-    /// Orders `agents` to stay close to `leader`. They stop when it is gone.
+    /// Orders `agents` to stay close to `leader`. They stop when the leader is gone.
     Follow { agents: Vec<AgentId>, leader: AgentId },
     /// Orders `agents` to keep their arrangement and bring its centre `to` a point, at the pace
     /// of the slowest.
@@ -89,14 +93,14 @@ pub enum Action {
     /// Mixes `bytes` of the game's own state into this tick's hash. Each peer passes its own, and
     /// does not send this command.
     Mix { bytes: Vec<u8> },
-    /// Frightens those in `area`: each one's panic rises to between its susceptibility and twice
-    /// that.
+    /// Frightens the agents in `area`: the panic of each rises to between its susceptibility and
+    /// twice that.
     Alarm { area: Area },
     /// Sets the `panic` of `agents`, from 0 to 1.
     SetPanic { agents: Vec<AgentId>, panic: Fx },
-    /// Lays `agents` on the ground, for their profile's time.
+    /// Knocks `agents` down, for their profile's [`fall_time`](crate::Temper::fall_time).
     Fell { agents: Vec<AgentId> },
-    /// Makes those of `agents` who have fallen get up. Bodies that then overlap ease apart.
+    /// Makes any fallen `agents` get up. Bodies that then overlap ease apart.
     Raise { agents: Vec<AgentId> },
     /// Adds a `situation`, under a new `id` of the host's choice.
     AddSituation { id: SituationId, situation: Box<Situation> },
@@ -107,22 +111,24 @@ pub enum Action {
     Paint { situation: SituationId, stroke: Vec<Vec2>, radius: Fx, erase: bool },
     /// Keeps `agents` in `situation` wherever they are.
     Assign { agents: Vec<AgentId>, situation: SituationId },
-    /// Ends that: `agents` are then in `situation` only on its ground.
+    /// Undoes [`Assign`](Self::Assign): `agents` are then in `situation` only while on its ground.
     Unassign { agents: Vec<AgentId>, situation: SituationId },
     /// Turns `signal` `on` or off, and ends its cycle.
     SetSignal { signal: SignalId, on: bool },
     /// Makes a `group` under a new `id` of the host's choice, and has `agents` join it.
     FormGroup { id: GroupId, group: Box<Group>, agents: Vec<AgentId> },
-    /// Has `agents` join `group`, and its tour. Any other order takes one off the tour until it joins again.
+    /// Has `agents` join `group` and its tour. Any other order takes an agent off the tour until it
+    /// joins again.
     JoinGroup { agents: Vec<AgentId>, group: GroupId },
     /// Takes `agents` out of their groups. They keep their present order.
     LeaveGroup { agents: Vec<AgentId> },
     /// Ends the group `id`. Its members keep their present order.
     DissolveGroup { id: GroupId },
-    /// Sets the `emotion` or the `domination`, from 0 to 1, of those of `agents` who are in a group.
+    /// Sets the `emotion` or the `domination` of `agents`, from 0 to 1. Agents in no group are
+    /// skipped.
     SetMood { agents: Vec<AgentId>, emotion: Option<Fx>, domination: Option<Fx> },
-    /// Puts the observer `id` `at` a point, adding it if it is new. Agents near one get more
-    /// [detail](crate::Profile::detail).
+    /// Puts the observer `id` `at` a point, adding it if it is new. Agents near an observer get
+    /// more [detail](crate::Profile::detail).
     SetObserver { id: ObserverId, at: Vec2 },
     /// Takes the observer `id` away.
     RemoveObserver { id: ObserverId },
@@ -132,7 +138,7 @@ pub enum Action {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Area {
-    /// Within so many metres of a point, and with no wall between.
+    /// Within a radius of a point, in metres, and with no wall between.
     Around(Vec2, Fx),
     /// In a zone.
     Zone(ZoneId),
@@ -140,6 +146,8 @@ pub enum Area {
     Everywhere,
 }
 
+/// Finds the agents that an action names: applies `$many` to a list or `$one` to a single id, and
+/// gives `$none` if the action names no agent.
 macro_rules! subjects {
     ($action:expr, $many:expr, $one:expr, $none:expr) => {
         match $action {
@@ -185,13 +193,14 @@ macro_rules! subjects {
 }
 
 impl Action {
-    /// The agents that it acts on, for instance to check that they are the player's own. Many actions
-    /// name none, such as a spawn, so a game first decides which variants a player may send.
+    /// The agents that the action acts on, for instance to check that they are the player's own.
+    /// Many actions name none, such as a spawn, so a game first decides which variants a player may
+    /// send.
     pub fn agents(&self) -> &[AgentId] {
         subjects!(self, Vec::as_slice, core::slice::from_ref, &[])
     }
 
-    /// The same, to be renumbered.
+    /// The ids of [`agents`](Self::agents), mutable so that a tool can renumber them.
     #[doc(hidden)]
     pub fn agents_mut(&mut self) -> &mut [AgentId] {
         subjects!(self, Vec::as_mut_slice, core::slice::from_mut, &mut [])
@@ -199,7 +208,7 @@ impl Action {
 }
 
 impl Command {
-    /// The commonest order: go there and stay.
+    /// The commonest order: `agents` go to `goal` and stay there.
     pub fn move_to(agents: impl Into<Vec<AgentId>>, goal: impl Into<Goal>) -> Self {
         Action::Move { agents: agents.into(), goal: goal.into(), on_arrival: OnArrival::Stay }
             .into()

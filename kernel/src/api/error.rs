@@ -23,11 +23,11 @@ pub enum Refusal {
     OutOfRange {
         /// The name of the number.
         key: &'static str,
-        /// What it was.
+        /// The value that was given.
         value: String,
-        /// The least it may be.
+        /// The least value allowed.
         min: String,
-        /// The most it may be.
+        /// The greatest value allowed.
         max: String,
     },
     /// The agent has left, was removed, or has not been spawned.
@@ -78,7 +78,8 @@ pub enum Refusal {
     /// A goal lies outside the box around the map.
     #[error("the goal is off the map")]
     GoalOffMap(Vec2),
-    /// An agent was to be put more than half a metre inside a wall, or off the map.
+    /// A point for an agent, or a situation's place, is more than half a metre inside a wall or off
+    /// the map.
     #[error("the place is inside a wall or off the map")]
     InsideWall(Vec2),
     /// A body would have no free place.
@@ -93,13 +94,15 @@ pub enum Refusal {
         /// How many were to be spawned.
         wanted: u32,
     },
-    /// Agents were to be put anywhere on open ground.
+    /// [`Place::Anywhere`](crate::Place::Anywhere) was used on open ground, where there is no map
+    /// to fill.
     #[error("on open ground a spawn needs a place or a zone")]
     NoPlace,
     /// A polygon covers nothing, or a door has no length.
     #[error("the shape has no extent")]
     Degenerate,
-    /// The edges of a shape cross more often than this, or many thousands of them lie in one place.
+    /// The edges of a shape cross more often than this limit, or many thousands of them lie in one
+    /// place.
     #[error("the edges cross more than {0} times, or lie too thickly to tell")]
     Tangled(u32),
 }
@@ -145,9 +148,9 @@ pub enum Part {
 #[error("{part}: {cause}")]
 #[non_exhaustive]
 pub struct ScenarioError {
-    /// Where the trouble is.
+    /// The part of the scenario that was refused.
     pub part: Part,
-    /// What it is.
+    /// Why that part was refused.
     pub cause: Refusal,
 }
 
@@ -155,16 +158,16 @@ pub struct ScenarioError {
 #[derive(Clone, Debug, PartialEq, Eq, Error)]
 #[non_exhaustive]
 pub enum LoadError {
-    /// The bytes are something else.
+    /// The bytes are not the kind of data named here, such as a save.
     #[error("this is not a Lockstride {0}")]
     Foreign(&'static str),
-    /// A later release wrote them.
+    /// A later release wrote the bytes, in this format version.
     #[error("format version {0} is newer than this build reads")]
     NewerFormat(u32),
-    /// They are cut short, altered, or describe an impossible world.
+    /// The bytes are cut short, altered, or describe an impossible world.
     #[error("damaged: {0}")]
     Damaged(&'static str),
-    /// They claim more commands than the [limit](crate::limits).
+    /// The bytes claim more commands than the [limit](crate::limits).
     #[error("there are more than {0} commands")]
     TooManyCommands(u32),
     /// The save belongs to another scenario.
@@ -175,6 +178,7 @@ pub enum LoadError {
     Scenario(#[from] ScenarioError),
 }
 
+/// Refuses a `value` outside `range`. `key` names the value in the error message.
 pub(crate) fn check_range<T: PartialOrd + Display>(
     key: &'static str,
     value: T,
@@ -203,6 +207,7 @@ pub(crate) fn check_count(
     check_range(key, count as u64, u64::from(*range.start())..=u64::from(*range.end()))
 }
 
+/// Refuses a point beyond [`limits::COORDINATE`] on either axis.
 pub(crate) fn check_points<'a>(points: impl IntoIterator<Item = &'a Vec2>) -> Result<(), Refusal> {
     let check =
         |value| check_range("a coordinate", value, -limits::COORDINATE..=limits::COORDINATE);

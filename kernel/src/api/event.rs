@@ -1,3 +1,5 @@
+//! What a tick reports to the host.
+
 use alloc::boxed::Box;
 
 use super::agent::Agent;
@@ -11,37 +13,37 @@ use super::ids::{AgentId, GroupId, SituationId, ZoneId};
 pub enum Event {
     /// A new agent, as it was placed.
     Spawned(Agent),
-    /// It reached its last goal. This is told once for each order.
+    /// The agent reached its last goal. This is reported once for each order.
     Arrived(AgentId),
-    /// It reached a goal, and goes on to the next that is queued or patrolled.
+    /// The agent reached a goal, and goes on to the next of its queue or patrol.
     PassedWaypoint(AgentId),
-    /// It reached its goal and left the world. This is how it was last seen.
+    /// The agent reached its goal and left the world. The event holds its last state.
     Left(Agent),
-    /// A command removed it. This is how it was last seen.
+    /// A command removed the agent. The event holds its last state.
     Removed(Agent),
-    /// No path leads to its goal.
+    /// No path leads to the agent's goal.
     Unreachable(AgentId),
-    /// It jumped: it was teleported, or a new obstacle or body took its place.
+    /// The agent's position jumped: it was teleported, or a new obstacle or body took its place.
     Relocated(AgentId),
-    /// Its centre came into a zone, by any means.
+    /// The agent's centre came into a zone, by any means.
     EnteredZone(AgentId, ZoneId),
-    /// Its centre is no longer in a zone, for any reason.
+    /// The agent's centre is no longer in a zone, for any reason.
     LeftZone(AgentId, ZoneId),
-    /// It was pushed over, or a command felled it.
+    /// The agent was pushed over, or a command felled it.
     Fell(AgentId),
-    /// It got up.
+    /// The agent got up after a fall.
     Rose(AgentId),
-    /// Its panic reached a half.
+    /// The agent's panic reached 0.5.
     Panicked(AgentId),
-    /// Its panic, having reached a half, is below a quarter.
+    /// The agent's panic, having reached 0.5, is below 0.25.
     Calmed(AgentId),
-    /// It came into a situation, by any means.
+    /// The agent came into a situation, by any means.
     EnteredSituation(AgentId, SituationId),
-    /// It is no longer in a situation, for any reason.
+    /// The agent is no longer in a situation, for any reason.
     LeftSituation(AgentId, SituationId),
-    /// It is now in this group, or in none: by a command, or by a meeting.
+    /// A command or a meeting put the agent in this group, or in none.
     ChangedGroup(AgentId, Option<GroupId>),
-    /// It has become the leader of this group.
+    /// The agent became the leader of this group.
     NewLeader(AgentId, GroupId),
     /// A command was invalid, and changed nothing.
     Refused(Box<Command>, Refusal),

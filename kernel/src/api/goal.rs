@@ -24,10 +24,10 @@ pub enum Goal {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum OnArrival {
-    /// It stands there, steps aside for others, and comes back.
+    /// The agent stands there, steps aside for others, and comes back.
     #[default]
     Stay,
-    /// It leaves the world.
+    /// The agent leaves the world.
     Leave,
 }
 

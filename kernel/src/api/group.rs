@@ -1,3 +1,5 @@
+//! The definition of a group and its tour.
+
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -6,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::goal::{Goal, OnArrival};
 use crate::base::math::{Fx, ratio};
 
-/// Agents who tour some goals, and who may change sides when they meet others: Musse and Thalmann, *A
-/// Model of Human Crowd Behavior*.
+/// Agents who tour some goals, and who may change sides when they meet others: Musse and Thalmann,
+/// *A Model of Human Crowd Behavior*.
 ///
 /// ```
 /// use lockstride::math::ratio;
@@ -26,22 +28,23 @@ use crate::base::math::{Fx, ratio};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Group {
-    /// For people and tools.
+    /// A label for people and tools.
     #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
-    /// In turn. With none, its members keep their own orders.
+    /// The goals of the tour, in order. With none, the members keep their own orders.
     pub visits: Vec<Visit>,
-    /// The domination value that its members start with, from 0 to 1; 0.5 by default.
+    /// The domination that members start with, from 0 to 1; 0.5 by default.
     pub dominance: Fx,
-    /// Whether they walk together, and move on only when all have arrived. On by default.
+    /// Whether the members walk together, and move on only when all have arrived. On by default.
     pub flocking: bool,
-    /// For how many seconds a flock waits for the rest once one has arrived; 60 by default.
+    /// For how many seconds a flocking group waits for the rest once one member has arrived; 60 by
+    /// default.
     pub patience: Fx,
     /// Whether the tour begins again after its last goal. Off by default.
     pub repeat: bool,
-    /// What they do at the last goal, unless it repeats.
+    /// What the members do at the last goal, unless the tour repeats.
     pub on_arrival: OnArrival,
-    /// Whether meetings never take a member from it, or bring it one. Off by default.
+    /// Whether the group neither loses nor gains members through meetings. Off by default.
     pub closed: bool,
 }
 
@@ -49,14 +52,14 @@ pub struct Group {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Visit {
-    /// Where.
+    /// Where the members go.
     pub goal: Goal,
-    /// For how many seconds they stay.
+    /// For how many seconds the members stay there.
     pub interest: Fx,
 }
 
 impl Group {
-    /// One with no goals.
+    /// A group with no goals.
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),

@@ -7,7 +7,7 @@ use core::fmt;
 pub struct Hash(pub [u8; 32]);
 
 impl Hash {
-    /// The first eight bytes, for netcode that sends a number.
+    /// The first eight bytes, read as big-endian, for netcode that sends a number.
     pub fn short(self) -> u64 {
         self.0[..8].iter().fold(0, |short, &byte| (short << 8) | u64::from(byte))
     }

@@ -34,9 +34,9 @@ ids! {
     MotionId(u16);
     /// An index into [`Scenario::signals`](crate::Scenario::signals).
     SignalId(u32);
-    /// A situation. Whoever adds it picks the number: any but `u32::MAX`.
+    /// A situation. The host picks the number: any but `u32::MAX`.
     SituationId(u32);
-    /// A group. Whoever forms it picks the number: any but `u32::MAX`.
+    /// A group. The host picks the number: any but `u32::MAX`.
     GroupId(u32);
     /// An observer. The host picks the number.
     ObserverId(u32);

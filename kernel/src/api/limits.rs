@@ -1,7 +1,7 @@
 //! What the kernel accepts. Input is checked against these once, so that no tick can overflow.
 //!
-//! A later release may widen a limit, but never narrows one. The range of any other parameter is in the
-//! manual, and in the [`Refusal`](crate::Refusal) that a value outside it gets.
+//! A later release may widen a limit, but never narrows one. The range of any other parameter is in
+//! the manual, and in the [`Refusal`](crate::Refusal) that a value outside it gets.
 
 use core::ops::RangeInclusive;
 
@@ -35,39 +35,39 @@ pub(crate) const TRAIT: RangeInclusive<Fx> = ratio(-1, 1)..=ratio(1, 1);
 pub(crate) const CELL_SIZE: RangeInclusive<Fx> = ratio(1, 1)..=ratio(64, 1);
 /// A threshold for the share of the ground that bodies stand on.
 pub(crate) const COVER: RangeInclusive<Fx> = ratio(1, 100)..=ratio(1, 1);
-/// The velocities on each axis that the graph cut chooses from.
+/// How many velocities on each axis the dense grid's graph cut chooses from.
 pub(crate) const LABELS: RangeInclusive<u32> = 81..=1023;
-/// The graph cut's penalty for compressing a full cell.
+/// The graph cut's penalty for compressing a full cell, against 1 for any other difference.
 pub(crate) const INCOMPRESSIBILITY: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
-/// Personal space, and the radius of the waiting disc, in metres.
+/// Personal space, the radius of the waiting disc, and the meeting gap, in metres.
 pub(crate) const SPACE: RangeInclusive<Fx> = Fx::ZERO..=ratio(8, 1);
 /// The time for which an agent waits, stops or gathers speed, in seconds.
 pub(crate) const PAUSE: RangeInclusive<Fx> = Fx::ZERO..=ratio(30, 1);
 /// The angle within which an agent keeps right, in degrees.
 pub(crate) const KEEP_RIGHT: RangeInclusive<Fx> = Fx::ZERO..=ratio(45, 1);
-/// The weight of a change of speed, or of a turn.
+/// The weight of a change of speed, or of a turn, in the least-effort model.
 pub(crate) const EFFORT: RangeInclusive<Fx> = ratio(1, 100)..=ratio(100, 1);
-/// Agents to the square metre.
+/// A density, in agents to the square metre.
 pub(crate) const DENSITY: RangeInclusive<Fx> = Fx::ZERO..=ratio(50, 1);
-/// The speed that an agent wishes for in the thickest crowd, in metres a second.
+/// An agent's preferred speed in the thickest crowd, in metres a second.
 pub(crate) const MIN_SPEED: RangeInclusive<Fx> = ratio(1, 20)..=ratio(24, 1);
 /// A level or a share, such as panic or knowledge.
 pub(crate) const SHARE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1, 1);
 /// The time for which panic or a fall lasts, in seconds.
 pub(crate) const SPELL: RangeInclusive<Fx> = Fx::ZERO..=ratio(500, 1);
-/// The pushes that an agent withstands.
+/// The push that an agent withstands without falling, in pushes of one agent in full panic.
 pub(crate) const BALANCE: RangeInclusive<Fx> = ratio(1, 10)..=ratio(1000, 1);
 /// Agents alive at once.
 pub const AGENTS: u32 = 4_000_000;
 /// Corners of the map, over all its polygons.
 pub const MAP_VERTICES: u32 = 4_000_000;
-/// Corners of one zone or obstacle.
+/// Corners of one zone or obstacle. Also the places of a situation, and the points of a stroke.
 pub const POLYGON_VERTICES: u32 = 4096;
-/// The times that the map's edges cross each other.
+/// Crossings between the map's edges.
 pub const MAP_CROSSINGS: u32 = 1 << 17;
-/// The times that the edges of one zone or obstacle cross each other.
+/// Crossings between the edges of one zone or obstacle.
 pub const POLYGON_CROSSINGS: u32 = 1024;
-/// The side of a cell of a grid map, in metres.
+/// The side of a cell of a grid map, in metres, from 0.01.
 pub const GRID_CELL: RangeInclusive<Fx> = Fx::from_bits(655)..=COORDINATE;
 /// Zones in a scenario.
 pub const ZONES: u32 = 1 << 17;
@@ -77,13 +77,15 @@ pub const DOORS: u32 = 1 << 17;
 pub const SIGNALS: u32 = 1 << 17;
 /// Obstacles at once.
 pub const OBSTACLES: u32 = 1 << 17;
-/// The players' commands in one tick. Those beyond it, in the order of applying, are refused.
+/// The players' commands in one tick. Any more, in the order in which commands are applied, are
+/// refused.
 pub const COMMANDS: u32 = 1 << 20;
 /// Commands in a scenario's schedule.
 pub const SCHEDULE: u32 = 5_000_000;
 /// Profiles in a scenario.
 pub const PROFILES: u32 = 4096;
-/// Goals that one agent has queued, or patrols between.
+/// Goals that one agent has queued, or patrols between. Also the goals of a group's tour, and the
+/// zones of a [`Goal::Nearest`](crate::Goal::Nearest).
 pub const QUEUED_GOALS: u32 = 1024;
 /// Navigation fields at once. On a large map there are fewer.
 pub const FIELDS: u32 = 64;
@@ -97,21 +99,21 @@ pub(crate) const TURN: RangeInclusive<Fx> = ratio(-180, 1)..=ratio(180, 1);
 pub const SLOPE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
 /// Situations at once.
 pub const SITUATIONS: u32 = 65_536;
-/// A situation's rules, its sensors, and the parts of one rule.
+/// The rules of one situation. Also its sensors, and the parts of one rule.
 pub const RULES: u32 = 32;
 /// The numbers that an agent remembers in one situation.
 pub const MEMORY: u8 = 8;
-/// Its timers there.
+/// The timers that an agent has in one situation.
 pub const TIMERS: u8 = 4;
-/// The time of a timer, or of a signal's phase, in seconds.
+/// The time of a timer, of a signal's phase, or of a group's wait at a goal, in seconds.
 pub const TIMER: RangeInclusive<Fx> = Fx::ZERO..=ratio(30_000, 1);
-/// Between two who stand in line, in metres.
+/// The distance between two agents who stand in line, in metres.
 pub(crate) const SPACING: RangeInclusive<Fx> = ratio(1, 5)..=ratio(60, 1);
 /// The side of a painted cell, in metres.
 pub(crate) const PAINT_CELL: RangeInclusive<Fx> = ratio(1, 128)..=ratio(64, 1);
 /// Tiles of eight by eight cells with paint on them, in one layer.
 pub(crate) const PAINT_TILES: u32 = 1 << 18;
-/// Cells in the boxes round the parts of one stroke.
+/// Paint cells that one stroke may span, summed over the bounding boxes of its segments.
 pub const STROKE_CELLS: u32 = 1 << 20;
 /// Shortest-path trees on roadmaps at once.
 pub(crate) const TREES: u32 = 64;

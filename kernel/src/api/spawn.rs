@@ -28,23 +28,23 @@ pub enum Place {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Spawn {
-    /// Where.
+    /// Where the agents are put.
     pub place: Place,
-    /// How many; 1 by default.
+    /// How many agents to add; 1 by default.
     pub count: u32,
-    /// Their kind; the first profile by default.
+    /// The kind of agent; the first profile by default.
     pub profile: ProfileId,
-    /// Their first goal. By default they are idle.
+    /// The agents' first goal. By default they are idle.
     pub goal: Option<Goal>,
-    /// What they do there.
+    /// What the agents do at that goal.
     pub on_arrival: OnArrival,
-    /// In place of the profile's radius.
+    /// A radius in metres, in place of the profile's.
     pub radius: Option<Fx>,
-    /// In place of the profile's speed.
+    /// A preferred speed in metres a second, in place of the profile's.
     pub speed: Option<Fx>,
-    /// The host's own number for them; 0 by default.
+    /// The host's own number for the agents; 0 by default.
     pub tag: u64,
-    /// A group that they join. Its goals, if it has any, take the place of their own.
+    /// A group that the agents join. If the group has goals, they replace `goal`.
     pub group: Option<GroupId>,
 }
 

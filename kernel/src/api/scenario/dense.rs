@@ -1,33 +1,36 @@
+//! The settings for dense crowds.
+
 use serde::{Deserialize, Serialize};
 
 use crate::api::error::{Refusal, check_optional, check_range};
 use crate::api::limits;
 use crate::base::math::{Fx, ratio};
 
-/// How dense crowds move as one, and how others meet them.
+/// How dense crowds move as one, and how agents outside a crowd avoid it.
 ///
-/// Density is given as *cover*: the share of the walkable ground that bodies stand on. That holds
-/// for bodies of any size. People of radius 0.25 m cover 0.196 at one to the square metre.
+/// Density is given as *cover*: the share of the walkable ground that bodies stand on, which means
+/// the same for bodies of any size. People of radius 0.25 m cover 0.196 at one to the square metre.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Dense {
-    /// Off by default, and then it costs nothing.
+    /// Whether dense crowds are simulated. Off by default, which costs nothing.
     pub enabled: bool,
-    /// The side of a cell, in metres. By default ten radii of the first profile.
+    /// The side of a cell of the grid, in metres. By default ten radii of the first profile.
     pub cell_size: Option<Fx>,
-    /// From this cover a cell is dense; 0.3 by default.
+    /// The cover from which a cell is dense; 0.3 by default.
     pub min_cover: Fx,
-    /// From this cover a cell is full, and resists compression; 0.55 by default.
+    /// The cover from which a cell is full, and resists compression; 0.55 by default.
     pub max_cover: Fx,
-    /// How many velocities the cut chooses from on each axis; 81 by default. An even number
-    /// counts as the next odd one, so that rest is among them.
+    /// How many velocities on each axis the graph cut chooses a cell's flow from; 81 by default. An
+    /// even number counts as the next odd one, so that zero is among the velocities.
     pub labels: u32,
-    /// What compressing a full cell costs, against 1 for any other difference between
-    /// neighbours; 32 by default.
+    /// What compressing a full cell costs in the graph cut, against 1 for any other difference
+    /// between neighbouring cells; 32 by default.
     pub incompressibility: Fx,
-    /// From how far the least extroverted turn away from a crowd, in metres; 12 by default.
+    /// The distance at which the least extroverted agents turn away from a crowd, in metres; 12 by
+    /// default.
     pub avoid_distance: Fx,
-    /// The layers whose agents take part, a bit each; all by default.
+    /// The collision layers whose agents take part, a bit each; all by default.
     pub layers: u32,
 }
 

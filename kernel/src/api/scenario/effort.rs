@@ -1,16 +1,18 @@
+//! The parameters of the least-effort model, and of slowing down in a crowd.
+
 use serde::{Deserialize, Serialize};
 
 use crate::api::error::{Refusal, check_optional, check_range};
 use crate::api::limits;
 use crate::base::math::{Fx, ratio};
 
-/// What a change of course costs an agent of [`Model::LeastEffort`](crate::Model::LeastEffort).
+/// What a change of velocity costs an agent of [`Model::LeastEffort`](crate::Model::LeastEffort).
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Effort {
-    /// For a change of speed of 1.5 m/s; 1 by default.
+    /// The cost of changing speed by 1.5 m/s; 1 by default.
     pub speed_effort: Fx,
-    /// For a quarter turn; 1 by default.
+    /// The cost of a quarter turn; 1 by default.
     pub turn_effort: Fx,
 }
 
@@ -27,19 +29,22 @@ impl Effort {
     }
 }
 
-/// How an agent of any steering model slows down for the crowd before it. Densities are in agents
+/// How an agent of any steering model slows down for the crowd ahead of it. Densities are in agents
 /// to the square metre.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Crowding {
-    /// Whether it does. By default only those of [`Model::LeastEffort`](crate::Model::LeastEffort) do.
+    /// Whether the agent slows down. By default only agents of
+    /// [`Model::LeastEffort`](crate::Model::LeastEffort) do.
     pub density_speed: Option<bool>,
-    /// Up to this it keeps its speed. By default that at which bodies like its own cover 0.15 of
-    /// the ground.
+    /// The density up to which the agent keeps its speed. By default the density at which bodies of
+    /// its size cover 0.15 of the ground.
     pub min_density: Option<Fx>,
-    /// From this it goes with its neighbours. By default that at which they cover 0.7.
+    /// The density from which the agent matches the mean speed of the neighbours ahead. By default
+    /// the density at which bodies of its size cover 0.7 of the ground.
     pub max_density: Option<Fx>,
-    /// It wishes for no less, in metres a second; 0.3 by default.
+    /// The speed below which a crowd does not lower the preferred speed, in metres a second; 0.3 by
+    /// default.
     pub min_speed: Fx,
 }
 

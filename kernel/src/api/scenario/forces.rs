@@ -1,3 +1,5 @@
+//! The parameters of the forces model.
+
 use serde::{Deserialize, Serialize};
 
 use crate::api::error::{Refusal, check_optional, check_range};
@@ -8,34 +10,36 @@ use crate::base::math::{Fx, ratio};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Forces {
-    /// How strongly it goes round those who are before it.
+    /// How strongly the agent goes round the agents ahead of it, which shapes a queue.
     pub queue: QueueShape,
-    /// Of the disc before it in which it waits for others, in metres; by default 1.25 times its own
-    /// radius. Each agent's is up to a quarter more or less. With zero it never waits.
+    /// The agent waits while another is in a disc ahead of it. This is the disc's radius, in
+    /// metres; by default 1.25 times the body's. It varies between agents by up to a quarter either
+    /// way. With zero the agent never waits.
     pub waiting_radius: Option<Fx>,
-    /// How long it waits at most, in seconds, give or take a half; 5 by default.
+    /// The longest that the agent waits, in seconds; 5 by default. Each wait varies by up to a half
+    /// either way.
     pub waiting_time: Fx,
-    /// How long it stands when it is pushed back, in seconds, give or take a half; 0.4 by default.
-    /// With zero it never does.
+    /// How long the agent stands when it is pushed back, in seconds; 0.4 by default. Each stop
+    /// varies by up to a half either way. With zero the agent never stops.
     pub stopping_time: Fx,
-    /// From rest to its speed, in seconds; 0.5 by default.
+    /// The time to get from rest to the preferred speed, in seconds; 0.5 by default.
     pub starting_time: Fx,
-    /// It passes on the right those who come toward it within this many degrees of straight
+    /// The agent keeps right of oncoming agents that are within this many degrees of straight
     /// ahead; 12 by default. In a crowd the angle is a quarter of that.
     pub keep_right: Fx,
 }
 
-/// The strength of the tangential forces among those who go the same way.
+/// The strength of the tangential forces between agents that go the same way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum QueueShape {
-    /// They line up.
+    /// Agents line up.
     Thin,
-    /// They stand a few abreast.
+    /// Agents stand a few abreast.
     #[default]
     Medium,
-    /// They fan out.
+    /// Agents fan out.
     Wide,
 }
 

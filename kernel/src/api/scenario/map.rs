@@ -1,3 +1,5 @@
+//! The walkable area as a host describes it, and the checks of polygons.
+
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
@@ -13,7 +15,7 @@ use crate::base::math::{Fx, Vec2, saturate};
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Map {
-    /// They may touch and overlap.
+    /// The walkable polygons, which may touch and overlap.
     pub polygons: Vec<Polygon>,
 }
 
@@ -88,7 +90,8 @@ impl Map {
             Vec2 { x: line(corner.x, column), y: line(corner.y, row) }
         };
         check_points([&corner, &at(columns, rows)])?;
-        // A run goes on down for as long as each row has just the same one, so there are no more runs than corners.
+        // Each row is split into runs of walkable cells. Identical runs in consecutive rows merge
+        // into one rectangle, so there are no more rectangles than the map has corners.
         let (mut runs, mut open, mut corners) = (Vec::new(), BTreeMap::new(), 0);
         let mut above = Vec::new();
         for row in 0..=rows {
@@ -144,7 +147,8 @@ impl Map {
     }
 }
 
-/// Holes that overlap must run the same way, or they would cancel.
+/// Converts `ring`, and makes it run anticlockwise. Overlapping holes that ran opposite ways would
+/// cancel under the non-zero rule.
 fn anticlockwise(ring: &[Vec2]) -> Vec<Point> {
     let mut ring: Vec<Point> = ring.iter().map(|&corner| corner.into()).collect();
     if polygon::double_area(&ring) < 0 {
@@ -167,6 +171,7 @@ fn check_crossings<'a>(
     if are_tangled(edges, most) { Err(Refusal::Tangled(most)) } else { Ok(()) }
 }
 
+/// Checks the outline of a zone or an obstacle.
 pub(crate) fn check_outline(outline: &[Vec2]) -> Result<(), Refusal> {
     check_count("the number of corners", outline.len(), 3..=limits::POLYGON_VERTICES)?;
     check_points(outline)?;

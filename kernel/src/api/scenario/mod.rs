@@ -86,9 +86,10 @@ pub struct Scenario {
     pub dense: Dense,
     /// How far agents see and hear.
     pub perception: Perception,
-    /// The states of the graph of actions. By default standing, five walks and six turns on the spot.
+    /// The motions that agents can perform. By default standing, five walks and six turns on the
+    /// spot.
     pub motions: Vec<Motion>,
-    /// What situations can sense, and commands can set.
+    /// On/off values that situations can sense and commands can set.
     pub signals: Vec<Signal>,
 }
 
@@ -178,7 +179,7 @@ impl Scenario {
         unknown.map_or(Ok(()), |&motion| Err(Refusal::NoMotion(motion)))
     }
 
-    /// Checks all but the schedule, which needs the terrain.
+    /// Checks everything but the schedule, whose commands are checked against the terrain.
     pub(crate) fn check(&self) -> Result<(), ScenarioError> {
         let at = |part| move |cause| ScenarioError { part, cause };
         check_range("tick_rate", self.tick_rate, limits::TICK_RATE)
@@ -218,18 +219,19 @@ impl Scenario {
 
 /// An area to spawn in, to go to, to watch, or that is harder or easier to cross.
 ///
-/// Where zones overlap, the last one that sets a cost, or a speed factor, decides it.
+/// Where zones overlap, the last one with a cost other than 1 decides the cost, and likewise for
+/// the speed factor.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Zone {
-    /// For people and tools.
+    /// A label for people and tools.
     #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
     /// The corners, in either direction.
     pub outline: Vec<Vec2>,
-    /// What a metre here costs a path, against 1 elsewhere.
+    /// The path cost of a metre in the zone, against 1 elsewhere.
     pub cost: Fx,
-    /// The factor on the speed of agents whose centre is here.
+    /// The factor on the speed of agents whose centre is in the zone.
     pub speed_factor: Fx,
 }
 
@@ -250,14 +252,14 @@ impl Zone {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Door {
-    /// For people and tools.
+    /// A label for people and tools.
     #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
     /// One end.
     pub from: Vec2,
     /// The other end.
     pub to: Vec2,
-    /// Whether it is open at first.
+    /// Whether the door starts open.
     pub open: bool,
 }
 

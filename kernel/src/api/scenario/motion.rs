@@ -1,3 +1,5 @@
+//! The motions of the actions model, and the slopes that weigh the choice between them.
+
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -9,38 +11,41 @@ use crate::api::ids::MotionId;
 use crate::api::limits;
 use crate::base::math::{Angle, Fx, Vec2, ratio};
 
-/// A state of the graph that [`Model::Actions`](crate::Model::Actions) moves by: what scenario files
-/// call an action.
+/// One animation step: a state of the graph that [`Model::Actions`](crate::Model::Actions) moves
+/// by. Scenario files call it an action.
 ///
-/// One may follow another if the [`next`](Self::next) of the first and the [`after`](Self::after) of
-/// the second both allow it.
+/// One motion may follow another if the [`next`](Self::next) of the earlier and the
+/// [`after`](Self::after) of the later both allow it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Motion {
-    /// For people and tools.
+    /// A label for people and tools.
     #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
-    /// What the host is to play. The kernel only carries it.
+    /// The animation clip that the host is to play. The kernel only carries the name.
     #[serde(deserialize_with = "crate::api::bounded::name")]
     pub clip: String,
-    /// Forward and to the left, in metres, for an agent of speed 1.4 m/s. A faster one goes farther.
+    /// How far the motion goes forward (x) and to the left (y), in metres, for an agent of speed
+    /// 1.4 m/s. A faster agent goes farther.
     pub displacement: Vec2,
-    /// Anticlockwise, in degrees.
+    /// How far the motion turns the agent anticlockwise, in degrees.
     pub turn: Fx,
-    /// In seconds.
+    /// How long the motion takes, in seconds.
     pub duration: Fx,
-    /// What it can follow. If empty, anything.
+    /// The motions that this one can follow. If empty, any.
     pub after: Vec<MotionId>,
-    /// What can follow it. If empty, anything.
+    /// The motions that can follow this one. If empty, any.
     pub next: Vec<MotionId>,
-    /// Whether every agent has it. Otherwise a [situation](crate::situation) grafts it on.
+    /// Whether every agent has this motion. Otherwise an agent has it only while a
+    /// [situation](crate::situation) grants it.
     pub everywhere: bool,
 }
 
 impl MotionId {
-    /// The first: what an agent does when everything is vetoed.
+    /// The scenario's first motion, which an agent performs when every choice is vetoed.
     pub const STAND: Self = Self(0);
-    /// The second: what an agent shows while something else moves it.
+    /// The scenario's second motion, which an agent shows while something other than its motions
+    /// moves it.
     pub const WALK: Self = Self(1);
 }
 
@@ -48,7 +53,8 @@ impl Motion {
     /// The speed that displacements are given for.
     pub(crate) const SPEED: Fx = ratio(14, 10);
 
-    /// One that stays on the spot, with a clip of the same name, for a situation to graft on.
+    /// A motion that stays on the spot, with a clip of the same name. Agents have it only where a
+    /// situation grants it.
     pub fn new(name: impl Into<String>, duration: Fx) -> Self {
         let name = name.into();
         Self {
@@ -98,17 +104,18 @@ impl Motion {
     }
 }
 
-/// The slopes of the sigmoids of the four default behaviours. The steeper, the less is left to chance.
+/// The slopes of the sigmoids with which the four default behaviours score a [`Motion`]. The
+/// steeper a slope, the less is left to chance.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Slopes {
-    /// For keeping clear of walls; 2 by default.
+    /// The slope for keeping clear of walls; 2 by default.
     pub obstacle_slope: Fx,
-    /// For making toward the goal; 10 by default.
+    /// The slope for making toward the goal; 10 by default.
     pub target_slope: Fx,
-    /// For keeping clear of others; 3 by default.
+    /// The slope for keeping clear of other agents; 3 by default.
     pub overlap_slope: Fx,
-    /// For going straight on; 1 by default.
+    /// The slope for going straight on; 1 by default.
     pub turn_slope: Fx,
 }
 

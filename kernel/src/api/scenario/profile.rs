@@ -1,3 +1,5 @@
+//! Kinds of agent, with their steering and navigation models.
+
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
@@ -26,70 +28,77 @@ use crate::base::math::{Fx, ratio};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Profile {
-    /// For people and tools.
+    /// A label for people and tools.
     #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
-    /// How it avoids others.
+    /// The steering model, by which the agent avoids others.
     pub model: Model,
-    /// Other models for when it is far from every observer, nearest first. With no observer, the last.
+    /// Levels of detail: the models that replace `model` far from every observer, nearest band
+    /// first. With no observer, the last band applies.
     pub detail: Vec<Band>,
-    /// By how many metres it must be past the start of a band before it changes to it; 2 by default.
+    /// How far past the start of a farther band an agent must be before it changes to that band, in
+    /// metres; 2 by default.
     pub detail_margin: Fx,
-    /// How it finds its way.
+    /// How the agent finds its way to a goal.
     pub navigation: Navigation,
-    /// Of its body, in metres.
+    /// The radius of the body, in metres.
     pub radius: Fx,
-    /// In metres a second. Each agent draws its own from this range.
+    /// The preferred speed, in metres a second. Each agent draws its own from this range.
     pub speed: RangeInclusive<Fx>,
-    /// How far it looks for neighbours, centre to centre, in metres. By default its diameter
-    /// plus 1.8 seconds of travel, and at least 3.
+    /// How far the agent looks for neighbours, centre to centre, in metres. By default its diameter
+    /// plus 1.8 seconds of travel, and at least 3 m.
     pub neighbor_distance: Option<Fx>,
-    /// How many of the nearest it steers by; 10 by default. Contact holds for all.
+    /// How many of the nearest neighbours the agent steers by; 10 by default. Contact still applies
+    /// to every body.
     pub max_neighbors: u32,
-    /// How far ahead it avoids others, in seconds; 2 by default.
+    /// How far ahead the agent avoids others, in seconds; 2 by default.
     pub horizon: Fx,
-    /// The layers it is on, a bit each; the first by default.
+    /// The collision layers that the agent is on, a bit each; the first by default.
     pub layers: u32,
-    /// The layers it avoids; all by default. Two agents that do not avoid each other pass through.
+    /// The collision layers that the agent avoids; all by default. Two agents that do not avoid
+    /// each other pass through each other.
     pub mask: u32,
-    /// Agents of a lower priority give way to it; 0 by default.
+    /// An agent gives way to agents of a higher priority; 0 by default.
     pub priority: u8,
-    /// The most it changes its own velocity, in metres a second squared. No limit by default.
+    /// The limit on how fast the agent changes its own velocity, in metres a second squared. No
+    /// limit by default.
     pub acceleration: Option<Fx>,
-    /// With a limit, in degrees a second, it turns no faster and only moves the way it faces.
+    /// The limit on how fast the agent turns, in degrees a second. With a limit, the agent moves
+    /// only the way it faces. No limit by default.
     pub turn_rate: Option<Fx>,
-    /// From −1 to 1: see [`Personality`](crate::Personality). By default it follows from the
-    /// agent's radius and speed, and from how it looks out for others.
+    /// A trait from −1 to 1: see [`Personality`](crate::Personality). By default it is derived from
+    /// the agent's radius, speed, `neighbor_distance`, `max_neighbors` and `horizon`.
     pub extroversion: Option<Fx>,
-    /// From −1 to 1, and by default derived likewise.
+    /// A trait from −1 to 1. By default it is derived from the same parameters as `extroversion`.
     pub carefulness: Option<Fx>,
-    /// The gap that it keeps to others, in metres; by default 0.4 of its radius. [`Model::Orca`] keeps
-    /// none. With [`Model::Forces`], one with less pushes one with more.
+    /// The gap that the agent keeps to others, in metres; by default 0.4 of its radius.
+    /// [`Model::Orca`] keeps none. With [`Model::Forces`], an agent with less personal space pushes
+    /// one with more.
     pub personal_space: Option<Fx>,
-    /// How it slows down in a crowd.
+    /// How the agent slows down in a crowd.
     pub crowding: Crowding,
-    /// What counts if its model is [`Model::LeastEffort`].
+    /// The parameters of [`Model::LeastEffort`].
     pub effort: Effort,
-    /// What counts if its model is [`Model::Forces`].
+    /// The parameters of [`Model::Forces`].
     pub forces: Forces,
-    /// What counts when it chooses a [`Motion`](crate::Motion).
+    /// The parameters for choosing a [`Motion`](crate::Motion).
     pub slopes: Slopes,
-    /// Its panic, and what it knows.
+    /// How the agent panics and falls, and what it knows of the building.
     pub temper: Temper,
 }
 
-/// A steering model for those who are far from every observer.
+/// A level of detail: the steering model for agents that are far from every observer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Band {
-    /// The distance to the nearest observer from which it holds, in metres.
+    /// The distance from the nearest observer at which the band starts, in metres.
     pub beyond: Fx,
-    /// What steers there.
+    /// The steering model in the band.
     pub model: Model,
 }
 
 impl Band {
-    /// `model`, from so many metres on.
+    /// A band that uses `model` from `beyond` metres on.
     pub fn new(beyond: Fx, model: Model) -> Self {
         Self { beyond, model }
     }
@@ -111,12 +120,13 @@ pub enum Model {
     /// One [`Motion`](crate::Motion) after another, each drawn from the composed behaviours: Sung,
     /// Gleicher and Chenney, *Scalable Behaviors for Crowd Simulation*.
     Actions,
-    /// Of two whose ways cross, the slower stops: type 1 of Musse and Thalmann, *A Model of Human Crowd
-    /// Behavior*.
+    /// Of two agents whose ways cross, the slower stops: type 1 of Musse and Thalmann, *A Model of
+    /// Human Crowd Behavior*.
     Priority,
-    /// It turns aside and back, and stops only if it is too late for that: their type 2.
+    /// The agent turns aside and back, and stops only if it is too late to turn: type 2 of Musse
+    /// and Thalmann.
     Turning,
-    /// It passes through other agents, and they through it. Walls still hold.
+    /// The agent passes through other agents, and they through it. Walls still stop it.
     None,
 }
 
@@ -128,10 +138,11 @@ pub enum Navigation {
     /// Taut paths over a navigation mesh for the agent's radius.
     #[default]
     Mesh,
-    /// A smooth field that all who have one goal share: Ji and Han, *Novel Integrated Framework for
-    /// Crowd Simulation*.
+    /// A smooth flow field, shared by the agents that have the same goal: Ji and Han, *Novel
+    /// Integrated Framework for Crowd Simulation*.
     Field,
-    /// Random points that see each other, with a tree of shortest paths for each goal.
+    /// A graph of random points, linked where a body can go straight, with a tree of shortest paths
+    /// for each goal.
     Roadmap,
 }
 

@@ -1,4 +1,4 @@
-//! A situation may come from another player. A tick relies on what is checked here.
+//! Validation of situations. One may come from another player, and a tick relies on these checks.
 
 use super::Scenario;
 use crate::api::error::{Refusal, check_count, check_points, check_range};

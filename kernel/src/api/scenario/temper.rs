@@ -1,3 +1,5 @@
+//! The parameters of panic, falls, wayfinding and perception.
+
 use serde::{Deserialize, Serialize};
 
 use crate::api::error::{Refusal, check_optional, check_range};
@@ -8,27 +10,32 @@ use crate::base::math::{Fx, ratio};
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Temper {
-    /// Its panic when it is spawned, from 0 to 1; 0 by default.
+    /// The agent's panic when it is spawned, from 0 to 1; 0 by default.
     pub panic: Fx,
-    /// How readily an alarm or others' panic takes hold of it, from 0 to 1; 0.5 by default.
+    /// How readily the agent catches panic from an alarm or from others, from 0 to 1; 0.5 by
+    /// default.
     pub panic_susceptibility: Fx,
-    /// The factor on its speed in full panic; 1.5 by default.
+    /// The factor on the agent's speed in full panic; 1.5 by default.
     pub panic_speed: Fx,
-    /// From full panic to none, in seconds; 60 by default. With zero it never fades.
+    /// The time for full panic to fade to none, in seconds; 60 by default. With zero, panic never
+    /// fades.
     pub panic_time: Fx,
-    /// It may fall when the pushes on it come to more than this many agents in full panic. By
-    /// default 2.5 if it is steered by forces, and otherwise it is never pushed over.
+    /// The agent may fall when the pushes on it exceed those of this many agents in full panic. By
+    /// default 2.5 for an agent steered by forces, and any other agent is never pushed over.
     pub balance: Option<Fx>,
-    /// How long it lies after a fall, in seconds; 10 by default. With zero, until it is raised.
+    /// How long the agent lies after a fall, in seconds; 10 by default. With zero, it lies until a
+    /// command raises it.
     pub fall_time: Fx,
-    /// The share of the rooms that it knows at first. With one it has to see a door, or hear of
-    /// it, to know that it is shut. By default it knows every room and every door.
+    /// The share of the rooms that the agent knows at first, from 0 to 1. If this is set, the agent
+    /// has to see a door, or hear of it, to know that the door is shut. By default the agent knows
+    /// every room and every door.
     pub knowledge: Option<Fx>,
-    /// It knows every room, and those who know no way follow it. Off by default.
+    /// Whether the agent knows every room, and is followed by agents that know no way. Off by
+    /// default.
     pub leader: bool,
-    /// Whether it shares what it knows with those it meets. On by default.
+    /// Whether the agent shares what it knows with the agents that it meets. On by default.
     pub communicates: bool,
-    /// How far it goes to be spared a queue, from 0 to 1; 0 by default. With 0.5 it takes a
+    /// How far the agent goes to avoid a queue, from 0 to 1; 0 by default. With 0.5 it takes a
     /// detour that lasts as long as the wait would.
     pub impatience: Fx,
 }
@@ -62,7 +69,8 @@ impl Temper {
         check_range("impatience", self.impatience, limits::SHARE)
     }
 
-    /// Whether it goes room by room, and not straight by the mesh.
+    /// Whether the agent navigates room by room, instead of taking a mesh path straight to its
+    /// goal.
     #[inline]
     pub(crate) fn finds_way(&self) -> bool {
         self.knowledge.is_some() || self.leader || self.impatience != 0
@@ -73,14 +81,15 @@ impl Temper {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Perception {
-    /// From how far they make out a door, a queue or a leader, in metres; 15 by default.
+    /// The distance at which agents make out a door, a queue or a leader, in metres; 15 by default.
     pub sight: Fx,
-    /// From how far they pass on knowledge and panic, in metres; 3 by default.
+    /// The distance over which agents pass on knowledge and panic, in metres; 3 by default.
     pub earshot: Fx,
-    /// The widest narrowing that parts two rooms, in metres; 4 by default. A door always does.
+    /// The widest narrowing that counts as a portal between two rooms, in metres; 4 by default. A
+    /// door of any width counts.
     pub portal_width: Fx,
-    /// The gap between two members of groups at which they meet, in metres; 0.5 by default. They part
-    /// at twice that.
+    /// The gap between two members of groups at which they meet, in metres; 0.5 by default. The
+    /// meeting ends at twice that gap.
     pub meeting_gap: Fx,
 }
 

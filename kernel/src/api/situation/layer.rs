@@ -1,3 +1,5 @@
+//! The painted ground of a situation, stored as a sparse bitmap.
+
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
@@ -14,7 +16,7 @@ use crate::base::units::Length;
 pub struct Layer {
     corner: Vec2,
     cell_size: Fx,
-    /// Eight by eight cells each, and none empty.
+    /// The painted cells, as one bitmap for each tile of eight by eight cells. No tile is empty.
     tiles: BTreeMap<[i32; 2], u64>,
 }
 
@@ -24,6 +26,7 @@ impl Default for Layer {
     }
 }
 
+/// The key of the tile that holds a cell, and the mask of the cell's bit in that tile.
 fn tile_and_bit([column, row]: [i32; 2]) -> ([i32; 2], u64) {
     ([column >> 3, row >> 3], 1 << ((row & 7) * 8 + (column & 7)))
 }
@@ -74,7 +77,7 @@ impl Layer {
         [offset.x, offset.y].map(|part| part.div_euclid(self.cell_size.to_bits()))
     }
 
-    /// The south-west corner of a cell, or the nearest point of the world.
+    /// The minimum corner of a cell, clamped to [`limits::COORDINATE`].
     fn start_of(&self, [column, row]: [i64; 2]) -> Point {
         let edge = i64::from(limits::COORDINATE.to_bits());
         let part = |from: Fx, cells: i64| {
@@ -92,6 +95,7 @@ impl Layer {
         }
     }
 
+    /// The box around the tiles that have paint on them.
     pub(crate) fn bounds(&self) -> Rect {
         let ends = |key: &[i32; 2]| {
             [0, 8].map(|cells| self.start_of(key.map(|tile| 8 * i64::from(tile) + cells)))

@@ -40,33 +40,35 @@ use super::ids::{MotionId, ZoneId};
 use super::limits;
 use crate::base::math::{Fx, Vec2, ratio};
 
-/// What agents can do, sense and remember while they are in its zone, on its paint, or assigned to it.
+/// What agents can do, sense and remember while they are in the situation: in its zone, on its
+/// painted layer, or assigned to it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Situation {
-    /// For people and tools.
+    /// A label for people and tools.
     #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
-    /// Ground that it covers.
+    /// A zone that the situation covers.
     pub zone: Option<ZoneId>,
-    /// More ground that it covers.
+    /// Painted ground that the situation covers, besides its zone.
     pub layer: Layer,
-    /// Seats to claim, or the corners of a line or a path from its front.
+    /// Seats to claim, or the corners of a waiting line or of a path, starting at the front.
     pub places: Vec<Vec2>,
-    /// Between two who stand in its line, in metres; 0.8 by default.
+    /// The distance between two agents who stand in line, in metres; 0.8 by default.
     pub spacing: Fx,
-    /// Whether its rules hold for those who panic. Off by default.
+    /// Whether the rules apply to agents that panic. Off by default.
     pub in_panic: bool,
-    /// What it grafts on to the graph.
+    /// Extra motions that agents can choose while they are in the situation.
     pub motions: Vec<MotionId>,
-    /// What its conditions can read.
+    /// The sensors that the rules' conditions can read.
     pub sensors: Vec<Sensor>,
-    /// Tried in order, for each of its agents, at every tick.
+    /// The rules, tried in order at every tick for each agent in the situation. They do not apply
+    /// to an agent that is ordered to hold, or is driven.
     pub rules: Vec<Rule>,
 }
 
 impl Situation {
-    /// One that covers no ground and does nothing.
+    /// A situation that covers no ground and does nothing.
     pub fn new(name: impl Into<String>) -> Self {
         Self {
             name: name.into(),
@@ -92,18 +94,18 @@ impl Situation {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Signal {
-    /// For people and tools.
+    /// A label for people and tools.
     #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
-    /// Whether it is on at first.
+    /// Whether the signal starts on.
     pub on: bool,
-    /// For how many seconds it is as at first, and then the other way, round and round until a
-    /// command sets it.
+    /// For how many seconds the signal has its starting value, and for how many the opposite. The
+    /// cycle repeats until a command sets the signal.
     pub cycle: Option<[Fx; 2]>,
 }
 
 impl Signal {
-    /// One that only commands change.
+    /// A signal that only commands change.
     pub fn new(name: impl Into<String>, on: bool) -> Self {
         Self { name: name.into(), on, cycle: None }
     }

@@ -1,4 +1,4 @@
-//! The parts of an event rule.
+//! The parts of a situation's rules: conditions, sensors, effects and behaviours.
 
 use alloc::vec::Vec;
 
@@ -7,17 +7,19 @@ use serde::{Deserialize, Serialize};
 use crate::api::ids::{AgentId, MotionId, SignalId, ZoneId};
 use crate::base::math::{Fx, Vec2};
 
-/// In each tick in which all its conditions hold, its effects happen and its behaviours are on.
+/// A rule of a situation. In each tick in which all its conditions hold, its effects happen and its
+/// behaviours are on.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Rule {
-    /// With none, it always holds.
+    /// The tests that must all pass. With none, the rule always holds.
     pub conditions: Vec<Condition>,
-    /// Later rules see them at once.
+    /// Changes to the agent's memory, timers and place. Later rules see them in the same tick.
     pub effects: Vec<Effect>,
-    /// They compose with those of every other rule that holds, in any situation.
+    /// The behaviours that the rule turns on. They compose with those of every other rule that
+    /// holds, in any situation.
     pub behaviors: Vec<Behavior>,
-    /// The kinds of behaviour that it turns off, wherever they come from.
+    /// The kinds of behaviour that the rule turns off, wherever they come from.
     pub suppresses: Vec<BehaviorKind>,
 }
 
@@ -46,23 +48,23 @@ impl Rule {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Condition {
-    /// It is less than the number.
+    /// The value is less than the number.
     Below(Value, Fx),
-    /// It is more.
+    /// The value is greater than the number.
     Above(Value, Fx),
-    /// It is the number.
+    /// The value equals the number.
     Equal(Value, Fx),
-    /// It is any other.
+    /// The value differs from the number.
     Unequal(Value, Fx),
 }
 
 impl Condition {
-    /// That it is not zero.
+    /// The condition that `value` is not zero.
     pub fn is_on(value: Value) -> Self {
         Self::Unequal(value, Fx::ZERO)
     }
 
-    /// That it is zero.
+    /// The condition that `value` is zero.
     pub fn is_off(value: Value) -> Self {
         Self::Equal(value, Fx::ZERO)
     }
@@ -93,21 +95,22 @@ impl Condition {
 pub enum Value {
     /// What the sensor of this index reads.
     Sensor(u8),
-    /// One of its [`limits::MEMORY`](crate::limits::MEMORY) cells, which are zero when it enters.
+    /// One of the agent's [`limits::MEMORY`](crate::limits::MEMORY) cells, which are zero when it
+    /// enters the situation.
     Memory(u8),
-    /// The seconds left on one of its [`limits::TIMERS`](crate::limits::TIMERS).
+    /// The seconds left on one of the agent's [`limits::TIMERS`](crate::limits::TIMERS).
     Timer(u8),
-    /// The seconds since it entered.
+    /// The seconds since the agent entered the situation.
     Time,
-    /// From zero to one, drawn when it enters.
+    /// A random number from zero up to one, drawn when the agent enters the situation.
     Luck,
-    /// Whether it has claimed a place, or stands in line.
+    /// Whether the agent has claimed a place, or stands in line.
     Placed,
-    /// How many are before it in line; −1 if it is not in it.
+    /// How many agents are ahead of this one in line; −1 if it is not in line.
     Rank,
-    /// Whether it has come to rest.
+    /// Whether the agent has come to rest.
     Resting,
-    /// Its panic.
+    /// The agent's panic, from 0 to 1.
     Panic,
 }
 
@@ -115,13 +118,16 @@ pub enum Value {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Sensor {
-    /// Whether no other agent's centre is within so many metres of a point, or is in a zone.
+    /// Whether the target has no other agent's centre within this radius, in metres. For a zone the
+    /// radius is ignored, and the zone must hold no other centre. A missing target reads as no.
     Empty(Target, Fx),
-    /// The distance to a target: zero inside a zone, and the largest number if there is none.
+    /// The distance to a target, in metres: zero inside a zone, and the largest number if the
+    /// target is missing.
     Proximity(Target),
     /// Whether a signal is on.
     Signal(SignalId),
-    /// Something about another agent. If there is none, zero, but the largest distance.
+    /// A reading of another agent. If there is no such agent, a distance reads as the largest
+    /// number, and anything else as zero.
     Agent(Whom, Reading),
 }
 
@@ -129,9 +135,9 @@ pub enum Sensor {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Whom {
-    /// This one.
+    /// The agent with this id.
     Id(AgentId),
-    /// The nearest in the same situation, within [earshot](crate::Perception::earshot).
+    /// The nearest agent in the same situation, within [earshot](crate::Perception::earshot).
     Nearest,
 }
 
@@ -139,15 +145,15 @@ pub enum Whom {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Reading {
-    /// From centre to centre, in metres.
+    /// The distance to the other agent, centre to centre, in metres.
     Distance,
-    /// In metres a second.
+    /// The other agent's speed, in metres a second.
     Speed,
-    /// From 1 if the other looks straight at the agent, to −1 if it looks away.
+    /// From 1 if the other agent looks straight at this one, to −1 if it looks away.
     Facing,
-    /// The other's panic.
+    /// The other agent's panic, from 0 to 1.
     Panic,
-    /// Whether the other is in this motion.
+    /// Whether the other agent is performing this motion.
     Doing(MotionId),
 }
 
@@ -163,9 +169,9 @@ pub enum Target {
     Place,
     /// The first of the situation's places.
     Front,
-    /// The next of the places, taken as a path.
+    /// The next corner of the path through the situation's places.
     Path,
-    /// The middle of all who are in the situation, to the metre.
+    /// The centre of all the agents in the situation, to the metre.
     Centre,
     /// Where another agent is.
     Agent(Whom),
@@ -175,18 +181,18 @@ pub enum Target {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Effect {
-    /// Sets a cell of memory.
+    /// Sets the cell of memory with this index.
     Set(u8, Fx),
-    /// Adds to one, saturating.
+    /// Adds to the cell of memory with this index, saturating.
     Add(u8, Fx),
-    /// Starts a timer, with a time that is drawn from between two, in seconds.
+    /// Starts the timer with this index, for a random time between the two bounds, in seconds.
     Start(u8, [Fx; 2]),
-    /// Takes the nearest place that nobody has claimed or rests on. Of two in one tick, the lower id
-    /// chooses first. An agent has one place at most, in all its situations.
+    /// Takes the nearest place that nobody has claimed or rests on. Within a tick, the agent with
+    /// the lower id chooses first. An agent has one place at most, over all its situations.
     Claim,
-    /// Joins the end of the line, unless it has a place.
+    /// Joins the end of the line, unless the agent has a place already.
     Queue,
-    /// Gives up its place. Others can have it from the next tick.
+    /// Gives up the agent's place. Others can take it from the next tick.
     Release,
 }
 
@@ -194,8 +200,8 @@ macro_rules! behaviors {
     ($($(#[$doc:meta])* $name:ident $(($($field:ty),*))?,)*) => {
         /// An influence on what an agent does.
         ///
-        /// Those with a slope, and `Forbid`, score the choice of a [`Motion`](crate::Motion). The rest
-        /// hold for agents of any steering model.
+        /// The behaviours with a slope, and `Forbid`, score the choice of a
+        /// [`Motion`](crate::Motion). The rest apply to agents of any steering model.
         #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
         #[non_exhaustive]
         pub enum Behavior {
@@ -211,7 +217,7 @@ macro_rules! behaviors {
         }
 
         impl Behavior {
-            /// What suppresses it.
+            /// The kind by which a rule suppresses this behaviour.
             pub fn kind(&self) -> BehaviorKind {
                 match self {
                     $(Self::$name { .. } => BehaviorKind::$name,)*
@@ -222,32 +228,33 @@ macro_rules! behaviors {
 }
 
 behaviors! {
-    /// Vetoes walking into a wall, and frowns on grazing one, with this slope. A default.
+    /// Vetoes walking into a wall, and penalises grazing one, with this slope. On by default.
     Obstacle(Fx),
-    /// Favours the velocity that navigation asks for, with this slope. A default.
+    /// Favours the velocity that navigation asks for, with this slope. On by default.
     Target(Fx),
-    /// Vetoes walking into somebody, and favours room, with this slope. A default.
+    /// Vetoes walking into another agent, and favours free space, with this slope. On by default.
     Overlap(Fx),
-    /// Favours going straight on, with this slope. A default.
+    /// Favours going straight on, with this slope. On by default.
     DontTurn(Fx),
     /// Favours these motions over the others, with this slope.
     Prefer(Vec<MotionId>, Fx),
     /// Vetoes these motions.
     Forbid(Vec<MotionId>),
-    /// Stands firm, grafts these motions on, and vetoes those that nothing has it perform.
+    /// Makes the agent stand firm, and grants it these motions. Vetoes every motion that no active
+    /// `Perform` lists.
     Perform(Vec<MotionId>),
-    /// Sets its order aside, and goes to a target.
+    /// Suspends the agent's order, and sends it to a target.
     Go(Target),
-    /// Sets its order aside, and stands.
+    /// Suspends the agent's order, and has it stand.
     Wait,
-    /// Sets its order aside, and strolls about the situation's ground.
+    /// Suspends the agent's order, and has it stroll about the situation's ground.
     Wander,
-    /// Turns toward a target while it stands.
+    /// Turns the agent toward a target while it is at rest.
     Face(Target),
-    /// Multiplies its speed.
+    /// Multiplies the agent's speed by this factor.
     Speed(Fx),
-    /// Never steps out of a zone, or with none, off the situation's ground.
+    /// Keeps the agent from stepping out of a zone or, with `None`, off the situation's ground.
     StayIn(Option<ZoneId>),
-    /// Never steps into a zone.
+    /// Keeps the agent from stepping into a zone.
     KeepOut(ZoneId),
 }
