@@ -15,6 +15,7 @@ use super::FORMAT_VERSION;
 use crate::api::LoadError;
 use crate::base::randomness::mix;
 
+/// A kind of sealed blob: the eight bytes that start it, and its name in error messages.
 pub(crate) struct Kind {
     magic: &'static [u8; 8],
     name: &'static str,
@@ -23,6 +24,7 @@ pub(crate) struct Kind {
 pub(crate) const SCENARIO: Kind = Kind { magic: b"LKSTSCEN", name: "scenario" };
 pub(crate) const SAVE: Kind = Kind { magic: b"LKSTSAVE", name: "save" };
 
+/// Makes a sealed blob, whose body `body` appends.
 pub(crate) fn seal(kind: Kind, body: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
     let mut bytes = kind.magic.to_vec();
     bytes.extend(FORMAT_VERSION.to_le_bytes());
@@ -32,6 +34,7 @@ pub(crate) fn seal(kind: Kind, body: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
     bytes
 }
 
+/// Checks the kind, the checksum and the version of a sealed blob, and returns its body.
 pub(crate) fn unseal(kind: Kind, bytes: &[u8]) -> Result<&[u8], LoadError> {
     const SHORT: LoadError = LoadError::Damaged("it is cut short");
     if !bytes.starts_with(kind.magic) {
@@ -49,6 +52,7 @@ pub(crate) fn unseal(kind: Kind, bytes: &[u8]) -> Result<&[u8], LoadError> {
     }
 }
 
+/// Adapts a closure to bincode's `Writer`.
 struct Sink<F>(F);
 
 impl<F: FnMut(&[u8])> Writer for Sink<F> {
@@ -58,6 +62,7 @@ impl<F: FnMut(&[u8])> Writer for Sink<F> {
     }
 }
 
+/// Encodes `value`, and passes the bytes to `sink` piece by piece.
 fn pour<T: Serialize + ?Sized>(value: &T, sink: impl FnMut(&[u8])) {
     bincode::serde::encode_into_writer(value, Sink(sink), standard())
         .expect("the kernel's types all encode, and a sink takes any bytes");
@@ -67,7 +72,7 @@ pub(crate) fn encode<T: Serialize + ?Sized>(value: &T, bytes: &mut Vec<u8>) {
     pour(value, |more| bytes.extend_from_slice(more));
 }
 
-/// A quick hash of what [`encode`] would write.
+/// A quick, non-cryptographic hash of the bytes that [`encode`] would write.
 pub(crate) fn fold<T: Serialize>(value: &T) -> u64 {
     let mut word = 1;
     pour(value, |bytes| word = bytes.iter().fold(word, |word, &byte| mix(word, byte.into())));
@@ -76,8 +81,8 @@ pub(crate) fn fold<T: Serialize>(value: &T) -> u64 {
 
 /// Reads one value off the front of `bytes`.
 ///
-/// A length that the bytes cannot back allocates little: serde caps what a sequence reserves, and
-/// text goes through [`name`].
+/// Input that claims a length longer than itself allocates little: serde caps what a sequence
+/// reserves, and text is read by `api::bounded::name`.
 pub(crate) fn decode<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, LoadError> {
     let (value, used) = bincode::serde::borrow_decode_from_slice(bytes, standard())
         .map_err(|_| LoadError::Damaged("it does not decode"))?;
@@ -85,6 +90,7 @@ pub(crate) fn decode<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, LoadEr
     Ok(value)
 }
 
+/// Reads one value, which must take up all of `bytes`.
 pub(crate) fn decode_all<T: DeserializeOwned>(mut bytes: &[u8]) -> Result<T, LoadError> {
     let value = decode(&mut bytes)?;
     if bytes.is_empty() { Ok(value) } else { Err(LoadError::Damaged("bytes follow its end")) }

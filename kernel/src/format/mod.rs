@@ -3,8 +3,8 @@
 pub(crate) mod codec;
 mod wire;
 
-/// How scenarios, saves and logs are laid out as bytes.
+/// The version of the byte layout of scenarios, saves and logs.
 pub const FORMAT_VERSION: u32 = 1;
 
-/// How a tick is computed. Peers can play together only if theirs are equal.
+/// The version of how a tick is computed. Peers can play together only if their versions are equal.
 pub const RULES_VERSION: u32 = 1;

@@ -18,8 +18,9 @@ impl Scenario {
 }
 
 impl Command {
-    /// Appends `commands` to `bytes`, for a peer with the same [`FORMAT_VERSION`](crate::FORMAT_VERSION).
-    /// To keep commands, record a log.
+    /// Appends `commands` to `bytes`, for a peer with the same
+    /// [`FORMAT_VERSION`](crate::FORMAT_VERSION). To store commands for later, record a log
+    /// instead.
     ///
     /// ```
     /// use lockstride::{AgentId, Command, Vec2};
@@ -33,8 +34,8 @@ impl Command {
         codec::encode(commands, bytes);
     }
 
-    /// Reads what one call of [`encode`](Self::encode) wrote. Any bytes are safe to pass. More
-    /// than [`limits::COMMANDS`] are an error.
+    /// Reads what one call of [`encode`](Self::encode) wrote. Any bytes are safe to pass. A list of
+    /// more than [`limits::COMMANDS`] commands is an error.
     pub fn decode(bytes: &[u8]) -> Result<Vec<Self>, LoadError> {
         if codec::decode::<u64>(&mut &bytes[..])? > u64::from(limits::COMMANDS) {
             return Err(LoadError::TooManyCommands(limits::COMMANDS));
