@@ -1,25 +1,34 @@
+//! A static spatial hash of segments or boxes: the broad phase of queries on the map.
+
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
 use crate::base::geometry::{Point, Rect, Segment};
 use crate::base::units::Length;
 
-/// Finds the items near a place. A query may name an item twice, or one that is not near.
+/// A grid that finds items by position. Queries are conservative: they may visit an item twice, or
+/// visit one that is not near.
 ///
-/// The grid wraps round, so its memory follows the items and not the extent of the map.
+/// The grid wraps round, so distant cells share a bucket, and memory grows with the number of items
+/// and not with the extent of the map.
 #[derive(Clone, Debug)]
 pub(crate) struct Buckets {
+    /// The box around all the items.
     bounds: Rect,
+    /// The number of items.
     count: u32,
     /// A cell is 2^`shift` raw units wide.
     shift: u32,
     /// The grid is 2^`side_bits` cells wide.
     side_bits: u32,
+    /// Where each bucket starts in `items`, with one more entry for the end of the last.
     starts: Vec<u32>,
+    /// The indices of the items, bucket by bucket, rising within each.
     items: Vec<u32>,
 }
 
-/// Cells of 2 m hold few walls, and a body with its step seldom spans more than two.
+/// The smallest cell, of 2 m. It holds few walls, and a body with its step seldom spans more than
+/// two cells.
 const FINEST_SHIFT: u32 = 17;
 
 impl Buckets {
@@ -32,6 +41,9 @@ impl Buckets {
         Self::new(rects, |width, height| width * height, |_, _| true)
     }
 
+    /// Files each item by its box in `boxes`. `cells` estimates how many cells an item occupies
+    /// from its width and height in cells, and `touches` tests an item against a block of cells.
+    /// The cells grow until there are about eight entries an item at most.
     fn new(
         boxes: &[Rect],
         cells: fn(u64, u64) -> u64,
@@ -70,7 +82,8 @@ impl Buckets {
         buckets
     }
 
-    /// Names each bucket of the block `cells` that an item touches, by halving the block.
+    /// Calls `add` with the bucket of each cell in the block `cells` that passes `touches`. Halving
+    /// the block recursively skips the parts that the item misses.
     fn cover(&self, cells: Rect, touches: &impl Fn(Rect) -> bool, add: &mut impl FnMut(usize)) {
         let corner = |x: i32, y: i32| Point::new(x << self.shift, y << self.shift);
         let (min, max) = (cells.min, cells.max);
@@ -91,6 +104,7 @@ impl Buckets {
         self.cover(high, touches, add);
     }
 
+    /// The block of cells that `rect` spans, in columns and rows.
     #[inline]
     fn cells(&self, rect: Rect) -> Rect {
         let cell = |point: Point| Point::new(point.x >> self.shift, point.y >> self.shift);
@@ -103,7 +117,8 @@ impl Buckets {
         (((row & mask) << self.side_bits) | (column & mask)) as usize
     }
 
-    /// The items of the cells from `first` to `last` in one row, as two runs since it wraps.
+    /// The items in the columns from `first` to `last` of one row of cells. They come as two
+    /// slices, since the grid wraps.
     #[inline]
     fn run(&self, row: i32, first: i32, last: i32) -> [&[u32]; 2] {
         let last = last.min(first + (1 << self.side_bits) - 1);
@@ -125,7 +140,8 @@ impl Buckets {
             return;
         }
         let cells = self.cells(rect.intersection(self.bounds));
-        // Mostly it is a body in the open, which is told without a loop to guess the length of.
+        // Fast path for a body in the open: at most four cells, all empty. Testing them directly
+        // avoids loops whose length the processor would mispredict.
         let count = |column: i32, row: i32| {
             let bucket = self.bucket(column, row);
             self.starts[bucket + 1] - self.starts[bucket]
@@ -143,7 +159,7 @@ impl Buckets {
         }
     }
 
-    /// Visits at least the items within `margin` of `path`, until told to stop.
+    /// Visits at least the items within `margin` of `path`, until `visit` breaks.
     #[inline]
     pub fn along(
         &self,
@@ -166,7 +182,7 @@ impl Buckets {
             _ if y >= high.y => high.x,
             _ => low.x + ((i64::from(y - low.y) * slope) >> 30) as i32,
         };
-        // Two units cover the rounding of the slope.
+        // Two more raw units cover the rounding of the slope.
         let margin = margin + 2;
         for row in cells.min.y..=cells.max.y {
             let one = x_at((row << self.shift) - margin);

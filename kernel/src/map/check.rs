@@ -1,4 +1,4 @@
-//! What can be known to be wrong with a command before its tick.
+//! The checks of a command that need only the scenario and the map, and so can precede its tick.
 
 use super::terrain::Terrain;
 use crate::api::{
@@ -7,10 +7,11 @@ use crate::api::{
 };
 use crate::base::math::{Fx, Vec2};
 
-/// Of groups and situations. In the bindings the greatest number stands for none.
+/// The valid ids of groups and situations. The bindings use `u32::MAX` for none.
 const IDS: core::ops::RangeInclusive<u32> = 0..=u32::MAX - 1;
 
-/// Checks numbers, and references to the scenario.
+/// Checks an action's numbers and points, and its references to the scenario. References to the
+/// state, such as agent ids, are checked when the command is applied.
 pub(crate) fn check_action(
     action: &Action,
     scenario: &Scenario,
@@ -123,6 +124,7 @@ impl CommandChecker<'_> {
         spawn.goal.iter().try_for_each(|goal| self.goal(goal))
     }
 
+    /// Checks a point at which an agent is to be put.
     fn place(&self, point: Vec2) -> Result<(), Refusal> {
         check_points([&point])?;
         if self.terrain.is_near_map(point.into()) {

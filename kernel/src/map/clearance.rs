@@ -1,13 +1,17 @@
+//! How far bodies keep from walls, and the classes of body that share a navigation mesh.
+
 use serde::{Deserialize, Serialize};
 
 use crate::api::limits;
 use crate::base::units::{Length, METRE, mm};
 
-/// How far a body's centre keeps from walls: its radius, rounded down by 4 to 16 mm.
+/// How far a body's centre keeps from walls: the next multiple of a step below its radius. The step
+/// is about 4, 8 or 16 mm, larger for larger bodies.
 ///
 /// Bodies of nearly the same radius then share a mesh, and a body fits a gap of exactly its own
-/// width. Each use is a little less strict than the one before, so whatever the mesh offers can
-/// be seen, and whatever can be seen can be walked.
+/// width. The distances `mesh`, `sight`, `soft` and `hard` are each a little smaller than the one
+/// before, so a path on the mesh passes the line-of-sight test, and a line that passes can be
+/// walked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Clearance(Length);
 
@@ -22,14 +26,14 @@ impl Clearance {
         Self((radius - 1) & -step)
     }
 
-    /// Whether it is within those of the smallest and the largest body.
+    /// Whether this lies between the clearances of the smallest and the largest body allowed.
     pub fn is_possible(self) -> bool {
         let [least, most] =
             [limits::RADIUS.start(), limits::RADIUS.end()].map(|radius| Self::of(radius.to_bits()));
         (least..=most).contains(&self)
     }
 
-    /// By how much the mesh is narrower than the map.
+    /// How far the navigation mesh is inset from the walls.
     pub fn mesh(self) -> Length {
         self.0
     }
@@ -39,13 +43,13 @@ impl Clearance {
         self.0 - mm(1) / 2
     }
 
-    /// Where steering and contact hold the centre.
+    /// The distance from walls at which steering and contact hold the centre.
     #[inline]
     pub fn soft(self) -> Length {
         self.0 - mm(1)
     }
 
-    /// Where the centre is stopped, whatever pushes it.
+    /// The distance from walls at which the centre is stopped, whatever pushes it.
     pub fn hard(self) -> Length {
         self.0 - mm(2)
     }

@@ -13,7 +13,8 @@ use crate::base::geometry::{Point, Rect};
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct MapEdits {
     pub obstacles: BTreeMap<ObstacleId, Obstacle>,
-    /// For each door, how often it has been shut or opened, counting from open.
+    /// For each door, how often it has been shut or opened. Even is open, so a door that starts
+    /// shut starts at 1.
     pub turns: Vec<u32>,
 }
 
@@ -22,7 +23,7 @@ impl MapEdits {
         self.turns[door].is_multiple_of(2)
     }
 
-    /// The box around the fixtures that differ, if any do.
+    /// The box around the doors and obstacles that differ between two sets of edits, if any do.
     pub fn difference(&self, other: &Self, scenario: &Scenario) -> Option<Rect> {
         let doors = scenario
             .doors
@@ -43,8 +44,9 @@ impl MapEdits {
     }
 }
 
+/// An obstacle that a command has placed.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Obstacle {
-    /// With the walkable side on their left.
+    /// The outlines and holes, each with the walkable side on its left.
     pub rings: Arc<[Vec<Point>]>,
 }

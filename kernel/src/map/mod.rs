@@ -1,7 +1,7 @@
 //! The map: walls, zones and rooms, and the checks of input that need them.
 //!
-//! [`Terrain`] is derived from the scenario and from the [`MapEdits`] in the state, so it is neither
-//! hashed nor saved.
+//! [`Terrain`] is derived from the scenario and from the [`MapEdits`] in the state, so it is
+//! neither hashed nor saved.
 
 mod buckets;
 mod check;

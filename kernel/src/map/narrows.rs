@@ -7,11 +7,13 @@ use super::terrain::Terrain;
 use crate::base::geometry::{Point, Rect, Segment};
 use crate::base::units::{Length, mm};
 
-/// Lines whose middles are this near are one portal, such as the two faces of a thick wall.
+/// Two lines whose midpoints are this near, with no wall between, count as one portal. The two
+/// faces of a doorway in a thick wall are an example.
 const SAME: Length = mm(1050);
 
-/// For each corner that juts into the walkable area, the shortest line across it that is no longer
-/// than `widest`. Those at one of `doors`, or at a shorter one, are left out.
+/// The lines across the map's narrowings: from each corner that juts into the walkable area, the
+/// shortest line to a wall, if it is no longer than `widest`. A line within [`SAME`] of one of
+/// `doors`, or of a shorter line, is left out.
 pub(super) fn narrows(terrain: &Terrain, widest: Length, doors: &[Segment]) -> Vec<Segment> {
     let corners = terrain.walls().filter(|wall| wall.line.side(wall.next) < 0);
     let mut lines: Vec<Segment> =
@@ -35,7 +37,8 @@ pub(super) fn narrows(terrain: &Terrain, widest: Length, doors: &[Segment]) -> V
     lines
 }
 
-/// A line is at a narrowing if the circle on it holds no wall.
+/// The shortest line from `corner` to a wall that spans a narrowing. A line does so if it crosses
+/// walkable ground, and the circle that has it as a diameter holds no wall.
 fn across(terrain: &Terrain, corner: Point, widest: Length) -> Option<Segment> {
     let mut ends = Vec::new();
     terrain.walls_near(Rect::at(corner).grown(widest), |wall| {

@@ -12,33 +12,40 @@ use crate::base::units::{Length, mm};
 
 /// Half the width of the slit that a portal cuts into the map.
 const SLIT: Length = mm(1);
-/// A door may end this far short of its wall. Nobody fits through there, or through a portal so
-/// narrow.
+/// A door may end this far short of its wall and still part two rooms. No body fits through such a
+/// gap, so a portal this narrow is dropped too.
 const SLACK: Length = mm(100);
 
+/// The rooms: the pieces that the map falls into when a thin slit is cut along each door and
+/// narrowing.
 #[derive(Debug)]
 pub(crate) struct Rooms {
+    /// The outline and the holes of each room.
     pub shapes: Vec<Shape>,
     pub portals: Vec<RoomPortal>,
-    /// For each room.
+    /// For each room, the passages that lead out of it.
     exits: Vec<Vec<Passage>>,
     /// Convex rings that cover the rooms, each with its room.
     pieces: Vec<(u32, Vec<Point>)>,
+    /// The spatial index of `pieces`.
     buckets: Buckets,
-    /// For each zone, the convex parts of it that are in each room, by room.
+    /// For each zone, its convex parts, each with the room that holds it, sorted by room.
     zones: Vec<Vec<(u32, Vec<Point>)>>,
 }
 
+/// A door or a narrowing between two rooms.
 #[derive(Debug)]
 pub(crate) struct RoomPortal {
     pub line: Segment,
     pub width: Length,
-    /// To the left of the line, and to the right.
+    /// The room to the left of `line`, and the room to its right.
     pub rooms: [u32; 2],
+    /// The index of the door, if the portal is one.
     pub door: Option<u32>,
 }
 
-/// A portal and the way through it: twice its index, plus the side that one comes from.
+/// A portal and a direction through it: twice the portal's index, plus 0 coming from its left room
+/// or 1 coming from its right.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Passage(pub u32);
 
@@ -50,7 +57,7 @@ impl Passage {
 }
 
 impl Rooms {
-    /// `terrain` has no fixtures.
+    /// Divides the map into rooms. `terrain` must be the bare map, with no map edits applied.
     pub fn new(scenario: &Scenario, terrain: &Terrain) -> Self {
         let lengthened = |line: Segment, by: i32| {
             let extra = (line.b - line.a).direction().times(by);
@@ -98,7 +105,8 @@ impl Rooms {
         rooms
     }
 
-    /// Makes a portal of each stretch of `lines` that has two rooms beside it. The doors are first.
+    /// Makes a portal of each stretch of `lines` that has a different room on each side. The first
+    /// `doors` of the lines are doors.
     fn join(&mut self, terrain: &Terrain, lines: &[Segment], doors: usize) {
         let buckets = Buckets::of_segments(lines);
         for (index, &line) in lines.iter().enumerate() {
@@ -130,6 +138,8 @@ impl Rooms {
         }
     }
 
+    /// Cuts convex `rings` into parts that each lie in one room, sorted by room. Slivers are
+    /// dropped.
     fn parts_of(&self, rings: &[Vec<Point>]) -> Vec<(u32, Vec<Point>)> {
         let mut parts = Vec::new();
         for ring in rings {
@@ -146,6 +156,7 @@ impl Rooms {
         parts
     }
 
+    /// The room that contains `point`. A point inside a portal's slit is in none.
     fn holding(&self, point: Point) -> Option<u32> {
         let mut found = None;
         self.buckets.near(Rect::at(point), |piece| {
@@ -157,7 +168,7 @@ impl Rooms {
         found
     }
 
-    /// The room that `point` is in. On a portal it is either.
+    /// The room that `point` is in. A point on a portal gets either of the two rooms.
     pub fn at(&self, point: Point) -> Option<u32> {
         let nudges = [(0, 0), (4, 1), (-1, 4), (-4, -1), (1, -4)];
         nudges.into_iter().find_map(|(x, y)| self.holding(point + Point::new(x * SLIT, y * SLIT)))
@@ -172,7 +183,7 @@ impl Rooms {
         &self.portals[passage.portal() as usize]
     }
 
-    /// Its line, with the room that one comes from on the left.
+    /// The portal's line, directed so that the room which `passage` leaves is on its left.
     #[inline]
     pub fn line(&self, passage: Passage) -> Segment {
         let line = self.portal(passage).line;
@@ -185,13 +196,14 @@ impl Rooms {
         line.a.midpoint(line.b)
     }
 
-    /// A point just before its middle, from which a shut door does not hide it.
+    /// A point just before the middle of the portal, in the room that `passage` leaves. A line of
+    /// sight to this point is not blocked by the portal's own shut door.
     pub fn threshold(&self, passage: Passage) -> Point {
         let line = self.line(passage);
         self.middle(passage) + (line.b - line.a).direction().left().times(16 * SLIT)
     }
 
-    /// The room that it leads into.
+    /// The room that `passage` leads into.
     #[inline]
     pub fn beyond(&self, passage: Passage) -> u32 {
         self.portal(passage).rooms[1 - passage.0 as usize % 2]

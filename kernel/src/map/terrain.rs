@@ -12,27 +12,33 @@ use crate::api::{Refusal, Scenario};
 use crate::base::geometry::{Point, Rect, Segment, polygon, shapes};
 use crate::base::units::{Length, METRE};
 
-/// How near counts as there: to a goal point, or to the walkable area for a spawn.
+/// The distance within which an agent has reached a goal point. Also how far outside the walkable
+/// area a spawn point may lie.
 pub(crate) const TOLERANCE: Length = METRE / 2;
 
-/// What never changes, shared between the copies of a world.
+/// The part of the terrain that never changes, shared between the clones of a world.
 #[derive(Debug)]
 struct StaticMap {
     walls: Walls,
+    /// Tells whether a point is on the map.
     area: InsideTest,
     bounds: Rect,
-    /// A box that no wall of the map enters. On open ground it spares nearly every query.
+    /// A box that no wall of the map enters, or an empty one. On open ground it answers nearly
+    /// every query.
     clear: Rect,
     wall_distance: WallDistanceGrid,
     zones: Zones,
     doors: Vec<[Point; 2]>,
 }
 
+/// The static map, plus the shut doors and the obstacles of the current [`MapEdits`].
 #[derive(Clone, Debug)]
 pub(crate) struct Terrain {
     map: Arc<StaticMap>,
-    /// Of shut doors, two each, and then of obstacles.
+    /// The walls that map edits add: first two for each shut door, one facing each way, and then
+    /// those of the obstacles.
     placed: Walls,
+    /// The number of shut doors.
     shut_doors: usize,
     obstacles: Vec<Arc<[Vec<Point>]>>,
     obstacle_buckets: Buckets,
@@ -70,7 +76,7 @@ impl Terrain {
         })
     }
 
-    /// Puts these doors and obstacles in place of the present ones.
+    /// Replaces the current shut doors and obstacles with those of `edits`.
     pub fn apply_edits(&mut self, edits: &MapEdits) {
         self.obstacles = edits.obstacles.values().map(|obstacle| obstacle.rings.clone()).collect();
         let bounds = |rings: &Arc<[Vec<Point>]>| Rect::around(rings.iter().flatten().copied());
@@ -114,18 +120,22 @@ impl Terrain {
         near
     }
 
+    /// Whether a wall of the static map may touch `rect`. Only `false` is certain.
     #[inline]
     fn map_has_walls_in(&self, rect: Rect) -> bool {
         let StaticMap { clear, wall_distance, .. } = &*self.map;
         !((clear.contains(rect.min) && clear.contains(rect.max)) || wall_distance.is_clear(rect))
     }
 
+    /// Whether any wall may touch `rect`. Only `false` is certain, and the answer is always `true`
+    /// while there is a shut door or an obstacle.
     #[inline]
     pub fn may_have_walls_in(&self, rect: Rect) -> bool {
         self.map_has_walls_in(rect) | !self.placed.all.is_empty()
     }
 
-    /// A bit for each of the first 32 `rects`, set at least if a wall touches it.
+    /// [`may_have_walls_in`](Self::may_have_walls_in) for up to 32 `rects`, as one bit each, the
+    /// first in the lowest bit.
     #[inline(always)]
     pub fn may_have_walls_in_each(&self, rects: impl Iterator<Item = Rect>) -> u32 {
         let StaticMap { clear, wall_distance, .. } = &*self.map;
@@ -150,7 +160,7 @@ impl Terrain {
         self.placed.near(rect, &mut visit);
     }
 
-    /// Whether `test` holds for a wall; it is tried on at least those within `margin` of `path`.
+    /// Whether `test` holds for any wall. At least the walls within `margin` of `path` are tested.
     #[inline]
     pub fn any_wall_along(
         &self,
@@ -172,7 +182,7 @@ impl Terrain {
         found
     }
 
-    /// Whether `path` runs into the face of a wall. Coming out of one does not count.
+    /// Whether `path` enters a wall from the walkable side. Coming out of a wall does not count.
     pub fn blocks(&self, path: Segment) -> bool {
         self.any_wall_along(path, 0, |wall| enters(path, wall))
     }
@@ -183,8 +193,8 @@ impl Terrain {
         (to - from).within(range) && !self.blocks(Segment::new(from, to))
     }
 
-    /// Whether `path` runs into a wall of the map or a shut door. Obstacles do not count, nor
-    /// a door that it starts on.
+    /// Whether `path` runs into a wall of the map or a shut door. Obstacles do not count, nor does
+    /// a door that the path starts on.
     pub fn separates(&self, path: Segment) -> bool {
         self.map.walls.any_along(path, 0, &mut |wall| enters(path, wall))
             || self.placed.all[..2 * self.shut_doors]
@@ -192,7 +202,7 @@ impl Terrain {
                 .any(|wall| wall.line.side(path.a) > 0 && enters(path, wall.line))
     }
 
-    /// The first wall whose face `path` runs into, and where.
+    /// Where `path` first enters a wall from the walkable side, and that wall.
     pub fn first_hit(&self, path: Segment) -> Option<(Point, Segment)> {
         let mut first = None;
         self.any_wall_along(path, 0, |wall| {
@@ -206,8 +216,8 @@ impl Terrain {
         first.map(|(_, point, wall)| (point, wall))
     }
 
-    /// Whether a disc of `radius` can slide along `path`. One that starts too near a wall can, as
-    /// long as it gets no nearer.
+    /// Whether a disc of `radius` can slide along `path` without hitting a wall. A disc that starts
+    /// too near a wall passes, as long as it gets no nearer.
     pub fn admits(&self, path: Segment, radius: Length) -> bool {
         let (run, swept) = (path.b - path.a, path.bounds().grown(radius));
         if !self.may_have_walls_in(swept) {
@@ -229,8 +239,8 @@ impl Terrain {
         })
     }
 
-    /// Whether a disc can go straight from the first point to the last, at no more cost than by
-    /// way of the middle one.
+    /// Whether a disc of `radius` can go straight from `from` to `to`, at no more path cost than by
+    /// way of `by`.
     pub fn has_shortcut(&self, [from, by, to]: [Point; 3], radius: Length) -> bool {
         let cost = |a, b| self.zones().travel_cost(Segment::new(a, b));
         self.admits(Segment::new(from, to), radius)
@@ -238,7 +248,7 @@ impl Terrain {
     }
 }
 
-/// Whether `path` runs into the face of `wall`.
+/// Whether `path` crosses `wall` from the walkable side.
 fn enters(path: Segment, wall: Segment) -> bool {
     wall.side(path.a) >= 0 && wall.side(path.b) < 0 && path.meets(wall)
 }

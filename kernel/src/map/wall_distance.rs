@@ -1,27 +1,31 @@
+//! A distance field of the static walls, which rejects most wall queries early.
+
 use alloc::vec::Vec;
 
 use crate::base::geometry::{Point, Rect, Segment};
 use crate::base::units::Length;
 
-/// How far each cell of a fine grid is from the nearest wall. Most questions about walls are asked in the
-/// open, where one look at this answers them.
+/// How far each cell of a fine grid is from the nearest wall. Most wall queries are made in the
+/// open, where one look-up in this grid answers them.
 #[derive(Debug)]
 pub(super) struct WallDistanceGrid {
     /// The first cell's column and row.
     first: Point,
     columns: usize,
     rows: usize,
-    /// A cell is 2^this raw units wide.
+    /// A cell is 2^`shift` raw units wide.
     shift: u32,
-    /// The king's moves to a cell that a wall may touch, row by row.
+    /// For each cell, row by row, the Chebyshev distance in cells to the nearest cell that a wall
+    /// may touch. It saturates at 255.
     moves: Vec<u8>,
 }
 
-/// Half a metre: a body on its way looks for walls about that far.
+/// The smallest cell, of half a metre: a moving body looks for walls about that far.
 const FINEST_SHIFT: u32 = 15;
 
 impl WallDistanceGrid {
-    /// For `walls` within `bounds`. The cells grow until the work and the memory follow the number of walls.
+    /// Builds the grid for `walls`, which lie within `bounds`. The cells grow until the work and
+    /// the memory are in proportion to the number of walls.
     pub fn new(walls: impl ExactSizeIterator<Item = Segment> + Clone, bounds: Rect) -> Self {
         let span = |wall: Segment| wall.bounds().size().x.max(wall.bounds().size().y);
         let length: i64 = walls.clone().map(|wall| i64::from(span(wall))).sum();
@@ -40,7 +44,8 @@ impl WallDistanceGrid {
             let pieces = i64::from(span(wall) >> shift) + 1;
             for piece in 0..pieces {
                 let part = Segment::new(wall.at(piece, pieces), wall.at(piece + 1, pieces));
-                // A wall along an axis has no rounding to cover.
+                // Grow the box to cover the rounding of `at`, but not beyond the wall's own box: a
+                // wall along an axis has no rounding to cover.
                 let Rect { min, max } = part.bounds().grown(2).intersection(wall.bounds());
                 let (min, max) = (cell(min, shift) - first, cell(max, shift) - first);
                 for row in min.y as usize..=max.y as usize {
@@ -56,6 +61,8 @@ impl WallDistanceGrid {
         grid
     }
 
+    /// One pass of the distance transform: each cell takes its distance from the cell to its left
+    /// and the three in the row before.
     fn sweep(&mut self) {
         let mut above = alloc::vec![u8::MAX; self.columns + 2];
         for row in self.moves.chunks_mut(self.columns) {
@@ -74,7 +81,8 @@ impl WallDistanceGrid {
         self.answer(self.query(rect))
     }
 
-    /// The first half of [`is_clear`](Self::is_clear). It has no branch, so that many run in vectors.
+    /// The first half of [`is_clear`](Self::is_clear): the arithmetic. It has no branch, so a loop
+    /// over many boxes vectorises.
     #[inline(always)]
     pub fn query(&self, rect: Rect) -> BoxQuery {
         let (min, max) = (cell(rect.min, self.shift), cell(rect.max, self.shift));
@@ -85,17 +93,20 @@ impl WallDistanceGrid {
         BoxQuery { cell: if is_inside { cell } else { u32::MAX }, reach: reach.x.max(reach.y) }
     }
 
-    /// The second half. It is short, so that many of its loads are under way at once.
+    /// The second half of [`is_clear`](Self::is_clear): the look-up. It is short, so a loop over
+    /// many queries keeps many loads in flight.
     #[inline(always)]
     pub fn answer(&self, BoxQuery { cell, reach }: BoxQuery) -> bool {
         self.moves.get(cell as usize).is_some_and(|&moves| i32::from(moves) > reach)
     }
 }
 
-/// A box, as its middle cell and the moves from there to its farthest.
+/// A box, prepared for [`WallDistanceGrid::answer`].
 #[derive(Clone, Copy, Default)]
 pub(super) struct BoxQuery {
+    /// The index of the box's middle cell, or `u32::MAX` if that is off the grid.
     cell: u32,
+    /// The Chebyshev distance from the middle cell to the box's farthest, in cells.
     reach: Length,
 }
 

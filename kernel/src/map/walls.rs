@@ -1,3 +1,5 @@
+//! Sets of walls with a spatial index, and the point-in-polygon test for the map.
+
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
@@ -5,7 +7,7 @@ use super::buckets::Buckets;
 use crate::base::geometry::{Point, Rect, Segment, polygon};
 use crate::base::units::Length;
 
-/// An edge of the walkable area, which is on its left.
+/// An edge of the walkable area, directed so that the walkable side is on its left.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Wall {
     pub line: Segment,
@@ -13,7 +15,7 @@ pub(crate) struct Wall {
     pub next: Point,
 }
 
-/// A set of walls, indexed by place.
+/// A set of walls, with a spatial index.
 #[derive(Clone, Debug)]
 pub(super) struct Walls {
     pub all: Vec<Wall>,
@@ -34,6 +36,7 @@ impl Walls {
         Self { all, buckets: Buckets::of_segments(&lines) }
     }
 
+    /// Visits the walls whose boxes touch `rect`, some perhaps twice.
     #[inline]
     pub fn near(&self, rect: Rect, visit: &mut impl FnMut(Segment)) {
         self.buckets.near(rect, |item| {
@@ -44,7 +47,7 @@ impl Walls {
         });
     }
 
-    /// Whether `test` holds for a wall; it is tried on at least those within `margin` of `path`.
+    /// Whether `test` holds for any wall. At least the walls within `margin` of `path` are tested.
     #[inline]
     pub fn any_along(
         &self,
@@ -60,9 +63,11 @@ impl Walls {
     }
 }
 
-/// Tells inside from outside by counting crossings, with the edges filed by height.
+/// A point-in-polygon test that counts ray crossings. The edges are filed in horizontal bands, so a
+/// test reads only the band of its point.
 #[derive(Debug)]
 pub(super) struct InsideTest {
+    /// The y at which the first band starts.
     bottom: i32,
     /// A band is 2^`shift` raw units high.
     shift: u32,
@@ -76,7 +81,7 @@ impl InsideTest {
         let count = edges.clone().count() as i64;
         let rise: i64 = edges.clone().map(|edge| i64::from(edge.bounds().size().y)).sum();
         let height = (i64::from(bounds.max.y) - i64::from(bounds.min.y)).max(0);
-        // As many bands as keep the entries within a few for each edge.
+        // Make the bands as thin as possible while an edge is in only a few of them on average.
         let shift = (rise.max(height) / (2 * count).max(1)).max(1).ilog2();
         let mut bands = alloc::vec![Vec::new(); (height >> shift) as usize + 1];
         let bottom = bounds.min.y;

@@ -1,3 +1,5 @@
+//! Zones prepared for queries: containment, border crossings, speed factors and path costs.
+
 use alloc::vec::Vec;
 
 use super::buckets::Buckets;
@@ -11,11 +13,14 @@ use crate::base::units::{Length, METRE};
 #[derive(Debug)]
 pub(crate) struct ZoneShape {
     pub bounds: Rect,
+    /// Whether the zone is exactly `bounds`, so that `contains` can skip the pieces.
     is_box: bool,
-    /// Convex and anticlockwise.
+    /// Convex anticlockwise rings that cover the zone.
     pub pieces: Vec<Vec<Point>>,
+    /// The edges of the zone, with the inside on their left.
     pub border: Vec<Segment>,
 
+    /// A measure of the zone's width: see [`polygon::thickness`].
     pub thickness: Length,
     pub cost: Fx,
     speed_factor: Fx,
@@ -43,7 +48,7 @@ impl ZoneShape {
         offers.min_by_key(|&offer| (offer - point).length_squared()).unwrap_or(point)
     }
 
-    /// The border counts as inside.
+    /// Whether `point` is in the zone. The border counts as inside.
     #[inline]
     pub fn contains(&self, point: Point) -> bool {
         let inside = |piece: &Vec<Point>| polygon::edges(piece).all(|edge| edge.side(point) >= 0);
@@ -51,15 +56,16 @@ impl ZoneShape {
     }
 }
 
-/// All zones, indexed by place.
+/// All the zones, with a spatial index.
 #[derive(Debug)]
 pub(crate) struct Zones {
     regions: Vec<ZoneShape>,
     buckets: Buckets,
-    /// The zones whose cost is not one.
+    /// The zones whose cost is not one, whether higher or lower.
     pub costly: Vec<ZoneId>,
     /// The least that a metre costs anywhere.
     pub least_cost: Fx,
+    /// Whether any zone has a speed factor other than one.
     pub changes_speed: bool,
 }
 
@@ -92,7 +98,8 @@ impl Zones {
             .map(|region| (region.bounds, if region.is_box { region.bounds } else { Rect::EMPTY }))
     }
 
-    /// Whether some zone holds just one of two points that are close together.
+    /// Whether some zone contains exactly one of `from` and `to`. Meant for points close together,
+    /// such as the ends of a step.
     #[inline]
     pub fn has_border_near(&self, from: Point, to: Point) -> bool {
         let parts = |region: &ZoneShape| region.contains(from) != region.contains(to);
@@ -118,8 +125,8 @@ impl Zones {
         });
     }
 
-    /// Visits the zones that hold just one of two points, by rising id: those left, then those
-    /// entered. The flag is set for the latter.
+    /// Visits the zones that a move `from` one point `to` another leaves, and then those that it
+    /// enters, each by rising id. `visit` gets `true` for a zone entered. `None` is in no zone.
     #[inline]
     pub fn crossed(
         &self,
@@ -146,6 +153,8 @@ impl Zones {
         if self.costly.is_empty() { Fx::ONE } else { self.factor(point, |region| region.cost) }
     }
 
+    /// The factor that `of` reads from the last zone at `point` in which it is not one, or else
+    /// one.
     #[inline(never)]
     fn factor(&self, point: Point, of: fn(&ZoneShape) -> Fx) -> Fx {
         let mut factor = Fx::ONE;
@@ -153,7 +162,7 @@ impl Zones {
         factor
     }
 
-    /// The length of `path`, with each stretch weighed by the cost there.
+    /// The raw length of `path`, with each stretch weighted by the zone cost there.
     pub fn travel_cost(&self, path: Segment) -> i64 {
         let borders = (self.costly.iter().map(|&zone| self.get(zone)))
             .filter(|region| path.touches(region.bounds))
@@ -172,7 +181,8 @@ impl Zones {
     }
 }
 
-/// Tells of the zones that an agent left and entered by going `from` one place `to` another.
+/// Pushes an event for each zone that `agent` left or entered by going `from` one point `to`
+/// another. `None` stands for not being in the world.
 pub(crate) fn report_zones(
     zones: &Zones,
     agent: AgentId,
@@ -190,12 +200,13 @@ pub(crate) fn report_zones(
 }
 
 impl Situation {
+    /// Whether `point` is on the situation's ground: in its zone, or on its painted layer.
     #[inline]
     pub(crate) fn covers(&self, zones: &Zones, point: Point) -> bool {
         self.zone.is_some_and(|zone| zones.get(zone).contains(point)) || self.layer.contains(point)
     }
 
-    /// The box round its ground, if it has any.
+    /// The box round the situation's ground, if it has any.
     pub(crate) fn bounds(&self, zones: &Zones) -> Option<Rect> {
         let zone = self.zone.map_or(Rect::EMPTY, |zone| zones.get(zone).bounds);
         Some(zone.union(self.layer.bounds())).filter(|&bounds| bounds != Rect::EMPTY)
