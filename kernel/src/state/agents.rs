@@ -37,7 +37,7 @@ impl Agents {
         self.course.set(row, self.course[row] - flags);
     }
 
-    /// Where the agent is to end up.
+    /// Where the agent's path is to end.
     #[inline]
     pub fn path_goal(&self, row: usize) -> PathGoal {
         match self.order[row] {
@@ -46,12 +46,13 @@ impl Agents {
         }
     }
 
-    /// Whether the waypoint is the end of the whole way.
+    /// Whether the waypoint is the end of the whole path.
     #[inline]
     pub fn is_on_last_leg(&self, row: usize) -> bool {
         !self.is(row, NavFlags::UNPLANNED | NavFlags::PARTIAL) && self.route_of(row).is_empty()
     }
 
+    /// The corners after the waypoint, last first.
     #[inline]
     pub fn route_of(&self, row: usize) -> &[Point] {
         self.route.values().get(row).map_or(&[], |corners| corners)
@@ -63,23 +64,25 @@ impl Agents {
         self.route_of(row).first().copied().unwrap_or(self.waypoint[row])
     }
 
+    /// Whether the agent has fallen, and not yet got up.
     #[inline]
     pub fn is_down(&self, row: usize) -> bool {
         self.down.get(row) != 0
     }
 
+    /// The agent's state in each of its situations, by rising situation id.
     #[inline]
     pub fn roles_of(&self, row: usize) -> &[SituationState] {
         self.roles.values().get(row).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether its order is a situation's, and not its own.
+    /// Whether a situation has suspended the agent's own order, and given it another.
     #[inline]
     pub fn is_diverted(&self, row: usize) -> bool {
         self.errand.get(row).is_some()
     }
 
-    /// Whether others cannot make it give way.
+    /// Whether the agent never gives way: it is under `Hold`, or its speed is zero.
     #[inline]
     pub fn is_firm(&self, row: usize) -> bool {
         self.order[row].is_firm(self.speed[row])
@@ -98,6 +101,7 @@ impl Agents {
 }
 
 impl Agent {
+    /// The public snapshot of the agent in `row`.
     #[inline]
     pub(crate) fn at(agents: &Agents, row: usize) -> Self {
         Self {

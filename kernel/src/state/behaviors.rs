@@ -8,10 +8,12 @@ use crate::base::geometry::Point;
 use crate::base::math::Fx;
 use crate::map::Zones;
 
+/// A view of the behaviours in force for one agent.
 #[derive(Clone, Copy)]
 pub(crate) struct ActiveBehaviors<'a> {
     state: &'a State,
     roles: &'a [SituationState],
+    /// The kinds that some situation turns on and none suppresses.
     kinds: BehaviorSet,
     suppressed: BehaviorSet,
 }
@@ -45,13 +47,14 @@ impl<'a> ActiveBehaviors<'a> {
         self.roles.iter().map(move |role| (role, &*self.state.globals.situations[&role.situation]))
     }
 
-    /// What is grafted on to the graph. One may come twice.
+    /// The motions that the agent's situations add to its motion graph. A motion may come twice.
     pub fn motions(self) -> impl Iterator<Item = MotionId> {
         self.situations()
             .flat_map(|(_, situation)| situation.motions.iter().copied())
             .chain(self.performed())
     }
 
+    /// The motions that active [`Behavior::Perform`]s list.
     pub fn performed(self) -> impl Iterator<Item = MotionId> {
         let lists = self.behaviors().filter_map(|(behavior, ..)| {
             if let Behavior::Perform(motions) = behavior { Some(motions) } else { None }
@@ -59,7 +62,8 @@ impl<'a> ActiveBehaviors<'a> {
         lists.flatten().copied()
     }
 
-    /// Each with where it comes from, by rising situation and then in the order of the rules.
+    /// Each active behaviour with the situation that it comes from, by rising situation id and then
+    /// in the order of the rules.
     pub fn behaviors(
         self,
     ) -> impl Iterator<Item = (&'a Behavior, &'a SituationState, &'a Situation)> {
@@ -76,6 +80,7 @@ impl<'a> ActiveBehaviors<'a> {
         })
     }
 
+    /// The product of the active speed behaviours, clamped to [`limits::SPEED_FACTOR`].
     #[inline]
     pub fn speed_factor(self) -> Fx {
         if !self.has(BehaviorKind::Speed) {
@@ -94,7 +99,8 @@ impl<'a> ActiveBehaviors<'a> {
         self.has(BehaviorKind::StayIn) || self.has(BehaviorKind::KeepOut)
     }
 
-    /// Whether it must not go `from` one point `to` another.
+    /// Whether a move between `from` and `to` would leave a `StayIn` area or enter a `KeepOut`
+    /// zone.
     #[inline]
     pub fn is_fenced(self, zones: &Zones, from: Point, to: Point) -> bool {
         self.has_fence()

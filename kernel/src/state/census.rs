@@ -1,3 +1,5 @@
+//! Counts of the agents that share a path goal, and the size of the huddle that they form there.
+
 use alloc::vec::Vec;
 
 use super::Agents;
@@ -5,16 +7,18 @@ use super::order::{NavFlags, PathGoal};
 use crate::base::geometry::root;
 use crate::base::units::Length;
 
-/// Who shares some aims. It is counted afresh when a tick needs it, in one pass over the agents.
+/// A tally for each of some path goals, sorted by goal. It is no part of the state: a tick that
+/// needs one counts afresh, in one pass over the agents.
 #[derive(Debug, Default)]
 pub(crate) struct GoalCensus(Vec<(PathGoal, GoalTally)>);
 
+/// The agents that have one path goal.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct GoalTally {
     pub members: u32,
-    /// The squares of their radii, summed.
+    /// The sum of their squared raw radii: their area over π.
     pub area: i64,
-    /// The same for those who have been at the goal.
+    /// The same sum over the members that have reached the goal.
     pub reached_area: i64,
 }
 
@@ -27,7 +31,8 @@ impl GoalCensus {
         self.0.is_empty()
     }
 
-    /// Counts the members of `path_goals`.
+    /// Replaces the census with a tally for each of `path_goals`, which may repeat. `path_goal_of`
+    /// gives the goal under which the agent in a row is counted.
     pub fn take(
         &mut self,
         agents: &Agents,
@@ -55,7 +60,7 @@ impl GoalCensus {
         }
     }
 
-    /// Nobody, if `path_goal` was not counted.
+    /// The tally of `path_goal`; all zeros if that goal was not counted.
     pub fn of(&self, path_goal: PathGoal) -> GoalTally {
         self.index(path_goal).map_or(GoalTally::default(), |index| self.0[index].1)
     }
@@ -66,15 +71,16 @@ impl GoalCensus {
     }
 }
 
-/// The radius of a disc with `tenths` / 10 times the radius of a solid one of this area.
+/// `tenths` / 10 times the radius of one solid disc as large as a set of bodies. `area` is the sum
+/// of their squared radii, as in [`GoalTally`].
 pub(crate) fn spread(area: i64, tenths: i32) -> Length {
     (root(area) / 10).saturating_mul(tenths).min(1 << 30)
 }
 
-/// A huddle grows freely to this many tenths of the radius of a solid disc of those in it. Later
-/// ones look for a place round its edge.
+/// The radius to which a huddle grows freely, as the `tenths` of [`spread`] over the agents in it.
+/// Later arrivals look for a place round its edge.
 pub(crate) const TIGHT: i32 = 14;
 
-/// Those who are held up on the way round stand where they are, within this many tenths. From
-/// farther out they press in.
+/// The radius, as the `tenths` of [`spread`], within which an agent that is held up on its way
+/// round a huddle stops where it is. From farther out it presses in.
 pub(crate) const LOOSE: i32 = 16;

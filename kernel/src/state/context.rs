@@ -4,8 +4,8 @@ use super::setup::Setup;
 use crate::base::execution::Workers;
 use crate::map::Terrain;
 
-/// What a phase reads besides the [`State`](super::State). None of it changes once the tick's commands
-/// have been applied.
+/// What a phase reads besides the [`State`](super::State). None of it changes once the tick's
+/// commands have been applied.
 #[derive(Clone, Copy)]
 pub(crate) struct TickContext<'a> {
     pub setup: &'a Setup,

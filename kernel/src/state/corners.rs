@@ -1,3 +1,5 @@
+//! The value of the `route` column.
+
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -6,12 +8,12 @@ use core::ops::Deref;
 use super::value::ColumnValue;
 use crate::base::geometry::Point;
 
-/// The corners of a route, last first. In a crowd some route changes at every tick, so each keeps a digest,
-/// and the column's hash is of those.
+/// The corners of a route, last first. In a crowd some route changes at every tick, so each route
+/// keeps its own digest, and the column hashes the digests instead of all the points.
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct RouteCorners {
     points: Vec<Point>,
-    /// The start of the BLAKE3 hash of the points; zero for none.
+    /// The first 16 bytes of the BLAKE3 hash of the points; zeros for an empty route.
     digest: [u8; 16],
 }
 
@@ -26,7 +28,7 @@ impl RouteCorners {
         Self { points, digest }
     }
 
-    /// Takes off the next one.
+    /// Removes and returns the next corner.
     pub fn pop(&mut self) -> Option<Point> {
         let next = self.points.pop();
         *self = Self::new(core::mem::take(&mut self.points));

@@ -1,10 +1,11 @@
-//! Turns the declaration of the state into its structs, and into all that walks them: hashing, saving,
-//! copying and showing.
+//! Macros that turn the declaration of the state into its structs, and into all the code that walks
+//! them: hashing, saving, copying and showing.
 
 use alloc::vec::Vec;
 
 use super::value::ColumnValue;
 
+/// Declares `Agents` and `AgentRow`. The columns after the `;` are sparse.
 macro_rules! columns {
     (
         $($(#[$doc:meta])* $name:ident: $kind:ty,)*
@@ -18,7 +19,7 @@ macro_rules! columns {
             $($(#[$sparse_doc])* pub $sparse: Sparse<$sparse_kind>,)*
         }
 
-        /// One agent's values, but for the sparse ones.
+        /// A new agent's value for each column that is not sparse.
         pub(crate) struct AgentRow {
             $(pub $name: $kind,)*
         }
@@ -37,7 +38,7 @@ macro_rules! columns {
                 $(self.$sparse.grow();)*
             }
 
-            /// Drops `rows`, which rise.
+            /// Drops `rows`, which must be in rising order.
             pub fn remove(&mut self, rows: &[usize]) {
                 $(remove_rows(&mut self.$name, rows);)*
                 $(self.$sparse.remove(rows);)*
@@ -51,11 +52,12 @@ macro_rules! columns {
                 ]
             }
 
+            /// The memory that the columns' values take, in bytes.
             pub fn bytes(&self) -> usize {
                 0 $(+ bytes_of(&self.$name))* $(+ bytes_of(&self.$sparse.values))*
             }
 
-            /// Shows `visit` each column in turn, as one word for each agent.
+            /// Passes each column to `visit` in turn, as one word for each agent.
             #[inline(always)]
             pub fn words(&self, visit: &mut impl ColumnVisitor) {
                 $(visit.column(stringify!($name), self.$name.iter().map(ColumnValue::word));)*
@@ -97,6 +99,7 @@ macro_rules! columns {
     };
 }
 
+/// Declares `Globals`, whose fields are encoded with serde.
 macro_rules! globals {
     ($($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {
         /// The state that is not a column.
@@ -144,12 +147,14 @@ macro_rules! globals {
 
 pub(super) use {columns, globals};
 
+/// The memory that `values` take, heap included.
 pub(super) fn bytes_of<T: ColumnValue>(values: &[T]) -> usize {
     values.iter().map(|value| size_of_val(value) + value.heap_bytes()).sum()
 }
 
+/// Removes `rows`, which must be in rising order, and keeps the order of the rest.
 pub(super) fn remove_rows<T>(column: &mut Vec<T>, rows: &[usize]) {
-    // Moving the rest down in one block is many times as quick as testing each row.
+    // For a few rows, moving the tail down in one block is many times as quick as testing each row.
     if rows.len() <= 8 {
         return rows.iter().rev().for_each(|&row| _ = column.remove(row));
     }

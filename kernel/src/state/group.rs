@@ -1,4 +1,4 @@
-//! Groups, and what their members have of them.
+//! The state of groups, and of each member.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -10,45 +10,50 @@ use crate::api::{AgentId, Group, GroupId};
 use crate::base::math::Fx;
 use crate::base::units::CoarseSpeed;
 
-/// A group as it stands.
+/// A group's definition, and what has changed since the group was formed.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct GroupState {
     pub group: Arc<Group>,
-    /// The leader's, for each visit.
+    /// For each visit of the tour, the leader's interest: how many seconds the group stays.
     pub interests: Vec<Fx>,
-    /// It may have gone since the last round.
+    /// May name an agent that has left since groups were last updated, up to 0.2 s ago.
     pub leader: Option<AgentId>,
-    /// Without flocking, the leader's.
+    /// The whole flock's progress or, without flocking, the leader's.
     pub progress: TourProgress,
 }
 
 /// How far a tour has got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct TourProgress {
+    /// An index into the group's visits.
     pub visit: u16,
     pub step: TourStep,
 }
 
+/// The stage of the current visit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum TourStep {
     #[default]
     Walking,
-    /// The first arrived at this tick.
+    /// Waiting for the other members. Holds the tick at which the first arrived.
     Gathering(u32),
-    /// All were there at this tick.
+    /// Staying at the goal. Holds the tick at which all had arrived, or patience ran out.
     Looking(u32),
+    /// The last visit is over, and the tour does not repeat.
     Done,
 }
 
+/// An agent's state as a member of a group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Membership {
     pub group: GroupId,
-    /// From zero to one, as is the next.
+    /// The emotional status, from 0 to 1.
     pub emotion: Fx,
+    /// From 0 to 1. The member with the highest is elected leader.
     pub domination: Fx,
-    /// None while it has an order from a command instead.
+    /// `None` while a command's order has taken the agent off the tour.
     pub progress: Option<TourProgress>,
-    /// The speed that keeps it with its flock.
+    /// The speed that keeps the agent with its flock; `None` if it is not flocking.
     pub pace: Option<CoarseSpeed>,
 }
 

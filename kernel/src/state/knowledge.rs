@@ -7,15 +7,17 @@ use serde::{Deserialize, Serialize};
 use super::value::{Packed, encoded_fields};
 use crate::map::Passage;
 
-/// An agent's map of the building. What it knows only grows, so two can be merged in any order.
+/// An agent's map of the building. Knowledge of rooms and doors only grows, so two agents' can be
+/// merged in any order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Knowledge {
-    /// A bit for each room whose portals it knows.
+    /// A bit for each room whose portals the agent knows.
     pub rooms: Vec<u64>,
-    /// Doors, rising, each with its [turns](MapEdits::turns) when last heard of. It takes
-    /// any other for open.
+    /// Door indices, rising, each with its [count of turns](crate::map::MapEdits::turns) when the
+    /// agent last heard of it. A door that is not listed is assumed open.
     pub doors: Vec<(u32, u32)>,
-    /// The portals that it has lost patience with under this order. It tells nobody.
+    /// The portals that the agent has lost patience with under this order. They are not shared with
+    /// other agents.
     pub shunned: Vec<u32>,
 }
 
@@ -30,10 +32,12 @@ impl Knowledge {
         self.rooms[room as usize / 64] |= 1 << (room % 64);
     }
 
+    /// How often the agent believes `door` to have been shut or opened. An even count means open.
     pub fn turns(&self, door: u32) -> u32 {
         self.find(door).map_or(0, |index| self.doors[index].1)
     }
 
+    /// Records the count of turns of `door`.
     pub fn note(&mut self, door: u32, turns: u32) {
         match self.find(door) {
             Ok(index) => self.doors[index].1 = turns,
@@ -45,6 +49,7 @@ impl Knowledge {
         self.doors.binary_search_by_key(&door, |&(door, _)| door)
     }
 
+    /// Whether `other` would learn a room, or a later state of a door, from this knowledge.
     #[inline]
     pub fn has_news_for(&self, other: &Self) -> bool {
         let theirs = other.rooms.iter().chain(core::iter::repeat(&0));
@@ -52,6 +57,7 @@ impl Knowledge {
             || self.doors.iter().any(|&(door, turns)| turns > other.turns(door))
     }
 
+    /// Merges in the rooms and doors that `other` knows.
     pub fn hear(&mut self, other: &Self) {
         self.rooms.resize(self.rooms.len().max(other.rooms.len()), 0);
         self.rooms.iter_mut().zip(&other.rooms).for_each(|(ours, theirs)| *ours |= theirs);
@@ -65,25 +71,26 @@ encoded_fields! {
     Knowledge => |mind| 8 * (mind.rooms.capacity() + mind.doors.capacity()) + 4 * mind.shunned.capacity(),
 }
 
-/// Where an agent that finds its way room by room has got to.
+/// The wayfinding state of an agent that navigates room by room.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum PortalChoice {
     #[default]
     Undecided,
-    /// It has come to this passage, and is to choose the next.
+    /// The agent has reached this passage, and has to choose the next.
     Past(Passage),
-    /// The next on a way to the goal.
+    /// Heading for this passage, the next on a path to the goal.
     Toward(Passage),
-    /// The next on the way to a room that it does not know.
+    /// Heading for this passage, the next on the way to an unknown room.
     Exploring(Passage),
-    /// It sees a queue there, and would walk this many quarter metres to be spared it.
+    /// The agent sees a queue at this passage, and would accept a detour of this many quarter
+    /// metres to avoid it.
     Doubting(Passage, u16),
     /// The goal is in this room, or the rooms are of no help.
     Direct,
 }
 
 impl PortalChoice {
-    /// The passage that it heads for.
+    /// The passage that the agent heads for.
     #[inline]
     pub fn ahead(self) -> Option<Passage> {
         match self {

@@ -1,7 +1,8 @@
 //! Everything that one tick hands to the next.
 //!
-//! It is declared once, here. The hash, saves and field-by-field reports all walk this
-//! declaration, so a new field cannot be left out of one of them.
+//! The state is declared once, here. The hash, saves and field-by-field reports all walk this
+//! declaration, so a new field cannot be left out of one of them. Logs hold the names of the
+//! columns and globals, so those stay as released.
 
 mod agents;
 mod behaviors;
@@ -74,83 +75,120 @@ use value::ColumnValue;
 use zone_sets::ZoneSets;
 
 columns! {
+    /// The [`AgentId`]. Rows are sorted by id.
     id: u32,
+    /// An index into the scenario's profiles.
     profile: u16,
+    /// The radius of the body.
     radius: Length,
+    /// The agent's own walking speed, before panic, zones and situations scale it.
     speed: Speed,
+    /// The centre of the body, in raw lengths.
     position: Point,
+    /// The velocity of the last tick, in 1/65,536 m/s.
     velocity: Point,
+    /// The direction that the body faces.
     facing: Unit,
+    /// The status that the API reports: idle, moving, arrived and so on.
     state: AgentState,
+    /// The order being carried out. It is a situation's while `errand` is set.
     order: Order,
+    /// The point that the order refers to: a destination, a formation slot, the followed leader's
+    /// position, or the spot to stand on. Unused by [`Order::Zones`].
     goal: Point,
-    /// The tick of the order. The older one has the right of way.
+    /// The tick at which the order began. The older order has the right of way, so this is reset
+    /// when the agent loses its turn, or is woken by a press.
     since: u32,
+    /// The navigation flags: the status of the agent's route and of its arrival.
     course: NavFlags,
-    /// The corner that the agent heads for.
+    /// The corner of the route that the agent heads for.
     waypoint: Point,
-    /// The share of its wish that it has lately failed to make good, in 1/65,536.
+    /// The share of its preferred speed that the agent has recently failed to achieve along its
+    /// preferred direction, in 1/65,536. See [`HINDERED`] and [`STUCK`].
     frustration: u16,
-    /// Ticks for which it has had the right of way and got nowhere.
+    /// Ticks for which the agent has been [`STUCK`]. Capped at [`STALL_MS`] while the agent is
+    /// outranked or pressed, so only one with the right of way counts on until it loses its turn.
     stall: u16,
-    /// The rank of whoever presses on it, which it takes on meanwhile; zero if nobody does.
+    /// The right-of-way rank that the agent inherits while another presses it; zero if none does.
     press_rank: u64,
-    /// The way it gives; none if it only passes the rank on.
+    /// The direction in which a pressed agent gives way; [`Unit::NONE`] if it is not pressed, or
+    /// only passes the rank on.
     press_way: Unit,
+    /// Ticks until the press on the agent ends.
     press_ticks: u16,
-    /// Ticks left to ease out of an overlap that a command made.
+    /// Ticks left to ease out of an overlap that a command made; zero if there is none. At 1 the
+    /// time is up, and the agent is moved to a free spot.
     grace: u8,
     ;
-    /// The host's own number.
+    /// The host's own number for the agent. This column and those below are [`Sparse`].
     tag: u64,
-    /// The corners after the waypoint.
+    /// The corners of the route after the waypoint, last first.
     route: RouteCorners,
+    /// What the agent's steering model carries over from the last tick.
     gait: SteeringMemory,
-    /// While it lies on the ground, the ticks until it gets up whoever stands on it.
+    /// The timer of a fallen agent, in ticks; zero while it stands, [`FOR_GOOD`] if only a command
+    /// raises it. In the last [`rise_timeout`] ticks it gets up as soon as no body is on it. At 1
+    /// it gets up anyway, moved to a free spot.
     down: u16,
+    /// The level of panic, and whether the agent counts as panicked.
     panic: Panic,
+    /// The agent's knowledge of rooms and doors, for wayfinding.
     mind: Knowledge,
+    /// The portal between rooms that wayfinding has chosen.
     way: PortalChoice,
-    /// One more than the id of the leader whom it follows through the building.
+    /// One more than the id of the leader that the agent follows through the building; zero for
+    /// none.
     guide: u32,
-    /// By rising situation.
+    /// The agent's state in each situation that it is in, by rising situation id.
     roles: Vec<SituationState>,
+    /// The agent's own order, suspended while a situation gives it another.
     errand: Option<SuspendedOrder>,
+    /// The motion (animation step) that the agent is performing.
     act: MotionState,
+    /// The agent's group, with its mood and its progress on the group's tour.
     member: Option<Membership>,
-    /// The higher ids that it is in a meeting with, rising.
+    /// The agents that this one is in a meeting with, by rising id. Only higher ids than its own
+    /// are listed, so each pair is stored once.
     met: Vec<u32>,
-    /// How many of its profile's bands of detail it is beyond.
+    /// The level of detail: how many of its profile's distance bands the agent is beyond, measured
+    /// from the nearest observer. Zero is full detail.
     band: u8,
 }
 
 globals! {
+    /// The id that the next agent to spawn gets.
     next_id: u32,
+    /// The map edits: obstacles that commands have added, and the state of each door.
     fixtures: MapEdits,
-    /// The goals that agents go on to after the present one.
+    /// The orders that agents go on to after the present one.
     queues: BTreeMap<AgentId, OrderQueue>,
-    /// Every set of zones that has been a goal.
+    /// Every set of zones that has been a goal. Orders refer to a set by its index here.
     zone_sets: ZoneSets,
-    /// What has been spent on each shared search, oldest first.
+    /// The work charged so far for each shared mesh search, least recently used first.
     searches: Vec<SearchCharge>,
-    /// The navigation fields that have been paid for.
+    /// The flow fields whose building has been charged to the search budget.
     fields: BTreeSet<GoalKey>,
-    /// The trees on roadmaps that have been paid for, each with the tick of its last use.
+    /// The roadmap trees that have been charged to the budget, each with the tick of its last use.
     trees: BTreeMap<GoalKey, u32>,
-    /// The id at which planning goes on when the budget ran out.
+    /// The agent id at which route planning resumes after the search budget has run out.
     planning_cursor: u32,
+    /// The dense cells and clusters, as the dense phase last computed them.
     flow: DenseFlow,
+    /// The definition of every situation that exists now.
     situations: BTreeMap<SituationId, Arc<Situation>>,
-    /// Those that a command has set.
+    /// The signals that a command has set, with their values.
     signals: BTreeMap<SignalId, bool>,
+    /// Every group, with its leader and the progress of its tour.
     groups: BTreeMap<GroupId, GroupState>,
+    /// The position of each observer, from which levels of detail are measured.
     observers: BTreeMap<ObserverId, Point>,
     /// The hash of the bytes that the host mixed into this tick.
     host: Option<[u8; 32]>,
 }
 
 impl Globals {
-    /// The order to go to `goal`, with the value of the goal column.
+    /// The order to go to `goal`, and the value for the `goal` column. A set of zones that is new
+    /// is added to `zone_sets`.
     pub fn order_for(&mut self, goal: &Goal, on_arrival: OnArrival) -> (Order, Point) {
         let leave = on_arrival == OnArrival::Leave;
         let sorted;
@@ -168,12 +206,14 @@ impl Globals {
     }
 }
 
-/// Reads columns as plain numbers.
+/// Reads each column as one 64-bit word for each agent.
 pub(crate) trait ColumnVisitor {
-    /// A sparse column's default is the word zero, and it has no words while it is not in use.
+    /// Visits one column. A sparse column's default value is the word zero, and the column yields
+    /// no words while it is unused.
     fn column(&mut self, name: &str, words: impl Iterator<Item = u64>);
 }
 
+/// All that is hashed and saved. With the scenario, it determines every later tick.
 #[derive(Debug, Default)]
 pub(crate) struct State {
     /// Steps taken.
@@ -183,7 +223,8 @@ pub(crate) struct State {
 }
 
 impl State {
-    /// Hashes what may have changed. There is one `scratch` for each thread.
+    /// Rehashes the columns and globals that may have changed. `scratch` holds one reusable buffer
+    /// for each thread.
     pub fn refresh_digests(&mut self, workers: &Workers, scratch: &mut Vec<Vec<u8>>) {
         let mut columns = self.agents.columns();
         let mut stale = 0;
@@ -199,7 +240,7 @@ impl State {
         self.globals.refresh_digests(&mut scratch[0]);
     }
 
-    /// The hash of each column, and then of each global, where it is up to date.
+    /// The digest of each column, and then of each global; `None` where it is out of date.
     pub fn known_digests(&self) -> impl Iterator<Item = Option<&[u8; 32]>> {
         self.agents.known_digests().chain(self.globals.known_digests())
     }
@@ -210,6 +251,8 @@ impl State {
         self.globals.write(bytes);
     }
 
+    /// Decodes what [`write`](Self::write) wrote. The result still has to pass
+    /// [`validate`](Self::validate).
     pub fn read(mut bytes: &[u8]) -> Result<Self, LoadError> {
         const DAMAGED: LoadError = LoadError::Damaged("its agents do not decode");
         let bytes = &mut bytes;

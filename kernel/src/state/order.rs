@@ -1,4 +1,4 @@
-//! What an agent has been told, and how far it has got with it.
+//! An agent's order, and the navigation flags that track its progress.
 
 use alloc::collections::VecDeque;
 
@@ -10,62 +10,67 @@ use crate::api::{AgentId, AgentState};
 use crate::base::geometry::{CoarseVelocity, Point};
 use crate::base::units::{CoarseLength, CoarseSpeed, Speed};
 
-/// An agent's present order. Where it names no place, the `goal` column does.
+/// An agent's present order. Any point that the order needs is in the `goal` column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Order {
-    /// Stands, but steps aside and comes back.
+    /// Stands, but steps aside for others and comes back. Under `Hold` the agent never gives way.
     Idle,
     Hold,
+    /// Moves at a given velocity, with no path.
     Drive {
         velocity: CoarseVelocity,
     },
+    /// Goes to the goal point. With `leave`, the agent leaves the world on arrival.
     Point {
         leave: bool,
     },
-    /// `set` indexes the state's zone sets.
+    /// Goes to the nearest zone of a set. `set` indexes the state's zone sets.
     Zones {
         set: u32,
         leave: bool,
     },
-    /// The goal is a slot near `anchor`, which is in quarter metres.
+    /// Goes to a slot near `anchor`, which is in quarter metres, no faster than `pace`. The goal
+    /// point is the slot.
     Formation {
         anchor: [i16; 2],
         pace: CoarseSpeed,
     },
-    /// The goal is where the leader is. `touching` is their summed radii.
+    /// The goal point is the leader's position. `touching` is the sum of the two agents' radii.
     Follow {
         leader: AgentId,
         touching: CoarseLength,
     },
 }
 
-/// Where a path leads. Agents with the same aim share a search, and huddle.
+/// Where a path leads. Agents with the same path goal share a search, and huddle on arrival.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum PathGoal {
     Point(Point),
+    /// An index into the state's zone sets.
     Zones(u32),
 }
 
-/// From a formation's anchor to raw units.
+/// The shift from a formation anchor's quarter metres to raw lengths.
 pub(crate) const ANCHOR: u32 = 14;
 
-/// Where a formation's anchor is.
+/// A formation's anchor, in raw lengths.
 pub(crate) fn anchor_at([x, y]: [i16; 2]) -> Point {
     Point::new(i32::from(x) << ANCHOR, i32::from(y) << ANCHOR)
 }
 
 impl Order {
+    /// Whether the agent leaves the world on arrival.
     pub fn leaves(self) -> bool {
         matches!(self, Self::Point { leave: true } | Self::Zones { leave: true, .. })
     }
 
-    /// Whether others cannot make one give way who has this order and this speed.
+    /// Whether an agent with this order and `speed` never gives way.
     #[inline]
     pub fn is_firm(self, speed: Speed) -> bool {
         matches!(self, Self::Hold) | (speed == 0)
     }
 
-    /// Whether it is an order to get somewhere.
+    /// Whether the order has a destination, and so needs a route.
     #[inline]
     pub fn has_goal(self) -> bool {
         !matches!(self, Self::Idle | Self::Hold | Self::Drive { .. })
@@ -107,38 +112,43 @@ impl Packed for Order {
 }
 
 bitflags! {
-    /// How an agent stands with its order.
+    /// The status of an agent's route and of its arrival, held in the `course` column.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub(crate) struct NavFlags: u16 {
-        /// It has no route yet, and waits for one.
+        /// The agent has no route yet, and waits for one.
         const UNPLANNED = 1;
-        /// Its route is blocked or used up.
+        /// The route is blocked or used up.
         const LOST = 1 << 1;
-        /// The terrain or the goal has changed since its route was planned.
+        /// The route is still followed, but is due to be planned again: for instance, the terrain
+        /// or the goal has changed.
         const STALE = 1 << 2;
-        /// Its route ends short of the goal, and will be continued.
+        /// The route ends short of the goal, and will be continued.
         const PARTIAL = 1 << 3;
-        /// No path leads to the goal; its route ends as near as one does.
+        /// No path leads to the goal; the route ends as near to it as possible.
         const CUT_OFF = 1 << 4;
-        /// It has left its formation's route for its own slot.
+        /// The agent has left its formation's shared route for its own slot.
         const APART = 1 << 5;
-        /// It is at rest, and costs almost nothing until something disturbs it.
+        /// The agent is at rest, and costs almost nothing until something disturbs it.
         const SETTLED = 1 << 6;
-        /// It has been at the goal under this order.
+        /// The agent has been at the goal under this order.
         const REACHED = 1 << 7;
-        /// It had the right of way for long and got nowhere, so others have their turn.
+        /// The agent had the right of way for long and made no progress, so it lost its turn.
         const DEMOTED = 1 << 8;
-        /// It has left or was removed, and its row is about to go.
+        /// The agent has left or was removed, and its row is about to be dropped. Never saved.
         const GONE = 1 << 9;
-        /// It has met the huddle at its goal, and goes round to the left for a place nearer in.
+        /// The agent has met the huddle at its goal, and goes round to the left for a place nearer
+        /// in.
         const SKIRTING_LEFT = 1 << 10;
+        /// As `SKIRTING_LEFT`, but to the right.
         const SKIRTING_RIGHT = 1 << 11;
-        /// It follows the field of its goal. Its route is then partial, and has no corners.
+        /// The agent follows the flow field of its goal. Its route is then partial, and has no
+        /// corners.
         const IN_FIELD = 1 << 12;
-        /// Its field has sent it to and fro, so it goes by the mesh under this order.
+        /// The flow field has sent the agent to and fro, so it uses the mesh under this order.
         const OFF_FIELD = 1 << 13;
 
         const SKIRTING = Self::SKIRTING_LEFT.bits() | Self::SKIRTING_RIGHT.bits();
+        /// Any of these flags asks the planner for a route.
         const WANTS_ROUTE = Self::UNPLANNED.bits() | Self::LOST.bits() | Self::STALE.bits();
     }
 }
@@ -165,10 +175,11 @@ impl Packed for AgentState {
     }
 }
 
+/// The orders that an agent carries out after its present one.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct OrderQueue {
-    /// Orders, each with its goal.
+    /// Each order with its value for the `goal` column.
     pub next: VecDeque<(Order, Point)>,
-    /// Whether a goal that is reached goes to the back.
+    /// Whether a goal that is reached goes to the back of the queue.
     pub patrol: bool,
 }

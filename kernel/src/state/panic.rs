@@ -5,8 +5,10 @@ use crate::base::units::{Fraction, UNIT};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Panic {
+    /// The bits of a [`Fraction`].
     level: u16,
-    /// From when the level reaches a half, until it is below a quarter.
+    /// Whether the agent counts as panicked: from when the level reaches a half, until it falls
+    /// below a quarter.
     pub grips: bool,
 }
 
@@ -17,6 +19,7 @@ impl Panic {
         Fraction(self.level.into())
     }
 
+    /// The panic with a new `level`, clamped to 0..=1, and with `grips` updated.
     pub fn changed_to(self, level: Fraction) -> Self {
         let grips = level >= Fraction::ONE / if self.grips { 4 } else { 2 };
         Self { level: level.0.clamp(0, UNIT) as u16, grips }
@@ -36,5 +39,6 @@ impl Packed for Panic {
     }
 }
 
-/// How often an agent takes in the mood around it, and changes its swerve, in milliseconds at least.
+/// How often an agent's panic responds to the agents around it, and its swerve changes. The period
+/// is rounded up to a power of two of ticks.
 pub(crate) const PANIC_PERIOD_MS: i32 = 400;

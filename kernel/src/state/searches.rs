@@ -1,7 +1,7 @@
-//! The shared searches that ticks have paid for.
+//! The shared searches that have been charged to the search budget.
 //!
-//! The state lists only their keys and costs. The searches themselves are caches, so a restored world
-//! rebuilds them without being charged again.
+//! The state lists only their keys and costs. The searches themselves are caches, so a restored
+//! world rebuilds them without being charged again.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,4 +1,4 @@
-//! What an agent has from its situations, and the motion that it is in.
+//! An agent's state in each of its situations, and the motion that it is performing.
 
 use alloc::vec::Vec;
 
@@ -11,29 +11,34 @@ use crate::api::{MotionId, SituationId, limits};
 use crate::base::geometry::{CoarseVelocity, Point};
 use crate::base::math::Fx;
 
-/// An agent's part in one situation. It is wiped when the agent leaves.
+/// An agent's state in one situation. It is discarded when the agent leaves the situation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct SituationState {
     pub situation: SituationId,
+    /// Whether a command assigned the agent, which then belongs wherever it stands.
     pub is_assigned: bool,
-    /// The tick at which it entered.
+    /// The tick at which the agent entered.
     pub since: u32,
-    /// A bit for each rule that holds.
+    /// A bit for each of the situation's rules whose condition holds.
     pub rules: u32,
-    /// The behaviours that those turn on.
+    /// The kinds of behaviour that those rules turn on.
     pub kinds: BehaviorSet,
+    /// The kinds that those rules turn off, in all of the agent's situations.
     pub suppressed: BehaviorSet,
+    /// The seat or the spot in line that the agent holds.
     pub place: Option<Claim>,
+    /// Variables that the rules read and write.
     pub memory: [Fx; limits::MEMORY as usize],
-    /// The tick at which each runs out.
+    /// The tick at which each timer runs out.
     pub timers: [u32; limits::TIMERS as usize],
 }
 
+/// A place that an agent holds in a situation. Seats sort first, then tickets in line order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Claim {
     /// An index into the situation's places.
     Seat(u16),
-    /// The tick at which it joined the line, and its id.
+    /// A spot in line: the tick at which the agent joined, and its id to break ties.
     Ticket(u32, u32),
 }
 
@@ -58,7 +63,7 @@ impl BehaviorSet {
 pub(crate) struct SuspendedOrder {
     pub order: Order,
     pub goal: Point,
-    /// If it wanders, the tick at which it picks another spot.
+    /// If the situation makes the agent wander, the tick at which it picks another spot.
     pub until: u32,
 }
 
@@ -67,16 +72,17 @@ encoded_fields! {
     Option<SuspendedOrder> => |_| 0,
 }
 
+/// The motion (animation step) that an agent is performing.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct MotionState {
     pub motion: Option<MotionId>,
-    /// Until it chooses the next.
+    /// Ticks until the agent chooses its next motion.
     pub ticks: u16,
     pub velocity: CoarseVelocity,
 }
 
 impl MotionState {
-    /// A motion that is shown, and was not chosen.
+    /// A motion that is only reported, for animation: it has no duration and moves nothing.
     pub fn shown(motion: MotionId) -> Self {
         Self { motion: Some(motion), ..Self::default() }
     }

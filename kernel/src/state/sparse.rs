@@ -1,25 +1,29 @@
+//! Columns for features that most worlds do not use.
+
 use alloc::vec::Vec;
 
 use super::declare::remove_rows;
 use super::tracked::Column;
 use super::value::ColumnValue;
 
-/// A column that takes no memory, and no time to hash, until some agent leaves the default.
+/// A column that takes no memory, and no time to hash, until some agent has a value other than the
+/// default.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sparse<T> {
+    /// The number of agents, which `values` does not tell while it is empty.
     rows: usize,
     /// Empty, or a value for each row.
     pub(super) values: Column<T>,
 }
 
 impl<T: ColumnValue + Default> Sparse<T> {
-    /// Whether some agent may have other than the default.
+    /// Whether the column is allocated. If not, every agent has the default value.
     #[inline]
     pub fn is_used(&self) -> bool {
         !self.values.is_empty()
     }
 
-    /// Every row's value, or none if it is not [used](Self::is_used).
+    /// Every row's value, or an empty slice if the column is not [used](Self::is_used).
     #[inline]
     pub fn values(&self) -> &[T] {
         &self.values
@@ -33,6 +37,7 @@ impl<T: ColumnValue + Default> Sparse<T> {
         self.values.get(row).copied().unwrap_or_default()
     }
 
+    /// Writes one value. Writing the value already there neither allocates nor drops the digest.
     #[inline(always)]
     pub fn set(&mut self, row: usize, value: T) {
         if self.values.get(row).map_or_else(|| value != T::default(), |old| value != *old) {
@@ -53,13 +58,14 @@ impl<T: ColumnValue + Default> Sparse<T> {
         &mut self.values
     }
 
-    /// Goes out of use if everybody has the default.
+    /// Marks the column as unused if every agent has the default value.
     pub fn prune(&mut self) {
         if self.is_used() && self.values.iter().all(|value| *value == T::default()) {
             self.values.clear();
         }
     }
 
+    /// Adds a row with the default value.
     pub(super) fn grow(&mut self) {
         self.rows += 1;
         if self.is_used() {

@@ -6,7 +6,7 @@ use super::setup::{Setup, scale_speed};
 use crate::base::math::Fx;
 use crate::base::units::{Fraction, Speed};
 
-/// An agent's speed, with its panic and on the ground that it is on.
+/// An agent's speed, scaled by its panic and by the zones that it stands in.
 #[inline]
 pub(crate) fn speed_here(context: TickContext<'_>, agents: &Agents, row: usize) -> Speed {
     let factor = context.terrain.zones().speed_factor(agents.position[row]);

@@ -1,27 +1,31 @@
-//! What steering remembers of an agent.
+//! What steering carries over from one tick to the next: the value of the `gait` column.
 
 use super::value::Packed;
 use crate::base::geometry::Unit;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct SteeringMemory {
-    /// The direction of the last tick's forces, or how far one steered by turning is off its way.
+    /// In the force model, the direction of the last tick's forces. For an agent that avoids others
+    /// by turning, its rotation away from the preferred direction.
     pub heading: Unit,
-    /// In 1/1024 m/s, below 2¹⁵.
+    /// The force model's walking speed, in 1/1024 m/s, below 2¹⁵.
     pub speed: u16,
     pub rule: Halt,
-    /// Until the rule lapses, below 2¹³.
+    /// Ticks until `rule` lapses, below 2¹³.
     pub ticks: u16,
-    /// It has waited long enough, and has not got going since.
+    /// The agent has run out of patience and has not got going since, so the waiting rule no longer
+    /// holds it.
     pub is_overdue: bool,
 }
 
-/// What keeps an agent from walking.
+/// The rule of the force model that keeps an agent from walking.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Halt {
     #[default]
     None,
+    /// The agent was pushed back, and stands for a moment.
     Stopping,
+    /// The agent queues behind another.
     Waiting,
 }
 

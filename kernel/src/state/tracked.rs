@@ -1,3 +1,5 @@
+//! Parts of the state that cache their digests.
+
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 
@@ -34,7 +36,7 @@ pub(super) trait Digestible: Send {
     fn refresh(&mut self, scratch: &mut Vec<u8>);
 }
 
-/// Enough for BLAKE3's full speed, and little enough for the cache.
+/// Rows hashed in one go: enough for BLAKE3's full speed, and few enough to stay in the CPU cache.
 const ROWS_AT_ONCE: usize = 16_384;
 
 impl<T: ColumnValue + Send> Digestible for Column<T> {
@@ -52,7 +54,7 @@ impl<T: ColumnValue + Send> Digestible for Column<T> {
 }
 
 impl<T: Serialize> Tracked<T> {
-    /// The same for what is no column.
+    /// Brings the digest of a global up to date, by hashing its serde encoding.
     pub fn refresh_encoded(&mut self, scratch: &mut Vec<u8>) {
         self.digest.get_or_insert_with(|| {
             scratch.clear();

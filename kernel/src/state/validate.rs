@@ -1,4 +1,5 @@
-//! A save may come from another player. Nothing in it is stepped before it has passed here.
+//! Checks of a loaded state. A save may come from another player, so it has to pass these before it
+//! is stepped.
 
 use alloc::vec::Vec;
 

@@ -11,13 +11,13 @@ use crate::base::math::Fx;
 /// What a column can hold.
 pub(crate) trait ColumnValue: Clone + Debug + PartialEq {
     fn write(values: &[Self], bytes: &mut Vec<u8>);
-    /// What the hash takes in: by default, what is written.
+    /// The bytes to hash: by default, those that [`write`](Self::write) produces.
     fn hashed<'a>(values: &'a [Self], scratch: &'a mut Vec<u8>) -> &'a [u8] {
         written(values, scratch)
     }
     /// Takes one value off the front of `bytes`.
     fn read(bytes: &mut &[u8]) -> Option<Self>;
-    /// Equal for equal values, and all but certainly different otherwise.
+    /// A 64-bit summary: equal for equal values, and almost certainly different otherwise.
     fn word(&self) -> u64;
     fn show(&self) -> String {
         format!("{self:?}")
@@ -33,12 +33,15 @@ fn written<'a, T: ColumnValue>(values: &[T], scratch: &'a mut Vec<u8>) -> &'a [u
     scratch
 }
 
-/// A field of at most eight bytes, stored little-endian.
+/// A column value that packs into at most eight bytes, stored little-endian.
 pub(crate) trait Packed: Copy + Debug + PartialEq {
+    /// How many of the packed word's low bytes are stored.
     const BYTES: usize = size_of::<Self>();
     fn pack(self) -> u64;
+    /// `None` if `word` encodes no value.
     fn unpack(word: u64) -> Option<Self>;
-    /// Their memory, if on a little-endian machine that is how they are stored.
+    /// The values' own memory, if on a little-endian machine it equals their stored form. Hashing
+    /// then needs no copy.
     fn memory(_: &[Self]) -> Option<&[u8]> {
         None
     }
@@ -100,7 +103,7 @@ macro_rules! unsigned {
 
 unsigned!(u8, u16, u32, u64);
 
-/// Every signed number in the state is a raw length or speed.
+/// Every `i32` column holds a raw length or speed, so it is shown as an [`Fx`].
 impl Packed for i32 {
     #[inline]
     fn pack(self) -> u64 {
@@ -143,7 +146,8 @@ impl Packed for Unit {
     }
 }
 
-/// Makes fields of types that serde encodes, given how much each holds on the heap.
+/// Implements [`ColumnValue`] for types that serde encodes, each given with a closure for its heap
+/// bytes.
 macro_rules! encoded_fields {
     ($($kind:ty => |$value:pat_param| $heap_bytes:expr,)*) => {$(
         impl $crate::state::value::ColumnValue for $kind {

@@ -1,3 +1,5 @@
+//! Numbers for the sets of zones that are goals, so that an order fits in one word.
+
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::fmt;
@@ -12,6 +14,7 @@ use crate::api::ZoneId;
 #[serde(transparent)]
 pub(crate) struct ZoneSets {
     sets: Vec<Vec<ZoneId>>,
+    /// The inverse of `sets`, rebuilt on loading.
     #[serde(skip)]
     numbers: BTreeMap<Vec<ZoneId>, u32>,
 }
@@ -21,6 +24,7 @@ impl ZoneSets {
         self.numbers.get(zones).copied()
     }
 
+    /// Adds a set that has no number yet, and returns its number.
     pub fn add(&mut self, zones: Vec<ZoneId>) -> u32 {
         let number = self.sets.len() as u32;
         self.numbers.insert(zones.clone(), number);

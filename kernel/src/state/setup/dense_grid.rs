@@ -1,4 +1,4 @@
-//! The uniform grid, of which only the cells with somebody in them exist.
+//! The uniform grid of the dense phase. Only occupied cells are ever stored.
 
 use crate::api::{Scenario, limits};
 use crate::base::geometry::{Point, Rect};
@@ -9,20 +9,22 @@ use crate::base::units::{Length, METRE};
 pub(crate) struct DenseGrid {
     /// The side of a cell.
     pub size: Length,
-    /// 2⁴⁶ over that.
+    /// 2⁴⁶ / `size`, rounded up, so that conversions need no division.
     inverse: i64,
 }
 
-/// Added to rows and columns, so that keys sort as they do.
+/// Added to a cell's x and y to make them unsigned, so that keys sort by y and then by x.
 const BIAS: i32 = 1 << 15;
 
 impl DenseGrid {
+    /// Cells are ten of the first profile's radii wide, unless the scenario sets a size.
     pub fn of(scenario: &Scenario) -> Self {
         let size = scenario.dense.cell_size.unwrap_or(scenario.profiles[0].radius * 10);
         let size = size.max(*limits::CELL_SIZE.start()).to_bits();
         Self { size, inverse: ((1 << 46) + i64::from(size) - 1) / i64::from(size) }
     }
 
+    /// Converts a raw length to grid space.
     #[inline]
     pub fn length(self, length: Length) -> Length {
         ((i64::from(length) * self.inverse) >> 30) as i32
@@ -33,24 +35,24 @@ impl DenseGrid {
         Point::new(self.length(point.x), self.length(point.y))
     }
 
-    /// The cell of a place in grid space.
+    /// The key of the cell that holds `grid_point`: y in the high 16 bits, x in the low.
     #[inline]
     pub fn key(grid_point: Point) -> u32 {
         ((((grid_point.y >> 16) + BIAS) as u32) << 16) | ((grid_point.x >> 16) + BIAS) as u32
     }
 
-    /// Where a cell begins, in grid space.
+    /// The south-west corner of a cell, in grid space.
     pub fn corner(key: u32) -> Point {
         Point::new(((key & 0xFFFF) as i32 - BIAS) << 16, ((key >> 16) as i32 - BIAS) << 16)
     }
 
-    /// What a cell covers of the world.
+    /// A cell's bounds in the world.
     pub fn rect(self, key: u32) -> Rect {
         let min = Self::corner(key).scaled(self.size, METRE);
         Rect { min, max: min + Point::new(self.size, self.size) }
     }
 
-    /// The bit of the sample that is nearest to a place in grid space.
+    /// The bit of the sample nearest to `grid_point`, in its cell's mask of 8 × 8 samples.
     #[inline]
     pub fn sample(grid_point: Point) -> u64 {
         1 << ((((grid_point.y >> 13) & 7) << 3) | ((grid_point.x >> 13) & 7))

@@ -23,6 +23,8 @@ use crate::map::{Rooms, Terrain};
 use motions::MotionTable;
 use profile::models_of;
 
+/// The scenario, and what is derived from it once. The `has_` flags let a tick skip the features
+/// that no profile uses.
 #[derive(Debug)]
 pub(crate) struct Setup {
     pub scenario: Scenario,
@@ -32,20 +34,23 @@ pub(crate) struct Setup {
     pub random: RandomSource,
     /// Whether some profile ignores another, or itself.
     pub has_masks: bool,
+    /// Whether the profiles differ in priority.
     pub has_priorities: bool,
     /// Whether some profile slows down in a crowd.
     pub has_crowding: bool,
     /// Whether some profile has an acceleration or a turn rate.
     pub has_limits: bool,
+    /// Whether some agent may be steered by [`Model::Actions`].
     pub has_actions: bool,
-    /// Whether some agent may be steered by [`Model::None`].
+    /// Whether some agent may be a ghost: one with [`Model::None`], which passes through others.
     pub has_ghosts: bool,
+    /// Whether some profile has bands of detail.
     pub has_detail: bool,
-    /// Whether anybody may not count in a dense crowd.
+    /// Whether some agent may be left out of dense clusters.
     has_non_joiners: bool,
-    /// If dense crowds are enabled.
+    /// `None` unless dense crowds are enabled.
     pub grid: Option<DenseGrid>,
-    /// If some profile goes room by room.
+    /// `None` unless some profile navigates room by room.
     pub rooms: Option<Rooms>,
     /// The steering models that agents may have, ORCA always among them.
     pub models: Vec<Model>,
@@ -53,12 +58,12 @@ pub(crate) struct Setup {
     compiled: Vec<CompiledProfile>,
     /// For each profile, a bit for each band of detail in which its model is [`Model::None`].
     ghost_bands: Vec<u16>,
-    /// The scenario's schedule as runs of one tick, by tick.
+    /// The scenario's schedule as runs of entries with the same tick, sorted by tick.
     schedule: Vec<(u32, Range<u32>)>,
 }
 
 impl Setup {
-    /// For a scenario that has passed its checks, and its terrain with no fixtures.
+    /// `scenario` has passed its checks, and `terrain` has no map edits applied.
     pub fn new(scenario: &Scenario, terrain: &Terrain) -> Self {
         let clock = Clock::new(scenario.tick_rate);
         let (mut schedule, mut start) = (Vec::new(), 0);
@@ -129,19 +134,19 @@ impl Setup {
         self.profile(agents.profile[row]).model(agents.band.get(row))
     }
 
-    /// Whether it passes through others.
+    /// Whether an agent passes through others, because its model is [`Model::None`].
     #[inline]
     pub fn is_ghost(&self, agents: &Agents, row: usize) -> bool {
         self.has_ghosts && self.is_ghost_in(agents.profile[row], agents.band.get(row))
     }
 
-    /// The same for a profile and a band of detail.
+    /// Whether agents of `profile` pass through others in the band of detail `band`.
     #[inline]
     pub fn is_ghost_in(&self, profile: u16, band: u8) -> bool {
         (self.ghost_bands[usize::from(profile)] >> band) & 1 == 1
     }
 
-    /// Whether an agent counts in a dense crowd.
+    /// Whether an agent counts toward dense clusters.
     #[inline]
     pub fn joins_clusters(&self, agents: &Agents, row: usize) -> bool {
         !self.has_non_joiners
@@ -154,6 +159,7 @@ impl Setup {
         !self.has_masks || self.avoids(one, other) || self.avoids(other, one)
     }
 
+    /// Whether the mask of profile `one` includes a layer of profile `other`.
     #[inline]
     pub fn avoids(&self, one: u16, other: u16) -> bool {
         self.profile(one).mask & self.profile(other).layers != 0

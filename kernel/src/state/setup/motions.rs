@@ -10,18 +10,21 @@ use crate::base::math::{Angle, Fx};
 use crate::base::units::{Fraction, Speed, UNIT};
 use crate::state::situation::MotionState;
 
+/// The compiled motions. A *grafted* motion is one that only a situation makes available.
 #[derive(Debug)]
 pub(crate) struct MotionTable {
     compiled: Vec<CompiledMotion>,
+    /// The motions that every agent has.
     pub everywhere: Vec<MotionId>,
-    /// Every motion before this one is everywhere.
+    /// The index of the first grafted motion, or the number of motions if none is grafted.
     first_graft: usize,
-    /// The speed of the fastest motion over the agent's own, and at least one: of those that
-    /// are everywhere, and of all.
+    /// The speed of the fastest motion as a multiple of the agent's own, and at least one: without
+    /// the grafted motions, and with them.
     headroom: [Fraction; 2],
-    /// How far one who stands turns in a tick, to face something.
+    /// The rotation in one tick at 180°/s: how fast a standing agent turns to face something.
     pub glance: Unit,
-    /// The same for one who walks, and has no steering to turn it.
+    /// The rotation in one tick at 540°/s: how fast a ghost, which has no steering, turns as it
+    /// walks.
     pub swing: Unit,
 }
 
@@ -29,15 +32,17 @@ pub(crate) struct MotionTable {
 pub(crate) struct CompiledMotion {
     /// Forward and to the left, in 1/[`UNIT`] of the agent's speed.
     pub velocity: Point,
+    /// The duration, at least one tick.
     pub ticks: u16,
+    /// The rotation over the whole motion.
     pub turn: Unit,
     pub turn_in_a_tick: Unit,
     /// The turn, in 1/[`UNIT`] of a right angle.
     pub quarters: i32,
-    /// It moves, and does not turn.
+    /// Whether the motion moves the agent without turning it.
     pub is_straight: bool,
     is_grafted: bool,
-    /// Whether anything can follow it.
+    /// Whether any motion may follow this one.
     is_open: bool,
 }
 
@@ -84,14 +89,15 @@ impl MotionTable {
         &self.compiled[usize::from(motion.0)]
     }
 
-    /// The speed of the fastest motion of an agent with this speed. `has_grafts` includes the motions
-    /// that only situations provide.
+    /// The speed of the fastest motion of an agent with this speed. `has_grafts` includes the
+    /// motions that only situations provide.
     #[inline]
     pub fn top_speed(&self, speed: Speed, has_grafts: bool) -> Speed {
         scale_speed(speed, self.headroom[usize::from(has_grafts)].to_fx())
     }
 
-    /// Whether an agent of any model has to see this through: one who sits has to get up.
+    /// Whether an agent, whatever its model, has to finish a grafted motion or those that must
+    /// follow it: a seated agent has to stand up before it walks.
     #[inline]
     pub fn is_busy(&self, act: MotionState) -> bool {
         act.motion.is_some_and(|motion| {
@@ -101,7 +107,7 @@ impl MotionTable {
 }
 
 impl CompiledMotion {
-    /// With so many ticks of it left.
+    /// Whether this is a grafted motion that has `ticks` left, or that restricts what follows it.
     #[inline]
     pub fn is_busy(&self, ticks: u16) -> bool {
         self.is_grafted & ((ticks != 0) | !self.is_open)

@@ -1,4 +1,5 @@
-//! Extroversion and carefulness, from the parameters of steering (section 3.1).
+//! Extroversion and carefulness, derived from the steering parameters as in section 3.1 of *A
+//! Hybrid Framework for Heterogeneous Crowd Simulation*.
 
 use super::profile::CompiledProfile;
 use crate::api::Profile;
@@ -8,7 +9,7 @@ use crate::base::units::{Length, METRE, Speed};
 /// The paper's matrix, in hundredths. Its columns are the neighbour distance, the number of
 /// neighbours, the horizon, the radius and the speed.
 const MATRIX: [[i64; 5]; 2] = [[0, -4, 4, 75, 66], [14, 50, 80, 15, -19]];
-/// What is taken off each parameter, and what it is then divided by, in hundredths.
+/// Each parameter is normalised as (value − centre) / spread. Both tables are in hundredths.
 const CENTRES: [i64; 5] = [1500, 1000, 3000, 80, 140];
 const SPREADS: [i64; 5] = [1350, 4950, 1450, 85, 50];
 

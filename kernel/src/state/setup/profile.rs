@@ -13,7 +13,7 @@ use crate::base::units::{InverseTime, Length, METRE, Speed};
 pub(crate) struct CompiledProfile {
     neighbor_distance: Option<Length>,
     pub max_neighbors: i32,
-    /// One over the horizon.
+    /// One over the time horizon of collision avoidance.
     pub inverse_horizon: InverseTime,
     pub layers: u32,
     pub mask: u32,
@@ -23,18 +23,20 @@ pub(crate) struct CompiledProfile {
     /// The most that the facing turns in a tick.
     pub turn: Option<Unit>,
     pub personality: PersonalityModel,
-    /// Those who pass through their own kind make no crowd.
+    /// Whether the profile collides with itself on a layer that dense crowds use. Agents that pass
+    /// through their own kind form no cluster.
     pub(super) joins_clusters: bool,
-    /// For each band of detail.
+    /// The steering model for each band of detail; index 0 is full detail.
     models: [Model; 1 + limits::BANDS as usize],
     pub navigation: Navigation,
     pub force_params: ForceParams,
     pub weights: EffortWeights,
-    /// If it slows down in a crowd.
+    /// `None` unless the profile slows down in a crowd.
     pub crowding: Option<CrowdingParams>,
     personal_space: Option<Length>,
 }
 
+/// A profile's steering model at full detail, and then in each of its bands.
 pub(crate) fn models_of(profile: &Profile) -> impl Iterator<Item = Model> {
     core::iter::once(profile.model).chain(profile.detail.iter().map(|band| band.model))
 }
@@ -63,24 +65,27 @@ impl CompiledProfile {
         }
     }
 
-    /// In a band of detail.
+    /// The steering model in a band of detail.
     #[inline]
     pub fn model(&self, band: u8) -> Model {
         self.models[usize::from(band)]
     }
 
+    /// The profile's personal space, by default 0.4 of the radius.
     #[inline]
     pub fn personal_space(&self, radius: Length) -> Length {
         self.personal_space.unwrap_or(radius / 5 * 2)
     }
 
+    /// How far an agent looks for neighbours: by default its diameter plus 1.8 s of walking, and at
+    /// least 3 m.
     #[inline]
     pub fn neighbor_distance(&self, radius: Length, speed: Speed) -> Length {
         self.neighbor_distance.unwrap_or_else(|| (2 * radius + speed / 5 * 9).max(3 * METRE))
     }
 }
 
-/// `speed` times `factor`, within the limit.
+/// `speed` times `factor`, capped at the top of [`limits::SPEED`].
 #[inline]
 pub(crate) fn scale_speed(speed: Speed, factor: Fx) -> Speed {
     ((i64::from(speed) * i64::from(factor.to_bits())) >> 16)

@@ -5,7 +5,8 @@ use crate::base::clock::Clock;
 use crate::base::math::{Angle, Fx};
 use crate::base::units::{Length, Speed};
 
-/// The weight of a tangent against the attractor's, in 1/256 for each square metre of equation 8.
+/// The weight of the tangential force against the attractor for each [`QueueShape`], in 1/256 for
+/// each square metre of HiDAC's equation 8.
 const THIN_QUEUE: i32 = 8;
 
 pub(crate) const MEDIUM_QUEUE: i32 = 64;
@@ -15,12 +16,14 @@ const WIDE_QUEUE: i32 = 256;
 /// A profile's [`Forces`] in the units of the tick.
 #[derive(Debug)]
 pub(crate) struct ForceParams {
+    /// The weight of the tangential force round agents that go the same way: a `_QUEUE` constant.
     pub sidestep: i32,
     pub waiting_radius: Option<Length>,
     pub waiting_ticks: u32,
     pub stopping_ticks: u32,
+    /// Ticks from rest to full speed, at least one.
     pub starting_ticks: i32,
-    /// The tangent of the angle, in 1/256.
+    /// The tangent of [`Forces::keep_right`], in 1/256.
     pub keep_right: i32,
 }
 
@@ -42,7 +45,8 @@ impl ForceParams {
     }
 }
 
-/// What one step of speed costs, and one of direction.
+/// What the least-effort model charges for one sampled step of speed, and for one of direction.
+/// Both are costs, in 1/153,600 of a unit of [`Effort`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct EffortWeights {
     pub speed: Speed,
@@ -50,7 +54,8 @@ pub(crate) struct EffortWeights {
 }
 
 impl EffortWeights {
-    /// A step is a thirtieth of the greatest change of speed, and a fiftieth of the greatest turn.
+    /// A step of speed is a thirtieth of 1.5 m/s, and a step of direction a fiftieth of a quarter
+    /// turn: the changes that [`Effort`] prices.
     pub fn new(effort: &Effort) -> Self {
         Self {
             speed: 5 * (effort.speed_effort.to_bits() >> 6),
@@ -59,7 +64,7 @@ impl EffortWeights {
     }
 }
 
-/// A profile's [`Crowding`](crate::Crowding), in raw numbers.
+/// A profile's [`Crowding`](crate::Crowding). Densities are in 1/65,536 agents per square metre.
 #[derive(Debug)]
 pub(crate) struct CrowdingParams {
     pub min_density: Option<i32>,
@@ -68,6 +73,7 @@ pub(crate) struct CrowdingParams {
 }
 
 impl CrowdingParams {
+    /// `None` if the profile does not slow down in a crowd.
     pub fn of(profile: &Profile) -> Option<Self> {
         let crowding = &profile.crowding;
         crowding.density_speed.unwrap_or(profile.model == Model::LeastEffort).then(|| Self {

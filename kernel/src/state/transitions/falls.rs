@@ -10,15 +10,15 @@ use crate::state::order::NavFlags;
 use crate::state::setup::Setup;
 use crate::state::steering_memory::SteeringMemory;
 
-/// The timer of one who lies until it is raised.
+/// The `down` timer of an agent that lies until a command raises it.
 pub(crate) const FOR_GOOD: u16 = u16::MAX;
 
-/// For how many ticks one whose time is up waits for others to step off it.
+/// The ticks (10 s) that a fallen agent waits for others to step off it, once its fall time is up.
 pub(crate) fn rise_timeout(clock: Clock) -> u16 {
     clock.ticks(10_000)
 }
 
-/// Lays an agent on the ground, or makes one who lies there begin again.
+/// Knocks an agent down. If it is down already, its timer restarts.
 pub(crate) fn fell(setup: &Setup, agents: &mut Agents, row: usize, events: &mut Vec<Event>) {
     if !agents.is_down(row) {
         events.push(Event::Fell(AgentId(agents.id[row])));
@@ -32,7 +32,7 @@ pub(crate) fn fell(setup: &Setup, agents: &mut Agents, row: usize, events: &mut 
     end_press(agents, row);
 }
 
-/// The caller sees to it that there is room.
+/// Stands a fallen agent up. The caller has to make sure that there is room for its body.
 pub(crate) fn raise(agents: &mut Agents, row: usize, events: &mut Vec<Event>) {
     agents.down.set(row, 0);
     agents.state.set(row, initial_state(agents, row));

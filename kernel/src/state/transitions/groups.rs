@@ -9,7 +9,7 @@ use crate::state::group::{Membership, TourProgress, TourStep};
 use crate::state::situation::SuspendedOrder;
 use crate::state::{Agents, State};
 
-/// Makes an agent this member, and sends it where its group is going.
+/// Gives an agent the membership `member`, and sends it to its group's current goal.
 pub(crate) fn add_member(
     state: &mut State,
     row: usize,
@@ -32,7 +32,7 @@ pub(crate) fn add_member(
     send_to_visit(state, row, member.group, progress.visit);
 }
 
-/// Makes the most dominant of `rows` the leader; of equals, the lowest id.
+/// Makes the most dominant of `rows` the leader. The lowest id wins a tie.
 pub(crate) fn elect_leader(
     state: &mut State,
     group: GroupId,
@@ -48,7 +48,7 @@ pub(crate) fn elect_leader(
     }
 }
 
-/// Takes an agent off its group's tour, since a command has other plans for it.
+/// Takes an agent off its group's tour, when a command gives it an order. It stays a member.
 pub(crate) fn leave_tour(agents: &mut Agents, row: usize) {
     agents.member.set(
         row,
@@ -56,7 +56,8 @@ pub(crate) fn leave_tour(agents: &mut Agents, row: usize) {
     );
 }
 
-/// Makes one of a group's goals an agent's own order.
+/// Makes the goal of a visit an agent's own order, and drops its queued orders. If a situation has
+/// diverted the agent, the suspended order is replaced instead.
 pub(crate) fn send_to_visit(state: &mut State, row: usize, group: GroupId, visit: u16) {
     let (agents, globals) = (&mut state.agents, &mut state.globals);
     let group = globals.groups[&group].group.clone();

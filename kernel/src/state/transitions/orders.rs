@@ -11,7 +11,7 @@ use crate::state::order::{NavFlags, Order};
 use crate::state::setup::Setup;
 use crate::state::{Agents, State};
 
-/// Gives an agent an order, with its goal.
+/// Gives an agent an order with its goal point, and resets its route and its wayfinding.
 pub(crate) fn begin_order(
     tick: u32,
     agents: &mut Agents,
@@ -33,7 +33,7 @@ pub(crate) fn begin_order(
     }
 }
 
-/// An agent's state before the reaction has looked at it.
+/// The [`AgentState`] that an agent's order implies, until the reaction phase updates it.
 pub(crate) fn initial_state(agents: &Agents, row: usize) -> AgentState {
     match agents.order[row] {
         _ if agents.is_down(row) => AgentState::Fallen,
@@ -43,7 +43,8 @@ pub(crate) fn initial_state(agents: &Agents, row: usize) -> AgentState {
     }
 }
 
-/// Marks an agent's row to be dropped, and tells of it with `how`.
+/// Marks an agent's row to be dropped. Reports that the agent has left its zones and situations,
+/// and then the event that `how` makes.
 pub(crate) fn depart(
     state: &mut State,
     terrain: &Terrain,
@@ -67,7 +68,7 @@ pub(crate) fn depart(
     }
 }
 
-/// Gives an agent most of two seconds to ease out of an overlap.
+/// Wakes an agent, and gives it 1.8 s to ease out of an overlap.
 pub(crate) fn begin_grace(setup: &Setup, agents: &mut Agents, row: usize) {
     // A later command must not put off the end of an earlier one's grace.
     if agents.grace[row] <= 1 {
@@ -76,7 +77,7 @@ pub(crate) fn begin_grace(setup: &Setup, agents: &mut Agents, row: usize) {
     agents.unmark(row, NavFlags::SETTLED);
 }
 
-/// Ends the press on an agent.
+/// Ends the press on an agent: it stops giving way, and loses the rank that it inherited.
 pub(crate) fn end_press(agents: &mut Agents, row: usize) {
     agents.press_rank.set(row, 0);
     agents.press_way.set(row, Unit::NONE);

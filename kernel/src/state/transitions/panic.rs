@@ -8,6 +8,7 @@ use crate::base::units::Fraction;
 use crate::state::setup::Setup;
 use crate::state::{Agents, State};
 
+/// Sets an agent's level of panic, and reports if it has panicked or calmed down.
 pub(crate) fn set_panic(agents: &mut Agents, row: usize, level: Fraction, events: &mut Vec<Event>) {
     let (id, before) = (AgentId(agents.id[row]), agents.panic.get(row));
     let after = before.changed_to(level);
@@ -17,7 +18,7 @@ pub(crate) fn set_panic(agents: &mut Agents, row: usize, level: Fraction, events
     }
 }
 
-/// Raises an agent's panic to between its susceptibility and twice that.
+/// Raises an agent's panic to at least a random level between its susceptibility and twice that.
 pub(crate) fn alarm(setup: &Setup, state: &mut State, row: usize, events: &mut Vec<Event>) {
     let (agents, tick) = (&mut state.agents, state.tick);
     let least = setup.temper(agents.profile[row]).panic_susceptibility;

@@ -7,7 +7,7 @@ use crate::api::{AgentId, Event, SituationId};
 use crate::state::situation::{SituationState, SuspendedOrder};
 use crate::state::{Agents, State};
 
-/// Gives an agent a role, unless it has that one.
+/// Puts an agent in a situation, unless it is in that one already.
 pub(crate) fn enter_situation(
     state: &mut State,
     row: usize,
@@ -25,7 +25,7 @@ pub(crate) fn enter_situation(
     }
 }
 
-/// Takes a role from an agent, if it has that one.
+/// Takes an agent out of a situation, if it is in that one.
 pub(crate) fn leave_situation(
     agents: &mut Agents,
     row: usize,
@@ -43,7 +43,7 @@ pub(crate) fn leave_situation(
     }
 }
 
-/// Gives an agent its own order back, if a situation has lent it one.
+/// Restores an agent's suspended order, if it has one.
 pub(crate) fn resume_order(state: &mut State, row: usize) {
     let agents = &mut state.agents;
     let Some(SuspendedOrder { order, goal, .. }) = agents.errand.get(row) else { return };
