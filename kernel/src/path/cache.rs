@@ -19,12 +19,13 @@ pub(crate) struct PathCache {
 }
 
 impl PathCache {
-    /// The view of one class. Whatever it builds is kept.
+    /// The view of one class. Whatever the view builds stays in the cache.
     pub fn view<'a>(&'a mut self, terrain: &'a Terrain, class: BodyClass) -> PathView<'a> {
         PathView::new(terrain, class, self.classes.entry(class).or_default(), &mut self.scratch)
     }
 
-    /// Lets a query that must not change the world use a view. Whatever it builds is dropped.
+    /// Runs `ask` on a temporary view, for queries that must not change the world. Whatever the
+    /// view builds is dropped.
     pub fn query<T>(
         &self,
         terrain: &Terrain,
@@ -35,8 +36,8 @@ impl PathCache {
         ask(PathView::new(terrain, class, &mut cache, &mut SearchScratch::default()))
     }
 
-    /// A flow field that has been built. After [`sync_fields`](Self::sync_fields), those are exactly the
-    /// ones that the state lists.
+    /// A flow field that has been built. After [`sync_fields`](Self::sync_fields), the built fields
+    /// are exactly those that the state lists.
     #[inline]
     pub fn field(&self, key: GoalKey) -> Option<&GoalField> {
         self.classes.get(&key.class)?.fields.get(&key.path_goal).map(Arc::as_ref)
@@ -56,7 +57,8 @@ impl PathCache {
         }
     }
 
-    /// Bounds memory, by dropping unlisted searches and trees once there are more than the state lists.
+    /// Bounds memory: once more searches or trees are cached than the state lists, drops the
+    /// unlisted ones.
     pub fn trim(&mut self, globals: &Globals) {
         let count = |of: fn(&ClassCache) -> usize| self.classes.values().map(of).sum::<usize>();
         if count(|cache| cache.searches.len()) <= globals.searches.len()
@@ -77,13 +79,14 @@ impl PathCache {
         }
     }
 
-    /// A cache for a clone of the world. It shares all that is finished and immutable.
+    /// A cache for a clone of the world. It shares the meshes, roadmaps, fields and trees, which
+    /// are immutable, and starts with no searches.
     pub fn fork(&self) -> Self {
         let classes = self.classes.iter().map(|(&class, cache)| (class, cache.fork()));
         Self { classes: classes.collect(), scratch: SearchScratch::default() }
     }
 
-    /// Shares the flow fields of `source`, which has the same terrain, in place of this cache's own.
+    /// Replaces this cache's flow fields with those of `source`, which must have the same terrain.
     pub fn copy_fields(&mut self, source: &Self) {
         self.classes.values_mut().for_each(|cache| cache.fields.clear());
         for (&class, theirs) in &source.classes {
@@ -93,7 +96,7 @@ impl PathCache {
         }
     }
 
-    /// Drops what a change of the terrain within `changed` makes wrong.
+    /// Drops what a change of the terrain within `changed` makes out of date.
     pub fn invalidate(&mut self, changed: Rect) {
         self.classes.values_mut().for_each(|cache| cache.invalidate(changed));
     }

@@ -21,7 +21,8 @@ pub(super) struct ClassCache {
     pub roadmap: Option<Arc<Roadmap>>,
     pub fields: BTreeMap<PathGoal, Arc<GoalField>>,
     pub trees: BTreeMap<PathGoal, Arc<PathTree>>,
-    /// By goal and island. Unlike the rest, a search grows as it is used, so forks do not share it.
+    /// The shared searches, by goal and island. Unlike the rest, a search grows as it is used, so
+    /// forks do not share it.
     pub searches: BTreeMap<(PathGoal, u32), Search>,
 }
 
@@ -41,7 +42,7 @@ impl ClassCache {
         Self { fields: self.fields.clone(), trees: self.trees.clone(), ..self.without_goals() }
     }
 
-    /// Drops what a change of the terrain within `changed` makes wrong.
+    /// Marks the meshes for a rebuild within `changed`, and drops everything built on them.
     pub fn invalidate(&mut self, changed: Rect) {
         self.mesh.invalidate(changed);
         self.field_mesh.invalidate(changed);
@@ -65,6 +66,7 @@ pub(super) struct CachedMesh {
 }
 
 impl CachedMesh {
+    /// The current mesh. Only the tiles near a change are rebuilt.
     pub fn get(&mut self, terrain: &Terrain, class: BodyClass, shape: CellShape) -> Arc<Mesh> {
         let mesh = match (self.mesh.take(), self.changed.take()) {
             (Some(mesh), None) => mesh,

@@ -1,4 +1,4 @@
-//! Where on a mesh an aim lies.
+//! Where on a mesh a path goal lies.
 
 use alloc::vec::Vec;
 
@@ -16,7 +16,7 @@ pub(crate) struct GoalPatch {
     pub ring: Vec<Point>,
 }
 
-/// An aim, with what is needed to look it up.
+/// A path goal, with the zone sets and the terrain that are needed to locate it.
 #[derive(Clone, Copy)]
 pub(crate) struct Destination<'a> {
     pub path_goal: PathGoal,
@@ -29,7 +29,7 @@ impl GoalPatch {
         Self { cell: spot.cell, ring: alloc::vec![spot.point] }
     }
 
-    /// The point to head for from `from`: the nearest, moved a little way in.
+    /// The point to head for from `from`: the patch's nearest, moved up to 0.2 m toward its centre.
     pub fn target(&self, from: Point) -> Point {
         let nearest = polygon::nearest_in_convex(&self.ring, from);
         nearest + (polygon::centre(&self.ring) - nearest).capped(mm(200))
@@ -37,11 +37,12 @@ impl GoalPatch {
 }
 
 impl Destination<'_> {
-    /// The places that count as reaching the aim, on every island.
+    /// The patches that count as reaching the goal, on all islands.
     pub fn patches(self, mesh: &Mesh) -> Vec<GoalPatch> {
         match self.path_goal {
             PathGoal::Point(goal) => {
-                // Of a goal in a wall any side will do. Otherwise the wall would hide it.
+                // A goal inside a wall may be reached from any side. Any other goal must be in
+                // sight of the mesh point.
                 let in_wall = !self.terrain.is_walkable(goal);
                 let accept = |spot: MeshPoint| {
                     in_wall || !self.terrain.blocks(Segment::new(goal, spot.point))
@@ -58,7 +59,7 @@ impl Destination<'_> {
         }
     }
 
-    /// The point of an island that is nearest to an aim that lies off it.
+    /// The point of `island` nearest to a goal that is not on it. For zones this is approximate.
     pub fn nearest_on(self, mesh: &Mesh, island: u32) -> Option<GoalPatch> {
         let nearest =
             |point| mesh.nearest(point, i32::MAX, |spot| mesh.cell(spot.cell).island == island);
@@ -85,7 +86,7 @@ pub(crate) fn zone_patches(mesh: &Mesh, terrain: &Terrain, zone: ZoneId) -> Vec<
     for piece in &terrain.zones().get(zone).pieces {
         mesh.cells_in(Rect::around(piece.iter().copied()), |cell| {
             let ring = polygon::intersect_convex(mesh.ring(cell), piece);
-            // The rounding of a sliver could put its middle outside the zone.
+            // Slivers are dropped: rounding could put their centres outside the zone.
             if polygon::thickness(&[&ring]) > mm(1) {
                 patches.push(GoalPatch { cell, ring });
             }

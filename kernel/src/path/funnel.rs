@@ -1,4 +1,4 @@
-//! From a corridor of portals to the corners of a taut path.
+//! String pulling: from a corridor of portals to the corners of a taut path.
 
 use alloc::vec::Vec;
 
@@ -7,8 +7,10 @@ use crate::base::geometry::{Point, Segment};
 use crate::base::units::Length;
 use crate::map::Terrain;
 
-/// Fills `corners` with the path from `start`, or with at least three of its first corners if
-/// it has more than `window`. Returns whether the path is whole, and the sight lines tested.
+/// Fills `corners` with the taut path from `start`. A path of `window` corners or more may be cut
+/// short, but keeps at least three. `sight` is the radius that a shortcut must clear.
+///
+/// Returns whether the path is whole, and the number of sight lines tested.
 pub(super) fn pull_taut(
     corridor: &Corridor<'_>,
     start: Point,
@@ -27,7 +29,8 @@ pub(super) fn pull_taut(
             let end = corridor.patch.target(corners.iter().rev().nth(1).copied().unwrap_or(start));
             whole = funnel(start, corridor.portals, end, usize::MAX, corners);
         }
-        // The corridor is only one of many equally good ones where cells meet in the open.
+        // Where cells meet in the open, the corridor is only one of many equally good ones, so drop
+        // each corner that a straight line can bypass.
         let (mut from, mut kept) = (start, 0);
         for index in 0..corners.len() {
             let corner = corners[index];
@@ -48,7 +51,8 @@ pub(super) fn pull_taut(
     }
 }
 
-/// The shortest path through the portals, up to `limit` corners. Returns whether it got to `end`.
+/// The funnel algorithm: fills `corners` with the shortest path through the portals, up to `limit`
+/// corners. Returns whether the path reached `end`.
 fn funnel(
     start: Point,
     portals: &[Segment],

@@ -1,5 +1,5 @@
-//! Everybody's shortest path touches the same corners, so a crowd would queue at each of them,
-//! however wide the street. Each member of a crowd therefore keeps to a lane of its own.
+//! All shortest paths touch the same corners, so a crowd would queue at each of them, however wide
+//! the street. Each member of a crowd therefore keeps to a lane of its own.
 
 use super::destination::Destination;
 use crate::base::geometry::{Point, Segment};
@@ -7,18 +7,19 @@ use crate::base::units::{Length, mm};
 use crate::map::Clearance;
 use crate::state::PathGoal;
 
-/// One agent's place across a stream.
+/// One agent's lateral position in a stream of agents with the same goal.
 #[derive(Clone, Copy)]
 pub(crate) struct Lane {
-    /// Of the stream, where there is room.
+    /// The width of the stream, where the walls leave room for it.
     pub width: Length,
-    /// From its left edge, in 1/256 of the width.
+    /// The agent's distance from the stream's left edge, in 1/256 of the width.
     pub share: i32,
 }
 
 impl Lane {
-    /// Moves a taut path's corners away from their walls. If `corners` is the `whole` way to a zone,
-    /// its end moves along the zone. Returns the sight lines tested.
+    /// Moves a taut path's corners away from their walls, into the lane. If `corners` is the
+    /// `whole` path to a zone, its end moves sideways within the zone too. Returns the number of
+    /// sight lines tested.
     pub fn widen(
         self,
         destination: Destination<'_>,
@@ -34,7 +35,7 @@ impl Lane {
             terrain.admits(Segment::new(from, to), clearance.sight())
                 && zones.cost(to) <= zones.cost(from.midpoint(to)).min(zones.cost(from))
         };
-        // The corner before this one: where it was, and where it is now.
+        // The previous corner: on the taut path, and after it was moved.
         let (mut taut, mut from) = (start, start);
         for index in 0..corners.len().saturating_sub(1) {
             let (corner, next) = (corners[index], corners[index + 1]);

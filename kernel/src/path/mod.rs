@@ -1,8 +1,9 @@
 //! Path-finding: navigation meshes, searches over them, flow fields and roadmaps.
 //!
-//! A phase asks the [`PathCache`] for the [`PathView`] of one [`BodyClass`], and puts its questions to
-//! that. Everything cached is a pure function of the terrain and the goal, so no answer depends on what
-//! was asked before. Budgets are the navigation phase's concern: a view only reports the work done.
+//! A phase asks the [`PathCache`] for the [`PathView`] of one [`BodyClass`](crate::map::BodyClass),
+//! and queries that view. Everything cached is a pure function of the terrain and the goal, so no
+//! answer depends on what was asked before. Budgets are the navigation phase's concern: a view only
+//! reports the work done.
 
 mod cache;
 mod class;

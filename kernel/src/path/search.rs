@@ -1,5 +1,5 @@
-//! The search over a mesh's portals. It runs from the goal outward, so that everybody who has
-//! that goal can share it, and it goes on only as far as the next asker needs.
+//! The search over a mesh's portals. It runs from the goal outward, so that all agents with that
+//! goal can share it, and it expands only as far as each query needs.
 //!
 //! A path is measured as it will be walked: straight from corner to corner, not through the
 //! middles of portals.
@@ -13,46 +13,54 @@ use super::mesh::{Mesh, MeshPoint};
 use crate::base::geometry::{Point, Segment, polygon};
 use crate::base::math::Fx;
 
-/// The best way that is known from a portal to the goal.
+/// The best known path from a portal to the goal.
 #[derive(Clone, Copy, Debug)]
 struct Label {
     beam: Beam,
+    /// The priority in the open list: the cost from the goal to the portal, plus the heuristic in
+    /// A*. In the unit of [`Beam::cost`].
     key: u32,
-    /// How many portals had been settled when this one was; zero while it is open.
+    /// The portal's position, from 1, in the order of settling; zero while it is open.
     settled: u32,
     /// The cell on the side away from the goal.
     cell: u32,
     next: Next,
 }
 
+/// The next step toward the goal: an index into the mesh's portals or the search's patches.
 #[derive(Clone, Copy, Debug)]
 enum Next {
     Portal(u32),
     Patch(u32),
 }
 
-/// The last corner of a path from the goal, and what it sees through the portals since.
+/// The last corner of a path from the goal, and the wedge that is visible from that corner through
+/// the portals passed since.
 #[derive(Clone, Copy, Debug)]
 struct Beam {
+    /// The corner, and the apex of the wedge.
     root: Point,
-    /// Of the path up to the root, in 1/1024 m of plain ground.
+    /// The cost from the goal to `root`, in 1/1024 m of ground of cost 1.
     cost: u32,
-    /// The right and the left end of the opening.
+    /// The wedge's right edge passes through `a`, and its left edge through `b`.
     opening: Segment,
 }
 
+/// A resumable search from one goal over one island: Dijkstra's if it is shared, otherwise A*.
 #[derive(Debug, Default)]
 pub(super) struct Search {
-    /// Whether the patches are only as near as the island gets.
+    /// Whether the goal is off the island, so that `patches` holds the nearest point instead.
     pub cut_off: bool,
-    /// By cell.
+    /// Where paths end, sorted by cell.
     patches: Vec<GoalPatch>,
     /// For each portal, one more than the index of its label, or zero.
     slots: Vec<u32>,
     labels: Vec<Label>,
+    /// The open list, of keys with their portals. It may hold outdated entries.
     open: BinaryHeap<Reverse<(u32, u32)>>,
+    /// The number of portals settled so far.
     settled: u32,
-    /// The only asker, and the least that a metre costs. This makes the search A*.
+    /// For A*, the start of the only query, and the lowest cost of a metre for the heuristic.
     toward: Option<(Point, Fx)>,
 }
 
@@ -60,16 +68,18 @@ pub(super) struct Search {
 pub(super) struct Corridor<'a> {
     pub portals: &'a [Segment],
     pub patch: &'a GoalPatch,
-    /// What a search from nothing does to find it. This does not depend on who asked before.
+    /// The work that a fresh search would do to find this corridor, whatever was asked before.
     pub work: u32,
 }
 
+/// The cost of a straight line over ground of cost `rate`, in the unit of [`Beam::cost`].
 fn price(from: Point, to: Point, rate: Fx) -> u32 {
     ((i64::from((to - from).length()) * i64::from(rate.to_bits())) >> 22) as u32
 }
 
 impl Beam {
-    /// This beam, or the one from the edge of its opening if `point` lies round that.
+    /// This beam if `point` is inside its wedge. Otherwise, a beam rooted at the end of the opening
+    /// that a path to `point` turns round.
     fn bent_to(self, point: Point, rate: Fx) -> Self {
         let side = |end: Point| Segment::new(self.root, end).side(point);
         let corner = match self.opening {
@@ -84,7 +94,8 @@ impl Beam {
         }
     }
 
-    /// The beam that reaches `point` beyond `portal`, which this one has passed.
+    /// The beam that reaches `point` beyond `portal`, which this beam has passed. `before` and
+    /// `after` are the ground costs on the two sides; if they differ, the path bends on the portal.
     fn reaching(self, portal: Segment, point: Point, before: Fx, after: Fx) -> Self {
         let mut beam = self.bent_to(point, before);
         if beam.root != self.root {
@@ -103,6 +114,7 @@ impl Beam {
         beam
     }
 
+    /// This beam with its wedge clipped to `portal`.
     fn narrowed(self, portal: Segment) -> Self {
         let turn = |from: Point, to: Point| Segment::new(self.root, from).side(to);
         let Segment { a: right, b: left } = self.opening;
@@ -113,7 +125,8 @@ impl Beam {
 }
 
 impl Search {
-    /// Begins anew, for askers on `island`.
+    /// Restarts the search, for queries from `island`. If `only` gives the start of the sole query,
+    /// the search is A*.
     pub fn start(
         &mut self,
         mesh: &Mesh,
@@ -154,7 +167,7 @@ impl Search {
         }
     }
 
-    /// The point of `portal` by which a path from `root` is judged.
+    /// The point of `portal` at which a path from `root` is costed.
     fn best_point(&self, root: Point, portal: Segment) -> Point {
         let Some((asker, _)) = self.toward else { return portal.nearest(root) };
         let sight = Segment::new(root, asker);
@@ -170,6 +183,7 @@ impl Search {
             .unwrap_or(root)
     }
 
+    /// Relaxes `portal`: labels it with the path of `beam` to `point`, if that is the cheapest yet.
     fn offer(&mut self, portal: u32, cell: u32, beam: Beam, point: Point, rate: Fx, next: Next) {
         let rest = self.toward.map_or(0, |(asker, least)| price(point, asker, least));
         let key = beam.cost.saturating_add(price(beam.root, point, rate)).saturating_add(rest);
@@ -193,7 +207,7 @@ impl Search {
         self.label(portal).filter(|label| label.settled != 0)
     }
 
-    /// Settles the nearest open portal, and returns it.
+    /// Settles the open portal with the lowest key, and returns it.
     fn advance(&mut self, mesh: &Mesh) -> Option<u32> {
         let portal = loop {
             let Reverse((_, portal)) = self.open.pop()?;
@@ -228,7 +242,8 @@ impl Search {
         Some(portal)
     }
 
-    /// What it costs from `start` through a settled portal of its cell, if that leads to the goal.
+    /// The cost from `start` to the goal through `portal`, if that portal is settled and its path
+    /// leads out of the start's cell.
     fn cost_through(&self, mesh: &Mesh, portal: u32, start: MeshPoint) -> Option<(u32, Next)> {
         let label = self.settled(portal).filter(|label| label.cell == start.cell)?;
         let (back, behind) = mesh.portals[portal as usize].leaving(start.cell);
@@ -237,7 +252,8 @@ impl Search {
         Some((beam.cost.saturating_add(price(beam.root, start.point, rate)), Next::Portal(portal)))
     }
 
-    /// The way from `start`, which is on the search's island. Its portals go into `buffer`.
+    /// The corridor from `start`, which is on the search's island, expanding the search as needed.
+    /// The portals go into `buffer`.
     pub fn corridor<'a>(
         &'a mut self,
         mesh: &Mesh,

@@ -1,4 +1,4 @@
-//! The questions that can be put to the paths of one class of body.
+//! Path queries for one class of body.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -28,7 +28,7 @@ pub(crate) struct PathView<'a> {
 /// Buffers that all classes reuse between searches.
 #[derive(Debug, Default)]
 pub(super) struct SearchScratch {
-    /// For a goal that is not shared.
+    /// Restarted for each goal that is not shared.
     search: Search,
     portals: Vec<Segment>,
 }
@@ -36,11 +36,12 @@ pub(super) struct SearchScratch {
 /// How to search the mesh for a route.
 #[derive(Clone, Copy)]
 pub(crate) struct RouteOptions {
-    /// Whether to use, and keep, one search for all agents with this goal. Otherwise it is A*.
+    /// Whether to use, and keep, one search for all agents with this goal. Otherwise the route gets
+    /// an A* search of its own.
     pub is_shared: bool,
     /// The route may stop short after this many corners, unless the goal is cut off.
     pub window: usize,
-    /// Where in a stream of agents the route is to run. Without one it touches every corner.
+    /// Where in a stream of agents the route is to run. Without a lane the route is taut.
     pub lane: Option<Lane>,
 }
 
@@ -49,9 +50,9 @@ impl RouteOptions {
     pub const SINGLE: Self = Self { is_shared: false, window: usize::MAX, lane: None };
 }
 
-/// What a search of the mesh came to, besides the corners.
+/// The result of a mesh search, apart from the corners.
 pub(crate) struct MeshRoute {
-    /// No path leads to the goal, and the route ends as near to it as one does.
+    /// No path leads to the goal, and the route ends as near to it as possible.
     pub is_cut_off: bool,
     /// The route stops short, as [`RouteOptions::window`] allows.
     pub is_partial: bool,
@@ -105,7 +106,8 @@ impl<'a> PathView<'a> {
             && (zones.costly.is_empty() || zones.travel_cost(path) <= least())
     }
 
-    /// The point of the mesh from which a body at `position` starts, if one is near and in sight.
+    /// The mesh point from which a body at `position` starts: the nearest in sight, within four
+    /// radii plus 1 m.
     pub fn start_near(&mut self, position: Point, radius: Length) -> Option<MeshPoint> {
         self.mesh().nearest_in_sight(self.terrain, position, 4 * radius + METRE)
     }
@@ -146,8 +148,8 @@ impl<'a> PathView<'a> {
         })
     }
 
-    /// Fills `corners` with a route along the roadmap. Returns the lines of sight that it tested, or
-    /// `None` if no route leads to the goal.
+    /// Fills `corners` with a route along the roadmap. Returns the number of sight lines to charge
+    /// for, or `None` if no route leads to the goal.
     pub fn roadmap_route(
         &mut self,
         random: RandomSource,

@@ -1,4 +1,5 @@
-//! How the windows of a [`Guide`] are found: the sources light the mesh in turn, the nearest first.
+//! Finds the windows of a [`Guide`]: the sources light the mesh in turn, the cheapest first. A
+//! *face* is a portal of the mesh.
 
 use alloc::collections::{BTreeMap, BinaryHeap};
 use alloc::vec::Vec;
@@ -10,25 +11,28 @@ use crate::base::units::{Length, METRE, mm};
 use crate::map::{Clearance, Terrain};
 use crate::path::mesh::Mesh;
 
-/// A ray that bounds nothing.
+/// A ray of zero length, which leaves its side of a window unbounded.
 const OPEN: Segment = Segment { a: Point::ZERO, b: Point::ZERO };
-/// The most stretches that a face is cut into where the cost changes. Ways bend only at their ends.
+/// The most parts that a face is cut into where the ground cost changes. Paths bend only at the
+/// ends of the parts.
 const BENDS: i32 = 8;
 
+/// The working state of the search that builds a [`Guide`].
 pub(super) struct Flood<'a> {
     guide: &'a mut Guide,
     mesh: &'a Mesh,
     terrain: &'a Terrain,
-    /// Within this of a wall, a point may be a corner of the mesh's border.
+    /// A point within this distance of a wall may be a corner of the mesh's boundary.
     near_wall: Length,
-    /// Sources that have yet to shine, each with a cell that it is in.
+    /// The open list: sources not yet expanded, each with a cell that it is in.
     open: BinaryHeap<Reverse<(Source, u32)>>,
-    /// The least cost that each point has been offered at, with each hand.
+    /// The lowest cost at which each point has been queued as a source, indexed by `hand + 1`.
     offers: BTreeMap<Point, [i64; 3]>,
-    /// For each face, the least cost known at its two ends.
+    /// For each face, the lowest known cost at each of its two ends.
     ends: Vec<[i64; 2]>,
-    /// Windows whose faces are still to be tried, each with its cell and how many it has passed.
+    /// Windows still to be passed through their cell's faces, as `(cell, window, faces passed)`.
     stack: Vec<(u32, Window, usize)>,
+    /// The result: every window found, with its cell.
     lit: Vec<(u32, Window)>,
 }
 
@@ -38,7 +42,8 @@ fn beats(one: i64, other: i64) -> bool {
 }
 
 impl<'a> Flood<'a> {
-    /// Fills in the sources of a guide that has its patches. Returns the windows, each with its cell.
+    /// Fills in the sources of a guide that has its patches. Returns the windows, each with its
+    /// cell.
     pub fn run(
         guide: &'a mut Guide,
         mesh: &'a Mesh,
@@ -75,8 +80,9 @@ impl<'a> Flood<'a> {
         flood.lit
     }
 
+    /// Adds `source` to the guide, and spreads its light from `cell` as far as it is of use.
     fn shine(&mut self, source: Source, cell: u32) {
-        // A corner lights the quarter that lies behind it.
+        // A corner lights the quadrant in its shadow.
         let ray = Segment::new(source.onward, source.point);
         let across = Segment::new(
             source.point,
@@ -121,7 +127,9 @@ impl<'a> Flood<'a> {
         }
     }
 
-    /// What gets from a window through a face of its cell, if that is of any use.
+    /// Clips `window` to a face of its cell, and queues the sources that arise on the face. Returns
+    /// the cell beyond and the window there, unless the window misses the face, a known path is
+    /// cheaper, or the ground cost changes.
     fn pass(
         &mut self,
         source: &Source,
@@ -164,7 +172,8 @@ impl<'a> Flood<'a> {
             return None;
         }
 
-        // If walking along the face from one end beats it at its far edge, that does everywhere.
+        // If a known path to one end of the face, continued along the face, beats this window at
+        // the window's far edge, then it beats the window everywhere.
         let rate = self.mesh.cell(cell).cost;
         let cost = |guide: &Guide, point: Point| {
             source.cost + price(guide.origin(source, point), point, rate)
@@ -207,7 +216,8 @@ impl<'a> Flood<'a> {
         Some((beyond, passed))
     }
 
-    /// A ray that runs along a wall and on along a face passes no face at the corner between them.
+    /// Queues a wall's corner as a source where a ray runs along the wall and on along a face. Such
+    /// a ray crosses no face at that corner, so [`pass`](Self::pass) alone would miss it.
     fn graze(&mut self, source: &Source, cell: u32, window: Window, line: Segment, beyond: u32) {
         for (face, hand) in [(line, -1), (line.reversed(), 1)] {
             if window.holds(face.a) {
@@ -223,7 +233,7 @@ impl<'a> Flood<'a> {
         }
     }
 
-    /// Whether a part of the goal in the cell beyond a face takes in all of it.
+    /// Whether a goal patch in the cell `beyond` covers the whole face `line`.
     fn is_goal_beyond(&self, line: Segment, beyond: u32) -> bool {
         let first = self.guide.patches.partition_point(|patch| patch.cell < beyond);
         let mut there = self.guide.patches[first..].iter().take_while(|patch| patch.cell == beyond);
@@ -234,6 +244,8 @@ impl<'a> Flood<'a> {
         })
     }
 
+    /// Queues `point` as a source whose path goes on to `from`, if `cost` is the lowest yet for
+    /// this `hand`.
     fn offer(&mut self, from: &Source, point: Point, cost: i64, hand: i32, cell: u32) {
         let least = &mut self.offers.entry(point).or_insert([i64::MAX / 2; 3])[(hand + 1) as usize];
         if cost < *least {
@@ -245,7 +257,7 @@ impl<'a> Flood<'a> {
     }
 }
 
-/// Whether a window takes in more than a point of a face that it reaches from the inside.
+/// Whether a window covers more than a single point of a face that it reaches from inside the cell.
 #[inline]
 fn spans(window: &Window, face: Segment) -> bool {
     if window.right.side(face.a) < 0 {

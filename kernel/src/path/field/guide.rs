@@ -1,7 +1,8 @@
-//! The guide vectors of a field: from every point, the next corner of a shortest way to the goal.
+//! The guide vectors of a field: from every point, the next corner of a shortest path to the goal.
 //!
-//! Ways spread from the goal through the faces of the mesh, like light. Where a wall's corner casts
-//! a shadow, it lights that itself. What one source lights in one cell is a *window*.
+//! Paths spread from the goal through the faces (portals) of the mesh, like light. A wall's corner
+//! that casts a shadow becomes a new *source*, and lights that shadow. The region that one source
+//! lights in one cell is a *window*.
 
 use alloc::vec::Vec;
 
@@ -12,52 +13,59 @@ use crate::map::Clearance;
 use crate::path::destination::{Destination, GoalPatch};
 use crate::path::mesh::{Mesh, MeshPoint};
 
-/// A corner that ways turn at, or a part of the goal.
+/// A corner that paths turn at, or a patch of the goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Source {
-    /// Of the way from it, as a raw length of plain ground.
+    /// The cost from here to the goal, as a raw length of ground of cost 1.
     pub cost: i64,
     pub point: Point,
-    /// Where the wall is, as seen from the goal: 1 for the left, −1 for the right, or 0.
+    /// The side of the corner's wall, as seen from the goal: 1 for the left, −1 for the right, 0 if
+    /// the path turns round no wall here.
     pub hand: i32,
-    /// Where the way goes on to. For a part of the goal it is the point itself.
+    /// The next corner toward the goal. For a goal patch, this is `point` itself.
     pub onward: Point,
-    /// If it is a part of the goal.
+    /// If the source is a goal patch, its index in [`Guide::patches`].
     pub patch: Option<u32>,
 }
 
-/// What lies between two rays that come from a source. A ray of no length bounds nothing.
+/// The region between two rays from a source. A ray of zero length leaves its side unbounded.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Window {
+    /// An index into [`Guide::sources`].
     pub source: u32,
     pub right: Segment,
     pub left: Segment,
 }
 
+/// The shortest paths to one goal, as the windows of each cell.
 #[derive(Debug, Default)]
 pub(super) struct Guide {
+    /// Sorted by cell.
     pub patches: Vec<GoalPatch>,
     pub sources: Vec<Source>,
     windows: Vec<Window>,
-    /// For each cell the index of its first window, and one more entry.
+    /// For each cell the index of its first window, and then the number of windows.
     starts: Vec<u32>,
-    /// The faces that it took to build.
+    /// The number of times that a window was tested against a face, for the search budget.
     pub work: u32,
 }
 
-/// The first straight stretch of a way to the goal.
+/// The first straight stretch of a path to the goal.
 #[derive(Clone, Copy)]
 pub(super) struct Leg {
-    /// Of the whole way.
+    /// The cost of the whole path, in the unit of [`Source::cost`].
     pub cost: i64,
+    /// Where the stretch ends.
     pub corner: Point,
-    /// From there to the corner after it.
+    /// The offset from `corner` to the corner after it, or zero.
     pub onward: Point,
+    /// As [`Source::hand`].
     pub hand: i32,
-    /// If the corner is the goal, the point to make for.
+    /// If the corner is the goal, the point to head for.
     pub end: Option<Point>,
 }
 
+/// The cost of a straight line over ground of cost `rate`, in the unit of [`Source::cost`].
 pub(super) fn price(from: Point, to: Point, rate: Fx) -> i64 {
     (i64::from((to - from).length()) * i64::from(rate.to_bits())) >> 16
 }
@@ -74,7 +82,7 @@ impl Window {
         self.right.side(point) >= 0 && self.left.side(point) <= 0
     }
 
-    /// The same, give or take a quarter of a millimetre: a way may run right along a ray.
+    /// [`holds`](Self::holds) with about 0.25 mm of slack, since a path may run right along a ray.
     #[inline]
     fn nearly_holds(&self, point: Point) -> bool {
         let slack = |ray: Segment| {
@@ -83,7 +91,7 @@ impl Window {
         self.right.side(point) >= -slack(self.right) && self.left.side(point) <= slack(self.left)
     }
 
-    /// How far outside it a point is.
+    /// How far `point` is outside the window, as a raw length.
     fn miss(&self, point: Point) -> i64 {
         let beside = |ray: Segment| ray.side(point) / i64::from((ray.b - ray.a).length().max(1));
         (-beside(self.right)).max(beside(self.left))
@@ -108,7 +116,7 @@ impl Guide {
         guide
     }
 
-    /// Adds a window, as one with those from `first` on that it lies beside.
+    /// Adds a window, merged with any from index `first` on that share a ray with it.
     fn add(&mut self, first: usize, mut window: Window) {
         let is_beside =
             |one: &Window, other: &Window| one.left == other.right && one.left.a != one.left.b;
@@ -135,8 +143,8 @@ impl Guide {
         }
     }
 
-    /// The legs that go straight to a face where the cost changes. Without them, one who is just
-    /// beside it would have to go back to a bend.
+    /// The legs that go straight to a face where the ground cost changes. Without them, an agent
+    /// just beside such a face would have to go back to one of the face's fixed bend points.
     pub fn crossings(&self, mesh: &Mesh, spot: MeshPoint) -> impl Iterator<Item = Leg> {
         mesh.portals_of(spot.cell).iter().filter_map(move |&face| {
             let ((line, cell), rate) =
@@ -153,6 +161,7 @@ impl Guide {
         })
     }
 
+    /// The first leg of the cheapest path from a point; `None` if no path leads from its cell.
     #[inline]
     pub fn leg(&self, mesh: &Mesh, MeshPoint { point, cell }: MeshPoint) -> Option<Leg> {
         let windows = &self.windows

@@ -1,8 +1,8 @@
 //! Navigation fields: Ji and Han, *Novel Integrated Framework for Crowd Simulation*, section 3.
 //!
-//! The guide vector points along a shortest way, through the exit face of the rectangle. The repel
-//! vector acts only across it. So every step along the field shortens the way that is left, and
-//! there is no trap.
+//! The guide vector points along a shortest path, through the exit face of the rectangle. The repel
+//! vector acts only at right angles to the guide vector. So every step along the field shortens the
+//! remaining path, and the field has no local minimum.
 
 mod flood;
 mod guide;
@@ -16,10 +16,10 @@ use crate::base::units::{Fraction, Length};
 use crate::map::{Clearance, Terrain};
 use guide::{Guide, Leg};
 
-/// The gap at which a face begins to repel, in radii.
+/// The gap at which a face begins to repel, in clearances.
 const REACH: i32 = 4;
 
-/// The way to one goal from everywhere, for bodies of one clearance.
+/// A flow field: the direction to one goal from everywhere, for bodies of one clearance.
 #[derive(Debug)]
 pub(crate) struct GoalField {
     pub mesh: Arc<Mesh>,
@@ -31,11 +31,11 @@ pub(crate) struct GoalField {
 #[derive(Clone, Copy)]
 pub(crate) struct FieldSample {
     pub heading: Unit,
-    /// The next corner of the shortest way, or its end.
+    /// The next corner of the shortest path, or its end.
     pub corner: Point,
-    /// Whether that is the goal.
+    /// Whether `corner` is the goal.
     pub is_last: bool,
-    /// Whether next to nothing repels.
+    /// Whether repulsion is negligible, so that `heading` is all but the guide vector.
     pub is_straight: bool,
 }
 
@@ -45,13 +45,15 @@ impl GoalField {
         Self { guide: Guide::new(&mesh, destination, clearance), mesh, clearance }
     }
 
-    /// What it took to build, for the budget.
+    /// The work of building the field, for the search budget.
     pub fn work(&self) -> u32 {
         self.guide.work.min(1 << 30) + 16
     }
 
-    /// None where a body does not fit, or no way leads to the goal. One who is held up gives the next
-    /// corner a wider berth, by `spill` up to one. `max_step` is its step in a tick.
+    /// Samples the field. `None` where a body does not fit, or no path leads to the goal.
+    ///
+    /// `spill`, from 0 to 1, makes an agent that is held up give the next corner a wider berth.
+    /// `max_step` is the agent's maximum step in a tick.
     pub fn at(
         &self,
         terrain: &Terrain,
@@ -64,11 +66,12 @@ impl GoalField {
         if !terrain.zones().costly.is_empty() {
             leg = self.guide.crossings(&self.mesh, spot).fold(leg, Leg::or_cheaper);
         }
-        // Where the cost changes, one who overshot the bend would turn back to it.
+        // At a bend where the ground cost changes, aim a little beyond: an agent that overshot the
+        // bend would otherwise turn back to it.
         let beyond = if leg.hand == 0 { (2 * max_step).max(self.clearance.mesh() / 4) } else { 0 };
         let target = leg.corner + leg.onward.capped(beyond);
         let (guide, reach) = ((target - spot.point).direction(), REACH * self.clearance.mesh());
-        // The goal itself may lie by a wall.
+        // Repulsion fades out near the goal, which may itself lie by a wall.
         let weight = Fraction::ratio(leg.cost.min(2 * i64::from(reach)) as i32, 2 * reach);
         let repel = self.repel(terrain, spot.point, guide.left(), reach) + spill * leg.hand;
         let mut repel = repel.clamp(-Fraction::ONE, Fraction::ONE) * weight;
@@ -84,8 +87,9 @@ impl GoalField {
         })
     }
 
-    /// Equation 1 for the faces that are walls, along `left`: the strongest from either side, each
-    /// falling off linearly. Those of the next rectangles count too, so it does not jump at an exit.
+    /// Equation 1 for walls, as a push along `left`. The strongest push from each side counts, and
+    /// falls off linearly. Walls of the neighbouring rectangles are included, so the push does not
+    /// jump at an exit face.
     fn repel(&self, terrain: &Terrain, point: Point, left: Unit, reach: Length) -> Fraction {
         let (range, mut least, mut most) =
             (self.clearance.mesh() + reach, Fraction::ZERO, Fraction::ZERO);
@@ -101,9 +105,10 @@ impl GoalField {
         (least + most) / (Fraction::ONE - most.min(-least) * 3 / 2).max(Fraction::ONE / 4)
     }
 
-    /// Equations 1 and 2 for the open faces: an exit face draws outward, and a virtual face repels.
-    /// They only take back from a push to the guide's left (1) or right (−1) that would go through them
-    /// the wrong way, or on to dearer ground. Returns the share of it that is left.
+    /// Equations 1 and 2 for the open faces: an exit face attracts, and a virtual face repels. Here
+    /// they only weaken a push from the walls that would cross them the wrong way, or on to
+    /// costlier ground. `push` is 1 for the guide's left and −1 for its right. Returns the share of
+    /// the push that remains.
     fn freedom(&self, spot: MeshPoint, guide: Unit, push: i32, reach: Length) -> Fraction {
         let against = |&face: &u32| {
             let (line, beyond) = self.mesh.portals[face as usize].leaving(spot.cell);
@@ -121,7 +126,7 @@ impl GoalField {
     }
 }
 
-/// From one with no gap, to nothing at `reach`.
+/// Falls linearly from one at no gap to zero at `reach`.
 fn nearness(gap: Length, reach: Length) -> Fraction {
     Fraction::ratio((reach - gap).clamp(0, reach), reach)
 }

@@ -1,4 +1,4 @@
-//! Where the cost of the ground changes.
+//! The lines along which the ground cost changes, and at which the mesh's cells are cut.
 
 use alloc::vec::Vec;
 
@@ -11,10 +11,12 @@ use crate::map::Zones;
 /// a taut path keeps off a marsh and on a road.
 #[derive(Clone, Copy)]
 pub(super) struct Border {
-    /// The cheaper side is on its left.
+    /// Directed so that the cheaper side is on its left.
     edge: Segment,
+    /// How far on to the cheaper side the cut lies: at most 0.25 m.
     margin: Length,
-    /// The longest tile along it. Paths bend on portals, which must be short to bend them well.
+    /// The maximum side of a tile along this border. Paths bend on portals, which must be short for
+    /// the bends to be accurate.
     pub tile: Length,
 }
 
@@ -35,7 +37,8 @@ impl Border {
         self.edge.touches(rect.grown(2 * self.margin))
     }
 
-    /// Cuts each convex cell along the line. Neighbours still share whole edges afterwards.
+    /// Cuts each convex cell along the border's line, shifted by the margin. Neighbours still share
+    /// whole edges afterwards.
     pub fn cut(&self, cells: Vec<Vec<Point>>) -> Vec<Vec<Point>> {
         let shift = (self.edge.b - self.edge.a).direction().left().times(self.margin);
         let line = Segment::new(self.edge.a + shift, self.edge.b + shift);
@@ -45,7 +48,8 @@ impl Border {
         halves.filter(|half| half.len() > 2).collect()
     }
 
-    /// What a metre costs in the cell with this centre.
+    /// The cost of a metre in the cell with this centre. A cell within a border's margin takes the
+    /// cost of the costlier side.
     pub fn cost(borders: &[Self], zones: &Zones, centre: Point) -> Fx {
         let beyond = borders.iter().filter_map(|border| {
             let (nearest, cheaper) =

@@ -1,7 +1,7 @@
 //! The navigation mesh: where the centre of a body of one clearance may be, in convex cells.
 //!
-//! It is built in tiles, so a new obstacle renews only those near it. The tiles are then laid
-//! out and joined anew, which makes every index a function of the terrain alone.
+//! The mesh is built in tiles, so a new obstacle rebuilds only the tiles near it. All tiles are
+//! then laid out and joined anew, which makes every index a function of the terrain alone.
 
 mod border;
 mod rectangles;
@@ -18,10 +18,10 @@ use crate::base::units::Length;
 use crate::map::{Clearance, Terrain};
 use tree::TileTree;
 
-/// What a mesh's cells are.
+/// How a mesh is cut into cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum CellShape {
-    /// As few as may be.
+    /// Convex polygons, as few as possible.
     #[default]
     Convex,
     /// Rectangles, and the free parts of those that a slanted wall or a corner reaches into.
@@ -31,18 +31,20 @@ pub(crate) enum CellShape {
 #[derive(Debug)]
 pub(crate) struct Mesh {
     tree: Arc<TileTree>,
-    /// The tree in pre-order.
+    /// `tree` flattened in pre-order, as a spatial index of the cells.
     nodes: Vec<Node>,
     pub cells: Vec<Cell>,
     pub portals: Vec<MeshPortal>,
+    /// The corners of all cells. Each cell has a range of them.
     corners: Vec<Point>,
+    /// Indices into `portals`. Each cell has a range of them.
     cell_portals: Vec<u32>,
 }
 
 #[derive(Debug)]
 struct Node {
     rect: Rect,
-    /// The index of the second half; the first is the next node. Zero in a leaf.
+    /// The index of the second child; the first child is the next node. Zero in a leaf.
     second: u32,
     cells: Range<u32>,
 }
@@ -50,21 +52,22 @@ struct Node {
 #[derive(Debug)]
 pub(crate) struct Cell {
     pub bounds: Rect,
+    /// The cost of a metre in this cell; 1 on plain ground.
     pub cost: Fx,
-    /// Equal for cells that a path joins.
+    /// The connected component, named by its lowest cell index.
     pub island: u32,
     corners: Range<u32>,
     portals: Range<u32>,
 }
 
-/// Where two cells meet. The first is on the left of `line`.
+/// An edge that two cells share. The first cell is on the left of `line`.
 #[derive(Debug)]
 pub(crate) struct MeshPortal {
     pub line: Segment,
     pub cells: [u32; 2],
 }
 
-/// A point of the mesh.
+/// A point on the mesh, with the cell that holds it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MeshPoint {
     pub point: Point,
@@ -116,6 +119,7 @@ impl Mesh {
         mesh
     }
 
+    /// Appends the nodes, cells and inner portals of `tree`, and collects its tiles' rim edges.
     fn lay_out(&mut self, tree: &TileTree, rim: &mut Vec<(Segment, u32)>) {
         let (node, first) = (self.nodes.len(), self.cells.len() as u32);
         let (TileTree::Leaf(rect, _) | TileTree::Halves(rect, _)) = *tree;
@@ -149,7 +153,7 @@ impl Mesh {
         self.nodes[node].cells.end = self.cells.len() as u32;
     }
 
-    /// Makes a portal wherever two rims overlap.
+    /// Makes a portal wherever two rim edges overlap. All of them are horizontal or vertical.
     fn join_tiles(&mut self, mut rim: Vec<(Segment, u32)>) {
         let line = |edge: Segment| if edge.a.x == edge.b.x { (0, edge.a.x) } else { (1, edge.a.y) };
         rim.sort_unstable_by_key(|&(edge, cell)| (line(edge), edge.a.min(edge.b), cell));
@@ -166,6 +170,7 @@ impl Mesh {
         }
     }
 
+    /// Fills `cell_portals` and each cell's range of it, by a counting sort.
     fn list_portals(&mut self) {
         for &cell in self.portals.iter().flat_map(|portal| &portal.cells) {
             self.cells[cell as usize].portals.end += 1;
@@ -206,6 +211,7 @@ impl Mesh {
         &self.cells[cell as usize]
     }
 
+    /// The corners of a cell, anticlockwise.
     pub fn ring(&self, cell: u32) -> &[Point] {
         let corners = &self.cell(cell).corners;
         &self.corners[corners.start as usize..corners.end as usize]
@@ -217,8 +223,8 @@ impl Mesh {
         &self.cell_portals[portals.start as usize..portals.end as usize]
     }
 
-    /// The point of the mesh nearest to `point`, no farther than `limit`. Each cell offers its
-    /// nearest, and `accept` may turn that down.
+    /// The mesh point nearest to `point`, no farther than `limit`. Each cell's own nearest point is
+    /// a candidate, which `accept` may reject.
     pub fn nearest(
         &self,
         point: Point,
@@ -230,6 +236,7 @@ impl Mesh {
         best.1
     }
 
+    /// Searches the subtree at `index`. `best` holds the squared distance to beat, and the result.
     fn nearest_under(
         &self,
         index: usize,

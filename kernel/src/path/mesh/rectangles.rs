@@ -5,14 +5,15 @@ use alloc::vec::Vec;
 use crate::base::geometry::{Point, Rect, Segment};
 use crate::base::units::{Length, METRE};
 
-/// A rectangle that a slanted edge crosses is halved down to this length.
+/// A rectangle that a slanted edge crosses is halved down to this length, or to 1/128 of the box if
+/// that is longer.
 const FINEST: Length = 2 * METRE;
 
 #[derive(Default)]
 pub(super) struct Rectangles {
-    /// All of each is free. No two of them make a rectangle.
+    /// Rectangles that are wholly free. No two of them could be merged into one.
     pub empty: Vec<Rect>,
-    /// Small ones, of which a part is free.
+    /// Small rectangles that are only partly free.
     pub mixed: Vec<Rect>,
 }
 
@@ -32,7 +33,9 @@ impl Rectangles {
         }
     }
 
-    /// It cuts along an edge where it can, so that upright walls leave nothing mixed.
+    /// Splits `rect` recursively, along an axis-aligned edge where there is one, so that
+    /// axis-aligned walls leave no mixed rectangles. `near` holds the edges of `outline` that may
+    /// cross `rect`.
     fn divide(&mut self, rect: Rect, near: &[Segment], outline: &[Segment], finest: i32) {
         let (middle, size) = (rect.min.midpoint(rect.max), rect.size());
         let near: Vec<Segment> = near
@@ -62,7 +65,8 @@ impl Rectangles {
         self.divide(high, &near, outline, finest);
     }
 
-    /// Joins the empty ones that share a whole side. `axes` gives a point along the run and across it.
+    /// Joins the empty rectangles that share a whole side. `axes` maps a point to its coordinates
+    /// along the direction of merging and across it.
     fn merge(&mut self, axes: fn(Point) -> (i32, i32)) {
         let across = |rect: &Rect| (axes(rect.min).1, axes(rect.max).1);
         self.empty.sort_unstable_by_key(|rect| (across(rect), axes(rect.min).0));

@@ -11,21 +11,22 @@ use crate::base::math::Fx;
 use crate::base::units::{Fraction, Length, UNIT, mm};
 use crate::map::{Terrain, Wall};
 
-/// A pure function of its box, the clearance and the walls nearby.
+/// A tile is a pure function of its box, the clearance, and the walls and cost borders nearby.
 #[derive(Debug, Default)]
 pub(super) struct Tile {
-    /// Convex and anticlockwise, with what a metre costs there.
+    /// Convex, anticlockwise rings, each with the cost of a metre in it.
     pub cells: Vec<(Vec<Point>, Fx)>,
-    /// An edge of the first cell that it shares with the second.
+    /// The portals inside the tile: an edge of the first cell that it shares with the second.
     pub joints: Vec<(Segment, [u32; 2])>,
-    /// The edges that lie on the box, or on a rectangle in it, and their cells.
+    /// The edges that lie on the box, or on a rectangle in it, each with its cell. The mesh joins
+    /// them into portals.
     pub rim: Vec<(Segment, u32)>,
 }
 
-/// How far from a wall, in clearances, it can still shape the mesh.
+/// The distance up to which a wall can affect the mesh, in clearances.
 pub(super) const WALL_REACH: i32 = 3;
 
-/// The most borders that cut one tile. Each can double its cells.
+/// The most borders that cut one tile. Each can double the number of cells.
 pub(super) const BORDERS_IN_A_TILE: usize = 4;
 
 /// What a tile is made from.
@@ -37,7 +38,8 @@ pub(super) struct TileInput<'a> {
 }
 
 impl TileInput<'_> {
-    /// The parts of `rect` outside the margins in which a centre may be, each with its convex pieces.
+    /// The walkable parts of `rect` that remain when the walls' `margins` are taken away, each with
+    /// its convex pieces.
     fn free_shapes(
         &self,
         rect: Rect,
@@ -46,7 +48,7 @@ impl TileInput<'_> {
         let near = margins.iter().filter(|ring| Rect::around(ring.iter().copied()).touches(rect));
         let shapes = shapes::difference([&rect.corners()[..]], near.map(Vec::as_slice));
         shapes.into_iter().filter_map(|shape| {
-            // No wall crosses a shape, so any one point tells which side of them it is on.
+            // No wall crosses a shape, so any one of its points tells whether all of it is free.
             let pieces = shapes::convex_pieces(&shape);
             let point =
                 polygon::centre(pieces.iter().max_by_key(|piece| polygon::double_area(piece))?);
@@ -82,7 +84,7 @@ impl Tile {
         tile
     }
 
-    /// Adds the convex pieces that lie in a box.
+    /// Adds the convex `pieces` that lie in `rect` as cells, cut along the cost borders.
     fn add(&mut self, rect: Rect, pieces: Vec<Vec<Point>>, site: &TileInput<'_>) {
         let (first, borders) =
             (self.cells.len(), site.borders.iter().filter(|border| border.is_near(rect)));
@@ -117,7 +119,8 @@ fn margin(wall: &Wall, clearance: Length, walls: &[Wall]) -> Vec<Point> {
     let turn = wall.line.side(wall.next);
     if turn < 0 || (turn == 0 && normal.cos(next_normal) < Fraction::ZERO) {
         ring.push(b + next_normal.times(clearance));
-        // Sides 45° apart stand out by 8%. Where that would close a gap, 6° ones are used.
+        // A fan with sides 45° apart overshoots the circle by 8%. Where that would close a gap, the
+        // sides are 6° apart.
         let is_tight = walls.iter().any(|other| {
             let offset = other.line.nearest(b) - b;
             !offset.within(2 * clearance) && offset.within(clearance / 5 * 11)

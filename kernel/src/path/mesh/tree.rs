@@ -1,4 +1,4 @@
-//! How a mesh is divided into tiles, and which of them a change of the terrain renews.
+//! How a mesh is divided into tiles, and which of them a change of the terrain rebuilds.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -10,24 +10,26 @@ use crate::base::geometry::Rect;
 use crate::base::units::{Length, METRE};
 use crate::map::{Terrain, Wall};
 
-/// A box is halved while more walls than this shape it, so a change renews little.
+/// A box is halved while more walls than this affect it, so that a change rebuilds little.
 const WALLS_IN_A_TILE: usize = 64;
 
-/// The tree depends only on the terrain as it is, not on the changes that led there.
+/// A binary space partition with a tile in each leaf. It depends only on the terrain as it is, not
+/// on the changes that led there.
 #[derive(Debug)]
 pub(super) enum TileTree {
     Leaf(Rect, Tile),
     Halves(Rect, [Arc<TileTree>; 2]),
 }
 
-/// What a box is built from.
+/// The walls and cost borders that can affect a box.
 struct Nearby {
     walls: Vec<Wall>,
     borders: Vec<Border>,
 }
 
 impl TileTree {
-    /// The tree for `terrain`, taking over from `old` whatever is far from the box `changed`.
+    /// The tree for `terrain`. `old` is an earlier tree with the box in which the terrain has
+    /// changed since; its subtrees far from that box are reused.
     pub fn new(
         terrain: &Terrain,
         clearance: Length,

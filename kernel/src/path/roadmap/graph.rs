@@ -1,7 +1,7 @@
-//! A probabilistic roadmap: milestones at random, linked where a body can go straight between them.
+//! A probabilistic roadmap: random milestones, linked where a body can go straight between them.
 //!
-//! Chance alone misses narrow doors. So there are also milestones on every portal of the mesh, and those of
-//! one convex cell are linked. Whatever the mesh joins, the roadmap then joins too.
+//! Random points alone miss narrow doors. So there are also milestones on every portal of the mesh,
+//! linked to all others of the same convex cell. The roadmap then connects whatever the mesh does.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -12,29 +12,31 @@ use crate::base::units::Length;
 use crate::map::{Clearance, Terrain};
 use crate::path::mesh::Mesh;
 
-/// About the most random milestones. There is one in each square of a grid.
+/// Roughly the maximum number of random milestones. Each square of a grid gets at most one.
 const SQUARES: i64 = 4096;
-/// The least side of a square, and how far a portal's milestones are from its ends, in radii.
+/// The minimum side of a square, in clearances.
 const SPACING: i32 = 12;
+/// How far a wide portal's two milestones are from its ends, in clearances.
 const INSET: i32 = 4;
 
 #[derive(Debug)]
 pub(crate) struct Roadmap {
     pub mesh: Arc<Mesh>,
-    /// The random ones first.
+    /// The random milestones, and then those on portals.
     pub milestones: Vec<Point>,
-    /// Each link both ways, with its cost; rising.
+    /// `(from, to, cost)` for both directions of each link, sorted.
     links: Vec<(u32, u32, u32)>,
-    /// For each milestone the index of its first link, and one more entry.
+    /// For each milestone the index of its first link, and then the number of links.
     starts: Vec<u32>,
-    /// Each cell with each milestone in it or on its edge; rising.
+    /// `(cell, milestone)` for each milestone in a cell or on its edge, sorted.
     by_cell: Vec<(u32, u32)>,
-    /// The square of each random milestone; rising.
+    /// The grid square of each random milestone, as `[y, x]`, sorted.
     squares: Vec<[i32; 2]>,
+    /// The side of a grid square.
     side: Length,
 }
 
-/// What it costs to go straight, in 1/256 m.
+/// The cost of a straight line, in 1/256 m of ground of cost 1. It is never zero.
 pub(super) fn cost(terrain: &Terrain, from: Point, to: Point) -> u32 {
     let zones = terrain.zones();
     let cost = if zones.costly.is_empty() {
@@ -74,6 +76,7 @@ impl Roadmap {
         [point.y, point.x].map(|part| part.div_euclid(self.side))
     }
 
+    /// Puts a milestone in each square, at the first of four random points that is on the mesh.
     fn scatter(&mut self, source: RandomSource, bounds: Rect) {
         let (min, max) = (self.square_at(bounds.min), self.square_at(bounds.max));
         for square @ [row, column] in
@@ -91,6 +94,7 @@ impl Roadmap {
         }
     }
 
+    /// Puts a milestone near each end of a wide portal, and one in the middle of a narrow portal.
     fn mark_portals(&mut self, inset: Length) {
         for portal in &self.mesh.portals {
             let Segment { a, b } = portal.line;
@@ -108,6 +112,8 @@ impl Roadmap {
         self.by_cell.sort_unstable();
     }
 
+    /// Links each portal milestone to all others of its cells, and every milestone to the nearby
+    /// random ones that it can see.
     fn link(&mut self, terrain: &Terrain, clearance: Clearance) {
         let (random, mut pairs) = (self.squares.len() as u32, Vec::new());
         for cell in self.by_cell.chunk_by(|a, b| a.0 == b.0) {
@@ -149,22 +155,24 @@ impl Roadmap {
             .flat_map(move |row| first_from([row, column - 1])..first_from([row, column + 2]))
     }
 
+    /// The milestones in a mesh cell or on its portals.
     pub(super) fn in_cell(&self, cell: u32) -> impl Iterator<Item = u32> {
         let from = self.by_cell[self.by_cell.partition_point(|entry| entry.0 < cell)..].iter();
         from.take_while(move |entry| entry.0 == cell).map(|entry| entry.1)
     }
 
-    /// The milestones that one is linked to, each with the cost.
+    /// The milestones linked to `milestone`, each with the cost of the link.
     pub(super) fn links_of(&self, milestone: u32) -> impl Iterator<Item = (u32, u32)> {
         let [start, end] = [0, 1].map(|next| self.starts[milestone as usize + next] as usize);
         self.links[start..end].iter().map(|&(_, other, cost)| (other, cost))
     }
 
-    /// What it takes to grow a tree, for the budget.
+    /// The work of building one [`PathTree`](super::PathTree), for the search budget.
     pub fn work(&self) -> u32 {
         (self.links.len() / 8 + self.milestones.len()) as u32
     }
 
+    /// The ends of each link, once, for drawing.
     pub fn lines(&self) -> impl Iterator<Item = [Point; 2]> {
         self.links
             .iter()

@@ -1,4 +1,5 @@
-//! Navigation by roadmap: Sung, Gleicher and Chenney, *Scalable Behaviors for Crowd Simulation*, section 4.2.
+//! Navigation by roadmap: Sung, Gleicher and Chenney, *Scalable Behaviors for Crowd Simulation*,
+//! section 4.2.
 
 mod graph;
 mod tree;

@@ -1,4 +1,4 @@
-//! The shortest ways along a roadmap to one goal.
+//! The shortest paths along a roadmap to one goal.
 
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
@@ -14,7 +14,7 @@ use crate::path::mesh::MeshPoint;
 #[derive(Debug)]
 pub(crate) struct PathTree {
     patches: Vec<GoalPatch>,
-    /// For each milestone, the cost from there and where to go.
+    /// For each milestone, the cost to the goal and the next hop; `None` if no path leads there.
     labels: Vec<Option<(u64, Hop)>>,
 }
 
@@ -67,8 +67,9 @@ impl PathTree {
         Self { patches, labels }
     }
 
-    /// Fills `corners` with the way from `start`, less the milestones that a body can cut past.
-    /// Returns the lines that it tried, or nothing if there is no way.
+    /// Fills `corners` with the path from `start`, without the milestones that a body can bypass.
+    /// Returns the number of sight lines to charge for (nine for the start, and one for each
+    /// milestone), or `None` if there is no path.
     pub fn route(
         &self,
         roadmap: &Roadmap,
