@@ -1,4 +1,4 @@
-//! Questions about rooms, and who knows them.
+//! Queries about rooms, and which of them an agent knows.
 
 use alloc::vec::Vec;
 
@@ -11,9 +11,9 @@ use crate::map::{Rooms, Terrain};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Room {
-    /// Its ground.
+    /// The area of the room.
     pub floor: Polygon,
-    /// Its ways out.
+    /// The portals that lead out of the room.
     pub portals: Vec<Portal>,
 }
 
@@ -21,17 +21,17 @@ pub struct Room {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Portal {
-    /// With the room on their left.
+    /// The two ends, ordered so that the room is on the left from the first to the second.
     pub ends: [Vec2; 2],
-    /// The other room's place among the [`rooms`](World::rooms).
+    /// The index in [`World::rooms`] of the room on the other side.
     pub beyond: u32,
-    /// The door, if it is one.
+    /// The door, if the portal is one.
     pub door: Option<DoorId>,
 }
 
 impl World {
-    /// The rooms of the map. They never change. Unless some profile goes room by room, they are
-    /// derived anew at each call.
+    /// The rooms of the map. They never change. Unless some profile navigates room by room, they
+    /// are computed anew at each call.
     pub fn rooms(&self) -> Vec<Room> {
         let scenario = self.scenario();
         let derive = || Some(Rooms::new(scenario, &Terrain::new(scenario).ok()?));
@@ -54,8 +54,8 @@ impl World {
             .collect()
     }
 
-    /// Whether an agent knows a room, given by its place among the [`rooms`](Self::rooms), if the
-    /// agent is in the world.
+    /// Whether an agent knows a room, given by its index in [`rooms`](Self::rooms). An agent that
+    /// does not navigate room by room knows them all. `None` if the agent is not in the world.
     pub fn knows_room(&self, id: AgentId, room: u32) -> Option<bool> {
         let (agents, row) = (&self.state.agents, self.state.agents.find(id)?);
         let knows = || agents.mind.values().get(row).is_some_and(|mind| mind.knows(room));

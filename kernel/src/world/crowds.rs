@@ -1,4 +1,4 @@
-//! Questions about dense crowds, and about who would join one.
+//! Queries about dense crowds, and about the traits that decide whether an agent joins one.
 
 use alloc::vec::Vec;
 
@@ -13,9 +13,11 @@ use crate::state::{DenseGrid, personality};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Personality {
-    /// The higher, the later it turns away from a crowd, and the harder it holds its course in one.
+    /// The higher this is, the later the agent turns away from a crowd, and the harder it holds its
+    /// course in one.
     pub extroversion: Fx,
-    /// The higher, the thinner the crowds that it goes round, and the sooner it gives way in one.
+    /// The higher this is, the thinner the crowds that the agent goes round, and the sooner it
+    /// gives way in one.
     pub carefulness: Fx,
 }
 
@@ -25,45 +27,46 @@ impl Personality {
     }
 }
 
-/// Dense cells that hang together.
+/// A dense crowd: a cluster of connected dense cells.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Crowd {
-    /// How many agents are in it.
+    /// The number of agents in the crowd.
     pub members: u32,
-    /// The share of its ground that bodies stand on.
+    /// The share of the crowd's walkable ground that bodies stand on.
     pub cover: Fx,
-    /// The mean of its members'.
+    /// The members' mean velocity, in m/s.
     pub velocity: Vec2,
-    /// The mean of its members'.
+    /// The members' mean personality.
     pub personality: Personality,
-    /// Anticlockwise round its members' centres, by the ends of each row of cells.
+    /// An anticlockwise outline round the members' centres, through the ends of each row of cells.
     pub contour: Vec<Vec2>,
 }
 
-/// The agents of one cell of the grid. A cell that walls cut apart has one for each piece.
+/// The agents in one cell of the dense grid. A cell that walls cut apart has one `GridCell` for
+/// each piece.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct GridCell {
     /// The south-west corner of the whole cell.
     pub corner: Vec2,
-    /// Its side, in metres.
+    /// The side of the cell, in metres.
     pub size: Fx,
     /// The share of the cell that these agents can walk on, in steps of 1/64.
     pub walkable: Fx,
-    /// How many agents are in it.
+    /// The number of agents in this piece of the cell.
     pub members: u32,
-    /// Agents to the walkable square metre.
+    /// Agents per walkable square metre.
     pub density: Fx,
     /// The share of the walkable ground that bodies stand on.
     pub cover: Fx,
-    /// The mean of its members'.
+    /// The members' mean preferred velocity, in m/s.
     pub preferred_velocity: Vec2,
-    /// The mean of its members'.
+    /// The members' mean personality.
     pub personality: Personality,
-    /// If it is dense, the velocity that the graph cut gave it.
+    /// If the cell is dense, the flow velocity that the graph cut gave it, in m/s.
     pub flow: Option<Vec2>,
-    /// If it is dense, its crowd's place among the [`crowds`](World::crowds).
+    /// If the cell is dense, the index of its crowd in [`World::crowds`].
     pub crowd: Option<u32>,
 }
 
@@ -88,8 +91,8 @@ impl World {
         })
     }
 
-    /// Every cell with somebody in it, row by row from the south-west. The agents are counted now,
-    /// whether or not [`Dense`](crate::Dense) is enabled; flows and crowds are as last found.
+    /// Every occupied cell, row by row from the south-west. The agents are counted now, whether or
+    /// not [`Dense`](crate::Dense) is enabled; flows and crowds are as last found.
     pub fn grid(&self) -> Vec<GridCell> {
         let (state, grid) = (&self.state, DenseGrid::of(self.scenario()));
         let preferences = preferred_motions(self.context(), &self.state, &self.paths);

@@ -1,4 +1,4 @@
-//! Questions about groups and observers.
+//! Queries about groups and observers.
 
 use super::World;
 use crate::api::{AgentId, Group, GroupId, ObserverId};
@@ -6,19 +6,20 @@ use crate::base::math::{Fx, Vec2};
 use crate::phases::behavior::MemberIndex;
 use crate::state::{GroupState, TourStep};
 
-/// A group as it stands.
+/// The current state of a group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct GroupStatus<'a> {
-    /// Its name in commands and events.
+    /// The group's id in commands and events.
     pub id: GroupId,
-    /// As it was formed.
+    /// The definition that the group was formed with.
     pub group: &'a Group,
-    /// None if it has no members, and for a fifth of a second after it has lost its leader.
+    /// `None` if the group has no members, and for up to 0.2 s after it has lost its leader.
     pub leader: Option<AgentId>,
-    /// For how many seconds it now stays at each goal.
+    /// For how many seconds the group now stays at each goal of its tour.
     pub interests: &'a [Fx],
-    /// The goal that it is at or makes for, or without flocking its leader. None once the tour is over.
+    /// The index of the visit that the group is at or heading for; without flocking, the leader's
+    /// visit. `None` once the tour is over.
     pub visit: Option<u32>,
 }
 
@@ -26,9 +27,10 @@ pub struct GroupStatus<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Mood {
-    /// Its emotional status.
+    /// The member's emotional status, which [`World::relation`] compares.
     pub emotion: Fx,
-    /// Its domination value.
+    /// The member's domination value. A group that needs a leader takes the member with the
+    /// highest.
     pub domination: Fx,
 }
 
@@ -61,8 +63,9 @@ impl World {
         Some(Mood { emotion: member.emotion, domination: member.domination })
     }
 
-    /// The mean emotion of those in `group` who have more than an agent, or zero; if the agent is in any
-    /// group. It takes a sort of all members.
+    /// The mean emotion of the members of `group` whose emotion is higher than the agent's, or zero
+    /// if there are none. `None` if the agent is in no group. Each call sorts the members of all
+    /// groups.
     pub fn relation(&self, id: AgentId, group: GroupId) -> Option<Fx> {
         let (emotion, mut members) = (self.mood(id)?.emotion, MemberIndex::default());
         members.take(&self.state.agents);

@@ -27,7 +27,7 @@ use crate::path::PathCache;
 use crate::state::{Setup, State};
 use tick::TickBuffers;
 
-/// A crowd on a map. [`step`](Self::step) is the only way that it changes.
+/// A crowd on a map. It changes only by a [`step`](Self::step), or by restoring another state.
 ///
 /// A clone shares the scenario and the meshes, and goes on exactly as the original would.
 #[derive(Debug)]
@@ -40,19 +40,20 @@ pub struct World {
     pub(crate) paths: PathCache,
     pub(crate) workers: Workers,
     pub(crate) buffers: TickBuffers,
-    /// A tick and an agent: see [`inject_fault`](crate::diagnostics::inject_fault).
+    /// The tick and the agent of a deliberate desync: see
+    /// [`inject_fault`](crate::diagnostics::inject_fault).
     pub(crate) fault: Option<(u32, AgentId)>,
 }
 
-/// What a tick came to.
+/// The result of one tick.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Report<'a> {
-    /// Its number; the first step makes tick 1.
+    /// The tick's number; the first step makes tick 1.
     pub tick: u32,
-    /// The hash of the state after it. Peers are in step if theirs are equal.
+    /// The hash of the state after the tick. Peers are in sync if their hashes are equal.
     pub hash: Hash,
-    /// What happened in it.
+    /// What happened during the tick.
     pub events: &'a [Event],
 }
 
@@ -64,7 +65,7 @@ impl World {
         Ok(world)
     }
 
-    /// The terrain and its meshes, with nobody on it.
+    /// Checks the scenario, and builds a world with its terrain and meshes but no agents.
     fn empty(scenario: &Scenario) -> Result<Self, ScenarioError> {
         scenario.check()?;
         let mut terrain =
@@ -148,24 +149,24 @@ impl World {
         self.state.tick
     }
 
-    /// The hash of the state as it is.
+    /// The hash of the current state.
     pub fn hash(&self) -> Hash {
         self.hash
     }
 
-    /// What the world was made from.
+    /// The scenario that the world was made from.
     pub fn scenario(&self) -> &Scenario {
         &self.setup.scenario
     }
 
-    /// Picks the instructions to step with, and returns what is then in use: the best there is,
-    /// if `simd` is not [available](Simd::available). No hash depends on it.
+    /// Selects the instruction set to step with, and returns the one then in use: the best
+    /// available, if `simd` is not [available](Simd::available). No hash depends on the choice.
     pub fn set_simd(&mut self, simd: Simd) -> Simd {
         self.workers.set_simd(simd)
     }
 
-    /// Steps on this many threads, at most 256, and returns how many could be had. The default is
-    /// one: the caller's. No hash depends on it.
+    /// Sets the number of threads to step on, at most 256, and returns the number obtained. The
+    /// default is one: the caller's thread. No hash depends on the number.
     #[cfg(feature = "threads")]
     pub fn set_threads(&mut self, threads: usize) -> usize {
         self.workers.set_threads(threads)

@@ -1,4 +1,4 @@
-//! Questions about where a body of some size can go.
+//! Queries about where a body of some size can go.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -18,14 +18,14 @@ use crate::state::PathGoal;
 pub struct Path {
     /// From the start to the end, with every corner.
     pub points: Vec<Vec2>,
-    /// In metres, saturating.
+    /// The length in metres, saturating at the largest [`Fx`].
     pub length: Fx,
-    /// If not, it ends as near to the goal as the body can get.
+    /// Whether the path reaches the goal. If not, it ends as near as the body can get.
     pub reaches_goal: bool,
 }
 
-/// The way to one goal from everywhere, as [`Navigation::Field`](crate::Navigation::Field) follows
-/// it. It keeps the doors and obstacles as they stood when it was made.
+/// The direction to one goal from everywhere, as [`Navigation::Field`](crate::Navigation::Field)
+/// follows it. The field keeps the doors and obstacles as they stood when it was made.
 #[derive(Debug)]
 pub struct NavigationField {
     field: Arc<GoalField>,
@@ -33,16 +33,16 @@ pub struct NavigationField {
 }
 
 impl NavigationField {
-    /// Which way to go from `point`: a vector of length one, or zero at the goal. None where the
-    /// body does not fit, or no way leads to the goal.
+    /// Which way to go from `point`: a vector of length one, or zero at the goal. `None` where the
+    /// body does not fit, or no path leads to the goal.
     pub fn direction(&self, point: Vec2) -> Option<Vec2> {
         self.field
             .at(&self.terrain, inside(point), Fraction::ZERO, 0)
             .map(|bearing| bearing.heading.into())
     }
 
-    /// The corners of its cells, for drawing. They are rectangles, except along slanted walls and
-    /// round corners.
+    /// The corners of the field's cells, for drawing. The cells are rectangles, except along
+    /// slanted walls and round corners.
     pub fn cells(&self) -> Vec<Vec<Vec2>> {
         self.field.mesh.outlines()
     }
@@ -55,8 +55,8 @@ fn clamped_radius(radius: Fx) -> Length {
 impl World {
     /// The point nearest to `point` at which a body of `radius` is clear of walls.
     ///
-    /// Here and in [`find_path`](Self::find_path), a radius that no profile or agent has costs the
-    /// building of a mesh. It is clamped to [`limits::RADIUS`].
+    /// Here and in [`find_path`](Self::find_path), `radius` is clamped to [`limits::RADIUS`], and a
+    /// radius that no profile or agent has builds a mesh at each call.
     pub fn nearest_walkable(&self, point: Vec2, radius: Fx) -> Option<Vec2> {
         let mesh = self.ask_paths(radius, |mut view| view.mesh());
         mesh.nearest(inside(point), i32::MAX, |_| true).map(|spot| spot.point.into())
@@ -89,7 +89,8 @@ impl World {
         Some(Path { points: points.into_iter().map(Into::into).collect(), length, reaches_goal })
     }
 
-    /// A goal as an aim, with the zone set that it refers to. None if one of its zones does not exist.
+    /// `goal` as a path goal, with the zones that it refers to as set 0. `None` if one of the zones
+    /// does not exist.
     fn path_goal_of(&self, goal: &Goal) -> Option<(PathGoal, Vec<ZoneId>)> {
         let (path_goal, zones) = match goal {
             Goal::Point(point) => (PathGoal::Point(inside(*point)), Vec::new()),
@@ -115,8 +116,8 @@ impl World {
         self.ask_paths(radius, |mut view| view.mesh()).outlines()
     }
 
-    /// The field to `goal` for a body of `radius`, which takes a search of the whole map. There is
-    /// none to a zone that does not exist.
+    /// The flow field to `goal` for a body of `radius`. Each call searches the whole map. `None` if
+    /// the goal names a zone that does not exist.
     pub fn field(&self, goal: &Goal, radius: Fx) -> Option<NavigationField> {
         let (path_goal, zones) = self.path_goal_of(goal)?;
         let destination = Destination { path_goal, zone_sets: &[zones], terrain: &self.terrain };
@@ -124,7 +125,7 @@ impl World {
         Some(NavigationField { field, terrain: self.terrain.clone() })
     }
 
-    /// Puts a question to the paths of a body of `radius`, and caches nothing.
+    /// Runs `ask` on the path view for a body of `radius`, and caches nothing.
     fn ask_paths<T>(&self, radius: Fx, ask: impl FnOnce(PathView<'_>) -> T) -> T {
         self.paths.query(&self.terrain, BodyClass::of(clamped_radius(radius)), ask)
     }

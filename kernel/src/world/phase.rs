@@ -10,9 +10,10 @@ pub enum Phase {
     Behavior,
     /// Plans routes, and turns them into preferred velocities.
     Navigation,
-    /// Blends the flow of dense crowds into the preferred velocities, and turns others away.
+    /// Blends the flow of dense crowds into their members' preferred velocities, and steers other
+    /// agents round the crowds.
     Dense,
-    /// Sorts bodies by place, and finds the walls near each.
+    /// Sorts bodies by position, and finds the walls near each.
     Neighbors,
     /// Picks each agent's nearest neighbours, and its velocity.
     Steering,
@@ -25,7 +26,7 @@ pub enum Phase {
 }
 
 impl Phase {
-    /// Its name in lower case.
+    /// The phase's name in lower case.
     pub fn name(self) -> &'static str {
         match self {
             Self::Commands => "commands",

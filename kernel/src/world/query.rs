@@ -1,5 +1,5 @@
-//! Questions that a game asks of a world. None changes it, and each has the same answer on every
-//! peer.
+//! Queries about agents, walls and doors. None changes the world, and each has the same answer on
+//! every peer.
 
 use alloc::vec::Vec;
 
@@ -13,15 +13,16 @@ use crate::state::{NavFlags, Order, PathGoal, SituationState, TourStep};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct WallHit {
-    /// On the wall.
+    /// The point of the wall that was hit.
     pub point: Vec2,
-    /// Of length one, away from the wall.
+    /// The wall's unit normal, toward the walkable side.
     pub normal: Vec2,
     /// From the start of the ray, in metres.
     pub distance: Fx,
 }
 
-/// Queries take any numbers. What lies far outside the world is brought to just outside it.
+/// Clamps a query's point, which may be any value, to 64 m beyond the coordinate limit, so that the
+/// geometry cannot overflow.
 pub(super) fn inside(point: Vec2) -> Point {
     Rect::at(Point::ZERO).grown(limits::COORDINATE.to_bits() + (64 << 16)).clamp(point.into())
 }
@@ -37,7 +38,7 @@ impl World {
         self.state.agents.find(id).map(|row| Agent::at(&self.state.agents, row))
     }
 
-    /// How many agents there have been. This is the id that the next one gets.
+    /// How many agents have ever been spawned. This is the id that the next one gets.
     pub fn spawned(&self) -> u32 {
         *self.state.globals.next_id
     }
@@ -130,7 +131,7 @@ impl World {
         best
     }
 
-    /// The first wall that the line `from` one point `to` another runs into. Agents do not count.
+    /// The first wall that the segment between `from` and `to` runs into. Agents are ignored.
     pub fn cast_ray(&self, from: Vec2, to: Vec2) -> Option<WallHit> {
         // A ray that leaves the world is cut short, since clamping would turn it.
         let (start, mut run) = (inside(from), [to.x, to.y].map(|end| i64::from(end.to_bits())));
@@ -154,7 +155,8 @@ impl World {
         self.terrain.is_walkable(inside(point))
     }
 
-    /// Where an agent is going now, if anywhere. A situation may have set its own goal aside.
+    /// Where an agent is going now, if anywhere. While a situation has suspended the agent's own
+    /// order, this is the situation's goal.
     pub fn goal(&self, id: AgentId) -> Option<Goal> {
         let agents = &self.state.agents;
         Some(match agents.path_goal(agents.find(id).filter(|&row| agents.order[row].has_goal())?) {
@@ -204,7 +206,7 @@ impl World {
     }
 }
 
-/// The squared distance, exactly, to any point at all.
+/// The exact squared distance in raw units, between an agent's position and any `point`.
 fn apart(position: Point, point: Vec2) -> u64 {
     let square = |a: i32, b: Fx| u64::from(a.abs_diff(b.to_bits())).pow(2);
     square(position.x, point.x) + square(position.y, point.y)

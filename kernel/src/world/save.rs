@@ -87,7 +87,8 @@ impl Clone for World {
     }
 
     /// The fast way to save and restore for rollback: between clones of one world it reuses the
-    /// memory, and copies only the columns that differ. This world keeps its own threads and instructions.
+    /// memory, and copies only the columns that differ. This world keeps its own threads and
+    /// instruction set.
     ///
     /// ```
     /// # let mut world = lockstride::World::new(&Default::default())?;

@@ -1,4 +1,4 @@
-//! Questions about situations, and about what an agent may do next.
+//! Queries about situations, and about the motions that an agent may choose next.
 
 use alloc::vec::Vec;
 
@@ -31,8 +31,9 @@ impl World {
         self.scenario().check_signal(signal).ok().map(|()| is_on(&self.setup, &self.state, signal))
     }
 
-    /// The motions that could follow an agent's present one, by rising id, each with its probability
-    /// if the agent chose now. Only a vetoed one has zero. It takes a sort of all agents.
+    /// The motions that could follow an agent's present one, by rising id, each with its
+    /// probability if the agent chose now. Only a vetoed motion has probability zero. Each call
+    /// sorts all agents into a neighbour grid.
     pub fn choices(&self, id: AgentId) -> Vec<(MotionId, Fx)> {
         let (state, mut choice) = (&self.state, MotionChoice::default());
         let Some(row) = state.agents.find(id) else { return Vec::new() };

@@ -21,10 +21,11 @@ use crate::state::{State, TickContext};
 
 /// What the phases hand each other within a tick, and their scratch buffers and indices.
 ///
-/// No result depends on what an earlier tick left here, so a clone of a world starts with none of it.
+/// No result depends on what an earlier tick left here, so a clone of a world starts with empty
+/// buffers.
 #[derive(Debug, Default)]
 pub(crate) struct TickBuffers {
-    /// By row.
+    /// Each agent's preferred motion, by row.
     pub preferences: Vec<PreferredMotion>,
     pub neighbors: Neighbors,
     pub steps: Steps,
@@ -34,11 +35,11 @@ pub(crate) struct TickBuffers {
     steering: SteeringPhase,
     contact: ContactPhase,
     reaction: ReactionPhase,
-    /// For hashing, one for each thread.
+    /// Scratch buffers for hashing, one for each thread.
     bytes: Vec<Vec<u8>>,
 }
 
-/// A world, borrowed apart for the phases between commands and digest.
+/// A world split into disjoint borrows, for the phases between commands and digest.
 struct Tick<'a> {
     context: TickContext<'a>,
     state: &'a mut State,
@@ -47,15 +48,16 @@ struct Tick<'a> {
     events: &'a mut Vec<Event>,
 }
 
-/// The ticks' worth of search budget that making a world may spend. Loading can take its time, so that
-/// every agent sets out in the first tick.
+/// The search budget of tick 0, in ordinary ticks' budgets. Making a world may take its time, so
+/// that every agent sets out in the first step.
 const LOADING_BUDGETS: u64 = 256;
 
 impl World {
     /// Advances one tick, and calls `after` at the end of each phase.
     pub(super) fn run_phases(&mut self, commands: &[Command], after: &mut dyn FnMut(Phase, &Self)) {
         self.state.tick = self.state.tick.saturating_add(1);
-        // The events of a very large spawn would otherwise hold more memory than the agents' state.
+        // Shrink the buffer: after a very large spawn it would hold more memory than the agents'
+        // state.
         self.events.clear();
         self.events.shrink_to(256.max(self.state.agents.len() / 32));
         #[cfg(feature = "threads")]
@@ -84,7 +86,8 @@ impl World {
         after(Phase::Digest, self);
     }
 
-    /// Tick 0, which sets a new world up: its scheduled commands, and every phase that moves nobody.
+    /// Runs tick 0, which sets a new world up: its scheduled commands, and every phase but
+    /// neighbours, steering and contact, so that no agent takes a step.
     pub(super) fn run_first_tick(&mut self) -> Result<(), ScenarioError> {
         let Self { setup, state, terrain, paths, events, .. } = self;
         let mut applier = CommandApplier::open(setup, state, terrain, paths, events);
@@ -129,7 +132,8 @@ impl World {
         applier.close();
     }
 
-    /// Carries out the desync that [`inject_fault`](crate::diagnostics::inject_fault) asked for, if it is due.
+    /// Carries out the desync that [`inject_fault`](crate::diagnostics::inject_fault) asked for, if
+    /// it is due.
     fn apply_injected_fault(&mut self) {
         let due = self.fault.filter(|&(tick, _)| tick == self.state.tick);
         if let Some(row) = due.and_then(|(_, agent)| self.state.agents.find(agent)) {
@@ -147,7 +151,8 @@ impl Tick<'_> {
         self.buffers.behavior.run(self.context, self.state, self.events);
     }
 
-    /// Returns whether any agent is awake. If none is, the phases that move bodies have nothing to do.
+    /// Plans routes with `budget_ticks` ticks' worth of search budget, and follows them. Returns
+    /// whether any agent is awake. If none is, the phases that move bodies have nothing to do.
     fn run_navigation(self, budget_ticks: u64) -> bool {
         let TickBuffers { navigation, preferences, .. } = self.buffers;
         navigation.plan(self.context, self.state, self.paths, budget_ticks, self.events);
