@@ -1,8 +1,8 @@
 //! The commands that move or change a body, or the ground under it.
 //!
-//! Each finds a free place for every body that it disturbs before it changes anything. A body
-//! whose centre is covered goes there at once. The others get two seconds to ease apart, and jump
-//! only if that fails.
+//! Each command finds a free position for every body that it disturbs before it changes anything. A
+//! body whose centre ends up inside an obstacle jumps to that position at once. Any other gets
+//! *grace*: up to two seconds to ease out of the overlap, after which it jumps too.
 
 use alloc::vec::Vec;
 
@@ -21,6 +21,7 @@ use crate::state::{
 };
 
 impl CommandApplier<'_> {
+    /// Reserves the free position nearest to the centre of `disc`.
     pub(super) fn take_place(&mut self, disc: Disc) -> Option<Point> {
         let view = self.paths.view(self.terrain, BodyClass::of(disc.radius));
         self.placer.take(self.setup, view, &self.state.agents, disc)
@@ -35,6 +36,7 @@ impl CommandApplier<'_> {
         Ok(())
     }
 
+    /// Moves an agent to `to` at once, and resets the state that depended on its old position.
     fn relocate(&mut self, row: usize, to: Point) {
         let agents = &mut self.state.agents;
         let id = AgentId(agents.id[row]);
@@ -54,7 +56,8 @@ impl CommandApplier<'_> {
         }
     }
 
-    /// Moves those who have failed to ease apart in time.
+    /// Teleports the agents whose grace has run out while they still overlap something. An agent
+    /// for which there is no room gets its grace again.
     pub(super) fn end_grace(&mut self) {
         if !self.state.agents.grace.contains(&1) {
             return;
@@ -62,7 +65,8 @@ impl CommandApplier<'_> {
         for row in 0..self.state.agents.len() {
             if self.state.agents.grace[row] == 1 {
                 let disc = Disc::of(&self.state.agents, row);
-                // Others may have filled the room since. Then any place is better than none.
+                // Other bodies may have filled the room nearby since the grace began. The fallback
+                // is a free spot anywhere on the mesh, even behind a wall.
                 let mesh = self.paths.view(self.terrain, BodyClass::of(disc.radius)).mesh();
                 let elsewhere = |applier: &mut Self| {
                     let occupancy = applier.placer.occupancy(&applier.state.agents);
@@ -79,7 +83,8 @@ impl CommandApplier<'_> {
         }
     }
 
-    /// Raises those who have waited in vain for others to step off them.
+    /// Raises the fallen agents that have waited in vain for others to step off them. An agent for
+    /// which there is no room waits again.
     pub(super) fn end_falls(&mut self) {
         for row in 0..self.state.agents.down.values().len() {
             if self.state.agents.down.get(row) == 1 && self.raise(&[row]).is_err() {
@@ -89,6 +94,7 @@ impl CommandApplier<'_> {
         }
     }
 
+    /// Stands up the fallen agents among `rows`, with grace to ease out of any overlap.
     pub(super) fn raise(&mut self, rows: &[usize]) -> Result<(), Refusal> {
         let rows: Vec<usize> =
             rows.iter().copied().filter(|&row| self.state.agents.is_down(row)).collect();
@@ -97,7 +103,8 @@ impl CommandApplier<'_> {
         Ok(())
     }
 
-    /// The places that the bodies at `rows` could go to, if they became `discs`.
+    /// Reserves a free position for each body at `rows`, as it would be if it became its entry in
+    /// `discs`.
     fn find_room(&mut self, rows: &[usize], discs: &[Disc]) -> Result<Vec<Point>, Refusal> {
         if rows.is_empty() {
             return Ok(Vec::new());
@@ -107,7 +114,7 @@ impl CommandApplier<'_> {
         discs.iter().map(|&disc| self.take_place(disc).ok_or(Refusal::NoRoom)).collect()
     }
 
-    /// Notes that the body at `row` stays where it is, and does not go to the place found for it.
+    /// Leaves the body at `row` where it is, with grace, and releases the position `found` for it.
     fn stay(&mut self, row: usize, found: Point) {
         let disc = Disc::of(&self.state.agents, row);
         self.placer.vacate(Disc { centre: found, ..disc });
@@ -175,7 +182,8 @@ impl CommandApplier<'_> {
         })
     }
 
-    /// Makes a change to the fixtures that lies within `changed`.
+    /// Applies `change` to the map edits, and finds room for the bodies that it hits. `changed`
+    /// bounds the change. If there is no room, the map stays as it was.
     fn edit_map(
         &mut self,
         changed: Rect,
@@ -185,6 +193,7 @@ impl CommandApplier<'_> {
         self.placer.forget_rings();
         let agents = &self.state.agents;
         let mut bodies = agents.position.iter().zip(&*agents.radius);
+        // With no body near the change, the rebuild of the terrain can wait.
         if !bodies.any(|(&position, &radius)| changed.grown(radius).contains(position)) {
             change(&mut self.state.globals.fixtures);
             self.has_pending_edits = true;
@@ -213,7 +222,8 @@ impl CommandApplier<'_> {
         self.state.globals.fixtures = fixtures;
 
         for ((row, disc), place) in rows.into_iter().zip(discs).zip(places) {
-            // A centre that is right on a wall has no side to ease to, until it is given one.
+            // A centre exactly on a wall has no side to ease out to, so it is nudged 1 mm toward
+            // the position found for it.
             let is_clear =
                 |point| self.terrain.is_walkable(point) && !self.terrain.has_wall_within(point, 16);
             let nudged = disc.centre + (place - disc.centre).capped(mm(1));
@@ -229,7 +239,8 @@ impl CommandApplier<'_> {
         Ok(())
     }
 
-    /// Brings the terrain up to date. A run of changes that touch nobody is built once, not once each.
+    /// Brings the terrain up to date with the map edits. Consecutive edits that touch no body cost
+    /// one rebuild in all.
     pub(super) fn apply_edits(&mut self) {
         if core::mem::take(&mut self.has_pending_edits) {
             self.terrain.apply_edits(&self.state.globals.fixtures);
@@ -237,6 +248,8 @@ impl CommandApplier<'_> {
         }
     }
 
+    /// After a change of the map, forgets the searches that were paid for and marks routes stale.
+    /// Agents at rest are left alone, unless they are cut off from their goal.
     fn outdate_routes(&mut self) {
         self.state.globals.searches.clear();
         self.state.globals.fields.clear();

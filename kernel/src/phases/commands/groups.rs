@@ -41,6 +41,8 @@ impl CommandApplier<'_> {
         self.join_group(id, rows)
     }
 
+    /// Adds agents to a group. An agent that comes from another group keeps its emotion and
+    /// domination.
     pub(super) fn join_group(&mut self, group: GroupId, rows: &[usize]) -> Result<(), Refusal> {
         self.check_group(group)?;
         for &row in rows {
@@ -89,6 +91,7 @@ impl CommandApplier<'_> {
         Ok(())
     }
 
+    /// Sets a member's emotion and domination, where given. Does nothing to an agent in no group.
     pub(super) fn set_mood(&mut self, row: usize, emotion: Option<Fx>, domination: Option<Fx>) {
         let change = |member: Membership| Membership {
             emotion: emotion.unwrap_or(member.emotion),

@@ -3,7 +3,8 @@
 use crate::map::TOLERANCE;
 use crate::state::{Agents, GoalCensus, LOOSE, NavFlags, PathGoal, spread};
 
-/// Wakes the outer members of the huddles at `path_goals`, which others have left, so that they close up.
+/// Wakes the outer members of the huddles at `path_goals` and has them plan again, so that they
+/// fill the gaps left by departed members. In a goal zone every member at rest is woken.
 pub(crate) fn wake_huddles(agents: &mut Agents, path_goals: impl Iterator<Item = PathGoal>) {
     let mut census = GoalCensus::default();
     census.take(agents, path_goals, Agents::path_goal);

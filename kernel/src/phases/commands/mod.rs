@@ -23,7 +23,8 @@ use huddles::wake_huddles;
 use knowledge::init_knowledge;
 use placement::Placer;
 
-/// Applies the commands of one tick. Rows keep their meaning until it is [closed](Self::close).
+/// Applies the commands of one tick. A removed agent keeps its row until [`close`](Self::close), so
+/// rows stay valid from one command to the next.
 pub(crate) struct CommandApplier<'a> {
     setup: &'a Setup,
     state: &'a mut State,
@@ -31,14 +32,17 @@ pub(crate) struct CommandApplier<'a> {
     paths: &'a mut PathCache,
     pub events: &'a mut Vec<Event>,
     placer: Placer,
-    /// The aims of huddles that have lost a member.
+    /// The path goals of the huddles that have lost a member in this tick.
     vacated_huddles: Vec<PathGoal>,
+    /// The rows of removed agents, which [`close`](Self::close) drops.
     removed: Vec<usize>,
-    /// Whether the terrain is behind the fixtures.
+    /// Whether the state has map edits that the terrain does not show yet.
     has_pending_edits: bool,
 }
 
 impl<'a> CommandApplier<'a> {
+    /// Begins a tick's commands. First it clears the bytes that the host mixed into the last tick,
+    /// and deals with the agents whose grace or time on the ground has run out.
     pub fn open(
         setup: &'a Setup,
         state: &'a mut State,
@@ -65,6 +69,7 @@ impl<'a> CommandApplier<'a> {
         applier
     }
 
+    /// Ends a tick's commands: updates the terrain, drops removed agents, and closes up huddles.
     pub fn close(mut self) {
         self.apply_edits();
         if !self.removed.is_empty() {
@@ -76,6 +81,7 @@ impl<'a> CommandApplier<'a> {
 
     /// Applies all of a command or none of it.
     pub fn apply(&mut self, command: &Command) -> Result<(), Refusal> {
+        // Consecutive map edits share one rebuild. Any other command needs the terrain up to date.
         if !matches!(
             command.action,
             Action::AddObstacle { .. }
@@ -87,7 +93,8 @@ impl<'a> CommandApplier<'a> {
         }
         check_action(&command.action, &self.setup.scenario, self.terrain)?;
         let rows = self.rows(command)?;
-        // A command that fails for want of room has marked places as taken.
+        // A command that fails for lack of room has already reserved positions in the placer, so
+        // the placer is rebuilt from the state.
         self.carry_out(&command.action, &rows).inspect_err(|refusal| {
             if matches!(refusal, Refusal::NoRoom | Refusal::CrowdTooLarge { .. }) {
                 self.placer = Placer::default();
@@ -99,7 +106,7 @@ impl<'a> CommandApplier<'a> {
         Ok(())
     }
 
-    /// The rows of the agents that a command is for, each once and rising.
+    /// The rows of the agents that a command names, in ascending order and without duplicates.
     fn rows(&self, command: &Command) -> Result<Vec<usize>, Refusal> {
         let find = |&id: &AgentId| match self.state.agents.find(id) {
             None if command.skip_dead => None,
@@ -210,6 +217,7 @@ impl<'a> CommandApplier<'a> {
         Ok(())
     }
 
+    /// Alarms every agent in `area`. Walls shield an agent from an alarm around a point.
     fn alarm(&mut self, area: Area) {
         for row in 0..self.state.agents.len() {
             let position = self.state.agents.position[row];

@@ -13,7 +13,8 @@ use crate::state::{
 };
 
 impl CommandApplier<'_> {
-    /// Replaces an agent's order and its queue.
+    /// Gives an agent an order and its goal point. The agent leaves its group's tour, and loses its
+    /// queue, any suspended order and any press on it.
     pub(super) fn give(&mut self, row: usize, order: (Order, Point)) {
         let (agents, queues) = (&mut self.state.agents, &mut self.state.globals.queues);
         if agents.is(row, NavFlags::REACHED) {
@@ -28,7 +29,7 @@ impl CommandApplier<'_> {
         end_press(agents, row);
     }
 
-    /// A new speed frees an agent from its formation's pace.
+    /// Sets an agent's speed, which also frees it from its formation's pace.
     pub(super) fn set_speed(&mut self, row: usize, speed: Speed) {
         let agents = &mut self.state.agents;
         agents.speed.set(row, speed);
@@ -40,7 +41,8 @@ impl CommandApplier<'_> {
     pub(super) fn stop(&mut self, row: usize) {
         let agents = &self.state.agents;
         let (position, (heading, speed)) = (agents.position[row], agents.velocity[row].polar());
-        // One who cannot stop at once is to stand where braking takes it.
+        // An agent with limited acceleration is to stand at the end of its braking distance, v² /
+        // 2a, unless a wall is in the way.
         let braking = self.setup.profile(agents.profile[row]).acceleration.map_or(0, |limit| {
             i64::from(speed).pow(2) / (2 * i64::from(limit * self.setup.clock.rate))
         });
@@ -51,6 +53,8 @@ impl CommandApplier<'_> {
         self.give(row, (Order::Idle, if is_open { ahead } else { position }));
     }
 
+    /// Appends a goal to each agent's queue. An agent whose order has no end, or that has reached
+    /// its goal, starts for the new goal at once.
     pub(super) fn queue(
         &mut self,
         rows: &[usize],
@@ -82,6 +86,8 @@ impl CommandApplier<'_> {
         Ok(())
     }
 
+    /// Sends agents round `goals` for ever. With one goal, each shuttles between that goal and its
+    /// present position.
     pub(super) fn patrol(&mut self, rows: &[usize], goals: &[Goal]) {
         let orders: Vec<_> =
             goals.iter().map(|goal| self.state.globals.order_for(goal, OnArrival::Stay)).collect();
@@ -98,6 +104,8 @@ impl CommandApplier<'_> {
         }
     }
 
+    /// Sends agents to `to` at the pace of the slowest that can move. Each one's slot keeps its
+    /// present offset from their centre.
     pub(super) fn formation(&mut self, rows: &[usize], to: Point) {
         let agents = &self.state.agents;
         let centre =
@@ -116,7 +124,8 @@ impl CommandApplier<'_> {
         }
     }
 
-    /// A slot in a wall, or behind one for good, moves to the nearest place that the agent can get to.
+    /// Moves a slot that is in a wall, or that no path leads to, to the nearest point that the
+    /// agent can reach. If there is none within 8 m plus eight radii, the slot stays.
     fn usable_slot(&mut self, row: usize, slot: Point) -> Point {
         let (position, radius) = (self.state.agents.position[row], self.state.agents.radius[row]);
         let mesh = self.paths.view(self.terrain, BodyClass::of(radius)).mesh();

@@ -1,4 +1,4 @@
-//! The free place nearest to a point.
+//! Finds the free position nearest to a point, by searching outward in rings.
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
@@ -10,26 +10,29 @@ use crate::path::{Mesh, MeshPoint, PathView};
 use crate::spatial::{Disc, Occupancy};
 use crate::state::{Agents, Setup};
 
-/// The places tried for one body before there counts as being no room.
+/// The positions tried for one body before the search reports that there is no room.
 const MAX_TRIES: u32 = 1 << 21;
 
-/// Finds places for the commands of one tick.
+/// Finds and reserves free positions for the commands of one tick.
 #[derive(Debug, Default)]
 pub(super) struct Placer {
-    /// Built when first needed.
+    /// Every agent's disc, and the positions reserved so far. Built when first needed.
     occupancy: Option<Occupancy>,
-    /// By point, radius and profile. The next body for a point goes on where the last one got to.
+    /// Searches under way, by point, radius and profile. The search for the next such body resumes
+    /// where the last one stopped.
     spirals: BTreeMap<(Point, i32, u16), Spiral>,
 }
 
-/// Rings round a point of the mesh, half a radius apart.
+/// Candidate positions on a square grid with a pitch of half the body's radius, visited ring by
+/// ring outward from `start`.
 #[derive(Debug)]
 struct Spiral {
     start: MeshPoint,
-    /// The box round the start's island.
+    /// The bounding box of the mesh island that `start` is on. Computed only after ring 16.
     extent: Option<Rect>,
+    /// The outer radius of the current ring, in pitches.
     ring: i32,
-    /// What is left of the ring, nearest last.
+    /// The ring's untried offsets from `start`, in pitches, nearest last.
     offsets: Vec<Point>,
 }
 
@@ -38,19 +41,19 @@ impl Placer {
         self.occupancy.get_or_insert_with(|| Occupancy::new(agents, |_| true))
     }
 
-    /// Frees the place of a body.
+    /// Frees the ground that `disc` covers.
     pub fn vacate(&mut self, disc: Disc) {
         self.occupancy.iter_mut().for_each(|occupancy| occupancy.remove(disc));
         self.forget_rings();
     }
 
-    /// Makes the next search start from the middle again.
+    /// Makes every search restart from its centre, since room may have opened up there.
     pub fn forget_rings(&mut self) {
         self.spirals.clear();
     }
 
-    /// Takes the free place nearest to the centre of `disc`. It lies behind no wall of the map and
-    /// no shut door, unless a path leads round them.
+    /// Reserves the free position nearest to the centre of `disc`. The position is not behind a
+    /// wall of the map or a shut door, unless a path leads round to it.
     pub fn take(
         &mut self,
         setup: &Setup,
@@ -102,6 +105,7 @@ impl Placer {
 }
 
 impl Spiral {
+    /// The next nearest candidate, or `None` once the rings cover the whole island.
     fn next(&mut self, mesh: &Mesh, pitch: Length) -> Option<Point> {
         if self.offsets.is_empty() {
             self.ring += 1;

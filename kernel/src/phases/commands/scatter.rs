@@ -1,4 +1,4 @@
-//! Random free places in an area.
+//! Candidate spawn positions in an area: uniform random points, or a shuffled lattice.
 
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
@@ -8,7 +8,8 @@ use crate::base::math::Random;
 use crate::base::units::Length;
 use crate::path::GoalPatch;
 
-/// Convex rings cut into triangles, each with twice the area of it and those before it.
+/// An area as triangles. Each comes with a running total of doubled areas, its own included, so
+/// that a binary search picks a triangle in proportion to its area.
 pub(super) struct SpawnArea(Vec<([Point; 3], u64)>);
 
 impl SpawnArea {
@@ -23,7 +24,7 @@ impl SpawnArea {
         Self(triangles)
     }
 
-    /// A point, each as likely as any other.
+    /// A uniformly random point, or `None` if the area is empty.
     pub fn draw(&self, random: &mut Random) -> Option<Point> {
         const ONE: i32 = 1 << 30;
         let drawn = random.below(self.0.last()?.1);
@@ -34,9 +35,10 @@ impl SpawnArea {
         Some(a + (b - a).scaled(u, ONE) + (c - a).scaled(v, ONE))
     }
 
-    /// The points of the tightest lattice for discs of `radius`, shuffled.
+    /// The points in the area of a hexagonal lattice of touching discs of `radius`, shuffled.
     pub fn lattice(&self, radius: Length, random: &mut Random) -> Vec<Point> {
         let corner = Rect::around(self.0.iter().flat_map(|&(corners, _)| corners)).min;
+        // The lines of the lattice are √3 radii apart, rounded up.
         let rise = (i64::from(radius) * 113_512 / 65_536 + 1) as i32;
         let mut points = BTreeSet::new();
         for (corners, _) in &self.0 {

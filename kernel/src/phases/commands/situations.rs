@@ -1,4 +1,5 @@
-//! The commands that change situations. The behaviour phase then finds who is on their ground.
+//! The commands that add, remove, paint and assign situations. The behaviour phase then finds the
+//! agents in each situation's area.
 
 use alloc::sync::Arc;
 
@@ -55,6 +56,8 @@ impl CommandApplier<'_> {
         Ok(())
     }
 
+    /// Assigns agents to a situation, or unassigns them. An unassigned agent stays in the situation
+    /// until the behaviour phase finds it outside the situation's area.
     pub(super) fn assign(
         &mut self,
         rows: &[usize],

@@ -1,3 +1,5 @@
+//! The `Spawn` command: finds a free position for every new agent, and then adds their rows.
+
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
@@ -15,10 +17,11 @@ use crate::path::{Destination, GoalPatch, zone_patches};
 use crate::spatial::{Disc, NeighborGrid};
 use crate::state::{AgentRow, NavFlags, Order, Panic, PathGoal, begin_order};
 
-/// Draws for one body before a zone counts as too full for chance.
+/// The random positions tried for one body before the spawn falls back to a lattice.
 const MAX_DRAWS: usize = 200;
 
-/// From this many in one spawn, drawn places are given out in order.
+/// A random spawn of at least this many agents hands out its positions in the neighbour grid's
+/// order.
 const SORTED_SPAWN: usize = 16_384;
 
 impl CommandApplier<'_> {
@@ -49,7 +52,7 @@ impl CommandApplier<'_> {
             });
         }
 
-        // Agents who are near each other are then near in memory, which a crowd of this size needs.
+        // Agents that are near each other are then near in memory, which saves cache misses.
         if places.len() >= SORTED_SPAWN && !matches!(spawn.place, Place::At(_)) {
             places
                 .sort_unstable_by_key(|place| (NeighborGrid::strip_at(place.y), place.x, place.y));
@@ -106,7 +109,8 @@ impl CommandApplier<'_> {
         })
     }
 
-    /// An agent draws the same share of its range whenever it takes on a profile.
+    /// Draws an agent's speed from the profile's range. The draw depends on the id but not the
+    /// tick, so an agent that is fast in one profile is fast in every other.
     pub(super) fn draw_speed(&self, id: u32, profile: ProfileId) -> Speed {
         let range = &self.setup.scenario.profiles[usize::from(profile.0)].speed;
         self.setup
@@ -116,7 +120,8 @@ impl CommandApplier<'_> {
             .to_bits()
     }
 
-    /// Places at random, as far as they fit.
+    /// Reserves random free positions for copies of the disc `model`. Returns fewer than
+    /// `spawn.count` if they do not all fit.
     fn scatter(&mut self, spawn: &Spawn, model: Disc) -> Vec<Point> {
         let (area, setup, tick) = (self.area_for(spawn, model.radius), self.setup, self.state.tick);
         let ids = model.id..model.id + spawn.count;
@@ -133,7 +138,8 @@ impl CommandApplier<'_> {
         if drawn.len() == ids.len() {
             return drawn;
         }
-        // Chance fills little more than half the ground, and a lattice nine tenths.
+        // Random placement fills little more than half the ground and a hexagonal lattice nine
+        // tenths, so start again with a lattice.
         ids.clone()
             .zip(&drawn)
             .for_each(|(id, &centre)| occupancy.remove(Disc { id, centre, ..model }));
@@ -145,7 +151,8 @@ impl CommandApplier<'_> {
         if lattice.len() > drawn.len() { lattice } else { drawn }
     }
 
-    /// Where the spawn may put a body and a path leads to the goal; or, if none does, just the former.
+    /// The part of the spawn's area where a body fits and from which a path leads to the spawn's
+    /// goal. If no part has such a path, all of the area where a body fits.
     fn area_for(&mut self, spawn: &Spawn, radius: Length) -> SpawnArea {
         let (terrain, mesh) =
             (&*self.terrain, self.paths.view(self.terrain, BodyClass::of(radius)).mesh());
