@@ -6,11 +6,12 @@ use crate::base::randomness::Purpose;
 use crate::spatial::{Disc, Occupancy};
 use crate::state::{Agents, NavFlags, Setup, State, SteeringMemory, begin_grace};
 
-/// How often it is worked out, in milliseconds.
+/// The time between two updates of the bands, in milliseconds.
 const ROUND: i32 = 200;
-/// The rows that are tried on an observer at a time.
+/// The number of rows that [`find_watched`] tests against the observers at once.
 const BLOCK: usize = 64;
 
+/// Moves each agent to the band of detail for its distance to the nearest observer.
 pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
     if !setup.has_detail || !state.tick.is_multiple_of(setup.clock.ticks(ROUND).into()) {
         return;
@@ -19,6 +20,7 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
     let mut observers = [Point::ZERO; limits::OBSERVERS as usize];
     observers.iter_mut().zip(state.globals.observers.values()).for_each(|(slot, &at)| *slot = at);
     let count = state.globals.observers.len().min(observers.len());
+    // `horizon` is the distance from an observer beyond which every profile is in its last band.
     let last_starts = setup.scenario.profiles.iter().filter_map(|profile| {
         Some((profile.detail.last()?.beyond + profile.detail_margin).to_bits())
     });
@@ -40,6 +42,8 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
             .min()
             .unwrap_or(i64::MAX);
         let is_past = |&(index, band): &(usize, &Band)| {
+            // The margin applies only on the way out, so an agent on a border does not flicker
+            // between two bands.
             let start = if index < now || state.tick == 0 {
                 band.beyond
             } else {
@@ -66,7 +70,8 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
     agents.band.prune();
 }
 
-/// Whether each of the first `positions` is within `horizon` of an observer on both axes. This runs in vectors.
+/// Whether each of the first [`BLOCK`] `positions` is within `horizon` of an observer on both axes.
+/// The inner loop is vectorised.
 fn find_watched(observers: &[Point], horizon: i32, positions: &[Point]) -> [bool; BLOCK] {
     let (mut watched, bounds) =
         ([false; BLOCK], Rect::around(positions.iter().take(BLOCK).copied()));
@@ -81,9 +86,11 @@ fn find_watched(observers: &[Point], horizon: i32, positions: &[Point]) -> [bool
     watched
 }
 
-/// Makes room among the `solid` for one who has passed through others so far. A slight overlap eases apart.
-/// One who is deep in another walks out of it first, so that a pile never has to burst. Returns whether
-/// it is solid now.
+/// Tries to add a ghost, an agent that passes through others, to the `solid` bodies. Returns
+/// whether it succeeded.
+///
+/// A slight overlap is allowed, and eases apart under grace. A ghost that is deep in another body
+/// stays a ghost until it has walked clear, so that a pile of bodies never has to burst apart.
 fn emerge(
     setup: &Setup,
     agents: &mut Agents,
@@ -93,6 +100,7 @@ fn emerge(
 ) -> bool {
     let disc = Disc::of(agents, row);
     if !solid.is_free(setup, Disc { radius: disc.radius / 4 * 3, ..disc }) {
+        // A ghost with nowhere to go is sent in a random direction, drawn anew every 4 s.
         if agents.is(row, NavFlags::SETTLED | NavFlags::REACHED) || !agents.order[row].has_goal() {
             let spell = tick / u32::from(setup.clock.ticks(4000));
             let way = setup.random.draws(spell, disc.id, Purpose::Emergence).angle().into();

@@ -8,6 +8,7 @@ use crate::state::{Agents, NavFlags, Order, State, begin_order};
 /// Moves the goal of every follower to where its leader is.
 pub(super) fn update_followers(state: &mut State) {
     let agents = &mut state.agents;
+    // Unlike `any`, this fold has no early exit, so it can be vectorised.
     if agents.order.iter().fold(false, |any, order| any | matches!(order, Order::Follow { .. })) {
         for row in 0..agents.len() {
             if let Order::Follow { leader, .. } = agents.order[row] {
@@ -17,6 +18,7 @@ pub(super) fn update_followers(state: &mut State) {
     }
 }
 
+/// Updates one follower's goal. The follower goes idle if its leader no longer exists.
 fn follow(tick: u32, agents: &mut Agents, row: usize, leader: AgentId) {
     let Some(ahead) = agents.find(leader) else {
         return begin_order(tick, agents, row, (Order::Idle, agents.position[row]));
@@ -30,6 +32,8 @@ fn follow(tick: u32, agents: &mut Agents, row: usize, leader: AgentId) {
     agents.goal[row] = goal;
     agents.unmark(row, NavFlags::SETTLED);
     let end = agents.route_end(row);
+    // How far the leader may be from the end of the route before the follower plans again. The end
+    // of a partial route says nothing about the goal.
     let drift = if agents.is(row, NavFlags::PARTIAL) {
         i32::MAX
     } else {

@@ -1,7 +1,7 @@
-//! The behavior phase: keeps each agent's goal up to date before routes are planned.
+//! The behaviour phase: keeps each agent's goal up to date before routes are planned.
 //!
-//! It picks bands of detail, moves groups along their tours, runs the rules of situations, counts down
-//! presses, and moves the goals of followers after their leaders.
+//! It picks bands of detail, moves groups along their tours, runs the rules of situations, counts
+//! down presses, and moves the goals of followers after their leaders.
 
 mod detail;
 mod following;
@@ -41,7 +41,8 @@ impl BehaviorPhase {
 /// Takes a tick off every press, and ends those that run out.
 fn count_down_presses(agents: &mut Agents) {
     if agents.press_ticks.iter().fold(0, |all, &ticks| all | ticks) != 0 {
-        // In a jam many are pressed at random, so the count goes down without a branch.
+        // In a jam the pressed agents are scattered over the rows, so a branch for each would be
+        // mispredicted. Instead a bit mask collects the presses that end, 64 rows at a time.
         for (first, ticks) in (0..).step_by(64).zip(agents.press_ticks.chunks_mut(64)) {
             let mut ending = 0u64;
             if ticks.contains(&1) {

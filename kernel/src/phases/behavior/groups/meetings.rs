@@ -1,5 +1,7 @@
-//! What comes of two members meeting. All the meetings of a round read the state before it, and an
-//! agent's outcomes are merged by their maximum, so no order can show.
+//! Meetings between members of groups, which pass on emotion and make agents change group.
+//!
+//! All meetings of a round read the state from before the round, and an agent's outcomes are merged
+//! by their maximum. So the result does not depend on the order of the meetings.
 
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -14,34 +16,41 @@ use crate::state::{Membership, Setup, State, TickContext, add_member, elect_lead
 
 /// The relation above which an agent changes its group.
 const ATTACHMENT: Fx = ratio(90, 100);
-/// The domination from which two polarize.
+/// Two members that both have at least this domination polarise: one loses half its emotion.
 const DOMINANT: Fx = ratio(75, 100);
-/// The share of its domination that one keeps who comes under a leader.
+/// The share of its domination that an agent keeps when it changes group and does not become
+/// leader.
 const SUBMISSION: Fx = ratio(80, 100);
-/// The most that one agent considers in a round. Only those who pass through each other have more near them.
+/// The most neighbours that one member considers in a round. Only agents that pass through each
+/// other can have more.
 const MAX_CONSIDERED: usize = 64;
 
+/// Scratch buffers for the meetings of a round.
 #[derive(Debug, Default)]
 pub(super) struct Meetings {
     strips: StripList,
+    /// The ids of the members that the current agent is in a meeting with.
     near: Vec<u32>,
-    /// A row, and what one meeting comes to for it.
+    /// One entry for each side of each new meeting: the agent's row and its result.
     outcomes: Vec<(usize, MeetingResult)>,
-    /// A group, and a row that changes to it.
+    /// The agents that change group, as the new group and the agent's row.
     converts: Vec<(GroupId, usize)>,
 }
 
+/// The effect of one meeting on one of its two agents.
 #[derive(Clone, Copy, Debug)]
 struct MeetingResult {
-    /// The emotion that it would take on.
+    /// The emotion that the agent takes on, if that is higher than its own.
     shared: Fx,
+    /// Whether the agent lost a polarisation, which halves its emotion.
     is_humbled: bool,
-    /// A relation that is enough for it to change, and to which group.
+    /// The agent's relation to the other's group, and that group, if the relation is high enough
+    /// for a change. Of equal relations, the lowest group id is the maximum.
     offer: Option<(Fx, Reverse<GroupId>)>,
 }
 
 impl Meetings {
-    /// Returns whether there were any.
+    /// Holds one round of meetings and applies their outcomes. Returns whether any meeting began.
     pub fn hold(
         &mut self,
         context: TickContext<'_>,
@@ -71,7 +80,10 @@ impl Meetings {
         !self.outcomes.is_empty()
     }
 
-    /// Notes who is with whom, and the outcomes of the meetings that have just begun.
+    /// Updates the `met` column, and fills `outcomes` for the meetings that have just begun.
+    ///
+    /// A meeting begins when two members in sight of each other come within `meeting_gap`. It lasts
+    /// until they are twice that far apart, so a pair at the limit does not meet over and over.
     fn find(&mut self, context: TickContext<'_>, state: &mut State, members: &MemberIndex) {
         let TickContext { setup, terrain, .. } = context;
         let (agents, gap) = (&state.agents, setup.scenario.perception.meeting_gap.to_bits());
@@ -133,6 +145,8 @@ impl Meetings {
         }
     }
 
+    /// Moves `converts` to their new groups. A group's most dominant newcomer becomes its leader if
+    /// it has more domination than every old member, and then draws the group's interests again.
     fn convert(
         &mut self,
         setup: &Setup,
@@ -144,7 +158,7 @@ impl Meetings {
             state.agents.member.get(row).map(|member| member.domination)
         };
         self.converts.sort_unstable();
-        // Who takes over is settled for every group before anybody's domination falls.
+        // Every group's takeover is decided before any agent's domination is reduced.
         let takeovers: Vec<Option<usize>> = self
             .converts
             .chunk_by(|a, b| a.0 == b.0)
@@ -186,7 +200,8 @@ impl Meetings {
     }
 }
 
-/// The relation of `member` to `group`, if that is enough for it to change.
+/// The relation of `member` to `group`, if `member` is free to change to that group and the
+/// relation is high enough.
 fn offer(
     state: &State,
     members: &MemberIndex,

@@ -1,19 +1,22 @@
+//! An index of the members of every group, for listing a group and computing relations to it.
+
 use alloc::vec::Vec;
 
 use crate::api::GroupId;
 use crate::base::math::Fx;
 use crate::state::Agents;
 
-/// The members by group and then by emotion, so that a relation takes two searches.
+/// All members, sorted by group and then by emotion, so that a relation takes two binary searches.
 #[derive(Debug, Default)]
 pub(crate) struct MemberIndex {
-    /// With their rows.
+    /// Each member's group, emotion and row.
     members: Vec<(GroupId, Fx, u32)>,
-    /// The emotions before each member, summed, and one more entry.
+    /// Prefix sums: entry `i` is the total emotion of `members[..i]`, in the bits of an [`Fx`].
     sums: Vec<i64>,
 }
 
 impl MemberIndex {
+    /// Rebuilds the index from `agents`.
     pub fn take(&mut self, agents: &Agents) {
         let members = agents.member.values().iter().zip(0..);
         self.members.clear();
@@ -31,7 +34,7 @@ impl MemberIndex {
         }));
     }
 
-    /// Those that have members, each with their rows.
+    /// Each group that has members, with the rows of its members.
     pub fn groups(&self) -> impl Iterator<Item = (GroupId, impl Iterator<Item = usize> + Clone)> {
         self.members
             .chunk_by(|a, b| a.0 == b.0)
@@ -43,7 +46,8 @@ impl MemberIndex {
         from.take_while(move |member| member.0 == group).map(|member| member.2 as usize)
     }
 
-    /// The mean emotion of those in `group` who have more than `emotion`; zero if none has.
+    /// The relation to `group` of an agent with `emotion`: the mean emotion of the members whose
+    /// emotion is higher, or zero if there are none.
     pub fn relation(&self, emotion: Fx, group: GroupId) -> Fx {
         let [first, end] = [emotion, Fx::MAX].map(|most| {
             self.members.partition_point(|member| (member.0, member.1) <= (group, most))

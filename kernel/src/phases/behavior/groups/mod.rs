@@ -1,7 +1,7 @@
 //! Groups: section 3 of Musse and Thalmann, *A Model of Human Crowd Behavior*.
 //!
-//! They are looked at five times a second. Nothing is done for a pair of an agent and a group unless a
-//! meeting asks for it.
+//! Groups are updated in rounds, five times a second. The relation of an agent to a group is
+//! computed only when a meeting needs it.
 
 mod meetings;
 mod members;
@@ -15,9 +15,10 @@ use crate::api::{AgentId, Event};
 use crate::state::{State, TickContext, elect_leader};
 use meetings::Meetings;
 
-/// From one round to the next, in milliseconds.
+/// The time between two rounds, in milliseconds.
 const ROUND: i32 = 200;
 
+/// Scratch buffers for updating groups, reused between rounds.
 #[derive(Debug, Default)]
 pub(crate) struct Groups {
     members: MemberIndex,
@@ -25,6 +26,7 @@ pub(crate) struct Groups {
 }
 
 impl Groups {
+    /// If a round is due, holds the meetings, replaces leaders that have gone, and advances tours.
     pub fn run(&mut self, context: TickContext<'_>, state: &mut State, events: &mut Vec<Event>) {
         let setup = context.setup;
         if !state.agents.member.is_used()

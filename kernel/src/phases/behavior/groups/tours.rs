@@ -1,4 +1,4 @@
-//! Seeking the goals in turn, and flocking.
+//! Tours: a group visits its goals in turn, and a flocking group keeps together on the way.
 
 use crate::api::{AgentId, GroupId};
 use crate::base::geometry::{Point, root};
@@ -8,10 +8,11 @@ use crate::state::{
     speed_in_panic,
 };
 
-/// How far ahead of its flock one is when it slows to half the flock's pace.
+/// A member this far ahead of its flock, beyond the flock's slack, slows to half the flock's pace.
 const LEASH: Length = 3 * METRE;
 
-/// Moves a group's tour on, or without flocking each member's.
+/// Advances a group's tour. A flocking group advances as one. Otherwise each member advances by
+/// itself, and the group records the leader's progress.
 pub(super) fn lead(
     setup: &Setup,
     state: &mut State,
@@ -54,13 +55,14 @@ pub(super) fn lead(
     }
 }
 
-/// Whether it is worth waiting for.
+/// Whether a member is able to reach the tour's goal, and so is worth waiting for.
 fn can_come(agents: &Agents, row: usize) -> bool {
     !agents.is_down(row)
         && agents.speed[row] != 0
         && (agents.is_diverted(row) || !agents.is(row, NavFlags::CUT_OFF))
 }
 
+/// The progress that follows `progress` in this round, for the members at `rows` as one party.
 fn advance(
     setup: &Setup,
     state: &State,
@@ -72,7 +74,8 @@ fn advance(
     let has_passed = |since: u32, seconds| tick.wrapping_sub(since) >= setup.clock.span(seconds);
     let is_there = |row: usize| agents.is(row, NavFlags::REACHED) && !agents.is_diverted(row);
     let is_complete = || rows.clone().all(|row| is_there(row) || !can_come(agents, row));
-    // A goal that nobody can get to is passed over, but those who only lie there will get up.
+    // A goal that no member can reach is skipped. At least one must be cut off from it, since
+    // members that have merely fallen will get up.
     let is_hopeless = || rows.clone().any(|row| agents.is(row, NavFlags::CUT_OFF)) && is_complete();
     let step = match progress.step {
         TourStep::Walking if rows.clone().any(is_there) || is_hopeless() => {
@@ -104,12 +107,13 @@ fn advance(
     TourProgress { step, ..progress }
 }
 
-/// The members who walk together.
+/// The members of a flocking group that are walking its tour together.
 struct Flock {
     centre: Point,
-    /// That of the slowest.
+    /// The speed of the slowest member.
     pace: Speed,
-    /// How far from the centre they are if they walk close.
+    /// How far a member may be ahead of or behind the centre at the flock's pace: the radius of one
+    /// disc with the area of all the bodies.
     slack: Length,
 }
 
@@ -132,7 +136,8 @@ impl Flock {
         Some(Self { centre, pace, slack: root(sum(&|row| i64::from(agents.radius[row]).pow(2))) })
     }
 
-    /// Those in front slow down, and those behind catch up.
+    /// A member's speed limit: from half the flock's pace if it is ahead, to three times if it is
+    /// behind.
     fn pace_for(&self, agents: &Agents, row: usize) -> CoarseSpeed {
         let lead = agents.facing[row].along(agents.position[row] - self.centre);
         let excess = (lead - lead.clamp(-self.slack, self.slack)).clamp(-4 * LEASH, LEASH);

@@ -1,4 +1,5 @@
-//! What rules need to know of the other agents in one tick. The dearer parts are made when first asked for.
+//! What the rules of situations need to know about other agents in one tick. The costly parts are
+//! built on first use.
 
 use alloc::vec::Vec;
 
@@ -10,14 +11,19 @@ use crate::state::{Agents, Claim};
 
 #[derive(Debug, Default)]
 pub(super) struct SituationIndex {
-    /// Rising. One that is given up stays for the rest of the tick.
+    /// Every claimed place, sorted, so a situation's seats come before its tickets. A claim that is
+    /// released stays listed for the rest of the tick.
     claims: Vec<(SituationId, Claim)>,
+    /// All agents by position. Empty until [`rows_in`](Self::rows_in) needs it.
     strips: StripList,
+    /// A scratch buffer for computing `centres`.
     members: Vec<(SituationId, Point)>,
+    /// Sorted by situation. Empty until [`centre`](Self::centre) needs it.
     centres: Vec<(SituationId, Point)>,
 }
 
 impl SituationIndex {
+    /// Resets the index for a new tick, and collects the claims from `agents`.
     pub fn take(&mut self, agents: &Agents) {
         let roles = agents.roles.values().iter().flatten();
         self.claims.clear();
@@ -43,7 +49,7 @@ impl SituationIndex {
         self.index_of(situation, Claim::Ticket(0, 0)) - self.index_of(situation, Claim::Seat(0))
     }
 
-    /// How many are in line before the holder of `ticket`.
+    /// How many agents are in line before the holder of `ticket`.
     pub fn rank(&self, situation: SituationId, ticket: Claim) -> usize {
         self.index_of(situation, ticket) - self.index_of(situation, Claim::Ticket(0, 0))
     }
@@ -56,7 +62,8 @@ impl SituationIndex {
         self.strips.rows_in(rect)
     }
 
-    /// The middle of a situation's agents. It is rounded, so that they share one goal and huddle there.
+    /// The mean position of a situation's agents. It is rounded to whole metres, so that they keep
+    /// one shared goal and huddle there.
     pub fn centre(&mut self, agents: &Agents, situation: SituationId) -> Option<Point> {
         if self.centres.is_empty() {
             self.members.clear();

@@ -1,4 +1,5 @@
-//! Situations at work: who is in which, which rules hold, and what follows for each agent's order.
+//! Runs situations: finds which agents are in each, evaluates their rules, and turns the resulting
+//! behaviours into orders.
 
 mod index;
 mod orders;
@@ -17,13 +18,16 @@ use crate::state::{NavFlags, State, TickContext, enter_situation, leave_situatio
 use index::SituationIndex;
 use rules::RuleEvaluator;
 
-/// The situations that cover ground, by place. All of it can be rebuilt from the state.
+/// A spatial index of the situations, and scratch buffers. All of it can be rebuilt from the state.
 #[derive(Debug, Default)]
 pub(crate) struct Situations {
-    /// Of the situations that the index was built from.
+    /// The digest of the state's situations when `spatial` and `buckets` were built.
     digest: Option<[u8; 32]>,
+    /// The situations that cover an area.
     spatial: Vec<(SituationId, Arc<Situation>)>,
+    /// The bounding boxes of `spatial`, with the same indices.
     buckets: Option<Buckets>,
+    /// The situations that cover the current agent's position.
     here: Vec<SituationId>,
     index: SituationIndex,
 }
@@ -54,6 +58,8 @@ impl Situations {
             state.agents.roles.prune();
             state.agents.errand.prune();
         }
+        // An agent that has a motion to finish must stay awake, since steering skips agents at
+        // rest.
         for row in 0..state.agents.act.values().len() {
             if state.agents.is(row, NavFlags::SETTLED)
                 && setup.motion_table.is_busy(state.agents.act.get(row))
@@ -63,6 +69,7 @@ impl Situations {
         }
     }
 
+    /// Rebuilds `spatial` and `buckets`, unless the digest shows that no situation has changed.
     fn index_by_place(&mut self, terrain: &Terrain, state: &State) {
         let situations = &state.globals.situations;
         if self.digest.is_some() && self.digest.as_ref() == situations.known_digest() {
@@ -77,7 +84,8 @@ impl Situations {
             (Some(Buckets::of_rects(&boxes)), situations.known_digest().copied());
     }
 
-    /// Makes an agent's roles those of the ground that it stands on, and those that it is assigned.
+    /// Enters an agent into the situations that cover its position, and takes it out of the others,
+    /// except those that it is assigned to.
     #[inline]
     fn update_membership(
         &mut self,

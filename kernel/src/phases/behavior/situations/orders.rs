@@ -1,4 +1,5 @@
-//! A situation moves an agent by lending it an order, so every kind of navigation and steering obeys.
+//! Turns an agent's active behaviours into an order. A situation suspends the agent's own order and
+//! lends it another, so it works with every kind of navigation and steering.
 
 use super::index::SituationIndex;
 use super::rules::RuleEvaluator;
@@ -11,16 +12,21 @@ use crate::state::{
     ActiveBehaviors, NavFlags, Order, State, SuspendedOrder, TickContext, begin_order, resume_order,
 };
 
-/// How far one wanders at a time in a situation that has no ground.
+/// How far, on each axis, a wandering agent picks its next spot if it is not in the situation's
+/// area, or the situation has none.
 const STROLL: Length = 12 * METRE;
 
+/// What an agent's behaviours ask it to do.
 enum Plan {
+    /// Take this order, with this value of the goal column.
     Order(Order, Point),
     Reach(Goal),
+    /// Wander to this spot, and pick another at this tick.
     Stroll(Point, u32),
 }
 
-/// Lends an agent the order that its behaviours ask for, or takes it back.
+/// Lends an agent the order that its behaviours ask for. If they ask for none, the agent resumes
+/// its own order.
 pub(super) fn direct(
     context: TickContext<'_>,
     state: &mut State,
@@ -53,12 +59,16 @@ pub(super) fn direct(
     {
         begin_order(state.tick, agents, row, (order, goal));
     }
+    // `Hold` is lent for performing an action, for which the agent has to be awake.
     if order == Order::Hold {
         agents.unmark(row, NavFlags::SETTLED);
     }
 }
 
-/// What it is to do, and which way to look.
+/// The plan of the agent's strongest behaviour, and the direction to face.
+///
+/// From strongest to weakest: `Perform`, `Go` or `Wait` in a situation where the agent holds a
+/// place, any other `Go` or `Wait`, and `Wander`. The later behaviour wins a tie.
 fn consider(
     context: TickContext<'_>,
     state: &State,
@@ -88,7 +98,8 @@ fn consider(
             Behavior::Wait => (firm, Some(Plan::Order(Order::Idle, position))),
             Behavior::Go(Target::Zone(zone)) => (firm, Some(Plan::Reach(zone.into()))),
             Behavior::Go(target) => {
-                // The way to somebody is planned again only when it has moved on a little.
+                // A target agent's position is rounded to 0.5 m, so that the route is not planned
+                // again for every step that the target takes.
                 let grid = if matches!(target, Target::Agent(_)) { METRE / 2 } else { 1 };
                 let rounded = |point: Point| {
                     Point::new((point.x + grid / 2) & -grid, (point.y + grid / 2) & -grid)
@@ -112,7 +123,8 @@ fn consider(
     (plan, gaze)
 }
 
-/// The spot that it has picked; or once it has had the time to walk there and to look around, another.
+/// The plan of a wandering agent. It keeps its spot for long enough to walk there and pause for 1
+/// to 5 s, and then picks another at random.
 fn stroll(context: TickContext<'_>, state: &State, row: usize, situation: &Situation) -> Plan {
     let TickContext { setup, terrain, .. } = context;
     let (agents, zones) = (&state.agents, terrain.zones());

@@ -12,7 +12,8 @@ use crate::state::{
     BehaviorSet, Claim, NavFlags, Order, Setup, SituationState, State, TickContext,
 };
 
-/// Whether one of the scenario's signals is on.
+/// Whether a signal is on: as a command last set it, or else by the scenario's initial value and
+/// cycle.
 pub(crate) fn is_on(setup: &Setup, state: &State, id: SignalId) -> bool {
     let signal = &setup.scenario.signals[id.0 as usize];
     state.globals.signals.get(&id).copied().unwrap_or_else(|| {
@@ -22,6 +23,7 @@ pub(crate) fn is_on(setup: &Setup, state: &State, id: SignalId) -> bool {
     })
 }
 
+/// Evaluates one situation's rules for the agent at `row`.
 pub(super) struct RuleEvaluator<'a> {
     setup: &'a Setup,
     terrain: &'a Terrain,
@@ -47,11 +49,13 @@ impl<'a> RuleEvaluator<'a> {
         Self { setup, terrain, state, index, row, position, situation, role }
     }
 
-    /// The role after this tick's rules.
+    /// Runs the rules in order, and returns the agent's new situation state.
     pub fn follow_rules(mut self) -> SituationState {
         let (agents, situation) = (&self.state.agents, self.situation);
         (self.role.rules, self.role.kinds, self.role.suppressed) = Default::default();
         let own = agents.errand.get(self.row).map_or(agents.order[self.row], |errand| errand.order);
+        // No rule applies under the agent's own `Hold` or `Drive`, or in panic unless the situation
+        // allows for that. The agent also gives up its place.
         if matches!(own, Order::Hold | Order::Drive { .. })
             || (agents.panic.get(self.row).grips && !situation.in_panic)
         {
@@ -77,7 +81,8 @@ impl<'a> RuleEvaluator<'a> {
         self.role
     }
 
-    /// The same for the same agent, situation and arguments.
+    /// A random value from `least` to `most`. The same agent, situation and arguments give the same
+    /// value.
     fn draw(&self, tick: u32, purpose: Purpose, draw: u8, [least, most]: [Fx; 2]) -> Fx {
         let key = (u64::from(self.role.situation.0) << 8) | u64::from(draw);
         self.setup
@@ -102,6 +107,7 @@ impl<'a> RuleEvaluator<'a> {
         }
     }
 
+    /// How many agents are in line before this one, if it is in line.
     fn rank(&self) -> Option<usize> {
         let ticket = self.role.place.filter(|claim| matches!(claim, Claim::Ticket(..)))?;
         Some(self.index.rank(self.role.situation, ticket))
@@ -148,6 +154,8 @@ impl<'a> RuleEvaluator<'a> {
             .filter(move |&other| other != row && (agents.position[other] - point).within(radius))
     }
 
+    /// The row of the other agent that `whom` names. `Nearest` considers only agents in this
+    /// situation and within earshot.
     fn find(&mut self, whom: Whom) -> Option<usize> {
         let (agents, position, situation) =
             (&self.state.agents, self.position, self.role.situation);
@@ -162,6 +170,7 @@ impl<'a> RuleEvaluator<'a> {
         }
     }
 
+    /// The point that `target` stands for, for this agent in this tick, if there is one.
     pub fn locate(&mut self, target: Target) -> Option<Point> {
         let (agents, places) = (&self.state.agents, &self.situation.places);
         let legs = || places.windows(2).map(|leg| Segment::new(leg[0].into(), leg[1].into()));
@@ -176,6 +185,7 @@ impl<'a> RuleEvaluator<'a> {
                 if let Claim::Seat(seat) = self.role.place? {
                     return Some(places[usize::from(seat)].into());
                 }
+                // A line runs along the polyline of `places`, with its agents `spacing` apart.
                 let mut back = self.rank()? as i64 * i64::from(self.situation.spacing.to_bits());
                 let spot = legs().find_map(|leg| {
                     let length = i64::from((leg.b - leg.a).length());
@@ -185,7 +195,8 @@ impl<'a> RuleEvaluator<'a> {
                 spot.or(last)
             }
             Target::Path => {
-                // Whoever is nearly abreast of a corner goes on, so that a crowd need not file over it.
+                // An agent within 2 m of being level with a corner goes on to the next leg, so that
+                // a crowd need not pass over the corner in single file.
                 let nearest = legs().enumerate().min_by_key(|(_, leg)| {
                     (leg.nearest(self.position) - self.position).length_squared()
                 });
@@ -202,7 +213,8 @@ impl<'a> RuleEvaluator<'a> {
         }
     }
 
-    /// The point level with the end of `leg` in the agent's own lane, if that is on the ground.
+    /// The end of `leg`, shifted sideways by the agent's own offset from the leg, rounded to 2 m.
+    /// `None` if that point is outside the situation or not walkable.
     fn abreast_of(&self, leg: Segment) -> Option<Point> {
         let left = (leg.b - leg.a).direction().left();
         let point = leg.b
@@ -229,6 +241,7 @@ impl<'a> RuleEvaluator<'a> {
             }
             Effect::Release => self.role.place = None,
             Effect::Claim | Effect::Queue => {
+                // An agent holds at most one place across all its situations.
                 let mut others = agents
                     .roles_of(self.row)
                     .iter()
@@ -248,6 +261,7 @@ impl<'a> RuleEvaluator<'a> {
         }
     }
 
+    /// The nearest seat that is unclaimed and has no other agent at rest on it.
     fn free_seat(&mut self) -> Option<Claim> {
         let (agents, situation, id) = (&self.state.agents, self.situation, self.role.situation);
         if self.index.seats_taken(id) >= situation.places.len() {
