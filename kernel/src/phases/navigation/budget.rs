@@ -1,7 +1,7 @@
 //! Keeps the state's lists of the searches, trees and flow fields that have been paid for.
 //!
-//! Only the first agent to use one is charged for it. The lists are bounded, and so bound the memory of
-//! the [`PathCache`].
+//! Only the first agent to use a search, tree or field is charged for it. The lists are bounded,
+//! and so bound the memory of the [`PathCache`].
 
 use alloc::collections::BTreeMap;
 
@@ -11,11 +11,12 @@ use crate::map::Terrain;
 use crate::path::{Destination, Mesh, PathCache};
 use crate::state::{Globals, GoalKey, NavFlags, SearchCharge, State};
 
-/// The labels that all shared searches may hold together, and likewise all flow fields. There is up to
-/// one for each portal of a mesh.
+/// The most labels that all shared searches may hold together, and likewise all flow fields. One
+/// search or field holds up to one label for each portal of its mesh.
 const MAX_LABELS: usize = 2_000_000;
+/// The most shared searches that are listed at once, however small the mesh.
 const MAX_SEARCHES: usize = 64;
-/// For how many seconds an unused roadmap tree keeps its place when the list is full.
+/// For how many seconds an unused roadmap tree is safe from being dropped from a full list.
 const TREE_LIFETIME: u32 = 2;
 
 /// How many searches or fields over `mesh` may be listed at once.
@@ -23,8 +24,8 @@ fn capacity(mesh: &Mesh, most: usize) -> usize {
     (MAX_LABELS / mesh.portals.len().max(1)).clamp(4, most)
 }
 
-/// Lists a shared search as the most recently used, and drops the least recently used that do not fit.
-/// Returns the part of its work that had not been paid for.
+/// Lists a shared search as the most recently used, and drops the least recently used searches that
+/// no longer fit. Returns the part of `charge.work` that had not been paid for before.
 pub(super) fn list_search(globals: &mut Globals, mesh: &Mesh, charge: SearchCharge) -> u32 {
     let paid = &mut *globals.searches;
     let earlier = paid.iter().rposition(|earlier| earlier.key == charge.key);
@@ -34,7 +35,8 @@ pub(super) fn list_search(globals: &mut Globals, mesh: &Mesh, charge: SearchChar
     charge.work.saturating_sub(before)
 }
 
-/// Lists a roadmap tree as used in this tick. Returns whether it is new, or `None` if the list is full.
+/// Lists a roadmap tree as used in this tick. Returns whether it is new, or `None` if the list is
+/// full.
 pub(super) fn list_tree(state: &mut State, clock: Clock, key: GoalKey) -> Option<bool> {
     let (tick, paid) = (state.tick, &mut state.globals.trees);
     let is_full = |paid: &BTreeMap<GoalKey, u32>| {
@@ -46,10 +48,11 @@ pub(super) fn list_tree(state: &mut State, clock: Clock, key: GoalKey) -> Option
     (!is_full(paid)).then(|| paid.insert(key, tick).is_none())
 }
 
-/// Lists and builds a flow field, unless it is listed already or the list is full. Returns the work.
+/// Lists and builds a flow field, unless it is listed already or the list is full. Returns the
+/// work.
 ///
-/// A full list first loses the fields that nobody follows. That takes a pass over all agents, so
-/// `is_pruned` holds it to once a tick.
+/// A full list first drops the fields that no agent follows. That takes a pass over all agents, so
+/// `is_pruned` limits it to once a tick.
 pub(super) fn list_field(
     state: &mut State,
     paths: &mut PathCache,

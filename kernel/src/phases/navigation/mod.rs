@@ -1,7 +1,8 @@
 //! The navigation phase: from each agent's goal to its preferred motion.
 //!
-//! First [`plan`] gives routes to the agents that need one, within the tick's budget. Then [`follow`] turns
-//! each route into a heading and a speed, and notes the corners passed and the routes that are blocked.
+//! First [`plan`] gives routes to the agents that need one, within the tick's budget. Then
+//! [`follow`] turns each route into a heading and a speed, and notes the corners passed and the
+//! routes that are blocked.
 
 mod budget;
 mod follow;
@@ -24,7 +25,8 @@ use plan::Planner;
 #[derive(Debug, Default)]
 pub(crate) struct NavigationPhase {
     planner: Planner,
-    /// For each job, the rows whose preferred motion carries a [`PathEvent`].
+    /// For each job, the rows whose preferred motion carries a
+    /// [`PathEvent`](super::shared::PathEvent).
     eventful: Vec<Vec<u32>>,
 }
 

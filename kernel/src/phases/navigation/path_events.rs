@@ -1,4 +1,4 @@
-//! Writing into the state what following a route has found out.
+//! Applies the [`PathEvent`]s of route following to the state, which following itself only reads.
 
 use crate::api::ZoneId;
 use crate::base::geometry::Point;
@@ -46,8 +46,8 @@ pub(super) fn apply_path_event(
     }
 }
 
-/// The point just inside the agent's goal zone that is straight across from it, if the way there is
-/// open. A corner will not do, since a whole crowd would make for it.
+/// The point 0.1 m inside the agent's goal zone that is straight across from the agent, if the way
+/// there is open. A corner of the zone is rejected, since a whole crowd would head for it.
 fn straight_in(terrain: &Terrain, goals: &[ZoneId], agents: &Agents, row: usize) -> Option<Point> {
     let (position, waypoint) = (agents.position[row], agents.waypoint[row]);
     let region = goals

@@ -18,11 +18,12 @@ use crate::state::{
     SearchCharge, SearchKey, State, TickContext, anchor_at, spread,
 };
 
-/// From this many agents with one goal, they share a search.
+/// At least this many agents with one path goal share a search.
 const MIN_SHARING: u32 = 4;
-/// From this many, each keeps to a lane of its own.
+/// With at least this many agents for one path goal, each keeps to its own lane around corners.
 const MIN_FOR_LANES: u32 = 16;
-/// From this many, each gets its route [`WINDOW`] corners at a time.
+/// With at least this many agents for one path goal, each gets its route [`WINDOW`] corners at a
+/// time.
 const MIN_FOR_WINDOW: u32 = 64;
 const WINDOW: usize = 8;
 
@@ -30,7 +31,7 @@ const WINDOW: usize = 8;
 #[derive(Debug, Default)]
 pub(super) struct Planner {
     wayfinder: Wayfinder,
-    /// Who shares the goals of `requests`. It is counted when the first search needs it.
+    /// How many agents share each path goal of `requests`. Counted when the first search needs it.
     census: GoalCensus,
     /// The rows that need a route, in the order in which they are served.
     requests: Vec<usize>,
@@ -50,12 +51,13 @@ struct Request<'a> {
     position: Point,
     radius: Length,
     class: BodyClass,
-    /// What has been charged so far, failed attempts included.
+    /// The work charged to the budget for this request so far, failed attempts included.
     work: u64,
 }
 
 impl Planner {
-    /// Serves agents in turn until `budget` is spent, first those that have no usable route.
+    /// Plans routes until `budget` is spent. The next tick resumes at the first agent left
+    /// unserved.
     pub fn plan(
         &mut self,
         context: TickContext<'_>,
@@ -95,6 +97,8 @@ impl Planner {
         }
     }
 
+    /// Fills `requests`: first the agents with no usable route, then those with a stale one. Each
+    /// part is in id order, starting from the planning cursor and wrapping round.
     fn list_requests(&mut self, state: &State) {
         let agents = &state.agents;
         self.requests.clear();
@@ -120,7 +124,8 @@ impl Planner {
         let mut course = (agents.course[row] - outdated) | flags;
         let (waypoint, rest) =
             self.corners.split_first().map_or((agents.position[row], &[][..]), |(&a, b)| (a, b));
-        // One who waits as near as it can get need not stir if that is still the nearest.
+        // An agent that rests as near to an unreachable goal as it can get stays at rest, if the
+        // new route ends where the old one did.
         let end = agents.route_end(row);
         let is_same_end = self.corners.last().is_none_or(|&last| (last - end).within(TOLERANCE));
         if !(flags.contains(NavFlags::CUT_OFF) && agents.is(row, NavFlags::CUT_OFF) && is_same_end)
@@ -153,7 +158,8 @@ impl Request<'_> {
         self.planner.corners.push(end);
     }
 
-    /// An agent that is well off the mesh first walks to where its route starts.
+    /// Makes `start` the first corner if the agent is more than a quarter of its radius off the
+    /// mesh.
     fn lead_to(&mut self, start: MeshPoint) {
         if !(start.point - self.position).within(self.radius / 4) {
             self.planner.corners.insert(0, start.point);
@@ -198,6 +204,7 @@ impl Request<'_> {
         }
     }
 
+    /// `None` if the list of trees is full, or the roadmap offers no route.
     fn route_on_roadmap(&mut self) -> Option<NavFlags> {
         let TickContext { setup, terrain, .. } = self.context;
         let key = GoalKey::of(&self.state.agents, self.row);
@@ -222,6 +229,8 @@ impl Request<'_> {
         Some(NavFlags::empty())
     }
 
+    /// `None` if the list of fields is full, the field has no direction here, or its next corner is
+    /// the last.
     fn route_in_field(&mut self) -> Option<NavFlags> {
         let (terrain, key) = (self.context.terrain, GoalKey::of(&self.state.agents, self.row));
         let is_pruned = &mut self.planner.are_fields_pruned;
@@ -234,6 +243,7 @@ impl Request<'_> {
         })
     }
 
+    /// The route on the navigation mesh, which is also the fallback for the other kinds.
     fn route_on_mesh(&mut self) -> NavFlags {
         let (agents, row) = (&self.state.agents, self.row);
         let (own, shared) = (agents.path_goal(row), route_goal(agents, row));
@@ -253,6 +263,8 @@ impl Request<'_> {
             self.charge(2);
             return apart;
         }
+        // A member of a formation takes the shared route to the anchor while that has corners. Then
+        // it leaves for its own slot.
         if own != shared
             && !self.search(shared).contains(NavFlags::CUT_OFF)
             && self.planner.corners.len() > 1
@@ -260,7 +272,7 @@ impl Request<'_> {
             return NavFlags::PARTIAL;
         }
         let mut flags = self.search(own);
-        // A follower has got there once it can touch its leader.
+        // A follower is not cut off if its route ends near enough to touch its leader.
         if let Order::Follow { touching, .. } = self.state.agents.order[row]
             && let Some(&end) = self.planner.corners.last()
             && (end - self.state.agents.goal[row]).within(touching.raw() + TOLERANCE / 2)
@@ -279,7 +291,8 @@ impl Request<'_> {
         })
     }
 
-    /// Fails if the agent is too far from the mesh, or its island has no point to head for.
+    /// Returns `None` if the agent is too far from the mesh, or its island has no point to head
+    /// for.
     fn try_search(&mut self, path_goal: PathGoal) -> Option<NavFlags> {
         let (terrain, agents, class) = (self.context.terrain, &self.state.agents, self.class);
         let Planner { census, requests, corners, .. } = self.planner;
@@ -317,7 +330,8 @@ impl Request<'_> {
     }
 }
 
-/// Where the agent's route leads. A formation makes for its anchor together.
+/// The path goal that the agent's route leads to. Members of a formation share its anchor as their
+/// path goal, until each leaves for its own slot.
 fn route_goal(agents: &Agents, row: usize) -> PathGoal {
     match agents.order[row] {
         Order::Formation { anchor, .. } if !agents.is(row, NavFlags::APART) => {

@@ -1,8 +1,9 @@
-//! Choosing the next portal by what an agent knows (section 4.1.8 of Pelechano, Allbeck and Badler).
+//! Choosing the next portal by what an agent knows (section 4.1.8 of Pelechano, Allbeck and
+//! Badler).
 //!
-//! Ways are measured from the middle of one portal to the next, and each choice starts from the
-//! middle of the last. So while an agent learns nothing, each brings it nearer, and it cannot go in
-//! circles.
+//! Paths are measured from the middle of one portal to the middle of the next, and each choice
+//! starts from the middle of the portal just passed. So while an agent learns nothing new, each
+//! choice brings it nearer to its goal, and it cannot go in circles.
 
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
@@ -15,34 +16,37 @@ use crate::base::units::{METRE, UNIT, mm};
 use crate::map::{Clearance, Passage, Rooms};
 use crate::state::{Knowledge, PathGoal, PortalChoice, Setup, State};
 
-/// What a portal that an agent has lost patience with costs: so much that it only goes back there
-/// if it must.
+/// The extra cost, as a length, of a portal that the agent has lost patience with. It is so high
+/// that the agent goes back there only if it must.
 const SHUNNED: i64 = 500 * METRE as i64;
 
-/// Dijkstra's search over passages. It is kept only for its memory.
+/// Dijkstra's search over passages, which are portals with a direction. The buffers are reused
+/// between searches, and carry no results from one to the next.
 #[derive(Debug, Default)]
 pub(super) struct Wayfinder {
-    /// For each passage, the least that it costs to get there.
+    /// For each passage, the lowest cost found so far of reaching it, as a raw length.
     costs: Vec<i64>,
-    /// Each with its cost, and the first passage on the way to it.
+    /// The open list: a cost, the passage reached at that cost, and the first passage on the way.
     open: BinaryHeap<Reverse<(i64, Passage, Passage)>>,
-    /// The passages looked at for the last choice.
+    /// The work of the last choice, to be charged to the search budget.
     pub work: u32,
 }
 
-/// An agent, and what it goes by.
+/// The agent that is choosing a portal, and the knowledge that it can use.
 struct Traveler<'a> {
     setup: &'a Setup,
     rooms: &'a Rooms,
     state: &'a State,
     row: usize,
-    /// Its own, and its guide's.
+    /// The agent's own knowledge, and that of the leader it follows through the building, if any.
     minds: [Option<&'a Knowledge>; 2],
+    /// The agent's portal choice before this decision.
     way: PortalChoice,
 }
 
 impl Wayfinder {
-    /// Makes the agent's way one of `Toward`, `Exploring` and `Direct`.
+    /// Sets the agent's [`PortalChoice`] to `Toward`, `Exploring` or `Direct`, unless it is one of
+    /// those already.
     pub fn decide(&mut self, setup: &Setup, rooms: &Rooms, state: &mut State, row: usize) {
         let (agents, way) = (&state.agents, state.agents.way.get(row));
         self.work = 0;
@@ -60,6 +64,8 @@ impl Wayfinder {
             seeker.choose_in_panic(start.0, self.search(&seeker, start))
         });
 
+        // An agent that gives up on a queue shuns that portal from now on, so it does not
+        // oscillate.
         if let PortalChoice::Doubting(doubted, _) = way
             && chosen.ahead().map(Passage::portal) != Some(doubted.portal())
         {
@@ -68,6 +74,8 @@ impl Wayfinder {
         state.agents.way.set(row, chosen);
     }
 
+    /// Searches from `start`, a room and a point in it. Chooses the first passage of the cheapest
+    /// known path to the goal, or failing that, of the cheapest path to an unknown room.
     fn search(&mut self, seeker: &Traveler<'_>, start: (u32, Point)) -> PortalChoice {
         let rooms = seeker.rooms;
         self.costs.clear();
@@ -80,7 +88,8 @@ impl Wayfinder {
             PathGoal::Zones(_) => None,
         };
 
-        // The best way to the goal, and the best to a room that it does not know.
+        // The cost and the choice for the best path to the goal, and for the best path to a room
+        // that the agent does not know.
         let (mut best, mut frontier) =
             ((i64::MAX, PortalChoice::Direct), (i64::MAX, PortalChoice::Direct));
         let (mut cost, (mut room, mut point), mut via) = (0, start, None::<(Passage, Passage)>);
@@ -129,7 +138,7 @@ impl Traveler<'_> {
         self.minds.iter().flatten().any(|mind| mind.knows(room))
     }
 
-    /// Whether it fits through, and has not heard that the door is shut.
+    /// Whether the agent fits through a passage, and does not believe that its door is shut.
     fn may_take(&self, passage: Passage) -> bool {
         let portal = self.rooms.portal(passage);
         let turns = |door| self.minds.iter().flatten().map(|mind| mind.turns(door)).max();
@@ -137,7 +146,7 @@ impl Traveler<'_> {
             && portal.door.and_then(turns).is_none_or(|turns| turns.is_multiple_of(2))
     }
 
-    /// What a passage costs besides the way there. It is never nothing.
+    /// The cost of a passage on top of the distance to it, as a raw length. Always above zero.
     fn toll(&self, passage: Passage) -> i64 {
         match self.way {
             _ if self.minds[0].is_some_and(|mind| mind.shunned.contains(&passage.portal())) => {
@@ -150,8 +159,9 @@ impl Traveler<'_> {
         }
     }
 
-    /// How little it cares to explore there. Wide portals look as if they led somewhere, and each
-    /// agent has hunches of its own.
+    /// The extra cost of exploring beyond a passage, as a raw length. A portal narrower than 2.5 m
+    /// costs more, since wide ones look as if they lead somewhere. Up to 10 m is random, and fixed
+    /// for each agent and portal, so that a crowd spreads out.
     fn reluctance(&self, passage: Passage) -> i64 {
         let narrowness = (mm(2500) - self.rooms.portal(passage).width).max(0);
         let mut random = self.setup.random.draws(
@@ -162,6 +172,7 @@ impl Traveler<'_> {
         8 * i64::from(narrowness) + random.below(10 * METRE as u64) as i64
     }
 
+    /// The distance from `from` to the agent's goal, if the goal is in `room`.
     fn distance_to_goal(&self, goal_room: Option<u32>, room: u32, from: Point) -> Option<i64> {
         let distance = match self.state.agents.path_goal(self.row) {
             PathGoal::Point(goal) => (goal_room == Some(room)).then(|| (goal - from).length()),
@@ -173,7 +184,8 @@ impl Traveler<'_> {
         distance.map(i64::from)
     }
 
-    /// In full panic, one time in four, any portal of the room in place of the `chosen` one.
+    /// May replace `chosen` with a random exit of `room` if the agent is panicking. The chance
+    /// grows with the level of panic, to one in four.
     fn choose_in_panic(&self, room: u32, chosen: PortalChoice) -> PortalChoice {
         let (agents, panic) = (&self.state.agents, self.state.agents.panic.get(self.row));
         if !panic.grips
@@ -191,8 +203,9 @@ impl Traveler<'_> {
     }
 }
 
-/// The point to head for at a passage: just beyond it, or just before it if it is shut. Across it,
-/// that is halfway between the nearest place and the agent's own.
+/// The point to head for at a passage: just beyond it, or just before it if its door is shut. Along
+/// the portal's width, the point is halfway between the spot nearest to the agent and a spot fixed
+/// by the agent's id, so that a crowd uses the whole width.
 pub(super) fn attractor(rooms: &Rooms, state: &State, row: usize, passage: Passage) -> Point {
     let (agents, line, portal) = (&state.agents, rooms.line(passage), rooms.portal(passage));
     let (across, margin) = ((line.b - line.a).direction(), agents.radius[row] + mm(50));

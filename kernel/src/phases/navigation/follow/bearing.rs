@@ -5,13 +5,15 @@ use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::{Arithmetic, BATCH, LANE_INDICES, Lanes, ScaledSquare, WideVec2};
 use crate::base::units::{Length, METRE};
 
-/// From how far a waypoint's bearing need not be exact.
+/// Beyond this distance, the heading and the distance to a waypoint are approximated.
 pub(super) const FAR: Length = 7 * METRE;
 
-/// An offset of more than [`FAR`], on its way to a heading and a length that are within one part in 4,000.
+/// An offset longer than [`FAR`], scaled down so that its square fits a lane. It yields a heading
+/// and a length that are accurate to one part in 4,000.
 #[derive(Clone, Copy)]
 struct Far<L> {
     offset: WideVec2<L>,
+    /// The raw length of one unit of `offset`.
     scale: L,
     square: ScaledSquare<L>,
 }
@@ -45,8 +47,8 @@ pub(super) fn bearing(offset: Point) -> (Unit, Length) {
     (Unit { x: heading.x as i16, y: heading.y as i16 }, distance)
 }
 
-/// The packed heading and the distance from each position to its waypoint, if that is [`FAR`]. A last batch that
-/// is not full is left alone.
+/// Computes the packed heading and the distance from each position in `from` to its waypoint in
+/// `to`. They are accurate only beyond [`FAR`]. A last, partial batch is skipped.
 #[inline(always)]
 pub(super) fn take_bearings<L: Lanes>(
     lanes: L,

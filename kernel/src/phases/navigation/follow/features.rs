@@ -1,8 +1,9 @@
 //! What sets an agent apart from one that simply walks to its waypoint.
 //!
-//! This is the one predicate that both ways of following a route go by. An agent with no [`Features`]
-//! takes the fast path, and the general path applies a feature's rule only to an agent that has its flag.
-//! So a new feature is a flag here and a rule in the general path, and the fast path cannot miss it.
+//! The fast path and the general path of route following share this one predicate. Only an agent
+//! with no [`Features`] can take the fast path, and the general path applies a feature's rule only
+//! to an agent that has its flag. So a new feature is a flag here and a rule in the general path,
+//! and the fast path cannot miss it.
 
 use bitflags::bitflags;
 
@@ -11,23 +12,25 @@ use crate::state::{Agents, NavFlags, Order, Panic, Setup, TickContext};
 bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq)]
     pub(super) struct Features: u16 {
-        /// It has a navigation flag that changes how it walks, such as being at rest or in a field.
+        /// The agent has a navigation flag that changes how it walks: any but `PARTIAL` and
+        /// `DEMOTED`.
         const NAV_FLAGS = 1;
-        /// Its order is not one to go to a point or a zone.
+        /// The agent's order is not to go to a point or a zone.
         const OTHER_ORDER = 1 << 1;
+        /// The agent is pressed, and has a direction to give way in.
         const GIVING_WAY = 1 << 2;
-        /// It is easing out of an overlap.
+        /// The agent is easing out of an overlap.
         const GRACE = 1 << 3;
-        /// It may be in a zone that has a speed factor.
+        /// Some zone has a speed factor. This is set for every agent, wherever it is.
         const ZONE_SPEED = 1 << 4;
         const FALLEN = 1 << 5;
         const PANIC = 1 << 6;
-        /// It keeps to the pace of its group.
+        /// The agent keeps to the pace of its group.
         const FLOCKING = 1 << 7;
         const SITUATION = 1 << 8;
-        /// It is in a motion that it has to finish, such as sitting.
+        /// The agent is in a motion that it has to finish, such as sitting.
         const BUSY = 1 << 9;
-        /// Its acceleration is limited, so it brakes ahead of its goal.
+        /// The agent's acceleration is limited, so it brakes ahead of its goal.
         const BRAKES = 1 << 10;
     }
 }
@@ -46,7 +49,7 @@ impl Features {
         let (courses, orders) = (&agents.course[rows.clone()], &agents.order[rows.clone()]);
         let (press_ways, graces) = (&agents.press_way[rows.clone()], &agents.grace[rows]);
         let common = Self::ZONE_SPEED.when(context.terrain.zones().changes_speed);
-        // This loop has no branch, so that it is vectorized.
+        // This loop has no branch, so that it is vectorised.
         for (index, features) in all.iter_mut().enumerate() {
             let unusual = courses[index] - NavFlags::PARTIAL - NavFlags::DEMOTED;
             let is_plain_order = matches!(orders[index], Order::Point { .. } | Order::Zones { .. });
@@ -59,7 +62,8 @@ impl Features {
         Self::add_rare(context.setup, agents, first, all);
     }
 
-    /// Adds the features that most scenarios lack. A sparse column that is not in use costs nothing.
+    /// Adds the features that most scenarios lack. A sparse column that is not in use costs
+    /// nothing.
     #[inline(never)]
     fn add_rare(setup: &Setup, agents: &Agents, first: usize, all: &mut [Self]) {
         Self::FALLEN.add(all, first, agents.down.values(), |&ticks| ticks != 0);

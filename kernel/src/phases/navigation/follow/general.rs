@@ -18,8 +18,8 @@ use crate::state::{
     speed_in_panic,
 };
 
-/// How far an agent that goes round a huddle heads to the left of its goal: 65°, as a cosine and a sine.
-/// At this angle it keeps to the huddle's edge, and takes the first gap.
+/// The angle by which an agent that skirts a huddle turns away from its goal: 65° to the left, as a
+/// cosine and a sine. At this angle the agent keeps to the huddle's edge, and takes the first gap.
 const SKIRTING_TURN: Unit = Unit { x: 6924, y: 14_849 };
 
 impl Follower<'_> {
@@ -79,7 +79,8 @@ impl Follower<'_> {
             return;
         }
         let agents = self.agents;
-        // A hindered agent looks farther, so that it also waits behind those who wait at the fence.
+        // A hindered agent looks six body widths ahead instead of one, so that it also waits behind
+        // the agents that wait at the fence.
         let looks = if agents.frustration[row] > HINDERED / 4 { 6 } else { 1 };
         let (position, farthest) =
             (agents.position[row], (i32::from(preferred.waypoint_range) + 1) << 14);
@@ -91,7 +92,8 @@ impl Follower<'_> {
         preferred.pace = if preferred.is_held { 0 } else { preferred.pace };
     }
 
-    /// What its order asks for, with a `factor` on its speed.
+    /// The preferred motion that the agent's order, or a press on it, asks for. `factor` scales its
+    /// speed.
     #[inline(always)]
     fn by_order(&self, row: usize, features: Features, factor: Fx) -> PreferredMotion {
         let (agents, here) = (self.agents, |speed: Speed| scale_speed(speed, factor));
@@ -135,7 +137,8 @@ impl Follower<'_> {
         }
     }
 
-    /// Goes where its field points.
+    /// Steers `preferred` along the agent's flow field. Where the field has no direction, the agent
+    /// walks to its waypoint and reports its route blocked.
     #[inline(never)]
     fn flow(
         &self,
@@ -179,7 +182,8 @@ impl Follower<'_> {
         self.apply_model_and_panic(row, features, preferred)
     }
 
-    /// Heads for the waypoint. `touching` is the distance at which it would touch its leader.
+    /// Steers `preferred` toward the agent's waypoint. For a follower, `touching` is the distance
+    /// between centres at which it touches its leader.
     #[inline(always)]
     fn walk(
         &self,
@@ -214,10 +218,12 @@ impl Follower<'_> {
             - usize::from(preferred.path_event == PathEvent::CornerPassed);
         if corners_left == 0 && !agents.is(row, NavFlags::PARTIAL) {
             if let Some(touching) = touching.filter(|_| waypoint == agents.goal[row]) {
-                // Closing the gap in a third of a second lets it keep a slow leader's pace.
+                // Closing the gap in a third of a second lets a follower match a slow leader's
+                // pace.
                 distance = (distance - touching - TOLERANCE / 4).max(0);
                 preferred.pace = preferred.pace.min(distance.saturating_mul(3));
             }
+            // The agent plans to brake at three quarters of its limit: v² = 2 · ¾a · distance.
             if features.contains(Features::BRAKES)
                 && let Some(limit) = self.setup.profile(agents.profile[row]).acceleration
             {
@@ -225,6 +231,8 @@ impl Follower<'_> {
                     .pace
                     .min(root(i64::from(limit * clock.rate) * i64::from(distance) / 2 * 3));
             }
+            // Within 4 s of the goal, the horizon is cut to the time left, since collisions beyond
+            // the goal do not matter.
             if distance < 4 * preferred.pace {
                 preferred.inverse_horizon =
                     ((preferred.pace << 8) / distance.max(1)).min(u16::MAX.into()) as u16;
@@ -233,7 +241,8 @@ impl Follower<'_> {
         preferred.pace = preferred.pace.min(distance.saturating_mul(clock.rate));
         preferred.waypoint_range = PreferredMotion::waypoint_range_at(distance);
         if is_looking && preferred.path_event == PathEvent::None {
-            // Grazing a corner mends itself by sliding, so only a stuck agent is strict.
+            // An agent that grazes a corner slides past it, so only a stuck agent tests with nearly
+            // its full clearance.
             let sight = Clearance::of(agents.radius[row]).sight();
             let sight = if agents.frustration[row] > STUCK { sight / 8 * 7 } else { sight / 2 };
             let ahead =
@@ -256,7 +265,7 @@ impl Follower<'_> {
         self.apply_model_and_panic(row, features, preferred)
     }
 
-    /// Hands a wish to the agent's own model, and to its panic.
+    /// Sets the steering model of a preferred motion, and applies the agent's panic to it.
     #[inline(always)]
     fn apply_model_and_panic(
         &self,
@@ -269,7 +278,8 @@ impl Follower<'_> {
             && agents.order[row].has_goal()
             && !features.contains(Features::GRACE)
         {
-            // The last steps to an exact place, and getting out of an overlap, are for ORCA.
+            // The agents excluded here keep ORCA, the default, which can take the last steps to an
+            // exact spot and get out of an overlap.
             preferred.model = self.model(row);
             if features.contains(Features::PANIC) && agents.panic.get(row).grips {
                 (preferred.heading, preferred.panic_boost) = apply_panic(

@@ -1,4 +1,5 @@
-//! Following a route: the velocity toward the next corner, and noticing when that is wrong.
+//! Route following: computes the preferred motion toward the next corner, and notices when a corner
+//! is passed or the route is blocked.
 
 mod bearing;
 mod features;
@@ -22,10 +23,11 @@ use features::Features;
 
 /// How far ahead an agent checks that its way is still open.
 const LOOKOUT: Length = 4 * METRE;
-/// From how far it looks round its next corner. Beyond that, the bearings taken in lanes hold.
+/// Within this distance of its waypoint, an agent checks whether it can see the next corner. It
+/// exceeds [`FAR`], so beyond it the bearings computed in SIMD lanes are valid.
 const CORNER_LOOKOUT: Length = FAR + METRE;
 
-/// Turns routes into preferred motions. It only reads the state.
+/// Turns routes into preferred motions, without changing the state.
 pub(super) struct Follower<'a> {
     context: TickContext<'a>,
     state: &'a State,
@@ -40,14 +42,14 @@ pub(super) struct Follower<'a> {
 
 extends_context!(Follower);
 
-/// Which rows of one job cannot take the fast path, or not all of it.
+/// For each row of one job, what decides between the fast path and the general path.
 struct Triage {
     features: [Features; JOB_SIZE],
-    /// The packed heading to the waypoint, and its distance. Both are rough unless the waypoint is far.
+    /// The packed headings to the waypoints, and the distances. Both are rough within [`FAR`].
     bearings: [[i32; JOB_SIZE]; 2],
-    /// Whether it has no features, and no line of sight to check in this tick.
+    /// Whether the agent has no [`Features`], and no line of sight to check in this tick.
     is_simple: [bool; JOB_SIZE],
-    /// Whether it is near enough to its waypoint to need the exact bearing.
+    /// Whether the agent is near enough to its waypoint to need the exact bearing.
     is_near: [bool; JOB_SIZE],
 }
 
@@ -67,11 +69,11 @@ impl<'a> Follower<'a> {
         }
     }
 
-    /// Fills in the preferred motions of the rows from `first` on, and lists in `eventful` the rows whose
-    /// motion carries a [`PathEvent`].
+    /// Fills in the preferred motions of the rows from `first` on, and lists in `eventful` the rows
+    /// whose motion carries a [`PathEvent`].
     ///
-    /// Most agents just walk toward a distant waypoint. They take the fast path, which is this function.
-    /// The rest take the [`general`](Self::general) path.
+    /// Most agents just walk toward a distant waypoint. They take the fast path, which is this
+    /// function. The rest take the [`general`](Self::general) path.
     pub fn fill(&self, first: usize, preferences: &mut [PreferredMotion], eventful: &mut Vec<u32>) {
         let (agents, rows) = (self.agents, first..first + preferences.len());
         let (positions, waypoints, speeds) = (
@@ -95,7 +97,8 @@ impl<'a> Follower<'a> {
             models.iter_mut().zip(rows.clone()).for_each(|(model, row)| *model = self.model(row));
         }
 
-        // Every agent gets the simple motion. Those who need more are listed, without a branch.
+        // Every agent gets the simple motion. Without a branch, `near` lists the agents that need
+        // an exact bearing, and `rest` those that need the general path.
         let (mut near, mut near_count, mut rest, mut rest_count) =
             ([0; JOB_SIZE], 0, [0; JOB_SIZE], 0);
         for (index, preferred) in (0..JOB_SIZE).zip(&mut *preferences) {
@@ -118,7 +121,8 @@ impl<'a> Follower<'a> {
             let (heading, distance) = bearing(waypoints[index] - positions[index]);
             (preferred.heading, preferred.waypoint_range) =
                 (heading, PreferredMotion::waypoint_range_at(distance));
-            // An agent that may be passing a corner, or slowing for its goal, takes the general path.
+            // An agent that may be passing a corner, or slowing for its goal, takes the general
+            // path.
             let goes_on = !agents.route_of(row).is_empty() | agents.is(row, NavFlags::PARTIAL);
             let reach = (4 * agents.radius[row]).max(if goes_on {
                 preferred.pace
@@ -142,6 +146,7 @@ impl<'a> Follower<'a> {
                 eventful.push((first + index) as u32);
             }
         }
+        // The fast path must give exactly what the general path would.
         debug_assert!(
             (preferences.iter().zip(rows).zip(features))
                 .all(|((preferred, row), &features)| *preferred == self.general(row, features))
@@ -158,8 +163,8 @@ impl<'a> Follower<'a> {
         let has_walls = self.terrain.may_have_walls_in(bounds.grown(4 * LOOKOUT + METRE));
         let (ids, speeds) = (&agents.id[rows.clone()], &agents.speed[rows.clone()]);
         let frustrations = &agents.frustration[rows];
-        // This loop has no branch, so that it is vectorized. The rows of a last, partial batch have no
-        // bearing. Their distance is zero, so they count as near.
+        // This loop has no branch, so that it is vectorised. The rows of a last, partial batch have
+        // no bearing. Their distance is zero, so they count as near.
         let each = triage.is_simple[..count].iter_mut().zip(&mut triage.is_near);
         for (index, (is_simple, is_near)) in each.enumerate() {
             *is_near = distances[index] <= CORNER_LOOKOUT.max(4 * speeds[index]);
@@ -171,8 +176,8 @@ impl<'a> Follower<'a> {
 
     /// The model that steers an agent on its way to its goal.
     ///
-    /// ORCA takes over where the profile's model can get stuck for good: the priority rules can circle an
-    /// obstacle, and a few fixed motions do not fit every gap.
+    /// ORCA takes over where the profile's model can get stuck for good: the priority rules can
+    /// circle an obstacle, and a few fixed motions do not fit every gap.
     #[inline(always)]
     fn model(&self, row: usize) -> Model {
         let model = self.setup.model_of(self.agents, row);

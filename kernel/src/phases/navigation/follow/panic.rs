@@ -5,8 +5,10 @@ use crate::base::randomness::Purpose;
 use crate::base::units::{Fraction, UNIT};
 use crate::state::{Agents, PANIC_PERIOD_MS, Setup};
 
-/// A panicked agent looks less far ahead, and in the open it strays by up to 20°. Returns its heading
-/// and its haste.
+/// Returns a panicked agent's heading, and the `panic_boost` that shortens its horizon.
+///
+/// In full panic the heading strays at random by up to 18°. The straying fades out between 6 m and
+/// 2 m from the waypoint, so that the agent still finds doors and corners.
 pub(crate) fn apply_panic(
     setup: &Setup,
     tick: u32,
