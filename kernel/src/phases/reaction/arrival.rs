@@ -1,4 +1,4 @@
-//! Deciding who has arrived, comes to rest, leaves, or goes on to its next goal.
+//! Decides which agents have arrived, come to rest, leave the world, or go on to their next goal.
 
 use alloc::vec::Vec;
 
@@ -18,6 +18,8 @@ use crate::state::{
 };
 
 impl ReactionPhase {
+    /// Updates every agent's public state, makes the arrival decisions, and removes the agents that
+    /// leave.
     pub(super) fn arrive(
         &mut self,
         input: &ReactionInput<'_>,
@@ -29,6 +31,7 @@ impl ReactionPhase {
         input.workers.split(&mut self.contacts, |first, contacts| {
             flag_changes(input, state, first, contacts)
         });
+        // The vectorised pass must not miss an agent whose state changes.
         debug_assert!((0..state.agents.len()).all(|row| {
             self.contacts[row].contains(ContactFlags::MAY_CHANGE)
                 || next_state_if_plain(input, state, row, self.contacts[row])
@@ -72,12 +75,14 @@ struct Arrival<'a> {
     input: &'a ReactionInput<'a>,
     row: usize,
     contacts: ContactFlags,
+    /// The agents with the same path goal. All zero if the census did not need that goal.
     tally: GoalTally,
 }
 
 impl Arrival<'_> {
     fn decide(&self, state: &mut State, events: &mut Vec<Event>) {
         let (row, agents) = (self.row, &mut state.agents);
+        // An evicted agent does not return to its old spot, where it would be in the way again.
         if (agents.order[row] == Order::Idle || agents.is(row, NavFlags::CUT_OFF))
             && is_evicted(agents, row)
         {
@@ -89,6 +94,7 @@ impl Arrival<'_> {
         let agents = &state.agents;
         let (id, order) = (AgentId(agents.id[row]), agents.order[row]);
         let is_hindered = agents.frustration[row] > HINDERED;
+        // An agent that is giving way, or easing out of an overlap, cannot come to rest.
         let is_free = agents.press_way[row] == Unit::NONE && agents.grace[row] == 0;
         if !order.has_goal() {
             let is_done = order == Order::Hold
@@ -108,7 +114,8 @@ impl Arrival<'_> {
         let cut_off = agents.is(row, NavFlags::CUT_OFF) && !at_goal;
         let is_own = !agents.is_diverted(row);
         if state.globals.queues.contains_key(&id) && !cut_off && is_own {
-            // A crowd need not file over a waypoint one by one.
+            // A queued goal counts as passed anywhere within the huddle that its agents would form,
+            // so that a crowd need not cross it in single file.
             let passes = matches!(agents.path_goal(row), PathGoal::Point(goal) if agents.is_on_last_leg(row) && (agents.position[row] - goal).within(TOLERANCE + spread(self.tally.area, TIGHT)));
             if at_goal || huddled || passes {
                 events.push(Event::PassedWaypoint(id));
@@ -132,6 +139,7 @@ impl Arrival<'_> {
             }
         }
         let agents = &mut state.agents;
+        // Anywhere in a goal zone will do, so an agent that is displaced within it does not return.
         if at_goal && !is_free && matches!(order, Order::Zones { .. }) {
             head_for(agents, row, agents.position[row]);
         }
@@ -147,6 +155,7 @@ impl Arrival<'_> {
                 && !matches!(order, Order::Zones { .. }));
         if is_free && (huddled || ((arrived || is_near_end) && (at_end || is_blocked))) {
             settle(self.input.setup, agents, row);
+            // `DEMOTED` on an agent at rest tells later arrivals that there is no room nearer in.
             if huddled && is_stalled && self.contacts.contains(ContactFlags::OVERFLOW) {
                 agents.mark(row, NavFlags::DEMOTED);
             }
@@ -162,7 +171,9 @@ impl Arrival<'_> {
         }
     }
 
-    /// Whether it has come to the end of its route.
+    /// Whether the agent has come to the end of its route: within 2 mm, or, if limits on
+    /// acceleration or turning keep it from stopping exactly, nearly still within 30 mm. A follower
+    /// only has to have stopped behind its leader.
     fn is_at_end(&self, agents: &Agents) -> bool {
         let (row, compiled) = (self.row, self.input.setup.profile(agents.profile[self.row]));
         let rest = agents.waypoint[row] - agents.position[row];
@@ -179,7 +190,8 @@ impl Arrival<'_> {
             }
     }
 
-    /// Goes on into the zone, the farther the more are to come, so as not to stop on its doorstep.
+    /// Sends an agent that has just entered its goal zone on to a random spot inside, so that it
+    /// does not block the entrance. The more agents share the goal, the farther the spot may be.
     fn make_room_in_zone(&self, state: &mut State) {
         let (row, agents, terrain) = (self.row, &mut state.agents, self.input.terrain);
         let Order::Zones { set, .. } = agents.order[row] else { return };
@@ -187,6 +199,7 @@ impl Arrival<'_> {
         let reach = spread(self.tally.area - i64::from(agents.radius[row]).pow(2), 40);
         let mut random = self.input.setup.random.draws(state.tick, agents.id[row], Purpose::Spot);
         let mut draw = || {
+            // The larger of two draws is a radius that spreads the spots evenly over a disc.
             let distance = random.below(reach as u64 + 1).max(random.below(reach as u64 + 1));
             position + Unit::from(random.angle()).times(distance as i32)
         };
@@ -209,6 +222,7 @@ fn head_for(agents: &mut Agents, row: usize, point: Point) {
     agents.unmark(row, NavFlags::PARTIAL | NavFlags::IN_FIELD | NavFlags::WANTS_ROUTE);
 }
 
+/// Puts an agent at rest, and clears its velocity, frustration, steering memory and press.
 fn settle(setup: &Setup, agents: &mut Agents, row: usize) {
     let performs = agents.order[row] == Order::Hold && agents.is_diverted(row);
     if !performs && !setup.motion_table.is_busy(agents.act.get(row)) {
@@ -229,6 +243,8 @@ fn settle(setup: &Setup, agents: &mut Agents, row: usize) {
     end_press(agents, row);
 }
 
+/// Starts an agent's next queued order. On a patrol, the finished order goes to the back of the
+/// queue.
 fn next_in_queue(state: &mut State, row: usize) {
     let (id, agents) = (AgentId(state.agents.id[row]), &mut state.agents);
     let Some(queue) = state.globals.queues.get_mut(&id) else { return };

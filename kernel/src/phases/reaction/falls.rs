@@ -11,10 +11,11 @@ use crate::base::units::{Fraction, UNIT};
 use crate::phases::shared::ContactPairs;
 use crate::state::{Agents, FOR_GOOD, HINDERED, State, fell, raise, rise_timeout};
 
-/// How many rows of a crowd a push is passed on through.
+/// The longest chain of agents, one behind another, whose pushes add up.
 const ROWS: usize = 4;
 
-/// Runs the timers down, and raises those whose time is up if nobody stands on them.
+/// Counts down the timers of fallen agents, and raises each whose fall time is over if no body
+/// stands on it. A timer stops at 1, and the commands phase then makes room for the agent.
 pub(super) fn recover(input: &ReactionInput<'_>, agents: &mut Agents, events: &mut Vec<Event>) {
     let range = 2 * input.grid.sizes.most_reach;
     for row in 0..agents.down.values().len() {
@@ -38,18 +39,20 @@ pub(super) fn recover(input: &ReactionInput<'_>, agents: &mut Agents, events: &m
     agents.down.prune();
 }
 
-/// The panicked who are held up lean on those before them, who pass that on. [`UNIT`] is the push
-/// of one agent in full panic.
+/// Scratch buffers for summing pushes. A panicked agent that is hindered leans on the agents ahead
+/// of it, and those that lean too pass on three quarters of the push. [`UNIT`] is the push of one
+/// agent in full panic.
 #[derive(Debug, Default)]
 pub(super) struct Pushes {
-    /// A row, the row that it leans on, and the direction.
+    /// The row of an agent that leans, the row that it leans on, and the direction of the push.
     leanings: Vec<(usize, usize, Unit)>,
-    /// For each row, the sum of the pushes on it: in this round, and in the last.
+    /// For each row, the sum of the pushes on it: in this iteration, and in the one before.
     loads: [Vec<Point>; 2],
 }
 
 impl Pushes {
-    /// It is called ten times a second.
+    /// Sums the pushes, and fells at random the agents whose load exceeds their balance. The chance
+    /// of a fall assumes ten calls a second.
     pub fn apply_falls(
         &mut self,
         input: &ReactionInput<'_>,
@@ -103,7 +106,7 @@ impl Pushes {
             let Some(balance) = setup.temper(agents.profile[row]).balance.or(by_model) else {
                 continue;
             };
-            // At twice what it can bear, it stays up for a second on average.
+            // Under a load of twice its balance, an agent stays up for a second on average.
             let (balance, load) = (Fraction::from_fx(balance).0, load.length());
             let draw = || {
                 setup

@@ -5,51 +5,56 @@ use bitflags::bitflags;
 use crate::base::lanes::ones_in;
 
 bitflags! {
-    /// What an agent has felt of others in this tick.
+    /// What this tick's reaction phase has found out about an agent. The flags about other bodies
+    /// are set only in a round of right of way, ten times a second.
     #[derive(Clone, Copy, Debug, Default, PartialEq)]
     pub(super) struct ContactFlags: u16 {
-        /// Somebody in its way has the right of way.
+        /// A body in the agent's way has the right of way.
         const OUTRANKED = 1;
-        /// Somebody in its way is at rest.
+        /// A body in the agent's way is at rest.
         const RESTING_BODY = 1 << 1;
-        /// Somebody in its way could give way.
+        /// A body in the agent's way could give way: it is neither firm nor the agent's leader.
         const MOVABLE = 1 << 2;
-        /// It touches one who has been at the same goal.
+        /// The agent touches another that rests at, or has reached, the same goal.
         const SHARES_GOAL = 1 << 3;
-        /// It touches such a one who is at rest, and nearer.
+        /// As `SHARES_GOAL`, and the other agent is at rest and nearer to the goal.
         const HUDDLE = 1 << 4;
-        /// It touches a huddle that has spread over its own goal.
+        /// The agent touches a body, or a huddle for another goal, that covers the agent's goal.
         const CROWDED_OUT = 1 << 5;
-        /// It overlaps a body or a wall by more than contact would allow.
+        /// The agent overlaps a body or a wall by more than contact would allow. Tested only where
+        /// one of the bodies has grace.
         const OVERLAP = 1 << 6;
-        /// It touches a mate who has found no room nearer in.
+        /// The agent touches another with the same goal that found no room nearer in, and came to
+        /// rest.
         const OVERFLOW = 1 << 7;
-        /// It is held up by one who goes round the huddle at the same goal.
+        /// A body in the agent's way is skirting the huddle at the same goal.
         const SKIRTER = 1 << 8;
-        /// Somebody is in its way at all.
+        /// Some body is in the agent's way. Tested only if the agent presses, or the body is at
+        /// rest or has reached its goal.
         const BODY = 1 << 9;
-        /// Its centre may have crossed the border of a zone.
+        /// The agent's centre has entered or left a zone in this tick.
         const CROSSED_BORDER = 1 << 10;
-        /// Its state may change.
+        /// The agent's public state may change, or the agent may need an arrival decision.
         const MAY_CHANGE = 1 << 11;
-        /// It has grace, is stuck, or has stalled.
+        /// The agent has grace, is stuck, or has a stall count above zero.
         const STRUGGLING = 1 << 12;
-        /// It has been pressed on in this round.
+        /// A press on the agent has taken effect in this round.
         const PRESSED = 1 << 13;
-        /// Its centre may be in a zone.
+        /// The agent's centre may be in a zone.
         const IN_ZONE = 1 << 14;
     }
 }
 
 impl ContactFlags {
-    /// Itself or nothing, without a branch.
+    /// These flags if `holds`, and otherwise none, without a branch.
     #[inline(always)]
     pub(super) fn when(self, holds: bool) -> Self {
         Self::from_bits_retain(self.bits() * u16::from(holds))
     }
 }
 
-/// The rows that have felt any of `flags`. Mostly there are few.
+/// The rows that have any of `flags`, in ascending order. Usually few do, so blocks of 32 rows are
+/// skipped at once.
 pub(super) fn rows_with(
     contacts: &[ContactFlags],
     flags: ContactFlags,

@@ -1,4 +1,5 @@
-//! The share of its wish that an agent has lately failed to make good, in 1/65,536.
+//! Frustration: a moving average of the share of its preferred speed that an agent fails to make
+//! along its preferred heading, in 1/65,536.
 
 use crate::base::clock::Clock;
 use crate::base::geometry::Point;
@@ -7,7 +8,7 @@ use crate::base::units::COARSE;
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::MoveMode;
 
-/// Draws each frustration toward the share that the agent has just failed to get.
+/// Moves each agent's frustration toward the shortfall of this tick's velocity.
 #[inline(always)]
 pub(super) fn update_frustrations<L: Lanes>(
     lanes: L,
@@ -52,23 +53,27 @@ pub(super) fn update_frustrations<L: Lanes>(
     }
 }
 
-/// A mask.
+/// A lane mask: all ones if the agent is avoiding others. In any other move mode its frustration
+/// stays as it is.
 #[inline(always)]
 fn tries(preferred: &PreferredMotion) -> i32 {
     -i32::from(preferred.mode == MoveMode::Avoiding)
 }
 
-/// `share` is a tick, in 2⁻¹⁴ s.
+/// The frustration after one more tick. `heading` is a packed direction, `pace` and `velocity` are
+/// raw speeds, and `share` is the length of a tick in 2⁻¹⁴ s.
 #[inline(always)]
 fn next<L: Lanes>(frustration: L, heading: L, pace: L, velocity: WideVec2<L>, share: i32) -> L {
     let (zero, pace) = (pace.splat(0), pace >> COARSE);
     let headway = heading.halves_dot(velocity.shifted(COARSE).packed()) >> 14;
+    // A shortfall of up to 4/1024 m/s counts as none.
     let missing = (pace - headway.max(zero)) & (headway + 4).lt(pace);
     if !zero.lt(missing | frustration).any() {
         return zero;
     }
     let gap = (InverseRoot::of_root(pace * pace).divide(missing) << 2) - frustration;
-    // It rises in half a second and fades more slowly, or a jam would pulse.
+    // Frustration rises with a time constant of 0.5 s and fades with one of 1.3 s, or a jam would
+    // pulse. It fades by at least one unit a tick, so that it reaches zero.
     let change = zero.lt(gap).select(
         (gap * share + (1 << 12)) >> 13,
         ((gap * (3 * share) + (1 << 15)) >> 16).min(!zero),

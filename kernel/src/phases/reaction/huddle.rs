@@ -1,4 +1,5 @@
-//! Those who share a goal cannot all stand on it. They settle against the ones who came first.
+//! Huddles. Agents that share a goal cannot all stand on it, so each comes to rest against the
+//! agents that arrived before it.
 
 use super::flags::ContactFlags;
 use crate::base::geometry::Point;
@@ -7,25 +8,29 @@ use crate::state::{
     Agents, GoalTally, HINDERED, LOOSE, NavFlags, Order, PathGoal, State, TIGHT, spread,
 };
 
-/// Once they have pressed in vain for a while, this will do, counting all who are to come.
+/// The widest huddle that a held-up agent settles for, in tenths of the radius of a solid disc of
+/// all agents with that goal, arrived or not. Compare [`TIGHT`] and [`LOOSE`].
 const WIDEST: i32 = 18;
 
-/// With fewer members than this a huddle keeps no shape worth the trouble.
+/// The number of agents with one goal from which late arrivals skirt the huddle to keep it round. A
+/// smaller huddle's shape is not worth the trouble.
 pub(super) const LARGE: u32 = 24;
 
-/// What one who has been at its goal is to an agent that touches it.
+/// How a body that is at rest, or has reached its goal, bears on the goal of an agent touching it.
 #[derive(Clone, Copy)]
 pub(super) enum GoalRelation {
     None,
-    /// There is no room for both at their goals. An `inner` one rests, and is nearer.
+    /// The two goals are the same, or too close for both bodies. `inner` if the other body is at
+    /// rest and nearer to the agent's goal.
     SharedGoal {
         inner: bool,
     },
-    /// It covers the agent's goal, or rests in a huddle that does.
+    /// The other body covers the agent's goal, or rests in a huddle that does.
     Crowding,
 }
 
-/// The point that the agent gathers at, unless it gathers in a zone.
+/// The centre of the agent's huddle: its goal, or the end of its route if it is cut off. `None` for
+/// a zone that it can reach.
 fn centre(agents: &Agents, row: usize) -> Option<Point> {
     match agents.path_goal(row) {
         _ if agents.is(row, NavFlags::CUT_OFF) => Some(agents.route_end(row)),
@@ -34,14 +39,17 @@ fn centre(agents: &Agents, row: usize) -> Option<Point> {
     }
 }
 
+/// How `other`, which is at rest or has reached its goal, bears on the goal of the agent at `row`.
 pub(super) fn goal_relation(agents: &Agents, row: usize, other: usize) -> GoalRelation {
-    // The idle, and those who only wait, have no claim against an agent that can get there.
+    // An agent that is idle, or only waits short of its goal, has no claim to its spot against an
+    // agent that can reach its goal, unless it is firm.
     let has_claim = agents.order[other].has_goal() && agents.is(other, NavFlags::REACHED);
     let is_modest = agents.order[row] == Order::Idle || agents.is(row, NavFlags::CUT_OFF);
     if agents.order[row].leaves() {
         return GoalRelation::None;
     } else if !(has_claim || is_modest || agents.is_firm(other)) {
-        // Unless they have been pressed in vain for a whole turn.
+        // But once the agent has been demoted for getting nowhere, a body on its goal counts as
+        // crowding it out.
         let covers = |goal: Point| {
             (goal - agents.position[other]).within(agents.radius[row] + agents.radius[other])
         };
@@ -76,9 +84,11 @@ pub(super) fn goal_relation(agents: &Agents, row: usize, other: usize) -> GoalRe
     }
 }
 
-/// Sends an agent that has found no place round the huddle. If it is stuck, it presses in instead.
+/// Starts or stops an agent's skirting: walking round the edge of a huddle to find a spot nearer
+/// in. An agent that stalls against the huddle stops skirting, and presses inward instead.
 ///
-/// When `is_due`, about once a second, one who touches nobody makes for the middle again.
+/// `is_due` holds once a second. An agent that does not touch the huddle then heads for the centre
+/// again.
 pub(super) fn skirt(
     agents: &mut Agents,
     row: usize,
@@ -124,6 +134,7 @@ pub(super) fn is_huddled(
                 .within(TOLERANCE + spread(area, tenths).max(2 * agents.radius[row]))
         })
     };
+    // Sums of squared radii: of the other agents with this goal, and of those that have reached it.
     let others = tally.area - i64::from(agents.radius[row]).pow(2);
     let before = tally.reached_area.min(others);
     if tally.members < LARGE || matches!(agents.order[row], Order::Follow { .. }) {
@@ -131,9 +142,10 @@ pub(super) fn is_huddled(
             || (contacts.contains(ContactFlags::HUDDLE) && is_within(before, TIGHT))
             || (is_hindered && (agents.is(row, NavFlags::REACHED) || is_within(others, WIDEST)));
     }
-    // Nobody is to go round or press for ever, whatever the shape of the huddle.
+    // True once in `rounds` ticks. It relaxes the tests below, so that no agent skirts or presses
+    // for ever, whatever the shape of the huddle.
     let now_and_then = |rounds: u32| state.tick.wrapping_add(agents.id[row]).is_multiple_of(rounds);
-    // Walls may leave no room within the bounds, and a zone has none.
+    // Walls may leave no room within the huddle's radius, and a goal zone has no such radius.
     let is_shut_out = || {
         let has_tried =
             agents.is(row, NavFlags::DEMOTED) || contacts.contains(ContactFlags::OVERFLOW);

@@ -1,5 +1,5 @@
-//! What agents who go room by room see, hear and lose patience with. Whatever may change their
-//! choice sends them back to the planner.
+//! What agents that go room by room see, hear and lose patience with. Anything that may change an
+//! agent's choice of portal marks its route for planning.
 
 use alloc::vec::Vec;
 
@@ -13,17 +13,20 @@ use crate::state::{
     Agents, HINDERED, Knowledge, NavFlags, PortalChoice, Setup, State, TickContext,
 };
 
-/// How often an agent looks around, in milliseconds at least. It weighs a queue every fourth time.
+/// The least time between two looks around, in milliseconds. On every fourth look an agent also
+/// weighs the queue at its portal.
 const LOOK_PERIOD_MS: i32 = 400;
 /// How far from a portal its queue is counted.
 const QUEUE: Length = 8 * METRE;
-/// After losing patience with this many portals, an agent takes what comes.
+/// After losing patience with this many portals, an agent accepts any queue.
 const MAX_SHUNNED: usize = 4;
 
+/// Scratch buffers for updating knowledge, reused between ticks.
 #[derive(Debug, Default)]
 pub(super) struct KnowledgeUpdate {
-    /// The x and the row of each leader who is on its way, from west to east.
+    /// The x coordinate and the row of each leader that is on its way to a goal, sorted by x.
     leaders: Vec<(i32, usize)>,
+    /// The current agent's knowledge, merged with what its neighbours tell it.
     heard: Knowledge,
 }
 
@@ -34,6 +37,7 @@ struct Perceiver<'a> {
     state: &'a mut State,
     row: usize,
     position: Point,
+    /// Whether the agent has learnt something, or found a guide, in this tick.
     has_news: bool,
 }
 
@@ -64,6 +68,7 @@ impl KnowledgeUpdate {
     }
 }
 
+/// Whether an agent is a leader on its way to a goal, and so can guide others.
 fn leads(setup: &Setup, agents: &Agents, row: usize) -> bool {
     setup.temper(agents.profile[row]).leader
         && agents.order[row].has_goal()
@@ -84,10 +89,12 @@ impl Perceiver<'_> {
         }
     }
 
+    /// Whether a door has been opened or shut since the agent last learnt of it.
     fn is_mistaken(&self, door: u32) -> bool {
         self.mind().turns(door) != self.state.globals.fixtures.turns[door as usize]
     }
 
+    /// Brings the agent's knowledge of a door up to date.
     fn notice(&mut self, door: u32) {
         if self.is_mistaken(door) {
             let turns = self.state.globals.fixtures.turns[door as usize];
@@ -104,7 +111,8 @@ impl Perceiver<'_> {
         )
     }
 
-    /// Takes in the room that it is in, and those of its doors that it can see.
+    /// Learns the room that the agent is in, and the state of that room's doors that it can see. An
+    /// agent that is no leader and has no `knowledge` limit learns of every door, wherever it is.
     fn look(&mut self) {
         let temper = self.input.setup.temper(self.state.agents.profile[self.row]);
         if temper.knowledge.is_none() && !temper.leader {
@@ -123,6 +131,8 @@ impl Perceiver<'_> {
         }
     }
 
+    /// If the agent communicates, merges in the knowledge of the communicating agents that are
+    /// within earshot and in sight. `heard` is a scratch buffer.
     fn listen(&mut self, heard: &mut Knowledge) {
         let TickContext { setup, terrain, .. } = self.input.context;
         let (full_grid, agents) = (self.input.full_grid, &self.state.agents);
@@ -149,8 +159,8 @@ impl Perceiver<'_> {
         }
     }
 
-    /// One who explores takes the nearest leader in sight who has its goal, and keeps to that one
-    /// until it is half as far again.
+    /// An exploring agent takes as its guide the nearest leader in sight that has the same goal. It
+    /// keeps that guide up to 1.5 times the range of sight.
     fn seek_guide(&mut self, leaders: &[(i32, usize)]) {
         let (setup, agents, row) = (self.input.setup, &self.state.agents, self.row);
         let sight = setup.scenario.perception.sight.to_bits();
@@ -176,7 +186,8 @@ impl Perceiver<'_> {
         self.state.agents.guide.set(row, guide);
     }
 
-    /// Asks for a new choice if it has come to its portal, has news, or sees a queue.
+    /// Asks the planner for a new choice of portal if the agent has reached its portal, has learnt
+    /// something, or sees a queue.
     fn reconsider(&mut self, weighs_queue: bool) {
         let (row, way) = (self.row, self.state.agents.way.get(self.row));
         let Some(passage) = way.ahead() else { return };
@@ -203,6 +214,8 @@ impl Perceiver<'_> {
         self.state.agents.mark(row, flag);
     }
 
+    /// Whether the agent has reached a passage: it is near the end of its route, or has just
+    /// crossed the portal's line.
     #[inline]
     fn is_at(&self, passage: Passage) -> bool {
         let (agents, line) = (&self.state.agents, self.rooms.line(passage));
@@ -215,7 +228,8 @@ impl Perceiver<'_> {
                 && (line.nearest(self.position) - self.position).within(reach))
     }
 
-    /// How far it would go, in quarter metres, to be spared those who are held up before it there.
+    /// The detour, in quarter metres, that the agent would accept to avoid the queue ahead of it at
+    /// a passage. `None` if it sees fewer than four agents queueing, or will wait in any case.
     fn detour_from(&self, passage: Passage) -> Option<u16> {
         let (agents, row) = (&self.state.agents, self.row);
         let impatience = self.input.setup.temper(agents.profile[row]).impatience;
@@ -234,8 +248,8 @@ impl Perceiver<'_> {
         let before =
             self.input.grid.rows_near(middle, (middle - self.position).length().min(QUEUE));
         let queue = before.filter(|&other| other != row).filter(is_queueing).count() as i64;
-        // Each who goes through holds up a lane one body wide, for as long as it takes to walk two
-        // bodies' lengths.
+        // `wait` is the distance that the agent could walk while it waits. Each agent in the queue
+        // blocks a lane one body wide for as long as it takes to walk two body widths.
         let (body, width) =
             (2 * i64::from(agents.radius[row]), i64::from(self.rooms.portal(passage).width));
         let wait = queue * (2 * body * body / width.max(body));

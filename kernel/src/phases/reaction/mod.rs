@@ -1,8 +1,9 @@
-//! The reaction phase: what follows from who touched whom, and from who got where.
+//! The reaction phase: the consequences of this tick's contacts and new positions.
 //!
-//! In order, it updates each agent's frustration, reports the zones entered and left, settles who gives way
-//! ([`right_of_way`]), lets agents fall and get up, spreads panic and knowledge, and decides who has arrived
-//! ([`arrival`]). The steps hand their findings on as one [`ContactFlags`] for each agent.
+//! In order, it updates each agent's frustration, reports the zones entered and left, settles who
+//! gives way ([`right_of_way`]), lets agents fall and get up, spreads panic and knowledge, and
+//! decides who has arrived ([`arrival`]). The steps hand their findings on as one [`ContactFlags`]
+//! for each agent.
 
 mod arrival;
 mod falls;
@@ -30,33 +31,40 @@ use panic::Contagion;
 use right_of_way::{Press, TouchFilter, TouchResults, TouchState};
 use zones::{flag_zones, report_crossings};
 
-/// What the phases before have left for the reaction.
+/// The results of the earlier phases that the reaction phase reads.
 pub(crate) struct ReactionInput<'a> {
     pub context: TickContext<'a>,
+    /// By row.
     pub preferences: &'a [PreferredMotion],
+    /// The solid bodies. Sorted indices in `walls` and `pairs` refer to this grid.
     pub grid: &'a NeighborGrid,
-    /// With those who pass through others, if anybody is to see or hear them.
+    /// Includes the ghosts, which pass through others, if panic or knowledge can spread. Otherwise
+    /// the same as `grid`.
     pub full_grid: &'a NeighborGrid,
     pub walls: &'a NearWalls,
-    /// For each band.
+    /// For each chunk of the grid, the pairs within one strip, and those across two.
     pub pairs: &'a [[ContactPairs; 2]],
 }
 
 extends_context!(ReactionInput);
 
+/// The phase's scratch buffers, reused between ticks.
 #[derive(Debug, Default)]
 pub(crate) struct ReactionPhase {
     /// For each row.
     contacts: Vec<ContactFlags>,
     /// For each row.
     touch_states: Vec<TouchState>,
-    /// For each band.
+    /// For each chunk of the grid.
     results: Vec<TouchResults>,
     /// For each thread.
     filters: Vec<TouchFilter>,
+    /// This round's presses that come from walls and stalls, rather than from a touch between two
+    /// bodies.
     presses: Vec<Press>,
     /// The rows that are at their goal, or may have got as near as they will.
     arrivals: Vec<usize>,
+    /// How many agents share each path goal of `arrivals`.
     census: GoalCensus,
     pushes: Pushes,
     contagion: Contagion,
@@ -82,7 +90,8 @@ impl ReactionPhase {
     }
 }
 
-/// Begins what each agent has felt, and brings its frustration up to date.
+/// Updates each agent's frustration, and resets its contact flags to those that need no neighbours:
+/// the zone flags and `STRUGGLING`.
 fn update_frustration(input: &ReactionInput<'_>, state: &mut State, contacts: &mut [ContactFlags]) {
     let (clock, zones, tick) = (input.setup.clock, input.terrain.zones(), state.tick);
     let is_round = tick.is_multiple_of(right_of_way::period(clock).into());

@@ -1,5 +1,4 @@
-//! How panic starts, spreads and fades, and what it does (section 4.1.7 of Pelechano, Allbeck and
-//! Badler).
+//! How panic spreads between agents and fades (section 4.1.7 of Pelechano, Allbeck and Badler).
 
 use alloc::vec::Vec;
 
@@ -11,11 +10,13 @@ use crate::state::{Agents, HINDERED, PANIC_PERIOD_MS, State, set_panic};
 
 #[derive(Debug, Default)]
 pub(super) struct Contagion {
-    /// Rows, and their next levels.
+    /// Rows and their next levels of panic. All are computed before any is applied, so that the
+    /// order of the rows does not matter.
     changes: Vec<(usize, Fraction)>,
 }
 
 impl Contagion {
+    /// Updates the panic of the agents whose turn it is in this tick.
     pub fn spread(
         &mut self,
         input: &ReactionInput<'_>,
@@ -34,7 +35,8 @@ impl Contagion {
     }
 }
 
-/// An agent's panic after `ticks` among those around it.
+/// An agent's level of panic `ticks` later. It fades with time, and rises with the strongest panic
+/// within earshot and with being crushed. The caller clamps it to the range from 0 to 1.
 fn next_level(input: &ReactionInput<'_>, agents: &Agents, row: usize, ticks: i32) -> Fraction {
     let (setup, position) = (input.setup, agents.position[row]);
     let (temper, level) = (setup.temper(agents.profile[row]), agents.panic.get(row).level());
@@ -65,12 +67,13 @@ fn next_level(input: &ReactionInput<'_>, agents: &Agents, row: usize, ticks: i32
             pushers += i32::from(is_close && pushes);
         }
     }
-    // What it hears is a little weaker than what was felt, so an alarm dies away with distance.
-    // A crush frightens only where somebody panics already.
+    // Panic is passed on at 95% of its level, so an alarm dies away with distance. A crush
+    // frightens an agent only if a neighbour panics already.
     let heard = (strongest - strongest / 20 - level).max(Fraction::ZERO);
     let crush_percent =
         if strongest == Fraction::ZERO { 0 } else { crowding.min(8) + 4 * pushers.min(4) };
     let crush = Fraction::ONE / 100 * crush_percent;
+    // The susceptibility times the elapsed seconds, in 1/256.
     let share = (temper.panic_susceptibility.to_bits() >> 8) * ticks / setup.clock.rate;
     level - fading + (heard * (2 * share).min(256) + crush * share) / 256
 }

@@ -1,7 +1,8 @@
 //! Which agents simply go on toward their goals, and which need an arrival decision.
 //!
-//! [`Progress`] is the one predicate for that. A vectorized pass over all agents fills it with upper
-//! bounds, and so clears most of them. The rest fill it exactly, one by one.
+//! [`Progress`] is the one predicate that decides this. A vectorised pass evaluates it for all
+//! agents on conservative inputs, and so rules out most of them. It is then evaluated exactly for
+//! the rest, one by one.
 
 use super::ReactionInput;
 use super::flags::ContactFlags;
@@ -30,7 +31,7 @@ pub(super) fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
         && !agents.is(row, NavFlags::CUT_OFF)
 }
 
-/// All that tells whether an agent needs an arrival decision.
+/// The inputs that decide whether an agent needs an arrival decision.
 struct Progress<'a> {
     order: &'a Order,
     flags: NavFlags,
@@ -38,12 +39,13 @@ struct Progress<'a> {
     frustration: u16,
     is_near_waypoint: bool,
     is_at_goal: bool,
-    /// Whether any agent has queued goals. A hindered one may then pass its waypoint from afar.
+    /// Whether any agent has queued goals. A hindered agent may then pass a queued goal from afar.
     has_queues: bool,
 }
 
 impl Progress<'_> {
-    /// Whether the agent is at its goal, or may have got as near as it will. It has no branch.
+    /// Whether the agent is at its goal, or may have got as near as it can. Evaluated without a
+    /// branch.
     #[inline(always)]
     fn needs_decision(&self) -> bool {
         self.contacts.intersects(
@@ -56,7 +58,8 @@ impl Progress<'_> {
     }
 }
 
-/// The state of an agent that is short of its goal. `is_halted` if a queue or a fence makes it stand.
+/// The state of an agent that is short of its goal. `is_halted` if a queue or a fence makes it
+/// stand.
 #[inline(always)]
 fn state_under_way(flags: NavFlags, frustration: u16, is_halted: bool) -> AgentState {
     let waits = flags.contains(NavFlags::UNPLANNED) | (frustration > STUCK) | is_halted;
@@ -67,7 +70,7 @@ fn state_under_way(flags: NavFlags, frustration: u16, is_halted: bool) -> AgentS
     }
 }
 
-/// The state of one agent that is short of its goal. `is_held` if a fence makes it stand.
+/// [`state_under_way`] for the agent at `row`. `is_held` if a fence makes it stand.
 #[inline(always)]
 pub(super) fn on_the_way(agents: &Agents, row: usize, is_held: bool) -> AgentState {
     let is_in_line = agents.gait.get(row).rule == Halt::Waiting;
@@ -98,8 +101,8 @@ pub(super) fn next_state_if_plain(
     (!progress.needs_decision()).then(|| on_the_way(agents, row, input.preferences[row].is_held))
 }
 
-/// Flags with `MAY_CHANGE` at least the rows, from `first` on, for which [`next_state_if_plain`] would not give the state
-/// that they have.
+/// Sets `MAY_CHANGE` for every row, from `first` on, for which [`next_state_if_plain`] would not
+/// return the agent's present state. Other rows may be flagged too.
 pub(super) fn flag_changes(
     input: &ReactionInput<'_>,
     state: &State,
@@ -134,7 +137,8 @@ pub(super) fn flag_changes(
     }
 }
 
-/// Tests distances with boxes in place of circles, and leaves goal zones out.
+/// The vectorised part of [`flag_changes`]. It tests distances with boxes in place of circles, and
+/// leaves goal zones to the caller.
 #[inline(always)]
 fn flag_by_bounds(state: &State, first: usize, halted: &[bool], contacts: &mut [ContactFlags]) {
     let (agents, rows) = (&state.agents, first..first + contacts.len());
@@ -143,7 +147,7 @@ fn flag_by_bounds(state: &State, first: usize, halted: &[bool], contacts: &mut [
     let (positions, waypoints) = (&agents.position[rows.clone()], &agents.waypoint[rows.clone()]);
     let (goals, halted) = (&agents.goal[rows], &halted[..contacts.len()]);
     let has_queues = !state.globals.queues.is_empty();
-    // This loop has no branch, so that it is vectorized.
+    // This loop has no branch, so that it is vectorised.
     for (index, contacts) in contacts.iter_mut().enumerate() {
         let is_near = |point: Point| {
             let Point { x, y } = point - positions[index];

@@ -10,7 +10,7 @@ use crate::base::geometry::Point;
 use crate::map::{Zones, report_zones};
 use crate::state::Agents;
 
-/// Up to so many zones, it is quickest to try each on everybody.
+/// With up to this many zones, it is quickest to test every agent against each zone's boxes.
 const FEW_ZONES: usize = 16;
 
 /// Where an agent was before this tick's step, and where it is.
@@ -19,6 +19,7 @@ fn last_step(clock: Clock, position: Point, velocity: Point) -> (Point, Point) {
     (position - clock.step(velocity), position)
 }
 
+/// Emits the zone entries and exits of the agents flagged `CROSSED_BORDER`.
 pub(super) fn report_crossings(
     input: &ReactionInput<'_>,
     agents: &Agents,
@@ -34,7 +35,8 @@ pub(super) fn report_crossings(
     }
 }
 
-/// Notes who may be in a zone, and who has crossed the border of one.
+/// Sets `IN_ZONE` for the agents that may be in a zone, and `CROSSED_BORDER` for those whose last
+/// step entered or left one.
 #[inline(always)]
 pub(super) fn flag_zones(
     zones: &Zones,
@@ -46,9 +48,10 @@ pub(super) fn flag_zones(
     if zones.len() > FEW_ZONES {
         contacts.fill(ContactFlags::IN_ZONE | ContactFlags::CROSSED_BORDER);
     } else {
+        // Shifting by this divides by at most the tick rate, so `max_step` is an upper bound.
         let shift = clock.rate.ilog2();
         for (outer, inner) in zones.boxes() {
-            // This loop has no branch, so that it runs in vectors.
+            // This loop has no branch, so that it is vectorised.
             for ((contacts, &position), velocity) in
                 contacts.iter_mut().zip(positions).zip(velocities)
             {

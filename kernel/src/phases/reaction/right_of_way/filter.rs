@@ -1,4 +1,5 @@
-//! Sorts out the few touches that have to be worked out one by one.
+//! A SIMD pass over the contact pairs that picks out the few touches that need the scalar
+//! [resolver](super::touch).
 
 use alloc::vec::Vec;
 
@@ -8,16 +9,18 @@ use crate::base::lanes::{BATCH, LANE_INDICES, Lanes};
 use crate::phases::reaction::ReactionInput;
 use crate::phases::shared::ContactPairs;
 
-/// It is kept only for its memory.
+/// Scratch buffers for the two lists of [`FilteredTouches`], reused between rounds.
 #[derive(Debug, Default)]
 pub(crate) struct TouchFilter([Vec<i32>; 2]);
 
-/// The touches that are of any consequence.
+/// The touches that can set a contact flag or cause a press.
 pub(super) struct FilteredTouches<'a> {
-    /// Twice the index of a pair, plus the side that feels the other.
+    /// The touches to resolve, each as twice the index of its pair, plus the side (0 or 1) of the
+    /// agent that touches.
     pub touches: &'a [i32],
-    /// The rows of those who would press on a walker that outranks them, and feel nothing else. One lane at a
-    /// time leaves these among the touches, and so checks this shortcut.
+    /// The rows of agents that would press a moving agent but do not outrank it, with no special
+    /// case. With a lane width of one, such touches stay in `touches`, so the scalar code checks
+    /// this shortcut.
     pub outranked: &'a [i32],
 }
 
@@ -33,6 +36,8 @@ impl TouchFilter {
         let room = 2 * pairs.len() + BATCH;
         self.0.iter_mut().filter(|list| list.len() < room).for_each(|list| list.resize(room, 0));
         let (zero, mut counts) = (lanes.splat(0), [0; 2]);
+        // With priorities an agent may press at a lower frustration, so the filter treats every
+        // agent as one that may press.
         let always = if input.setup.has_priorities { TouchFlags::PRESSES.word() } else { 0 };
         for index in (0..pairs.len()).step_by(L::WIDTH) {
             let (sorted_indices, normal, is_touch) = pairs.touches(lanes, index);

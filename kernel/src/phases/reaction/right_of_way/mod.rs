@@ -1,10 +1,10 @@
-//! Who gives way to whom when steering alone gets nowhere.
+//! Right of way: which agent gives way when steering alone makes no progress.
 //!
-//! Every agent has a rank. One that is stuck presses on those in its way. A lower one takes on the
-//! presser's rank for a moment, and backs off if the two are at odds; so the press runs on through
-//! a crowd until somebody has room. The highest rank in a jam always gets through, and if it cannot,
-//! it loses its turn. This is priority inheritance as in Okumura, Machida, Défago and Tamura's
-//! PIBT, carried over from grids to discs.
+//! Every agent has a rank. A stuck agent *presses* the agents in its way. A pressed agent of lower
+//! rank inherits the presser's rank for a moment, and backs off unless it is already walking away.
+//! So the press travels through a crowd until it reaches an agent with room to move. The highest
+//! rank in a jam goes first, and is demoted if it still makes no progress. This is priority
+//! inheritance as in Okumura, Machida, Défago and Tamura's PIBT, carried over from grids to discs.
 
 mod filter;
 mod rank;
@@ -36,14 +36,19 @@ use touch_state::TouchFlags;
 
 /// How long a press lasts after its last touch, in milliseconds.
 const PRESS_MS: i32 = 300;
-/// How long the right of way may get nowhere before it passes on.
+/// An agent that has the right of way but makes no progress for this many milliseconds is demoted.
 const DEMOTION_MS: i32 = 8000;
 
+/// A request that an agent give way. Of the presses on one agent, the highest rank takes effect.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Press {
+    /// The agent that is pressed.
     row: u32,
+    /// The rank that the pressed agent inherits.
     rank: u64,
+    /// The direction to give way in, or [`Unit::NONE`] if the agent only inherits the rank.
     way: Unit,
+    /// How long the press lasts.
     ticks: u16,
 }
 
@@ -53,14 +58,15 @@ pub(super) fn period(clock: Clock) -> u16 {
     clock.ticks(100)
 }
 
-/// How long to walk out of a trap: mostly a second or two, and now and then up to sixteen.
+/// A random number of ticks for walking out of a trap: from 0.5 to 16.5 s, and usually under 2.5 s.
 fn wander(clock: Clock, random: &mut Random) -> u16 {
     let longest = 1000 << random.below(5);
     clock.ticks(500 + random.below(longest) as i32)
 }
 
 impl ReactionPhase {
-    /// Notes what touching bodies feel of each other, and who presses on whom.
+    /// Sets the contact flags that come from touching bodies and walls, and collects this round's
+    /// presses.
     pub(super) fn find_touches(&mut self, input: &ReactionInput<'_>, state: &State) {
         let (agents, bodies) = (&state.agents, &input.grid.bodies);
         self.presses.clear();
@@ -94,6 +100,8 @@ impl ReactionPhase {
             self.contacts[row as usize] |=
                 ContactFlags::BODY | ContactFlags::MOVABLE | ContactFlags::OUTRANKED;
         }
+        // Ghosts are not in `input.walls`, so their overlaps with walls are looked up in the
+        // terrain.
         for row in (0..if input.setup.has_ghosts { agents.len() } else { 0 })
             .filter(|&row| agents.grace[row] != 0)
         {
@@ -110,6 +118,7 @@ impl ReactionPhase {
         {
             let (row, nearest) =
                 (bodies[sorted_index].agent as usize, input.walls.of(sorted_index)[0]);
+            // A body with grace that overlaps a wall is pressed straight out of it.
             if agents.grace[row] != 0
                 && nearest.distance < Clearance::of(bodies[sorted_index].radius).hard()
             {
@@ -128,8 +137,9 @@ impl ReactionPhase {
         }
     }
 
-    /// Two who are wedged abreast in a door are not in each other's way, so neither presses. Sooner or
-    /// later one of them steps back, and everybody behind has to let it.
+    /// Two agents wedged side by side in a door are not in each other's way, so neither presses the
+    /// other. Each wedged agent has a chance of one in eight per round to step back, with an
+    /// urgent rank that makes the agents behind it give way.
     fn break_door_arch(&mut self, input: &ReactionInput<'_>, state: &State, row: usize) {
         let (setup, agents, preferred) = (input.setup, &state.agents, &input.preferences[row]);
         let is_wedged = agents.stall[row] >= setup.clock.ticks(500)
@@ -144,12 +154,15 @@ impl ReactionPhase {
         }
     }
 
-    /// Applies the presses, and passes the turn on from those who got nowhere with it.
+    /// Counts down grace, updates stall counts, demotes the agents that had the right of way but
+    /// made no progress, and applies this round's presses.
     pub(super) fn give_way(&mut self, input: &ReactionInput<'_>, state: &mut State) {
         let (setup, agents, tick) = (input.setup, &mut state.agents, state.tick);
         let (patience, turn, period) =
             (setup.clock.ticks(STALL_MS), setup.clock.ticks(DEMOTION_MS), period(setup.clock));
         for row in rows_with(&self.contacts, ContactFlags::STRUGGLING) {
+            // Grace ends as soon as the overlap is gone. Otherwise it counts down to 1, at which
+            // the commands phase teleports the agent.
             if agents.grace[row] != 0 {
                 agents.grace[row] = if self.contacts[row].contains(ContactFlags::OVERLAP) {
                     agents.grace[row].saturating_sub(period as u8).max(1)
@@ -158,10 +171,12 @@ impl ReactionPhase {
                 };
             }
             if agents.frustration[row] < HINDERED {
-                // One who has failed before may only be running to and fro.
+                // A demoted agent may only be running to and fro, so its stall count falls
+                // gradually. Any other agent's is reset.
                 let kept = if agents.is(row, NavFlags::DEMOTED) { agents.stall[row] } else { 0 };
                 agents.stall.set(row, kept.saturating_sub(period));
             } else if agents.stall[row] >= turn {
+                // Demotion. The agent's order now also counts as the newest, which ranks lowest.
                 (agents.stall[row], agents.since[row]) = (0, tick);
                 let mut random = setup.random.draws(tick, agents.id[row], Purpose::Detour);
                 let has_failed_before = agents.is(row, NavFlags::DEMOTED) && random.below(3) == 0;
@@ -170,7 +185,8 @@ impl ReactionPhase {
                 }
                 agents.mark(row, NavFlags::DEMOTED | NavFlags::STALE);
                 if has_failed_before || !self.contacts[row].contains(ContactFlags::MOVABLE) {
-                    // What holds it will not move, so it tries its luck from another side.
+                    // What blocks the agent will not move, so it walks off in a random direction to
+                    // try from another side.
                     let (way, ticks) = (random.angle().into(), wander(setup.clock, &mut random));
                     self.presses.push(Press {
                         row: row as u32,
@@ -180,6 +196,7 @@ impl ReactionPhase {
                     });
                 }
             } else if agents.frustration[row] > STUCK {
+                // An agent that waits for a higher rank can stall, but is never demoted for it.
                 let waits = self.contacts[row].contains(ContactFlags::OUTRANKED)
                     | (agents.press_rank[row] != 0);
                 agents.stall.set(
@@ -189,7 +206,8 @@ impl ReactionPhase {
             }
         }
         self.apply_presses(agents, tick);
-        // Giving way into a wall would get nowhere, and would press on nobody.
+        // An agent that gave way into a wall would get nowhere and press no other, so its direction
+        // is turned along the wall.
         for sorted_index in
             input.walls.sorted_indices.iter().map(|&sorted_index| sorted_index as usize)
         {
@@ -210,6 +228,8 @@ impl ReactionPhase {
         }
     }
 
+    /// Gives each pressed agent the highest-ranked press on it, and wakes it. A firm agent ignores
+    /// presses unless it has grace.
     fn apply_presses(&mut self, agents: &mut Agents, tick: u32) {
         let presses = self.results.iter().flat_map(|results| &results.presses).chain(&self.presses);
         for &Press { row, rank, way, ticks } in presses {
@@ -217,7 +237,8 @@ impl ReactionPhase {
             if agents.is_firm(row) && agents.grace[row] == 0 {
                 continue;
             }
-            // Of two in one round and of one rank, the order in which they were found must not decide.
+            // A press renews one of equal rank from an earlier round. Between two of equal rank in
+            // this round `key` decides, so that the order in which they were found cannot.
             let is_first = !self.contacts[row].contains(ContactFlags::PRESSED);
             let held = (agents.press_rank[row], agents.press_way[row], agents.press_ticks[row]);
             let key = |ticks: u16, way: Unit| {
@@ -230,14 +251,15 @@ impl ReactionPhase {
             self.contacts[row] |= ContactFlags::PRESSED.when(prevails);
             if agents.is(row, NavFlags::SETTLED) && prevails {
                 agents.unmark(row, NavFlags::SETTLED);
+                // An evicted agent keeps `since`, from which `is_evicted` recomputes its rank.
                 agents.since[row] = if is_evicted(agents, row) { agents.since[row] } else { tick };
             }
         }
     }
 }
 
-/// Sends some of those who stand about near an agent away. The one that plugs a door may not be
-/// the one that the agent touches.
+/// Sends away the agents near `row` that have no goal or are cut off from it. The body that plugs a
+/// door may not be the one that the stalled agent touches.
 fn evict_bystanders(
     input: &ReactionInput<'_>,
     agents: &Agents,

@@ -1,15 +1,20 @@
-//! An agent's claim to the right of way, as one number. The higher goes first.
+//! An agent's claim to the right of way, as one number. The higher rank goes first.
+//!
+//! From the top, its 64 bits are: class (9), panic (1), age of the order (27), shuffled id (17) and
+//! hops left (10).
 
 use crate::base::geometry::CoarseVelocity;
 use crate::state::{Agents, NavFlags, Order, Setup};
 
-/// The lowest bits of a rank count down as it is passed on, so that it never presses back.
+/// The mask and the initial value of a rank's hop count. Each press passes on the rank less one, so
+/// a pressed agent can never press its presser back.
 pub(super) const HOPS: u64 = 1023;
-/// Above every profile's priority: for the driven, and for getting out of a trap.
+/// The class above every profile's priority: for agents under `Drive`, and for getting out of a
+/// trap or an overlap.
 pub(super) const URGENT: u64 = 511;
 
-/// The class decides first, then the older order, then the id. Ids are shuffled, or the army that
-/// was spawned first would always win. Bit 54 is left for panic.
+/// An agent's rank within `class`: the older order wins, then the id. Ids are shuffled, or the army
+/// that was spawned first would always win. Bit 54 is left clear for panic.
 pub(super) fn rank_in(class: u64, agents: &Agents, row: usize) -> u64 {
     let (age, id) = (
         u64::from(!agents.since[row] & 0x7FF_FFFF),
@@ -18,12 +23,14 @@ pub(super) fn rank_in(class: u64, agents: &Agents, row: usize) -> u64 {
     (class << 55) | (age << 27) | (id << 10) | HOPS
 }
 
+/// An agent's rank: its own, or the one inherited from a press if that is higher. An agent that has
+/// no goal, has reached it or is demoted is in class 0, the lowest, unless it is driven.
 #[inline(always)]
 pub(super) fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
     let class = match agents.order[row] {
         Order::Drive { velocity } if velocity != CoarseVelocity::ZERO => URGENT,
         order if !order.has_goal() || agents.is(row, NavFlags::REACHED | NavFlags::DEMOTED) => 0,
-        // One who is about as near as it can get has no more claim than one who has arrived.
+        // A cut-off agent near the end of its route has no more claim than one that has arrived.
         _ if agents.is(row, NavFlags::CUT_OFF)
             && (agents.route_end(row) - agents.position[row]).within(2 * agents.radius[row]) =>
         {
@@ -35,7 +42,8 @@ pub(super) fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
     (rank_in(class, agents, row) | panic).max(agents.press_rank[row])
 }
 
-/// Whether an agent is being got out of the way for good, and so should not come back.
+/// Whether an agent is being moved out of the way for good, and so should not return to its spot.
+/// The sign is a press that carries the agent's own [`URGENT`] rank.
 pub(crate) fn is_evicted(agents: &Agents, row: usize) -> bool {
     agents.press_rank[row] == rank_in(URGENT, agents, row)
 }

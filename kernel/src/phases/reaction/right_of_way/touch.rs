@@ -1,4 +1,4 @@
-//! What two bodies that touch feel of each other, and whether one presses on the other.
+//! The scalar resolver: which contact flags a touch sets, and whether one agent presses the other.
 
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
@@ -26,33 +26,37 @@ struct Encounter {
     other: usize,
     touch_states: [TouchState; 2],
     special: SpecialCases<i32>,
-    /// Toward the other.
+    /// The direction from `row` to `other`.
     normal: Unit,
+    /// Whether the gap between the bodies is under an eighth of their summed radii.
     is_close: bool,
+    /// Whether the agent has cause to press, even if the other is not `PLACED`.
     presses: bool,
     shares_goal: bool,
 }
 
-/// What the touches of a band come to.
+/// The results of the touches in one chunk of the neighbour grid.
 #[derive(Debug, Default)]
 pub(crate) struct TouchResults {
-    /// With their rows.
+    /// Rows, and the contact flags to add to them. A row may appear more than once.
     pub(super) contacts: Vec<(u32, ContactFlags)>,
-    /// The rows that have only felt that.
+    /// The rows that the filter found outranked. Each gets `BODY`, `MOVABLE` and `OUTRANKED`.
     pub(super) outranked: Vec<i32>,
     pub(super) presses: Vec<Press>,
 }
 
-/// Works out one touch.
+/// Resolves one touch, from the side of one of its two agents.
 struct TouchResolver<'a> {
     input: &'a ReactionInput<'a>,
     state: &'a State,
     touch_states: &'a [TouchState],
+    /// The flags found so far for the agent that touches.
     contacts: ContactFlags,
     presses: &'a mut Vec<Press>,
 }
 
 impl TouchResults {
+    /// Filters and resolves the touches in `pairs`, and appends the results.
     pub(super) fn gather(
         &mut self,
         input: &ReactionInput<'_>,
@@ -85,7 +89,8 @@ impl TouchResults {
 }
 
 impl TouchResolver<'_> {
-    /// What the first of `sorted_indices` feels of the second, which lies toward `normal`, and does to it.
+    /// Resolves the touch for the first body of `sorted_indices`. `normal` points from it to the
+    /// second.
     #[inline(always)]
     fn touch(&mut self, pair: &ContactPair, sorted_indices: [usize; 2], normal: Unit) {
         let (input, agents) = (self.input, &self.state.agents);
@@ -93,6 +98,7 @@ impl TouchResolver<'_> {
             sorted_indices.map(|sorted_index| input.grid.bodies[sorted_index].agent as usize);
         let touch_states @ [own, theirs] = [row, other].map(|row| self.touch_states[row]);
         let special = SpecialCases::of(own.bearing, theirs.bearing);
+        // A deep overlap under grace overrides every other rule: each body presses the other away.
         if (special.ours(TouchFlags::GRACE) | special.theirs(TouchFlags::GRACE))
             && pair.gap < -pair.tolerance() - 16
         {
@@ -106,6 +112,8 @@ impl TouchResolver<'_> {
             return;
         }
         let priority = |row: usize| input.setup.profile(agents.profile[row]).priority;
+        // An agent also keeps pressing one that is already giving way to it, and presses a lower
+        // priority at a sixteenth of the usual frustration.
         let presses = own.is(TouchFlags::PRESSES)
             | (theirs.is(TouchFlags::YIELDING) & (theirs.rank().wrapping_add(1) == own.rank()))
             | (input.setup.has_priorities
@@ -115,7 +123,7 @@ impl TouchResolver<'_> {
         if special.ours(TouchFlags::ASLEEP) || !(presses || is_placed) {
             return;
         }
-        // Bodies that touch have no wall between them, but those that nearly do may have.
+        // Bodies in contact have no wall between them, but bodies with a small gap may have one.
         let between = || Segment::new(agents.position[row], agents.position[other]);
         if special.ours(TouchFlags::WALLED) && pair.gap > 0 && input.terrain.blocks(between()) {
             return;
@@ -151,6 +159,8 @@ impl TouchResolver<'_> {
         }
     }
 
+    /// Sets the flags for a body in the agent's way, and presses that body if the agent has cause
+    /// and either outranks it or finds it at rest.
     #[inline(always)]
     fn press(&mut self, encounter: Encounter) {
         let (input, state) = (self.input, self.state);
@@ -171,7 +181,8 @@ impl TouchResolver<'_> {
         {
             self.contacts |= ContactFlags::SKIRTER;
         }
-        // One who only goes back to its place settles for the next best, or crowds would never rest.
+        // An agent that is only returning to its spot settles for the next best, or a crowd would
+        // never come to rest.
         let is_returning = ours.is(TouchFlags::RETURNING);
         let is_there = || {
             agents.is_on_last_leg(row)
@@ -186,7 +197,8 @@ impl TouchResolver<'_> {
         let (is_outranked, is_borrowed) =
             ((outranks(ours.rank, theirs.rank) == 0) & !sleeps, ours.is(TouchFlags::BORROWED));
         self.contacts |= ContactFlags::OUTRANKED.when(is_outranked);
-        // Those who have a place step aside before anybody is held up for long.
+        // An agent that is at rest or has reached its goal is pressed early, so that it steps aside
+        // before the walker is held up for long.
         let is_courteous = is_placed
             && !shares_goal
             && (agents.frustration[row] > HINDERED
@@ -197,16 +209,18 @@ impl TouchResolver<'_> {
             return;
         }
 
+        // The other agent has to back off unless it is walking on out of the way. If it is, it only
+        // inherits the rank.
         let is_at_odds = theirs.is(TouchFlags::PLACED | TouchFlags::STILL | TouchFlags::YIELDING)
             | (theirs.heading.cos(normal) < -Fraction::ONE / 32);
-        // Backing off also to the side clears the way, where there is a side.
+        // Backing off to the side as well clears the presser's way, where there is room.
         let left = ours.heading.left();
         let side = select_unpredictable(left.cos(normal) >= Fraction::ZERO, left, -left);
         let way = match (is_at_odds, ours.is(TouchFlags::YIELDING)) {
             (true, false) => (normal.point() + side.times(3 * UNIT / 2)).direction(),
             _ => select_unpredictable(is_at_odds, normal, Unit::NONE),
         };
-        // A press that is passed on ends with the one that began it.
+        // A press that is passed on ends with the press that began the chain.
         let is_renewed = agents.press_rank[other] == own - 1;
         let left =
             agents.press_ticks[row].saturating_add(period(setup.clock) * u16::from(is_renewed));
@@ -223,13 +237,15 @@ impl TouchResolver<'_> {
         let mut random = setup.random.draws(state.tick, agents.id[other], Purpose::Detour);
         let is_stalled = agents.is(row, NavFlags::DEMOTED)
             && agents.stall[row] >= setup.clock.ticks(DEMOTION_MS);
-        // Two who have their places in a corridor, in the wrong order, would oust each other for ever.
+        // Two agents whose spots are in a corridor, in the wrong order, would oust each other for
+        // ever.
         let are_rivals = sleeps
             && special.ours(TouchFlags::WALLED)
             && [row, other].iter().all(|&row| agents.is(row, NavFlags::REACHED));
         if is_stalled || (are_rivals && random.below(2) == 0) {
-            // The other has been driven into a dead end, or is wedged. It walks back out with the
-            // presser before it, or tries some other way.
+            // The other agent has been pressed into a dead end, or is wedged. It gets an urgent
+            // rank, and either walks back out, with the presser giving way, or tries a random
+            // direction.
             let way = if random.below(2) == 0 { -ours.heading } else { random.angle().into() };
             let ticks = wander(setup.clock, &mut random);
             self.presses.push(Press {

@@ -1,4 +1,5 @@
-//! What the many touches of a jam need to know of an agent, in one place.
+//! What right of way needs to know about an agent, packed into 16 bytes. It is computed once a
+//! round, since an agent in a jam has many touches.
 
 use bitflags::bitflags;
 
@@ -10,29 +11,37 @@ use crate::phases::reaction::ReactionInput;
 use crate::spatial::MoveMode;
 use crate::state::{Agents, NavFlags, Order};
 
-/// The frustration from which an agent presses.
+/// An agent presses when its frustration exceeds this: about 0.55, between `HINDERED` and `STUCK`.
 pub(super) const PRESS_FRUSTRATION: u16 = 0x8C00;
 
 bitflags! {
     #[derive(Clone, Copy, Debug, Default)]
     pub(super) struct TouchFlags: u16 {
-        /// It has reason enough to press on anybody.
+        /// The agent has cause to press any other: it is frustrated, is pressed itself, or is in
+        /// the `Heedless` move mode.
         const PRESSES = 1;
-        /// It is at rest, or has been at its goal.
+        /// The agent is at rest, or has reached its goal under this order.
         const PLACED = 1 << 1;
+        /// The agent is pressed, and has a direction to give way in.
         const YIELDING = 1 << 2;
+        /// The agent is easing out of an overlap.
         const GRACE = 1 << 3;
+        /// The agent was at rest during this tick's step.
         const ASLEEP = 1 << 4;
-        /// Its rank is that of whoever presses on it.
+        /// The agent's rank is inherited from a press.
         const BORROWED = 1 << 5;
-        /// It does not want to move.
+        /// The agent's preferred speed is zero.
         const STILL = 1 << 6;
-        /// It only goes back to its place.
+        /// The agent is at most returning to its spot: it has no goal, has reached it, or is cut
+        /// off.
         const RETURNING = 1 << 7;
+        /// The agent never gives way.
         const FIRM = 1 << 8;
+        /// The agent is under a `Follow` order.
         const FOLLOWING = 1 << 9;
+        /// The agent is walking round the edge of a huddle.
         const SKIRTING = 1 << 10;
-        /// It is near a wall.
+        /// The agent is near a wall.
         const WALLED = 1 << 11;
     }
 }
@@ -40,16 +49,17 @@ bitflags! {
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C)]
 pub(crate) struct TouchState {
-    /// None if it does not want to move.
+    /// The preferred heading, or [`Unit::NONE`] if the preferred speed is zero.
     pub(super) heading: Unit,
-    /// A [`TouchFlags`].
+    /// The agent's [`TouchFlags`], widened to a lane.
     pub(super) bearing: i32,
-    /// The low and the high half, less 2³¹ each, so that lanes can compare them.
+    /// The low and the high half of the agent's rank, less 2³¹ each, so that signed lanes can
+    /// compare them.
     pub(super) rank: [i32; 2],
 }
 
 impl TouchState {
-    /// Fills in those of the rows from `first` on.
+    /// Fills in the touch states of the rows from `first` on.
     #[inline(always)]
     pub(super) fn take(
         input: &ReactionInput<'_>,
@@ -63,7 +73,7 @@ impl TouchState {
             (&agents.frustration[rows.clone()], &agents.grace[rows.clone()]);
         let (pressers, ways) = (&agents.press_rank[rows.clone()], &agents.press_way[rows.clone()]);
         let (speeds, preferences) = (&agents.speed[rows.clone()], &input.preferences[rows]);
-        // This loop has no branch, so that it runs in vectors.
+        // This loop has no branch, so that it is vectorised.
         let mut bearings = [TouchFlags::empty(); JOB_SIZE];
         let bearings = &mut bearings[..touch_states.len()];
         for (index, bearing) in bearings.iter_mut().enumerate() {
@@ -101,7 +111,7 @@ impl TouchState {
         (high << 32) | low
     }
 
-    /// Whether it has any of `flags`.
+    /// Whether the agent has any of `flags`.
     #[inline]
     pub(super) fn is(&self, flags: TouchFlags) -> bool {
         self.bearing & flags.word() != 0
