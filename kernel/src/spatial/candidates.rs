@@ -1,21 +1,25 @@
+//! Collects the bodies in a box into flat arrays, for a narrow phase in SIMD lanes.
+
 use alloc::vec::Vec;
 
 use super::grid::NeighborGrid;
 use crate::base::geometry::{Point, Rect};
 use crate::base::lanes::{BATCH, LANE_INDICES, Lanes, WideVec2};
 
-/// The bodies in a box, by rising place.
+/// The bodies whose centres are in a box, by ascending sorted index.
 #[derive(Debug, Default)]
 pub(crate) struct Candidates {
-    /// Their coarse positions, [packed](WideVec2::packed). Only differences between near ones mean anything.
+    /// Each body's scaled position, [packed](WideVec2::packed). The coordinates wrap at 16 bits, so
+    /// only differences between nearby bodies are meaningful.
     pub spots: Vec<i32>,
     pub sorted_indices: Vec<i32>,
-    /// There is room for a batch more.
+    /// The number of bodies. Both vectors have room for at least a batch more.
     pub len: usize,
 }
 
 impl Candidates {
-    /// Takes those in `rect` from the place `first` on, with their positions in units of 2^`scale`.
+    /// Collects the bodies in `rect` whose sorted index is at least `first`. Positions are stored
+    /// in units of 2^`scale` raw units.
     #[inline(always)]
     pub fn collect<L: Lanes>(
         &mut self,

@@ -11,28 +11,30 @@ use crate::base::lanes::BATCH;
 use crate::base::units::{Length, METRE};
 use crate::state::{Setup, TickContext};
 
+/// The broad phase, rebuilt in every tick. `records` and `bodies` are by sorted index.
 #[derive(Debug, Default)]
 pub(crate) struct NeighborGrid {
-    /// A batch more than there are places, so that lanes can read on from any.
+    /// Padded with [`BATCH`] extra records, so that lanes can load a full batch from any index.
     pub records: Vec<BodyRecord>,
     pub bodies: Vec<Body>,
     pub chunks: Vec<Chunk>,
-    /// For each place, that of a much larger body nearby, or its own. Empty if there are none.
+    /// For each body, the sorted index of the nearest body close by with over twice its radius, or
+    /// its own index if there is none. Empty if no two radii differ that much.
     pub large_neighbors: Vec<u32>,
     pub sizes: Sizes,
     strips: StripIndex,
     chunk_sizes: Vec<Sizes>,
-    /// For each thread.
+    /// Scratch buffers, one for each thread.
     sorters: Vec<Sorter>,
-    /// The agents to sort, unless all are.
+    /// The rows that the filter accepted. Unused without a filter.
     chosen: Vec<u32>,
 }
 
 impl NeighborGrid {
     /// Sorts the agents at `positions`: those whose rows `filter` accepts, or all.
     ///
-    /// `describe` completes the records and bodies of one chunk, and returns their sizes. It finds each
-    /// body's x and its row in the state in the first two words of the record.
+    /// `describe` completes the records and bodies of one chunk, and returns their sizes. When it
+    /// is called, the first two words of each record hold the body's x and its row in the state.
     pub fn rebuild(
         &mut self,
         context: TickContext<'_>,
@@ -68,7 +70,7 @@ impl NeighborGrid {
         }
     }
 
-    /// Each band, with its part of something that has an item for each place.
+    /// Pairs each chunk with its slice of `items`, which are by sorted index.
     pub fn split_by_chunk<'a, T: Send>(
         &'a self,
         items: &'a mut [T],
@@ -79,7 +81,7 @@ impl NeighborGrid {
         ))
     }
 
-    /// A box around the centres, if there are any.
+    /// A box that contains every body's centre, or `None` if the grid is empty.
     pub fn bounds(&self) -> Option<Rect> {
         let boxes = self.strips.occupied().map(|(number, strip)| Rect {
             min: Point::new(strip.left, number << STRIP_SHIFT),
@@ -88,7 +90,8 @@ impl NeighborGrid {
         boxes.reduce(Rect::union)
     }
 
-    /// Neighbours are the nearest by their centres, so a small body would not see a large one.
+    /// Fills `large_neighbors`. Neighbours are ranked by the distance between centres, so a small
+    /// body could otherwise miss a large one whose edge is close.
     fn find_large_neighbors(&mut self, setup: &Setup, smallest: Length) {
         let mut large_neighbors = core::mem::take(&mut self.large_neighbors);
         large_neighbors.extend(0..self.bodies.len() as u32);
@@ -99,6 +102,7 @@ impl NeighborGrid {
         for (large, body) in
             self.bodies.iter().enumerate().filter(|(_, body)| body.radius / 2 > smallest)
         {
+            // 3 m, plus the distance that the large body can cover in half a second.
             let margin = 3 * METRE + body.max_step * setup.clock.rate / 2;
             for sorted_index in self.windows(self.position(large), body.radius + margin).flatten() {
                 let (small, held) =
@@ -124,7 +128,7 @@ impl NeighborGrid {
         Point::new(self.records[sorted_index][0], self.records[sorted_index][1])
     }
 
-    /// To the nearest 1/1024 m/s.
+    /// A body's velocity in raw units, rounded down to a multiple of 1/1024 m/s.
     #[inline]
     pub fn velocity(&self, sorted_index: usize) -> Point {
         let word = self.records[sorted_index][2];
@@ -140,25 +144,27 @@ impl NeighborGrid {
             .map(|sorted_index| self.bodies[sorted_index].agent as usize)
     }
 
-    /// The number of the row that holds the height `y`.
+    /// The number of the strip that contains `y`.
     #[inline]
     pub fn strip_at(y: i32) -> i32 {
         y >> STRIP_SHIFT
     }
 
-    /// The places of a row, which may be any.
+    /// The sorted indices of strip `number`. Empty for a strip outside the grid.
     #[inline]
     pub fn strip(&self, number: i32) -> Range<usize> {
         self.strips.sorted_indices(number)
     }
 
-    /// A run of a row's places with at least all from `left` to `right`.
+    /// A run of sorted indices in strip `number` that includes every body whose x is from `left` to
+    /// `right`, and possibly others.
     #[inline(always)]
     pub fn between(&self, number: i32, left: i32, right: i32) -> Range<usize> {
         self.strips.between(&self.records, number, left, right)
     }
 
-    /// Runs of places, rising, that hold at least the bodies within `distance` of `centre`.
+    /// Ascending runs of sorted indices that include every body whose centre is within `distance`
+    /// of `centre`, and possibly others.
     #[inline]
     pub fn windows(&self, centre: Point, distance: Length) -> impl Iterator<Item = Range<usize>> {
         let strips = Self::strip_at(centre.y - distance)..=Self::strip_at(centre.y + distance);

@@ -1,8 +1,8 @@
 //! Bodies by position: the grid that a tick finds neighbours in, and the walls near each body.
 //!
-//! The plane is cut into horizontal *strips* 2 m high. Bodies are sorted by strip and then by x, so the
-//! bodies near a point are a few runs of one array. An index into that array is a *sorted index*. It is
-//! valid for one tick, and is not the agent's row in the state.
+//! The plane is cut into horizontal *strips* 2 m high. Bodies are sorted by strip and then by x, so
+//! the bodies near a point are a few runs of one array. An index into that array is a *sorted
+//! index*. It is valid for one tick, and is not the agent's row in the state.
 
 mod body;
 mod candidates;

@@ -1,8 +1,11 @@
 //! Each agent's nearest neighbours.
 //!
-//! They are the first by (squared distance in steps of 32, place), on a lattice of about a thousandth of the batch's
-//! longest range. Those on an agent's own point of it do not count. [`NearestNeighbors::by_reference`] says so
-//! plainly. [`NearestNeighbors::by_lanes`] gets the same for a batch at once, by a network of minima and maxima.
+//! Positions are rounded to a lattice whose step is about a thousandth of the batch's longest
+//! range. Neighbours are ranked by squared lattice distance, in steps of 32, and then by sorted
+//! index. A body on the agent's own lattice point is not a neighbour.
+//!
+//! [`NearestNeighbors::by_reference`] is the plain definition. [`NearestNeighbors::by_lanes`] gets
+//! the same result for a whole batch with a sorting network.
 
 use super::candidates::Candidates;
 use super::grid::NeighborGrid;
@@ -15,31 +18,37 @@ pub(crate) const MAX_NEIGHBORS: usize = 32;
 /// How far apart the agents of a batch may be in x. Offsets on the finest lattice then fit 16 bits.
 pub(crate) const MAX_BATCH_SPAN: Length = 64 * METRE;
 
-/// A key is a rank above the candidate's place, counted from the first candidate's, in this many bits.
+/// A sort key has a rank in its high bits. This many low bits hold the candidate's sorted index,
+/// relative to that of the first candidate.
 const INDEX_BITS: u32 = 17;
-/// A rank is a squared distance less one, without this many bits.
+/// A rank is the squared lattice distance minus one, shifted right by this many bits.
 const DROPPED: u32 = 5;
 /// A squared distance beyond every range.
 const NEVER: i32 = (1 << 20) - 1;
-/// Candidates that are merged in at a time.
+/// The number of candidates that the sorting network merges in at a time.
 const GROUP: usize = 4;
 
-/// Whom the agents of a batch look for. They are in one row, in order.
+/// The neighbour search of one batch. Its agents are in one strip, by ascending sorted index,
+/// unless every `count` is zero.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct NeighborQuery {
     pub sorted_index: Batch,
+    /// How far each agent looks, as a raw length below 64 m.
     pub range: Batch,
+    /// The most neighbours that each agent wants, up to [`MAX_NEIGHBORS`].
     pub count: Batch,
 }
 
+/// The result of a [`NeighborQuery`], and scratch buffers for the next.
 #[derive(Debug)]
 pub(crate) struct NearestNeighbors {
-    /// The places of each lane's neighbours, nearest first; its own where there are no more.
+    /// Entry `k` holds the sorted index of each lane's `k`th nearest neighbour, or the lane's own
+    /// index if it has no more neighbours.
     sorted_indices: [Batch; MAX_NEIGHBORS + 1],
-    /// The entries that hold a neighbour in some lane.
+    /// The number of entries that hold a neighbour in some lane.
     len: usize,
     candidates: Candidates,
-    /// How far the next batch will probably have to look. A wrong guess only costs time.
+    /// The search radius that the next batch starts with. A wrong guess only costs time.
     guess: Length,
 }
 
@@ -54,14 +63,15 @@ impl Default for NearestNeighbors {
     }
 }
 
-/// The shift that brings a range, or 2 m, to ten bits.
+/// The lattice's scale: the right shift that leaves ten bits of `range`, taken as at least 2 m.
 #[inline]
 fn scale(range: Length) -> u32 {
     22 - range.max(2 * METRE).leading_zeros()
 }
 
 impl NearestNeighbors {
-    /// What was last found. A large body that looms comes after the nearest.
+    /// The neighbours from the last [`find`](Self::find), nearest first, with a lane's own index in
+    /// its empty slots. If any lane has a large neighbour, those make one more entry at the end.
     pub fn sorted_indices(&self) -> &[Batch] {
         &self.sorted_indices[..self.len]
     }
@@ -125,7 +135,8 @@ impl NearestNeighbors {
         }
     }
 
-    /// For lanes as wide as a batch. Fails if there are more places between the candidates than a key can tell.
+    /// The SIMD search, for lanes as wide as a batch. Returns false if the candidates' sorted
+    /// indices span more than [`INDEX_BITS`] can hold.
     #[inline(always)]
     fn by_lanes<L: Lanes>(
         &mut self,
@@ -161,7 +172,7 @@ impl NearestNeighbors {
             },
         };
 
-        // Offsets to all that are collected must fit 16 bits.
+        // The lattice offset to every candidate must fit 16 bits.
         self.guess = self.guess.min(1200 << scale);
 
         let first = loop {
@@ -172,7 +183,7 @@ impl NearestNeighbors {
                 self.guess = METRE;
                 return false;
             }
-            // The last group is filled up with one who is out of range.
+            // Pad the last group with a dummy that is out of every lane's range.
             let far =
                 WideVec2 { x: (extent.min.x >> scale) - 2048, y: extent.min.y >> scale }.packed();
             lanes.splat(far).store(&mut spots[*len..]);
@@ -212,21 +223,25 @@ impl NearestNeighbors {
     }
 }
 
-/// A batch, as it ranks candidates.
+/// What a batch needs to rank its candidates.
 struct Ranker<'a, L> {
+    /// Each lane's lattice position, [packed](WideVec2::packed).
     spot: L,
-    /// The key of nobody: just out of range.
+    /// The key of an empty slot: the first rank that is out of range.
     none: L,
-    /// Whom each lane avoids, unless everybody avoids everybody.
+    /// Each lane's mask of the collision layers that it avoids. `None` if no profile filters by
+    /// layer.
     masks: Option<(L, &'a NeighborGrid, &'a Setup)>,
 }
 
+/// A comparator of a sorting network: leaves the lesser key at `one`.
 #[inline(always)]
 fn order<L: Lanes>(keys: &mut [L], one: usize, other: usize) {
     (keys[one], keys[other]) = (keys[one].min(keys[other]), keys[one].max(keys[other]));
 }
 
-/// One stage of Batcher's bitonic merge, as if the lowest keys of all came first to make up a power of two.
+/// One stage of Batcher's bitonic merge. `K` need not be a power of two: the keys are treated as if
+/// padded at the front with the lowest possible ones.
 #[inline(always)]
 fn merge<L: Lanes, const K: usize, const STEP: usize>(keys: &mut [L; K]) {
     for slot in 0..K.saturating_sub(STEP) {
@@ -237,7 +252,7 @@ fn merge<L: Lanes, const K: usize, const STEP: usize>(keys: &mut [L; K]) {
 }
 
 impl<L: Lanes> Ranker<'_, L> {
-    /// Fills `min` with the `K` least keys, rising.
+    /// Fills `least` with each lane's `K` lowest keys, in ascending order.
     #[inline(always)]
     fn keep_nearest<const K: usize>(
         &self,
@@ -271,7 +286,7 @@ impl<L: Lanes> Ranker<'_, L> {
             order(&mut group, 0, 2);
             order(&mut group, 1, 3);
             order(&mut group, 1, 2);
-            // This keeps the least of both, rising and then falling.
+            // This keeps the `K` lowest of the old keys and the group, as a bitonic sequence.
             for member in 0..GROUP {
                 keys[K - 1 - member] = keys[K - 1 - member].min(group[member]);
             }

@@ -1,10 +1,12 @@
+//! A spatial hash of discs, for finding out whether a body would fit at a point.
+
 use alloc::vec::Vec;
 
 use crate::base::geometry::{Point, Rect};
 use crate::base::units::Length;
 use crate::state::{Agents, NavFlags, Setup};
 
-/// A body that stands somewhere, or is to.
+/// A body at its current position, or at a proposed one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Disc {
     pub id: u32,
@@ -13,9 +15,10 @@ pub(crate) struct Disc {
     pub profile: u16,
 }
 
-/// The room that bodies take, filed under every square metre they reach into.
+/// A chained hash table that lists each disc under every 1 m square that its bounding box touches.
 #[derive(Debug, Default)]
 pub(crate) struct Occupancy {
+    /// The first entry of each bucket, or [`NONE`]. The length is a power of two.
     heads: Vec<u32>,
     entries: Vec<Entry>,
 }
@@ -39,6 +42,7 @@ impl Disc {
         }
     }
 
+    /// The hash of each 1 m square that the disc's bounding box touches.
     fn keys(self) -> impl Iterator<Item = u32> {
         let Rect { min, max } = Rect::at(self.centre).grown(self.radius);
         let key =
@@ -49,7 +53,7 @@ impl Disc {
 }
 
 impl Occupancy {
-    /// Of the agents at the rows that `counts` accepts.
+    /// Holds the agents whose rows `counts` accepts, except those that have been removed.
     pub fn new(agents: &Agents, counts: impl Fn(usize) -> bool) -> Self {
         let rows = (0..agents.len()).filter(|&row| !agents.is(row, NavFlags::GONE) && counts(row));
         let mut occupancy = Self {
@@ -74,6 +78,7 @@ impl Occupancy {
         }
     }
 
+    /// Marks the disc's entries as dead with a radius of zero. They stay in their chains.
     pub fn remove(&mut self, disc: Disc) {
         for key in disc.keys() {
             let mut index = self.head(key);
@@ -86,7 +91,8 @@ impl Occupancy {
         }
     }
 
-    /// Whether `disc` overlaps no other. A hair is forgiven, so that touching bodies are free.
+    /// Whether `disc` overlaps no other disc that it collides with. An overlap of about 0.1 mm is
+    /// allowed, so that bodies which only touch are free.
     pub fn is_free(&self, setup: &Setup, disc: Disc) -> bool {
         let overlaps = |other: Disc| {
             (other.centre - disc.centre).within(other.radius + disc.radius - 8)

@@ -1,12 +1,14 @@
+//! A light spatial index of a subset of the agents.
+
 use alloc::vec::Vec;
 
 use super::strips::STRIP_SHIFT;
 use crate::base::geometry::{Point, Rect};
 
-/// Some agents by place, for the phases that come before the bodies are sorted.
+/// Agents sorted by strip and by x, for the phases that run before the neighbour grid is built.
 #[derive(Debug, Default)]
 pub(crate) struct StripList(
-    /// Each one's strip, x, row in the state, and y; rising.
+    /// Each agent's strip, x, row in the state and y, in ascending order.
     Vec<(i32, i32, u32, i32)>,
 );
 
@@ -27,7 +29,7 @@ impl StripList {
         self.0.sort_unstable();
     }
 
-    /// The rows of those whose centres are in `rect`.
+    /// The rows of the agents whose centres are in `rect`.
     pub fn rows_in(&self, rect: Rect) -> impl Iterator<Item = usize> {
         let run = move |strip: i32| {
             let from = self.0

@@ -1,4 +1,4 @@
-//! The order of the places, and finding those near a point without searching.
+//! Sorts bodies by strip and by x, and indexes each strip so that a range of x is found by look-up.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -8,25 +8,28 @@ use crate::base::execution::{Jobs, Workers, resize_buffer, split_by_lengths};
 use crate::base::geometry::Point;
 use crate::base::lanes::{BATCH, LANE_INDICES, Lanes};
 
-/// Each row is cut into about as many cells as it has bodies, so the memory follows the crowd and not its
-/// extent. Places go by row, by x and by id.
+/// The index from positions to sorted indices. Bodies are ordered by strip, then x, then id.
+///
+/// Each strip is cut into about as many cells as it has bodies, so memory grows with the number of
+/// bodies and not with the area that they span.
 #[derive(Debug, Default)]
 pub(super) struct StripIndex {
     first: i32,
+    /// Consecutive strips, from the number `first` on.
     strips: Vec<Strip>,
-    /// For each row, the first place of each cell and one more entry.
+    /// For each strip, the first sorted index of each of its cells, and then the end of the last.
     cells: Vec<u32>,
-    /// One for each thread. Together they are the same for any number.
+    /// One part for each thread. Their concatenation does not depend on the number of threads.
     shares: Vec<ThreadPart>,
 }
 
-/// A run of the agents, dealt out to their rows.
+/// One thread's run of agents, bucketed by strip with a counting sort.
 #[derive(Debug, Default)]
 struct ThreadPart {
     first: i32,
-    /// For each row, where its members start, and two more entries.
+    /// For each strip from the number `first` on, where its `members` start, and two more entries.
     starts: Vec<u32>,
-    /// Each one's x and its row in the state: row after row, and by id within one.
+    /// Each agent's x and its row in the state, ordered by strip and then by id.
     members: Vec<(i32, u32)>,
 }
 
@@ -42,7 +45,8 @@ impl ThreadPart {
         let (starts, index_of) = (&mut self.starts[..], |agent: usize| {
             ((positions[agent].y >> STRIP_SHIFT) - first) as usize
         });
-        // Each count is two entries up, then a start one entry up, and has come down when its row is full.
+        // Strip `i` is counted in entry `i + 2`, so the prefix sum leaves its start in entry `i +
+        // 1`. Filling the strip advances that entry to the start of strip `i + 1`.
         agents.clone().for_each(|agent| starts[index_of(agent) + 2] += 1);
         let count = starts.iter_mut().fold(0, |before, start| {
             *start += before;
@@ -57,10 +61,12 @@ impl ThreadPart {
         });
     }
 
+    /// The numbers of the strips that this part spans.
     fn numbers(&self) -> Range<i32> {
         self.first..self.first + self.starts.len() as i32 - 2
     }
 
+    /// This part's members in strip `number`.
     #[inline]
     fn of(&self, number: i32) -> &[(i32, u32)] {
         let index = (number - self.first) as usize;
@@ -72,9 +78,10 @@ impl ThreadPart {
     }
 }
 
+/// One strip: its run of sorted indices, and how it is cut into cells.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Strip {
-    /// The least and the greatest x.
+    /// The least and the greatest x of the strip's bodies.
     pub left: i32,
     pub right: i32,
     /// A cell is 2^`shift` raw units wide.
@@ -83,14 +90,15 @@ pub(super) struct Strip {
     len: u32,
 }
 
-/// Whole rows that one thread takes at a time. They follow from the positions alone.
+/// Consecutive whole strips, which make one job for a thread. Chunks depend only on the positions,
+/// never on the number of threads.
 #[derive(Clone, Debug)]
 pub(crate) struct Chunk {
     pub strips: Range<i32>,
     pub sorted_indices: Range<usize>,
 }
 
-/// The rows of a band, before they are put in order.
+/// The strips of one chunk, before their bodies are sorted by x.
 pub(super) struct Unsorted<'a> {
     strips: &'a mut [Strip],
     cells: &'a mut [u32],
@@ -98,13 +106,13 @@ pub(super) struct Unsorted<'a> {
     shares: &'a [ThreadPart],
 }
 
-/// A cell with more bodies than this is searched.
+/// In a cell with more bodies than this, a query narrows its run by binary search.
 const CROWDED: usize = 8;
-/// A row has as many entries in `cells` as bodies, and this many more.
+/// A strip has as many entries in `cells` as it has bodies, plus this many.
 const SPARE: usize = 2;
 
 impl StripIndex {
-    /// Deals the `chosen` agents, or else all, out to their rows, and the rows to `chunks`.
+    /// Buckets the `chosen` rows, or all agents, by strip, and groups the strips into `chunks`.
     pub fn deal(
         &mut self,
         workers: &Workers,
@@ -138,7 +146,7 @@ impl StripIndex {
         }));
         resize_buffer(&mut self.cells, count + SPARE * strips.len());
 
-        // Enough bands to keep threads evenly busy, and few enough that most pairs lie within one.
+        // Enough chunks to keep threads evenly busy, and few enough that most pairs lie within one.
         let size = (count / 64).clamp(48, 2048);
         chunks.clear();
         for (number, strip) in (first..).zip(&*strips) {
@@ -155,6 +163,7 @@ impl StripIndex {
         }
     }
 
+    /// One sorting job for each chunk.
     pub fn unsorted<'a>(&'a mut self, chunks: &'a [Chunk]) -> impl Jobs<Item = Unsorted<'a>> {
         let strips =
             split_by_lengths(&mut self.strips, chunks.iter().map(|chunk| chunk.strips.len()));
@@ -170,7 +179,7 @@ impl StripIndex {
         })
     }
 
-    /// The rows with a body, and their numbers.
+    /// The strips that hold a body, with their numbers.
     pub fn occupied(&self) -> impl Iterator<Item = (i32, &Strip)> {
         (self.first..).zip(&self.strips).filter(|(_, strip)| strip.len != 0)
     }
@@ -180,7 +189,8 @@ impl StripIndex {
         self.strips.get((number - self.first) as usize).map_or(0..0, Strip::sorted_indices)
     }
 
-    /// The places of a row, which may be any, with at least all from `left` to `right`.
+    /// A run of sorted indices in strip `number` that includes every body whose x is from `left` to
+    /// `right`. Empty for a strip outside the grid.
     #[inline(always)]
     pub fn between(
         &self,
@@ -222,7 +232,8 @@ impl Strip {
 }
 
 impl Unsorted<'_> {
-    /// Puts the x and the agent of each of the band's places in the first two words of its record.
+    /// Sorts the chunk's bodies, and writes each body's x and its row in the state to the first two
+    /// words of its record.
     #[inline(always)]
     pub fn sort<L: Lanes>(self, lanes: L, sorter: &mut Sorter, mut records: &mut [BodyRecord]) {
         let Self { strips, mut cells, first, shares } = self;
@@ -239,19 +250,21 @@ impl Unsorted<'_> {
     }
 }
 
-/// A cell with more bodies than this is sorted by itself.
+/// A cell with more bodies than this gets a comparison sort. Smaller ones are left to
+/// [`Sorter::finish`].
 const WINDOW: usize = 16;
 
-/// Room for sorting one row.
+/// Scratch buffers for sorting one strip.
 #[derive(Debug, Default)]
 pub(super) struct Sorter {
     members: Vec<(i32, u32)>,
-    /// The same, with a [`WINDOW`] to spare before them, and that and a batch after.
+    /// The x of each member, with [`WINDOW`] sentinels before and `WINDOW + BATCH` after.
     xs: Vec<i32>,
 }
 
 impl Sorter {
-    /// Lays out a row's `cells`, and takes its members cell by cell. Returns how many the fullest has.
+    /// Fills in a strip's bounds and `cells`, and orders its members by cell. Returns the number of
+    /// members in the fullest cell.
     #[inline(never)]
     fn group(
         &mut self,
@@ -264,7 +277,8 @@ impl Sorter {
         (strip.left, strip.right) =
             members().fold((any, any), |(least, most), &(x, _)| (least.min(x), most.max(x)));
         strip.shift = 32 - ((strip.right - strip.left) as u32 / strip.len.max(1)).leading_zeros();
-        // Each entry counts its cell, then is its end, and comes down to its start as it fills.
+        // A counting sort: each entry first counts its cell, then holds the cell's end, and falls
+        // to the cell's start as the cell is filled.
         let strip = *strip;
         cells.fill(0);
         members().for_each(|&(x, _)| cells[strip.cell(x)] += 1);
@@ -289,8 +303,9 @@ impl Sorter {
         fullest
     }
 
-    /// Everybody is less than `window` places from its own now. It gets there by counting those that it has
-    /// to pass, which takes no branch.
+    /// Completes the sort into `records`. After `group`, each member is fewer than `window` slots
+    /// from its final one. Counting the members that it has to pass finds that slot without a
+    /// branch.
     #[inline(always)]
     fn finish<L: Lanes>(&mut self, lanes: L, window: usize, records: &mut [BodyRecord]) {
         let Self { members, xs } = self;
@@ -316,5 +331,5 @@ impl Sorter {
     }
 }
 
-/// A row is 2^this raw units high.
+/// A strip is 2^this raw units high, which is 2 m.
 pub(crate) const STRIP_SHIFT: u32 = 17;

@@ -1,3 +1,5 @@
+//! The walls near each body, as half-planes for steering and contact.
+
 use alloc::vec::Vec;
 
 use super::body::Body;
@@ -17,7 +19,7 @@ pub(crate) const MAX_WALL_REACH: Length = 8 * METRE;
 /// a step that stays on this side of the line cannot cross it, however long.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct WallPlane {
-    /// From the body's centre.
+    /// From the body's centre to the wall's nearest point.
     pub distance: Length,
     /// From the wall to the body.
     pub normal: Unit,
@@ -26,17 +28,20 @@ pub(crate) struct WallPlane {
 /// The walls that each body could reach soon, the nearest first.
 #[derive(Debug, Default)]
 pub(crate) struct NearWalls {
-    /// The places that have any, rising.
+    /// The sorted indices of the bodies that have a wall nearby, in ascending order.
     pub sorted_indices: Vec<u32>,
-    /// For each of those, and for none before them, where its `facings` end.
+    /// A leading zero, and then where the `facings` of each body in `sorted_indices` end.
     ends: Vec<u32>,
     facings: Vec<WallPlane>,
-    /// For each place, its index in `ends`. Empty if no wall is near the crowd.
+    /// For each sorted index, the body's entry in `ends`, or zero if it has no walls. Empty if no
+    /// wall is near the crowd.
     entries: Vec<u32>,
-    /// For each band: what it has found, and each place that has any, with where its walls end.
+    /// For each chunk: the walls found, and the sorted index of each body that has any, with where
+    /// its walls end.
     chunks: Vec<(WallFinder, Vec<(u32, u32)>)>,
 }
 
+/// Scratch buffers for turning the walls near a point into [`WallPlane`]s.
 #[derive(Debug, Default)]
 pub(crate) struct WallFinder {
     facings: Vec<WallPlane>,
@@ -44,10 +49,11 @@ pub(crate) struct WallFinder {
 }
 
 impl NearWalls {
-    /// One over the time for which steering looks out for walls, in hertz. Routes go round them,
-    /// so it is short.
+    /// The inverse of steering's time horizon for walls, in hertz. The horizon is short because
+    /// routes already go round walls.
     pub const INVERSE_HORIZON_HZ: i32 = 8;
 
+    /// Finds, for each body that can move, the walls that it could touch within the wall horizon.
     pub fn find(&mut self, grid: &NeighborGrid, context: TickContext<'_>) {
         let (TickContext { terrain, workers, .. }, clock) = (context, context.setup.clock);
         self.sorted_indices.clear();
@@ -65,7 +71,7 @@ impl NearWalls {
             let reach =
                 |body: &Body| body.radius + body.max_step * clock.rate / Self::INVERSE_HORIZON_HZ;
             for first in chunk.sorted_indices.clone().step_by(32) {
-                // Most are in the open. They are passed over without a branch to guess.
+                // Most bodies are far from any wall. A branch-free test of 32 at a time skips them.
                 let sorted_indices = first..chunk.sorted_indices.end.min(first + 32);
                 let each =
                     grid.records[sorted_indices.clone()].iter().zip(&grid.bodies[sorted_indices]);
@@ -96,6 +102,7 @@ impl NearWalls {
         }
     }
 
+    /// The walls near a body, nearest first.
     #[inline]
     pub fn of(&self, sorted_index: usize) -> &[WallPlane] {
         match self.entries.get(sorted_index).map(|&entry| entry as usize) {
@@ -104,7 +111,7 @@ impl NearWalls {
         }
     }
 
-    /// Those of a band that have any.
+    /// The sorted indices of the bodies in `chunk` that have a wall nearby.
     pub fn sorted_indices_in(&self, chunk: &Chunk) -> impl Iterator<Item = usize> + Clone {
         let index = |sorted_index: usize| {
             self.sorted_indices.partition_point(|&other| (other as usize) < sorted_index)
@@ -116,7 +123,7 @@ impl NearWalls {
 }
 
 impl WallFinder {
-    /// The walls within `reach` of a point.
+    /// The walls within `reach` of `centre`, nearest first.
     #[inline]
     pub fn around(&mut self, centre: Point, reach: Length, terrain: &Terrain) -> &[WallPlane] {
         self.facings.clear();
@@ -124,7 +131,8 @@ impl WallFinder {
         &self.facings
     }
 
-    /// Returns whether there are any.
+    /// Appends the walls within `reach` of `centre` to `facings`, nearest first, except those that
+    /// lie wholly behind the plane of a nearer one. Returns whether there were any.
     #[inline]
     fn find_near(&mut self, centre: Point, reach: Length, terrain: &Terrain) -> bool {
         terrain.walls_near(Rect::at(centre).grown(reach), |wall| {
