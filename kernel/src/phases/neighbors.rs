@@ -50,7 +50,7 @@ fn sort(
     });
 }
 
-/// Fills in `records`, as the sort has left them, and `bodies`.
+/// Completes `records`, which hold only x and the row after the sort, and fills in `bodies`.
 #[inline(always)]
 fn describe(
     setup: &Setup,
@@ -59,8 +59,9 @@ fn describe(
     records: &mut [BodyRecord],
     bodies: &mut [Body],
 ) -> Sizes {
-    // What this tick has written may be in another core's cache. In a short loop many such loads are under way
-    // at once. The heading and the top speed wait where what is made of them will go.
+    // Columns written in this tick may be in another core's cache. The first loop only copies, so
+    // that many of those loads overlap. It parks the heading in the record's last word and the top
+    // speed in `max_step`, and the second loop converts both.
     let count = preferences.len();
     let (positions, velocities) = (&agents.position[..count], &agents.velocity[..count]);
     let (radii, profiles) = (&agents.radius[..count], &agents.profile[..count]);
@@ -93,10 +94,10 @@ fn describe(
     })
 }
 
-/// A record's last word.
+/// Packs the last word of a [`BodyRecord`].
 #[inline(always)]
 fn flags(setup: &Setup, body: &Body, heading: Unit) -> i32 {
-    // A table, since in a jam a branch on the manner is often guessed wrong.
+    // A table, since in a jam a branch on the move mode is often mispredicted.
     let by_mode = [UNYIELDING | ASLEEP, 0, UNYIELDING, UNYIELDING | ASLEEP | FALLEN];
     let flags = by_mode[body.mode as usize] | (i32::from(body.model != Model::Orca) * UNYIELDING);
     let third = |part: i16| (3 * i32::from(part) + (1 << 13)) >> 14;

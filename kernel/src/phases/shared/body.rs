@@ -5,9 +5,11 @@ use crate::base::units::{Length, Speed};
 use crate::spatial::{Body, MoveMode};
 use crate::state::{Agents, Setup};
 
+/// The farthest that `body` may move in this tick. An agent with limited acceleration may keep its
+/// current speed, and one that is easing out of an overlap may move two radii a second.
 #[inline(always)]
 pub(crate) fn max_step(setup: &Setup, agents: &Agents, body: &Body, top_speed: Speed) -> Length {
-    // A tenth more than its own speed is left for sliding past others.
+    // A tenth more than the top speed leaves room for sliding past other bodies.
     let (row, mut speed) = (body.agent as usize, top_speed + (top_speed as u32 / 10) as i32);
     if setup.has_limits
         && setup.profile(body.profile).acceleration.is_some()
@@ -21,6 +23,7 @@ pub(crate) fn max_step(setup: &Setup, agents: &Agents, body: &Body, top_speed: S
     setup.clock.per_tick(speed)
 }
 
+/// The body of the agent at `row`, for agents that are not in the neighbour grid.
 #[inline(always)]
 pub(crate) fn body_of(
     setup: &Setup,

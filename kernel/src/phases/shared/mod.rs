@@ -21,12 +21,14 @@ pub(crate) struct Neighbors {
     pub solid: NeighborGrid,
     /// The walls near each body of `solid`.
     pub walls: NearWalls,
-    /// Every agent. It is only built while [ghosts are perceived](Self::are_ghosts_perceived).
+    /// Every agent, ghosts included. Only built while [ghosts are
+    /// perceived](Self::are_ghosts_perceived).
     pub with_ghosts: NeighborGrid,
 }
 
 impl Neighbors {
-    /// Whether there may be ghosts that pass on panic or knowledge, and so have to be found by position.
+    /// Whether there may be ghosts that pass on panic or knowledge, and so have to be found by
+    /// position.
     pub fn are_ghosts_perceived(setup: &Setup, agents: &Agents) -> bool {
         setup.has_ghosts && (agents.panic.is_used() || agents.mind.is_used())
     }

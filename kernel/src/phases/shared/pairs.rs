@@ -11,11 +11,11 @@ use crate::base::units::{Length, METRE};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct ContactPair {
     pub sorted_indices: [u32; 2],
-    /// From the first to the second.
+    /// From the first body to the second.
     pub normal: Unit,
-    /// Between their edges along the normal; negative where they overlap.
+    /// The distance between the bodies' edges along the normal; negative if they overlap.
     pub gap: Length,
-    /// Their radii together, to 2 mm.
+    /// The sum of the radii, rounded down to 1/512 m.
     pub radii: Length,
 }
 
@@ -25,7 +25,8 @@ impl ContactPair {
         tolerance(self.radii)
     }
 
-    /// How far each step closes the gap, and how far both may: in raw units times a [`Unit`].
+    /// How far each body's step closes the gap, and how far the two may close it together. All
+    /// three are raw lengths with 14 more fractional bits.
     #[inline]
     pub fn strain(&self, steps: &[Point]) -> ([i64; 2], i64) {
         let [one, other] = self
@@ -35,33 +36,37 @@ impl ContactPair {
     }
 }
 
-/// A mask: whether two bodies are near enough to feel each other.
+/// A mask: whether two bodies count as touching. They do within a quarter of their summed radii.
 #[inline(always)]
 pub(crate) fn touches<L: Arithmetic>(gap: L, radii: L) -> L {
     gap.lt(radii >> 2)
 }
 
-/// The deepest overlap that contact lets arise.
+/// The deepest overlap that contact lets arise: 5/64 of the summed radii, and at most 4 cm.
 #[inline(always)]
 pub(crate) fn tolerance<L: Arithmetic>(radii: L) -> L {
     ((radii * 5) >> 6).min(radii.splat(METRE / 25))
 }
 
-/// A gap and the radii as one word.
+/// Packs a raw gap into the high 20 bits of a word, and the summed radii, in 1/512 m, into the low
+/// 12.
 #[inline(always)]
 pub(crate) fn spacing<L: Arithmetic>(gap: L, radii: L) -> L {
     (gap << 12) | (radii >> 7).min(gap.splat(0xFFF))
 }
 
+/// Unpacks a [`spacing`] into two raw lengths.
 #[inline(always)]
 pub(crate) fn gap_and_radii<L: Arithmetic>(spacing: L) -> (L, L) {
     (spacing >> 12, (spacing & 0xFFF) << 7)
 }
 
-/// Pairs as columns, for lanes: two places, a packed normal, and a word that is mostly their [`spacing`].
+/// Pairs as four columns, for lanes: the two sorted indices, the packed normal, and the
+/// [`spacing`]. Contact's slides reuse the type with a different last word.
 #[derive(Debug, Default)]
 pub(crate) struct ContactPairs {
-    /// Each has a batch to spare, in which the places are valid and the rest is not.
+    /// Each column is padded by a batch. In the padding the indices are safe to gather with, and
+    /// the other words are meaningless.
     pub columns: [Vec<i32>; 4],
     len: usize,
 }
@@ -88,7 +93,8 @@ impl ContactPairs {
         (0..self.len).map(|index| self.get(index))
     }
 
-    /// From `index` on: the two places, the packed normal, and the mask of the pairs that touch.
+    /// For the pairs from `index` on: the two columns of sorted indices, the packed normals, and
+    /// the mask of the pairs that touch.
     #[inline(always)]
     pub fn touches<L: Lanes>(&self, lanes: L, index: usize) -> ([&[i32]; 2], L, L) {
         let ([.., normal, spacing], is_pair) = self.load(lanes, index);
@@ -100,7 +106,7 @@ impl ContactPairs {
         )
     }
 
-    /// Empties it, with room for `max`.
+    /// Empties the list, and reserves room for `most` pairs.
     pub fn begin(&mut self, most: usize) {
         self.len = 0;
         self.reserve(most);
@@ -113,7 +119,7 @@ impl ContactPairs {
         }
     }
 
-    /// Becomes `other`, and [ends](Self::end).
+    /// Replaces the list with a copy of `other`, [padded](Self::end) with `sorted_index`.
     pub fn copy_from(&mut self, other: &Self, sorted_index: i32) {
         self.begin(other.len);
         for (column, values) in self.columns.iter_mut().zip(&other.columns) {
@@ -123,7 +129,7 @@ impl ContactPairs {
         self.end(sorted_index);
     }
 
-    /// Appends the lanes of `mask`.
+    /// Appends a pair for each lane that is set in `mask`. The room must have been reserved.
     #[inline(always)]
     pub fn push<L: Lanes>(&mut self, words: [L; 4], mask: L) {
         for (column, word) in self.columns.iter_mut().zip(words) {
@@ -132,14 +138,15 @@ impl ContactPairs {
         self.len += mask.bits().count_ones() as usize;
     }
 
-    /// Fills the batch to spare with a body and itself.
+    /// Fills the padding with dummy pairs of the body at `sorted_index` and itself.
     pub fn end(&mut self, sorted_index: i32) {
         for (column, value) in self.columns.iter_mut().zip([sorted_index, sorted_index, 0, 0]) {
             column[self.len..self.len + BATCH].fill(value);
         }
     }
 
-    /// The words from `index` on, and the mask of those that are a pair's.
+    /// The four columns from `index` on, and the mask of the lanes that hold a pair and not
+    /// padding.
     #[inline(always)]
     pub fn load<L: Lanes>(&self, lanes: L, index: usize) -> ([L; 4], L) {
         let mut words = [lanes; 4];

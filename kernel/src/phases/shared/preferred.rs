@@ -11,38 +11,42 @@ use crate::spatial::MoveMode;
 #[repr(C)]
 pub(crate) struct PreferredMotion {
     pub heading: Unit,
-    /// How fast it wants to go now.
+    /// The preferred speed.
     pub pace: Speed,
-    /// How fast it can go here.
+    /// The agent's speed limit at its current position.
     pub top_speed: Speed,
-    /// The least urgency to steer with: it need not look beyond its goal.
+    /// A lower bound on steering's inverse horizon, in 1/256 Hz, so that the agent does not look
+    /// beyond its goal. Zero unless the goal is less than 4 s away.
     pub inverse_horizon: u16,
-    /// Panic shortens its horizon, by an urgency of this many 1/32 Hz.
+    /// What panic adds to the inverse horizon, in 1/32 Hz.
     pub panic_boost: u8,
-    /// How far off its waypoint is, in quarter metres.
+    /// The distance to the waypoint in quarter metres, saturating at 255.
     pub waypoint_range: u8,
     pub mode: MoveMode,
-    /// What steers it in this tick.
+    /// The steering model for this tick, which may differ from the profile's.
     pub model: Model,
-    /// A situation keeps it from going on.
+    /// Whether a situation's fence is just ahead, so that the agent has to stand.
     pub is_held: bool,
     pub path_event: PathEvent,
 }
 
-/// What following has found out about the route.
+/// What path following has found out about an agent's route in this tick.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum PathEvent {
     #[default]
     None,
+    /// The agent has passed its waypoint, and heads for the route's next corner.
     CornerPassed,
+    /// The way ahead is no longer open, so the agent needs a new route.
     Blocked,
-    /// Its waypoint is to show where the field leads it now.
+    /// The flow field leads to another corner now, which is to become the waypoint.
     NewFieldCorner,
-    /// The field has nothing more to tell it: the way to the goal is straight.
+    /// The way to the goal is straight, so the agent no longer needs the flow field.
     GoalInSight,
-    /// The field has turned it right round, as it can at the border of a costly zone.
+    /// The flow field has reversed the agent's heading, as it can at the border of a costly zone.
     Reversed,
-    /// Others are in its way to the place that it had picked in its goal zone.
+    /// The agent is hindered on the last leg of its route. If its goal is a zone, it heads for the
+    /// nearest part of the zone instead.
     HeldUp,
 }
 
@@ -61,7 +65,7 @@ impl Gather for PreferredMotion {
 }
 
 impl PreferredMotion {
-    /// The leeway of one whose waypoint is `distance` off.
+    /// Converts the distance to a waypoint to a [`waypoint_range`](Self::waypoint_range).
     #[inline(always)]
     pub fn waypoint_range_at(distance: Length) -> u8 {
         (distance >> 14).min(255) as u8
@@ -72,7 +76,7 @@ impl PreferredMotion {
         self.heading.times(self.pace)
     }
 
-    /// Wishes for this velocity instead, but for no more speed than before.
+    /// Replaces the preferred velocity, without raising the preferred speed.
     #[inline]
     pub fn set_velocity(&mut self, velocity: Point) {
         let (heading, speed) = velocity.polar();
