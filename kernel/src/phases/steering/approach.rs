@@ -1,20 +1,25 @@
+//! Predicts the collision of two discs, for the models that steer one agent at a time.
+
 use crate::base::geometry::{Point, Unit, root};
 use crate::base::units::{InverseTime, Length, Speed};
 
-/// One over the time for which those at rest are avoided. It is short, since they step aside
+/// The inverse horizon for avoiding agents at rest. The horizon is short, since they step aside
 /// when touched.
 pub(super) const RESTING_INVERSE_HORIZON: InverseTime = InverseTime::hertz(2);
 
-/// How a body runs into another, if both go on as they are.
+/// How a body runs into another, if both keep their velocities.
 pub(super) struct Approach {
+    /// The direction of the relative velocity.
     pub course: Unit,
+    /// The relative speed.
     pub speed: Speed,
-    /// How far it goes until they meet; negative if they have.
+    /// The distance along `course` until the bodies meet; negative if they are already too close.
     pub run: Length,
 }
 
 impl Approach {
-    /// For another at `offset` that is to be kept `keep` away, and a velocity `relative` to that one's.
+    /// The approach to a body at `offset`, whose centre is to stay `keep` away. `relative` is the
+    /// agent's velocity minus that body's. `None` if the two are parting or will miss.
     #[inline(always)]
     pub fn of(offset: Point, relative: Point, keep: Length) -> Option<Self> {
         if relative.dot(offset) <= 0 {

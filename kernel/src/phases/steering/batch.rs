@@ -12,21 +12,25 @@ use crate::base::units::COARSE;
 use crate::spatial::{MAX_BATCH_SPAN, MoveMode, NeighborGrid};
 use crate::state::SteeringMemory;
 
-/// Up to eight agents of one model and one manner. Spare lanes repeat the last.
+/// Up to eight agents with the same model and move mode. Spare lanes repeat the last agent.
 #[derive(Debug, Default)]
 pub(super) struct AgentBatch {
     pub model: Model,
     pub sorted_indices: Batch,
     pub len: usize,
     pub intents: Intents,
+    /// For each wall, its normal's x and y, and its half-plane's offset in 1/1024 m/s.
     pub walls: [[Batch; 3]; MAX_WALLS],
-    /// The x and the y, in 1/1024 m/s.
+    /// The chosen velocities: x and y, in 1/1024 m/s.
     pub velocities: [Batch; 2],
+    /// The new facings: x and y, with 14 fractional bits.
     pub facings: [Batch; 2],
+    /// Each agent's steering memory for the next tick.
     pub gaits: [SteeringMemory; BATCH],
 }
 
 impl AgentBatch {
+    /// Records one lane's result. `velocity` is in raw units.
     #[inline(always)]
     pub fn choose(&mut self, lane: usize, velocity: Point, gait: SteeringMemory) {
         self.velocities[0][lane] = velocity.x / (1 << COARSE);
@@ -34,7 +38,8 @@ impl AgentBatch {
         self.gaits[lane] = gait;
     }
 
-    /// Takes the first of `sorted_indices`, which are in one row unless they heed nobody. Returns whether there were any.
+    /// Fills the batch from the front of `sorted_indices`, and advances the slice. Returns false if
+    /// it was empty. For [`MoveMode::Avoiding`] the indices must all be in one strip.
     #[inline(always)]
     pub fn take_from(
         &mut self,
@@ -43,7 +48,7 @@ impl AgentBatch {
         mode: MoveMode,
     ) -> bool {
         let Some(&first) = sorted_indices.first() else { return false };
-        // A squad looks at everybody between its ends, so it must not stretch too far.
+        // The neighbour search scans every body between a batch's ends, so those must stay close.
         let x = |sorted_index: i32| grid.records[sorted_index as usize][0];
         let is_near = |sorted_index: i32| {
             sorted_index - first < 64 && x(sorted_index) - x(first) < MAX_BATCH_SPAN
@@ -61,7 +66,8 @@ impl AgentBatch {
     }
 }
 
-/// Those of `sorted_indices` that have this model and manner. The `list` is only for its memory.
+/// Those of `sorted_indices` whose bodies have this model and move mode. `list` is a scratch
+/// buffer.
 #[inline]
 pub(super) fn select_bodies<'a>(
     grid: &NeighborGrid,
@@ -80,7 +86,7 @@ pub(super) fn select_bodies<'a>(
     &list[..count]
 }
 
-/// The places of the neighbours of one lane, whose own is `own`.
+/// The sorted indices of one lane's neighbours. `own` is the lane's own, which marks an empty slot.
 #[inline]
 pub(super) fn of_lane(
     neighbors: &[Batch],

@@ -1,4 +1,5 @@
-//! The speed that an agent wishes for in a crowd: equation 5 of Ji and Han.
+//! Lowers an agent's preferred speed with the density of the crowd ahead: equation 5 of Ji and Han,
+//! *Novel Integrated Framework for Crowd Simulation*.
 
 use super::SteeringInput;
 use super::batch::AgentBatch;
@@ -8,15 +9,17 @@ use crate::spatial::{BodyRecord, FALLEN, NeighborQuery};
 use crate::state::CrowdingParams;
 
 impl CrowdingParams {
+    /// The speed that the crowd ahead of `lane` leaves of `desired`.
     #[inline]
     fn pace(&self, desired: Speed, radius: Length, ahead: &Ahead, lane: usize) -> Speed {
         if desired <= self.min_speed || ahead.weight[lane] == 0 {
             return desired;
         }
-        // Over the half disc, a neighbour's weight has a mean of 2²⁴/24.
+        // Agents per square metre, in 1/65,536. Over the half disc ahead, a neighbour's weight has
+        // a mean of 2²⁴/24. 113/355 is 1/π.
         let density = i64::from(ahead.weight[lane]) * (256 * 48 * 113 / 355)
             / i64::from(ahead.sight[lane].max(1));
-        // At this density bodies like its own would cover all the ground.
+        // The density at which bodies of the agent's size would cover all the ground.
         let solid = || (i64::from(METRE) << 24) * 113 / 355 / i64::from(radius >> 4).pow(2);
         let least = self.min_density.map_or_else(|| solid() * 15 / 100, i64::from);
         let most = self.max_density.map_or_else(|| solid() * 70 / 100, i64::from);
@@ -31,18 +34,18 @@ impl CrowdingParams {
     }
 }
 
-/// Sums over the neighbours who are ahead of each lane.
+/// Sums over the neighbours that are ahead of each lane's agent.
 #[derive(Default)]
 struct Ahead {
-    /// The square of the distance within which it sees everybody, in 2⁻¹⁶ m².
+    /// The square of the distance within which the neighbour list is complete, in 2⁻¹⁶ m².
     sight: Batch,
     weight: Batch,
-    /// In 1/1024 m/s.
+    /// The sum of the neighbours' speeds, in 1/1024 m/s.
     speed: Batch,
     count: Batch,
 }
 
-/// Lowers the paces of those in a squad who slow down for a crowd.
+/// Lowers the preferred speeds of the agents in `batch` whose profiles slow down with density.
 #[inline(always)]
 pub(super) fn slow_down<L: Lanes>(
     lanes: L,
@@ -77,6 +80,7 @@ fn apply(input: &SteeringInput<'_>, batch: &mut AgentBatch, ahead: &Ahead) {
 }
 
 impl Ahead {
+    /// Computes the sums for the lanes from `lane` on. `heading` is their packed preferred heading.
     #[inline(always)]
     fn take<L: Lanes>(
         &mut self,
@@ -90,7 +94,8 @@ impl Ahead {
             (heading.splat(0), heading.points(records, &query.sorted_index[lane..]));
         let (own, range) =
             (zero.load(&query.sorted_index[lane..]), zero.load(&query.range[lane..]) >> 8);
-        // Its neighbours are all who are in range, or else the nearest so many.
+        // A full neighbour list is complete up to its farthest entry, and any other up to the
+        // range.
         let (mut missing, mut farthest) = (zero.load(&query.count[lane..]), zero);
         for sorted_indices in neighbors {
             let offset =
@@ -107,11 +112,11 @@ impl Ahead {
             let offset = WideVec2 { x, y }.minus(position).shifted(8).packed();
             let is_seen = offset.halves_dot(offset).lt(sight) & (flags & FALLEN).equals(zero);
             let share = inverse.direction(WideVec2::halves(offset & is_seen)).packed();
-            // Each counts by how far ahead it is, and less toward the edge of sight, so nobody comes into
-            // the sum with a jump.
+            // A neighbour's weight grows with how far ahead it is, and fades toward the edge of
+            // sight, so that the sum is continuous.
             let inside = (zero.splat(256) - (share.halves_dot(share) >> 20)).max(zero);
             let root = ((heading.halves_dot(share) >> 20).max(zero) * inside) >> 4;
-            // Within 4% of the length.
+            // The neighbour's speed to within 4%, by alpha max plus beta min.
             let WideVec2 { x, y } = WideVec2::halves(velocity);
             let length = (x.abs().max(y.abs()) * 123 + x.abs().min(y.abs()) * 51) >> 7;
             (weight, speed, count) =

@@ -1,4 +1,5 @@
-//! Ji and Han, *Novel Integrated Framework for Crowd Simulation*, section 4.
+//! Least-effort steering: section 4 of Ji and Han, *Novel Integrated Framework for Crowd
+//! Simulation*.
 
 use super::SteeringInput;
 use super::approach::{Approach, RESTING_INVERSE_HORIZON};
@@ -10,23 +11,25 @@ use crate::map::Clearance;
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::{ASLEEP, FALLEN, MoveMode};
 
-/// The collisions with agents that it avoids, and with walls.
+/// How many of its earliest collisions with other agents an agent avoids.
 const AGENTS: usize = 3;
+/// How many of its nearest walls an agent avoids.
 const WALLS: usize = 2;
 /// How fast the repel velocity undoes an overlap, in hertz.
 const STIFFNESS: i32 = 8;
 
+/// The agent that is being steered.
 struct Walker<'a> {
     input: &'a SteeringInput<'a>,
     sorted_index: usize,
     preferred: &'a PreferredMotion,
     position: Point,
     radius: Length,
-    /// Its personal space, which shrinks as it is held up.
+    /// The agent's personal space, which shrinks with frustration and panic.
     space: Length,
-    /// One over its anticipation time.
+    /// One over the paper's anticipation time.
     inverse_horizon: InverseTime,
-    /// Whether somebody is in its personal space.
+    /// Whether a neighbour that has not fallen is inside the personal space.
     is_crowded: bool,
 }
 
@@ -74,7 +77,8 @@ pub(super) fn steer<L: Lanes>(
         preferred.velocity()
     };
 
-    // The other avoids too. If each took the whole change at once, both would overshoot and dance.
+    // The neighbour avoids too, so the agent takes half of the change in each tick. If both took
+    // all of it at once, they would overshoot and oscillate.
     let limit =
         if velocity.within(preferred.pace + 4) { preferred.pace } else { preferred.top_speed };
     velocity = velocity.midpoint(agents.velocity[row]).capped(limit);
@@ -84,7 +88,8 @@ pub(super) fn steer<L: Lanes>(
     velocity.capped(preferred.top_speed)
 }
 
-/// Keeps the least entries of all that it is given, in order.
+/// Inserts `entry` into the ascending list `least`, unless it is there already. In a full list, the
+/// greatest entry drops out.
 #[inline]
 fn keep_least<T: Ord + Copy>(least: &mut [Option<T>], mut entry: T) {
     for slot in least {
@@ -116,7 +121,8 @@ fn closing(gap: Length, inverse_horizon: InverseTime) -> Speed {
 }
 
 impl Walker<'_> {
-    /// How far from another's centre it keeps its own, and the urgency with which it does.
+    /// The distance that the agent keeps between its centre and that of `other`, and the inverse
+    /// horizon with which it avoids `other`.
     #[inline]
     fn distance_from(&self, other: usize) -> (Length, InverseTime) {
         let grid = self.input.grid;
@@ -127,7 +133,8 @@ impl Walker<'_> {
         }
     }
 
-    /// The velocities that go faster than `speed` along `normal`.
+    /// The velocities that go faster than `speed` along `normal`, converted from the world's frame
+    /// and raw units to those of the samples.
     #[inline]
     fn side(&self, normal: Unit, speed: Speed) -> Side {
         Side {
@@ -136,8 +143,8 @@ impl Walker<'_> {
         }
     }
 
-    /// Fills `zones` for the earliest collisions at the velocity wished for (section 4.2). Returns
-    /// whether there is any.
+    /// Fills `zones` for the earliest collisions at the preferred velocity (section 4.2), and sets
+    /// `is_crowded`. Returns whether there is any collision.
     #[inline]
     fn predict(
         &mut self,
@@ -174,7 +181,7 @@ impl Walker<'_> {
         for (zone, &(_, other, run)) in zones.iter_mut().zip(earliest.iter().flatten()) {
             let (offset, (keep, inverse_horizon)) =
                 (grid.position(other) - self.position, self.distance_from(other));
-            // The cone is cut off where the collision would come later than it anticipates.
+            // The cone is cut off where the collision would come after the anticipation time.
             let ([right, left], front) = (cone(offset, keep), (offset - run).direction());
             *zone = [
                 (right, 0),
@@ -191,7 +198,7 @@ impl Walker<'_> {
     #[inline]
     fn find_walls(&self, is_threatened: bool, zones: &mut [CollisionCone]) -> bool {
         let (preferred, radius) = (self.preferred, Clearance::of(self.radius).soft());
-        // It turns at its waypoint, so what lies beyond is not in its way.
+        // The agent turns at its waypoint, so walls beyond that are not in its way.
         let inverse_horizon = RESTING_INVERSE_HORIZON
             .max(self.inverse_horizon)
             .max(InverseTime((preferred.pace >> 6) / (i32::from(preferred.waypoint_range) + 1)));
@@ -224,14 +231,16 @@ impl Walker<'_> {
         matters
     }
 
-    /// With no admissible sample it stands.
+    /// Converts a sample to a raw velocity in the world's frame. With no admissible sample the
+    /// agent stands.
     #[inline]
     fn take(&self, sample: Option<Sample>) -> Point {
         let local = sample.map_or(Point::ZERO, Sample::velocity);
         Point::new(local.x << COARSE, local.y << COARSE).turned(self.preferred.heading)
     }
 
-    /// The tangential and the repel velocity, for one who is in its personal space (section 4.4).
+    /// Adds the paper's tangential and repel velocities to `velocity`, if `other` is inside the
+    /// agent's personal space (section 4.4).
     #[inline]
     fn disentangle(&self, other: usize, mut velocity: Point) -> Point {
         let grid = self.input.grid;

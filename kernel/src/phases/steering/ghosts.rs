@@ -1,4 +1,5 @@
-//! Steering for ghosts: the agents of [`Model::None`](crate::Model::None), which pass through others.
+//! Steering for ghosts: the agents of [`Model::None`](crate::Model::None), which pass through
+//! others.
 
 use alloc::vec::Vec;
 
@@ -9,7 +10,8 @@ use crate::phases::shared::PreferredMotion;
 use crate::spatial::MoveMode;
 use crate::state::{Agents, Setup};
 
-/// Fills `steps`, by row. A ghost has no neighbours, so it takes its preferred velocity, within its limits.
+/// Fills `steps`, by row. A ghost has no neighbours, so it takes its preferred velocity, within its
+/// limits.
 pub(super) fn steer_ghosts(
     setup: &Setup,
     agents: &mut Agents,

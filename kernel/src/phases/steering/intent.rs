@@ -1,4 +1,4 @@
-//! What an agent brings to steering.
+//! Each agent's inputs to steering, converted to the units of the lanes.
 
 use super::orca::MAX_INVERSE_HORIZON;
 use crate::base::geometry::Unit;
@@ -8,29 +8,32 @@ use crate::phases::shared::PreferredMotion;
 use crate::spatial::{Body, MoveMode, NeighborQuery};
 use crate::state::CompiledProfile;
 
-/// Velocities are in 1/1024 m/s.
+/// The steering inputs of one agent in each lane. Velocities are in 1/1024 m/s, and directions and
+/// sines have 14 fractional bits.
 pub(super) struct Intent<L> {
     pub preferred: WideVec2<L>,
     pub top_speed: L,
-    /// One over that, or over a crawl.
+    /// One over the top speed, which counts as at least 1/16 m/s.
     pub slowness: InverseRoot<L>,
     pub facing: WideVec2<L>,
-    /// The sine of the turn to the right that it takes when somebody comes straight the other way.
+    /// The sine of the agent's turn to the right when a neighbour that hinders it comes head-on.
     pub swerve: L,
-    /// The same when it is hindered in any other way.
+    /// The sine of the least turn to the right that the agent makes when it is hindered.
     pub drift: L,
-    /// One over its horizon, in 1/256 Hz.
+    /// One over the time horizon, in 1/256 Hz.
     pub inverse_horizon: L,
 }
 
 /// The intents of a batch.
 #[derive(Debug, Default)]
 pub(super) struct Intents {
-    /// For each lane, as they were found: its wish, and the rest.
+    /// What [`note`](Self::note) recorded for each lane. First the words of the preferred motion.
+    /// Then the facing, the frustration with the neighbour count in the high half, the profile's
+    /// inverse horizon, and the neighbour range.
     inputs: [[[i32; 4]; BATCH]; 2],
     /// [Packed](WideVec2::packed).
     pub heading: Batch,
-    /// A raw speed.
+    /// The preferred speed, in raw units.
     pub pace: Batch,
     pub inverse_horizon: Batch,
     top_speed: Batch,
@@ -40,6 +43,7 @@ pub(super) struct Intents {
 }
 
 impl Intents {
+    /// Records the inputs of one lane.
     #[inline(always)]
     pub fn note(
         &mut self,
@@ -62,7 +66,8 @@ impl Intents {
         ];
     }
 
-    /// Works out the rest, once every lane is [noted](Self::note).
+    /// Computes the intents and the ranges and counts of `query`, once every lane is
+    /// [noted](Self::note).
     #[inline(always)]
     pub fn complete<L: Lanes>(&mut self, lanes: L, query: &mut NeighborQuery) {
         for lane in (0..BATCH).step_by(L::WIDTH) {
@@ -70,12 +75,14 @@ impl Intents {
                 lanes.gather(&self.inputs[0], &LANE_INDICES[lane..]);
             let [facing, temper, inverse_horizon, range] =
                 lanes.gather(&self.inputs[1], &LANE_INDICES[lane..]);
-            // The less headway an agent makes, the less far ahead it looks, and the more it bears right.
+            // The less headway an agent makes, the less far ahead it looks, and the more it bears
+            // right.
             let (frustration, panic_boost) = ((temper >> 8) & 0xFF, (packed >> 13) & (0xFF << 3));
             let inverse_horizon = inverse_horizon.max(packed & 0xFFFF)
                 + panic_boost
                 + ((frustration * frustration * MAX_INVERSE_HORIZON.0) >> 16);
-            // Within 8 m of a corner or a door, drifting would only take it off its way.
+            // Within 8 m of its waypoint, such as a corner or a door, frustration adds no drift:
+            // that would only take the agent off its route.
             let waypoint_range =
                 (((packed >> 24) & 0xFF) - 32).max(lanes.splat(0)).min(lanes.splat(32));
             heading.store(&mut self.heading[lane..]);

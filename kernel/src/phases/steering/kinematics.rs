@@ -8,8 +8,9 @@ use crate::base::units::{Fraction, Speed, UNIT};
 use crate::phases::shared::PreferredMotion;
 use crate::state::CompiledProfile;
 
-/// Holds the `wanted` velocity and facing to a profile's limits, given those of the tick `before`. The speed
-/// that this costs comes off `preferred`, so that the agent does not count as hindered by it.
+/// Holds the `wanted` velocity and facing to a profile's limits, given those of the tick `before`.
+/// The speed that this costs comes off `preferred`, so that the agent does not count as hindered by
+/// it.
 #[inline(always)]
 pub(super) fn limit(
     compiled: &CompiledProfile,
@@ -37,7 +38,7 @@ fn turn(turn: Unit, acceleration: Option<Speed>, before: Kinematics, wanted: Poi
     let Kinematics { velocity, facing } = before;
     let (heading, speed) = wanted.polar();
     let facing = if speed == 0 { facing } else { turn_toward(facing, heading, turn) };
-    // It stands at 60° off and beyond, so it cannot circle its goal.
+    // The speed falls to zero at 60° off the wanted heading, so the agent cannot circle its goal.
     let share = (facing.cos(heading) * 2 - Fraction::ONE).clamp(Fraction::ZERO, Fraction::ONE);
     let (wanted, before) = (
         ((i64::from(speed) * i64::from(share.0)) >> 14) as i32,
@@ -47,7 +48,7 @@ fn turn(turn: Unit, acceleration: Option<Speed>, before: Kinematics, wanted: Poi
     Kinematics { velocity: facing.times(speed), facing }
 }
 
-/// Draws the facing after the velocity: within a quarter of a second at full speed, and hardly at
+/// Turns the facing toward the velocity: within a quarter of a second at full speed, and hardly at
 /// all when the agent only shuffles.
 #[inline(always)]
 pub(super) fn trail<L: Lanes>(
@@ -61,7 +62,7 @@ pub(super) fn trail<L: Lanes>(
         x: (intent.slowness.divide(facing.along(velocity)) * rate) >> 8,
         y: (intent.slowness.divide(facing.left().along(velocity)) * rate) >> 8,
     };
-    // A pull from straight behind would never turn it.
+    // A pull from straight behind would never turn the facing, so it is applied sideways.
     let aside = pull.y.abs().lt(-pull.x >> 2).select(pull.x, pull.y);
     let turned = facing.frame(WideVec2 { x: pull.x + UNIT, y: aside });
     let turned = InverseRoot::of_root(turned.x * turned.x + turned.y * turned.y).direction(turned);

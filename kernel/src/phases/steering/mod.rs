@@ -1,4 +1,4 @@
-//! The steering phase: from wishes and neighbours to the steps that agents try.
+//! The steering phase: from preferred motions and neighbours to the steps that agents try.
 
 mod actions;
 mod approach;
@@ -36,18 +36,19 @@ use kinematics::{Kinematics, limit, trail};
 use orca::{Orca, WideDisc};
 use program::OPEN;
 
+/// Steering's scratch buffers, reused between ticks.
 #[derive(Debug, Default)]
 pub(crate) struct SteeringPhase {
-    /// For each place.
+    /// Each body's new facing, by sorted index. [`Unit::NONE`] leaves the facing as it is.
     facings: Vec<Unit>,
-    /// For each band.
+    /// For each chunk, the updates to write back once all chunks are steered.
     notes: Vec<Vec<AgentUpdate>>,
-    /// For each thread.
+    /// For each thread, a neighbour search and the buffer for [`select_bodies`].
     tools: Vec<(NearestNeighbors, Vec<i32>)>,
     choice: MotionChoice,
 }
 
-/// What steering has changed of an agent, besides its step and its facing.
+/// An agent's new preferred speed and steering memory, recorded when steering changes either.
 #[derive(Debug)]
 struct AgentUpdate {
     row: u32,
@@ -55,8 +56,9 @@ struct AgentUpdate {
     gait: SteeringMemory,
 }
 
-/// Where the results of a band go.
+/// Where the results of one chunk go.
 struct Results<'a> {
+    /// The sorted index that `steps[0]` and `facings[0]` belong to.
     first: usize,
     steps: &'a mut [Point],
     facings: &'a mut [Unit],
@@ -75,8 +77,9 @@ struct SteeringInput<'a> {
 extends_context!(SteeringInput);
 
 impl SteeringPhase {
-    /// Finds the step that each agent tries, and turns its facing. What a limit or a pause takes off an
-    /// agent's speed also comes off its preferred motion, so that it does not count as being hindered.
+    /// Finds the step that each agent tries, and turns its facing. Speed that an agent loses to its
+    /// own limits or to a deliberate halt also comes off its preferred speed, so that the agent
+    /// does not count as hindered.
     pub fn run(
         &mut self,
         context: TickContext<'_>,
@@ -130,7 +133,7 @@ impl SteeringPhase {
         );
     }
 
-    /// Turns the agents, and takes what steering cost them off their wishes.
+    /// Writes back the new facings, preferred speeds and steering memories.
     fn deliver(
         &self,
         grid: &NeighborGrid,
@@ -165,7 +168,8 @@ impl SteeringInput<'_> {
         let strips = chunk.strips.clone().map(|number| self.grid.strip(number));
         let avoiding = models
             .flat_map(|&model| strips.clone().map(move |strip| (strip, model, MoveMode::Avoiding)));
-        // Among the others, each of these would keep a lane idle.
+        // Heedless agents have no neighbours, so in a mixed batch each would waste a lane. They get
+        // batches of their own, which may span strips.
         let heedless = (chunk.sorted_indices.clone(), Model::Orca, MoveMode::Heedless);
         for (sorted_indices, model, mode) in avoiding.chain([heedless]) {
             let mut sorted_indices = select_bodies(self.grid, sorted_indices, (model, mode), list);
@@ -197,6 +201,7 @@ impl SteeringInput<'_> {
         }
     }
 
+    /// Fills in the batch's velocities and facings, by its model.
     #[inline(always)]
     fn steer_batch<L: Lanes>(
         &self,
@@ -245,6 +250,7 @@ impl SteeringInput<'_> {
         }
     }
 
+    /// Applies each agent's limits, and writes the batch's steps and facings to `results`.
     #[inline(never)]
     fn report(&self, batch: &AgentBatch, results: &mut Results<'_>) {
         let AgentBatch { velocities: [vx, vy], facings: [fx, fy], .. } = batch;
@@ -271,7 +277,8 @@ impl SteeringInput<'_> {
         }
     }
 
-    /// Holds one agent to its limits, and notes its pace and its gait if they have changed.
+    /// Holds one agent to its limits on acceleration and turning. Appends to `notes` if its
+    /// preferred speed or its steering memory has changed.
     #[inline(always)]
     fn apply_limits(
         &self,
@@ -286,7 +293,7 @@ impl SteeringInput<'_> {
         let mut preferred = self.paced_preferred(batch, lane);
         let before = Kinematics { velocity: agents.velocity[row], facing: agents.facing[row] };
         let limited = limit(self.setup.profile(body.profile), before, wanted, &mut preferred);
-        // Standing by choice is no hindrance.
+        // An agent that halts by choice prefers a speed of zero, so it does not count as hindered.
         let pace = preferred.pace * i32::from((gait.rule == Halt::None) | gait.is_overdue);
         if (pace != self.preferences[row].pace) | (gait.pack() != agents.gait.get(row).pack()) {
             notes.push(AgentUpdate { row: body.agent, pace, gait });
@@ -299,7 +306,7 @@ impl SteeringInput<'_> {
         self.preferences[self.grid.bodies[sorted_index].agent as usize]
     }
 
-    /// With the pace that the crowd leaves it.
+    /// A lane's preferred motion, with its speed lowered for the density of the crowd.
     #[inline(always)]
     fn paced_preferred(&self, batch: &AgentBatch, lane: usize) -> PreferredMotion {
         let mut preferred = self.preferred(batch.sorted_indices[lane] as usize);
@@ -307,7 +314,7 @@ impl SteeringInput<'_> {
         preferred
     }
 
-    /// For the models whose rules branch too much for an agent in each lane.
+    /// Steers a batch one agent at a time, for the models that branch too much to run in lanes.
     #[inline(always)]
     fn steer_scalar<L: Lanes>(&self, lanes: L, batch: &mut AgentBatch, neighbors: &[Batch]) {
         for lane in 0..batch.len {
@@ -326,7 +333,8 @@ impl SteeringInput<'_> {
         }
     }
 
-    /// Gives a squad the half-planes of each lane's nearest walls. Returns how many it took.
+    /// Fills `batch.walls` with the half-planes of each lane's nearest walls. Returns the greatest
+    /// number of walls in any lane.
     fn lay_out_walls(&self, batch: &mut AgentBatch) -> usize {
         let mut count = 0;
         for (lane, sorted_index) in batch

@@ -1,7 +1,7 @@
 //! Van den Berg, Guy, Lin and Manocha, *Reciprocal n-body Collision Avoidance*, in integer lanes.
 //!
-//! Lengths are in 1/4096 m, velocities in 1/1024 m/s and urgencies (one over a horizon) in
-//! 1/256 Hz, so that every product fits 32 bits.
+//! Lengths are in 1/4096 m, velocities in 1/1024 m/s and inverse horizons in 1/256 Hz, so that
+//! every product fits 32 bits.
 
 use super::approach::RESTING_INVERSE_HORIZON;
 use super::intent::Intent;
@@ -12,13 +12,14 @@ use crate::spatial::{
     ASLEEP, BodyRecord, FALLEN, MAX_NEIGHBORS, PRIORITY_MASK, RADIUS_MASK, UNYIELDING, heading_in,
 };
 
-/// The walls that steering heeds. Contact holds a body off all.
+/// How many of a body's nearest walls ORCA avoids. Contact enforces all of them.
 pub(super) const MAX_WALLS: usize = 4;
-/// The urgency of the shortest horizon, a tenth of a second.
+/// The inverse of the shortest horizon, a tenth of a second.
 pub(super) const MAX_INVERSE_HORIZON: InverseTime = InverseTime::hertz(10);
-/// The neighbours that are worked on together.
+/// How many neighbours go through the stages of [`Cone::work_out`] together.
 const CONES: usize = 11;
 
+/// One body in each lane, from its [`BodyRecord`]. The position is in raw units.
 pub(super) struct WideDisc<L> {
     sorted_index: L,
     position: WideVec2<L>,
@@ -43,32 +44,36 @@ impl<L: Lanes> WideDisc<L> {
 /// The velocity obstacle of one neighbour, in the frame whose x axis points at it. There it is a
 /// cone about that axis, cut off by a circle.
 ///
-/// It is worked out in stages, each for all neighbours in turn. In such short loops nothing spills out of
-/// the registers, and the processor has several neighbours under way at once.
+/// Cones are computed in stages, each a loop over all neighbours. In such short loops nothing
+/// spills out of the registers, and the processor overlaps the work on several neighbours.
 #[derive(Clone, Copy)]
 struct Cone<L> {
-    /// The neighbour's. Nobody has all flags.
+    /// The neighbour's velocity, [packed](WideVec2::packed).
     velocity: L,
     flags: L,
-    /// To the neighbour, and later from the circle's centre to the relative velocity.
+    /// First the offset to the neighbour. After `find_shape`, the vector from the cut-off circle's
+    /// centre to the relative velocity.
     offset: WideVec2<L>,
-    /// Where that has been [shortened](WideVec2::shorten).
+    /// The mask of the lanes in which `offset` has been [shortened](WideVec2::shorten).
     is_long: L,
-    /// The root that is under way.
+    /// The first half of the square root in progress. `inverse` is its result.
     scaled: ScaledSquare<L>,
     inverse: InverseRoot<L>,
+    /// The direction to the neighbour, in world coordinates.
     axis: WideVec2<L>,
     /// The agent's velocity less the neighbour's.
     relative: WideVec2<L>,
-    /// Of half its angle.
+    /// The sine of the cone's half-angle, with 14 fractional bits.
     sin: L,
-    /// The circle's.
+    /// The radius of the cut-off circle, in 1/1024 m/s.
     radius: L,
     /// Whether the tangent that is nearest to the relative velocity is the circle's, and not a leg.
     at_circle: L,
 }
 
 impl<L: Lanes> Cone<L> {
+    /// Loads each lane's neighbour. A lane's own index marks an empty slot, which gets all `flags`
+    /// set, so that it is ignored.
     #[inline(always)]
     fn sight(&mut self, own: &WideDisc<L>, records: &[BodyRecord], sorted_indices: &[i32]) {
         let other = WideDisc::gather(own.sorted_index, records, sorted_indices);
@@ -78,7 +83,8 @@ impl<L: Lanes> Cone<L> {
             (other.velocity, other.flags | other.sorted_index.equals(own.sorted_index));
     }
 
-    /// From the sight of each to its nearest tangent.
+    /// Takes cones that [`sight`](Self::sight) has loaded to where their [`tangent`](Self::tangent)
+    /// can be read.
     #[inline(always)]
     fn work_out(cones: &mut [Self], own: &WideDisc<L>, inverse_horizon: L) {
         for cone in &mut *cones {
@@ -99,7 +105,8 @@ impl<L: Lanes> Cone<L> {
         }
     }
 
-    /// Finds the shape.
+    /// Finds the cone's axis, half-angle and cut-off circle, and the relative velocity in its
+    /// frame.
     #[inline(always)]
     fn find_shape(&mut self, own: &WideDisc<L>, mut inverse_horizon: L) {
         let Self { inverse, is_long, velocity, flags, .. } = *self;
@@ -112,13 +119,14 @@ impl<L: Lanes> Cone<L> {
         }
         .shifted(14);
         let distance = is_long.select(inverse.root() << 4, inverse.root());
-        // Bodies that overlap only must not close in. Parting them is for contact.
+        // Overlapping bodies are only kept from moving closer. Contact separates them.
         let touching = (own.flags & RADIUS_MASK) + (flags & RADIUS_MASK);
         let radii = touching.min(distance);
         self.sin = inverse.divide(is_long.select(radii >> 4, radii)).min(zero.splat(UNIT));
         let is_at_rest = zero.lt(flags & ASLEEP) & !flags.equals(!zero);
         if is_at_rest.any() {
-            // One who is in a hurry, or on top of them already, steps over the fallen.
+            // An agent steps over a fallen body if its horizon is under half a second, or if it
+            // already overlaps the body.
             let is_low = distance.lt(touching - (touching >> 3))
                 | zero.splat(RESTING_INVERSE_HORIZON.0).lt(inverse_horizon);
             self.flags = flags | (zero.lt(flags & FALLEN) & is_low);
@@ -131,13 +139,15 @@ impl<L: Lanes> Cone<L> {
         self.radius = (radii * inverse_horizon) >> 10;
     }
 
+    /// Decides between the circle and a leg, and starts the square root that the choice needs.
     #[inline(always)]
     fn choose_tangent(&mut self) {
         self.is_long = self.offset.shorten::<6>();
         let Self { sin, offset: WideVec2 { x, y }, .. } = *self;
         let (zero, scaled) = (sin.splat(0), WideVec2 { x: x * sin, y: y * sin }.shifted(14));
         self.at_circle = x.lt(zero) & (scaled.x * scaled.x + scaled.y * scaled.y).lt(x * x);
-        // The circle needs the length of the offset, and a leg the cosine. One root serves for either.
+        // The circle needs the length of the offset, and a leg the cosine. One root serves for
+        // either.
         self.scaled = ScaledSquare::of(
             self.at_circle.select(x * x + y * y, zero.splat(UNIT * UNIT) - sin * sin),
         );
@@ -158,7 +168,9 @@ impl<L: Lanes> Cone<L> {
         )
     }
 
-    /// The velocities that `own` may take: those beyond the nearest tangent, moved by its share.
+    /// The ORCA half-plane: the velocities beyond the nearest tangent, moved by the share of the
+    /// avoiding that `own` takes. That is all if the neighbour is unyielding or has a higher
+    /// priority, none if it has a lower one, and otherwise half.
     #[inline(always)]
     fn half_plane(&self, own: &WideDisc<L>) -> HalfPlane<L> {
         let (zero, (normal, depth)) = (self.sin.splat(0), self.tangent());
@@ -174,7 +186,7 @@ impl<L: Lanes> Cone<L> {
     }
 }
 
-/// Room for one batch's work.
+/// Scratch space for steering one batch.
 pub(super) struct Orca<L> {
     cones: [Cone<L>; CONES],
     planes: [HalfPlane<L>; MAX_WALLS + MAX_NEIGHBORS + 1],
@@ -200,7 +212,8 @@ impl<L: Lanes> Orca<L> {
         Self { cones: [cone; _], planes: [HalfPlane { normal: any, offset: any }; _] }
     }
 
-    /// The velocities of the lanes from `lane` on. A wall is its normal's x and y, and its offset.
+    /// Chooses the velocities of the lanes from `lane` on. Each of `walls` is a normal's x and y,
+    /// and an offset.
     #[inline(always)]
     pub fn steer(
         &mut self,
@@ -240,8 +253,8 @@ impl<L: Lanes> Orca<L> {
             return intent.preferred;
         }
 
-        // Everybody who is hindered bears right, which breaks exact symmetry the same way for all,
-        // and sorts opposing streams into lanes.
+        // Every hindered agent veers right, which breaks exact symmetry the same way for all, and
+        // sorts opposing streams into lanes.
         let sin = ((intent.swerve * opposition.min(zero.splat(8))) >> 3).max(intent.drift);
         let turn = WideVec2 { x: wide_sqrt(zero.splat(UNIT * UNIT) - sin * sin) - 8, y: -sin };
         let preferred = turn.frame(intent.preferred).if_else(hindered, intent.preferred);

@@ -1,5 +1,6 @@
-//! The two kinds of collision avoidance in section 5 of Musse and Thalmann, *A Model of Human Crowd
-//! Behavior*: type 1 decides who stops, and type 2 turns aside.
+//! The `priority` and `turning` models: the two kinds of collision avoidance in section 5 of Musse
+//! and Thalmann, *A Model of Human Crowd Behavior*. Type 1 decides which agent stops, and type 2
+//! turns aside.
 
 use super::SteeringInput;
 use super::approach::{Approach, RESTING_INVERSE_HORIZON};
@@ -11,9 +12,9 @@ use crate::phases::shared::PreferredMotion;
 use crate::spatial::{ASLEEP, FALLEN, MoveMode};
 use crate::state::SteeringMemory;
 
-/// The sine of the angle within which two ways count as collinear: 20°.
+/// The sine of the angle within which two headings count as collinear: 20°.
 const COLLINEAR: Fraction = Fraction(5604);
-/// The turns that it tries, to the left: 15° to 90°.
+/// The turns that an agent tries: 15° to 90° to the left. They are mirrored for the right.
 const TURNS: [Unit; 6] = [
     Unit { x: 15_826, y: 4240 },
     Unit { x: 14_189, y: 8192 },
@@ -22,29 +23,36 @@ const TURNS: [Unit; 6] = [
     Unit { x: 4240, y: 15_826 },
     Unit { x: 0, y: 16_384 },
 ];
-/// How many of those type 2 gets through in a second: 180°, as a glance does.
+/// How many steps of [`TURNS`] a type 2 agent turns through in a second: 180°, the rate of the
+/// motion table's `glance`.
 const TURNS_A_SECOND: i64 = 12;
 
+/// The agent that is being steered.
 struct Walker<'a, N> {
     input: &'a SteeringInput<'a>,
     sorted_index: usize,
     preferred: &'a PreferredMotion,
-    /// Its personal space.
+    /// The agent's personal space, which shrinks with frustration.
     space: Length,
     inverse_horizon: InverseTime,
     neighbors: N,
 }
 
-/// What type 1 has one of a pair do.
+/// What type 1 tells one agent of a colliding pair to do.
 enum Verdict {
+    /// Carry on unchanged.
     Pass,
     Stop,
+    /// Go round the other agent, which comes head-on.
     Turn,
+    /// Speed up, since the other agent is catching up from behind.
     Hurry,
+    /// Follow the agent in front, at no more than this raw speed.
     Trail(i32),
 }
 
-/// The velocity of the body at `sorted_index`. Its gait keeps how far it has turned aside.
+/// The velocity of the body at `sorted_index`, and its steering memory, which holds how far it has
+/// turned aside.
 #[inline]
 pub(super) fn steer(
     input: &SteeringInput<'_>,
@@ -87,7 +95,8 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
         self.input.grid.bodies[self.sorted_index].radius + self.input.grid.bodies[other].radius
     }
 
-    /// In 1/256 s, when two with this relative velocity come too near, if that is within its horizon.
+    /// The time until `other` enters the agent's personal space at this relative velocity, in
+    /// 1/256 s. `None` if that does not happen within the horizon.
     #[inline]
     fn time_to(&self, other: usize, relative: Point) -> Option<i64> {
         let Approach { speed, run, .. } =
@@ -102,7 +111,8 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
             .then(|| (i64::from(run) << 8) / i64::from(speed))
     }
 
-    /// When it would run into each of those before it, if it had `velocity` and they kept theirs.
+    /// The time and the sorted index of each collision with a neighbour ahead, if the agent had
+    /// `velocity` and the neighbours kept theirs.
     #[inline]
     fn collisions(&self, velocity: Point) -> impl Iterator<Item = (i64, usize)> {
         let ahead =
@@ -112,8 +122,9 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
         })
     }
 
-    /// The least of the turns that clears everybody, with its number: away from `other` if there is one
-    /// that way, and to the right if `other` is dead ahead.
+    /// The smallest turn that clears every neighbour, with its number in [`TURNS`], counted from 1.
+    /// One side is tried first: that of `lean` (positive for left) unless it is zero, or else the
+    /// side away from `other`, which is the right if `other` is dead ahead.
     fn way_round(&self, other: usize, lean: i16) -> Option<(i64, Unit)> {
         let (course, _) = (self.preferred.velocity() - self.input.grid.velocity(other)).polar();
         let is_on_the_right = course.left().along(self.offset(other)) < -self.radii(other) / 8;
@@ -132,7 +143,8 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
         })
     }
 
-    /// Type 2: how far off its way it heads now. None if it is too late to turn.
+    /// Type 2: the agent's turn away from its preferred heading in this tick. `None` if no turn
+    /// clears its neighbours, or it is too late to make one.
     fn deflection(&self) -> Option<Unit> {
         let now = self
             .input
@@ -160,14 +172,14 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
         })
     }
 
-    /// Type 1.
+    /// Type 1: the velocity that follows from the verdicts on all neighbours.
     fn by_priority(&self) -> Point {
         let (preferred, mut pace, mut hurries, mut in_the_way) =
             (self.preferred, self.preferred.pace, false, None);
         for other in self.neighbors.clone() {
             let theirs = self.input.preferred(other);
             let walks = theirs.mode != MoveMode::Asleep && theirs.pace != 0;
-            // One who stands in its way is gone round, whatever it wishes for.
+            // The agent goes round a neighbour that stands, whatever that one's preferred velocity.
             let stands = !walks || self.input.grid.velocity(other).within(mm(100));
             let against_still = stands.then(|| self.time_to(other, preferred.velocity())).flatten();
             let against_wish = walks
@@ -189,12 +201,13 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
         match in_the_way.map(|(_, other)| self.way_round(other, 0)) {
             None => preferred.heading.times(pace),
             Some(Some((_, turn))) => preferred.heading.times(pace).turned(turn),
-            // Contact then slides it along whoever is there.
+            // No turn is clear. Contact then slides the agent along the bodies in its way.
             Some(None) => preferred.heading.times(pace / 2),
         }
     }
 
-    /// The paper's priority rules, for two who would collide. Both come to the same decision.
+    /// The paper's priority rules, for two agents that would collide. Each of the two evaluates
+    /// them alone, and their verdicts agree.
     fn verdict(&self, other: usize, theirs: &PreferredMotion) -> Verdict {
         let (setup, SteeringInput { grid, state, .. }) = (self.input.setup, self.input);
         let (own, offset) = (self.preferred, self.offset(other));
@@ -227,12 +240,13 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
             } else if (own.heading.point() + theirs.heading.point()).dot(offset) < 0 {
                 Verdict::Hurry
             } else {
-                // It closes up in about half a second, and then goes no faster than the one in front.
+                // The agent closes the gap in about half a second, and then goes no faster than the
+                // one in front.
                 let gap = (offset.length() - self.radii(other) - self.space).clamp(0, 8 * METRE);
                 Verdict::Trail(own.heading.along(grid.velocity(other)).max(0) + 2 * gap)
             };
         }
-        // It would be no use for one to stop who is in the other's way already.
+        // An agent that is already in the other's path goes first, since stopping would not help.
         let blocks = |heading: Unit, offset: Point| {
             heading.along(offset) > 0 && heading.left().along(offset).abs() < self.radii(other)
         };

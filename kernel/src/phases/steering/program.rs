@@ -1,10 +1,12 @@
-//! The linear program of ORCA: the velocity nearest a wish, within a disc and some half-planes.
+//! The linear program of ORCA: the velocity nearest the preferred one, within the disc of the top
+//! speed and some half-planes.
 //!
 //! Velocities are in 1/1024 m/s and at most 24 m/s; directions have 14 fractional bits.
 //!
-//! It is solved as by the dual simplex method. Two half-planes at most bind the answer. Each round takes the
-//! one that is broken worst, and finds the best point of its border that those two and the disc leave. So
-//! every lane works on a half-plane of its own, and a batch takes as many rounds as its slowest lane.
+//! The solver works like the dual simplex method. At most two half-planes bind the answer. Each
+//! round takes the most violated half-plane, and finds the best point on its border that those two
+//! and the disc allow. So each lane works on a half-plane of its own, and a batch takes as many
+//! rounds as its slowest lane.
 
 use crate::base::lanes::{Arithmetic, Interleaved, InverseRoot, Lanes, WideVec2};
 use crate::base::units::UNIT;
@@ -14,13 +16,14 @@ use crate::base::units::UNIT;
 pub(super) struct HalfPlane<L> {
     /// [Packed](WideVec2::packed).
     pub normal: L,
-    /// With 14 fractional bits.
+    /// In 1/1024 m/s, with 14 more fractional bits.
     pub offset: L,
 }
 
-/// An offset that every velocity meets.
+/// An offset that every velocity meets, in 1/1024 m/s: beyond the greatest speed.
 pub(super) const OPEN: i32 = -26_000;
-/// Rounding can make a lane go to and fro between two answers. After this many rounds it stands still.
+/// Rounding can make a lane alternate between two answers. A lane that is unsolved after this many
+/// rounds gets a velocity of zero.
 const ROUNDS: usize = 16;
 
 impl<L: Arithmetic> HalfPlane<L> {
@@ -29,7 +32,7 @@ impl<L: Arithmetic> HalfPlane<L> {
         Self { normal: normal.packed(), offset: offset << 14 }
     }
 
-    /// For a packed velocity.
+    /// A mask: whether the packed `velocity` is outside the half-plane by more than rounding error.
     #[inline(always)]
     pub fn excludes(&self, velocity: L) -> L {
         (self.normal.halves_dot(velocity) + 3 * UNIT / 2).lt(self.offset)
@@ -44,7 +47,7 @@ impl<L: Arithmetic> HalfPlane<L> {
     }
 }
 
-/// A place on a line, kept as `top`·2¹⁴ / `bottom` so that only the winner has to be divided.
+/// A coordinate along a border, kept as `top`·2¹⁴ / `bottom`, so that comparisons need no division.
 #[derive(Clone, Copy)]
 struct Ratio<L> {
     top: L,
@@ -74,11 +77,14 @@ impl<L: Lanes> Ratio<L> {
 /// The best point of a half-plane's border.
 struct Answer<L> {
     velocity: WideVec2<L>,
-    /// Whether it is the second of the other half-planes that binds it, if either does.
+    /// A mask: whether the second of the other half-planes binds the answer, if either does.
     by_second: L,
+    /// A mask: whether no point of the border is allowed.
     is_empty: L,
 }
 
+/// The point on the border of `plane` that is nearest to the packed `preferred` velocity, within
+/// `others` and the disc of `top_speed`.
 #[inline(always)]
 fn on_border<L: Lanes>(
     plane: HalfPlane<L>,
@@ -118,8 +124,8 @@ fn on_border<L: Lanes>(
 
 /// Returns the velocities, and the mask of the lanes in which none meets every half-plane.
 ///
-/// There, nobody is asked to get out of the way any more, only not to get into it: the half-planes are
-/// moved until standing still meets them all, and the velocity is the best under those.
+/// In those lanes the agent no longer has to get out of the way, only not to get into it: the
+/// half-planes are moved until standing still meets them all, and the program is solved again.
 #[inline(always)]
 pub(super) fn solve<L: Lanes>(
     planes: &[HalfPlane<L>],
@@ -128,7 +134,7 @@ pub(super) fn solve<L: Lanes>(
 ) -> (WideVec2<L>, L) {
     let (zero, preferred) = (top_speed.splat(0), preferred.packed());
     let open = HalfPlane { normal: zero, offset: zero.splat(OPEN << 14) };
-    // What a half-plane may be broken by: a little more than the rounding of an answer.
+    // The violation that is tolerated: a little more than the rounding error of an answer.
     let slack = (top_speed << 4) + 3 * UNIT;
     let (mut velocity, mut binding, mut failed, mut stuck, mut broken) =
         (preferred, [open; 2], zero, zero, zero);

@@ -1,6 +1,6 @@
 //! The search for the velocity of least effort: equations 11 and 12 of Ji and Han.
 //!
-//! Velocities are in 1/1024 m/s, in the frame whose x axis is the direction wished for.
+//! Velocities are in 1/1024 m/s, in the frame whose x axis is the preferred heading.
 
 use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::{BATCH, Lanes};
@@ -8,7 +8,8 @@ use crate::state::EffortWeights;
 
 /// From one sampled speed to the next: 0.05 m/s.
 pub(super) const STEP: i32 = 51;
-/// Straight on, and then fifty steps of 0.01π to either side, the right one first.
+/// The number of sampled directions: straight on, then fifty steps of 0.01π to each side,
+/// alternating, with the right first.
 pub(super) const DIRECTIONS: usize = 101;
 const PADDED: usize = DIRECTIONS.next_multiple_of(BATCH);
 
@@ -32,17 +33,19 @@ static FAN: [[i32; PADDED]; 3] = {
     fan
 };
 
-/// The velocities that go more than `bound` along `normal`, which is in 2⁻¹⁴ of a velocity's unit.
+/// One side of a cone: the velocities whose component along `normal` exceeds `bound`. The bound is
+/// in 1/1024 m/s, with 14 more fractional bits.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Side {
     pub normal: Unit,
     pub bound: i32,
 }
 
-/// The velocities that lead to a collision: those beyond all of its sides. The default has none.
+/// The velocities that lead to a collision: those beyond all three sides. The default cone is
+/// empty.
 pub(super) type CollisionCone = [Side; 3];
 
-/// A velocity that has been tried. The least is the best.
+/// A sampled velocity. Samples are ordered by cost first, so the least is the best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Sample {
     cost: i32,
@@ -51,6 +54,8 @@ pub(super) struct Sample {
 }
 
 impl EffortWeights {
+    /// The sample in direction number `direction`, at `steps` times [`STEP`] above the speed
+    /// `pace`.
     #[inline]
     pub(super) fn sample(self, direction: i32, pace: i32, steps: i32) -> Sample {
         Sample {
@@ -76,10 +81,10 @@ impl Sample {
     }
 }
 
-/// The best sample that is in none of the zones, with a speed from zero to `top_speed`.
+/// The cheapest sample that is in none of the `zones`, with a speed from zero to `top_speed`.
 ///
-/// It takes the directions by rising cost, several at a time. In each it goes down and up from
-/// `pace` until a speed is free, or dearer than the best so far.
+/// Directions are tried in order of cost, one in each lane. In each, the search goes down and up
+/// from `pace` until the speeds cost more than the best free sample so far.
 #[inline(always)]
 pub(super) fn cheapest<L: Lanes, const N: usize>(
     lanes: L,
@@ -99,7 +104,8 @@ pub(super) fn cheapest<L: Lanes, const N: usize>(
             lanes.load(&FAN[1][first..]),
             lanes.load(&FAN[2][first..]),
         );
-        // How far each side is from being crossed at the pace, and what a step takes off that.
+        // `slack` is how far each side is from being crossed at `pace`, and `rate` is what one step
+        // of speed takes off it.
         let (mut slack, mut rate) = ([[zero; 3]; N], [[zero; 3]; N]);
         for zone in 0..N {
             for (index, side) in zones[zone].iter().enumerate() {
@@ -218,7 +224,7 @@ mod tests {
                 usize::from(best.direction != 0) + 2 * usize::from(best.speed != pace)
             })] += 1;
         }
-        // As wished, turned, at another speed, both, and none.
+        // Each outcome occurs: unchanged, turned, at another speed, both, and no free sample.
         assert!(kinds.iter().all(|&count| count > 100), "{kinds:?}");
     }
 }

@@ -1,4 +1,5 @@
-//! The lanes against the paper's construction in floats, and the program against brute force.
+//! Tests ORCA against the paper's construction in floats, and its linear program against brute
+//! force.
 #![allow(clippy::disallowed_types, clippy::float_arithmetic)]
 
 use std::vec::Vec;
@@ -15,10 +16,12 @@ fn uniform(random: &mut Random, most: f64) -> f64 {
     (random.below(20_001) as f64 / 10_000.0 - 1.0) * most
 }
 
-/// The half-plane's normal and offset, for an agent with the velocity `own` that takes half.
+/// The ORCA half-plane's normal and offset, for an agent with the velocity `own` that does half of
+/// the avoiding.
 fn reference(offset: Xy, own: Xy, theirs: Xy, radii: f64, horizon: f64) -> (Xy, f64) {
     let relative = [own[0] - theirs[0], own[1] - theirs[1]];
-    // The obstacle is convex, so its nearest tangent is the one that the velocity is farthest beyond.
+    // The obstacle is convex, so its nearest tangent is the one that the velocity is farthest
+    // beyond.
     let (bearing, half) = (offset[1].atan2(offset[0]), (radii / offset[0].hypot(offset[1])).acos());
     let tangent = |step: i32| {
         let angle = bearing + core::f64::consts::PI + half * f64::from(step) / 2000.0;

@@ -1,4 +1,5 @@
-//! The behaviour functions, and their composition (section 4.1).
+//! Scores the motions that an agent could perform next: the paper's behaviour functions, and their
+//! composition (section 4.1).
 
 use alloc::vec::Vec;
 
@@ -16,41 +17,44 @@ use crate::phases::shared::PreferredMotion;
 use crate::spatial::NeighborGrid;
 use crate::state::{ActiveBehaviors, CompiledMotion, Setup, State, TickContext, speed_here};
 
-/// A possible next state.
+/// A motion that the agent could perform next.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Candidate {
     pub motion: MotionId,
     pub velocity: Point,
-    /// Where it leads, from where the agent is.
+    /// The displacement over the whole motion.
     shift: Point,
-    /// What [`Surroundings::room`] says of it.
+    /// The motion's [`Surroundings::room`], or zero if it does not move the agent.
     room: Option<i32>,
 }
 
-/// One agent's next states, and how likely each is. The memory is kept for the next agent.
+/// One agent's candidate motions, and how likely each is. The buffers are reused for the next
+/// agent.
 #[derive(Debug, Default)]
 pub(crate) struct MotionChoice {
     pub candidates: Vec<Candidate>,
+    /// Each candidate's relative probability. Zero is a veto.
     pub weights: Vec<u32>,
     odds: Vec<Odds>,
     surroundings: Surroundings,
 }
 
+/// What the behaviour functions read of the agent that chooses.
 struct Chooser<'a> {
     setup: &'a Setup,
     terrain: &'a Terrain,
     state: &'a State,
     row: usize,
     preferred: &'a PreferredMotion,
-    /// 2³⁸ over its speed, or over a crawl.
+    /// 2³⁸ over the agent's raw speed, which counts as at least 1/16 m/s.
     slowness: i64,
     is_near_wall: bool,
-    /// The heading that it wishes for, with its facing as the x axis.
+    /// The preferred heading, in the frame whose x axis is the agent's facing.
     bearing: Unit,
 }
 
 impl MotionChoice {
-    /// Scores what can follow the agent's motion.
+    /// Fills `candidates` and `weights` with the motions that can follow the agent's current one.
     pub fn weigh(
         &mut self,
         context: TickContext<'_>,
@@ -134,7 +138,8 @@ impl MotionChoice {
         }
     }
 
-    /// The edges of the graph, with what situations graft on, that leave the agent's state.
+    /// Fills `candidates` with the motions that may follow the agent's current one, of those that
+    /// every agent has and those that its situations add.
     fn list(
         &mut self,
         setup: &Setup,
@@ -178,7 +183,7 @@ impl Chooser<'_> {
     #[inline(always)]
     fn score(&self, behavior: &Behavior, candidates: &[Candidate], odds: &mut [Odds]) {
         match *behavior {
-            // A factor that is the same for all changes nothing.
+            // Away from walls the factor would be the same for every candidate, and change nothing.
             Behavior::Obstacle(slope) if self.is_near_wall => {
                 self.apply(candidates, odds, slope, |candidate, _| self.clearance(candidate))
             }
@@ -186,7 +191,8 @@ impl Chooser<'_> {
                 self.apply(candidates, odds, slope, |candidate, _| candidate.room)
             }
             Behavior::Target(slope) => {
-                // One who is held up is less particular, or it would never go round.
+                // A frustrated agent weighs its target less, or it would never go round an
+                // obstruction.
                 let insistence = 256 - i32::from(self.state.agents.frustration[self.row] >> 9);
                 let desired = self.preferred.velocity();
                 self.apply(candidates, odds, slope, |candidate, motion_data| {
@@ -215,7 +221,8 @@ impl Chooser<'_> {
         }
     }
 
-    /// Multiplies in the sigmoid of what `evaluate` gives. Nothing is a veto.
+    /// Multiplies each candidate's odds by the sigmoid of `evaluate`, which is in 1/[`UNIT`].
+    /// `None` vetoes the candidate.
     #[inline(always)]
     fn apply(
         &self,
@@ -232,7 +239,8 @@ impl Chooser<'_> {
         }
     }
 
-    /// One if the body touches no wall, and zero if contact would slide it along one.
+    /// [`UNIT`] if the body would touch no wall, zero if contact would slide it along one, and
+    /// `None` if its centre would come within half a radius of one.
     fn clearance(&self, candidate: &Candidate) -> Option<i32> {
         if candidate.shift == Point::ZERO {
             return Some(UNIT);
@@ -246,7 +254,8 @@ impl Chooser<'_> {
         if admits(sight) { Some(UNIT) } else { admits(sight / 2).then_some(0) }
     }
 
-    /// Zero for just the velocity and the heading that it wishes for, and less for any other.
+    /// Zero for exactly the preferred velocity and heading, and negative for any other, in
+    /// 1/[`UNIT`].
     #[inline(always)]
     fn progress(&self, candidate: &Candidate, motion_data: &CompiledMotion, desired: Point) -> i32 {
         let miss = if candidate.velocity == Point::ZERO {
@@ -265,13 +274,14 @@ impl Chooser<'_> {
     }
 }
 
-/// One for no turn, zero for a right angle, and less for turning back against the turn `before`.
+/// [`UNIT`] for no turn, zero for a right angle, and half a unit less for turning against the turn
+/// `before`. Both turns are in 1/[`UNIT`] of a right angle.
 #[inline]
 fn steadiness(before: i32, quarters: i32) -> i32 {
     UNIT - quarters.abs() - if before.signum() * quarters < 0 { UNIT / 2 } else { 0 }
 }
 
-/// The distance between two directions, given the cosine of their angle.
+/// The distance between two unit vectors, in 1/[`UNIT`], given the cosine of their angle.
 #[inline]
 fn chord(cos: Fraction) -> i32 {
     const CHORDS: [u16; 258] = {

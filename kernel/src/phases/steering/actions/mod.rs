@@ -1,4 +1,5 @@
-//! Steering by actions: Sung, Gleicher and Chenney, *Scalable Behaviors for Crowd Simulation*, section 4.
+//! Steering by actions: Sung, Gleicher and Chenney, *Scalable Behaviors for Crowd Simulation*,
+//! section 4.
 
 mod choice;
 mod odds;
@@ -16,12 +17,14 @@ use crate::spatial::{MoveMode, NeighborGrid};
 use crate::state::{Agents, MotionState, Setup, State, TickContext};
 
 impl MotionChoice {
-    /// Whether anybody may be in a motion.
+    /// Whether any agent may be performing a motion, so that [`act`](Self::act) has to run.
     pub fn is_needed(setup: &Setup, state: &State) -> bool {
         setup.has_actions || state.agents.act.is_used() || state.agents.errand.is_used()
     }
 
-    /// Fills in the step of one who goes by a motion, after the other models have had their turn.
+    /// Sets the `step` of an agent that is steered by actions, and chooses its next motion if the
+    /// last has ended. For an agent that another model has steered, only updates the motion that it
+    /// shows. Runs after the other models.
     #[inline(always)]
     pub fn act(
         &mut self,
@@ -57,7 +60,8 @@ impl MotionChoice {
         *step = setup.clock.step(velocity.raw());
     }
 
-    /// Takes everybody a tick further into its motion, once all have [acted](Self::act).
+    /// Advances every acting agent's motion by a tick, and turns its facing, once all have
+    /// [acted](Self::act).
     pub fn carry_on(setup: &Setup, preferences: &mut [PreferredMotion], agents: &mut Agents) {
         let is_acting = |preferred: &PreferredMotion| {
             (preferred.model == Model::Actions) & (preferred.mode != MoveMode::Asleep)
@@ -69,7 +73,8 @@ impl MotionChoice {
                 |act: &MotionState| setup.motion_table.get(act.motion.unwrap_or(MotionId::STAND));
             for ((preferences, acts), facings) in preferences.chunks_mut(32).zip(acts).zip(facings)
             {
-                // Many walk straight on. They are sifted out without a branch on each.
+                // Many agents walk straight on. A bit mask filters them out without a branch on
+                // each.
                 let mut others = 0;
                 for (preferred, act) in preferences.iter().zip(&mut *acts).rev() {
                     act.ticks -= u16::from(is_acting(preferred));
@@ -81,7 +86,8 @@ impl MotionChoice {
                         (&mut preferences[index], &acts[index], &mut facings[index]);
                     let motion_data = data_of(act);
                     *facing = facing.turned(motion_data.turn_in_a_tick);
-                    // Turning toward its way is no hindrance, nor is what a situation has it do.
+                    // An agent that stands to turn toward its heading, or to perform for a
+                    // situation, prefers a speed of zero, so that it does not count as hindered.
                     let turns = (motion_data.quarters != 0)
                         & (facing.cos(preferred.heading) < Fraction::ONE / 2);
                     let is_meant = turns | motion_data.is_busy(act.ticks + 1);
@@ -92,6 +98,7 @@ impl MotionChoice {
         agents.act.prune();
     }
 
+    /// Draws the agent's next motion at random, by weight. If all are vetoed, the agent stands.
     #[inline(never)]
     fn next(
         &mut self,
@@ -104,7 +111,8 @@ impl MotionChoice {
         let (setup, agents, id) = (context.setup, &state.agents, state.agents.id[row]);
         let standing = setup.motion_table.get(MotionId::STAND).ticks;
         if agents.act.get(row).motion.is_none() && preferred.mode == MoveMode::Avoiding {
-            // Those who are spawned together are not to march in step.
+            // The first pause varies by agent, so that agents spawned together do not march in
+            // step.
             return MotionState {
                 ticks: 1 + ((i32::from(standing) * share_of(id)) >> 8) as u16,
                 ..MotionState::shown(MotionId::STAND)

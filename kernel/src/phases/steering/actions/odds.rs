@@ -1,9 +1,10 @@
-//! Products of sigmoids, as logarithms, so that no number of small factors comes to zero.
+//! Products of sigmoids, kept as logarithms so that many small factors never round to zero.
 
 use crate::base::math::Fx;
 
 /// 2^(−i/256), in 2⁻³⁰.
 const HALVINGS: [u32; 256] = {
+    // 2^(−1/256), in 2⁻³².
     const STEP: u64 = 4_283_353_945;
     let (mut table, mut i, mut power) = ([0; 256], 0, 1u64 << 31);
     while i < 256 {
@@ -12,7 +13,7 @@ const HALVINGS: [u32; 256] = {
     }
     table
 };
-/// log₂(1 + 2^(−i/128)), in 1/4096. Beyond its end that is nothing.
+/// log₂(1 + 2^(−i/128)), in 1/4096. The last entry is zero, and stands for every greater i.
 static SOFT_STEPS: [u16; 1536] = {
     let (mut table, mut i) = ([0; _], 0);
     while i < table.len() - 1 {
@@ -36,13 +37,13 @@ const fn halved(steps: u64) -> u32 {
     if steps < 31 * 256 { HALVINGS[steps as usize % 256] >> (steps / 256) } else { 0 }
 }
 
-/// The number 2^(this/4096); or zero, which only a veto gives.
+/// A product of scores, as its base-2 logarithm in 1/4096. Only a veto makes the product zero.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Odds(i64);
 
 impl Odds {
     pub const EVEN: Self = Self(0);
-    /// So far below all others that more factors leave it there.
+    /// So far below all other odds that it stays a veto, whatever it is multiplied by.
     const VETO: Self = Self(i64::MIN / 2);
 
     #[inline]
@@ -57,16 +58,17 @@ impl Odds {
         }
     }
 
-    /// Multiplies by 1 / (1 + e^(−`slope`·`x`)), within 0.2%. `x` is in 1/[`UNIT`](crate::geometry::UNIT).
+    /// Multiplies by 1 / (1 + e^(−`slope`·`x`)), within 0.2%. `x` is in
+    /// 1/[`UNIT`](crate::base::units::UNIT).
     #[inline]
     pub fn weigh(&mut self, slope: Fx, x: i32) {
-        // Below zero the sigmoid is eᶻ times its mirror image.
+        // For negative z, sigmoid(z) = eᶻ · sigmoid(−z), so one table serves both signs.
         let z = (((i64::from(slope.to_bits()) * LOG_OF_E) >> 8) * i64::from(x)) >> 26;
         let step = ((z.unsigned_abs() + 16) >> 5).min(SOFT_STEPS.len() as u64 - 1);
         self.0 += z.min(0) - i64::from(SOFT_STEPS[step as usize]);
     }
 
-    /// Whole numbers in the same proportions. Only a veto is zero.
+    /// Integer weights in the proportions of `all`, up to 2³⁰. Only a veto gets zero.
     pub fn weights(all: &[Self]) -> impl Iterator<Item = u32> {
         let most = all.iter().map(|odds| odds.0).max().unwrap_or(0);
         all.iter().map(move |odds| {

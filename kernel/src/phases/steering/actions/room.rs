@@ -1,6 +1,7 @@
-//! How much room each motion would leave to the bodies near an agent, eight of them at a time.
+//! The gap that each motion would leave between an agent and its neighbours, eight neighbours at a
+//! time.
 //!
-//! Lengths are in a unit that brings the farthest that matters to twelve bits.
+//! In the lanes, lengths are shifted so that the farthest distance that matters fits twelve bits.
 
 use alloc::vec::Vec;
 
@@ -9,26 +10,30 @@ use crate::base::lanes::{BATCH, Lanes, WideVec2};
 use crate::spatial::{Candidates, FALLEN, NeighborGrid, RADIUS_MASK};
 use crate::state::Setup;
 
-/// How far two bodies can move against each other in half a motion, for twice the motion to fit 16 bits.
+/// The cap on two bodies' relative displacement in half a motion, on each axis, so that their
+/// offset after twice the motion fits 16 bits.
 const HALF_WAY: i32 = 3500;
 
-/// The agent who chooses.
+/// The agent that is choosing a motion. Lengths are raw.
 pub(super) struct GapQuery {
     pub position: Point,
     pub radius: i32,
     pub profile: u16,
-    /// How far it looks.
+    /// How far the agent looks for neighbours.
     pub range: i32,
-    /// How far its longest motion goes.
+    /// The displacement of the agent's longest candidate motion.
     pub reach: i32,
 }
 
+/// The neighbours of the agent that is choosing a motion.
 #[derive(Debug, Default)]
 pub(super) struct Surroundings {
     near: Candidates,
-    /// For each body that counts: its offset and its velocity, [packed](WideVec2::packed), and the sum of the radii.
+    /// For each neighbour in range that has not fallen: its offset and its velocity, both
+    /// [packed](WideVec2::packed), and the sum of the two radii.
     others: [Vec<i32>; 3],
     len: usize,
+    /// Offsets and summed radii are in units of 2^this raw units.
     scale: u32,
     radius: i32,
 }
@@ -60,7 +65,7 @@ impl Surroundings {
         if *len == 0 {
             return;
         }
-        // One who counts twice changes nothing, so the first fills up the last batch.
+        // A duplicate neighbour changes nothing, so the first one pads the last batch.
         let first = sorted_indices[0];
         sorted_indices[*len..*len + BATCH].fill(first);
         if self.others[0].len() < *len + 2 * BATCH {
@@ -84,13 +89,17 @@ impl Surroundings {
         }
     }
 
-    /// The least gap to anybody if all go on for twice a motion's time, in radii and up to one. There is
-    /// none if it would walk into somebody. The motion leads to `shift`, and lasts so many 2⁻¹⁶ s.
+    /// The least gap to any neighbour that the agent approaches, if all keep going for twice the
+    /// motion's duration. It is in 1/16,384 of the agent's radius, and at most one radius. `None`
+    /// if the agent would walk into a neighbour.
+    ///
+    /// `shift` is the motion's displacement, and `duration` is in 2⁻¹⁶ s.
     #[inline(always)]
     pub fn room<L: Lanes>(&self, lanes: L, shift: Point, duration: i32) -> Option<i32> {
         let (zero, scale, radius) = (lanes.splat(0), self.scale, self.radius);
         let lapse = ((duration << 2) >> scale).min(0xFFFF);
-        // The nearest so far, by its squared distance less the squared radii, and those radii.
+        // `least` is the lowest squared distance minus squared radii so far, and `widest` is that
+        // neighbour's summed radii.
         let (mut least, mut widest, mut collides) = (lanes.splat(i32::MAX), zero, zero);
         let [offsets, velocities, sums] = &self.others;
         for start in (0..self.len).step_by(L::WIDTH) {

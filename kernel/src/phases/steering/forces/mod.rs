@@ -1,5 +1,5 @@
-//! Pelechano, Allbeck and Badler, *Controlling Individual Agents in High-Density Crowd Simulation*,
-//! section 4.1. The equations' numbers are theirs.
+//! Steering by forces (HiDAC): section 4.1 of Pelechano, Allbeck and Badler, *Controlling
+//! Individual Agents in High-Density Crowd Simulation*. Equation numbers are that paper's.
 
 mod motion;
 mod perception;
@@ -21,18 +21,20 @@ use perception::{ForceSums, ViewParams, perceive};
 const AGILITY: i32 = 12;
 /// How fast repulsion undoes an overlap, in hertz.
 const STIFFNESS: i32 = 10;
-/// With this many near and ahead, a crowd is as dense as it can seem.
+/// The perceived density is the number of neighbours near and ahead, capped at this.
 const MAX_DENSITY: i32 = 7;
-/// The same for those who come toward it, whatever its queues are like.
+/// Half the weight of the tangent to an oncoming agent, in the unit of [`ForceParams::sidestep`].
+/// It is the same for every queue shape, or a thin queue would walk into counterflow.
 const ONCOMING: i32 = 160;
 
-/// Manners that have got an agent nowhere for long are dropped, so that it can press for its turn.
+/// Whether the agent has made no progress for [`STALL_MS`]. It then drops its personal space and
+/// the stopping and waiting rules, so that it can press for the right of way.
 #[inline]
 fn is_stalled(input: &SteeringInput<'_>, row: usize) -> bool {
     input.state.agents.stall[row] >= input.setup.clock.ticks(STALL_MS)
 }
 
-/// Fills in the velocities of a squad, and its next gaits.
+/// Fills in the velocities of `batch`, and its steering memories for the next tick.
 #[inline(always)]
 pub(super) fn steer<L: Lanes>(
     lanes: L,
@@ -61,7 +63,7 @@ pub(super) fn steer<L: Lanes>(
     }
 }
 
-/// Takes what the lanes need from the state.
+/// Fills `view` and `walk` from the state, in the units of the lanes.
 #[inline(never)]
 fn load_inputs(
     input: &SteeringInput<'_>,
@@ -85,6 +87,7 @@ fn load_inputs(
         (view.pace[lane], view.top_speed[lane]) =
             (preferred.pace >> COARSE, preferred.top_speed >> COARSE);
         view.space[lane] = space >> 4;
+        // The waiting disc varies by ±25% between agents.
         view.disc[lane] = ((disc >> 9) * (384 + share_of(agents.id[row]))) >> 4;
         view.range[lane] = range >> 4;
         view.goal[lane] = if preferred.inverse_horizon == 0 {
@@ -100,7 +103,7 @@ fn load_inputs(
         }
         batch.gaits[lane] = gait;
         (walk.heading[lane], walk.speed[lane]) = (gait.heading.to_word(), gait.speed.into());
-        // Near its waypoint it turns faster, or it would circle that.
+        // Near its waypoint an agent turns faster, or it would circle the waypoint.
         let (pace, waypoint_range) =
             (preferred.pace >> 13, i32::from(preferred.waypoint_range) + 1);
         let agility = if pace > AGILITY * waypoint_range { pace / waypoint_range } else { AGILITY };
@@ -116,8 +119,9 @@ fn load_inputs(
     }
 }
 
-/// The tangents of the walls that an agent is about to walk into (equations 4 and 5), and their repulsion in
-/// 1/1024 m/s (equations 11 and 12). That only acts across its way, or nobody would get through a narrow door.
+/// The summed tangents of the walls that an agent is about to walk into (equations 4 and 5), and
+/// the walls' repulsion in 1/1024 m/s (equations 11 and 12). Repulsion acts only across the
+/// preferred heading, or no agent would get through a narrow door.
 fn heed_walls(
     walls: &[WallPlane],
     radius: Length,
@@ -140,7 +144,7 @@ fn heed_walls(
     (tangents, across.times(repulsion.clamp(-512 * METRE, 512 * METRE) / (1 << COARSE)))
 }
 
-/// Settles who stands and who walks, and how fast.
+/// Decides which agents stand and which walk, and how fast.
 #[inline(never)]
 fn decide(
     input: &SteeringInput<'_>,
@@ -176,12 +180,13 @@ fn decide(
     }
 }
 
-/// What the rules go by.
+/// The inputs of the stopping and waiting rules.
 #[derive(Clone, Copy)]
 struct HaltConditions {
     is_in_line: bool,
     is_opposed: bool,
     is_pushed_back: bool,
+    /// Whether the agent advances at over half of its preferred speed.
     makes_headway: bool,
 }
 
@@ -200,7 +205,8 @@ impl ForceParams {
         gait.ticks = gait.ticks.saturating_sub(1);
         let has_had_enough = match gait.rule {
             Halt::None => agents.frustration[row] > HINDERED,
-            // Stops are short and many, so it is their sum that tires it.
+            // Stops are short and many, so patience runs out at random, after a mean of `STALL_MS`
+            // spent stopped.
             Halt::Stopping => random.below(input.setup.clock.ticks(STALL_MS).into()) == 0,
             Halt::Waiting => gait.ticks == 0,
         };

@@ -1,4 +1,4 @@
-//! From the forces on the walkers of a batch to their headings and velocities.
+//! From the forces on the agents of a batch to their headings and velocities.
 //!
 //! Velocities are in 1/1024 m/s.
 
@@ -6,29 +6,32 @@ use super::perception::{ForceSums, ViewParams};
 use crate::base::lanes::{Batch, Lanes, WideVec2};
 use crate::base::units::UNIT;
 
-/// How each lane walks.
+/// How each lane's agent walks. The flags are masks.
 #[derive(Default)]
 pub(super) struct WalkState {
-    /// Its gait's, [packed](WideVec2::packed).
+    /// The direction of walking, from the steering memory, [packed](WideVec2::packed).
     pub heading: Batch,
     pub speed: Batch,
-    /// How far the forces turn it in a tick, in 1/512.
+    /// The share of the total force that is added to the heading in a tick, in 1/512.
     pub agility: Batch,
-    /// The most that avoiding may outweigh the attractor, in quarters of [`UNIT`].
+    /// The cap on the length of [`ForceSums::avoidance`], in which the attractor, the pull toward
+    /// the waypoint, is a quarter of [`UNIT`] long.
     pub caution: Batch,
-    /// The tangents to walls, each [`UNIT`] long.
+    /// The sum of the tangents to walls, each [`UNIT`] long.
     pub along_walls: [Batch; 2],
-    /// Their repulsion.
+    /// The repulsion from walls, as a velocity.
     pub from_walls: [Batch; 2],
-    /// Whether its neighbours push against its heading.
+    /// Whether the neighbours' repulsion opposes the heading.
     pub is_pushed_back: Batch,
-    /// Whether a rule has it stand.
+    /// Whether the stopping or the waiting rule makes the agent stand.
     pub stands: Batch,
-    /// Whether it walks, and does not only gather speed.
+    /// Whether the agent takes its own step. One that is pushed back does not, unless it has
+    /// stalled, but its `speed` still builds up.
     pub is_free: Batch,
 }
 
-/// Equations 1 and 2, for the lanes from `lane` on.
+/// Turns the headings of the lanes from `lane` on by the forces (equations 1 and 2), and sets
+/// `is_pushed_back`.
 #[inline(always)]
 pub(super) fn turn<L: Lanes>(
     lanes: L,
@@ -47,20 +50,20 @@ pub(super) fn turn<L: Lanes>(
         y: (force.y + (avoidance.y << 2)).clamp_abs(8 * UNIT),
     };
     let change = WideVec2 { x: force.x * agility + 256, y: force.y * agility + 256 }.shifted(9);
-    // One who stands, or has to go back, turns on the spot.
+    // An agent that stands, or has to go back, turns on the spot.
     let is_under_way =
         zero.lt(lanes.load(&walk.speed[lane..])) & zero.lt(before.halves_dot(desired));
     let heading = WideVec2::halves(before).plus(change).if_else(is_under_way, force).polar().0;
     heading.packed().store(&mut walk.heading[lane..]);
 
-    // In counterflow it brushes past where it can, since one who stands blocks a lane.
+    // In counterflow only a more direct push counts, since a standing agent blocks its stream.
     let is_opposed = lanes.load(&sums.is_opposed[lane..]);
     let push = WideVec2::load(lanes, &sums.repulsion, lane).polar().0;
     (heading.along(push).lt(is_opposed.select(zero.splat(-UNIT / 4 * 3), zero.splat(-UNIT / 4))))
         .store(&mut walk.is_pushed_back[lane..]);
 }
 
-/// Equation 3, and the λ of equation 10.
+/// The velocities of the lanes from `lane` on: the agent's own step plus repulsion (equation 3).
 #[inline(always)]
 pub(super) fn velocity<L: Lanes>(
     lanes: L,
@@ -81,6 +84,7 @@ pub(super) fn velocity<L: Lanes>(
         WideVec2::load(lanes, &sums.repulsion, lane),
         WideVec2::load(lanes, &walk.from_walls, lane),
     );
+    // Beside a repelling wall, repulsion from bodies is scaled by the λ of equation 10, 0.3.
     let lessened = WideVec2 { x: bodies.x * 77 + 128, y: bodies.y * 77 + 128 }.shifted(8);
     let repulsion = WideVec2::load(lanes, &sums.shove, lane).if_else(
         lanes.load(&walk.stands[lane..]),

@@ -1,4 +1,4 @@
-//! What the walkers of a batch make of their neighbours.
+//! Sums the forces that neighbours exert on the agents of a batch.
 //!
 //! Lengths are in 1/4096 m and velocities in 1/1024 m/s, so that every product fits a lane.
 
@@ -8,47 +8,53 @@ use crate::base::units::UNIT;
 use crate::spatial::{ASLEEP, BodyRecord, FALLEN, RADIUS_MASK, heading_in};
 use crate::state::MEDIUM_QUEUE;
 
-/// How each lane looks at others.
+/// The parameters with which each lane's agent perceives its neighbours.
 #[derive(Default)]
 pub(super) struct ViewParams {
-    /// [Packed](WideVec2::packed).
+    /// The preferred heading, [packed](WideVec2::packed).
     pub heading: Batch,
     pub pace: Batch,
     pub top_speed: Batch,
-    /// Its ε.
+    /// The personal space: the paper's ε.
     pub space: Batch,
-    /// The radius of its waiting disc.
+    /// The radius of the waiting disc, which lies just ahead of the agent.
     pub disc: Batch,
-    /// How far it looks in a sparse crowd.
+    /// The length of the rectangle of influence in a sparse crowd.
     pub range: Batch,
-    /// How far off its goal is, if that is near.
+    /// The distance to the goal if that is near, and otherwise `i32::MAX`.
     pub goal: Batch,
+    /// The weight of the tangent to a neighbour that heads the same way, in 1/256 per square metre.
     pub sidestep: Batch,
+    /// The tangent of the angle within which the agent keeps right of oncoming agents, in 1/256.
     pub keep_right: Batch,
 }
 
-/// The sums of what each lane perceives.
+/// The forces on each lane's agent, summed over its neighbours. The flags are masks.
 #[derive(Default)]
 pub(super) struct ForceSums {
-    /// The weighted tangents, in which the attractor would be a quarter of [`UNIT`] long.
+    /// The weighted tangents to neighbours in the way. On this scale the attractor, the pull toward
+    /// the waypoint, is a quarter of [`UNIT`] long.
     pub avoidance: [Batch; 2],
-    /// The tangents to the fallen.
+    /// The tangents to fallen bodies in the way, each [`UNIT`] long.
     pub detour: [Batch; 2],
-    /// A velocity.
+    /// The repulsion from neighbours inside the personal space, as a velocity.
     pub repulsion: [Batch; 2],
-    /// The same from those who are well inside its personal space. Only that moves one who stands.
+    /// The repulsion from neighbours that are three quarters of the way into the personal space.
+    /// Only this moves a standing agent.
     pub shove: [Batch; 2],
-    /// Whether somebody who goes its way is in its disc.
+    /// Whether a neighbour that heads the same way, and hardly advances, is in the waiting disc.
     pub is_in_line: Batch,
-    /// Whether somebody in its rectangle comes the other way.
+    /// Whether a neighbour in the rectangle of influence comes the other way.
     pub is_opposed: Batch,
 }
 
 /// One neighbour of each lane.
 #[derive(Clone, Copy)]
 struct Other<L> {
+    /// A mask: whether the lane has a neighbour in this slot.
     is_there: L,
-    /// Packed, and in units 16 times as large where it `is_long`.
+    /// The offset to the neighbour, packed. Its unit is 16 times as large in the lanes of
+    /// `is_long`.
     offset: L,
     is_long: L,
     velocity: L,
@@ -70,12 +76,13 @@ impl<L: Lanes> Other<L> {
         Self { is_there: !own.load(sorted_indices).equals(own), offset, is_long, velocity, flags }
     }
 
-    /// A length that was worked out from the offset, in the usual unit.
+    /// Converts a length that was computed from `offset` to 1/4096 m.
     #[inline(always)]
     fn whole(&self, length: L) -> L {
         self.is_long.select(length << 4, length)
     }
 
+    /// The offset's component along a packed direction, in 1/4096 m.
     #[inline(always)]
     fn along(&self, direction: L) -> L {
         self.whole(direction.halves_dot(self.offset) >> 14)
@@ -100,7 +107,7 @@ fn is_within<L: Lanes>(x: L, y: L, radius: L) -> L {
     point.halves_dot(point).lt(radius * radius)
 }
 
-/// For the lanes from `lane` on.
+/// Fills `sums` for the lanes from `lane` on.
 #[inline(always)]
 pub(super) fn perceive<L: Lanes>(
     lanes: L,
@@ -131,7 +138,7 @@ pub(super) fn perceive<L: Lanes>(
         density = density - (other.is_there & is_near & zero.lt(heading.halves_dot(other.offset)));
     }
     let density = density.min(zero.splat(MAX_DENSITY));
-    // Of its rectangle of influence.
+    // The rectangle of influence shrinks to half its length at the greatest density.
     let length = range - (((range * (4096 / (2 * MAX_DENSITY))) >> 12) * density);
     let slope = (lanes.load(&view.keep_right[lane..])
         * (zero.splat(4 * MAX_DENSITY) - density * 3)
@@ -152,7 +159,7 @@ pub(super) fn perceive<L: Lanes>(
         let (theirs, headway) =
             (heading_in(other.flags).packed(), heading.halves_dot(other.velocity) >> 14);
         let agreement = heading.halves_dot(theirs);
-        // Of two who converge, only the one behind waits.
+        // Of two agents that converge, only the one behind waits.
         let is_before = zero
             .lt(((heading.halves_dot(other.offset) >> 14) * 3) + theirs.halves_dot(other.offset));
         is_in_line = is_in_line
@@ -162,12 +169,13 @@ pub(super) fn perceive<L: Lanes>(
                 & is_before
                 & is_within(ahead - radius - disc, aside, disc));
 
-        // Those at rest do not push, and make room only when they are touched.
+        // Agents at rest do not repel, and make room only when they are touched.
         let repels = other.is_there
             & (other.flags & ASLEEP).equals(zero)
             & zero.lt(space)
             & is_within(ahead, aside, radii + space);
-        // There is no going round one who stands at its goal, and no need for one beyond.
+        // A neighbour that stands on the agent's goal cannot be avoided, and one beyond it need not
+        // be.
         let is_in_way = is_ahead
             & aside.abs().lt(radii + (radius >> 1))
             & headway.lt((pace >> 3) * 7)
@@ -202,7 +210,7 @@ pub(super) fn perceive<L: Lanes>(
             lanes.load(&view.sidestep[lane..]),
             agreement.equals(zero).select(zero.splat(2 * MEDIUM_QUEUE), zero.splat(2 * ONCOMING)),
         );
-        // In quarters, or the product would not fit.
+        // The sum is kept at a quarter of the scale of `UNIT`, or the product would not fit.
         add(
             &mut avoidance,
             toward.left(),
