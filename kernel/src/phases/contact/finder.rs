@@ -1,7 +1,7 @@
-//! Finds a band's pairs.
+//! Finds the pairs of bodies in a chunk that could touch in this tick.
 //!
-//! Each is found by the body of the greater class, or by the earlier one of the same class. So a few large
-//! bodies do not make all the small ones look far.
+//! A pair is found by the body with the greater [`rounded_reach`], or on a tie by the one with the
+//! lower sorted index. So a few large bodies do not make all the small ones search far.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -13,25 +13,26 @@ use crate::phases::shared::{ContactPairs, spacing};
 use crate::spatial::{ASLEEP, Candidates, Chunk, FALLEN, NeighborGrid, STRIP_SHIFT, reach};
 use crate::state::Setup;
 
-/// A reach, rounded up so that bodies which differ little look equally far.
+/// Rounds a reach up to 1/16 m, so that bodies of similar size search equally far.
 #[inline(always)]
 fn rounded_reach<L: Arithmetic>(reach: L) -> L {
     ((reach - 1) | (METRE / 16 - 1)) + 1
 }
 
-/// The first, rough test is in units of 2^this.
+/// The broad phase measures in units of 2^this raw units, which is 1/64 m.
 const SCALE: u32 = 10;
 
 #[derive(Debug, Default)]
 pub(super) struct PairFinder {
     candidates: Candidates,
-    /// Pairs of places that are near, before the exact test.
+    /// The pairs of sorted indices that passed the broad phase.
     near: Vec<[i32; 2]>,
     found: [ContactPairs; 2],
 }
 
 impl PairFinder {
-    /// Finds those within a row, and those across rows.
+    /// Fills `pairs` with the chunk's pairs: first those within one strip, then those across
+    /// strips.
     #[inline(always)]
     pub fn find<L: Lanes>(
         &mut self,
@@ -62,12 +63,13 @@ impl PairFinder {
                 &mut self.found,
             );
         }
-        // A band keeps no more room than it needs.
+        // Copying out of the scratch lists keeps each chunk's own lists no larger than needed.
         for (pairs, found) in pairs.iter_mut().zip(&self.found) {
             pairs.copy_from(found, chunk.sorted_indices.start as i32);
         }
     }
 
+    /// The broad phase for up to eight consecutive bodies of one strip. Appends to `near`.
     #[inline(always)]
     fn scan<L: Lanes>(&mut self, lanes: L, grid: &NeighborGrid, batch: Range<usize>) {
         let (mut sorted_indices, mut spots, mut limits) = ([0; BATCH], [0; BATCH], [0; BATCH]);
@@ -93,11 +95,13 @@ impl PairFinder {
             }
             let limit = (own >> (SCALE - 1)) + 2;
             point.shifted(SCALE).packed().store(&mut spots[lane..]);
-            // Spare lanes are near nobody.
+            // Spare lanes get a limit that no squared distance is below.
             last.lt(sorted_index)
                 .select(lanes.splat(i32::MIN), limit * limit)
                 .store(&mut limits[lane..]);
         }
+        // Bodies of the least reach own only their pairs with later bodies. A batch with a greater
+        // reach has to search earlier sorted indices too.
         let (first, last, looks_back) =
             (grid.position(batch.start), grid.position(batch.end - 1), widest > least);
         let floor = first.y >> STRIP_SHIFT << STRIP_SHIFT;
@@ -118,7 +122,8 @@ impl PairFinder {
         );
 
         let Candidates { spots: others, sorted_indices: theirs, len } = &self.candidates;
-        // Eight candidates make one word, with a bit for each body of the batch, so there are few branches to guess.
+        // Eight candidates make one word, with a bit for each pairing with a body of the batch, so
+        // that there are few branches to mispredict.
         let eights = others.as_chunks::<8>().0.iter().zip(theirs.as_chunks::<8>().0);
         for (first, (others, theirs)) in (0..*len).step_by(8).zip(eights) {
             let mut word = 0u64;
@@ -142,7 +147,8 @@ impl PairFinder {
     }
 }
 
-/// Appends the two `sorted_indices`, where they are a pair, to those within a row or to those across rows.
+/// The narrow phase. Each lane's x and y are two sorted indices. If those bodies can touch in this
+/// tick and the first owns the pair, appends it to the pairs within a strip or to those across.
 #[inline(always)]
 fn measure<L: Lanes>(
     grid: &NeighborGrid,
@@ -157,7 +163,7 @@ fn measure<L: Lanes>(
     let ([_, radius, max_step, _], [_, other_radius, other_max_step, _]) =
         (zero.gather(&grid.bodies, &indices[0]), zero.gather(&grid.bodies, &indices[1]));
 
-    // The rough test wraps round, so a few are far apart.
+    // The broad phase's coordinates wrap at 16 bits, so a few of its pairs are far apart.
     let offset =
         WideVec2 { x: (other_x - x).clamp_abs(1 << 20), y: (other_y - y).clamp_abs(1 << 20) };
     let is_long = zero.splat(90_000).lt(offset.x.abs().max(offset.y.abs()));

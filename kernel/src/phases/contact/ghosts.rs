@@ -1,4 +1,5 @@
-//! Contact for ghosts: the agents of [`Model::None`](crate::Model::None). Only walls and fences hold them.
+//! Contact for ghosts: the agents of [`Model::None`](crate::Model::None). Only walls and fences
+//! hold them.
 
 use super::SLIDING_ROUNDS;
 use super::walls::{is_stopped_by_fence, slide_along, trim_at};

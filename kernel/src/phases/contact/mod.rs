@@ -1,12 +1,13 @@
 //! The contact phase: from the steps that agents try to steps that respect bodies and walls.
 //!
-//! Each pair and each wall is a half-plane for the steps, which the real shapes lie beyond. So the
-//! whole of a step is safe, not just its end, and nothing tunnels at any speed.
+//! Each pair of bodies and each wall bounds the steps by a half-plane, and the real shape lies
+//! wholly beyond it. So the whole of a step is safe, not just its end, and nothing tunnels at any
+//! speed.
 //!
-//! A few rounds of projection let bodies slide. What they leave is then cut short until every
-//! bound holds; that ends, because standing still breaks none.
+//! A few rounds of projection let bodies slide. Steps that still break a bound are then shortened
+//! until every bound holds. That terminates, because standing still breaks none.
 //!
-//! The rows of the crowd slide by themselves, and then the pairs that lie across two.
+//! The pairs within each strip slide first, in parallel, and then the pairs that span two strips.
 
 mod finder;
 mod ghosts;
@@ -27,6 +28,7 @@ use slide::Slides;
 use trim::Trimmer;
 use walls::{is_stopped_by_fence, slide_along, trim_at};
 
+/// The most rounds of projection. Pairs that span two strips get one round fewer.
 const SLIDING_ROUNDS: usize = 3;
 /// The pairs that contact has found, and its scratch buffers, reused between ticks.
 #[derive(Debug, Default)]
@@ -76,8 +78,8 @@ impl ContactInput<'_> {
         self.slide(slides, SLIDING_ROUNDS, self.walls.sorted_indices_in(chunk), first, steps);
     }
 
-    /// At most so many rounds of the `slides`, and of the walls of the `walled` places. The `steps` begin at
-    /// the place `first`.
+    /// Runs up to `rounds` rounds of projection, for the `slides` and for the walls of the bodies
+    /// whose sorted indices are in `walled`. `steps[0]` belongs to the sorted index `first`.
     fn slide(
         &self,
         slides: &mut Slides,
@@ -101,7 +103,7 @@ impl ContactInput<'_> {
         }
     }
 
-    /// Holds a band's steps to their strides, the walls and the fences.
+    /// Shortens a chunk's steps to respect each body's maximum step, the walls and the fences.
     fn confine(&self, chunk: &Chunk, steps: &mut [Point]) {
         let bodies = &self.grid.bodies[chunk.sorted_indices.clone()];
         for (step, body) in steps.iter_mut().zip(bodies) {
@@ -143,6 +145,7 @@ impl ContactPhase {
         advance(context, grid, &steps.solid, &mut state.agents);
     }
 
+    /// Slides and then shortens the solid bodies' `steps`, which are by sorted index.
     fn resolve(&mut self, input: &ContactInput<'_>, steps: &mut [Point]) {
         let (grid, workers) = (input.grid, input.workers);
         self.pairs.resize_with(grid.chunks.len(), Default::default);
@@ -155,7 +158,8 @@ impl ContactPhase {
         self.trimmer.trim(workers, &self.pairs, steps);
     }
 
-    /// Slides the pairs that lie across two strips. They join chunks, so this is not shared between threads.
+    /// Slides the pairs that lie across two strips. They join chunks, so this is not shared between
+    /// threads.
     fn slide_seams(&mut self, input: &ContactInput<'_>, steps: &mut [Point]) {
         let Self { seams, walled, pairs, .. } = self;
         seams.clear();

@@ -1,12 +1,13 @@
 //! Bodies that would overlap slide along each other.
 //!
-//! It need not be exact, since what it leaves is trimmed. Normals have 12 fractional bits here, so that
-//! their products with steps fit a lane.
+//! Sliding need not be exact, since trimming removes what overlap remains. Normals have 12
+//! fractional bits here, so that their products with steps fit a lane.
 //!
-//! The result must not depend on the order in which the pairs were found, or a crowd far away would change
-//! it. So they are sorted by direction into four classes, and all of a class see the steps as they were
-//! before it. Among bodies of one size, each has at most one such pair before it and one behind, so none
-//! gives up the same part of its step twice. Other pairs go one by one, by their places.
+//! The result must not depend on the order in which the pairs were found, or a distant crowd would
+//! change it. So pairs are sorted by the direction of their normal into four classes of 45°, and
+//! all pairs of a class read the steps as they were before that class. Among touching bodies of one
+//! size, a body has at most one pair of a class on each side, so it never gives up the same part of
+//! its step twice. All other pairs are solved one at a time, in order of sorted index.
 
 use alloc::vec::Vec;
 
@@ -19,16 +20,23 @@ use crate::phases::shared::{
 };
 use crate::spatial::NeighborGrid;
 
-/// The pairs whose gap the steps close, or nearly do. Their places are indices into the steps. The last word
-/// is how far they may close in, above a bit for each that can move.
+/// The pairs whose gap the steps close, or nearly close.
+///
+/// A slide has the four words of a [`ContactPairs`] entry, but its indices are into the slice of
+/// steps. In its last word, bits 0 and 1 say whether the first and the second body can move, and
+/// the bits above hold the raw length by which the two may close in.
 #[derive(Debug, Default)]
 pub(super) struct Slides {
+    /// The touching pairs of similar size and without deep overlap, by direction.
     classes: [ContactPairs; 4],
+    /// The slides that fit no class.
     others: Vec<[i32; 4]>,
-    /// For each slide of a class, the x and y of the change to one step, and to the other.
+    /// Scratch columns for one class: the x and y of the change to the first step, and to the
+    /// second.
     changes: [Vec<i32>; 4],
 }
 
+/// Unpacks a normal, and rounds it from 14 to 12 fractional bits.
 #[inline(always)]
 fn direction<L: Arithmetic>(normal: L) -> WideVec2<L> {
     let normal = WideVec2::halves(normal);
@@ -51,7 +59,7 @@ impl Slides {
         self.others.clear();
     }
 
-    /// Adds those of `pairs` that are to slide. The `steps` begin at the place `first`.
+    /// Adds those of `pairs` that have to slide. `steps[0]` belongs to the sorted index `first`.
     pub fn add(
         &mut self,
         workers: &Workers,
@@ -136,7 +144,7 @@ impl Slides {
         regular.chain(self.others.iter().flat_map(|slide| [slide[0] as usize, slide[1] as usize]))
     }
 
-    /// One round. Returns whether it changed a step.
+    /// Runs one round of projection. Returns whether it changed a step.
     pub fn apply(&mut self, workers: &Workers, steps: &mut [Point]) -> bool {
         in_lanes!(workers, lanes => self.apply_classes(lanes, steps)) | self.apply_others(steps)
     }
@@ -186,10 +194,10 @@ impl Slides {
     }
 }
 
-/// The changes to the two steps of a slide, and the mask of those that have any.
+/// The changes to the two steps of each lane's slide, and the mask of the lanes that change.
 ///
-/// Nobody is pushed: whoever closes a gap gives up that part of the step. So no pressure builds up in a
-/// crowd. Only an overlap moves both.
+/// No body is pushed: a body that closes the gap gives up that part of its own step, so no pressure
+/// builds up in a crowd. Only an existing overlap moves the bodies apart.
 #[inline(always)]
 fn share_out<L: Lanes>(
     indices: [&[i32]; 2],
@@ -208,14 +216,16 @@ fn share_out<L: Lanes>(
     ([times(way, -share), times(way, excess - share)], is_changed)
 }
 
+/// The vector of `length` along a [`direction`].
 #[inline(always)]
 fn times<L: Arithmetic>(direction: WideVec2<L>, length: L) -> WideVec2<L> {
     WideVec2 { x: direction.x * length + (1 << 11), y: direction.y * length + (1 << 11) }
         .shifted(12)
 }
 
-/// Fast bodies that would pass each other are kept apart across their nearest approach, not along the line
-/// between them, which would stop them.
+/// If two fast bodies would pass each other without touching, turns their normal to the direction
+/// of closest approach. A normal along the line between their centres would stop them. `change` is
+/// the second body's step minus the first's.
 #[cold]
 fn turn_aside(grid: &NeighborGrid, pairs: &mut ContactPairs, index: usize, change: Point) {
     let [one, other] = pairs.get(index).sorted_indices.map(|sorted_index| sorted_index as usize);
@@ -230,7 +240,8 @@ fn turn_aside(grid: &NeighborGrid, pairs: &mut ContactPairs, index: usize, chang
     }
 }
 
-/// Appends to `risks` at least those of `pairs` that would overlap by too much if either stopped short.
+/// Appends to `risks` every pair that could overlap by more than its tolerance, with its steps as
+/// they are or with either one shortened. May append a few safe pairs too.
 #[inline(always)]
 pub(super) fn find_risks<L: Lanes>(
     lanes: L,
@@ -244,7 +255,7 @@ pub(super) fn find_risks<L: Lanes>(
         let ((gap, radii), way) = (gap_and_radii(spacing), direction(normal));
         let closing = along(way, steps, &pairs.columns[0][index..]).max(zero)
             + (-along(way, steps, &pairs.columns[1][index..])).max(zero);
-        // The margin covers the short normals, at the longest steps.
+        // The margin of 2 mm covers the error of 12-bit normals at the longest steps.
         let is_risky = is_pair & (gap + tolerance(radii)).lt(closing + 128);
         risks.extend(lanes_in(is_risky).map(|lane| pairs.get(index + lane)));
     }

@@ -1,4 +1,5 @@
-//! Shortens the steps that sliding has left too long, until no pair overlaps by more than its tolerance.
+//! Shortens the steps that sliding has left too long, until no pair overlaps by more than its
+//! tolerance.
 
 use alloc::vec::Vec;
 
@@ -11,8 +12,8 @@ use crate::phases::shared::{ContactPair, ContactPairs};
 const TRIMMING_ROUNDS: u32 = 6;
 /// A step is shortened in 1/256 of its length.
 const WHOLE_STEP: i32 = 256;
-/// Of the share of a step that would just fit, this many 1/256 are kept. Cutting a sixteenth more than is
-/// needed spares the next round most of its work.
+/// Of the share of a step that would just fit, this many 1/256 are kept. Cutting a sixteenth more
+/// than is needed spares the next round most of its work.
 const KEPT_SHARE: i64 = 240;
 
 #[derive(Debug, Default)]
@@ -39,7 +40,7 @@ impl Trimmer {
         }
     }
 
-    /// Shortens the steps that overlap a pair by too much. Returns whether there were any.
+    /// Shortens the steps that make a pair overlap by too much. Returns whether there were any.
     fn trim_once(&self, round: u32, steps: &mut [Point]) -> bool {
         let mut trimmed = false;
         let mut trim = |pair: &ContactPair| {
@@ -61,7 +62,8 @@ impl Trimmer {
                 trimmed = true;
             }
         };
-        // The direction alternates, so that a halt runs back along a whole queue in one round or the next.
+        // The direction alternates, so that a halt runs back along a whole queue in one round or
+        // the next.
         if round.is_multiple_of(2) {
             self.risks.iter().flatten().rev().for_each(&mut trim)
         } else {

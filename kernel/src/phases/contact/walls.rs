@@ -5,7 +5,8 @@ use crate::map::{Clearance, Terrain};
 use crate::spatial::{Body, WallPlane};
 use crate::state::{ActiveBehaviors, State};
 
-/// Returns whether it changed the step.
+/// Projects `step` so that the body's centre stays at its soft clearance from each wall. Returns
+/// whether the step changed.
 #[inline]
 pub(super) fn slide_along(walls: &[WallPlane], body: &Body, step: &mut Point) -> bool {
     let mut moved = false;
@@ -20,6 +21,8 @@ pub(super) fn slide_along(walls: &[WallPlane], body: &Body, step: &mut Point) ->
     moved
 }
 
+/// Shortens `step`, keeping its direction, so that the body's centre does not close in on any wall
+/// beyond its hard clearance.
 #[inline]
 pub(super) fn trim_at(walls: &[WallPlane], body: &Body, step: &mut Point) {
     let hard = Clearance::of(body.radius).hard();
@@ -31,6 +34,8 @@ pub(super) fn trim_at(walls: &[WallPlane], body: &Body, step: &mut Point) {
     }
 }
 
+/// Whether `step` would cross a fence that binds the agent. An agent that is easing out of an
+/// overlap is exempt.
 #[inline]
 pub(super) fn is_stopped_by_fence(
     terrain: &Terrain,
