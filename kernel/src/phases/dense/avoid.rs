@@ -1,4 +1,4 @@
-//! Avoid or join (section 5.2): a throng is a moving obstacle to those who find it too dense.
+//! Avoid or join (section 5.2): a cluster is a moving obstacle to agents that find it too dense.
 
 use alloc::vec::Vec;
 
@@ -11,29 +11,31 @@ use crate::map::Clearance;
 use crate::phases::shared::PreferredMotion;
 use crate::state::{DenseCluster, DenseFlow, DenseGrid, Setup, personality};
 
-/// The throngs that can be seen from each square of the ground.
+/// A coarse grid that lists, for each square, the clusters that an agent there might avoid.
 #[derive(Debug, Default)]
 pub(super) struct ClusterIndex {
-    /// A square's row and column, and a throng.
+    /// A square's y and x, and the index of a cluster near it, in ascending order.
     entries: Vec<([i32; 2], u32)>,
-    /// The box around each throng.
+    /// The bounding box of each cluster.
     bounds: Vec<Rect>,
     /// A square is 2^this raw units wide.
     shift: u32,
+    /// The greatest [`seeming`] cover of any cluster.
     densest: i32,
 }
 
-/// The cover that a throng seems to have. Nobody can tell a full one from a fuller one.
+/// A cluster's cover as agents perceive it, in 1/65,536: capped at `max_cover`.
 fn seeming(settings: &Dense, cluster: &DenseCluster) -> i32 {
     cluster.cover.min(settings.max_cover.to_bits())
 }
 
-/// The share of `most` that a trait leaves: all at −1, and none at 1 (table 1).
+/// Scales `most` by the personality trait `by`, which is in 1/65,536: all of it at −1, and none at
+/// 1 (table 1).
 fn allowance(most: Fx, by: i32) -> i32 {
     ((i64::from(most.to_bits()) * i64::from(METRE - by)) >> 17) as i32
 }
 
-/// How far a body passes from a contour: outside the cells that the throng is in.
+/// How far a body's centre keeps from a cluster's hull, so as to stay out of the cluster's cells.
 fn berth(grid: DenseGrid, radius: Length) -> i32 {
     radius + grid.size / 8 * 5
 }
@@ -64,7 +66,8 @@ impl ClusterIndex {
         self.entries.sort_unstable();
     }
 
-    /// Turns the wish of one who is in no throng away from the nearest that is in its way.
+    /// For an agent outside every cluster: turns its preferred velocity away from the nearest
+    /// cluster that is in its way and denser than it tolerates.
     #[inline]
     pub fn avoid(&self, input: &BlendInput<'_>, row: usize, preferred: &mut PreferredMotion) {
         let (agents, settings) = (input.agents, &input.setup.scenario.dense);
@@ -94,16 +97,16 @@ impl ClusterIndex {
     }
 }
 
-/// Rises with the angle from `axis` to `direction`, from half a turn clockwise to half a turn
-/// anticlockwise.
+/// A pseudo-angle, which rises with the angle from `axis` to `direction`, from half a turn
+/// clockwise to half a turn anticlockwise.
 fn bearing(axis: Unit, direction: Unit) -> i32 {
     let (Fraction(cos), Fraction(sin)) = (axis.cos(direction), axis.sin(direction));
     let turn = if cos >= 0 { UNIT - cos + sin.abs() } else { 3 * UNIT - cos - sin.abs() };
     if sin < 0 { -turn } else { turn }
 }
 
-/// How far off a throng is, and the velocity that just passes it. None if the agent is going to
-/// miss it anyway, or has to go in: its waypoint is there, or walls leave no way round.
+/// The distance to a cluster's hull, and the velocity that just passes it. `None` if the agent will
+/// miss the cluster anyway, or has to enter it: its waypoint is there, or walls leave no way round.
 fn detour(
     input: &BlendInput<'_>,
     row: usize,
@@ -116,7 +119,7 @@ fn detour(
         (agents.position[row], agents.waypoint[row], agents.radius[row]);
     let (berth, (course, closing)) =
         (berth(input.grid, radius), (preferred.velocity() - cluster.velocity).polar());
-    // One who moves with the throng is a straggler of it.
+    // An agent that moves with the cluster is one of its stragglers, and does not avoid it.
     if closing < preferred.pace / 4 {
         return None;
     }
@@ -124,7 +127,8 @@ fn detour(
     if gap == 0 || gap >= range {
         return None;
     }
-    // The right and the left edge of the velocity obstacle, each with the way to its corner.
+    // The right and the left edge of the velocity obstacle, each with the distance to the hull
+    // corner that it passes.
     let edges = [-1, 1].map(|side: i32| {
         let offsets = hull.iter().map(|&corner| corner - position);
         let outermost = offsets.reduce(|best, offset| {
@@ -143,7 +147,7 @@ fn detour(
         return None;
     }
 
-    // The way that it already goes counts too, so that it keeps to the side that it has chosen.
+    // The current velocity counts too, so that the agent keeps to the side that it has chosen.
     let leaning = course.times(closing) + agents.velocity[row] - cluster.velocity;
     let nearer = usize::from(2 * bearing(axis, leaning.direction()) > right + left);
     let is_open = |&side: &usize| {
@@ -156,7 +160,8 @@ fn detour(
             && input.terrain.admits(ahead, Clearance::of(radius).sight())
     };
     let edge = edges[[nearer, 1 - nearer].into_iter().find(is_open)?].0;
-    // Along the edge as the throng sees it, and at its own pace as the ground does.
+    // The velocity runs along the edge relative to the cluster, and has the preferred speed
+    // relative to the ground.
     let (along, across) = (edge.along(cluster.velocity), edge.left().along(cluster.velocity));
     let speed = (root(i64::from(preferred.pace).pow(2) - i64::from(across).pow(2)) - along).max(0);
     Some((gap, (cluster.velocity + edge.times(speed)).capped(preferred.pace)))

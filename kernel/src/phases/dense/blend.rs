@@ -1,8 +1,8 @@
-//! Blending the flow into a wish (equation 6).
+//! Blends the flow into preferred velocities (equation 6).
 //!
-//! Within a throng the flow is bilinear between the middles of its cells. Its weight falls to zero
-//! wherever a dense cell meets a sparse one, so nobody outside is touched and nobody is jolted on
-//! the way in. It does not reach through walls.
+//! Within a cluster the flow is interpolated bilinearly between the centres of cells. Its weight
+//! falls to zero wherever a dense cell meets a sparse one, so agents outside are unaffected, and an
+//! agent's velocity does not jump as it enters. The flow does not reach through walls.
 
 use alloc::vec::Vec;
 
@@ -13,22 +13,24 @@ use crate::base::units::{COARSE, METRE};
 use crate::phases::shared::PreferredMotion;
 use crate::state::{DenseCell, DenseGrid};
 
-/// The weight in 1/65,536, and the velocity in 1/1024 m/s times the weight in 1/256. A fourth word fills a vector.
+/// The flow at one point: its weight in 1/65,536, then x and y of its velocity in 1/1024 m/s times
+/// the weight in 1/256. The fourth word is padding, for lanes to gather.
 type PatchNode = [i32; 4];
 
+/// The flow, laid out for interpolation, with one patch for each dense cell.
 #[derive(Debug, Default)]
 pub(super) struct FlowPatches {
     /// For each dense cell, its key and its samples.
     cells: Vec<(u32, u64)>,
-    /// For each dense cell, the values at its corners, the middles of its sides and its own, in rows from the
-    /// south-west.
+    /// For each dense cell, the flow at its corners, the midpoints of its sides and its centre: 3 ×
+    /// 3 nodes, west to east and then south to north.
     patches: Vec<[PatchNode; 9]>,
-    /// The first cell of each key.
+    /// The first dense cell with each key. A cell that walls cut can have several pieces.
     index: CellIndex,
-    /// The last cell to fall on each square of a grid that wraps round. Mostly it is the only one, and spares a
-    /// search.
+    /// A direct-mapped cache before `index`: for each square of a wrapping grid, the last cell that
+    /// maps to it, or `u32::MAX` if none does. Most squares have at most one cell.
     hints: Vec<u32>,
-    /// That grid is 2^this cells wide.
+    /// The grid of `hints` is 2^this cells wide.
     side_bits: u32,
 }
 
@@ -57,13 +59,14 @@ impl FlowPatches {
         }
     }
 
+    /// The index in `hints` for a cell's key.
     #[inline]
     fn square(&self, key: u32) -> usize {
         let mask = (1 << self.side_bits) - 1;
         ((((key >> 16) & mask) << self.side_bits) | (key & mask)) as usize
     }
 
-    /// The patch at a place in grid space, if that is in a dense cell.
+    /// The patch at a point in grid space, or `None` if the point is in no dense cell.
     #[inline]
     pub fn patch_at(&self, grid_point: Point) -> Option<usize> {
         let (key, sample) = (DenseGrid::key(grid_point), DenseGrid::sample(grid_point));
@@ -77,7 +80,8 @@ impl FlowPatches {
         }
     }
 
-    /// The weight and the weighted velocity, at places in grid space that are in these patches.
+    /// Interpolates the three words of a [`PatchNode`] at each lane's point, which must lie in its
+    /// `patch`.
     #[inline(always)]
     pub fn value<L: Lanes>(&self, patch: L, grid_point: WideVec2<L>) -> [L; 3] {
         let first = patch * 9 + ((grid_point.y >> 15) & 1) * 3 + ((grid_point.x >> 15) & 1);
@@ -95,7 +99,7 @@ impl FlowPatches {
         value
     }
 
-    /// Changes the `preferences` of the `members`. Velocities are in 1/1024 m/s here.
+    /// Blends the flow into the `preferences` of the `members`. Velocities are in 1/1024 m/s here.
     #[inline(always)]
     pub fn blend<L: Lanes>(
         &self,
@@ -115,15 +119,17 @@ impl FlowPatches {
             let [weight, x, y] = self.value(patch, WideVec2 { x, y });
             let own = heading.times(pace >> COARSE);
 
-            // A cell's mean knows nothing of the door or the goal that an agent is about to reach.
+            // A cell's mean velocity ignores the door or goal that an agent is about to reach, so
+            // the flow fades out from one and a half cells to half a cell before the waypoint.
             let share = (waypoint_range * grid.length(METRE / 4) - METRE / 2) >> 9;
             let (share, weight) = (share.max(zero).min(zero.splat(128)), weight >> 8);
             let change = WideVec2 {
                 x: ((x - own.x * weight) * share + (1 << 14)) >> 15,
                 y: ((y - own.y * weight) * share + (1 << 14)) >> 15,
             };
-            // What the flow takes from an agent's headway, it makes up for to its right. So crowds that
-            // meet wheel round each other. Within 4 m of a corner or a door that would lead nowhere.
+            // Forward speed that an agent loses to the flow is added back toward its right, so that
+            // opposing crowds wheel round each other. Within 4 m of the waypoint, such as a corner
+            // or a door, that would lead nowhere.
             let lost = (-heading.along(change)).max(zero).min(pace >> COARSE);
             let room = (waypoint_range - 16).max(zero).min(zero.splat(24));
             let ahead = heading.frame(WideVec2 { x: pace >> COARSE, y: -((lost * room) >> 4) });
@@ -140,16 +146,18 @@ impl FlowPatches {
     }
 }
 
-/// One who is in a dense cell: its index among some wishes, its patch, and its x and y in grid space.
+/// An agent in a dense cell: its index in the job's preferred motions, its patch, and its x and y
+/// in grid space.
 pub(super) type BlendTarget = [i32; 4];
 
-/// The value at a coordinate in grid space, from those half a cell apart on either side.
+/// Interpolates linearly at the grid-space coordinate `at`, between two nodes half a cell apart.
 #[inline(always)]
 fn between<L: Lanes>(before: L, after: L, at: L) -> L {
     before + (((after - before) * ((at >> 8) & 127)) >> 7)
 }
 
-/// The mean of the cells that meet at a side or a corner of `own`; nothing if one is sparse.
+/// The mean flow of the cells that meet at one node of the patch of `own`, or zero if any is
+/// sparse. `across` is the node's side in x and `up` its side in y, each `None` for the middle.
 fn meet(cells: &[DenseCell], own: u32, across: Option<usize>, up: Option<usize>) -> PatchNode {
     let step = |from: u32, side: Option<usize>| {
         side.and_then(|side| Some(cells.get(from as usize)?.sides[side])).unwrap_or(DenseCell::WALL)

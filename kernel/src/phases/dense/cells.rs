@@ -2,10 +2,10 @@
 
 use hashbrown::HashTable;
 
-/// What takes a key to the cell east, north, west and south of it.
+/// Added to a cell's key, wrapping, these give the keys of the cells east, north, west and south.
 pub(super) const NEIGHBOR_KEYS: [u32; 4] = [1, 1 << 16, u32::MAX, u32::MAX << 16];
 
-/// From keys to indices. It is only looked up in, so its order cannot show.
+/// A map from cell keys to indices. It is never iterated, so its order cannot affect the result.
 #[derive(Debug, Default)]
 pub(super) struct CellIndex(HashTable<(u32, u32)>);
 
@@ -25,7 +25,7 @@ impl CellIndex {
         self.0.find(hash(key), |entry| entry.0 == key).map(|entry| entry.1 as usize)
     }
 
-    /// The index of `key`, which becomes `next` if it had none.
+    /// The index of `key`. An absent key is inserted with the index `next`.
     #[inline]
     pub fn get_or(&mut self, key: u32, next: usize) -> usize {
         self.get(key).unwrap_or_else(|| {

@@ -1,4 +1,5 @@
-//! From groups to the flow: which are dense, which hang together, and how each is to move.
+//! Builds the flow from the cell groups: picks the dense ones, joins them into clusters, and solves
+//! for each one's velocity.
 
 use alloc::vec::Vec;
 
@@ -11,12 +12,13 @@ use crate::base::geometry::{CoarseVelocity, Point};
 use crate::base::units::{COARSE, METRE};
 use crate::state::{DenseCell, DenseCluster, DenseFlow, DenseGrid, TickContext};
 
-/// Fewer are no crowd, however large they are or small their piece of ground.
+/// The fewest agents that make a group dense, however large they are or small their piece of
+/// ground.
 pub(super) const MIN_MEMBERS: u32 = 3;
-/// The flow's share in a full cell, in 1/256. With all of it, two crowds that meet with equal
-/// strength would stand for ever.
+/// The flow's blend weight in a full cell, in 1/256. With a weight of one, two crowds that meet
+/// with equal strength would stand for ever.
 const MAX_WEIGHT: i32 = 160;
-/// One, in the weights of the energy.
+/// A weight of one in the energy that the cut minimises.
 const ONE: i32 = 256;
 
 /// What the cut needs of a dense group.
@@ -24,18 +26,19 @@ const ONE: i32 = 256;
 struct Terms {
     group: usize,
     preferred: Point,
-    /// How firmly it keeps to that.
+    /// The cost of deviating from `preferred`, in 1/[`ONE`]: the weight of the data term.
     weight: i32,
+    /// Whether the cover is at least `max_cover`, so that the group resists compression.
     is_full: bool,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct FlowBuilder {
-    /// For each dense cell.
+    /// By index of dense cell.
     terms: Vec<Terms>,
     /// For each group, its dense cell or [`DenseCell::SPARSE`].
     cell_of: Vec<u32>,
-    /// The dense cells, throng by throng.
+    /// A scratch list of the cells of the cluster that is being solved.
     order: Vec<u32>,
     cut: GraphCut,
 }
@@ -127,7 +130,8 @@ impl FlowBuilder {
         }));
     }
 
-    /// The dense cells that one opens on to on a side. Only beside a wall's end are there several.
+    /// The dense cells that `cell` opens on to on `side`, which is 0 to 3 for east, north, west and
+    /// south. There can be several only beside the end of a wall.
     fn beside(&self, survey: &CellSurvey, cell: usize, side: usize) -> impl Iterator<Item = usize> {
         let group = &survey.groups[self.terms[cell].group];
         (survey.groups_of(group.key.wrapping_add(NEIGHBOR_KEYS[side])))
@@ -138,7 +142,7 @@ impl FlowBuilder {
             .map(|other| self.cell_of[other] as usize)
     }
 
-    /// Gives each cell at most one neighbour on each side, whose neighbour it is in turn.
+    /// Gives each cell at most one neighbour on each side. Every link is mutual.
     fn link(&self, survey: &CellSurvey, cells: &mut [DenseCell]) {
         for cell in 0..cells.len() {
             for side in 0..2 {
@@ -151,7 +155,8 @@ impl FlowBuilder {
         }
     }
 
-    /// Makes `first` and all that hang together with it one throng, and lists them by key.
+    /// Assigns `first` and every cell connected to it to `cluster`, and lists them in `members`, in
+    /// order of key.
     fn gather(
         &self,
         survey: &CellSurvey,
@@ -175,7 +180,8 @@ impl FlowBuilder {
         members.sort_unstable();
     }
 
-    /// Finds one part of the velocity of each of a throng's cells (equations 7 to 11).
+    /// Finds the component along `axis` of the velocity of each cell of a cluster (equations 7 to
+    /// 11).
     fn solve(
         &mut self,
         settings: &Dense,
@@ -187,14 +193,14 @@ impl FlowBuilder {
             let Point { x, y } = self.terms[cell as usize].preferred;
             [x, y][axis] / (1 << COARSE)
         };
-        // The labels span what the throng wishes for, so a slow one has fine steps.
+        // The labels span the cluster's preferred velocities, so a slow cluster gets finer steps.
         let top = members.iter().map(|&cell| preferred(cell).abs()).max().unwrap_or(0).max(1);
         let half = (settings.labels / 2) as i32;
         let penalty = (settings.incompressibility.to_bits() >> 8) * FINE;
         for &cell in &*members {
             let (terms, sides) = (&self.terms[cell as usize], cells[cell as usize].sides);
             let arcs = core::array::from_fn(|side| match self.terms.get(sides[side] as usize) {
-                // To be faster than the one ahead on this axis is to close in on it.
+                // A cell that is faster than the next one along this axis closes in on it.
                 Some(ahead) if side == axis && (terms.is_full || ahead.is_full) => {
                     ONE * FINE + penalty
                 }

@@ -1,4 +1,5 @@
-//! A throng's outline (section 5.1): up the right ends of its rows, and down the left ones.
+//! A cluster's contour (section 5.1): up the right ends of its rows of cells, and down the left
+//! ends.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -6,7 +7,8 @@ use core::ops::Range;
 use super::survey::CellGroup;
 use crate::base::geometry::{Point, Rect, Segment};
 
-/// Appends the contour of `groups`, which come row by row, and then its convex hull.
+/// Appends the contour of `groups`, which are in order of key, and then its convex hull. Returns
+/// the range of each in `corners`.
 pub(super) fn trace<'a>(
     groups: impl DoubleEndedIterator<Item = &'a CellGroup> + Clone,
     corners: &mut Vec<Point>,

@@ -1,9 +1,10 @@
-//! The labels of least energy on one axis, by minimum cuts (section 4).
+//! Finds the labels of least energy by minimum cuts (section 4). A label is a cell's quantised
+//! velocity on one axis.
 //!
 //! Every term of the energy is convex, so the cells whose label is above any threshold are the
 //! source side of one minimum cut (Hochbaum, *An Efficient Algorithm for Image Segmentation, Markov
-//! Random Fields and Related Problems*). Each cut halves the range of labels and parts the cells.
-//! The flow that it leaves is where the two next cuts start.
+//! Random Fields and Related Problems*). Each cut halves the range of labels and splits the cells
+//! in two. The cuts of both halves start from the residual flow that it leaves.
 //!
 //! The flow is found by Goldberg and Tarjan's push and relabel, with each cell's terminal arcs
 //! folded into its excess.
@@ -11,7 +12,7 @@
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-/// A target is in this part of a label.
+/// A node's target is in 1/`FINE` of a label.
 pub(super) const FINE: i32 = 16;
 /// The height of a node from which no deficit can be reached.
 const STRANDED: u32 = u32::MAX - 1;
@@ -19,17 +20,19 @@ const STRANDED: u32 = u32::MAX - 1;
 /// A cell and its terms of the energy.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Node {
-    /// The label that it would like, times [`FINE`].
+    /// The cell's preferred label, times [`FINE`].
     pub target: i32,
-    /// The cost of each [`FINE`]th of a label that it is off that.
+    /// The cost of each 1/[`FINE`] of a label between the node's label and its `target`.
     pub weight: i32,
-    /// East, north, west and south; itself where there is none.
+    /// The nodes to the east, north, west and south, or the node's own index where there is none.
     pub neighbors: [u32; 4],
-    /// The cost of each label by which it is above that neighbour. The cut uses these up.
+    /// For each neighbour, the cost of each label by which this node is above it. The cut turns
+    /// these into residual capacities.
     pub arcs: [i32; 4],
     pub label: i32,
+    /// Negative for a deficit.
     excess: i32,
-    /// What its data term has added to the excess.
+    /// What the data term has added to `excess` for the current threshold.
     pull: i32,
     height: u32,
 }
@@ -43,8 +46,9 @@ impl Node {
 #[derive(Debug, Default)]
 pub(super) struct GraphCut {
     pub nodes: Vec<Node>,
-    /// A ring, of the nodes that have excess to push.
+    /// A ring buffer of the nodes that have excess to push.
     active: Vec<u32>,
+    /// The nodes that the last [`search`](Self::search) reached, in breadth-first order.
     reached: Vec<u32>,
 }
 
@@ -76,8 +80,9 @@ impl GraphCut {
         self.solve(lower, low, threshold);
     }
 
-    /// Finds the minimum cut with the least source side, or with the greatest. Moves that side to
-    /// the front, takes the arcs across the cut away, and returns its size.
+    /// Finds the minimum cut with the smallest source side if `least`, and else with the largest.
+    /// Moves that side to the front of `members`, removes the arcs across the cut, and returns its
+    /// size.
     fn part(&mut self, members: &mut [u32], least: bool) -> usize {
         loop {
             self.search::<false>(members);
@@ -114,7 +119,8 @@ impl GraphCut {
         upper
     }
 
-    /// Sets each height to the steps from an excess if `FORWARD`, and else to a deficit.
+    /// A breadth-first search of the residual graph. Sets each height to the number of arcs from
+    /// the nearest excess if `FORWARD`, and else to the nearest deficit.
     fn search<const FORWARD: bool>(&mut self, members: &[u32]) {
         let (nodes, reached) = (&mut self.nodes[..], &mut self.reached);
         reached.resize(members.len() + 1, 0);
@@ -141,11 +147,12 @@ impl GraphCut {
         reached.truncate(end);
     }
 
-    /// Pushes excess downhill, and raises the nodes that are left with some. Excess that is shut
-    /// in would climb for long, so after as many rises as there are `members` the heights are searched for anew.
+    /// Pushes excess downhill, and relabels the nodes that are left with some. Trapped excess would
+    /// climb for a long time, so relabelling stops after `members` rises, and the caller searches
+    /// for the heights anew.
     fn discharge(&mut self, members: usize) {
         let (mut next, mut end) = (0, self.active.len());
-        // No node is in it twice.
+        // No node is in the ring twice, so it needs only one slot more than there are members.
         let mask = (members + 1).next_power_of_two() - 1;
         self.active.resize(mask + 1, 0);
         let (nodes, active, mut relabels) =
@@ -154,7 +161,7 @@ impl GraphCut {
             let (index, mut lowest) = (active[next & mask] as usize, STRANDED);
             let Node { neighbors, mut arcs, height, mut excess, .. } = nodes[index];
             next += 1;
-            // Without branches, which would be guessed wrong as often as not.
+            // Without branches, which would be mispredicted half of the time.
             for (side, neighbor) in neighbors.into_iter().enumerate() {
                 let other = &mut nodes[neighbor as usize];
                 let is_downhill = other.height < height;

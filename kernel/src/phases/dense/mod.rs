@@ -1,8 +1,10 @@
-//! The dense phase: *A Hybrid Framework for Heterogeneous Crowd Simulation*.
+//! The dense phase, after *A Hybrid Framework for Heterogeneous Crowd Simulation*. Section and
+//! equation numbers in this folder are that paper's.
 //!
-//! Ten times a second the agents are gathered into cells, the dense cells are joined into throngs,
-//! and a graph cut gives each cell its velocity. At every tick that flow is blended into the wishes
-//! of those in it, and those outside turn away from throngs that they will not tolerate.
+//! Ten times a second the agents are gathered into cells, adjacent dense cells are joined into
+//! clusters, and a graph cut gives each cell a velocity. At every tick that flow is blended into
+//! the preferred velocities of the agents in a cluster, and agents outside turn away from clusters
+//! that are denser than they tolerate.
 
 mod avoid;
 mod blend;
@@ -28,6 +30,7 @@ use avoid::ClusterIndex;
 use blend::{BlendTarget, FlowPatches};
 use clusters::{FlowBuilder, MIN_MEMBERS};
 
+/// The dense phase's scratch buffers, and its indices of the current [`DenseFlow`].
 #[derive(Debug, Default)]
 pub(crate) struct DenseCrowds {
     survey: CellSurvey,
@@ -36,14 +39,15 @@ pub(crate) struct DenseCrowds {
     sights: ClusterIndex,
     /// The digest of the flow that `field` and `sights` were made from.
     source: Option<[u8; 32]>,
+    /// A scratch buffer for hashing the flow.
     bytes: Vec<u8>,
-    /// For each thread.
+    /// For each thread, a scratch list of the agents that are in a dense cell.
     members: Vec<Vec<BlendTarget>>,
 }
 
 impl DenseCrowds {
-    /// Renews the flow if that is due, and blends it into `preferences`. They are `None` while every agent is
-    /// at rest.
+    /// Renews the flow if that is due, and blends it into `preferences`, which is `None` while
+    /// every agent is at rest.
     pub fn run(
         &mut self,
         context: TickContext<'_>,
@@ -64,7 +68,7 @@ impl DenseCrowds {
         state: &mut State,
         preferences: Option<&[PreferredMotion]>,
     ) {
-        // This falls between two rounds of the right of way, so that no tick has to do both.
+        // Renewal falls halfway between two rounds of the right of way, so that no tick does both.
         let period = u32::from(context.setup.clock.ticks(100));
         if (state.tick == 0 || state.tick % period == period / 2)
             && !(preferences.is_none() && state.globals.flow.is_final)
@@ -75,7 +79,7 @@ impl DenseCrowds {
         }
     }
 
-    /// Changes the wishes of those who are in a throng, or about to meet one.
+    /// Changes the preferred velocities of the agents that are in a cluster, or about to meet one.
     fn blend_dense_flow(
         &mut self,
         context: TickContext<'_>,
@@ -114,7 +118,7 @@ impl DenseCrowds {
     }
 }
 
-/// What swaying a wish reads.
+/// What blending and avoiding read.
 struct BlendInput<'a> {
     context: TickContext<'a>,
     grid: DenseGrid,
@@ -125,8 +129,9 @@ struct BlendInput<'a> {
 extends_context!(BlendInput);
 
 impl BlendInput<'_> {
-    /// The indices of the `preferences`, from the row `first` on, that a crowd can change. Those who have their place,
-    /// give way or are driven count in a crowd, but do not follow it.
+    /// The indices of the `preferences` that a cluster may change. `preferences[0]` belongs to the
+    /// row `first`, and `list` is a scratch buffer. Agents that have reached their goal, go round a
+    /// huddle, give way or are driven count toward a cluster, but do not follow its flow.
     #[inline]
     fn list_blended<'a>(
         &self,
@@ -137,7 +142,7 @@ impl BlendInput<'_> {
         let (agents, mut count) = (self.agents, 0);
         let fared = agents.course[first..].iter().zip(&agents.order[first..]);
         for (index, (preferred, (course, order))) in preferences.iter().zip(fared).enumerate() {
-            // In a jam a branch on these is often guessed wrong.
+            // In a jam a branch on these conditions is often mispredicted.
             let is_free = (preferred.mode == MoveMode::Avoiding)
                 & (preferred.pace != 0)
                 & !course.intersects(NavFlags::REACHED | NavFlags::SKIRTING)

@@ -1,13 +1,14 @@
 //! How walls cut a cell into pieces.
 //!
-//! A cell has eight by eight samples, a bit each, with the rows upward. Two that are side by side
-//! belong together unless a wall runs between them, however thin it is.
+//! A cell has 8 × 8 sample points. In a mask, the sample at (x, y) is bit 8y + x, counted from the
+//! south-west. Two adjacent samples are in one piece unless a wall, however thin, runs between
+//! them.
 
 use crate::base::geometry::Point;
 use crate::map::Terrain;
 use crate::state::DenseGrid;
 
-/// From one sample to the next, in grid space.
+/// The distance between adjacent samples, in grid space.
 const PITCH: i32 = 1 << 13;
 const EAST_COLUMN: u64 = 0x8080_8080_8080_8080;
 
@@ -16,15 +17,16 @@ const EAST_COLUMN: u64 = 0x8080_8080_8080_8080;
 pub(super) struct WallCuts {
     /// The samples that cannot step east, and north, within the cell.
     inner: [u64; 2],
-    /// Those of the east, north, west and south border that cannot step out.
+    /// For the east, north, west and south border, the samples that cannot step out of the cell.
     borders: [u8; 4],
 }
 
-/// Samples that hang together.
+/// A connected set of a cell's samples.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Piece {
     pub samples: u64,
-    /// Where it is open to the east, north, west and south: a bit for each sample of that border.
+    /// Where the piece is open to the east, north, west and south: a bit for each sample of that
+    /// border.
     pub exits: [u8; 4],
 }
 
@@ -34,7 +36,8 @@ impl WallCuts {
             (Self::default(), DenseGrid::corner(key) + Point::new(PITCH / 2, PITCH / 2));
         terrain.walls_near(grid.rect(key).grown(grid.size / 8), |wall| {
             let [a, b] = [wall.a, wall.b].map(|end| grid.grid_point(end) - first);
-            // A sample on a wall counts as a hair to the right of it, and far less than that above.
+            // A sample exactly on a wall counts as lying slightly east of its position, and far
+            // more slightly north.
             let rises = (b.x - a.x).signum() * (b.y - a.y).signum() > 0;
             cuts.cross(0, a, b, 0);
             cuts.cross(1, Point::new(a.y, a.x), Point::new(b.y, b.x), rises.into());
@@ -42,7 +45,9 @@ impl WallCuts {
         cuts
     }
 
-    /// Blocks the steps along `axis` that a wall crosses. Its x is along that axis.
+    /// Blocks the steps along `axis` that the wall from `a` to `b` crosses. The ends are relative
+    /// to the first sample, with their x along `axis`. `nudge` breaks the tie for a sample on the
+    /// wall.
     fn cross(&mut self, axis: usize, a: Point, b: Point, nudge: i64) {
         let (low, high) = if a.y < b.y { (a, b) } else { (b, a) };
         let line_from = |y: i32| (y + PITCH - 1).div_euclid(PITCH).clamp(0, 8);
@@ -61,7 +66,7 @@ impl WallCuts {
         }
     }
 
-    /// The piece that has `sample`.
+    /// The piece that contains `sample`, a mask of one bit. Found by flood fill.
     pub fn piece(&self, sample: u64) -> Piece {
         let (east, north) = (!self.inner[0] & !EAST_COLUMN, !self.inner[1]);
         let mut samples = if self.inner == [0, 0] { u64::MAX } else { sample };
@@ -72,7 +77,7 @@ impl WallCuts {
                 break;
             }
         }
-        // The product gathers one bit of each byte into the highest.
+        // The multiplication gathers one bit of each byte into the highest byte.
         let column = |x: u32| {
             ((samples >> x) & (EAST_COLUMN >> 7)).wrapping_mul(0x0102_0408_1020_4080) >> 56
         };

@@ -1,4 +1,5 @@
-//! From agents to groups: those who share a cell, and no wall parts (section 3.2).
+//! Gathers agents into cell groups: the agents that share a cell, with no wall between them
+//! (section 3.2).
 
 use alloc::vec::Vec;
 
@@ -10,13 +11,13 @@ use crate::state::{Agents, DenseGrid, Setup, TickContext, personality};
 
 const NONE: u32 = u32::MAX;
 
-/// Sums over some agents.
+/// Sums over the agents of a cell group, or of a cluster.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Sums {
     pub members: u32,
-    /// The samples of the ground that they have.
+    /// The ground that the agents share, as a number of sample points. A whole cell has 64.
     samples: u32,
-    /// Their squared radii, in 2⁻²⁴ cells.
+    /// The sum of the squared radii, in 2⁻²⁴ of a cell's area.
     area: i64,
     preferred: [i64; 2],
     velocity: [i64; 2],
@@ -36,7 +37,7 @@ impl Sums {
         self
     }
 
-    /// The share of their ground that bodies stand on, in 1/65,536.
+    /// The share of the ground that bodies stand on, in 1/65,536.
     pub fn cover(&self) -> i32 {
         // 201 is π times the 64 samples of a cell.
         ((self.area * 201 / i64::from(self.samples)) >> 8).min(1 << 24) as i32
@@ -46,29 +47,33 @@ impl Sums {
         sums.map(|sum| (sum / i64::from(self.members)) as i32)
     }
 
+    /// The mean preferred velocity.
     pub fn preferred(&self) -> Point {
         let [x, y] = self.mean(self.preferred);
         Point::new(x, y)
     }
 
+    /// The mean velocity.
     pub fn velocity(&self) -> Point {
         let [x, y] = self.mean(self.velocity);
         Point::new(x, y)
     }
 
+    /// The mean extroversion and carefulness, from −1 to 1 in 1/65,536.
     pub fn personality(&self) -> [i32; 2] {
         self.mean(self.personality)
     }
 }
 
+/// The agents in one piece of a cell.
 #[derive(Debug)]
 pub(crate) struct CellGroup {
     pub key: u32,
     pub piece: Piece,
     pub sums: Sums,
-    /// The box around the centres.
+    /// The box around the agents' centres.
     pub bounds: Rect,
-    /// Another of the same cell.
+    /// The next group of the same cell, or [`NONE`].
     next: u32,
 }
 
@@ -76,17 +81,19 @@ pub(crate) struct CellGroup {
 struct Cell {
     key: u32,
     members: u32,
-    /// Known once it has a group.
+    /// Computed when the cell gets its first group.
     cuts: WallCuts,
+    /// The head of the cell's list of groups, or [`NONE`].
     group: u32,
 }
 
+/// The occupied cells of the dense grid, and their groups.
 #[derive(Debug, Default)]
 pub(crate) struct CellSurvey {
     pub groups: Vec<CellGroup>,
     index: CellIndex,
     cells: Vec<Cell>,
-    /// For each row, its cell.
+    /// For each agent's row, its index in `cells`, or [`NONE`] if the agent joins no clusters.
     homes: Vec<u32>,
 }
 
@@ -151,6 +158,7 @@ impl CellSurvey {
         }
     }
 
+    /// Finds each agent's cell, and counts the agents in each cell.
     fn count(&mut self, setup: &Setup, grid: DenseGrid, agents: &Agents) {
         self.index.clear();
         self.cells.clear();

@@ -1,3 +1,5 @@
+//! Tests the graph cut against brute force, cell pieces against walls, and the flow's continuity.
+
 use alloc::vec::Vec;
 
 use super::blend::FlowPatches;
