@@ -54,7 +54,7 @@ pub(crate) const MIN_SPEED: RangeInclusive<Fx> = ratio(1, 20)..=ratio(24, 1);
 /// A level or a share, such as panic or knowledge.
 pub(crate) const SHARE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1, 1);
 /// The time for which panic or a fall lasts, in seconds.
-pub(crate) const SPELL: RangeInclusive<Fx> = Fx::ZERO..=ratio(500, 1);
+pub(crate) const PANIC_OR_FALL_TIME: RangeInclusive<Fx> = Fx::ZERO..=ratio(500, 1);
 /// The push that an agent withstands without falling, in pushes of one agent in full panic.
 pub(crate) const BALANCE: RangeInclusive<Fx> = ratio(1, 10)..=ratio(1000, 1);
 /// Agents alive at once.

@@ -38,7 +38,7 @@ impl Clock {
     }
 
     /// The number of ticks in `seconds`, rounded up.
-    pub fn span(self, seconds: Fx) -> u32 {
+    pub fn ticks_in_seconds(self, seconds: Fx) -> u32 {
         ((i64::from(seconds.to_bits()) * i64::from(self.rate) + 0xFFFF) >> 16) as u32
     }
 
@@ -46,12 +46,12 @@ impl Clock {
     /// to a power of two.
     #[inline]
     pub fn period(self, milliseconds: i32) -> u32 {
-        u32::from(self.ticks(milliseconds)).next_power_of_two()
+        u32::from(self.ticks_in_ms(milliseconds)).next_power_of_two()
     }
 
     /// The number of ticks in `milliseconds`, rounded down, and at least one.
     #[inline]
-    pub fn ticks(self, milliseconds: i32) -> u16 {
+    pub fn ticks_in_ms(self, milliseconds: i32) -> u16 {
         (milliseconds * self.rate / 1000).max(1) as u16
     }
 }

@@ -74,7 +74,7 @@ impl RandomSource {
 /// A fixed number from 0 to 255 for each agent id, to vary behaviour between agents. Multiples of
 /// the golden ratio fill the range evenly, whichever ids are alive.
 #[inline]
-pub(crate) fn share_of(id: u32) -> i32 {
+pub(crate) fn id_byte(id: u32) -> i32 {
     (id.wrapping_mul(0x9E37_79B9) >> 24) as i32
 }
 

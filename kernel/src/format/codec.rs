@@ -52,30 +52,41 @@ pub(crate) fn unseal(kind: Kind, bytes: &[u8]) -> Result<&[u8], LoadError> {
     }
 }
 
-/// Adapts a closure to bincode's `Writer`.
-struct Sink<F>(F);
+/// Appends to a buffer. Every value is encoded through this one type, so each `Serialize` is compiled once.
+struct Appender<'a>(&'a mut Vec<u8>);
 
-impl<F: FnMut(&[u8])> Writer for Sink<F> {
+impl Writer for Appender<'_> {
+    // Inlined into every field of every type, this would cost seconds of build time.
+    #[inline(never)]
     fn write(&mut self, bytes: &[u8]) -> Result<(), EncodeError> {
-        self.0(bytes);
+        self.0.extend_from_slice(bytes);
         Ok(())
     }
 }
 
-/// Encodes `value`, and passes the bytes to `sink` piece by piece.
-fn pour<T: Serialize + ?Sized>(value: &T, sink: impl FnMut(&[u8])) {
-    bincode::serde::encode_into_writer(value, Sink(sink), standard())
-        .expect("the kernel's types all encode, and a sink takes any bytes");
+/// Folds the bytes into a running hash.
+struct Folder<'a>(&'a mut u64);
+
+impl Writer for Folder<'_> {
+    fn write(&mut self, bytes: &[u8]) -> Result<(), EncodeError> {
+        *self.0 = bytes.iter().fold(*self.0, |word, &byte| mix(word, byte.into()));
+        Ok(())
+    }
+}
+
+fn encode_into<T: Serialize + ?Sized>(value: &T, writer: impl Writer) {
+    bincode::serde::encode_into_writer(value, writer, standard())
+        .expect("the kernel's types all encode, and its writers take any bytes");
 }
 
 pub(crate) fn encode<T: Serialize + ?Sized>(value: &T, bytes: &mut Vec<u8>) {
-    pour(value, |more| bytes.extend_from_slice(more));
+    encode_into(value, Appender(bytes));
 }
 
 /// A quick, non-cryptographic hash of the bytes that [`encode`] would write.
 pub(crate) fn fold<T: Serialize>(value: &T) -> u64 {
     let mut word = 1;
-    pour(value, |bytes| word = bytes.iter().fold(word, |word, &byte| mix(word, byte.into())));
+    encode_into(value, Folder(&mut word));
     word
 }
 

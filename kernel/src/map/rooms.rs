@@ -198,7 +198,7 @@ impl Rooms {
 
     /// A point just before the middle of the portal, in the room that `passage` leaves. A line of
     /// sight to this point is not blocked by the portal's own shut door.
-    pub fn threshold(&self, passage: Passage) -> Point {
+    pub fn approach_point(&self, passage: Passage) -> Point {
         let line = self.line(passage);
         self.middle(passage) + (line.b - line.a).direction().left().times(16 * SLIT)
     }

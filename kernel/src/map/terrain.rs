@@ -37,7 +37,7 @@ pub(crate) struct Terrain {
     map: Arc<StaticMap>,
     /// The walls that map edits add: first two for each shut door, one facing each way, and then
     /// those of the obstacles.
-    placed: Walls,
+    edit_walls: Walls,
     /// The number of shut doors.
     shut_doors: usize,
     obstacles: Vec<Arc<[Vec<Point>]>>,
@@ -69,7 +69,7 @@ impl Terrain {
         };
         Ok(Self {
             map: Arc::new(map),
-            placed: Walls::new([]),
+            edit_walls: Walls::new([]),
             shut_doors: 0,
             obstacles: Vec::new(),
             obstacle_buckets: Buckets::of_rects(&[]),
@@ -85,7 +85,7 @@ impl Terrain {
         let doors = self.map.doors.iter().zip(0..).filter(|&(_, door)| !edits.is_open(door));
         self.shut_doors = doors.clone().count();
         let rings = self.obstacles.iter().flat_map(|rings| rings.iter().map(Vec::as_slice));
-        self.placed = Walls::new(doors.map(|(door, _)| &door[..]).chain(rings));
+        self.edit_walls = Walls::new(doors.map(|(door, _)| &door[..]).chain(rings));
     }
 
     /// The box around the map.
@@ -99,7 +99,7 @@ impl Terrain {
     }
 
     pub fn walls(&self) -> impl Iterator<Item = &Wall> {
-        self.map.walls.all.iter().chain(&self.placed.all)
+        self.map.walls.all.iter().chain(&self.edit_walls.all)
     }
 
     /// Whether `point` is on the map and in no obstacle.
@@ -131,7 +131,7 @@ impl Terrain {
     /// while there is a shut door or an obstacle.
     #[inline]
     pub fn may_have_walls_in(&self, rect: Rect) -> bool {
-        self.map_has_walls_in(rect) | !self.placed.all.is_empty()
+        self.map_has_walls_in(rect) | !self.edit_walls.all.is_empty()
     }
 
     /// [`may_have_walls_in`](Self::may_have_walls_in) for up to 32 `rects`, as one bit each, the
@@ -145,9 +145,9 @@ impl Terrain {
             *is_clear = clear.contains(rect.min) & clear.contains(rect.max);
             count += 1;
         }
-        let has_placed = !self.placed.all.is_empty();
+        let has_edit_walls = !self.edit_walls.all.is_empty();
         queries[..count].iter().zip(&are_clear).rev().fold(0, |bits, (&query, &is_clear)| {
-            (bits << 1) | u32::from(!(is_clear | wall_distance.answer(query)) | has_placed)
+            (bits << 1) | u32::from(!(is_clear | wall_distance.answer(query)) | has_edit_walls)
         })
     }
 
@@ -157,7 +157,7 @@ impl Terrain {
         if self.map_has_walls_in(rect) {
             self.map.walls.near(rect, &mut visit);
         }
-        self.placed.near(rect, &mut visit);
+        self.edit_walls.near(rect, &mut visit);
     }
 
     /// Whether `test` holds for any wall. At least the walls within `margin` of `path` are tested.
@@ -168,7 +168,7 @@ impl Terrain {
         margin: Length,
         mut test: impl FnMut(Segment) -> bool,
     ) -> bool {
-        self.placed.any_along(path, margin, &mut test)
+        self.edit_walls.any_along(path, margin, &mut test)
             || (self.map_has_walls_in(path.bounds().grown(margin))
                 && self.map.walls.any_along(path, margin, &mut test))
     }
@@ -197,7 +197,7 @@ impl Terrain {
     /// a door that the path starts on.
     pub fn separates(&self, path: Segment) -> bool {
         self.map.walls.any_along(path, 0, &mut |wall| enters(path, wall))
-            || self.placed.all[..2 * self.shut_doors]
+            || self.edit_walls.all[..2 * self.shut_doors]
                 .iter()
                 .any(|wall| wall.line.side(path.a) > 0 && enters(path, wall.line))
     }
@@ -218,7 +218,7 @@ impl Terrain {
 
     /// Whether a disc of `radius` can slide along `path` without hitting a wall. A disc that starts
     /// too near a wall passes, as long as it gets no nearer.
-    pub fn admits(&self, path: Segment, radius: Length) -> bool {
+    pub fn can_sweep_disc(&self, path: Segment, radius: Length) -> bool {
         let (run, swept) = (path.b - path.a, path.bounds().grown(radius));
         if !self.may_have_walls_in(swept) {
             return true;
@@ -243,8 +243,8 @@ impl Terrain {
     /// way of `by`.
     pub fn has_shortcut(&self, [from, by, to]: [Point; 3], radius: Length) -> bool {
         let cost = |a, b| self.zones().travel_cost(Segment::new(a, b));
-        self.admits(Segment::new(from, to), radius)
-            && (self.zones().costly.is_empty() || cost(from, to) <= cost(from, by) + cost(by, to))
+        self.can_sweep_disc(Segment::new(from, to), radius)
+            && (self.zones().weighted.is_empty() || cost(from, to) <= cost(from, by) + cost(by, to))
     }
 }
 

@@ -3,7 +3,6 @@
 use alloc::vec::Vec;
 
 use crate::base::geometry::{Point, Rect, Segment};
-use crate::base::units::Length;
 
 /// How far each cell of a fine grid is from the nearest wall. Most wall queries are made in the
 /// open, where one look-up in this grid answers them.
@@ -17,7 +16,7 @@ pub(super) struct WallDistanceGrid {
     shift: u32,
     /// For each cell, row by row, the Chebyshev distance in cells to the nearest cell that a wall
     /// may touch. It saturates at 255.
-    moves: Vec<u8>,
+    distances: Vec<u8>,
 }
 
 /// The smallest cell, of half a metre: a moving body looks for walls about that far.
@@ -39,7 +38,7 @@ impl WallDistanceGrid {
         let Point { x, y } = cell(bounds.max, shift) - first;
         let (columns, rows) = (x as usize + 1, y as usize + 1);
         let mut grid =
-            Self { first, columns, rows, shift, moves: alloc::vec![u8::MAX; columns * rows] };
+            Self { first, columns, rows, shift, distances: alloc::vec![u8::MAX; columns * rows] };
         for wall in walls {
             let pieces = i64::from(span(wall) >> shift) + 1;
             for piece in 0..pieces {
@@ -49,14 +48,14 @@ impl WallDistanceGrid {
                 let Rect { min, max } = part.bounds().grown(2).intersection(wall.bounds());
                 let (min, max) = (cell(min, shift) - first, cell(max, shift) - first);
                 for row in min.y as usize..=max.y as usize {
-                    grid.moves[row * columns..][min.x as usize..=max.x as usize].fill(0);
+                    grid.distances[row * columns..][min.x as usize..=max.x as usize].fill(0);
                 }
             }
         }
         // Rosenfeld and Pfaltz's distance transform: one sweep, and one from the opposite corner.
         for _ in 0..2 {
             grid.sweep();
-            grid.moves.reverse();
+            grid.distances.reverse();
         }
         grid
     }
@@ -65,11 +64,16 @@ impl WallDistanceGrid {
     /// and the three in the row before.
     fn sweep(&mut self) {
         let mut above = alloc::vec![u8::MAX; self.columns + 2];
-        for row in self.moves.chunks_mut(self.columns) {
+        for row in self.distances.chunks_mut(self.columns) {
             let mut left = u8::MAX;
-            for (moves, above) in row.iter_mut().zip(above.windows(3)) {
-                left = left.min(above[0]).min(above[1]).min(above[2]).saturating_add(1).min(*moves);
-                *moves = left;
+            for (distances, above) in row.iter_mut().zip(above.windows(3)) {
+                left = left
+                    .min(above[0])
+                    .min(above[1])
+                    .min(above[2])
+                    .saturating_add(1)
+                    .min(*distances);
+                *distances = left;
             }
             above[1..=self.columns].copy_from_slice(row);
         }
@@ -87,17 +91,22 @@ impl WallDistanceGrid {
     pub fn query(&self, rect: Rect) -> BoxQuery {
         let (min, max) = (cell(rect.min, self.shift), cell(rect.max, self.shift));
         let middle = min.midpoint(max);
-        let (Point { x, y }, reach) = (middle - self.first, max - middle);
+        let (Point { x, y }, radius_cells) = (middle - self.first, max - middle);
         let is_inside = ((x as u32) < self.columns as u32) & ((y as u32) < self.rows as u32);
         let cell = (y as u32).wrapping_mul(self.columns as u32).wrapping_add(x as u32);
-        BoxQuery { cell: if is_inside { cell } else { u32::MAX }, reach: reach.x.max(reach.y) }
+        BoxQuery {
+            cell: if is_inside { cell } else { u32::MAX },
+            radius_cells: radius_cells.x.max(radius_cells.y),
+        }
     }
 
     /// The second half of [`is_clear`](Self::is_clear): the look-up. It is short, so a loop over
     /// many queries keeps many loads in flight.
     #[inline(always)]
-    pub fn answer(&self, BoxQuery { cell, reach }: BoxQuery) -> bool {
-        self.moves.get(cell as usize).is_some_and(|&moves| i32::from(moves) > reach)
+    pub fn answer(&self, BoxQuery { cell, radius_cells }: BoxQuery) -> bool {
+        self.distances
+            .get(cell as usize)
+            .is_some_and(|&distances| i32::from(distances) > radius_cells)
     }
 }
 
@@ -107,7 +116,7 @@ pub(super) struct BoxQuery {
     /// The index of the box's middle cell, or `u32::MAX` if that is off the grid.
     cell: u32,
     /// The Chebyshev distance from the middle cell to the box's farthest, in cells.
-    reach: Length,
+    radius_cells: i32,
 }
 
 #[inline]

@@ -62,7 +62,7 @@ pub(crate) struct Zones {
     regions: Vec<ZoneShape>,
     buckets: Buckets,
     /// The zones whose cost is not one, whether higher or lower.
-    pub costly: Vec<ZoneId>,
+    pub weighted: Vec<ZoneId>,
     /// The least that a metre costs anywhere.
     pub least_cost: Fx,
     /// Whether any zone has a speed factor other than one.
@@ -73,11 +73,12 @@ impl Zones {
     pub fn new(zones: &[Zone]) -> Self {
         let regions: Vec<ZoneShape> = zones.iter().map(ZoneShape::new).collect();
         let bounds: Vec<Rect> = regions.iter().map(|region| region.bounds).collect();
-        let costly = (0..).zip(zones).filter(|(_, zone)| zone.cost != 1).map(|(id, _)| ZoneId(id));
+        let weighted =
+            (0..).zip(zones).filter(|(_, zone)| zone.cost != 1).map(|(id, _)| ZoneId(id));
         Self {
             regions,
             buckets: Buckets::of_rects(&bounds),
-            costly: costly.collect(),
+            weighted: weighted.collect(),
             least_cost: zones.iter().map(|zone| zone.cost).fold(Fx::ONE, Fx::min),
             changes_speed: zones.iter().any(|zone| zone.speed_factor != 1),
         }
@@ -101,7 +102,7 @@ impl Zones {
     /// Whether some zone contains exactly one of `from` and `to`. Meant for points close together,
     /// such as the ends of a step.
     #[inline]
-    pub fn has_border_near(&self, from: Point, to: Point) -> bool {
+    pub fn crosses_border(&self, from: Point, to: Point) -> bool {
         let parts = |region: &ZoneShape| region.contains(from) != region.contains(to);
         let mut found = false;
         self.buckets
@@ -111,7 +112,7 @@ impl Zones {
 
     /// Whether any of `zones` holds `point`.
     #[inline]
-    pub fn hold(&self, zones: &[ZoneId], point: Point) -> bool {
+    pub fn any_contains(&self, zones: &[ZoneId], point: Point) -> bool {
         zones.iter().any(|&zone| self.get(zone).contains(point))
     }
 
@@ -150,7 +151,7 @@ impl Zones {
     }
 
     pub fn cost(&self, point: Point) -> Fx {
-        if self.costly.is_empty() { Fx::ONE } else { self.factor(point, |region| region.cost) }
+        if self.weighted.is_empty() { Fx::ONE } else { self.factor(point, |region| region.cost) }
     }
 
     /// The factor that `of` reads from the last zone at `point` in which it is not one, or else
@@ -164,7 +165,7 @@ impl Zones {
 
     /// The raw length of `path`, with each stretch weighted by the zone cost there.
     pub fn travel_cost(&self, path: Segment) -> i64 {
-        let borders = (self.costly.iter().map(|&zone| self.get(zone)))
+        let borders = (self.weighted.iter().map(|&zone| self.get(zone)))
             .filter(|region| path.touches(region.bounds))
             .flat_map(|region| &region.border);
         let stops = borders.filter(|edge| path.meets(**edge)).map(|&edge| path.crossing(edge));

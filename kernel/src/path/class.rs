@@ -71,7 +71,7 @@ impl CachedMesh {
         let mesh = match (self.mesh.take(), self.changed.take()) {
             (Some(mesh), None) => mesh,
             (Some(old), Some(changed)) => {
-                Arc::new(old.renewed(terrain, class.clearance, shape, changed))
+                Arc::new(old.rebuilt(terrain, class.clearance, shape, changed))
             }
             (None, _) => Arc::new(Mesh::new(terrain, class.clearance, shape)),
         };

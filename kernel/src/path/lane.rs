@@ -32,7 +32,7 @@ impl Lane {
         let zones = terrain.zones();
         let mut is_open = |from: Point, to: Point| {
             tested += 1;
-            terrain.admits(Segment::new(from, to), clearance.sight())
+            terrain.can_sweep_disc(Segment::new(from, to), clearance.sight())
                 && zones.cost(to) <= zones.cost(from.midpoint(to)).min(zones.cost(from))
         };
         // The previous corner: on the taut path, and after it was moved.

@@ -155,7 +155,7 @@ impl Search {
                 let hint = opening.nearest(only.unwrap_or(polygon::centre(ring)));
                 let beam = Beam { root: polygon::nearest_in_convex(ring, hint), cost: 0, opening };
                 let point = self.best_point(beam.root, opening);
-                self.offer(
+                self.relax(
                     portal,
                     beyond,
                     beam,
@@ -184,7 +184,7 @@ impl Search {
     }
 
     /// Relaxes `portal`: labels it with the path of `beam` to `point`, if that is the cheapest yet.
-    fn offer(&mut self, portal: u32, cell: u32, beam: Beam, point: Point, rate: Fx, next: Next) {
+    fn relax(&mut self, portal: u32, cell: u32, beam: Beam, point: Point, rate: Fx, next: Next) {
         let rest = self.toward.map_or(0, |(asker, least)| price(point, asker, least));
         let key = beam.cost.saturating_add(price(beam.root, point, rate)).saturating_add(rest);
         let label = Label { beam, key, settled: 0, cell, next };
@@ -229,7 +229,7 @@ impl Search {
                 if beam.root != label.beam.root {
                     point = self.best_point(beam.root, opening);
                 }
-                self.offer(
+                self.relax(
                     other,
                     beyond,
                     beam.narrowed(opening),

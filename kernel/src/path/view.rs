@@ -102,8 +102,8 @@ impl<'a> PathView<'a> {
             let length = i64::from((path.b - path.a).length() + 64);
             (length * i64::from(zones.least_cost.to_bits())) >> 16
         };
-        self.terrain.admits(path, self.class.clearance.sight())
-            && (zones.costly.is_empty() || zones.travel_cost(path) <= least())
+        self.terrain.can_sweep_disc(path, self.class.clearance.sight())
+            && (zones.weighted.is_empty() || zones.travel_cost(path) <= least())
     }
 
     /// The mesh point from which a body at `position` starts: the nearest in sight, within four

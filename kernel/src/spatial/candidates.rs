@@ -11,7 +11,7 @@ use crate::base::lanes::{BATCH, LANE_INDICES, Lanes, WideVec2};
 pub(crate) struct Candidates {
     /// Each body's scaled position, [packed](WideVec2::packed). The coordinates wrap at 16 bits, so
     /// only differences between nearby bodies are meaningful.
-    pub spots: Vec<i32>,
+    pub packed_positions: Vec<i32>,
     pub sorted_indices: Vec<i32>,
     /// The number of bodies. Both vectors have room for at least a batch more.
     pub len: usize,
@@ -36,8 +36,11 @@ impl Candidates {
             if self.sorted_indices.len() < len + run.len() + 2 * BATCH {
                 self.grow(2 * (len + run.len() + BATCH));
             }
-            let (spots, kept, mut start) =
-                (&mut self.spots[..], &mut self.sorted_indices[..], run.start.max(first));
+            let (packed_positions, kept, mut start) = (
+                &mut self.packed_positions[..],
+                &mut self.sorted_indices[..],
+                run.start.max(first),
+            );
             while start < run.end {
                 let (point, sorted_indices) = (
                     lanes.points(&grid.records[start..start + BATCH], &LANE_INDICES),
@@ -49,7 +52,9 @@ impl Candidates {
                     | (lanes.splat(top) - point.y);
                 let is_in =
                     lanes.splat(-1).lt(margins) & sorted_indices.lt(lanes.splat(run.end as i32));
-                WideVec2::packed(point.shifted(scale)).pack_lanes(is_in).store(&mut spots[len..]);
+                WideVec2::packed(point.shifted(scale))
+                    .pack_lanes(is_in)
+                    .store(&mut packed_positions[len..]);
                 sorted_indices.pack_lanes(is_in).store(&mut kept[len..]);
                 (len, start) = (len + is_in.bits().count_ones() as usize, start + L::WIDTH);
             }
@@ -59,7 +64,7 @@ impl Candidates {
 
     #[cold]
     fn grow(&mut self, room: usize) {
-        self.spots.resize(room, 0);
+        self.packed_positions.resize(room, 0);
         self.sorted_indices.resize(room, 0);
     }
 }

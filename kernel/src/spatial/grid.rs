@@ -48,7 +48,7 @@ impl NeighborGrid {
         if let Some(accepts) = &filter {
             chosen.extend((0..positions.len() as u32).filter(|&agent| accepts(agent as usize)));
         }
-        strips.deal(workers, positions, filter.is_some().then_some(chosen), chunks);
+        strips.bucket(workers, positions, filter.is_some().then_some(chosen), chunks);
         let count = chunks.last().map_or(0, |chunk| chunk.sorted_indices.end);
         resize_buffer(records, count + BATCH);
         resize_buffer(bodies, count);

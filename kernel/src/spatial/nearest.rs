@@ -10,7 +10,7 @@
 use super::candidates::Candidates;
 use super::grid::NeighborGrid;
 use crate::base::geometry::{Point, Rect, root};
-use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2};
+use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2, outlined};
 use crate::base::units::{Length, METRE};
 use crate::state::Setup;
 
@@ -177,7 +177,7 @@ impl NearestNeighbors {
 
         let first = loop {
             self.candidates.collect(lanes, grid, extent.grown(self.guess), 0, scale);
-            let Candidates { spots, sorted_indices, len } = &mut self.candidates;
+            let Candidates { packed_positions, sorted_indices, len } = &mut self.candidates;
             let first = sorted_indices[0];
             if sorted_indices[*len - 1] - first >= 1 << INDEX_BITS {
                 self.guess = METRE;
@@ -186,17 +186,24 @@ impl NearestNeighbors {
             // Pad the last group with a dummy that is out of every lane's range.
             let far =
                 WideVec2 { x: (extent.min.x >> scale) - 2048, y: extent.min.y >> scale }.packed();
-            lanes.splat(far).store(&mut spots[*len..]);
+            lanes.splat(far).store(&mut packed_positions[*len..]);
             lanes.splat(first).store(&mut sorted_indices[*len..]);
-            let (spots, sorted_indices) =
-                (spots[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0);
+            let (packed_positions, sorted_indices) =
+                (packed_positions[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0);
             // A network of fixed length stays in registers.
             match most {
-                ..=10 => seeker.keep_nearest::<10>(spots, sorted_indices, &mut self.sorted_indices),
-                _ => seeker.keep_nearest::<MAX_NEIGHBORS>(
-                    spots,
+                ..=10 => seeker.keep_nearest::<10>(
+                    packed_positions,
                     sorted_indices,
                     &mut self.sorted_indices,
+                ),
+                _ => outlined!(
+                    lanes,
+                    seeker.keep_nearest::<MAX_NEIGHBORS>(
+                        packed_positions,
+                        sorted_indices,
+                        &mut self.sorted_indices,
+                    )
                 ),
             }
             let farthest = (((lanes.load(&self.sorted_indices[most - 1]) >> INDEX_BITS)
@@ -256,16 +263,16 @@ impl<L: Lanes> Ranker<'_, L> {
     #[inline(always)]
     fn keep_nearest<const K: usize>(
         &self,
-        spots: &[[i32; GROUP]],
+        packed_positions: &[[i32; GROUP]],
         sorted_indices: &[[i32; GROUP]],
         least: &mut [Batch],
     ) {
         let (lanes, mut keys) = (self.spot, [self.none; K]);
         let (never, first) = (lanes.splat(NEVER), lanes.splat(sorted_indices[0][0]));
-        for (spots, sorted_indices) in spots.iter().zip(sorted_indices) {
+        for (packed_positions, sorted_indices) in packed_positions.iter().zip(sorted_indices) {
             let mut group = [never; GROUP];
             for member in 0..GROUP {
-                let offset = self.spot.halves_minus(lanes.splat(spots[member]));
+                let offset = self.spot.halves_minus(lanes.splat(packed_positions[member]));
                 group[member] = offset.halves_dot(offset).min(never);
             }
             if let Some((mask, grid, setup)) = self.masks {

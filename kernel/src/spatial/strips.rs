@@ -20,7 +20,7 @@ pub(super) struct StripIndex {
     /// For each strip, the first sorted index of each of its cells, and then the end of the last.
     cells: Vec<u32>,
     /// One part for each thread. Their concatenation does not depend on the number of threads.
-    shares: Vec<ThreadPart>,
+    parts: Vec<ThreadPart>,
 }
 
 /// One thread's run of agents, bucketed by strip with a counting sort.
@@ -34,7 +34,7 @@ struct ThreadPart {
 }
 
 impl ThreadPart {
-    fn deal(&mut self, positions: &[Point], agents: impl Iterator<Item = usize> + Clone) {
+    fn bucket(&mut self, positions: &[Point], agents: impl Iterator<Item = usize> + Clone) {
         let heights = agents.clone().map(|agent| (positions[agent].y >> STRIP_SHIFT) as i16);
         let (lowest, highest) =
             heights.fold((i16::MAX, i16::MIN), |(least, most), y| (least.min(y), most.max(y)));
@@ -103,7 +103,7 @@ pub(super) struct Unsorted<'a> {
     strips: &'a mut [Strip],
     cells: &'a mut [u32],
     first: i32,
-    shares: &'a [ThreadPart],
+    parts: &'a [ThreadPart],
 }
 
 /// In a cell with more bodies than this, a query narrows its run by binary search.
@@ -113,25 +113,25 @@ const SPARE: usize = 2;
 
 impl StripIndex {
     /// Buckets the `chosen` rows, or all agents, by strip, and groups the strips into `chunks`.
-    pub fn deal(
+    pub fn bucket(
         &mut self,
         workers: &Workers,
         positions: &[Point],
         chosen: Option<&[u32]>,
         chunks: &mut Vec<Chunk>,
     ) {
-        let Self { strips, shares, .. } = self;
-        shares.resize_with(workers.threads(), ThreadPart::default);
+        let Self { strips, parts, .. } = self;
+        parts.resize_with(workers.threads(), ThreadPart::default);
         let total = chosen.map_or(positions.len(), <[u32]>::len);
-        let each = total.div_ceil(shares.len());
-        workers.each(shares.iter_mut().enumerate(), |(index, share)| {
+        let each = total.div_ceil(parts.len());
+        workers.each(parts.iter_mut().enumerate(), |(index, part)| {
             let run = total.min(index * each)..total.min((index + 1) * each);
             match chosen {
-                Some(chosen) => share.deal(positions, chosen[run].iter().map(|&row| row as usize)),
-                None => share.deal(positions, run),
+                Some(chosen) => part.bucket(positions, chosen[run].iter().map(|&row| row as usize)),
+                None => part.bucket(positions, run),
             }
         });
-        let spans = shares.iter().map(ThreadPart::numbers).filter(|numbers| !numbers.is_empty());
+        let spans = parts.iter().map(ThreadPart::numbers).filter(|numbers| !numbers.is_empty());
         let numbers = spans
             .reduce(|one, other| one.start.min(other.start)..one.end.max(other.end))
             .unwrap_or(0..0);
@@ -140,7 +140,7 @@ impl StripIndex {
         strips.clear();
         strips.extend(numbers.map(|number| {
             let (start, len) =
-                (count as u32, shares.iter().map(|share| share.of(number).len()).sum::<usize>());
+                (count as u32, parts.iter().map(|part| part.of(number).len()).sum::<usize>());
             count += len;
             Strip { start, len: len as u32, ..Strip::default() }
         }));
@@ -175,7 +175,7 @@ impl StripIndex {
             strips,
             cells,
             first: chunk.strips.start,
-            shares: &self.shares,
+            parts: &self.parts,
         })
     }
 
@@ -236,7 +236,7 @@ impl Unsorted<'_> {
     /// words of its record.
     #[inline(always)]
     pub fn sort<L: Lanes>(self, lanes: L, sorter: &mut Sorter, mut records: &mut [BodyRecord]) {
-        let Self { strips, mut cells, first, shares } = self;
+        let Self { strips, mut cells, first, parts } = self;
         for (number, strip) in (first..).zip(strips) {
             let len = strip.len as usize;
             let (Some(cells), Some(records)) =
@@ -244,7 +244,7 @@ impl Unsorted<'_> {
             else {
                 return;
             };
-            let fullest = sorter.group(strip, cells, (shares, number));
+            let fullest = sorter.group(strip, cells, (parts, number));
             sorter.finish(lanes, fullest.min(WINDOW), records);
         }
     }
@@ -270,9 +270,9 @@ impl Sorter {
         &mut self,
         strip: &mut Strip,
         cells: &mut [u32],
-        (shares, number): (&[ThreadPart], i32),
+        (parts, number): (&[ThreadPart], i32),
     ) -> usize {
-        let members = || shares.iter().flat_map(|share| share.of(number));
+        let members = || parts.iter().flat_map(|part| part.of(number));
         let any = members().next().map_or(0, |&(x, _)| x);
         (strip.left, strip.right) =
             members().fold((any, any), |(least, most), &(x, _)| (least.min(x), most.max(x)));

@@ -30,9 +30,9 @@ pub(crate) struct WallPlane {
 pub(crate) struct NearWalls {
     /// The sorted indices of the bodies that have a wall nearby, in ascending order.
     pub sorted_indices: Vec<u32>,
-    /// A leading zero, and then where the `facings` of each body in `sorted_indices` end.
+    /// A leading zero, and then where the `planes` of each body in `sorted_indices` end.
     ends: Vec<u32>,
-    facings: Vec<WallPlane>,
+    planes: Vec<WallPlane>,
     /// For each sorted index, the body's entry in `ends`, or zero if it has no walls. Empty if no
     /// wall is near the crowd.
     entries: Vec<u32>,
@@ -44,7 +44,7 @@ pub(crate) struct NearWalls {
 /// Scratch buffers for turning the walls near a point into [`WallPlane`]s.
 #[derive(Debug, Default)]
 pub(crate) struct WallFinder {
-    facings: Vec<WallPlane>,
+    planes: Vec<WallPlane>,
     found: Vec<(WallPlane, Segment)>,
 }
 
@@ -66,7 +66,7 @@ impl NearWalls {
         }
         self.chunks.resize_with(grid.chunks.len(), Default::default);
         workers.each(grid.chunks.iter().zip(&mut self.chunks), |(chunk, (finder, walled))| {
-            finder.facings.clear();
+            finder.planes.clear();
             walled.clear();
             let reach =
                 |body: &Body| body.radius + body.max_step * clock.rate / Self::INVERSE_HORIZON_HZ;
@@ -83,22 +83,22 @@ impl NearWalls {
                     if body.max_step != 0
                         && finder.find_near(grid.position(sorted_index), reach(body), terrain)
                     {
-                        walled.push((sorted_index as u32, finder.facings.len() as u32));
+                        walled.push((sorted_index as u32, finder.planes.len() as u32));
                     }
                 }
             }
         });
         resize_buffer(&mut self.entries, grid.bodies.len());
-        self.facings.clear();
+        self.planes.clear();
         self.ends.clear();
         self.ends.push(0);
         for (finder, walled) in &self.chunks {
             for &(sorted_index, end) in walled {
                 self.entries[sorted_index as usize] = self.ends.len() as u32;
                 self.sorted_indices.push(sorted_index);
-                self.ends.push(self.facings.len() as u32 + end);
+                self.ends.push(self.planes.len() as u32 + end);
             }
-            self.facings.extend(&finder.facings);
+            self.planes.extend(&finder.planes);
         }
     }
 
@@ -107,7 +107,7 @@ impl NearWalls {
     pub fn of(&self, sorted_index: usize) -> &[WallPlane] {
         match self.entries.get(sorted_index).map(|&entry| entry as usize) {
             None | Some(0) => &[],
-            Some(entry) => &self.facings[self.ends[entry - 1] as usize..self.ends[entry] as usize],
+            Some(entry) => &self.planes[self.ends[entry - 1] as usize..self.ends[entry] as usize],
         }
     }
 
@@ -126,12 +126,12 @@ impl WallFinder {
     /// The walls within `reach` of `centre`, nearest first.
     #[inline]
     pub fn around(&mut self, centre: Point, reach: Length, terrain: &Terrain) -> &[WallPlane] {
-        self.facings.clear();
+        self.planes.clear();
         self.find_near(centre, reach, terrain);
-        &self.facings
+        &self.planes
     }
 
-    /// Appends the walls within `reach` of `centre` to `facings`, nearest first, except those that
+    /// Appends the walls within `reach` of `centre` to `planes`, nearest first, except those that
     /// lie wholly behind the plane of a nearer one. Returns whether there were any.
     #[inline]
     fn find_near(&mut self, centre: Point, reach: Length, terrain: &Terrain) -> bool {
@@ -146,15 +146,15 @@ impl WallFinder {
             return false;
         }
         self.found.sort_unstable();
-        let first = self.facings.len();
-        for (facing, wall) in self.found.drain(..) {
+        let first = self.planes.len();
+        for (plane, wall) in self.found.drain(..) {
             let hides = |nearer: &WallPlane| {
                 let is_beyond =
                     |end: Point| nearer.normal.along(centre - end) >= nearer.distance - 4;
-                *nearer == facing || (is_beyond(wall.a) && is_beyond(wall.b))
+                *nearer == plane || (is_beyond(wall.a) && is_beyond(wall.b))
             };
-            if !self.facings[first..].iter().any(hides) {
-                self.facings.push(facing);
+            if !self.planes[first..].iter().any(hides) {
+                self.planes.push(plane);
             }
         }
         true

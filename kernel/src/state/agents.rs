@@ -72,7 +72,7 @@ impl Agents {
 
     /// The agent's state in each of its situations, by rising situation id.
     #[inline]
-    pub fn roles_of(&self, row: usize) -> &[SituationState] {
+    pub fn situation_states(&self, row: usize) -> &[SituationState] {
         self.roles.values().get(row).map_or(&[], Vec::as_slice)
     }
 

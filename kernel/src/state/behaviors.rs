@@ -21,7 +21,7 @@ pub(crate) struct ActiveBehaviors<'a> {
 impl<'a> ActiveBehaviors<'a> {
     #[inline]
     pub fn of(state: &'a State, row: usize) -> Self {
-        let roles = state.agents.roles_of(row);
+        let roles = state.agents.situation_states(row);
         let (kinds, suppressed) = roles.iter().fold((0, 0), |(kinds, suppressed), role| {
             (kinds | role.kinds.0, suppressed | role.suppressed.0)
         });

@@ -73,14 +73,14 @@ impl GoalCensus {
 
 /// `tenths` / 10 times the radius of one solid disc as large as a set of bodies. `area` is the sum
 /// of their squared radii, as in [`GoalTally`].
-pub(crate) fn spread(area: i64, tenths: i32) -> Length {
+pub(crate) fn packed_radius(area: i64, tenths: i32) -> Length {
     (root(area) / 10).saturating_mul(tenths).min(1 << 30)
 }
 
-/// The radius to which a huddle grows freely, as the `tenths` of [`spread`] over the agents in it.
+/// The radius to which a huddle grows freely, as the `tenths` of [`packed_radius`] over the agents in it.
 /// Later arrivals look for a place round its edge.
 pub(crate) const TIGHT: i32 = 14;
 
-/// The radius, as the `tenths` of [`spread`], within which an agent that is held up on its way
+/// The radius, as the `tenths` of [`packed_radius`], within which an agent that is held up on its way
 /// round a huddle stops where it is. From farther out it presses in.
 pub(crate) const LOOSE: i32 = 16;

@@ -72,7 +72,7 @@ impl DenseFlow {
     }
 
     /// Whether every index is in range and the cells are sorted, as a loaded save must have them.
-    pub(super) fn is_connected(&self) -> bool {
+    pub(super) fn has_valid_indices(&self) -> bool {
         let is_side = |&side: &u32| side >= DenseCell::WALL || (side as usize) < self.cells.len();
         let is_cell = |cell: &DenseCell| {
             cell.sides.iter().all(is_side) && (cell.cluster as usize) < self.clusters.len()

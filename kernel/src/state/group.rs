@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::value::encoded_fields;
+use super::value::serde_columns;
 use crate::api::{AgentId, Group, GroupId};
 use crate::base::math::Fx;
 use crate::base::units::CoarseSpeed;
@@ -57,7 +57,7 @@ pub(crate) struct Membership {
     pub pace: Option<CoarseSpeed>,
 }
 
-encoded_fields! {
+serde_columns! {
     Option<Membership> => |_| 0,
     Vec<u32> => |ids| 4 * ids.capacity(),
 }

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
-use super::value::{Packed, encoded_fields};
+use super::value::{Packed, serde_columns};
 use crate::map::Passage;
 
 /// An agent's map of the building. Knowledge of rooms and doors only grows, so two agents' can be
@@ -58,7 +58,7 @@ impl Knowledge {
     }
 
     /// Merges in the rooms and doors that `other` knows.
-    pub fn hear(&mut self, other: &Self) {
+    pub fn merge(&mut self, other: &Self) {
         self.rooms.resize(self.rooms.len().max(other.rooms.len()), 0);
         self.rooms.iter_mut().zip(&other.rooms).for_each(|(ours, theirs)| *ours |= theirs);
         for &(door, turns) in &other.doors {
@@ -67,7 +67,7 @@ impl Knowledge {
     }
 }
 
-encoded_fields! {
+serde_columns! {
     Knowledge => |mind| 8 * (mind.rooms.capacity() + mind.doors.capacity()) + 4 * mind.shunned.capacity(),
 }
 

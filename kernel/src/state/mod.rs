@@ -29,7 +29,7 @@ mod value;
 mod zone_sets;
 
 pub(crate) use behaviors::ActiveBehaviors;
-pub(crate) use census::{GoalCensus, GoalTally, LOOSE, TIGHT, spread};
+pub(crate) use census::{GoalCensus, GoalTally, LOOSE, TIGHT, packed_radius};
 pub(crate) use context::{TickContext, extends_context};
 pub(crate) use corners::RouteCorners;
 pub(crate) use flow::{DenseCell, DenseCluster, DenseFlow};
@@ -47,8 +47,8 @@ pub(crate) use situation::{BehaviorSet, Claim, MotionState, SituationState, Susp
 pub(crate) use speed::{speed_here, speed_in_panic};
 pub(crate) use steering_memory::{Halt, SteeringMemory};
 pub(crate) use transitions::{
-    FOR_GOOD, add_member, alarm, begin_grace, begin_order, depart, elect_leader, end_press,
-    enter_situation, fell, leave_situation, leave_tour, raise, resume_order, rise_timeout,
+    UNTIL_RAISED, add_member, alarm, begin_grace, begin_order, depart, elect_leader, end_press,
+    enter_situation, knock_down, leave_situation, leave_tour, raise, resume_order, rise_timeout,
     send_to_visit, set_panic,
 };
 pub(crate) use value::Packed;
@@ -126,7 +126,7 @@ columns! {
     route: RouteCorners,
     /// What the agent's steering model carries over from the last tick.
     gait: SteeringMemory,
-    /// The timer of a fallen agent, in ticks; zero while it stands, [`FOR_GOOD`] if only a command
+    /// The timer of a fallen agent, in ticks; zero while it stands, [`UNTIL_RAISED`] if only a command
     /// raises it. In the last [`rise_timeout`] ticks it gets up as soon as no body is on it. At 1
     /// it gets up anyway, moved to a free spot.
     down: u16,

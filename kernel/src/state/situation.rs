@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use super::order::Order;
-use super::value::{Packed, encoded_fields};
+use super::value::{Packed, serde_columns};
 use crate::api::situation::BehaviorKind;
 use crate::api::{MotionId, SituationId, limits};
 use crate::base::geometry::{CoarseVelocity, Point};
@@ -67,7 +67,7 @@ pub(crate) struct SuspendedOrder {
     pub until: u32,
 }
 
-encoded_fields! {
+serde_columns! {
     Vec<SituationState> => |roles| roles.capacity() * size_of::<SituationState>(),
     Option<SuspendedOrder> => |_| 0,
 }

@@ -62,7 +62,7 @@ impl State {
 
         let flow = &globals.flow;
         need(
-            flow.is_connected()
+            flow.has_valid_indices()
                 && flow.corners.iter().all(is_place)
                 && flow.clusters.iter().all(|cluster| is_velocity(&cluster.velocity))
                 && flow.cells.iter().all(|cell| fits(&cell.velocity.raw(), top_speed / 8 * 9)),
@@ -78,7 +78,7 @@ impl State {
         need(agents.way.values().iter().all(is_way), "a portal is unknown")?;
         need(
             agents.mind.values().iter().all(|mind| mind.doors.is_sorted_by(|a, b| a.0 < b.0)),
-            "a mind's doors are out of order",
+            "the doors that an agent knows are out of order",
         )?;
 
         let queued = || globals.queues.values().flat_map(|queue| &queue.next);
@@ -171,7 +171,7 @@ impl State {
         let mut errands = agents.errand.values().iter().flatten();
         need(
             errands.all(|errand| is_order(&errand.order) && is_place(&errand.goal)),
-            "an errand is invalid",
+            "a suspended order is invalid",
         )?;
         let is_act = |act: &MotionState| {
             scenario.check_motions(act.motion.as_slice()).is_ok()
@@ -195,7 +195,7 @@ impl State {
             agents.roles.values().iter().all(|roles| {
                 roles.is_sorted_by(|a, b| a.situation < b.situation) && roles.iter().all(is_role)
             }),
-            "a role is invalid",
+            "an agent's state in a situation is invalid",
         )?;
 
         let is_set = |set: &Vec<ZoneId>| {

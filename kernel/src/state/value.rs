@@ -148,7 +148,7 @@ impl Packed for Unit {
 
 /// Implements [`ColumnValue`] for types that serde encodes, each given with a closure for its heap
 /// bytes.
-macro_rules! encoded_fields {
+macro_rules! serde_columns {
     ($($kind:ty => |$value:pat_param| $heap_bytes:expr,)*) => {$(
         impl $crate::state::value::ColumnValue for $kind {
             fn write(values: &[Self], bytes: &mut alloc::vec::Vec<u8>) {
@@ -171,4 +171,4 @@ macro_rules! encoded_fields {
     )*};
 }
 
-pub(super) use encoded_fields;
+pub(super) use serde_columns;

@@ -68,7 +68,7 @@ impl World {
     /// groups.
     pub fn relation(&self, id: AgentId, group: GroupId) -> Option<Fx> {
         let (emotion, mut members) = (self.mood(id)?.emotion, MemberIndex::default());
-        members.take(&self.state.agents);
+        members.rebuild(&self.state.agents);
         Some(members.relation(emotion, group))
     }
 

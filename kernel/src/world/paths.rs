@@ -4,7 +4,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::World;
-use super::query::inside;
+use super::query::clamp_to_world;
 use crate::api::{Goal, ZoneId, limits};
 use crate::base::math::{Fx, Vec2, saturate};
 use crate::base::units::{Fraction, Length};
@@ -37,7 +37,7 @@ impl NavigationField {
     /// body does not fit, or no path leads to the goal.
     pub fn direction(&self, point: Vec2) -> Option<Vec2> {
         self.field
-            .at(&self.terrain, inside(point), Fraction::ZERO, 0)
+            .at(&self.terrain, clamp_to_world(point), Fraction::ZERO, 0)
             .map(|bearing| bearing.heading.into())
     }
 
@@ -59,7 +59,7 @@ impl World {
     /// radius that no profile or agent has builds a mesh at each call.
     pub fn nearest_walkable(&self, point: Vec2, radius: Fx) -> Option<Vec2> {
         let mesh = self.ask_paths(radius, |mut view| view.mesh());
-        mesh.nearest(inside(point), i32::MAX, |_| true).map(|spot| spot.point.into())
+        mesh.nearest(clamp_to_world(point), i32::MAX, |_| true).map(|spot| spot.point.into())
     }
 
     /// The path that a body of `radius` would take. There is none from inside a wall, or to a zone
@@ -93,7 +93,7 @@ impl World {
     /// does not exist.
     fn path_goal_of(&self, goal: &Goal) -> Option<(PathGoal, Vec<ZoneId>)> {
         let (path_goal, zones) = match goal {
-            Goal::Point(point) => (PathGoal::Point(inside(*point)), Vec::new()),
+            Goal::Point(point) => (PathGoal::Point(clamp_to_world(*point)), Vec::new()),
             Goal::Zone(zone) => (PathGoal::Zones(0), alloc::vec![*zone]),
             Goal::Nearest(zones) => (PathGoal::Zones(0), zones.clone()),
         };

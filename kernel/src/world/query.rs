@@ -23,7 +23,7 @@ pub struct WallHit {
 
 /// Clamps a query's point, which may be any value, to 64 m beyond the coordinate limit, so that the
 /// geometry cannot overflow.
-pub(super) fn inside(point: Vec2) -> Point {
+pub(super) fn clamp_to_world(point: Vec2) -> Point {
     Rect::at(Point::ZERO).grown(limits::COORDINATE.to_bits() + (64 << 16)).clamp(point.into())
 }
 
@@ -55,7 +55,7 @@ impl World {
         let is_timed = |role: &SituationState| {
             role.since == self.state.tick || role.timers.iter().any(|&end| end > self.state.tick)
         };
-        let has_timer = |row: usize| agents.roles_of(row).iter().any(is_timed);
+        let has_timer = |row: usize| agents.situation_states(row).iter().any(is_timed);
         let is_touring = |row: usize| {
             agents
                 .member
@@ -84,7 +84,7 @@ impl World {
     pub fn agents_in_circle(&self, centre: Vec2, radius: Fx) -> impl Iterator<Item = Agent> {
         let limit = if radius < 0 { None } else { Some(radius.to_bits().unsigned_abs() as u64) };
         self.agents_where(move |position| {
-            limit.is_some_and(|limit| apart(position, centre) <= limit * limit)
+            limit.is_some_and(|limit| distance_squared(position, centre) <= limit * limit)
         })
     }
 
@@ -121,10 +121,10 @@ impl World {
     ) -> Option<Agent> {
         let (mut best, mut least) = (None, u64::MAX);
         for (row, &position) in self.state.agents.position.iter().enumerate() {
-            if apart(position, point) < least {
+            if distance_squared(position, point) < least {
                 let agent = Agent::at(&self.state.agents, row);
                 if accept(&agent) {
-                    (best, least) = (Some(agent), apart(position, point));
+                    (best, least) = (Some(agent), distance_squared(position, point));
                 }
             }
         }
@@ -134,10 +134,14 @@ impl World {
     /// The first wall that the segment between `from` and `to` runs into. Agents are ignored.
     pub fn cast_ray(&self, from: Vec2, to: Vec2) -> Option<WallHit> {
         // A ray that leaves the world is cut short, since clamping would turn it.
-        let (start, mut run) = (inside(from), [to.x, to.y].map(|end| i64::from(end.to_bits())));
+        let (start, mut run) =
+            (clamp_to_world(from), [to.x, to.y].map(|end| i64::from(end.to_bits())));
         run = [run[0] - i64::from(start.x), run[1] - i64::from(start.y)];
         let room = |from: i32, run: i64| {
-            (i64::from(inside(Vec2::new(Fx::MAX, 0)).x) - i64::from(from) * run.signum(), run.abs())
+            (
+                i64::from(clamp_to_world(Vec2::new(Fx::MAX, 0)).x) - i64::from(from) * run.signum(),
+                run.abs(),
+            )
         };
         let (part, whole) = [room(start.x, run[0]), room(start.y, run[1]), (1, 1)]
             .into_iter()
@@ -152,7 +156,7 @@ impl World {
 
     /// Whether `point` is on the map and in no obstacle.
     pub fn is_walkable(&self, point: Vec2) -> bool {
-        self.terrain.is_walkable(inside(point))
+        self.terrain.is_walkable(clamp_to_world(point))
     }
 
     /// Where an agent is going now, if anywhere. While a situation has suspended the agent's own
@@ -207,7 +211,7 @@ impl World {
 }
 
 /// The exact squared distance in raw units, between an agent's position and any `point`.
-fn apart(position: Point, point: Vec2) -> u64 {
+fn distance_squared(position: Point, point: Vec2) -> u64 {
     let square = |a: i32, b: Fx| u64::from(a.abs_diff(b.to_bits())).pow(2);
     square(position.x, point.x) + square(position.y, point.y)
 }

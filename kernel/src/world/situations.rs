@@ -23,7 +23,11 @@ impl World {
     /// The situations that an agent is in, by rising id.
     pub fn situations_of(&self, id: AgentId) -> impl Iterator<Item = SituationId> {
         let agents = &self.state.agents;
-        agents.find(id).into_iter().flat_map(|row| agents.roles_of(row)).map(|role| role.situation)
+        agents
+            .find(id)
+            .into_iter()
+            .flat_map(|row| agents.situation_states(row))
+            .map(|role| role.situation)
     }
 
     /// Whether a signal is on, if it exists.

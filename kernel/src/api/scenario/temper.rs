@@ -62,9 +62,9 @@ impl Temper {
         check_range("panic", self.panic, limits::SHARE)?;
         check_range("panic_susceptibility", self.panic_susceptibility, limits::SHARE)?;
         check_range("panic_speed", self.panic_speed, limits::SPEED_FACTOR)?;
-        check_range("panic_time", self.panic_time, limits::SPELL)?;
+        check_range("panic_time", self.panic_time, limits::PANIC_OR_FALL_TIME)?;
         check_optional("balance", self.balance, limits::BALANCE)?;
-        check_range("fall_time", self.fall_time, limits::SPELL)?;
+        check_range("fall_time", self.fall_time, limits::PANIC_OR_FALL_TIME)?;
         check_optional("knowledge", self.knowledge, limits::SHARE)?;
         check_range("impatience", self.impatience, limits::SHARE)
     }

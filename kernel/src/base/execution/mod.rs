@@ -77,23 +77,23 @@ impl Workers {
             .map(|pool| pool.keep_awake(self.helpers))
     }
 
-    /// Calls `work` on each job. `tools` holds one scratch value per thread. Which thread gets
+    /// Calls `work` on each job. `scratch` holds one scratch value per thread. Which thread gets
     /// which job varies, so nothing that one job leaves in the scratch may affect another's result.
     pub fn each_with<T: Default + Send, J: Jobs>(
         &self,
-        tools: &mut Vec<T>,
+        scratch: &mut Vec<T>,
         jobs: J,
         work: impl Fn(&mut T, J::Item) + Sync,
     ) {
         let helpers = self.helpers.min(jobs.len().saturating_sub(1));
-        if tools.len() <= helpers {
-            tools.resize_with(helpers + 1, T::default);
+        if scratch.len() <= helpers {
+            scratch.resize_with(helpers + 1, T::default);
         }
         #[cfg(feature = "threads")]
         if let Some(pool) = self.pool.as_ref().filter(|_| helpers != 0) {
-            return pool.share(&mut tools[..=helpers], jobs, work);
+            return pool.share(&mut scratch[..=helpers], jobs, work);
         }
-        jobs.for_each(|job| work(&mut tools[0], job));
+        jobs.for_each(|job| work(&mut scratch[0], job));
     }
 
     /// Calls `work` on each job, with no scratch.

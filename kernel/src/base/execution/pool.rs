@@ -77,7 +77,7 @@ impl Pool {
         KeepAwake(self.watch.clone())
     }
 
-    /// Runs `jobs` on one thread for each scratch value in `tools`.
+    /// Runs `jobs` on one thread for each scratch value in `scratch`.
     ///
     /// The caller takes the first half of the jobs and the helpers the second, so that from phase
     /// to phase a thread mostly finds its data in its own cache. Both sides start from the middle,
@@ -85,31 +85,31 @@ impl Pool {
     /// takes jobs from the other.
     pub fn share<T: Default + Send, J: Jobs>(
         &self,
-        tools: &mut [T],
+        scratch: &mut [T],
         jobs: J,
         work: impl Fn(&mut T, J::Item) + Sync,
     ) {
-        let Some((own, spare)) = tools.split_first_mut() else { return };
+        let Some((own, spare)) = scratch.split_first_mut() else { return };
         let mut jobs: Vec<_> = jobs.map(Some).collect();
         let middle = jobs.len() / 2;
         let (first, second) = jobs.split_at_mut(middle);
         let halves = [first, second].map(|half| CachePadded(Mutex::new(half.iter_mut())));
         let (helpers, spare) = (spare.len(), Mutex::new(spare.iter_mut()));
-        let drain = |tool: &mut T, is_caller: bool| {
+        let drain = |buffer: &mut T, is_caller: bool| {
             let from = |half: usize| {
                 let mut jobs = halves[half].0.lock().ok()?;
                 if is_caller { jobs.next_back() } else { jobs.next() }?.take()
             };
             let next = || from(usize::from(!is_caller)).or_else(|| from(usize::from(is_caller)));
-            // Move the scratch to this thread's stack: in `tools` it would share a cache line with
+            // Move the scratch to this thread's stack: in `scratch` it would share a cache line with
             // another thread's.
-            let mut own = core::mem::take(tool);
+            let mut own = core::mem::take(buffer);
             core::iter::from_fn(next).for_each(|job| work(&mut own, job));
-            *tool = own;
+            *buffer = own;
         };
         self.run(helpers, &mut || drain(own, true), &|| {
-            let tool = spare.lock().ok().and_then(|mut spare| spare.next());
-            tool.into_iter().for_each(|tool| drain(tool, false));
+            let buffer = spare.lock().ok().and_then(|mut spare| spare.next());
+            buffer.into_iter().for_each(|buffer| drain(buffer, false));
         });
     }
 

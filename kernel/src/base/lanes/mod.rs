@@ -94,6 +94,13 @@ pub(crate) trait Lanes: Arithmetic {
     /// The greatest lane.
     fn max_lane(self) -> i32;
 
+    /// Runs `work` in a function of its own, compiled for the instruction set of these lanes. The closure
+    /// must be `#[inline(always)]`.
+    ///
+    /// LLVM's time grows much faster than the size of a function, above all where eight lanes take two
+    /// 128-bit registers. So a long computation calls this for each of its stages.
+    fn outlined<T>(self, work: impl FnOnce() -> T) -> T;
+
     /// For a mask: whether it is set in any lane.
     #[inline(always)]
     fn any(self) -> bool {
@@ -149,3 +156,14 @@ impl Gather for Point {
         [self.x, self.y, 0, 0]
     }
 }
+
+/// Evaluates `$work` through [`Lanes::outlined`].
+macro_rules! outlined {
+    ($lanes:expr, $work:expr) => {
+        $lanes.outlined(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use outlined;

@@ -65,7 +65,7 @@ impl<L: Arithmetic> ScaledSquare<L> {
 impl<L: Arithmetic> InverseRoot<L> {
     /// The inverse root of `square`, which is from 0 up to 2³⁰.
     #[inline(always)]
-    pub fn of_root(square: L) -> Self {
+    pub fn of_square(square: L) -> Self {
         ScaledSquare::of(square).inverse()
     }
 
@@ -91,7 +91,7 @@ impl<L: Arithmetic> InverseRoot<L> {
 /// The root of a square from 0 up to 2³⁰.
 #[inline(always)]
 pub(crate) fn wide_sqrt<L: Arithmetic>(square: L) -> L {
-    InverseRoot::of_root(square).root()
+    InverseRoot::of_square(square).root()
 }
 
 #[cfg(test)]
@@ -105,7 +105,7 @@ mod tests {
                 let exact = square.isqrt();
                 assert!((wide_sqrt(square) - exact).abs() <= 2 + exact / 4000, "root of {square}");
             }
-            let one = InverseRoot::of_root(root * root).divide(root);
+            let one = InverseRoot::of_square(root * root).divide(root);
             assert!((one - (1 << 14)).abs() <= 4, "{root} over itself is {one}");
         }
         assert_eq!(wide_sqrt(0), 0);

@@ -78,4 +78,8 @@ impl Lanes for i32 {
     fn max_lane(self) -> i32 {
         self
     }
+    #[inline(always)]
+    fn outlined<T>(self, work: impl FnOnce() -> T) -> T {
+        work()
+    }
 }

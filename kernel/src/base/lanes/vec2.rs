@@ -56,7 +56,7 @@ impl<L: Arithmetic> WideVec2<L> {
     #[inline(always)]
     pub fn polar(mut self) -> (Self, L) {
         let scale = self.shrink([4, 2, 1]);
-        let inverse = InverseRoot::of_root(self.packed().halves_dot(self.packed()));
+        let inverse = InverseRoot::of_square(self.packed().halves_dot(self.packed()));
         (inverse.direction(self), inverse.root() * scale)
     }
 

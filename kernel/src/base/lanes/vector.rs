@@ -101,4 +101,12 @@ impl<S: Simd> Lanes for i32x8<S> {
     fn max_lane(self) -> i32 {
         self.reduce_max()
     }
+    #[inline(always)]
+    fn outlined<T>(self, work: impl FnOnce() -> T) -> T {
+        #[inline(never)]
+        fn call<S: Simd, T>(simd: S, work: impl FnOnce() -> T) -> T {
+            simd.vectorize(work)
+        }
+        call(self.simd, work)
+    }
 }

@@ -26,7 +26,7 @@ pub(super) struct Flood<'a> {
     near_wall: Length,
     /// The open list: sources not yet expanded, each with a cell that it is in.
     open: BinaryHeap<Reverse<(Source, u32)>>,
-    /// The lowest cost at which each point has been queued as a source, indexed by `hand + 1`.
+    /// The lowest cost at which each point has been queued as a source, indexed by `wall_side + 1`.
     offers: BTreeMap<Point, [i64; 3]>,
     /// For each face, the lowest known cost at each of its two ends.
     ends: Vec<[i64; 2]>,
@@ -53,7 +53,7 @@ impl<'a> Flood<'a> {
         let goals = (0..).zip(&guide.patches).map(|(index, patch)| {
             let point = patch.ring[0];
             Reverse((
-                Source { cost: 0, point, hand: 0, onward: point, patch: Some(index) },
+                Source { cost: 0, point, wall_side: 0, onward: point, patch: Some(index) },
                 patch.cell,
             ))
         });
@@ -70,25 +70,25 @@ impl<'a> Flood<'a> {
         };
         while let Some(Reverse((source, cell))) = flood.open.pop() {
             let is_current = |costs: &[i64; 3]| {
-                costs[(source.hand + 1) as usize] == source.cost
+                costs[(source.wall_side + 1) as usize] == source.cost
                     && !costs.iter().any(|&cost| beats(cost, source.cost))
             };
             if source.patch.is_some() || flood.offers.get(&source.point).is_some_and(is_current) {
-                flood.shine(source, cell);
+                flood.expand(source, cell);
             }
         }
         flood.lit
     }
 
     /// Adds `source` to the guide, and spreads its light from `cell` as far as it is of use.
-    fn shine(&mut self, source: Source, cell: u32) {
+    fn expand(&mut self, source: Source, cell: u32) {
         // A corner lights the quadrant in its shadow.
         let ray = Segment::new(source.onward, source.point);
         let across = Segment::new(
             source.point,
-            source.point + (ray.b - ray.a).direction().left().times(source.hand * METRE),
+            source.point + (ray.b - ray.a).direction().left().times(source.wall_side * METRE),
         );
-        let (right, left) = match source.hand {
+        let (right, left) = match source.wall_side {
             0 => (OPEN, OPEN),
             1 => (ray, across),
             _ => (across, ray),
@@ -114,7 +114,7 @@ impl<'a> Flood<'a> {
             polygon::edges(self.mesh.ring(cell))
                 .any(|edge| edge.side(source.point) > 0 && spans(&window, edge))
         };
-        self.stack.retain(|&(cell, ..)| source.hand == 0 || shows(cell));
+        self.stack.retain(|&(cell, ..)| source.wall_side == 0 || shows(cell));
 
         while let Some((cell, window, depth)) = self.stack.pop() {
             self.lit.push((cell, window));
@@ -202,13 +202,13 @@ impl<'a> Flood<'a> {
             }
             return None;
         }
-        for (end, hand) in [(0, -1), (1, 1)].into_iter().filter(|&(end, _)| seen[end]) {
+        for (end, wall_side) in [(0, -1), (1, 1)].into_iter().filter(|&(end, _)| seen[end]) {
             if on_goal[end] || self.terrain.has_wall_within(ends[end], self.near_wall) {
                 self.offer(
                     source,
                     ends[end],
                     costs[end],
-                    if on_goal[end] { 0 } else { hand },
+                    if on_goal[end] { 0 } else { wall_side },
                     beyond,
                 );
             }
@@ -219,7 +219,7 @@ impl<'a> Flood<'a> {
     /// Queues a wall's corner as a source where a ray runs along the wall and on along a face. Such
     /// a ray crosses no face at that corner, so [`pass`](Self::pass) alone would miss it.
     fn graze(&mut self, source: &Source, cell: u32, window: Window, line: Segment, beyond: u32) {
-        for (face, hand) in [(line, -1), (line.reversed(), 1)] {
+        for (face, wall_side) in [(line, -1), (line.reversed(), 1)] {
             if window.holds(face.a) {
                 let origin = self.guide.origin(source, face.a);
                 let (ray, run) = (face.a - origin, face.b - face.a);
@@ -227,7 +227,7 @@ impl<'a> Flood<'a> {
                     && self.terrain.has_wall_within(face.a, self.near_wall)
                 {
                     let cost = source.cost + price(origin, face.a, self.mesh.cell(cell).cost);
-                    self.offer(source, face.a, cost, hand, beyond);
+                    self.offer(source, face.a, cost, wall_side, beyond);
                 }
             }
         }
@@ -245,14 +245,15 @@ impl<'a> Flood<'a> {
     }
 
     /// Queues `point` as a source whose path goes on to `from`, if `cost` is the lowest yet for
-    /// this `hand`.
-    fn offer(&mut self, from: &Source, point: Point, cost: i64, hand: i32, cell: u32) {
-        let least = &mut self.offers.entry(point).or_insert([i64::MAX / 2; 3])[(hand + 1) as usize];
+    /// this `wall_side`.
+    fn offer(&mut self, from: &Source, point: Point, cost: i64, wall_side: i32, cell: u32) {
+        let least =
+            &mut self.offers.entry(point).or_insert([i64::MAX / 2; 3])[(wall_side + 1) as usize];
         if cost < *least {
             *least = cost;
             let onward = self.guide.origin(from, point);
 
-            self.open.push(Reverse((Source { cost, point, hand, onward, patch: None }, cell)));
+            self.open.push(Reverse((Source { cost, point, wall_side, onward, patch: None }, cell)));
         }
     }
 }

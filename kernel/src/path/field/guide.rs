@@ -21,7 +21,7 @@ pub(super) struct Source {
     pub point: Point,
     /// The side of the corner's wall, as seen from the goal: 1 for the left, −1 for the right, 0 if
     /// the path turns round no wall here.
-    pub hand: i32,
+    pub wall_side: i32,
     /// The next corner toward the goal. For a goal patch, this is `point` itself.
     pub onward: Point,
     /// If the source is a goal patch, its index in [`Guide::patches`].
@@ -59,8 +59,8 @@ pub(super) struct Leg {
     pub corner: Point,
     /// The offset from `corner` to the corner after it, or zero.
     pub onward: Point,
-    /// As [`Source::hand`].
-    pub hand: i32,
+    /// As [`Source::wall_side`].
+    pub wall_side: i32,
     /// If the corner is the goal, the point to head for.
     pub end: Option<Point>,
 }
@@ -155,7 +155,7 @@ impl Guide {
                 cost: leg.cost + price(spot.point, point, rate),
                 corner: point,
                 onward: leg.corner - point,
-                hand: 0,
+                wall_side: 0,
                 end: None,
             })
         })
@@ -195,7 +195,7 @@ impl Guide {
             } else {
                 source.onward - corner
             },
-            hand: source.hand,
+            wall_side: source.wall_side,
             end,
         })
     }

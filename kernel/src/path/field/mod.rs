@@ -63,17 +63,18 @@ impl GoalField {
     ) -> Option<FieldSample> {
         let spot = self.mesh.nearest(point, self.clearance.mesh() / 2, |_| true)?;
         let mut leg = self.guide.leg(&self.mesh, spot)?;
-        if !terrain.zones().costly.is_empty() {
+        if !terrain.zones().weighted.is_empty() {
             leg = self.guide.crossings(&self.mesh, spot).fold(leg, Leg::or_cheaper);
         }
         // At a bend where the ground cost changes, aim a little beyond: an agent that overshot the
         // bend would otherwise turn back to it.
-        let beyond = if leg.hand == 0 { (2 * max_step).max(self.clearance.mesh() / 4) } else { 0 };
+        let beyond =
+            if leg.wall_side == 0 { (2 * max_step).max(self.clearance.mesh() / 4) } else { 0 };
         let target = leg.corner + leg.onward.capped(beyond);
         let (guide, reach) = ((target - spot.point).direction(), REACH * self.clearance.mesh());
         // Repulsion fades out near the goal, which may itself lie by a wall.
         let weight = Fraction::ratio(leg.cost.min(2 * i64::from(reach)) as i32, 2 * reach);
-        let repel = self.repel(terrain, spot.point, guide.left(), reach) + spill * leg.hand;
+        let repel = self.repel(terrain, spot.point, guide.left(), reach) + spill * leg.wall_side;
         let mut repel = repel.clamp(-Fraction::ONE, Fraction::ONE) * weight;
         if repel != Fraction::ZERO {
             repel = repel * self.freedom(spot, guide, repel.0.signum(), reach);

@@ -22,7 +22,7 @@ pub(super) struct Border {
 
 impl Border {
     pub fn all(zones: &Zones) -> impl Iterator<Item = Self> {
-        zones.costly.iter().map(|&zone| zones.get(zone)).flat_map(|region| {
+        zones.weighted.iter().map(|&zone| zones.get(zone)).flat_map(|region| {
             let (margin, tile) =
                 ((region.thickness / 4).min(METRE / 4), region.thickness.max(METRE));
             region.border.iter().map(move |&edge| Self {

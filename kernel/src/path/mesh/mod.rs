@@ -92,7 +92,7 @@ impl Mesh {
     }
 
     /// The mesh of `terrain`, which differs from this mesh's only within `changed`.
-    pub fn renewed(
+    pub fn rebuilt(
         &self,
         terrain: &Terrain,
         clearance: Clearance,

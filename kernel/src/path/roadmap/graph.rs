@@ -39,7 +39,7 @@ pub(crate) struct Roadmap {
 /// The cost of a straight line, in 1/256 m of ground of cost 1. It is never zero.
 pub(super) fn cost(terrain: &Terrain, from: Point, to: Point) -> u32 {
     let zones = terrain.zones();
-    let cost = if zones.costly.is_empty() {
+    let cost = if zones.weighted.is_empty() {
         (to - from).length().into()
     } else {
         zones.travel_cost(Segment::new(from, to))
@@ -124,8 +124,10 @@ impl Roadmap {
         }
         for (one, &point) in (0..).zip(&self.milestones) {
             let sees = |other: u32| {
-                terrain
-                    .admits(Segment::new(point, self.milestones[other as usize]), clearance.sight())
+                terrain.can_sweep_disc(
+                    Segment::new(point, self.milestones[other as usize]),
+                    clearance.sight(),
+                )
             };
             pairs.extend(
                 self.random_near(point)

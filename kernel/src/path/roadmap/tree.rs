@@ -83,7 +83,10 @@ impl PathTree {
             Hop::Milestone(milestone) => roadmap.milestones[milestone as usize],
         };
         let in_sight = |&milestone: &u32| {
-            terrain.admits(Segment::new(start.point, roadmap.milestones[milestone as usize]), sight)
+            terrain.can_sweep_disc(
+                Segment::new(start.point, roadmap.milestones[milestone as usize]),
+                sight,
+            )
         };
         let milestones =
             roadmap.in_cell(start.cell).chain(roadmap.random_near(start.point).filter(in_sight));

@@ -13,21 +13,21 @@ const BLOCK: usize = 64;
 
 /// Moves each agent to the band of detail for its distance to the nearest observer.
 pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
-    if !setup.has_detail || !state.tick.is_multiple_of(setup.clock.ticks(ROUND).into()) {
+    if !setup.has_detail || !state.tick.is_multiple_of(setup.clock.ticks_in_ms(ROUND).into()) {
         return;
     }
     let (agents, mut solid) = (&mut state.agents, None);
     let mut observers = [Point::ZERO; limits::OBSERVERS as usize];
     observers.iter_mut().zip(state.globals.observers.values()).for_each(|(slot, &at)| *slot = at);
     let count = state.globals.observers.len().min(observers.len());
-    // `horizon` is the distance from an observer beyond which every profile is in its last band.
+    // `last_band_start` is the distance from an observer beyond which every profile is in its last band.
     let last_starts = setup.scenario.profiles.iter().filter_map(|profile| {
         Some((profile.detail.last()?.beyond + profile.detail_margin).to_bits())
     });
-    let (horizon, mut watched) = (last_starts.max().unwrap_or(0), [false; BLOCK]);
+    let (last_band_start, mut watched) = (last_starts.max().unwrap_or(0), [false; BLOCK]);
     for row in 0..agents.len() {
         if row % BLOCK == 0 {
-            watched = find_watched(&observers[..count], horizon, &agents.position[row..]);
+            watched = find_watched(&observers[..count], last_band_start, &agents.position[row..]);
         }
         let (profile, now) = (
             &setup.scenario.profiles[usize::from(agents.profile[row])],
@@ -60,7 +60,7 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
             let solid = solid.get_or_insert_with(|| {
                 Occupancy::new(agents, |other| !setup.is_ghost(agents, other))
             });
-            if !emerge(setup, agents, row, state.tick, solid) {
+            if !try_become_solid(setup, agents, row, state.tick, solid) {
                 continue;
             }
         }
@@ -70,16 +70,16 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
     agents.band.prune();
 }
 
-/// Whether each of the first [`BLOCK`] `positions` is within `horizon` of an observer on both axes.
+/// Whether each of the first [`BLOCK`] `positions` is within `last_band_start` of an observer on both axes.
 /// The inner loop is vectorised.
-fn find_watched(observers: &[Point], horizon: i32, positions: &[Point]) -> [bool; BLOCK] {
+fn find_watched(observers: &[Point], last_band_start: i32, positions: &[Point]) -> [bool; BLOCK] {
     let (mut watched, bounds) =
         ([false; BLOCK], Rect::around(positions.iter().take(BLOCK).copied()));
     for &observer in observers {
         let apart = |point: Point| (point.x - observer.x).abs().max((point.y - observer.y).abs());
-        if apart(bounds.clamp(observer)) <= horizon {
+        if apart(bounds.clamp(observer)) <= last_band_start {
             for (is_watched, &position) in watched.iter_mut().zip(positions) {
-                *is_watched |= apart(position) <= horizon;
+                *is_watched |= apart(position) <= last_band_start;
             }
         }
     }
@@ -91,7 +91,7 @@ fn find_watched(observers: &[Point], horizon: i32, positions: &[Point]) -> [bool
 ///
 /// A slight overlap is allowed, and eases apart under grace. A ghost that is deep in another body
 /// stays a ghost until it has walked clear, so that a pile of bodies never has to burst apart.
-fn emerge(
+fn try_become_solid(
     setup: &Setup,
     agents: &mut Agents,
     row: usize,
@@ -102,11 +102,11 @@ fn emerge(
     if !solid.is_free(setup, Disc { radius: disc.radius / 4 * 3, ..disc }) {
         // A ghost with nowhere to go is sent in a random direction, drawn anew every 4 s.
         if agents.is(row, NavFlags::SETTLED | NavFlags::REACHED) || !agents.order[row].has_goal() {
-            let spell = tick / u32::from(setup.clock.ticks(4000));
+            let spell = tick / u32::from(setup.clock.ticks_in_ms(4000));
             let way = setup.random.draws(spell, disc.id, Purpose::Emergence).angle().into();
             if !agents.is_firm(row) {
                 (agents.press_way[row], agents.press_ticks[row]) =
-                    (way, setup.clock.ticks(ROUND) + 1);
+                    (way, setup.clock.ticks_in_ms(ROUND) + 1);
                 agents.unmark(row, NavFlags::SETTLED);
             }
         }

@@ -22,7 +22,7 @@ use crate::state::{
 
 impl CommandApplier<'_> {
     /// Reserves the free position nearest to the centre of `disc`.
-    pub(super) fn take_place(&mut self, disc: Disc) -> Option<Point> {
+    pub(super) fn reserve_position(&mut self, disc: Disc) -> Option<Point> {
         let view = self.paths.view(self.terrain, BodyClass::of(disc.radius));
         self.placer.take(self.setup, view, &self.state.agents, disc)
     }
@@ -31,7 +31,7 @@ impl CommandApplier<'_> {
         let disc = Disc::of(&self.state.agents, row);
         self.placer.occupancy(&self.state.agents);
         self.placer.vacate(disc);
-        let place = self.take_place(Disc { centre: to, ..disc }).ok_or(Refusal::NoRoom)?;
+        let place = self.reserve_position(Disc { centre: to, ..disc }).ok_or(Refusal::NoRoom)?;
         self.relocate(row, place);
         Ok(())
     }
@@ -111,7 +111,7 @@ impl CommandApplier<'_> {
         }
         self.placer.occupancy(&self.state.agents);
         rows.iter().for_each(|&row| self.placer.vacate(Disc::of(&self.state.agents, row)));
-        discs.iter().map(|&disc| self.take_place(disc).ok_or(Refusal::NoRoom)).collect()
+        discs.iter().map(|&disc| self.reserve_position(disc).ok_or(Refusal::NoRoom)).collect()
     }
 
     /// Leaves the body at `row` where it is, with grace, and releases the position `found` for it.

@@ -18,7 +18,7 @@ use crate::base::units::{CoarseLength, Fraction};
 use crate::map::{Terrain, check_action};
 use crate::path::PathCache;
 use crate::spatial::Disc;
-use crate::state::{NavFlags, Order, PathGoal, Setup, State, alarm, depart, fell, set_panic};
+use crate::state::{NavFlags, Order, PathGoal, Setup, State, alarm, depart, knock_down, set_panic};
 use huddles::wake_huddles;
 use knowledge::init_knowledge;
 use placement::Placer;
@@ -177,9 +177,8 @@ impl<'a> CommandApplier<'a> {
             Action::SetPanic { panic, .. } => each.for_each(|row| {
                 set_panic(&mut self.state.agents, row, Fraction::from_fx(panic), self.events)
             }),
-            Action::Fell { .. } => {
-                each.for_each(|row| fell(self.setup, &mut self.state.agents, row, self.events))
-            }
+            Action::Fell { .. } => each
+                .for_each(|row| knock_down(self.setup, &mut self.state.agents, row, self.events)),
             Action::Raise { .. } => self.raise(rows)?,
             Action::AddSituation { id, ref situation } => self.add_situation(id, situation)?,
             Action::RemoveSituation { id } => self.remove_situation(id)?,

@@ -47,9 +47,10 @@ impl CommandApplier<'_> {
             i64::from(speed).pow(2) / (2 * i64::from(limit * self.setup.clock.rate))
         });
         let ahead = position + heading.times(braking as i32);
-        let is_open = self
-            .terrain
-            .admits(Segment::new(position, ahead), Clearance::of(agents.radius[row]).sight());
+        let is_open = self.terrain.can_sweep_disc(
+            Segment::new(position, ahead),
+            Clearance::of(agents.radius[row]).sight(),
+        );
         self.give(row, (Order::Idle, if is_open { ahead } else { position }));
     }
 

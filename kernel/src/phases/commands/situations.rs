@@ -70,7 +70,9 @@ impl CommandApplier<'_> {
                 enter_situation(self.state, row, id, self.events);
             }
             let agents = &mut self.state.agents;
-            if let Some(index) = agents.roles_of(row).iter().position(|role| role.situation == id) {
+            if let Some(index) =
+                agents.situation_states(row).iter().position(|role| role.situation == id)
+            {
                 agents.roles.edit(row)[index].is_assigned = is_assigned;
             }
         }

@@ -41,7 +41,7 @@ impl CommandApplier<'_> {
         let model = Disc { id: first, centre: Point::ZERO, radius, profile: spawn.profile.0 };
         let mut places: Vec<Point> = match spawn.place {
             Place::At(point) => (first..first + spawn.count)
-                .map_while(|id| self.take_place(Disc { id, centre: point.into(), ..model }))
+                .map_while(|id| self.reserve_position(Disc { id, centre: point.into(), ..model }))
                 .collect(),
             Place::Zone(_) | Place::Anywhere => self.scatter(spawn, model),
         };

@@ -55,7 +55,7 @@ impl PairFinder {
         }
         let count = self.near.len();
         self.near.resize(count + BATCH, [chunk.sorted_indices.start as i32; 2]);
-        self.found.iter_mut().for_each(|found| found.begin(count));
+        self.found.iter_mut().for_each(|found| found.reset(count));
         for start in (0..count).step_by(L::WIDTH) {
             measure(
                 grid,
@@ -72,7 +72,8 @@ impl PairFinder {
     /// The broad phase for up to eight consecutive bodies of one strip. Appends to `near`.
     #[inline(always)]
     fn scan<L: Lanes>(&mut self, lanes: L, grid: &NeighborGrid, batch: Range<usize>) {
-        let (mut sorted_indices, mut spots, mut limits) = ([0; BATCH], [0; BATCH], [0; BATCH]);
+        let (mut sorted_indices, mut packed_positions, mut limits) =
+            ([0; BATCH], [0; BATCH], [0; BATCH]);
         let least = rounded_reach(grid.sizes.least_reach);
         let mut widest = least;
         let is_even = rounded_reach(grid.sizes.most_reach) == least;
@@ -94,7 +95,7 @@ impl PairFinder {
                 widest = widest.max(own.max_lane());
             }
             let limit = (own >> (SCALE - 1)) + 2;
-            point.shifted(SCALE).packed().store(&mut spots[lane..]);
+            point.shifted(SCALE).packed().store(&mut packed_positions[lane..]);
             // Spare lanes get a limit that no squared distance is below.
             last.lt(sorted_index)
                 .select(lanes.splat(i32::MIN), limit * limit)
@@ -121,7 +122,7 @@ impl PairFinder {
             SCALE,
         );
 
-        let Candidates { spots: others, sorted_indices: theirs, len } = &self.candidates;
+        let Candidates { packed_positions: others, sorted_indices: theirs, len } = &self.candidates;
         // Eight candidates make one word, with a bit for each pairing with a body of the batch, so
         // that there are few branches to mispredict.
         let eights = others.as_chunks::<8>().0.iter().zip(theirs.as_chunks::<8>().0);
@@ -129,7 +130,8 @@ impl PairFinder {
             let mut word = 0u64;
             for (index, (&other, &sorted_index)) in others.iter().zip(theirs).enumerate() {
                 for lane in (0..BATCH).step_by(L::WIDTH) {
-                    let offset = lanes.load(&spots[lane..]).halves_minus(lanes.splat(other));
+                    let offset =
+                        lanes.load(&packed_positions[lane..]).halves_minus(lanes.splat(other));
                     let is_near = offset.halves_dot(offset).lt(lanes.load(&limits[lane..]));
                     let is_earlier =
                         lanes.load(&sorted_indices[lane..]).lt(lanes.splat(sorted_index));
@@ -169,7 +171,7 @@ fn measure<L: Lanes>(
     let is_long = zero.splat(90_000).lt(offset.x.abs().max(offset.y.abs()));
     let offset = offset.shifted(6).if_else(is_long, offset.shifted(2)).packed();
     let offset = offset.equals(zero).select(zero.splat(1), offset);
-    let normal = InverseRoot::of_root(offset.halves_dot(offset))
+    let normal = InverseRoot::of_square(offset.halves_dot(offset))
         .direction(WideVec2::halves(offset))
         .packed();
     let distance = is_long.select(normal.halves_dot(offset) >> 8, normal.halves_dot(offset) >> 12);

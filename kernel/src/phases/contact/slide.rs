@@ -55,7 +55,7 @@ fn along<L: Lanes>(direction: WideVec2<L>, steps: &[Point], indices: &[i32]) -> 
 
 impl Slides {
     pub fn clear(&mut self) {
-        self.classes.iter_mut().for_each(|class| class.begin(0));
+        self.classes.iter_mut().for_each(|class| class.reset(0));
         self.others.clear();
     }
 
@@ -71,7 +71,7 @@ impl Slides {
         let before = self.others.len();
         self.classes.iter_mut().for_each(|class| class.reserve(pairs.len()));
         in_lanes!(workers, lanes => self.classify(lanes, grid, pairs, first, steps));
-        self.classes.iter_mut().for_each(|class| class.end(0));
+        self.classes.iter_mut().for_each(|class| class.pad(0));
         self.others[before..].sort_unstable();
     }
 
@@ -94,7 +94,7 @@ impl Slides {
             let left = gap + along(way, steps, &indices[1]) - along(way, steps, &indices[0]);
             let touches = touches(gap, radii);
             for lane in lanes_in(is_pair & left.lt(zero) & !touches) {
-                turn_aside(
+                use_closest_approach(
                     grid,
                     pairs,
                     index + lane,
@@ -227,7 +227,12 @@ fn times<L: Arithmetic>(direction: WideVec2<L>, length: L) -> WideVec2<L> {
 /// of closest approach. A normal along the line between their centres would stop them. `change` is
 /// the second body's step minus the first's.
 #[cold]
-fn turn_aside(grid: &NeighborGrid, pairs: &mut ContactPairs, index: usize, change: Point) {
+fn use_closest_approach(
+    grid: &NeighborGrid,
+    pairs: &mut ContactPairs,
+    index: usize,
+    change: Point,
+) {
     let [one, other] = pairs.get(index).sorted_indices.map(|sorted_index| sorted_index as usize);
     let (offset, radii) = (
         grid.position(other) - grid.position(one),

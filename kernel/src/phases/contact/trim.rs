@@ -44,7 +44,7 @@ impl Trimmer {
     fn trim_once(&self, round: u32, steps: &mut [Point]) -> bool {
         let mut trimmed = false;
         let mut trim = |pair: &ContactPair| {
-            let (closing, room) = pair.strain(steps);
+            let (closing, room) = pair.closing_and_limit(steps);
             if closing[0] + closing[1] > room {
                 let allowed = room - closing[0].min(0) - closing[1].min(0);
                 let wanted = closing[0].max(0) + closing[1].max(0);

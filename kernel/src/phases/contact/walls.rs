@@ -10,11 +10,11 @@ use crate::state::{ActiveBehaviors, State};
 #[inline]
 pub(super) fn slide_along(walls: &[WallPlane], body: &Body, step: &mut Point) -> bool {
     let mut moved = false;
-    for facing in walls {
-        let room = (facing.distance - Clearance::of(body.radius).soft()).max(-body.max_step);
-        let excess = -facing.normal.along(*step) - room;
+    for plane in walls {
+        let room = (plane.distance - Clearance::of(body.radius).soft()).max(-body.max_step);
+        let excess = -plane.normal.along(*step) - room;
         if excess > 2 {
-            *step += facing.normal.times(excess);
+            *step += plane.normal.times(excess);
             moved = true;
         }
     }
@@ -26,8 +26,8 @@ pub(super) fn slide_along(walls: &[WallPlane], body: &Body, step: &mut Point) ->
 #[inline]
 pub(super) fn trim_at(walls: &[WallPlane], body: &Body, step: &mut Point) {
     let hard = Clearance::of(body.radius).hard();
-    for facing in walls {
-        let (closing, room) = (-facing.normal.along(*step), (facing.distance - hard).max(0));
+    for plane in walls {
+        let (closing, room) = (-plane.normal.along(*step), (plane.distance - hard).max(0));
         if closing > room {
             *step = step.scaled(room, closing);
         }

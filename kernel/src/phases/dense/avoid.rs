@@ -20,12 +20,12 @@ pub(super) struct ClusterIndex {
     bounds: Vec<Rect>,
     /// A square is 2^this raw units wide.
     shift: u32,
-    /// The greatest [`seeming`] cover of any cluster.
+    /// The greatest [`perceived_cover`] cover of any cluster.
     densest: i32,
 }
 
 /// A cluster's cover as agents perceive it, in 1/65,536: capped at `max_cover`.
-fn seeming(settings: &Dense, cluster: &DenseCluster) -> i32 {
+fn perceived_cover(settings: &Dense, cluster: &DenseCluster) -> i32 {
     cluster.cover.min(settings.max_cover.to_bits())
 }
 
@@ -36,14 +36,15 @@ fn allowance(most: Fx, by: i32) -> i32 {
 }
 
 /// How far a body's centre keeps from a cluster's hull, so as to stay out of the cluster's cells.
-fn berth(grid: DenseGrid, radius: Length) -> i32 {
+fn margin(grid: DenseGrid, radius: Length) -> i32 {
     radius + grid.size / 8 * 5
 }
 
 impl ClusterIndex {
     pub fn lay_out(&mut self, setup: &Setup, grid: DenseGrid, flow: &DenseFlow) {
         let settings = &setup.scenario.dense;
-        let reach = settings.avoid_distance.to_bits() + berth(grid, limits::RADIUS.end().to_bits());
+        let reach =
+            settings.avoid_distance.to_bits() + margin(grid, limits::RADIUS.end().to_bits());
         self.bounds.clear();
         self.bounds.extend(
             flow.clusters
@@ -52,8 +53,12 @@ impl ClusterIndex {
         );
         let widest = self.bounds.iter().map(|bounds| bounds.size().x.max(bounds.size().y)).max();
         self.shift = reach.max(widest.unwrap_or(0) / 8).ilog2();
-        self.densest =
-            flow.clusters.iter().map(|cluster| seeming(settings, cluster)).max().unwrap_or(0);
+        self.densest = flow
+            .clusters
+            .iter()
+            .map(|cluster| perceived_cover(settings, cluster))
+            .max()
+            .unwrap_or(0);
         self.entries.clear();
         for (cluster, Rect { min, max }) in
             (0..).zip(self.bounds.iter().map(|bounds| bounds.grown(reach)))
@@ -78,7 +83,7 @@ impl ClusterIndex {
         if self.densest <= tolerated {
             return;
         }
-        let range = allowance(settings.avoid_distance, extroversion) + berth(input.grid, radius);
+        let range = allowance(settings.avoid_distance, extroversion) + margin(input.grid, radius);
         let square = [position.y >> self.shift, position.x >> self.shift];
         let entries = &self.entries[self.entries.partition_point(|entry| entry.0 < square)..];
         let detours = (entries.iter().take_while(|entry| entry.0 == square))
@@ -86,7 +91,7 @@ impl ClusterIndex {
                 (self.bounds[entry.1 as usize].clamp(position) - position).within(range)
             })
             .map(|entry| &input.flow.clusters[entry.1 as usize])
-            .filter(|cluster| seeming(settings, cluster) > tolerated)
+            .filter(|cluster| perceived_cover(settings, cluster) > tolerated)
             .filter_map(|cluster| detour(input, row, preferred, cluster, range));
         if let Some((gap, velocity)) = detours.min() {
             // The turn is spread over the first metre, or half of a shorter range.
@@ -117,8 +122,8 @@ fn detour(
     let (agents, hull) = (input.agents, input.flow.ring(&cluster.hull));
     let (position, waypoint, radius) =
         (agents.position[row], agents.waypoint[row], agents.radius[row]);
-    let (berth, (course, closing)) =
-        (berth(input.grid, radius), (preferred.velocity() - cluster.velocity).polar());
+    let (margin, (course, closing)) =
+        (margin(input.grid, radius), (preferred.velocity() - cluster.velocity).polar());
     // An agent that moves with the cluster is one of its stragglers, and does not avoid it.
     if closing < preferred.pace / 4 {
         return None;
@@ -135,7 +140,7 @@ fn detour(
             if best.cross(offset).signum() == i64::from(side) { offset } else { best }
         });
         let (direction, distance) = outermost.unwrap_or_default().polar();
-        let sin = Fraction::ratio(berth, distance.max(berth));
+        let sin = Fraction::ratio(margin, distance.max(margin));
         (direction.turned(Unit::with_sine(sin * side)), distance)
     });
     let [right, left] = edges.map(|(edge, _)| bearing(axis, edge));
@@ -143,7 +148,7 @@ fn detour(
         return None;
     }
     let beyond = polygon::nearest_in_hull(hull, waypoint) - waypoint;
-    if beyond.within(berth) || preferred.heading.along(beyond) > 0 {
+    if beyond.within(margin) || preferred.heading.along(beyond) > 0 {
         return None;
     }
 
@@ -157,7 +162,7 @@ fn detour(
             |corner: Point| (course.point().cross(corner - position) > 0) == (side == 1);
         let ahead = Segment::new(position, position + edge.times(distance.min(range)));
         !hull.iter().zip(shut).any(|(&corner, &is_shut)| is_shut && is_passed(corner))
-            && input.terrain.admits(ahead, Clearance::of(radius).sight())
+            && input.terrain.can_sweep_disc(ahead, Clearance::of(radius).sight())
     };
     let edge = edges[[nearer, 1 - nearer].into_iter().find(is_open)?].0;
     // The velocity runs along the edge relative to the cluster, and has the preferred speed

@@ -35,9 +35,9 @@ use clusters::{FlowBuilder, MIN_MEMBERS};
 pub(crate) struct DenseCrowds {
     survey: CellSurvey,
     builder: FlowBuilder,
-    field: FlowPatches,
-    sights: ClusterIndex,
-    /// The digest of the flow that `field` and `sights` were made from.
+    patches: FlowPatches,
+    cluster_index: ClusterIndex,
+    /// The digest of the flow that `patches` and `cluster_index` were made from.
     source: Option<[u8; 32]>,
     /// A scratch buffer for hashing the flow.
     bytes: Vec<u8>,
@@ -69,7 +69,7 @@ impl DenseCrowds {
         preferences: Option<&[PreferredMotion]>,
     ) {
         // Renewal falls halfway between two rounds of the right of way, so that no tick does both.
-        let period = u32::from(context.setup.clock.ticks(100));
+        let period = u32::from(context.setup.clock.ticks_in_ms(100));
         if (state.tick == 0 || state.tick % period == period / 2)
             && !(preferences.is_none() && state.globals.flow.is_final)
         {
@@ -95,25 +95,26 @@ impl DenseCrowds {
         let digest = state.globals.flow.known_digest().copied();
         let flow = &*state.globals.flow;
         if core::mem::replace(&mut self.source, digest) != digest {
-            self.field.lay_out(&flow.cells);
-            self.sights.lay_out(setup, grid, flow);
+            self.patches.lay_out(&flow.cells);
+            self.cluster_index.lay_out(setup, grid, flow);
         }
         let input = BlendInput { context, grid, flow, agents: &state.agents };
-        let (field, sights, job_size) = (&self.field, &self.sights, workers.job_size());
+        let (patches, cluster_index, job_size) =
+            (&self.patches, &self.cluster_index, workers.job_size());
         let parts = preferences.chunks_mut(job_size).enumerate();
         workers.each_with(&mut self.members, parts, |members, (part, preferences)| {
             members.clear();
             let (first, mut blended) = (part * job_size, [0; JOB_SIZE]);
             for index in input.list_blended(first, preferences, &mut blended) {
                 let grid_point = grid.grid_point(input.agents.position[first + index]);
-                match field.patch_at(grid_point) {
+                match patches.patch_at(grid_point) {
                     Some(patch) => {
                         members.push([index as i32, patch as i32, grid_point.x, grid_point.y])
                     }
-                    None => sights.avoid(&input, first + index, &mut preferences[index]),
+                    None => cluster_index.avoid(&input, first + index, &mut preferences[index]),
                 }
             }
-            in_lanes!(workers, lanes => field.blend(lanes, grid, members, preferences));
+            in_lanes!(workers, lanes => patches.blend(lanes, grid, members, preferences));
         });
     }
 }

@@ -16,11 +16,11 @@ use crate::state::{DenseCell, DenseGrid};
 /// A grid with some links missing. Few distinct numbers make for many ties.
 fn random_grid(random: &mut Random, [width, height]: [u32; 2], half: i32) -> Vec<Node> {
     let mut below = |bound: i32| random.below(bound as u64) as i32;
-    let job_size = [1, FINE / 2, FINE][below(3) as usize];
+    let granularity = [1, FINE / 2, FINE][below(3) as usize];
     let mut nodes: Vec<Node> = (0..width * height)
         .map(|own| {
             Node::new(
-                below(2 * half * FINE / job_size + 1) * job_size - half * FINE,
+                below(2 * half * FINE / granularity + 1) * granularity - half * FINE,
                 1 + below(4),
                 [own; 4],
                 [0; 4],

@@ -6,16 +6,16 @@
 use alloc::vec::Vec;
 
 use super::budget;
-use super::wayfinding::{Wayfinder, attractor};
+use super::wayfinding::{Wayfinder, portal_target};
 use crate::api::{AgentId, Event, Navigation};
 use crate::base::geometry::{Point, Segment};
-use crate::base::randomness::share_of;
+use crate::base::randomness::id_byte;
 use crate::base::units::{Fraction, Length};
 use crate::map::{BodyClass, Rooms, TOLERANCE};
 use crate::path::{Destination, Lane, MeshPoint, PathCache, PathView, RouteOptions};
 use crate::state::{
     Agents, GoalCensus, GoalKey, GoalTally, NavFlags, Order, PathGoal, PortalChoice, RouteCorners,
-    SearchCharge, SearchKey, State, TickContext, anchor_at, spread,
+    SearchCharge, SearchKey, State, TickContext, anchor_at, packed_radius,
 };
 
 /// At least this many agents with one path goal share a search.
@@ -177,7 +177,7 @@ impl Request<'_> {
         let rooms = setup.rooms.as_ref().filter(goes_by_rooms)?;
         self.planner.wayfinder.decide(setup, rooms, self.state, row);
         self.charge(self.planner.wayfinder.work + 2);
-        let end = attractor(rooms, self.state, row, self.state.agents.way.get(row).ahead()?);
+        let end = portal_target(rooms, self.state, row, self.state.agents.way.get(row).ahead()?);
         if self.is_straight_to(end) {
             self.go_straight_to(end);
         } else if self.search(PathGoal::Point(end)).contains(NavFlags::CUT_OFF) {
@@ -250,7 +250,7 @@ impl Request<'_> {
         let apart = if own == shared { NavFlags::empty() } else { NavFlags::APART };
         let is_in = |set: u32| {
             let zones = &self.state.globals.zone_sets[set as usize];
-            self.context.terrain.zones().hold(zones, self.position)
+            self.context.terrain.zones().any_contains(zones, self.position)
         };
         if matches!(own, PathGoal::Zones(set) if is_in(set)) {
             self.planner.corners.clear();
@@ -306,8 +306,8 @@ impl Request<'_> {
             is_shared: members >= MIN_SHARING,
             window: if members >= MIN_FOR_WINDOW { WINDOW } else { usize::MAX },
             lane: (members >= MIN_FOR_LANES).then(|| Lane {
-                width: spread(area, 5).min(32 * self.radius),
-                share: share_of(agents.id[self.row]),
+                width: packed_radius(area, 5).min(32 * self.radius),
+                share: id_byte(agents.id[self.row]),
             }),
         };
         let globals = &mut self.state.globals;

@@ -11,7 +11,7 @@ use core::cmp::Reverse;
 
 use crate::api::AgentId;
 use crate::base::geometry::Point;
-use crate::base::randomness::{Purpose, share_of};
+use crate::base::randomness::{Purpose, id_byte};
 use crate::base::units::{METRE, UNIT, mm};
 use crate::map::{Clearance, Passage, Rooms};
 use crate::state::{Knowledge, PathGoal, PortalChoice, Setup, State};
@@ -39,7 +39,7 @@ struct Traveler<'a> {
     state: &'a State,
     row: usize,
     /// The agent's own knowledge, and that of the leader it follows through the building, if any.
-    minds: [Option<&'a Knowledge>; 2],
+    knowledge: [Option<&'a Knowledge>; 2],
     /// The agent's portal choice before this decision.
     way: PortalChoice,
 }
@@ -58,10 +58,10 @@ impl Wayfinder {
             }
         };
         let guide = agents.guide.get(row).checked_sub(1).and_then(|id| agents.find(AgentId(id)));
-        let minds = [Some(row), guide].map(|row| agents.mind.values().get(row?));
-        let seeker = Traveler { setup, rooms, state, row, minds, way };
+        let knowledge = [Some(row), guide].map(|row| agents.mind.values().get(row?));
+        let traveler = Traveler { setup, rooms, state, row, knowledge, way };
         let chosen = start.map_or(PortalChoice::Direct, |start| {
-            seeker.choose_in_panic(start.0, self.search(&seeker, start))
+            traveler.choose_in_panic(start.0, self.search(&traveler, start))
         });
 
         // An agent that gives up on a queue shuns that portal from now on, so it does not
@@ -76,13 +76,13 @@ impl Wayfinder {
 
     /// Searches from `start`, a room and a point in it. Chooses the first passage of the cheapest
     /// known path to the goal, or failing that, of the cheapest path to an unknown room.
-    fn search(&mut self, seeker: &Traveler<'_>, start: (u32, Point)) -> PortalChoice {
-        let rooms = seeker.rooms;
+    fn search(&mut self, traveler: &Traveler<'_>, start: (u32, Point)) -> PortalChoice {
+        let rooms = traveler.rooms;
         self.costs.clear();
         self.costs.resize(2 * rooms.portals.len(), i64::MAX);
         self.open.clear();
         self.work = 4 + rooms.portals.len() as u32 / 64;
-        let goal_room = match seeker.state.agents.path_goal(seeker.row) {
+        let goal_room = match traveler.state.agents.path_goal(traveler.row) {
             PathGoal::Point(goal) if rooms.at(goal).is_none() => return PortalChoice::Direct,
             PathGoal::Point(goal) => rooms.at(goal),
             PathGoal::Zones(_) => None,
@@ -95,22 +95,24 @@ impl Wayfinder {
         let (mut cost, (mut room, mut point), mut via) = (0, start, None::<(Passage, Passage)>);
         while cost < best.0 {
             let first = via.map(|(_, first)| first);
-            if let Some(rest) =
-                seeker.distance_to_goal(goal_room, room, point).filter(|&rest| cost + rest < best.0)
+            if let Some(rest) = traveler
+                .distance_to_goal(goal_room, room, point)
+                .filter(|&rest| cost + rest < best.0)
             {
                 best = (cost + rest, first.map_or(PortalChoice::Direct, PortalChoice::Toward));
             }
-            if let Some((last, first)) = via.filter(|_| !seeker.knows(room)) {
-                let cost = cost + seeker.reluctance(last);
+            if let Some((last, first)) = via.filter(|_| !traveler.knows(room)) {
+                let cost = cost + traveler.reluctance(last);
                 frontier = if cost < frontier.0 {
                     (cost, PortalChoice::Exploring(first))
                 } else {
                     frontier
                 };
             } else {
-                for &next in rooms.exits(room).iter().filter(|&&next| seeker.may_take(next)) {
-                    let cost =
-                        cost + i64::from((rooms.middle(next) - point).length()) + seeker.toll(next);
+                for &next in rooms.exits(room).iter().filter(|&&next| traveler.may_take(next)) {
+                    let cost = cost
+                        + i64::from((rooms.middle(next) - point).length())
+                        + traveler.toll(next);
                     if cost < self.costs[next.0 as usize] {
                         self.costs[next.0 as usize] = cost;
                         self.open.push(Reverse((cost, next, first.unwrap_or(next))));
@@ -135,13 +137,13 @@ impl Wayfinder {
 
 impl Traveler<'_> {
     fn knows(&self, room: u32) -> bool {
-        self.minds.iter().flatten().any(|mind| mind.knows(room))
+        self.knowledge.iter().flatten().any(|mind| mind.knows(room))
     }
 
     /// Whether the agent fits through a passage, and does not believe that its door is shut.
     fn may_take(&self, passage: Passage) -> bool {
         let portal = self.rooms.portal(passage);
-        let turns = |door| self.minds.iter().flatten().map(|mind| mind.turns(door)).max();
+        let turns = |door| self.knowledge.iter().flatten().map(|mind| mind.turns(door)).max();
         portal.width >= 2 * Clearance::of(self.state.agents.radius[self.row]).mesh()
             && portal.door.and_then(turns).is_none_or(|turns| turns.is_multiple_of(2))
     }
@@ -149,7 +151,7 @@ impl Traveler<'_> {
     /// The cost of a passage on top of the distance to it, as a raw length. Always above zero.
     fn toll(&self, passage: Passage) -> i64 {
         match self.way {
-            _ if self.minds[0].is_some_and(|mind| mind.shunned.contains(&passage.portal())) => {
+            _ if self.knowledge[0].is_some_and(|mind| mind.shunned.contains(&passage.portal())) => {
                 SHUNNED
             }
             PortalChoice::Doubting(doubted, detour) if doubted.portal() == passage.portal() => {
@@ -206,12 +208,12 @@ impl Traveler<'_> {
 /// The point to head for at a passage: just beyond it, or just before it if its door is shut. Along
 /// the portal's width, the point is halfway between the spot nearest to the agent and a spot fixed
 /// by the agent's id, so that a crowd uses the whole width.
-pub(super) fn attractor(rooms: &Rooms, state: &State, row: usize, passage: Passage) -> Point {
+pub(super) fn portal_target(rooms: &Rooms, state: &State, row: usize, passage: Passage) -> Point {
     let (agents, line, portal) = (&state.agents, rooms.line(passage), rooms.portal(passage));
     let (across, margin) = ((line.b - line.a).direction(), agents.radius[row] + mm(50));
     let inset = margin.min(portal.width / 2);
     let nearest = across.along(agents.position[row] - line.a).clamp(inset, portal.width - inset);
-    let own = inset + ((portal.width - 2 * inset) >> 8) * share_of(agents.id[row]);
+    let own = inset + ((portal.width - 2 * inset) >> 8) * id_byte(agents.id[row]);
     let is_shut = portal.door.is_some_and(|door| !state.globals.fixtures.is_open(door as usize));
     line.a
         + across.times(nearest.midpoint(own))

@@ -14,7 +14,7 @@ use crate::base::units::mm;
 use crate::map::{Clearance, TOLERANCE};
 use crate::state::{
     Agents, GoalTally, HINDERED, MotionState, NavFlags, Order, PathGoal, RouteCorners, STALL_MS,
-    Setup, State, SteeringMemory, TIGHT, begin_order, depart, end_press, spread,
+    Setup, State, SteeringMemory, TIGHT, begin_order, depart, end_press, packed_radius,
 };
 
 impl ReactionPhase {
@@ -108,7 +108,7 @@ impl Arrival<'_> {
         }
 
         let at_goal = is_at_goal(state, self.input.terrain, row);
-        let is_stalled = agents.stall[row] >= self.input.setup.clock.ticks(STALL_MS);
+        let is_stalled = agents.stall[row] >= self.input.setup.clock.ticks_in_ms(STALL_MS);
         let huddled = is_free
             && is_huddled(state, self.input.terrain, row, self.contacts, self.tally, is_stalled);
         let cut_off = agents.is(row, NavFlags::CUT_OFF) && !at_goal;
@@ -116,7 +116,7 @@ impl Arrival<'_> {
         if state.globals.queues.contains_key(&id) && !cut_off && is_own {
             // A queued goal counts as passed anywhere within the huddle that its agents would form,
             // so that a crowd need not cross it in single file.
-            let passes = matches!(agents.path_goal(row), PathGoal::Point(goal) if agents.is_on_last_leg(row) && (agents.position[row] - goal).within(TOLERANCE + spread(self.tally.area, TIGHT)));
+            let passes = matches!(agents.path_goal(row), PathGoal::Point(goal) if agents.is_on_last_leg(row) && (agents.position[row] - goal).within(TOLERANCE + packed_radius(self.tally.area, TIGHT)));
             if at_goal || huddled || passes {
                 events.push(Event::PassedWaypoint(id));
                 return next_in_queue(state, row);
@@ -196,7 +196,7 @@ impl Arrival<'_> {
         let (row, agents, terrain) = (self.row, &mut state.agents, self.input.terrain);
         let Order::Zones { set, .. } = agents.order[row] else { return };
         let (zones, position) = (&state.globals.zone_sets[set as usize], agents.position[row]);
-        let reach = spread(self.tally.area - i64::from(agents.radius[row]).pow(2), 40);
+        let reach = packed_radius(self.tally.area - i64::from(agents.radius[row]).pow(2), 40);
         let mut random = self.input.setup.random.draws(state.tick, agents.id[row], Purpose::Spot);
         let mut draw = || {
             // The larger of two draws is a radius that spreads the spots evenly over a disc.
@@ -205,8 +205,8 @@ impl Arrival<'_> {
         };
         let sight = Clearance::of(agents.radius[row]).sight();
         let is_good = |spot: &Point| {
-            terrain.zones().hold(zones, *spot)
-                && terrain.admits(Segment::new(position, *spot), sight)
+            terrain.zones().any_contains(zones, *spot)
+                && terrain.can_sweep_disc(Segment::new(position, *spot), sight)
         };
         let on_course =
             Some(agents.waypoint[row]).filter(|spot| agents.is_on_last_leg(row) && is_good(spot));

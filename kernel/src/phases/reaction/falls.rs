@@ -9,10 +9,10 @@ use crate::base::math::ratio;
 use crate::base::randomness::Purpose;
 use crate::base::units::{Fraction, UNIT};
 use crate::phases::shared::ContactPairs;
-use crate::state::{Agents, FOR_GOOD, HINDERED, State, fell, raise, rise_timeout};
+use crate::state::{Agents, HINDERED, State, UNTIL_RAISED, knock_down, raise, rise_timeout};
 
 /// The longest chain of agents, one behind another, whose pushes add up.
-const ROWS: usize = 4;
+const PUSH_DEPTH: usize = 4;
 
 /// Counts down the timers of fallen agents, and raises each whose fall time is over if no body
 /// stands on it. A timer stops at 1, and the commands phase then makes room for the agent.
@@ -20,7 +20,7 @@ pub(super) fn recover(input: &ReactionInput<'_>, agents: &mut Agents, events: &m
     let range = 2 * input.grid.sizes.most_reach;
     for row in 0..agents.down.values().len() {
         let ticks = agents.down.get(row);
-        if ticks == 0 || ticks == FOR_GOOD {
+        if ticks == 0 || ticks == UNTIL_RAISED {
             continue;
         }
         agents.down.set(row, (ticks - 1).max(1));
@@ -87,7 +87,7 @@ impl Pushes {
             return;
         }
 
-        for round in 0..ROWS {
+        for round in 0..PUSH_DEPTH {
             self.loads.swap(0, 1);
             let [loads, before] = &mut self.loads;
             loads.clear();
@@ -115,7 +115,7 @@ impl Pushes {
                     .below(10 * balance as u64)
             };
             if load > balance && draw() < (load - balance) as u64 {
-                fell(setup, agents, row, events);
+                knock_down(setup, agents, row, events);
             }
         }
     }

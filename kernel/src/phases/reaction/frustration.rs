@@ -18,13 +18,14 @@ pub(super) fn update_frustrations<L: Lanes>(
     velocities: &[Point],
 ) {
     let (batches, rest) = frustrations.as_chunks_mut::<BATCH>();
-    let (batched_wishes, batched_velocities) =
+    let (batched_preferences, batched_velocities) =
         (preferences.as_chunks::<BATCH>(), velocities.as_chunks::<BATCH>());
     let share = (1 << 14) / clock.rate;
     for ((frustrations, preferences), velocities) in
-        batches.iter_mut().zip(batched_wishes.0).zip(batched_velocities.0)
+        batches.iter_mut().zip(batched_preferences.0).zip(batched_velocities.0)
     {
-        let (mut values, tries) = (frustrations.map(i32::from), preferences.each_ref().map(tries));
+        let (mut values, avoiding_mask) =
+            (frustrations.map(i32::from), preferences.each_ref().map(avoiding_mask));
         for lane in (0..BATCH).step_by(L::WIDTH) {
             let ([heading, pace, ..], velocity) = (
                 lanes.gather(preferences, &LANE_INDICES[lane..]),
@@ -32,16 +33,16 @@ pub(super) fn update_frustrations<L: Lanes>(
             );
             let before = lanes.load(&values[lane..]);
             lanes
-                .load(&tries[lane..])
+                .load(&avoiding_mask[lane..])
                 .select(next(before, heading, pace, velocity, share), before)
                 .store(&mut values[lane..]);
         }
         *frustrations = values.map(|value| value as u16);
     }
     for ((frustration, preferred), &Point { x, y }) in
-        rest.iter_mut().zip(batched_wishes.1).zip(batched_velocities.1)
+        rest.iter_mut().zip(batched_preferences.1).zip(batched_velocities.1)
     {
-        if tries(preferred) != 0 {
+        if avoiding_mask(preferred) != 0 {
             *frustration = next(
                 (*frustration).into(),
                 preferred.heading.to_word(),
@@ -56,7 +57,7 @@ pub(super) fn update_frustrations<L: Lanes>(
 /// A lane mask: all ones if the agent is avoiding others. In any other move mode its frustration
 /// stays as it is.
 #[inline(always)]
-fn tries(preferred: &PreferredMotion) -> i32 {
+fn avoiding_mask(preferred: &PreferredMotion) -> i32 {
     -i32::from(preferred.mode == MoveMode::Avoiding)
 }
 
@@ -71,7 +72,7 @@ fn next<L: Lanes>(frustration: L, heading: L, pace: L, velocity: WideVec2<L>, sh
     if !zero.lt(missing | frustration).any() {
         return zero;
     }
-    let gap = (InverseRoot::of_root(pace * pace).divide(missing) << 2) - frustration;
+    let gap = (InverseRoot::of_square(pace * pace).divide(missing) << 2) - frustration;
     // Frustration rises with a time constant of 0.5 s and fades with one of 1.3 s, or a jam would
     // pulse. It fades by at least one unit a tick, so that it reaches zero.
     let change = zero.lt(gap).select(

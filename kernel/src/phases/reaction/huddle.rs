@@ -5,7 +5,7 @@ use super::flags::ContactFlags;
 use crate::base::geometry::Point;
 use crate::map::{TOLERANCE, Terrain};
 use crate::state::{
-    Agents, GoalTally, HINDERED, LOOSE, NavFlags, Order, PathGoal, State, TIGHT, spread,
+    Agents, GoalTally, HINDERED, LOOSE, NavFlags, Order, PathGoal, State, TIGHT, packed_radius,
 };
 
 /// The widest huddle that a held-up agent settles for, in tenths of the radius of a solid disc of
@@ -131,7 +131,7 @@ pub(super) fn is_huddled(
     let is_within = |area, tenths| {
         centre(agents, row).is_some_and(|centre| {
             (agents.position[row] - centre)
-                .within(TOLERANCE + spread(area, tenths).max(2 * agents.radius[row]))
+                .within(TOLERANCE + packed_radius(area, tenths).max(2 * agents.radius[row]))
         })
     };
     // Sums of squared radii: of the other agents with this goal, and of those that have reached it.

@@ -124,7 +124,7 @@ impl Perceiver<'_> {
         for &exit in self.rooms.exits(room) {
             if let Some(door) = self.rooms.portal(exit).door
                 && self.is_mistaken(door)
-                && self.sees(self.rooms.threshold(exit))
+                && self.sees(self.rooms.approach_point(exit))
             {
                 self.notice(door);
             }
@@ -142,7 +142,7 @@ impl Perceiver<'_> {
         }
         heard.rooms.clear();
         heard.doors.clear();
-        heard.hear(self.mind());
+        heard.merge(self.mind());
         for other in full_grid.rows_near(self.position, setup.scenario.perception.earshot.to_bits())
         {
             let theirs = &agents.mind.values()[other];
@@ -150,11 +150,11 @@ impl Perceiver<'_> {
                 && communicates(other)
                 && terrain.sees(self.position, agents.position[other], i32::MAX)
             {
-                heard.hear(theirs);
+                heard.merge(theirs);
             }
         }
         if heard.has_news_for(self.mind()) {
-            self.state.agents.mind.edit(self.row).hear(heard);
+            self.state.agents.mind.edit(self.row).merge(heard);
             self.has_news = true;
         }
     }
@@ -236,7 +236,7 @@ impl Perceiver<'_> {
         let (line, middle) = (self.rooms.line(passage), self.rooms.middle(passage));
         if impatience == 0
             || self.mind().shunned.len() >= MAX_SHUNNED
-            || !self.sees(self.rooms.threshold(passage))
+            || !self.sees(self.rooms.approach_point(passage))
         {
             return None;
         }

@@ -40,7 +40,7 @@ impl Contagion {
 fn next_level(input: &ReactionInput<'_>, agents: &Agents, row: usize, ticks: i32) -> Fraction {
     let (setup, position) = (input.setup, agents.position[row]);
     let (temper, level) = (setup.temper(agents.profile[row]), agents.panic.get(row).level());
-    let fading = match setup.clock.span(temper.panic_time) {
+    let fading = match setup.clock.ticks_in_seconds(temper.panic_time) {
         0 => Fraction::ZERO,
         whole => Fraction::ratio(ticks, whole as i32),
     };

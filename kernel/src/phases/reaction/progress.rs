@@ -21,7 +21,7 @@ pub(super) fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
         Order::Zones { set, .. } => {
             return terrain
                 .zones()
-                .hold(&state.globals.zone_sets[set as usize], agents.position[row]);
+                .any_contains(&state.globals.zone_sets[set as usize], agents.position[row]);
         }
         Order::Follow { touching, .. } => touching.raw() + TOLERANCE,
         Order::Point { .. } | Order::Formation { .. } => TOLERANCE,

@@ -69,6 +69,6 @@ pub(super) fn flag_zones(
         .filter(|(_, contacts)| contacts.contains(ContactFlags::CROSSED_BORDER))
     {
         let (from, to) = last_step(clock, positions[index], velocities[index]);
-        contacts.set(ContactFlags::CROSSED_BORDER, zones.has_border_near(from, to));
+        contacts.set(ContactFlags::CROSSED_BORDER, zones.crosses_border(from, to));
     }
 }

@@ -28,7 +28,7 @@ impl ContactPair {
     /// How far each body's step closes the gap, and how far the two may close it together. All
     /// three are raw lengths with 14 more fractional bits.
     #[inline]
-    pub fn strain(&self, steps: &[Point]) -> ([i64; 2], i64) {
+    pub fn closing_and_limit(&self, steps: &[Point]) -> ([i64; 2], i64) {
         let [one, other] = self
             .sorted_indices
             .map(|sorted_index| self.normal.point().dot(steps[sorted_index as usize]));
@@ -107,7 +107,7 @@ impl ContactPairs {
     }
 
     /// Empties the list, and reserves room for `most` pairs.
-    pub fn begin(&mut self, most: usize) {
+    pub fn reset(&mut self, most: usize) {
         self.len = 0;
         self.reserve(most);
     }
@@ -119,14 +119,14 @@ impl ContactPairs {
         }
     }
 
-    /// Replaces the list with a copy of `other`, [padded](Self::end) with `sorted_index`.
+    /// Replaces the list with a copy of `other`, [padded](Self::pad) with `sorted_index`.
     pub fn copy_from(&mut self, other: &Self, sorted_index: i32) {
-        self.begin(other.len);
+        self.reset(other.len);
         for (column, values) in self.columns.iter_mut().zip(&other.columns) {
             column[..other.len].copy_from_slice(&values[..other.len]);
         }
         self.len = other.len;
-        self.end(sorted_index);
+        self.pad(sorted_index);
     }
 
     /// Appends a pair for each lane that is set in `mask`. The room must have been reserved.
@@ -139,7 +139,7 @@ impl ContactPairs {
     }
 
     /// Fills the padding with dummy pairs of the body at `sorted_index` and itself.
-    pub fn end(&mut self, sorted_index: i32) {
+    pub fn pad(&mut self, sorted_index: i32) {
         for (column, value) in self.columns.iter_mut().zip([sorted_index, sorted_index, 0, 0]) {
             column[self.len..self.len + BATCH].fill(value);
         }

@@ -10,10 +10,10 @@ pub(super) const RESTING_INVERSE_HORIZON: InverseTime = InverseTime::hertz(2);
 /// How a body runs into another, if both keep their velocities.
 pub(super) struct Approach {
     /// The direction of the relative velocity.
-    pub course: Unit,
+    pub direction: Unit,
     /// The relative speed.
     pub speed: Speed,
-    /// The distance along `course` until the bodies meet; negative if they are already too close.
+    /// The distance along `direction` until the bodies meet; negative if they are already too close.
     pub run: Length,
 }
 
@@ -25,11 +25,12 @@ impl Approach {
         if relative.dot(offset) <= 0 {
             return None;
         }
-        let (course, speed) = relative.polar();
-        let miss = course.left().along(offset);
+        let (direction, speed) = relative.polar();
+        let miss = direction.left().along(offset);
         (miss.abs() < keep).then(|| {
-            let run = course.along(offset) - root(i64::from(keep).pow(2) - i64::from(miss).pow(2));
-            Self { course, speed, run }
+            let run =
+                direction.along(offset) - root(i64::from(keep).pow(2) - i64::from(miss).pow(2));
+            Self { direction, speed, run }
         })
     }
 }

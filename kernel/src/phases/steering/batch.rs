@@ -26,16 +26,16 @@ pub(super) struct AgentBatch {
     /// The new facings: x and y, with 14 fractional bits.
     pub facings: [Batch; 2],
     /// Each agent's steering memory for the next tick.
-    pub gaits: [SteeringMemory; BATCH],
+    pub memories: [SteeringMemory; BATCH],
 }
 
 impl AgentBatch {
     /// Records one lane's result. `velocity` is in raw units.
     #[inline(always)]
-    pub fn choose(&mut self, lane: usize, velocity: Point, gait: SteeringMemory) {
+    pub fn choose(&mut self, lane: usize, velocity: Point, memory: SteeringMemory) {
         self.velocities[0][lane] = velocity.x / (1 << COARSE);
         self.velocities[1][lane] = velocity.y / (1 << COARSE);
-        self.gaits[lane] = gait;
+        self.memories[lane] = memory;
     }
 
     /// Fills the batch from the front of `sorted_indices`, and advances the slice. Returns false if

@@ -106,7 +106,7 @@ impl Ahead {
         }
         let sight = missing.equals(zero).select(farthest, range * range);
         let (inverse, mut weight, mut speed, mut count) =
-            (InverseRoot::of_root(sight), zero, zero, zero);
+            (InverseRoot::of_square(sight), zero, zero, zero);
         for sorted_indices in neighbors {
             let [x, y, velocity, flags] = zero.gather(records, &sorted_indices[lane..]);
             let offset = WideVec2 { x, y }.minus(position).shifted(8).packed();

@@ -4,8 +4,8 @@
 use super::SteeringInput;
 use super::approach::{Approach, RESTING_INVERSE_HORIZON};
 use super::samples::{CollisionCone, Sample, Side, cheapest};
+use crate::base::execution::in_lanes;
 use crate::base::geometry::{Point, Rect, Segment, Unit};
-use crate::base::lanes::Lanes;
 use crate::base::units::{COARSE, Fraction, InverseTime, Length, Speed};
 use crate::map::Clearance;
 use crate::phases::shared::PreferredMotion;
@@ -34,9 +34,8 @@ struct Walker<'a> {
 }
 
 /// The velocity of the body at `sorted_index`.
-#[inline(always)]
-pub(super) fn steer<L: Lanes>(
-    lanes: L,
+#[inline]
+pub(super) fn steer(
     input: &SteeringInput<'_>,
     sorted_index: usize,
     preferred: &PreferredMotion,
@@ -59,20 +58,20 @@ pub(super) fn steer<L: Lanes>(
         is_crowded: false,
     };
 
-    let mut zones = [CollisionCone::default(); AGENTS + WALLS];
-    let is_threatened = walker.predict(neighbors.clone(), &mut zones[..AGENTS]);
-    let has_walls = walker.find_walls(is_threatened, &mut zones[AGENTS..]);
+    let mut cones = [CollisionCone::default(); AGENTS + WALLS];
+    let is_threatened = walker.predict(neighbors.clone(), &mut cones[..AGENTS]);
+    let has_walls = walker.find_walls(is_threatened, &mut cones[AGENTS..]);
     let (pace, top_speed) = (preferred.pace >> COARSE, preferred.top_speed >> COARSE);
+    let weights = compiled.weights;
     let mut velocity = if has_walls {
-        walker.take(cheapest(lanes, &zones, compiled.weights, pace, top_speed))
+        walker.take(
+            in_lanes!(input.workers, lanes => cheapest(lanes, &cones, weights, pace, top_speed)),
+        )
     } else if is_threatened {
-        walker.take(cheapest(
-            lanes,
-            &[zones[0], zones[1], zones[2]],
-            compiled.weights,
-            pace,
-            top_speed,
-        ))
+        let cones = [cones[0], cones[1], cones[2]];
+        walker.take(
+            in_lanes!(input.workers, lanes => cheapest(lanes, &cones, weights, pace, top_speed)),
+        )
     } else {
         preferred.velocity()
     };
@@ -143,13 +142,13 @@ impl Walker<'_> {
         }
     }
 
-    /// Fills `zones` for the earliest collisions at the preferred velocity (section 4.2), and sets
+    /// Fills `cones` for the earliest collisions at the preferred velocity (section 4.2), and sets
     /// `is_crowded`. Returns whether there is any collision.
     #[inline]
     fn predict(
         &mut self,
         neighbors: impl Iterator<Item = usize>,
-        zones: &mut [CollisionCone],
+        cones: &mut [CollisionCone],
     ) -> bool {
         let (setup, grid, desired) = (self.input.setup, self.input.grid, self.preferred.velocity());
         let priority =
@@ -171,14 +170,15 @@ impl Walker<'_> {
             if self.preferred.heading.along(offset) >= -self.radius
                 && !gives_way
                 && !steps_over
-                && let Some(Approach { course, speed, run }) = Approach::of(offset, relative, keep)
+                && let Some(Approach { direction, speed, run }) =
+                    Approach::of(offset, relative, keep)
                 && closing(run, inverse_horizon) < speed
             {
                 let time = (i64::from(run) << 16) / i64::from(speed.max(1));
-                keep_least(&mut earliest, (time, other, course.times(run)));
+                keep_least(&mut earliest, (time, other, direction.times(run)));
             }
         }
-        for (zone, &(_, other, run)) in zones.iter_mut().zip(earliest.iter().flatten()) {
+        for (zone, &(_, other, run)) in cones.iter_mut().zip(earliest.iter().flatten()) {
             let (offset, (keep, inverse_horizon)) =
                 (grid.position(other) - self.position, self.distance_from(other));
             // The cone is cut off where the collision would come after the anticipation time.
@@ -193,10 +193,10 @@ impl Walker<'_> {
         earliest[0].is_some()
     }
 
-    /// Fills `zones` for the nearest walls, by their angular extent (section 4.5). Returns whether
+    /// Fills `cones` for the nearest walls, by their angular extent (section 4.5). Returns whether
     /// any matters.
     #[inline]
-    fn find_walls(&self, is_threatened: bool, zones: &mut [CollisionCone]) -> bool {
+    fn find_walls(&self, is_threatened: bool, cones: &mut [CollisionCone]) -> bool {
         let (preferred, radius) = (self.preferred, Clearance::of(self.radius).soft());
         // The agent turns at its waypoint, so walls beyond that are not in its way.
         let inverse_horizon = RESTING_INVERSE_HORIZON
@@ -214,7 +214,7 @@ impl Walker<'_> {
             }
         });
         let mut matters = false;
-        for (zone, &(_, offset, Segment { a, b })) in zones.iter_mut().zip(nearest.iter().flatten())
+        for (zone, &(_, offset, Segment { a, b })) in cones.iter_mut().zip(nearest.iter().flatten())
         {
             let (toward, distance) = offset.polar();
             let speed = closing((distance - radius).max(0), inverse_horizon);

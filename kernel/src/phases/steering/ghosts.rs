@@ -19,8 +19,8 @@ pub(super) fn steer_ghosts(
     steps: &mut Vec<Option<Point>>,
 ) {
     resize_buffer(steps, preferences.len());
-    let (clock, swing, detail_bands) =
-        (setup.clock, setup.motion_table.swing, agents.band.values());
+    let (clock, ghost_turn, detail_bands) =
+        (setup.clock, setup.motion_table.ghost_turn, agents.band.values());
     let bodies = agents.facing.iter_mut().zip(agents.velocity.iter().zip(&*agents.profile));
     let each = steps.iter_mut().zip(preferences).zip(bodies).enumerate();
     for (row, ((step, preferred), (facing, (&velocity, &profile)))) in each {
@@ -32,7 +32,7 @@ pub(super) fn steer_ghosts(
         let before = Kinematics { velocity, facing: *facing };
         let mut chosen = Kinematics { velocity: preferred.velocity(), ..before };
         if preferred.pace != 0 {
-            chosen.facing = turn_toward(before.facing, preferred.heading, swing);
+            chosen.facing = turn_toward(before.facing, preferred.heading, ghost_turn);
         }
         if setup.has_limits {
             chosen = limit(setup.profile(profile), before, chosen, preferred);

@@ -73,11 +73,12 @@ impl Intents {
         for lane in (0..BATCH).step_by(L::WIDTH) {
             let [heading, pace, top_speed, packed] =
                 lanes.gather(&self.inputs[0], &LANE_INDICES[lane..]);
-            let [facing, temper, inverse_horizon, range] =
+            let [facing, frustration_and_count, inverse_horizon, range] =
                 lanes.gather(&self.inputs[1], &LANE_INDICES[lane..]);
             // The less headway an agent makes, the less far ahead it looks, and the more it bears
             // right.
-            let (frustration, panic_boost) = ((temper >> 8) & 0xFF, (packed >> 13) & (0xFF << 3));
+            let (frustration, panic_boost) =
+                ((frustration_and_count >> 8) & 0xFF, (packed >> 13) & (0xFF << 3));
             let inverse_horizon = inverse_horizon.max(packed & 0xFFFF)
                 + panic_boost
                 + ((frustration * frustration * MAX_INVERSE_HORIZON.0) >> 16);
@@ -95,7 +96,7 @@ impl Intents {
             ((frustration << 5) + UNIT / 4).store(&mut self.swerve[lane..]);
             (frustration * waypoint_range + UNIT / 28).store(&mut self.drift[lane..]);
             range.store(&mut query.range[lane..]);
-            (temper >> 16).store(&mut query.count[lane..]);
+            (frustration_and_count >> 16).store(&mut query.count[lane..]);
         }
     }
 
@@ -110,7 +111,7 @@ impl Intents {
         Intent {
             preferred: heading.times(pace),
             top_speed,
-            slowness: InverseRoot::of_root(brisk * brisk),
+            slowness: InverseRoot::of_square(brisk * brisk),
             facing: WideVec2::halves(lanes.load(&self.facing[lane..])),
             swerve: lanes.load(&self.swerve[lane..]),
             drift: lanes.load(&self.drift[lane..]),

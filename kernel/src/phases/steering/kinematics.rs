@@ -51,7 +51,7 @@ fn turn(turn: Unit, acceleration: Option<Speed>, before: Kinematics, wanted: Poi
 /// Turns the facing toward the velocity: within a quarter of a second at full speed, and hardly at
 /// all when the agent only shuffles.
 #[inline(always)]
-pub(super) fn trail<L: Lanes>(
+pub(super) fn turn_facing<L: Lanes>(
     intent: &Intent<L>,
     velocity: WideVec2<L>,
     clock: Clock,
@@ -65,7 +65,8 @@ pub(super) fn trail<L: Lanes>(
     // A pull from straight behind would never turn the facing, so it is applied sideways.
     let aside = pull.y.abs().lt(-pull.x >> 2).select(pull.x, pull.y);
     let turned = facing.frame(WideVec2 { x: pull.x + UNIT, y: aside });
-    let turned = InverseRoot::of_root(turned.x * turned.x + turned.y * turned.y).direction(turned);
+    let turned =
+        InverseRoot::of_square(turned.x * turned.x + turned.y * turned.y).direction(turned);
     facing.if_else(aside.abs().lt(zero.splat(4)), turned)
 }
 

@@ -25,14 +25,14 @@ use super::shared::{Neighbors, PreferredMotion, Steps};
 use crate::api::Model;
 use crate::base::execution::{in_lanes, resize_buffer, split_by_lengths};
 use crate::base::geometry::{Point, Unit};
-use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2};
+use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2, outlined};
 use crate::base::units::{COARSE, InverseTime, Speed};
 use crate::map::Clearance;
 use crate::spatial::{Chunk, MoveMode, NearWalls, NearestNeighbors, NeighborGrid, NeighborQuery};
 use crate::state::{Agents, Halt, Packed, State, SteeringMemory, TickContext, extends_context};
 use batch::{AgentBatch, of_lane, select_bodies};
 use ghosts::steer_ghosts;
-use kinematics::{Kinematics, limit, trail};
+use kinematics::{Kinematics, limit, turn_facing};
 use orca::{Orca, WideDisc};
 use program::OPEN;
 
@@ -42,9 +42,9 @@ pub(crate) struct SteeringPhase {
     /// Each body's new facing, by sorted index. [`Unit::NONE`] leaves the facing as it is.
     facings: Vec<Unit>,
     /// For each chunk, the updates to write back once all chunks are steered.
-    notes: Vec<Vec<AgentUpdate>>,
+    updates: Vec<Vec<AgentUpdate>>,
     /// For each thread, a neighbour search and the buffer for [`select_bodies`].
-    tools: Vec<(NearestNeighbors, Vec<i32>)>,
+    scratch: Vec<(NearestNeighbors, Vec<i32>)>,
     choice: MotionChoice,
 }
 
@@ -53,7 +53,7 @@ pub(crate) struct SteeringPhase {
 struct AgentUpdate {
     row: u32,
     pace: Speed,
-    gait: SteeringMemory,
+    memory: SteeringMemory,
 }
 
 /// Where the results of one chunk go.
@@ -62,7 +62,7 @@ struct Results<'a> {
     first: usize,
     steps: &'a mut [Point],
     facings: &'a mut [Unit],
-    notes: &'a mut Vec<AgentUpdate>,
+    updates: &'a mut Vec<AgentUpdate>,
 }
 
 /// What steering reads.
@@ -91,7 +91,7 @@ impl SteeringPhase {
         let (setup, grid) = (context.setup, &neighbors.solid);
         let input = SteeringInput { context, state, preferences, grid, walls: &neighbors.walls };
         self.steer(&input, &mut steps.solid);
-        self.deliver(grid, preferences, &mut state.agents);
+        self.write_back(grid, preferences, &mut state.agents);
         if setup.has_ghosts {
             steer_ghosts(setup, &mut state.agents, preferences, &mut steps.ghosts);
         }
@@ -113,28 +113,29 @@ impl SteeringPhase {
 
     /// Runs the models that choose a velocity, for the solid bodies.
     fn steer(&mut self, input: &SteeringInput<'_>, steps: &mut Vec<Point>) {
-        let (grid, workers, Self { facings, notes, tools, .. }) = (input.grid, input.workers, self);
+        let (grid, workers, Self { facings, updates, scratch, .. }) =
+            (input.grid, input.workers, self);
         resize_buffer(steps, grid.bodies.len());
         resize_buffer(facings, grid.bodies.len());
-        notes.resize_with(grid.chunks.len(), Vec::new);
+        updates.resize_with(grid.chunks.len(), Vec::new);
         let facings =
             split_by_lengths(facings, grid.chunks.iter().map(|chunk| chunk.sorted_indices.len()));
         workers.each_with(
-            tools,
-            grid.split_by_chunk(steps).zip(facings).zip(notes),
-            |tools, (((chunk, steps), facings), notes)| {
+            scratch,
+            grid.split_by_chunk(steps).zip(facings).zip(updates),
+            |scratch, (((chunk, steps), facings), updates)| {
                 steps.fill(Point::ZERO);
                 facings.fill(Unit::NONE);
-                notes.clear();
+                updates.clear();
                 let results =
-                    &mut Results { first: chunk.sorted_indices.start, steps, facings, notes };
-                in_lanes!(workers, lanes => input.steer_chunk(lanes, chunk, tools, results));
+                    &mut Results { first: chunk.sorted_indices.start, steps, facings, updates };
+                in_lanes!(workers, lanes => input.steer_chunk(lanes, chunk, scratch, results));
             },
         );
     }
 
     /// Writes back the new facings, preferred speeds and steering memories.
-    fn deliver(
+    fn write_back(
         &self,
         grid: &NeighborGrid,
         preferences: &mut [PreferredMotion],
@@ -146,9 +147,9 @@ impl SteeringPhase {
                 facings[body.agent as usize] = facing;
             }
         }
-        for &AgentUpdate { row, pace, gait } in self.notes.iter().flatten() {
+        for &AgentUpdate { row, pace, memory } in self.updates.iter().flatten() {
             preferences[row as usize].pace = pace;
-            agents.gait.set(row as usize, gait);
+            agents.gait.set(row as usize, memory);
         }
     }
 }
@@ -174,11 +175,11 @@ impl SteeringInput<'_> {
         for (sorted_indices, model, mode) in avoiding.chain([heedless]) {
             let mut sorted_indices = select_bodies(self.grid, sorted_indices, (model, mode), list);
             batch.model = model;
-            batch.gaits = Default::default();
+            batch.memories = Default::default();
             while batch.take_from(self.grid, &mut sorted_indices, mode) {
                 self.load_intents(&mut batch);
                 self.steer_batch(lanes, &mut batch, nearest, &mut orca);
-                self.report(&batch, results);
+                self.write_results(&batch, results);
             }
         }
     }
@@ -215,44 +216,54 @@ impl SteeringInput<'_> {
             NeighborQuery { sorted_index: batch.sorted_indices, ..NeighborQuery::default() },
         );
         batch.intents.complete(lanes, &mut query);
-        nearest.find(lanes, grid, self.setup, &query);
+        outlined!(lanes, nearest.find(lanes, grid, self.setup, &query));
+        let neighbors = nearest.sorted_indices();
         if self.setup.has_crowding {
-            crowding::slow_down(lanes, self, batch, &query, nearest.sorted_indices());
+            outlined!(lanes, crowding::slow_down(lanes, self, batch, &query, neighbors));
         }
-        let wall_count = if batch.model == Model::Forces {
-            forces::steer(lanes, self, batch, &query.range, nearest.sorted_indices());
-            0
-        } else if batch.model != Model::Orca {
-            self.steer_scalar(lanes, batch, nearest.sorted_indices());
-            0
-        } else if self.walls.sorted_indices.is_empty() {
-            0
-        } else {
-            self.lay_out_walls(batch)
-        };
+        match batch.model {
+            Model::Orca => outlined!(lanes, self.steer_by_orca(lanes, batch, neighbors, orca)),
+            Model::Forces => {
+                outlined!(lanes, forces::steer(lanes, self, batch, &query.range, neighbors))
+            }
+            _ => self.steer_scalar(batch, neighbors),
+        }
+        if batch.model != Model::Orca {
+            for lane in (0..batch.len).step_by(L::WIDTH) {
+                let (intent, velocity) = (
+                    batch.intents.load(lanes, lane),
+                    WideVec2::load(lanes, &batch.velocities, lane),
+                );
+                turn_facing(&intent, velocity, self.setup.clock).store(&mut batch.facings, lane);
+            }
+        }
+    }
+
+    /// Finds the velocities and the facings of a batch that ORCA steers.
+    #[inline(always)]
+    fn steer_by_orca<L: Lanes>(
+        &self,
+        lanes: L,
+        batch: &mut AgentBatch,
+        neighbors: &[Batch],
+        orca: &mut Orca<L>,
+    ) {
+        let records = &self.grid.records;
+        let wall_count =
+            if self.walls.sorted_indices.is_empty() { 0 } else { self.lay_out_walls(batch) };
         for lane in (0..batch.len).step_by(L::WIDTH) {
             let intent = batch.intents.load(lanes, lane);
-            let velocity = if batch.model == Model::Orca {
-                let own = WideDisc::gather(lanes, &grid.records, &batch.sorted_indices[lane..]);
-                orca.steer(
-                    lane,
-                    &own,
-                    &intent,
-                    &batch.walls[..wall_count],
-                    &grid.records,
-                    nearest.sorted_indices(),
-                )
-            } else {
-                WideVec2::load(lanes, &batch.velocities, lane)
-            };
+            let own = WideDisc::gather(lanes, records, &batch.sorted_indices[lane..]);
+            let velocity =
+                orca.steer(lane, &own, &intent, &batch.walls[..wall_count], records, neighbors);
             velocity.store(&mut batch.velocities, lane);
-            trail(&intent, velocity, self.setup.clock).store(&mut batch.facings, lane);
+            turn_facing(&intent, velocity, self.setup.clock).store(&mut batch.facings, lane);
         }
     }
 
     /// Applies each agent's limits, and writes the batch's steps and facings to `results`.
     #[inline(never)]
-    fn report(&self, batch: &AgentBatch, results: &mut Results<'_>) {
+    fn write_results(&self, batch: &AgentBatch, results: &mut Results<'_>) {
         let AgentBatch { velocities: [vx, vy], facings: [fx, fy], .. } = batch;
         let is_plain = batch.model == Model::Orca
             && !(self.setup.has_crowding
@@ -270,14 +281,14 @@ impl SteeringInput<'_> {
                 facing: Unit { x: fx[lane] as i16, y: fy[lane] as i16 },
             };
             if !is_plain {
-                chosen = self.apply_limits(batch, lane, chosen, results.notes);
+                chosen = self.apply_limits(batch, lane, chosen, results.updates);
             }
             results.steps[sorted_index - results.first] = self.setup.clock.step(chosen.velocity);
             results.facings[sorted_index - results.first] = chosen.facing;
         }
     }
 
-    /// Holds one agent to its limits on acceleration and turning. Appends to `notes` if its
+    /// Holds one agent to its limits on acceleration and turning. Appends to `updates` if its
     /// preferred speed or its steering memory has changed.
     #[inline(always)]
     fn apply_limits(
@@ -285,18 +296,18 @@ impl SteeringInput<'_> {
         batch: &AgentBatch,
         lane: usize,
         wanted: Kinematics,
-        notes: &mut Vec<AgentUpdate>,
+        updates: &mut Vec<AgentUpdate>,
     ) -> Kinematics {
         let (agents, body) =
             (&self.state.agents, &self.grid.bodies[batch.sorted_indices[lane] as usize]);
-        let (row, gait) = (body.agent as usize, batch.gaits[lane]);
+        let (row, memory) = (body.agent as usize, batch.memories[lane]);
         let mut preferred = self.paced_preferred(batch, lane);
         let before = Kinematics { velocity: agents.velocity[row], facing: agents.facing[row] };
         let limited = limit(self.setup.profile(body.profile), before, wanted, &mut preferred);
         // An agent that halts by choice prefers a speed of zero, so it does not count as hindered.
-        let pace = preferred.pace * i32::from((gait.rule == Halt::None) | gait.is_overdue);
-        if (pace != self.preferences[row].pace) | (gait.pack() != agents.gait.get(row).pack()) {
-            notes.push(AgentUpdate { row: body.agent, pace, gait });
+        let pace = preferred.pace * i32::from((memory.rule == Halt::None) | memory.is_overdue);
+        if (pace != self.preferences[row].pace) | (memory.pack() != agents.gait.get(row).pack()) {
+            updates.push(AgentUpdate { row: body.agent, pace, memory });
         }
         limited
     }
@@ -315,21 +326,21 @@ impl SteeringInput<'_> {
     }
 
     /// Steers a batch one agent at a time, for the models that branch too much to run in lanes.
-    #[inline(always)]
-    fn steer_scalar<L: Lanes>(&self, lanes: L, batch: &mut AgentBatch, neighbors: &[Batch]) {
+    #[inline(never)]
+    fn steer_scalar(&self, batch: &mut AgentBatch, neighbors: &[Batch]) {
         for lane in 0..batch.len {
             let (sorted_index, preferred) =
                 (batch.sorted_indices[lane], self.paced_preferred(batch, lane));
             let (own, neighbors) = (sorted_index as usize, of_lane(neighbors, lane, sorted_index));
             let inverse_horizon = InverseTime(batch.intents.inverse_horizon[lane]);
-            let (velocity, gait) = match batch.model {
+            let (velocity, memory) = match batch.model {
                 Model::LeastEffort => (
-                    effort::steer(lanes, self, own, &preferred, inverse_horizon, neighbors),
+                    effort::steer(self, own, &preferred, inverse_horizon, neighbors),
                     SteeringMemory::default(),
                 ),
                 _ => precedence::steer(self, own, &preferred, inverse_horizon, neighbors),
             };
-            batch.choose(lane, velocity, gait);
+            batch.choose(lane, velocity, memory);
         }
     }
 

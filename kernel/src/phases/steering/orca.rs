@@ -16,7 +16,7 @@ use crate::spatial::{
 pub(super) const MAX_WALLS: usize = 4;
 /// The inverse of the shortest horizon, a tenth of a second.
 pub(super) const MAX_INVERSE_HORIZON: InverseTime = InverseTime::hertz(10);
-/// How many neighbours go through the stages of [`Cone::work_out`] together.
+/// How many neighbours go through the stages of [`Cone::compute`] together.
 const CONES: usize = 11;
 
 /// One body in each lane, from its [`BodyRecord`]. The position is in raw units.
@@ -75,7 +75,7 @@ impl<L: Lanes> Cone<L> {
     /// Loads each lane's neighbour. A lane's own index marks an empty slot, which gets all `flags`
     /// set, so that it is ignored.
     #[inline(always)]
-    fn sight(&mut self, own: &WideDisc<L>, records: &[BodyRecord], sorted_indices: &[i32]) {
+    fn load_neighbor(&mut self, own: &WideDisc<L>, records: &[BodyRecord], sorted_indices: &[i32]) {
         let other = WideDisc::gather(own.sorted_index, records, sorted_indices);
         self.offset = other.position.minus(own.position).shifted(4);
         self.is_long = self.offset.shorten::<4>();
@@ -83,10 +83,10 @@ impl<L: Lanes> Cone<L> {
             (other.velocity, other.flags | other.sorted_index.equals(own.sorted_index));
     }
 
-    /// Takes cones that [`sight`](Self::sight) has loaded to where their [`tangent`](Self::tangent)
+    /// Takes cones that [`load_neighbor`](Self::load_neighbor) has loaded to where their [`tangent`](Self::tangent)
     /// can be read.
     #[inline(always)]
-    fn work_out(cones: &mut [Self], own: &WideDisc<L>, inverse_horizon: L) {
+    fn compute(cones: &mut [Self], own: &WideDisc<L>, inverse_horizon: L) {
         for cone in &mut *cones {
             cone.scaled =
                 ScaledSquare::from_128(cone.offset.packed().halves_dot(cone.offset.packed()));
@@ -239,9 +239,9 @@ impl<L: Lanes> Orca<L> {
         {
             let cones = &mut self.cones[..neighbors.len()];
             for (cone, sorted_indices) in cones.iter_mut().zip(neighbors) {
-                cone.sight(own, records, &sorted_indices[lane..]);
+                cone.load_neighbor(own, records, &sorted_indices[lane..]);
             }
-            Cone::work_out(cones, own, intent.inverse_horizon);
+            Cone::compute(cones, own, intent.inverse_horizon);
             for (plane, cone) in planes.iter_mut().zip(cones) {
                 *plane = cone.half_plane(own);
                 let (hinders, theirs) = (plane.excludes(preferred), heading_in(cone.flags));

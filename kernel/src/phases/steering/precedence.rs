@@ -24,7 +24,7 @@ const TURNS: [Unit; 6] = [
     Unit { x: 0, y: 16_384 },
 ];
 /// How many steps of [`TURNS`] a type 2 agent turns through in a second: 180°, the rate of the
-/// motion table's `glance`.
+/// motion table's `standing_turn`.
 const TURNS_A_SECOND: i64 = 12;
 
 /// The agent that is being steered.
@@ -126,8 +126,8 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
     /// One side is tried first: that of `lean` (positive for left) unless it is zero, or else the
     /// side away from `other`, which is the right if `other` is dead ahead.
     fn way_round(&self, other: usize, lean: i16) -> Option<(i64, Unit)> {
-        let (course, _) = (self.preferred.velocity() - self.input.grid.velocity(other)).polar();
-        let is_on_the_right = course.left().along(self.offset(other)) < -self.radii(other) / 8;
+        let (direction, _) = (self.preferred.velocity() - self.input.grid.velocity(other)).polar();
+        let is_on_the_right = direction.left().along(self.offset(other)) < -self.radii(other) / 8;
         let first = if lean != 0 {
             lean.signum()
         } else if is_on_the_right {
@@ -168,7 +168,7 @@ impl<N: Iterator<Item = usize> + Clone> Walker<'_, N> {
         Some(if now == wanted {
             now
         } else {
-            turn_toward(now, wanted, self.input.setup.motion_table.glance)
+            turn_toward(now, wanted, self.input.setup.motion_table.standing_turn)
         })
     }
 

@@ -108,7 +108,7 @@ fn on_border<L: Lanes>(
     let (is_low, is_high, is_empty) = (desired.lt(low), high.lt(desired), high.lt(low));
     let best = low.if_else(is_low, high.if_else(is_high, desired));
 
-    let inverse = InverseRoot::of_root(Interleaved(
+    let inverse = InverseRoot::of_square(Interleaved(
         best.bottom * best.bottom,
         (top_speed * top_speed - offset * offset).max(zero),
     ));

@@ -81,14 +81,14 @@ impl Sample {
     }
 }
 
-/// The cheapest sample that is in none of the `zones`, with a speed from zero to `top_speed`.
+/// The cheapest sample that is in none of the `cones`, with a speed from zero to `top_speed`.
 ///
 /// Directions are tried in order of cost, one in each lane. In each, the search goes down and up
 /// from `pace` until the speeds cost more than the best free sample so far.
 #[inline(always)]
 pub(super) fn cheapest<L: Lanes, const N: usize>(
     lanes: L,
-    zones: &[CollisionCone; N],
+    cones: &[CollisionCone; N],
     weights: EffortWeights,
     pace: i32,
     top_speed: i32,
@@ -108,7 +108,7 @@ pub(super) fn cheapest<L: Lanes, const N: usize>(
         // of speed takes off it.
         let (mut slack, mut rate) = ([[zero; 3]; N], [[zero; 3]; N]);
         for zone in 0..N {
-            for (index, side) in zones[zone].iter().enumerate() {
+            for (index, side) in cones[zone].iter().enumerate() {
                 let along = (cos * i32::from(side.normal.x) + sin * i32::from(side.normal.y)) >> 14;
                 (slack[zone][index], rate[zone][index]) =
                     (lanes.splat(side.bound) - along * pace, along * STEP);
@@ -155,12 +155,12 @@ mod tests {
 
     fn in_vectors<S: Simd>(
         simd: S,
-        zones: &[CollisionCone; 5],
+        cones: &[CollisionCone; 5],
         weights: EffortWeights,
         pace: i32,
         top: i32,
     ) -> Option<Sample> {
-        cheapest(<i32x8<S> as SimdBase<S>>::splat(simd, 0), zones, weights, pace, top)
+        cheapest(<i32x8<S> as SimdBase<S>>::splat(simd, 0), cones, weights, pace, top)
     }
 
     #[test]
@@ -186,7 +186,7 @@ mod tests {
             };
             let weights =
                 EffortWeights::new(&Effort { speed_effort: weight(), turn_effort: weight() });
-            let zones: [CollisionCone; 5] = core::array::from_fn(|_| {
+            let cones: [CollisionCone; 5] = core::array::from_fn(|_| {
                 let axis = Unit::from(random.angle());
                 [
                     axis,
@@ -205,7 +205,7 @@ mod tests {
                         * i64::from(sample.speed)
                         > i64::from(side.bound)
                 };
-                !zones.iter().any(|zone| zone.iter().all(is_beyond))
+                !cones.iter().any(|zone| zone.iter().all(is_beyond))
             };
             let all = (0..DIRECTIONS as i32).flat_map(|direction| {
                 (-pace / STEP..=(top - pace) / STEP)
@@ -213,10 +213,10 @@ mod tests {
             });
             let expected = all.filter(is_free).min();
 
-            assert_eq!(cheapest(0, &zones, weights, pace, top), expected, "round {round}");
+            assert_eq!(cheapest(0, &cones, weights, pace, top), expected, "round {round}");
             let level = Level::baseline();
             assert_eq!(
-                dispatch!(level, simd => in_vectors(simd, &zones, weights, pace, top)),
+                dispatch!(level, simd => in_vectors(simd, &cones, weights, pace, top)),
                 expected,
                 "round {round}"
             );

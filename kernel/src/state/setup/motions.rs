@@ -22,10 +22,10 @@ pub(crate) struct MotionTable {
     /// the grafted motions, and with them.
     headroom: [Fraction; 2],
     /// The rotation in one tick at 180°/s: how fast a standing agent turns to face something.
-    pub glance: Unit,
+    pub standing_turn: Unit,
     /// The rotation in one tick at 540°/s: how fast a ghost, which has no steering, turns as it
     /// walks.
-    pub swing: Unit,
+    pub ghost_turn: Unit,
 }
 
 #[derive(Debug)]
@@ -79,8 +79,8 @@ impl MotionTable {
                 .filter(|(_, motion)| motion.everywhere)
                 .map(|(id, _)| MotionId(id))
                 .collect(),
-            swing: Angle::from_degrees(Fx::from_num(540) / clock.rate).into(),
-            glance: Angle::from_degrees(Fx::from_num(180) / clock.rate).into(),
+            ghost_turn: Angle::from_degrees(Fx::from_num(540) / clock.rate).into(),
+            standing_turn: Angle::from_degrees(Fx::from_num(180) / clock.rate).into(),
         }
     }
 

@@ -37,9 +37,9 @@ impl ForceParams {
                 QueueShape::Wide => WIDE_QUEUE,
             },
             waiting_radius: forces.waiting_radius.map(Fx::to_bits),
-            waiting_ticks: clock.span(forces.waiting_time),
-            stopping_ticks: clock.span(forces.stopping_time),
-            starting_ticks: clock.span(forces.starting_time).max(1) as i32,
+            waiting_ticks: clock.ticks_in_seconds(forces.waiting_time),
+            stopping_ticks: clock.ticks_in_seconds(forces.stopping_time),
+            starting_ticks: clock.ticks_in_seconds(forces.starting_time).max(1) as i32,
             keep_right: (sin.to_bits() << 8) / cos.to_bits(),
         }
     }

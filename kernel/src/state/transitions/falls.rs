@@ -11,20 +11,20 @@ use crate::state::setup::Setup;
 use crate::state::steering_memory::SteeringMemory;
 
 /// The `down` timer of an agent that lies until a command raises it.
-pub(crate) const FOR_GOOD: u16 = u16::MAX;
+pub(crate) const UNTIL_RAISED: u16 = u16::MAX;
 
 /// The ticks (10 s) that a fallen agent waits for others to step off it, once its fall time is up.
 pub(crate) fn rise_timeout(clock: Clock) -> u16 {
-    clock.ticks(10_000)
+    clock.ticks_in_ms(10_000)
 }
 
 /// Knocks an agent down. If it is down already, its timer restarts.
-pub(crate) fn fell(setup: &Setup, agents: &mut Agents, row: usize, events: &mut Vec<Event>) {
+pub(crate) fn knock_down(setup: &Setup, agents: &mut Agents, row: usize, events: &mut Vec<Event>) {
     if !agents.is_down(row) {
         events.push(Event::Fell(AgentId(agents.id[row])));
     }
-    let ticks = setup.clock.span(setup.temper(agents.profile[row]).fall_time) as u16;
-    agents.down.set(row, if ticks == 0 { FOR_GOOD } else { ticks + rise_timeout(setup.clock) });
+    let ticks = setup.clock.ticks_in_seconds(setup.temper(agents.profile[row]).fall_time) as u16;
+    agents.down.set(row, if ticks == 0 { UNTIL_RAISED } else { ticks + rise_timeout(setup.clock) });
     agents.state.set(row, AgentState::Fallen);
     agents.unmark(row, NavFlags::SETTLED);
     agents.gait.set(row, SteeringMemory::default());

@@ -8,7 +8,7 @@ mod orders;
 mod panic;
 mod situations;
 
-pub(crate) use falls::{FOR_GOOD, fell, raise, rise_timeout};
+pub(crate) use falls::{UNTIL_RAISED, knock_down, raise, rise_timeout};
 pub(crate) use groups::{add_member, elect_leader, leave_tour, send_to_visit};
 pub(crate) use orders::{begin_grace, begin_order, depart, end_press};
 pub(crate) use panic::{alarm, set_panic};

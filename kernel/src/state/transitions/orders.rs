@@ -57,7 +57,7 @@ pub(crate) fn depart(
     events.extend(
         state
             .agents
-            .roles_of(row)
+            .situation_states(row)
             .iter()
             .map(|role| Event::LeftSituation(agent.id, role.situation)),
     );
@@ -72,7 +72,7 @@ pub(crate) fn depart(
 pub(crate) fn begin_grace(setup: &Setup, agents: &mut Agents, row: usize) {
     // A later command must not put off the end of an earlier one's grace.
     if agents.grace[row] <= 1 {
-        agents.grace[row] = setup.clock.ticks(1800) as u8;
+        agents.grace[row] = setup.clock.ticks_in_ms(1800) as u8;
     }
     agents.unmark(row, NavFlags::SETTLED);
 }

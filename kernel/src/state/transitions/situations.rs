@@ -15,7 +15,8 @@ pub(crate) fn enter_situation(
     events: &mut Vec<Event>,
 ) {
     let agents = &mut state.agents;
-    if let Err(index) = agents.roles_of(row).binary_search_by_key(&situation, |role| role.situation)
+    if let Err(index) =
+        agents.situation_states(row).binary_search_by_key(&situation, |role| role.situation)
     {
         agents.roles.edit(row).insert(
             index,
@@ -32,7 +33,8 @@ pub(crate) fn leave_situation(
     situation: SituationId,
     events: &mut Vec<Event>,
 ) {
-    if let Ok(index) = agents.roles_of(row).binary_search_by_key(&situation, |role| role.situation)
+    if let Ok(index) =
+        agents.situation_states(row).binary_search_by_key(&situation, |role| role.situation)
     {
         let roles = agents.roles.edit(row);
         roles.remove(index);

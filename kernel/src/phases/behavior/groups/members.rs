@@ -17,7 +17,7 @@ pub(crate) struct MemberIndex {
 
 impl MemberIndex {
     /// Rebuilds the index from `agents`.
-    pub fn take(&mut self, agents: &Agents) {
+    pub fn rebuild(&mut self, agents: &Agents) {
         let members = agents.member.values().iter().zip(0..);
         self.members.clear();
         self.members.extend(

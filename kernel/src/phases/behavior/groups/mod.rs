@@ -30,13 +30,13 @@ impl Groups {
     pub fn run(&mut self, context: TickContext<'_>, state: &mut State, events: &mut Vec<Event>) {
         let setup = context.setup;
         if !state.agents.member.is_used()
-            || !state.tick.is_multiple_of(setup.clock.ticks(ROUND).into())
+            || !state.tick.is_multiple_of(setup.clock.ticks_in_ms(ROUND).into())
         {
             return;
         }
-        self.members.take(&state.agents);
+        self.members.rebuild(&state.agents);
         if state.tick != 0 && self.meetings.hold(context, state, &self.members, events) {
-            self.members.take(&state.agents);
+            self.members.rebuild(&state.agents);
         }
         for (group, rows) in self.members.groups() {
             let leader = state.globals.groups[&group].leader;

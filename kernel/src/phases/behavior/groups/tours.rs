@@ -71,7 +71,8 @@ fn advance(
     rows: impl Iterator<Item = usize> + Clone,
 ) -> TourProgress {
     let (agents, tick, group) = (&state.agents, state.tick, &party.group);
-    let has_passed = |since: u32, seconds| tick.wrapping_sub(since) >= setup.clock.span(seconds);
+    let has_passed =
+        |since: u32, seconds| tick.wrapping_sub(since) >= setup.clock.ticks_in_seconds(seconds);
     let is_there = |row: usize| agents.is(row, NavFlags::REACHED) && !agents.is_diverted(row);
     let is_complete = || rows.clone().all(|row| is_there(row) || !can_come(agents, row));
     // A goal that no member can reach is skipped. At least one must be cut off from it, since

@@ -24,7 +24,7 @@ pub(super) struct SituationIndex {
 
 impl SituationIndex {
     /// Resets the index for a new tick, and collects the claims from `agents`.
-    pub fn take(&mut self, agents: &Agents) {
+    pub fn rebuild(&mut self, agents: &Agents) {
         let roles = agents.roles.values().iter().flatten();
         self.claims.clear();
         self.claims.extend(roles.filter_map(|role| Some((role.situation, role.place?))));

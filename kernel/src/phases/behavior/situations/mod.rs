@@ -36,22 +36,22 @@ impl Situations {
     pub fn run(&mut self, context: TickContext<'_>, state: &mut State, events: &mut Vec<Event>) {
         let TickContext { setup, terrain, .. } = context;
         if !state.globals.situations.is_empty() {
-            self.index_by_place(terrain, state);
+            self.rebuild_buckets(terrain, state);
             (0..state.agents.len())
                 .for_each(|row| self.update_membership(terrain, state, row, events));
         }
         if state.agents.roles.is_used() || state.agents.errand.is_used() {
-            self.index.take(&state.agents);
+            self.index.rebuild(&state.agents);
             for row in 0..state.agents.len() {
-                for index in 0..state.agents.roles_of(row).len() {
-                    let before = state.agents.roles_of(row)[index];
+                for index in 0..state.agents.situation_states(row).len() {
+                    let before = state.agents.situation_states(row)[index];
                     let role = RuleEvaluator::new(context, state, &mut self.index, row, before)
                         .follow_rules();
                     if role != before {
                         state.agents.roles.edit(row)[index] = role;
                     }
                 }
-                if !state.agents.roles_of(row).is_empty() || state.agents.is_diverted(row) {
+                if !state.agents.situation_states(row).is_empty() || state.agents.is_diverted(row) {
                     orders::direct(context, state, &mut self.index, row);
                 }
             }
@@ -70,7 +70,7 @@ impl Situations {
     }
 
     /// Rebuilds `spatial` and `buckets`, unless the digest shows that no situation has changed.
-    fn index_by_place(&mut self, terrain: &Terrain, state: &State) {
+    fn rebuild_buckets(&mut self, terrain: &Terrain, state: &State) {
         let situations = &state.globals.situations;
         if self.digest.is_some() && self.digest.as_ref() == situations.known_digest() {
             return;
@@ -102,8 +102,8 @@ impl Situations {
                 self.here.push(*id);
             }
         });
-        for index in (0..state.agents.roles_of(row).len()).rev() {
-            let role = &state.agents.roles_of(row)[index];
+        for index in (0..state.agents.situation_states(row).len()).rev() {
+            let role = &state.agents.situation_states(row)[index];
             if !role.is_assigned && !self.here.contains(&role.situation) {
                 let situation = role.situation;
                 leave_situation(&mut state.agents, row, situation, events);

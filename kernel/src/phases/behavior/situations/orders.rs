@@ -36,9 +36,10 @@ pub(super) fn direct(
     let (plan, gaze) = consider(context, state, index, row);
     let agents = &mut state.agents;
     if let Some(gaze) = gaze.filter(|_| agents.is(row, NavFlags::SETTLED)) {
-        agents
-            .facing
-            .set(row, turn_toward(agents.facing[row], gaze, context.setup.motion_table.glance));
+        agents.facing.set(
+            row,
+            turn_toward(agents.facing[row], gaze, context.setup.motion_table.standing_turn),
+        );
     }
     let ((order, goal), until) = match plan {
         None => return resume_order(state, row),
@@ -84,7 +85,7 @@ fn consider(
     for (behavior, role, situation) in behaviors.behaviors() {
         let mut locate =
             |target| RuleEvaluator::new(context, state, index, row, *role).locate(target);
-        let firm = 1 + u8::from(role.place.is_some());
+        let go_strength = 1 + u8::from(role.place.is_some());
         let (strength, offer) = match *behavior {
             Behavior::Face(target) => {
                 gaze = locate(target)
@@ -95,8 +96,8 @@ fn consider(
                 continue;
             }
             Behavior::Wander if strongest == 0 => (0, Some(stroll(context, state, row, situation))),
-            Behavior::Wait => (firm, Some(Plan::Order(Order::Idle, position))),
-            Behavior::Go(Target::Zone(zone)) => (firm, Some(Plan::Reach(zone.into()))),
+            Behavior::Wait => (go_strength, Some(Plan::Order(Order::Idle, position))),
+            Behavior::Go(Target::Zone(zone)) => (go_strength, Some(Plan::Reach(zone.into()))),
             Behavior::Go(target) => {
                 // A target agent's position is rounded to 0.5 m, so that the route is not planned
                 // again for every step that the target takes.
@@ -105,7 +106,7 @@ fn consider(
                     Point::new((point.x + grid / 2) & -grid, (point.y + grid / 2) & -grid)
                 };
                 (
-                    firm,
+                    go_strength,
                     locate(target).map(|point| {
                         Plan::Reach(Goal::Point(
                             context.terrain.bounds().clamp(rounded(point)).into(),
@@ -148,5 +149,8 @@ fn stroll(context: TickContext<'_>, state: &State, row: usize, situation: &Situa
         .find(is_good)
         .unwrap_or(position);
     let walk = ((spot - position).length() / agents.speed[row].max(METRE / 4)).min(120);
-    Plan::Stroll(spot, state.tick.saturating_add(setup.clock.ticks(1000 * walk + pause).into()))
+    Plan::Stroll(
+        spot,
+        state.tick.saturating_add(setup.clock.ticks_in_ms(1000 * walk + pause).into()),
+    )
 }

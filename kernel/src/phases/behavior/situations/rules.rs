@@ -18,7 +18,7 @@ pub(crate) fn is_on(setup: &Setup, state: &State, id: SignalId) -> bool {
     let signal = &setup.scenario.signals[id.0 as usize];
     state.globals.signals.get(&id).copied().unwrap_or_else(|| {
         let [first, second] =
-            signal.cycle.unwrap_or_default().map(|seconds| setup.clock.span(seconds));
+            signal.cycle.unwrap_or_default().map(|seconds| setup.clock.ticks_in_seconds(seconds));
         signal.on ^ state.tick.checked_rem(first + second).is_some_and(|phase| phase >= first)
     })
 }
@@ -164,7 +164,7 @@ impl<'a> RuleEvaluator<'a> {
             Whom::Nearest => self
                 .others_near(position, self.setup.scenario.perception.earshot.to_bits())
                 .filter(|&other| {
-                    agents.roles_of(other).iter().any(|role| role.situation == situation)
+                    agents.situation_states(other).iter().any(|role| role.situation == situation)
                 })
                 .min_by_key(|&other| ((agents.position[other] - position).length_squared(), other)),
         }
@@ -236,14 +236,19 @@ impl<'a> RuleEvaluator<'a> {
                 *cell = cell.saturating_add(value);
             }
             Effect::Start(index, range) => {
-                let ticks = self.setup.clock.span(self.draw(tick, Purpose::Timer, index, range));
+                let ticks = self.setup.clock.ticks_in_seconds(self.draw(
+                    tick,
+                    Purpose::Timer,
+                    index,
+                    range,
+                ));
                 self.role.timers[usize::from(index)] = tick.saturating_add(ticks);
             }
             Effect::Release => self.role.place = None,
             Effect::Claim | Effect::Queue => {
                 // An agent holds at most one place across all its situations.
                 let mut others = agents
-                    .roles_of(self.row)
+                    .situation_states(self.row)
                     .iter()
                     .filter(|role| role.situation != self.role.situation);
                 if self.role.place.is_none() && others.all(|role| role.place.is_none()) {

@@ -168,7 +168,7 @@ impl Follower<'_> {
                 preferred.pace.min(distance.saturating_mul(self.setup.clock.rate)),
                 PathEvent::GoalInSight,
             );
-        } else if !self.terrain.zones().costly.is_empty()
+        } else if !self.terrain.zones().weighted.is_empty()
             && agents.frustration[row] < HINDERED / 4
             && preferred.heading.along(agents.velocity[row]) < -preferred.pace / 2
             && agents.since[row] != self.tick
@@ -247,7 +247,7 @@ impl Follower<'_> {
             let sight = if agents.frustration[row] > STUCK { sight / 8 * 7 } else { sight / 2 };
             let ahead =
                 position + preferred.heading.times(distance.min(LOOKOUT.max(preferred.pace / 2)));
-            if !self.terrain.admits(Segment::new(position, ahead), sight) {
+            if !self.terrain.can_sweep_disc(Segment::new(position, ahead), sight) {
                 preferred.path_event = PathEvent::Blocked;
             } else if agents.frustration[row] > HINDERED / 2
                 && corners_left == 0

@@ -57,7 +57,7 @@ impl<'a> Follower<'a> {
     pub fn new(context: TickContext<'a>, state: &'a State, paths: &'a PathCache) -> Self {
         let clock = context.setup.clock;
         // Lines of sight are costly, so each agent checks its own about four times a second.
-        let (period, action_patience) = (clock.period(200), clock.ticks(1000));
+        let (period, action_patience) = (clock.period(200), clock.ticks_in_ms(1000));
         Self {
             context,
             state,

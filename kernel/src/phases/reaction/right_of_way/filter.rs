@@ -56,7 +56,7 @@ impl TouchFilter {
                 let may_press = ((ours | always) & TouchFlags::PRESSES.word())
                     | (theirs & TouchFlags::YIELDING.word());
                 let reasons = (may_press & is_ahead([cos, -cos][side]))
-                    | (theirs & TouchFlags::PLACED.word())
+                    | (theirs & TouchFlags::HAS_SPOT.word())
                     | ((ours | theirs) & TouchFlags::GRACE.word());
                 let matters = is_touch & zero.lt(reasons);
 

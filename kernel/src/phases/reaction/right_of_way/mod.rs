@@ -55,13 +55,13 @@ pub(super) struct Press {
 /// The ticks from one round of pressing to the next. Ten rounds a second are enough, and make the
 /// rules the same at every tick rate.
 pub(super) fn period(clock: Clock) -> u16 {
-    clock.ticks(100)
+    clock.ticks_in_ms(100)
 }
 
 /// A random number of ticks for walking out of a trap: from 0.5 to 16.5 s, and usually under 2.5 s.
-fn wander(clock: Clock, random: &mut Random) -> u16 {
+fn escape_ticks(clock: Clock, random: &mut Random) -> u16 {
     let longest = 1000 << random.below(5);
-    clock.ticks(500 + random.below(longest) as i32)
+    clock.ticks_in_ms(500 + random.below(longest) as i32)
 }
 
 impl ReactionPhase {
@@ -74,7 +74,7 @@ impl ReactionPhase {
         if input.pairs.iter().flatten().any(|pairs| pairs.len() != 0) {
             resize_buffer(&mut self.touch_states, agents.len());
             (input.workers).split(&mut self.touch_states, |first, touch_states| {
-                in_lanes!(input.workers, _lanes => TouchState::take(input, agents, first, touch_states));
+                in_lanes!(input.workers, _lanes => TouchState::fill(input, agents, first, touch_states));
             });
             for &sorted_index in &input.walls.sorted_indices {
                 self.touch_states[bodies[sorted_index as usize].agent as usize]
@@ -127,7 +127,7 @@ impl ReactionPhase {
                     row: row as u32,
                     rank: rank_in(URGENT, agents, row),
                     way: nearest.normal,
-                    ticks: input.setup.clock.ticks(PRESS_MS) + 1,
+                    ticks: input.setup.clock.ticks_in_ms(PRESS_MS) + 1,
                 });
             } else if nearest.distance <= bodies[sorted_index].radius
                 && !self.contacts[row].contains(ContactFlags::BODY)
@@ -142,14 +142,14 @@ impl ReactionPhase {
     /// urgent rank that makes the agents behind it give way.
     fn break_door_arch(&mut self, input: &ReactionInput<'_>, state: &State, row: usize) {
         let (setup, agents, preferred) = (input.setup, &state.agents, &input.preferences[row]);
-        let is_wedged = agents.stall[row] >= setup.clock.ticks(500)
+        let is_wedged = agents.stall[row] >= setup.clock.ticks_in_ms(500)
             && agents.frustration[row] > STUCK
             && agents.velocity[row].within(preferred.pace / 8)
             && preferred.mode == MoveMode::Avoiding
             && !agents.is(row, NavFlags::REACHED | NavFlags::CUT_OFF);
         if is_wedged && setup.random.draws(state.tick, agents.id[row], Purpose::Arch).below(8) == 0
         {
-            let (rank, ticks) = (rank_in(URGENT, agents, row), setup.clock.ticks(500));
+            let (rank, ticks) = (rank_in(URGENT, agents, row), setup.clock.ticks_in_ms(500));
             self.presses.push(Press { row: row as u32, rank, way: -preferred.heading, ticks });
         }
     }
@@ -158,8 +158,11 @@ impl ReactionPhase {
     /// made no progress, and applies this round's presses.
     pub(super) fn give_way(&mut self, input: &ReactionInput<'_>, state: &mut State) {
         let (setup, agents, tick) = (input.setup, &mut state.agents, state.tick);
-        let (patience, turn, period) =
-            (setup.clock.ticks(STALL_MS), setup.clock.ticks(DEMOTION_MS), period(setup.clock));
+        let (patience, turn, period) = (
+            setup.clock.ticks_in_ms(STALL_MS),
+            setup.clock.ticks_in_ms(DEMOTION_MS),
+            period(setup.clock),
+        );
         for row in rows_with(&self.contacts, ContactFlags::STRUGGLING) {
             // Grace ends as soon as the overlap is gone. Otherwise it counts down to 1, at which
             // the commands phase teleports the agent.
@@ -187,7 +190,8 @@ impl ReactionPhase {
                 if has_failed_before || !self.contacts[row].contains(ContactFlags::MOVABLE) {
                     // What blocks the agent will not move, so it walks off in a random direction to
                     // try from another side.
-                    let (way, ticks) = (random.angle().into(), wander(setup.clock, &mut random));
+                    let (way, ticks) =
+                        (random.angle().into(), escape_ticks(setup.clock, &mut random));
                     self.presses.push(Press {
                         row: row as u32,
                         rank: rank(setup, agents, row),
@@ -269,7 +273,7 @@ fn evict_bystanders(
 ) {
     let (grid, position) = (input.grid, agents.position[row]);
 
-    let (back, ticks) = (-input.preferences[row].heading, wander(input.setup.clock, random));
+    let (back, ticks) = (-input.preferences[row].heading, escape_ticks(input.setup.clock, random));
     for sorted_index in grid.windows(position, 4 * grid.sizes.largest).flatten() {
         let other = grid.bodies[sorted_index].agent as usize;
         let stands_about = !agents.order[other].has_goal() || agents.is(other, NavFlags::CUT_OFF);

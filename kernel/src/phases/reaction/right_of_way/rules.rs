@@ -21,7 +21,7 @@ const OURS: TouchFlags = TouchFlags::GRACE
 /// The flags of the agent that is touched for which the resolver has a special rule.
 const THEIRS: TouchFlags = TouchFlags::GRACE
     .union(TouchFlags::ASLEEP)
-    .union(TouchFlags::PLACED)
+    .union(TouchFlags::HAS_SPOT)
     .union(TouchFlags::FIRM)
     .union(TouchFlags::SKIRTING);
 

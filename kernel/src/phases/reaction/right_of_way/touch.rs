@@ -7,7 +7,7 @@ use super::filter::{FilteredTouches, TouchFilter};
 use super::rank::{HOPS, URGENT, rank_in};
 use super::rules::{SpecialCases, is_ahead, outranks};
 use super::touch_state::{PRESS_FRUSTRATION, TouchFlags, TouchState};
-use super::{DEMOTION_MS, PRESS_MS, Press, period, wander};
+use super::{DEMOTION_MS, PRESS_MS, Press, escape_ticks, period};
 use crate::base::execution::{in_lanes, make_room};
 use crate::base::geometry::{Segment, Unit};
 use crate::base::randomness::Purpose;
@@ -30,7 +30,7 @@ struct Encounter {
     normal: Unit,
     /// Whether the gap between the bodies is under an eighth of their summed radii.
     is_close: bool,
-    /// Whether the agent has cause to press, even if the other is not `PLACED`.
+    /// Whether the agent has cause to press, even if the other is not `HAS_SPOT`.
     presses: bool,
     shares_goal: bool,
 }
@@ -97,7 +97,7 @@ impl TouchResolver<'_> {
         let [row, other] =
             sorted_indices.map(|sorted_index| input.grid.bodies[sorted_index].agent as usize);
         let touch_states @ [own, theirs] = [row, other].map(|row| self.touch_states[row]);
-        let special = SpecialCases::of(own.bearing, theirs.bearing);
+        let special = SpecialCases::of(own.touch_flags, theirs.touch_flags);
         // A deep overlap under grace overrides every other rule: each body presses the other away.
         if (special.ours(TouchFlags::GRACE) | special.theirs(TouchFlags::GRACE))
             && pair.gap < -pair.tolerance() - 16
@@ -107,7 +107,7 @@ impl TouchResolver<'_> {
                 row: other as u32,
                 rank: rank_in(URGENT, agents, row),
                 way: normal,
-                ticks: input.setup.clock.ticks(PRESS_MS) + 1,
+                ticks: input.setup.clock.ticks_in_ms(PRESS_MS) + 1,
             });
             return;
         }
@@ -119,7 +119,7 @@ impl TouchResolver<'_> {
             | (input.setup.has_priorities
                 && priority(row) > priority(other)
                 && agents.frustration[row] > PRESS_FRUSTRATION / 16);
-        let is_placed = special.theirs(TouchFlags::PLACED);
+        let is_placed = special.theirs(TouchFlags::HAS_SPOT);
         if special.ours(TouchFlags::ASLEEP) || !(presses || is_placed) {
             return;
         }
@@ -168,7 +168,7 @@ impl TouchResolver<'_> {
             encounter;
         let ([ours, theirs], setup, agents) = (touch_states, input.setup, &state.agents);
         let (own, is_placed, sleeps) =
-            (ours.rank(), special.theirs(TouchFlags::PLACED), special.theirs(TouchFlags::ASLEEP));
+            (ours.rank(), special.theirs(TouchFlags::HAS_SPOT), special.theirs(TouchFlags::ASLEEP));
         self.contacts |= ContactFlags::BODY | ContactFlags::RESTING_BODY.when(sleeps);
         let follows = || matches!(agents.order[row], Order::Follow { leader, .. } if leader.0 == agents.id[other]);
         if special.theirs(TouchFlags::FIRM) || (special.ours(TouchFlags::FOLLOWING) && follows()) {
@@ -194,24 +194,27 @@ impl TouchResolver<'_> {
         {
             return;
         }
-        let (is_outranked, is_borrowed) =
-            ((outranks(ours.rank, theirs.rank) == 0) & !sleeps, ours.is(TouchFlags::BORROWED));
+        let (is_outranked, inherits_rank) =
+            ((outranks(ours.rank, theirs.rank) == 0) & !sleeps, ours.is(TouchFlags::INHERITS_RANK));
         self.contacts |= ContactFlags::OUTRANKED.when(is_outranked);
         // An agent that is at rest or has reached its goal is pressed early, so that it steps aside
         // before the walker is held up for long.
-        let is_courteous = is_placed
+        let presses_early = is_placed
             && !shares_goal
             && (agents.frustration[row] > HINDERED
                 || (!is_returning && ours.heading.cos(normal) > Fraction::ONE / 2));
-        let has_cause =
-            select_unpredictable(is_borrowed, is_close & (own & HOPS != 0), presses | is_courteous);
+        let has_cause = select_unpredictable(
+            inherits_rank,
+            is_close & (own & HOPS != 0),
+            presses | presses_early,
+        );
         if is_outranked | !has_cause {
             return;
         }
 
         // The other agent has to back off unless it is walking on out of the way. If it is, it only
         // inherits the rank.
-        let is_at_odds = theirs.is(TouchFlags::PLACED | TouchFlags::STILL | TouchFlags::YIELDING)
+        let is_at_odds = theirs.is(TouchFlags::HAS_SPOT | TouchFlags::STILL | TouchFlags::YIELDING)
             | (theirs.heading.cos(normal) < -Fraction::ONE / 32);
         // Backing off to the side as well clears the presser's way, where there is room.
         let left = ours.heading.left();
@@ -224,19 +227,19 @@ impl TouchResolver<'_> {
         let is_renewed = agents.press_rank[other] == own - 1;
         let left =
             agents.press_ticks[row].saturating_add(period(setup.clock) * u16::from(is_renewed));
-        let left = select_unpredictable(is_borrowed, left, u16::MAX);
+        let left = select_unpredictable(inherits_rank, left, u16::MAX);
         self.presses.push(Press {
             row: other as u32,
             rank: own - 1,
             way,
-            ticks: left.min(setup.clock.ticks(PRESS_MS) + 1),
+            ticks: left.min(setup.clock.ticks_in_ms(PRESS_MS) + 1),
         });
-        if !is_placed || shares_goal || is_borrowed {
+        if !is_placed || shares_goal || inherits_rank {
             return;
         }
         let mut random = setup.random.draws(state.tick, agents.id[other], Purpose::Detour);
         let is_stalled = agents.is(row, NavFlags::DEMOTED)
-            && agents.stall[row] >= setup.clock.ticks(DEMOTION_MS);
+            && agents.stall[row] >= setup.clock.ticks_in_ms(DEMOTION_MS);
         // Two agents whose spots are in a corridor, in the wrong order, would oust each other for
         // ever.
         let are_rivals = sleeps
@@ -247,7 +250,7 @@ impl TouchResolver<'_> {
             // rank, and either walks back out, with the presser giving way, or tries a random
             // direction.
             let way = if random.below(2) == 0 { -ours.heading } else { random.angle().into() };
-            let ticks = wander(setup.clock, &mut random);
+            let ticks = escape_ticks(setup.clock, &mut random);
             self.presses.push(Press {
                 row: other as u32,
                 rank: rank_in(URGENT, agents, other),

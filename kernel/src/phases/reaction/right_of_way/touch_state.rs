@@ -21,7 +21,7 @@ bitflags! {
         /// the `Heedless` move mode.
         const PRESSES = 1;
         /// The agent is at rest, or has reached its goal under this order.
-        const PLACED = 1 << 1;
+        const HAS_SPOT = 1 << 1;
         /// The agent is pressed, and has a direction to give way in.
         const YIELDING = 1 << 2;
         /// The agent is easing out of an overlap.
@@ -29,7 +29,7 @@ bitflags! {
         /// The agent was at rest during this tick's step.
         const ASLEEP = 1 << 4;
         /// The agent's rank is inherited from a press.
-        const BORROWED = 1 << 5;
+        const INHERITS_RANK = 1 << 5;
         /// The agent's preferred speed is zero.
         const STILL = 1 << 6;
         /// The agent is at most returning to its spot: it has no goal, has reached it, or is cut
@@ -52,7 +52,7 @@ pub(crate) struct TouchState {
     /// The preferred heading, or [`Unit::NONE`] if the preferred speed is zero.
     pub(super) heading: Unit,
     /// The agent's [`TouchFlags`], widened to a lane.
-    pub(super) bearing: i32,
+    pub(super) touch_flags: i32,
     /// The low and the high half of the agent's rank, less 2³¹ each, so that signed lanes can
     /// compare them.
     pub(super) rank: [i32; 2],
@@ -61,7 +61,7 @@ pub(crate) struct TouchState {
 impl TouchState {
     /// Fills in the touch states of the rows from `first` on.
     #[inline(always)]
-    pub(super) fn take(
+    pub(super) fn fill(
         input: &ReactionInput<'_>,
         agents: &Agents,
         first: usize,
@@ -74,13 +74,14 @@ impl TouchState {
         let (pressers, ways) = (&agents.press_rank[rows.clone()], &agents.press_way[rows.clone()]);
         let (speeds, preferences) = (&agents.speed[rows.clone()], &input.preferences[rows]);
         // This loop has no branch, so that it is vectorised.
-        let mut bearings = [TouchFlags::empty(); JOB_SIZE];
-        let bearings = &mut bearings[..touch_states.len()];
-        for (index, bearing) in bearings.iter_mut().enumerate() {
+        let mut all_flags = [TouchFlags::empty(); JOB_SIZE];
+        let all_flags = &mut all_flags[..touch_states.len()];
+        for (index, touch_flags) in all_flags.iter_mut().enumerate() {
             let (order, course) = (&orders[index], courses[index]);
-            *bearing = TouchFlags::PRESSES
+            *touch_flags = TouchFlags::PRESSES
                 .when((frustrations[index] > PRESS_FRUSTRATION) | (pressers[index] != 0))
-                | TouchFlags::PLACED.when(course.intersects(NavFlags::SETTLED | NavFlags::REACHED))
+                | TouchFlags::HAS_SPOT
+                    .when(course.intersects(NavFlags::SETTLED | NavFlags::REACHED))
                 | TouchFlags::YIELDING.when(ways[index].to_word() != 0)
                 | TouchFlags::GRACE.when(graces[index] != 0)
                 | TouchFlags::RETURNING.when(
@@ -92,14 +93,14 @@ impl TouchState {
         }
         for (index, touch_state) in touch_states.iter_mut().enumerate() {
             let (preferred, rank) = (&preferences[index], rank(input.setup, agents, first + index));
-            let bearing = bearings[index]
+            let touch_flags = all_flags[index]
                 | TouchFlags::PRESSES.when(preferred.mode == MoveMode::Heedless)
                 | TouchFlags::ASLEEP.when(preferred.mode == MoveMode::Asleep)
-                | TouchFlags::BORROWED.when(rank == pressers[index]);
+                | TouchFlags::INHERITS_RANK.when(rank == pressers[index]);
             let heading = if preferred.pace == 0 { Unit::NONE } else { preferred.heading };
             *touch_state = Self {
                 heading,
-                bearing: (bearing | TouchFlags::STILL.when(preferred.pace == 0)).word(),
+                touch_flags: (touch_flags | TouchFlags::STILL.when(preferred.pace == 0)).word(),
                 rank: [rank as i32 ^ i32::MIN, (rank >> 32) as i32 ^ i32::MIN],
             };
         }
@@ -114,11 +115,11 @@ impl TouchState {
     /// Whether the agent has any of `flags`.
     #[inline]
     pub(super) fn is(&self, flags: TouchFlags) -> bool {
-        self.bearing & flags.word() != 0
+        self.touch_flags & flags.word() != 0
     }
 
     pub(super) fn mark(&mut self, flags: TouchFlags) {
-        self.bearing |= flags.word();
+        self.touch_flags |= flags.word();
     }
 }
 
@@ -137,6 +138,6 @@ impl TouchFlags {
 impl Gather for TouchState {
     #[inline(always)]
     fn words(&self) -> [i32; 4] {
-        [self.heading.to_word(), self.bearing, self.rank[0], self.rank[1]]
+        [self.heading.to_word(), self.touch_flags, self.rank[0], self.rank[1]]
     }
 }

@@ -24,7 +24,7 @@ pub(crate) struct Candidate {
     pub velocity: Point,
     /// The displacement over the whole motion.
     shift: Point,
-    /// The motion's [`Surroundings::room`], or zero if it does not move the agent.
+    /// The motion's [`Surroundings::least_gap`], or zero if it does not move the agent.
     room: Option<i32>,
 }
 
@@ -81,8 +81,8 @@ impl MotionChoice {
             .profile(profile)
             .neighbor_distance(radius, speed)
             .min(reach.saturating_mul(2) + radius + grid.sizes.largest.max(radius));
-        let centre = &GapQuery { position, radius, profile, range, reach };
-        in_lanes!(workers, lanes => self.find_room(lanes, setup, grid, centre));
+        let query = &GapQuery { position, radius, profile, range, reach };
+        in_lanes!(workers, lanes => self.find_room(lanes, setup, grid, query));
         let is_near_wall = terrain.has_wall_within(position, reach + radius);
         let facing = agents.facing[row];
         let bearing = facing.local(preferred.heading);
@@ -126,14 +126,14 @@ impl MotionChoice {
         lanes: L,
         setup: &Setup,
         grid: &NeighborGrid,
-        centre: &GapQuery,
+        query: &GapQuery,
     ) {
-        self.surroundings.find(lanes, setup, grid, centre);
+        self.surroundings.find(lanes, setup, grid, query);
         for candidate in &mut self.candidates {
             if candidate.shift != Point::ZERO {
                 let ticks = i32::from(setup.motion_table.get(candidate.motion).ticks);
                 let duration = setup.clock.per_tick(ticks << 16);
-                candidate.room = self.surroundings.room(lanes, candidate.shift, duration);
+                candidate.room = self.surroundings.least_gap(lanes, candidate.shift, duration);
             }
         }
     }
@@ -172,7 +172,7 @@ impl MotionChoice {
             }
             self.candidates.push(candidate);
         }
-        if !state.agents.roles_of(row).is_empty() {
+        if !state.agents.situation_states(row).is_empty() {
             self.candidates.sort_unstable_by_key(|candidate| candidate.motion);
             self.candidates.dedup_by_key(|candidate| candidate.motion);
         }
@@ -249,9 +249,10 @@ impl Chooser<'_> {
             self.state.agents.position[self.row],
             Clearance::of(self.state.agents.radius[self.row]).sight(),
         );
-        let admits =
-            |radius| self.terrain.admits(Segment::new(from, from + candidate.shift), radius);
-        if admits(sight) { Some(UNIT) } else { admits(sight / 2).then_some(0) }
+        let can_sweep_disc = |radius| {
+            self.terrain.can_sweep_disc(Segment::new(from, from + candidate.shift), radius)
+        };
+        if can_sweep_disc(sight) { Some(UNIT) } else { can_sweep_disc(sight / 2).then_some(0) }
     }
 
     /// Zero for exactly the preferred velocity and heading, and negative for any other, in

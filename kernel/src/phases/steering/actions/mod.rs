@@ -10,7 +10,7 @@ pub(crate) use choice::MotionChoice;
 use crate::api::{Model, MotionId};
 use crate::base::geometry::{CoarseVelocity, Point};
 use crate::base::lanes::ones_in;
-use crate::base::randomness::{Purpose, share_of};
+use crate::base::randomness::{Purpose, id_byte};
 use crate::base::units::{Fraction, mm};
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::{MoveMode, NeighborGrid};
@@ -114,7 +114,7 @@ impl MotionChoice {
             // The first pause varies by agent, so that agents spawned together do not march in
             // step.
             return MotionState {
-                ticks: 1 + ((i32::from(standing) * share_of(id)) >> 8) as u16,
+                ticks: 1 + ((i32::from(standing) * id_byte(id)) >> 8) as u16,
                 ..MotionState::shown(MotionId::STAND)
             };
         }

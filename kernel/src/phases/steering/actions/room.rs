@@ -45,9 +45,9 @@ impl Surroundings {
         lanes: L,
         setup: &Setup,
         grid: &NeighborGrid,
-        centre: &GapQuery,
+        query: &GapQuery,
     ) {
-        let GapQuery { position, radius, profile, range, reach } = *centre;
+        let GapQuery { position, radius, profile, range, reach } = *query;
         let scale = 20 - range.max(reach.saturating_mul(2)).max(1 << 16).leading_zeros();
         (self.scale, self.radius, self.len) = (scale, radius, 0);
         self.near.collect(lanes, grid, Rect::at(position).grown(range), 0, scale);
@@ -95,7 +95,7 @@ impl Surroundings {
     ///
     /// `shift` is the motion's displacement, and `duration` is in 2⁻¹⁶ s.
     #[inline(always)]
-    pub fn room<L: Lanes>(&self, lanes: L, shift: Point, duration: i32) -> Option<i32> {
+    pub fn least_gap<L: Lanes>(&self, lanes: L, shift: Point, duration: i32) -> Option<i32> {
         let (zero, scale, radius) = (lanes.splat(0), self.scale, self.radius);
         let lapse = ((duration << 2) >> scale).min(0xFFFF);
         // `least` is the lowest squared distance minus squared radii so far, and `widest` is that

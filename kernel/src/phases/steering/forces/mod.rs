@@ -8,7 +8,7 @@ use super::SteeringInput;
 use super::batch::AgentBatch;
 use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::{Batch, Lanes};
-use crate::base::randomness::{Purpose, share_of};
+use crate::base::randomness::{Purpose, id_byte};
 use crate::base::units::{COARSE, Fraction, Length, METRE, UNIT};
 use crate::map::Clearance;
 use crate::phases::shared::PreferredMotion;
@@ -31,7 +31,7 @@ const ONCOMING: i32 = 160;
 /// the stopping and waiting rules, so that it can press for the right of way.
 #[inline]
 fn is_stalled(input: &SteeringInput<'_>, row: usize) -> bool {
-    input.state.agents.stall[row] >= input.setup.clock.ticks(STALL_MS)
+    input.state.agents.stall[row] >= input.setup.clock.ticks_in_ms(STALL_MS)
 }
 
 /// Fills in the velocities of `batch`, and its steering memories for the next tick.
@@ -78,7 +78,7 @@ fn load_inputs(
             (batch.sorted_indices[lane] as usize, input.paced_preferred(batch, lane));
         let body = &input.grid.bodies[sorted_index];
         let (row, compiled) = (body.agent as usize, input.setup.profile(body.profile));
-        let (mut gait, is_stalled) = (agents.gait.get(row), is_stalled(input, row));
+        let (mut memory, is_stalled) = (agents.gait.get(row), is_stalled(input, row));
         let calm =
             if is_stalled { 0 } else { (Fraction::ONE - agents.panic.get(row).level()).0 >> 6 };
         let space = (compiled.personal_space(body.radius) >> 8) * calm;
@@ -88,7 +88,7 @@ fn load_inputs(
             (preferred.pace >> COARSE, preferred.top_speed >> COARSE);
         view.space[lane] = space >> 4;
         // The waiting disc varies by ±25% between agents.
-        view.disc[lane] = ((disc >> 9) * (384 + share_of(agents.id[row]))) >> 4;
+        view.disc[lane] = ((disc >> 9) * (384 + id_byte(agents.id[row]))) >> 4;
         view.range[lane] = range >> 4;
         view.goal[lane] = if preferred.inverse_horizon == 0 {
             i32::MAX
@@ -98,20 +98,21 @@ fn load_inputs(
         (view.sidestep[lane], view.keep_right[lane]) =
             (compiled.force_params.sidestep, compiled.force_params.keep_right);
 
-        if gait.heading == Unit::NONE {
-            gait.speed = (preferred.heading.along(agents.velocity[row]).max(0) >> COARSE) as u16;
+        if memory.heading == Unit::NONE {
+            memory.speed = (preferred.heading.along(agents.velocity[row]).max(0) >> COARSE) as u16;
         }
-        batch.gaits[lane] = gait;
-        (walk.heading[lane], walk.speed[lane]) = (gait.heading.to_word(), gait.speed.into());
+        batch.memories[lane] = memory;
+        (walk.heading[lane], walk.speed[lane]) = (memory.heading.to_word(), memory.speed.into());
         // Near its waypoint an agent turns faster, or it would circle the waypoint.
         let (pace, waypoint_range) =
             (preferred.pace >> 13, i32::from(preferred.waypoint_range) + 1);
         let agility = if pace > AGILITY * waypoint_range { pace / waypoint_range } else { AGILITY };
         walk.agility[lane] = clock.per_tick(agility << 9);
-        walk.caution[lane] = if is_stalled { UNIT / 4 } else { UNIT };
+        walk.max_avoidance[lane] = if is_stalled { UNIT / 4 } else { UNIT };
         let walls = input.walls.of(sorted_index);
         if !walls.is_empty() {
-            let (tangents, push) = heed_walls(walls, body.radius, space, &preferred, gait.heading);
+            let (tangents, push) =
+                heed_walls(walls, body.radius, space, &preferred, memory.heading);
             let WalkState { along_walls: [x, y], from_walls: [push_x, push_y], .. } = walk;
             (x[lane], y[lane], push_x[lane], push_y[lane]) =
                 (tangents.x, tangents.y, push.x, push.y);
@@ -154,7 +155,7 @@ fn decide(
     walk: &mut WalkState,
 ) {
     let agents = &input.state.agents;
-    for (lane, gait) in batch.gaits.iter_mut().enumerate().take(batch.len) {
+    for (lane, memory) in batch.memories.iter_mut().enumerate().take(batch.len) {
         let body = &input.grid.bodies[batch.sorted_indices[lane] as usize];
         let (row, force_params) =
             (body.agent as usize, &input.setup.profile(body.profile).force_params);
@@ -168,15 +169,17 @@ fn decide(
         };
         let is_stalled = is_stalled(input, row);
         if is_stalled || agents.panic.get(row).grips {
-            (gait.rule, gait.ticks, gait.is_overdue) = (Halt::None, 0, false);
+            (memory.rule, memory.ticks, memory.is_overdue) = (Halt::None, 0, false);
         } else {
-            force_params.apply_rules(input, row, conditions, gait);
+            force_params.apply_rules(input, row, conditions, memory);
         }
-        let speed = i32::from(gait.speed) + view.top_speed[lane] / force_params.starting_ticks + 1;
-        let stands = -i32::from(gait.rule != Halt::None);
+        let speed =
+            i32::from(memory.speed) + view.top_speed[lane] / force_params.starting_ticks + 1;
+        let stands = -i32::from(memory.rule != Halt::None);
         (walk.stands[lane], walk.speed[lane]) = (stands, speed.min(view.pace[lane]) & !stands);
-        walk.is_free[lane] = -i32::from(!conditions.is_pushed_back | is_stalled);
-        (gait.heading, gait.speed) = (Unit::from_word(walk.heading[lane]), walk.speed[lane] as u16);
+        walk.takes_step[lane] = -i32::from(!conditions.is_pushed_back | is_stalled);
+        (memory.heading, memory.speed) =
+            (Unit::from_word(walk.heading[lane]), walk.speed[lane] as u16);
     }
 }
 
@@ -198,30 +201,30 @@ impl ForceParams {
         input: &SteeringInput<'_>,
         row: usize,
         conditions: HaltConditions,
-        gait: &mut SteeringMemory,
+        memory: &mut SteeringMemory,
     ) {
         let (agents, tick) = (&input.state.agents, input.state.tick);
         let mut random = input.setup.random.draws(tick, agents.id[row], Purpose::Pause);
-        gait.ticks = gait.ticks.saturating_sub(1);
-        let has_had_enough = match gait.rule {
+        memory.ticks = memory.ticks.saturating_sub(1);
+        let has_had_enough = match memory.rule {
             Halt::None => agents.frustration[row] > HINDERED,
             // Stops are short and many, so patience runs out at random, after a mean of `STALL_MS`
             // spent stopped.
-            Halt::Stopping => random.below(input.setup.clock.ticks(STALL_MS).into()) == 0,
-            Halt::Waiting => gait.ticks == 0,
+            Halt::Stopping => random.below(input.setup.clock.ticks_in_ms(STALL_MS).into()) == 0,
+            Halt::Waiting => memory.ticks == 0,
         };
         let is_under_way = !conditions.is_in_line & conditions.makes_headway;
-        gait.is_overdue = !is_under_way & (gait.is_overdue | has_had_enough);
+        memory.is_overdue = !is_under_way & (memory.is_overdue | has_had_enough);
         let waits = conditions.is_in_line
             & !conditions.is_opposed
-            & !gait.is_overdue
+            & !memory.is_overdue
             & (self.waiting_ticks != 0);
         let mut timer =
             |ticks: u32| (ticks.div_ceil(2) + random.below(u64::from(ticks) + 1) as u32) as u16;
-        (gait.rule, gait.ticks) = match gait.rule {
+        (memory.rule, memory.ticks) = match memory.rule {
             Halt::Waiting if waits => return,
             _ if waits => (Halt::Waiting, timer(self.waiting_ticks)),
-            Halt::Stopping if gait.ticks != 0 => return,
+            Halt::Stopping if memory.ticks != 0 => return,
             _ if conditions.is_pushed_back && self.stopping_ticks != 0 => {
                 (Halt::Stopping, timer(self.stopping_ticks))
             }

@@ -16,7 +16,7 @@ pub(super) struct WalkState {
     pub agility: Batch,
     /// The cap on the length of [`ForceSums::avoidance`], in which the attractor, the pull toward
     /// the waypoint, is a quarter of [`UNIT`] long.
-    pub caution: Batch,
+    pub max_avoidance: Batch,
     /// The sum of the tangents to walls, each [`UNIT`] long.
     pub along_walls: [Batch; 2],
     /// The repulsion from walls, as a velocity.
@@ -27,7 +27,7 @@ pub(super) struct WalkState {
     pub stands: Batch,
     /// Whether the agent takes its own step. One that is pushed back does not, unless it has
     /// stalled, but its `speed` still builds up.
-    pub is_free: Batch,
+    pub takes_step: Batch,
 }
 
 /// Turns the headings of the lanes from `lane` on by the forces (equations 1 and 2), and sets
@@ -42,8 +42,8 @@ pub(super) fn turn<L: Lanes>(
 ) {
     let (zero, desired) = (lanes.splat(0), lanes.load(&view.heading[lane..]));
     let (before, agility) = (lanes.load(&walk.heading[lane..]), lanes.load(&walk.agility[lane..]));
-    let avoidance =
-        WideVec2::load(lanes, &sums.avoidance, lane).capped(lanes.load(&walk.caution[lane..]));
+    let avoidance = WideVec2::load(lanes, &sums.avoidance, lane)
+        .capped(lanes.load(&walk.max_avoidance[lane..]));
     let force = WideVec2::halves(desired).plus(WideVec2::load(lanes, &walk.along_walls, lane));
     let force = WideVec2 {
         x: (force.x + (avoidance.x << 2)).clamp_abs(8 * UNIT),
@@ -73,7 +73,7 @@ pub(super) fn velocity<L: Lanes>(
     walk: &WalkState,
 ) -> WideVec2<L> {
     let zero = lanes.splat(0);
-    let speed = lanes.load(&walk.speed[lane..]) & lanes.load(&walk.is_free[lane..]);
+    let speed = lanes.load(&walk.speed[lane..]) & lanes.load(&walk.takes_step[lane..]);
     let mut own = WideVec2::halves(lanes.load(&walk.heading[lane..])).times(speed);
     let detour = WideVec2::load(lanes, &sums.detour, lane);
     let has_detour = !(detour.x | detour.y).equals(zero);

@@ -145,7 +145,7 @@ pub(super) fn perceive<L: Lanes>(
         * (4096 / (4 * MAX_DENSITY)))
         >> 12;
     let range = range.max(zero.splat(4096));
-    let per_range = InverseRoot::of_root((range >> 4) * (range >> 4));
+    let per_range = InverseRoot::of_square((range >> 4) * (range >> 4));
 
     let nothing = WideVec2 { x: zero, y: zero };
     let (mut avoidance, mut detour, mut repulsion, mut shove) =
@@ -183,7 +183,7 @@ pub(super) fn perceive<L: Lanes>(
         if !(repels | is_in_way).any() {
             continue;
         }
-        let inverse = InverseRoot::of_root(other.offset.halves_dot(other.offset));
+        let inverse = InverseRoot::of_square(other.offset.halves_dot(other.offset));
         let (toward, distance) =
             (inverse.direction(WideVec2::halves(other.offset)), other.whole(inverse.root()));
         let depth = (radii + space - distance).max(zero).min(zero.splat(32_767));
