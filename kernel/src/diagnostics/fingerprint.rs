@@ -8,7 +8,7 @@
 use alloc::vec::Vec;
 
 use crate::api::AgentId;
-use crate::base::execution::in_lanes;
+use crate::base::execution::auto_vectorized;
 use crate::base::randomness::mix;
 use crate::state::{Agents, ColumnVisitor};
 use crate::world::World;
@@ -89,7 +89,7 @@ impl Fingerprinter {
             rest[0].extend_from_slice(earlier.last().map_or(&[], Vec::as_slice));
             rest[0].resize(agents.len(), 0);
             let tier = &mut Tier { number: tier, rows: &mut rest[0], factors: 0 };
-            in_lanes!(world.workers, _lanes => agents.words(tier));
+            auto_vectorized!(world.workers, agents.words(tier));
         }
         let mut sums = [0u128; 3];
         for (&row, &id) in self.rows[SLOW.len()].iter().zip(&*agents.id) {

@@ -6,8 +6,9 @@
 use alloc::vec::Vec;
 
 use bincode::config::standard;
+use bincode::de::read::Reader;
 use bincode::enc::write::Writer;
-use bincode::error::EncodeError;
+use bincode::error::{DecodeError, EncodeError};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -90,15 +91,27 @@ pub(crate) fn fold<T: Serialize>(value: &T) -> u64 {
     word
 }
 
+/// Takes bytes off the front of a slice. Unlike bincode's own reader it cannot peek, which keeps the
+/// decoding of integers from being inlined into every field, at a cost of seconds of build time.
+struct Cursor<'a, 'b>(&'a mut &'b [u8]);
+
+impl Reader for Cursor<'_, '_> {
+    #[inline]
+    fn read(&mut self, bytes: &mut [u8]) -> Result<(), DecodeError> {
+        let missing = || DecodeError::UnexpectedEnd { additional: bytes.len() };
+        let next = self.0.split_off(..bytes.len()).ok_or_else(missing)?;
+        bytes.copy_from_slice(next);
+        Ok(())
+    }
+}
+
 /// Reads one value off the front of `bytes`.
 ///
 /// Input that claims a length longer than itself allocates little: serde caps what a sequence
 /// reserves, and text is read by `api::bounded::name`.
 pub(crate) fn decode<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, LoadError> {
-    let (value, used) = bincode::serde::borrow_decode_from_slice(bytes, standard())
-        .map_err(|_| LoadError::Damaged("it does not decode"))?;
-    *bytes = &bytes[used..];
-    Ok(value)
+    bincode::serde::decode_from_reader(Cursor(bytes), standard())
+        .map_err(|_| LoadError::Damaged("it does not decode"))
 }
 
 /// Reads one value, which must take up all of `bytes`.

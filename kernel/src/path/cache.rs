@@ -82,8 +82,9 @@ impl PathCache {
     /// A cache for a clone of the world. It shares the meshes, roadmaps, fields and trees, which
     /// are immutable, and starts with no searches.
     pub fn fork(&self) -> Self {
-        let classes = self.classes.iter().map(|(&class, cache)| (class, cache.fork()));
-        Self { classes: classes.collect(), scratch: SearchScratch::default() }
+        let mut fork = Self::default();
+        fork.classes.extend(self.classes.iter().map(|(&class, cache)| (class, cache.fork())));
+        fork
     }
 
     /// Replaces this cache's flow fields with those of `source`, which must have the same terrain.

@@ -2,7 +2,7 @@
 
 use super::shared::{Neighbors, PreferredMotion, max_step};
 use crate::api::Model;
-use crate::base::execution::in_lanes;
+use crate::base::execution::auto_vectorized;
 use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::WideVec2;
 use crate::base::units::COARSE;
@@ -46,7 +46,7 @@ fn sort(
     let is_solid = |row: usize| !setup.is_ghost(agents, row);
     let filter = (setup.has_ghosts && !includes_ghosts).then_some(is_solid);
     grid.rebuild(context, &agents.position, filter, |records, bodies| {
-        in_lanes!(workers, _lanes => describe(setup, agents, preferences, records, bodies))
+        auto_vectorized!(workers, describe(setup, agents, preferences, records, bodies))
     });
 }
 

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::body::Body;
 use super::grid::NeighborGrid;
 use super::strips::Chunk;
-use crate::base::execution::{in_lanes, resize_buffer};
+use crate::base::execution::{auto_vectorized, resize_buffer};
 use crate::base::geometry::{Point, Rect, Segment, Unit};
 use crate::base::lanes::ones_in;
 use crate::base::units::{Length, METRE};
@@ -77,7 +77,7 @@ impl NearWalls {
                     grid.records[sorted_indices.clone()].iter().zip(&grid.bodies[sorted_indices]);
                 let boxes =
                     each.map(|(&[x, y, ..], body)| Rect::at(Point::new(x, y)).grown(reach(body)));
-                let doubtful = in_lanes!(workers, _lanes => terrain.may_have_walls_in_each(boxes));
+                let doubtful = auto_vectorized!(workers, terrain.may_have_walls_in_each(boxes));
                 for sorted_index in ones_in(doubtful).map(|index| first + index) {
                     let body = &grid.bodies[sorted_index];
                     if body.max_step != 0

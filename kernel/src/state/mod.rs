@@ -191,12 +191,14 @@ impl Globals {
     /// is added to `zone_sets`.
     pub fn order_for(&mut self, goal: &Goal, on_arrival: OnArrival) -> (Order, Point) {
         let leave = on_arrival == OnArrival::Leave;
-        let sorted;
+        let mut sorted;
         let zones = match goal {
             Goal::Point(point) => return (Order::Point { leave }, (*point).into()),
             Goal::Zone(zone) => core::slice::from_ref(zone),
             Goal::Nearest(zones) => {
-                sorted = Vec::from_iter(zones.iter().copied().collect::<BTreeSet<_>>());
+                sorted = zones.clone();
+                sorted.sort_unstable();
+                sorted.dedup();
                 &sorted
             }
         };

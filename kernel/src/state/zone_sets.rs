@@ -44,8 +44,9 @@ impl Deref for ZoneSets {
 
 impl<'de> Deserialize<'de> for ZoneSets {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
-        let sets = Vec::<Vec<ZoneId>>::deserialize(source)?;
-        Ok(Self { numbers: sets.iter().cloned().zip(0..).collect(), sets })
+        let mut all = Self::default();
+        Vec::deserialize(source)?.into_iter().for_each(|zones| _ = all.add(zones));
+        Ok(all)
     }
 }
 

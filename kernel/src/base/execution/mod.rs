@@ -159,3 +159,26 @@ pub(crate) fn make_room<T>(buffer: &mut Vec<T>, length: usize) {
         buffer.reserve_exact(length.max(buffer.len() + buffer.len() / 8 + 16) - buffer.len());
     }
 }
+
+/// Runs `$work`, a plain loop that the compiler vectorizes, with AVX2 if `$workers` may use that. All that it
+/// calls must be `#[inline(always)]`.
+///
+/// Unlike [`in_lanes`], it is compiled only twice: for AVX2, and for the build's own target. Other
+/// instruction sets do too little for such loops to be worth their build time.
+macro_rules! auto_vectorized {
+    ($workers:expr, $work:expr) => {{
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        let result = match $workers.level.and_then(|level| level.as_avx2()) {
+            Some(avx2) => fearless_simd::Simd::vectorize(
+                avx2,
+                #[inline(always)]
+                || $work,
+            ),
+            None => $work,
+        };
+        #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+        let (_, result) = (&$workers, $work);
+        result
+    }};
+}
+pub(crate) use auto_vectorized;

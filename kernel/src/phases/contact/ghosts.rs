@@ -4,7 +4,7 @@
 use super::SLIDING_ROUNDS;
 use super::walls::{is_stopped_by_fence, slide_along, trim_at};
 use crate::base::clock::Clock;
-use crate::base::execution::in_lanes;
+use crate::base::execution::auto_vectorized;
 use crate::base::geometry::{Point, Rect};
 use crate::phases::shared::{PreferredMotion, body_of};
 use crate::spatial::{MAX_WALL_REACH, WallFinder};
@@ -19,7 +19,7 @@ pub(super) fn confine_ghosts(
     steps: &mut [Option<Point>],
 ) {
     let (TickContext { setup, terrain, workers }, agents) = (context, &state.agents);
-    let bounds = in_lanes!(workers, _lanes => Rect::around(agents.position.iter().copied()));
+    let bounds = auto_vectorized!(workers, Rect::around(agents.position.iter().copied()));
     let has_fences = agents.roles.is_used();
     if !has_fences && !terrain.may_have_walls_in(bounds.grown(MAX_WALL_REACH)) {
         return;

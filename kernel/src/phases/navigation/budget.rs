@@ -69,8 +69,9 @@ pub(super) fn list_field(
         let following = (0..agents.len()).filter(|&row| {
             agents.is(row, NavFlags::IN_FIELD) && !agents.is(row, NavFlags::SETTLED)
         });
+        let listed = core::mem::take(&mut *globals.fields);
         let keys = following.map(|row| GoalKey::of(agents, row));
-        *globals.fields = keys.filter(|key| globals.fields.contains(key)).collect();
+        globals.fields.extend(keys.filter(|key| listed.contains(key)));
         paths.sync_fields(terrain, globals);
     }
     if globals.fields.len() >= capacity {

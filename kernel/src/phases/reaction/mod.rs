@@ -20,7 +20,7 @@ use alloc::vec::Vec;
 
 use super::shared::{ContactPairs, PreferredMotion};
 use crate::api::Event;
-use crate::base::execution::{in_lanes, resize_buffer};
+use crate::base::execution::{auto_vectorized, in_lanes, resize_buffer};
 use crate::spatial::{NearWalls, NeighborGrid};
 use crate::state::{Agents, GoalCensus, STUCK, State, TickContext, extends_context};
 use falls::Pushes;
@@ -104,7 +104,7 @@ fn update_frustration(input: &ReactionInput<'_>, state: &mut State, contacts: &m
         contacts.fill(ContactFlags::empty());
         if zones.len() != 0 {
             let (positions, velocities) = (&positions[first..], &velocities[first..]);
-            in_lanes!(input.workers, _lanes => flag_zones(zones, clock, contacts, positions, velocities));
+            auto_vectorized!(input.workers, flag_zones(zones, clock, contacts, positions, velocities));
         }
         if tick != 0 {
             let rows = first..first + contacts.len();

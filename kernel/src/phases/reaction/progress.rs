@@ -7,7 +7,7 @@
 use super::ReactionInput;
 use super::flags::ContactFlags;
 use crate::api::AgentState;
-use crate::base::execution::{JOB_SIZE, in_lanes};
+use crate::base::execution::{JOB_SIZE, auto_vectorized};
 use crate::base::geometry::Point;
 use crate::map::{TOLERANCE, Terrain};
 use crate::state::{Agents, HINDERED, Halt, NavFlags, Order, STUCK, State};
@@ -124,7 +124,7 @@ pub(super) fn flag_changes(
             *is_halted |= preferred.is_held;
         }
     }
-    in_lanes!(input.workers, _lanes => flag_by_bounds(state, first, halted, contacts));
+    auto_vectorized!(input.workers, flag_by_bounds(state, first, halted, contacts));
     // Whether an agent is in its goal zone has no cheap bound, except that it is in some zone.
     if input.terrain.zones().len() != 0 {
         for ((row, contacts), order) in (first..).zip(contacts).zip(&agents.order[first..]) {

@@ -23,7 +23,7 @@ use core::hint::select_unpredictable;
 use super::flags::{ContactFlags, rows_with};
 use super::{ReactionInput, ReactionPhase};
 use crate::base::clock::Clock;
-use crate::base::execution::{in_lanes, resize_buffer};
+use crate::base::execution::{auto_vectorized, resize_buffer};
 use crate::base::geometry::{Segment, Unit};
 use crate::base::math::Random;
 use crate::base::randomness::Purpose;
@@ -74,7 +74,10 @@ impl ReactionPhase {
         if input.pairs.iter().flatten().any(|pairs| pairs.len() != 0) {
             resize_buffer(&mut self.touch_states, agents.len());
             (input.workers).split(&mut self.touch_states, |first, touch_states| {
-                in_lanes!(input.workers, _lanes => TouchState::fill(input, agents, first, touch_states));
+                auto_vectorized!(
+                    input.workers,
+                    TouchState::fill(input, agents, first, touch_states)
+                );
             });
             for &sorted_index in &input.walls.sorted_indices {
                 self.touch_states[bodies[sorted_index as usize].agent as usize]
