@@ -18,7 +18,8 @@ fn seeds(default: std::ops::Range<u64>) -> std::ops::Range<u64> {
 #[test]
 fn random_games_keep_the_invariants_and_everybody_gets_there() {
     let (mut failures, mut played, mut agents) = (Vec::new(), 0, 0);
-    for seed in seeds(0..150) {
+    let seeds = seeds(0..150);
+    for seed in seeds.clone() {
         let outcome = std::panic::catch_unwind(|| {
             let Some(mut world) = Trial::from_seed(seed).run()? else { return Ok(None) };
             Trial::settle(&mut world, 1200).map(|()| Some(world.spawned()))
@@ -33,10 +34,10 @@ fn random_games_keep_the_invariants_and_everybody_gets_there() {
         }
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
-    assert!(
-        agents > 10 * played && played > 0,
-        "the trials are too empty: {agents} agents in {played}"
-    );
+    // The generator draws some invalid scenarios on purpose. If it drew many, this test would show little.
+    let drawn = seeds.end - seeds.start;
+    assert!(5 * u64::from(played) >= 4 * drawn, "only {played} of {drawn} scenarios were accepted");
+    assert!(agents > 10 * played, "the trials are too empty: {agents} agents in {played}");
 }
 
 #[test]

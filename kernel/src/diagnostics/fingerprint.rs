@@ -19,7 +19,7 @@ const PRIME: u64 = (1 << 32) - 5;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Fingerprint {
-    /// For [`locate`].
+    /// The three sums over all agents, from which [`locate`] finds the one that differs.
     pub sums: [u32; 3],
     /// A checksum for each of the [`field_names`](super::field_names).
     pub fields: Vec<[u8; 4]>,
@@ -37,7 +37,7 @@ const SLOW: [&[&str]; 2] = [
 pub struct Fingerprinter {
     /// Each agent's row, hashed up to the end of each tier.
     rows: [Vec<u32>; 3],
-    /// The hashes of the columns that they were made from.
+    /// The hash of each column when `rows` was last brought up to date.
     digests: Vec<Option<[u8; 32]>>,
     fingerprint: Fingerprint,
 }

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use thiserror::Error;
 
+use super::wall_check::{WallCheck, map_edges};
 use crate::api::{AgentId, Command, Event};
 use crate::base::execution::{Simd, Workers};
 use crate::base::geometry::{Point, Segment};
@@ -48,7 +49,10 @@ pub enum Violation {
 #[derive(Debug, Default)]
 pub struct Checker {
     twin: Option<World>,
-    /// For each agent that a command has left overlapping, the last tick at which that was new.
+    /// The edges of the map, found at the first step.
+    map: Option<Vec<Segment>>,
+    /// For each agent that is easing out of an overlap: the tick at which that began, and the value of its
+    /// `grace` column when last seen.
     easing: BTreeMap<u32, (u32, u8)>,
 }
 
@@ -76,16 +80,16 @@ impl Checker {
             .collect();
         jumped.sort_unstable();
         let exempt = self.exempt(world);
+        let walls =
+            WallCheck::new(world, self.map.get_or_insert_with(|| map_edges(world.scenario())));
         for (row, (&id, &position)) in agents.id.iter().zip(&*agents.position).enumerate() {
             let from = before.find(AgentId(id)).filter(|_| jumped.binary_search(&id).is_err());
             let path = Segment::new(from.map_or(position, |row| before.position[row]), position);
-            if !world.terrain.is_walkable(position) {
+            if !walls.is_walkable(position) {
                 return Err(Violation::Outside(AgentId(id)));
-            } else if world.terrain.any_wall_along(path, 0, |wall| path.meets(wall)) {
+            } else if walls.is_crossed_by(path) {
                 return Err(Violation::CrossedWall(AgentId(id)));
-            } else if !exempt[row]
-                && world.terrain.has_wall_within(position, agents.radius[row] / 10 * 9)
-            {
+            } else if !exempt[row] && walls.has_wall_within(position, agents.radius[row] / 10 * 9) {
                 return Err(Violation::InWall(AgentId(id)));
             }
         }
@@ -108,7 +112,7 @@ impl Checker {
     }
 }
 
-/// Sweeps across x.
+/// The first pair of bodies that overlap by too much, found by a sweep along x and not by the grid.
 fn find_overlap(world: &World, exempt: &[bool]) -> Option<Violation> {
     let agents = &world.state.agents;
     let mut bodies: Vec<(i32, Point, i32, usize)> = (0..agents.len())
@@ -132,4 +136,29 @@ fn find_overlap(world: &World, exempt: &[bool]) -> Option<Violation> {
         let depth = Fx::from_bits(radius + theirs - (there - centre).length());
         Some(Violation::Overlap(AgentId(agents.id[row]), AgentId(agents.id[other]), depth))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::map::Terrain;
+    use crate::{Map, Polygon, Scenario, Spawn, Vec2};
+
+    #[test]
+    fn a_wall_that_the_terrain_has_lost_is_still_checked() {
+        let rect = |x0, y0, x1, y1| Polygon::rect(Vec2::new(x0, y0), Vec2::new(x1, y1));
+        let hall = Polygon::new(rect(0, 0, 20, 10));
+        let mut scenario = Scenario::new(Map::new([hall.clone().with_hole(rect(8, 2, 12, 8))]));
+        scenario.at_tick(0, Spawn::at(Vec2::new(5, 5)));
+        let walk = |loses_the_pillar: bool| {
+            let (mut world, mut checker) = (World::new(&scenario).unwrap(), Checker::default());
+            if loses_the_pillar {
+                world.terrain = Terrain::new(&Scenario::new(Map::new([hall.clone()]))).unwrap();
+            }
+            checker.step(&mut world, &[Command::move_to([AgentId(0)], Vec2::new(15, 5))])?;
+            (0..300).try_for_each(|_| checker.step(&mut world, &[]))
+        };
+        assert_eq!(walk(false), Ok(()));
+        assert_eq!(walk(true), Err(Violation::InWall(AgentId(0))));
+    }
 }

@@ -8,6 +8,7 @@ mod generator;
 mod invariants;
 #[cfg(feature = "arbitrary")]
 mod trial;
+mod wall_check;
 
 // What is hidden is for `lockstride-replay` alone, which pins this crate's version.
 #[doc(hidden)]

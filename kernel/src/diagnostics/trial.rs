@@ -164,7 +164,7 @@ impl Trial {
                 .find_path(agents.position[row].into(), &goal, Fx::from_bits(agents.radius[row]))
                 .is_some_and(|path| path.reaches_goal)
         };
-        // A second lets those who were just pushed somewhere else look again.
+        // An agent that was just pushed somewhere else gets one more second to plan again.
         let mut cut_off: Vec<_> = world
             .agents()
             .enumerate()

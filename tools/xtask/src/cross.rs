@@ -9,8 +9,13 @@ use anyhow::{Result, ensure};
 use crate::toolchain::{build, build_wasm, require};
 use crate::{BUILD_DEBUG, BUILD_RELEASE, cargo, output, root, run};
 
-/// For a build that is not shipped, and may as well use every core.
-const QUICKLY: [&str; 2] = ["--config", "profile.release.package.lockstride.codegen-units=16"];
+/// The kernel is built as it is shipped. The crates round it only read the request, so they are built fast.
+const QUICKLY: [&str; 4] = [
+    "--config",
+    "profile.release.opt-level=1",
+    "--config",
+    "profile.release.package.lockstride.opt-level=3",
+];
 
 /// A program, and the Debian packages that bring it.
 type Tool = (&'static str, &'static str);
@@ -199,7 +204,7 @@ impl Platform {
             Self::NoStd => {
                 run(build("thumbv7em-none-eabihf", "core,alloc")?
                     .args(["--package", "lockstride", "--no-default-features"])
-                    .args(QUICKLY))?;
+                    .env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0"))?;
                 return Ok(None);
             }
         };

@@ -1,5 +1,6 @@
 //! The workspace's own tasks: `cargo xtask --help`.
 
+mod check;
 mod cross;
 mod embed;
 mod fuzz;
@@ -21,6 +22,12 @@ enum Task {
     Bench {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<String>,
+    },
+    /// Run the lints and the tests, which include replaying the stored logs
+    Check {
+        /// Stop after the lints
+        #[arg(long)]
+        lints_only: bool,
     },
     /// Show that every platform computes the same bits
     Cross {
@@ -134,6 +141,8 @@ fn main() -> Result<()> {
             run(&mut cargo(BUILD_RELEASE))?;
             run(built("lockstride-bench").args(arguments))
         }
+        Task::Check { lints_only: true } => check::lints(),
+        Task::Check { lints_only: false } => check::run_all(),
         Task::Cross { platforms } => cross::run_all(&platforms),
         Task::Embed { rows } => embed::run_all(&rows),
         Task::Npm => embed::pack().map(|tarball| println!("{}", tarball.display())),

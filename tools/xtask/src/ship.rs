@@ -13,17 +13,38 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 const LIBRARIES: [&str; 4] =
     ["lockstride", "lockstride-replay", "lockstride-scenario", "lockstride-viewer"];
 
+/// What is tested here is the packaging, so nothing is optimised. Every build then has the same settings,
+/// and the dependencies are compiled once.
+const UNOPTIMISED: &str = r#"
+[profile.dev]
+opt-level = 0
+debug = false
+incremental = false
+
+[profile.dev.package]
+blake3.opt-level = 0
+fixed.opt-level = 0
+i_overlay.opt-level = 0
+lockstride.opt-level = 0
+lz4_flex.opt-level = 0
+tiny-skia.opt-level = 0
+"#;
+
 pub fn run_all() -> Result<()> {
     let outside = tempfile::tempdir()?;
     let (outside, url) = (outside.path(), format!("file://{}", root().display()));
+    let settings = outside.join("unoptimised.toml");
+    fs::write(&settings, UNOPTIMISED)?;
     let cargo_in = |folder: &str, line: &str| {
-        let mut command = cargo(line);
+        let mut command = cargo("--config");
+        command.arg(&settings).args(line.split_whitespace());
         command.current_dir(outside.join(folder)).env("CARGO_TARGET_DIR", outside.join("target"));
         command
     };
     let demonstration = |folder: &str| {
         let program = outside.join(folder).join("bin/lockstride");
-        let printed = output(Command::new(program).arg("run").current_dir(outside))?;
+        let printed =
+            output(Command::new(program).args(["run", "--ticks", "10"]).current_dir(outside))?;
         printed
             .lines()
             .find(|line| line.starts_with("hash "))
@@ -31,13 +52,15 @@ pub fn run_all() -> Result<()> {
             .context("no hash was printed")
     };
 
-    run(cargo_in("", "install lockstride-cli --root from-git --git").arg(&url))?;
+    run(cargo_in("", "install --debug lockstride-cli --root from-git --git").arg(&url))?;
     let from_git = demonstration("from-git")?;
 
     run(Command::new("git").args(["clone", "--quiet", &url, "clone"]).current_dir(outside))?;
     run(&mut cargo_in("clone", "package --workspace"))?;
-    let mut install =
-        cargo_in("", &format!("install --root from-crates --path lockstride-cli-{VERSION}"));
+    let mut install = cargo_in(
+        "",
+        &format!("install --debug --root from-crates --path lockstride-cli-{VERSION}"),
+    );
     for name in LIBRARIES.into_iter().chain(["lockstride-cli"]) {
         let archive = format!("target/package/{name}-{VERSION}.crate");
         run(Command::new("tar").args(["-xzf", &archive]).current_dir(outside))?;

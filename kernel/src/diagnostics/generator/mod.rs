@@ -1,4 +1,4 @@
-//! How a [`Trial`] is drawn. A roll of zero always gives the plainest choice, so that a fuzzer's
+//! How a [`Trial`](super::Trial) is drawn. A roll of zero always gives the plainest choice, so that a fuzzer's
 //! short input makes a small game.
 
 mod groups;
@@ -15,8 +15,9 @@ use crate::base::geometry::{Point, Rect};
 use crate::base::math::{Angle, Fx, Vec2, ratio};
 use crate::world::World;
 
+/// Draws a random scenario, and commands for it, from a source of small numbers.
 pub(super) struct Generator<'a> {
-    /// Gives a number below its argument.
+    /// The source: each call gives a number below its argument.
     roll: &'a mut dyn FnMut(u32) -> u32,
     /// The map is a square with this corner and this side.
     corner: Vec2,
@@ -168,7 +169,7 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// A run of ids, of which some may be nobody's.
+    /// A run of consecutive ids, of which some may name no agent.
     fn agents(&mut self) -> Vec<AgentId> {
         let first = self.index(3);
         (first..first + self.pick([1, 3, 20])).map(AgentId).collect()
@@ -239,6 +240,7 @@ impl<'a> Generator<'a> {
         command
     }
 
+    /// A scenario, and the commands of each tick.
     pub fn game(mut self) -> (Scenario, Vec<Vec<Command>>) {
         self.unit = self.pick([ratio(1, 4), ratio(1, 4), ratio(1, 10), ratio(1, 2), ratio(2, 1)]);
         self.side = self.unit * self.pick([84, 56, 140]);
@@ -262,6 +264,7 @@ impl<'a> Generator<'a> {
         (scenario, ticks)
     }
 
+    /// The commands of each tick for a given scenario, or none if the kernel refuses that.
     pub fn commands_for(mut self, scenario: &Scenario) -> Vec<Vec<Command>> {
         let Ok(world) = World::new(scenario) else { return Vec::new() };
         let places = world.walls().flatten().chain(world.agents().map(|agent| agent.position));
