@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::body::Body;
 use super::grid::NeighborGrid;
 use super::strips::Chunk;
-use crate::base::execution::{auto_vectorized, resize_buffer};
+use crate::base::execution::{PerJob, auto_vectorized, resize_buffer};
 use crate::base::geometry::{Point, Rect, Segment, Unit};
 use crate::base::lanes::ones_in;
 use crate::base::units::{Length, METRE};
@@ -38,7 +38,7 @@ pub(crate) struct NearWalls {
     entries: Vec<u32>,
     /// For each chunk: the walls found, and the sorted index of each body that has any, with where
     /// its walls end.
-    chunks: Vec<(WallFinder, Vec<(u32, u32)>)>,
+    chunks: PerJob<(WallFinder, Vec<(u32, u32)>)>,
 }
 
 /// Scratch buffers for turning the walls near a point into [`WallPlane`]s.
@@ -64,8 +64,8 @@ impl NearWalls {
         {
             return;
         }
-        self.chunks.resize_with(grid.chunks.len(), Default::default);
-        workers.each(grid.chunks.iter().zip(&mut self.chunks), |(chunk, (finder, walled))| {
+        self.chunks.set_len(grid.chunks.len());
+        workers.each(grid.chunks.iter().zip(&mut *self.chunks), |(chunk, (finder, walled))| {
             finder.planes.clear();
             walled.clear();
             let reach =
@@ -92,7 +92,7 @@ impl NearWalls {
         self.planes.clear();
         self.ends.clear();
         self.ends.push(0);
-        for (finder, walled) in &self.chunks {
+        for (finder, walled) in &*self.chunks {
             for &(sorted_index, end) in walled {
                 self.entries[sorted_index as usize] = self.ends.len() as u32;
                 self.sorted_indices.push(sorted_index);

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::geometry::{CoarseVelocity, Point};
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct DenseFlow {
     /// Sorted by key.
     pub cells: Vec<DenseCell>,
@@ -85,5 +85,23 @@ impl DenseFlow {
                 .clusters
                 .iter()
                 .all(|cluster| is_ring(&cluster.contour) && is_ring(&cluster.hull))
+    }
+}
+
+impl Clone for DenseFlow {
+    fn clone(&self) -> Self {
+        let mut copy = Self::default();
+        copy.clone_from(self);
+        copy
+    }
+
+    /// Keeps the memory, since a rollback does this every frame.
+    fn clone_from(&mut self, source: &Self) {
+        let Self { cells, clusters, corners, shut, is_final } = source;
+        self.cells.clone_from(cells);
+        self.clusters.clone_from(clusters);
+        self.corners.clone_from(corners);
+        self.shut.clone_from(shut);
+        self.is_final = *is_final;
     }
 }

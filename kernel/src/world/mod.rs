@@ -10,6 +10,9 @@ mod save;
 mod situations;
 mod tick;
 
+#[cfg(test)]
+mod tests;
+
 pub use building::{Portal, Room};
 pub use crowds::{Crowd, GridCell, Personality};
 pub use groups::{GroupStatus, Mood};

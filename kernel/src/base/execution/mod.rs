@@ -1,10 +1,13 @@
 //! How a tick's work is spread over threads and SIMD lanes. Nothing here can change a result.
 
+mod buffers;
 #[cfg(feature = "threads")]
 mod pool;
 mod simd;
 
 pub use simd::Simd;
+
+pub(crate) use buffers::{PerJob, make_room, resize_buffer};
 
 use alloc::vec::Vec;
 
@@ -146,19 +149,6 @@ macro_rules! in_lanes {
 }
 
 pub(crate) use in_lanes;
-
-/// Resizes a per-agent buffer to `length`. Its capacity grows by an eighth, not by doubling.
-pub(crate) fn resize_buffer<T: Clone + Default>(buffer: &mut Vec<T>, length: usize) {
-    make_room(buffer, length);
-    buffer.resize(length, T::default());
-}
-
-/// Reserves capacity for `length` items. A buffer that has to grow does so by at least an eighth.
-pub(crate) fn make_room<T>(buffer: &mut Vec<T>, length: usize) {
-    if buffer.capacity() < length {
-        buffer.reserve_exact(length.max(buffer.len() + buffer.len() / 8 + 16) - buffer.len());
-    }
-}
 
 /// Runs `$work`, a plain loop that the compiler vectorizes, with AVX2 if `$workers` may use that. All that it
 /// calls must be `#[inline(always)]`.

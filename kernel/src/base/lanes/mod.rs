@@ -94,11 +94,11 @@ pub(crate) trait Lanes: Arithmetic {
     /// The greatest lane.
     fn max_lane(self) -> i32;
 
-    /// Runs `work` in a function of its own, compiled for the instruction set of these lanes. The closure
-    /// must be `#[inline(always)]`.
+    /// Runs `work`, in a function of its own if these lanes take two registers. The closure must
+    /// be `#[inline(always)]`.
     ///
-    /// LLVM's time grows much faster than the size of a function, above all where eight lanes take two
-    /// 128-bit registers. So a long computation calls this for each of its stages.
+    /// LLVM's time grows much faster than the size of a function, and most of all for
+    /// such lanes. So a long computation calls this for each of its stages.
     fn outlined<T>(self, work: impl FnOnce() -> T) -> T;
 
     /// For a mask: whether it is set in any lane.

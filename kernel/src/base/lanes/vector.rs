@@ -107,6 +107,7 @@ impl<S: Simd> Lanes for i32x8<S> {
         fn call<S: Simd, T>(simd: S, work: impl FnOnce() -> T) -> T {
             simd.vectorize(work)
         }
-        call(self.simd, work)
+        // Where eight lanes fit one register, LLVM copes, and a call would only cost time.
+        if size_of::<S::i32s>() >= size_of::<Self>() { work() } else { call(self.simd, work) }
     }
 }

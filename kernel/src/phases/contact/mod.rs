@@ -18,7 +18,7 @@ mod walls;
 use alloc::vec::Vec;
 
 use super::shared::{ContactPairs, Neighbors, PreferredMotion, Steps};
-use crate::base::execution::in_lanes;
+use crate::base::execution::{PerJob, in_lanes};
 use crate::base::geometry::Point;
 use crate::spatial::{Chunk, NearWalls, NeighborGrid, WallFinder};
 use crate::state::{Agents, State, TickContext, extends_context};
@@ -34,7 +34,7 @@ const SLIDING_ROUNDS: usize = 3;
 #[derive(Debug, Default)]
 pub(crate) struct ContactPhase {
     /// For each chunk, the pairs within one strip, and those across two. Reaction reads them.
-    pub pairs: Vec<[ContactPairs; 2]>,
+    pub pairs: PerJob<[ContactPairs; 2]>,
     /// One for each thread.
     scratch: Vec<ChunkScratch>,
     /// The slides of the pairs that lie across two strips.
@@ -148,8 +148,8 @@ impl ContactPhase {
     /// Slides and then shortens the solid bodies' `steps`, which are by sorted index.
     fn resolve(&mut self, input: &ContactInput<'_>, steps: &mut [Point]) {
         let (grid, workers) = (input.grid, input.workers);
-        self.pairs.resize_with(grid.chunks.len(), Default::default);
-        let jobs = grid.split_by_chunk(steps).zip(&mut self.pairs);
+        self.pairs.set_len(grid.chunks.len());
+        let jobs = grid.split_by_chunk(steps).zip(&mut *self.pairs);
         workers.each_with(&mut self.scratch, jobs, |scratch, ((chunk, steps), pairs)| {
             input.slide_chunk(chunk, steps, pairs, scratch);
         });
@@ -163,7 +163,7 @@ impl ContactPhase {
     fn slide_seams(&mut self, input: &ContactInput<'_>, steps: &mut [Point]) {
         let Self { seams, walled, pairs, .. } = self;
         seams.clear();
-        for [_, across] in pairs {
+        for [_, across] in &mut **pairs {
             seams.add(input.workers, input.grid, across, 0, steps);
         }
         walled.clear();

@@ -4,7 +4,7 @@
 use alloc::vec::Vec;
 
 use super::slide::find_risks;
-use crate::base::execution::{Workers, in_lanes};
+use crate::base::execution::{PerJob, Workers, in_lanes};
 use crate::base::geometry::Point;
 use crate::phases::shared::{ContactPair, ContactPairs};
 
@@ -19,15 +19,15 @@ const KEPT_SHARE: i64 = 240;
 #[derive(Debug, Default)]
 pub(super) struct Trimmer {
     /// For each chunk, the pairs that could overlap by too much, ordered by their sorted indices.
-    risks: Vec<Vec<ContactPair>>,
+    risks: PerJob<Vec<ContactPair>>,
 }
 
 impl Trimmer {
     /// `pairs` are those of each chunk, and `steps` are by sorted index.
     pub fn trim(&mut self, workers: &Workers, pairs: &[[ContactPairs; 2]], steps: &mut [Point]) {
         // From here on steps only shrink, so most pairs are safe whatever happens.
-        self.risks.resize_with(pairs.len(), Vec::new);
-        workers.each(pairs.iter().zip(&mut self.risks), |(lists, risks)| {
+        self.risks.set_len(pairs.len());
+        workers.each(pairs.iter().zip(&mut *self.risks), |(lists, risks)| {
             risks.clear();
             for pairs in lists {
                 in_lanes!(workers, lanes => find_risks(lanes, pairs, steps, risks));

@@ -14,7 +14,7 @@ use alloc::vec::Vec;
 
 use super::shared::PreferredMotion;
 use crate::api::Event;
-use crate::base::execution::{JOB_SIZE, resize_buffer};
+use crate::base::execution::{JOB_SIZE, PerJob, resize_buffer};
 use crate::path::PathCache;
 use crate::state::{State, TickContext};
 use follow::Follower;
@@ -27,7 +27,7 @@ pub(crate) struct NavigationPhase {
     planner: Planner,
     /// For each job, the rows whose preferred motion carries a
     /// [`PathEvent`](super::shared::PathEvent).
-    eventful: Vec<Vec<u32>>,
+    eventful: PerJob<Vec<u32>>,
 }
 
 impl NavigationPhase {
@@ -56,8 +56,8 @@ impl NavigationPhase {
         let (follower, job_size) =
             (Follower::new(context, state, paths), context.workers.job_size());
         resize_buffer(preferences, state.agents.len());
-        self.eventful.resize_with(preferences.len().div_ceil(job_size), Vec::new);
-        let jobs = preferences.chunks_mut(job_size).zip(&mut self.eventful).enumerate();
+        self.eventful.set_len(preferences.len().div_ceil(job_size));
+        let jobs = preferences.chunks_mut(job_size).zip(&mut *self.eventful).enumerate();
         context.workers.each(jobs, |(job, (preferences, eventful))| {
             follower.fill(job * job_size, preferences, eventful);
         });

@@ -20,7 +20,7 @@ use alloc::vec::Vec;
 
 use super::shared::{ContactPairs, PreferredMotion};
 use crate::api::Event;
-use crate::base::execution::{auto_vectorized, in_lanes, resize_buffer};
+use crate::base::execution::{PerJob, auto_vectorized, in_lanes, resize_buffer};
 use crate::spatial::{NearWalls, NeighborGrid};
 use crate::state::{Agents, GoalCensus, STUCK, State, TickContext, extends_context};
 use falls::Pushes;
@@ -56,7 +56,7 @@ pub(crate) struct ReactionPhase {
     /// For each row.
     touch_states: Vec<TouchState>,
     /// For each chunk of the grid.
-    results: Vec<TouchResults>,
+    results: PerJob<TouchResults>,
     /// For each thread.
     filters: Vec<TouchFilter>,
     /// This round's presses that come from walls and stalls, rather than from a touch between two

@@ -63,11 +63,8 @@ impl Progress<'_> {
 #[inline(always)]
 fn state_under_way(flags: NavFlags, frustration: u16, is_halted: bool) -> AgentState {
     let waits = flags.contains(NavFlags::UNPLANNED) | (frustration > STUCK) | is_halted;
-    match (flags.contains(NavFlags::CUT_OFF), waits) {
-        (true, _) => AgentState::Unreachable,
-        (false, true) => AgentState::Waiting,
-        (false, false) => AgentState::Moving,
-    }
+    let going = if waits { AgentState::Waiting } else { AgentState::Moving };
+    if flags.contains(NavFlags::CUT_OFF) { AgentState::Unreachable } else { going }
 }
 
 /// [`state_under_way`] for the agent at `row`. `is_held` if a fence makes it stand.
@@ -147,21 +144,25 @@ fn flag_by_bounds(state: &State, first: usize, halted: &[bool], contacts: &mut [
     let (positions, waypoints) = (&agents.position[rows.clone()], &agents.waypoint[rows.clone()]);
     let (goals, halted) = (&agents.goal[rows], &halted[..contacts.len()]);
     let has_queues = !state.globals.queues.is_empty();
-    // This loop has no branch, so that it is vectorised.
+    // These loops have no branch and are short, so that they are vectorised.
+    let mut nearness = [[false; JOB_SIZE]; 2];
+    for (are_near, points) in nearness.iter_mut().zip([waypoints, goals]) {
+        for ((is_near, &point), &position) in are_near.iter_mut().zip(points).zip(positions) {
+            let Point { x, y } = point - position;
+            *is_near = x.abs().max(y.abs()) <= TOLERANCE;
+        }
+    }
+    let [near_waypoint, near_goal] = nearness.each_ref().map(|flags| &flags[..contacts.len()]);
     for (index, contacts) in contacts.iter_mut().enumerate() {
-        let is_near = |point: Point| {
-            let Point { x, y } = point - positions[index];
-            x.abs().max(y.abs()) <= TOLERANCE
-        };
         let (order, flags, frustration) = (&orders[index], courses[index], frustrations[index]);
         let progress = Progress {
             order,
             flags,
             contacts: *contacts,
             frustration,
-            is_near_waypoint: is_near(waypoints[index]),
+            is_near_waypoint: near_waypoint[index],
             is_at_goal: matches!(order, Order::Follow { .. })
-                | (!matches!(order, Order::Zones { .. }) & is_near(goals[index])),
+                | (!matches!(order, Order::Zones { .. }) & near_goal[index]),
             has_queues,
         };
         let changes = progress.needs_decision()

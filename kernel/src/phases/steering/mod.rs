@@ -23,7 +23,7 @@ use alloc::vec::Vec;
 
 use super::shared::{Neighbors, PreferredMotion, Steps};
 use crate::api::Model;
-use crate::base::execution::{in_lanes, resize_buffer, split_by_lengths};
+use crate::base::execution::{PerJob, in_lanes, resize_buffer, split_by_lengths};
 use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2, outlined};
 use crate::base::units::{COARSE, InverseTime, Speed};
@@ -42,7 +42,7 @@ pub(crate) struct SteeringPhase {
     /// Each body's new facing, by sorted index. [`Unit::NONE`] leaves the facing as it is.
     facings: Vec<Unit>,
     /// For each chunk, the updates to write back once all chunks are steered.
-    updates: Vec<Vec<AgentUpdate>>,
+    updates: PerJob<Vec<AgentUpdate>>,
     /// For each thread, a neighbour search and the buffer for [`select_bodies`].
     scratch: Vec<(NearestNeighbors, Vec<i32>)>,
     choice: MotionChoice,
@@ -117,12 +117,12 @@ impl SteeringPhase {
             (input.grid, input.workers, self);
         resize_buffer(steps, grid.bodies.len());
         resize_buffer(facings, grid.bodies.len());
-        updates.resize_with(grid.chunks.len(), Vec::new);
+        updates.set_len(grid.chunks.len());
         let facings =
             split_by_lengths(facings, grid.chunks.iter().map(|chunk| chunk.sorted_indices.len()));
         workers.each_with(
             scratch,
-            grid.split_by_chunk(steps).zip(facings).zip(updates),
+            grid.split_by_chunk(steps).zip(facings).zip(&mut **updates),
             |scratch, (((chunk, steps), facings), updates)| {
                 steps.fill(Point::ZERO);
                 facings.fill(Unit::NONE);

@@ -280,7 +280,8 @@ impl Follower<'_> {
         {
             // The agents excluded here keep ORCA, the default, which can take the last steps to an
             // exact spot and get out of an overlap.
-            preferred.model = self.model(row);
+            let model = self.setup.model_of(agents, row);
+            preferred.model = self.unless_stuck(model, agents.course[row], agents.stall[row]);
             if features.contains(Features::PANIC) && agents.panic.get(row).grips {
                 (preferred.heading, preferred.panic_boost) = apply_panic(
                     self.setup,

@@ -11,9 +11,9 @@ use core::ops::Range;
 
 use crate::api::Model;
 use crate::base::clock::is_due;
-use crate::base::execution::{JOB_SIZE, in_lanes};
+use crate::base::execution::{JOB_SIZE, auto_vectorized, in_lanes};
 use crate::base::geometry::{Rect, Unit};
-use crate::base::units::{Length, METRE};
+use crate::base::units::{Length, METRE, Speed};
 use crate::path::PathCache;
 use crate::phases::shared::{PathEvent, PreferredMotion};
 use crate::spatial::MoveMode;
@@ -51,6 +51,28 @@ struct Triage {
     is_simple: [bool; JOB_SIZE],
     /// Whether the agent is near enough to its waypoint to need the exact bearing.
     is_near: [bool; JOB_SIZE],
+    /// The model that steers the agent if it is simple.
+    models: [Model; JOB_SIZE],
+}
+
+impl Triage {
+    /// Has every agent walk toward its waypoint at its own speed.
+    #[inline(always)]
+    fn write_simple_motions(&self, speeds: &[Speed], preferences: &mut [PreferredMotion]) {
+        let bearings = self.bearings[0].iter().zip(&self.bearings[1]);
+        let each = preferences.iter_mut().zip(speeds).zip(bearings).zip(&self.models);
+        for (((preferred, &speed), (&heading, &distance)), &model) in each {
+            *preferred = PreferredMotion {
+                heading: Unit::from_word(heading),
+                pace: speed,
+                top_speed: speed,
+                waypoint_range: PreferredMotion::waypoint_range_at(distance),
+                mode: MoveMode::Avoiding,
+                model,
+                ..PreferredMotion::default()
+            };
+        }
+    }
 }
 
 impl<'a> Follower<'a> {
@@ -76,61 +98,43 @@ impl<'a> Follower<'a> {
     /// function. The rest take the [`general`](Self::general) path.
     pub fn fill(&self, first: usize, preferences: &mut [PreferredMotion], eventful: &mut Vec<u32>) {
         let (agents, rows) = (self.agents, first..first + preferences.len());
-        let (positions, waypoints, speeds) = (
-            &agents.position[rows.clone()],
-            &agents.waypoint[rows.clone()],
-            &agents.speed[rows.clone()],
-        );
+        let (positions, waypoints) =
+            (&agents.position[rows.clone()], &agents.waypoint[rows.clone()]);
         let mut triage = Triage {
             features: [Features::empty(); _],
             bearings: [[0; _]; _],
             is_simple: [false; _],
             is_near: [false; _],
+            models: [Model::Orca; _],
         };
-        in_lanes!(self.workers, lanes => {
-            take_bearings(lanes, [positions, waypoints], &mut triage.bearings);
+        in_lanes!(self.workers, lanes => take_bearings(lanes, [positions, waypoints], &mut triage.bearings));
+        auto_vectorized!(self.workers, {
             self.triage(rows.clone(), &mut triage);
+            triage.write_simple_motions(&agents.speed[rows.clone()], preferences);
         });
-        let Triage { features, bearings: [headings, distances], is_simple, is_near } = &triage;
-        let mut models = [Model::Orca; JOB_SIZE];
-        if self.setup.models.len() != 1 {
-            models.iter_mut().zip(rows.clone()).for_each(|(model, row)| *model = self.model(row));
-        }
 
-        // Every agent gets the simple motion. Without a branch, `near` lists the agents that need
-        // an exact bearing, and `rest` those that need the general path.
+        // Without a branch, `near` lists the agents that need an exact bearing, and `rest` those that
+        // need the general path.
         let (mut near, mut near_count, mut rest, mut rest_count) =
             ([0; JOB_SIZE], 0, [0; JOB_SIZE], 0);
-        for (index, preferred) in (0..JOB_SIZE).zip(&mut *preferences) {
-            *preferred = PreferredMotion {
-                heading: Unit::from_word(headings[index]),
-                pace: speeds[index],
-                top_speed: speeds[index],
-                waypoint_range: PreferredMotion::waypoint_range_at(distances[index]),
-                mode: MoveMode::Avoiding,
-                model: models[index],
-                ..PreferredMotion::default()
-            };
+        let each = triage.is_simple[..rows.len()].iter().zip(&triage.is_near);
+        for (index, (&is_simple, &is_near)) in each.enumerate() {
             rest[rest_count % JOB_SIZE] = index as u16;
-            rest_count += usize::from(!is_simple[index]);
+            rest_count += usize::from(!is_simple);
             near[near_count % JOB_SIZE] = index as u16;
-            near_count += usize::from(is_simple[index] & is_near[index]);
+            near_count += usize::from(is_simple & is_near);
         }
         for index in near[..near_count].iter().map(|&index| usize::from(index)) {
             let (row, preferred) = (first + index, &mut preferences[index]);
             let (heading, distance) = bearing(waypoints[index] - positions[index]);
             (preferred.heading, preferred.waypoint_range) =
                 (heading, PreferredMotion::waypoint_range_at(distance));
-            // An agent that may be passing a corner, or slowing for its goal, takes the general
-            // path.
+            // An agent that may be passing a corner, or slowing for its goal, takes the general path.
             let goes_on = !agents.route_of(row).is_empty() | agents.is(row, NavFlags::PARTIAL);
-            let reach = (4 * agents.radius[row]).max(if goes_on {
-                preferred.pace
-            } else {
-                4 * preferred.pace
-            });
+            let seconds = if goes_on { 1 } else { 4 };
             rest[rest_count % JOB_SIZE] = index as u16;
-            rest_count += usize::from(distance <= reach);
+            rest_count +=
+                usize::from(distance <= (4 * agents.radius[row]).max(seconds * preferred.pace));
         }
         if self.setup.has_actions {
             for preferred in
@@ -141,15 +145,15 @@ impl<'a> Follower<'a> {
         }
         eventful.clear();
         for index in rest[..rest_count].iter().map(|&index| usize::from(index)) {
-            preferences[index] = self.general(first + index, features[index]);
+            preferences[index] = self.general(first + index, triage.features[index]);
             if preferences[index].path_event != PathEvent::None {
                 eventful.push((first + index) as u32);
             }
         }
         // The fast path must give exactly what the general path would.
         debug_assert!(
-            (preferences.iter().zip(rows).zip(features))
-                .all(|((preferred, row), &features)| *preferred == self.general(row, features))
+            (preferences.iter().zip(rows).zip(triage.features))
+                .all(|((preferred, row), features)| *preferred == self.general(row, features))
         );
     }
 
@@ -162,7 +166,7 @@ impl<'a> Follower<'a> {
         let bounds = Rect::around(agents.position[rows.clone()].iter().copied());
         let has_walls = self.terrain.may_have_walls_in(bounds.grown(4 * LOOKOUT + METRE));
         let (ids, speeds) = (&agents.id[rows.clone()], &agents.speed[rows.clone()]);
-        let frustrations = &agents.frustration[rows];
+        let frustrations = &agents.frustration[rows.clone()];
         // This loop has no branch, so that it is vectorised. The rows of a last, partial batch have
         // no bearing. Their distance is zero, so they count as near.
         let each = triage.is_simple[..count].iter_mut().zip(&mut triage.is_near);
@@ -172,19 +176,30 @@ impl<'a> Follower<'a> {
                 & (has_walls | *is_near | (frustrations[index] > HINDERED / 2));
             *is_simple = features[index].is_empty() & !has_to_look;
         }
+        if self.setup.models.len() != 1 {
+            let (models, bands) =
+                (&mut triage.models[..count], agents.band.values().get(rows.clone()));
+            for (index, (model, &profile)) in
+                models.iter_mut().zip(&agents.profile[rows.clone()]).enumerate()
+            {
+                *model = self.setup.profile(profile).model(bands.map_or(0, |bands| bands[index]));
+            }
+            let progress = agents.course[rows.clone()].iter().zip(&agents.stall[rows]);
+            for (model, (&flags, &stall)) in models.iter_mut().zip(progress) {
+                *model = self.unless_stuck(*model, flags, stall);
+            }
+        }
     }
 
-    /// The model that steers an agent on its way to its goal.
+    /// The model that steers an agent on its way to its goal, given the `model` of its profile.
     ///
     /// ORCA takes over where the profile's model can get stuck for good: the priority rules can
     /// circle an obstacle, and a few fixed motions do not fit every gap.
     #[inline(always)]
-    fn model(&self, row: usize) -> Model {
-        let model = self.setup.model_of(self.agents, row);
-        let circles = matches!(model, Model::Priority | Model::Turning)
-            & self.agents.is(row, NavFlags::DEMOTED);
-        let is_wedged =
-            (model == Model::Actions) & (self.agents.stall[row] >= self.action_patience);
+    fn unless_stuck(&self, model: Model, flags: NavFlags, stall: u16) -> Model {
+        let circles =
+            matches!(model, Model::Priority | Model::Turning) & flags.contains(NavFlags::DEMOTED);
+        let is_wedged = (model == Model::Actions) & (stall >= self.action_patience);
         if circles | is_wedged { Model::Orca } else { model }
     }
 }

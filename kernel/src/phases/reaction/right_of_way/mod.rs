@@ -70,7 +70,7 @@ impl ReactionPhase {
     pub(super) fn find_touches(&mut self, input: &ReactionInput<'_>, state: &State) {
         let (agents, bodies) = (&state.agents, &input.grid.bodies);
         self.presses.clear();
-        self.results.resize_with(input.pairs.len(), TouchResults::default);
+        self.results.set_len(input.pairs.len());
         if input.pairs.iter().flatten().any(|pairs| pairs.len() != 0) {
             resize_buffer(&mut self.touch_states, agents.len());
             (input.workers).split(&mut self.touch_states, |first, touch_states| {

@@ -1,12 +1,17 @@
-//! A steady tick allocates nothing. A tick is steady if it has no commands, searches for no route, and
+//! A steady tick allocates nothing. A tick is steady if it has no commands, plans no route, and
 //! needs no buffer longer than an earlier tick did.
 
-use lockstride::math::ratio;
-use lockstride::situation::{Behavior, Rule, Situation};
-use lockstride::{
-    Action, Area, Band, Command, Fx, Group, GroupId, Map, Model, Navigation, ObserverId, Place,
-    Polygon, Scenario, Simd, Spawn, Vec2, World, Zone, ZoneId,
+use alloc::vec::Vec;
+
+use super::World;
+use crate::api::situation::{Behavior, Rule, Situation};
+use crate::api::{
+    Action, Area, Band, Command, Group, GroupId, Map, Model, Navigation, ObserverId, Place,
+    Polygon, Scenario, Spawn, Zone, ZoneId,
 };
+use crate::base::execution::Simd;
+use crate::base::math::{Fx, Vec2, ratio};
+use crate::state::NavFlags;
 
 const TICKS: usize = 150;
 
@@ -24,7 +29,8 @@ fn counterflow() -> Scenario {
     scenario
 }
 
-/// The allocations of [`TICKS`] ticks that the world has been through once already, and rolled back from.
+/// The allocations in the steady ones of [`TICKS`] ticks. The world first runs them and is rolled back, so
+/// that its buffers have grown.
 fn allocations(scenario: &Scenario, simd: Simd) -> u64 {
     let mut world = World::new(scenario).unwrap();
     world.set_simd(simd);
@@ -32,11 +38,19 @@ fn allocations(scenario: &Scenario, simd: Simd) -> u64 {
     let start = world.clone();
     (0..TICKS).for_each(|_| _ = world.step(&[]));
     world.clone_from(&start);
-    let counted = allocation_counter::measure(|| (0..TICKS).for_each(|_| _ = world.step(&[])));
+    let (mut steady, mut total) = (0, 0);
+    for _ in 0..TICKS {
+        let plans =
+            world.state.agents.course.iter().any(|flags| flags.intersects(NavFlags::WANTS_ROUTE));
+        let count = allocation_counter::measure(|| _ = world.step(&[])).count_total;
+        if !plans {
+            (steady, total) = (steady + 1, total + count);
+        }
+    }
     let moved = world.agents().zip(start.agents());
     let moved = moved.filter(|(now, before)| now.position.distance(before.position) > 1).count();
-    assert!(moved > 50, "only {moved} agents have moved");
-    counted.count_total
+    assert!(moved > 50 && 3 * steady > TICKS, "{moved} agents moved, in {steady} steady ticks");
+    total
 }
 
 #[test]
@@ -78,7 +92,7 @@ fn dense_crowds_groups_situations_panic_and_detail_do_not_allocate() {
         ("dense", |scenario| scenario.dense.enabled = true),
         ("groups", |scenario| {
             let (id, group) = (GroupId(0), Group::new("").visit(Vec2::new(50, 5), Fx::ONE).into());
-            let agents = (0..300).map(lockstride::AgentId).collect();
+            let agents = (0..300).map(crate::AgentId).collect();
             scenario.at_tick(0, Action::FormGroup { id, group, agents });
         }),
         ("situations", |scenario| {
