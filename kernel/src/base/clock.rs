@@ -45,7 +45,7 @@ impl Clock {
     /// The period of costly per-agent work, for [`is_due`]: the ticks in `milliseconds`, rounded up
     /// to a power of two.
     #[inline]
-    pub fn period(self, milliseconds: i32) -> u32 {
+    pub fn period_of_ms(self, milliseconds: i32) -> u32 {
         u32::from(self.ticks_in_ms(milliseconds)).next_power_of_two()
     }
 

@@ -53,7 +53,8 @@ pub(crate) fn unseal(kind: Kind, bytes: &[u8]) -> Result<&[u8], LoadError> {
     }
 }
 
-/// Appends to a buffer. Every value is encoded through this one type, so each `Serialize` is compiled once.
+/// Appends to a buffer. Every value is encoded through this one type, so each `Serialize` is
+/// compiled once.
 struct Appender<'a>(&'a mut Vec<u8>);
 
 impl Writer for Appender<'_> {

@@ -115,12 +115,12 @@ impl Slides {
 
             let is_regular =
                 touches & (-radii >> 3).lt(gap) & (radius - other_radius).abs().lt(radii >> 3);
-            let (is_steep, falls) = (way.x.abs().lt(way.y.abs()), (way.x * way.y).lt(zero));
+            let (is_steep, slopes_down) = (way.x.abs().lt(way.y.abs()), (way.x * way.y).lt(zero));
             let regular = is_tight & is_regular;
-            self.classes[0].push(words, regular & !is_steep & !falls);
-            self.classes[1].push(words, regular & is_steep & falls);
-            self.classes[2].push(words, regular & is_steep & !falls);
-            self.classes[3].push(words, regular & !is_steep & falls);
+            self.classes[0].push(words, regular & !is_steep & !slopes_down);
+            self.classes[1].push(words, regular & is_steep & slopes_down);
+            self.classes[2].push(words, regular & is_steep & !slopes_down);
+            self.classes[3].push(words, regular & !is_steep & slopes_down);
             for lane in lanes_in(is_tight & !is_regular) {
                 let mut last = [0; BATCH];
                 words[3].store(&mut last);

@@ -26,6 +26,8 @@ const MIN_FOR_LANES: u32 = 16;
 /// time.
 const MIN_FOR_WINDOW: u32 = 64;
 const WINDOW: usize = 8;
+/// How wide the lanes spread together, in tenths of the radius of the agents packed into one disc.
+const STREAM_WIDTH_TENTHS: i32 = 5;
 
 /// Scratch buffers for planning, reused between ticks.
 #[derive(Debug, Default)]
@@ -166,7 +168,8 @@ impl Request<'_> {
         }
     }
 
-    /// The route to the next portal, if the agent goes room by room and has a portal to go to.
+    /// The route to the next portal between two rooms, which is a doorway and not an edge of the mesh.
+    /// `None` unless the agent goes room by room and has such a portal to go to.
     fn route_to_portal(&mut self) -> Option<NavFlags> {
         let (setup, agents, row) = (self.context.setup, &self.state.agents, self.row);
         let goes_by_rooms = |_: &&Rooms| {
@@ -306,7 +309,7 @@ impl Request<'_> {
             is_shared: members >= MIN_SHARING,
             window: if members >= MIN_FOR_WINDOW { WINDOW } else { usize::MAX },
             lane: (members >= MIN_FOR_LANES).then(|| Lane {
-                width: packed_radius(area, 5).min(32 * self.radius),
+                width: packed_radius(area, STREAM_WIDTH_TENTHS).min(32 * self.radius),
                 share: id_byte(agents.id[self.row]),
             }),
         };

@@ -50,7 +50,7 @@ impl KnowledgeUpdate {
         self.leaders.extend(leaders.map(|row| (agents.position[row].x, row)));
         self.leaders.sort_unstable();
 
-        let period = setup.clock.period(LOOK_PERIOD_MS);
+        let period = setup.clock.period_of_ms(LOOK_PERIOD_MS);
         for row in 0..state.agents.len() {
             let (agents, tick) = (&state.agents, state.tick);
             let (id, position) = (agents.id[row], agents.position[row]);

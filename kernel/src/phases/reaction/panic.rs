@@ -23,7 +23,7 @@ impl Contagion {
         state: &mut State,
         events: &mut Vec<Event>,
     ) {
-        let (agents, period) = (&state.agents, input.setup.clock.period(PANIC_PERIOD_MS));
+        let (agents, period) = (&state.agents, input.setup.clock.period_of_ms(PANIC_PERIOD_MS));
         let due = (0..agents.panic.values().len())
             .filter(|&row| is_due(state.tick, agents.id[row], period));
         self.changes.clear();

@@ -15,6 +15,8 @@ pub(crate) fn max_step(setup: &Setup, agents: &Agents, body: &Body, top_speed: S
         && setup.profile(body.profile).acceleration.is_some()
         && body.mode != MoveMode::Asleep
     {
+        // It may still be braking from a higher speed. Taking off 4 mm/s keeps rounding from raising
+        // that speed tick by tick.
         speed = speed.max(agents.velocity[row].length() - 256);
     }
     if agents.grace[row] != 0 {

@@ -3,7 +3,8 @@
 //! The fast path and the general path of route following share this one predicate. Only an agent
 //! with no [`Features`] can take the fast path, and the general path applies a feature's rule only
 //! to an agent that has its flag. So a new feature is a flag here and a rule in the general path,
-//! and the fast path cannot miss it.
+//! and the fast path needs no change. A rule that ignored its flag would be skipped by the fast
+//! path, so debug builds compare the two paths for every agent.
 
 use bitflags::bitflags;
 

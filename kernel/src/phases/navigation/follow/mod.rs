@@ -79,7 +79,7 @@ impl<'a> Follower<'a> {
     pub fn new(context: TickContext<'a>, state: &'a State, paths: &'a PathCache) -> Self {
         let clock = context.setup.clock;
         // Lines of sight are costly, so each agent checks its own about four times a second.
-        let (period, action_patience) = (clock.period(200), clock.ticks_in_ms(1000));
+        let (period, action_patience) = (clock.period_of_ms(200), clock.ticks_in_ms(1000));
         Self {
             context,
             state,
@@ -164,6 +164,7 @@ impl<'a> Follower<'a> {
         let (features, distances) = (&mut triage.features[..count], &triage.bearings[1][..count]);
         Features::find(self.context, agents, rows.start, features);
         let bounds = Rect::around(agents.position[rows.clone()].iter().copied());
+        // The fastest agent looks three `LOOKOUT`s ahead, and the largest body is one in radius.
         let has_walls = self.terrain.may_have_walls_in(bounds.grown(4 * LOOKOUT + METRE));
         let (ids, speeds) = (&agents.id[rows.clone()], &agents.speed[rows.clone()]);
         let frustrations = &agents.frustration[rows.clone()];

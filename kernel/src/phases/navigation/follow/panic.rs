@@ -20,7 +20,7 @@ pub(crate) fn apply_panic(
     let (id, Fraction(level)) = (agents.id[row], agents.panic.get(row).level());
 
     let most = level / 3 * (i32::from(waypoint_range) - 8).clamp(0, 16) / 16;
-    let moment = tick.wrapping_add(id) / setup.clock.period(PANIC_PERIOD_MS);
+    let moment = tick.wrapping_add(id) / setup.clock.period_of_ms(PANIC_PERIOD_MS);
     let sin =
         setup.random.draws(moment, id, Purpose::Wobble).below(2 * most as u64 + 1) as i32 - most;
     (heading.turned(Unit { x: UNIT as i16, y: sin as i16 }), (level >> 7) as u8)

@@ -34,7 +34,7 @@ use crate::state::{Agents, HINDERED, NavFlags, STALL_MS, STUCK, State};
 use rank::{URGENT, rank, rank_in};
 use touch_state::TouchFlags;
 
-/// How long a press lasts after its last touch, in milliseconds.
+/// How long a press lasts after its last touch, in milliseconds. The behavior phase counts it down.
 const PRESS_MS: i32 = 300;
 /// An agent that has the right of way but makes no progress for this many milliseconds is demoted.
 const DEMOTION_MS: i32 = 8000;
@@ -161,7 +161,7 @@ impl ReactionPhase {
     /// made no progress, and applies this round's presses.
     pub(super) fn give_way(&mut self, input: &ReactionInput<'_>, state: &mut State) {
         let (setup, agents, tick) = (input.setup, &mut state.agents, state.tick);
-        let (patience, turn, period) = (
+        let (stalled, demotion, period) = (
             setup.clock.ticks_in_ms(STALL_MS),
             setup.clock.ticks_in_ms(DEMOTION_MS),
             period(setup.clock),
@@ -181,7 +181,7 @@ impl ReactionPhase {
                 // gradually. Any other agent's is reset.
                 let kept = if agents.is(row, NavFlags::DEMOTED) { agents.stall[row] } else { 0 };
                 agents.stall.set(row, kept.saturating_sub(period));
-            } else if agents.stall[row] >= turn {
+            } else if agents.stall[row] >= demotion {
                 // Demotion. The agent's order now also counts as the newest, which ranks lowest.
                 (agents.stall[row], agents.since[row]) = (0, tick);
                 let mut random = setup.random.draws(tick, agents.id[row], Purpose::Detour);
@@ -208,7 +208,8 @@ impl ReactionPhase {
                     | (agents.press_rank[row] != 0);
                 agents.stall.set(
                     row,
-                    (agents.stall[row] + period).min(select_unpredictable(waits, patience, turn)),
+                    (agents.stall[row] + period)
+                        .min(select_unpredictable(waits, stalled, demotion)),
                 );
             }
         }

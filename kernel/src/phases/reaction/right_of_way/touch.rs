@@ -225,14 +225,14 @@ impl TouchResolver<'_> {
         };
         // A press that is passed on ends with the press that began the chain.
         let is_renewed = agents.press_rank[other] == own - 1;
-        let left =
+        let ticks_left =
             agents.press_ticks[row].saturating_add(period(setup.clock) * u16::from(is_renewed));
-        let left = select_unpredictable(inherits_rank, left, u16::MAX);
+        let ticks_left = select_unpredictable(inherits_rank, ticks_left, u16::MAX);
         self.presses.push(Press {
             row: other as u32,
             rank: own - 1,
             way,
-            ticks: left.min(setup.clock.ticks_in_ms(PRESS_MS) + 1),
+            ticks: ticks_left.min(setup.clock.ticks_in_ms(PRESS_MS) + 1),
         });
         if !is_placed || shares_goal || inherits_rank {
             return;
