@@ -1,4 +1,5 @@
-//! Turns scenario files, with their maps and agent lists, into a [`Scenario`].
+//! Turns scenario files, with their maps and agent lists, into a
+//! [`Scenario`](lockstride::Scenario).
 //!
 //! Each number is converted once, from its text to fixed point, so every platform compiles the same
 //! bytes. `docs/scenarios.md` describes the formats.
