@@ -13,6 +13,7 @@ use lockstride::diagnostics::{
 use lockstride::{AgentId, RULES_VERSION, World};
 
 use crate::difference::ABSENT;
+use crate::log::Rules;
 use crate::{Difference, Error, FieldDifference, Log, Player};
 
 const GREETING: &str = "lockstride-probe";
@@ -43,7 +44,7 @@ pub fn probe(
     prepare: impl FnOnce(&mut World),
     out: &mut impl Write,
 ) -> Result<(), Error> {
-    let mut player = Player::under_any_rules(log)?;
+    let mut player = Player::under(log, Rules::Current)?;
     prepare(player.world_mut());
     writeln!(out, "{GREETING}\t{RULES_VERSION}\t{}", field_names().collect::<Vec<_>>().join("\t"))?;
     let Some(tick) = tick else {
@@ -139,7 +140,7 @@ pub fn bisect_against(
         field_names().any(|own| own == field) == other.fields.iter().any(|name| name == field)
     };
     let (mut states, mut last) = ([Values::new(), Values::new()], START.to_owned());
-    for (phase, own) in trace(&mut Player::under_any_rules(log)?, tick)? {
+    for (phase, own) in trace(&mut Player::under(log, Rules::Current)?, tick)? {
         let changes = [own, theirs.remove(&phase).unwrap_or_default()];
         let touched: std::collections::BTreeSet<_> =
             changes.iter().flat_map(Values::keys).cloned().collect();
@@ -165,7 +166,8 @@ pub fn bisect_against(
 }
 
 fn first_differing_tick(log: &mut Log, mut other: Other) -> Result<Option<u32>, Error> {
-    let (mut player, mut fingerprinter) = (Player::under_any_rules(log)?, Fingerprinter::default());
+    let (mut player, mut fingerprinter) =
+        (Player::under(log, Rules::Current)?, Fingerprinter::default());
     // The hash covers the rules version, so across versions only the fields can be compared.
     let fields = field_names().enumerate().filter_map(|(own, name)| {
         Some((own + 2, other.fields.iter().position(|theirs| theirs == name)? + 2))

@@ -7,6 +7,7 @@ use lockstride::diagnostics::locate;
 use lockstride::{Action, AgentId, Command, Scenario, World};
 
 use crate::format::{Block, Checksum, Record};
+use crate::log::Rules;
 use crate::log::{Cursor, Item};
 use crate::{Difference, Ending, Error, Log, Player};
 
@@ -149,6 +150,11 @@ impl Side<'_> {
         self.cursor.record.tick
     }
 
+    fn fields_differing_from(&self, other: &Self) -> Vec<String> {
+        let names = [&self.log.header.fields[..], &other.log.header.fields];
+        differing_fields(names, [&self.cursor.record.fields, &other.cursor.record.fields])
+    }
+
     fn is_at_start(&self) -> bool {
         self.tick() == self.log.first_tick()
     }
@@ -194,7 +200,7 @@ fn cause(one: &Side<'_>, other: &Side<'_>) -> Option<Cause> {
         Some(Cause::Input)
     } else if a.hash == b.hash {
         None
-    } else if differing_fields(&one.log.header.fields, &a.fields, &b.fields) == ["host"] {
+    } else if one.fields_differing_from(other) == ["host"] {
         Some(Cause::Host)
     } else {
         Some(Cause::State)
@@ -228,7 +234,7 @@ fn explain(sides: &mut [Side<'_>], logs: [usize; 2], cause: Cause) -> Divergence
         }
         Cause::Input | Cause::State | Cause::Host => {
             divergence.agent = locate(a.sums, b.sums);
-            divergence.fields = differing_fields(&one.log.header.fields, &a.fields, &b.fields);
+            divergence.fields = one.fields_differing_from(other);
             if cause != Cause::State && divergence.is_exact {
                 let keep = if cause == Cause::Host {
                     is_mix
@@ -247,16 +253,13 @@ fn explain(sides: &mut [Side<'_>], logs: [usize; 2], cause: Cause) -> Divergence
     divergence
 }
 
-pub(crate) fn differing_fields(
-    names: &[String],
-    one: &[Checksum],
-    other: &[Checksum],
-) -> Vec<String> {
-    let differing = names
-        .iter()
-        .zip(one.iter().zip(other))
-        .filter(|(_, (one, other))| one.differs_from(**other));
-    differing.map(|(name, _)| name.clone()).collect()
+/// The fields whose checksums differ. They are matched by name, since a later release may have more.
+pub(crate) fn differing_fields(names: [&[String]; 2], checksums: [&[Checksum]; 2]) -> Vec<String> {
+    let [ones, others] = [0, 1].map(|side| names[side].iter().zip(checksums[side]));
+    let differs = |&(name, one): &(&String, &Checksum)| {
+        others.clone().any(|(theirs, other)| theirs == name && one.differs_from(*other))
+    };
+    ones.filter(differs).map(|(name, _)| name.clone()).collect()
 }
 
 fn differing_parts(a: &Scenario, b: &Scenario) -> Vec<String> {
@@ -286,7 +289,7 @@ fn reproduce(sides: &mut [Side<'_>], tick: u32) -> Vec<Option<bool>> {
     let verdict = |side: &Side<'_>| {
         let record = &side.cursor.record;
         let hash = match &before {
-            _ if tick == 0 => World::new(side.log.scenario()).ok()?.hash(),
+            _ if tick == 0 => side.log.world(None, Rules::Recorded).ok()?.hash(),
             Some(before) if !side.is_at_start() => before.clone().step(&record.commands).hash,
             _ => return None,
         };
@@ -306,6 +309,7 @@ fn next_difference(sides: &mut [Side<'_>], logs: [usize; 2]) -> Option<Differenc
         let behind = usize::from(keyframes[1].tick < keyframes[0].tick);
         keyframes[behind] = next(behind)?;
     }
-    let [one, other] = [0, 1].map(|which| sides[logs[which]].log.world_at(keyframes[which]).ok());
+    let [one, other] =
+        [0, 1].map(|which| sides[logs[which]].log.world_at(keyframes[which], Rules::Recorded).ok());
     Some(Difference::between(&one?, &other?))
 }

@@ -25,9 +25,10 @@ pub enum Error {
         /// What is wrong with it.
         cause: &'static str,
     },
-    /// Its hashes were computed under other rules, so this build cannot reproduce them.
+    /// It was recorded under rules that this build does not have: those of a later release, or of an
+    /// earlier one without the feature `archive`.
     #[error(
-        "the log was recorded under rules version {0}, and this build has version {RULES_VERSION}; `lockstride migrate` replays its commands into a new log"
+        "the log was recorded under rules version {0}, and this build has version {RULES_VERSION} and no archived kernel for that one; `lockstride migrate` replays its commands into a new log"
     )]
     OtherRules(u32),
     /// Its scenario or a keyframe is refused by the kernel.
@@ -54,6 +55,15 @@ pub enum Error {
     /// The other build did not answer as [`probe`](crate::probe) does.
     #[error("the other build {0}")]
     OtherBuild(String),
+    /// The kernel of the release that recorded the log has failed, for instance for want of memory.
+    #[error("the archived kernel of rules version {rules} failed: {cause}")]
+    #[non_exhaustive]
+    ArchivedKernel {
+        /// Its rules version.
+        rules: u32,
+        /// What it, or the interpreter, reported.
+        cause: String,
+    },
 }
 
 impl From<ScenarioError> for Error {

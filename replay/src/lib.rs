@@ -17,6 +17,8 @@
 //! ```
 
 mod against;
+#[cfg_attr(not(feature = "archive"), path = "no_archive.rs")]
+mod archive;
 mod bisect;
 mod difference;
 mod error;

@@ -3,12 +3,13 @@
 use lockstride::diagnostics::{Checker, Violation};
 use lockstride::{Action, AgentId, Command, Event, Place, Scenario, World};
 
+use crate::log::Rules;
 use crate::{Error, Log, Player, Recorder};
 
 /// The first broken invariant in a replay of a log's commands, and its tick.
 pub fn breaks_invariant(log: &mut Log) -> Result<Option<(u32, Violation)>, Error> {
     let (mut player, mut checker, mut found) =
-        (Player::under_any_rules(log)?, Checker::default(), None);
+        (Player::under(log, Rules::Current)?, Checker::default(), None);
     while found.is_none()
         && player
             .step_with(|world, commands| found = checker.step(world, commands).err())?
@@ -25,7 +26,7 @@ pub fn minimize(
     log: &mut Log,
     fails: impl FnMut(&[u8]) -> Result<bool, Error>,
 ) -> Result<Vec<u8>, Error> {
-    let mut player = Player::under_any_rules(log)?;
+    let mut player = Player::under(log, Rules::Current)?;
     let (scenario, first_tick) = (player.world().scenario().clone(), player.world().tick());
     let start = (first_tick != 0).then(|| player.world().save());
     let mut case =

@@ -1,10 +1,14 @@
 use lockstride::{Command, Hash, World};
 
 use crate::format::Block;
+use crate::log::Rules;
 use crate::log::{Cursor, damaged};
 use crate::{Ending, Error, Log};
 
 /// Replays a log: a world that is stepped with the recorded commands.
+///
+/// A log of an earlier release plays under that release's rules, with the same hashes, positions and
+/// events. So do clones of its world.
 ///
 /// ```
 /// # use lockstride_replay::{Log, Player, Recorder};
@@ -48,24 +52,28 @@ impl<'a> Player<'a> {
     /// A player at the log's first tick. Tick 0 is built from the scenario, not from a keyframe.
     pub fn new(log: &'a mut Log) -> Result<Self, Error> {
         log.check_rules()?;
-        Self::under_any_rules(log)
+        Self::under(log, Rules::Recorded)
     }
 
-    pub(crate) fn under_any_rules(log: &'a mut Log) -> Result<Self, Error> {
+    pub(crate) fn under(log: &'a mut Log, rules: Rules) -> Result<Self, Error> {
         let cursor = Cursor::at_first_tick(log)?;
         let world = if log.first_tick() == 0 {
-            World::new(log.scenario())?
+            log.world(None, rules)?
         } else {
             let keyframe = Cursor::at_first_tick(log)?
                 .next_keyframe(log)?
                 .filter(|block| block.tick == log.first_tick());
-            log.world_at(keyframe.ok_or(damaged(0, "it is cut short within its first keyframe"))?)?
+            log.world_at(
+                keyframe.ok_or(damaged(0, "it is cut short within its first keyframe"))?,
+                rules,
+            )?
         };
         Ok(Self { log, cursor, world, ending: None })
     }
 
     pub(crate) fn at_keyframe(log: &'a mut Log, keyframe: Block) -> Result<Self, Error> {
-        let (world, mut cursor) = (log.world_at(keyframe)?, Cursor::after(log, keyframe));
+        let (world, mut cursor) =
+            (log.world_at(keyframe, Rules::Recorded)?, Cursor::after(log, keyframe));
         cursor.record.hash = world.hash();
         Ok(Self { log, cursor, world, ending: None })
     }
@@ -108,6 +116,7 @@ impl<'a> Player<'a> {
         }
         let record = &self.cursor.record;
         step(&mut self.world, &record.commands);
+        self.log.check_step()?;
         Ok(Some(Step { world: &self.world, commands: &record.commands, recorded: record.hash }))
     }
 

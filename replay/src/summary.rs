@@ -2,6 +2,7 @@ use std::fmt::Write;
 
 use lockstride::{AgentState, Event, Fx, Vec2, World};
 
+use crate::log::Rules;
 use crate::{Error, Log, Player};
 
 const CHECKPOINTS: u32 = 4;
@@ -17,7 +18,7 @@ pub fn summary(log: &mut Log) -> Result<String, Error> {
     let checkpoint = |index: u32| {
         first + (u64::from(last - first) * u64::from(index) / u64::from(CHECKPOINTS)) as u32
     };
-    let mut player = Player::under_any_rules(log)?;
+    let mut player = Player::under(log, Rules::Current)?;
     let (mut text, mut left, mut refused) = (String::new(), 0, 0);
     for index in 0..=CHECKPOINTS {
         while player.world().tick() < checkpoint(index) {

@@ -1,4 +1,4 @@
-use lockstride::diagnostics::{Fingerprinter, locate};
+use lockstride::diagnostics::{Fingerprinter, field_names, locate};
 use lockstride::{AgentId, Hash, World};
 
 use crate::bisect::differing_fields;
@@ -46,7 +46,8 @@ pub fn verify_with(log: &mut Log, mut visit: impl FnMut(&mut World)) -> Result<V
             let mut fingerprinter = Fingerprinter::default();
             let (own, record) = (fingerprinter.take(&world), &cursor.record);
             let fields: Vec<Checksum> = own.fields.iter().copied().map(Checksum::whole).collect();
-            let fields = differing_fields(&log.header.fields, &fields, &record.fields);
+            let names: Vec<String> = field_names().map(str::to_owned).collect();
+            let fields = differing_fields([&log.header.fields, &names], [&record.fields, &fields]);
             mismatch = Some(Mismatch {
                 recorded: record.hash,
                 agent: locate(own.sums, record.sums),
@@ -58,6 +59,7 @@ pub fn verify_with(log: &mut Log, mut visit: impl FnMut(&mut World)) -> Result<V
             Item::Tick => {
                 visit(&mut world);
                 world.step(&cursor.record.commands);
+                log.check_step()?;
             }
             Item::Keyframe(block) => {
                 let mut recorded = world.clone();

@@ -3,8 +3,8 @@
 
 use std::fmt::Write;
 
-use lockstride::{FORMAT_VERSION, RULES_VERSION, Scenario, World};
-use lockstride_replay::{Ending, Log, migrate, verify};
+use lockstride::{FORMAT_VERSION, Scenario, World};
+use lockstride_replay::{Ending, Log, verify};
 use lockstride_scenario::Loader;
 
 fn path(version: u32, name: &str) -> String {
@@ -40,9 +40,6 @@ fn each_kept_log_has_all_its_commands_and_replays() {
         whole.schedule.extend(commands);
         assert_eq!(whole, compiled(version));
 
-        if log.rules_version() != RULES_VERSION {
-            log = Log::from_bytes(migrate(&mut log, Vec::new()).unwrap()).unwrap();
-        }
         assert_eq!(verify(&mut log).unwrap().mismatch, None);
     }
 }
@@ -52,7 +49,7 @@ fn each_kept_save_holds_what_it_held_and_goes_on() {
     for version in 1..=FORMAT_VERSION {
         let mut log = Log::open(path(version, "game.log")).unwrap();
         let mut world = World::load(log.scenario(), &read(version, "game.save")).unwrap();
-        assert_eq!(world.hash(), log.keyframe(world.tick()).unwrap().hash());
+        assert!(world.save() == log.keyframe(world.tick()).unwrap().save());
 
         let (obstacles, groups) = (world.obstacles().len(), world.groups().len());
         let mut text = format!("tick {}, {obstacles} obstacle, {groups} group\n", world.tick());

@@ -176,6 +176,9 @@ pub enum LoadError {
     /// The scenario itself is refused.
     #[error(transparent)]
     Scenario(#[from] ScenarioError),
+    /// The bytes use a field that a later release added, such as `profile.mass`.
+    #[error("it uses `{0}`, which only a later release knows")]
+    UnknownField(String),
 }
 
 /// Refuses a `value` outside `range`. `key` names the value in the error message.

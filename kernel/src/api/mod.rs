@@ -4,7 +4,7 @@
 //! stored format.
 
 mod agent;
-mod bounded;
+pub(crate) mod bounded;
 mod command;
 mod error;
 mod event;

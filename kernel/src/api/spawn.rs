@@ -25,7 +25,7 @@ pub enum Place {
 ///
 /// let squad: Command = Spawn::at(Vec2::new(0, 0)).count(12).goal(Vec2::new(30, 0)).into();
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Spawn {
     /// Where the agents are put.

@@ -6,14 +6,19 @@ mod fingerprint;
 #[cfg(feature = "arbitrary")]
 mod generator;
 mod invariants;
+mod replaying;
 #[cfg(feature = "arbitrary")]
 mod trial;
 mod wall_check;
 
 // What is hidden is for `lockstride-replay` alone, which pins this crate's version.
 #[doc(hidden)]
+pub use crate::world::{ForeignRules, ForeignTick};
+#[doc(hidden)]
 pub use fingerprint::{Fingerprint, Fingerprinter, locate};
 pub use invariants::{Checker, Violation};
+#[doc(hidden)]
+pub use replaying::{blank_agent, crowd_too_large, foreign_world, out_of_range};
 #[cfg(feature = "arbitrary")]
 pub use trial::{Failure, Trial};
 

@@ -25,10 +25,11 @@ pub(crate) struct Kind {
 pub(crate) const SCENARIO: Kind = Kind { magic: b"LKSTSCEN", name: "scenario" };
 pub(crate) const SAVE: Kind = Kind { magic: b"LKSTSAVE", name: "save" };
 
-/// Makes a sealed blob, whose body `body` appends.
-pub(crate) fn seal(kind: Kind, body: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
+/// Makes a sealed blob, whose body `body` appends. Unless it `is_extended`, it is marked as format 1: a
+/// save names its scenario by the hash of these bytes, so they must not change from release to release.
+pub(crate) fn seal(kind: Kind, is_extended: bool, body: impl FnOnce(&mut Vec<u8>)) -> Vec<u8> {
     let mut bytes = kind.magic.to_vec();
-    bytes.extend(FORMAT_VERSION.to_le_bytes());
+    bytes.extend(if is_extended { FORMAT_VERSION } else { 1 }.to_le_bytes());
     body(&mut bytes);
     let checksum = blake3::hash(&bytes);
     bytes.extend(checksum.as_bytes());
@@ -47,8 +48,8 @@ pub(crate) fn unseal(kind: Kind, bytes: &[u8]) -> Result<&[u8], LoadError> {
         return Err(LoadError::Damaged("its checksum does not match"));
     }
     match u32::from_le_bytes(*version) {
-        FORMAT_VERSION => Ok(body),
         0 => Err(LoadError::Damaged("there is no format version 0")),
+        known if known <= FORMAT_VERSION => Ok(body),
         newer => Err(LoadError::NewerFormat(newer)),
     }
 }
@@ -111,8 +112,23 @@ impl Reader for Cursor<'_, '_> {
 /// Input that claims a length longer than itself allocates little: serde caps what a sequence
 /// reserves, and text is read by `api::bounded::name`.
 pub(crate) fn decode<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, LoadError> {
-    bincode::serde::decode_from_reader(Cursor(bytes), standard())
-        .map_err(|_| LoadError::Damaged("it does not decode"))
+    bincode::serde::decode_from_reader(Cursor(bytes), standard()).map_err(|error| match error {
+        DecodeError::OtherString(text) if text.starts_with(UNKNOWN_FIELD) => {
+            LoadError::UnknownField(text[UNKNOWN_FIELD.len()..].into())
+        }
+        _ => LoadError::Damaged("it does not decode"),
+    })
+}
+
+/// A serde error is only text. One that starts with this is a [`LoadError::UnknownField`].
+const UNKNOWN_FIELD: &str = "unknown field ";
+
+/// Makes a serde error, from which [`decode`] gets an unknown field's name back.
+pub(crate) fn to_serde<E: serde::de::Error>(error: LoadError) -> E {
+    match error {
+        LoadError::UnknownField(name) => E::custom(format_args!("{UNKNOWN_FIELD}{name}")),
+        other => E::custom(other),
+    }
 }
 
 /// Reads one value, which must take up all of `bytes`.

@@ -3,12 +3,13 @@
 use alloc::vec::Vec;
 
 use super::codec;
+use super::layouts::has_extensions;
 use crate::api::{Command, LoadError, Scenario, limits};
 
 impl Scenario {
     /// The scenario as bytes that every later release can read.
     pub fn to_bytes(&self) -> Vec<u8> {
-        codec::seal(codec::SCENARIO, |bytes| codec::encode(self, bytes))
+        codec::seal(codec::SCENARIO, has_extensions(self), |bytes| codec::encode(self, bytes))
     }
 
     /// Reads what [`to_bytes`](Self::to_bytes) wrote.
@@ -18,9 +19,8 @@ impl Scenario {
 }
 
 impl Command {
-    /// Appends `commands` to `bytes`, for a peer with the same
-    /// [`FORMAT_VERSION`](crate::FORMAT_VERSION). To store commands for later, record a log
-    /// instead.
+    /// Appends `commands` to `bytes`. Every later release decodes them, and so does an earlier one
+    /// unless they use something that it lacks. To replay commands later, record a log instead.
     ///
     /// ```
     /// use lockstride::{AgentId, Command, Vec2};

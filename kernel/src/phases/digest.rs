@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 
 use crate::api::Hash;
 use crate::base::execution::Workers;
-use crate::format::RULES_VERSION;
 use crate::state::{Setup, State};
 
 /// The hash of the rules version, the scenario's hash, the tick, and each field's hash in turn.
 pub(crate) fn digest(
+    rules_version: u32,
     setup: &Setup,
     state: &mut State,
     workers: &Workers,
@@ -17,11 +17,9 @@ pub(crate) fn digest(
     state.refresh_digests(workers, scratch);
     let mut hasher = blake3::Hasher::new();
     hasher
-        .update(&RULES_VERSION.to_le_bytes())
+        .update(&rules_version.to_le_bytes())
         .update(&setup.digest)
         .update(&state.tick.to_le_bytes());
-    for digest in state.known_digests().flatten() {
-        hasher.update(digest);
-    }
+    state.hash_into(&mut hasher);
     Hash(hasher.finalize().into())
 }

@@ -5,9 +5,61 @@ use alloc::vec::Vec;
 
 use super::value::ColumnValue;
 
-/// Declares `Agents` and `AgentRow`. The columns after the `;` are sparse.
+/// Declares `Agents` and `AgentRow`. The columns after the first `;` are sparse. Those after the second
+/// are sparse too, and are extensions: while unused they are left out of the hash and of saves.
 macro_rules! columns {
     (
+        $($(#[$doc:meta])* $name:ident: $kind:ty,)*
+        ;
+        $($(#[$sparse_doc:meta])* $sparse:ident: $sparse_kind:ty,)*
+        ;
+        $($(#[$extension_doc:meta])* $extension:ident: $extension_kind:ty,)*
+    ) => {
+        columns! {
+            @structs
+            $($(#[$doc])* $name: $kind,)*
+            ;
+            $($(#[$sparse_doc])* $sparse: $sparse_kind,)*
+            $($(#[$extension_doc])* $extension: $extension_kind,)*
+        }
+
+        impl Agents {
+            /// The name of each extension, and whether it is in use. They are the last of `NAMES`.
+            fn extensions(&self) -> [(&'static str, bool); <[&str]>::len(&[$(stringify!($extension),)*])] {
+                const _: () = assert_extensible(<[&str]>::len(&[$(stringify!($extension),)*]));
+                [$((stringify!($extension), self.$extension.is_used()),)*]
+            }
+
+            /// Appends the columns of format 1 to `bytes`, and the others to `_extensions`.
+            fn write(&self, bytes: &mut Vec<u8>, _extensions: &mut Extensions) {
+                bytes.extend((self.len() as u32).to_le_bytes());
+                $(ColumnValue::write(&self.$name, bytes);)*
+                $(self.$sparse.write(bytes);)*
+                $(if self.$extension.is_used() {
+                    _extensions.insert(stringify!($extension), |bytes| self.$extension.write(bytes));
+                })*
+            }
+
+            /// Reads the columns of format 1, and leaves the extensions unused.
+            fn read(bytes: &mut &[u8]) -> Option<Self> {
+                let count = u32::read(bytes)?;
+                $(let $name = Column::new((0..count).map(|_| ColumnValue::read(bytes)).collect::<Option<_>>()?);)*
+                $(let $sparse = Sparse::read(bytes, count)?;)*
+                $(let $extension = Sparse::read(&mut &[0][..], count)?;)*
+                Some(Self { $($name,)* $($sparse,)* $($extension,)* })
+            }
+
+            fn read_extensions(&mut self, _extensions: &mut Extensions) -> Option<()> {
+                $(if let Some(stored) = _extensions.take_bytes(stringify!($extension)) {
+                    let mut rest = &stored[..];
+                    self.$extension = Sparse::read(&mut rest, self.len() as u32).filter(|_| rest.is_empty())?;
+                })*
+                Some(())
+            }
+        }
+    };
+    (
+        @structs
         $($(#[$doc:meta])* $name:ident: $kind:ty,)*
         ;
         $($(#[$sparse_doc:meta])* $sparse:ident: $sparse_kind:ty,)*
@@ -71,19 +123,6 @@ macro_rules! columns {
             fn columns(&mut self) -> [&mut dyn Digestible; Self::NAMES.len()] {
                 [$(&mut self.$name,)* $(&mut self.$sparse.values,)*]
             }
-
-            fn write(&self, bytes: &mut Vec<u8>) {
-                bytes.extend((self.len() as u32).to_le_bytes());
-                $(ColumnValue::write(&self.$name, bytes);)*
-                $(self.$sparse.write(bytes);)*
-            }
-
-            fn read(bytes: &mut &[u8]) -> Option<Self> {
-                let count = u32::read(bytes)?;
-                $(let $name = Column::new((0..count).map(|_| ColumnValue::read(bytes)).collect::<Option<_>>()?);)*
-                $(let $sparse = Sparse::read(bytes, count)?;)*
-                Some(Self { $($name,)* $($sparse,)* })
-            }
         }
 
         impl Clone for Agents {
@@ -99,9 +138,50 @@ macro_rules! columns {
     };
 }
 
-/// Declares `Globals`, whose fields are encoded with serde.
+/// Declares `Globals`, whose fields are encoded with serde. Those after the `;` are extensions: while
+/// they are at their `Default`, they are left out of the hash and of saves.
 macro_rules! globals {
-    ($($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {
+    (
+        $($(#[$doc:meta])* $name:ident: $kind:ty,)*
+        ;
+        $($(#[$extension_doc:meta])* $extension:ident: $extension_kind:ty,)*
+    ) => {
+        globals! {
+            @structs
+            $($(#[$doc])* $name: $kind,)*
+            $($(#[$extension_doc])* $extension: $extension_kind,)*
+        }
+
+        impl Globals {
+            /// The name of each extension, and whether it is in use. They are the last of `NAMES`.
+            fn extensions(&self) -> [(&'static str, bool); <[&str]>::len(&[$(stringify!($extension),)*])] {
+                const _: () = assert_extensible(<[&str]>::len(&[$(stringify!($extension),)*]));
+                [$((stringify!($extension), !self.$extension.is_default()),)*]
+            }
+
+            /// Appends the globals of format 1 to `bytes`, and the others to `_extensions`.
+            fn write(&self, bytes: &mut Vec<u8>, _extensions: &mut Extensions) {
+                $(codec::encode(&*self.$name, bytes);)*
+                $(if !self.$extension.is_default() {
+                    _extensions.insert(stringify!($extension), |bytes| codec::encode(&*self.$extension, bytes));
+                })*
+            }
+
+            /// Reads the globals of format 1, and leaves the extensions at their defaults.
+            fn read(bytes: &mut &[u8]) -> Result<Self, LoadError> {
+                Ok(Self {
+                    $($name: Tracked::new(codec::decode(bytes)?),)*
+                    $($extension: Tracked::default(),)*
+                })
+            }
+
+            fn read_extensions(&mut self, _extensions: &mut Extensions) -> Result<(), LoadError> {
+                $(*self.$extension = _extensions.take(stringify!($extension))?.unwrap_or_default();)*
+                Ok(())
+            }
+        }
+    };
+    (@structs $($(#[$doc:meta])* $name:ident: $kind:ty,)*) => {
         /// The state that is not a column.
         #[derive(Debug, Default)]
         pub(crate) struct Globals {
@@ -122,14 +202,6 @@ macro_rules! globals {
 
             fn refresh_digests(&mut self, scratch: &mut Vec<u8>) {
                 $(self.$name.refresh_encoded(scratch);)*
-            }
-
-            fn write(&self, bytes: &mut Vec<u8>) {
-                $(codec::encode(&*self.$name, bytes);)*
-            }
-
-            fn read(bytes: &mut &[u8]) -> Result<Self, LoadError> {
-                Ok(Self { $($name: Tracked::new(codec::decode(bytes)?),)* })
             }
         }
 

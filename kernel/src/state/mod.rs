@@ -66,7 +66,7 @@ use crate::api::{
 use crate::base::execution::{Workers, make_room};
 use crate::base::geometry::{Point, Unit};
 use crate::base::units::{Length, Speed};
-use crate::format::codec;
+use crate::format::{Extensions, assert_extensible, codec};
 use crate::map::MapEdits;
 use declare::{bytes_of, columns, globals, remove_rows};
 use sparse::Sparse;
@@ -153,6 +153,8 @@ columns! {
     /// The level of detail: how many of its profile's distance bands the agent is beyond, measured
     /// from the nearest observer. Zero is full detail.
     band: u8,
+    ;
+    // Format 1 ends here. A new column goes last, since the fingerprints in logs go by position.
 }
 
 globals! {
@@ -184,6 +186,8 @@ globals! {
     observers: BTreeMap<ObserverId, Point>,
     /// The hash of the bytes that the host mixed into this tick.
     host: Option<[u8; 32]>,
+    ;
+    // Format 1 ends here. A new global goes last.
 }
 
 impl Globals {
@@ -247,10 +251,38 @@ impl State {
         self.agents.known_digests().chain(self.globals.known_digests())
     }
 
+    /// Passes on the digests that make up the state's hash, which must be up to date: those of format 1,
+    /// and then each extension that is in use, behind its name.
+    pub fn hash_into(&self, hasher: &mut blake3::Hasher) {
+        let (columns, globals) = (self.agents.extensions(), self.globals.extensions());
+        let (old_columns, old_globals) =
+            (Agents::NAMES.len() - columns.len(), Globals::NAMES.len() - globals.len());
+        let old = (self.agents.known_digests().take(old_columns))
+            .chain(self.globals.known_digests().take(old_globals));
+        old.flatten().for_each(|digest| _ = hasher.update(digest));
+        let new = (self.agents.known_digests().skip(old_columns))
+            .chain(self.globals.known_digests().skip(old_globals));
+        for ((name, is_used), digest) in columns.into_iter().chain(globals).zip(new) {
+            if is_used && let Some(digest) = digest {
+                hasher.update(&[name.len() as u8]).update(name.as_bytes()).update(digest);
+            }
+        }
+    }
+
+    /// Whether format 1 cannot hold this state.
+    pub fn has_extensions(&self) -> bool {
+        let mut all = self.agents.extensions().into_iter().chain(self.globals.extensions());
+        all.any(|(_, is_used)| is_used)
+    }
+
     pub fn write(&self, bytes: &mut Vec<u8>) {
+        let mut extensions = Extensions::default();
         bytes.extend(self.tick.to_le_bytes());
-        self.agents.write(bytes);
-        self.globals.write(bytes);
+        self.agents.write(bytes, &mut extensions);
+        self.globals.write(bytes, &mut extensions);
+        if !extensions.is_empty() {
+            codec::encode(&extensions, bytes);
+        }
     }
 
     /// Decodes what [`write`](Self::write) wrote. The result still has to pass
@@ -258,10 +290,15 @@ impl State {
     pub fn read(mut bytes: &[u8]) -> Result<Self, LoadError> {
         const DAMAGED: LoadError = LoadError::Damaged("its agents do not decode");
         let bytes = &mut bytes;
-        let (tick, agents) =
+        let (tick, mut agents) =
             (u32::read(bytes).ok_or(DAMAGED)?, Agents::read(bytes).ok_or(DAMAGED)?);
-        let globals = Globals::read(bytes)?;
-        codec::decode_all::<()>(bytes)?;
+        let mut globals = Globals::read(bytes)?;
+        if !bytes.is_empty() {
+            let mut extensions: Extensions = codec::decode_all(bytes)?;
+            agents.read_extensions(&mut extensions).ok_or(DAMAGED)?;
+            globals.read_extensions(&mut extensions)?;
+            extensions.finish("state")?;
+        }
         Ok(Self { tick, agents, globals })
     }
 }

@@ -53,6 +53,13 @@ impl<T: ColumnValue + Send> Digestible for Column<T> {
     }
 }
 
+impl<T: Default + PartialEq> Tracked<T> {
+    #[allow(dead_code, reason = "only the code generated for an extension calls it")]
+    pub fn is_default(&self) -> bool {
+        self.value == T::default()
+    }
+}
+
 impl<T: Serialize> Tracked<T> {
     /// Brings the digest of a global up to date, by hashing its serde encoding.
     pub fn refresh_encoded(&mut self, scratch: &mut Vec<u8>) {

@@ -2,6 +2,7 @@
 
 mod building;
 mod crowds;
+mod foreign;
 mod groups;
 mod paths;
 mod phase;
@@ -15,6 +16,7 @@ mod tests;
 
 pub use building::{Portal, Room};
 pub use crowds::{Crowd, GridCell, Personality};
+pub use foreign::{ForeignRules, ForeignTick};
 pub use groups::{GroupStatus, Mood};
 pub use paths::{NavigationField, Path};
 pub use phase::Phase;
@@ -46,6 +48,8 @@ pub struct World {
     /// The tick and the agent of a deliberate desync: see
     /// [`inject_fault`](crate::diagnostics::inject_fault).
     pub(crate) fault: Option<(u32, AgentId)>,
+    /// What computes the ticks, if this kernel does not.
+    foreign: Option<Arc<dyn ForeignRules>>,
 }
 
 /// The result of one tick.
@@ -102,6 +106,7 @@ impl World {
             workers: Workers::new(),
             buffers: TickBuffers::default(),
             fault: None,
+            foreign: None,
         })
     }
 
@@ -138,7 +143,13 @@ impl World {
         commands: &[Command],
         mut after: impl FnMut(Phase, &Self),
     ) -> Report<'_> {
-        self.run_phases(commands, &mut after);
+        match self.foreign.clone() {
+            None => self.run_phases(commands, &mut after),
+            Some(rules) => {
+                self.step_foreign(&*rules, commands);
+                after(Phase::Digest, self);
+            }
+        }
         self.report()
     }
 

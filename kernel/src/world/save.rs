@@ -27,7 +27,7 @@ impl World {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn save(&self) -> Vec<u8> {
-        codec::seal(codec::SAVE, |bytes| {
+        codec::seal(codec::SAVE, self.state.has_extensions(), |bytes| {
             bytes.extend(self.setup.digest);
             self.state.write(bytes);
         })
@@ -83,6 +83,7 @@ impl Clone for World {
             workers: self.workers.clone(),
             buffers: TickBuffers::default(),
             fault: self.fault,
+            foreign: self.foreign.clone(),
         }
     }
 

@@ -142,7 +142,13 @@ impl World {
     }
 
     pub(super) fn update_hash(&mut self) {
-        self.hash = digest(&self.setup, &mut self.state, &self.workers, &mut self.buffers.bytes);
+        self.hash = digest(
+            self.rules_version(),
+            &self.setup,
+            &mut self.state,
+            &self.workers,
+            &mut self.buffers.bytes,
+        );
     }
 }
 

@@ -1,5 +1,5 @@
 use lockstride::diagnostics::field_names;
-use lockstride::{FORMAT_VERSION, RULES_VERSION, World};
+use lockstride::{FORMAT_VERSION, World};
 
 use super::{put_sized, take, take_sized};
 
@@ -18,7 +18,7 @@ impl Header {
         let fields = field_names().map(str::to_owned).collect();
         Self {
             format: FORMAT_VERSION,
-            rules: RULES_VERSION,
+            rules: world.rules_version(),
             fields,
             scenario: world.scenario().to_bytes(),
         }

@@ -12,7 +12,9 @@ use lockstride::{Command, FORMAT_VERSION, Hash, RULES_VERSION, Scenario, World};
 pub(crate) use cursor::{Cursor, Item};
 
 use crate::Error;
+use crate::archive::Archive;
 use crate::format::{Block, Header, Kind, MAGIC, unpack_keyframe};
+use std::sync::Arc;
 
 trait Source: Read + Seek + Send + Sync {}
 impl<T: Read + Seek + Send + Sync> Source for T {}
@@ -30,6 +32,17 @@ pub struct Log {
     start: u64,
     /// Listed at the first seek.
     keyframes: Option<Vec<Block>>,
+    /// The kernel that replays it, if that is not this build's.
+    archive: Option<Arc<Archive>>,
+}
+
+/// Which rules a world from a log steps by.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rules {
+    /// Those of the release that recorded it, if this build has them.
+    Recorded,
+    /// This build's, to see what the log's commands come to now.
+    Current,
 }
 
 /// How a log ends.
@@ -90,6 +103,7 @@ impl Log {
             first_tick: 0,
             start,
             keyframes: None,
+            archive: None,
         };
         let mut magic = [0; MAGIC.len()];
         if size >= start {
@@ -113,7 +127,18 @@ impl Log {
             Header::from_bytes(&payload).ok_or(damaged(start, "its header does not decode"))?;
         log.scenario = Scenario::from_bytes(&log.header.scenario)?;
         (log.first_tick, log.start) = (block.tick, block.end());
+        if log.header.rules != RULES_VERSION {
+            log.force_archive();
+        }
         Ok(log)
+    }
+
+    /// Replays the log through the archived kernel of its rules even if those are this build's, to test
+    /// that path. Returns whether there is such a kernel.
+    #[doc(hidden)]
+    pub fn force_archive(&mut self) -> bool {
+        self.archive = Archive::of(self.header.rules, &self.header.scenario);
+        self.archive.is_some()
     }
 
     /// What the recorded world was made from.
@@ -129,6 +154,12 @@ impl Log {
     /// The rules under which its hashes were computed.
     pub fn rules_version(&self) -> u32 {
         self.header.rules
+    }
+
+    /// Whether this build can replay the game that was recorded. It can if the log has this build's rules
+    /// version, or with the feature `archive`, that of any earlier release.
+    pub fn can_replay(&self) -> bool {
+        self.header.rules == RULES_VERSION || self.archive.is_some()
     }
 
     /// The tick at which recording began.
@@ -191,18 +222,31 @@ impl Log {
     }
 
     /// The recorded world at the last keyframe up to `tick`. Nothing is replayed, so this works
-    /// under any rules.
+    /// under any rules. If the log [can be replayed](Self::can_replay), the world steps by the
+    /// log's rules. To go on under this build's, [load](World::load) its save.
     pub fn keyframe(&mut self, tick: u32) -> Result<World, Error> {
         let block = self.keyframe_up_to(tick)?.ok_or(Error::NoTick(tick))?;
-        self.world_at(block)
+        self.world_at(block, Rules::Recorded)
     }
 
     pub(crate) fn check_rules(&self) -> Result<(), Error> {
-        if self.header.rules == RULES_VERSION {
-            Ok(())
-        } else {
-            Err(Error::OtherRules(self.header.rules))
-        }
+        if self.can_replay() { Ok(()) } else { Err(Error::OtherRules(self.header.rules)) }
+    }
+
+    /// Reports a failure of the archived kernel in the step that was just taken.
+    pub(crate) fn check_step(&self) -> Result<(), Error> {
+        self.archive.as_ref().map_or(Ok(()), |archive| archive.check())
+    }
+
+    /// The world of a save, or with none that of tick 0.
+    pub(crate) fn world(&self, save: Option<Vec<u8>>, rules: Rules) -> Result<World, Error> {
+        Ok(match (&self.archive, save) {
+            (Some(archive), save) if rules == Rules::Recorded => {
+                archive.world(&self.scenario, save)?
+            }
+            (_, Some(save)) => World::load(&self.scenario, &save)?,
+            (_, None) => World::new(&self.scenario)?,
+        })
     }
 
     pub(crate) fn keyframe_up_to(&mut self, tick: u32) -> Result<Option<Block>, Error> {
@@ -225,9 +269,9 @@ impl Log {
             .ok_or(damaged(keyframe.offset, "a keyframe does not unpack, or is larger than 512 MB"))
     }
 
-    pub(crate) fn world_at(&mut self, keyframe: Block) -> Result<World, Error> {
+    pub(crate) fn world_at(&mut self, keyframe: Block, rules: Rules) -> Result<World, Error> {
         let save = self.save_at(keyframe)?;
-        let world = World::load(&self.scenario, &save)?;
+        let world = self.world(Some(save), rules)?;
         if world.tick() == keyframe.tick {
             Ok(world)
         } else {

@@ -26,6 +26,23 @@ pub fn run(options: &Options) -> Result<()> {
     for minutes in [6, 60] {
         search(options.ticks(minutes * 1800), folder.path())?;
     }
+    archived(options.ticks(900))
+}
+
+/// Replays a log of the first release through its archived kernel. In it, four crowds of 500 cross.
+fn archived(ticks: u32) -> Result<()> {
+    let mut log =
+        Log::from_bytes(include_bytes!("../../../snapshots/released/1/crossing-2000.log"))?;
+    ensure!(log.force_archive(), "the first release's kernel is not archived");
+    let played = f64::from(ticks) / f64::from(log.scenario().tick_rate);
+    let mut player = Player::new(&mut log)?;
+    let (replayed, seconds) = timed(|| (0..ticks).try_for_each(|_| player.step().map(drop)));
+    replayed?;
+    ensure!(player.world().hash() == player.recorded(), "the archived kernel has left the record");
+    row(
+        "2,000 agents through the archived kernel",
+        format_args!("{:.1} times real time", played / seconds),
+    );
     Ok(())
 }
 

@@ -59,7 +59,7 @@ impl Info {
             &json,
             &json.as_object().into_iter().flatten().map(line).collect::<String>(),
         )?;
-        if log.rules_version() != RULES_VERSION {
+        if !log.can_replay() {
             eprintln!(
                 "note: this build has rules version {RULES_VERSION}, so it cannot verify the log"
             );
@@ -94,7 +94,7 @@ impl Dump {
             .tick
             .map_or_else(|| log.info().map(|info| info.last_tick), Ok)
             .with_context(name)?;
-        if log.rules_version() != RULES_VERSION {
+        if !log.can_replay() {
             let world = log.keyframe(tick).with_context(name)?;
             if world.tick() != tick {
                 eprintln!(

@@ -249,3 +249,29 @@ fn render_draws_each_kind_and_a_scene_and_its_log_look_alike() {
             && !folder.path("late.png").exists()
     );
 }
+
+#[test]
+fn a_released_log_gives_the_same_output_through_its_archived_kernel() {
+    let folder = Folder::new();
+    let kept = concat!(env!("CARGO_MANIFEST_DIR"), "/../../snapshots/formats/1/game.log");
+    fs::copy(kept, folder.path("old.log")).unwrap();
+    for (line, file) in [
+        ("verify old.log", None),
+        ("dump old.log --tick 47", None),
+        ("bisect old.log old.log", None),
+        ("replay old.log --from 20 --trajectory out.csv --every 5", Some("out.csv")),
+        ("replay old.log --hashes out.txt --check", Some("out.txt")),
+        ("render old.log --tick 47 --size 200 -o out.png", Some("out.png")),
+    ] {
+        let [usual, forced] = [false, true].map(|is_forced| {
+            let mut command = folder.command(line);
+            let output = command
+                .envs(is_forced.then_some(("LOCKSTRIDE_FORCE_ARCHIVE", "1")))
+                .output()
+                .unwrap();
+            assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+            file.map_or(output.stdout, |file| fs::read(folder.path(file)).unwrap())
+        });
+        assert!(!usual.is_empty() && usual == forced, "{line}");
+    }
+}

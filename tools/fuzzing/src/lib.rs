@@ -3,6 +3,7 @@
 //! The targets in `fuzz/` only call these, so the tests replay the kept inputs without libFuzzer.
 
 mod exercise;
+mod extensions;
 mod files;
 mod logs;
 mod numbers;
@@ -24,10 +25,11 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 7] = [
+pub const TARGETS: [Target; 8] = [
     Target { name: "world", run: world, seeds: noise },
     Target { name: "save", run: saves::run, seeds: saves::seeds },
     Target { name: "log", run: logs::run, seeds: logs::seeds },
+    Target { name: "extension", run: extensions::run, seeds: extensions::seeds },
     Target { name: "scene", run: files::scene, seeds: files::scenes },
     Target { name: "map", run: files::map, seeds: files::maps },
     Target { name: "agents", run: files::agents, seeds: files::lists },

@@ -7,18 +7,19 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use crate::toolchain::{build_wasm, require};
-use crate::{BUILD_RELEASE, built, cargo, matches, output, root, run};
+use crate::{BUILD_RELEASE, built, cargo, matches, output, released, root, run};
 
 pub const FOLDER: &str = "target/embed";
 
 /// Its name, and what runs it and tells what it has shown.
 type Row = (&'static str, fn() -> Result<String>);
 
-const ROWS: [Row; 9] = [
+const ROWS: [Row; 10] = [
     ("c", c),
     ("csharp", csharp),
     ("node", || javascript("node")),
     ("chromium", || javascript("chromium")),
+    ("released", released::run),
     ("sync-test", matches::sync_test),
     ("lockstep", || matches::agree(false)),
     ("rollback", || matches::agree(true)),
@@ -49,7 +50,7 @@ pub fn run_all(only: &[String]) -> Result<()> {
 }
 
 /// A program from a Debian package, with the words of `line`.
-fn tool(program: &str, package: &str, line: &str) -> Result<Command> {
+pub fn tool(program: &str, package: &str, line: &str) -> Result<Command> {
     let mut command = Command::new(require(program, package)?);
     command.args(line.split_whitespace()).current_dir(root());
     Ok(command)
@@ -128,14 +129,20 @@ pub fn pack() -> Result<PathBuf> {
     Ok(folder.join(name))
 }
 
-fn javascript(engine: &str) -> Result<String> {
-    let (tarball, game) = (pack()?, root().join(FOLDER).join(engine));
+/// Makes an empty project of this name with the npm package installed, and returns its folder.
+pub fn npm_project(name: &str) -> Result<PathBuf> {
+    let (tarball, game) = (pack()?, root().join(FOLDER).join(name));
     if game.exists() {
         fs::remove_dir_all(&game)?;
     }
     fs::create_dir_all(&game)?;
     fs::write(game.join("package.json"), r#"{ "type": "module" }"#)?;
     output(tool("npm", "npm", "install --no-audit --no-fund")?.arg(tarball).current_dir(&game))?;
+    Ok(game)
+}
+
+fn javascript(engine: &str) -> Result<String> {
+    let game = npm_project(engine)?;
     for (folder, file) in [("examples", "hall.js"), ("tests", "interface.js")] {
         fs::copy(root().join("tools/wasm").join(folder).join(file), game.join(file))?;
     }

@@ -25,7 +25,7 @@ pub fn run_all(chosen: &[String], seconds: u32, seed: u32) -> Result<()> {
     let all = output(&mut cargo("fuzz list"))?.lines().map(str::to_owned).collect::<Vec<_>>();
     for target in if chosen.is_empty() { &all } else { chosen } {
         let length = match target.as_str() {
-            "numbers" => 64,
+            "numbers" | "extension" => 64,
             "world" => 2048,
             _ => 16_384,
         };

@@ -1,10 +1,13 @@
 //! The workspace's own tasks: `cargo xtask --help`.
 
+mod archive;
 mod check;
 mod cross;
 mod embed;
 mod fuzz;
 mod matches;
+mod released;
+mod semver;
 mod ship;
 mod toolchain;
 
@@ -17,6 +20,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(name = "cargo xtask", about = "The workspace's own tasks")]
 enum Task {
+    /// Build the kernel of each released rules version into replay/archive
+    Archive,
     /// Measure the kernel, beside its peers
     #[command(disable_help_flag = true)]
     Bench {
@@ -59,6 +64,8 @@ enum Task {
         /// The new log
         log: PathBuf,
     },
+    /// Compare the libraries' API with each release's, installing cargo-semver-checks if need be
+    Semver,
     /// Record the built-in scenes again, and rewrite the snapshots of their replays
     Snapshots,
     /// Install the last commit from git and from its packaged crates, and use it in a new project
@@ -137,6 +144,7 @@ fn snapshots() -> Result<()> {
 
 fn main() -> Result<()> {
     match Task::parse() {
+        Task::Archive => archive::run_all(),
         Task::Bench { arguments } => {
             run(&mut cargo(BUILD_RELEASE))?;
             run(built("lockstride-bench").args(arguments))
@@ -148,6 +156,7 @@ fn main() -> Result<()> {
         Task::Npm => embed::pack().map(|tarball| println!("{}", tarball.display())),
         Task::Fuzz { targets, seconds, seed } => fuzz::run_all(&targets, seconds, seed),
         Task::Trial { input, log } => fuzz::to_log(&input, &log),
+        Task::Semver => semver::run_all(),
         Task::Snapshots => snapshots(),
         Task::Ship => ship::run_all(),
     }

@@ -9,8 +9,8 @@ use anyhow::{Context, Result, ensure};
 use crate::{cargo, output, root, run};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-/// What the command line needs.
-const LIBRARIES: [&str; 4] =
+/// The published libraries, all of which the command line needs.
+pub const LIBRARIES: [&str; 4] =
     ["lockstride", "lockstride-replay", "lockstride-scenario", "lockstride-viewer"];
 
 /// What is tested here is the packaging, so nothing is optimised. Every build then has the same settings,
@@ -28,6 +28,9 @@ i_overlay.opt-level = 0
 lockstride.opt-level = 0
 lz4_flex.opt-level = 0
 tiny-skia.opt-level = 0
+wasmi.opt-level = 0
+wasmi_core.opt-level = 0
+wasmi_ir.opt-level = 0
 "#;
 
 pub fn run_all() -> Result<()> {

@@ -20,7 +20,7 @@ fn sysroot(rustc: &str) -> Result<PathBuf> {
 }
 
 /// The linker that comes with rustup's toolchain.
-fn rust_lld() -> Result<PathBuf> {
+pub fn rust_lld() -> Result<PathBuf> {
     let libraries =
         PathBuf::from(output(Command::new("rustc").args(["--print", "target-libdir"]))?);
     Some(libraries.with_file_name("bin").join("rust-lld"))

@@ -22,8 +22,6 @@ pub(crate) use map::{check_outline, outline_shapes};
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use serde::{Deserialize, Serialize};
-
 use super::command::{Action, Command};
 use super::error::{Part, Refusal, ScenarioError, check_count, check_points, check_range};
 use super::ids::{DoorId, MotionId, ProfileId, SignalId, SituationId, ZoneId};
@@ -58,7 +56,7 @@ use crate::base::math::{Fx, Vec2};
 /// assert_eq!((world.agents().len(), world.is_open(gate)), (0, Some(false)));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Scenario {
     /// The seed of every random number.
@@ -77,7 +75,6 @@ pub struct Scenario {
     /// Walls that commands can open and shut.
     pub doors: Vec<Door>,
     /// Commands and their ticks. Those of tick 0 set the world up.
-    #[serde(deserialize_with = "crate::api::bounded::at_most::<{ limits::SCHEDULE }, _, _>")]
     pub schedule: Vec<(u32, Command)>,
     /// The path-finding that one tick may do, in mesh edges visited; orders beyond it wait for
     /// the next tick. By default the number of agents, and at least 8,192.
@@ -221,11 +218,10 @@ impl Scenario {
 ///
 /// Where zones overlap, the last one with a cost other than 1 decides the cost, and likewise for
 /// the speed factor.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Zone {
     /// A label for people and tools.
-    #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
     /// The corners, in either direction.
     pub outline: Vec<Vec2>,
@@ -249,11 +245,10 @@ impl Zone {
 }
 
 /// A line that is a wall, from both sides, while it is shut.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Door {
     /// A label for people and tools.
-    #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
     /// One end.
     pub from: Vec2,

@@ -25,11 +25,10 @@ use crate::base::math::{Fx, ratio};
 /// tank.priority = 10;
 /// tank.detail.push(Band::new(ratio(80, 1), Model::None));
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Profile {
     /// A label for people and tools.
-    #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
     /// The steering model, by which the agent avoids others.
     pub model: Model,

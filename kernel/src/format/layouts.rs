@@ -1,0 +1,70 @@
+//! The stored layout of the structs that can grow.
+//!
+//! The first list of each is format 1, and never changes. A new field is one more line under `extensions`,
+//! such as `mass = Fx::ONE,`. That value is what every stored file without the field means, so it never
+//! changes either, even if the field's default in the API does.
+
+use alloc::vec::Vec;
+
+use serde::Deserialize;
+
+use super::extensible::{Extensible, extensible};
+use crate::api::{Action, Command, Door, Profile, Scenario, Spawn, Zone};
+
+extensible! {
+    Scenario as "scenario" {
+        seed, tick_rate, origin, map, profiles, zones, doors, schedule via Schedule, [search_budget],
+        dense, perception, motions, signals
+    }
+    extensions {}
+}
+
+extensible! {
+    Profile as "profile" {
+        [name], model, detail, detail_margin, navigation, radius, speed, neighbor_distance,
+        max_neighbors, horizon, layers, mask, priority, acceleration, turn_rate, extroversion,
+        carefulness, personal_space, crowding, effort, forces, slopes, temper
+    }
+    extensions {}
+}
+
+extensible! {
+    Zone as "zone" { [name], outline, cost, speed_factor }
+    extensions {}
+}
+
+extensible! {
+    Door as "door" { [name], from, to, open }
+    extensions {}
+}
+
+extensible! {
+    Spawn as "spawn" { place, count, profile, goal, on_arrival, radius, speed, tag, [group] }
+    extensions {}
+}
+
+/// A schedule that is refused by its length, before it takes any memory.
+#[derive(Deserialize)]
+#[serde(transparent)]
+struct Schedule(
+    #[serde(
+        deserialize_with = "crate::api::bounded::at_most::<{ crate::api::limits::SCHEDULE }, _, _>"
+    )]
+    Vec<(u32, Command)>,
+);
+
+/// Whether anything in a scenario has an extension that is not at its default.
+pub(super) fn has_extensions(scenario: &Scenario) -> bool {
+    fn is_extended(part: &impl Extensible) -> bool {
+        !part.extensions().is_empty()
+    }
+    let mut spawns = scenario.schedule.iter().filter_map(|(_, command)| match &command.action {
+        Action::Spawn(spawn) => Some(spawn),
+        _ => None,
+    });
+    is_extended(scenario)
+        || scenario.profiles.iter().any(is_extended)
+        || scenario.zones.iter().any(is_extended)
+        || scenario.doors.iter().any(is_extended)
+        || spawns.any(is_extended)
+}

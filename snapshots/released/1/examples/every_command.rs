@@ -1,0 +1,83 @@
+//! Prints one command of each kind, encoded. The test of each binding must come to the same bytes.
+
+use lockstride::situation::Situation;
+use lockstride::{
+    Action, AgentId, Area, Command, DoorId, Fx, Goal, Group, GroupId, ObserverId, ObstacleId,
+    OnArrival, PlayerId, ProfileId, SignalId, SituationId, Spawn, Vec2, ZoneId,
+};
+
+fn main() {
+    let (fx, point, agents) =
+        (Fx::from_num::<f64>, Vec2::new(1.5, -2.1), || vec![AgentId(1), AgentId(9)]);
+    let corners = || vec![Vec2::ZERO, Vec2::new(1, 0), point];
+    let mut group = Group::new("").visit(point, fx(2.0)).visit(ZoneId(1), Fx::ZERO);
+    group.repeat = true;
+    let spawn = Spawn::at(point)
+        .count(2)
+        .profile(ProfileId(3))
+        .goal(point)
+        .on_arrival(OnArrival::Leave)
+        .radius(fx(0.5))
+        .tag(1 << 40)
+        .group(GroupId(4));
+    let actions = [
+        Action::Spawn(spawn),
+        Action::Remove { agents: agents() },
+        Action::Teleport { agent: AgentId(3), to: point },
+        Action::Stop { agents: agents() },
+        Action::Hold { agents: agents() },
+        Action::SetSpeed { agents: agents(), speed: fx(0.75) },
+        Action::SetRadius { agents: agents(), radius: fx(0.75) },
+        Action::SetProfile { agents: agents(), profile: ProfileId(4) },
+        Action::SetTag { agent: AgentId(3), tag: 1 << 40 },
+        Action::Move {
+            agents: agents(),
+            goal: Goal::Nearest(vec![ZoneId(1), ZoneId(2)]),
+            on_arrival: OnArrival::Leave,
+        },
+        Action::Queue {
+            agents: agents(),
+            goal: Goal::Nearest(vec![ZoneId(1), ZoneId(2)]),
+            on_arrival: OnArrival::Leave,
+        },
+        Action::Patrol { agents: agents(), goals: vec![point.into(), ZoneId(1).into()] },
+        Action::Follow { agents: agents(), leader: AgentId(4) },
+        Action::Formation { agents: agents(), to: point },
+        Action::Drive { agent: AgentId(3), velocity: point },
+        Action::AddObstacle { id: ObstacleId(1 << 40), outline: corners() },
+        Action::RemoveObstacle { id: ObstacleId(1 << 40) },
+        Action::OpenDoor { door: DoorId(3) },
+        Action::CloseDoor { door: DoorId(3) },
+        Action::Mix { bytes: vec![7, 8] },
+        Action::Alarm { area: Area::Around(point, fx(0.75)) },
+        Action::Alarm { area: Area::Zone(ZoneId(3)) },
+        Action::Alarm { area: Area::Everywhere },
+        Action::SetPanic { agents: agents(), panic: fx(0.75) },
+        Action::Fell { agents: agents() },
+        Action::Raise { agents: agents() },
+        Action::RemoveSituation { id: SituationId(3) },
+        Action::Paint {
+            situation: SituationId(3),
+            stroke: corners(),
+            radius: fx(0.5),
+            erase: true,
+        },
+        Action::Assign { agents: agents(), situation: SituationId(4) },
+        Action::Unassign { agents: agents(), situation: SituationId(4) },
+        Action::SetSignal { signal: SignalId(3), on: true },
+        Action::JoinGroup { agents: agents(), group: GroupId(4) },
+        Action::LeaveGroup { agents: agents() },
+        Action::DissolveGroup { id: GroupId(3) },
+        Action::SetMood { agents: agents(), emotion: Some(fx(0.75)), domination: None },
+        Action::SetObserver { id: ObserverId(3), at: point },
+        Action::RemoveObserver { id: ObserverId(3) },
+        Action::AddSituation { id: SituationId(5), situation: Situation::new("a").into() },
+        Action::FormGroup { id: GroupId(4), group: group.into(), agents: agents() },
+    ];
+    let mut bytes = Vec::new();
+    Command::encode(
+        &actions.map(|action| Command::from(action).by(PlayerId(2)).numbered(6).skipping_dead()),
+        &mut bytes,
+    );
+    println!("{}", bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>());
+}

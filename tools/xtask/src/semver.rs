@@ -1,0 +1,20 @@
+//! Checks that a program written against a release still compiles.
+
+use anyhow::Result;
+
+use crate::archive::RELEASES;
+use crate::ship::LIBRARIES;
+use crate::{cargo, output, run};
+
+pub fn run_all() -> Result<()> {
+    if output(&mut cargo("semver-checks --version")).is_err() {
+        run(&mut cargo("install cargo-semver-checks --locked --debug"))?;
+    }
+    for (_, commit) in RELEASES {
+        // The version number is no guide: every release must be compatible, whatever its number.
+        let mut check =
+            cargo(&format!("semver-checks --release-type minor --baseline-rev {commit}"));
+        run(check.args(LIBRARIES.iter().flat_map(|name| ["--package", name])))?;
+    }
+    Ok(())
+}
