@@ -29,11 +29,12 @@ mod world;
 pub mod diagnostics;
 
 pub use api::{
-    Action, Agent, AgentId, AgentState, Area, Band, Command, Crowding, Dense, Door, DoorId, Effort,
-    Event, Forces, Goal, Group, GroupId, Hash, LoadError, Map, Model, Motion, MotionId, Navigation,
-    ObserverId, ObstacleId, OnArrival, Part, Perception, Place, PlayerId, Polygon, Profile,
-    ProfileId, QueueShape, Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn,
-    Temper, Visit, Zone, ZoneId, limits, situation,
+    Action, Agent, AgentId, AgentOrder, AgentState, Area, Band, CarryOverError, Change, Command,
+    Crowding, Dense, Door, DoorId, Effort, Event, Forces, Goal, Group, GroupId, Hash, Item,
+    LoadError, Map, Model, Motion, MotionId, Navigation, ObserverId, ObstacleId, OnArrival,
+    OrderStatus, Part, Perception, Place, PlayerId, Polygon, Profile, ProfileId, QueueShape,
+    Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn, Temper, Visit, Zone,
+    ZoneId, limits, situation,
 };
 pub use base::execution::Simd;
 pub use base::math::{self, Angle, Fx, Vec2};

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use arbitrary::Unstructured;
-use lockstride::diagnostics::Trial;
+use lockstride::diagnostics::{Checker, Trial};
 use lockstride::math::Random;
 use lockstride::{Command, Event, Map, Place, Polygon, Scenario, Spawn, Vec2, World};
 
@@ -38,6 +38,33 @@ fn random_games_keep_the_invariants_and_everybody_gets_there() {
     let drawn = seeds.end - seeds.start;
     assert!(5 * u64::from(played) >= 4 * drawn, "only {played} of {drawn} scenarios were accepted");
     assert!(agents > 10 * played, "the trials are too empty: {agents} agents in {played}");
+}
+
+#[test]
+fn random_games_go_on_under_other_scenarios_and_keep_the_invariants() {
+    let (seeds, mut carried) = (seeds(0..60), 0);
+    for seed in seeds.clone() {
+        let trial = Trial::from_seed(seed);
+        let Ok(mut old) = World::new(&trial.scenario) else { continue };
+        trial.ticks.iter().for_each(|commands| _ = old.step(commands));
+        let patch = Trial::from_seed(seed + 1000).patch_of(&trial.scenario);
+        let Ok((mut new, changes)) = old.carry_over(&patch) else { continue };
+        let identity =
+            |world: &World| Vec::from_iter(world.agents().map(|it| (it.id, it.tag, it.group)));
+        assert_eq!(identity(&new), identity(&old), "seed {seed}");
+
+        // A peer that has only the bundle gets the same.
+        let (peer, same) = World::from_bundle(&old.bundle()).unwrap().carry_over(&patch).unwrap();
+        assert_eq!((peer.hash(), same), (new.hash(), changes), "seed {seed}");
+        let mut loaded = World::from_bundle(&peer.bundle()).unwrap();
+        let mut checker = Checker::default();
+        for _ in 0..90 {
+            checker.step(&mut new, &[]).unwrap_or_else(|broken| panic!("seed {seed}: {broken}"));
+            assert_eq!(loaded.step(&[]).hash, new.hash(), "seed {seed}");
+        }
+        carried += 1;
+    }
+    assert!(2 * carried > seeds.end - seeds.start, "only {carried} were carried over");
 }
 
 #[test]
@@ -76,14 +103,14 @@ fn random_games_have_every_command_accepted_and_every_model() {
             }
         }
         for agent in world.agents() {
-            let profile = &trial.scenario.profiles[usize::from(agent.profile.0)];
+            let profile = &world.profiles()[usize::from(agent.profile.0)];
             models.insert(profile.model as u8);
             ways.insert(profile.navigation as u8);
         }
     }
     // A command's fifth byte is its kind. One past the last kind does not decode, whatever follows.
     let decodes = |kind| {
-        (0..40).any(|zeros| {
+        (0..200).any(|zeros| {
             Command::decode(&[&[1, 0, 0, 0, kind][..], &vec![0; zeros]].concat()).is_ok()
         })
     };

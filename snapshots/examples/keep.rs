@@ -1,4 +1,4 @@
-//! Stores a compiled scenario, a log and a save of today's format version, made from the `scene.toml` in
+//! Stores a compiled scenario, a log, a save and a bundle of today's format version, made from the `scene.toml` in
 //! its folder. It replaces none.
 
 use std::fs::File;
@@ -26,5 +26,6 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         recorder.record(&world, &commands)?;
     }
     recorder.finish(&world)?;
+    File::create_new(path("game.bundle"))?.write_all(&world.bundle())?;
     Ok(File::create_new(path("game.save"))?.write_all(&world.save())?)
 }

@@ -1,9 +1,11 @@
 //! What a release stored opens, whole, in every later one. The files in `formats/` are never changed. A new
 //! format version gets a new folder, from `cargo run --package lockstride-snapshots --example keep`.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use lockstride::{FORMAT_VERSION, Scenario, World};
+use lockstride::situation::Signal;
+use lockstride::{DoorId, FORMAT_VERSION, Goal, Scenario, SignalId, World, ZoneId};
 use lockstride_replay::{Ending, Log, verify};
 use lockstride_scenario::Loader;
 
@@ -66,4 +68,55 @@ fn each_kept_save_holds_what_it_held_and_goes_on() {
         let mut checker = lockstride::diagnostics::Checker::default();
         (0..60).for_each(|_| checker.step(&mut world, &[]).unwrap());
     }
+}
+
+#[test]
+fn each_kept_bundle_holds_its_scenario_and_its_save() {
+    for version in 2..=FORMAT_VERSION {
+        let world = World::from_bundle(&read(version, "game.bundle")).unwrap();
+        assert_eq!(world.scenario(), Log::open(path(version, "game.log")).unwrap().scenario());
+        assert!(world.save() == read(version, "game.save"));
+    }
+}
+
+/// The kept game has every kind of thing that refers to a profile, a zone, a door, a signal or a motion.
+#[test]
+fn a_released_save_goes_on_under_a_scenario_that_numbers_everything_anew() {
+    let log = Log::open(path(1, "game.log")).unwrap();
+    let old = World::load(log.scenario(), &read(1, "game.save")).unwrap();
+    let mut patched = log.scenario().clone();
+    patched.schedule.clear();
+    patched.profiles[1..].reverse();
+    patched.zones.reverse();
+    patched.doors.reverse();
+    patched.signals.insert(0, Signal::new("horn", false));
+    let (mut new, _) = old.carry_over(&patched).unwrap();
+
+    let by_name = |world: &World| {
+        let zones = &world.scenario().zones;
+        let zone = |zone: &ZoneId| zones[zone.0 as usize].name.clone();
+        let goal = |goal| match goal {
+            Goal::Zone(one) => BTreeSet::from([zone(&one)]),
+            Goal::Nearest(all) => all.iter().map(zone).collect(),
+            point => BTreeSet::from([format!("{point:?}")]),
+        };
+        let agents = world.agents().map(|agent| {
+            let profile = world.profiles()[usize::from(agent.profile.0)].name.clone();
+            (
+                agent.id,
+                agent.position,
+                agent.tag,
+                agent.group,
+                profile,
+                world.goal(agent.id).map(goal),
+            )
+        });
+        let areas = world.situations().map(|(_, situation)| situation.zone.as_ref().map(zone));
+        (agents.collect::<Vec<_>>(), areas.collect::<Vec<_>>())
+    };
+    assert_eq!(by_name(&new), by_name(&old));
+    assert_eq!([0, 1].map(|id| new.is_open(DoorId(id))), [Some(true), Some(false)]);
+    assert_eq!([0, 1].map(|id| new.is_on(SignalId(id))), [Some(false), Some(true)]);
+    let mut checker = lockstride::diagnostics::Checker::default();
+    (0..60).for_each(|_| checker.step(&mut new, &[]).unwrap());
 }

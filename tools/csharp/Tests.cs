@@ -67,14 +67,30 @@ static class Tests
             list.RemoveObserver(3);
             list.AddSituation(5, scenario, 0);
             list.FormGroup(agents, 4, stops, repeat: true);
+            list.AddProfile("ogre", "radius = 1\nspeed = 2");
+            list.ChangeProfile(4, "radius = 0.5\nspeed = 3");
             var bytes = new byte[2000];
             Console.WriteLine(BitConverter.ToString(bytes, 0, list.Encode(bytes)).Replace("-", "").ToLowerInvariant());
         }
     }
 
+    static void TestAPatch()
+    {
+        var before = Scenario.Parse("zone.b.rect = [9, 0, 12, 3]\nspawn = [{ at = [0, 0], goal = 'b' }]");
+        var after = Scenario.Parse("zone.a.rect = [0, 9, 3, 12]\nzone.b.rect = [9, 0, 12, 3]");
+        World patched = World.FromBundle(new World(before).Bundle()).CarryOver(after);
+        var orders = new Order[1];
+        var zones = new uint[1];
+        Expect(patched.Changes().Contains("zone `a` was added") && patched.FindProfile("default") == 0);
+        Expect(patched.Orders(0, orders) == 1 && orders[0].Kind == OrderKind.MoveToZones && !orders[0].IsPatrol);
+        Expect(patched.OrderZones(0, 0, zones) == 1 && zones[0] == 1);
+        Fails(Status.BadInput, () => patched.CarryOver(Scenario.Parse("")));
+    }
+
     static void Main()
     {
         PrintEveryCommand();
+        TestAPatch();
         var scenario = Scenario.Parse(
             "[door.'tür']\nfrom = [9, 9]\nto = [9, 20]\nopen = false\n[[spawn]]\nat = [1, 5]\ngoal = [900, 5]\ntag = 8");
         var world = new World(scenario);

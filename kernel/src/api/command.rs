@@ -11,6 +11,7 @@ use super::ids::{
     AgentId, DoorId, GroupId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId, SituationId,
     ZoneId,
 };
+use super::profile::Profile;
 use super::situation::Situation;
 use super::spawn::Spawn;
 use crate::base::math::{Fx, Vec2};
@@ -132,6 +133,12 @@ pub enum Action {
     SetObserver { id: ObserverId, at: Vec2 },
     /// Takes the observer `id` away.
     RemoveObserver { id: ObserverId },
+    /// Appends a `profile` to [`World::profiles`](crate::World::profiles). Its name must be new.
+    AddProfile { profile: Box<Profile> },
+    /// Gives the profile `id` the values of `profile`, for every agent that has it or gets it later.
+    /// The profile keeps its name, and an agent keeps a radius or a speed of its own. Bodies that
+    /// then overlap ease apart.
+    ChangeProfile { id: ProfileId, profile: Box<Profile> },
 }
 
 /// Where a command takes effect.
@@ -183,6 +190,8 @@ macro_rules! subjects {
             | Action::DissolveGroup { .. }
             | Action::SetObserver { .. }
             | Action::RemoveObserver { .. }
+            | Action::AddProfile { .. }
+            | Action::ChangeProfile { .. }
             | Action::AddSituation { .. }
             | Action::RemoveSituation { .. }
             | Action::Paint { .. }

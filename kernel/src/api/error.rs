@@ -105,6 +105,9 @@ pub enum Refusal {
     /// place.
     #[error("the edges cross more than {0} times, or lie too thickly to tell")]
     Tangled(u32),
+    /// This profile has the name already.
+    #[error("profile {0} has that name already")]
+    ProfileExists(ProfileId),
 }
 
 /// The part of a [`Scenario`](crate::Scenario) that an error is about.

@@ -5,6 +5,7 @@
 
 mod agent;
 pub(crate) mod bounded;
+mod carry_over;
 mod command;
 mod error;
 mod event;
@@ -13,11 +14,14 @@ mod group;
 mod hash;
 mod ids;
 pub mod limits;
+mod order;
+mod profile;
 mod scenario;
 pub mod situation;
 mod spawn;
 
 pub use agent::{Agent, AgentState};
+pub use carry_over::{CarryOverError, Change, Item};
 pub use command::{Action, Area, Command};
 pub use error::{LoadError, Part, Refusal, ScenarioError};
 pub use event::Event;
@@ -28,10 +32,11 @@ pub use ids::{
     AgentId, DoorId, GroupId, MotionId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId,
     SituationId, ZoneId,
 };
-pub use scenario::{
-    Band, Crowding, Dense, Door, Effort, Forces, Map, Model, Motion, Navigation, Perception,
-    Polygon, Profile, QueueShape, Scenario, Slopes, Temper, Zone,
+pub use order::{AgentOrder, OrderStatus};
+pub use profile::{
+    Band, Crowding, Effort, Forces, Model, Navigation, Profile, QueueShape, Slopes, Temper,
 };
+pub use scenario::{Dense, Door, Map, Motion, Perception, Polygon, Scenario, Zone};
 pub use spawn::{Place, Spawn};
 
 pub(crate) use error::{check_count, check_optional, check_points, check_range};

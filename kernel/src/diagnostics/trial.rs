@@ -81,6 +81,22 @@ impl Trial {
         Ok(Some(world))
     }
 
+    /// This trial's scenario as a patch of `old`: with the tick rate of `old`, and with the items of `old`
+    /// that it lacks. Its items have no names, so they replace those of `old` in their order.
+    #[doc(hidden)]
+    pub fn patch_of(&self, old: &Scenario) -> Scenario {
+        fn pad<T: Clone>(new: &mut Vec<T>, old: &[T]) {
+            new.extend_from_slice(old.get(new.len()..).unwrap_or_default());
+        }
+        let mut new = self.scenario.clone();
+        (new.tick_rate, new.origin) = (old.tick_rate, old.origin);
+        pad(&mut new.profiles, &old.profiles);
+        pad(&mut new.zones, &old.zones);
+        pad(&mut new.signals, &old.signals);
+        pad(&mut new.motions, &old.motions);
+        new
+    }
+
     /// The commands that end whatever keeps a crowd from coming to rest: orders with no end or a remote one, agents
     /// that cannot be moved, the slowest speeds, panic, falls, situations and groups.
     #[doc(hidden)]

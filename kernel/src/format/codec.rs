@@ -24,6 +24,7 @@ pub(crate) struct Kind {
 
 pub(crate) const SCENARIO: Kind = Kind { magic: b"LKSTSCEN", name: "scenario" };
 pub(crate) const SAVE: Kind = Kind { magic: b"LKSTSAVE", name: "save" };
+pub(crate) const BUNDLE: Kind = Kind { magic: b"LKSTGAME", name: "bundle" };
 
 /// Makes a sealed blob, whose body `body` appends. Unless it `is_extended`, it is marked as format 1: a
 /// save names its scenario by the hash of these bytes, so they must not change from release to release.

@@ -1,5 +1,7 @@
 //! The macro that gives a struct its serde implementations, with room for extensions.
 
+use alloc::vec::Vec;
+
 use serde::Deserialize;
 use serde::de::value::UnitDeserializer;
 use serde::de::{Error, SeqAccess};
@@ -7,9 +9,15 @@ use serde::de::{Error, SeqAccess};
 use super::extensions::Extensions;
 
 /// A struct that can have [extensions](super::extensions).
-pub(super) trait Extensible {
+pub(crate) trait Extensible {
     /// The extensions that are not at their defaults.
     fn extensions(&self) -> Extensions;
+
+    /// The names of the fields in which `other` differs.
+    fn differences(&self, other: &Self) -> Vec<&'static str>;
+
+    /// A three-way merge: `new`, but with this struct's value in each field that differs from `old`.
+    fn rebased(&self, old: &Self, new: &Self) -> Self;
 }
 
 /// The next field of a struct that is stored as a sequence.
@@ -56,7 +64,6 @@ macro_rules! extensible {
 
             const FIELDS: &[&str] = &[$(stringify!($before),)* stringify!($carrier), $(stringify!($after),)*];
             const EXTENSIONS: &[&str] = &[$(stringify!($extension),)*];
-            const _: () = $crate::format::assert_extensible(EXTENSIONS.len());
 
             impl Extensible for $name {
                 fn extensions(&self) -> Extensions {
@@ -68,6 +75,8 @@ macro_rules! extensible {
                     })*
                     extensions
                 }
+
+                $crate::format::extensible::by_field!($($before)* $carrier $($after)* $($extension)*);
             }
 
             impl Serialize for $name {
@@ -138,4 +147,19 @@ macro_rules! extensible {
         };
     };
 }
-pub(super) use extensible;
+
+/// The methods of [`Extensible`] that treat all fields alike.
+macro_rules! by_field {
+    ($($field:ident)*) => {
+        fn differences(&self, other: &Self) -> alloc::vec::Vec<&'static str> {
+            let fields = [$((stringify!($field), self.$field != other.$field),)*];
+            fields.into_iter().filter_map(|(name, differs)| differs.then_some(name)).collect()
+        }
+
+        fn rebased(&self, old: &Self, new: &Self) -> Self {
+            Self { $($field: Clone::clone(if self.$field == old.$field { &new.$field } else { &self.$field }),)* }
+        }
+    };
+}
+
+pub(super) use {by_field, extensible};

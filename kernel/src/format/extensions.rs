@@ -22,7 +22,6 @@ impl Extensions {
     }
 
     /// Adds the bytes that `write` appends, under `name`.
-    #[allow(dead_code, reason = "only the code generated for an extension calls it")]
     pub fn insert(&mut self, name: &str, write: impl FnOnce(&mut Vec<u8>)) {
         let (index, mut bytes) = (self.0.partition_point(|entry| *entry.0 < *name), Vec::new());
         write(&mut bytes);
@@ -30,14 +29,12 @@ impl Extensions {
     }
 
     /// Removes the bytes that are stored under `name`, if there are any.
-    #[allow(dead_code, reason = "only the code generated for an extension calls it")]
     pub fn take_bytes(&mut self, name: &str) -> Option<Vec<u8>> {
         let index = self.0.iter().position(|entry| entry.0 == name)?;
         Some(self.0.remove(index).1)
     }
 
     /// Removes and decodes the value that is stored under `name`, if there is one.
-    #[allow(dead_code, reason = "only the code generated for an extension calls it")]
     pub fn take<T: DeserializeOwned>(&mut self, name: &str) -> Result<Option<T>, LoadError> {
         self.take_bytes(name).map(|bytes| codec::decode_all(&bytes)).transpose()
     }

@@ -53,18 +53,19 @@ struct Schedule(
     Vec<(u32, Command)>,
 );
 
-/// Whether anything in a scenario has an extension that is not at its default.
+/// Whether format 1 cannot hold a scenario: it has a later command, or an extension that is in use.
 pub(super) fn has_extensions(scenario: &Scenario) -> bool {
     fn is_extended(part: &impl Extensible) -> bool {
         !part.extensions().is_empty()
     }
-    let mut spawns = scenario.schedule.iter().filter_map(|(_, command)| match &command.action {
-        Action::Spawn(spawn) => Some(spawn),
-        _ => None,
-    });
+    let is_later = |(_, command): &(u32, Command)| match &command.action {
+        Action::Spawn(spawn) => is_extended(spawn),
+        Action::AddProfile { .. } | Action::ChangeProfile { .. } => true,
+        _ => false,
+    };
     is_extended(scenario)
         || scenario.profiles.iter().any(is_extended)
         || scenario.zones.iter().any(is_extended)
         || scenario.doors.iter().any(is_extended)
-        || spawns.any(is_extended)
+        || scenario.schedule.iter().any(is_later)
 }

@@ -8,7 +8,9 @@ use serde::Serialize;
 
 use super::codec;
 use super::extensible::extensible;
-use crate::api::{Command, Door, LoadError, Polygon, Scenario, Spawn, Zone};
+use crate::api::{
+    Action, AgentId, Command, Door, LoadError, PlayerId, Polygon, Scenario, Spawn, Zone,
+};
 use crate::base::math::Vec2;
 use crate::world::World;
 
@@ -68,6 +70,12 @@ fn extensions_in_use_are_stored_by_name_as_the_manual_says() {
     assert_stored_as(named(3, true), b"\x07\x14ab\xff\x02\x06flying\x01\x01\x04mass\x01\x03\x01");
     let extended = Optional { limit: Some(9), last: true, floor: 2 };
     assert_stored_as(extended, b"\x02\x01\x09\x01\x05floor\x01\x02\x01");
+}
+
+#[test]
+fn a_command_is_stored_as_the_manual_says() {
+    let stop = Command::from(Action::Stop { agents: alloc::vec![AgentId(300)] }).by(PlayerId(2));
+    assert_stored_as(alloc::vec![stop], &[0x01, 0x02, 0x00, 0x00, 0x03, 0x01, 0xFB, 0x2C, 0x01]);
 }
 
 #[test]

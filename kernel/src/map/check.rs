@@ -11,19 +11,22 @@ use crate::base::math::{Fx, Vec2};
 const IDS: core::ops::RangeInclusive<u32> = 0..=u32::MAX - 1;
 
 /// Checks an action's numbers and points, and its references to the scenario. References to the
-/// state, such as agent ids, are checked when the command is applied.
+/// state, such as agent ids, are checked when the command is applied. `profiles` is how many there are.
 pub(crate) fn check_action(
     action: &Action,
     scenario: &Scenario,
     terrain: &Terrain,
+    profiles: usize,
 ) -> Result<(), Refusal> {
     let checker = CommandChecker { scenario, terrain };
     match action {
-        Action::Spawn(spawn) => checker.spawn(spawn),
+        Action::Spawn(spawn) => checker.spawn(spawn, profiles),
         Action::Teleport { to, .. } => checker.place(*to),
         Action::SetSpeed { speed, .. } => check_range("speed", *speed, limits::SPEED),
         Action::SetRadius { radius, .. } => check_range("radius", *radius, limits::RADIUS),
-        Action::SetProfile { profile, .. } => checker.profile(*profile),
+        Action::SetProfile { profile, .. } => check_profile(*profile, profiles),
+        Action::AddProfile { profile } => profile.check(),
+        Action::ChangeProfile { id, profile } => check_profile(*id, profiles).and(profile.check()),
         Action::Move { goal, .. } | Action::Queue { goal, .. } => checker.goal(goal),
         Action::Formation { to, .. } => checker.goal(&Goal::Point(*to)),
         Action::Patrol { goals, .. } => {
@@ -102,15 +105,19 @@ pub(crate) fn check_group(
     })
 }
 
+fn check_profile(id: ProfileId, profiles: usize) -> Result<(), Refusal> {
+    if usize::from(id.0) < profiles { Ok(()) } else { Err(Refusal::NoProfile(id)) }
+}
+
 struct CommandChecker<'a> {
     scenario: &'a Scenario,
     terrain: &'a Terrain,
 }
 
 impl CommandChecker<'_> {
-    fn spawn(&self, spawn: &Spawn) -> Result<(), Refusal> {
+    fn spawn(&self, spawn: &Spawn, profiles: usize) -> Result<(), Refusal> {
         check_range("count", spawn.count, 0..=limits::AGENTS)?;
-        self.profile(spawn.profile)?;
+        check_profile(spawn.profile, profiles)?;
         spawn.radius.map_or(Ok(()), |radius| check_range("radius", radius, limits::RADIUS))?;
         spawn.speed.map_or(Ok(()), |speed| check_range("speed", speed, limits::SPEED))?;
         match spawn.place {
@@ -144,13 +151,5 @@ impl CommandChecker<'_> {
                 zones.iter().try_for_each(|&zone| self.scenario.check_zone(zone))
             }
         }
-    }
-
-    fn profile(&self, profile: ProfileId) -> Result<(), Refusal> {
-        self.scenario
-            .profiles
-            .get(usize::from(profile.0))
-            .map(drop)
-            .ok_or(Refusal::NoProfile(profile))
     }
 }

@@ -26,7 +26,6 @@ macro_rules! columns {
         impl Agents {
             /// The name of each extension, and whether it is in use. They are the last of `NAMES`.
             fn extensions(&self) -> [(&'static str, bool); <[&str]>::len(&[$(stringify!($extension),)*])] {
-                const _: () = assert_extensible(<[&str]>::len(&[$(stringify!($extension),)*]));
                 [$((stringify!($extension), self.$extension.is_used()),)*]
             }
 
@@ -155,7 +154,6 @@ macro_rules! globals {
         impl Globals {
             /// The name of each extension, and whether it is in use. They are the last of `NAMES`.
             fn extensions(&self) -> [(&'static str, bool); <[&str]>::len(&[$(stringify!($extension),)*])] {
-                const _: () = assert_extensible(<[&str]>::len(&[$(stringify!($extension),)*]));
                 [$((stringify!($extension), !self.$extension.is_default()),)*]
             }
 

@@ -41,7 +41,7 @@ pub(crate) use panic::{PANIC_PERIOD_MS, Panic};
 pub(crate) use searches::{GoalKey, SearchCharge, SearchKey};
 pub(crate) use setup::{
     CompiledMotion, CompiledProfile, CrowdingParams, DenseGrid, EffortWeights, ForceParams,
-    MEDIUM_QUEUE, Setup, personality, scale_speed,
+    MEDIUM_QUEUE, ProfileEdits, Setup, personality, scale_speed,
 };
 pub(crate) use situation::{BehaviorSet, Claim, MotionState, SituationState, SuspendedOrder};
 pub(crate) use speed::{speed_here, speed_in_panic};
@@ -66,7 +66,7 @@ use crate::api::{
 use crate::base::execution::{Workers, make_room};
 use crate::base::geometry::{Point, Unit};
 use crate::base::units::{Length, Speed};
-use crate::format::{Extensions, assert_extensible, codec};
+use crate::format::{Extensions, codec};
 use crate::map::MapEdits;
 use declare::{bytes_of, columns, globals, remove_rows};
 use sparse::Sparse;
@@ -188,6 +188,8 @@ globals! {
     host: Option<[u8; 32]>,
     ;
     // Format 1 ends here. A new global goes last.
+    /// The profiles that commands have changed or added. The [`Setup`] is compiled with them.
+    profiles: ProfileEdits,
 }
 
 impl Globals {

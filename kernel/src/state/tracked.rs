@@ -54,7 +54,6 @@ impl<T: ColumnValue + Send> Digestible for Column<T> {
 }
 
 impl<T: Default + PartialEq> Tracked<T> {
-    #[allow(dead_code, reason = "only the code generated for an extension calls it")]
     pub fn is_default(&self) -> bool {
         self.value == T::default()
     }

@@ -10,17 +10,30 @@ use super::order::{Order, PathGoal, anchor_at};
 use super::searches::GoalKey;
 use super::setup::Setup;
 use super::situation::{Claim, MotionState, SituationState};
-use crate::api::{LoadError, ZoneId, limits};
+use crate::api::{LoadError, Scenario, ZoneId, limits};
 use crate::base::geometry::{Point, Unit, are_tangled, polygon};
 use crate::base::math::Fx;
 use crate::base::units::UNIT;
 use crate::map::{Obstacle, Terrain, check_group};
 
 impl State {
+    /// Checks the profile edits, which must hold before a [`Setup`] is compiled with them.
+    pub fn validate_profiles(&self, scenario: &Scenario) -> Result<(), LoadError> {
+        let mut count = scenario.profiles.len();
+        for (id, profile) in self.globals.profiles.iter().map(|(id, one)| (usize::from(id.0), one))
+        {
+            if id > count || id >= limits::PROFILES as usize || profile.check().is_err() {
+                return Err(LoadError::Damaged("a changed profile is invalid"));
+            }
+            count = count.max(id + 1);
+        }
+        Ok(())
+    }
+
     /// Checks the ranges and references that a tick relies on.
     pub fn validate(&self, setup: &Setup, terrain: &Terrain) -> Result<(), LoadError> {
         let need = |holds: bool, flaw| if holds { Ok(()) } else { Err(LoadError::Damaged(flaw)) };
-        let (agents, globals, scenario) = (&self.agents, &self.globals, &setup.scenario);
+        let (agents, globals, scenario) = (&self.agents, &self.globals, &*setup.scenario);
         let fits = |point: &Point, limit: i32| {
             point.x.unsigned_abs().max(point.y.unsigned_abs()) <= limit as u32
         };
@@ -40,7 +53,7 @@ impl State {
             "ids are out of order",
         )?;
         need(
-            agents.profile.iter().all(|&id| usize::from(id) < scenario.profiles.len()),
+            agents.profile.iter().all(|&id| usize::from(id) < setup.profiles.len()),
             "a profile is unknown",
         )?;
         need(
@@ -161,7 +174,7 @@ impl State {
             "an observer is invalid",
         )?;
         let is_band = |(&band, &profile): (&u8, &u16)| {
-            usize::from(band) <= scenario.profiles[usize::from(profile)].detail.len()
+            usize::from(band) <= setup.profiles[usize::from(profile)].detail.len()
         };
         need(
             agents.band.values().iter().zip(&*agents.profile).all(is_band),

@@ -36,7 +36,9 @@ impl World {
         let scenario = self.scenario();
         let derive = || Some(Rooms::new(scenario, &Terrain::new(scenario).ok()?));
         let derived = if self.setup.rooms.is_none() { derive() } else { None };
-        let Some(rooms) = self.setup.rooms.as_ref().or(derived.as_ref()) else { return Vec::new() };
+        let Some(rooms) = self.setup.rooms.as_deref().or(derived.as_ref()) else {
+            return Vec::new();
+        };
         let portal = |&passage| {
             let line = rooms.line(passage);
             Portal {

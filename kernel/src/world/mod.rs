@@ -1,9 +1,11 @@
 //! The world: making one, stepping it, and asking it questions.
 
 mod building;
+mod carry_over;
 mod crowds;
 mod foreign;
 mod groups;
+mod orders;
 mod paths;
 mod phase;
 mod query;
@@ -25,7 +27,10 @@ pub use query::WallHit;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use crate::api::{AgentId, Command, Event, Hash, Navigation, Part, Scenario, ScenarioError};
+use crate::api::{
+    Action, AgentId, Command, Event, Hash, Navigation, Part, Profile, ProfileId, Scenario,
+    ScenarioError,
+};
 use crate::base::execution::{Simd, Workers};
 use crate::map::{BodyClass, Terrain, check_action};
 use crate::path::PathCache;
@@ -77,9 +82,13 @@ impl World {
         scenario.check()?;
         let mut terrain =
             Terrain::new(scenario).map_err(|cause| ScenarioError { part: Part::Map, cause })?;
+        let is_addition =
+            |(_, command): &&(u32, Command)| matches!(command.action, Action::AddProfile { .. });
+        let profiles =
+            scenario.profiles.len() + scenario.schedule.iter().filter(is_addition).count();
         for (entry, (_, command)) in scenario.schedule.iter().enumerate() {
             let refuse = |cause| ScenarioError { part: Part::Schedule(entry), cause };
-            check_action(&command.action, scenario, &terrain).map_err(refuse)?;
+            check_action(&command.action, scenario, &terrain, profiles).map_err(refuse)?;
         }
         let (mut state, mut paths) = (State::default(), PathCache::default());
         let setup = Arc::new(Setup::new(scenario, &terrain));
@@ -171,6 +180,18 @@ impl World {
     /// The scenario that the world was made from.
     pub fn scenario(&self) -> &Scenario {
         &self.setup.scenario
+    }
+
+    /// The profiles in force, by id: the scenario's, as commands have changed them, and then those that
+    /// commands have added.
+    pub fn profiles(&self) -> &[Profile] {
+        &self.setup.profiles
+    }
+
+    /// The id of the first profile with this name.
+    pub fn find_profile(&self, name: &str) -> Option<ProfileId> {
+        let index = self.profiles().iter().position(|profile| profile.name == name)?;
+        Some(ProfileId(index as u16))
     }
 
     /// Selects the instruction set to step with, and returns the one then in use: the best

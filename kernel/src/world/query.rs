@@ -4,10 +4,10 @@
 use alloc::vec::Vec;
 
 use super::World;
-use crate::api::{Agent, AgentId, AgentState, DoorId, Goal, ObstacleId, ZoneId, limits};
+use crate::api::{Agent, AgentId, AgentState, DoorId, ObstacleId, ZoneId, limits};
 use crate::base::geometry::{CoarseVelocity, Point, Rect, Segment};
 use crate::base::math::{Fx, Vec2};
-use crate::state::{NavFlags, Order, PathGoal, SituationState, TourStep};
+use crate::state::{NavFlags, Order, SituationState, TourStep};
 
 /// Where a ray meets a wall, an obstacle or a shut door.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -157,19 +157,6 @@ impl World {
     /// Whether `point` is on the map and in no obstacle.
     pub fn is_walkable(&self, point: Vec2) -> bool {
         self.terrain.is_walkable(clamp_to_world(point))
-    }
-
-    /// Where an agent is going now, if anywhere. While a situation has suspended the agent's own
-    /// order, this is the situation's goal.
-    pub fn goal(&self, id: AgentId) -> Option<Goal> {
-        let agents = &self.state.agents;
-        Some(match agents.path_goal(agents.find(id).filter(|&row| agents.order[row].has_goal())?) {
-            PathGoal::Point(point) => Goal::Point(point.into()),
-            PathGoal::Zones(set) => match &self.state.globals.zone_sets[set as usize][..] {
-                &[zone] => Goal::Zone(zone),
-                zones => Goal::Nearest(zones.to_vec()),
-            },
-        })
     }
 
     /// The corners that an agent is going to pass, as far as it has planned.

@@ -8,11 +8,12 @@ use super::tick::TickBuffers;
 use crate::api::{LoadError, Scenario};
 use crate::base::geometry::Point;
 use crate::format::codec;
-use crate::state::State;
+use crate::map::Terrain;
+use crate::state::{Setup, State};
 
 impl World {
-    /// The state as bytes that every later release can read. They do not include the scenario:
-    /// store [`Scenario::to_bytes`] beside them, since a later release may have other defaults.
+    /// The state as bytes that every later release can read. They do not include the scenario, as a
+    /// [`bundle`](Self::bundle) does.
     ///
     /// ```
     /// use lockstride::{Scenario, Spawn, Vec2, World};
@@ -40,12 +41,39 @@ impl World {
         Ok(world)
     }
 
+    /// The scenario and a save in one piece, which every later release can read. This is what a game
+    /// writes to disk. See [`carry_over`](Self::carry_over) for loading it after a patch.
+    pub fn bundle(&self) -> Vec<u8> {
+        let scenario = self.scenario().to_bytes();
+        codec::seal(codec::BUNDLE, true, |bytes| {
+            bytes.extend((scenario.len() as u64).to_le_bytes());
+            bytes.extend(scenario);
+            bytes.extend(self.save());
+        })
+    }
+
+    /// The world that [`bundle`](Self::bundle) was called on, under the scenario that it had then.
+    pub fn from_bundle(bundle: &[u8]) -> Result<Self, LoadError> {
+        let parts =
+            codec::unseal(codec::BUNDLE, bundle)?.split_first_chunk().and_then(|(length, rest)| {
+                rest.split_at_checked(u64::from_le_bytes(*length).try_into().ok()?)
+            });
+        let (scenario, save) = parts.ok_or(LoadError::Damaged("it is cut short"))?;
+        Self::load(&Scenario::from_bytes(scenario)?, save)
+    }
+
     /// Goes back, or forward, to a save of the same scenario. On an error nothing changes.
     pub fn restore(&mut self, save: &[u8]) -> Result<(), LoadError> {
         let body = codec::unseal(codec::SAVE, save)?;
         let state =
             State::read(body.strip_prefix(&self.setup.digest).ok_or(LoadError::OtherScenario)?)?;
-        state.validate(&self.setup, &self.terrain)?;
+        state.validate_profiles(self.scenario())?;
+        let setup = if *state.globals.profiles == *self.state.globals.profiles {
+            self.setup.clone()
+        } else {
+            Arc::new(self.setup.with_profiles(&state.globals.profiles))
+        };
+        state.validate(&setup, &self.terrain)?;
         let mut terrain = self.terrain.clone();
         terrain.apply_edits(&state.globals.fixtures);
         // A centre that is right on a wall has no side that contact could keep it on.
@@ -55,6 +83,15 @@ impl World {
         if !state.agents.position.iter().all(is_clear) {
             return Err(LoadError::Damaged("an agent is inside a wall"));
         }
+        self.replace_state(setup, state, terrain);
+        self.paths.sync_fields(&self.terrain, &self.state.globals);
+        self.update_hash();
+        Ok(())
+    }
+
+    /// Takes another state with the setup and the terrain that go with it, and drops the cached paths
+    /// that do not.
+    pub(super) fn replace_state(&mut self, setup: Arc<Setup>, state: State, terrain: Terrain) {
         if let Some(changed) =
             self.state.globals.fixtures.difference(&state.globals.fixtures, self.scenario())
         {
@@ -63,11 +100,9 @@ impl World {
         if *self.state.globals.zone_sets != *state.globals.zone_sets {
             self.paths.forget_goals();
         }
-        (self.state, self.terrain) = (state, terrain);
-        self.paths.sync_fields(&self.terrain, &self.state.globals);
+        self.forget_buffers_unless_of(&setup);
+        (self.setup, self.state, self.terrain) = (setup, state, terrain);
         self.events.clear();
-        self.update_hash();
-        Ok(())
     }
 }
 
@@ -100,7 +135,7 @@ impl Clone for World {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     fn clone_from(&mut self, source: &Self) {
-        if !Arc::ptr_eq(&self.setup, &source.setup) {
+        if !Arc::ptr_eq(&self.setup.scenario, &source.setup.scenario) {
             *self = Self { workers: self.workers.clone(), ..source.clone() };
             return;
         }
@@ -111,6 +146,8 @@ impl Clone for World {
         if *self.state.globals.zone_sets != *source.state.globals.zone_sets {
             self.paths.forget_goals();
         }
+        self.forget_buffers_unless_of(&source.setup);
+        self.setup.clone_from(&source.setup);
         self.paths.copy_fields(&source.paths);
         self.state.clone_from(&source.state);
         self.events.clone_from(&source.events);

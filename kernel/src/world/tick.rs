@@ -1,6 +1,7 @@
 //! The tick, as the list of its phases.
 
 use alloc::boxed::Box;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::World;
@@ -17,7 +18,7 @@ use crate::phases::neighbors::find_neighbors;
 use crate::phases::reaction::{ReactionInput, ReactionPhase};
 use crate::phases::shared::{Neighbors, PreferredMotion, Steps};
 use crate::phases::steering::SteeringPhase;
-use crate::state::{State, TickContext};
+use crate::state::{Setup, State, TickContext};
 
 /// What the phases hand each other within a tick, and their scratch buffers and indices.
 ///
@@ -90,8 +91,10 @@ impl World {
     /// neighbours, steering and contact, so that no agent takes a step.
     pub(super) fn run_first_tick(&mut self) -> Result<(), ScenarioError> {
         let Self { setup, state, terrain, paths, events, .. } = self;
-        let mut applier = CommandApplier::open(setup, state, terrain, paths, events);
-        for (entry, command) in setup.scheduled(0) {
+        let first = setup.clone();
+        let mut applier = CommandApplier::new(setup, state, terrain, paths, events);
+        applier.open();
+        for (entry, command) in first.scheduled(0) {
             applier
                 .apply(command)
                 .map_err(|cause| ScenarioError { part: Part::Schedule(entry), cause })?;
@@ -120,8 +123,10 @@ impl World {
         let mut ordered: Vec<&Command> = commands.iter().collect();
         ordered.sort_by_key(|command| (command.player, command.sequence));
         let Self { setup, state, terrain, paths, events, .. } = self;
-        let scheduled = setup.scheduled(state.tick).map(|(_, command)| command);
-        let mut applier = CommandApplier::open(setup, state, terrain, paths, events);
+        let before = setup.clone();
+        let scheduled = before.scheduled(state.tick).map(|(_, command)| command);
+        let mut applier = CommandApplier::new(setup, state, terrain, paths, events);
+        applier.open();
         let given = ordered.into_iter().zip(1..);
         for (command, count) in scheduled.map(|command| (command, 0)).chain(given) {
             let within_limit = check_count("the number of commands", count, 0..=limits::COMMANDS);
@@ -130,6 +135,15 @@ impl World {
             }
         }
         applier.close();
+        self.forget_buffers_unless_of(&before);
+    }
+
+    /// Empties the buffers if the setup is no longer `setup`. A phase skips the buffers of a feature
+    /// that no profile has, so they could hold what an earlier profile left there.
+    pub(super) fn forget_buffers_unless_of(&mut self, setup: &Arc<Setup>) {
+        if !Arc::ptr_eq(&self.setup, setup) {
+            self.buffers = TickBuffers::default();
+        }
     }
 
     /// Carries out the desync that [`inject_fault`](crate::diagnostics::inject_fault) asked for, if

@@ -2,6 +2,7 @@
 #![allow(clippy::disallowed_types, reason = "tests measure in floats")]
 
 mod bodies;
+mod carry_over;
 mod crowds;
 mod detail;
 mod determinism;
@@ -11,6 +12,7 @@ mod jams;
 mod orders;
 mod panic;
 mod paths;
+mod profiles;
 mod queries;
 mod refusals;
 mod rooms;

@@ -93,6 +93,18 @@ typedef enum {
   LS_KIND_GROUP,
 } LsKind;
 
+// What an order is.
+typedef enum {
+  LS_ORDER_STOP,
+  LS_ORDER_HOLD,
+  LS_ORDER_DRIVE,
+  LS_ORDER_MOVE_TO_POINT,
+  LS_ORDER_MOVE_TO_ZONES,
+  LS_ORDER_FORMATION,
+  LS_ORDER_FOLLOW,
+  LS_ORDER_OTHER,
+} LsOrderKind;
+
 // A list of commands.
 typedef uint32_t LsCommands;
 
@@ -149,6 +161,24 @@ typedef struct {
 
 // A crowd on a map.
 typedef uint32_t LsWorld;
+
+// One of an agent's orders. The last four are yes or no, and the last three are alike for all its orders.
+typedef struct {
+  // The place to stand, the velocity, the goal or the formation slot; otherwise zero.
+  LsPoint point;
+  // An `LsOrderKind`.
+  uint32_t kind;
+  // Or `LS_NONE`.
+  uint32_t leader;
+  // Whether the agent leaves the world at the goal.
+  uint32_t leave;
+  // Whether a goal that is reached goes to the back of the queue.
+  uint32_t patrol;
+  // Whether a situation has the agent do something else for now.
+  uint32_t suspended;
+  // Whether the orders come from the tour of the agent's group.
+  uint32_t on_tour;
+} LsOrder;
 
 // An agent. The doubles are exact: times 65,536 they are the kernel's integers.
 typedef struct {
@@ -399,6 +429,46 @@ LsStatus ls_form_group(LsCommands commands,
 
 // Frees a scenario, a list of commands or a world.
 LsStatus ls_free(uint32_t handle);
+
+// An agent's present order, and then those that are queued.
+LsStatus ls_world_orders(LsWorld world,
+                         uint32_t agent,
+                         LsOrder *out,
+                         uint32_t capacity,
+                         uint32_t *count);
+
+// The zones of the order at `index` in that list. The agent goes to the nearest.
+LsStatus ls_world_order_zones(LsWorld world,
+                              uint32_t agent,
+                              uint32_t index,
+                              uint32_t *out,
+                              uint32_t capacity,
+                              uint32_t *count);
+
+// The scenario and the state in one piece, to write to disk.
+LsStatus ls_world_bundle(LsWorld world, uint8_t *out, uint32_t capacity, uint32_t *count);
+
+// The world of a bundle, under the scenario that it had then. Any bytes are safe.
+LsStatus ls_world_from_bundle(const uint8_t *bytes, uint32_t length, LsWorld *out);
+
+// A new world: this game under a changed scenario, whose parts are matched by name.
+LsStatus ls_world_carry_over(LsWorld world, LsScenario scenario, LsWorld *out);
+
+// All that `ls_world_carry_over` changed in making this world, a line each; with a terminating zero.
+LsStatus ls_world_changes(LsWorld world,
+                          char *out,
+                          uint32_t capacity,
+                          uint32_t *count);
+
+// Adds a profile with a new name, under the next id. `keys` are as for `ls_scenario_set_profile`.
+LsStatus ls_add_profile(LsCommands commands, const char *name, const char *keys);
+
+// Changes a profile for all who have it. `keys` are its whole new table: a key that is left out
+// gets its default.
+LsStatus ls_change_profile(LsCommands commands, uint32_t profile, const char *keys);
+
+// The id of a profile, whether the scenario or a command has added it.
+LsStatus ls_world_find_profile(LsWorld world, const char *name, uint32_t *id);
 
 // Whether everybody is at a goal or has none, and nothing is scheduled.
 LsStatus ls_world_is_finished(LsWorld world, bool *out);

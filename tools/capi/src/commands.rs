@@ -24,7 +24,7 @@ impl Object for List {
     const KIND: &str = "list of commands";
 }
 
-fn push(commands: LsCommands, action: Action) -> Result {
+pub(crate) fn push(commands: LsCommands, action: Action) -> Result {
     List::with(commands, |list| {
         let mut command = Command::from(action).by(list.player).numbered(list.sequence);
         command.skip_dead = list.skip_dead;

@@ -14,6 +14,9 @@
 mod border;
 mod commands;
 mod handles;
+mod orders;
+mod patches;
+mod profiles;
 mod queries;
 mod scenario;
 mod types;

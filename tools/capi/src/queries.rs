@@ -7,11 +7,11 @@ use crate::handles::{LsWorld, Object};
 use crate::types::{LS_NONE, LsAgent, LsGoal, LsHit, LsPoint, one_goal};
 use crate::world::Game;
 
-fn ask(world: LsWorld, question: impl FnOnce(&World) -> Result) -> Result {
+pub(crate) fn ask(world: LsWorld, question: impl FnOnce(&World) -> Result) -> Result {
     Game::with(world, |game| question(&game.world))
 }
 
-fn found<T>(answer: Option<T>, what: &str) -> Result<T> {
+pub(crate) fn found<T>(answer: Option<T>, what: &str) -> Result<T> {
     answer.ok_or_else(|| LsStatus::LsNotFound.because(format_args!("there is no {what}")))
 }
 

@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use lockstride::situation::Situation;
-use lockstride::{Door, Map, Polygon, Scenario, Zone};
+use lockstride::{Door, Map, Polygon, Profile, Scenario, Zone};
 use lockstride_scenario::{Loader, Scene};
 
 use crate::border::{LsStatus, Out, Result, fill, guard, number, point, points, slice, text};
@@ -22,8 +22,14 @@ impl Object for Plan {
     const KIND: &str = "scenario";
 }
 
-fn refused(cause: impl std::fmt::Display) -> crate::border::Fault {
+pub(crate) fn refused(cause: impl std::fmt::Display) -> crate::border::Fault {
     LsStatus::LsBadInput.because(cause)
+}
+
+/// The profile that the lines of its table describe.
+pub(crate) fn parse_profile(keys: &str) -> Result<Profile> {
+    let scene = Loader::new().text(&format!("[profile.default]\n{keys}"), "").map_err(refused)?;
+    Ok(scene.scenario.profiles[0].clone())
 }
 
 fn compiled(scene: std::result::Result<Scene, lockstride_scenario::Error>) -> Result<LsScenario> {
@@ -228,11 +234,8 @@ pub unsafe extern "C" fn ls_scenario_set_profile(
 ) -> LsStatus {
     guard(|| {
         Plan::with(scenario, |plan| {
-            let scene = Loader::new()
-                .text(&format!("[profile.default]\n{}", text("keys", keys)?), "")
-                .map_err(refused)?;
-            let (id, mut profile, profiles) =
-                (Out::new(id)?, scene.scenario.profiles[0].clone(), &mut plan.scenario.profiles);
+            let mut profile = parse_profile(text("keys", keys)?)?;
+            let (id, profiles) = (Out::new(id)?, &mut plan.scenario.profiles);
             profile.name = text("name", name)?.into();
             let index = profiles
                 .iter()

@@ -17,6 +17,8 @@ pub(crate) struct Game {
     pub world: World,
     /// Where those were before the last tick who did not jump in it, by rising id.
     pub before: Vec<(AgentId, Vec2)>,
+    /// The lines of the report, if the world was carried over from another.
+    pub changes: String,
     recorder: Option<Recorder<Sink>>,
     /// The last that was recorded in memory.
     log: Vec<u8>,
@@ -49,8 +51,8 @@ fn unwritten(cause: io::Error) -> Fault {
 }
 
 impl Game {
-    fn new(world: World) -> Self {
-        Self { world, before: Vec::new(), recorder: None, log: Vec::new() }
+    pub fn new(world: World) -> Self {
+        Self { world, before: Vec::new(), changes: String::new(), recorder: None, log: Vec::new() }
     }
 
     fn step(&mut self, commands: &[Command]) -> Result {

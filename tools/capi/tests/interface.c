@@ -62,6 +62,8 @@ static void print_every_command(void) {
     OK(ls_remove_observer(list, 3));
     OK(ls_add_situation(list, 5, scenario, 0));
     OK(ls_form_group(list, agents, 2, 4, &group, stops, 2));
+    OK(ls_add_profile(list, "ogre", "radius = 1\nspeed = 2"));
+    OK(ls_change_profile(list, 4, "radius = 0.5\nspeed = 3"));
 
     uint8_t bytes[2000];
     uint32_t length;
@@ -76,8 +78,31 @@ static void print_every_command(void) {
     OK(ls_free(scenario));
 }
 
+static void test_a_patch(void) {
+    LsScenario before, after;
+    LsWorld world, loaded, patched;
+    LsOrder order;
+    uint32_t count, found;
+    uint8_t bundle[4000];
+    char changes[200];
+    OK(ls_scenario_parse("zone.b.rect = [9, 0, 12, 3]\nspawn = [{ at = [0, 0], goal = 'b' }]", "", &before));
+    OK(ls_scenario_parse("zone.a.rect = [0, 9, 3, 12]\nzone.b.rect = [9, 0, 12, 3]", "", &after));
+    OK(ls_world_new(before, &world));
+    OK(ls_world_bundle(world, bundle, sizeof bundle, &count));
+    EXPECT(ls_world_from_bundle(bundle, count - 1, &loaded) == LS_BAD_INPUT);
+    OK(ls_world_from_bundle(bundle, count, &loaded));
+    OK(ls_world_carry_over(loaded, after, &patched));
+    EXPECT(ls_world_changes(patched, changes, 200, &count) == LS_OK && strstr(changes, "zone `a` was added\n"));
+    EXPECT(ls_world_orders(patched, 0, &order, 1, &count) == LS_OK && order.kind == LS_ORDER_MOVE_TO_ZONES);
+    EXPECT(ls_world_order_zones(patched, 0, 0, &found, 1, &count) == LS_OK && found == 1);
+    EXPECT(ls_world_find_profile(patched, "default", &found) == LS_OK && found == 0);
+    const uint32_t handles[] = {before, after, world, loaded, patched};
+    for (int i = 0; i < 5; i++) OK(ls_free(handles[i]));
+}
+
 int main(void) {
     print_every_command();
+    test_a_patch();
 
     LsScenario scenario;
     LsWorld world, copy;

@@ -15,6 +15,8 @@ use lockstride_scenario::{BuiltIn, Loader};
 
 /// The random games that are drawn and played.
 const TRIALS: u64 = 40;
+/// Those of them that are also carried over to another scenario.
+const PATCHES: u64 = 8;
 
 /// Logs, each with a name.
 pub type Logs = Vec<(String, Vec<u8>)>;
@@ -38,7 +40,7 @@ pub fn answer(request: &[u8]) -> Vec<u8> {
         .unwrap_or_default()
 }
 
-/// Replays `logs`, compiles the built-in scenes from their text, and draws and plays random games.
+/// Replays `logs`, compiles the built-in scenes from their text, and draws, plays and patches random games.
 pub fn jobs(logs: &Logs, simd: Simd, threads: u32) -> Result<Logs> {
     let play = |mut world: World, ticks: &[Vec<Command>]| {
         world.set_simd(simd);
@@ -69,6 +71,17 @@ pub fn jobs(logs: &Logs, simd: Simd, threads: u32) -> Result<Logs> {
             format!("random game {seed}"),
             play(World::new(&trial.scenario)?, &trial.ticks)?,
         ));
+    }
+    for seed in 0..PATCHES {
+        let (trial, patch) = (Trial::from_seed(seed), Trial::from_seed(seed + 1));
+        let mut world = World::new(&trial.scenario)?;
+        trial.ticks.iter().take(60).for_each(|commands| _ = world.step(commands));
+        // A refusal on only one platform shows as a missing job.
+        if let Ok((patched, _)) =
+            World::from_bundle(&world.bundle())?.carry_over(&patch.patch_of(&trial.scenario))
+        {
+            results.push((format!("patching game {seed}"), play(patched, &vec![Vec::new(); 20])?));
+        }
     }
     Ok(results)
 }

@@ -196,5 +196,13 @@ namespace Lockstride
                 = repeat ? 1u : 0u, Leave = leave ? 1u : 0u, Closed = closed ? 1u : 0u };
             Do(Native.ls_form_group(Id, agents, Length(agents), group, ref settings, goals, Length(goals)));
         }
+
+        /// <summary>Adds a profile with a new name, given the lines of its table.</summary>
+        public void AddProfile(string name, string keys) =>
+            Do(Native.ls_add_profile(Id, Utf8(name), Utf8(keys)));
+
+        /// <summary>Changes a profile for all who have it, given all the lines of its new table.</summary>
+        public void ChangeProfile(uint profile, string keys) =>
+            Do(Native.ls_change_profile(Id, profile, Utf8(keys)));
     }
 }

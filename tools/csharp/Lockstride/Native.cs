@@ -328,5 +328,34 @@ namespace Lockstride
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_world_log(uint world, [Out] byte[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_add_profile(uint commands, byte[] name, byte[] keys);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_change_profile(uint commands, uint profile, byte[] keys);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_find_profile(uint world, byte[] name, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_orders(uint world, uint agent, [Out] Order[] result, uint capacity,
+            out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_order_zones(uint world, uint agent, uint index, [Out] uint[] result,
+            uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_bundle(uint world, [Out] byte[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_from_bundle(byte[] bytes, uint length, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_carry_over(uint world, uint scenario, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_changes(uint world, [Out] byte[] result, uint capacity, out uint count);
     }
 }

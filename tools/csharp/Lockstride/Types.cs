@@ -84,6 +84,27 @@ namespace Lockstride
         public uint Action, Group, Band;
     }
 
+    /// <summary>What an order is.</summary>
+    public enum OrderKind : uint
+    {
+        Stop, Hold, Drive, MoveToPoint, MoveToZones, Formation, Follow, Other
+    }
+
+    /// <summary>One of an agent's orders.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct Order
+    {
+        public Point Point;
+        public OrderKind Kind;
+        public uint Leader;
+        private uint leave, patrol, suspended, onTour;
+
+        public bool Leave => leave != 0;
+        public bool IsPatrol => patrol != 0;
+        public bool IsSuspended => suspended != 0;
+        public bool IsOnTour => onTour != 0;
+    }
+
     /// <summary>What has happened.</summary>
     public enum EventKind : uint
     {

@@ -236,5 +236,56 @@ namespace Lockstride
             Do(Native.ls_world_leader(Id, group, out result));
             return result;
         }
+
+        /// <summary>The id of a profile, whether the scenario or a command has added it.</summary>
+        public uint FindProfile(string name)
+        {
+            uint result;
+            Do(Native.ls_world_find_profile(Id, Utf8(name), out result));
+            return result;
+        }
+
+        /// <summary>An agent's present order, and then those that are queued.</summary>
+        public int Orders(uint agent, Order[] buffer)
+        {
+            uint count;
+            Do(Native.ls_world_orders(Id, agent, buffer, Length(buffer), out count));
+            return (int)count;
+        }
+
+        /// <summary>The zones of the order at an index in that list.</summary>
+        public int OrderZones(uint agent, uint index, uint[] buffer)
+        {
+            uint count;
+            Do(Native.ls_world_order_zones(Id, agent, index, buffer, Length(buffer), out count));
+            return (int)count;
+        }
+
+        /// <summary>The scenario and the state in one piece, to write to disk.</summary>
+        public byte[] Bundle() =>
+            All((byte[] buffer, uint capacity, out uint count) =>
+                Native.ls_world_bundle(Id, buffer, capacity, out count));
+
+        /// <summary>The world of a bundle, under the scenario that it had then.</summary>
+        public static World FromBundle(byte[] bundle)
+        {
+            uint id;
+            Check(Native.ls_world_from_bundle(bundle, Length(bundle), out id));
+            return new World(id);
+        }
+
+        /// <summary>A new world: this game under a changed scenario, whose parts are matched by name.</summary>
+        public World CarryOver(Scenario scenario)
+        {
+            uint id;
+            Do(Native.ls_world_carry_over(Id, Some(scenario).Id, out id));
+            System.GC.KeepAlive(scenario);
+            return new World(id);
+        }
+
+        /// <summary>All that CarryOver changed in making this world, a line each.</summary>
+        public string Changes() =>
+            Text((byte[] buffer, uint capacity, out uint count) =>
+                Native.ls_world_changes(Id, buffer, capacity, out count));
     }
 }

@@ -35,7 +35,11 @@ pub fn exercise(world: &mut World, ticks: &[Vec<Command>]) {
             world.cast_ray(agent.position, far),
         ));
         black_box((world.personality(agent.id), world.mood(agent.id), world.choices(agent.id)));
-        black_box((world.route(agent.id).count(), world.knows_room(agent.id, 0)));
+        black_box((
+            world.route(agent.id).count(),
+            world.knows_room(agent.id, 0),
+            world.orders(agent.id),
+        ));
     }
     black_box((world.is_finished(), world.crowds().count(), world.groups().count()));
 }

@@ -2,6 +2,7 @@
 //!
 //! The targets in `fuzz/` only call these, so the tests replay the kept inputs without libFuzzer.
 
+mod bundles;
 mod exercise;
 mod extensions;
 mod files;
@@ -25,9 +26,10 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 8] = [
+pub const TARGETS: [Target; 9] = [
     Target { name: "world", run: world, seeds: noise },
     Target { name: "save", run: saves::run, seeds: saves::seeds },
+    Target { name: "bundle", run: bundles::run, seeds: bundles::seeds },
     Target { name: "log", run: logs::run, seeds: logs::seeds },
     Target { name: "extension", run: extensions::run, seeds: extensions::seeds },
     Target { name: "scene", run: files::scene, seeds: files::scenes },

@@ -1,6 +1,6 @@
 //! The way past lengths and checksums: an input is bare parts, and they are framed here.
 
-use lockstride::FORMAT_VERSION;
+use lockstride::{FORMAT_VERSION, Scenario};
 
 /// Between two parts. With no length before it, a part can grow and shrink.
 const GAP: &[u8; 4] = b"|LS|";
@@ -24,8 +24,11 @@ fn seal(magic: &[u8], body: &[u8]) -> Vec<u8> {
     [&bytes[..], blake3::hash(&bytes).as_bytes()].concat()
 }
 
+/// A save names its scenario by the bytes that the kernel writes, which have the oldest format that fits.
 pub fn scenario_of(body: &[u8]) -> Vec<u8> {
-    seal(b"LKSTSCEN", body)
+    let sealed = seal(b"LKSTSCEN", body);
+    let written = Scenario::from_bytes(&sealed).map(|scenario| scenario.to_bytes());
+    written.ok().filter(|written| bare_scenario(written) == body).unwrap_or(sealed)
 }
 
 pub fn bare_scenario(scenario: &[u8]) -> &[u8] {
@@ -34,6 +37,10 @@ pub fn bare_scenario(scenario: &[u8]) -> &[u8] {
 
 pub fn save_of(scenario: &[u8], state: &[u8]) -> Vec<u8> {
     seal(b"LKSTSAVE", &[blake3::hash(scenario).as_bytes(), state].concat())
+}
+
+pub fn bundle_of(body: &[u8]) -> Vec<u8> {
+    seal(b"LKSTGAME", body)
 }
 
 pub fn bare_state(save: &[u8]) -> &[u8] {

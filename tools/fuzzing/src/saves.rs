@@ -12,7 +12,7 @@ use crate::exercise::{exercise, is_light};
 use crate::parts;
 
 /// Trials, each with its new world and its scenario's bytes.
-static GAMES: LazyLock<Vec<(Trial, World, Vec<u8>)>> = LazyLock::new(|| {
+pub static GAMES: LazyLock<Vec<(Trial, World, Vec<u8>)>> = LazyLock::new(|| {
     let game = |trial: Trial| {
         let (world, bytes) = (World::new(&trial.scenario).ok()?, trial.scenario.to_bytes());
         Some((trial, world, bytes))

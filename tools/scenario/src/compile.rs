@@ -65,6 +65,7 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
             Origin::of(corners.chain(timed.iter().flat_map(TimedCommand::points)))
         }),
         profiles: numbered(&profiles),
+        profile_definitions: Vec::new(),
         zones: numbered(&zones),
         doors: numbered(&doors),
     };
@@ -80,6 +81,7 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         }),
         &mut problems,
     );
+    names.profile_definitions.clone_from(&scenario.profiles);
     scenario.dense = problems.note(tuning::dense(&dense, &dense_entry)).unwrap_or_default();
     scenario.perception =
         problems.note(tuning::perception(&perception, &perception_entry)).unwrap_or_default();

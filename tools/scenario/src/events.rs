@@ -172,6 +172,7 @@ commands! { |entry, names|
     set_speed(table) => Action::SetSpeed { agents: ids(&table.agents)?, speed: table.speed.fixed("speed")? },
     set_radius(table) => Action::SetRadius { agents: ids(&table.agents)?, radius: table.radius.fixed("radius")? },
     set_profile(table) => Action::SetProfile { agents: ids(&table.agents)?, profile: names.profile(&table.profile)? },
+    change_profile(table) => Action::ChangeProfile { id: names.profile(&table.profile)?, profile: names.profile_definition(&table.to)?.into() },
     set_tag(table) => Action::SetTag { agent: AgentId(table.agent), tag: table.tag },
     r#move(table) => Action::Move { agents: ids(&table.agents)?, goal: names.goal(&table.goal)?, on_arrival: table.on_arrival.unwrap_or_default() },
     queue(table) => Action::Queue { agents: ids(&table.agents)?, goal: names.goal(&table.goal)?, on_arrival: table.on_arrival.unwrap_or_default() },

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use lockstride::situation::Situation;
 use lockstride::{
-    DoorId, Goal, Group, GroupId, MotionId, ProfileId, Scenario, SignalId, SituationId, ZoneId,
+    DoorId, Goal, Group, GroupId, MotionId, Profile, ProfileId, Scenario, SignalId, SituationId,
+    ZoneId,
 };
 
 use crate::document::Entry;
@@ -16,6 +17,8 @@ use crate::schema;
 pub(crate) struct Names {
     pub origin: Origin,
     pub profiles: BTreeMap<String, u32>,
+    /// Indexed by `ProfileId`.
+    pub profile_definitions: Vec<Profile>,
     pub zones: BTreeMap<String, u32>,
     pub doors: BTreeMap<String, u32>,
     pub motions: BTreeMap<String, u32>,
@@ -46,6 +49,7 @@ impl Names {
         Self {
             origin: Origin(scenario.origin),
             profiles: by_name(&scenario.profiles, |profile| &profile.name),
+            profile_definitions: scenario.profiles.clone(),
             zones: by_name(&scenario.zones, |zone| &zone.name),
             doors: by_name(&scenario.doors, |door| &door.name),
             motions: by_name(&scenario.motions, |motion| &motion.name),
@@ -55,6 +59,12 @@ impl Names {
             groups: BTreeMap::new(),
             group_definitions: Vec::new(),
         }
+    }
+
+    /// The values of a profile. One whose table has an error of its own stands as the default.
+    pub fn profile_definition(&self, name: &str) -> Result<Profile, String> {
+        let index = usize::from(self.profile(name)?.0);
+        Ok(self.profile_definitions.get(index).cloned().unwrap_or_default())
     }
 
     pub fn profile(&self, name: &str) -> Result<ProfileId, String> {

@@ -272,6 +272,7 @@ actions! {
     SetSpeed { agents: Agents, speed: Number }
     SetRadius { agents: Agents, radius: Number }
     SetProfile { agents: Agents, profile: String }
+    ChangeProfile { profile: String, to: String }
     SetTag { agent: u32, tag: u64 }
     Move {
         agents: Agents,
@@ -322,6 +323,7 @@ actions! {
         set_speed: Option<SetSpeed>,
         set_radius: Option<SetRadius>,
         set_profile: Option<SetProfile>,
+        change_profile: Option<ChangeProfile>,
         set_tag: Option<SetTag>,
         r#move: Option<Move>,
         queue: Option<Move>,

@@ -289,6 +289,7 @@ fn every_command_can_be_an_event() {
         "set_speed = { agents = 0, speed = 2 }",
         "set_radius = { agents = 0, radius = 0.3 }",
         "set_profile = { agents = 0, profile = 'default' }",
+        "change_profile = { profile = 'default', to = 'default' }",
         "set_tag = { agent = 0, tag = 8 }",
         "move = { agents = { first = 0, count = 3 }, goal = [8, 8], on_arrival = 'leave' }",
         "queue = { agents = 0, goal = [2, 8] }",

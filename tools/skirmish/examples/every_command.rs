@@ -3,7 +3,7 @@
 use lockstride::situation::Situation;
 use lockstride::{
     Action, AgentId, Area, Command, DoorId, Fx, Goal, Group, GroupId, ObserverId, ObstacleId,
-    OnArrival, PlayerId, ProfileId, SignalId, SituationId, Spawn, Vec2, ZoneId,
+    OnArrival, PlayerId, Profile, ProfileId, SignalId, SituationId, Spawn, Vec2, ZoneId,
 };
 
 fn main() {
@@ -73,6 +73,11 @@ fn main() {
         Action::RemoveObserver { id: ObserverId(3) },
         Action::AddSituation { id: SituationId(5), situation: Situation::new("a").into() },
         Action::FormGroup { id: GroupId(4), group: group.into(), agents: agents() },
+        Action::AddProfile { profile: Profile::new("ogre", fx(1.0), fx(2.0)).into() },
+        Action::ChangeProfile {
+            id: ProfileId(4),
+            profile: Profile::new("default", fx(0.5), fx(3.0)).into(),
+        },
     ];
     let mut bytes = Vec::new();
     Command::encode(

@@ -62,7 +62,7 @@ impl std::str::FromStr for Colouring {
 impl Colouring {
     /// The one that tells most of this world.
     pub fn for_world(world: &World) -> Self {
-        let profiles = &world.scenario().profiles;
+        let profiles = world.profiles();
         if world.agents().any(|agent| agent.profile.0 != 0)
             && !world.agents().all(|agent| agent.group.is_some())
         {
@@ -99,7 +99,7 @@ impl Colouring {
         };
         match self {
             Self::Profile => (
-                kinds(world.scenario().profiles.iter().map(|profile| &profile.name)),
+                kinds(world.profiles().iter().map(|profile| &profile.name)),
                 each(&|agent| agent.profile.0.into()),
             ),
             Self::Detail => {

@@ -122,7 +122,7 @@ fn goal_of(world: &World, agent: Option<AgentId>) -> Option<Goal> {
 pub(crate) fn overlay(world: &World, name: &str, agent: Option<AgentId>) -> Option<Vec<Drawing>> {
     let radius = agent
         .and_then(|id| world.agent(id))
-        .map_or(world.scenario().profiles[0].radius, |agent| agent.radius);
+        .map_or(world.profiles()[0].radius, |agent| agent.radius);
     Some(match name {
         "mesh" => {
             vec![drawing([0, 114, 178, 110], 1.0, world.mesh_cells(radius).into_iter().map(closed))]

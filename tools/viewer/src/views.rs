@@ -70,7 +70,7 @@ pub(crate) fn timeline(reel: &Reel) -> Value {
 
 pub(crate) fn agent(world: &World, id: AgentId) -> Option<Value> {
     let (agent, scenario) = (world.agent(id)?, world.scenario());
-    let profile = &scenario.profiles[usize::from(agent.profile.0)];
+    let profile = &world.profiles()[usize::from(agent.profile.0)];
     let range = profile
         .neighbor_distance
         .unwrap_or((agent.radius * 2 + agent.speed * 9 / 5).max(Fx::from_num(3)));

@@ -13,6 +13,7 @@ import {
   real,
   some,
   struct,
+  text,
   word,
   xy,
 } from "./border.js";
@@ -422,5 +423,23 @@ export class Commands extends Handle {
       struct([dominance, patience], flags),
       ...goals(stops),
     );
+  }
+
+  /**
+   * Adds a profile with a new name, given the lines of its table.
+   * @param {string} name
+   * @param {string} keys
+   */
+  addProfile(name, keys) {
+    call("ls_add_profile", this.handle, text(name), text(keys));
+  }
+
+  /**
+   * Changes a profile for all who have it, given all the lines of its new table.
+   * @param {number} profile
+   * @param {string} keys
+   */
+  changeProfile(profile, keys) {
+    call("ls_change_profile", this.handle, word(profile), text(keys));
   }
 }

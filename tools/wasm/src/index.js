@@ -8,4 +8,5 @@ export { World } from "./world.js";
 /** @typedef {import("./border.js").Goal} Goal */
 /** @typedef {import("./commands.js").Spawn} Spawn */
 /** @typedef {import("./world.js").Agent} Agent */
+/** @typedef {import("./world.js").Order} Order */
 /** @typedef {import("./world.js").WorldEvent} WorldEvent */

@@ -17,6 +17,7 @@ import {
   readText,
   real,
   some,
+  text,
   word,
   xy,
 } from "./border.js";
@@ -47,7 +48,18 @@ const KINDS = /** @type {const} */ ([
   "refused",
   "other",
 ]);
+const ORDERS = /** @type {const} */ ([
+  "stop",
+  "hold",
+  "drive",
+  "move-to-point",
+  "move-to-zones",
+  "formation",
+  "follow",
+  "other",
+]);
 const AGENT_BYTES = 104;
+const ORDER_BYTES = 40;
 
 /** @param {number} id */
 const unlessNone = (id) => (id === NONE ? undefined : id);
@@ -89,6 +101,14 @@ function readEvent(view) {
   };
 }
 
+/** @param {DataView} view */
+function readOrder(view) {
+  const [kind, leader] = [16, 20].map((offset) => view.getUint32(offset, true));
+  const [leave, patrol, suspended, onTour] = [24, 28, 32, 36].map((offset) => view.getUint32(offset, true) !== 0);
+  return { kind: ORDERS[kind], point: readPoint(view), leader: unlessNone(leader), leave, patrol, suspended, onTour };
+}
+
+/** @typedef {ReturnType<typeof readOrder> & { zones: Uint32Array }} Order */
 /** @typedef {ReturnType<typeof readAgent>} Agent */
 /** Its subject is the zone, the situation or the group; or the player whose command was refused. @typedef {ReturnType<typeof readEvent>} WorldEvent */
 
@@ -337,5 +357,52 @@ export class World extends Handle {
    */
   leader(group) {
     return unlessNone(getWord("ls_world_leader", this.handle, word(group)));
+  }
+
+  /**
+   * The id of a profile, whether the scenario or a command has added it.
+   * @param {string} name
+   */
+  findProfile(name) {
+    return getWord("ls_world_find_profile", this.handle, text(name));
+  }
+
+  /**
+   * An agent's present order, and then those that are queued.
+   * @param {number} agent
+   * @returns {Order[]}
+   */
+  orders(agent) {
+    const bytes = list("ls_world_orders", ORDER_BYTES, this.handle, word(agent));
+    return each(bytes, ORDER_BYTES, readOrder).map((order, index) => ({
+      ...order,
+      zones: new Uint32Array(list("ls_world_order_zones", 4, this.handle, agent, index).buffer),
+    }));
+  }
+
+  /** The scenario and the state in one piece, to write to disk. */
+  bundle() {
+    return list("ls_world_bundle", 1, this.handle);
+  }
+
+  /**
+   * The world of a bundle, under the scenario that it had then.
+   * @param {Uint8Array} bundle
+   */
+  static fromBundle(bundle) {
+    return new World(getWord("ls_world_from_bundle", ...blob(bundle)));
+  }
+
+  /**
+   * A new world: this game under a changed scenario, whose parts are matched by name.
+   * @param {Scenario} scenario
+   */
+  carryOver(scenario) {
+    return new World(getWord("ls_world_carry_over", this.handle, word(some(scenario).handle)));
+  }
+
+  /** All that `carryOver` changed in making this world, a line each. */
+  changes() {
+    return readText(list("ls_world_changes", 1, this.handle));
   }
 }

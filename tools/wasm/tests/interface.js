@@ -58,11 +58,20 @@ function everyCommand() {
   list.removeObserver(3);
   list.addSituation(5, Scenario.parse("[situation.a]"), 0);
   list.formGroup(agents, 4, stops, { repeat: true });
+  list.addProfile("ogre", "radius = 1\nspeed = 2");
+  list.changeProfile(4, "radius = 0.5\nspeed = 3");
   return Array.from(list.encode(), (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
 await init();
 export const commands = everyCommand();
+
+const before = Scenario.parse("zone.b.rect = [9, 0, 12, 3]\nspawn = [{ at = [0, 0], goal = 'b' }]");
+const after = Scenario.parse("zone.a.rect = [0, 9, 3, 12]\nzone.b.rect = [9, 0, 12, 3]");
+const patched = World.fromBundle(World.create(before).bundle()).carryOver(after);
+const [order] = patched.orders(0);
+expect([patched.changes().includes("zone `a` was added"), patched.findProfile("default")], [true, 0]);
+expect([order.kind, order.zones, order.leader, order.patrol], ["move-to-zones", 1, undefined, false]);
 
 const scenario = Scenario.parse(
   "[door.'tür']\nfrom = [9, 9]\nto = [9, 20]\nopen = false\n[[spawn]]\nat = [1, 5]\ngoal = [900, 5]\ntag = 8",

@@ -1,21 +1,15 @@
 //! What a world is made from: plain data, the same on every peer.
 
 mod dense;
-mod effort;
-mod forces;
 mod map;
 mod motion;
-mod profile;
+mod perception;
 mod situations;
-mod temper;
 
 pub use dense::Dense;
-pub use effort::{Crowding, Effort};
-pub use forces::{Forces, QueueShape};
 pub use map::{Map, Polygon};
-pub use motion::{Motion, Slopes};
-pub use profile::{Band, Model, Navigation, Profile};
-pub use temper::{Perception, Temper};
+pub use motion::Motion;
+pub use perception::Perception;
 
 pub(crate) use map::{check_outline, outline_shapes};
 
@@ -26,6 +20,7 @@ use super::command::{Action, Command};
 use super::error::{Part, Refusal, ScenarioError, check_count, check_points, check_range};
 use super::ids::{DoorId, MotionId, ProfileId, SignalId, SituationId, ZoneId};
 use super::limits;
+use super::profile::Profile;
 use super::situation::{Signal, Situation};
 use crate::base::math::{Fx, Vec2};
 

@@ -3,6 +3,7 @@
 
 mod groups;
 mod models;
+mod profiles;
 mod situations;
 
 use alloc::vec::Vec;
@@ -261,6 +262,7 @@ impl<'a> Generator<'a> {
         self.add_situations(&mut scenario, &mut ticks);
         self.add_groups(&mut scenario, &mut ticks);
         self.add_detail(&mut scenario, &mut ticks);
+        self.add_upgrades(&scenario, &mut ticks);
         (scenario, ticks)
     }
 

@@ -42,7 +42,7 @@ impl Generator<'_> {
         ])
     }
 
-    fn character(&mut self, profile: &mut Profile) {
+    pub(super) fn character(&mut self, profile: &mut Profile) {
         let mut any_trait =
             || self.pick([None, None, Some(-1), Some(0), Some(1)]).map(Fx::from_num);
         (profile.extroversion, profile.carefulness) = (any_trait(), any_trait());

@@ -21,7 +21,7 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
     observers.iter_mut().zip(state.globals.observers.values()).for_each(|(slot, &at)| *slot = at);
     let count = state.globals.observers.len().min(observers.len());
     // `last_band_start` is the distance from an observer beyond which every profile is in its last band.
-    let last_starts = setup.scenario.profiles.iter().filter_map(|profile| {
+    let last_starts = setup.profiles.iter().filter_map(|profile| {
         Some((profile.detail.last()?.beyond + profile.detail_margin).to_bits())
     });
     let (last_band_start, mut watched) = (last_starts.max().unwrap_or(0), [false; BLOCK]);
@@ -29,10 +29,8 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
         if row % BLOCK == 0 {
             watched = find_watched(&observers[..count], last_band_start, &agents.position[row..]);
         }
-        let (profile, now) = (
-            &setup.scenario.profiles[usize::from(agents.profile[row])],
-            usize::from(agents.band.get(row)),
-        );
+        let (profile, now) =
+            (&setup.profiles[usize::from(agents.profile[row])], usize::from(agents.band.get(row)));
         if now == profile.detail.len() && !watched[row % BLOCK] {
             continue;
         }

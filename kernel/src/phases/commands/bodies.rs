@@ -27,6 +27,23 @@ impl CommandApplier<'_> {
         self.placer.take(self.setup, view, &self.state.agents, disc)
     }
 
+    /// A free point of the mesh near the centre of `disc`, even if it is behind a wall.
+    pub(super) fn free_spot_anywhere(&mut self, disc: Disc) -> Option<Point> {
+        let mesh = self.paths.view(self.terrain, BodyClass::of(disc.radius)).mesh();
+        let occupancy = self.placer.occupancy(&self.state.agents);
+        let spot = mesh.nearest(disc.centre, i32::MAX, |spot| {
+            occupancy.is_free(self.setup, Disc { centre: spot.point, ..disc })
+        });
+        spot.map(|spot| spot.point)
+    }
+
+    /// Whether the body at `row` is off the walkable ground, or deeper in a wall than contact allows.
+    pub(super) fn is_in_wall(&self, row: usize) -> bool {
+        let (position, radius) = (self.state.agents.position[row], self.state.agents.radius[row]);
+        self.terrain.has_wall_within(position, Clearance::of(radius).hard() - mm(1))
+            || !self.terrain.is_walkable(position)
+    }
+
     pub(super) fn teleport(&mut self, row: usize, to: Point) -> Result<(), Refusal> {
         let disc = Disc::of(&self.state.agents, row);
         self.placer.occupancy(&self.state.agents);
@@ -37,7 +54,7 @@ impl CommandApplier<'_> {
     }
 
     /// Moves an agent to `to` at once, and resets the state that depended on its old position.
-    fn relocate(&mut self, row: usize, to: Point) {
+    pub(super) fn relocate(&mut self, row: usize, to: Point) {
         let agents = &mut self.state.agents;
         let id = AgentId(agents.id[row]);
         self.events.push(Event::Relocated(id));
@@ -67,13 +84,9 @@ impl CommandApplier<'_> {
                 let disc = Disc::of(&self.state.agents, row);
                 // Other bodies may have filled the room nearby since the grace began. The fallback
                 // is a free spot anywhere on the mesh, even behind a wall.
-                let mesh = self.paths.view(self.terrain, BodyClass::of(disc.radius)).mesh();
                 let elsewhere = |applier: &mut Self| {
-                    let occupancy = applier.placer.occupancy(&applier.state.agents);
-                    let spot = mesh.nearest(disc.centre, i32::MAX, |spot| {
-                        occupancy.is_free(applier.setup, Disc { centre: spot.point, ..disc })
-                    });
-                    applier.teleport(row, spot.ok_or(Refusal::NoRoom)?.point)
+                    let spot = applier.free_spot_anywhere(disc).ok_or(Refusal::NoRoom)?;
+                    applier.teleport(row, spot)
                 };
                 if self.teleport(row, disc.centre).or_else(|_| elsewhere(self)).is_err() {
                     self.placer = Default::default();
@@ -204,13 +217,12 @@ impl CommandApplier<'_> {
         change(&mut fixtures);
         self.terrain.apply_edits(&fixtures);
 
-        let (agents, terrain) = (&self.state.agents, &*self.terrain);
+        let agents = &self.state.agents;
         let is_hit = |&row: &usize| {
             let (position, radius) = (agents.position[row], agents.radius[row]);
             changed.grown(radius).contains(position)
                 && !agents.is(row, NavFlags::GONE)
-                && (terrain.has_wall_within(position, Clearance::of(radius).hard() - mm(1))
-                    || !terrain.is_walkable(position))
+                && self.is_in_wall(row)
         };
         let rows: Vec<usize> = (0..agents.len()).filter(is_hit).collect();
         let discs: Vec<Disc> = rows.iter().map(|&row| Disc::of(agents, row)).collect();
@@ -250,7 +262,7 @@ impl CommandApplier<'_> {
 
     /// After a change of the map, forgets the searches that were paid for and marks routes stale.
     /// Agents at rest are left alone, unless they are cut off from their goal.
-    fn outdate_routes(&mut self) {
+    pub(super) fn outdate_routes(&mut self) {
         self.state.globals.searches.clear();
         self.state.globals.fields.clear();
         self.state.globals.trees.clear();

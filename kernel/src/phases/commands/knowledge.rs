@@ -9,7 +9,7 @@ use crate::state::{PortalChoice, Setup, State};
 pub(crate) fn init_knowledge(setup: &Setup, state: &mut State, row: usize) {
     let (temper, agents) = (setup.temper(state.agents.profile[row]), &mut state.agents);
     agents.way.set(row, PortalChoice::Undecided);
-    let Some(rooms) = setup.rooms.as_ref().filter(|_| temper.finds_way()) else { return };
+    let Some(rooms) = setup.rooms.as_deref().filter(|_| temper.finds_way()) else { return };
     let share = temper.knowledge.filter(|_| !temper.leader);
     let mut random = setup.random.draws(0, agents.id[row], Purpose::Knowledge);
     let (mind, mut bits) = (agents.mind.edit(row), 0);

@@ -6,10 +6,13 @@ mod huddles;
 mod knowledge;
 mod orders;
 mod placement;
+mod profiles;
+mod refit;
 mod scatter;
 mod situations;
 mod spawn;
 
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use crate::api::{Action, AgentId, Area, Command, Event, Refusal, check_count, limits};
@@ -26,7 +29,8 @@ use placement::Placer;
 /// Applies the commands of one tick. A removed agent keeps its row until [`close`](Self::close), so
 /// rows stay valid from one command to the next.
 pub(crate) struct CommandApplier<'a> {
-    setup: &'a Setup,
+    /// A command that changes a profile replaces it.
+    setup: &'a mut Arc<Setup>,
     state: &'a mut State,
     terrain: &'a mut Terrain,
     paths: &'a mut PathCache,
@@ -41,19 +45,14 @@ pub(crate) struct CommandApplier<'a> {
 }
 
 impl<'a> CommandApplier<'a> {
-    /// Begins a tick's commands. First it clears the bytes that the host mixed into the last tick,
-    /// and deals with the agents whose grace or time on the ground has run out.
-    pub fn open(
-        setup: &'a Setup,
+    pub fn new(
+        setup: &'a mut Arc<Setup>,
         state: &'a mut State,
         terrain: &'a mut Terrain,
         paths: &'a mut PathCache,
         events: &'a mut Vec<Event>,
     ) -> Self {
-        if state.globals.host.is_some() {
-            *state.globals.host = None;
-        }
-        let mut applier = Self {
+        Self {
             setup,
             state,
             terrain,
@@ -63,10 +62,17 @@ impl<'a> CommandApplier<'a> {
             vacated_huddles: Vec::new(),
             removed: Vec::new(),
             has_pending_edits: false,
-        };
-        applier.end_grace();
-        applier.end_falls();
-        applier
+        }
+    }
+
+    /// Begins a tick's commands: clears the bytes that the host mixed into the last tick, and deals
+    /// with the agents whose grace or time on the ground has run out.
+    pub fn open(&mut self) {
+        if self.state.globals.host.is_some() {
+            *self.state.globals.host = None;
+        }
+        self.end_grace();
+        self.end_falls();
     }
 
     /// Ends a tick's commands: updates the terrain, drops removed agents, and closes up huddles.
@@ -91,7 +97,12 @@ impl<'a> CommandApplier<'a> {
         ) {
             self.apply_edits();
         }
-        check_action(&command.action, &self.setup.scenario, self.terrain)?;
+        check_action(
+            &command.action,
+            &self.setup.scenario,
+            self.terrain,
+            self.setup.profiles.len(),
+        )?;
         let rows = self.rows(command)?;
         // A command that fails for lack of room has already reserved positions in the placer, so
         // the placer is rebuilt from the state.
@@ -138,10 +149,13 @@ impl<'a> CommandApplier<'a> {
                 self.reshape(rows, |disc| Disc { radius: radius.to_bits(), ..disc })?
             }
             Action::SetProfile { profile, .. } => {
-                let radius = self.setup.scenario.profiles[usize::from(profile.0)].radius.to_bits();
+                let radius = self.setup.profiles[usize::from(profile.0)].radius.to_bits();
                 self.reshape(rows, |disc| Disc { radius, profile: profile.0, ..disc })?;
                 each.for_each(|row| {
-                    self.set_speed(row, self.draw_speed(self.state.agents.id[row], profile));
+                    self.set_speed(
+                        row,
+                        self.setup.draw_speed(self.state.agents.id[row], profile.0),
+                    );
                     init_knowledge(self.setup, self.state, row);
                 });
             }
@@ -208,6 +222,8 @@ impl<'a> CommandApplier<'a> {
                 _ = self.state.globals.observers.remove(&id)
             }
             Action::RemoveObserver { id } => return Err(Refusal::NoObserver(id)),
+            Action::AddProfile { ref profile } => self.add_profile(profile)?,
+            Action::ChangeProfile { id, ref profile } => self.change_profile(id, profile)?,
             Action::Mix { ref bytes } => {
                 let before = self.state.globals.host.unwrap_or_default();
                 *self.state.globals.host = Some(blake3::keyed_hash(&before, bytes).into());

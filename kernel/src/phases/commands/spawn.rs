@@ -7,11 +7,11 @@ use super::CommandApplier;
 use super::knowledge::init_knowledge;
 use super::scatter::SpawnArea;
 use crate::api::{
-    Agent, AgentId, AgentState, Event, Goal, Place, ProfileId, Refusal, Spawn, check_count, limits,
+    Agent, AgentId, AgentState, Event, Goal, Place, Refusal, Spawn, check_count, limits,
 };
 use crate::base::geometry::{Point, Unit};
 use crate::base::randomness::Purpose;
-use crate::base::units::{Fraction, Length, Speed};
+use crate::base::units::{Fraction, Length};
 use crate::map::{BodyClass, report_zones};
 use crate::path::{Destination, GoalPatch, zone_patches};
 use crate::spatial::{Disc, NeighborGrid};
@@ -36,7 +36,7 @@ impl CommandApplier<'_> {
         spawn.group.map_or(Ok(()), |group| self.check_group(group))?;
         let radius = spawn
             .radius
-            .unwrap_or(self.setup.scenario.profiles[usize::from(spawn.profile.0)].radius)
+            .unwrap_or(self.setup.profiles[usize::from(spawn.profile.0)].radius)
             .to_bits();
         let model = Disc { id: first, centre: Point::ZERO, radius, profile: spawn.profile.0 };
         let mut places: Vec<Point> = match spawn.place {
@@ -62,9 +62,10 @@ impl CommandApplier<'_> {
         self.state.agents.reserve(places.len());
         self.events.reserve(places.len());
         for (id, position) in (first..).zip(places) {
-            let speed = spawn
-                .speed
-                .map_or_else(|| self.draw_speed(id, spawn.profile), |speed| speed.to_bits());
+            let speed = spawn.speed.map_or_else(
+                || self.setup.draw_speed(id, spawn.profile.0),
+                |speed| speed.to_bits(),
+            );
             let facing = match order {
                 Some((Order::Point { .. }, goal)) if goal != position => {
                     (goal - position).direction()
@@ -109,21 +110,11 @@ impl CommandApplier<'_> {
         })
     }
 
-    /// Draws an agent's speed from the profile's range. The draw depends on the id but not the
-    /// tick, so an agent that is fast in one profile is fast in every other.
-    pub(super) fn draw_speed(&self, id: u32, profile: ProfileId) -> Speed {
-        let range = &self.setup.scenario.profiles[usize::from(profile.0)].speed;
-        self.setup
-            .random
-            .draws(0, id, Purpose::Speed)
-            .between(*range.start(), *range.end())
-            .to_bits()
-    }
-
     /// Reserves random free positions for copies of the disc `model`. Returns fewer than
     /// `spawn.count` if they do not all fit.
     fn scatter(&mut self, spawn: &Spawn, model: Disc) -> Vec<Point> {
-        let (area, setup, tick) = (self.area_for(spawn, model.radius), self.setup, self.state.tick);
+        let (area, setup, tick) =
+            (self.area_for(spawn, model.radius), &**self.setup, self.state.tick);
         let ids = model.id..model.id + spawn.count;
         let occupancy = self.placer.occupancy(&self.state.agents);
         let mut take = |id: u32, centre: Point| {

@@ -177,7 +177,7 @@ impl Request<'_> {
                 && matches!(agents.order[row], Order::Point { .. } | Order::Zones { .. })
                 && !agents.is(row, NavFlags::REACHED)
         };
-        let rooms = setup.rooms.as_ref().filter(goes_by_rooms)?;
+        let rooms = setup.rooms.as_deref().filter(goes_by_rooms)?;
         self.planner.wayfinder.decide(setup, rooms, self.state, row);
         self.charge(self.planner.wayfinder.work + 2);
         let end = portal_target(rooms, self.state, row, self.state.agents.way.get(row).ahead()?);

@@ -44,7 +44,7 @@ struct Perceiver<'a> {
 impl KnowledgeUpdate {
     pub fn look_around(&mut self, input: &ReactionInput<'_>, state: &mut State) {
         let (setup, agents) = (input.setup, &state.agents);
-        let Some(rooms) = setup.rooms.as_ref().filter(|_| agents.mind.is_used()) else { return };
+        let Some(rooms) = setup.rooms.as_deref().filter(|_| agents.mind.is_used()) else { return };
         let leaders = (0..agents.len()).filter(|&row| leads(setup, agents, row));
         self.leaders.clear();
         self.leaders.extend(leaders.map(|row| (agents.position[row].x, row)));

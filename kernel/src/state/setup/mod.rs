@@ -1,4 +1,4 @@
-//! The scenario, prepared for the tick. It never changes, so copies of a world share it.
+//! The scenario, prepared for the tick. Copies of a world share it, and a change of a profile makes a new one.
 
 mod dense_grid;
 mod motions;
@@ -12,22 +12,30 @@ pub(crate) use personality::personality;
 pub(crate) use profile::{CompiledProfile, scale_speed};
 pub(crate) use steering::{CrowdingParams, EffortWeights, ForceParams, MEDIUM_QUEUE};
 
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Agents;
-use crate::api::{Command, Model, Scenario, Temper};
+use crate::api::{Command, Model, Profile, ProfileId, Scenario, Temper};
 use crate::base::clock::Clock;
-use crate::base::randomness::RandomSource;
+use crate::base::randomness::{Purpose, RandomSource};
+use crate::base::units::Speed;
 use crate::map::{Rooms, Terrain};
 use motions::MotionTable;
 use profile::models_of;
+
+/// Profiles that replace the scenario's, or follow them with no gap in the ids.
+pub(crate) type ProfileEdits = BTreeMap<ProfileId, Arc<Profile>>;
 
 /// The scenario, and what is derived from it once. The `has_` flags let a tick skip the features
 /// that no profile uses.
 #[derive(Debug)]
 pub(crate) struct Setup {
-    pub scenario: Scenario,
+    pub scenario: Arc<Scenario>,
+    /// The profiles in force: the scenario's, with the state's [`ProfileEdits`].
+    pub profiles: Vec<Profile>,
     /// The hash of the scenario, its seed included.
     pub digest: [u8; 32],
     pub clock: Clock,
@@ -51,7 +59,7 @@ pub(crate) struct Setup {
     /// `None` unless dense crowds are enabled.
     pub grid: Option<DenseGrid>,
     /// `None` unless some profile navigates room by room.
-    pub rooms: Option<Rooms>,
+    pub rooms: Option<Arc<Rooms>>,
     /// The steering models that agents may have, ORCA always among them.
     pub models: Vec<Model>,
     pub motion_table: MotionTable,
@@ -59,29 +67,64 @@ pub(crate) struct Setup {
     /// For each profile, a bit for each band of detail in which its model is [`Model::None`].
     ghost_bands: Vec<u16>,
     /// The scenario's schedule as runs of entries with the same tick, sorted by tick.
-    schedule: Vec<(u32, Range<u32>)>,
+    schedule: Arc<[(u32, Range<u32>)]>,
 }
 
 impl Setup {
     /// `scenario` has passed its checks, and `terrain` has no map edits applied.
     pub fn new(scenario: &Scenario, terrain: &Terrain) -> Self {
-        let clock = Clock::new(scenario.tick_rate);
         let (mut schedule, mut start) = (Vec::new(), 0);
         for run in scenario.schedule.chunk_by(|one, next| one.0 == next.0) {
             schedule.push((run[0].0, start..start + run.len() as u32));
             start += run.len() as u32;
         }
         schedule.sort_by_key(|&(tick, _)| tick);
-        let profiles = &scenario.profiles;
+        let digest = blake3::hash(&scenario.to_bytes()).into();
+        let rooms = || Some(Arc::new(Rooms::new(scenario, terrain)));
+        Self::compile(
+            scenario.clone().into(),
+            digest,
+            schedule.into(),
+            scenario.profiles.clone(),
+            &rooms,
+        )
+    }
+
+    /// The setup of the same scenario with `edits`, which have passed their checks.
+    pub fn with_profiles(&self, edits: &ProfileEdits) -> Self {
+        let mut profiles = self.scenario.profiles.clone();
+        for (id, profile) in edits {
+            match profiles.get_mut(usize::from(id.0)) {
+                Some(replaced) => replaced.clone_from(profile),
+                None => profiles.push(Profile::clone(profile)),
+            }
+        }
+        let bare_terrain = || Terrain::new(&self.scenario).ok();
+        let rooms = || {
+            (self.rooms.clone())
+                .or_else(|| Some(Arc::new(Rooms::new(&self.scenario, &bare_terrain()?))))
+        };
+        Self::compile(self.scenario.clone(), self.digest, self.schedule.clone(), profiles, &rooms)
+    }
+
+    fn compile(
+        scenario: Arc<Scenario>,
+        digest: [u8; 32],
+        schedule: Arc<[(u32, Range<u32>)]>,
+        profiles: Vec<Profile>,
+        rooms: &dyn Fn() -> Option<Arc<Rooms>>,
+    ) -> Self {
+        let clock = Clock::new(scenario.tick_rate);
         let mut models: Vec<Model> =
             profiles.iter().flat_map(models_of).chain([Model::Orca]).collect();
         models.sort_by_key(|&model| model as u8);
         models.dedup();
-        let compiled: Vec<_> =
-            profiles.iter().map(|profile| CompiledProfile::new(scenario, profile, clock)).collect();
+        let compiled: Vec<_> = profiles
+            .iter()
+            .map(|profile| CompiledProfile::new(&scenario, profile, clock))
+            .collect();
         Self {
-            scenario: scenario.clone(),
-            digest: blake3::hash(&scenario.to_bytes()).into(),
+            digest,
             clock,
             random: RandomSource(scenario.seed),
             has_masks: profiles
@@ -97,11 +140,8 @@ impl Setup {
             has_detail: profiles.iter().any(|profile| !profile.detail.is_empty()),
             has_non_joiners: models.contains(&Model::None)
                 || compiled.iter().any(|compiled| !compiled.joins_clusters),
-            grid: scenario.dense.enabled.then(|| DenseGrid::of(scenario)),
-            rooms: profiles
-                .iter()
-                .any(|profile| profile.temper.finds_way())
-                .then(|| Rooms::new(scenario, terrain)),
+            grid: scenario.dense.enabled.then(|| DenseGrid::of(&scenario)),
+            rooms: profiles.iter().any(|profile| profile.temper.finds_way()).then(rooms).flatten(),
             models,
             motion_table: MotionTable::new(&scenario.motions, clock),
             ghost_bands: profiles
@@ -115,6 +155,8 @@ impl Setup {
                 .collect(),
             compiled,
             schedule,
+            profiles,
+            scenario,
         }
     }
 
@@ -125,7 +167,14 @@ impl Setup {
 
     #[inline]
     pub fn temper(&self, profile: u16) -> &Temper {
-        &self.scenario.profiles[usize::from(profile)].temper
+        &self.profiles[usize::from(profile)].temper
+    }
+
+    /// Draws an agent's speed from a profile's range. The draw depends on the id but not the tick, so
+    /// an agent that is fast in one profile is fast in every other.
+    pub fn draw_speed(&self, id: u32, profile: u16) -> Speed {
+        let range = &self.profiles[usize::from(profile)].speed;
+        self.random.draws(0, id, Purpose::Speed).between(*range.start(), *range.end()).to_bits()
     }
 
     /// An agent's model, in its band of detail.

@@ -90,7 +90,7 @@ impl MotionChoice {
         let chooser =
             Chooser { setup, terrain, state, row, preferred, slowness, is_near_wall, bearing };
 
-        let slopes = &setup.scenario.profiles[usize::from(profile)].slopes;
+        let slopes = &setup.profiles[usize::from(profile)].slopes;
         let defaults = [
             Behavior::Overlap(slopes.overlap_slope),
             Behavior::Obstacle(slopes.obstacle_slope),

@@ -1,15 +1,21 @@
 //! Kinds of agent, with their steering and navigation models.
 
+mod effort;
+mod forces;
+mod slopes;
+mod temper;
+
+pub use effort::{Crowding, Effort};
+pub use forces::{Forces, QueueShape};
+pub use slopes::Slopes;
+pub use temper::Temper;
+
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::effort::{Crowding, Effort};
-use super::forces::Forces;
-use super::motion::Slopes;
-use super::temper::Temper;
 use crate::api::error::{Refusal, check_count, check_optional, check_range};
 use crate::api::limits;
 use crate::base::math::{Fx, ratio};
@@ -205,7 +211,7 @@ impl Profile {
         }
     }
 
-    pub(super) fn check(&self) -> Result<(), Refusal> {
+    pub(crate) fn check(&self) -> Result<(), Refusal> {
         check_optional("personal_space", self.personal_space, limits::SPACE)?;
         self.crowding.check()?;
         self.effort.check()?;

@@ -1,4 +1,4 @@
-//! The parameters of panic, falls, wayfinding and perception.
+//! The parameters of panic, falls and wayfinding.
 
 use serde::{Deserialize, Serialize};
 
@@ -74,41 +74,5 @@ impl Temper {
     #[inline]
     pub(crate) fn finds_way(&self) -> bool {
         self.knowledge.is_some() || self.leader || self.impatience != 0
-    }
-}
-
-/// How far agents see and hear, and what they take for a portal between two rooms.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Perception {
-    /// The distance at which agents make out a door, a queue or a leader, in metres; 15 by default.
-    pub sight: Fx,
-    /// The distance over which agents pass on knowledge and panic, in metres; 3 by default.
-    pub earshot: Fx,
-    /// The widest narrowing that counts as a portal between two rooms, in metres; 4 by default. A
-    /// door of any width counts.
-    pub portal_width: Fx,
-    /// The gap between two members of groups at which they meet, in metres; 0.5 by default. The
-    /// meeting ends at twice that gap.
-    pub meeting_gap: Fx,
-}
-
-impl Default for Perception {
-    fn default() -> Self {
-        Self {
-            sight: ratio(15, 1),
-            earshot: ratio(3, 1),
-            portal_width: ratio(4, 1),
-            meeting_gap: ratio(1, 2),
-        }
-    }
-}
-
-impl Perception {
-    pub(super) fn check(&self) -> Result<(), Refusal> {
-        check_range("sight", self.sight, limits::NEIGHBOR_DISTANCE)?;
-        check_range("earshot", self.earshot, limits::NEIGHBOR_DISTANCE)?;
-        check_range("meeting_gap", self.meeting_gap, limits::SPACE)?;
-        check_range("portal_width", self.portal_width, limits::NEIGHBOR_DISTANCE)
     }
 }

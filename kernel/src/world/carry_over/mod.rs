@@ -1,0 +1,74 @@
+//! Going on with a game under a changed scenario.
+
+mod matching;
+mod renumber;
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use super::World;
+use crate::api::{CarryOverError, Change, Scenario};
+use crate::format::Extensible;
+use crate::map::check_group;
+use crate::phases::commands::CommandApplier;
+use renumber::Renumbering;
+
+/// The fields of a scenario whose items are matched, and reported, one by one.
+const LISTS: [&str; 5] = ["profiles", "zones", "doors", "signals", "motions"];
+
+impl World {
+    /// This game under another scenario, such as that of a patch, and a list of all that changed. Every
+    /// peer gets the same result.
+    ///
+    /// Profiles, zones, doors, signals and motions are matched by name. Agents keep their ids, orders,
+    /// groups and tags. `docs/library.md` has the rules.
+    ///
+    /// ```
+    /// use lockstride::math::ratio;
+    /// use lockstride::{AgentId, Scenario, Spawn, Vec2, World};
+    ///
+    /// let mut scenario = Scenario::default();
+    /// scenario.at_tick(0, Spawn::at(Vec2::ZERO).goal(Vec2::new(30, 0)));
+    /// let on_disk = World::new(&scenario)?.bundle();
+    ///
+    /// scenario.profiles[0].speed = ratio(2, 1)..=ratio(2, 1);
+    /// let (world, changes) = World::from_bundle(&on_disk)?.carry_over(&scenario)?;
+    /// assert_eq!(changes[0].to_string(), "profile `default` has changed: speed");
+    /// assert_eq!(world.agent(AgentId(0)).unwrap().speed, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn carry_over(&self, scenario: &Scenario) -> Result<(Self, Vec<Change>), CarryOverError> {
+        let settings = self.scenario().differences(scenario);
+        if let Some(fixed) = settings.iter().find(|name| ["tick_rate", "origin"].contains(name)) {
+            return Err(CarryOverError::Fixed(fixed));
+        }
+        let mut world = Self { workers: self.workers.clone(), ..Self::empty(scenario)? };
+        let mut changes: Vec<Change> = settings
+            .iter()
+            .filter(|name| !LISTS.contains(name))
+            .map(|&name| Change::Setting(name))
+            .collect();
+        let mut state = self.state.clone();
+        if !settings.is_empty() {
+            Renumbering::new(&self.setup, scenario, &mut changes)?.apply(&mut state)?;
+        }
+        for (&id, group) in state.globals.groups.iter() {
+            check_group(&group.group, scenario, &world.terrain)
+                .map_err(|cause| CarryOverError::Group(id, cause))?;
+        }
+
+        let mut terrain = world.terrain.clone();
+        terrain.apply_edits(&state.globals.fixtures);
+        let setup = Arc::new(world.setup.with_profiles(&state.globals.profiles));
+        world.replace_state(setup, state, terrain);
+        if !settings.is_empty() {
+            let Self { setup, state, terrain, paths, events, .. } = &mut world;
+            let mut applier = CommandApplier::new(setup, state, terrain, paths, events);
+            applier.refit(&self.setup, &self.state.agents.profile, &mut changes)?;
+            applier.close();
+        }
+        world.paths.sync_fields(&world.terrain, &world.state.globals);
+        world.update_hash();
+        Ok((world, changes))
+    }
+}

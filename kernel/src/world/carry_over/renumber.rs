@@ -1,0 +1,224 @@
+//! Rewrites every id in the state that indexes a list of the scenario.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt::Display;
+
+use super::matching::{IdMap, match_names};
+use crate::api::situation::{Behavior, Reading, Sensor, Situation, Target};
+use crate::api::{
+    CarryOverError, Change, Goal, MotionId, OnArrival, Part, Profile, ProfileId, Scenario,
+    ScenarioError, SignalId, ZoneId, check_count, limits,
+};
+use crate::format::Extensible;
+use crate::state::{Globals, MotionState, Order, ProfileEdits, Setup, State, begin_order};
+
+type Outcome = Result<(), CarryOverError>;
+
+/// The new id of everything that the old scenario numbered.
+pub(super) struct Renumbering<'a> {
+    old: &'a Scenario,
+    new: &'a Scenario,
+    /// The profiles that will be in force.
+    in_force: Vec<Profile>,
+    profiles: IdMap,
+    zones: IdMap,
+    doors: IdMap,
+    signals: IdMap,
+    motions: IdMap,
+}
+
+/// The profiles of `new`, with what commands had done to those of the setup `before`. A field that a
+/// command changed keeps the command's value, and a profile that a command added follows the rest.
+fn merge_profiles(before: &Setup, new: &Scenario) -> Vec<Profile> {
+    fn names(profiles: &[Profile]) -> Vec<&str> {
+        profiles.iter().map(|profile| &*profile.name).collect()
+    }
+    let (ids, mut merged) =
+        (match_names(names(&before.profiles), names(&new.profiles)), new.profiles.clone());
+    for (index, (profile, id)) in before.profiles.iter().zip(ids).enumerate() {
+        match (before.scenario.profiles.get(index), id.map(|id| id as usize)) {
+            (Some(old), Some(id)) => merged[id] = profile.rebased(old, &new.profiles[id]),
+            (None, Some(id)) => merged[id] = profile.clone(),
+            (None, None) => merged.push(profile.clone()),
+            (Some(_), None) => {}
+        }
+    }
+    merged
+}
+
+impl<'a> Renumbering<'a> {
+    pub fn new(
+        before: &'a Setup,
+        new: &'a Scenario,
+        changes: &mut Vec<Change>,
+    ) -> Result<Self, ScenarioError> {
+        let (old, in_force) = (&*before.scenario, merge_profiles(before, new));
+        check_count("the number of profiles", in_force.len(), 1..=limits::PROFILES)
+            .map_err(|cause| ScenarioError { part: Part::Settings, cause })?;
+        Ok(Self {
+            profiles: IdMap::of(&before.profiles, &in_force, changes),
+            zones: IdMap::of(&old.zones, &new.zones, changes),
+            doors: IdMap::of(&old.doors, &new.doors, changes),
+            signals: IdMap::of(&old.signals, &new.signals, changes),
+            motions: IdMap::of(&old.motions, &new.motions, changes),
+            in_force,
+            old,
+            new,
+        })
+    }
+
+    pub fn apply(&self, state: &mut State) -> Outcome {
+        self.agents(state)?;
+        let globals = &mut state.globals;
+        for (id, situation) in globals.situations.iter_mut() {
+            self.situation(Arc::make_mut(situation), &format_args!("situation {id}"))?;
+        }
+        for (id, group) in globals.groups.iter_mut() {
+            for visit in &mut Arc::make_mut(&mut group.group).visits {
+                let zones = match &mut visit.goal {
+                    Goal::Point(_) => &mut [],
+                    Goal::Zone(zone) => core::slice::from_mut(zone),
+                    Goal::Nearest(zones) => zones,
+                };
+                zones
+                    .iter_mut()
+                    .try_for_each(|zone| self.zone(zone, &format_args!("group {id}")))?;
+            }
+        }
+        *globals.signals = (globals.signals.iter())
+            .filter_map(|(signal, &on)| Some((SignalId(self.signals.get(signal.0)?), on)))
+            .collect();
+        globals.fixtures.turns = self.door_turns(&globals.fixtures.turns);
+        *globals.profiles = self.profile_edits();
+        *globals.flow = Default::default();
+        Ok(())
+    }
+
+    /// Renumbers the agents' columns and queues. The sets of zones are numbered anew, so that one which
+    /// no order refers to any more does not count as in use.
+    fn agents(&self, State { tick, agents, globals }: &mut State) -> Outcome {
+        let old_sets = core::mem::take(&mut *globals.zone_sets);
+        let mut queues = core::mem::take(&mut *globals.queues);
+        for row in 0..agents.len() {
+            let id = agents.id[row];
+            let user = &format_args!("agent {id}");
+            let profile = self.profiles.need(agents.profile[row].into(), user)?;
+            agents.profile[row] = profile as u16;
+
+            let mut order = agents.order[row];
+            let is_goal_moved = matches!(order, Order::Zones { set, .. }
+                if old_sets[set as usize].iter().any(|&zone| self.is_reshaped(zone)));
+            self.order(&mut order, &old_sets, globals, user)?;
+            agents.order[row] = order;
+            if is_goal_moved {
+                begin_order(*tick, agents, row, (order, agents.goal[row]));
+            }
+            if let Some(mut suspended) = agents.errand.get(row) {
+                self.order(&mut suspended.order, &old_sets, globals, user)?;
+                agents.errand.set(row, Some(suspended));
+            }
+            if let Some(old) = agents.act.get(row).motion {
+                let motion = self.motions.get(old.0.into()).map(|id| MotionId(id as u16));
+                let act = MotionState { motion, ..agents.act.get(row) };
+                agents.act.set(row, motion.map_or_else(MotionState::default, |_| act));
+            }
+        }
+        for (id, queue) in &mut queues {
+            for (order, _) in &mut queue.next {
+                self.order(order, &old_sets, globals, &format_args!("agent {id}"))?;
+            }
+        }
+        *globals.queues = queues;
+        Ok(())
+    }
+
+    fn is_reshaped(&self, zone: ZoneId) -> bool {
+        let outline = &self.old.zones[zone.0 as usize].outline;
+        self.zones.get(zone.0).is_some_and(|id| self.new.zones[id as usize].outline != *outline)
+    }
+
+    fn order(
+        &self,
+        order: &mut Order,
+        old_sets: &[Vec<ZoneId>],
+        globals: &mut Globals,
+        user: &dyn Display,
+    ) -> Outcome {
+        if let Order::Zones { set, leave } = *order {
+            let mut zones = old_sets[set as usize].clone();
+            zones.iter_mut().try_for_each(|zone| self.zone(zone, user))?;
+            let on_arrival = if leave { OnArrival::Leave } else { OnArrival::Stay };
+            *order = globals.order_for(&Goal::Nearest(zones), on_arrival).0;
+        }
+        Ok(())
+    }
+
+    /// A door that a command has opened or shut stays so. Any other is as the new scenario says.
+    fn door_turns(&self, old_turns: &[u32]) -> Vec<u32> {
+        let mut turns: Vec<u32> = self.new.doors.iter().map(|door| (!door.open).into()).collect();
+        for ((id, door), &count) in (0..).zip(&self.old.doors).zip(old_turns) {
+            if let Some(id) = self.doors.get(id).filter(|_| count != u32::from(!door.open)) {
+                turns[id as usize] = count;
+            }
+        }
+        turns
+    }
+
+    fn profile_edits(&self) -> ProfileEdits {
+        let all = (0..).zip(&self.in_force);
+        all.filter(|&(id, profile)| self.new.profiles.get(usize::from(id)) != Some(profile))
+            .map(|(id, profile)| (ProfileId(id), Arc::new(profile.clone())))
+            .collect()
+    }
+
+    fn zone(&self, zone: &mut ZoneId, user: &dyn Display) -> Outcome {
+        self.zones.need(zone.0, user).map(|id| zone.0 = id)
+    }
+
+    fn motions(&self, motions: &mut [MotionId], user: &dyn Display) -> Outcome {
+        let renumber = |motion: &mut MotionId| {
+            self.motions.need(motion.0.into(), user).map(|id| motion.0 = id as u16)
+        };
+        motions.iter_mut().try_for_each(renumber)
+    }
+
+    fn situation(&self, situation: &mut Situation, user: &dyn Display) -> Outcome {
+        situation.zone.iter_mut().try_for_each(|zone| self.zone(zone, user))?;
+        self.motions(&mut situation.motions, user)?;
+        for sensor in &mut situation.sensors {
+            match sensor {
+                Sensor::Empty(target, _) | Sensor::Proximity(target) => {
+                    self.target(target, user)?
+                }
+                Sensor::Signal(signal) => signal.0 = self.signals.need(signal.0, user)?,
+                Sensor::Agent(_, Reading::Doing(motion)) => {
+                    self.motions(core::slice::from_mut(motion), user)?
+                }
+                Sensor::Agent(..) => {}
+            }
+        }
+        for behavior in situation.rules.iter_mut().flat_map(|rule| &mut rule.behaviors) {
+            match behavior {
+                Behavior::Prefer(motions, _)
+                | Behavior::Forbid(motions)
+                | Behavior::Perform(motions) => self.motions(motions, user)?,
+                Behavior::Go(target) | Behavior::Face(target) => self.target(target, user)?,
+                Behavior::StayIn(Some(zone)) | Behavior::KeepOut(zone) => self.zone(zone, user)?,
+                Behavior::Obstacle(_)
+                | Behavior::Target(_)
+                | Behavior::Overlap(_)
+                | Behavior::DontTurn(_)
+                | Behavior::Wait
+                | Behavior::Wander
+                | Behavior::Speed(_)
+                | Behavior::StayIn(None) => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn target(&self, target: &mut Target, user: &dyn Display) -> Outcome {
+        if let Target::Zone(zone) = target { self.zone(zone, user) } else { Ok(()) }
+    }
+}
