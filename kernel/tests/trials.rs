@@ -40,11 +40,23 @@ fn random_games_keep_the_invariants_and_everybody_gets_there() {
     assert!(agents > 10 * played, "the trials are too empty: {agents} agents in {played}");
 }
 
+/// Not all of these can finish: an upgrade may grow a body until it is wedged in the only passage.
+#[test]
+fn random_games_with_upgrades_keep_the_invariants() {
+    let (seeds, mut upgraded) = (seeds(0..150), 0);
+    for seed in seeds.clone() {
+        let trial = Trial::with_upgrades(seed);
+        let world = trial.run().unwrap_or_else(|failure| panic!("seed {seed}, {failure}"));
+        upgraded += u64::from(world.is_some_and(|it| it.profiles() != trial.scenario.profiles));
+    }
+    assert!(4 * upgraded > seeds.end - seeds.start, "only {upgraded} were upgraded");
+}
+
 #[test]
 fn random_games_go_on_under_other_scenarios_and_keep_the_invariants() {
     let (seeds, mut carried) = (seeds(0..60), 0);
     for seed in seeds.clone() {
-        let trial = Trial::from_seed(seed);
+        let trial = Trial::with_upgrades(seed);
         let Ok(mut old) = World::new(&trial.scenario) else { continue };
         trial.ticks.iter().for_each(|commands| _ = old.step(commands));
         let patch = Trial::from_seed(seed + 1000).patch_of(&trial.scenario);
@@ -92,7 +104,7 @@ fn a_games_own_scenario_gets_commands_that_it_accepts() {
 #[test]
 fn random_games_have_every_command_accepted_and_every_model() {
     let (mut actions, mut models, mut ways) = (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
-    for trial in (0..100).map(Trial::from_seed) {
+    for trial in (0..100).map(Trial::with_upgrades) {
         let Ok(mut world) = World::new(&trial.scenario) else { continue };
         for command in trial.ticks.iter().flatten() {
             let events = world.step(std::slice::from_ref(command)).events;

@@ -42,9 +42,19 @@ pub enum Failure {
 impl Trial {
     /// The trial of a seed. It is the same on every platform.
     pub fn from_seed(seed: u64) -> Self {
+        Self::draw(seed, false)
+    }
+
+    /// The trial of a seed, and in half of them commands that add and change profiles.
+    #[doc(hidden)]
+    pub fn with_upgrades(seed: u64) -> Self {
+        Self::draw(seed, true)
+    }
+
+    fn draw(seed: u64, with_upgrades: bool) -> Self {
         let mut random = Random::new(seed, 0, 0, 0);
         let (scenario, ticks) =
-            Generator::new(&mut |bound| random.below(bound.into()) as u32).game();
+            Generator::new(&mut |bound| random.below(bound.into()) as u32).game(with_upgrades);
         Self { scenario, ticks }
     }
 
@@ -201,7 +211,7 @@ fn rolls(bytes: &mut Unstructured<'_>) -> impl FnMut(u32) -> u32 {
 
 impl<'a> Arbitrary<'a> for Trial {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
-        let (scenario, ticks) = Generator::new(&mut rolls(bytes)).game();
+        let (scenario, ticks) = Generator::new(&mut rolls(bytes)).game(true);
         Ok(Self { scenario, ticks })
     }
 }

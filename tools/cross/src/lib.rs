@@ -66,14 +66,14 @@ pub fn jobs(logs: &Logs, simd: Simd, threads: u32) -> Result<Logs> {
             play(Loader::new().built_in(name)?.world()?, &[Vec::new()])?,
         ));
     }
-    for (seed, trial) in (0..TRIALS).map(|seed| (seed, Trial::from_seed(seed))) {
+    for (seed, trial) in (0..TRIALS).map(|seed| (seed, Trial::with_upgrades(seed))) {
         results.push((
             format!("random game {seed}"),
             play(World::new(&trial.scenario)?, &trial.ticks)?,
         ));
     }
     for seed in 0..PATCHES {
-        let (trial, patch) = (Trial::from_seed(seed), Trial::from_seed(seed + 1));
+        let (trial, patch) = (Trial::with_upgrades(seed), Trial::from_seed(seed + 1));
         let mut world = World::new(&trial.scenario)?;
         trial.ticks.iter().take(60).for_each(|commands| _ = world.step(commands));
         // A refusal on only one platform shows as a missing job.

@@ -17,7 +17,7 @@ pub static GAMES: LazyLock<Vec<(Trial, World, Vec<u8>)>> = LazyLock::new(|| {
         let (world, bytes) = (World::new(&trial.scenario).ok()?, trial.scenario.to_bytes());
         Some((trial, world, bytes))
     };
-    (0..).map(Trial::from_seed).filter_map(game).take(32).collect()
+    (0..).map(Trial::with_upgrades).filter_map(game).take(32).collect()
 });
 
 pub fn run(bytes: &[u8]) -> bool {

@@ -242,7 +242,7 @@ impl<'a> Generator<'a> {
     }
 
     /// A scenario, and the commands of each tick.
-    pub fn game(mut self) -> (Scenario, Vec<Vec<Command>>) {
+    pub fn game(mut self, with_upgrades: bool) -> (Scenario, Vec<Vec<Command>>) {
         self.unit = self.pick([ratio(1, 4), ratio(1, 4), ratio(1, 10), ratio(1, 2), ratio(2, 1)]);
         self.side = self.unit * self.pick([84, 56, 140]);
         self.corner = self.pick([Vec2::ZERO, Vec2::new(-7, -3), Vec2::new(7500, -7900)]);
@@ -262,7 +262,9 @@ impl<'a> Generator<'a> {
         self.add_situations(&mut scenario, &mut ticks);
         self.add_groups(&mut scenario, &mut ticks);
         self.add_detail(&mut scenario, &mut ticks);
-        self.add_upgrades(&scenario, &mut ticks);
+        if with_upgrades {
+            self.add_upgrades(&scenario, &mut ticks);
+        }
         (scenario, ticks)
     }
 
