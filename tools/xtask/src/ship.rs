@@ -59,12 +59,13 @@ pub fn run_all() -> Result<()> {
     let from_git = demonstration("from-git")?;
 
     run(Command::new("git").args(["clone", "--quiet", &url, "clone"]).current_dir(outside))?;
-    run(&mut cargo_in("clone", "package --workspace"))?;
+    let published = || LIBRARIES.into_iter().chain(["lockstride-cli"]);
+    run(cargo_in("clone", "package").args(published().flat_map(|name| ["--package", name])))?;
     let mut install = cargo_in(
         "",
         &format!("install --debug --root from-crates --path lockstride-cli-{VERSION}"),
     );
-    for name in LIBRARIES.into_iter().chain(["lockstride-cli"]) {
+    for name in published() {
         let archive = format!("target/package/{name}-{VERSION}.crate");
         run(Command::new("tar").args(["-xzf", &archive]).current_dir(outside))?;
     }
