@@ -33,8 +33,8 @@ pub use api::{
     Crowding, Dense, Door, DoorId, Effort, Event, Forces, Goal, Group, GroupId, Hash, Item,
     LoadError, Map, Model, Motion, MotionId, Navigation, ObserverId, ObstacleId, OnArrival,
     OrderStatus, Part, Perception, Place, PlayerId, Polygon, Profile, ProfileId, QueueShape,
-    Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn, Temper, Visit, Zone,
-    ZoneId, limits, situation,
+    Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn, Temper, Visit,
+    WaitReason, Zone, ZoneId, limits, situation,
 };
 pub use base::execution::Simd;
 pub use base::math::{self, Angle, Fx, Vec2};

@@ -17,11 +17,29 @@ fn seeds(default: std::ops::Range<u64>) -> std::ops::Range<u64> {
 
 #[test]
 fn random_games_keep_the_invariants_and_everybody_gets_there() {
+    play(Trial::from_seed, seeds(0..150).collect());
+}
+
+#[test]
+fn so_do_games_among_holders_in_mazes_and_in_packed_rooms() {
+    play(Trial::tight, seeds(0..100).collect());
+}
+
+/// Each of these has jammed under some earlier rules.
+#[test]
+fn so_do_the_games_that_once_jammed() {
+    play(Trial::from_seed, vec![186, 351, 888, 1120, 1378, 1663, 1717]);
+    play(
+        Trial::tight,
+        vec![130, 181, 220, 240, 344, 451, 504, 512, 1033, 1689, 2019, 2600, 2707, 2787],
+    );
+}
+
+fn play(draw: fn(u64) -> Trial, seeds: Vec<u64>) {
     let (mut failures, mut played, mut agents) = (Vec::new(), 0, 0);
-    let seeds = seeds(0..150);
-    for seed in seeds.clone() {
+    for &seed in &seeds {
         let outcome = std::panic::catch_unwind(|| {
-            let Some(mut world) = Trial::from_seed(seed).run()? else { return Ok(None) };
+            let Some(mut world) = draw(seed).run()? else { return Ok(None) };
             Trial::settle(&mut world, 1200).map(|()| Some(world.spawned()))
         });
         match outcome {
@@ -35,7 +53,7 @@ fn random_games_keep_the_invariants_and_everybody_gets_there() {
     }
     assert!(failures.is_empty(), "{}", failures.join("\n"));
     // The generator draws some invalid scenarios on purpose. If it drew many, this test would show little.
-    let drawn = seeds.end - seeds.start;
+    let drawn = seeds.len() as u64;
     assert!(5 * u64::from(played) >= 4 * drawn, "only {played} of {drawn} scenarios were accepted");
     assert!(agents > 10 * played, "the trials are too empty: {agents} agents in {played}");
 }

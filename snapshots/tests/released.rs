@@ -28,16 +28,8 @@ fn kept(folder: &str) -> Vec<String> {
     names.filter(|name| name.starts_with(folder)).collect()
 }
 
-/// A log that plays as any program would play it: natively while the rules are still its own.
 fn open(name: &str) -> Log {
     Log::open(path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
-}
-
-/// A log that plays through the archived kernel.
-fn archived(name: &str) -> Log {
-    let mut log = open(name);
-    assert!(log.force_archive());
-    log
 }
 
 /// Random games with most kinds of command, and the game with every part of format 1.
@@ -55,20 +47,19 @@ fn no_kept_file_has_changed() {
     assert_eq!(kept("released/1/logs/").len(), 28);
 }
 
-/// `.ci/run` verifies the larger logs in `released/1/logs` both ways too, with a release build.
+/// `.ci/run` verifies the larger logs in `released/1/logs` too, with a release build.
 #[test]
 fn released_logs_verify_as_recorded() {
     for name in small_games() {
-        for mut log in [open(&name), archived(&name)] {
-            let (info, verdict) = (log.info().unwrap(), verify(&mut log).unwrap());
-            assert_eq!(verdict.mismatch, None, "{name}");
-            assert_eq!((verdict.tick, verdict.hash), (info.last_tick, info.last_hash), "{name}");
-        }
+        let mut log = open(&name);
+        let (info, verdict) = (log.info().unwrap(), verify(&mut log).unwrap());
+        assert_eq!(verdict.mismatch, None, "{name}");
+        assert_eq!((verdict.tick, verdict.hash), (info.last_tick, info.last_hash), "{name}");
     }
 }
 
 /// How many events of each kind the small games have, and a checksum of what each says.
-fn events(open: fn(&str) -> Log) -> String {
+fn events() -> String {
     let (mut counts, mut all) = (BTreeMap::<String, u32>::new(), String::new());
     let mut note = |world: &World| {
         for event in world.report().events {
@@ -106,8 +97,7 @@ fn events(open: fn(&str) -> Log) -> String {
 
 #[test]
 fn released_logs_give_the_events_that_they_gave() {
-    let text = events(open);
-    assert_eq!(events(archived), text);
+    let text = events();
     insta::with_settings!({ snapshot_path => "../released", prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!("1-events", text);
     });
@@ -115,7 +105,7 @@ fn released_logs_give_the_events_that_they_gave() {
 
 #[test]
 fn an_old_game_can_be_sought_in_either_direction() {
-    let mut log = archived("formats/1/game.log");
+    let mut log = open("formats/1/game.log");
     let (last, mut hashes) = (log.info().unwrap().last_tick, Vec::new());
     log.read_ticks(|_, _, hash| hashes.push(hash)).unwrap();
     let mut player = Player::new(&mut log).unwrap();
@@ -127,7 +117,7 @@ fn an_old_game_can_be_sought_in_either_direction() {
 
 #[test]
 fn clones_of_an_old_world_keep_its_rules_and_do_not_disturb_each_other() {
-    let mut log = archived("formats/1/game.log");
+    let mut log = open("formats/1/game.log");
     let (start, mut commands) = (log.keyframe(30).unwrap(), Vec::new());
     log.read_ticks(|tick, given, _| commands.extend((tick > 30).then(|| given.to_vec()))).unwrap();
     let (mut replayed, mut branch) = (start.clone(), start.clone());
@@ -142,7 +132,7 @@ fn clones_of_an_old_world_keep_its_rules_and_do_not_disturb_each_other() {
     assert_eq!(replayed.hash(), log.keyframe(60).unwrap().hash());
 
     let mut branched = Log::from_bytes(recorder.finish(&branch).unwrap()).unwrap();
-    assert!(branched.rules_version() == 1 && branched.force_archive());
+    assert_eq!(branched.rules_version(), 1);
     assert_eq!(verify(&mut branched).unwrap().mismatch, None);
     let found = bisect(&mut [log, branched]).unwrap().divergence.unwrap();
     assert_eq!(
@@ -153,7 +143,7 @@ fn clones_of_an_old_world_keep_its_rules_and_do_not_disturb_each_other() {
 
 #[test]
 fn a_step_that_the_archived_kernel_cannot_take_is_an_error() {
-    let mut log = archived("formats/1/game.log");
+    let mut log = open("formats/1/game.log");
     let mut player = Player::new(&mut log).unwrap();
     // No packet may hold so many, so the kernel refuses to decode them.
     let flood = vec![Command::from(Spawn::at(Vec2::ZERO).count(0)); (1 << 20) + 1];

@@ -87,9 +87,22 @@ static class Tests
         Fails(Status.BadInput, () => patched.CarryOver(Scenario.Parse("")));
     }
 
+    static void TestABlockedWay()
+    {
+        var world = new World(Scenario.Parse(
+            "map.wkt = 'POLYGON ((0 0, 20 0, 20 1, 0 1, 0 0))'\nevent = [{ tick = 1, hold = 0 }]\n" +
+            "spawn = [{ at = [10, 0.5] }, { at = [2, 0.5], goal = [18, 0.5], tick = 1 }]"));
+        var events = new WorldEvent[2];
+        world.Step(new Commands());
+        Expect(world.Events(events) == 2 && events[1].Kind == EventKind.Blocked && events[1].Subject == 0);
+        Expect(world.WaitReason(1).Kind == WaitKind.Body && world.WaitReason(1).Subject == 0);
+        Expect(world.WaitReason(0).Kind == WaitKind.Nothing);
+    }
+
     static void Main()
     {
         PrintEveryCommand();
+        TestABlockedWay();
         TestAPatch();
         var scenario = Scenario.Parse(
             "[door.'tür']\nfrom = [9, 9]\nto = [9, 20]\nopen = false\n[[spawn]]\nat = [1, 5]\ngoal = [900, 5]\ntag = 8");

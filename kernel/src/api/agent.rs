@@ -1,6 +1,6 @@
 //! The host's view of one agent.
 
-use super::ids::{AgentId, GroupId, MotionId, ProfileId};
+use super::ids::{AgentId, DoorId, GroupId, MotionId, ProfileId, SignalId, SituationId};
 use crate::base::math::{Fx, Vec2};
 
 /// What a host sees of an agent: a copy, valid for one tick.
@@ -45,6 +45,7 @@ pub enum AgentState {
     /// The agent is on its way, or is being driven.
     Moving,
     /// The agent waits for its path or for other agents, or a situation holds it.
+    /// [`World::wait_reason`](crate::World::wait_reason) tells which.
     Waiting,
     /// The agent is in its goal zone, within 0.5 m of its goal point, or in the huddle of agents
     /// packed round that point.
@@ -53,4 +54,24 @@ pub enum AgentState {
     Unreachable,
     /// The agent lies on the ground, and others can step over it. It keeps its order.
     Fallen,
+}
+
+/// What holds an agent up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WaitReason {
+    /// The agent's route has yet to be planned.
+    Path,
+    /// This other agent goes first: it is ahead in a queue, or has the right of way.
+    Turn(AgentId),
+    /// This other agent is in the way, and will not or cannot give way.
+    Body(AgentId),
+    /// This door is shut. If several are, it is the first on the way through the fewest.
+    Door(DoorId),
+    /// A situation has the agent stand because of this signal.
+    Signal(SignalId),
+    /// This situation has the agent stand.
+    Situation(SituationId),
+    /// Walls or obstacles shut every way to the agent's goal.
+    NoWay,
 }

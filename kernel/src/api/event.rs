@@ -47,4 +47,7 @@ pub enum Event {
     NewLeader(AgentId, GroupId),
     /// A command was invalid, and changed nothing.
     Refused(Box<Command>, Refusal),
+    /// Bodies that will not give way shut every way to the first agent's goal, and the second agent is
+    /// the one that it comes up against. The first waits near it, and goes on when a way opens.
+    Blocked(AgentId, AgentId),
 }

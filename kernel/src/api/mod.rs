@@ -20,7 +20,7 @@ mod scenario;
 pub mod situation;
 mod spawn;
 
-pub use agent::{Agent, AgentState};
+pub use agent::{Agent, AgentState, WaitReason};
 pub use carry_over::{CarryOverError, Change, Item};
 pub use command::{Action, Area, Command};
 pub use error::{LoadError, Part, Refusal, ScenarioError};

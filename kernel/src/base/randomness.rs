@@ -14,10 +14,8 @@ pub(crate) enum Purpose {
     Speed,
     /// Spots that spread agents over an area, when they spawn or arrive in a zone.
     Spot,
-    /// The choices of a stuck or pressed agent in right of way.
-    Detour,
     /// Which agent steps back from an arch that jams a door.
-    Arch,
+    Arch = (1 << 31) + 4,
     /// How long an agent steered by forces waits or stops.
     Pause,
     /// The panic that an alarm causes.

@@ -51,6 +51,15 @@ impl Trial {
         Self::draw(seed, true)
     }
 
+    /// A trial in which bodies are in each other's way: agents that hold, a maze, a passage with room
+    /// for one, or growth in a packed room.
+    pub fn tight(seed: u64) -> Self {
+        let mut random = Random::new(seed, 1, 0, 0);
+        let (scenario, ticks) =
+            Generator::new(&mut |bound| random.below(bound.into()) as u32).tight_game();
+        Self { scenario, ticks }
+    }
+
     fn draw(seed: u64, with_upgrades: bool) -> Self {
         let mut random = Random::new(seed, 0, 0, 0);
         let (scenario, ticks) =
@@ -211,7 +220,11 @@ fn rolls(bytes: &mut Unstructured<'_>) -> impl FnMut(u32) -> u32 {
 
 impl<'a> Arbitrary<'a> for Trial {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
-        let (scenario, ticks) = Generator::new(&mut rolls(bytes)).game(true);
+        let mut rolls = rolls(bytes);
+        let is_tight = rolls(4) == 3;
+        let generator = Generator::new(&mut rolls);
+        let (scenario, ticks) =
+            if is_tight { generator.tight_game() } else { generator.game(true) };
         Ok(Self { scenario, ticks })
     }
 }

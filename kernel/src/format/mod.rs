@@ -16,4 +16,4 @@ pub(crate) use extensions::Extensions;
 pub const FORMAT_VERSION: u32 = 2;
 
 /// The version of how a tick is computed. Peers can play together only if their versions are equal.
-pub const RULES_VERSION: u32 = 1;
+pub const RULES_VERSION: u32 = 2;

@@ -1,4 +1,4 @@
-//! A static spatial hash of segments or boxes: the broad phase of queries on the map.
+//! A spatial hash of segments, boxes or points: the broad phase of queries on the map.
 
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
@@ -31,7 +31,43 @@ pub(crate) struct Buckets {
 /// two cells.
 const FINEST_SHIFT: u32 = 17;
 
+impl Default for Buckets {
+    fn default() -> Self {
+        let (starts, items) = (Vec::new(), Vec::new());
+        Self { bounds: Rect::EMPTY, count: 0, shift: FINEST_SHIFT, side_bits: 0, starts, items }
+    }
+}
+
 impl Buckets {
+    /// Replaces the items with `points`, by a counting sort that reuses the memory.
+    pub fn refill(&mut self, points: impl ExactSizeIterator<Item = Point> + Clone) {
+        (self.bounds, self.count) = (Rect::around(points.clone()), points.len() as u32);
+        (self.shift, self.side_bits) = (FINEST_SHIFT, (self.count.max(16).ilog2() / 2 + 1).min(11));
+        self.starts.clear();
+        self.starts.resize((1 << (2 * self.side_bits)) + 2, 0);
+        self.items.resize(points.len(), 0);
+        let bucket = |this: &Self, at: Point| this.bucket(at.x >> this.shift, at.y >> this.shift);
+        // Each count goes two entries on, so that filling the buckets leaves each start in its place.
+        for point in points.clone() {
+            let bucket = bucket(self, point);
+            self.starts[bucket + 2] += 1;
+        }
+        for bucket in 1..self.starts.len() {
+            self.starts[bucket] += self.starts[bucket - 1];
+        }
+        for (item, point) in (0..).zip(points) {
+            let bucket = bucket(self, point);
+            self.items[self.starts[bucket + 1] as usize] = item;
+            self.starts[bucket + 1] += 1;
+        }
+    }
+
+    /// Whether any item may touch `rect`. Only `false` is certain.
+    #[inline]
+    pub fn may_touch(&self, rect: Rect) -> bool {
+        rect.touches(self.bounds)
+    }
+
     pub fn of_segments(segments: &[Segment]) -> Self {
         let boxes: Vec<Rect> = segments.iter().map(|segment| segment.bounds()).collect();
         Self::new(&boxes, |width, height| width + height, |item, rect| segments[item].touches(rect))

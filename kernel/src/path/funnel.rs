@@ -29,26 +29,35 @@ pub(super) fn pull_taut(
             let end = corridor.patch.target(corners.iter().rev().nth(1).copied().unwrap_or(start));
             whole = funnel(start, corridor.portals, end, usize::MAX, corners);
         }
-        // Where cells meet in the open, the corridor is only one of many equally good ones, so drop
-        // each corner that a straight line can bypass.
-        let (mut from, mut kept) = (start, 0);
-        for index in 0..corners.len() {
-            let corner = corners[index];
-            if !corners
-                .get(index + 1)
-                .is_some_and(|&next| terrain.has_shortcut([from, corner, next], sight))
-            {
-                (from, corners[kept]) = (corner, corner);
-                kept += 1;
-            }
-        }
-        tested += corners.len() as u32;
-        corners.truncate(kept);
-        if whole || kept >= 3 {
+        tested += drop_bypassed(start, terrain, sight, corners);
+        if whole || corners.len() >= 3 {
             return (whole, tested);
         }
         window *= 2;
     }
+}
+
+/// Drops each corner that a straight line can bypass, and returns the number of sight lines tested.
+/// Where cells meet in the open, a corridor is only one of many equally good ones.
+pub(super) fn drop_bypassed(
+    start: Point,
+    terrain: &Terrain,
+    sight: Length,
+    corners: &mut Vec<Point>,
+) -> u32 {
+    let (mut from, mut kept, count) = (start, 0, corners.len());
+    for index in 0..count {
+        let corner = corners[index];
+        if !corners
+            .get(index + 1)
+            .is_some_and(|&next| terrain.has_shortcut([from, corner, next], sight))
+        {
+            (from, corners[kept]) = (corner, corner);
+            kept += 1;
+        }
+    }
+    corners.truncate(kept);
+    count as u32
 }
 
 /// The funnel algorithm: fills `corners` with the shortest path through the portals, up to `limit`

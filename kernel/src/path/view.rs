@@ -6,11 +6,12 @@ use alloc::vec::Vec;
 use super::class::ClassCache;
 use super::destination::Destination;
 use super::field::GoalField;
-use super::funnel::pull_taut;
+use super::funnel::{drop_bypassed, pull_taut};
 use super::lane::Lane;
 use super::mesh::{CellShape, Mesh, MeshPoint};
 use super::roadmap::{PathTree, Roadmap};
 use super::search::Search;
+use super::shortest::ShortestPath;
 use crate::base::geometry::{Point, Segment};
 use crate::base::randomness::RandomSource;
 use crate::base::units::{Length, METRE};
@@ -31,6 +32,7 @@ pub(super) struct SearchScratch {
     /// Restarted for each goal that is not shared.
     search: Search,
     portals: Vec<Segment>,
+    shortest: ShortestPath,
 }
 
 /// How to search the mesh for a route.
@@ -114,6 +116,58 @@ impl<'a> PathView<'a> {
 
     /// Fills `corners` with a route over the mesh. `start` is not among them.
     pub fn mesh_route(
+        &mut self,
+        start: MeshPoint,
+        destination: Destination<'_>,
+        options: RouteOptions,
+        corners: &mut Vec<Point>,
+    ) -> Option<MeshRoute> {
+        if options.is_shared || !self.terrain.zones().weighted.is_empty() {
+            return self.corridor_route(start, destination, options, corners);
+        }
+        // The search by corridors finds the end if the goal does not give it, and then the exact search
+        // finds the way there.
+        let mesh = self.mesh();
+        let is_reached =
+            |end: &MeshPoint| mesh.cell(end.cell).island == mesh.cell(start.cell).island;
+        if let PathGoal::Point(_) = destination.path_goal
+            && let [patch] = &destination.patches(&mesh)[..]
+            && let end = (MeshPoint { point: patch.ring[0], cell: patch.cell })
+            && is_reached(&end)
+            && let Some(search_work) = self.shortest_route(start, end, corners)
+        {
+            return Some(MeshRoute {
+                is_cut_off: false,
+                is_partial: false,
+                search_work,
+                trace_work: 16,
+            });
+        }
+        let mut route = self.corridor_route(start, destination, options, corners)?;
+        if let [_, .., end] = corners[..]
+            && let Some(end) = mesh.nearest(end, METRE, |end| is_reached(&end))
+        {
+            route.search_work += self.shortest_route(start, end, corners).unwrap_or(0);
+        }
+        Some(route)
+    }
+
+    /// Fills `corners` with the shortest path to `end`, and returns the work. If there is none, they stay.
+    fn shortest_route(
+        &mut self,
+        start: MeshPoint,
+        end: MeshPoint,
+        corners: &mut Vec<Point>,
+    ) -> Option<u32> {
+        let (mesh, clearance) = (self.mesh(), self.class.clearance);
+        let work =
+            self.scratch.shortest.find(&mesh, self.terrain, clearance, [start, end], corners)?;
+        Some(work + 4 * drop_bypassed(start.point, self.terrain, clearance.sight(), corners))
+    }
+
+    /// [`mesh_route`](Self::mesh_route) by a search that labels each portal once. It can be shared and
+    /// can weigh the ground, but its path may be a few per cent longer than the shortest.
+    fn corridor_route(
         &mut self,
         start: MeshPoint,
         destination: Destination<'_>,

@@ -1,12 +1,16 @@
 //! Questions about one agent that read several of its columns.
 
 use alloc::vec::Vec;
+use core::mem::discriminant;
 
 use super::Agents;
+use super::corners::RouteCorners;
+use super::hindrance::Hindrance;
 use super::order::{NavFlags, Order, PathGoal};
+use super::setup::Setup;
 use super::situation::SituationState;
 use crate::api::{Agent, AgentId, ProfileId};
-use crate::base::geometry::Point;
+use crate::base::geometry::{Point, Segment, polygon};
 use crate::base::math::Fx;
 use crate::map::BodyClass;
 
@@ -64,6 +68,79 @@ impl Agents {
         self.route_of(row).first().copied().unwrap_or(self.waypoint[row])
     }
 
+    /// The waypoint, and then the rest of the route.
+    #[inline]
+    pub fn corners_ahead(&self, row: usize) -> impl Iterator<Item = Point> + Clone {
+        [self.waypoint[row]].into_iter().chain(self.route_of(row).iter().rev().copied())
+    }
+
+    /// The lines that the agent has yet to walk. For one that is driven, that is the next two seconds.
+    pub fn legs_ahead(&self, row: usize) -> impl Iterator<Item = Segment> {
+        let position = self.position[row];
+        let driven = match self.order[row] {
+            Order::Drive { velocity } => Some(position + velocity.raw() + velocity.raw()),
+            _ => None,
+        };
+        let corners = self.corners_ahead(row).filter(move |_| driven.is_none()).chain(driven);
+        corners.scan(position, |from, to| Some(Segment::new(core::mem::replace(from, to), to)))
+    }
+
+    /// The raw length of the route, as far as it is planned.
+    #[inline]
+    pub fn route_length(&self, row: usize) -> i64 {
+        let rest = self.route.values().get(row).map_or(0, RouteCorners::length);
+        rest + polygon::path_length(self.position[row], self.corners_ahead(row).take(2))
+    }
+
+    /// The row of the agent that this one yields to, that of the agent that that one yields to, and
+    /// so on, up to one that has the right of way: one that does not yield, or [is let
+    /// out](Self::is_let_out).
+    pub fn winners(&self, row: usize) -> impl Iterator<Item = usize> + Clone {
+        /// A longer chain is a passage full of agents, whose far end does not matter yet.
+        const LONGEST: usize = 64;
+        let next = |row: usize| self.find(AgentId(self.hindrance.get(row).winner()?));
+        core::iter::successors(next(row), move |&row| next(row).filter(|_| !self.is_let_out(row)))
+            .take_while(move |&other| other != row)
+            .take(LONGEST)
+    }
+
+    /// Whether the agent is on its way to a refuge behind its winner, so that for now all yield to it.
+    pub fn is_let_out(&self, row: usize) -> bool {
+        matches!(self.hindrance.get(row), Hindrance::Yielding { goes_past: true, .. })
+    }
+
+    /// Whether the agent can be sent to a refuge.
+    pub fn can_yield(&self, row: usize) -> bool {
+        !self.is_firm(row) && !matches!(self.order[row], Order::Drive { .. }) && !self.is_down(row)
+    }
+
+    /// Whether walls shut every way to the agent's goal, and not just bodies.
+    pub fn is_unreachable(&self, row: usize) -> bool {
+        self.is(row, NavFlags::CUT_OFF) && !self.is(row, NavFlags::BLOCKED)
+    }
+
+    /// Whether any agent has a hindrance of this kind.
+    #[inline]
+    pub fn any_has(&self, kind: Hindrance) -> bool {
+        self.hindrance
+            .values()
+            .iter()
+            .fold(false, |any, other| any | (discriminant(other) == discriminant(&kind)))
+    }
+
+    /// The rows of the solid bodies that will not or cannot give way, and so are obstacles to a path.
+    pub fn obstructing_rows(&self, setup: &Setup) -> impl Iterator<Item = usize> {
+        // This fold has no early exit, so that it is vectorised.
+        let each = self.order.iter().zip(&*self.speed);
+        let any_is_firm = each.fold(false, |any, (order, &speed)| any | order.is_firm(speed));
+        let count = if any_is_firm || self.any_has(Hindrance::Wedged) { self.len() } else { 0 };
+        (0..count).filter(move |&row| {
+            (self.is_firm(row) || self.hindrance.get(row) == Hindrance::Wedged)
+                && !self.is_down(row)
+                && !setup.is_ghost(self, row)
+        })
+    }
+
     /// Whether the agent has fallen, and not yet got up.
     #[inline]
     pub fn is_down(&self, row: usize) -> bool {
@@ -94,9 +171,12 @@ impl Agents {
         BodyClass::of(self.radius[row])
     }
 
-    /// Whether any agent is not at rest, or has panic that can spread or fade.
+    /// Whether any agent is not at rest, waits in a refuge, or has panic that can spread or fade.
     pub fn is_anybody_awake(&self) -> bool {
-        self.panic.is_used() || self.course.iter().any(|course| !course.contains(NavFlags::SETTLED))
+        let rests = |&flags: &NavFlags| {
+            flags & (NavFlags::SETTLED | NavFlags::YIELDING) == NavFlags::SETTLED
+        };
+        self.panic.is_used() || !self.course.iter().all(rests)
     }
 }
 

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::ops::Deref;
 
 use super::value::ColumnValue;
-use crate::base::geometry::Point;
+use crate::base::geometry::{Point, Rect, polygon};
 
 /// The corners of a route, last first. In a crowd some route changes at every tick, so each route
 /// keeps its own digest, and the column hashes the digests instead of all the points.
@@ -15,6 +15,8 @@ pub(crate) struct RouteCorners {
     points: Vec<Point>,
     /// The first 16 bytes of the BLAKE3 hash of the points; zeros for an empty route.
     digest: [u8; 16],
+    /// The raw length of the line through the points.
+    length: i64,
 }
 
 impl RouteCorners {
@@ -25,7 +27,16 @@ impl RouteCorners {
                 &blake3::hash(Point::hashed(&points, &mut Vec::new())).as_bytes()[..16],
             );
         }
-        Self { points, digest }
+        // The points of a save have yet to be validated here, and may be too far apart to subtract.
+        let in_range =
+            points.iter().map(|&point| Rect::at(Point::ZERO).grown((1 << 30) - 1).clamp(point));
+        let length = in_range.clone().next().map_or(0, |end| polygon::path_length(end, in_range));
+        Self { points, digest, length }
+    }
+
+    #[inline]
+    pub fn length(&self) -> i64 {
+        self.length
     }
 
     /// Removes and returns the next corner.
@@ -38,13 +49,13 @@ impl RouteCorners {
 
 impl Clone for RouteCorners {
     fn clone(&self) -> Self {
-        Self { points: self.points.clone(), digest: self.digest }
+        Self { points: self.points.clone(), ..*self }
     }
 
     fn clone_from(&mut self, source: &Self) {
         if self.digest != source.digest {
             self.points.clone_from(&source.points);
-            self.digest = source.digest;
+            (self.digest, self.length) = (source.digest, source.length);
         }
     }
 }

@@ -13,6 +13,8 @@ mod declare;
 mod flow;
 mod frustration;
 mod group;
+mod headway;
+mod hindrance;
 mod knowledge;
 mod order;
 mod panic;
@@ -35,6 +37,8 @@ pub(crate) use corners::RouteCorners;
 pub(crate) use flow::{DenseCell, DenseCluster, DenseFlow};
 pub(crate) use frustration::{HINDERED, STALL_MS, STUCK};
 pub(crate) use group::{GroupState, Membership, TourProgress, TourStep};
+pub(crate) use headway::Headway;
+pub(crate) use hindrance::Hindrance;
 pub(crate) use knowledge::{Knowledge, PortalChoice};
 pub(crate) use order::{ANCHOR, NavFlags, Order, OrderQueue, PathGoal, anchor_at};
 pub(crate) use panic::{PANIC_PERIOD_MS, Panic};
@@ -47,9 +51,9 @@ pub(crate) use situation::{BehaviorSet, Claim, MotionState, SituationState, Susp
 pub(crate) use speed::{speed_here, speed_in_panic};
 pub(crate) use steering_memory::{Halt, SteeringMemory};
 pub(crate) use transitions::{
-    UNTIL_RAISED, add_member, alarm, begin_grace, begin_order, depart, elect_leader, end_press,
-    enter_situation, knock_down, leave_situation, leave_tour, raise, resume_order, rise_timeout,
-    send_to_visit, set_panic,
+    UNTIL_RAISED, add_member, alarm, begin_grace, begin_order, begin_yield, depart, elect_leader,
+    end_press, end_yield, enter_situation, knock_down, leave_situation, leave_tour, raise,
+    resume_order, rise_timeout, send_to_visit, set_panic,
 };
 pub(crate) use value::Packed;
 
@@ -106,8 +110,7 @@ columns! {
     /// The share of its preferred speed that the agent has recently failed to achieve along its
     /// preferred direction, in 1/65,536. See [`HINDERED`] and [`STUCK`].
     frustration: u16,
-    /// Ticks for which the agent has been [`STUCK`]. Capped at [`STALL_MS`] while the agent is
-    /// outranked or pressed, so only one with the right of way counts on until it loses its turn.
+    /// Ticks for which the agent has been [`STUCK`], up to [`STALL_MS`].
     stall: u16,
     /// The right-of-way rank that the agent inherits while another presses it; zero if none does.
     press_rank: u64,
@@ -155,6 +158,10 @@ columns! {
     band: u8,
     ;
     // Format 1 ends here. A new column goes last, since the fingerprints in logs go by position.
+    /// The watchdog's record of the agent's progress along its route.
+    headway: Headway,
+    /// What other bodies have done to the agent's route.
+    hindrance: Hindrance,
 }
 
 globals! {
@@ -190,6 +197,8 @@ globals! {
     // Format 1 ends here. A new global goes last.
     /// The profiles that commands have changed or added. The [`Setup`] is compiled with them.
     profiles: ProfileEdits,
+    /// A digest of the firm bodies as they stood when the blocked agents last tried for a way past.
+    firm_digest: u64,
 }
 
 impl Globals {

@@ -124,7 +124,8 @@ bitflags! {
         const STALE = 1 << 2;
         /// The route ends short of the goal, and will be continued.
         const PARTIAL = 1 << 3;
-        /// No path leads to the goal; the route ends as near to it as possible.
+        /// No path leads to the goal, or none that is not `BLOCKED`. The route ends as near to it as
+        /// possible.
         const CUT_OFF = 1 << 4;
         /// The agent has left its formation's shared route for its own slot.
         const APART = 1 << 5;
@@ -144,8 +145,13 @@ bitflags! {
         /// The agent follows the flow field of its goal. Its route is then partial, and has no
         /// corners.
         const IN_FIELD = 1 << 12;
-        /// The flow field has sent the agent to and fro, so it uses the mesh under this order.
-        const OFF_FIELD = 1 << 13;
+        /// Under this order the agent gets its whole route from the mesh: its own way of navigating has
+        /// got it nowhere, or others need to know where it is going.
+        const MESH_ONLY = 1 << 13;
+        /// The agent is `CUT_OFF` only by firm bodies, and waits for them to go.
+        const BLOCKED = 1 << 14;
+        /// The agent's route leads to a refuge, so that another can pass.
+        const YIELDING = 1 << 15;
 
         const SKIRTING = Self::SKIRTING_LEFT.bits() | Self::SKIRTING_RIGHT.bits();
         /// Any of these flags asks the planner for a route.

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::State;
 use super::group::{GroupState, Membership, TourProgress};
 use super::knowledge::PortalChoice;
-use super::order::{Order, PathGoal, anchor_at};
+use super::order::{NavFlags, Order, PathGoal, anchor_at};
 use super::searches::GoalKey;
 use super::setup::Setup;
 use super::situation::{Claim, MotionState, SituationState};
@@ -80,6 +80,13 @@ impl State {
                 && flow.clusters.iter().all(|cluster| is_velocity(&cluster.velocity))
                 && flow.cells.iter().all(|cell| fits(&cell.velocity.raw(), top_speed / 8 * 9)),
             "a dense crowd is invalid",
+        )?;
+
+        need(
+            (0..agents.len()).all(|row| {
+                agents.is(row, NavFlags::YIELDING) == agents.hindrance.get(row).winner().is_some()
+            }),
+            "an agent yields to nobody",
         )?;
 
         let portals = setup.rooms.as_ref().map_or(0, |rooms| rooms.portals.len());

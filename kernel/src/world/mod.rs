@@ -12,6 +12,7 @@ mod query;
 mod save;
 mod situations;
 mod tick;
+mod waiting;
 
 #[cfg(test)]
 mod tests;

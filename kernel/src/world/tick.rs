@@ -208,6 +208,7 @@ impl Tick<'_> {
         let with_ghosts = Neighbors::are_ghosts_perceived(self.context.setup, &self.state.agents);
         let input = ReactionInput {
             context: self.context,
+            paths: self.paths,
             preferences,
             grid: &neighbors.solid,
             full_grid: if with_ghosts { &neighbors.with_ghosts } else { &neighbors.solid },

@@ -20,7 +20,9 @@ fn panic_adds_speed_fades_in_its_time_and_leaves_nothing_behind() {
     scenario.profiles[0].temper.panic_time = fx(20.0);
     scenario.at_tick(0, Spawn::at(Vec2::ZERO).goal(xy(200.0, 0.0)));
     let mut world = World::new(&scenario).unwrap();
-    let bytes = state_bytes(&world);
+    let mut calm = world.clone();
+    (0..30).for_each(|_| _ = calm.step(&[]));
+    let bytes = state_bytes(&calm);
     let report = world.step(&[Action::SetPanic { agents: vec![FIRST], panic: Fx::ONE }.into()]);
     assert_eq!(report.events, [Event::Panicked(FIRST)]);
     assert!(world.agent(FIRST).unwrap().velocity.length().dist(fx(2.1)) < 0.01);

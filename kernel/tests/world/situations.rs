@@ -235,7 +235,9 @@ fn paint_makes_and_unmakes_ground_and_leaving_wipes_the_memory() {
     scenario.at_tick(0, Spawn::at(xy(0.0, 0.0)).goal(xy(30.0, 0.0)));
     let situation = scenario.add_situation(with_rules([begin, hurry]));
     let mut game = Game::new(&scenario);
-    let bytes = state_bytes(&game.world);
+    let mut control = game.world.clone();
+    (0..30).for_each(|_| _ = control.step(&[]));
+    let bytes = state_bytes(&control);
     game.order(Action::Paint {
         situation,
         stroke: vec![xy(5.0, 0.0), xy(25.0, 0.0)],

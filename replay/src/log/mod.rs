@@ -128,17 +128,9 @@ impl Log {
         log.scenario = Scenario::from_bytes(&log.header.scenario)?;
         (log.first_tick, log.start) = (block.tick, block.end());
         if log.header.rules != RULES_VERSION {
-            log.force_archive();
+            log.archive = Archive::of(log.header.rules, &log.header.scenario);
         }
         Ok(log)
-    }
-
-    /// Replays the log through the archived kernel of its rules even if those are this build's, to test
-    /// that path. Returns whether there is such a kernel.
-    #[doc(hidden)]
-    pub fn force_archive(&mut self) -> bool {
-        self.archive = Archive::of(self.header.rules, &self.header.scenario);
-        self.archive.is_some()
     }
 
     /// What the recorded world was made from.

@@ -33,7 +33,6 @@ pub fn run(options: &Options) -> Result<()> {
 fn archived(ticks: u32) -> Result<()> {
     let mut log =
         Log::from_bytes(include_bytes!("../../../snapshots/released/1/crossing-2000.log"))?;
-    ensure!(log.force_archive(), "the first release's kernel is not archived");
     let played = f64::from(ticks) / f64::from(log.scenario().tick_rate);
     let mut player = Player::new(&mut log)?;
     let (replayed, seconds) = timed(|| (0..ticks).try_for_each(|_| player.step().map(drop)));

@@ -6,8 +6,10 @@ mod dense;
 mod detail;
 mod groups;
 mod growth;
+mod holders;
 mod logs;
 mod models;
+mod paths;
 mod peers;
 mod plot;
 mod refusals;
@@ -55,6 +57,10 @@ enum Part {
     City,
     /// Buildings, doors, orders and rest, in a city
     Changes,
+    /// Agents that hold, beside a crowd in which none does
+    Holders,
+    /// The length of paths, beside polyanya
+    Paths,
     /// Dense crowds, beside plain steering
     Dense,
     /// Each steering model, beside ORCA
@@ -125,6 +131,8 @@ fn main() -> Result<()> {
             Part::Sizes => sizes::run(&options)?,
             Part::City => city::run(&options)?,
             Part::Changes => changes::run(&options)?,
+            Part::Holders => holders::run(&options)?,
+            Part::Paths => paths::run(&options)?,
             Part::Dense => dense::run(&options)?,
             Part::Models => models::run(&options)?,
             Part::Situations => situations::run(&options)?,

@@ -80,6 +80,7 @@ typedef enum {
   LS_EVENT_NEW_LEADER,
   LS_EVENT_REFUSED,
   LS_EVENT_OTHER,
+  LS_EVENT_BLOCKED,
 } LsEventKind;
 
 // What has names in a scenario.
@@ -104,6 +105,27 @@ typedef enum {
   LS_ORDER_FOLLOW,
   LS_ORDER_OTHER,
 } LsOrderKind;
+
+// What an agent waits for.
+typedef enum {
+  // Nothing holds it up.
+  LS_WAIT_NOTHING,
+  // Its route has yet to be planned.
+  LS_WAIT_PATH,
+  // The agent that is the subject goes first.
+  LS_WAIT_TURN,
+  // The agent that is the subject is in the way, and will not give way.
+  LS_WAIT_BODY,
+  // The door that is the subject is shut.
+  LS_WAIT_DOOR,
+  // The signal that is the subject has it stand.
+  LS_WAIT_SIGNAL,
+  // The situation that is the subject has it stand.
+  LS_WAIT_SITUATION,
+  // Walls or obstacles shut every way to its goal.
+  LS_WAIT_NO_WAY,
+  LS_WAIT_OTHER,
+} LsWaitKind;
 
 // A list of commands.
 typedef uint32_t LsCommands;
@@ -206,6 +228,14 @@ typedef struct {
   double distance;
 } LsHit;
 
+// Why an agent waits.
+typedef struct {
+  // An `LsWaitKind`.
+  uint32_t kind;
+  // The agent, the door, the signal or the situation, or `LS_NONE`.
+  uint32_t subject;
+} LsWait;
+
 // Where a world stands.
 typedef struct {
   // Peers are in step if theirs are equal.
@@ -226,7 +256,7 @@ typedef struct {
   uint32_t kind;
   // Or `LS_NONE`.
   uint32_t agent;
-  // The zone, the situation or the group, or `LS_NONE`. Of a refused command, its player.
+  // The zone, the situation, the group or the blocker, or `LS_NONE`. Of a refused command, its player.
   uint32_t subject;
   // Of a refused command, its sequence number.
   uint32_t sequence;
@@ -640,6 +670,9 @@ LsStatus ls_scenario_clip(LsScenario scenario,
                           char *out,
                           uint32_t capacity,
                           uint32_t *count);
+
+// What holds an agent up.
+LsStatus ls_world_wait_reason(LsWorld world, uint32_t agent, LsWait *out);
 
 // Makes a world. The scenario can then be freed.
 LsStatus ls_world_new(LsScenario scenario, LsWorld *out);

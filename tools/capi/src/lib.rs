@@ -20,6 +20,7 @@ mod profiles;
 mod queries;
 mod scenario;
 mod types;
+mod waiting;
 #[cfg(target_family = "wasm")]
 mod wasm;
 mod world;

@@ -121,6 +121,7 @@ pub enum LsEventKind {
     LsEventNewLeader,
     LsEventRefused,
     LsEventOther,
+    LsEventBlocked,
 }
 
 /// Something that happened in a tick.
@@ -132,7 +133,7 @@ pub struct LsEvent {
     pub kind: u32,
     /// Or `LS_NONE`.
     pub agent: u32,
-    /// The zone, the situation or the group, or `LS_NONE`. Of a refused command, its player.
+    /// The zone, the situation, the group or the blocker, or `LS_NONE`. Of a refused command, its player.
     pub subject: u32,
     /// Of a refused command, its sequence number.
     pub sequence: u32,
@@ -249,6 +250,7 @@ impl From<&Event> for LsEvent {
             Event::Arrived(id) => of(LsEventKind::LsEventArrived, id.0, LS_NONE),
             Event::PassedWaypoint(id) => of(LsEventKind::LsEventPassedWaypoint, id.0, LS_NONE),
             Event::Unreachable(id) => of(LsEventKind::LsEventUnreachable, id.0, LS_NONE),
+            Event::Blocked(id, blocker) => of(LsEventKind::LsEventBlocked, id.0, blocker.0),
             Event::Relocated(id) => of(LsEventKind::LsEventRelocated, id.0, LS_NONE),
             Event::Fell(id) => of(LsEventKind::LsEventFell, id.0, LS_NONE),
             Event::Rose(id) => of(LsEventKind::LsEventRose, id.0, LS_NONE),

@@ -100,8 +100,29 @@ static void test_a_patch(void) {
     for (int i = 0; i < 5; i++) OK(ls_free(handles[i]));
 }
 
+static void test_a_blocked_way(void) {
+    LsScenario scenario;
+    LsWorld world;
+    LsEvent events[2];
+    LsWait wait;
+    uint32_t count;
+    OK(ls_scenario_parse("map.wkt = 'POLYGON ((0 0, 20 0, 20 1, 0 1, 0 0))'\nevent = [{ tick = 1, hold = 0 }]\n"
+                         "spawn = [{ at = [10, 0.5] }, { at = [2, 0.5], goal = [18, 0.5], tick = 1 }]",
+                         "", &scenario));
+    OK(ls_world_new(scenario, &world));
+    OK(ls_world_step(world, 0));
+    OK(ls_world_events(world, events, 2, &count));
+    EXPECT(count == 2 && events[1].kind == LS_EVENT_BLOCKED && events[1].agent == 1 && events[1].subject == 0);
+    EXPECT(ls_world_wait_reason(world, 1, &wait) == LS_OK && wait.kind == LS_WAIT_BODY && wait.subject == 0);
+    EXPECT(ls_world_wait_reason(world, 0, &wait) == LS_OK && wait.kind == LS_WAIT_NOTHING);
+    EXPECT(ls_world_wait_reason(world, 2, &wait) == LS_NOT_FOUND);
+    OK(ls_free(world));
+    OK(ls_free(scenario));
+}
+
 int main(void) {
     print_every_command();
+    test_a_blocked_way();
     test_a_patch();
 
     LsScenario scenario;

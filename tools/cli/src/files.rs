@@ -9,16 +9,7 @@ use lockstride_replay::Log;
 use tempfile::TempPath;
 
 pub fn open_log(path: &Path) -> Result<Log> {
-    read_log(path).with_context(|| path.display().to_string())
-}
-
-/// For tests, `LOCKSTRIDE_FORCE_ARCHIVE` sends even a log of this build's rules through its archived kernel.
-pub fn read_log(path: &Path) -> Result<Log, lockstride_replay::Error> {
-    let mut log = Log::open(path)?;
-    if std::env::var_os("LOCKSTRIDE_FORCE_ARCHIVE").is_some() && !log.force_archive() {
-        return Err(lockstride_replay::Error::OtherRules(log.rules_version()));
-    }
-    Ok(log)
+    Log::open(path).with_context(|| path.display().to_string())
 }
 
 /// Refuses outputs that are inputs, or each other.

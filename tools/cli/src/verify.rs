@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use lockstride_replay::{Ending, Error, Verdict, verify_with};
+use lockstride_replay::{Ending, Error, Log, Verdict, verify_with};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
-use crate::files::read_log;
 use crate::{Engine, Status, print};
 
 #[derive(Args)]
@@ -65,7 +64,7 @@ impl Verify {
 
 /// The log's first tick, and the verdict.
 fn check(path: &Path, engine: Engine) -> Result<(u32, Verdict), Error> {
-    let mut log = read_log(path)?;
+    let mut log = Log::open(path)?;
     let first = log.first_tick();
     let verdict = verify_with(&mut log, |world| {
         if world.tick() == first {

@@ -4,6 +4,7 @@ use std::fs;
 use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 use tempfile::TempDir;
 
 const PROGRAM: &str = env!("CARGO_BIN_EXE_lockstride");
@@ -250,28 +251,33 @@ fn render_draws_each_kind_and_a_scene_and_its_log_look_alike() {
     );
 }
 
+/// The checksums are of what the release itself gives.
 #[test]
 fn a_released_log_gives_the_same_output_through_its_archived_kernel() {
     let folder = Folder::new();
     let kept = concat!(env!("CARGO_MANIFEST_DIR"), "/../../snapshots/formats/1/game.log");
     fs::copy(kept, folder.path("old.log")).unwrap();
-    for (line, file) in [
-        ("verify old.log", None),
-        ("dump old.log --tick 47", None),
-        ("bisect old.log old.log", None),
-        ("replay old.log --from 20 --trajectory out.csv --every 5", Some("out.csv")),
-        ("replay old.log --hashes out.txt --check", Some("out.txt")),
-        ("render old.log --tick 47 --size 200 -o out.png", Some("out.png")),
+    let output = |line: &str, file: Option<&str>| {
+        let output = folder.command(line).output().unwrap();
+        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        file.map_or(output.stdout, |file| fs::read(folder.path(file)).unwrap())
+    };
+    for (line, file, checksum) in [
+        ("verify old.log", None, "8b6cee1ec18d53cc"),
+        ("bisect old.log old.log", None, "c76a5ea07f78652a"),
+        (
+            "replay old.log --from 20 --trajectory out.csv --every 5",
+            Some("out.csv"),
+            "c9992e250d8599f1",
+        ),
+        ("replay old.log --hashes out.txt --check", Some("out.txt"), "dc1b3c22f19fb61d"),
     ] {
-        let [usual, forced] = [false, true].map(|is_forced| {
-            let mut command = folder.command(line);
-            let output = command
-                .envs(is_forced.then_some(("LOCKSTRIDE_FORCE_ARCHIVE", "1")))
-                .output()
-                .unwrap();
-            assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
-            file.map_or(output.stdout, |file| fs::read(folder.path(file)).unwrap())
-        });
-        assert!(!usual.is_empty() && usual == forced, "{line}");
+        assert_eq!(format!("{:x}", Sha256::digest(output(line, file)))[..16], *checksum, "{line}");
     }
+    // A dump has gained fields since, and a picture's bytes depend on its encoder.
+    let dump = String::from_utf8(output("dump old.log --tick 47", None)).unwrap();
+    let positions: String =
+        dump.split_inclusive('\n').filter(|line| line.starts_with("  position ")).collect();
+    assert_eq!(&format!("{:x}", Sha256::digest(positions))[..16], "b56392232d14d268");
+    assert!(output("render old.log --tick 47 --size 200 -o out.png", Some("out.png")).len() > 1000);
 }

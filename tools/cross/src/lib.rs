@@ -15,7 +15,9 @@ use lockstride_scenario::{BuiltIn, Loader};
 
 /// The random games that are drawn and played.
 const TRIALS: u64 = 40;
-/// Those of them that are also carried over to another scenario.
+/// The random games among holders and in narrow passages.
+const TIGHT_TRIALS: u64 = 12;
+/// Those of the first kind that are also carried over to another scenario.
 const PATCHES: u64 = 8;
 
 /// Logs, each with a name.
@@ -69,6 +71,12 @@ pub fn jobs(logs: &Logs, simd: Simd, threads: u32) -> Result<Logs> {
     for (seed, trial) in (0..TRIALS).map(|seed| (seed, Trial::with_upgrades(seed))) {
         results.push((
             format!("random game {seed}"),
+            play(World::new(&trial.scenario)?, &trial.ticks)?,
+        ));
+    }
+    for (seed, trial) in (0..TIGHT_TRIALS).map(|seed| (seed, Trial::tight(seed))) {
+        results.push((
+            format!("tight game {seed}"),
             play(World::new(&trial.scenario)?, &trial.ticks)?,
         ));
     }

@@ -347,6 +347,9 @@ namespace Lockstride
             uint capacity, out uint count);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_wait_reason(uint world, uint agent, out Wait result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_world_bundle(uint world, [Out] byte[] result, uint capacity, out uint count);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]

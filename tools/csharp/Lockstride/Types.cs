@@ -105,11 +105,26 @@ namespace Lockstride
         public bool IsOnTour => onTour != 0;
     }
 
+    /// <summary>What an agent waits for.</summary>
+    public enum WaitKind : uint
+    {
+        Nothing, Path, Turn, Body, Door, Signal, Situation, NoWay, Other
+    }
+
+    /// <summary>Why an agent waits. The subject is the agent, door, signal or situation, or World.None.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct Wait
+    {
+        public WaitKind Kind;
+        public uint Subject;
+    }
+
     /// <summary>What has happened.</summary>
     public enum EventKind : uint
     {
         Spawned, Arrived, PassedWaypoint, Left, Removed, Unreachable, Relocated, EnteredZone, LeftZone, Fell,
-        Rose, Panicked, Calmed, EnteredSituation, LeftSituation, ChangedGroup, NewLeader, Refused, Other
+        Rose, Panicked, Calmed, EnteredSituation, LeftSituation, ChangedGroup, NewLeader, Refused, Other,
+        Blocked
     }
 
     /// <summary>Something that happened in a tick.</summary>

@@ -261,6 +261,14 @@ namespace Lockstride
             return (int)count;
         }
 
+        /// <summary>What holds an agent up.</summary>
+        public Wait WaitReason(uint agent)
+        {
+            Wait result;
+            Do(Native.ls_world_wait_reason(Id, agent, out result));
+            return result;
+        }
+
         /// <summary>The scenario and the state in one piece, to write to disk.</summary>
         public byte[] Bundle() =>
             All((byte[] buffer, uint capacity, out uint count) =>

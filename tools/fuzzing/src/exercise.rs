@@ -39,6 +39,7 @@ pub fn exercise(world: &mut World, ticks: &[Vec<Command>]) {
             world.route(agent.id).count(),
             world.knows_room(agent.id, 0),
             world.orders(agent.id),
+            world.wait_reason(agent.id),
         ));
     }
     black_box((world.is_finished(), world.crowds().count(), world.groups().count()));

@@ -29,6 +29,7 @@ const SCENES: &[BuiltIn] = scenes! {
     "gate",
     "warren" + "warren.map",
     "siege",
+    "guards" + "guards.csv",
     "crossing",
     "four-groups",
     "four-groups-l",

@@ -205,7 +205,7 @@ impl Reel {
 /// Arrivals have a plot, and crossings of zones are too many to mark.
 fn kind_of(event: &Event) -> Option<&'static str> {
     Some(match event {
-        Event::Refused(..) | Event::Unreachable(_) => "trouble",
+        Event::Refused(..) | Event::Unreachable(_) | Event::Blocked(..) => "trouble",
         Event::Panicked(_) | Event::Fell(_) => "panic",
         Event::ChangedGroup(..) | Event::NewLeader(..) => "group",
         Event::Spawned(_) => "spawn",

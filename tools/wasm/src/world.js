@@ -47,6 +47,7 @@ const KINDS = /** @type {const} */ ([
   "new-leader",
   "refused",
   "other",
+  "blocked",
 ]);
 const ORDERS = /** @type {const} */ ([
   "stop",
@@ -58,6 +59,7 @@ const ORDERS = /** @type {const} */ ([
   "follow",
   "other",
 ]);
+const WAITS = /** @type {const} */ (["path", "turn", "body", "door", "signal", "situation", "no-way", "other"]);
 const AGENT_BYTES = 104;
 const ORDER_BYTES = 40;
 
@@ -110,7 +112,7 @@ function readOrder(view) {
 
 /** @typedef {ReturnType<typeof readOrder> & { zones: Uint32Array }} Order */
 /** @typedef {ReturnType<typeof readAgent>} Agent */
-/** Its subject is the zone, the situation or the group; or the player whose command was refused. @typedef {ReturnType<typeof readEvent>} WorldEvent */
+/** Its subject is the zone, the situation, the group or the blocker; or the player whose command was refused. @typedef {ReturnType<typeof readEvent>} WorldEvent */
 
 /** A crowd on a map. */
 export class World extends Handle {
@@ -378,6 +380,16 @@ export class World extends Handle {
       ...order,
       zones: new Uint32Array(list("ls_world_order_zones", 4, this.handle, agent, index).buffer),
     }));
+  }
+
+  /**
+   * What holds an agent up, if anything does. The subject is the agent, the door, the signal or the situation.
+   * @param {number} agent
+   */
+  waitReason(agent) {
+    const view = get("ls_world_wait_reason", 8, this.handle, word(agent));
+    const [kind, subject] = [0, 4].map((offset) => view.getUint32(offset, true));
+    return kind === 0 ? undefined : { kind: WAITS[kind - 1], subject: unlessNone(subject) };
   }
 
   /** The scenario and the state in one piece, to write to disk. */

@@ -73,6 +73,16 @@ const [order] = patched.orders(0);
 expect([patched.changes().includes("zone `a` was added"), patched.findProfile("default")], [true, 0]);
 expect([order.kind, order.zones, order.leader, order.patrol], ["move-to-zones", 1, undefined, false]);
 
+const held = World.create(
+  Scenario.parse(
+    "map.wkt = 'POLYGON ((0 0, 20 0, 20 1, 0 1, 0 0))'\nevent = [{ tick = 1, hold = 0 }]\n" +
+      "spawn = [{ at = [10, 0.5] }, { at = [2, 0.5], goal = [18, 0.5], tick = 1 }]",
+  ),
+);
+held.step();
+expect([held.events()[1].kind, held.events()[1].subject, held.waitReason(0)], ["blocked", 0, undefined]);
+expect([held.waitReason(1).kind, held.waitReason(1).subject], ["body", 0]);
+
 const scenario = Scenario.parse(
   "[door.'tür']\nfrom = [9, 9]\nto = [9, 20]\nopen = false\n[[spawn]]\nat = [1, 5]\ngoal = [900, 5]\ntag = 8",
 );

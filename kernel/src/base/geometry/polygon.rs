@@ -78,3 +78,10 @@ pub(crate) fn left_of(ring: &[Point], line: Segment) -> Vec<Point> {
     }
     kept
 }
+
+/// The raw length of the open line from `start` through `corners`.
+pub(crate) fn path_length(start: Point, corners: impl Iterator<Item = Point>) -> i64 {
+    let add =
+        |(from, length): (Point, i64), to: Point| (to, length + i64::from((to - from).length()));
+    corners.fold((start, 0), add).1
+}

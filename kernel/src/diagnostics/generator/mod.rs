@@ -5,6 +5,7 @@ mod groups;
 mod models;
 mod profiles;
 mod situations;
+mod tight;
 
 use alloc::vec::Vec;
 

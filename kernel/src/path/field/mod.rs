@@ -33,6 +33,8 @@ pub(crate) struct FieldSample {
     pub heading: Unit,
     /// The next corner of the shortest path, or its end.
     pub corner: Point,
+    /// The cost of the whole path, as a raw length of ground of cost 1.
+    pub cost: i64,
     /// Whether `corner` is the goal.
     pub is_last: bool,
     /// Whether repulsion is negligible, so that `heading` is all but the guide vector.
@@ -76,6 +78,10 @@ impl GoalField {
         let weight = Fraction::ratio(leg.cost.min(2 * i64::from(reach)) as i32, 2 * reach);
         let repel = self.repel(terrain, spot.point, guide.left(), reach) + spill * leg.wall_side;
         let mut repel = repel.clamp(-Fraction::ONE, Fraction::ONE) * weight;
+        // A long step would be pushed past the middle of a narrow way, and back again in the next tick.
+        let most =
+            Fraction::ratio(self.clearance.mesh() / 2, max_step.max(self.clearance.mesh() / 2));
+        repel = repel * most;
         if repel != Fraction::ZERO {
             repel = repel * self.freedom(spot, guide, repel.0.signum(), reach);
         }
@@ -83,6 +89,7 @@ impl GoalField {
             // Equation 3.
             heading: (guide.point() + guide.left().times(repel.0)).direction(),
             corner: leg.end.unwrap_or(leg.corner),
+            cost: leg.cost,
             is_last: leg.end.is_some(),
             is_straight: repel.abs() < Fraction::ONE / 64,
         })

@@ -30,6 +30,9 @@ fn follow(tick: u32, agents: &mut Agents, row: usize, leader: AgentId) {
         return;
     }
     agents.goal[row] = goal;
+    if agents.is(row, NavFlags::YIELDING) {
+        return;
+    }
     agents.unmark(row, NavFlags::SETTLED);
     let end = agents.route_end(row);
     // How far the leader may be from the end of the route before the follower plans again. The end

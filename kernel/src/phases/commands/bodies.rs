@@ -16,8 +16,8 @@ use crate::base::units::mm;
 use crate::map::{BodyClass, Clearance, MapEdits, Obstacle, report_zones};
 use crate::spatial::Disc;
 use crate::state::{
-    MotionState, NavFlags, Order, PortalChoice, RouteCorners, begin_grace, end_press, raise,
-    rise_timeout,
+    Hindrance, MotionState, NavFlags, Order, PortalChoice, RouteCorners, begin_grace, end_press,
+    raise, rise_timeout,
 };
 
 impl CommandApplier<'_> {
@@ -65,34 +65,12 @@ impl CommandApplier<'_> {
         agents.way.set(row, PortalChoice::Undecided);
         agents.act.set(row, MotionState { ticks: 0, ..agents.act.get(row) });
         end_press(agents, row);
-        agents.unmark(row, NavFlags::SETTLED | NavFlags::PARTIAL);
+        agents.hindrance.set(row, Hindrance::None);
+        agents.unmark(row, NavFlags::SETTLED | NavFlags::PARTIAL | NavFlags::YIELDING);
         if agents.order[row].has_goal() {
             agents.mark(row, NavFlags::UNPLANNED);
         } else {
             agents.goal[row] = to;
-        }
-    }
-
-    /// Teleports the agents whose grace has run out while they still overlap something. An agent
-    /// for which there is no room gets its grace again.
-    pub(super) fn end_grace(&mut self) {
-        if !self.state.agents.grace.contains(&1) {
-            return;
-        }
-        for row in 0..self.state.agents.len() {
-            if self.state.agents.grace[row] == 1 {
-                let disc = Disc::of(&self.state.agents, row);
-                // Other bodies may have filled the room nearby since the grace began. The fallback
-                // is a free spot anywhere on the mesh, even behind a wall.
-                let elsewhere = |applier: &mut Self| {
-                    let spot = applier.free_spot_anywhere(disc).ok_or(Refusal::NoRoom)?;
-                    applier.teleport(row, spot)
-                };
-                if self.teleport(row, disc.centre).or_else(|_| elsewhere(self)).is_err() {
-                    self.placer = Default::default();
-                    begin_grace(self.setup, &mut self.state.agents, row);
-                }
-            }
         }
     }
 
@@ -202,17 +180,19 @@ impl CommandApplier<'_> {
         changed: Rect,
         change: impl FnOnce(&mut MapEdits),
     ) -> Result<(), Refusal> {
-        self.paths.invalidate(changed);
         self.placer.forget_rings();
         let agents = &self.state.agents;
         let mut bodies = agents.position.iter().zip(&*agents.radius);
         // With no body near the change, the rebuild of the terrain can wait.
         if !bodies.any(|(&position, &radius)| changed.grown(radius).contains(position)) {
+            self.paths.invalidate(changed);
             change(&mut self.state.globals.fixtures);
             self.has_pending_edits = true;
             return Ok(());
         }
         self.apply_edits();
+        let meshes = self.meshes_near(changed);
+        self.paths.invalidate(changed);
         let mut fixtures = self.state.globals.fixtures.clone();
         change(&mut fixtures);
         self.terrain.apply_edits(&fixtures);
@@ -226,20 +206,28 @@ impl CommandApplier<'_> {
         };
         let rows: Vec<usize> = (0..agents.len()).filter(is_hit).collect();
         let discs: Vec<Disc> = rows.iter().map(|&row| Disc::of(agents, row)).collect();
-        let places = self.find_room(&rows, &discs).inspect_err(|_| {
+        let ways_out: Vec<_> =
+            rows.iter().map(|&row| self.way_out(row, &meshes, changed)).collect();
+        let sought: Vec<Disc> = (discs.iter().zip(&ways_out))
+            .map(|(&disc, way_out)| Disc { centre: way_out.unwrap_or(disc.centre), ..disc })
+            .collect();
+        let places = self.find_room(&rows, &sought).inspect_err(|_| {
             self.terrain.apply_edits(&self.state.globals.fixtures);
             self.paths.invalidate(changed);
         })?;
 
         self.state.globals.fixtures = fixtures;
 
-        for ((row, disc), place) in rows.into_iter().zip(discs).zip(places) {
+        for (((row, disc), place), way_out) in rows.into_iter().zip(discs).zip(places).zip(ways_out)
+        {
             // A centre exactly on a wall has no side to ease out to, so it is nudged 1 mm toward
             // the position found for it.
             let is_clear =
                 |point| self.terrain.is_walkable(point) && !self.terrain.has_wall_within(point, 16);
             let nudged = disc.centre + (place - disc.centre).capped(mm(1));
-            let start = [disc.centre, nudged].into_iter().find(|&point| is_clear(point));
+            let start = [disc.centre, nudged]
+                .into_iter()
+                .find(|&point| way_out.is_none() && is_clear(point));
             if start != Some(disc.centre) {
                 self.relocate(row, start.unwrap_or(place));
             }
@@ -268,6 +256,9 @@ impl CommandApplier<'_> {
         self.state.globals.trees.clear();
         let agents = &mut self.state.agents;
         for row in 0..agents.len() {
+            if agents.hindrance.get(row).has_no_refuge() {
+                agents.hindrance.set(row, Hindrance::None);
+            }
             let is_there = agents.is(row, NavFlags::SETTLED) && !agents.is(row, NavFlags::CUT_OFF);
             if !is_there && (agents.order[row].has_goal() || agents.order[row] == Order::Idle) {
                 agents.mark(row, NavFlags::STALE);

@@ -1,11 +1,13 @@
 //! The commands phase: from this tick's input to changes of the state.
 
 mod bodies;
+mod grace;
 mod groups;
 mod huddles;
 mod knowledge;
 mod orders;
 mod placement;
+mod pockets;
 mod profiles;
 mod refit;
 mod scatter;

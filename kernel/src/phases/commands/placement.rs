@@ -37,6 +37,11 @@ struct Spiral {
 }
 
 impl Placer {
+    /// A placer that keeps clear of the discs in `occupancy` alone.
+    pub fn with(occupancy: Occupancy) -> Self {
+        Self { occupancy: Some(occupancy), spirals: BTreeMap::new() }
+    }
+
     pub fn occupancy(&mut self, agents: &Agents) -> &mut Occupancy {
         self.occupancy.get_or_insert_with(|| Occupancy::new(agents, |_| true))
     }

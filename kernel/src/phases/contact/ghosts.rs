@@ -29,9 +29,17 @@ pub(super) fn confine_ghosts(
         let body = body_of(setup, agents, preferred, row);
         let walls = finder.around(agents.position[row], body.radius + body.max_step, terrain);
         if !walls.is_empty() {
-            (0..SLIDING_ROUNDS).all(|_| slide_along(walls, &body, step));
-            *step = step.capped(body.max_step);
-            trim_at(walls, &body, step);
+            let confined = |halvings: u32| {
+                let mut step = Point::new(step.x >> halvings, step.y >> halvings);
+                (0..SLIDING_ROUNDS).all(|_| slide_along(walls, &body, &mut step));
+                step = step.capped(body.max_step);
+                trim_at(walls, &body, &mut step);
+                step
+            };
+            // A long step can be caught between a wall and the plane of a corner across from it. No
+            // steering has kept it from that, so shorter ones are tried.
+            let gets_on = |tried: &Point| !tried.within(step.length() / 32);
+            *step = (0..4).map(confined).find(gets_on).unwrap_or_else(|| confined(0));
         }
         if has_fences && is_stopped_by_fence(terrain, state, row, *step) {
             *step = Point::ZERO;

@@ -1,13 +1,18 @@
 //! The navigation phase: from each agent's goal to its preferred motion.
 //!
-//! First [`plan`] gives routes to the agents that need one, within the tick's budget. Then
+//! First [`plan`] gives routes to the agents that need one, within the tick's budget, and
+//! [`detours`] mends those that run into firm bodies. Then
 //! [`follow`] turns each route into a heading and a speed, and notes the corners passed and the
 //! routes that are blocked.
 
 mod budget;
+mod detours;
 mod follow;
 mod path_events;
 mod plan;
+mod refuges;
+mod request;
+mod routes;
 mod wayfinding;
 
 use alloc::vec::Vec;
@@ -15,11 +20,11 @@ use alloc::vec::Vec;
 use super::shared::PreferredMotion;
 use crate::api::Event;
 use crate::base::execution::{JOB_SIZE, PerJob, resize_buffer};
-use crate::path::PathCache;
+use crate::path::{FirmBodies, PathCache};
 use crate::state::{State, TickContext};
 use follow::Follower;
 use path_events::apply_path_event;
-use plan::Planner;
+use request::Planner;
 
 /// The phase's scratch buffers, reused between ticks.
 #[derive(Debug, Default)]
@@ -54,7 +59,7 @@ impl NavigationPhase {
         preferences: &mut Vec<PreferredMotion>,
     ) {
         let (follower, job_size) =
-            (Follower::new(context, state, paths), context.workers.job_size());
+            (Follower::new(context, state, paths, &self.planner.firm), context.workers.job_size());
         resize_buffer(preferences, state.agents.len());
         self.eventful.set_len(preferences.len().div_ceil(job_size));
         let jobs = preferences.chunks_mut(job_size).zip(&mut *self.eventful).enumerate();
@@ -73,7 +78,9 @@ pub(crate) fn preferred_motions(
     state: &State,
     paths: &PathCache,
 ) -> Vec<PreferredMotion> {
-    let follower = Follower::new(context, state, paths);
+    let mut firm = FirmBodies::default();
+    firm.update(context.setup, &state.agents);
+    let follower = Follower::new(context, state, paths, &firm);
     let mut preferences = alloc::vec![PreferredMotion::default(); state.agents.len()];
     for (first, preferences) in (0..).step_by(JOB_SIZE).zip(preferences.chunks_mut(JOB_SIZE)) {
         follower.fill(first, preferences, &mut Vec::new());

@@ -36,9 +36,8 @@ pub(super) fn apply_path_event(
         agents.waypoint[row] = sample.corner;
         if event == PathEvent::GoalInSight {
             agents.unmark(row, NavFlags::IN_FIELD | NavFlags::PARTIAL);
+            agents.headway.set(row, agents.headway.get(row).unmeasured());
         }
-    } else if event == PathEvent::Reversed {
-        agents.mark(row, NavFlags::LOST | NavFlags::OFF_FIELD);
     } else if event == PathEvent::Blocked
         || (agents.route_of(row).is_empty() && agents.is(row, NavFlags::PARTIAL))
     {

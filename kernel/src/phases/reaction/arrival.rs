@@ -13,8 +13,9 @@ use crate::base::randomness::Purpose;
 use crate::base::units::mm;
 use crate::map::{Clearance, TOLERANCE};
 use crate::state::{
-    Agents, GoalTally, HINDERED, MotionState, NavFlags, Order, PathGoal, RouteCorners, STALL_MS,
-    Setup, State, SteeringMemory, TIGHT, begin_order, depart, end_press, packed_radius,
+    Agents, GoalTally, HINDERED, Headway, Hindrance, MotionState, NavFlags, Order, PathGoal,
+    RouteCorners, STALL_MS, Setup, State, SteeringMemory, TIGHT, begin_order, depart, end_press,
+    packed_radius,
 };
 
 impl ReactionPhase {
@@ -82,9 +83,14 @@ struct Arrival<'a> {
 impl Arrival<'_> {
     fn decide(&self, state: &mut State, events: &mut Vec<Event>) {
         let (row, agents) = (self.row, &mut state.agents);
-        // An evicted agent does not return to its old spot, where it would be in the way again.
+        if agents.is(row, NavFlags::YIELDING) {
+            return self.decide_in_refuge(agents);
+        }
+        // An evicted or cornered agent does not return to its old spot, where it would be in the way again.
         if (agents.order[row] == Order::Idle || agents.is(row, NavFlags::CUT_OFF))
-            && is_evicted(agents, row)
+            && (is_evicted(agents, row)
+                || (agents.press_way[row] != Unit::NONE
+                    && agents.hindrance.get(row).has_no_refuge()))
         {
             head_for(agents, row, agents.position[row]);
             if agents.order[row] == Order::Idle {
@@ -98,7 +104,9 @@ impl Arrival<'_> {
         let is_free = agents.press_way[row] == Unit::NONE && agents.grace[row] == 0;
         if !order.has_goal() {
             let is_done = order == Order::Hold
-                || (order == Order::Idle && (is_hindered || self.is_at_end(agents)));
+                || (order == Order::Idle
+                    && !agents.is(row, NavFlags::UNPLANNED)
+                    && (is_hindered || self.is_at_end(agents)));
             if is_done && is_free {
                 settle(self.input.setup, &mut state.agents, row);
                 state.agents.goal.set(row, state.agents.position[row]);
@@ -130,10 +138,11 @@ impl Arrival<'_> {
         let arrived = (at_goal || (huddled && !cut_off)) && !order.leaves();
         if arrived && !agents.is(row, NavFlags::REACHED) {
             events.extend(is_own.then_some(Event::Arrived(id)));
-            state
-                .agents
-                .course
-                .set(row, (state.agents.course[row] - NavFlags::CUT_OFF) | NavFlags::REACHED);
+            state.agents.course.set(
+                row,
+                (state.agents.course[row] - NavFlags::CUT_OFF - NavFlags::BLOCKED)
+                    | NavFlags::REACHED,
+            );
             if at_goal && matches!(order, Order::Zones { .. }) {
                 self.make_room_in_zone(state);
             }
@@ -155,6 +164,7 @@ impl Arrival<'_> {
                 && !matches!(order, Order::Zones { .. }));
         if is_free && (huddled || ((arrived || is_near_end) && (at_end || is_blocked))) {
             settle(self.input.setup, agents, row);
+            agents.state.set(row, if arrived { there } else { on_the_way(agents, row, false) });
             // `DEMOTED` on an agent at rest tells later arrivals that there is no room nearer in.
             if huddled && is_stalled && self.contacts.contains(ContactFlags::OVERFLOW) {
                 agents.mark(row, NavFlags::DEMOTED);
@@ -168,6 +178,28 @@ impl Arrival<'_> {
             let is_due =
                 state.tick.wrapping_add(id.0).is_multiple_of(self.input.setup.scenario.tick_rate);
             skirt(agents, row, self.contacts, is_stalled, is_due);
+        }
+    }
+
+    /// Puts a yielding agent at rest once it is in its refuge.
+    fn decide_in_refuge(&self, agents: &mut Agents) {
+        let row = self.row;
+        let is_near = agents.is_on_last_leg(row)
+            && (agents.waypoint[row] - agents.position[row]).within(agents.radius[row] / 4);
+        if (self.is_at_end(agents) || (is_near && agents.frustration[row] > HINDERED))
+            && agents.press_way[row] == Unit::NONE
+            && agents.grace[row] == 0
+        {
+            settle(self.input.setup, agents, row);
+            // An idle agent does not return to a spot that has held another up for so long.
+            if agents.order[row] == Order::Idle
+                && agents.winners(row).any(|other| agents.is(other, NavFlags::DEMOTED))
+            {
+                agents.goal[row] = agents.position[row];
+            }
+        }
+        if agents.order[row].has_goal() {
+            agents.state.set(row, on_the_way(agents, row, false));
         }
     }
 
@@ -239,6 +271,10 @@ fn settle(setup: &Setup, agents: &mut Agents, row: usize) {
     agents.velocity.set(row, Point::ZERO);
     agents.frustration.set(row, 0);
     agents.stall.set(row, 0);
+    agents.headway.set(row, Headway::default());
+    if agents.hindrance.get(row) == Hindrance::Detour {
+        agents.hindrance.set(row, Hindrance::None);
+    }
     agents.gait.set(row, SteeringMemory::default());
     end_press(agents, row);
 }

@@ -13,8 +13,6 @@ bitflags! {
         const OUTRANKED = 1;
         /// A body in the agent's way is at rest.
         const RESTING_BODY = 1 << 1;
-        /// A body in the agent's way could give way: it is neither firm nor the agent's leader.
-        const MOVABLE = 1 << 2;
         /// The agent touches another that rests at, or has reached, the same goal.
         const SHARES_GOAL = 1 << 3;
         /// As `SHARES_GOAL`, and the other agent is at rest and nearer to the goal.

@@ -5,7 +5,8 @@ use super::flags::ContactFlags;
 use crate::base::geometry::Point;
 use crate::map::{TOLERANCE, Terrain};
 use crate::state::{
-    Agents, GoalTally, HINDERED, LOOSE, NavFlags, Order, PathGoal, State, TIGHT, packed_radius,
+    Agents, GoalTally, HINDERED, Hindrance, LOOSE, NavFlags, Order, PathGoal, State, TIGHT,
+    packed_radius,
 };
 
 /// The widest huddle that a held-up agent settles for, in tenths of the radius of a solid disc of
@@ -15,6 +16,9 @@ const WIDEST: i32 = 18;
 /// The number of agents with one goal from which late arrivals skirt the huddle to keep it round. A
 /// smaller huddle's shape is not worth the trouble.
 pub(super) const LARGE: u32 = 24;
+
+/// Two blocked agents wait in one huddle if their routes end within this many radii of each other.
+const BLOCKED_TOGETHER: i32 = 32;
 
 /// How a body that is at rest, or has reached its goal, bears on the goal of an agent touching it.
 #[derive(Clone, Copy)]
@@ -45,19 +49,30 @@ pub(super) fn goal_relation(agents: &Agents, row: usize, other: usize) -> GoalRe
     // agent that can reach its goal, unless it is firm.
     let has_claim = agents.order[other].has_goal() && agents.is(other, NavFlags::REACHED);
     let is_modest = agents.order[row] == Order::Idle || agents.is(row, NavFlags::CUT_OFF);
-    if agents.order[row].leaves() {
+    if agents.is(row, NavFlags::YIELDING) || agents.is(other, NavFlags::YIELDING) {
         return GoalRelation::None;
+    } else if agents.is(row, NavFlags::BLOCKED)
+        && agents.course[other].contains(NavFlags::BLOCKED | NavFlags::SETTLED)
+        && (agents.route_end(row) - agents.route_end(other))
+            .within(BLOCKED_TOGETHER * agents.radius[row])
+    {
+        return GoalRelation::SharedGoal { inner: false };
+    } else if agents.order[row].leaves() && !agents.is(row, NavFlags::BLOCKED) {
+        return GoalRelation::None;
+    }
+    let covers = |goal: Point| {
+        (goal - agents.position[other]).within(agents.radius[row] + agents.radius[other])
+    };
+    let is_covered = centre(agents, row).is_some_and(covers);
+    if agents.is_firm(other) && agents.order[other] != Order::Hold && is_covered {
+        // A body with no speed stays where it is, wherever its own goal may be.
+        return GoalRelation::Crowding;
     } else if !(has_claim || is_modest || agents.is_firm(other)) {
-        // But once the agent has been demoted for getting nowhere, a body on its goal counts as
-        // crowding it out.
-        let covers = |goal: Point| {
-            (goal - agents.position[other]).within(agents.radius[row] + agents.radius[other])
-        };
-        return if agents.is(row, NavFlags::DEMOTED) && centre(agents, row).is_some_and(covers) {
-            GoalRelation::Crowding
-        } else {
-            GoalRelation::None
-        };
+        // But a body on the goal crowds the agent out if it cannot be moved, or once the agent has been
+        // demoted for getting nowhere.
+        let stays =
+            agents.is(row, NavFlags::DEMOTED) || agents.hindrance.get(other) == Hindrance::Wedged;
+        return if stays && is_covered { GoalRelation::Crowding } else { GoalRelation::None };
     }
     let rests = agents.is(other, NavFlags::SETTLED);
     let (Some(own), Some(theirs)) = (centre(agents, row), centre(agents, other)) else {

@@ -190,7 +190,9 @@ impl Perceiver<'_> {
     /// something, or sees a queue.
     fn reconsider(&mut self, weighs_queue: bool) {
         let (row, way) = (self.row, self.state.agents.way.get(self.row));
-        let Some(passage) = way.ahead() else { return };
+        // The route of an agent that yields leads to its refuge, not to its portal.
+        let is_yielding = self.state.agents.is(row, NavFlags::YIELDING);
+        let Some(passage) = way.ahead().filter(|_| !is_yielding) else { return };
         let (way, flag) = if self.is_at(passage) {
             let door = self.rooms.portal(passage).door;
             door.into_iter().for_each(|door| self.notice(door));

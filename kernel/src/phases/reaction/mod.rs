@@ -1,7 +1,7 @@
 //! The reaction phase: the consequences of this tick's contacts and new positions.
 //!
-//! In order, it updates each agent's frustration, reports the zones entered and left, settles who
-//! gives way ([`right_of_way`]), lets agents fall and get up, spreads panic and knowledge, and
+//! In order, it updates each agent's frustration, reports the zones entered and left, runs the
+//! [`watchdog`], settles who gives way ([`right_of_way`]), lets agents fall and get up, spreads panic and knowledge, and
 //! decides who has arrived ([`arrival`]). The steps hand their findings on as one [`ContactFlags`]
 //! for each agent.
 
@@ -14,6 +14,7 @@ mod knowledge;
 mod panic;
 mod progress;
 mod right_of_way;
+mod watchdog;
 mod zones;
 
 use alloc::vec::Vec;
@@ -21,6 +22,7 @@ use alloc::vec::Vec;
 use super::shared::{ContactPairs, PreferredMotion};
 use crate::api::Event;
 use crate::base::execution::{PerJob, auto_vectorized, in_lanes, resize_buffer};
+use crate::path::PathCache;
 use crate::spatial::{NearWalls, NeighborGrid};
 use crate::state::{Agents, GoalCensus, STUCK, State, TickContext, extends_context};
 use falls::Pushes;
@@ -28,12 +30,13 @@ use flags::ContactFlags;
 use frustration::update_frustrations;
 use knowledge::KnowledgeUpdate;
 use panic::Contagion;
-use right_of_way::{Press, TouchFilter, TouchResults, TouchState};
+use right_of_way::{Press, TouchFilter, TouchResults, TouchState, Yield};
 use zones::{flag_zones, report_crossings};
 
 /// The results of the earlier phases that the reaction phase reads.
 pub(crate) struct ReactionInput<'a> {
     pub context: TickContext<'a>,
+    pub paths: &'a PathCache,
     /// By row.
     pub preferences: &'a [PreferredMotion],
     /// The solid bodies. Sorted indices in `walls` and `pairs` refer to this grid.
@@ -62,6 +65,8 @@ pub(crate) struct ReactionPhase {
     /// This round's presses that come from walls and stalls, rather than from a touch between two
     /// bodies.
     presses: Vec<Press>,
+    /// This round's requests to yield.
+    yields: Vec<Yield>,
     /// The rows that are at their goal, or may have got as near as they will.
     arrivals: Vec<usize>,
     /// How many agents share each path goal of `arrivals`.
@@ -76,8 +81,12 @@ impl ReactionPhase {
         resize_buffer(&mut self.contacts, state.agents.len());
         update_frustration(input, state, &mut self.contacts);
         report_crossings(input, &state.agents, &self.contacts, events);
-        if state.tick.is_multiple_of(right_of_way::period(input.setup.clock).into()) {
+        let (tick, period) = (state.tick, right_of_way::period(input.setup.clock).into());
+        if tick.is_multiple_of(period) {
             self.find_touches(input, state);
+            if tick != 0 {
+                watchdog::watch(input, &mut state.agents, &self.contacts, [tick, tick / period]);
+            }
             self.give_way(input, state);
             self.pushes.apply_falls(input, state, events);
         }

@@ -28,7 +28,7 @@ pub(super) fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
     };
     (agents.position[row] - agents.goal[row]).within(distance)
         && agents.is_on_last_leg(row)
-        && !agents.is(row, NavFlags::CUT_OFF)
+        && !agents.is(row, NavFlags::CUT_OFF | NavFlags::YIELDING)
 }
 
 /// The inputs that decide whether an agent needs an arrival decision.
@@ -51,7 +51,7 @@ impl Progress<'_> {
         self.contacts.intersects(
             ContactFlags::SHARES_GOAL | ContactFlags::CROWDED_OUT | ContactFlags::SKIRTER,
         ) | !self.order.has_goal()
-            | self.flags.intersects(NavFlags::CUT_OFF | NavFlags::SKIRTING)
+            | self.flags.intersects(NavFlags::CUT_OFF | NavFlags::SKIRTING | NavFlags::YIELDING)
             | self.is_near_waypoint
             | self.is_at_goal
             | (self.has_queues & (self.frustration > HINDERED / 2))
@@ -62,9 +62,12 @@ impl Progress<'_> {
 /// stand.
 #[inline(always)]
 fn state_under_way(flags: NavFlags, frustration: u16, is_halted: bool) -> AgentState {
-    let waits = flags.contains(NavFlags::UNPLANNED) | (frustration > STUCK) | is_halted;
+    let waits = flags.intersects(NavFlags::UNPLANNED | NavFlags::SETTLED)
+        | (frustration > STUCK)
+        | is_halted;
     let going = if waits { AgentState::Waiting } else { AgentState::Moving };
-    if flags.contains(NavFlags::CUT_OFF) { AgentState::Unreachable } else { going }
+    let is_unreachable = flags.contains(NavFlags::CUT_OFF) & !flags.contains(NavFlags::BLOCKED);
+    if is_unreachable { AgentState::Unreachable } else { going }
 }
 
 /// [`state_under_way`] for the agent at `row`. `is_held` if a fence makes it stand.

@@ -43,8 +43,6 @@ pub(crate) enum PathEvent {
     NewFieldCorner,
     /// The way to the goal is straight, so the agent no longer needs the flow field.
     GoalInSight,
-    /// The flow field has reversed the agent's heading, as it can at the border of a costly zone.
-    Reversed,
     /// The agent is hindered on the last leg of its route. If its goal is a zone, it heads for the
     /// nearest part of the zone instead.
     HeldUp,

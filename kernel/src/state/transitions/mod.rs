@@ -7,9 +7,11 @@ mod groups;
 mod orders;
 mod panic;
 mod situations;
+mod yielding;
 
 pub(crate) use falls::{UNTIL_RAISED, knock_down, raise, rise_timeout};
 pub(crate) use groups::{add_member, elect_leader, leave_tour, send_to_visit};
 pub(crate) use orders::{begin_grace, begin_order, depart, end_press};
 pub(crate) use panic::{alarm, set_panic};
 pub(crate) use situations::{enter_situation, leave_situation, resume_order};
+pub(crate) use yielding::{begin_yield, end_yield};

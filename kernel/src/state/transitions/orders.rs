@@ -6,6 +6,8 @@ use crate::api::{Agent, AgentState, Event};
 use crate::base::geometry::{Point, Unit};
 use crate::map::{Terrain, report_zones};
 use crate::state::corners::RouteCorners;
+use crate::state::headway::Headway;
+use crate::state::hindrance::Hindrance;
 use crate::state::knowledge::PortalChoice;
 use crate::state::order::{NavFlags, Order};
 use crate::state::setup::Setup;
@@ -22,6 +24,8 @@ pub(crate) fn begin_order(
     agents.goal.set(row, goal);
     agents.since.set(row, tick);
     agents.stall.set(row, 0);
+    agents.headway.set(row, Headway::default());
+    agents.hindrance.set(row, Hindrance::None);
     agents.course.set(row, if order.has_goal() { NavFlags::UNPLANNED } else { NavFlags::empty() });
     agents.waypoint.set(row, if order.has_goal() { agents.position[row] } else { goal });
     agents.route.set(row, RouteCorners::default());

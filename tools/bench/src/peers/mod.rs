@@ -2,6 +2,8 @@
 
 mod dodgy;
 mod landmass;
+mod polyanya;
 
 pub use dodgy::Dodgy;
 pub use landmass::Landmass;
+pub use polyanya::Polyanya;

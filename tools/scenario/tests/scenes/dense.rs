@@ -65,7 +65,8 @@ fn four_dense_crowds_get_through_each_other_sooner_than_with_steering_alone() {
     let fewer = (0..4).map(|spawn| format!("spawn.{spawn}.count=600")).collect::<Vec<_>>();
     let time = |enabled: &str| {
         let changes: Vec<&str> = fewer.iter().map(String::as_str).chain([enabled]).collect();
-        finish(&mut scene("four-groups", 2, &changes), 300.0, |_| {})
+        // The ratio varies by a tenth from seed to seed.
+        mean((1..4).map(|seed| finish(&mut scene("four-groups", seed, &changes), 300.0, |_| {})))
     };
     let (with, without) = (time("dense.enabled=true"), time("dense.enabled=false"));
     assert!(with < 0.85 * without, "{with} s against {without}");

@@ -1,6 +1,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use lockstride::{Event, Vec2};
+use lockstride::{Event, Vec2, WaitReason};
 
 use crate::{AS_IT_IS, finish, mean, run, scene, xy};
 
@@ -47,6 +47,14 @@ fn impatient_agents_use_the_far_door_and_patient_ones_do_not() {
                 let (x, y) = xy(&agent);
                 went_far.extend((x > 12.0 && y > 10.0).then_some(agent.id));
                 let wants_far = world.route(agent.id).last().is_some_and(|end| end.y > 10);
+                // The route of one who makes way for another leads to neither door. It is judged afterwards.
+                let is_waiting = matches!(
+                    world.wait_reason(agent.id),
+                    Some(WaitReason::Turn(_) | WaitReason::Path)
+                );
+                if is_waiting && !wants_far {
+                    continue;
+                }
                 let had_set_out = set_out.insert(agent.id, wants_far) == Some(true);
                 assert!(wants_far || !had_set_out || y > 15.0, "seed {seed}: {} dithers", agent.id);
             }

@@ -8,13 +8,13 @@
 
 use bitflags::bitflags;
 
-use crate::state::{Agents, NavFlags, Order, Panic, Setup, TickContext};
+use crate::state::{Agents, Headway, NavFlags, Order, Panic, Setup, TickContext};
 
 bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq)]
     pub(super) struct Features: u16 {
-        /// The agent has a navigation flag that changes how it walks: any but `PARTIAL` and
-        /// `DEMOTED`.
+        /// The agent has a navigation flag that changes how it walks: any but `PARTIAL`,
+        /// `DEMOTED` and `MESH_ONLY`.
         const NAV_FLAGS = 1;
         /// The agent's order is not to go to a point or a zone.
         const OTHER_ORDER = 1 << 1;
@@ -33,6 +33,8 @@ bitflags! {
         const BUSY = 1 << 9;
         /// The agent's acceleration is limited, so it brakes ahead of its goal.
         const BRAKES = 1 << 10;
+        /// The watchdog has the agent walk straight on.
+        const HEEDLESS = 1 << 11;
     }
 }
 
@@ -52,7 +54,8 @@ impl Features {
         let common = Self::ZONE_SPEED.when(context.terrain.zones().changes_speed);
         // This loop has no branch, so that it is vectorised.
         for (index, features) in all.iter_mut().enumerate() {
-            let unusual = courses[index] - NavFlags::PARTIAL - NavFlags::DEMOTED;
+            let unusual =
+                courses[index] - NavFlags::PARTIAL - NavFlags::DEMOTED - NavFlags::MESH_ONLY;
             let is_plain_order = matches!(orders[index], Order::Point { .. } | Order::Zones { .. });
             *features = common
                 | Self::NAV_FLAGS.when(!unusual.is_empty())
@@ -68,6 +71,9 @@ impl Features {
     #[inline(never)]
     fn add_rare(setup: &Setup, agents: &Agents, first: usize, all: &mut [Self]) {
         Self::FALLEN.add(all, first, agents.down.values(), |&ticks| ticks != 0);
+        Self::HEEDLESS.add(all, first, agents.headway.values(), |headway| {
+            headway.strikes() >= Headway::HEEDLESS
+        });
         Self::PANIC.add(all, first, agents.panic.values(), |&panic| panic != Panic::default());
         Self::FLOCKING.add(all, first, agents.member.values(), |member| {
             member.is_some_and(|member| member.pace.is_some())

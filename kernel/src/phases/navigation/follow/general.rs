@@ -3,18 +3,18 @@
 use super::bearing::bearing;
 use super::features::Features;
 use super::panic::apply_panic;
-use super::{CORNER_LOOKOUT, Follower, LOOKOUT};
+use super::{CORNER_LOOKOUT, Follower, LOOKOUT, unless_stuck};
 use crate::api::Model;
 use crate::api::situation::BehaviorKind;
 use crate::base::clock::is_due;
-use crate::base::geometry::{Segment, Unit, root};
+use crate::base::geometry::{Point, Segment, Unit, root};
 use crate::base::math::Fx;
 use crate::base::units::{Fraction, Length, Speed};
 use crate::map::{Clearance, TOLERANCE};
 use crate::phases::shared::{PathEvent, PreferredMotion};
 use crate::spatial::MoveMode;
 use crate::state::{
-    ActiveBehaviors, GoalKey, HINDERED, NavFlags, Order, STUCK, scale_speed, speed_here,
+    ActiveBehaviors, GoalKey, HINDERED, Hindrance, NavFlags, Order, STUCK, scale_speed, speed_here,
     speed_in_panic,
 };
 
@@ -126,6 +126,9 @@ impl Follower<'_> {
             _ if agents.is(row, NavFlags::IN_FIELD) => {
                 self.flow(row, features, PreferredMotion { pace: top_speed, ..still })
             }
+            _ if agents.is(row, NavFlags::YIELDING) => {
+                self.walk(row, features, PreferredMotion { pace: top_speed, ..still }, None)
+            }
             order => {
                 let (pace, touching) = match order {
                     Order::Formation { pace, .. } => (top_speed.min(here(pace.raw())), None),
@@ -168,12 +171,6 @@ impl Follower<'_> {
                 preferred.pace.min(distance.saturating_mul(self.setup.clock.rate)),
                 PathEvent::GoalInSight,
             );
-        } else if !self.terrain.zones().weighted.is_empty()
-            && agents.frustration[row] < HINDERED / 4
-            && preferred.heading.along(agents.velocity[row]) < -preferred.pace / 2
-            && agents.since[row] != self.tick
-        {
-            preferred.path_event = PathEvent::Reversed;
         } else if is_due(self.tick, agents.id[row], self.period)
             && bearing.corner != agents.waypoint[row]
         {
@@ -205,7 +202,11 @@ impl Follower<'_> {
             let is_past =
                 || distance <= 4 * radius && (waypoint - position).dot(next - waypoint) < 0;
             let sees_next = || {
-                self.terrain.has_shortcut([position, waypoint, next], Clearance::of(radius).sight())
+                (agents.hindrance.get(row) == Hindrance::None
+                    || self.clears_bodies(row, distance, next))
+                    && self
+                        .terrain
+                        .has_shortcut([position, waypoint, next], Clearance::of(radius).sight())
             };
             if distance <= radius / 4
                 || ((is_looking || distance <= step || is_past()) && sees_next())
@@ -251,7 +252,10 @@ impl Follower<'_> {
                 preferred.path_event = PathEvent::Blocked;
             } else if agents.frustration[row] > HINDERED / 2
                 && corners_left == 0
-                && !agents.is(row, NavFlags::PARTIAL | NavFlags::REACHED | NavFlags::CUT_OFF)
+                && !agents.is(
+                    row,
+                    NavFlags::PARTIAL | NavFlags::REACHED | NavFlags::CUT_OFF | NavFlags::YIELDING,
+                )
             {
                 preferred.path_event = PathEvent::HeldUp;
             }
@@ -265,6 +269,18 @@ impl Follower<'_> {
         self.apply_model_and_panic(row, features, preferred)
     }
 
+    /// Whether an agent that is `distance` from a corner of its detour may head for the `next`. Only the
+    /// bodies at the corner count here, since the planner looks for those farther on.
+    #[inline(never)]
+    fn clears_bodies(&self, row: usize, distance: Length, next: Point) -> bool {
+        let (position, radius) = (self.agents.position[row], self.agents.radius[row]);
+        let ahead =
+            Segment::new(position, position + (next - position).capped(distance + 4 * radius));
+        self.firm.is_empty()
+            || (distance <= 8 * radius
+                && self.firm.seen_by(self.context, self.agents, row).is_clear(ahead))
+    }
+
     /// Sets the steering model of a preferred motion, and applies the agent's panic to it.
     #[inline(always)]
     fn apply_model_and_panic(
@@ -274,14 +290,18 @@ impl Follower<'_> {
         mut preferred: PreferredMotion,
     ) -> PreferredMotion {
         let agents = self.agents;
-        if !agents.is(row, NavFlags::REACHED | NavFlags::SKIRTING | NavFlags::CUT_OFF)
-            && agents.order[row].has_goal()
+        if features.contains(Features::HEEDLESS) {
+            preferred.mode = MoveMode::Heedless;
+        } else if !agents.is(
+            row,
+            NavFlags::REACHED | NavFlags::SKIRTING | NavFlags::CUT_OFF | NavFlags::YIELDING,
+        ) && agents.order[row].has_goal()
             && !features.contains(Features::GRACE)
         {
             // The agents excluded here keep ORCA, the default, which can take the last steps to an
             // exact spot and get out of an overlap.
             let model = self.setup.model_of(agents, row);
-            preferred.model = self.unless_stuck(model, agents.course[row], agents.stall[row]);
+            preferred.model = unless_stuck(model, agents.headway.get(row));
             if features.contains(Features::PANIC) && agents.panic.get(row).grips {
                 (preferred.heading, preferred.panic_boost) = apply_panic(
                     self.setup,

@@ -14,10 +14,10 @@ use crate::base::clock::is_due;
 use crate::base::execution::{JOB_SIZE, auto_vectorized, in_lanes};
 use crate::base::geometry::{Rect, Unit};
 use crate::base::units::{Length, METRE, Speed};
-use crate::path::PathCache;
+use crate::path::{FirmBodies, PathCache};
 use crate::phases::shared::{PathEvent, PreferredMotion};
 use crate::spatial::MoveMode;
-use crate::state::{Agents, HINDERED, NavFlags, State, TickContext, extends_context};
+use crate::state::{Agents, HINDERED, Headway, NavFlags, State, TickContext, extends_context};
 use bearing::{FAR, bearing, take_bearings};
 use features::Features;
 
@@ -33,11 +33,10 @@ pub(super) struct Follower<'a> {
     state: &'a State,
     agents: &'a Agents,
     paths: &'a PathCache,
+    firm: &'a FirmBodies,
     tick: u32,
     /// The ticks from one of an agent's line-of-sight checks to the next.
     period: u32,
-    /// The ticks of stall after which an agent that is steered by actions falls back to ORCA.
-    action_patience: u16,
 }
 
 extends_context!(Follower);
@@ -76,19 +75,15 @@ impl Triage {
 }
 
 impl<'a> Follower<'a> {
-    pub fn new(context: TickContext<'a>, state: &'a State, paths: &'a PathCache) -> Self {
-        let clock = context.setup.clock;
+    pub fn new(
+        context: TickContext<'a>,
+        state: &'a State,
+        paths: &'a PathCache,
+        firm: &'a FirmBodies,
+    ) -> Self {
         // Lines of sight are costly, so each agent checks its own about four times a second.
-        let (period, action_patience) = (clock.period_of_ms(200), clock.ticks_in_ms(1000));
-        Self {
-            context,
-            state,
-            agents: &state.agents,
-            paths,
-            tick: state.tick,
-            period,
-            action_patience,
-        }
+        let period = context.setup.clock.period_of_ms(200);
+        Self { context, state, agents: &state.agents, paths, firm, tick: state.tick, period }
     }
 
     /// Fills in the preferred motions of the rows from `first` on, and lists in `eventful` the rows
@@ -185,22 +180,18 @@ impl<'a> Follower<'a> {
             {
                 *model = self.setup.profile(profile).model(bands.map_or(0, |bands| bands[index]));
             }
-            let progress = agents.course[rows.clone()].iter().zip(&agents.stall[rows]);
-            for (model, (&flags, &stall)) in models.iter_mut().zip(progress) {
-                *model = self.unless_stuck(*model, flags, stall);
+            for (model, &headway) in
+                models.iter_mut().zip(agents.headway.values().get(rows).unwrap_or(&[]))
+            {
+                *model = unless_stuck(*model, headway);
             }
         }
     }
+}
 
-    /// The model that steers an agent on its way to its goal, given the `model` of its profile.
-    ///
-    /// ORCA takes over where the profile's model can get stuck for good: the priority rules can
-    /// circle an obstacle, and a few fixed motions do not fit every gap.
-    #[inline(always)]
-    fn unless_stuck(&self, model: Model, flags: NavFlags, stall: u16) -> Model {
-        let circles =
-            matches!(model, Model::Priority | Model::Turning) & flags.contains(NavFlags::DEMOTED);
-        let is_wedged = (model == Model::Actions) & (stall >= self.action_patience);
-        if circles | is_wedged { Model::Orca } else { model }
-    }
+/// The model that steers an agent on its way to its goal: the `model` of its profile, or ORCA while
+/// that gets it nowhere.
+#[inline(always)]
+fn unless_stuck(model: Model, headway: Headway) -> Model {
+    if headway.strikes() >= Headway::patience_of(model) { Model::Orca } else { model }
 }

@@ -54,7 +54,7 @@ impl TouchFilter {
                 let cos = heading.halves_dot(normal);
 
                 let may_press = ((ours | always) & TouchFlags::PRESSES.word())
-                    | (theirs & TouchFlags::YIELDING.word());
+                    | (theirs & TouchFlags::GIVING_WAY.word());
                 let reasons = (may_press & is_ahead([cos, -cos][side]))
                     | (theirs & TouchFlags::HAS_SPOT.word())
                     | ((ours | theirs) & TouchFlags::GRACE.word());

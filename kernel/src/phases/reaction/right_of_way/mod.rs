@@ -3,41 +3,40 @@
 //! Every agent has a rank. A stuck agent *presses* the agents in its way. A pressed agent of lower
 //! rank inherits the presser's rank for a moment, and backs off unless it is already walking away.
 //! So the press travels through a crowd until it reaches an agent with room to move. The highest
-//! rank in a jam goes first, and is demoted if it still makes no progress. This is priority
-//! inheritance as in Okumura, Machida, Défago and Tamura's PIBT, carried over from grids to discs.
+//! rank in a jam goes first, and the watchdog demotes it if it still makes no progress. This is
+//! priority inheritance as in Okumura, Machida, Défago and Tamura's PIBT, carried over from grids to
+//! discs. Where there is no room to step aside, a pressed agent goes to a refuge: see [`yielding`].
 
 mod filter;
 mod rank;
 mod rules;
 mod touch;
 mod touch_state;
+mod yielding;
 
 pub(crate) use filter::TouchFilter;
 pub(crate) use rank::is_evicted;
 pub(crate) use touch::TouchResults;
 pub(crate) use touch_state::TouchState;
+pub(crate) use yielding::Yield;
 
-use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use super::flags::{ContactFlags, rows_with};
 use super::{ReactionInput, ReactionPhase};
 use crate::base::clock::Clock;
 use crate::base::execution::{auto_vectorized, resize_buffer};
-use crate::base::geometry::{Segment, Unit};
-use crate::base::math::Random;
+use crate::base::geometry::Unit;
 use crate::base::randomness::Purpose;
 use crate::base::units::Fraction;
 use crate::map::Clearance;
 use crate::spatial::MoveMode;
-use crate::state::{Agents, HINDERED, NavFlags, STALL_MS, STUCK, State};
-use rank::{URGENT, rank, rank_in};
+use crate::state::{Agents, HINDERED, Headway, NavFlags, STALL_MS, STUCK, State};
+use rank::{URGENT, rank_in};
 use touch_state::TouchFlags;
 
 /// How long a press lasts after its last touch, in milliseconds. The behavior phase counts it down.
 const PRESS_MS: i32 = 300;
-/// An agent that has the right of way but makes no progress for this many milliseconds is demoted.
-const DEMOTION_MS: i32 = 8000;
 
 /// A request that an agent give way. Of the presses on one agent, the highest rank takes effect.
 #[derive(Clone, Copy, Debug)]
@@ -58,10 +57,14 @@ pub(super) fn period(clock: Clock) -> u16 {
     clock.ticks_in_ms(100)
 }
 
-/// A random number of ticks for walking out of a trap: from 0.5 to 16.5 s, and usually under 2.5 s.
-fn escape_ticks(clock: Clock, random: &mut Random) -> u16 {
-    let longest = 1000 << random.below(5);
-    clock.ticks_in_ms(500 + random.below(longest) as i32)
+/// How long a press lasts that the agent at `row`, with `rank`, puts on the one at `other`. A press that
+/// is passed on ends with the press that began the chain.
+#[inline(always)]
+fn press_ticks(clock: Clock, agents: &Agents, [row, other]: [usize; 2], rank: u64) -> u16 {
+    let is_renewed = agents.press_rank[other] == rank - 1;
+    let ticks_left = agents.press_ticks[row].saturating_add(period(clock) * u16::from(is_renewed));
+    select_unpredictable(rank == agents.press_rank[row], ticks_left, u16::MAX)
+        .min(clock.ticks_in_ms(PRESS_MS) + 1)
 }
 
 impl ReactionPhase {
@@ -89,6 +92,7 @@ impl ReactionPhase {
             self.results.iter_mut().zip(input.pairs),
             |filter, (results, pairs)| {
                 results.presses.clear();
+                results.yields.clear();
                 results.contacts.clear();
                 results.outranked.clear();
                 pairs.iter().for_each(|pairs| {
@@ -100,8 +104,7 @@ impl ReactionPhase {
             self.contacts[row as usize] |= contacts;
         }
         for &row in self.results.iter().flat_map(|results| &results.outranked) {
-            self.contacts[row as usize] |=
-                ContactFlags::BODY | ContactFlags::MOVABLE | ContactFlags::OUTRANKED;
+            self.contacts[row as usize] |= ContactFlags::BODY | ContactFlags::OUTRANKED;
         }
         // Ghosts are not in `input.walls`, so their overlaps with walls are looked up in the
         // terrain.
@@ -133,7 +136,8 @@ impl ReactionPhase {
                     ticks: input.setup.clock.ticks_in_ms(PRESS_MS) + 1,
                 });
             } else if nearest.distance <= bodies[sorted_index].radius
-                && !self.contacts[row].contains(ContactFlags::BODY)
+                && (!self.contacts[row].contains(ContactFlags::BODY)
+                    || agents.headway.get(row).strikes() >= Headway::INSISTING)
             {
                 self.break_door_arch(input, state, row);
             }
@@ -141,7 +145,7 @@ impl ReactionPhase {
     }
 
     /// Two agents wedged side by side in a door are not in each other's way, so neither presses the
-    /// other. Each wedged agent has a chance of one in eight per round to step back, with an
+    /// other. An agent that insists may also be wedging the very body that it presses. Each wedged agent has a chance of one in eight per round to step back, with an
     /// urgent rank that makes the agents behind it give way.
     fn break_door_arch(&mut self, input: &ReactionInput<'_>, state: &State, row: usize) {
         let (setup, agents, preferred) = (input.setup, &state.agents, &input.preferences[row]);
@@ -149,23 +153,22 @@ impl ReactionPhase {
             && agents.frustration[row] > STUCK
             && agents.velocity[row].within(preferred.pace / 8)
             && preferred.mode == MoveMode::Avoiding
-            && !agents.is(row, NavFlags::REACHED | NavFlags::CUT_OFF);
+            && (agents.is(row, NavFlags::YIELDING)
+                || !agents.is(row, NavFlags::REACHED | NavFlags::CUT_OFF));
         if is_wedged && setup.random.draws(state.tick, agents.id[row], Purpose::Arch).below(8) == 0
         {
-            let (rank, ticks) = (rank_in(URGENT, agents, row), setup.clock.ticks_in_ms(500));
+            // The longer it has been wedged, the farther it steps back.
+            let halves = 1 + i32::from(agents.headway.get(row).strikes() / Headway::INSISTING);
+            let (rank, ticks) =
+                (rank_in(URGENT, agents, row), setup.clock.ticks_in_ms(500 * halves));
             self.presses.push(Press { row: row as u32, rank, way: -preferred.heading, ticks });
         }
     }
 
-    /// Counts down grace, updates stall counts, demotes the agents that had the right of way but
-    /// made no progress, and applies this round's presses.
+    /// Counts down grace, updates stall counts, and applies this round's yields and presses.
     pub(super) fn give_way(&mut self, input: &ReactionInput<'_>, state: &mut State) {
-        let (setup, agents, tick) = (input.setup, &mut state.agents, state.tick);
-        let (stalled, demotion, period) = (
-            setup.clock.ticks_in_ms(STALL_MS),
-            setup.clock.ticks_in_ms(DEMOTION_MS),
-            period(setup.clock),
-        );
+        let (clock, agents, tick) = (input.setup.clock, &mut state.agents, state.tick);
+        let (stalled, period) = (clock.ticks_in_ms(STALL_MS), period(clock));
         for row in rows_with(&self.contacts, ContactFlags::STRUGGLING) {
             // Grace ends as soon as the overlap is gone. Otherwise it counts down to 1, at which
             // the commands phase teleports the agent.
@@ -177,42 +180,22 @@ impl ReactionPhase {
                 };
             }
             if agents.frustration[row] < HINDERED {
-                // A demoted agent may only be running to and fro, so its stall count falls
-                // gradually. Any other agent's is reset.
-                let kept = if agents.is(row, NavFlags::DEMOTED) { agents.stall[row] } else { 0 };
-                agents.stall.set(row, kept.saturating_sub(period));
-            } else if agents.stall[row] >= demotion {
-                // Demotion. The agent's order now also counts as the newest, which ranks lowest.
-                (agents.stall[row], agents.since[row]) = (0, tick);
-                let mut random = setup.random.draws(tick, agents.id[row], Purpose::Detour);
-                let has_failed_before = agents.is(row, NavFlags::DEMOTED) && random.below(3) == 0;
-                if has_failed_before {
-                    evict_bystanders(input, agents, row, &mut random, &mut self.presses);
-                }
-                agents.mark(row, NavFlags::DEMOTED | NavFlags::STALE);
-                if has_failed_before || !self.contacts[row].contains(ContactFlags::MOVABLE) {
-                    // What blocks the agent will not move, so it walks off in a random direction to
-                    // try from another side.
-                    let (way, ticks) =
-                        (random.angle().into(), escape_ticks(setup.clock, &mut random));
-                    self.presses.push(Press {
-                        row: row as u32,
-                        rank: rank(setup, agents, row),
-                        way,
-                        ticks,
-                    });
-                }
+                agents.stall.set(row, 0);
             } else if agents.frustration[row] > STUCK {
-                // An agent that waits for a higher rank can stall, but is never demoted for it.
-                let waits = self.contacts[row].contains(ContactFlags::OUTRANKED)
-                    | (agents.press_rank[row] != 0);
-                agents.stall.set(
-                    row,
-                    (agents.stall[row] + period)
-                        .min(select_unpredictable(waits, stalled, demotion)),
-                );
+                agents.stall.set(row, agents.stall[row].saturating_add(period).min(stalled));
+            }
+            // An agent that waits for a higher rank is never demoted for it.
+            let headway = agents.headway.get(row);
+            if headway.strikes() > Headway::OUTRANKED
+                && self.contacts[row].contains(ContactFlags::OUTRANKED)
+            {
+                agents.headway.set(row, headway.with_strikes(Headway::OUTRANKED));
             }
         }
+        self.yields.clear();
+        self.yields.extend(self.results.iter().flat_map(|results| &results.yields));
+        yielding::begin_yields(agents, &mut self.yields);
+        yielding::keep_up_yields(input, agents, &mut self.presses);
         self.apply_presses(agents, tick);
         // An agent that gave way into a wall would get nowhere and press no other, so its direction
         // is turned along the wall.
@@ -262,39 +245,6 @@ impl ReactionPhase {
                 // An evicted agent keeps `since`, from which `is_evicted` recomputes its rank.
                 agents.since[row] = if is_evicted(agents, row) { agents.since[row] } else { tick };
             }
-        }
-    }
-}
-
-/// Sends away the agents near `row` that have no goal or are cut off from it. The body that plugs a
-/// door may not be the one that the stalled agent touches.
-fn evict_bystanders(
-    input: &ReactionInput<'_>,
-    agents: &Agents,
-    row: usize,
-    random: &mut Random,
-    presses: &mut Vec<Press>,
-) {
-    let (grid, position) = (input.grid, agents.position[row]);
-
-    let (back, ticks) = (-input.preferences[row].heading, escape_ticks(input.setup.clock, random));
-    for sorted_index in grid.windows(position, 4 * grid.sizes.largest).flatten() {
-        let other = grid.bodies[sorted_index].agent as usize;
-        let stands_about = !agents.order[other].has_goal() || agents.is(other, NavFlags::CUT_OFF);
-        let is_near = (agents.position[other] - position)
-            .within(2 * (agents.radius[row] + agents.radius[other]));
-        if stands_about
-            && is_near
-            && other != row
-            && !input.terrain.blocks(Segment::new(position, agents.position[other]))
-        {
-            let way = if random.below(2) == 0 { back } else { random.angle().into() };
-            presses.push(Press {
-                row: other as u32,
-                rank: rank_in(URGENT, agents, other),
-                way,
-                ticks,
-            });
         }
     }
 }

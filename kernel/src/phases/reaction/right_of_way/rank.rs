@@ -23,26 +23,35 @@ pub(super) fn rank_in(class: u64, agents: &Agents, row: usize) -> u64 {
     (class << 55) | (age << 27) | (id << 10) | HOPS
 }
 
-/// An agent's rank: its own, or the one inherited from a press if that is higher. An agent that has
-/// no goal, has reached it or is demoted is in class 0, the lowest, unless it is driven.
+/// The class of an agent that has no goal, or is as near to it as it will get.
+const AT_REST: u64 = 0;
+/// The class of an agent on its way to a goal that it cannot reach.
+const CUT_OFF: u64 = 1;
+/// The class of an agent that has lost its turn.
+const DEMOTED: u64 = 2;
+/// The class of any other agent with a priority of zero.
+const UNDER_WAY: u64 = 3;
+
+/// An agent's rank: its own, or the one inherited from a press if that is higher.
 #[inline(always)]
 pub(super) fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
+    let is_near_end =
+        || (agents.route_end(row) - agents.position[row]).within(2 * agents.radius[row]);
     let class = match agents.order[row] {
         Order::Drive { velocity } if velocity != CoarseVelocity::ZERO => URGENT,
-        order if !order.has_goal() || agents.is(row, NavFlags::REACHED | NavFlags::DEMOTED) => 0,
-        // A cut-off agent near the end of its route has no more claim than one that has arrived.
-        _ if agents.is(row, NavFlags::CUT_OFF)
-            && (agents.route_end(row) - agents.position[row]).within(2 * agents.radius[row]) =>
-        {
-            0
+        order if !order.has_goal() || agents.is(row, NavFlags::REACHED) => AT_REST,
+        _ if agents.is(row, NavFlags::CUT_OFF) => {
+            if agents.is(row, NavFlags::DEMOTED) || is_near_end() { AT_REST } else { CUT_OFF }
         }
-        _ => 1 + u64::from(setup.profile(agents.profile[row]).priority),
+        _ if agents.is(row, NavFlags::DEMOTED) => DEMOTED,
+        _ => UNDER_WAY + u64::from(setup.profile(agents.profile[row]).priority),
     };
-    let panic = u64::from(class != 0 && class != URGENT && agents.panic.get(row).grips) << 54;
+    let panic =
+        u64::from((UNDER_WAY..URGENT).contains(&class) && agents.panic.get(row).grips) << 54;
     (rank_in(class, agents, row) | panic).max(agents.press_rank[row])
 }
 
-/// Whether an agent is being moved out of the way for good, and so should not return to its spot.
+/// Whether an agent is getting out of a wall or an arch, and so should not return to its spot.
 /// The sign is a press that carries the agent's own [`URGENT`] rank.
 pub(crate) fn is_evicted(agents: &Agents, row: usize) -> bool {
     agents.press_rank[row] == rank_in(URGENT, agents, row)

@@ -7,7 +7,8 @@ use super::filter::{FilteredTouches, TouchFilter};
 use super::rank::{HOPS, URGENT, rank_in};
 use super::rules::{SpecialCases, is_ahead, outranks};
 use super::touch_state::{PRESS_FRUSTRATION, TouchFlags, TouchState};
-use super::{DEMOTION_MS, PRESS_MS, Press, escape_ticks, period};
+use super::yielding::{Yield, needs_refuge};
+use super::{PRESS_MS, Press, press_ticks};
 use crate::base::execution::{in_lanes, make_room};
 use crate::base::geometry::{Segment, Unit};
 use crate::base::randomness::Purpose;
@@ -40,9 +41,10 @@ struct Encounter {
 pub(crate) struct TouchResults {
     /// Rows, and the contact flags to add to them. A row may appear more than once.
     pub(super) contacts: Vec<(u32, ContactFlags)>,
-    /// The rows that the filter found outranked. Each gets `BODY`, `MOVABLE` and `OUTRANKED`.
+    /// The rows that the filter found outranked. Each gets `BODY` and `OUTRANKED`.
     pub(super) outranked: Vec<i32>,
     pub(super) presses: Vec<Press>,
+    pub(super) yields: Vec<Yield>,
 }
 
 /// Resolves one touch, from the side of one of its two agents.
@@ -53,6 +55,7 @@ struct TouchResolver<'a> {
     /// The flags found so far for the agent that touches.
     contacts: ContactFlags,
     presses: &'a mut Vec<Press>,
+    yields: &'a mut Vec<Yield>,
 }
 
 impl TouchResults {
@@ -81,6 +84,7 @@ impl TouchResults {
                 touch_states,
                 contacts: ContactFlags::empty(),
                 presses: &mut self.presses,
+                yields: &mut self.yields,
             };
             resolver.touch(pair, sorted_indices, [pair.normal, -pair.normal][side]);
             self.contacts.push((input.grid.bodies[sorted_indices[0]].agent, resolver.contacts));
@@ -115,7 +119,7 @@ impl TouchResolver<'_> {
         // An agent also keeps pressing one that is already giving way to it, and presses a lower
         // priority at a sixteenth of the usual frustration.
         let presses = own.is(TouchFlags::PRESSES)
-            | (theirs.is(TouchFlags::YIELDING) & (theirs.rank().wrapping_add(1) == own.rank()))
+            | (theirs.is(TouchFlags::GIVING_WAY) & (theirs.rank().wrapping_add(1) == own.rank()))
             | (input.setup.has_priorities
                 && priority(row) > priority(other)
                 && agents.frustration[row] > PRESS_FRUSTRATION / 16);
@@ -174,7 +178,6 @@ impl TouchResolver<'_> {
         if special.theirs(TouchFlags::FIRM) || (special.ours(TouchFlags::FOLLOWING) && follows()) {
             return;
         }
-        self.contacts |= ContactFlags::MOVABLE;
         if special.theirs(TouchFlags::SKIRTING)
             && agents.path_goal(row) == agents.path_goal(other)
             && agents.is_on_last_leg(row)
@@ -197,6 +200,19 @@ impl TouchResolver<'_> {
         let (is_outranked, inherits_rank) =
             ((outranks(ours.rank, theirs.rank) == 0) & !sleeps, ours.is(TouchFlags::INHERITS_RANK));
         self.contacts |= ContactFlags::OUTRANKED.when(is_outranked);
+        // A press that has come round to an earlier link of its own chain has found a ring of agents,
+        // each in the way of the one before. Now and then the last link backs off.
+        if is_outranked
+            && special.ours(TouchFlags::WALLED)
+            && inherits_rank
+            && own | HOPS == theirs.rank() | HOPS
+            && !ours.is(TouchFlags::GIVING_WAY)
+            && agents.stall[row] >= setup.clock.ticks_in_ms(1000)
+            && setup.random.draws(state.tick, agents.id[row], Purpose::Arch).below(8) == 0
+        {
+            let ticks = setup.clock.ticks_in_ms(2 * PRESS_MS);
+            self.presses.push(Press { row: row as u32, rank: own, way: -normal, ticks });
+        }
         // An agent that is at rest or has reached its goal is pressed early, so that it steps aside
         // before the walker is held up for long.
         let presses_early = is_placed
@@ -214,49 +230,28 @@ impl TouchResolver<'_> {
 
         // The other agent has to back off unless it is walking on out of the way. If it is, it only
         // inherits the rank.
-        let is_at_odds = theirs.is(TouchFlags::HAS_SPOT | TouchFlags::STILL | TouchFlags::YIELDING)
+        let is_at_odds = theirs
+            .is(TouchFlags::HAS_SPOT | TouchFlags::STILL | TouchFlags::GIVING_WAY)
             | (theirs.heading.cos(normal) < -Fraction::ONE / 32);
+        if is_at_odds & !ours.is(TouchFlags::GIVING_WAY) & !shares_goal
+            && needs_refuge(input, agents, [row, other], touch_states)
+        {
+            self.yields.push(Yield { row: other as u32, rank: own, winner: row as u32 });
+        }
+        // An agent on its way to a refuge knows better than the press where to go.
+        let is_at_odds = is_at_odds & (sleeps | !theirs.is(TouchFlags::YIELDING));
         // Backing off to the side as well clears the presser's way, where there is room.
         let left = ours.heading.left();
         let side = select_unpredictable(left.cos(normal) >= Fraction::ZERO, left, -left);
-        let way = match (is_at_odds, ours.is(TouchFlags::YIELDING)) {
+        let way = match (is_at_odds, ours.is(TouchFlags::GIVING_WAY)) {
             (true, false) => (normal.point() + side.times(3 * UNIT / 2)).direction(),
             _ => select_unpredictable(is_at_odds, normal, Unit::NONE),
         };
-        // A press that is passed on ends with the press that began the chain.
-        let is_renewed = agents.press_rank[other] == own - 1;
-        let ticks_left =
-            agents.press_ticks[row].saturating_add(period(setup.clock) * u16::from(is_renewed));
-        let ticks_left = select_unpredictable(inherits_rank, ticks_left, u16::MAX);
         self.presses.push(Press {
             row: other as u32,
             rank: own - 1,
             way,
-            ticks: ticks_left.min(setup.clock.ticks_in_ms(PRESS_MS) + 1),
+            ticks: press_ticks(setup.clock, agents, [row, other], own),
         });
-        if !is_placed || shares_goal || inherits_rank {
-            return;
-        }
-        let mut random = setup.random.draws(state.tick, agents.id[other], Purpose::Detour);
-        let is_stalled = agents.is(row, NavFlags::DEMOTED)
-            && agents.stall[row] >= setup.clock.ticks_in_ms(DEMOTION_MS);
-        // Two agents whose spots are in a corridor, in the wrong order, would oust each other for
-        // ever.
-        let are_rivals = sleeps
-            && special.ours(TouchFlags::WALLED)
-            && [row, other].iter().all(|&row| agents.is(row, NavFlags::REACHED));
-        if is_stalled || (are_rivals && random.below(2) == 0) {
-            // The other agent has been pressed into a dead end, or is wedged. It gets an urgent
-            // rank, and either walks back out, with the presser giving way, or tries a random
-            // direction.
-            let way = if random.below(2) == 0 { -ours.heading } else { random.angle().into() };
-            let ticks = escape_ticks(setup.clock, &mut random);
-            self.presses.push(Press {
-                row: other as u32,
-                rank: rank_in(URGENT, agents, other),
-                way,
-                ticks,
-            });
-        }
     }
 }

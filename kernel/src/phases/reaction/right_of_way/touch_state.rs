@@ -23,7 +23,7 @@ bitflags! {
         /// The agent is at rest, or has reached its goal under this order.
         const HAS_SPOT = 1 << 1;
         /// The agent is pressed, and has a direction to give way in.
-        const YIELDING = 1 << 2;
+        const GIVING_WAY = 1 << 2;
         /// The agent is easing out of an overlap.
         const GRACE = 1 << 3;
         /// The agent was at rest during this tick's step.
@@ -43,6 +43,8 @@ bitflags! {
         const SKIRTING = 1 << 10;
         /// The agent is near a wall.
         const WALLED = 1 << 11;
+        /// The agent is in a refuge, or on its way to one.
+        const YIELDING = 1 << 12;
     }
 }
 
@@ -78,14 +80,19 @@ impl TouchState {
         let all_flags = &mut all_flags[..touch_states.len()];
         for (index, touch_flags) in all_flags.iter_mut().enumerate() {
             let (order, course) = (&orders[index], courses[index]);
-            *touch_flags = TouchFlags::PRESSES
-                .when((frustrations[index] > PRESS_FRUSTRATION) | (pressers[index] != 0))
-                | TouchFlags::HAS_SPOT
-                    .when(course.intersects(NavFlags::SETTLED | NavFlags::REACHED))
-                | TouchFlags::YIELDING.when(ways[index].to_word() != 0)
+            let is_yielding = course.contains(NavFlags::YIELDING);
+            *touch_flags = TouchFlags::YIELDING.when(is_yielding)
+                | TouchFlags::PRESSES
+                    .when((frustrations[index] > PRESS_FRUSTRATION) | (pressers[index] != 0))
+                | TouchFlags::HAS_SPOT.when(
+                    course.contains(NavFlags::SETTLED)
+                        | (course.contains(NavFlags::REACHED) & !is_yielding),
+                )
+                | TouchFlags::GIVING_WAY.when(ways[index].to_word() != 0)
                 | TouchFlags::GRACE.when(graces[index] != 0)
                 | TouchFlags::RETURNING.when(
-                    !order.has_goal() | course.intersects(NavFlags::REACHED | NavFlags::CUT_OFF),
+                    (!order.has_goal() | course.intersects(NavFlags::REACHED | NavFlags::CUT_OFF))
+                        & !is_yielding,
                 )
                 | TouchFlags::FIRM.when(order.is_firm(speeds[index]))
                 | TouchFlags::FOLLOWING.when(matches!(order, Order::Follow { .. }))

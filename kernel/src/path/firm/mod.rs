@@ -1,0 +1,237 @@
+//! Firm bodies, which will not give way, as obstacles to a path.
+//!
+//! They come and go too often to be cut out of the mesh. So a route is first planned as if they were
+//! not there, and then [mended](detour) wherever it runs into one, by following the
+//! [contour](contour) of all that the body is joined to.
+
+mod contour;
+mod detour;
+
+pub(crate) use detour::{DetourFinder, Mended, RouteEnd};
+
+use alloc::vec::Vec;
+use core::ops::ControlFlow;
+
+use crate::base::geometry::{Point, Rect, Segment, Unit, root};
+use crate::base::randomness::mix;
+use crate::base::units::{Length, METRE};
+use crate::map::{Buckets, Clearance, Terrain};
+use crate::state::{Agents, Setup, TickContext};
+
+/// The firm bodies of one moment, by position.
+#[derive(Debug, Default)]
+pub(crate) struct FirmBodies {
+    /// By rising id.
+    bodies: Vec<FirmBody>,
+    /// The centres of `bodies`.
+    buckets: Buckets,
+    largest: Length,
+    /// Scratch: the list that is compared with `bodies`.
+    found: Vec<FirmBody>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FirmBody {
+    pub id: u32,
+    pub centre: Point,
+    radius: Length,
+    profile: u16,
+}
+
+impl FirmBodies {
+    /// Brings the index up to date. The result depends on `agents` alone.
+    pub fn update(&mut self, setup: &Setup, agents: &Agents) {
+        self.found.clear();
+        self.found.extend(agents.obstructing_rows(setup).map(|row| FirmBody {
+            id: agents.id[row],
+            centre: agents.position[row],
+            radius: agents.radius[row],
+            profile: agents.profile[row],
+        }));
+        if self.found != self.bodies {
+            core::mem::swap(&mut self.found, &mut self.bodies);
+            self.buckets.refill(self.bodies.iter().map(|body| body.centre));
+            self.largest = self.bodies.iter().map(|body| body.radius).max().unwrap_or(0);
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.bodies.is_empty()
+    }
+
+    pub fn contains(&self, id: u32) -> bool {
+        self.bodies.binary_search_by_key(&id, |body| body.id).is_ok()
+    }
+
+    /// A number that almost certainly differs if any body does.
+    pub fn digest(&self) -> u64 {
+        self.bodies.iter().fold(1, |digest, body| {
+            let words =
+                [body.id as i32, body.centre.x, body.centre.y, body.radius, body.profile.into()];
+            words.into_iter().fold(digest, |digest, word| mix(digest, word as u64))
+        })
+    }
+
+    /// The bodies and walls as the agent at `row` meets them.
+    pub fn seen_by<'a>(
+        &'a self,
+        context: TickContext<'a>,
+        agents: &Agents,
+        row: usize,
+    ) -> Obstacles<'a> {
+        Obstacles {
+            firm: self,
+            setup: context.setup,
+            terrain: context.terrain,
+            id: agents.id[row],
+            profile: agents.profile[row],
+            radius: agents.radius[row],
+            spared: None,
+            counts_lone_bodies: false,
+        }
+    }
+}
+
+/// What is in the way of one agent's centre.
+#[derive(Clone, Copy)]
+pub(crate) struct Obstacles<'a> {
+    firm: &'a FirmBodies,
+    setup: &'a Setup,
+    terrain: &'a Terrain,
+    id: u32,
+    profile: u16,
+    radius: Length,
+    /// The bodies that cover this point are no obstacles, since the agent is to walk up to them.
+    pub spared: Option<Point>,
+    /// Whether a small body with room all round it is in the way. If not, it is left to steering.
+    pub counts_lone_bodies: bool,
+}
+
+/// Where a path first runs into a firm body.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hit {
+    pub body: FirmBody,
+    /// Where the agent's centre then is.
+    pub point: Point,
+}
+
+impl Obstacles<'_> {
+    /// The distance between centres below which the agent cannot pass `body`. It is a little more
+    /// than their radii, since steering does not enter a gap that it would only just fit.
+    fn touching(&self, body: &FirmBody) -> Length {
+        (body.radius + self.radius) / 128 * 129
+    }
+
+    /// The distance between centres at which a detour passes `body`. It exceeds
+    /// [`touching`](Self::touching), so that a detour does not itself count as a hit.
+    fn passing(&self, body: &FirmBody) -> Length {
+        (body.radius + self.radius) / 64 * 65
+    }
+
+    /// At least [`passing`](Self::passing), for every body.
+    fn reach(&self) -> Length {
+        (self.firm.largest + self.radius) / 64 * 65
+    }
+
+    fn clearance(&self) -> Clearance {
+        Clearance::of(self.radius)
+    }
+
+    fn counts(&self, body: &FirmBody) -> bool {
+        body.id != self.id
+            && self.setup.collide(self.profile, body.profile)
+            && self.spared.is_none_or(|point| !(point - body.centre).within(self.passing(body)))
+    }
+
+    /// Visits at least the bodies that the agent's centre cannot pass within `rect`.
+    fn bodies_near(&self, rect: Rect, mut visit: impl FnMut(&FirmBody)) {
+        self.firm.buckets.near(rect.grown(self.reach()), |index| {
+            let body = &self.firm.bodies[index];
+            if self.counts(body) {
+                visit(body);
+            }
+        });
+    }
+
+    /// Visits at least the bodies that the agent's centre cannot pass along `path`.
+    fn bodies_along(&self, path: Segment, mut visit: impl FnMut(&FirmBody)) {
+        _ = self.firm.buckets.along(path, self.reach(), |index| {
+            let body = &self.firm.bodies[index];
+            if self.counts(body) {
+                visit(body);
+            }
+            ControlFlow::Continue(())
+        });
+    }
+
+    /// Whether steering may fail to get round `body`: it is large, or leaves no room between itself
+    /// and a wall or another firm body.
+    fn needs_detour(&self, body: &FirmBody) -> bool {
+        let passing = self.passing(body);
+        let mut needs = self.counts_lone_bodies || body.radius > 2 * self.radius;
+        if !needs {
+            self.bodies_near(Rect::at(body.centre).grown(passing), |other| {
+                needs |= other.id != body.id
+                    && (other.centre - body.centre).within(passing + self.passing(other));
+            });
+        }
+        needs || self.terrain.has_wall_within(body.centre, passing + self.clearance().soft())
+    }
+
+    /// The first body that `path` runs into. A path that starts against a body and leads away from
+    /// it does not. `work` is raised by the work done.
+    pub fn first_hit(&self, path: Segment, work: &mut u32) -> Option<Hit> {
+        if !self.firm.buckets.may_touch(path.bounds().grown(self.reach())) {
+            return None;
+        }
+        let (heading, length) = (path.b - path.a).polar();
+        // A cross product with the path that is at least this is of a point too far aside to matter.
+        let aside = i64::from(self.reach()) * i64::from(length);
+        // The path is searched in pieces that double, so that a near hit costs little.
+        let (mut from, mut start, mut first) = (path.a, 0, None::<(Length, u32, FirmBody)>);
+        while start < length && first.is_none_or(|(distance, ..)| distance > start) {
+            let end = length.min(start.saturating_add(start.max(4 * METRE)));
+            let (to, mut tested) = (path.at(end.into(), length.into()), 0);
+            _ = self.firm.buckets.along(Segment::new(from, to), self.reach(), |index| {
+                tested += 1;
+                let body = &self.firm.bodies[index];
+                let across = (path.b - path.a).cross(body.centre - path.a);
+                if across.abs() < aside
+                    && let Some(entry) =
+                        self.entry_into(body, path.a, heading, across / i64::from(length))
+                    && entry < length
+                    && first.is_none_or(|(distance, id, _)| (entry, body.id) < (distance, id))
+                    && self.counts(body)
+                    && self.needs_detour(body)
+                {
+                    first = Some((entry, body.id, *body));
+                }
+                ControlFlow::Continue(())
+            });
+            *work += 3 + tested / 2;
+            (from, start) = (to, end);
+        }
+        first.map(|(entry, _, body)| Hit { body, point: path.at(entry.into(), length.into()) })
+    }
+
+    /// How far a line from `start` runs before it enters `body`, whose centre is `beside` it.
+    #[inline]
+    fn entry_into(
+        &self,
+        body: &FirmBody,
+        start: Point,
+        heading: Unit,
+        beside: i64,
+    ) -> Option<Length> {
+        let (touching, along) = (self.touching(body), heading.along(body.centre - start));
+        // A line that only skims a body that it starts against gets no nearer to it.
+        (beside.abs() < i64::from(touching) && along > touching / 16)
+            .then(|| (along - root(i64::from(touching).pow(2) - beside.pow(2))).max(0))
+    }
+
+    /// Whether `path` runs into no firm body.
+    pub fn is_clear(&self, path: Segment) -> bool {
+        self.firm.is_empty() || self.first_hit(path, &mut 0).is_none()
+    }
+}

@@ -1,0 +1,237 @@
+//! The route to an agent's goal by each way of navigating, as if no body were in the way.
+
+use super::budget;
+use super::request::{Planner, Request};
+use super::wayfinding::portal_target;
+use crate::api::Navigation;
+use crate::base::geometry::{Point, Segment};
+use crate::base::randomness::id_byte;
+use crate::base::units::Fraction;
+use crate::map::{Rooms, TOLERANCE};
+use crate::path::{Destination, Lane, MeshPoint, PathView, RouteOptions};
+use crate::state::{
+    Agents, GoalKey, GoalTally, NavFlags, Order, PathGoal, PortalChoice, SearchCharge, SearchKey,
+    TickContext, anchor_at, packed_radius,
+};
+
+/// At least this many agents with one path goal share a search.
+const MIN_SHARING: u32 = 4;
+/// With at least this many agents for one path goal, each keeps to its own lane around corners.
+const MIN_FOR_LANES: u32 = 16;
+/// With at least this many agents for one path goal, each gets its route [`WINDOW`] corners at a
+/// time.
+const MIN_FOR_WINDOW: u32 = 64;
+const WINDOW: usize = 8;
+/// How wide the lanes spread together, in tenths of the radius of the agents packed into one disc.
+const STREAM_WIDTH_TENTHS: i32 = 5;
+
+/// Each `route_*` method fills [`Planner::corners`], and returns the flags that describe the route.
+impl Request<'_> {
+    pub fn view(&mut self) -> PathView<'_> {
+        self.paths.view(self.context.terrain, self.class)
+    }
+
+    fn charge(&mut self, work: u32) {
+        self.work += u64::from(work);
+    }
+
+    fn is_straight_to(&mut self, end: Point) -> bool {
+        let path = Segment::new(self.position, end);
+        self.view().is_straight(path)
+    }
+
+    fn go_straight_to(&mut self, end: Point) {
+        self.planner.corners.clear();
+        self.planner.corners.push(end);
+    }
+
+    /// Makes `start` the first corner if the agent is more than a quarter of its radius off the
+    /// mesh.
+    fn lead_to(&mut self, start: MeshPoint) {
+        if !(start.point - self.position).within(self.radius / 4) {
+            self.planner.corners.insert(0, start.point);
+        }
+    }
+
+    /// The route to the next portal between two rooms, which is a doorway and not an edge of the mesh.
+    /// `None` unless the agent goes room by room and has such a portal to go to.
+    pub fn route_to_portal(&mut self) -> Option<NavFlags> {
+        let (setup, agents, row) = (self.context.setup, &self.state.agents, self.row);
+        let goes_by_rooms = |_: &&Rooms| {
+            setup.temper(agents.profile[row]).finds_way()
+                && matches!(agents.order[row], Order::Point { .. } | Order::Zones { .. })
+                && !agents.is(row, NavFlags::REACHED)
+        };
+        let rooms = setup.rooms.as_deref().filter(goes_by_rooms)?;
+        self.planner.wayfinder.decide(setup, rooms, self.state, row);
+        self.charge(self.planner.wayfinder.work + 2);
+        let end = portal_target(rooms, self.state, row, self.state.agents.way.get(row).ahead()?);
+        if self.is_straight_to(end) {
+            self.go_straight_to(end);
+        } else if self.search(PathGoal::Point(end)).contains(NavFlags::CUT_OFF) {
+            self.state.agents.way.set(row, PortalChoice::Direct);
+            return None;
+        }
+        Some(NavFlags::PARTIAL)
+    }
+
+    /// The route by flow field or roadmap, if the agent's profile asks for one and the path bends.
+    pub fn route_by_profile(&mut self) -> Option<NavFlags> {
+        let (agents, row) = (&self.state.agents, self.row);
+        let navigation = self.context.setup.profile(agents.profile[row]).navigation;
+        let applies = navigation != Navigation::Mesh
+            && !agents.is(row, NavFlags::REACHED | NavFlags::MESH_ONLY)
+            && match agents.order[row] {
+                Order::Point { .. } => !self.is_straight_to(agents.goal[row]),
+                order => matches!(order, Order::Zones { .. }),
+            };
+        match navigation {
+            Navigation::Roadmap if applies => self.route_on_roadmap(),
+            Navigation::Field if applies => self.route_in_field(),
+            _ => None,
+        }
+    }
+
+    /// `None` if the list of trees is full, or the roadmap offers no route.
+    fn route_on_roadmap(&mut self) -> Option<NavFlags> {
+        let TickContext { setup, terrain, .. } = self.context;
+        let key = GoalKey::of(&self.state.agents, self.row);
+        let Some(is_new) = budget::list_tree(self.state, setup.clock, key) else {
+            self.charge(2);
+            return None;
+        };
+        let growing = if is_new { self.view().roadmap(setup.random).work() } else { 0 };
+        self.charge(16 + growing);
+        let mut view = self.paths.view(terrain, self.class);
+        let start = view.start_near(self.position, self.radius)?;
+        let destination = Destination {
+            path_goal: key.path_goal,
+            zone_sets: &self.state.globals.zone_sets,
+            terrain,
+        };
+        let sight_tests =
+            view.roadmap_route(setup.random, start, destination, &mut self.planner.corners);
+        self.paths.trim(&self.state.globals);
+        self.charge(4 * sight_tests?);
+        self.lead_to(start);
+        Some(NavFlags::empty())
+    }
+
+    /// `None` if the list of fields is full, the field has no direction here, or its next corner is
+    /// the last.
+    fn route_in_field(&mut self) -> Option<NavFlags> {
+        let (terrain, key) = (self.context.terrain, GoalKey::of(&self.state.agents, self.row));
+        let is_pruned = &mut self.planner.are_fields_pruned;
+        let building = budget::list_field(self.state, self.paths, terrain, key, is_pruned);
+        self.charge(2 + building);
+        let sample = self.paths.field(key)?.at(terrain, self.position, Fraction::ZERO, 0)?;
+        (!sample.is_last).then(|| {
+            self.go_straight_to(sample.corner);
+            NavFlags::PARTIAL | NavFlags::IN_FIELD
+        })
+    }
+
+    /// The route on the mesh, all the way to the agent's own goal.
+    pub fn whole_route(&mut self) -> NavFlags {
+        self.is_whole = true;
+        self.route_on_mesh()
+    }
+
+    /// The route on the navigation mesh, which is also the fallback for the other kinds.
+    pub fn route_on_mesh(&mut self) -> NavFlags {
+        let (agents, row) = (&self.state.agents, self.row);
+        let (own, shared) = (agents.path_goal(row), route_goal(agents, row));
+        let apart = if own == shared { NavFlags::empty() } else { NavFlags::APART };
+        let is_in = |set: u32| {
+            let zones = &self.state.globals.zone_sets[set as usize];
+            self.context.terrain.zones().any_contains(zones, self.position)
+        };
+        if matches!(own, PathGoal::Zones(set) if is_in(set)) {
+            self.planner.corners.clear();
+            self.charge(1);
+            return apart;
+        } else if let PathGoal::Point(goal) = own
+            && self.is_straight_to(goal)
+        {
+            self.go_straight_to(goal);
+            self.charge(2);
+            return apart;
+        }
+        // A member of a formation takes the shared route to the anchor while that has corners. Then
+        // it leaves for its own slot.
+        if own != shared
+            && !self.is_whole
+            && !self.search(shared).contains(NavFlags::CUT_OFF)
+            && self.planner.corners.len() > 1
+        {
+            return NavFlags::PARTIAL;
+        }
+        let mut flags = self.search(own);
+        // A follower is not cut off if its route ends near enough to touch its leader.
+        if let Order::Follow { touching, .. } = self.state.agents.order[row]
+            && let Some(&end) = self.planner.corners.last()
+            && (end - self.state.agents.goal[row]).within(touching.raw() + TOLERANCE / 2)
+        {
+            flags -= NavFlags::CUT_OFF;
+        }
+        flags | apart
+    }
+
+    /// Searches the mesh for a route to `path_goal`.
+    pub fn search(&mut self, path_goal: PathGoal) -> NavFlags {
+        self.planner.corners.clear();
+        self.try_search(path_goal).unwrap_or_else(|| {
+            self.charge(16);
+            NavFlags::CUT_OFF
+        })
+    }
+
+    /// Returns `None` if the agent is too far from the mesh, or its island has no point to head
+    /// for.
+    fn try_search(&mut self, path_goal: PathGoal) -> Option<NavFlags> {
+        let (terrain, agents, class) = (self.context.terrain, &self.state.agents, self.class);
+        let Planner { census, requests, corners, .. } = self.planner;
+        let mut view = self.paths.view(terrain, class);
+        let start = view.start_near(self.position, self.radius)?;
+        if census.is_empty() {
+            census.take(agents, requests.iter().map(|&row| route_goal(agents, row)), route_goal);
+        }
+        let GoalTally { members, area, .. } = census.of(path_goal);
+        let options = RouteOptions {
+            is_shared: members >= MIN_SHARING,
+            window: if members >= MIN_FOR_WINDOW && !self.is_whole { WINDOW } else { usize::MAX },
+            lane: (members >= MIN_FOR_LANES).then(|| Lane {
+                width: packed_radius(area, STREAM_WIDTH_TENTHS).min(32 * self.radius),
+                share: id_byte(agents.id[self.row]),
+            }),
+        };
+        let globals = &mut self.state.globals;
+        let destination = Destination { path_goal, zone_sets: &globals.zone_sets, terrain };
+        let route = view.mesh_route(start, destination, options, corners)?;
+        let mut search_work = route.search_work;
+        if options.is_shared {
+            let mesh = view.mesh();
+            let key = SearchKey { path_goal, class, island: mesh.cell(start.cell).island };
+            search_work =
+                budget::list_search(globals, &mesh, SearchCharge { key, work: search_work });
+            self.paths.trim(globals);
+        }
+        self.charge(search_work + route.trace_work);
+        self.lead_to(start);
+        let mut flags = NavFlags::empty();
+        flags.set(NavFlags::CUT_OFF, route.is_cut_off);
+        flags.set(NavFlags::PARTIAL, route.is_partial);
+        Some(flags)
+    }
+}
+
+/// The path goal that the agent's route leads to. Members of a formation share its anchor as their
+/// path goal, until each leaves for its own slot.
+fn route_goal(agents: &Agents, row: usize) -> PathGoal {
+    match agents.order[row] {
+        Order::Formation { anchor, .. } if !agents.is(row, NavFlags::APART) => {
+            PathGoal::Point(anchor_at(anchor))
+        }
+        _ => agents.path_goal(row),
+    }
+}
