@@ -191,7 +191,6 @@ fn a_late_joiner_starts_from_a_save_and_everybody_learns_of_a_desync() {
     first.finish().unwrap();
     let mut joiner =
         World::load(world(0).scenario(), &first.peers[0].0.confirmed().save()).unwrap();
-    // At the crowd's edge, since contact can take so small a fault back.
     lockstride::diagnostics::inject_fault(&mut joiner, 70, AgentId(19));
     let mut worlds: Vec<World> =
         first.peers.into_iter().map(|(session, _)| session.finish().unwrap()).collect();
@@ -200,6 +199,18 @@ fn a_late_joiner_starts_from_a_save_and_everybody_learns_of_a_desync() {
         Match::new(worlds, 8, false, 120).finish().unwrap(),
         [vec![(2, 90)], vec![(2, 90)], vec![(0, 90), (1, 90)], vec![(2, 90)]]
     );
+}
+
+#[test]
+fn a_desync_that_is_over_before_the_next_report_is_still_told() {
+    let mut scenario = Scenario::default();
+    scenario.at_tick(0, Spawn::at(Vec2::ZERO));
+    scenario.at_tick(45, Action::Remove { agents: vec![AgentId(0)] });
+    let mut worlds = vec![World::new(&scenario).unwrap(); 3];
+    lockstride::diagnostics::inject_fault(&mut worlds[1], 40, AgentId(0));
+    let mut game = Match::new(worlds, 8, false, 90);
+    assert_eq!(game.finish().unwrap(), [[(1, 60)], [(0, 60)], [(1, 60)]]);
+    assert_eq!(game.peers[0].0.confirmed().hash(), game.peers[1].0.confirmed().hash());
 }
 
 #[test]

@@ -16,6 +16,9 @@ const REPORTS: usize = 4096;
 pub(super) struct Ledger<A: super::Address> {
     pub recorder: Option<Recorder<Box<dyn Write + Send + Sync>>>,
     pub notices: Vec<Notice<A>>,
+    /// The exclusive or of every confirmed tick's hash. This is what peers compare: two worlds that
+    /// differ can become equal again before the next report, while the games round them do not.
+    history: Hash,
     own: VecDeque<(u32, Hash)>,
     /// For each player, the last tick that has been compared; the largest number once it has gone.
     pub compared: Vec<Option<u32>>,
@@ -27,6 +30,7 @@ impl<A: super::Address> Ledger<A> {
         Self {
             recorder: None,
             notices: Vec::new(),
+            history: Hash([0; 32]),
             own: VecDeque::new(),
             compared: vec![None; players],
             diverged: BTreeSet::new(),
@@ -35,6 +39,9 @@ impl<A: super::Address> Ledger<A> {
 
     /// Takes in a confirmed frame. Returns a hash to tell the others, once a second and at the last tick.
     pub fn enter(&mut self, moment: &Moment, world: &World, last_tick: u32) -> Option<(u32, Hash)> {
+        if moment.has_stepped {
+            self.history.0.iter_mut().zip(world.hash().0).for_each(|(all, byte)| *all ^= byte);
+        }
         if moment.has_stepped
             && let Some(Err(error)) =
                 self.recorder.as_mut().map(|recorder| recorder.record(world, &moment.applied))
@@ -62,8 +69,8 @@ impl<A: super::Address> Ledger<A> {
             || (moment.has_stepped && tick.is_multiple_of(world.scenario().tick_rate));
         (is_due && !is_told).then(|| {
             self.own.drain(..self.own.len().saturating_sub(REPORTS));
-            self.own.push_back((tick, world.hash()));
-            (tick, world.hash())
+            self.own.push_back((tick, self.history));
+            (tick, self.history)
         })
     }
 }
