@@ -29,17 +29,17 @@ mod world;
 pub mod diagnostics;
 
 pub use api::{
-    Action, Agent, AgentId, AgentOrder, AgentState, Area, Band, CarryOverError, Change, Command,
-    Crowding, Dense, Door, DoorId, Effort, Event, Forces, Goal, Group, GroupId, Hash, Item,
-    LoadError, Map, Model, Motion, MotionId, Navigation, ObserverId, ObstacleId, OnArrival,
-    OrderStatus, Part, Perception, Place, PlayerId, Polygon, Profile, ProfileId, QueueShape,
-    Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn, Temper, Visit,
-    WaitReason, Zone, ZoneId, limits, situation,
+    Action, Agent, AgentId, AgentOrder, AgentState, ApproachTarget, Area, Band, CarryOverError,
+    Change, Command, Crowding, Dense, Door, DoorId, Effort, Event, Forces, Goal, Group, GroupId,
+    Hash, Item, LoadError, Map, Model, Motion, MotionId, Navigation, ObserverId, ObstacleId,
+    OnArrival, OrderStatus, Part, Perception, Place, PlayerId, Polygon, Profile, ProfileId,
+    QueueShape, Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn,
+    SpawnReceipt, Temper, Visit, WaitReason, Zone, ZoneId, limits, situation,
 };
 pub use base::execution::Simd;
 pub use base::math::{self, Angle, Fx, Vec2};
 pub use format::{FORMAT_VERSION, RULES_VERSION};
 pub use world::{
-    Crowd, GridCell, GroupStatus, Mood, NavigationField, Path, Personality, Phase, Portal, Report,
-    Room, WallHit, World,
+    Backlog, Bodies, BodyHit, Crowd, GridCell, GroupStatus, Mood, NavigationField, Path,
+    Personality, Phase, Portal, Report, Room, WallHit, World,
 };

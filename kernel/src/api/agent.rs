@@ -15,7 +15,8 @@ pub struct Agent {
     pub profile: ProfileId,
     /// The centre of the body, in metres.
     pub position: Vec2,
-    /// How the agent moved in the last tick, in metres a second.
+    /// How the agent moved in the last tick, in metres a second, with what is left of a
+    /// [shove](crate::World::shove).
     pub velocity: Vec2,
     /// Where the agent looks: a vector of length one that turns smoothly, for animation.
     pub facing: Vec2,
@@ -48,7 +49,7 @@ pub enum AgentState {
     /// [`World::wait_reason`](crate::World::wait_reason) tells which.
     Waiting,
     /// The agent is in its goal zone, within 0.5 m of its goal point, or in the huddle of agents
-    /// packed round that point.
+    /// packed round that point. Under an order to approach, it is in range.
     Arrived,
     /// No path leads to the goal. The agent goes as near as it can, and resumes when a way opens.
     Unreachable,

@@ -14,6 +14,7 @@ use super::ids::{
 use super::profile::Profile;
 use super::situation::Situation;
 use super::spawn::Spawn;
+use super::target::ApproachTarget;
 use crate::base::math::{Fx, Vec2};
 
 /// An [`Action`], and who asks for it.
@@ -38,13 +39,15 @@ pub struct Command {
     /// The command's position among that player's commands of the tick; 0 by default.
     pub sequence: u32,
     /// Whether agents that no longer exist are dropped from the action's list. By default one such
-    /// agent has the whole command refused.
+    /// agent has the whole command refused. With this set, a target or a leader that is gone refuses
+    /// nothing either: the agents stop, as if it had gone just after the command.
     pub skip_dead: bool,
     /// What is to be done.
     pub action: Action,
 }
 
-/// What a [`Command`] does. A new order replaces an agent's current order and its queued goals.
+/// What a [`Command`] does. A new order replaces an agent's current order and its queued goals. The
+/// order that an agent has already, given again, does not disturb it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each variant's text names its fields")]
@@ -78,7 +81,7 @@ pub enum Action {
     /// Orders `agents` to stay close to `leader`. They stop when the leader is gone.
     Follow { agents: Vec<AgentId>, leader: AgentId },
     /// Orders `agents` to keep their arrangement and bring its centre `to` a point, at the pace
-    /// of the slowest.
+    /// of the slowest. Those who get ahead wait for the rest.
     Formation { agents: Vec<AgentId>, to: Vec2 },
     /// Moves `agent` at `velocity` until its next order. It avoids nobody; walls and bodies still
     /// stop it, and others make way.
@@ -139,6 +142,23 @@ pub enum Action {
     /// The profile keeps its name, and an agent keeps a radius or a speed of its own. Bodies that
     /// then overlap ease apart.
     ChangeProfile { id: ProfileId, profile: Box<Profile> },
+    /// Orders `agents` to get within `range` of `target`, and no nearer than `min_range`, with no
+    /// wall between. Both are in metres, from the edge of the body to that of the target. In range an
+    /// agent stands firm and faces the target, until that moves off. Those who find no free place
+    /// wait for one.
+    Approach { agents: Vec<AgentId>, target: ApproachTarget, range: Fx, min_range: Fx },
+    /// Has `agents` turn to face `direction` as soon as they stand. They keep their order, and a new
+    /// one cancels the turn. At tick 0 they face that way at once.
+    Face { agents: Vec<AgentId>, direction: Vec2 },
+    /// A [`Formation`](Self::Formation) that also turns, from its members' mean facing to `facing`.
+    FormationFacing { agents: Vec<AgentId>, to: Vec2, facing: Vec2 },
+    /// Throws `agents` at `velocity` over their [mass](Profile::mass), in metres a second, on top of
+    /// their own walking. The throw fades by their [friction](Profile::friction), and passes on to
+    /// the bodies that they hit.
+    Impulse { agents: Vec<AgentId>, velocity: Vec2 },
+    /// An [`Impulse`](Self::Impulse) of `speed` away from the point `at`, on every agent whose centre
+    /// is within `radius` of it.
+    Blast { at: Vec2, radius: Fx, speed: Fx },
 }
 
 /// Where a command takes effect.
@@ -177,6 +197,10 @@ macro_rules! subjects {
             | Action::SetMood { agents, .. }
             | Action::Assign { agents, .. }
             | Action::Unassign { agents, .. }
+            | Action::Approach { agents, .. }
+            | Action::Face { agents, .. }
+            | Action::Impulse { agents, .. }
+            | Action::FormationFacing { agents, .. }
             | Action::Formation { agents, .. } => $many(agents),
             Action::Teleport { agent, .. }
             | Action::SetTag { agent, .. }
@@ -187,6 +211,7 @@ macro_rules! subjects {
             | Action::OpenDoor { .. }
             | Action::CloseDoor { .. }
             | Action::Alarm { .. }
+            | Action::Blast { .. }
             | Action::DissolveGroup { .. }
             | Action::SetObserver { .. }
             | Action::RemoveObserver { .. }
@@ -221,6 +246,21 @@ impl Command {
     pub fn move_to(agents: impl Into<Vec<AgentId>>, goal: impl Into<Goal>) -> Self {
         Action::Move { agents: agents.into(), goal: goal.into(), on_arrival: OnArrival::Stay }
             .into()
+    }
+
+    /// The order to attack or to work: `agents` get within `range` of `target`, with no least range.
+    pub fn approach(
+        agents: impl Into<Vec<AgentId>>,
+        target: impl Into<ApproachTarget>,
+        range: Fx,
+    ) -> Self {
+        Action::Approach {
+            agents: agents.into(),
+            target: target.into(),
+            range,
+            min_range: Fx::ZERO,
+        }
+        .into()
     }
 
     /// This command, from `player`.

@@ -108,6 +108,12 @@ pub enum Refusal {
     /// This profile has the name already.
     #[error("profile {0} has that name already")]
     ProfileExists(ProfileId),
+    /// An agent was told to approach itself.
+    #[error("agent {0} cannot approach itself")]
+    ApproachesItself(AgentId),
+    /// A direction to face is the zero vector.
+    #[error("the direction has no length")]
+    NoDirection,
 }
 
 /// The part of a [`Scenario`](crate::Scenario) that an error is about.

@@ -11,11 +11,12 @@ use super::ids::{AgentId, GroupId, SituationId, ZoneId};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event {
-    /// A new agent, as it was placed.
+    /// A new agent, as it was placed. [`Report::spawn_of`](crate::Report::spawn_of) tells by which
+    /// command.
     Spawned(Agent),
     /// The agent reached its last goal. This is reported once for each order.
     Arrived(AgentId),
-    /// The agent reached a goal, and goes on to the next of its queue or patrol.
+    /// The agent reached a goal, or got as near as walls allow, and goes on to the next of its queue or patrol.
     PassedWaypoint(AgentId),
     /// The agent reached its goal and left the world. The event holds its last state.
     Left(Agent),
@@ -50,4 +51,10 @@ pub enum Event {
     /// Bodies that will not give way shut every way to the first agent's goal, and the second agent is
     /// the one that it comes up against. The first waits near it, and goes on when a way opens.
     Blocked(AgentId, AgentId),
+    /// The agent has come into range of the target that it approaches, or got the order in range.
+    InRange(AgentId),
+    /// The agent is no longer in range of its target, and goes after it.
+    OutOfRange(AgentId),
+    /// The agent or obstacle that this agent approached no longer exists. The agent has stopped.
+    TargetGone(AgentId),
 }

@@ -21,10 +21,18 @@ pub const NEIGHBOR_DISTANCE: RangeInclusive<Fx> = Fx::ZERO..=ratio(60, 1);
 pub(crate) const MAX_NEIGHBORS: RangeInclusive<u32> = 0..=32;
 /// How far ahead an agent avoids others, in seconds.
 pub(crate) const HORIZON: RangeInclusive<Fx> = ratio(1, 10)..=ratio(30, 1);
-/// An acceleration limit, in metres a second squared.
+/// An acceleration limit or a friction, in metres a second squared.
 pub(crate) const ACCELERATION: RangeInclusive<Fx> = ratio(1, 4)..=ratio(1000, 1);
 /// A turn limit, in degrees a second.
 pub(crate) const TURN_RATE: RangeInclusive<Fx> = ratio(10, 1)..=ratio(7200, 1);
+/// The range of an approach, in metres.
+pub const RANGE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
+/// The speed of an impulse or a blast before it is divided by a mass, in metres a second.
+pub const IMPULSE: RangeInclusive<Fx> = Fx::ZERO..=ratio(10_000, 1);
+/// The fastest that shoves move a body, in metres a second.
+pub const SHOVE_SPEED: Fx = ratio(60, 1);
+/// A body's mass, against 1 by default.
+pub(crate) const MASS: RangeInclusive<Fx> = ratio(1, 100)..=ratio(10_000, 1);
 /// What a metre in a zone costs a path, against 1 elsewhere.
 pub(crate) const ZONE_COST: RangeInclusive<Fx> = ratio(1, 10)..=ratio(100, 1);
 /// A factor on speed.

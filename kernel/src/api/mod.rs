@@ -19,6 +19,7 @@ mod profile;
 mod scenario;
 pub mod situation;
 mod spawn;
+mod target;
 
 pub use agent::{Agent, AgentState, WaitReason};
 pub use carry_over::{CarryOverError, Change, Item};
@@ -37,7 +38,8 @@ pub use profile::{
     Band, Crowding, Effort, Forces, Model, Navigation, Profile, QueueShape, Slopes, Temper,
 };
 pub use scenario::{Dense, Door, Map, Motion, Perception, Polygon, Scenario, Zone};
-pub use spawn::{Place, Spawn};
+pub use spawn::{Place, Spawn, SpawnReceipt};
+pub use target::ApproachTarget;
 
 pub(crate) use error::{check_count, check_optional, check_points, check_range};
 pub(crate) use scenario::{check_outline, outline_shapes};

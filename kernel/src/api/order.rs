@@ -4,7 +4,8 @@ use alloc::vec::Vec;
 
 use super::goal::{Goal, OnArrival};
 use super::ids::AgentId;
-use crate::base::math::Vec2;
+use super::target::ApproachTarget;
+use crate::base::math::{Fx, Vec2};
 
 /// One order. Each variant is named for the [`Action`](crate::Action) that gives it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,6 +25,8 @@ pub enum AgentOrder {
     Formation { slot: Vec2 },
     /// Stays close to `leader`.
     Follow { leader: AgentId },
+    /// Gets to between `min_range` and `range` of `target`, and stays there.
+    Approach { target: ApproachTarget, range: Fx, min_range: Fx },
 }
 
 /// All that an agent has been told to do.

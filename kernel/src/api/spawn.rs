@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::goal::{Goal, OnArrival};
-use super::ids::{GroupId, ProfileId, ZoneId};
+use super::ids::{AgentId, GroupId, PlayerId, ProfileId, ZoneId};
 use crate::base::math::{Fx, Vec2};
 
 /// Where new agents are put.
@@ -46,6 +46,25 @@ pub struct Spawn {
     pub tag: u64,
     /// A group that the agents join. If the group has goals, they replace `goal`.
     pub group: Option<GroupId>,
+}
+
+/// Which command of a tick spawned which agents: see [`Report::spawns`](crate::Report::spawns).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SpawnReceipt {
+    /// The first of the new agents. The others have the ids that follow.
+    pub first: AgentId,
+    /// How many agents the command added.
+    pub count: u32,
+    /// The command's player.
+    pub player: PlayerId,
+    /// The command's sequence number.
+    pub sequence: u32,
+    /// The command's index in the slice that was passed to the step, or else in the scenario's
+    /// schedule.
+    pub index: u32,
+    /// Whether the command is from the scenario's schedule.
+    pub is_scheduled: bool,
 }
 
 macro_rules! setters {

@@ -75,6 +75,11 @@ coarse! {
 impl CoarseSpeed {
     /// Faster than any agent, so as a limit it limits nothing.
     pub const MAX: Self = Self(u16::MAX);
+
+    /// The least that is above `speed`, which is below 63 m/s.
+    pub fn above(speed: Speed) -> Self {
+        Self(Self::of(speed).0 + 1)
+    }
 }
 
 /// A ratio with 14 fractional bits. Products and quotients round toward zero.

@@ -116,7 +116,7 @@ impl Checker {
 fn find_overlap(world: &World, exempt: &[bool]) -> Option<Violation> {
     let agents = &world.state.agents;
     let mut bodies: Vec<(i32, Point, i32, usize)> = (0..agents.len())
-        .filter(|&row| !exempt[row] && !agents.is_down(row) && !world.setup.is_ghost(agents, row))
+        .filter(|&row| !exempt[row] && agents.is_solid(&world.setup, row))
         .map(|row| {
             (
                 agents.position[row].x - agents.radius[row],

@@ -7,11 +7,11 @@ use thiserror::Error;
 
 use super::generator::Generator;
 use super::invariants::{Checker, Violation};
-use crate::api::{Action, Agent, AgentId, AgentState, Command, Goal, Scenario};
+use crate::api::{Action, Agent, AgentId, AgentState, Command, Scenario};
 use crate::base::execution::Workers;
 use crate::base::geometry::Point;
 use crate::base::math::{Fx, Random, ratio};
-use crate::state::{NavFlags, Order, PathGoal};
+use crate::state::{NavFlags, Order};
 use crate::world::World;
 
 /// A scenario, and commands for it. Some commands are invalid on purpose.
@@ -45,7 +45,7 @@ impl Trial {
         Self::draw(seed, false)
     }
 
-    /// The trial of a seed, and in half of them commands that add and change profiles.
+    /// The trial of a seed, and in half of them commands that came after the first release.
     #[doc(hidden)]
     pub fn with_upgrades(seed: u64) -> Self {
         Self::draw(seed, true)
@@ -147,6 +147,7 @@ impl Trial {
                         || matches!(errand.order, Order::Follow { .. })
                 })
                 || matches!(order, Some(Order::Hold | Order::Drive { .. } | Order::Follow { .. }))
+                || agents.find(id).is_some_and(|row| agents.approach.get(row).is_some())
                 || queues.get(&id).is_some_and(|queue| queue.patrol)
         };
         let endless = world.agents().map(|agent| agent.id).filter(is_endless).collect();
@@ -189,14 +190,10 @@ impl Trial {
         }
         let can_reach = |&(row, _): &(usize, Agent)| {
             let agents = &world.state.agents;
-            let goal = match agents.path_goal(row) {
-                PathGoal::Point(point) => Goal::Point(point.into()),
-                PathGoal::Zones(set) => {
-                    Goal::Nearest(world.state.globals.zone_sets[set as usize].clone())
-                }
-            };
-            world
-                .find_path(agents.position[row].into(), &goal, Fx::from_bits(agents.radius[row]))
+            let (position, radius) =
+                (agents.position[row].into(), Fx::from_bits(agents.radius[row]));
+            let goal = world.goal(AgentId(agents.id[row]));
+            goal.and_then(|goal| world.find_path(position, &goal, radius))
                 .is_some_and(|path| path.reaches_goal)
         };
         // An agent that was just pushed somewhere else gets one more second to plan again.

@@ -10,6 +10,7 @@ use serde::Deserialize;
 
 use super::extensible::{Extensible, extensible};
 use crate::api::{Action, Command, Door, Profile, Scenario, Spawn, Zone};
+use crate::base::math::{Fx, ratio};
 
 extensible! {
     Scenario as "scenario" {
@@ -25,7 +26,11 @@ extensible! {
         max_neighbors, horizon, layers, mask, priority, acceleration, turn_rate, extroversion,
         carefulness, personal_space, crowding, effort, forces, slopes, temper
     }
-    extensions {}
+    extensions {
+        reverse_speed = Fx::ZERO,
+        mass = Fx::ONE,
+        friction = ratio(20, 1),
+    }
 }
 
 extensible! {
@@ -60,7 +65,13 @@ pub(super) fn has_extensions(scenario: &Scenario) -> bool {
     }
     let is_later = |(_, command): &(u32, Command)| match &command.action {
         Action::Spawn(spawn) => is_extended(spawn),
-        Action::AddProfile { .. } | Action::ChangeProfile { .. } => true,
+        Action::AddProfile { .. }
+        | Action::ChangeProfile { .. }
+        | Action::Approach { .. }
+        | Action::Face { .. }
+        | Action::FormationFacing { .. }
+        | Action::Impulse { .. }
+        | Action::Blast { .. } => true,
         _ => false,
     };
     is_extended(scenario)

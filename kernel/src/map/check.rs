@@ -2,8 +2,8 @@
 
 use super::terrain::Terrain;
 use crate::api::{
-    Action, Area, Goal, Group, Place, ProfileId, Refusal, Scenario, Spawn, check_count,
-    check_optional, check_outline, check_points, check_range, limits,
+    Action, ApproachTarget, Area, Goal, Group, Place, ProfileId, Refusal, Scenario, Spawn,
+    check_count, check_optional, check_outline, check_points, check_range, limits,
 };
 use crate::base::math::{Fx, Vec2};
 
@@ -29,6 +29,28 @@ pub(crate) fn check_action(
         Action::ChangeProfile { id, profile } => check_profile(*id, profiles).and(profile.check()),
         Action::Move { goal, .. } | Action::Queue { goal, .. } => checker.goal(goal),
         Action::Formation { to, .. } => checker.goal(&Goal::Point(*to)),
+        Action::FormationFacing { to, facing, .. } => {
+            checker.goal(&Goal::Point(*to)).and(check_direction(*facing))
+        }
+        Action::Face { direction, .. } => check_direction(*direction),
+        Action::Approach { agents, target, range, min_range } => {
+            check_range("range", *range, limits::RANGE)?;
+            check_range("min_range", *min_range, Fx::ZERO..=*range)?;
+            match *target {
+                ApproachTarget::Agent(id) if agents.contains(&id) => {
+                    Err(Refusal::ApproachesItself(id))
+                }
+                ApproachTarget::Agent(_) | ApproachTarget::Obstacle(_) => Ok(()),
+                ApproachTarget::Zone(zone) => scenario.check_zone(zone),
+                ApproachTarget::Point(point) => checker.goal(&Goal::Point(point)),
+            }
+        }
+        Action::Impulse { velocity, .. } => {
+            check_range("speed", velocity.length(), limits::IMPULSE)
+        }
+        Action::Blast { at, radius, speed } => check_points([at])
+            .and(check_range("radius", *radius, Fx::ZERO..=limits::COORDINATE))
+            .and(check_range("speed", *speed, limits::IMPULSE)),
         Action::Patrol { goals, .. } => {
             check_count("the number of goals", goals.len(), 1..=limits::QUEUED_GOALS)?;
             goals.iter().try_for_each(|goal| checker.goal(goal))
@@ -103,6 +125,14 @@ pub(crate) fn check_group(
             limits::TIMER,
         ))
     })
+}
+
+fn check_direction(direction: Vec2) -> Result<(), Refusal> {
+    let most = limits::COORDINATE * 2;
+    [direction.x, direction.y]
+        .into_iter()
+        .try_for_each(|part| check_range("a direction", part, -most..=most))?;
+    if direction == Vec2::ZERO { Err(Refusal::NoDirection) } else { Ok(()) }
 }
 
 fn check_profile(id: ProfileId, profiles: usize) -> Result<(), Refusal> {

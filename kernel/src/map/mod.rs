@@ -21,4 +21,4 @@ pub(crate) use edits::{MapEdits, Obstacle};
 pub(crate) use rooms::{Passage, Rooms};
 pub(crate) use terrain::{TOLERANCE, Terrain};
 pub(crate) use walls::Wall;
-pub(crate) use zones::{Zones, report_zones};
+pub(crate) use zones::{ZoneShape, Zones, report_zones};

@@ -8,7 +8,7 @@ use super::edits::MapEdits;
 use super::wall_distance::{BoxQuery, WallDistanceGrid};
 use super::walls::{InsideTest, Wall, Walls};
 use super::zones::Zones;
-use crate::api::{Refusal, Scenario};
+use crate::api::{ObstacleId, Refusal, Scenario};
 use crate::base::geometry::{Point, Rect, Segment, polygon, shapes};
 use crate::base::units::{Length, METRE};
 
@@ -40,7 +40,9 @@ pub(crate) struct Terrain {
     edit_walls: Walls,
     /// The number of shut doors.
     shut_doors: usize,
+    /// The rings of each obstacle, in the order of `obstacle_ids`, which rise.
     obstacles: Vec<Arc<[Vec<Point>]>>,
+    obstacle_ids: Vec<ObstacleId>,
     obstacle_buckets: Buckets,
 }
 
@@ -72,6 +74,7 @@ impl Terrain {
             edit_walls: Walls::new([]),
             shut_doors: 0,
             obstacles: Vec::new(),
+            obstacle_ids: Vec::new(),
             obstacle_buckets: Buckets::of_rects(&[]),
         })
     }
@@ -79,6 +82,7 @@ impl Terrain {
     /// Replaces the current shut doors and obstacles with those of `edits`.
     pub fn apply_edits(&mut self, edits: &MapEdits) {
         self.obstacles = edits.obstacles.values().map(|obstacle| obstacle.rings.clone()).collect();
+        self.obstacle_ids = edits.obstacles.keys().copied().collect();
         let bounds = |rings: &Arc<[Vec<Point>]>| Rect::around(rings.iter().flatten().copied());
         self.obstacle_buckets =
             Buckets::of_rects(&self.obstacles.iter().map(bounds).collect::<Vec<_>>());
@@ -96,6 +100,11 @@ impl Terrain {
     #[inline]
     pub fn zones(&self) -> &Zones {
         &self.map.zones
+    }
+
+    /// The outlines and holes of an obstacle, each with the walkable side on its left.
+    pub fn obstacle(&self, id: ObstacleId) -> Option<&[Vec<Point>]> {
+        self.obstacle_ids.binary_search(&id).ok().map(|index| &*self.obstacles[index])
     }
 
     pub fn walls(&self) -> impl Iterator<Item = &Wall> {

@@ -3,11 +3,17 @@
 use alloc::vec::Vec;
 
 use super::mesh::{Mesh, MeshPoint};
-use crate::api::ZoneId;
+use crate::api::{ObstacleId, ZoneId};
 use crate::base::geometry::{Point, Rect, Segment, polygon};
-use crate::base::units::mm;
+use crate::base::units::{Length, METRE, mm};
 use crate::map::{TOLERANCE, Terrain};
 use crate::state::PathGoal;
+
+/// An agent that cannot reach its goal walks this many metres to get one metre nearer to it.
+const WALK_FOR_A_METRE: i64 = 4;
+/// For a shorter walk it may stop twice as far from the goal as it could get, plus 1 m, but at most this
+/// much farther.
+const MOST_CONCEDED: Length = 16 * METRE;
 
 /// A part of a cell at which a path may end: a point, or a convex anticlockwise ring.
 #[derive(Debug)]
@@ -56,34 +62,94 @@ impl Destination<'_> {
                 let zones = self.zone_sets[set as usize].iter();
                 zones.flat_map(|&zone| zone_patches(mesh, self.terrain, zone)).collect()
             }
+            PathGoal::Obstacle(id) => {
+                // A strip along each side, which reaches 5 cm into the mesh.
+                let strips = self.edges_of(id).map(|Segment { a, b }| {
+                    let outward = (b - a).direction().left().times(mesh.inset + mm(50));
+                    alloc::vec![a, b, b + outward, a + outward]
+                });
+                patches_in(mesh, &strips.collect::<Vec<_>>())
+            }
         }
     }
 
-    /// The point of `island` nearest to a goal that is not on it. For zones this is approximate.
-    pub fn nearest_on(self, mesh: &Mesh, island: u32) -> Option<GoalPatch> {
-        let nearest =
-            |point| mesh.nearest(point, i32::MAX, |spot| mesh.cell(spot.cell).island == island);
-        let spot = match self.path_goal {
-            PathGoal::Point(goal) => nearest(goal),
-            PathGoal::Zones(set) => {
-                let approach = |&zone: &ZoneId| {
-                    let region = self.terrain.zones().get(zone);
-                    let first = nearest(region.bounds.min.midpoint(region.bounds.max))?;
-                    let spot = nearest(region.nearest(first.point))?;
-                    Some(((region.nearest(spot.point) - spot.point).length_squared(), spot))
-                };
-                let offers = self.zone_sets[set as usize].iter().filter_map(approach);
-                offers.min_by_key(|&(distance, _)| distance).map(|(_, spot)| spot)
-            }
-        };
-        spot.map(GoalPatch::at)
+    fn edges_of(self, obstacle: ObstacleId) -> impl Iterator<Item = Segment> {
+        self.terrain.obstacle(obstacle).into_iter().flatten().flat_map(|ring| polygon::edges(ring))
     }
+
+    /// Where on `island` a path may end if the goal is not on it. Each patch comes with a raw length that
+    /// counts as added to the walk, for the distance that is left.
+    pub fn nearest_on(self, mesh: &Mesh, island: u32) -> Vec<(GoalPatch, i64)> {
+        let mut offers = Vec::new();
+        let mut offer = |bounds: Rect, nearest: &dyn Fn(Point) -> Point| {
+            offers.extend(offers_near(mesh, island, bounds, nearest));
+        };
+        match self.path_goal {
+            PathGoal::Point(goal) => offer(Rect::at(goal), &|_| goal),
+            PathGoal::Zones(set) => {
+                for zone in
+                    self.zone_sets[set as usize].iter().map(|&id| self.terrain.zones().get(id))
+                {
+                    offer(zone.bounds, &|point| zone.nearest(point));
+                }
+            }
+            PathGoal::Obstacle(id) if self.terrain.obstacle(id).is_some() => {
+                let bounds = Rect::around(self.edges_of(id).map(|edge| edge.a));
+                offer(bounds, &|point| polygon::nearest_on(self.edges_of(id), point));
+            }
+            PathGoal::Obstacle(_) => {}
+        }
+        let least = offers.iter().map(|&(_, left)| left).min().unwrap_or(0);
+        offers.retain(|&(_, left)| left <= farthest_end(least));
+        let priced =
+            |(spot, left)| (GoalPatch::at(spot), i64::from(left - least) * WALK_FOR_A_METRE);
+        offers.into_iter().map(priced).collect()
+    }
+}
+
+/// How far from its goal a path may end, if it could end as near as `least`.
+fn farthest_end(least: Length) -> Length {
+    least + (least + METRE).min(MOST_CONCEDED)
+}
+
+/// For each cell of `island` that is about as near as any to a shape within `bounds`, its nearest point with
+/// the distance. `nearest` gives the point of the shape that is nearest to another. For a shape that is not
+/// convex the result is approximate.
+fn offers_near(
+    mesh: &Mesh,
+    island: u32,
+    bounds: Rect,
+    nearest: &dyn Fn(Point) -> Point,
+) -> Vec<(MeshPoint, Length)> {
+    let is_on_island = |cell: u32| mesh.cell(cell).island == island;
+    let middle = bounds.min.midpoint(bounds.max);
+    let Some(first) = mesh.nearest(middle, i32::MAX, |spot| is_on_island(spot.cell)) else {
+        return Vec::new();
+    };
+    let reach = farthest_end((nearest(first.point) - first.point).length()).min(1 << 30);
+    let mut offers = Vec::new();
+    mesh.cells_in(bounds.grown(reach), |cell| {
+        if is_on_island(cell) {
+            let nearer = |point| polygon::nearest_in_convex(mesh.ring(cell), nearest(point));
+            let point = nearer(nearer(middle));
+            offers.push((MeshPoint { point, cell }, (nearest(point) - point).length()));
+        }
+    });
+    if offers.is_empty() {
+        offers.push((first, reach));
+    }
+    offers
 }
 
 /// The parts of the mesh that lie in a zone.
 pub(crate) fn zone_patches(mesh: &Mesh, terrain: &Terrain, zone: ZoneId) -> Vec<GoalPatch> {
+    patches_in(mesh, &terrain.zones().get(zone).pieces)
+}
+
+/// The parts of the mesh that lie in convex anticlockwise `pieces`.
+fn patches_in(mesh: &Mesh, pieces: &[Vec<Point>]) -> Vec<GoalPatch> {
     let mut patches = Vec::new();
-    for piece in &terrain.zones().get(zone).pieces {
+    for piece in pieces {
         mesh.cells_in(Rect::around(piece.iter().copied()), |cell| {
             let ring = polygon::intersect_convex(mesh.ring(cell), piece);
             // Slivers are dropped: rounding could put their centres outside the zone.

@@ -2,13 +2,13 @@
 
 use alloc::vec::Vec;
 
-use super::search::Corridor;
+use super::search::{Corridor, CorridorEnd};
 use crate::base::geometry::{Point, Segment};
 use crate::base::units::Length;
 use crate::map::Terrain;
 
 /// Fills `corners` with the taut path from `start`. A path of `window` corners or more may be cut
-/// short, but keeps at least three. `sight` is the radius that a shortcut must clear.
+/// short, but keeps at least three if the corridor is whole. `sight` is the radius that a shortcut must clear.
 ///
 /// Returns whether the path is whole, and the number of sight lines tested.
 pub(super) fn pull_taut(
@@ -19,14 +19,21 @@ pub(super) fn pull_taut(
     mut window: usize,
     corners: &mut Vec<Point>,
 ) -> (bool, u32) {
+    let patch = match corridor.end {
+        CorridorEnd::Goal(patch) => patch,
+        CorridorEnd::Portal(end) => {
+            funnel(start, corridor.portals, end, window, corners);
+            return (false, 0);
+        }
+    };
     let mut tested = 0;
     loop {
         let last = corridor.portals.last().map_or(start, |portal| portal.nearest(start));
-        let end = corridor.patch.target(last);
+        let end = patch.target(last);
         let mut whole = funnel(start, corridor.portals, end, window, corners);
-        if whole && corridor.patch.ring.len() > 1 {
+        if whole && patch.ring.len() > 1 {
             // Which point of a zone is nearest is known only once the last corner is.
-            let end = corridor.patch.target(corners.iter().rev().nth(1).copied().unwrap_or(start));
+            let end = patch.target(corners.iter().rev().nth(1).copied().unwrap_or(start));
             whole = funnel(start, corridor.portals, end, usize::MAX, corners);
         }
         tested += drop_bypassed(start, terrain, sight, corners);

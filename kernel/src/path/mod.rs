@@ -26,4 +26,4 @@ pub(crate) use firm::{DetourFinder, FirmBodies, Mended, Obstacles, RouteEnd};
 pub(crate) use lane::Lane;
 pub(crate) use mesh::{Mesh, MeshPoint};
 pub(crate) use refuge::{RefugeFinder, RefugeQuery, Sweep};
-pub(crate) use view::{PathView, RouteOptions};
+pub(crate) use view::{MeshRoute, PathView, RouteOptions};

@@ -49,10 +49,10 @@ struct Beam {
 /// A resumable search from one goal over one island: Dijkstra's if it is shared, otherwise A*.
 #[derive(Debug, Default)]
 pub(super) struct Search {
-    /// Whether the goal is off the island, so that `patches` holds the nearest point instead.
+    /// Whether the goal is off the island, so that `patches` holds points near it instead.
     pub cut_off: bool,
-    /// Where paths end, sorted by cell.
-    patches: Vec<GoalPatch>,
+    /// Where paths end, sorted by cell, each with a cost that ending there adds.
+    patches: Vec<(GoalPatch, u32)>,
     /// For each portal, one more than the index of its label, or zero.
     slots: Vec<u32>,
     labels: Vec<Label>,
@@ -64,12 +64,18 @@ pub(super) struct Search {
     toward: Option<(Point, Fx)>,
 }
 
-/// The portals from a start to a patch, each with the start's side on its left.
+/// The portals from a start toward a patch, each with the start's side on its left.
 pub(super) struct Corridor<'a> {
     pub portals: &'a [Segment],
-    pub patch: &'a GoalPatch,
+    pub end: CorridorEnd<'a>,
     /// The work that a fresh search would do to find this corridor, whatever was asked before.
     pub work: u32,
+}
+
+pub(super) enum CorridorEnd<'a> {
+    Goal(&'a GoalPatch),
+    /// The corridor stops short, and the path leaves it about at this point of its last portal.
+    Portal(Point),
 }
 
 /// The cost of a straight line over ground of cost `rate`, in the unit of [`Beam::cost`].
@@ -134,13 +140,16 @@ impl Search {
         island: u32,
         only: Option<Point>,
     ) {
-        self.patches = destination.patches(mesh);
-        self.patches.retain(|patch| mesh.cell(patch.cell).island == island);
-        self.patches.sort_by_key(|patch| patch.cell);
+        let on_island = |patch: &GoalPatch| mesh.cell(patch.cell).island == island;
+        self.patches.clear();
+        self.patches
+            .extend(destination.patches(mesh).into_iter().filter(on_island).map(|it| (it, 0)));
         self.cut_off = self.patches.is_empty();
         if self.cut_off {
-            self.patches.extend(destination.nearest_on(mesh, island));
+            let ends = destination.nearest_on(mesh, island).into_iter();
+            self.patches.extend(ends.map(|(patch, length)| (patch, (length >> 6) as u32)));
         }
+        self.patches.sort_by_key(|(patch, _)| patch.cell);
         self.slots.clear();
         self.slots.resize(mesh.portals.len(), 0);
         self.labels.clear();
@@ -148,12 +157,12 @@ impl Search {
         self.settled = 0;
         self.toward = only.map(|point| (point, destination.terrain.zones().least_cost));
         for index in 0..self.patches.len() {
-            let cell = self.patches[index].cell;
+            let (GoalPatch { cell, .. }, cost) = self.patches[index];
             for &portal in mesh.portals_of(cell) {
                 let (opening, beyond) = mesh.portals[portal as usize].leaving(cell);
-                let ring = &self.patches[index].ring;
+                let ring = &self.patches[index].0.ring;
                 let hint = opening.nearest(only.unwrap_or(polygon::centre(ring)));
-                let beam = Beam { root: polygon::nearest_in_convex(ring, hint), cost: 0, opening };
+                let beam = Beam { root: polygon::nearest_in_convex(ring, hint), cost, opening };
                 let point = self.best_point(beam.root, opening);
                 self.relax(
                     portal,
@@ -253,20 +262,24 @@ impl Search {
     }
 
     /// The corridor from `start`, which is on the search's island, expanding the search as needed.
-    /// The portals go into `buffer`.
+    /// The portals go into `buffer`, which takes at most `longest`.
     pub fn corridor<'a>(
         &'a mut self,
         mesh: &Mesh,
         start: MeshPoint,
+        longest: usize,
         buffer: &'a mut Vec<Segment>,
     ) -> Option<Corridor<'a>> {
-        let first = self.patches.partition_point(|patch| patch.cell < start.cell);
+        let first = self.patches.partition_point(|(patch, _)| patch.cell < start.cell);
         let here = (first as u32..)
             .zip(&self.patches[first..])
-            .take_while(|(_, patch)| patch.cell == start.cell);
-        let direct = |(index, patch): (u32, &GoalPatch)| {
+            .take_while(|(_, (patch, _))| patch.cell == start.cell);
+        let direct = |(index, (patch, cost)): (u32, &(GoalPatch, u32))| {
             let end = polygon::nearest_in_convex(&patch.ring, start.point);
-            (price(start.point, end, mesh.cell(start.cell).cost), Next::Patch(index))
+            (
+                price(start.point, end, mesh.cell(start.cell).cost).saturating_add(*cost),
+                Next::Patch(index),
+            )
         };
         let mut best = here.map(direct).min_by_key(|&(cost, _)| cost);
         let better = |best: Option<(u32, Next)>, offer| {
@@ -294,23 +307,21 @@ impl Search {
         }
         buffer.clear();
         let mut next = best?.1;
-        loop {
+        let end = loop {
             match next {
                 Next::Portal(portal) => {
                     let label = self.label(portal)?;
-                    buffer.push(mesh.portals[portal as usize].leaving(label.cell).0);
+                    let line = mesh.portals[portal as usize].leaving(label.cell).0;
+                    buffer.push(line);
+                    if buffer.len() >= longest {
+                        break CorridorEnd::Portal(line.nearest(label.beam.root));
+                    }
                     next = label.next;
                 }
-                Next::Patch(index) => {
-                    let work =
-                        work + 4 * self.patches.len() as u32 + mesh.portals.len() as u32 / 256;
-                    return Some(Corridor {
-                        portals: buffer,
-                        patch: &self.patches[index as usize],
-                        work,
-                    });
-                }
+                Next::Patch(index) => break CorridorEnd::Goal(&self.patches[index as usize].0),
             }
-        }
+        };
+        let work = work + 4 * self.patches.len() as u32 + mesh.portals.len() as u32 / 256;
+        Some(Corridor { portals: buffer, end, work })
     }
 }

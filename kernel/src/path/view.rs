@@ -43,20 +43,23 @@ pub(crate) struct RouteOptions {
     pub is_shared: bool,
     /// The route may stop short after this many corners, unless the goal is cut off.
     pub window: usize,
+    /// The route may stop short after this many portals, unless the goal is cut off.
+    pub portals: usize,
     /// Where in a stream of agents the route is to run. Without a lane the route is taut.
     pub lane: Option<Lane>,
 }
 
 impl RouteOptions {
     /// The whole shortest route, for one agent.
-    pub const SINGLE: Self = Self { is_shared: false, window: usize::MAX, lane: None };
+    pub const SINGLE: Self =
+        Self { is_shared: false, window: usize::MAX, portals: usize::MAX, lane: None };
 }
 
 /// The result of a mesh search, apart from the corners.
 pub(crate) struct MeshRoute {
     /// No path leads to the goal, and the route ends as near to it as possible.
     pub is_cut_off: bool,
-    /// The route stops short, as [`RouteOptions::window`] allows.
+    /// The route stops short, as the [`RouteOptions`] allow.
     pub is_partial: bool,
     /// The work of the search, counted as if nothing had been cached.
     pub search_work: u32,
@@ -187,8 +190,9 @@ impl<'a> PathView<'a> {
             &mut self.scratch.search
         };
         let is_cut_off = search.cut_off;
-        let window = if is_cut_off { usize::MAX } else { options.window };
-        let corridor = search.corridor(&mesh, start, &mut self.scratch.portals)?;
+        let RouteOptions { window, portals, .. } =
+            if is_cut_off { RouteOptions::SINGLE } else { options };
+        let corridor = search.corridor(&mesh, start, portals, &mut self.scratch.portals)?;
         let (is_whole, mut sight_tests) =
             pull_taut(&corridor, start.point, self.terrain, clearance.sight(), window, corners);
         if let Some(lane) = options.lane {

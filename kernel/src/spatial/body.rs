@@ -12,7 +12,8 @@ pub(crate) enum MoveMode {
     Asleep,
     /// The agent avoids both neighbours and walls.
     Avoiding,
-    /// The agent is under `Drive` or `Hold`, is giving way, or has long got nowhere, so its steering avoids only walls.
+    /// The agent is under `Drive` or `Hold`, is giving way, or has long got nowhere, so its steering
+    /// avoids only walls.
     Heedless,
     /// The agent lies on the ground, and has no contact with other bodies.
     Fallen,

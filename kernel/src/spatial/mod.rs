@@ -3,6 +3,8 @@
 //! The plane is cut into horizontal *strips* 2 m high. Bodies are sorted by strip and then by x, so
 //! the bodies near a point are a few runs of one array. An index into that array is a *sorted
 //! index*. It is valid for one tick, and is not the agent's row in the state.
+//!
+//! The host's queries reach far and filter by layers, so they have a [`tree`] of their own.
 
 mod body;
 mod candidates;
@@ -11,6 +13,7 @@ mod nearest;
 mod occupancy;
 mod strip_list;
 mod strips;
+mod tree;
 mod walls;
 
 pub(crate) use body::{
@@ -23,4 +26,5 @@ pub(crate) use nearest::{MAX_BATCH_SPAN, MAX_NEIGHBORS, NearestNeighbors, Neighb
 pub(crate) use occupancy::{Disc, Occupancy};
 pub(crate) use strip_list::StripList;
 pub(crate) use strips::{Chunk, STRIP_SHIFT};
+pub(crate) use tree::{BodyTree, LayerFilter, distance_squared};
 pub(crate) use walls::{MAX_WALL_REACH, NearWalls, WallFinder, WallPlane};

@@ -64,6 +64,13 @@ impl Occupancy {
         occupancy
     }
 
+    /// Empties the table, and keeps its memory. A default table has to be cleared before it is used.
+    pub fn clear(&mut self) {
+        self.entries.clear();
+        self.heads.resize(self.heads.len().max(64), NONE);
+        self.heads.fill(NONE);
+    }
+
     pub fn insert(&mut self, disc: Disc) {
         let mut first = self.entries.len();
         self.entries.extend(disc.keys().map(|key| Entry { disc, key, next: NONE }));
@@ -94,6 +101,11 @@ impl Occupancy {
     /// Whether `disc` overlaps no other disc that it collides with. An overlap of about 0.1 mm is
     /// allowed, so that bodies which only touch are free.
     pub fn is_free(&self, setup: &Setup, disc: Disc) -> bool {
+        self.overlapped_by(setup, disc).is_none()
+    }
+
+    /// One of the discs for which `disc` is not [free](Self::is_free).
+    pub fn overlapped_by(&self, setup: &Setup, disc: Disc) -> Option<Disc> {
         let overlaps = |other: Disc| {
             (other.centre - disc.centre).within(other.radius + disc.radius - 8)
                 && other.radius != 0
@@ -105,7 +117,7 @@ impl Occupancy {
                 self.entries.get(entry.next as usize)
             })
         };
-        !disc.keys().flat_map(chain).any(|entry| overlaps(entry.disc))
+        disc.keys().flat_map(chain).map(|entry| entry.disc).find(|&other| overlaps(other))
     }
 
     fn head(&self, key: u32) -> usize {

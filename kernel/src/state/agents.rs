@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::mem::discriminant;
 
 use super::Agents;
+use super::approach::Approach;
 use super::corners::RouteCorners;
 use super::hindrance::Hindrance;
 use super::order::{NavFlags, Order, PathGoal};
@@ -114,9 +115,21 @@ impl Agents {
         !self.is_firm(row) && !matches!(self.order[row], Order::Drive { .. }) && !self.is_down(row)
     }
 
-    /// Whether walls shut every way to the agent's goal, and not just bodies.
-    pub fn is_unreachable(&self, row: usize) -> bool {
-        self.is(row, NavFlags::CUT_OFF) && !self.is(row, NavFlags::BLOCKED)
+    /// The agent's own order with its goal point, even while a situation has suspended it.
+    pub fn own_order(&self, row: usize) -> (Order, Point) {
+        self.errand.get(row).map_or((self.order[row], self.goal[row]), |own| (own.order, own.goal))
+    }
+
+    /// The agent's approach, unless a situation has it do something else.
+    #[inline]
+    pub fn active_approach(&self, row: usize) -> Option<Approach> {
+        self.approach.get(row).filter(|_| !self.is_diverted(row))
+    }
+
+    /// Whether others bump into the agent: it neither lies on the ground nor is a ghost.
+    #[inline]
+    pub fn is_solid(&self, setup: &Setup, row: usize) -> bool {
+        !self.is_down(row) && !setup.is_ghost(self, row)
     }
 
     /// Whether any agent has a hindrance of this kind.
@@ -136,8 +149,7 @@ impl Agents {
         let count = if any_is_firm || self.any_has(Hindrance::Wedged) { self.len() } else { 0 };
         (0..count).filter(move |&row| {
             (self.is_firm(row) || self.hindrance.get(row) == Hindrance::Wedged)
-                && !self.is_down(row)
-                && !setup.is_ghost(self, row)
+                && self.is_solid(setup, row)
         })
     }
 
@@ -171,12 +183,12 @@ impl Agents {
         BodyClass::of(self.radius[row])
     }
 
-    /// Whether any agent is not at rest, waits in a refuge, or has panic that can spread or fade.
+    /// Whether any agent is not at rest, waits in a refuge, is thrown, or has panic that can spread or fade.
     pub fn is_anybody_awake(&self) -> bool {
         let rests = |&flags: &NavFlags| {
             flags & (NavFlags::SETTLED | NavFlags::YIELDING) == NavFlags::SETTLED
         };
-        self.panic.is_used() || !self.course.iter().all(rests)
+        self.panic.is_used() || self.shove.is_used() || !self.course.iter().all(rests)
     }
 }
 
@@ -189,7 +201,7 @@ impl Agent {
             tag: agents.tag.get(row),
             profile: ProfileId(agents.profile[row]),
             position: agents.position[row].into(),
-            velocity: agents.velocity[row].into(),
+            velocity: (agents.velocity[row] + agents.shove.get(row)).into(),
             facing: agents.facing[row].into(),
             radius: Fx::from_bits(agents.radius[row]),
             speed: Fx::from_bits(agents.speed[row]),

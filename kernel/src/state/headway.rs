@@ -57,6 +57,12 @@ impl Headway {
         Self(self.0 & 0xFF)
     }
 
+    /// This record for a route whose end has moved, so that it is `longer` by a raw length.
+    pub fn shifted(self, longer: i64) -> Self {
+        let least = (self.0 >> 8).checked_sub(1).map(|least| i64::from(least) << 8);
+        least.map_or(self, |least| Self::new((least + longer + 128).max(0), self.strikes()))
+    }
+
     /// Whether a route with `left` to go is shorter than ever by `margin`. `None` if none has been
     /// measured.
     pub fn is_beaten_by(self, left: i64, margin: Length) -> Option<bool> {

@@ -5,6 +5,7 @@
 //! columns and globals, so those stay as released.
 
 mod agents;
+mod approach;
 mod behaviors;
 mod census;
 mod context;
@@ -14,6 +15,7 @@ mod flow;
 mod frustration;
 mod group;
 mod headway;
+mod helm;
 mod hindrance;
 mod knowledge;
 mod order;
@@ -24,12 +26,14 @@ mod situation;
 mod sparse;
 mod speed;
 mod steering_memory;
+mod target;
 mod tracked;
 mod transitions;
 mod validate;
 mod value;
 mod zone_sets;
 
+pub(crate) use approach::{Approach, ApproachFlags};
 pub(crate) use behaviors::ActiveBehaviors;
 pub(crate) use census::{GoalCensus, GoalTally, LOOSE, TIGHT, packed_radius};
 pub(crate) use context::{TickContext, extends_context};
@@ -38,6 +42,7 @@ pub(crate) use flow::{DenseCell, DenseCluster, DenseFlow};
 pub(crate) use frustration::{HINDERED, STALL_MS, STUCK};
 pub(crate) use group::{GroupState, Membership, TourProgress, TourStep};
 pub(crate) use headway::Headway;
+pub(crate) use helm::Helm;
 pub(crate) use hindrance::Hindrance;
 pub(crate) use knowledge::{Knowledge, PortalChoice};
 pub(crate) use order::{ANCHOR, NavFlags, Order, OrderQueue, PathGoal, anchor_at};
@@ -50,10 +55,12 @@ pub(crate) use setup::{
 pub(crate) use situation::{BehaviorSet, Claim, MotionState, SituationState, SuspendedOrder};
 pub(crate) use speed::{speed_here, speed_in_panic};
 pub(crate) use steering_memory::{Halt, SteeringMemory};
+pub(crate) use target::{Located, Outline, Target};
 pub(crate) use transitions::{
-    UNTIL_RAISED, add_member, alarm, begin_grace, begin_order, begin_yield, depart, elect_leader,
-    end_press, end_yield, enter_situation, knock_down, leave_situation, leave_tour, raise,
-    resume_order, rise_timeout, send_to_visit, set_panic,
+    UNTIL_RAISED, add_member, alarm, begin_grace, begin_order, begin_yield, depart, drop_extras,
+    elect_leader, end_press, end_yield, enter_situation, is_slight_move, knock_down,
+    leave_situation, leave_tour, lose_target, raise, resume_order, rise_timeout, send_to_visit,
+    set_in_range, set_panic, shift_goal, track_goal, wait_for_place,
 };
 pub(crate) use value::Packed;
 
@@ -162,6 +169,16 @@ columns! {
     headway: Headway,
     /// What other bodies have done to the agent's route.
     hindrance: Hindrance,
+    /// The target and the ranges of an agent that approaches. `order` is then the one that this lends.
+    approach: Option<Approach>,
+    /// The direction to turn to once the agent stands; [`Unit::NONE`] if there is none.
+    gaze: Unit,
+    /// A number that the members of one formation share; zero for none.
+    formation: u32,
+    /// What is left of the velocity at which the body was thrown, in 1/65,536 m/s.
+    shove: Point,
+    /// Which way an agent with a turn rate is turning, and since when.
+    helm: Helm,
 }
 
 globals! {

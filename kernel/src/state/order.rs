@@ -6,7 +6,7 @@ use bitflags::bitflags;
 use serde::{Deserialize, Serialize};
 
 use super::value::Packed;
-use crate::api::{AgentId, AgentState};
+use crate::api::{AgentId, AgentState, ObstacleId};
 use crate::base::geometry::{CoarseVelocity, Point};
 use crate::base::units::{CoarseLength, CoarseSpeed, Speed};
 
@@ -48,6 +48,8 @@ pub(crate) enum PathGoal {
     Point(Point),
     /// An index into the state's zone sets.
     Zones(u32),
+    /// Up against an obstacle, on any side.
+    Obstacle(ObstacleId),
 }
 
 /// The shift from a formation anchor's quarter metres to raw lengths.
@@ -156,6 +158,14 @@ bitflags! {
         const SKIRTING = Self::SKIRTING_LEFT.bits() | Self::SKIRTING_RIGHT.bits();
         /// Any of these flags asks the planner for a route.
         const WANTS_ROUTE = Self::UNPLANNED.bits() | Self::LOST.bits() | Self::STALE.bits();
+    }
+}
+
+impl NavFlags {
+    /// Whether walls shut every way to the goal, and not just bodies.
+    #[inline]
+    pub fn is_unreachable(self) -> bool {
+        self & (Self::CUT_OFF | Self::BLOCKED) == Self::CUT_OFF
     }
 }
 

@@ -4,12 +4,14 @@
 use alloc::vec::Vec;
 
 use super::State;
+use super::approach::Approach;
 use super::group::{GroupState, Membership, TourProgress};
 use super::knowledge::PortalChoice;
 use super::order::{NavFlags, Order, PathGoal, anchor_at};
 use super::searches::GoalKey;
 use super::setup::Setup;
 use super::situation::{Claim, MotionState, SituationState};
+use super::target::Target;
 use crate::api::{LoadError, Scenario, ZoneId, limits};
 use crate::base::geometry::{Point, Unit, are_tangled, polygon};
 use crate::base::math::Fx;
@@ -68,9 +70,35 @@ impl State {
             |velocity: &Point| fits(velocity, 2 * top_speed) && velocity.within(top_speed / 8 * 9);
         need(agents.velocity.iter().all(is_velocity), "a velocity is out of range")?;
         need(
-            agents.facing.iter().chain(&*agents.press_way).all(is_unit)
+            agents.facing.iter().chain(&*agents.press_way).chain(agents.gaze.values()).all(is_unit)
                 && agents.gait.values().iter().all(|gait| is_unit(&gait.heading)),
             "a direction is too long",
+        )?;
+
+        let fastest = limits::SHOVE_SPEED.to_bits() / 64 * 65;
+        need(
+            agents.shove.values().iter().all(|shove| fits(shove, fastest) && shove.within(fastest)),
+            "a shove is out of range",
+        )?;
+        let is_approach = |(row, approach): (usize, &Option<Approach>)| {
+            approach.is_none_or(|Approach { target, range, min_range, .. }| {
+                use Order::{Hold, Idle, Point, Zones};
+                limits::RANGE.contains(&Fx::from_bits(range))
+                    && (0..=range).contains(&min_range)
+                    && matches!(
+                        agents.own_order(row).0,
+                        Idle | Hold | Point { leave: false } | Zones { leave: false, .. }
+                    )
+                    && match target {
+                        Target::Zone(zone) => scenario.check_zone(zone).is_ok(),
+                        Target::Point(point) => is_place(&point),
+                        Target::Agent(_) | Target::Obstacle(_) => true,
+                    }
+            })
+        };
+        need(
+            agents.approach.values().iter().enumerate().all(is_approach),
+            "an approach is invalid",
         )?;
 
         let flow = &globals.flow;
@@ -144,6 +172,7 @@ impl State {
                 && match key.path_goal {
                     PathGoal::Point(goal) => is_place(&goal),
                     PathGoal::Zones(set) => (set as usize) < globals.zone_sets.len(),
+                    PathGoal::Obstacle(_) => false,
                 }
         };
         need(

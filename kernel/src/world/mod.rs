@@ -1,5 +1,6 @@
 //! The world: making one, stepping it, and asking it questions.
 
+mod bodies;
 mod building;
 mod carry_over;
 mod crowds;
@@ -17,10 +18,12 @@ mod waiting;
 #[cfg(test)]
 mod tests;
 
+pub use bodies::{Bodies, BodyHit};
 pub use building::{Portal, Room};
 pub use crowds::{Crowd, GridCell, Personality};
 pub use foreign::{ForeignRules, ForeignTick};
 pub use groups::{GroupStatus, Mood};
+pub use orders::Backlog;
 pub use paths::{NavigationField, Path};
 pub use phase::Phase;
 pub use query::WallHit;
@@ -28,13 +31,16 @@ pub use query::WallHit;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use once_cell::race::OnceBox;
+
 use crate::api::{
     Action, AgentId, Command, Event, Hash, Navigation, Part, Profile, ProfileId, Scenario,
-    ScenarioError,
+    ScenarioError, SpawnReceipt,
 };
 use crate::base::execution::{Simd, Workers};
 use crate::map::{BodyClass, Terrain, check_action};
 use crate::path::PathCache;
+use crate::spatial::BodyTree;
 use crate::state::{Setup, State};
 use tick::TickBuffers;
 
@@ -47,6 +53,9 @@ pub struct World {
     pub(crate) state: State,
     hash: Hash,
     events: Vec<Event>,
+    spawns: Vec<SpawnReceipt>,
+    /// The index for the host's queries. The first query builds it, and any change of the state drops it.
+    index: OnceBox<BodyTree>,
     pub(crate) terrain: Terrain,
     pub(crate) paths: PathCache,
     pub(crate) workers: Workers,
@@ -68,6 +77,27 @@ pub struct Report<'a> {
     pub hash: Hash,
     /// What happened during the tick.
     pub events: &'a [Event],
+    /// The spawn commands that took effect, by rising agent id.
+    pub spawns: &'a [SpawnReceipt],
+}
+
+impl Report<'_> {
+    /// The command that spawned `agent`, if that was in this tick.
+    ///
+    /// ```
+    /// use lockstride::{AgentId, Command, PlayerId, Scenario, Spawn, Vec2, World};
+    ///
+    /// let mut world = World::new(&Scenario::default())?;
+    /// let train = |player| Command::from(Spawn::at(Vec2::ZERO).count(2)).by(PlayerId(player));
+    /// let report = world.step(&[train(1), train(0)]);
+    /// let receipt = report.spawn_of(AgentId(3)).unwrap();
+    /// assert_eq!((receipt.player, receipt.index), (PlayerId(1), 0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn spawn_of(&self, agent: AgentId) -> Option<SpawnReceipt> {
+        let before = &self.spawns[..self.spawns.partition_point(|receipt| receipt.first <= agent)];
+        before.last().copied().filter(|receipt| agent.0 - receipt.first.0 < receipt.count)
+    }
 }
 
 impl World {
@@ -111,6 +141,8 @@ impl World {
             state,
             hash: Hash([0; 32]),
             events: Vec::new(),
+            spawns: Vec::new(),
+            index: OnceBox::new(),
             terrain,
             paths,
             workers: Workers::new(),
@@ -165,7 +197,12 @@ impl World {
 
     /// The report of the last tick; at first, that of tick 0. After a restore it has no events.
     pub fn report(&self) -> Report<'_> {
-        Report { tick: self.state.tick, hash: self.hash, events: &self.events }
+        Report {
+            tick: self.state.tick,
+            hash: self.hash,
+            events: &self.events,
+            spawns: &self.spawns,
+        }
     }
 
     /// The steps taken so far.

@@ -1,19 +1,45 @@
-//! Reading an agent's orders back.
+//! Reading back what agents have been told, and how far that has been planned.
 
 use super::World;
 use crate::api::{AgentId, AgentOrder, Goal, OnArrival, OrderStatus};
 use crate::base::geometry::Point;
-use crate::state::{Order, PathGoal};
+use crate::base::math::{Fx, Vec2};
+use crate::state::{Approach, NavFlags, Order};
+
+/// The agents whose routes the search budget has not yet paid for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Backlog {
+    /// How many stand still, since they have no route at all.
+    pub standing: u32,
+    /// How many walk on along a route that is due to be replaced.
+    pub walking: u32,
+}
 
 impl World {
+    /// How far planning is behind. A backlog that lasts means that
+    /// [`search_budget`](crate::Scenario::search_budget) is too small for the game.
+    pub fn backlog(&self) -> Backlog {
+        let flags = self.state.agents.course.iter();
+        let count = |any_of| flags.clone().filter(|flags| flags.intersects(any_of)).count() as u32;
+        let standing = count(NavFlags::UNPLANNED);
+        Backlog { standing, walking: count(NavFlags::WANTS_ROUTE) - standing }
+    }
+
+    /// The velocity at which an agent is being thrown, in metres a second, if it is in the world. It is
+    /// zero once the throw has faded.
+    pub fn shove(&self, id: AgentId) -> Option<Vec2> {
+        self.state.agents.find(id).map(|row| self.state.agents.shove.get(row).into())
+    }
+
     /// Where an agent is going now, if anywhere. While a situation has suspended the agent's own
     /// order, this is the situation's goal.
     pub fn goal(&self, id: AgentId) -> Option<Goal> {
         let agents = &self.state.agents;
         let row = agents.find(id).filter(|&row| agents.order[row].has_goal())?;
-        Some(match agents.path_goal(row) {
-            PathGoal::Point(point) => Goal::Point(point.into()),
-            PathGoal::Zones(set) => self.goal_of_set(set),
+        Some(match agents.order[row] {
+            Order::Zones { set, .. } => self.goal_of_set(set),
+            _ => Goal::Point(agents.goal[row].into()),
         })
     }
 
@@ -30,15 +56,21 @@ impl World {
     pub fn orders(&self, id: AgentId) -> Option<OrderStatus> {
         let agents = &self.state.agents;
         let row = agents.find(id)?;
-        let (suspended, queue) = (agents.errand.get(row), self.state.globals.queues.get(&id));
-        let own =
-            suspended.map_or((agents.order[row], agents.goal[row]), |own| (own.order, own.goal));
+        let queue = self.state.globals.queues.get(&id);
+        let current = match agents.approach.get(row) {
+            Some(Approach { target, range, min_range, .. }) => AgentOrder::Approach {
+                target: target.into(),
+                range: Fx::from_bits(range),
+                min_range: Fx::from_bits(min_range),
+            },
+            None => self.public_order(agents.own_order(row)),
+        };
         let queued = queue.into_iter().flat_map(|queue| &queue.next);
         Some(OrderStatus {
-            current: self.public_order(own),
+            current,
             queue: queued.map(|&next| self.public_order(next)).collect(),
             is_patrol: queue.is_some_and(|queue| queue.patrol),
-            is_suspended: suspended.is_some(),
+            is_suspended: agents.is_diverted(row),
             is_on_tour: agents.member.get(row).is_some_and(|member| {
                 let group = self.state.globals.groups.get(&member.group);
                 member.progress.is_some() && group.is_some_and(|it| !it.group.visits.is_empty())

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use super::World;
 use crate::api::{Agent, AgentId, AgentState, DoorId, ObstacleId, ZoneId, limits};
-use crate::base::geometry::{CoarseVelocity, Point, Rect, Segment};
+use crate::base::geometry::{CoarseVelocity, Point, Rect, Segment, Unit};
 use crate::base::math::{Fx, Vec2};
 use crate::state::{NavFlags, Order, SituationState, TourStep};
 
@@ -25,6 +25,21 @@ pub struct WallHit {
 /// geometry cannot overflow.
 pub(super) fn clamp_to_world(point: Vec2) -> Point {
     Rect::at(Point::ZERO).grown(limits::COORDINATE.to_bits() + (64 << 16)).clamp(point.into())
+}
+
+/// The part of a query's ray that is in the world. It is cut short, since clamping its end would turn it.
+pub(super) fn clip_to_world(from: Vec2, to: Vec2) -> Segment {
+    let (start, edge) = (clamp_to_world(from), clamp_to_world(Vec2::new(Fx::MAX, 0)).x);
+    let run = [(to.x, start.x), (to.y, start.y)]
+        .map(|(to, from)| i64::from(to.to_bits()) - i64::from(from));
+    let room = |from: i32, run: i64| (i64::from(edge) - i64::from(from) * run.signum(), run.abs());
+    let (part, whole) = [room(start.x, run[0]), room(start.y, run[1])]
+        .into_iter()
+        .fold((1, 1), |a, b| if b.1 != 0 && b.0 * a.1 < a.0 * b.1 { b } else { a });
+    Segment::new(
+        start,
+        start + Point::new((run[0] * part / whole) as i32, (run[1] * part / whole) as i32),
+    )
 }
 
 impl World {
@@ -64,45 +79,34 @@ impl World {
                 .is_some_and(|progress| progress.step != TourStep::Done)
         };
         self.state.tick >= self.setup.last_scheduled_tick()
+            && !agents.shove.is_used()
             && (0..agents.len()).all(|row| {
-                is_done(row) && agents.grace[row] == 0 && !has_timer(row) && !is_touring(row)
+                is_done(row)
+                    && agents.gaze.get(row) == Unit::NONE
+                    && agents.grace[row] == 0
+                    && !has_timer(row)
+                    && !is_touring(row)
             })
-    }
-
-    fn agents_where(&self, test: impl Fn(Point) -> bool) -> impl Iterator<Item = Agent> {
-        let rows = self
-            .state
-            .agents
-            .position
-            .iter()
-            .enumerate()
-            .filter(move |&(_, &position)| test(position));
-        rows.map(|(row, _)| Agent::at(&self.state.agents, row))
     }
 
     /// The agents whose centres are within `radius` of `centre`, by rising id.
     pub fn agents_in_circle(&self, centre: Vec2, radius: Fx) -> impl Iterator<Item = Agent> {
-        let limit = if radius < 0 { None } else { Some(radius.to_bits().unsigned_abs() as u64) };
-        self.agents_where(move |position| {
-            limit.is_some_and(|limit| distance_squared(position, centre) <= limit * limit)
-        })
+        self.bodies().in_circle(centre, radius)
     }
 
     /// The agents whose centres are in the box between two opposite corners, by rising id.
     pub fn agents_in_box(&self, a: Vec2, b: Vec2) -> impl Iterator<Item = Agent> {
-        let rect = Rect::at(a.into()).union(Rect::at(b.into()));
-        self.agents_where(move |position| rect.contains(position))
+        self.bodies().in_box(a, b)
     }
 
     /// The agents whose centres are in a zone, by rising id.
     pub fn agents_in_zone(&self, zone: ZoneId) -> impl Iterator<Item = Agent> {
-        let zones = self.terrain.zones();
-        let region = ((zone.0 as usize) < zones.len()).then(|| zones.get(zone));
-        self.agents_where(move |position| region.is_some_and(|region| region.contains(position)))
+        self.bodies().in_zone(zone)
     }
 
     /// The agent with its centre nearest to `point`, of those that `accept` takes. The lower id
-    /// wins a tie.
+    /// wins a tie. `accept` is asked about every nearer agent, so where layers can tell the agents apart,
+    /// [`bodies`](Self::bodies) is quicker.
     ///
     /// ```
     /// use lockstride::{Scenario, Spawn, Vec2, World};
@@ -119,37 +123,13 @@ impl World {
         point: Vec2,
         mut accept: impl FnMut(&Agent) -> bool,
     ) -> Option<Agent> {
-        let (mut best, mut least) = (None, u64::MAX);
-        for (row, &position) in self.state.agents.position.iter().enumerate() {
-            if distance_squared(position, point) < least {
-                let agent = Agent::at(&self.state.agents, row);
-                if accept(&agent) {
-                    (best, least) = (Some(agent), distance_squared(position, point));
-                }
-            }
-        }
-        best
+        self.bodies()
+            .nearest_where(point, u64::MAX, |row| accept(&Agent::at(&self.state.agents, row)))
     }
 
     /// The first wall that the segment between `from` and `to` runs into. Agents are ignored.
     pub fn cast_ray(&self, from: Vec2, to: Vec2) -> Option<WallHit> {
-        // A ray that leaves the world is cut short, since clamping would turn it.
-        let (start, mut run) =
-            (clamp_to_world(from), [to.x, to.y].map(|end| i64::from(end.to_bits())));
-        run = [run[0] - i64::from(start.x), run[1] - i64::from(start.y)];
-        let room = |from: i32, run: i64| {
-            (
-                i64::from(clamp_to_world(Vec2::new(Fx::MAX, 0)).x) - i64::from(from) * run.signum(),
-                run.abs(),
-            )
-        };
-        let (part, whole) = [room(start.x, run[0]), room(start.y, run[1]), (1, 1)]
-            .into_iter()
-            .filter(|&(_, whole)| whole != 0)
-            .min_by(|a, b| (a.0 * b.1).cmp(&(b.0 * a.1)))?;
-        let end =
-            start + Point::new((run[0] * part / whole) as i32, (run[1] * part / whole) as i32);
-        let (point, wall) = self.terrain.first_hit(Segment::new(start, end))?;
+        let (point, wall) = self.terrain.first_hit(clip_to_world(from, to))?;
         let (point, normal) = (Vec2::from(point), Vec2::from((wall.b - wall.a).direction().left()));
         Some(WallHit { point, normal, distance: point.distance(from) })
     }
@@ -195,10 +175,4 @@ impl World {
             .iter()
             .map(move |(&id, obstacle)| (id, obstacle.rings.iter().map(public).collect()))
     }
-}
-
-/// The exact squared distance in raw units, between an agent's position and any `point`.
-fn distance_squared(position: Point, point: Vec2) -> u64 {
-    let square = |a: i32, b: Fx| u64::from(a.abs_diff(b.to_bits())).pow(2);
-    square(position.x, point.x) + square(position.y, point.y)
 }

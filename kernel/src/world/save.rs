@@ -3,6 +3,8 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use once_cell::race::OnceBox;
+
 use super::World;
 use super::tick::TickBuffers;
 use crate::api::{LoadError, Scenario};
@@ -103,6 +105,8 @@ impl World {
         self.forget_buffers_unless_of(&setup);
         (self.setup, self.state, self.terrain) = (setup, state, terrain);
         self.events.clear();
+        self.spawns.clear();
+        self.drop_index();
     }
 }
 
@@ -113,6 +117,8 @@ impl Clone for World {
             state: self.state.clone(),
             hash: self.hash,
             events: self.events.clone(),
+            spawns: self.spawns.clone(),
+            index: OnceBox::new(),
             terrain: self.terrain.clone(),
             paths: self.paths.fork(),
             workers: self.workers.clone(),
@@ -151,6 +157,8 @@ impl Clone for World {
         self.paths.copy_fields(&source.paths);
         self.state.clone_from(&source.state);
         self.events.clone_from(&source.events);
+        self.spawns.clone_from(&source.spawns);
+        self.drop_index();
         (self.hash, self.fault) = (source.hash, source.fault);
     }
 }

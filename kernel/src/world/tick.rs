@@ -6,7 +6,9 @@ use alloc::vec::Vec;
 
 use super::World;
 use super::phase::Phase;
-use crate::api::{Command, Event, Part, ScenarioError, check_count, limits};
+use crate::api::{
+    AgentId, Command, Event, Part, Refusal, ScenarioError, SpawnReceipt, check_count, limits,
+};
 use crate::path::PathCache;
 use crate::phases::behavior::BehaviorPhase;
 use crate::phases::commands::CommandApplier;
@@ -15,7 +17,7 @@ use crate::phases::dense::DenseCrowds;
 use crate::phases::digest::digest;
 use crate::phases::navigation::NavigationPhase;
 use crate::phases::neighbors::find_neighbors;
-use crate::phases::reaction::{ReactionInput, ReactionPhase};
+use crate::phases::reaction::{ReactionInput, ReactionPhase, track_ranges};
 use crate::phases::shared::{Neighbors, PreferredMotion, Steps};
 use crate::phases::steering::SteeringPhase;
 use crate::state::{Setup, State, TickContext};
@@ -60,10 +62,16 @@ impl World {
         // Shrink the buffer: after a very large spawn it would hold more memory than the agents'
         // state.
         self.events.clear();
+        self.spawns.clear();
+        self.spawns.shrink_to(256);
         self.events.shrink_to(256.max(self.state.agents.len() / 32));
         #[cfg(feature = "threads")]
         let _threads = self.workers.begin_tick(self.state.agents.len());
 
+        let mut after = |phase: Phase, world: &mut Self| {
+            world.drop_index();
+            after(phase, world);
+        };
         self.apply_commands(commands);
         after(Phase::Commands, self);
         self.parts().run_behavior();
@@ -81,7 +89,11 @@ impl World {
         unless_at_rest(Phase::Neighbors, |tick| tick.run_neighbors());
         unless_at_rest(Phase::Steering, |tick| tick.run_steering());
         unless_at_rest(Phase::Contact, |tick| tick.run_contact());
-        unless_at_rest(Phase::Reaction, |tick| tick.run_reaction());
+        if is_anybody_awake {
+            self.parts().run_reaction();
+        }
+        track_ranges(&self.terrain, &mut self.state.agents, &mut self.events);
+        after(Phase::Reaction, self);
         self.apply_injected_fault();
         self.update_hash();
         after(Phase::Digest, self);
@@ -90,13 +102,12 @@ impl World {
     /// Runs tick 0, which sets a new world up: its scheduled commands, and every phase but
     /// neighbours, steering and contact, so that no agent takes a step.
     pub(super) fn run_first_tick(&mut self) -> Result<(), ScenarioError> {
-        let Self { setup, state, terrain, paths, events, .. } = self;
+        let Self { setup, state, terrain, paths, events, spawns, .. } = self;
         let first = setup.clone();
         let mut applier = CommandApplier::new(setup, state, terrain, paths, events);
         applier.open();
         for (entry, command) in first.scheduled(0) {
-            applier
-                .apply(command)
+            apply(&mut applier, command, (entry, true), spawns)
                 .map_err(|cause| ScenarioError { part: Part::Schedule(entry), cause })?;
         }
         applier.close();
@@ -104,6 +115,7 @@ impl World {
         let is_anybody_awake = self.parts().run_navigation(LOADING_BUDGETS);
         self.parts().run_dense(is_anybody_awake);
         self.parts().run_reaction();
+        track_ranges(&self.terrain, &mut self.state.agents, &mut self.events);
         self.update_hash();
         Ok(())
     }
@@ -120,17 +132,17 @@ impl World {
 
     /// Applies the scheduled commands, and then the players' by player and sequence number.
     fn apply_commands(&mut self, commands: &[Command]) {
-        let mut ordered: Vec<&Command> = commands.iter().collect();
-        ordered.sort_by_key(|command| (command.player, command.sequence));
-        let Self { setup, state, terrain, paths, events, .. } = self;
+        let mut ordered: Vec<(usize, &Command)> = commands.iter().enumerate().collect();
+        ordered.sort_by_key(|(_, command)| (command.player, command.sequence));
+        let Self { setup, state, terrain, paths, events, spawns, .. } = self;
         let before = setup.clone();
-        let scheduled = before.scheduled(state.tick).map(|(_, command)| command);
+        let scheduled = before.scheduled(state.tick).map(|entry| (entry, 0));
         let mut applier = CommandApplier::new(setup, state, terrain, paths, events);
         applier.open();
-        let given = ordered.into_iter().zip(1..);
-        for (command, count) in scheduled.map(|command| (command, 0)).chain(given) {
-            let within_limit = check_count("the number of commands", count, 0..=limits::COMMANDS);
-            if let Err(refusal) = within_limit.and_then(|()| applier.apply(command)) {
+        for ((index, command), count) in scheduled.chain(ordered.into_iter().zip(1..)) {
+            let outcome = check_count("the number of commands", count, 0..=limits::COMMANDS)
+                .and_then(|()| apply(&mut applier, command, (index, count == 0), spawns));
+            if let Err(refusal) = outcome {
                 applier.events.push(Event::Refused(Box::new(command.clone()), refusal));
             }
         }
@@ -156,6 +168,7 @@ impl World {
     }
 
     pub(super) fn update_hash(&mut self) {
+        self.drop_index();
         self.hash = digest(
             self.rules_version(),
             &self.setup,
@@ -164,6 +177,30 @@ impl World {
             &mut self.buffers.bytes,
         );
     }
+}
+
+/// Applies a command that is at `index` of the schedule if it `is_scheduled`, and otherwise of the step's
+/// commands. If it spawns agents, `spawns` gets a receipt.
+fn apply(
+    applier: &mut CommandApplier<'_>,
+    command: &Command,
+    (index, is_scheduled): (usize, bool),
+    spawns: &mut Vec<SpawnReceipt>,
+) -> Result<(), Refusal> {
+    let (first, &Command { player, sequence, .. }) = (AgentId(applier.next_id()), command);
+    applier.apply(command)?;
+    let count = applier.next_id() - first.0;
+    if count != 0 {
+        spawns.push(SpawnReceipt {
+            first,
+            count,
+            player,
+            sequence,
+            index: index as u32,
+            is_scheduled,
+        });
+    }
+    Ok(())
 }
 
 impl Tick<'_> {

@@ -131,7 +131,7 @@ impl World {
             let is_ahead = offset.within(radii + 2 * METRE)
                 && offset.dot(way) > 0
                 && setup.collide(agents.profile[row], agents.profile[other])
-                && !setup.is_ghost(agents, other);
+                && agents.is_solid(setup, other);
             is_ahead.then(|| (offset.length() - radii, other))
         });
         let (_, other) = gaps.min()?;

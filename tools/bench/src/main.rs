@@ -4,6 +4,7 @@ mod changes;
 mod city;
 mod dense;
 mod detail;
+mod game;
 mod groups;
 mod growth;
 mod holders;
@@ -59,6 +60,8 @@ enum Part {
     Changes,
     /// Agents that hold, beside a crowd in which none does
     Holders,
+    /// A battle, a horde and a harvest, played through the public API
+    Game,
     /// The length of paths, beside polyanya
     Paths,
     /// Dense crowds, beside plain steering
@@ -132,6 +135,7 @@ fn main() -> Result<()> {
             Part::City => city::run(&options)?,
             Part::Changes => changes::run(&options)?,
             Part::Holders => holders::run(&options)?,
+            Part::Game => game::run(&options)?,
             Part::Paths => paths::run(&options)?,
             Part::Dense => dense::run(&options)?,
             Part::Models => models::run(&options)?,

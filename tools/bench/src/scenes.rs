@@ -40,8 +40,14 @@ pub fn speed_scene(data: &Path) -> Result<(Scenario, &'static str)> {
 
 /// A street map 256 m square, and a name for it.
 pub fn city(data: &Path) -> Result<(Map, &'static str)> {
+    city_with_cells(data, Fx::ONE)
+}
+
+/// The same map of 256 by 256 cells, each of `size`.
+pub fn city_with_cells(data: &Path, size: Fx) -> Result<(Map, &'static str)> {
     if data.join("data/maps/Berlin_1_256.map").exists() {
-        let scene = Loader::new().text("map.file = 'data/maps/Berlin_1_256.map'", data)?;
+        let text = format!("map = {{ file = 'data/maps/Berlin_1_256.map', cell_size = {size} }}");
+        let scene = Loader::new().text(&text, data)?;
         return Ok((scene.scenario.map, "Berlin_1_256.map"));
     }
     // The blocks are askew, so that their walls are stairs of cells as on a real plan.
@@ -49,5 +55,5 @@ pub fn city(data: &Path) -> Result<(Map, &'static str)> {
         let (u, v) = (4 * x + y, 4 * y + 256 - x);
         u % 110 < 40 || v % 90 < 35 || Random::new(1, u / 110, v / 90, 0).below(5) == 0
     };
-    Ok((Map::from_grid(Vec2::ZERO, Fx::ONE, (256, 256), is_street)?, "a generated city"))
+    Ok((Map::from_grid(Vec2::ZERO, size, (256, 256), is_street)?, "a generated city"))
 }

@@ -108,13 +108,15 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         }
         names.group_definitions.push(group);
     }
-    scenario.schedule.extend(keep_ok(
+    let commands = keep_ok(
         timed
             .iter()
             .map(|timed| document.recover(timed.compile(&names), events::placeholder_command)),
         &mut problems,
-    ));
+    );
+    let (schedule, scheduled) = problems.note(events::repeat(timed, commands)).unwrap_or_default();
     problems.check()?;
+    scenario.schedule.extend(schedule);
 
     let origins = Origins {
         settings: settings_entry,
@@ -126,11 +128,7 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         doors: entries(doors),
         motions: sources.motions,
         signals: sources.signals,
-        schedule: sources
-            .schedule
-            .into_iter()
-            .chain(timed.into_iter().map(|timed| timed.entry))
-            .collect(),
+        schedule: sources.schedule.into_iter().chain(scheduled).collect(),
     };
     Ok(Scene {
         scenario,

@@ -1,7 +1,8 @@
 //! From `[[spawn]]` and `[[event]]` tables to scheduled commands.
 
 use lockstride::{
-    Action, AgentId, Area, Command, ObserverId, ObstacleId, Place, PlayerId, Spawn, Vec2, limits,
+    Action, AgentId, ApproachTarget, Area, Command, ObserverId, ObstacleId, Place, PlayerId, Spawn,
+    Vec2, limits,
 };
 
 use crate::document::Entry;
@@ -16,6 +17,70 @@ use crate::{Problem, agents};
 pub(crate) struct TimedCommand {
     pub entry: Entry,
     written: CommandTable,
+    repeats: Repeats,
+}
+
+/// How often a command is given again after its tick, and the ticks from one time to the next.
+#[derive(Clone, Copy, Default)]
+struct Repeats {
+    count: u32,
+    every: u32,
+}
+
+/// The most memory, about, that the repeats of one scene may take. A few lines could otherwise ask for more than
+/// any machine has.
+const MOST_REPEATED_BYTES: usize = 256 << 20;
+
+impl Repeats {
+    fn of(event: &schema::Event, entry: &Entry) -> Result<Self, Problem> {
+        let first = event.spawn.as_ref().and_then(|spawn| spawn.tick).unwrap_or(event.tick);
+        match (event.every, event.until) {
+            (None, None) => Ok(Self::default()),
+            (Some(0), _) => Err(entry.problem(&["every"], "every is 0, but must be at least 1")),
+            (Some(every), Some(until)) if until >= first => {
+                Ok(Self { count: (until - first) / every, every })
+            }
+            (Some(_), Some(until)) => Err(entry.problem(
+                &["until"],
+                format_args!("until is {until}, but the event's first tick is {first}"),
+            )),
+            _ => {
+                Err(entry.problem(&["every", "until"], "give both `every` and `until`, or neither"))
+            }
+        }
+    }
+}
+
+/// Puts the repeats of each of `commands` right after it. `timeline` has their tables. Returns the schedule, and
+/// the entry that each command of it comes from.
+pub(crate) fn repeat(
+    timeline: Vec<TimedCommand>,
+    commands: Vec<(u32, Command)>,
+) -> Result<(Vec<(u32, Command)>, Vec<Entry>), Problem> {
+    let (mut schedule, mut entries, mut room) = (Vec::new(), Vec::new(), MOST_REPEATED_BYTES);
+    for (TimedCommand { entry, repeats, .. }, (tick, command)) in timeline.into_iter().zip(commands)
+    {
+        if repeats.count != 0 {
+            // A number that takes one byte encoded takes about four in memory.
+            let mut encoded = Vec::new();
+            Command::encode(std::slice::from_ref(&command), &mut encoded);
+            let bytes = size_of::<(u32, Command, Entry)>() + 4 * encoded.len();
+            room = room.checked_sub(bytes.saturating_mul(repeats.count as usize)).ok_or_else(
+                || {
+                    let cause = format_args!(
+                        "the repeated events take more than {} MB",
+                        MOST_REPEATED_BYTES >> 20
+                    );
+                    entry.problem(&["every", "until"], cause)
+                },
+            )?;
+        }
+        let times = repeats.count as usize + 1;
+        let ticks = (0..=repeats.count).map(|time| tick.saturating_add(time * repeats.every));
+        schedule.extend(ticks.zip(std::iter::repeat_n(command, times)));
+        entries.extend(std::iter::repeat_n(entry, times));
+    }
+    Ok((schedule, entries))
 }
 
 #[expect(clippy::large_enum_variant, reason = "nearly all are spawns")]
@@ -31,19 +96,21 @@ pub(crate) fn timeline(
     folder: &mut Folder,
     problems: &mut Problems,
 ) -> Vec<TimedCommand> {
-    let spawns = spawns.into_iter().map(|(spawn, entry)| TimedCommand {
-        entry,
-        written: CommandTable::Spawn(spawn, PlayerId(0)),
-    });
-    let events = events.into_iter().map(|(event, entry)| TimedCommand {
-        entry,
-        written: CommandTable::Event(Box::new(event)),
-    });
-    let mut tables: Vec<TimedCommand> = spawns.chain(events).collect();
-    tables.sort_by_key(|timed| timed.entry.offset);
+    let spawns =
+        spawns.into_iter().map(|(spawn, entry)| (entry, CommandTable::Spawn(spawn, PlayerId(0))));
+    let events =
+        events.into_iter().map(|(event, entry)| (entry, CommandTable::Event(Box::new(event))));
+    let mut tables: Vec<(Entry, CommandTable)> = spawns.chain(events).collect();
+    tables.sort_by_key(|(entry, _)| entry.offset);
 
     let mut timeline = Vec::new();
-    for TimedCommand { entry, written } in tables {
+    for (entry, written) in tables {
+        let repeats = match &written {
+            CommandTable::Event(event) => {
+                problems.note(Repeats::of(event, &entry)).unwrap_or_default()
+            }
+            CommandTable::Spawn(..) => Repeats::default(),
+        };
         let written = match written {
             CommandTable::Event(event) if event.commands() != 1 => {
                 problems.note(Err::<(), _>(
@@ -78,9 +145,10 @@ pub(crate) fn timeline(
                 timeline.extend(rows.map(|(spawn, entry)| TimedCommand {
                     entry,
                     written: CommandTable::Spawn(spawn, player),
+                    repeats,
                 }));
             }
-            written => timeline.push(TimedCommand { entry, written }),
+            written => timeline.push(TimedCommand { entry, written, repeats }),
         }
     }
     timeline
@@ -178,8 +246,12 @@ commands! { |entry, names|
     queue(table) => Action::Queue { agents: ids(&table.agents)?, goal: names.goal(&table.goal)?, on_arrival: table.on_arrival.unwrap_or_default() },
     patrol(table) => Action::Patrol { agents: ids(&table.agents)?, goals: table.goals.iter().map(|goal| names.goal(goal)).collect::<Result<_, _>>()? },
     follow(table) => Action::Follow { agents: ids(&table.agents)?, leader: AgentId(table.leader) },
-    formation(table) => Action::Formation { agents: ids(&table.agents)?, to: names.origin.place(table.to.0)? },
-    drive(schema::Drive { agent, velocity: Exactly([x, y]) }) => Action::Drive { agent: AgentId(*agent), velocity: Vec2 { x: x.fixed("speed")?, y: y.fixed("speed")? } },
+    approach(table) => Action::Approach { agents: ids(&table.agents)?, target: target(table, names)?, range: table.range.fixed("range")?, min_range: table.min_range.unwrap_or_default().fixed("min_range")? },
+    face(table) => Action::Face { agents: ids(&table.agents)?, direction: vector(table.direction, "direction")? },
+    formation(table) => formation(table, names)?,
+    impulse(table) => Action::Impulse { agents: ids(&table.agents)?, velocity: vector(table.velocity, "speed")? },
+    blast(table) => Action::Blast { at: names.origin.place(table.at.0)?, radius: table.radius.fixed("radius")?, speed: table.speed.fixed("speed")? },
+    drive(table) => Action::Drive { agent: AgentId(table.agent), velocity: vector(table.velocity, "speed")? },
     add_obstacle(table) => Action::AddObstacle { id: ObstacleId(table.id), outline: names.origin.places(&schema::outline(table.rect, table.polygon.as_deref())?)? },
     remove_obstacle(id) => Action::RemoveObstacle { id: ObstacleId(*id) },
     open_door(name) => Action::OpenDoor { door: names.door(name)? },
@@ -202,6 +274,29 @@ commands! { |entry, names|
     set_observer(table) => Action::SetObserver { id: ObserverId(table.id.unwrap_or(0)), at: names.origin.place(table.at.0)? },
     remove_observer(id) => Action::RemoveObserver { id: ObserverId(*id) },
     mix(text) => Action::Mix { bytes: text.clone().into_bytes() },
+}
+
+/// A vector that is not a place, and so does not move with the origin. `key` names it in an error.
+fn vector(Exactly([x, y]): Exactly<2>, key: &str) -> Result<Vec2, String> {
+    Ok(Vec2 { x: x.fixed(key)?, y: y.fixed(key)? })
+}
+
+fn formation(table: &schema::Formation, names: &Names) -> Result<Action, String> {
+    let (agents, to) = (ids(&table.agents)?, names.origin.place(table.to.0)?);
+    Ok(match table.facing {
+        Some(facing) => Action::FormationFacing { agents, to, facing: vector(facing, "facing")? },
+        None => Action::Formation { agents, to },
+    })
+}
+
+fn target(table: &schema::Approach, names: &Names) -> Result<ApproachTarget, String> {
+    Ok(match (table.agent, table.obstacle, &table.zone, table.at) {
+        (Some(id), None, None, None) => AgentId(id).into(),
+        (None, Some(id), None, None) => ObstacleId(id).into(),
+        (None, None, Some(name), None) => names.zone(name)?.into(),
+        (None, None, None, Some(at)) => names.origin.place(at.0)?.into(),
+        _ => return Err("give exactly one of `agent`, `obstacle`, `zone` and `at`".into()),
+    })
 }
 
 fn area(table: &schema::Alarm, names: &Names) -> Result<Area, String> {

@@ -124,6 +124,9 @@ pub(crate) struct Profile {
     pub priority: Option<u8>,
     pub acceleration: Option<Number>,
     pub turn_rate: Option<Number>,
+    pub reverse_speed: Option<Number>,
+    pub mass: Option<Number>,
+    pub friction: Option<Number>,
     pub extroversion: Option<Number>,
     pub carefulness: Option<Number>,
 
@@ -282,7 +285,19 @@ actions! {
     }
     Patrol { agents: Agents, goals: Vec<Goal> }
     Follow { agents: Agents, leader: u32 }
-    Formation { agents: Agents, to: Exactly<2> }
+    Approach {
+        agents: Agents,
+        agent: Option<u32>,
+        obstacle: Option<u64>,
+        zone: Option<String>,
+        at: Option<Exactly<2>>,
+        range: Number,
+        min_range: Option<Number>
+    }
+    Face { agents: Agents, direction: Exactly<2> }
+    Formation { agents: Agents, to: Exactly<2>, facing: Option<Exactly<2>> }
+    Impulse { agents: Agents, velocity: Exactly<2> }
+    Blast { at: Exactly<2>, radius: Number, speed: Number }
     Drive { agent: u32, velocity: Exactly<2> }
     AddObstacle { id: u64, rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>> }
     Alarm { at: Option<Exactly<2>>, radius: Option<Number>, zone: Option<String> }
@@ -313,6 +328,8 @@ actions! {
     SetObserver { id: Option<u32>, at: Exactly<2> }
     Event {
         tick: u32,
+        every: Option<u32>,
+        until: Option<u32>,
         player: Option<u16>,
         skip_dead: Option<bool>,
         spawn: Option<Spawn>,
@@ -329,7 +346,11 @@ actions! {
         queue: Option<Move>,
         patrol: Option<Patrol>,
         follow: Option<Follow>,
+        approach: Option<Approach>,
+        face: Option<Face>,
         formation: Option<Formation>,
+        impulse: Option<Impulse>,
+        blast: Option<Blast>,
         drive: Option<Drive>,
         add_obstacle: Option<AddObstacle>,
         remove_obstacle: Option<u64>,

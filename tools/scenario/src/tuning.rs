@@ -30,7 +30,7 @@ pub(crate) fn profile(
     assign! { profile, table, entry;
         plain model navigation max_neighbors priority;
         numbers radius neighbor_distance horizon acceleration turn_rate extroversion carefulness personal_space
-            detail_margin
+            detail_margin reverse_speed mass friction
     }
     let Profile { crowding, effort, forces, slopes, temper, .. } = &mut profile;
     crowding.density_speed = table.density_speed.or(crowding.density_speed);

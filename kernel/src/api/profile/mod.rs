@@ -71,6 +71,14 @@ pub struct Profile {
     /// The limit on how fast the agent turns, in degrees a second. With a limit, the agent moves
     /// only the way it faces. No limit by default.
     pub turn_rate: Option<Fx>,
+    /// How fast an agent with a `turn_rate` backs up, in metres a second. It does so where that is
+    /// quicker than turning round. At 0, the default, it never does.
+    pub reverse_speed: Fx,
+    /// What an impulse is divided by, and the body's share in a collision while it is thrown; 1 by
+    /// default.
+    pub mass: Fx,
+    /// How fast a throw fades, in metres a second squared; 20 by default.
+    pub friction: Fx,
     /// A trait from −1 to 1: see [`Personality`](crate::Personality). By default it is derived from
     /// the agent's radius, speed, `neighbor_distance`, `max_neighbors` and `horizon`.
     pub extroversion: Option<Fx>,
@@ -176,6 +184,9 @@ impl Profile {
             priority: 0,
             acceleration: None,
             turn_rate: None,
+            reverse_speed: Fx::ZERO,
+            mass: Fx::ONE,
+            friction: ratio(20, 1),
             extroversion: None,
             carefulness: None,
             personal_space: None,
@@ -230,6 +241,9 @@ impl Profile {
         check_range("max_neighbors", self.max_neighbors, limits::MAX_NEIGHBORS)?;
         check_range("horizon", self.horizon, limits::HORIZON)?;
         check_optional("acceleration", self.acceleration, limits::ACCELERATION)?;
+        check_range("reverse_speed", self.reverse_speed, limits::SPEED)?;
+        check_range("mass", self.mass, limits::MASS)?;
+        check_range("friction", self.friction, limits::ACCELERATION)?;
         check_optional("extroversion", self.extroversion, limits::TRAIT)?;
         check_optional("carefulness", self.carefulness, limits::TRAIT)?;
         check_optional("turn_rate", self.turn_rate, limits::TURN_RATE)

@@ -40,7 +40,7 @@ pub(crate) fn nearest_in_hull(ring: &[Point], point: Point) -> Point {
 
 /// The point on `edges` that is nearest to `point`, or `point` itself if there are no edges.
 #[inline]
-fn nearest_on(edges: impl Iterator<Item = Segment>, point: Point) -> Point {
+pub(crate) fn nearest_on(edges: impl Iterator<Item = Segment>, point: Point) -> Point {
     let nearest = edges.map(|edge| edge.nearest(point));
     nearest.min_by_key(|&near| (near - point).length_squared()).unwrap_or(point)
 }

@@ -1,6 +1,7 @@
 //! How a [`Trial`](super::Trial) is drawn. A roll of zero always gives the plainest choice, so that a fuzzer's
 //! short input makes a small game.
 
+mod fights;
 mod groups;
 mod models;
 mod profiles;
@@ -265,6 +266,7 @@ impl<'a> Generator<'a> {
         self.add_detail(&mut scenario, &mut ticks);
         if with_upgrades {
             self.add_upgrades(&scenario, &mut ticks);
+            self.add_fights(&mut scenario, &mut ticks);
         }
         (scenario, ticks)
     }

@@ -67,8 +67,8 @@ pub(crate) struct DetourFinder {
 
 #[derive(Debug, Default)]
 struct ClosedContour {
-    /// The radius, the profile and the spared point of the agent that followed it.
-    key: Option<(Length, u16, Option<Point>)>,
+    /// The radius, the profile and the spared disc of the agent that followed it.
+    key: Option<(Length, u16, Option<(Point, Length)>)>,
     /// In the direction of [`Hand::Left`].
     pieces: Vec<Piece>,
 }

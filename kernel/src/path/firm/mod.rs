@@ -102,8 +102,9 @@ pub(crate) struct Obstacles<'a> {
     id: u32,
     profile: u16,
     radius: Length,
-    /// The bodies that cover this point are no obstacles, since the agent is to walk up to them.
-    pub spared: Option<Point>,
+    /// A centre and a radius. The bodies that cover a point of this disc are no obstacles, since the agent
+    /// is to walk up to them.
+    pub spared: Option<(Point, Length)>,
     /// Whether a small body with room all round it is in the way. If not, it is left to steering.
     pub counts_lone_bodies: bool,
 }
@@ -141,7 +142,9 @@ impl Obstacles<'_> {
     fn counts(&self, body: &FirmBody) -> bool {
         body.id != self.id
             && self.setup.collide(self.profile, body.profile)
-            && self.spared.is_none_or(|point| !(point - body.centre).within(self.passing(body)))
+            && self.spared.is_none_or(|(centre, radius)| {
+                !(centre - body.centre).within(self.passing(body) + radius)
+            })
     }
 
     /// Visits at least the bodies that the agent's centre cannot pass within `rect`.

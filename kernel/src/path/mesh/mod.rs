@@ -30,6 +30,8 @@ pub(crate) enum CellShape {
 
 #[derive(Debug)]
 pub(crate) struct Mesh {
+    /// How far the mesh keeps from walls.
+    pub inset: Length,
     tree: Arc<TileTree>,
     /// `tree` flattened in pre-order, as a spatial index of the cells.
     nodes: Vec<Node>,
@@ -88,7 +90,7 @@ impl MeshPortal {
 
 impl Mesh {
     pub fn new(terrain: &Terrain, clearance: Clearance, cut: CellShape) -> Self {
-        Self::of(TileTree::new(terrain, clearance.mesh(), cut, None))
+        Self::of(TileTree::new(terrain, clearance.mesh(), cut, None), clearance)
     }
 
     /// The mesh of `terrain`, which differs from this mesh's only within `changed`.
@@ -99,11 +101,15 @@ impl Mesh {
         cut: CellShape,
         changed: Rect,
     ) -> Self {
-        Self::of(TileTree::new(terrain, clearance.mesh(), cut, Some((&self.tree, changed))))
+        Self::of(
+            TileTree::new(terrain, clearance.mesh(), cut, Some((&self.tree, changed))),
+            clearance,
+        )
     }
 
-    fn of(tree: Arc<TileTree>) -> Self {
+    fn of(tree: Arc<TileTree>, clearance: Clearance) -> Self {
         let mut mesh = Self {
+            inset: clearance.mesh(),
             tree: tree.clone(),
             nodes: Vec::new(),
             cells: Vec::new(),

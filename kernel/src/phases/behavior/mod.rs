@@ -1,10 +1,14 @@
 //! The behaviour phase: keeps each agent's goal up to date before routes are planned.
 //!
 //! It picks bands of detail, moves groups along their tours, runs the rules of situations, counts
-//! down presses, and moves the goals of followers after their leaders.
+//! down presses, moves the goals of followers after their leaders, guides the agents that approach a
+//! target, keeps formations together, and turns those who stand.
 
+mod approach;
 mod detail;
+mod facing;
 mod following;
+mod formations;
 mod groups;
 mod situations;
 
@@ -16,8 +20,10 @@ use alloc::vec::Vec;
 use crate::api::Event;
 use crate::base::geometry::Unit;
 use crate::state::{Agents, State, TickContext};
+use approach::Approaches;
 use detail::choose_detail;
 use following::update_followers;
+use formations::Formations;
 use groups::Groups;
 use situations::Situations;
 
@@ -26,6 +32,8 @@ use situations::Situations;
 pub(crate) struct BehaviorPhase {
     groups: Groups,
     situations: Situations,
+    approaches: Approaches,
+    formations: Formations,
 }
 
 impl BehaviorPhase {
@@ -35,6 +43,9 @@ impl BehaviorPhase {
         self.situations.run(context, state, events);
         count_down_presses(&mut state.agents);
         update_followers(state);
+        self.approaches.run(context, state, events);
+        self.formations.keep_together(context.setup, state);
+        facing::turn_to_gazes(context.setup, &mut state.agents);
     }
 }
 

@@ -39,7 +39,7 @@ impl CommandApplier<'_> {
     /// whether they did.
     fn repack_around(&mut self, row: usize) -> bool {
         let (setup, agents) = (self.setup.clone(), &self.state.agents);
-        let is_solid = |other: usize| !setup.is_ghost(agents, other) && !agents.is_down(other);
+        let is_solid = |other: usize| agents.is_solid(&setup, other);
         // A body that passes through others only has to get out of the wall.
         let count = if is_solid(row) { agents.len() } else { 0 };
         let mut others: Vec<usize> =

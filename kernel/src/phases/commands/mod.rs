@@ -1,6 +1,7 @@
 //! The commands phase: from this tick's input to changes of the state.
 
 mod bodies;
+mod formation;
 mod grace;
 mod groups;
 mod huddles;
@@ -11,6 +12,7 @@ mod pockets;
 mod profiles;
 mod refit;
 mod scatter;
+mod shoves;
 mod situations;
 mod spawn;
 
@@ -18,12 +20,14 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use crate::api::{Action, AgentId, Area, Command, Event, Refusal, check_count, limits};
-use crate::base::geometry::{CoarseVelocity, Point};
-use crate::base::units::{CoarseLength, Fraction};
+use crate::base::geometry::{CoarseVelocity, Point, Unit};
+use crate::base::units::Fraction;
 use crate::map::{Terrain, check_action};
 use crate::path::PathCache;
 use crate::spatial::Disc;
-use crate::state::{NavFlags, Order, PathGoal, Setup, State, alarm, depart, knock_down, set_panic};
+use crate::state::{
+    Approach, NavFlags, Order, PathGoal, Setup, State, alarm, depart, knock_down, set_panic,
+};
 use huddles::wake_huddles;
 use knowledge::init_knowledge;
 use placement::Placer;
@@ -87,6 +91,11 @@ impl<'a> CommandApplier<'a> {
         wake_huddles(&mut self.state.agents, self.vacated_huddles.into_iter());
     }
 
+    /// The id that the next agent to spawn gets.
+    pub fn next_id(&self) -> u32 {
+        *self.state.globals.next_id
+    }
+
     /// Applies all of a command or none of it.
     pub fn apply(&mut self, command: &Command) -> Result<(), Refusal> {
         // Consecutive map edits share one rebuild. Any other command needs the terrain up to date.
@@ -108,7 +117,7 @@ impl<'a> CommandApplier<'a> {
         let rows = self.rows(command)?;
         // A command that fails for lack of room has already reserved positions in the placer, so
         // the placer is rebuilt from the state.
-        self.carry_out(&command.action, &rows).inspect_err(|refusal| {
+        self.carry_out(command, &rows).inspect_err(|refusal| {
             if matches!(refusal, Refusal::NoRoom | Refusal::CrowdTooLarge { .. }) {
                 self.placer = Placer::default();
             }
@@ -132,9 +141,9 @@ impl<'a> CommandApplier<'a> {
         Ok(rows)
     }
 
-    fn carry_out(&mut self, action: &Action, rows: &[usize]) -> Result<(), Refusal> {
+    fn carry_out(&mut self, command: &Command, rows: &[usize]) -> Result<(), Refusal> {
         let each = rows.iter().copied();
-        match *action {
+        match command.action {
             Action::Spawn(ref spawn) => self.spawn(spawn)?,
             Action::Remove { .. } => each.for_each(|row| self.remove(row)),
             Action::Teleport { to, .. } => {
@@ -168,19 +177,24 @@ impl<'a> CommandApplier<'a> {
             }
             Action::Queue { ref goal, on_arrival, .. } => self.queue(rows, goal, on_arrival)?,
             Action::Patrol { ref goals, .. } => self.patrol(rows, goals),
-            Action::Follow { leader, .. } => {
-                let ahead = self.state.agents.find(leader).ok_or(Refusal::NoAgent(leader))?;
-                each.for_each(|row| {
-                    self.give(
-                        row,
-                        (
-                            Order::Follow { leader, touching: CoarseLength(0) },
-                            self.state.agents.position[ahead],
-                        ),
-                    )
-                });
+            Action::Follow { leader, .. } => self.follow(rows, leader, command.skip_dead)?,
+            Action::Approach { target, range, min_range, .. } => {
+                let approach = Approach::new(target.into(), range.to_bits(), min_range.to_bits());
+                self.approach(rows, approach, command.skip_dead)?
             }
-            Action::Formation { to, .. } => self.formation(rows, to.into()),
+            Action::Formation { to, .. } => self.formation(rows, to.into(), Unit::NONE),
+            Action::FormationFacing { to, facing, .. } => {
+                self.formation(rows, to.into(), Point::from(facing).direction())
+            }
+            Action::Face { direction, .. } => {
+                each.for_each(|row| self.face(row, Point::from(direction).direction()))
+            }
+            Action::Impulse { velocity, .. } => {
+                each.for_each(|row| self.throw(row, velocity.into()))
+            }
+            Action::Blast { at, radius, speed } => {
+                self.blast(at.into(), radius.to_bits(), speed.to_bits())
+            }
             Action::Drive { velocity, .. } => {
                 let velocity = CoarseVelocity::of(velocity.into());
                 each.for_each(|row| self.give(row, (Order::Drive { velocity }, Point::ZERO)));

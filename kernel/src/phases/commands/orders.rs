@@ -5,28 +5,124 @@ use alloc::vec::Vec;
 
 use super::CommandApplier;
 use crate::api::{AgentId, Goal, OnArrival, Refusal, check_count, limits};
-use crate::base::geometry::{Point, Segment, polygon};
-use crate::base::units::{CoarseSpeed, METRE, Speed};
-use crate::map::{BodyClass, Clearance};
+use crate::base::geometry::{Point, Segment, Unit};
+use crate::base::units::{CoarseLength, CoarseSpeed, Speed};
+use crate::map::Clearance;
 use crate::state::{
-    ANCHOR, NavFlags, Order, OrderQueue, begin_order, end_press, leave_tour, resume_order,
+    Approach, NavFlags, Order, OrderQueue, Target, begin_order, drop_extras, end_press,
+    is_slight_move, leave_tour, resume_order, shift_goal,
 };
 
 impl CommandApplier<'_> {
-    /// Gives an agent an order and its goal point. The agent leaves its group's tour, and loses its
-    /// queue, any suspended order and any press on it.
-    pub(super) fn give(&mut self, row: usize, order: (Order, Point)) {
-        let (agents, queues) = (&mut self.state.agents, &mut self.state.globals.queues);
-        if agents.is(row, NavFlags::REACHED) {
-            self.vacated_huddles.push(agents.path_goal(row));
+    /// Gives an agent an order and its goal point. If that is the order that it has, or differs only by a
+    /// slight move of the goal, the agent keeps its route and its right of way.
+    pub(super) fn give(&mut self, row: usize, (order, goal): (Order, Point)) {
+        let agents = &self.state.agents;
+        let (own, own_goal) = agents.own_order(row);
+        let is_like = agents.approach.get(row).is_none()
+            && match (own, order) {
+                (Order::Follow { leader, .. }, Order::Follow { leader: new, .. }) => leader == new,
+                _ => own == order,
+            };
+        if is_like && (own_goal == goal || !matches!(order, Order::Point { .. })) {
+            self.drop_plans(row);
+        } else if is_like
+            && is_slight_move(agents, row, goal)
+            && !agents.is(row, NavFlags::REACHED)
+            && !agents.is_diverted(row)
+        {
+            self.drop_plans(row);
+            drop_extras(&mut self.state.agents, row);
+            shift_goal(self.terrain, self.state.tick, &mut self.state.agents, row, goal);
+        } else {
+            self.start_afresh(row, (order, goal));
         }
+    }
+
+    /// Takes an agent off its group's tour, and empties its queue.
+    pub(super) fn drop_plans(&mut self, row: usize) {
+        let (agents, queues) = (&mut self.state.agents, &mut self.state.globals.queues);
         if queues.contains_key(&AgentId(agents.id[row])) {
             queues.remove(&AgentId(agents.id[row]));
         }
         leave_tour(agents, row);
+    }
+
+    /// Replaces all that an agent has been told, a suspended order included, and ends any press on it.
+    pub(super) fn start_afresh(&mut self, row: usize, order: (Order, Point)) {
+        self.drop_orders(row);
+        begin_order(self.state.tick, &mut self.state.agents, row, order);
+        end_press(&mut self.state.agents, row);
+    }
+
+    /// Drops all that an agent has been told, but for the value of its `order` column.
+    fn drop_orders(&mut self, row: usize) {
+        self.drop_plans(row);
+        let agents = &mut self.state.agents;
+        if agents.is(row, NavFlags::REACHED) {
+            self.vacated_huddles.push(agents.path_goal(row));
+        }
         agents.errand.set(row, None);
-        begin_order(self.state.tick, agents, row, order);
-        end_press(agents, row);
+        drop_extras(agents, row);
+    }
+
+    pub(super) fn follow(
+        &mut self,
+        rows: &[usize],
+        leader: AgentId,
+        skips_dead: bool,
+    ) -> Result<(), Refusal> {
+        let order = Order::Follow { leader, touching: CoarseLength(0) };
+        match self.state.agents.find(leader).map(|ahead| self.state.agents.position[ahead]) {
+            Some(goal) => rows.iter().for_each(|&row| self.give(row, (order, goal))),
+            None if skips_dead => rows.iter().for_each(|&row| self.stop(row)),
+            None => return Err(Refusal::NoAgent(leader)),
+        }
+        Ok(())
+    }
+
+    /// Gives agents an approach. The behavior phase lends them their orders, and finds out if the target is
+    /// gone.
+    pub(super) fn approach(
+        &mut self,
+        rows: &[usize],
+        approach: Approach,
+        skips_dead: bool,
+    ) -> Result<(), Refusal> {
+        if !skips_dead && approach.target.locate(self.terrain, &self.state.agents).is_none() {
+            match approach.target {
+                Target::Agent(id) => return Err(Refusal::NoAgent(AgentId(id))),
+                Target::Obstacle(id) => return Err(Refusal::NoObstacle(id)),
+                Target::Zone(_) | Target::Point(_) => {}
+            }
+        }
+        for &row in rows {
+            let before = self.state.agents.approach.get(row);
+            if before.is_some_and(|before| before.terms() == approach.terms()) {
+                continue;
+            }
+            if before.is_none() || self.state.agents.is_diverted(row) {
+                let agents = &self.state.agents;
+                let order = if agents.order[row].has_goal() {
+                    Order::Point { leave: false }
+                } else {
+                    Order::Idle
+                };
+                self.start_afresh(row, (order, agents.position[row]));
+            } else {
+                self.drop_orders(row);
+            }
+            self.state.agents.approach.set(row, Some(approach));
+        }
+        Ok(())
+    }
+
+    pub(super) fn face(&mut self, row: usize, direction: Unit) {
+        if self.state.tick == 0 {
+            self.state.agents.facing.set(row, direction);
+        } else {
+            self.state.agents.gaze.set(row, direction);
+        }
     }
 
     /// Sets an agent's speed, which also frees it from its formation's pace.
@@ -35,6 +131,7 @@ impl CommandApplier<'_> {
         agents.speed.set(row, speed);
         if let Order::Formation { anchor, .. } = agents.order[row] {
             agents.order[row] = Order::Formation { anchor, pace: CoarseSpeed::MAX };
+            agents.formation.set(row, 0);
         }
     }
 
@@ -78,7 +175,7 @@ impl CommandApplier<'_> {
                 agents.order[row],
                 Order::Point { .. } | Order::Zones { .. } | Order::Formation { .. }
             );
-            if has_end && !agents.is(row, NavFlags::REACHED) {
+            if has_end && !agents.is(row, NavFlags::REACHED) && agents.approach.get(row).is_none() {
                 self.state.globals.queues.entry(id).or_default().next.push_back(order);
             } else {
                 self.give(row, order);
@@ -93,7 +190,10 @@ impl CommandApplier<'_> {
         let orders: Vec<_> =
             goals.iter().map(|goal| self.state.globals.order_for(goal, OnArrival::Stay)).collect();
         for &row in rows {
-            self.give(row, orders[0]);
+            if self.patrols(row, &orders) {
+                continue;
+            }
+            self.start_afresh(row, orders[0]);
             let mut next: VecDeque<_> = orders[1..].iter().copied().collect();
             if next.is_empty() {
                 next.push_back((Order::Point { leave: false }, self.state.agents.position[row]));
@@ -105,37 +205,16 @@ impl CommandApplier<'_> {
         }
     }
 
-    /// Sends agents to `to` at the pace of the slowest that can move. Each one's slot keeps its
-    /// present offset from their centre.
-    pub(super) fn formation(&mut self, rows: &[usize], to: Point) {
-        let agents = &self.state.agents;
-        let centre =
-            polygon::centre(&rows.iter().map(|&row| agents.position[row]).collect::<Vec<_>>());
-        let slowest = rows.iter().map(|&row| agents.speed[row]).filter(|&speed| speed != 0).min();
-        let anchor = [to.x, to.y].map(|part| (part / (1 << ANCHOR)) as i16);
-        let order = Order::Formation {
-            anchor,
-            pace: slowest
-                .map_or(CoarseSpeed::MAX, |speed| CoarseSpeed(CoarseSpeed::of(speed).0 + 1)),
+    /// Whether the agent already patrols round `orders`, at whichever of them it is.
+    fn patrols(&self, row: usize, orders: &[(Order, Point)]) -> bool {
+        let (agents, queues) = (&self.state.agents, &self.state.globals.queues);
+        let Some(queue) = queues.get(&AgentId(agents.id[row])).filter(|queue| queue.patrol) else {
+            return false;
         };
-        for &row in rows {
-            let slot = self.terrain.bounds().clamp(to + (self.state.agents.position[row] - centre));
-            let slot = self.usable_slot(row, slot);
-            self.give(row, (order, slot));
-        }
-    }
-
-    /// Moves a slot that is in a wall, or that no path leads to, to the nearest point that the
-    /// agent can reach. If there is none within 8 m plus eight radii, the slot stays.
-    fn usable_slot(&mut self, row: usize, slot: Point) -> Point {
-        let (position, radius) = (self.state.agents.position[row], self.state.agents.radius[row]);
-        let mesh = self.paths.view(self.terrain, BodyClass::of(radius)).mesh();
-        let island = mesh
-            .nearest_in_sight(self.terrain, position, 4 * radius)
-            .map(|spot| mesh.cell(spot.cell).island);
-        let near = mesh.nearest(slot, 8 * radius + 8 * METRE, |spot| {
-            Some(mesh.cell(spot.cell).island) == island
-        });
-        near.map_or(slot, |spot| spot.point)
+        let round = || [agents.own_order(row)].into_iter().chain(queue.next.iter().copied());
+        let length = queue.next.len() + 1;
+        let starts_at =
+            |first| round().cycle().skip(first).zip(orders).all(|(one, other)| one == *other);
+        length == orders.len().max(2) && (0..length).any(starts_at)
     }
 }

@@ -10,7 +10,8 @@ use crate::base::randomness::mix;
 use crate::base::units::{Length, METRE};
 use crate::path::{Destination, Mended, Obstacles, PathCache, RouteEnd, RouteOptions};
 use crate::state::{
-    Agents, HINDERED, Hindrance, NavFlags, Order, PathGoal, PortalChoice, State, TickContext,
+    Agents, ApproachFlags, HINDERED, Hindrance, NavFlags, Order, PathGoal, PortalChoice, State,
+    TickContext,
 };
 
 /// How often an agent looks along its route for firm bodies, in milliseconds.
@@ -212,9 +213,11 @@ impl Request<'_> {
         let is_whole = !route.flags.intersects(NavFlags::PARTIAL | NavFlags::CUT_OFF)
             && !agents.is(row, NavFlags::YIELDING);
         let end = match agents.path_goal(row) {
-            _ if !is_whole => RouteEnd::Exact,
-            PathGoal::Point(goal) => RouteEnd::Near(goal),
-            PathGoal::Zones(set) => RouteEnd::Zones(&self.state.globals.zone_sets[set as usize]),
+            PathGoal::Point(goal) if is_whole => RouteEnd::Near(goal),
+            PathGoal::Zones(set) if is_whole => {
+                RouteEnd::Zones(&self.state.globals.zone_sets[set as usize])
+            }
+            _ => RouteEnd::Exact,
         };
         let obstacles = wary(firm.seen_by(self.context, agents, row), agents, row, route, corners);
         corners.insert(0, self.position);
@@ -303,8 +306,14 @@ fn wary<'a>(
         Order::Follow { .. } => true,
         order => !order.leaves(),
     };
-    if stays && !route.flags.contains(NavFlags::PARTIAL) {
-        obstacles.spared = corners.last().copied();
-    }
+    let end = corners.last().filter(|_| !route.flags.contains(NavFlags::PARTIAL));
+    obstacles.spared = match agents.active_approach(row) {
+        Some(approach) if approach.is(ApproachFlags::PLACED) => None,
+        // An agent with no place stops short of those who are in range, or gets a place first.
+        Some(approach) if !route.flags.contains(NavFlags::CUT_OFF) => {
+            end.map(|&end| (end, approach.range + 3 * agents.radius[row]))
+        }
+        _ => end.filter(|_| stays).map(|&end| (end, 0)),
+    };
     obstacles
 }

@@ -10,11 +10,15 @@ use super::request::{Planner, Request, Route};
 use crate::api::{AgentId, Event};
 use crate::map::TOLERANCE;
 use crate::path::PathCache;
-use crate::state::{Headway, Hindrance, NavFlags, RouteCorners, State, TickContext, end_yield};
+use crate::state::{
+    ApproachFlags, Headway, Hindrance, NavFlags, RouteCorners, State, TickContext, end_yield,
+};
 
 /// Mending new routes from end to end takes one part in this many of the budget, and so does looking
 /// along the old ones.
 const MENDING_SHARE: u64 = 12;
+/// About the work of tracing one route from a shared search.
+const USUAL_WORK: u64 = 128;
 
 impl Planner {
     /// Plans routes until `budget` is spent. The next tick resumes at the first agent left
@@ -32,7 +36,7 @@ impl Planner {
         self.detours.forget();
         self.mending_budget = budget / MENDING_SHARE;
         self.retry_blocked(context, state);
-        self.list_requests(state);
+        self.list_requests(state, budget);
         let mut spent = 0;
         for index in 0..self.requests.len() {
             let row = self.requests[index];
@@ -56,24 +60,28 @@ impl Planner {
         );
     }
 
-    /// Fills `requests`: first the agents with no usable route, then those with a stale one. Each
-    /// part is in id order, starting from the planning cursor and wrapping round.
-    fn list_requests(&mut self, state: &State) {
+    /// Fills `requests`: first the agents that stand for want of a route, then those that have lost
+    /// theirs, and then those with a stale one. Each part is in id order, starting from the planning cursor
+    /// and wrapping round.
+    fn list_requests(&mut self, state: &State, budget: u64) {
         let agents = &state.agents;
         self.requests.clear();
         self.census.clear();
-        self.are_fields_pruned = false;
+        (self.are_fields_pruned, self.is_rushed) = (false, false);
         let all_flags = agents.course.iter().fold(NavFlags::empty(), |all, &one| all | one);
         if !all_flags.intersects(NavFlags::WANTS_ROUTE) {
             return;
         }
         let first = agents.id.partition_point(|&id| id < *state.globals.planning_cursor);
-        let wanting = (first..agents.len())
-            .chain(0..first)
-            .filter(|&row| agents.is(row, NavFlags::WANTS_ROUTE));
-        let is_urgent = |row: &usize| agents.is(*row, NavFlags::UNPLANNED | NavFlags::LOST);
-        self.requests
-            .extend(wanting.clone().filter(is_urgent).chain(wanting.filter(|row| !is_urgent(row))));
+        let mut listed = NavFlags::empty();
+        for need in [NavFlags::UNPLANNED, NavFlags::LOST, NavFlags::STALE] {
+            self.is_rushed = self.requests.len() as u64 * USUAL_WORK > budget;
+            if all_flags.contains(need) {
+                let has_need = |&row: &usize| agents.course[row] & (listed | need) == need;
+                self.requests.extend((first..agents.len()).chain(0..first).filter(has_need));
+            }
+            listed |= need;
+        }
     }
 }
 
@@ -107,14 +115,13 @@ impl Request<'_> {
             return self.state.agents.unmark(row, NavFlags::WANTS_ROUTE);
         }
         let (blocker, agents) = (self.new_blocker(route), &mut self.state.agents);
-        if agents.order[row].has_goal() && !agents.is_diverted(row) {
+        // An agent that cannot get to its place by a target tries another, so that is no news.
+        let has_place = agents.approach.get(row).is_some_and(|it| it.is(ApproachFlags::PLACED));
+        if agents.order[row].has_goal() && !agents.is_diverted(row) && !has_place {
             let id = AgentId(agents.id[row]);
-            let is_unreachable =
-                flags & (NavFlags::CUT_OFF | NavFlags::BLOCKED) == NavFlags::CUT_OFF;
+            let is_news = flags.is_unreachable() && !agents.course[row].is_unreachable();
             events.extend(blocker.map(|blocker| Event::Blocked(id, blocker)));
-            events.extend(
-                (is_unreachable && !agents.is_unreachable(row)).then_some(Event::Unreachable(id)),
-            );
+            events.extend(is_news.then_some(Event::Unreachable(id)));
         }
         let was_blocked = matches!(agents.hindrance.get(row), Hindrance::Blocked { .. });
         if matches!(hindrance, Hindrance::Blocked { .. }) && !was_blocked {

@@ -158,7 +158,7 @@ fn list_taken_spots(setup: &Setup, agents: &Agents, row: usize, spots: &mut Vec<
     let (first, position, radius) = (spots.len(), agents.position[row], agents.radius[row]);
     let around = Rect::at(position).grown(TAKEN_RANGE * radius);
     for other in (0..agents.len()).filter(|&other| around.contains(agents.position[other])) {
-        let is_solid = !setup.is_ghost(agents, other) && !agents.is_down(other);
+        let is_solid = agents.is_solid(setup, other);
         if other != row && is_solid && setup.collide(agents.profile[row], agents.profile[other]) {
             let is_yielding = agents.course[other] & (NavFlags::YIELDING | NavFlags::UNPLANNED)
                 == NavFlags::YIELDING;

@@ -27,6 +27,8 @@ pub(super) struct Planner {
     pub census: GoalCensus,
     /// The rows that need a route, in the order in which they are served.
     pub requests: Vec<usize>,
+    /// Whether more agents have no usable route than the budget is likely to serve.
+    pub is_rushed: bool,
     /// Whether the flow fields that nobody follows have been dropped in this tick.
     pub are_fields_pruned: bool,
 }

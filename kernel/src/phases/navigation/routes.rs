@@ -8,10 +8,10 @@ use crate::base::geometry::{Point, Segment};
 use crate::base::randomness::id_byte;
 use crate::base::units::Fraction;
 use crate::map::{Rooms, TOLERANCE};
-use crate::path::{Destination, Lane, MeshPoint, PathView, RouteOptions};
+use crate::path::{Destination, Lane, MeshPoint, MeshRoute, PathView, RouteOptions};
 use crate::state::{
-    Agents, GoalKey, GoalTally, NavFlags, Order, PathGoal, PortalChoice, SearchCharge, SearchKey,
-    TickContext, anchor_at, packed_radius,
+    Agents, Approach, ApproachFlags, GoalKey, GoalTally, NavFlags, Order, PathGoal, PortalChoice,
+    SearchCharge, SearchKey, Target, TickContext, anchor_at, packed_radius,
 };
 
 /// At least this many agents with one path goal share a search.
@@ -22,6 +22,9 @@ const MIN_FOR_LANES: u32 = 16;
 /// time.
 const MIN_FOR_WINDOW: u32 = 64;
 const WINDOW: usize = 8;
+/// While more agents need a route than the budget can serve, each that shares a search first gets one through
+/// only this many portals.
+const FIRST_PORTALS: usize = 12;
 /// How wide the lanes spread together, in tenths of the radius of the agents packed into one disc.
 const STREAM_WIDTH_TENTHS: i32 = 5;
 
@@ -61,6 +64,7 @@ impl Request<'_> {
             setup.temper(agents.profile[row]).finds_way()
                 && matches!(agents.order[row], Order::Point { .. } | Order::Zones { .. })
                 && !agents.is(row, NavFlags::REACHED)
+                && agents.active_approach(row).is_none()
         };
         let rooms = setup.rooms.as_deref().filter(goes_by_rooms)?;
         self.planner.wayfinder.decide(setup, rooms, self.state, row);
@@ -81,6 +85,7 @@ impl Request<'_> {
         let navigation = self.context.setup.profile(agents.profile[row]).navigation;
         let applies = navigation != Navigation::Mesh
             && !agents.is(row, NavFlags::REACHED | NavFlags::MESH_ONLY)
+            && agents.active_approach(row).is_none()
             && match agents.order[row] {
                 Order::Point { .. } => !self.is_straight_to(agents.goal[row]),
                 order => matches!(order, Order::Zones { .. }),
@@ -140,7 +145,7 @@ impl Request<'_> {
     /// The route on the navigation mesh, which is also the fallback for the other kinds.
     pub fn route_on_mesh(&mut self) -> NavFlags {
         let (agents, row) = (&self.state.agents, self.row);
-        let (own, shared) = (agents.path_goal(row), route_goal(agents, row));
+        let (own, shared) = (own_goal(agents, row), route_goal(agents, row));
         let apart = if own == shared { NavFlags::empty() } else { NavFlags::APART };
         let is_in = |set: u32| {
             let zones = &self.state.globals.zone_sets[set as usize];
@@ -167,14 +172,26 @@ impl Request<'_> {
             return NavFlags::PARTIAL;
         }
         let mut flags = self.search(own);
-        // A follower is not cut off if its route ends near enough to touch its leader.
-        if let Order::Follow { touching, .. } = self.state.agents.order[row]
-            && let Some(&end) = self.planner.corners.last()
-            && (end - self.state.agents.goal[row]).within(touching.raw() + TOLERANCE / 2)
-        {
+        if flags.contains(NavFlags::CUT_OFF) && self.ends_in_reach() {
             flags -= NavFlags::CUT_OFF;
         }
         flags | apart
+    }
+
+    /// Whether the route, though short of its goal, ends near enough to touch the agent's leader, or in range
+    /// of its target.
+    fn ends_in_reach(&self) -> bool {
+        let (terrain, agents, row) = (self.context.terrain, &self.state.agents, self.row);
+        let Some(&end) = self.planner.corners.last() else { return false };
+        if let Order::Follow { touching, .. } = agents.order[row] {
+            return (end - agents.goal[row]).within(touching.raw() + TOLERANCE / 2);
+        }
+        agents.active_approach(row).is_some_and(|approach| {
+            let from_any_distance = Approach { min_range: 0, ..approach };
+            let target = approach.target.locate(terrain, agents);
+            !approach.is(ApproachFlags::PLACED)
+                && target.is_some_and(|it| from_any_distance.is_met(terrain, &it, end, self.radius))
+        })
     }
 
     /// Searches the mesh for a route to `path_goal`.
@@ -189,39 +206,120 @@ impl Request<'_> {
     /// Returns `None` if the agent is too far from the mesh, or its island has no point to head
     /// for.
     fn try_search(&mut self, path_goal: PathGoal) -> Option<NavFlags> {
-        let (terrain, agents, class) = (self.context.terrain, &self.state.agents, self.class);
-        let Planner { census, requests, corners, .. } = self.planner;
-        let mut view = self.paths.view(terrain, class);
-        let start = view.start_near(self.position, self.radius)?;
-        if census.is_empty() {
-            census.take(agents, requests.iter().map(|&row| route_goal(agents, row)), route_goal);
-        }
-        let GoalTally { members, area, .. } = census.of(path_goal);
-        let options = RouteOptions {
-            is_shared: members >= MIN_SHARING,
-            window: if members >= MIN_FOR_WINDOW && !self.is_whole { WINDOW } else { usize::MAX },
-            lane: (members >= MIN_FOR_LANES).then(|| Lane {
-                width: packed_radius(area, STREAM_WIDTH_TENTHS).min(32 * self.radius),
-                share: id_byte(agents.id[self.row]),
-            }),
+        let (position, radius) = (self.position, self.radius);
+        let start = self.view().start_near(position, radius)?;
+        let options = self.options_for(path_goal);
+        let island = self.view().mesh().cell(start.cell).island;
+        let key = SearchKey { path_goal, class: self.class, island };
+        let borrowed = self.search_to_borrow(key).filter(|_| options.is_shared);
+        let route = match (path_goal, borrowed.and_then(|key| self.trace(start, key, options))) {
+            (PathGoal::Point(goal), Some(route)) if !route.is_cut_off => {
+                if !route.is_partial {
+                    self.lead_on_to(goal);
+                }
+                route
+            }
+            _ => self.trace(start, key, options)?,
         };
-        let globals = &mut self.state.globals;
-        let destination = Destination { path_goal, zone_sets: &globals.zone_sets, terrain };
-        let route = view.mesh_route(start, destination, options, corners)?;
-        let mut search_work = route.search_work;
-        if options.is_shared {
-            let mesh = view.mesh();
-            let key = SearchKey { path_goal, class, island: mesh.cell(start.cell).island };
-            search_work =
-                budget::list_search(globals, &mesh, SearchCharge { key, work: search_work });
-            self.paths.trim(globals);
-        }
-        self.charge(search_work + route.trace_work);
         self.lead_to(start);
         let mut flags = NavFlags::empty();
         flags.set(NavFlags::CUT_OFF, route.is_cut_off);
         flags.set(NavFlags::PARTIAL, route.is_partial);
+        flags.set(NavFlags::STALE, route.is_partial && options.portals == FIRST_PORTALS);
         Some(flags)
+    }
+
+    /// How to search, given how many agents share `path_goal`.
+    fn options_for(&mut self, path_goal: PathGoal) -> RouteOptions {
+        let (agents, Planner { census, requests, is_rushed, .. }) =
+            (&self.state.agents, &mut *self.planner);
+        if census.is_empty() {
+            census.take(agents, requests.iter().map(|&row| route_goal(agents, row)), route_goal);
+        }
+        let GoalTally { members, area, .. } = census.of(path_goal);
+        let takes_parts = members >= MIN_FOR_WINDOW && !self.is_whole;
+        let is_brief =
+            takes_parts && *is_rushed && agents.is(self.row, NavFlags::UNPLANNED | NavFlags::LOST);
+        RouteOptions {
+            is_shared: members >= MIN_SHARING,
+            window: if takes_parts { WINDOW } else { usize::MAX },
+            portals: if is_brief { FIRST_PORTALS } else { usize::MAX },
+            lane: (members >= MIN_FOR_LANES && !is_brief).then(|| Lane {
+                width: packed_radius(area, STREAM_WIDTH_TENTHS).min(32 * self.radius),
+                share: id_byte(agents.id[self.row]),
+            }),
+        }
+    }
+
+    /// A shared search that has been paid for, and whose goal is in sight of that of `key` and nearer to it
+    /// than a quarter of the way there. So a horde needs no new search for each step of its quarry. Of
+    /// several, the one that has spread farthest is tried.
+    fn search_to_borrow(&self, key: SearchKey) -> Option<SearchKey> {
+        let PathGoal::Point(goal) = key.path_goal else { return None };
+        let leeway = (goal - self.position).length() / 4;
+        let offers = self.state.globals.searches.iter().filter_map(|charge| {
+            let PathGoal::Point(end) = charge.key.path_goal else { return None };
+            let is_like = charge.key == SearchKey { path_goal: charge.key.path_goal, ..key };
+            (is_like && (end - goal).within(leeway)).then_some((charge.work, end))
+        });
+        let is_open = |end| {
+            self.context
+                .terrain
+                .can_sweep_disc(Segment::new(end, goal), self.class.clearance.hard())
+        };
+        let mut best = None;
+        for offer in offers.rev() {
+            if best.is_none_or(|best| offer > best) && (offer.1 == goal || is_open(offer.1)) {
+                best = Some(offer);
+            }
+        }
+        let (_, end) = best.filter(|&(_, end)| end != goal)?;
+        Some(SearchKey { path_goal: PathGoal::Point(end), ..key })
+    }
+
+    /// Carries a route on from its end to `goal`, which is in sight of that.
+    fn lead_on_to(&mut self, goal: Point) {
+        let corners = &mut self.planner.corners;
+        let Some(end) = corners.pop() else { return };
+        let from = corners.last().copied().unwrap_or(self.position);
+        let is_bypassed =
+            self.context.terrain.has_shortcut([from, end, goal], self.class.clearance.sight());
+        corners.extend((!is_bypassed).then_some(end).into_iter().chain([goal]));
+        self.charge(4);
+    }
+
+    /// Fills [`Planner::corners`] from the search of `key`, and charges for it.
+    fn trace(
+        &mut self,
+        start: MeshPoint,
+        key: SearchKey,
+        options: RouteOptions,
+    ) -> Option<MeshRoute> {
+        let (terrain, globals) = (self.context.terrain, &mut self.state.globals);
+        let mut view = self.paths.view(terrain, self.class);
+        let destination =
+            Destination { path_goal: key.path_goal, zone_sets: &globals.zone_sets, terrain };
+        let route = view.mesh_route(start, destination, options, &mut self.planner.corners)?;
+        let mut search_work = route.search_work;
+        if options.is_shared {
+            search_work =
+                budget::list_search(globals, &view.mesh(), SearchCharge { key, work: search_work });
+            self.paths.trim(globals);
+        }
+        self.charge(search_work + route.trace_work);
+        Some(route)
+    }
+}
+
+/// Where the agent's own route is to end.
+fn own_goal(agents: &Agents, row: usize) -> PathGoal {
+    match agents.active_approach(row) {
+        Some(approach @ Approach { target: Target::Obstacle(id), .. })
+            if agents.order[row].has_goal() && !approach.is(ApproachFlags::PLACED) =>
+        {
+            PathGoal::Obstacle(id)
+        }
+        _ => agents.path_goal(row),
     }
 }
 
@@ -232,6 +330,6 @@ fn route_goal(agents: &Agents, row: usize) -> PathGoal {
         Order::Formation { anchor, .. } if !agents.is(row, NavFlags::APART) => {
             PathGoal::Point(anchor_at(anchor))
         }
-        _ => agents.path_goal(row),
+        _ => own_goal(agents, row),
     }
 }

@@ -85,7 +85,7 @@ impl Wayfinder {
         let goal_room = match traveler.state.agents.path_goal(traveler.row) {
             PathGoal::Point(goal) if rooms.at(goal).is_none() => return PortalChoice::Direct,
             PathGoal::Point(goal) => rooms.at(goal),
-            PathGoal::Zones(_) => None,
+            PathGoal::Zones(_) | PathGoal::Obstacle(_) => None,
         };
 
         // The cost and the choice for the best path to the goal, and for the best path to a room
@@ -178,6 +178,7 @@ impl Traveler<'_> {
     fn distance_to_goal(&self, goal_room: Option<u32>, room: u32, from: Point) -> Option<i64> {
         let distance = match self.state.agents.path_goal(self.row) {
             PathGoal::Point(goal) => (goal_room == Some(room)).then(|| (goal - from).length()),
+            PathGoal::Obstacle(_) => None,
             PathGoal::Zones(set) => {
                 let zones = self.state.globals.zone_sets[set as usize].iter();
                 zones.filter_map(|&zone| self.rooms.distance_to(zone, room, from)).min()

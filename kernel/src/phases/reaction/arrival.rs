@@ -13,9 +13,9 @@ use crate::base::randomness::Purpose;
 use crate::base::units::mm;
 use crate::map::{Clearance, TOLERANCE};
 use crate::state::{
-    Agents, GoalTally, HINDERED, Headway, Hindrance, MotionState, NavFlags, Order, PathGoal,
-    RouteCorners, STALL_MS, Setup, State, SteeringMemory, TIGHT, begin_order, depart, end_press,
-    packed_radius,
+    Agents, Approach, ApproachFlags, GoalTally, HINDERED, Headway, Hindrance, MotionState,
+    NavFlags, Order, PathGoal, RouteCorners, STALL_MS, Setup, State, SteeringMemory, TIGHT,
+    begin_order, depart, end_press, packed_radius, wait_for_place,
 };
 
 impl ReactionPhase {
@@ -115,16 +115,30 @@ impl Arrival<'_> {
             return;
         }
 
-        let at_goal = is_at_goal(state, self.input.terrain, row);
+        // An agent that approaches never arrives. If it is cut off, it comes to rest as any other would.
+        if let Some(approach) = agents.active_approach(row)
+            && (approach.is(ApproachFlags::PLACED) || !agents.is(row, NavFlags::CUT_OFF))
+        {
+            return self.decide_approaching(state, approach, is_free);
+        }
+
+        let at_goal =
+            is_at_goal(state, self.input.terrain, row) && agents.active_approach(row).is_none();
         let is_stalled = agents.stall[row] >= self.input.setup.clock.ticks_in_ms(STALL_MS);
         let huddled = is_free
             && is_huddled(state, self.input.terrain, row, self.contacts, self.tally, is_stalled);
         let cut_off = agents.is(row, NavFlags::CUT_OFF) && !at_goal;
         let is_own = !agents.is_diverted(row);
-        if state.globals.queues.contains_key(&id) && !cut_off && is_own {
+        let is_near_end = cut_off
+            && agents.is_on_last_leg(row)
+            && (agents.position[row] - agents.waypoint[row]).within(TOLERANCE);
+        if state.globals.queues.contains_key(&id) && !agents.is(row, NavFlags::BLOCKED) && is_own {
             // A queued goal counts as passed anywhere within the huddle that its agents would form,
-            // so that a crowd need not cross it in single file.
-            let passes = matches!(agents.path_goal(row), PathGoal::Point(goal) if agents.is_on_last_leg(row) && (agents.position[row] - goal).within(TOLERANCE + packed_radius(self.tally.area, TIGHT)));
+            // so that a crowd need not cross it in single file. One that walls shut off counts as passed
+            // where its route ends.
+            let end =
+                if cut_off { PathGoal::Point(agents.waypoint[row]) } else { agents.path_goal(row) };
+            let passes = matches!(end, PathGoal::Point(end) if agents.is_on_last_leg(row) && (agents.position[row] - end).within(TOLERANCE + packed_radius(self.tally.area, TIGHT)));
             if at_goal || huddled || passes {
                 events.push(Event::PassedWaypoint(id));
                 return next_in_queue(state, row);
@@ -155,9 +169,6 @@ impl Arrival<'_> {
         let there = if is_own { AgentState::Arrived } else { AgentState::Waiting };
         agents.state.set(row, if arrived { there } else { on_the_way(agents, row, false) });
         let at_end = self.is_at_end(agents);
-        let is_near_end = cut_off
-            && agents.is_on_last_leg(row)
-            && (agents.position[row] - agents.waypoint[row]).within(TOLERANCE);
         let is_blocked = is_hindered
             || (self.contacts.contains(ContactFlags::RESTING_BODY)
                 && is_own
@@ -178,6 +189,20 @@ impl Arrival<'_> {
             let is_due =
                 state.tick.wrapping_add(id.0).is_multiple_of(self.input.setup.scenario.tick_rate);
             skirt(agents, row, self.contacts, is_stalled, is_due);
+        }
+    }
+
+    /// Has an agent with no place wait once it meets those who wait already.
+    fn decide_approaching(&self, state: &mut State, approach: Approach, is_free: bool) {
+        let (row, agents) = (self.row, &mut state.agents);
+        agents.state.set(row, on_the_way(agents, row, false));
+        if approach.is(ApproachFlags::PLACED) || !self.contacts.contains(ContactFlags::HUDDLE) {
+            if self.is_at_end(agents) && agents.waypoint[row] != agents.goal[row] {
+                agents.mark(row, NavFlags::LOST);
+            }
+        } else if is_free && let Some(target) = approach.target.locate(self.input.terrain, agents) {
+            let gap = target.gap(agents.position[row], agents.radius[row]);
+            wait_for_place(state.tick, agents, row, gap);
         }
     }
 

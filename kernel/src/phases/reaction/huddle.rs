@@ -5,8 +5,8 @@ use super::flags::ContactFlags;
 use crate::base::geometry::Point;
 use crate::map::{TOLERANCE, Terrain};
 use crate::state::{
-    Agents, GoalTally, HINDERED, Hindrance, LOOSE, NavFlags, Order, PathGoal, State, TIGHT,
-    packed_radius,
+    Agents, ApproachFlags, GoalTally, HINDERED, Hindrance, LOOSE, NavFlags, Order, PathGoal, State,
+    TIGHT, packed_radius,
 };
 
 /// The widest huddle that a held-up agent settles for, in tenths of the radius of a solid disc of
@@ -39,7 +39,7 @@ fn centre(agents: &Agents, row: usize) -> Option<Point> {
     match agents.path_goal(row) {
         _ if agents.is(row, NavFlags::CUT_OFF) => Some(agents.route_end(row)),
         PathGoal::Point(goal) => Some(goal),
-        PathGoal::Zones(_) => None,
+        PathGoal::Zones(_) | PathGoal::Obstacle(_) => None,
     }
 }
 
@@ -59,6 +59,21 @@ pub(super) fn goal_relation(agents: &Agents, row: usize, other: usize) -> GoalRe
         return GoalRelation::SharedGoal { inner: false };
     } else if agents.order[row].leaves() && !agents.is(row, NavFlags::BLOCKED) {
         return GoalRelation::None;
+    }
+    // An agent that has no place by its target joins those who wait for one.
+    if let Some(ours) = agents.active_approach(row).filter(|_| agents.order[row].has_goal()) {
+        let joins = !ours.is(ApproachFlags::PLACED)
+            && agents.order[other] == Order::Idle
+            && agents.active_approach(other).is_some_and(|theirs| {
+                theirs.target == ours.target || ours.is(ApproachFlags::CROWDED_OUT)
+            });
+        if joins || !agents.is(row, NavFlags::CUT_OFF) {
+            return if joins {
+                GoalRelation::SharedGoal { inner: true }
+            } else {
+                GoalRelation::None
+            };
+        }
     }
     let covers = |goal: Point| {
         (goal - agents.position[other]).within(agents.radius[row] + agents.radius[other])

@@ -1,9 +1,9 @@
 //! The reaction phase: the consequences of this tick's contacts and new positions.
 //!
 //! In order, it updates each agent's frustration, reports the zones entered and left, runs the
-//! [`watchdog`], settles who gives way ([`right_of_way`]), lets agents fall and get up, spreads panic and knowledge, and
-//! decides who has arrived ([`arrival`]). The steps hand their findings on as one [`ContactFlags`]
-//! for each agent.
+//! [`watchdog`], settles who gives way ([`right_of_way`]), lets agents fall and get up, spreads panic
+//! and knowledge, moves the bodies that were thrown ([`shoves`]), and decides who has arrived
+//! ([`arrival`]). The steps hand their findings on as one [`ContactFlags`] for each agent.
 
 mod arrival;
 mod falls;
@@ -13,9 +13,13 @@ mod huddle;
 mod knowledge;
 mod panic;
 mod progress;
+mod range;
 mod right_of_way;
+mod shoves;
 mod watchdog;
 mod zones;
+
+pub(crate) use range::track_ranges;
 
 use alloc::vec::Vec;
 
@@ -31,6 +35,7 @@ use frustration::update_frustrations;
 use knowledge::KnowledgeUpdate;
 use panic::Contagion;
 use right_of_way::{Press, TouchFilter, TouchResults, TouchState, Yield};
+use shoves::Shoves;
 use zones::{flag_zones, report_crossings};
 
 /// The results of the earlier phases that the reaction phase reads.
@@ -74,6 +79,7 @@ pub(crate) struct ReactionPhase {
     pushes: Pushes,
     contagion: Contagion,
     knowledge: KnowledgeUpdate,
+    shoves: Shoves,
 }
 
 impl ReactionPhase {
@@ -94,6 +100,7 @@ impl ReactionPhase {
             falls::recover(input, &mut state.agents, events);
             self.contagion.spread(input, state, events);
             self.knowledge.look_around(input, state);
+            self.shoves.run(input, state, &mut self.contacts, events);
         }
         self.arrive(input, state, events);
     }

@@ -66,8 +66,7 @@ fn state_under_way(flags: NavFlags, frustration: u16, is_halted: bool) -> AgentS
         | (frustration > STUCK)
         | is_halted;
     let going = if waits { AgentState::Waiting } else { AgentState::Moving };
-    let is_unreachable = flags.contains(NavFlags::CUT_OFF) & !flags.contains(NavFlags::BLOCKED);
-    if is_unreachable { AgentState::Unreachable } else { going }
+    if flags.is_unreachable() { AgentState::Unreachable } else { going }
 }
 
 /// [`state_under_way`] for the agent at `row`. `is_held` if a fence makes it stand.

@@ -9,7 +9,7 @@ use super::flags::ContactFlags;
 use super::right_of_way::is_evicted;
 use crate::api::Navigation;
 use crate::base::clock::is_due;
-use crate::base::geometry::Unit;
+use crate::base::geometry::{Point, Unit};
 use crate::base::units::Fraction;
 use crate::state::{
     Agents, GoalKey, HINDERED, Halt, Headway, NavFlags, Order, STUCK, Setup, end_yield,
@@ -48,9 +48,11 @@ fn look(input: &ReactionInput<'_>, agents: &Agents, row: usize, contacts: Contac
     let left = left_to_go(input, agents, row);
     let margin = (agents.radius[row] / 2).min(input.preferences[row].top_speed / 8);
     let is_hindered = agents.frustration[row] > HINDERED;
-    // An agent that walks round a huddle, or after a leader, is judged by its speed alone.
-    let has_fixed_end =
-        !agents.is(row, NavFlags::SKIRTING) && !matches!(agents.order[row], Order::Follow { .. });
+    // An agent that walks round a huddle, or after one that moves, is judged by its speed alone.
+    let target = agents.active_approach(row).and_then(|it| it.target.locate(input.terrain, agents));
+    let has_fixed_end = !agents.is(row, NavFlags::SKIRTING)
+        && !matches!(agents.order[row], Order::Follow { .. })
+        && target.is_none_or(|target| target.velocity == Point::ZERO);
     let gains = before.is_beaten_by(left, margin).filter(|_| has_fixed_end);
     if gains.unwrap_or(!is_hindered && (before.strikes() == 0 || !has_fixed_end)) {
         return Headway::new(left, 0);

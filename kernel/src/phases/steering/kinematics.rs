@@ -1,18 +1,20 @@
 //! Limits on acceleration and turning, and how the facing follows the velocity.
 
+use super::hull::steer_hull;
 use super::intent::Intent;
 use crate::base::clock::Clock;
-use crate::base::geometry::{Point, Unit, turn_toward};
+use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::{InverseRoot, Lanes, WideVec2};
-use crate::base::units::{Fraction, Speed, UNIT};
+use crate::base::units::UNIT;
 use crate::phases::shared::PreferredMotion;
-use crate::state::CompiledProfile;
+use crate::state::{CompiledProfile, Helm};
 
 /// Holds the `wanted` velocity and facing to a profile's limits, given those of the tick `before`.
 /// The speed that this costs comes off `preferred`, so that the agent does not count as hindered by
 /// it.
 #[inline(always)]
 pub(super) fn limit(
+    clock: Clock,
     compiled: &CompiledProfile,
     before: Kinematics,
     wanted: Kinematics,
@@ -24,28 +26,12 @@ pub(super) fn limit(
             let change = (wanted.velocity - before.velocity).capped(limit);
             Kinematics { velocity: before.velocity + change, ..wanted }
         }
-        (Some(limit), acceleration) => turn(limit, acceleration, before, wanted.velocity),
+        (Some(limit), _) => steer_hull(clock, compiled, limit, before, wanted.velocity, preferred),
     };
     preferred.pace = (preferred.pace
         - preferred.heading.along(wanted.velocity - limited.velocity).max(0))
     .max(0);
     limited
-}
-
-/// The velocity and the facing of an agent that turns by at most `turn` toward the velocity
-/// `wanted`, and only moves the way it faces.
-fn turn(turn: Unit, acceleration: Option<Speed>, before: Kinematics, wanted: Point) -> Kinematics {
-    let Kinematics { velocity, facing } = before;
-    let (heading, speed) = wanted.polar();
-    let facing = if speed == 0 { facing } else { turn_toward(facing, heading, turn) };
-    // The speed falls to zero at 60° off the wanted heading, so the agent cannot circle its goal.
-    let share = (facing.cos(heading) * 2 - Fraction::ONE).clamp(Fraction::ZERO, Fraction::ONE);
-    let (wanted, before) = (
-        ((i64::from(speed) * i64::from(share.0)) >> 14) as i32,
-        if facing.along(velocity) > 0 { velocity.length() } else { 0 },
-    );
-    let speed = acceleration.map_or(wanted, |limit| wanted.clamp(before - limit, before + limit));
-    Kinematics { velocity: facing.times(speed), facing }
 }
 
 /// Turns the facing toward the velocity: within a quarter of a second at full speed, and hardly at
@@ -70,9 +56,10 @@ pub(super) fn turn_facing<L: Lanes>(
     facing.if_else(aside.abs().lt(zero.splat(4)), turned)
 }
 
-/// An agent's velocity and the direction that it faces.
+/// An agent's velocity, the direction that it faces, and how it has been turning.
 #[derive(Clone, Copy)]
 pub(super) struct Kinematics {
     pub velocity: Point,
     pub facing: Unit,
+    pub helm: Helm,
 }

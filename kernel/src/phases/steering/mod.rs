@@ -7,6 +7,7 @@ mod crowding;
 mod effort;
 mod forces;
 mod ghosts;
+mod hull;
 mod intent;
 mod kinematics;
 mod orca;
@@ -29,7 +30,9 @@ use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2, outlined};
 use crate::base::units::{COARSE, InverseTime, Speed};
 use crate::map::Clearance;
 use crate::spatial::{Chunk, MoveMode, NearWalls, NearestNeighbors, NeighborGrid, NeighborQuery};
-use crate::state::{Agents, Halt, Packed, State, SteeringMemory, TickContext, extends_context};
+use crate::state::{
+    Agents, Halt, Helm, Packed, State, SteeringMemory, TickContext, extends_context,
+};
 use batch::{AgentBatch, of_lane, select_bodies};
 use ghosts::steer_ghosts;
 use kinematics::{Kinematics, limit, turn_facing};
@@ -48,12 +51,13 @@ pub(crate) struct SteeringPhase {
     choice: MotionChoice,
 }
 
-/// An agent's new preferred speed and steering memory, recorded when steering changes either.
+/// An agent's new preferred speed, steering memory and helm, recorded when steering changes any.
 #[derive(Debug)]
 struct AgentUpdate {
     row: u32,
     pace: Speed,
     memory: SteeringMemory,
+    helm: Helm,
 }
 
 /// Where the results of one chunk go.
@@ -147,9 +151,10 @@ impl SteeringPhase {
                 facings[body.agent as usize] = facing;
             }
         }
-        for &AgentUpdate { row, pace, memory } in self.updates.iter().flatten() {
+        for &AgentUpdate { row, pace, memory, helm } in self.updates.iter().flatten() {
             preferences[row as usize].pace = pace;
             agents.gait.set(row as usize, memory);
+            agents.helm.set(row as usize, helm);
         }
     }
 }
@@ -279,6 +284,7 @@ impl SteeringInput<'_> {
             let mut chosen = Kinematics {
                 velocity: Point::new(vx[lane] << COARSE, vy[lane] << COARSE),
                 facing: Unit { x: fx[lane] as i16, y: fy[lane] as i16 },
+                helm: Helm::default(),
             };
             if !is_plain {
                 chosen = self.apply_limits(batch, lane, chosen, results.updates);
@@ -302,12 +308,25 @@ impl SteeringInput<'_> {
             (&self.state.agents, &self.grid.bodies[batch.sorted_indices[lane] as usize]);
         let (row, memory) = (body.agent as usize, batch.memories[lane]);
         let mut preferred = self.paced_preferred(batch, lane);
-        let before = Kinematics { velocity: agents.velocity[row], facing: agents.facing[row] };
-        let limited = limit(self.setup.profile(body.profile), before, wanted, &mut preferred);
+        let before = Kinematics {
+            velocity: agents.velocity[row],
+            facing: agents.facing[row],
+            helm: agents.helm.get(row),
+        };
+        let limited = limit(
+            self.setup.clock,
+            self.setup.profile(body.profile),
+            before,
+            wanted,
+            &mut preferred,
+        );
         // An agent that halts by choice prefers a speed of zero, so it does not count as hindered.
         let pace = preferred.pace * i32::from((memory.rule == Halt::None) | memory.is_overdue);
-        if (pace != self.preferences[row].pace) | (memory.pack() != agents.gait.get(row).pack()) {
-            updates.push(AgentUpdate { row: body.agent, pace, memory });
+        if (pace != self.preferences[row].pace)
+            | (memory.pack() != agents.gait.get(row).pack())
+            | (limited.helm != before.helm)
+        {
+            updates.push(AgentUpdate { row: body.agent, pace, memory, helm: limited.helm });
         }
         limited
     }

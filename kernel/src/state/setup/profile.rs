@@ -22,6 +22,13 @@ pub(crate) struct CompiledProfile {
     pub acceleration: Option<Speed>,
     /// The most that the facing turns in a tick.
     pub turn: Option<Unit>,
+    pub reverse_speed: Speed,
+    /// The time that the turn limit allows for turning round, in 1/65,536 s.
+    pub half_turn_time: i32,
+    /// In 1/65,536.
+    pub mass: i32,
+    /// The speed that a shove loses in a tick.
+    pub friction: Speed,
     pub personality: PersonalityModel,
     /// Whether the profile collides with itself on a layer that dense crowds use. Agents that pass
     /// through their own kind form no cluster.
@@ -54,6 +61,12 @@ impl CompiledProfile {
             priority: profile.priority,
             acceleration: profile.acceleration.map(|limit| clock.per_tick(limit.to_bits())),
             turn: profile.turn_rate.map(turn),
+            reverse_speed: profile.reverse_speed.to_bits(),
+            half_turn_time: profile
+                .turn_rate
+                .map_or(0, |rate| (Fx::from_num(180) / rate).to_bits()),
+            mass: profile.mass.to_bits(),
+            friction: clock.per_tick(profile.friction.to_bits()),
             personality: PersonalityModel::of(profile),
             joins_clusters: profile.layers & profile.mask & scenario.dense.layers != 0,
             models: core::array::from_fn(|band| models_of(profile).nth(band).unwrap_or_default()),

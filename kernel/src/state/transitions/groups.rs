@@ -3,10 +3,9 @@
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use super::orders::begin_order;
+use super::orders::replace_own_order;
 use crate::api::{AgentId, Event, GroupId, OnArrival};
 use crate::state::group::{Membership, TourProgress, TourStep};
-use crate::state::situation::SuspendedOrder;
 use crate::state::{Agents, State};
 
 /// Gives an agent the membership `member`, and sends it to its group's current goal.
@@ -72,8 +71,5 @@ pub(crate) fn send_to_visit(state: &mut State, row: usize, group: GroupId, visit
     if globals.queues.contains_key(&AgentId(agents.id[row])) {
         globals.queues.remove(&AgentId(agents.id[row]));
     }
-    match agents.errand.get(row) {
-        Some(errand) => agents.errand.set(row, Some(SuspendedOrder { order, goal, ..errand })),
-        None => begin_order(state.tick, agents, row, (order, goal)),
-    }
+    replace_own_order(state.tick, agents, row, (order, goal));
 }

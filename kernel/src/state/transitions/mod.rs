@@ -2,16 +2,20 @@
 //!
 //! Each writes every column that has to change together, so that no caller can miss one.
 
+mod approaches;
 mod falls;
+mod goals;
 mod groups;
 mod orders;
 mod panic;
 mod situations;
 mod yielding;
 
+pub(crate) use approaches::{lose_target, set_in_range, wait_for_place};
 pub(crate) use falls::{UNTIL_RAISED, knock_down, raise, rise_timeout};
+pub(crate) use goals::{is_slight_move, shift_goal, track_goal};
 pub(crate) use groups::{add_member, elect_leader, leave_tour, send_to_visit};
-pub(crate) use orders::{begin_grace, begin_order, depart, end_press};
+pub(crate) use orders::{begin_grace, begin_order, depart, drop_extras, end_press};
 pub(crate) use panic::{alarm, set_panic};
 pub(crate) use situations::{enter_situation, leave_situation, resume_order};
 pub(crate) use yielding::{begin_yield, end_yield};

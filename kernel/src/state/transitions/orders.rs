@@ -11,24 +11,35 @@ use crate::state::hindrance::Hindrance;
 use crate::state::knowledge::PortalChoice;
 use crate::state::order::{NavFlags, Order};
 use crate::state::setup::Setup;
+use crate::state::situation::SuspendedOrder;
 use crate::state::{Agents, State};
 
-/// Gives an agent an order with its goal point, and resets its route and its wayfinding.
+/// Gives an agent an order with its goal point, and resets its wayfinding. An agent that is under way and
+/// gets another goal keeps to its old route until the new one is planned.
 pub(crate) fn begin_order(
     tick: u32,
     agents: &mut Agents,
     row: usize,
     (order, goal): (Order, Point),
 ) {
+    let walks_on = order.has_goal()
+        && agents.order[row].has_goal()
+        && !agents.is(row, NavFlags::UNPLANNED | NavFlags::SETTLED | NavFlags::YIELDING);
     agents.order.set(row, order);
     agents.goal.set(row, goal);
     agents.since.set(row, tick);
     agents.stall.set(row, 0);
     agents.headway.set(row, Headway::default());
     agents.hindrance.set(row, Hindrance::None);
-    agents.course.set(row, if order.has_goal() { NavFlags::UNPLANNED } else { NavFlags::empty() });
-    agents.waypoint.set(row, if order.has_goal() { agents.position[row] } else { goal });
-    agents.route.set(row, RouteCorners::default());
+    if walks_on {
+        agents.course.set(row, NavFlags::LOST | NavFlags::PARTIAL);
+    } else {
+        agents
+            .course
+            .set(row, if order.has_goal() { NavFlags::UNPLANNED } else { NavFlags::empty() });
+        agents.waypoint.set(row, if order.has_goal() { agents.position[row] } else { goal });
+        agents.route.set(row, RouteCorners::default());
+    }
     agents.state.set(row, initial_state(agents, row));
     agents.way.set(row, PortalChoice::Undecided);
     agents.guide.set(row, 0);
@@ -37,11 +48,35 @@ pub(crate) fn begin_order(
     }
 }
 
+/// Drops what a command may have attached to an agent's own order: an approach, a direction to face, and
+/// its membership of a formation.
+pub(crate) fn drop_extras(agents: &mut Agents, row: usize) {
+    agents.approach.set(row, None);
+    agents.gaze.set(row, Unit::NONE);
+    agents.formation.set(row, 0);
+}
+
+/// Replaces an agent's own order. If a situation has suspended that, the new one is suspended too.
+pub(crate) fn replace_own_order(
+    tick: u32,
+    agents: &mut Agents,
+    row: usize,
+    (order, goal): (Order, Point),
+) {
+    drop_extras(agents, row);
+    match agents.errand.get(row) {
+        Some(errand) => agents.errand.set(row, Some(SuspendedOrder { order, goal, ..errand })),
+        None => begin_order(tick, agents, row, (order, goal)),
+    }
+}
+
 /// The [`AgentState`] that an agent's order implies, until the reaction phase updates it.
 pub(crate) fn initial_state(agents: &Agents, row: usize) -> AgentState {
     match agents.order[row] {
         _ if agents.is_down(row) => AgentState::Fallen,
         Order::Idle | Order::Hold if agents.is_diverted(row) => AgentState::Waiting,
+        Order::Idle if agents.approach.get(row).is_some() => AgentState::Waiting,
+        Order::Hold if agents.approach.get(row).is_some() => AgentState::Arrived,
         Order::Idle | Order::Hold => AgentState::Idle,
         _ => AgentState::Moving,
     }

@@ -11,7 +11,9 @@ use crate::api::{
     ScenarioError, SignalId, ZoneId, check_count, limits,
 };
 use crate::format::Extensible;
-use crate::state::{Globals, MotionState, Order, ProfileEdits, Setup, State, begin_order};
+use crate::state::{
+    self, Approach, Globals, MotionState, Order, ProfileEdits, Setup, State, begin_order,
+};
 
 type Outcome = Result<(), CarryOverError>;
 
@@ -106,6 +108,16 @@ impl<'a> Renumbering<'a> {
             let profile = self.profiles.need(agents.profile[row].into(), user)?;
             agents.profile[row] = profile as u16;
 
+            if let Some(Approach { target: state::Target::Zone(mut zone), .. }) =
+                agents.approach.get(row)
+            {
+                self.zone(&mut zone, user)?;
+                agents
+                    .approach
+                    .edit(row)
+                    .iter_mut()
+                    .for_each(|it| it.target = state::Target::Zone(zone));
+            }
             let mut order = agents.order[row];
             let is_goal_moved = matches!(order, Order::Zones { set, .. }
                 if old_sets[set as usize].iter().any(|&zone| self.is_reshaped(zone)));

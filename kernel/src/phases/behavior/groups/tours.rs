@@ -77,7 +77,8 @@ fn advance(
     let is_complete = || rows.clone().all(|row| is_there(row) || !can_come(agents, row));
     // A goal that no member can reach is skipped. At least one must be cut off from it, since
     // members that have merely fallen will get up.
-    let is_hopeless = || rows.clone().any(|row| agents.is_unreachable(row)) && is_complete();
+    let is_hopeless =
+        || rows.clone().any(|row| agents.course[row].is_unreachable()) && is_complete();
     let step = match progress.step {
         TourStep::Walking if rows.clone().any(is_there) || is_hopeless() => {
             if is_complete() {

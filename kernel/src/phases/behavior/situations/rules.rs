@@ -53,7 +53,7 @@ impl<'a> RuleEvaluator<'a> {
     pub fn follow_rules(mut self) -> SituationState {
         let (agents, situation) = (&self.state.agents, self.situation);
         (self.role.rules, self.role.kinds, self.role.suppressed) = Default::default();
-        let own = agents.errand.get(self.row).map_or(agents.order[self.row], |errand| errand.order);
+        let own = agents.own_order(self.row).0;
         // No rule applies under the agent's own `Hold` or `Drive`, or in panic unless the situation
         // allows for that. The agent also gives up its place.
         if matches!(own, Order::Hold | Order::Drive { .. })

@@ -10,11 +10,18 @@ use bitflags::bitflags;
 
 use crate::state::{Agents, Headway, NavFlags, Order, Panic, Setup, TickContext};
 
+/// The navigation flags that do not change how an agent walks toward a distant waypoint.
+const PLAIN: NavFlags = NavFlags::PARTIAL
+    .union(NavFlags::DEMOTED)
+    .union(NavFlags::MESH_ONLY)
+    .union(NavFlags::STALE)
+    .union(NavFlags::LOST);
+
 bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq)]
     pub(super) struct Features: u16 {
-        /// The agent has a navigation flag that changes how it walks: any but `PARTIAL`,
-        /// `DEMOTED` and `MESH_ONLY`.
+        /// The agent has a navigation flag that changes how it walks: any but those of
+        /// [`PLAIN`].
         const NAV_FLAGS = 1;
         /// The agent's order is not to go to a point or a zone.
         const OTHER_ORDER = 1 << 1;
@@ -31,7 +38,7 @@ bitflags! {
         const SITUATION = 1 << 8;
         /// The agent is in a motion that it has to finish, such as sitting.
         const BUSY = 1 << 9;
-        /// The agent's acceleration is limited, so it brakes ahead of its goal.
+        /// The agent's acceleration is limited, so it brakes ahead of corners and of its goal.
         const BRAKES = 1 << 10;
         /// The watchdog has the agent walk straight on.
         const HEEDLESS = 1 << 11;
@@ -54,8 +61,7 @@ impl Features {
         let common = Self::ZONE_SPEED.when(context.terrain.zones().changes_speed);
         // This loop has no branch, so that it is vectorised.
         for (index, features) in all.iter_mut().enumerate() {
-            let unusual =
-                courses[index] - NavFlags::PARTIAL - NavFlags::DEMOTED - NavFlags::MESH_ONLY;
+            let unusual = courses[index] - PLAIN;
             let is_plain_order = matches!(orders[index], Order::Point { .. } | Order::Zones { .. });
             *features = common
                 | Self::NAV_FLAGS.when(!unusual.is_empty())

@@ -1,13 +1,14 @@
 //! The general path of following a route, which handles every [`Features`] flag.
 
 use super::bearing::bearing;
+use super::braking::{braking_speed, pace_for_corners};
 use super::features::Features;
 use super::panic::apply_panic;
 use super::{CORNER_LOOKOUT, Follower, LOOKOUT, unless_stuck};
 use crate::api::Model;
 use crate::api::situation::BehaviorKind;
 use crate::base::clock::is_due;
-use crate::base::geometry::{Point, Segment, Unit, root};
+use crate::base::geometry::{Point, Segment, Unit};
 use crate::base::math::Fx;
 use crate::base::units::{Fraction, Length, Speed};
 use crate::map::{Clearance, TOLERANCE};
@@ -217,27 +218,38 @@ impl Follower<'_> {
         }
         let corners_left = agents.route_of(row).len()
             - usize::from(preferred.path_event == PathEvent::CornerPassed);
-        if corners_left == 0 && !agents.is(row, NavFlags::PARTIAL) {
+        let limit =
+            features.contains(Features::BRAKES).then(|| self.setup.profile(agents.profile[row]));
+        let limit = limit.and_then(|profile| Some(profile.acceleration? * clock.rate));
+        let brake = |pace, distance| {
+            limit.map_or(pace, |limit| braking_speed(limit, 0, distance).min(pace))
+        };
+        if corners_left != 0
+            && let Some(limit) = limit
+        {
+            preferred.pace = pace_for_corners(agents, row, corners_left, limit, preferred.pace);
+        } else if corners_left == 0 && !agents.is(row, NavFlags::PARTIAL) {
             if let Some(touching) = touching.filter(|_| waypoint == agents.goal[row]) {
                 // Closing the gap in a third of a second lets a follower match a slow leader's
                 // pace.
                 distance = (distance - touching - TOLERANCE / 4).max(0);
                 preferred.pace = preferred.pace.min(distance.saturating_mul(3));
             }
-            // The agent plans to brake at three quarters of its limit: v² = 2 · ¾a · distance.
-            if features.contains(Features::BRAKES)
-                && let Some(limit) = self.setup.profile(agents.profile[row]).acceleration
-            {
-                preferred.pace = preferred
-                    .pace
-                    .min(root(i64::from(limit * clock.rate) * i64::from(distance) / 2 * 3));
-            }
+            preferred.pace = brake(preferred.pace, distance);
             // Within 4 s of the goal, the horizon is cut to the time left, since collisions beyond
             // the goal do not matter.
             if distance < 4 * preferred.pace {
                 preferred.inverse_horizon =
                     ((preferred.pace << 8) / distance.max(1)).min(u16::MAX.into()) as u16;
             }
+        }
+        // A route that was only meant to last until the next one has run out.
+        if corners_left == 0
+            && distance <= preferred.pace / 2
+            && agents.course[row].contains(NavFlags::PARTIAL | NavFlags::STALE)
+            && preferred.path_event == PathEvent::None
+        {
+            preferred.path_event = PathEvent::Blocked;
         }
         preferred.pace = preferred.pace.min(distance.saturating_mul(clock.rate));
         preferred.waypoint_range = PreferredMotion::waypoint_range_at(distance);

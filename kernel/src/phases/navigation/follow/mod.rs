@@ -2,6 +2,7 @@
 //! is passed or the route is blocked.
 
 mod bearing;
+mod braking;
 mod features;
 mod general;
 mod panic;

@@ -145,8 +145,9 @@ impl ReactionPhase {
     }
 
     /// Two agents wedged side by side in a door are not in each other's way, so neither presses the
-    /// other. An agent that insists may also be wedging the very body that it presses. Each wedged agent has a chance of one in eight per round to step back, with an
-    /// urgent rank that makes the agents behind it give way.
+    /// other. An agent that insists may also be wedging the very body that it presses. Each wedged
+    /// agent has a chance of one in eight per round to step back, with an urgent rank that makes the
+    /// agents behind it give way.
     fn break_door_arch(&mut self, input: &ReactionInput<'_>, state: &State, row: usize) {
         let (setup, agents, preferred) = (input.setup, &state.agents, &input.preferences[row]);
         let is_wedged = agents.stall[row] >= setup.clock.ticks_in_ms(500)

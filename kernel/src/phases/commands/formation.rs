@@ -1,0 +1,159 @@
+//! The formation commands: lay out the slots, and hand them out.
+
+use alloc::vec::Vec;
+
+use super::CommandApplier;
+use crate::base::geometry::{Point, Segment, Unit, polygon};
+use crate::base::math::Angle;
+use crate::base::randomness::mix;
+use crate::base::units::{CoarseSpeed, Length, METRE};
+use crate::map::BodyClass;
+use crate::path::{Destination, PathView};
+use crate::spatial::{Disc, Occupancy};
+use crate::state::{ANCHOR, Agents, Order, PathGoal};
+
+/// The most pairs of members that one command tries to exchange the slots of, beyond [`LEAST_TRIES`] for
+/// each member.
+const TRIES: usize = 1 << 20;
+const LEAST_TRIES: usize = 16;
+/// A slot that has to move is sought on this many rings round its old place, one radius apart.
+const RINGS: i32 = 24;
+
+impl CommandApplier<'_> {
+    /// Sends agents to `to` at the pace of the slowest that can move. The slots keep the agents' present
+    /// arrangement, turned from their mean facing to `facing` unless that is [`Unit::NONE`].
+    pub(super) fn formation(&mut self, rows: &[usize], to: Point, facing: Unit) {
+        let agents = &self.state.agents;
+        let terms = [to.x, to.y, facing.to_word()].map(|word| word as u32);
+        let ids = rows.iter().map(|&row| agents.id[row]);
+        let number = (ids.chain(terms).fold(0, |all, word| mix(all, word.into())) >> 32) as u32 | 1;
+        if rows.iter().all(|&row| agents.formation.get(row) == number) {
+            return rows.iter().for_each(|&row| self.drop_plans(row));
+        }
+        let slowest = rows.iter().map(|&row| agents.speed[row]).filter(|&speed| speed != 0).min();
+        let order = Order::Formation {
+            anchor: [to.x, to.y].map(|part| (part / (1 << ANCHOR)) as i16),
+            pace: slowest.map_or(CoarseSpeed::MAX, CoarseSpeed::above),
+        };
+        let mut slots = self.arrangement(rows, to, facing);
+        self.fit_to_walls(rows, to, &mut slots);
+        uncross(&self.state.agents, rows, &mut slots);
+        for (&row, slot) in rows.iter().zip(slots) {
+            self.start_afresh(row, (order, slot));
+            self.state.agents.formation.set(row, number);
+            self.state.agents.gaze.set(row, facing);
+        }
+    }
+
+    /// Each agent's slot, if there were no walls.
+    fn arrangement(&self, rows: &[usize], to: Point, facing: Unit) -> Vec<Point> {
+        let agents = &self.state.agents;
+        let mean = |of: &dyn Fn(usize) -> Point| {
+            polygon::centre(&rows.iter().map(|&row| of(row)).collect::<Vec<_>>())
+        };
+        let centre = mean(&|row| agents.position[row]);
+        let before = mean(&|row| agents.facing[row].point()).direction();
+        let turn = if before == Unit::NONE || facing == Unit::NONE {
+            Unit::EAST
+        } else {
+            before.local(facing)
+        };
+        let slot = |&row: &usize| to + (agents.position[row] - centre).turned(turn);
+        rows.iter().map(|row| self.terrain.bounds().clamp(slot(row))).collect()
+    }
+
+    /// Moves each slot that is in a wall, or a long walk from the formation's centre, to a free place on the
+    /// centre's side of the wall.
+    fn fit_to_walls(&mut self, rows: &[usize], to: Point, slots: &mut [Point]) {
+        let (agents, mut taken, mut misfits) =
+            (&self.state.agents, Occupancy::default(), Vec::new());
+        let disc_at = |row: usize, centre: Point| Disc { centre, ..Disc::of(agents, row) };
+        taken.clear();
+        for (index, (&row, &slot)) in rows.iter().zip(&*slots).enumerate() {
+            let mut view = self.paths.view(self.terrain, BodyClass::of(agents.radius[row]));
+            match centre_for(&mut view, Disc::of(agents, row), to) {
+                Some(centre) if !is_short_walk(&mut view, centre, disc_at(row, slot)) => {
+                    misfits.push((index, centre));
+                }
+                _ => taken.insert(disc_at(row, slot)),
+            }
+        }
+        for (index, centre) in misfits {
+            let (row, terrain) = (rows[index], &*self.terrain);
+            let (radius, sight) = (agents.radius[row], agents.class(row).clearance.sight());
+            let hit = terrain.first_hit(Segment::new(centre, slots[index]));
+            let start = hit.map_or(slots[index], |(point, _)| point);
+            let is_good = |&spot: &Point| {
+                taken.is_free(self.setup, disc_at(row, spot))
+                    && terrain.can_sweep_disc(Segment::new(centre, spot), sight)
+            };
+            slots[index] = rings_round(start, radius).find(is_good).unwrap_or(centre);
+            taken.insert(disc_at(row, slots[index]));
+        }
+    }
+}
+
+/// Where `body` would get to on its way to `to`.
+fn centre_for(view: &mut PathView<'_>, body: Disc, to: Point) -> Option<Point> {
+    let (start, mesh) = (view.start_near(body.centre, body.radius)?, view.mesh());
+    let island = mesh.cell(start.cell).island;
+    let spot = mesh.nearest(to, i32::MAX, |spot| mesh.cell(spot.cell).island == island)?;
+    Some(spot.point)
+}
+
+/// Whether `slot` is clear of walls, and the walk to it from `centre` is at most half as long again as the
+/// straight line, plus 2 m.
+fn is_short_walk(view: &mut PathView<'_>, centre: Point, slot: Disc) -> bool {
+    let (terrain, sight) = (view.terrain, view.class.clearance.sight());
+    if terrain.can_sweep_disc(Segment::new(centre, slot.centre), sight) {
+        return true;
+    }
+    let destination =
+        Destination { path_goal: PathGoal::Point(slot.centre), zone_sets: &[], terrain };
+    let longest = i64::from((slot.centre - centre).length()) * 3 / 2 + i64::from(2 * METRE);
+    terrain.is_walkable(slot.centre)
+        && !terrain.has_wall_within(slot.centre, sight)
+        && view.whole_path(centre, slot.radius, destination).is_some_and(|(corners, arrives)| {
+            arrives && polygon::path_length(centre, corners.into_iter()) <= longest
+        })
+}
+
+/// Points about `step` apart, on ever wider rings round `centre`.
+fn rings_round(centre: Point, step: Length) -> impl Iterator<Item = Point> {
+    (1..=RINGS).flat_map(move |ring| {
+        let turn = Unit::from(Angle::from_bits(u32::MAX / (6 * ring as u32)));
+        let spokes =
+            core::iter::successors(Some(Unit::EAST), move |spoke| Some(spoke.turned(turn)));
+        spokes.take(6 * ring as usize).map(move |spoke| centre + spoke.times(ring * step))
+    })
+}
+
+/// Exchanges the slots of like agents while that lowers the sum of the squared distances. Bodies that then
+/// walk straight and arrive together never meet: Turpin, Michael and Kumar, *CAPT: Concurrent Assignment
+/// and Planning of Trajectories for Multiple Robots*.
+fn uncross(agents: &Agents, rows: &[usize], slots: &mut [Point]) {
+    let count = rows.len();
+    let mut rounds_in_vain = 0;
+    for round in 0..LEAST_TRIES + TRIES / count {
+        // Each round pairs every member with the one that is `stride` farther on. A small formation tries
+        // every stride in turn.
+        let stride = if count * count <= TRIES / 8 { round as u64 } else { mix(0, round as u64) };
+        let stride = (stride % count as u64) as usize;
+        rounds_in_vain += 1;
+        for (one, other) in (0..count).zip((stride..count).chain(0..stride)) {
+            let (a, b) = (rows[one], rows[other]);
+            let agreement =
+                (agents.position[a] - agents.position[b]).dot(slots[one] - slots[other]);
+            // The margin keeps rounding from breaking a tie, as after a quarter turn of a line.
+            if agreement < -i64::from(agents.radius[a]).pow(2)
+                && (agents.profile[a], agents.radius[a]) == (agents.profile[b], agents.radius[b])
+            {
+                slots.swap(one, other);
+                rounds_in_vain = 0;
+            }
+        }
+        if rounds_in_vain > count {
+            break;
+        }
+    }
+}

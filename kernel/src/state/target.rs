@@ -1,0 +1,107 @@
+//! The target of an approach, and the distance to it.
+
+use alloc::vec::Vec;
+
+use super::Agents;
+use crate::api::{AgentId, ApproachTarget, ObstacleId, ZoneId};
+use crate::base::geometry::{Point, Segment, polygon};
+use crate::base::units::{Length, mm};
+use crate::map::{Terrain, ZoneShape};
+
+/// An [`ApproachTarget`] in raw units.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Target {
+    Agent(u32),
+    Obstacle(ObstacleId),
+    Zone(ZoneId),
+    Point(Point),
+}
+
+/// A target as it is now.
+#[derive(Clone, Copy)]
+pub(crate) struct Located<'a> {
+    pub outline: Outline<'a>,
+    /// The radius of a target that is an agent, and otherwise zero.
+    pub radius: Length,
+    pub velocity: Point,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Outline<'a> {
+    /// A point, or the centre of a body.
+    Centre(Point),
+    /// Each with the walkable side on its left.
+    Rings(&'a [Vec<Point>]),
+    Zone(&'a ZoneShape),
+}
+
+impl Target {
+    /// `None` if the target no longer exists.
+    #[inline]
+    pub fn locate<'a>(self, terrain: &'a Terrain, agents: &Agents) -> Option<Located<'a>> {
+        let outline = match self {
+            Self::Agent(id) => {
+                let row = agents.find(AgentId(id))?;
+                let (radius, velocity) = (agents.radius[row], agents.velocity[row]);
+                return Some(Located {
+                    outline: Outline::Centre(agents.position[row]),
+                    radius,
+                    velocity,
+                });
+            }
+            Self::Obstacle(id) => Outline::Rings(terrain.obstacle(id)?),
+            Self::Zone(id) => Outline::Zone(terrain.zones().get(id)),
+            Self::Point(point) => Outline::Centre(point),
+        };
+        Some(Located { outline, radius: 0, velocity: Point::ZERO })
+    }
+}
+
+impl Located<'_> {
+    /// The point of the outline that is nearest to `from`.
+    #[inline]
+    pub fn nearest(&self, from: Point) -> Point {
+        match self.outline {
+            Outline::Centre(centre) => centre,
+            Outline::Rings(rings) => {
+                polygon::nearest_on(rings.iter().flat_map(|ring| polygon::edges(ring)), from)
+            }
+            Outline::Zone(zone) => zone.nearest(from),
+        }
+    }
+
+    /// The distance from the edge of a body to that of the target.
+    #[inline]
+    pub fn gap(&self, centre: Point, radius: Length) -> Length {
+        (self.nearest(centre) - centre).length() - self.radius - radius
+    }
+
+    /// Whether no wall is between `from` and the nearest point of the target. That point may be on a wall
+    /// itself, so the line stops 2 cm short of it.
+    pub fn is_seen_from(&self, terrain: &Terrain, from: Point) -> bool {
+        let end = self.nearest(from);
+        !terrain.blocks(Segment::new(from, end + (from - end).capped(mm(20))))
+    }
+}
+
+impl From<ApproachTarget> for Target {
+    fn from(target: ApproachTarget) -> Self {
+        match target {
+            ApproachTarget::Agent(id) => Self::Agent(id.0),
+            ApproachTarget::Obstacle(id) => Self::Obstacle(id),
+            ApproachTarget::Zone(id) => Self::Zone(id),
+            ApproachTarget::Point(point) => Self::Point(point.into()),
+        }
+    }
+}
+
+impl From<Target> for ApproachTarget {
+    fn from(target: Target) -> Self {
+        match target {
+            Target::Agent(id) => Self::Agent(AgentId(id)),
+            Target::Obstacle(id) => Self::Obstacle(id),
+            Target::Zone(id) => Self::Zone(id),
+            Target::Point(point) => Self::Point(point.into()),
+        }
+    }
+}

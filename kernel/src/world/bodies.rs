@@ -1,0 +1,230 @@
+//! The host's spatial queries about agents.
+
+use alloc::boxed::Box;
+use alloc::collections::BinaryHeap;
+use alloc::vec::Vec;
+
+use once_cell::race::OnceBox;
+
+use super::World;
+use super::query::clip_to_world;
+use crate::api::{Agent, AgentId, ZoneId};
+use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::math::{Fx, Vec2};
+use crate::base::units::{Length, METRE};
+use crate::spatial::{BodyTree, LayerFilter, distance_squared};
+
+/// The agents of a world by position, perhaps only some of them: see [`World::bodies`].
+///
+/// Distances are between centres, except in a cast. Walls hide nobody. Of two agents at one distance, the
+/// lower id comes first.
+#[derive(Clone, Copy, Debug)]
+pub struct Bodies<'a> {
+    world: &'a World,
+    layers: LayerFilter,
+    /// The row that is left out.
+    except: Option<usize>,
+}
+
+/// Where a ray or a swept disc first touches an agent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BodyHit {
+    /// The agent that was hit.
+    pub agent: Agent,
+    /// Where the end of the ray, or the centre of the disc, then is.
+    pub point: Vec2,
+    /// The unit vector from the agent's centre toward `point`; zero if they are the same.
+    pub normal: Vec2,
+    /// From the start, in metres.
+    pub distance: Fx,
+}
+
+impl World {
+    /// A spatial index of the agents. The first query after a tick builds it, and all later ones share it.
+    ///
+    /// ```
+    /// use lockstride::{Fx, Profile, Scenario, Spawn, Vec2, World};
+    ///
+    /// const RED: u32 = 1 << 1;
+    /// let (mut scenario, mut red) = (Scenario::default(), Profile::default());
+    /// (red.name, red.layers) = ("red".into(), RED);
+    /// let red = scenario.add_profile(red);
+    /// scenario.at_tick(0, Spawn::at(Vec2::new(1, 0)));
+    /// scenario.at_tick(0, Spawn::at(Vec2::new(5, 0)).profile(red));
+    ///
+    /// let world = World::new(&scenario)?;
+    /// let target = world.bodies().on_layers(RED).nearest(Vec2::ZERO, Fx::MAX);
+    /// assert_eq!(target.unwrap().position, Vec2::new(5, 0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn bodies(&self) -> Bodies<'_> {
+        Bodies { world: self, layers: LayerFilter::ALL, except: None }
+    }
+
+    pub(super) fn drop_index(&mut self) {
+        self.index = OnceBox::new();
+    }
+}
+
+/// The square of `range`, which no distance is within if it is negative.
+fn squared(range: Fx) -> Option<u64> {
+    // The largest range stands for none, since a query's point can be farther than that.
+    let square = |raw: u64| if range == Fx::MAX { u64::MAX } else { raw * raw };
+    u64::try_from(range.to_bits()).ok().map(square)
+}
+
+impl<'a> Bodies<'a> {
+    /// Only the agents whose profile is on one of `layers`, a bit each. This replaces earlier layers.
+    #[must_use]
+    pub fn on_layers(self, layers: u32) -> Self {
+        Self { layers: LayerFilter::any_of(layers), ..self }
+    }
+
+    /// All but `agent`, such as the one who asks. This replaces an earlier exception.
+    #[must_use]
+    pub fn except(self, agent: AgentId) -> Self {
+        Self { except: self.world.state.agents.find(agent), ..self }
+    }
+
+    /// The agent nearest to `point`, if one is within `range`. [`Fx::MAX`] sets no limit.
+    pub fn nearest(self, point: Vec2, range: Fx) -> Option<Agent> {
+        self.nearest_where(point, squared(range)?, |_| true)
+    }
+
+    /// Up to `count` of the agents within `range` of `point`, the nearest first.
+    pub fn k_nearest(self, point: Vec2, count: usize, range: Fx) -> Vec<Agent> {
+        let Some(limit) = squared(range).filter(|_| count != 0) else { return Vec::new() };
+        let mut found = BinaryHeap::new();
+        self.tree().by_distance(point.into(), limit, self.layers, |distance, row| {
+            found.extend((Some(row) != self.except).then_some((distance, row)));
+            if found.len() > count {
+                found.pop();
+            }
+            found.peek().filter(|_| found.len() == count).map_or(limit, |&(farthest, _)| farthest)
+        });
+        found.into_sorted_vec().into_iter().map(|(_, row)| self.agent(row)).collect()
+    }
+
+    /// Pairs each agent on one of the layers `seekers` with the nearest other among these bodies, by rising id
+    /// of the seeker. A seeker with none within `range` is left out. This is much quicker than asking for
+    /// each.
+    pub fn nearest_to_each(self, seekers: u32, range: Fx) -> Vec<(AgentId, AgentId)> {
+        let (ids, seekers) = (&self.world.state.agents.id, LayerFilter::any_of(seekers));
+        let Some(limit) = squared(range) else { return Vec::new() };
+        let nearest = self.tree().nearest_to_each(seekers, self.layers, self.except, limit);
+        let pairs = ids.iter().zip(nearest);
+        pairs
+            .filter_map(|(&id, row)| Some((AgentId(id), AgentId(*ids.get(row as usize)?))))
+            .collect()
+    }
+
+    /// The agents within `radius` of `centre`, by rising id.
+    pub fn in_circle(self, centre: Vec2, radius: Fx) -> impl Iterator<Item = Agent> + use<'a> {
+        let mut rows = Vec::new();
+        if let Ok(limit) = u64::try_from(radius.to_bits()).map(|raw| raw * raw) {
+            self.tree().by_distance(centre.into(), limit, self.layers, |_, row| {
+                rows.push(row);
+                limit
+            });
+        }
+        self.by_id(rows)
+    }
+
+    /// The agents in the box between two opposite corners, by rising id.
+    pub fn in_box(self, a: Vec2, b: Vec2) -> impl Iterator<Item = Agent> + use<'a> {
+        self.by_id(self.rows_in(Rect::at(a.into()).union(Rect::at(b.into()))))
+    }
+
+    /// The agents in a zone, by rising id.
+    pub fn in_zone(self, zone: ZoneId) -> impl Iterator<Item = Agent> + use<'a> {
+        let (zones, mut rows) = (self.world.terrain.zones(), Vec::new());
+        if let Some(zone) = ((zone.0 as usize) < zones.len()).then(|| zones.get(zone)) {
+            rows = self.rows_in(zone.bounds);
+            rows.retain(|&row| zone.contains(self.world.state.agents.position[row]));
+        }
+        self.by_id(rows)
+    }
+
+    /// The first body that the segment between `from` and `to` touches. One that holds `from` is hit at
+    /// once. For walls, see [`World::cast_ray`].
+    pub fn cast_ray(self, from: Vec2, to: Vec2) -> Option<BodyHit> {
+        self.cast_disc(from, to, Fx::ZERO)
+    }
+
+    /// The first body that a disc touches on its way from `from` to `to`. `radius` is clamped to between 0
+    /// and 1,000 m.
+    pub fn cast_disc(self, from: Vec2, to: Vec2, radius: Fx) -> Option<BodyHit> {
+        let (agents, tree, path) = (&self.world.state.agents, self.tree(), clip_to_world(from, to));
+        let radius = radius.to_bits().clamp(0, 1000 * METRE);
+        let length = (path.b - path.a).length_squared().isqrt();
+        let mut first = None;
+        let is_near = |rect: Rect| path.touches(rect.grown(radius + tree.largest_radius));
+        tree.filtered(self.layers, is_near, |row| {
+            let entry =
+                entry_along(path, length, agents.position[row], radius + agents.radius[row]);
+            let hit = entry.filter(|_| Some(row) != self.except).map(|entry| (entry, row));
+            first = first.into_iter().chain(hit).min();
+        });
+        first.map(|(entry, row)| {
+            let point = path.at(entry, length.max(1));
+            let normal = (point - agents.position[row]).direction().into();
+            BodyHit {
+                agent: self.agent(row),
+                point: point.into(),
+                normal,
+                distance: Fx::from_bits(entry as i32),
+            }
+        })
+    }
+
+    /// The nearest agent whose row `accept` takes, of those within the squared distance `limit`.
+    pub(super) fn nearest_where(
+        self,
+        point: Vec2,
+        limit: u64,
+        mut accept: impl FnMut(usize) -> bool,
+    ) -> Option<Agent> {
+        let mut best = (limit, usize::MAX);
+        self.tree().by_distance(point.into(), limit, self.layers, |distance, row| {
+            if (distance, row) < best && Some(row) != self.except && accept(row) {
+                best = (distance, row);
+            }
+            best.0
+        });
+        (best.1 != usize::MAX).then(|| self.agent(best.1))
+    }
+
+    fn tree(self) -> &'a BodyTree {
+        let World { index, setup, state, .. } = self.world;
+        index.get_or_init(|| Box::new(BodyTree::new(setup, &state.agents)))
+    }
+
+    fn agent(self, row: usize) -> Agent {
+        Agent::at(&self.world.state.agents, row)
+    }
+
+    fn rows_in(self, rect: Rect) -> Vec<usize> {
+        let mut rows = Vec::new();
+        self.tree().filtered(self.layers, |bounds| bounds.touches(rect), |row| rows.push(row));
+        rows
+    }
+
+    fn by_id(self, mut rows: Vec<usize>) -> impl Iterator<Item = Agent> + use<'a> {
+        rows.sort_unstable();
+        rows.into_iter()
+            .filter(move |&row| Some(row) != self.except)
+            .map(move |row| self.agent(row))
+    }
+}
+
+/// How far along `path`, which has this raw `length`, a point first comes within `reach` of `centre`.
+fn entry_along(path: Segment, length: i64, centre: Point, reach: Length) -> Option<i64> {
+    if distance_squared(path.a, centre) <= (reach as u64).pow(2) {
+        return Some(0);
+    }
+    let (run, offset) = (path.b - path.a, centre - path.a);
+    let (along, beside) = (run.dot(offset).checked_div(length)?, run.cross(offset) / length);
+    let half_chord = (i64::from(reach).pow(2) - beside.pow(2)).checked_isqrt()?;
+    Some((along - half_chord).max(0)).filter(|&entry| along > 0 && entry <= length)
+}

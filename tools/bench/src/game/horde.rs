@@ -1,0 +1,67 @@
+//! A horde is set on four players, who run through a city.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result};
+use lockstride::math::ratio;
+use lockstride::{AgentId, Command, Place, Spawn, Vec2, World};
+
+use super::{TICK_RATE, scenario};
+use crate::{Options, quantile, row, scenes, timed};
+
+const PLAYERS: u32 = 4;
+const HORDE: u32 = 20_000;
+
+pub fn run(options: &Options) -> Result<()> {
+    let (map, name) = scenes::city_with_cells(&options.data, ratio(2, 1))?;
+    let mut city = scenario(map);
+    let empty = World::new(&city)?;
+    let square =
+        empty.nearest_walkable(Vec2::new(290, 436), ratio(2, 1)).context("the map has no room")?;
+    // With this goal, all are placed where a path leads to it. The horde is then told to stop.
+    city.at_tick(0, Spawn::new(Place::Anywhere).count(PLAYERS + HORDE).goal(square));
+    let horde: Vec<AgentId> = (PLAYERS..PLAYERS + HORDE).map(AgentId).collect();
+    city.at_tick(0, lockstride::Action::Stop { agents: horde.clone() });
+    let mut world = World::new(&city)?;
+
+    let chase = |player: u32| {
+        let pack: Vec<AgentId> =
+            horde.iter().copied().filter(|id| id.0 % PLAYERS == player).collect();
+        Command::approach(pack, AgentId(player), ratio(3, 10))
+    };
+    let orders: Vec<Command> = (0..PLAYERS).map(chase).collect();
+    let (mut standing, ticks) = (BTreeSet::from_iter(horde.iter().copied()), options.ticks(960));
+    let (mut starts, mut steps, mut walking) = (Vec::new(), Vec::new(), Vec::new());
+    for tick in 0..ticks {
+        let commands = if tick % TICK_RATE == 0 { &orders[..] } else { &[] };
+        steps.push(timed(|| _ = world.step(commands)).1);
+        let walks = |id: &AgentId| {
+            world.route(*id).next().is_some()
+                && world.agent(*id).is_some_and(|unit| unit.velocity.length() > 1)
+        };
+        standing.retain(|id| !walks(id));
+        starts.resize(horde.len() - standing.len(), f64::from(tick + 1) / f64::from(TICK_RATE));
+        if tick % TICK_RATE == TICK_RATE - 1 && tick > TICK_RATE {
+            walking.push(horde.iter().filter(|id| walks(id)).count() as f64 / f64::from(HORDE));
+        }
+    }
+    starts.resize(horde.len(), f64::INFINITY);
+    row(
+        "horde of 20,000: time to start",
+        format_args!(
+            "median {:.2} s, nine in ten {:.2} s, on {name}",
+            quantile(&starts, 0.5),
+            quantile(&starts, 0.9)
+        ),
+    );
+    row(
+        "  from then on",
+        format_args!(
+            "at least {:.0}% walk; ticks of {:.2} ms, the slowest {:.1} medians",
+            100.0 * quantile(&walking, 0.0),
+            quantile(&steps, 0.5) * 1e3,
+            quantile(&steps, 1.0) / quantile(&steps, 0.5)
+        ),
+    );
+    Ok(())
+}
