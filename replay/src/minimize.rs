@@ -1,7 +1,7 @@
 //! Shrinks a log while it still fails: fewer ticks, fewer commands, fewer agents.
 
 use lockstride::diagnostics::{Checker, Violation};
-use lockstride::{Action, AgentId, Command, Event, Place, Scenario, World};
+use lockstride::{Action, AgentId, ApproachTarget, Command, Event, Place, Scenario, World};
 
 use crate::log::Rules;
 use crate::{Error, Log, Player, Recorder};
@@ -132,8 +132,10 @@ impl Case {
         case.scenario.schedule.retain(|entry| !is_setup(entry));
         for (_, command) in case.scenario.schedule.iter_mut().chain(&mut case.commands) {
             command.action.agents_mut().iter_mut().for_each(renumber);
-            if let Action::Follow { leader, .. } = &mut command.action {
-                renumber(leader);
+            if let Action::Follow { leader: other, .. }
+            | Action::Approach { target: ApproachTarget::Agent(other), .. } = &mut command.action
+            {
+                renumber(other);
             }
         }
         let single = kept.iter().map(|&(spawn, agent)| {

@@ -4,7 +4,9 @@ use std::io::{self, Write};
 
 use lockstride::diagnostics::inject_fault;
 use lockstride::math::Random;
-use lockstride::{Action, AgentId, Command, Fx, PlayerId, Scenario, Spawn, Vec2, World};
+use lockstride::{
+    Action, AgentId, AgentOrder, Command, Fx, PlayerId, Scenario, Spawn, Vec2, World,
+};
 use lockstride_replay::{
     Cause, Divergence, Ending, Error, Log, Player, Recorder, bisect, breaks_invariant, minimize,
     verify,
@@ -302,4 +304,21 @@ fn minimizing_keeps_just_the_agent_the_command_and_the_ticks_that_matter() {
         minimize(&mut small, |bytes| Ok(breaks_invariant(&mut open(bytes))?.is_some())),
         Err(Error::DoesNotFail)
     ));
+}
+
+#[test]
+fn minimizing_renumbers_the_target_of_an_approach() {
+    let attack = at(2, Command::approach([AgentId(7)], AgentId(10), Fx::ONE));
+    let mut log = open(&record(World::new(&scenario(12)).unwrap(), 5, attack));
+    let approaches = |bytes: &[u8]| {
+        let world = open(bytes).keyframe(u32::MAX)?;
+        let mut orders = world.agents().filter_map(|agent| world.orders(agent.id));
+        Ok(orders.any(|status| matches!(status.current, AgentOrder::Approach { .. })))
+    };
+    let world = open(&minimize(&mut log, approaches).unwrap()).keyframe(u32::MAX).unwrap();
+    assert_eq!(world.spawned(), 2);
+    assert_eq!(
+        world.orders(AgentId(0)).unwrap().current,
+        AgentOrder::Approach { target: AgentId(1).into(), range: Fx::ONE, min_range: Fx::ZERO }
+    );
 }
