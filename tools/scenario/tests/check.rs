@@ -69,6 +69,14 @@ fn goals_behind_a_door_that_never_opens_and_small_zones_are_warned_of() {
 }
 
 #[test]
+fn a_repeated_spawn_is_warned_of_once() {
+    let scene = "map.wkt = 'POLYGON ((0 0, 20 0, 20 6, 0 6))'
+        door.gate = { from = [10, 0], to = [10, 6], open = false }
+        event = [{ tick = 1, every = 10, until = 50, spawn = { at = [1, 1], goal = [15, 3] } }]";
+    assert_lines(&Loader::new().text(scene, "").unwrap().warnings().unwrap(), &[(3, "no path")]);
+}
+
+#[test]
 fn the_built_in_scenes_pass() {
     for name in BuiltIn::all().iter().map(BuiltIn::name) {
         let scene = Loader::new().thorough().built_in(name).unwrap();

@@ -19,6 +19,7 @@ impl Scene {
     pub fn warnings(&self) -> Result<Vec<Problem>, Error> {
         let empty_world = self.empty_world()?;
         let (mut warnings, mut staying) = (Vec::new(), BTreeMap::new());
+        let mut previous = None;
         for ((_, command), entry) in self.scenario.schedule.iter().zip(&self.origins.schedule) {
             let Action::Spawn(spawn) = &command.action else { continue };
             if let (Some(Goal::Zone(zone)), OnArrival::Stay, None) =
@@ -27,6 +28,10 @@ impl Scene {
                 let (count, smallest, last) = staying.entry(*zone).or_insert((0u32, spawn, entry));
                 (*count, *last) = (count.saturating_add(spawn.count), entry);
                 *smallest = std::cmp::min_by_key(*smallest, spawn, |spawn| self.radius(spawn));
+            }
+            // The repeats of an event follow it in the schedule, and would give the same warnings.
+            if previous.replace((entry.offset, spawn)) == Some((entry.offset, spawn)) {
+                continue;
             }
             let places = match spawn.place {
                 Place::At(point) => {
