@@ -17,6 +17,13 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+// In place of `layers`: every agent, even one that is on no layer.
+//
+// Each `ls_bodies_` function looks at the agents whose profile is on one of `layers`, a bit each,
+// but for the agent `except`, which may be `LS_NONE`. Distances are between centres, except in a
+// cast. Walls hide nobody. Of two agents at one distance, the lower id comes first.
+#define LS_ALL_LAYERS 4294967295
+
 // In place of an id: nothing.
 #define LS_NONE 4294967295
 
@@ -81,6 +88,9 @@ typedef enum {
   LS_EVENT_REFUSED,
   LS_EVENT_OTHER,
   LS_EVENT_BLOCKED,
+  LS_EVENT_IN_RANGE,
+  LS_EVENT_OUT_OF_RANGE,
+  LS_EVENT_TARGET_GONE,
 } LsEventKind;
 
 // What has names in a scenario.
@@ -103,6 +113,7 @@ typedef enum {
   LS_ORDER_MOVE_TO_ZONES,
   LS_ORDER_FORMATION,
   LS_ORDER_FOLLOW,
+  LS_ORDER_APPROACH,
   LS_ORDER_OTHER,
 } LsOrderKind;
 
@@ -126,6 +137,64 @@ typedef enum {
   LS_WAIT_NO_WAY,
   LS_WAIT_OTHER,
 } LsWaitKind;
+
+// What a target is.
+typedef enum {
+  // In an order that is not an approach. No command takes it.
+  LS_TARGET_NOTHING,
+  // An agent's body.
+  LS_TARGET_AGENT,
+  // An obstacle's outline.
+  LS_TARGET_OBSTACLE,
+  // A zone, with its inside.
+  LS_TARGET_ZONE,
+  LS_TARGET_POINT,
+} LsTargetKind;
+
+// A crowd on a map.
+typedef uint32_t LsWorld;
+
+// A position, a velocity or a direction.
+typedef struct {
+  double x;
+  double y;
+} LsPoint;
+
+// An agent. The doubles are exact: times 65,536 they are the kernel's integers.
+typedef struct {
+  LsPoint position;
+  LsPoint velocity;
+  LsPoint facing;
+  double radius;
+  double speed;
+  double panic;
+  uint64_t tag;
+  uint32_t id;
+  uint32_t profile;
+  // An `LsState`.
+  uint32_t state;
+  // Or `LS_NONE`, as for `group`.
+  uint32_t action;
+  uint32_t group;
+  uint32_t band;
+} LsAgent;
+
+// An agent, and the one that is nearest to it.
+typedef struct {
+  uint32_t seeker;
+  uint32_t nearest;
+} LsNearestPair;
+
+// Where a ray or a swept disc first touches an agent.
+typedef struct {
+  LsAgent agent;
+  // Where the end of the ray, or the centre of the disc, then is.
+  LsPoint point;
+  // The unit vector from the agent's centre toward `point`; zero if they are the same.
+  LsPoint normal;
+  // From the start.
+  double distance;
+} LsBodyHit;
 
 // A list of commands.
 typedef uint32_t LsCommands;
@@ -162,12 +231,6 @@ typedef struct {
   uint32_t zone;
 } LsGoal;
 
-// A position, a velocity or a direction.
-typedef struct {
-  double x;
-  double y;
-} LsPoint;
-
 // What a world is made from. Zero is never a handle.
 typedef uint32_t LsScenario;
 
@@ -181,13 +244,25 @@ typedef struct {
   uint32_t closed;
 } LsGroup;
 
-// A crowd on a map.
-typedef uint32_t LsWorld;
+// What agents approach.
+typedef struct {
+  // Only for `LS_TARGET_POINT`.
+  LsPoint point;
+  // The agent, the obstacle or the zone.
+  uint64_t id;
+  // An `LsTargetKind`.
+  uint32_t kind;
+  uint32_t reserved;
+} LsTarget;
 
 // One of an agent's orders. The last four are yes or no, and the last three are alike for all its orders.
 typedef struct {
   // The place to stand, the velocity, the goal or the formation slot; otherwise zero.
   LsPoint point;
+  // What an approach is to, and its two ranges; otherwise zero.
+  LsTarget target;
+  double range;
+  double min_range;
   // An `LsOrderKind`.
   uint32_t kind;
   // Or `LS_NONE`.
@@ -202,24 +277,13 @@ typedef struct {
   uint32_t on_tour;
 } LsOrder;
 
-// An agent. The doubles are exact: times 65,536 they are the kernel's integers.
+// The agents whose routes the search budget has not yet paid for.
 typedef struct {
-  LsPoint position;
-  LsPoint velocity;
-  LsPoint facing;
-  double radius;
-  double speed;
-  double panic;
-  uint64_t tag;
-  uint32_t id;
-  uint32_t profile;
-  // An `LsState`.
-  uint32_t state;
-  // Or `LS_NONE`, as for `group`.
-  uint32_t action;
-  uint32_t group;
-  uint32_t band;
-} LsAgent;
+  // How many stand still, since they have no route at all.
+  uint32_t standing;
+  // How many walk on along a route that is due to be replaced.
+  uint32_t walking;
+} LsBacklog;
 
 // Where a ray meets a wall.
 typedef struct {
@@ -227,6 +291,21 @@ typedef struct {
   LsPoint normal;
   double distance;
 } LsHit;
+
+// The agents that one command has spawned.
+typedef struct {
+  // The first of the new agents. The others have the ids that follow.
+  uint32_t first;
+  uint32_t count;
+  // The command's player and sequence number, as `ls_commands_from` set them.
+  uint32_t player;
+  uint32_t sequence;
+  // The command's index in the list that was passed to `ls_world_step`, which is what
+  // `ls_commands_count` gave just before it was appended; or else in the scenario's schedule.
+  uint32_t index;
+  // Whether the command is from the scenario's schedule.
+  uint32_t scheduled;
+} LsSpawnReceipt;
 
 // Why an agent waits.
 typedef struct {
@@ -265,6 +344,95 @@ typedef struct {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// The agent nearest a point, if one is within `range`, which may be `INFINITY`.
+LsStatus ls_bodies_nearest(LsWorld world,
+                           uint32_t layers,
+                           uint32_t except,
+                           double x,
+                           double y,
+                           double range,
+                           LsAgent *out);
+
+// The ids of up to `k` agents within `range` of a point, the nearest first. `range` may be
+// `INFINITY`.
+LsStatus ls_bodies_k_nearest(LsWorld world,
+                             uint32_t layers,
+                             uint32_t except,
+                             double x,
+                             double y,
+                             uint32_t k,
+                             double range,
+                             uint32_t *out,
+                             uint32_t capacity,
+                             uint32_t *count);
+
+// Pairs each agent on one of the layers `seekers` with the nearest other among the bodies, by
+// rising id of the seeker. A seeker with none within `range`, which may be `INFINITY`, is left
+// out. This is much quicker than asking for each.
+LsStatus ls_bodies_nearest_to_each(LsWorld world,
+                                   uint32_t layers,
+                                   uint32_t except,
+                                   uint32_t seekers,
+                                   double range,
+                                   LsNearestPair *out,
+                                   uint32_t capacity,
+                                   uint32_t *count);
+
+// The ids of those whose centres are in a circle, rising.
+LsStatus ls_bodies_in_circle(LsWorld world,
+                             uint32_t layers,
+                             uint32_t except,
+                             double x,
+                             double y,
+                             double radius,
+                             uint32_t *out,
+                             uint32_t capacity,
+                             uint32_t *count);
+
+// The same for the box between two corners.
+LsStatus ls_bodies_in_box(LsWorld world,
+                          uint32_t layers,
+                          uint32_t except,
+                          double x0,
+                          double y0,
+                          double x1,
+                          double y1,
+                          uint32_t *out,
+                          uint32_t capacity,
+                          uint32_t *count);
+
+// The same for a zone.
+LsStatus ls_bodies_in_zone(LsWorld world,
+                           uint32_t layers,
+                           uint32_t except,
+                           uint32_t zone,
+                           uint32_t *out,
+                           uint32_t capacity,
+                           uint32_t *count);
+
+// The first body on a line. One that holds the start is hit at once. For walls, see
+// `ls_world_cast_ray`.
+LsStatus ls_bodies_cast_ray(LsWorld world,
+                            uint32_t layers,
+                            uint32_t except,
+                            double x0,
+                            double y0,
+                            double x1,
+                            double y1,
+                            LsBodyHit *out);
+
+// The first body that a disc touches on its way along a line. `radius` is clamped to between 0
+// and 1,000 m.
+LsStatus ls_bodies_cast_disc(LsWorld world,
+                             uint32_t layers,
+                             uint32_t except,
+                             double x0,
+                             double y0,
+                             double x1,
+                             double y1,
+                             double radius,
+                             LsBodyHit *out);
 
 // Why the last call on this thread that failed did so. It is valid until the next one fails.
 const char *ls_last_error(void);
@@ -457,6 +625,40 @@ LsStatus ls_form_group(LsCommands commands,
                        const LsGoal *goals,
                        uint32_t stops);
 
+// Orders agents to get within `range` of a target, and no nearer than `min_range`, with no wall
+// between. Both are from edge to edge. In range an agent stands firm and faces the target.
+LsStatus ls_approach(LsCommands commands,
+                     const uint32_t *agents,
+                     uint32_t count,
+                     const LsTarget *target,
+                     double range,
+                     double min_range);
+
+// Has agents turn to face a direction as soon as they stand. They keep their order.
+LsStatus ls_face(LsCommands commands, const uint32_t *agents, uint32_t count, double x, double y);
+
+// Orders agents to a point in formation, which turns to face a direction.
+LsStatus ls_formation_facing(LsCommands commands,
+                             const uint32_t *agents,
+                             uint32_t count,
+                             double x,
+                             double y,
+                             double facing_x,
+                             double facing_y);
+
+// Throws agents at a velocity divided by their mass. The throw fades by their friction.
+LsStatus ls_impulse(LsCommands commands,
+                    const uint32_t *agents,
+                    uint32_t count,
+                    double x,
+                    double y);
+
+// An impulse of `speed` away from a point, on every agent whose centre is within `radius` of it.
+LsStatus ls_blast(LsCommands commands, double x, double y, double radius, double speed);
+
+// The velocity at which an agent is being thrown. It is zero once the throw has faded.
+LsStatus ls_world_shove(LsWorld world, uint32_t agent, LsPoint *out);
+
 // Frees a scenario, a list of commands or a world.
 LsStatus ls_free(uint32_t handle);
 
@@ -474,6 +676,10 @@ LsStatus ls_world_order_zones(LsWorld world,
                               uint32_t *out,
                               uint32_t capacity,
                               uint32_t *count);
+
+// How far planning is behind. A backlog that lasts means that the scenario's `search_budget` is too
+// small for the game.
+LsStatus ls_world_backlog(LsWorld world, LsBacklog *out);
 
 // The scenario and the state in one piece, to write to disk.
 LsStatus ls_world_bundle(LsWorld world, uint8_t *out, uint32_t capacity, uint32_t *count);
@@ -598,6 +804,15 @@ LsStatus ls_world_situations_of(LsWorld world,
 
 // A group's leader, or `LS_NONE`.
 LsStatus ls_world_leader(LsWorld world, uint32_t group, uint32_t *out);
+
+// How many commands a list holds, decoded ones included. That is the index of the next one.
+LsStatus ls_commands_count(LsCommands commands, uint32_t *out);
+
+// The spawn commands that took effect in the last tick, by rising agent id.
+LsStatus ls_world_spawns(LsWorld world, LsSpawnReceipt *out, uint32_t capacity, uint32_t *count);
+
+// The command that spawned an agent, if that was in the last tick.
+LsStatus ls_world_spawn_of(LsWorld world, uint32_t agent, LsSpawnReceipt *out);
 
 // Open ground at 30 ticks a second, with one profile called "default".
 LsStatus ls_scenario_new(LsScenario *out);

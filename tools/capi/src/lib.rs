@@ -11,13 +11,16 @@
 )]
 #![allow(clippy::enum_variant_names, reason = "C has no namespaces")]
 
+mod bodies;
 mod border;
 mod commands;
+mod fights;
 mod handles;
 mod orders;
 mod patches;
 mod profiles;
 mod queries;
+mod receipts;
 mod scenario;
 mod types;
 mod waiting;

@@ -1,8 +1,9 @@
-//! Reading an agent's orders back.
+//! Reading an agent's orders back, and how far they have been planned.
 
-use lockstride::{AgentId, AgentOrder, Goal, OnArrival, OrderStatus, Vec2};
+use lockstride::{AgentId, AgentOrder, Fx, Goal, OnArrival, OrderStatus, Vec2};
 
-use crate::border::{LsStatus, fill, guard};
+use crate::border::{LsStatus, Out, fill, guard};
+use crate::fights::LsTarget;
 use crate::handles::LsWorld;
 use crate::queries::{ask, found};
 use crate::types::{LS_NONE, LsPoint};
@@ -17,6 +18,7 @@ pub enum LsOrderKind {
     LsOrderMoveToZones,
     LsOrderFormation,
     LsOrderFollow,
+    LsOrderApproach,
     LsOrderOther,
 }
 
@@ -25,6 +27,10 @@ pub enum LsOrderKind {
 pub struct LsOrder {
     /// The place to stand, the velocity, the goal or the formation slot; otherwise zero.
     pub point: LsPoint,
+    /// What an approach is to, and its two ranges; otherwise zero.
+    pub target: LsTarget,
+    pub range: f64,
+    pub min_range: f64,
     /// An `LsOrderKind`.
     pub kind: u32,
     /// Or `LS_NONE`.
@@ -37,6 +43,15 @@ pub struct LsOrder {
     pub suspended: u32,
     /// Whether the orders come from the tour of the agent's group.
     pub on_tour: u32,
+}
+
+/// The agents whose routes the search budget has not yet paid for.
+#[repr(C)]
+pub struct LsBacklog {
+    /// How many stand still, since they have no route at all.
+    pub standing: u32,
+    /// How many walk on along a route that is due to be replaced.
+    pub walking: u32,
 }
 
 fn all(status: &OrderStatus) -> impl Iterator<Item = &AgentOrder> {
@@ -53,10 +68,18 @@ impl LsOrder {
             AgentOrder::Move { .. } => (LsOrderKind::LsOrderMoveToZones, Vec2::ZERO),
             AgentOrder::Formation { slot } => (LsOrderKind::LsOrderFormation, slot),
             AgentOrder::Follow { .. } => (LsOrderKind::LsOrderFollow, Vec2::ZERO),
+            AgentOrder::Approach { .. } => (LsOrderKind::LsOrderApproach, Vec2::ZERO),
             _ => (LsOrderKind::LsOrderOther, Vec2::ZERO),
+        };
+        let (target, range, min_range) = match *order {
+            AgentOrder::Approach { target, range, min_range } => (Some(target), range, min_range),
+            _ => (None, Fx::ZERO, Fx::ZERO),
         };
         Self {
             point: point.into(),
+            target: target.into(),
+            range: range.to_num(),
+            min_range: min_range.to_num(),
             kind: kind as u32,
             leader: if let AgentOrder::Follow { leader } = order { leader.0 } else { LS_NONE },
             leave: matches!(order, AgentOrder::Move { on_arrival: OnArrival::Leave, .. }).into(),
@@ -103,6 +126,18 @@ pub unsafe extern "C" fn ls_world_order_zones(
                 _ => &[],
             };
             fill(zones.iter().map(|zone| zone.0), (out, capacity, count))
+        })
+    })
+}
+
+/// How far planning is behind. A backlog that lasts means that the scenario's `search_budget` is too
+/// small for the game.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn ls_world_backlog(world: LsWorld, out: *mut LsBacklog) -> LsStatus {
+    guard(|| {
+        ask(world, |world| {
+            let backlog = world.backlog();
+            Out::new(out)?.set(LsBacklog { standing: backlog.standing, walking: backlog.walking })
         })
     })
 }

@@ -122,6 +122,9 @@ pub enum LsEventKind {
     LsEventRefused,
     LsEventOther,
     LsEventBlocked,
+    LsEventInRange,
+    LsEventOutOfRange,
+    LsEventTargetGone,
 }
 
 /// Something that happened in a tick.
@@ -251,6 +254,9 @@ impl From<&Event> for LsEvent {
             Event::PassedWaypoint(id) => of(LsEventKind::LsEventPassedWaypoint, id.0, LS_NONE),
             Event::Unreachable(id) => of(LsEventKind::LsEventUnreachable, id.0, LS_NONE),
             Event::Blocked(id, blocker) => of(LsEventKind::LsEventBlocked, id.0, blocker.0),
+            Event::InRange(id) => of(LsEventKind::LsEventInRange, id.0, LS_NONE),
+            Event::OutOfRange(id) => of(LsEventKind::LsEventOutOfRange, id.0, LS_NONE),
+            Event::TargetGone(id) => of(LsEventKind::LsEventTargetGone, id.0, LS_NONE),
             Event::Relocated(id) => of(LsEventKind::LsEventRelocated, id.0, LS_NONE),
             Event::Fell(id) => of(LsEventKind::LsEventFell, id.0, LS_NONE),
             Event::Rose(id) => of(LsEventKind::LsEventRose, id.0, LS_NONE),

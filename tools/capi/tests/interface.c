@@ -62,8 +62,16 @@ static void print_every_command(void) {
     OK(ls_remove_observer(list, 3));
     OK(ls_add_situation(list, 5, scenario, 0));
     OK(ls_form_group(list, agents, 2, 4, &group, stops, 2));
-    OK(ls_add_profile(list, "ogre", "radius = 1\nspeed = 2"));
-    OK(ls_change_profile(list, 4, "radius = 0.5\nspeed = 3"));
+    OK(ls_add_profile(list, "ogre", "radius = 1\nspeed = 2\nreverse_speed = 0.5\nmass = 4\nfriction = 8"));
+    OK(ls_change_profile(list, 4, "radius = 0.5\nspeed = 3\nreverse_speed = 1\nmass = 2\nfriction = 3"));
+    OK(ls_approach(list, agents, 2, &(LsTarget){.kind = LS_TARGET_AGENT, .id = 4}, 2, 0.75));
+    OK(ls_approach(list, agents, 2, &(LsTarget){.kind = LS_TARGET_OBSTACLE, .id = 1ull << 40}, 2, 0));
+    OK(ls_approach(list, agents, 2, &(LsTarget){.kind = LS_TARGET_ZONE, .id = 3}, 2, 0));
+    OK(ls_approach(list, agents, 2, &(LsTarget){.kind = LS_TARGET_POINT, .point = {1.5, -2.1}}, 2, 0));
+    OK(ls_face(list, agents, 2, 1.5, -2.1));
+    OK(ls_formation_facing(list, agents, 2, 1.5, -2.1, 1, 0));
+    OK(ls_impulse(list, agents, 2, 1.5, -2.1));
+    OK(ls_blast(list, 1.5, -2.1, 0.75, 6));
 
     uint8_t bytes[2000];
     uint32_t length;
@@ -120,10 +128,160 @@ static void test_a_blocked_way(void) {
     OK(ls_free(scenario));
 }
 
+static LsWorld world_of(const char *toml) {
+    LsScenario scenario;
+    LsWorld world;
+    OK(ls_scenario_parse(toml, "", &scenario));
+    OK(ls_world_new(scenario, &world));
+    OK(ls_free(scenario));
+    return world;
+}
+
+// Steps, at first with the list, until agent 0 has an event of this kind, for at most 20 s.
+static bool comes(LsWorld world, LsCommands list, LsEventKind kind) {
+    for (int tick = 0; tick < 600; tick++) {
+        LsEvent events[8];
+        uint32_t count;
+        OK(ls_world_step(world, list));
+        OK(ls_commands_clear(list));
+        OK(ls_world_events(world, events, 8, &count));
+        for (uint32_t i = 0; i < count; i++)
+            if (events[i].kind == kind && events[i].agent == 0) return true;
+    }
+    return false;
+}
+
+static void test_a_fight(void) {
+    const LsWorld world = world_of(
+        "profile.ogre = { mass = 4, friction = 2 }\n"
+        "spawn = [{ at = [0, 0] }, { at = [8, 0] }, { at = [0, 20], profile = 'ogre' }]");
+    const uint32_t knight = 0, prey = 1, ogre = 2;
+    const LsTarget target = {.kind = LS_TARGET_AGENT, .id = prey};
+    LsCommands list;
+    LsOrder order;
+    LsAgent one, other;
+    LsPoint shove;
+    uint32_t count;
+    char cause[64];
+    OK(ls_commands_new(&list));
+    OK(ls_approach(list, &knight, 1, &target, 2, 0.5));
+    EXPECT(comes(world, list, LS_EVENT_IN_RANGE));
+    OK(ls_world_agent(world, knight, &one));
+    OK(ls_world_agent(world, prey, &other));
+    const double x = other.position.x - one.position.x, y = other.position.y - one.position.y;
+    EXPECT(x * x + y * y > 0.99 * 0.99 && x * x + y * y < 2.51 * 2.51); // The ranges, and both radii.
+    EXPECT(ls_world_orders(world, knight, &order, 1, &count) == LS_OK && order.kind == LS_ORDER_APPROACH);
+    EXPECT(order.target.kind == LS_TARGET_AGENT && order.target.id == prey);
+    EXPECT(order.range == 2 && order.min_range == 0.5);
+    EXPECT(ls_world_orders(world, prey, &order, 1, &count) == LS_OK && order.target.kind == LS_TARGET_NOTHING);
+    OK(ls_teleport(list, prey, 30, 0));
+    EXPECT(comes(world, list, LS_EVENT_OUT_OF_RANGE));
+    OK(ls_remove(list, &prey, 1));
+    EXPECT(comes(world, list, LS_EVENT_TARGET_GONE));
+
+    OK(ls_approach(list, &ogre, 1, &(LsTarget){.kind = LS_TARGET_AGENT, .id = ogre}, 2, 0));
+    OK(ls_face(list, &ogre, 1, 0, 0));
+    OK(ls_impulse(list, &ogre, 1, 8, 0));
+    OK(ls_world_step(world, list));
+    EXPECT(ls_world_refusal(world, 0, cause, 64, &count) == LS_OK && strstr(cause, "cannot approach itself"));
+    EXPECT(ls_world_refusal(world, 1, cause, 64, &count) == LS_OK && strstr(cause, "no length"));
+    EXPECT(ls_world_shove(world, ogre, &shove) == LS_OK && shove.x > 1.8 && shove.x <= 2 && shove.y == 0);
+    EXPECT(ls_world_shove(world, prey, &shove) == LS_NOT_FOUND);
+
+    EXPECT(ls_approach(list, &knight, 1, NULL, 2, 0) == LS_NULL);
+    EXPECT(ls_approach(list, &knight, 1, &(LsTarget){.kind = LS_TARGET_NOTHING}, 2, 0) == LS_BAD_ARGUMENT);
+    EXPECT(ls_approach(list, &knight, 1, &(LsTarget){.kind = LS_TARGET_ZONE, .id = 1ull << 32}, 2, 0) ==
+           LS_BAD_ARGUMENT);
+    EXPECT(ls_blast(list, 0, 0, NAN, 1) == LS_BAD_ARGUMENT);
+    OK(ls_free(list));
+    OK(ls_free(world));
+}
+
+static void test_the_spatial_index(void) {
+    const LsWorld world = world_of(
+        "profile.red.layers = [1]\nprofile.ghost.layers = []\nzone.camp.rect = [4, -1, 10, 1]\n"
+        "spawn = [{ at = [0, 0] }, { at = [2, 0] }, { at = [5, 0], profile = 'red' },\n"
+        "{ at = [9, 0], profile = 'red' }, { at = [0, 30], profile = 'ghost' }]");
+    const uint32_t all = LS_ALL_LAYERS, blue = 1 << 0, red = 1 << 1;
+    uint32_t ids[5], count;
+    LsAgent agent;
+    LsNearestPair pairs[2];
+    LsBodyHit hit;
+    EXPECT(ls_bodies_nearest(world, all, 0, 0, 0, INFINITY, &agent) == LS_OK && agent.id == 1);
+    EXPECT(ls_bodies_nearest(world, all, LS_NONE, 0, 29, 2, &agent) == LS_OK && agent.id == 4);
+    EXPECT(ls_bodies_nearest(world, red, LS_NONE, 0, 0, 6, &agent) == LS_OK && agent.position.x == 5);
+    EXPECT(ls_bodies_nearest(world, red, LS_NONE, 0, 0, 4, &agent) == LS_NOT_FOUND);
+    OK(ls_bodies_k_nearest(world, all, LS_NONE, 6, 0, 3, INFINITY, ids, 5, &count));
+    EXPECT(count == 3 && ids[0] == 2 && ids[1] == 3 && ids[2] == 1);
+    OK(ls_bodies_nearest_to_each(world, red, LS_NONE, blue, 4, pairs, 2, &count));
+    EXPECT(count == 1 && pairs[0].seeker == 1 && pairs[0].nearest == 2);
+    OK(ls_bodies_in_circle(world, all, 0, 0, 0, 5.5, ids, 5, &count));
+    EXPECT(count == 2 && ids[0] == 1 && ids[1] == 2);
+    EXPECT(ls_bodies_in_box(world, red, LS_NONE, 6, 1, 1, -1, ids, 5, &count) == LS_OK && count == 1 && ids[0] == 2);
+    EXPECT(ls_bodies_in_zone(world, all, 2, 0, ids, 5, &count) == LS_OK && count == 1 && ids[0] == 3);
+    OK(ls_bodies_cast_ray(world, all, 0, 0, 0, 20, 0, &hit));
+    EXPECT(hit.agent.id == 1 && hit.distance == 1.75 && hit.point.x == 1.75 && hit.normal.x == -1);
+    OK(ls_bodies_cast_disc(world, red, LS_NONE, 0, 0, 20, 0, 0.5, &hit));
+    EXPECT(hit.agent.id == 2 && hit.distance == 4.25);
+    EXPECT(ls_bodies_cast_ray(world, all, LS_NONE, 0, 1, 20, 1, &hit) == LS_NOT_FOUND);
+
+    EXPECT(ls_bodies_k_nearest(world, all, LS_NONE, 0, 0, LS_NONE, INFINITY, ids, 2, &count) == LS_SHORT_BUFFER);
+    EXPECT(count == 5);
+    EXPECT(ls_bodies_in_zone(world, all, LS_NONE, 1, ids, 5, &count) == LS_NOT_FOUND);
+    EXPECT(ls_bodies_nearest(world, all, LS_NONE, 0, 0, NAN, &agent) == LS_BAD_ARGUMENT);
+    EXPECT(ls_bodies_nearest(world, all, LS_NONE, 0, 0, -1, &agent) == LS_NOT_FOUND);
+    EXPECT(ls_bodies_nearest(world, all, LS_NONE, -32768, -32768, INFINITY, &agent) == LS_OK && agent.id == 0);
+    OK(ls_bodies_cast_disc(world, all, LS_NONE, -32768, -32768, 32767, 32767, 32767, &hit));
+    EXPECT(ls_bodies_cast_ray(world, all, LS_NONE, 0, 0, 20, 0, NULL) == LS_NULL);
+    OK(ls_free(world));
+}
+
+static void test_spawn_receipts(void) {
+    const LsWorld world = world_of("spawn = [{ at = [0, 9], tick = 1 }]");
+    LsCommands list;
+    LsSpawnReceipt receipts[3], receipt;
+    uint32_t count, index;
+    OK(ls_commands_new(&list));
+    OK(ls_alarm_around(list, 90, 90, 1));
+    OK(ls_commands_from(list, 2, 7, false));
+    EXPECT(ls_commands_count(list, &index) == LS_OK && index == 1);
+    OK(ls_spawn(list, &(LsSpawn){.count = 3}, NULL, 0));
+    // The lower player's command applies first, though it is later in the list.
+    OK(ls_commands_from(list, 1, 0, false));
+    OK(ls_spawn(list, &(LsSpawn){.x = 9, .count = 1}, NULL, 0));
+    OK(ls_world_step(world, list));
+    EXPECT(ls_world_spawns(world, receipts, 3, &count) == LS_OK && count == 3);
+    EXPECT(receipts[0].scheduled && receipts[1].first == 1 && receipts[1].index == 2);
+    EXPECT(ls_world_spawn_of(world, 4, &receipt) == LS_OK && receipt.index == index && !receipt.scheduled);
+    EXPECT(receipt.first == 2 && receipt.count == 3 && receipt.player == 2 && receipt.sequence == 7);
+    EXPECT(ls_world_spawn_of(world, 5, &receipt) == LS_NOT_FOUND);
+    OK(ls_free(list));
+    OK(ls_free(world));
+}
+
+static void test_the_backlog(void) {
+    const LsWorld world = world_of(
+        "search_budget = 1\nmap.wkt = 'POLYGON ((0 0, 40 0, 40 20, 0 20), (18 4, 22 4, 22 16, 18 16))'");
+    LsCommands list;
+    LsBacklog backlog;
+    OK(ls_commands_new(&list));
+    for (int y = 6; y < 14; y++)
+        OK(ls_spawn(list, &(LsSpawn){.x = 5, .y = y, .count = 1}, &(LsGoal){.x = 35, .y = y}, 1));
+    OK(ls_world_step(world, list));
+    OK(ls_world_backlog(world, &backlog));
+    EXPECT(backlog.standing > 0 && backlog.standing <= 8 && backlog.walking == 0);
+    OK(ls_free(list));
+    OK(ls_free(world));
+}
+
 int main(void) {
     print_every_command();
     test_a_blocked_way();
     test_a_patch();
+    test_a_fight();
+    test_the_spatial_index();
+    test_spawn_receipts();
+    test_the_backlog();
 
     LsScenario scenario;
     LsWorld world, copy;

@@ -2,8 +2,9 @@
 
 use lockstride::situation::Situation;
 use lockstride::{
-    Action, AgentId, Area, Command, DoorId, Fx, Goal, Group, GroupId, ObserverId, ObstacleId,
-    OnArrival, PlayerId, Profile, ProfileId, SignalId, SituationId, Spawn, Vec2, ZoneId,
+    Action, AgentId, ApproachTarget, Area, Command, DoorId, Fx, Goal, Group, GroupId, ObserverId,
+    ObstacleId, OnArrival, PlayerId, Profile, ProfileId, SignalId, SituationId, Spawn, Vec2,
+    ZoneId,
 };
 
 fn main() {
@@ -20,6 +21,16 @@ fn main() {
         .radius(fx(0.5))
         .tag(1 << 40)
         .group(GroupId(4));
+    let mut ogre = Profile::new("ogre", fx(1.0), fx(2.0));
+    (ogre.reverse_speed, ogre.mass, ogre.friction) = (fx(0.5), fx(4.0), fx(8.0));
+    let mut changed = Profile::new("default", fx(0.5), fx(3.0));
+    (changed.reverse_speed, changed.mass, changed.friction) = (fx(1.0), fx(2.0), fx(3.0));
+    let approach = |target: ApproachTarget, min_range| Action::Approach {
+        agents: agents(),
+        target,
+        range: fx(2.0),
+        min_range: fx(min_range),
+    };
     let actions = [
         Action::Spawn(spawn),
         Action::Remove { agents: agents() },
@@ -73,11 +84,16 @@ fn main() {
         Action::RemoveObserver { id: ObserverId(3) },
         Action::AddSituation { id: SituationId(5), situation: Situation::new("a").into() },
         Action::FormGroup { id: GroupId(4), group: group.into(), agents: agents() },
-        Action::AddProfile { profile: Profile::new("ogre", fx(1.0), fx(2.0)).into() },
-        Action::ChangeProfile {
-            id: ProfileId(4),
-            profile: Profile::new("default", fx(0.5), fx(3.0)).into(),
-        },
+        Action::AddProfile { profile: ogre.into() },
+        Action::ChangeProfile { id: ProfileId(4), profile: changed.into() },
+        approach(AgentId(4).into(), 0.75),
+        approach(ObstacleId(1 << 40).into(), 0.0),
+        approach(ZoneId(3).into(), 0.0),
+        approach(point.into(), 0.0),
+        Action::Face { agents: agents(), direction: point },
+        Action::FormationFacing { agents: agents(), to: point, facing: Vec2::new(1, 0) },
+        Action::Impulse { agents: agents(), velocity: point },
+        Action::Blast { at: point, radius: fx(0.75), speed: fx(6.0) },
     ];
     let mut bytes = Vec::new();
     Command::encode(
