@@ -67,8 +67,16 @@ static class Tests
             list.RemoveObserver(3);
             list.AddSituation(5, scenario, 0);
             list.FormGroup(agents, 4, stops, repeat: true);
-            list.AddProfile("ogre", "radius = 1\nspeed = 2");
-            list.ChangeProfile(4, "radius = 0.5\nspeed = 3");
+            list.AddProfile("ogre", "radius = 1\nspeed = 2\nreverse_speed = 0.5\nmass = 4\nfriction = 8");
+            list.ChangeProfile(4, "radius = 0.5\nspeed = 3\nreverse_speed = 1\nmass = 2\nfriction = 3");
+            list.Approach(agents, ApproachTarget.Agent(4), 2, 0.75);
+            list.Approach(agents, ApproachTarget.Obstacle(1UL << 40), 2);
+            list.Approach(agents, ApproachTarget.Zone(3), 2);
+            list.Approach(agents, ApproachTarget.At(1.5, -2.1), 2);
+            list.Face(agents, point);
+            list.FormationFacing(agents, point, new Point(1, 0));
+            list.Impulse(agents, point);
+            list.Blast(point, 0.75, 6);
             var bytes = new byte[2000];
             Console.WriteLine(BitConverter.ToString(bytes, 0, list.Encode(bytes)).Replace("-", "").ToLowerInvariant());
         }
@@ -99,11 +107,119 @@ static class Tests
         Expect(world.WaitReason(0).Kind == WaitKind.Nothing);
     }
 
+    // Steps, at first with the list, until agent 0 has an event of this kind, for at most 20 s.
+    static bool Comes(World world, Commands list, EventKind kind)
+    {
+        var events = new WorldEvent[8];
+        for (int tick = 0; tick < 600; tick++)
+        {
+            world.Step(list);
+            list.Clear();
+            for (int i = world.Events(events) - 1; i >= 0; i--)
+                if (events[i].Kind == kind && events[i].Agent == 0) return true;
+        }
+        return false;
+    }
+
+    static void TestAFight()
+    {
+        var world = new World(Scenario.Parse(
+            "profile.ogre = { mass = 4, friction = 2 }\n" +
+            "spawn = [{ at = [0, 0] }, { at = [8, 0] }, { at = [0, 20], profile = 'ogre' }]"));
+        var list = new Commands();
+        var agents = new Agent[3];
+        var orders = new Order[1];
+        uint[] knight = { 0 }, prey = { 1 }, ogre = { 2 };
+        list.Approach(knight, ApproachTarget.Agent(1), 2, 0.5);
+        Expect(Comes(world, list, EventKind.InRange) && world.Agents(agents) == 3);
+        double x = agents[1].Position.X - agents[0].Position.X, y = agents[1].Position.Y - agents[0].Position.Y;
+        double gap = Math.Sqrt(x * x + y * y) - agents[0].Radius - agents[1].Radius;
+        Expect(gap > 0.49 && gap < 2.01);
+        Expect(world.Orders(0, orders) == 1 && orders[0].Kind == OrderKind.Approach);
+        Expect(orders[0].Target.Equals(ApproachTarget.Agent(1)) && orders[0].Range == 2 && orders[0].MinRange == 0.5);
+        list.Teleport(1, new Point(30, 0));
+        Expect(Comes(world, list, EventKind.OutOfRange));
+        list.Remove(prey);
+        Expect(Comes(world, list, EventKind.TargetGone));
+
+        list.Approach(ogre, ApproachTarget.Agent(2), 2);
+        list.Face(ogre, new Point(0, 0));
+        list.Impulse(ogre, new Point(8, 0));
+        world.Step(list);
+        Expect(world.Refusal(0).Contains("cannot approach itself") && world.Refusal(1).Contains("no length"));
+        Expect(world.Shove(2).X > 1.8 && world.Shove(2).X <= 2 && world.Shove(2).Y == 0);
+        Fails(Status.NotFound, () => world.Shove(1));
+        Fails(Status.BadArgument, () => list.Approach(knight, new ApproachTarget(), 2));
+    }
+
+    static void TestTheSpatialIndex()
+    {
+        var world = new World(Scenario.Parse(
+            "profile.red.layers = [1]\nprofile.ghost.layers = []\nzone.camp.rect = [4, -1, 10, 1]\n" +
+            "spawn = [{ at = [0, 0] }, { at = [2, 0] }, { at = [5, 0], profile = 'red' },\n" +
+            "{ at = [9, 0], profile = 'red' }, { at = [0, 30], profile = 'ghost' }]"));
+        Bodies all = world.Bodies, red = all.OnLayers(1 << 1);
+        Point origin = new Point(0, 0), east = new Point(20, 0);
+        var ids = new uint[5];
+        var pairs = new NearestPair[2];
+        Agent agent;
+        BodyHit hit;
+        Expect(all.Except(0).TryGetNearest(origin, out agent) && agent.Id == 1);
+        Expect(all.TryGetNearest(new Point(0, 29), out agent) && agent.Id == 4);
+        Expect(red.TryGetNearest(origin, out agent, 6) && agent.Id == 2 && !red.TryGetNearest(origin, out agent, 4));
+        Expect(all.KNearest(new Point(6, 0), 3, ids) == 3 && ids[0] == 2 && ids[1] == 3 && ids[2] == 1);
+        Expect(red.NearestToEach(1 << 0, pairs, 4) == 1 && pairs[0].Seeker == 1 && pairs[0].Nearest == 2);
+        Expect(all.Except(0).InCircle(origin, 5.5, ids) == 2 && ids[0] == 1 && ids[1] == 2);
+        Expect(red.InBox(new Point(6, 1), new Point(1, -1), ids) == 1 && ids[0] == 2);
+        Expect(red.Except(2).InZone(0, ids) == 1 && ids[0] == 3);
+        Expect(all.Except(0).CastRay(origin, east, out hit) && hit.Agent.Id == 1);
+        Expect(hit.Distance == 1.75 && hit.Point.X == 1.75 && hit.Normal.X == -1);
+        Expect(red.CastDisc(origin, east, 0.5, out hit) && hit.Agent.Id == 2 && hit.Distance == 4.25);
+        Expect(!all.CastRay(new Point(0, 1), new Point(20, 1), out hit));
+        Fails(Status.ShortBuffer, () => all.InCircle(origin, 9, new uint[1]));
+        Fails(Status.Null, () => new Bodies().InZone(0, ids));
+    }
+
+    static void TestSpawnReceipts()
+    {
+        var world = new World(Scenario.Parse("spawn = [{ at = [0, 9], tick = 1 }]"));
+        var list = new Commands();
+        var receipts = new SpawnReceipt[3];
+        SpawnReceipt receipt;
+        list.AlarmAround(new Point(90, 90), 1);
+        list.From(2, 7);
+        uint index = list.Count;
+        list.Spawn(new Spawn { Count = 3 });
+        // The lower player's command applies first, though it is later in the list.
+        list.From(1);
+        list.Spawn(new Spawn { At = new Point(9, 0), Count = 1 });
+        world.Step(list);
+        Expect(world.Spawns(receipts) == 3 && receipts[0].IsScheduled && receipts[1].Index == 2);
+        Expect(world.TryGetSpawnOf(4, out receipt) && receipt.Index == index && !receipt.IsScheduled);
+        Expect(receipt.First == 2 && receipt.Count == 3 && receipt.Player == 2 && receipt.Sequence == 7);
+        Expect(!world.TryGetSpawnOf(5, out receipt));
+    }
+
+    static void TestTheBacklog()
+    {
+        var world = new World(Scenario.Parse(
+            "search_budget = 1\nmap.wkt = 'POLYGON ((0 0, 40 0, 40 20, 0 20), (18 4, 22 4, 22 16, 18 16))'"));
+        var list = new Commands();
+        for (int y = 6; y < 14; y++)
+            list.Spawn(new Spawn { At = new Point(5, y), Count = 1 }, new[] { Goal.At(35, y) });
+        world.Step(list);
+        Expect(world.Backlog.Standing > 0 && world.Backlog.Standing <= 8 && world.Backlog.Walking == 0);
+    }
+
     static void Main()
     {
         PrintEveryCommand();
         TestABlockedWay();
         TestAPatch();
+        TestAFight();
+        TestTheSpatialIndex();
+        TestSpawnReceipts();
+        TestTheBacklog();
         var scenario = Scenario.Parse(
             "[door.'tür']\nfrom = [9, 9]\nto = [9, 20]\nopen = false\n[[spawn]]\nat = [1, 5]\ngoal = [900, 5]\ntag = 8");
         var world = new World(scenario);
@@ -126,6 +242,7 @@ static class Tests
             Expect(world.Step(list).ShortHash != copy.Report.ShortHash && !world.IsFinished);
             Expect(world.Events(events) + world.Agents(agents) + world.Positions(xy, 0.5) == 3);
             Expect(world.TryGetAgent(0, out agent) && !world.TryGetAgent(1, out agent));
+            Expect(world.Bodies.OnLayers(1).Except(9).KNearest(agents[0].Position, 1, squad) == 1);
         };
         tick();
         Expect(Math.Abs(xy[0] - 1 - 1.4 / 60) < 1e-3 && agents[0].Tag == 8 && agents[0].Group == World.None);

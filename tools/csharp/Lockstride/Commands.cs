@@ -1,7 +1,7 @@
 namespace Lockstride
 {
     /// <summary>A list of commands. A method that is named for a command appends it.</summary>
-    public sealed class Commands : Handle
+    public sealed partial class Commands : Handle
     {
         /// <summary>An empty list.</summary>
         public Commands() : base(Create()) { }
@@ -11,6 +11,17 @@ namespace Lockstride
             uint id;
             Check(Native.ls_commands_new(out id));
             return id;
+        }
+
+        /// <summary>How many commands it holds. The next one gets this as its SpawnReceipt.Index.</summary>
+        public uint Count
+        {
+            get
+            {
+                uint result;
+                Do(Native.ls_commands_count(Id, out result));
+                return result;
+            }
         }
 
         /// <summary>Empties it.</summary>

@@ -360,5 +360,70 @@ namespace Lockstride
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_world_changes(uint world, [Out] byte[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_commands_count(uint commands, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_spawns(uint world, [Out] SpawnReceipt[] result, uint capacity,
+            out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_spawn_of(uint world, uint agent, out SpawnReceipt result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_backlog(uint world, out Backlog result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_approach(uint commands, uint[] agents, uint count, ref ApproachTarget target,
+            double range, double minRange);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_face(uint commands, uint[] agents, uint count, double x, double y);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_formation_facing(uint commands, uint[] agents, uint count, double x, double y,
+            double facingX, double facingY);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_impulse(uint commands, uint[] agents, uint count, double x, double y);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_blast(uint commands, double x, double y, double radius, double speed);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_shove(uint world, uint agent, out Point result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_bodies_nearest(uint world, uint layers, uint except, double x, double y,
+            double range, out Agent result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_bodies_k_nearest(uint world, uint layers, uint except, double x, double y,
+            uint k, double range, [Out] uint[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_bodies_nearest_to_each(uint world, uint layers, uint except, uint seekers,
+            double range, [Out] NearestPair[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_bodies_in_circle(uint world, uint layers, uint except, double x, double y,
+            double radius, [Out] uint[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_bodies_in_box(uint world, uint layers, uint except, double x0, double y0,
+            double x1, double y1, [Out] uint[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_bodies_in_zone(uint world, uint layers, uint except, uint zone,
+            [Out] uint[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_bodies_cast_ray(uint world, uint layers, uint except, double x0, double y0,
+            double x1, double y1, out BodyHit result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_bodies_cast_disc(uint world, uint layers, uint except, double x0, double y0,
+            double x1, double y1, double radius, out BodyHit result);
     }
 }

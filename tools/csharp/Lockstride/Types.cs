@@ -87,7 +87,7 @@ namespace Lockstride
     /// <summary>What an order is.</summary>
     public enum OrderKind : uint
     {
-        Stop, Hold, Drive, MoveToPoint, MoveToZones, Formation, Follow, Other
+        Stop, Hold, Drive, MoveToPoint, MoveToZones, Formation, Follow, Approach, Other
     }
 
     /// <summary>One of an agent's orders.</summary>
@@ -95,6 +95,8 @@ namespace Lockstride
     public struct Order
     {
         public Point Point;
+        public ApproachTarget Target;
+        public double Range, MinRange;
         public OrderKind Kind;
         public uint Leader;
         private uint leave, patrol, suspended, onTour;
@@ -103,6 +105,13 @@ namespace Lockstride
         public bool IsPatrol => patrol != 0;
         public bool IsSuspended => suspended != 0;
         public bool IsOnTour => onTour != 0;
+    }
+
+    /// <summary>How many agents stand with no route, and how many walk on one that is due to be replaced.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct Backlog
+    {
+        public uint Standing, Walking;
     }
 
     /// <summary>What an agent waits for.</summary>
@@ -124,7 +133,7 @@ namespace Lockstride
     {
         Spawned, Arrived, PassedWaypoint, Left, Removed, Unreachable, Relocated, EnteredZone, LeftZone, Fell,
         Rose, Panicked, Calmed, EnteredSituation, LeftSituation, ChangedGroup, NewLeader, Refused, Other,
-        Blocked
+        Blocked, InRange, OutOfRange, TargetGone
     }
 
     /// <summary>Something that happened in a tick.</summary>
@@ -134,6 +143,16 @@ namespace Lockstride
         public ulong Tag;
         public EventKind Kind;
         public uint Agent, Subject, Sequence;
+    }
+
+    /// <summary>The agents that one command has spawned. Index is in the step's list, or in the schedule.</summary>
+    [StructLayout(LayoutKind.Sequential)]
+    public struct SpawnReceipt
+    {
+        public uint First, Count, Player, Sequence, Index;
+        private uint scheduled;
+
+        public bool IsScheduled => scheduled != 0;
     }
 
     /// <summary>Where a world stands.</summary>

@@ -46,6 +46,20 @@ namespace Lockstride
             }
         }
 
+        /// <summary>How far planning is behind. If that lasts, the scenario's search_budget is too small.</summary>
+        public Backlog Backlog
+        {
+            get
+            {
+                Backlog result;
+                Do(Native.ls_world_backlog(Id, out result));
+                return result;
+            }
+        }
+
+        /// <summary>A spatial index of the agents. The first query after a tick builds it.</summary>
+        public Bodies Bodies => new Bodies(this, Bodies.AllLayers, None);
+
         /// <summary>Advances one tick.</summary>
         public Report Step(Commands commands = null)
         {
@@ -102,6 +116,18 @@ namespace Lockstride
         public string Refusal(uint index) =>
             Text((byte[] buffer, uint capacity, out uint count) => Native.ls_world_refusal(Id, index, buffer, capacity,
                 out count));
+
+        /// <summary>The spawn commands that took effect in the last tick, by rising agent id.</summary>
+        public int Spawns(SpawnReceipt[] buffer)
+        {
+            uint count;
+            Do(Native.ls_world_spawns(Id, buffer, Length(buffer), out count));
+            return (int)count;
+        }
+
+        /// <summary>The command that spawned an agent, if that was in the last tick.</summary>
+        public bool TryGetSpawnOf(uint agent, out SpawnReceipt receipt) =>
+            Found(Native.ls_world_spawn_of(Id, agent, out receipt));
 
         /// <summary>Every agent, by rising id.</summary>
         public int Agents(Agent[] buffer)
@@ -266,6 +292,14 @@ namespace Lockstride
         {
             Wait result;
             Do(Native.ls_world_wait_reason(Id, agent, out result));
+            return result;
+        }
+
+        /// <summary>The velocity at which an agent is being thrown. It is zero once the throw has faded.</summary>
+        public Point Shove(uint agent)
+        {
+            Point result;
+            Do(Native.ls_world_shove(Id, agent, out result));
             return result;
         }
 
