@@ -4,7 +4,6 @@ import {
   call,
   getWord,
   goals,
-  Handle,
   ids,
   list,
   long,
@@ -17,6 +16,7 @@ import {
   word,
   xy,
 } from "./border.js";
+import { FightCommands } from "./fights.js";
 
 /** @import { Goal, Point, Stop } from "./border.js" */
 /** @import { Scenario } from "./scenario.js" */
@@ -28,9 +28,14 @@ import {
  */
 
 /** A list of commands. A method that is named for a command appends it. */
-export class Commands extends Handle {
+export class Commands extends FightCommands {
   constructor() {
     super(getWord("ls_commands_new"));
+  }
+
+  /** How many commands it holds. The next one gets this as the `index` of its spawn receipt. */
+  count() {
+    return getWord("ls_commands_count", this.handle);
   }
 
   /** Empties it. */

@@ -7,6 +7,10 @@ export { World } from "./world.js";
 /** @typedef {import("./border.js").Point} Point */
 /** @typedef {import("./border.js").Goal} Goal */
 /** @typedef {import("./commands.js").Spawn} Spawn */
-/** @typedef {import("./world.js").Agent} Agent */
-/** @typedef {import("./world.js").Order} Order */
-/** @typedef {import("./world.js").WorldEvent} WorldEvent */
+/** @typedef {import("./records.js").Agent} Agent */
+/** @typedef {import("./records.js").Order} Order */
+/** @typedef {import("./records.js").WorldEvent} WorldEvent */
+/** @typedef {import("./records.js").SpawnReceipt} SpawnReceipt */
+/** @typedef {import("./fights.js").ApproachTarget} ApproachTarget */
+/** @typedef {import("./bodies.js").Bodies} Bodies */
+/** @typedef {import("./bodies.js").BodyHit} BodyHit */

@@ -1,4 +1,5 @@
 // @ts-check
+import { Bodies } from "./bodies.js";
 import {
   blob,
   borrow,
@@ -21,98 +22,23 @@ import {
   word,
   xy,
 } from "./border.js";
+import {
+  AGENT_BYTES,
+  ORDER_BYTES,
+  RECEIPT_BYTES,
+  readAgent,
+  readEvent,
+  readOrder,
+  readReceipt,
+  unlessNone,
+} from "./records.js";
 
 /** @import { Goal, Point } from "./border.js" */
 /** @import { Commands } from "./commands.js" */
+/** @import { Agent, Order, SpawnReceipt, WorldEvent } from "./records.js" */
 /** @import { Scenario } from "./scenario.js" */
 
-const STATES = /** @type {const} */ (["idle", "moving", "waiting", "arrived", "unreachable", "fallen"]);
-const KINDS = /** @type {const} */ ([
-  "spawned",
-  "arrived",
-  "passed-waypoint",
-  "left",
-  "removed",
-  "unreachable",
-  "relocated",
-  "entered-zone",
-  "left-zone",
-  "fell",
-  "rose",
-  "panicked",
-  "calmed",
-  "entered-situation",
-  "left-situation",
-  "changed-group",
-  "new-leader",
-  "refused",
-  "other",
-  "blocked",
-]);
-const ORDERS = /** @type {const} */ ([
-  "stop",
-  "hold",
-  "drive",
-  "move-to-point",
-  "move-to-zones",
-  "formation",
-  "follow",
-  "other",
-]);
 const WAITS = /** @type {const} */ (["path", "turn", "body", "door", "signal", "situation", "no-way", "other"]);
-const AGENT_BYTES = 104;
-const ORDER_BYTES = 40;
-
-/** @param {number} id */
-const unlessNone = (id) => (id === NONE ? undefined : id);
-
-/** @param {DataView} view */
-function readAgent(view) {
-  const [radius, speed, panic] = [48, 56, 64].map((offset) => view.getFloat64(offset, true));
-  const [id, profile, state, action, group, band] = [80, 84, 88, 92, 96, 100].map((offset) =>
-    view.getUint32(offset, true),
-  );
-  const [position, velocity, facing] = [0, 16, 32].map((offset) => readPoint(view, offset));
-  const tag = view.getBigUint64(72, true);
-  return {
-    id,
-    tag,
-    profile,
-    position,
-    velocity,
-    facing,
-    radius,
-    speed,
-    panic,
-    band,
-    state: STATES[state],
-    action: unlessNone(action),
-    group: unlessNone(group),
-  };
-}
-
-/** @param {DataView} view */
-function readEvent(view) {
-  const [kind, agent, subject, sequence] = [8, 12, 16, 20].map((offset) => view.getUint32(offset, true));
-  return {
-    kind: KINDS[kind],
-    agent: unlessNone(agent),
-    subject: unlessNone(subject),
-    sequence,
-    tag: view.getBigUint64(0, true),
-  };
-}
-
-/** @param {DataView} view */
-function readOrder(view) {
-  const [kind, leader] = [16, 20].map((offset) => view.getUint32(offset, true));
-  const [leave, patrol, suspended, onTour] = [24, 28, 32, 36].map((offset) => view.getUint32(offset, true) !== 0);
-  return { kind: ORDERS[kind], point: readPoint(view), leader: unlessNone(leader), leave, patrol, suspended, onTour };
-}
-
-/** @typedef {ReturnType<typeof readOrder> & { zones: Uint32Array }} Order */
-/** @typedef {ReturnType<typeof readAgent>} Agent */
-/** Its subject is the zone, the situation, the group or the blocker; or the player whose command was refused. @typedef {ReturnType<typeof readEvent>} WorldEvent */
 
 /** A crowd on a map. */
 export class World extends Handle {
@@ -173,6 +99,22 @@ export class World extends Handle {
    */
   refusal(index) {
     return readText(list("ls_world_refusal", 1, this.handle, word(index)));
+  }
+
+  /**
+   * The spawn commands that took effect in the last tick, by rising agent id.
+   * @returns {SpawnReceipt[]}
+   */
+  spawns() {
+    return each(list("ls_world_spawns", RECEIPT_BYTES, this.handle), RECEIPT_BYTES, readReceipt);
+  }
+
+  /**
+   * The command that spawned an agent, if that was in the last tick.
+   * @param {number} agent
+   */
+  spawnOf(agent) {
+    return maybe(() => readReceipt(get("ls_world_spawn_of", RECEIPT_BYTES, this.handle, word(agent))));
   }
 
   /** The state as bytes, without the scenario. */
@@ -239,6 +181,11 @@ export class World extends Handle {
   /** Their x and y, in 1/65,536 m. */
   fixedPositions() {
     return new Int32Array(list("ls_world_positions_fixed", 4, this.handle).buffer);
+  }
+
+  /** A spatial index of the agents. The first query after a tick builds it. */
+  bodies() {
+    return new Bodies(this);
   }
 
   /**
@@ -390,6 +337,20 @@ export class World extends Handle {
     const view = get("ls_world_wait_reason", 8, this.handle, word(agent));
     const [kind, subject] = [0, 4].map((offset) => view.getUint32(offset, true));
     return kind === 0 ? undefined : { kind: WAITS[kind - 1], subject: unlessNone(subject) };
+  }
+
+  /** How many agents stand with no route, and how many walk on one that is due to be replaced. */
+  backlog() {
+    const view = get("ls_world_backlog", 8, this.handle);
+    return { standing: view.getUint32(0, true), walking: view.getUint32(4, true) };
+  }
+
+  /**
+   * The velocity at which an agent is being thrown, if it is in the world. It is zero once the throw has faded.
+   * @param {number} agent
+   */
+  shove(agent) {
+    return maybe(() => readPoint(get("ls_world_shove", 16, this.handle, word(agent))));
   }
 
   /** The scenario and the state in one piece, to write to disk. */

@@ -1,5 +1,5 @@
 // Encodes one command of each kind, and tests the queries and the errors. It runs in Node and in a browser.
-import { Commands, init, LockstrideError, Scenario, World } from "lockstride";
+import { Commands, init, LockstrideError, rect, Scenario, World } from "lockstride";
 
 function expect(found, wanted) {
   if (String(found) !== String(wanted)) throw new Error(`found ${found}, expected ${wanted}`);
@@ -58,13 +58,120 @@ function everyCommand() {
   list.removeObserver(3);
   list.addSituation(5, Scenario.parse("[situation.a]"), 0);
   list.formGroup(agents, 4, stops, { repeat: true });
-  list.addProfile("ogre", "radius = 1\nspeed = 2");
-  list.changeProfile(4, "radius = 0.5\nspeed = 3");
+  list.addProfile("ogre", "radius = 1\nspeed = 2\nreverse_speed = 0.5\nmass = 4\nfriction = 8");
+  list.changeProfile(4, "radius = 0.5\nspeed = 3\nreverse_speed = 1\nmass = 2\nfriction = 3");
+  list.approach(agents, { agent: 4 }, 2, 0.75);
+  list.approach(agents, { obstacle: 2 ** 40 }, 2);
+  list.approach(agents, { zone: 3 }, 2);
+  list.approach(agents, { at: point }, 2);
+  list.face(agents, point);
+  list.formationFacing(agents, point, [1, 0]);
+  list.impulse(agents, point);
+  list.blast(point, 0.75, 6);
   return Array.from(list.encode(), (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+const worldOf = (toml) => World.create(Scenario.parse(toml));
+
+/** Steps, at first with the list, until agent 0 has an event of this kind, for at most 20 s. */
+function comes(world, list, kind) {
+  for (let tick = 0; tick < 600; tick++) {
+    world.step(list);
+    list.clear();
+    if (world.events().some((event) => event.kind === kind && event.agent === 0)) return true;
+  }
+  return false;
+}
+
+function testAFight() {
+  const world = worldOf(
+    "profile.ogre = { mass = 4, friction = 2 }\n" +
+      "spawn = [{ at = [0, 0] }, { at = [8, 0] }, { at = [0, 20], profile = 'ogre' }]",
+  );
+  const [knight, prey, ogre, list] = [0, 1, 2, new Commands()];
+  list.approach([knight], { agent: prey }, 2, 0.5);
+  expect(comes(world, list, "in-range"), true);
+  const [[one, other], [order]] = [world.agents(), world.orders(knight)];
+  const gap = Math.hypot(...one.position.map((part, axis) => part - other.position[axis])) - one.radius - other.radius;
+  expect(gap > 0.49 && gap < 2.01, true);
+  expect([order.kind, order.target.agent, order.range, order.minRange], ["approach", prey, 2, 0.5]);
+  expect(world.orders(prey)[0].target, undefined);
+  list.teleport(prey, [30, 0]);
+  expect(comes(world, list, "out-of-range"), true);
+  list.remove([prey]);
+  expect(comes(world, list, "target-gone"), true);
+
+  list.approach([ogre], { agent: ogre }, 2);
+  list.face([ogre], [0, 0]);
+  list.impulse([ogre], [8, 0]);
+  world.step(list);
+  expect([world.refusal(0), world.refusal(1)], ["agent 2 cannot approach itself", "the direction has no length"]);
+  const [x, y] = world.shove(ogre);
+  expect([x > 1.8 && x <= 2, y, world.shove(prey)], [true, 0, undefined]);
+
+  list.clear();
+  list.addObstacle(2 ** 40, rect(40, 0, 42, 2));
+  list.approach([knight], { obstacle: 2 ** 40 }, 1);
+  list.approach([ogre], { at: [3, 25] }, 1);
+  world.step(list);
+  expect([world.orders(knight)[0].target.obstacle, world.orders(ogre)[0].target.at], [2 ** 40, [3, 25]]);
+  const errors = [null, 1, {}, { agent: -1 }].map((target) => status(() => list.approach([knight], target, 2)));
+  expect(errors, ["null", "bad-argument", "bad-argument", "bad-argument"]);
+}
+
+function testTheSpatialIndex() {
+  const all = worldOf(
+    "profile.red.layers = [1]\nprofile.ghost.layers = []\nzone.camp.rect = [4, -1, 10, 1]\n" +
+      "spawn = [{ at = [0, 0] }, { at = [2, 0] }, { at = [5, 0], profile = 'red' },\n" +
+      "{ at = [9, 0], profile = 'red' }, { at = [0, 30], profile = 'ghost' }]",
+  ).bodies();
+  const [red, origin] = [all.onLayers(1 << 1), [0, 0]];
+  expect([all.except(0).nearest(origin).id, all.nearest([0, 29]).id], [1, 4]);
+  expect([red.nearest(origin, 6).id, red.nearest(origin, 4), all.onLayers(~1).nearest(origin).id], [2, undefined, 2]);
+  expect(all.kNearest([6, 0], 3), [2, 3, 1]);
+  expect(JSON.stringify(red.nearestToEach(1 << 0, 4)), "[[1,2]]");
+  expect(all.except(0).inCircle(origin, 5.5), [1, 2]);
+  expect([red.inBox([6, 1], [1, -1]), red.except(2).inZone(0)], [2, 3]);
+  const [ray, disc] = [all.except(0).castRay(origin, [20, 0]), red.castDisc(origin, [20, 0], 0.5)];
+  expect([ray.agent.id, ray.distance, ray.point, ray.normal], [1, 1.75, [1.75, 0], [-1, 0]]);
+  expect([disc.agent.id, disc.distance, all.castRay([0, 1], [20, 1])], [2, 4.25, undefined]);
+  const calls = [() => all.inZone(1), () => all.onLayers(0.5), () => all.nearest(origin, Number.NaN)];
+  expect(calls.map(status), ["not-found", "bad-argument", "bad-argument"]);
+}
+
+function testSpawnReceipts() {
+  const [world, list] = [worldOf("spawn = [{ at = [0, 9], tick = 1 }]"), new Commands()];
+  list.alarmAround([90, 90], 1);
+  list.from(2, 7);
+  const index = list.count();
+  list.spawn({ at: [0, 0], count: 3 });
+  // The lower player's command applies first, though it is later in the list.
+  list.from(1);
+  list.spawn({ at: [9, 0] });
+  world.step(list);
+  const [receipts, receipt] = [world.spawns(), world.spawnOf(4)];
+  expect([receipts.length, receipts[0].scheduled, receipts[1].index, world.spawnOf(5)], [3, true, 2, undefined]);
+  expect([receipt.index, receipt.scheduled], [index, false]);
+  expect([receipt.first, receipt.count, receipt.player, receipt.sequence], [2, 3, 2, 7]);
+}
+
+function testTheBacklog() {
+  const world = worldOf(
+    "search_budget = 1\nmap.wkt = 'POLYGON ((0 0, 40 0, 40 20, 0 20), (18 4, 22 4, 22 16, 18 16))'",
+  );
+  const list = new Commands();
+  for (let y = 6; y < 14; y++) list.spawn({ at: [5, y], goal: { at: [35, y] } });
+  world.step(list);
+  const { standing, walking } = world.backlog();
+  expect([standing > 0 && standing <= 8, walking], [true, 0]);
 }
 
 await init();
 export const commands = everyCommand();
+testAFight();
+testTheSpatialIndex();
+testSpawnReceipts();
+testTheBacklog();
 
 const before = Scenario.parse("zone.b.rect = [9, 0, 12, 3]\nspawn = [{ at = [0, 0], goal = 'b' }]");
 const after = Scenario.parse("zone.a.rect = [0, 9, 3, 12]\nzone.b.rect = [9, 0, 12, 3]");
