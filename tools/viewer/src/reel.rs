@@ -202,7 +202,8 @@ impl Reel {
     }
 }
 
-/// Arrivals have a plot, and crossings of zones are too many to mark.
+/// Arrivals have a plot, which counts agents in range too. Crossings of zones and the events of an
+/// approach are too many to mark.
 fn kind_of(event: &Event) -> Option<&'static str> {
     Some(match event {
         Event::Refused(..) | Event::Unreachable(_) | Event::Blocked(..) => "trouble",
