@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::mem::discriminant;
 
 use super::Agents;
-use super::approach::Approach;
+use super::approach::{Approach, ApproachFlags};
 use super::corners::RouteCorners;
 use super::hindrance::Hindrance;
 use super::order::{NavFlags, Order, PathGoal};
@@ -124,6 +124,12 @@ impl Agents {
     #[inline]
     pub fn active_approach(&self, row: usize) -> Option<Approach> {
         self.approach.get(row).filter(|_| !self.is_diverted(row))
+    }
+
+    /// Whether the agent approaches a target, and is on its way to a place in range of it.
+    #[inline]
+    pub fn has_place(&self, row: usize) -> bool {
+        self.approach.get(row).is_some_and(|approach| approach.is(ApproachFlags::PLACED))
     }
 
     /// Whether others bump into the agent: it neither lies on the ground nor is a ghost.

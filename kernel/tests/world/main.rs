@@ -1,12 +1,14 @@
 //! The kernel through its public interface.
 #![allow(clippy::disallowed_types, reason = "tests measure in floats")]
 
+mod approach;
 mod bodies;
 mod carry_over;
 mod crowds;
 mod detail;
 mod determinism;
 mod fields;
+mod formations;
 mod groups;
 mod holders;
 mod jams;
@@ -17,12 +19,16 @@ mod paths;
 mod profiles;
 mod queries;
 mod refusals;
+mod repeats;
 mod rooms;
+mod shoves;
 mod situations;
+mod spatial;
+mod vehicles;
 
 use lockstride::diagnostics::Checker;
 use lockstride::{
-    Agent, AgentId, AgentState, Command, Event, Fx, Map, Polygon, Scenario, Vec2, World,
+    Agent, AgentId, AgentState, Command, Event, Fx, Map, Polygon, Profile, Scenario, Vec2, World,
 };
 
 fn xy(x: f64, y: f64) -> Vec2 {
@@ -48,6 +54,24 @@ fn two_rooms(width: f64, length: f64) -> Scenario {
         [rect(0.0, 0.0, 10.0, 10.0), passage, rect(10.0 + length, 0.0, 20.0 + length, 10.0)]
             .map(Polygon::new),
     ))
+}
+
+/// A game at 24 ticks a second, with units of 0.4 m at 4 m/s.
+fn rts(map: Map) -> Scenario {
+    let mut scenario = Scenario::new(map);
+    (scenario.tick_rate, scenario.profiles[0]) = (24, Profile::new("unit", fx(0.4), fx(4.0)));
+    scenario
+}
+
+/// A field of 80 by 40 m, with a hole for each of `walls`.
+fn field_with(walls: &[[f64; 4]]) -> Map {
+    let holes = walls.iter().map(|&[x0, y0, x1, y1]| rect(x0, y0, x1, y1));
+    Map::new([holes.fold(Polygon::new(rect(0.0, 0.0, 80.0, 40.0)), Polygon::with_hole)])
+}
+
+/// A wall across that field from x = 30 to 36, with a gap of `width` along y = 20.
+fn choke(width: f64) -> Map {
+    field_with(&[[30.0, -1.0, 36.0, 20.0 - width / 2.0], [30.0, 20.0 + width / 2.0, 36.0, 41.0]])
 }
 
 /// A world whose every step is checked, and that remembers its events.
@@ -117,6 +141,12 @@ impl Game {
 
     fn distance(&self, id: u32, x: f64, y: f64) -> f64 {
         self.agent(id).position.distance(xy(x, y)).to_num()
+    }
+
+    /// The distance between the edges of two bodies.
+    fn gap(&self, one: u32, other: u32) -> f64 {
+        let (one, other) = (self.agent(one), self.agent(other));
+        (one.position.distance(other.position) - one.radius - other.radius).to_num()
     }
 
     fn count(&self, event: &Event) -> usize {

@@ -30,6 +30,7 @@ const SCENES: &[BuiltIn] = scenes! {
     "warren" + "warren.map",
     "siege",
     "guards" + "guards.csv",
+    "battle",
     "crossing",
     "four-groups",
     "four-groups-l",

@@ -34,6 +34,21 @@ const MAP: &str = "[map]\nfile = 'file'";
 const AGENTS: &str = "[[spawn]]\nfile = 'file'";
 
 #[test]
+fn an_event_repeats_up_to_its_last_tick_and_keeps_its_place_in_the_file() {
+    let mut world = text(
+        "event = [
+            { tick = 2, every = 3, until = 8, spawn = { at = [0, 0], tag = 1 } },
+            { tick = 5, spawn = { at = [0, 0], tag = 2 } },
+        ]",
+    )
+    .world()
+    .unwrap();
+    let counts = [(); 11].map(|()| world.step(&[]).spawns.len());
+    assert_eq!(counts, [0, 1, 0, 0, 2, 0, 0, 1, 0, 0, 0]);
+    assert_eq!(world.agents().map(|agent| agent.tag).collect::<Vec<_>>(), [1, 1, 2, 1]);
+}
+
+#[test]
 fn built_in_scenes_run_to_their_end_in_time() {
     finish_scenes_of(0..5000);
 }
@@ -130,6 +145,25 @@ fn a_mistake_is_told_with_its_line_and_its_cause() {
         (
             "[[event]]\ntick = 5\nalarm = { at = [1, 1] }",
             "5: give `at` and `radius`, or `zone`, or nothing for everywhere",
+        ),
+        (
+            "[[event]]\ntick = 5\napproach = { agents = 0, agent = 1, at = [1, 1], range = 1 }",
+            "5: give exactly one of `agent`, `obstacle`, `zone` and `at`",
+        ),
+        (
+            "[[event]]\ntick = 5\napproach = { agents = 0, agent = 1, range = 1, min_range = 2 }",
+            "5: min_range is 2, but must be from 0 to 1",
+        ),
+        ("[[event]]\ntick = 5\nface = { agents = 0, direction = [0, 0] }", "5: the direction has no length"),
+        ("[[event]]\ntick = 5\nevery = 3\nstop = 0", "5: give both `every` and `until`, or neither"),
+        ("[[event]]\ntick = 5\nevery = 0\nuntil = 9\nstop = 0", "5: every is 0, but must be at least 1"),
+        (
+            "[[event]]\ntick = 5\nevery = 1\nuntil = 4\nstop = 0",
+            "6: until is 4, but the event's first tick is 5",
+        ),
+        (
+            "[[event]]\ntick = 5\nevery = 1\nuntil = 4000000000\nstop = 0",
+            "5: the repeated events take more than 256 MB",
         ),
         ("[dense]\nenable = true", "4: unknown key `enable`; did you mean `enabled`?"),
         ("[profile.default]\ncarefulness = 2", "4: carefulness is 2, but must be from -1 to 1"),

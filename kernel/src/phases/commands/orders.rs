@@ -9,8 +9,8 @@ use crate::base::geometry::{Point, Segment, Unit};
 use crate::base::units::{CoarseLength, CoarseSpeed, Speed};
 use crate::map::Clearance;
 use crate::state::{
-    Approach, NavFlags, Order, OrderQueue, Target, begin_order, drop_extras, end_press,
-    is_slight_move, leave_tour, resume_order, shift_goal,
+    Approach, ApproachFlags, NavFlags, Order, OrderQueue, Target, begin_order, drop_extras,
+    end_press, is_slight_move, leave_tour, resume_order, shift_goal,
 };
 
 impl CommandApplier<'_> {
@@ -101,7 +101,12 @@ impl CommandApplier<'_> {
             if before.is_some_and(|before| before.terms() == approach.terms()) {
                 continue;
             }
-            if before.is_none() || self.state.agents.is_diverted(row) {
+            let mut flags = approach.flags;
+            if let Some(before) = self.state.agents.active_approach(row) {
+                // The agent walks on to its old place until it has a new one, which may well be beside that.
+                flags |= before.flags & ApproachFlags::PLACED;
+                self.drop_orders(row);
+            } else {
                 let agents = &self.state.agents;
                 let order = if agents.order[row].has_goal() {
                     Order::Point { leave: false }
@@ -109,10 +114,8 @@ impl CommandApplier<'_> {
                     Order::Idle
                 };
                 self.start_afresh(row, (order, agents.position[row]));
-            } else {
-                self.drop_orders(row);
             }
-            self.state.agents.approach.set(row, Some(approach));
+            self.state.agents.approach.set(row, Some(Approach { flags, ..approach }));
         }
         Ok(())
     }

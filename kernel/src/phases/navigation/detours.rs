@@ -10,8 +10,7 @@ use crate::base::randomness::mix;
 use crate::base::units::{Length, METRE};
 use crate::path::{Destination, Mended, Obstacles, PathCache, RouteEnd, RouteOptions};
 use crate::state::{
-    Agents, ApproachFlags, HINDERED, Hindrance, NavFlags, Order, PathGoal, PortalChoice, State,
-    TickContext,
+    Agents, HINDERED, Hindrance, NavFlags, Order, PathGoal, PortalChoice, State, TickContext,
 };
 
 /// How often an agent looks along its route for firm bodies, in milliseconds.
@@ -157,13 +156,13 @@ impl Request<'_> {
         if self.planner.firm.is_empty() || self.state.agents.is_firm(self.row) {
             return route;
         }
-        // A blocked agent has to know at once whether it still is. Any other can find out when it looks.
-        let was_blocked =
-            matches!(self.state.agents.hindrance.get(self.row), Hindrance::Blocked { .. });
-        let (range, before) = (
-            if was_blocked || self.planner.mending_budget > 0 { FAR } else { self.radius },
-            self.work,
-        );
+        // A blocked agent has to know at once whether it still is, and one with a place by its target how far
+        // it really has to go. Any other can find out when it looks.
+        let (agents, row) = (&self.state.agents, self.row);
+        let is_urgent =
+            matches!(agents.hindrance.get(row), Hindrance::Blocked { .. }) || agents.has_place(row);
+        let range = if is_urgent || self.planner.mending_budget > 0 { FAR } else { self.radius };
+        let before = self.work;
         let route = self.round_firm_bodies(route, range).unwrap_or(route);
         self.planner.mending_budget =
             self.planner.mending_budget.saturating_sub(self.work - before);
@@ -308,7 +307,7 @@ fn wary<'a>(
     };
     let end = corners.last().filter(|_| !route.flags.contains(NavFlags::PARTIAL));
     obstacles.spared = match agents.active_approach(row) {
-        Some(approach) if approach.is(ApproachFlags::PLACED) => None,
+        Some(_) if agents.has_place(row) => None,
         // An agent with no place stops short of those who are in range, or gets a place first.
         Some(approach) if !route.flags.contains(NavFlags::CUT_OFF) => {
             end.map(|&end| (end, approach.range + 3 * agents.radius[row]))

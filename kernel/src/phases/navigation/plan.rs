@@ -10,9 +10,7 @@ use super::request::{Planner, Request, Route};
 use crate::api::{AgentId, Event};
 use crate::map::TOLERANCE;
 use crate::path::PathCache;
-use crate::state::{
-    ApproachFlags, Headway, Hindrance, NavFlags, RouteCorners, State, TickContext, end_yield,
-};
+use crate::state::{Headway, Hindrance, NavFlags, RouteCorners, State, TickContext, end_yield};
 
 /// Mending new routes from end to end takes one part in this many of the budget, and so does looking
 /// along the old ones.
@@ -116,8 +114,7 @@ impl Request<'_> {
         }
         let (blocker, agents) = (self.new_blocker(route), &mut self.state.agents);
         // An agent that cannot get to its place by a target tries another, so that is no news.
-        let has_place = agents.approach.get(row).is_some_and(|it| it.is(ApproachFlags::PLACED));
-        if agents.order[row].has_goal() && !agents.is_diverted(row) && !has_place {
+        if agents.order[row].has_goal() && !agents.is_diverted(row) && !agents.has_place(row) {
             let id = AgentId(agents.id[row]);
             let is_news = flags.is_unreachable() && !agents.course[row].is_unreachable();
             events.extend(blocker.map(|blocker| Event::Blocked(id, blocker)));

@@ -155,7 +155,7 @@ impl Request<'_> {
             self.planner.corners.clear();
             self.charge(1);
             return apart;
-        } else if let PathGoal::Point(goal) = own
+        } else if let Some(goal) = self.nearest_point_of(own)
             && self.is_straight_to(goal)
         {
             self.go_straight_to(goal);
@@ -176,6 +176,20 @@ impl Request<'_> {
             flags -= NavFlags::CUT_OFF;
         }
         flags | apart
+    }
+
+    /// Where a straight walk to `path_goal` would end. `None` for zones, which a crowd should enter abreast.
+    fn nearest_point_of(&self, path_goal: PathGoal) -> Option<Point> {
+        match path_goal {
+            PathGoal::Point(goal) => Some(goal),
+            PathGoal::Zones(_) => None,
+            PathGoal::Obstacle(id) => {
+                let obstacle =
+                    Target::Obstacle(id).locate(self.context.terrain, &self.state.agents)?;
+                let wall = obstacle.nearest(self.position);
+                Some(wall + (self.position - wall).capped(self.radius))
+            }
+        }
     }
 
     /// Whether the route, though short of its goal, ends near enough to touch the agent's leader, or in range

@@ -3,8 +3,13 @@
 use alloc::vec::Vec;
 
 use crate::api::{AgentState, Event};
+use crate::base::geometry::Point;
 use crate::map::Terrain;
-use crate::state::{Agents, set_in_range};
+use crate::state::{Agents, Approach, ApproachFlags, Located, Outline, set_in_range};
+
+/// An agent takes its last steps from this many of its radii away, unless its frustration is above about 0.84.
+const LAST_RADII: i32 = 6;
+const GIVING_UP: u16 = 55_000;
 
 /// This runs even while every agent is at rest, since a command may have put a wall between two.
 pub(crate) fn track_ranges(terrain: &Terrain, agents: &mut Agents, events: &mut Vec<Event>) {
@@ -12,7 +17,10 @@ pub(crate) fn track_ranges(terrain: &Terrain, agents: &mut Agents, events: &mut 
         let Some(mut approach) = agents.approach.get(row) else { continue };
         // The next tick reports a target that has left the world in this one.
         let Some(target) = approach.target.locate(terrain, agents) else { continue };
-        let is_able = !agents.is_down(row) && !agents.is_diverted(row);
+        let is_able = !agents.is_down(row)
+            && !agents.is_diverted(row)
+            && (approach.is(ApproachFlags::IN_RANGE)
+                || !takes_last_steps(agents, row, &approach, &target));
         let is_in_range =
             is_able && approach.is_met(terrain, &target, agents.position[row], agents.radius[row]);
         set_in_range(&mut approach, agents.id[row], is_in_range, events);
@@ -23,4 +31,22 @@ pub(crate) fn track_ranges(terrain: &Terrain, agents: &mut Agents, events: &mut 
             agents.state[row] = AgentState::Moving;
         }
     }
+}
+
+/// Whether the agent is about to get to its place round a body or a point, and so does not stop yet. Agents that
+/// stopped wherever they came into range would leave gaps in so small a ring, and fewer would fit.
+fn takes_last_steps(
+    agents: &Agents,
+    row: usize,
+    approach: &Approach,
+    target: &Located<'_>,
+) -> bool {
+    let (rest, radius) = (agents.goal[row] - agents.position[row], agents.radius[row]);
+    approach.is(ApproachFlags::PLACED)
+        && approach.min_range == 0
+        && matches!(target.outline, Outline::Centre(_))
+        && target.velocity == Point::ZERO
+        && agents.frustration[row] <= GIVING_UP
+        && rest.within(LAST_RADII * radius)
+        && !rest.within(radius / 16)
 }

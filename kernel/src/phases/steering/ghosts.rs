@@ -8,7 +8,7 @@ use crate::base::execution::resize_buffer;
 use crate::base::geometry::{Point, turn_toward};
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::MoveMode;
-use crate::state::{Agents, Helm, Setup};
+use crate::state::{Agents, Setup};
 
 /// Fills `steps`, by row. A ghost has no neighbours, so it takes its preferred velocity, within its
 /// limits.
@@ -29,7 +29,7 @@ pub(super) fn steer_ghosts(
             *step = None;
             continue;
         }
-        let before = Kinematics { velocity, facing: *facing, helm: Helm::default() };
+        let before = Kinematics { velocity, facing: *facing, helm: None };
         let mut chosen = Kinematics { velocity: preferred.velocity(), ..before };
         if preferred.pace != 0 {
             chosen.facing = turn_toward(before.facing, preferred.heading, ghost_turn);

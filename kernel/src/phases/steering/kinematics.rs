@@ -61,5 +61,6 @@ pub(super) fn turn_facing<L: Lanes>(
 pub(super) struct Kinematics {
     pub velocity: Point,
     pub facing: Unit,
-    pub helm: Helm,
+    /// `None` if the agent turns freely.
+    pub helm: Option<Helm>,
 }

@@ -284,7 +284,7 @@ impl SteeringInput<'_> {
             let mut chosen = Kinematics {
                 velocity: Point::new(vx[lane] << COARSE, vy[lane] << COARSE),
                 facing: Unit { x: fx[lane] as i16, y: fy[lane] as i16 },
-                helm: Helm::default(),
+                helm: None,
             };
             if !is_plain {
                 chosen = self.apply_limits(batch, lane, chosen, results.updates);
@@ -307,26 +307,22 @@ impl SteeringInput<'_> {
         let (agents, body) =
             (&self.state.agents, &self.grid.bodies[batch.sorted_indices[lane] as usize]);
         let (row, memory) = (body.agent as usize, batch.memories[lane]);
-        let mut preferred = self.paced_preferred(batch, lane);
+        let (mut preferred, compiled) =
+            (self.paced_preferred(batch, lane), self.setup.profile(body.profile));
         let before = Kinematics {
             velocity: agents.velocity[row],
             facing: agents.facing[row],
-            helm: agents.helm.get(row),
+            helm: compiled.turn.and_then(|_| hull::helm_of(agents, row, &preferred)),
         };
-        let limited = limit(
-            self.setup.clock,
-            self.setup.profile(body.profile),
-            before,
-            wanted,
-            &mut preferred,
-        );
+        let limited = limit(self.setup.clock, compiled, before, wanted, &mut preferred);
+        let helm = limited.helm.unwrap_or_default();
         // An agent that halts by choice prefers a speed of zero, so it does not count as hindered.
         let pace = preferred.pace * i32::from((memory.rule == Halt::None) | memory.is_overdue);
         if (pace != self.preferences[row].pace)
             | (memory.pack() != agents.gait.get(row).pack())
-            | (limited.helm != before.helm)
+            | (helm != agents.helm.get(row))
         {
-            updates.push(AgentUpdate { row: body.agent, pace, memory, helm: limited.helm });
+            updates.push(AgentUpdate { row: body.agent, pace, memory, helm });
         }
         limited
     }

@@ -7,6 +7,7 @@ use crate::base::geometry::{Point, Unit};
 use crate::map::{Terrain, report_zones};
 use crate::state::corners::RouteCorners;
 use crate::state::headway::Headway;
+use crate::state::helm::Helm;
 use crate::state::hindrance::Hindrance;
 use crate::state::knowledge::PortalChoice;
 use crate::state::order::{NavFlags, Order};
@@ -29,6 +30,7 @@ pub(crate) fn begin_order(
     agents.goal.set(row, goal);
     agents.since.set(row, tick);
     agents.stall.set(row, 0);
+    agents.helm.set(row, Helm { ticks: 0, ..agents.helm.get(row) });
     agents.headway.set(row, Headway::default());
     agents.hindrance.set(row, Hindrance::None);
     if walks_on {

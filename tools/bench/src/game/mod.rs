@@ -15,12 +15,9 @@ const TICK_RATE: u32 = 24;
 /// A game at 24 ticks a second, with units of 0.4 m at 4 m/s.
 fn scenario(map: Map) -> Scenario {
     let mut scenario = Scenario::new(map);
-    (scenario.tick_rate, scenario.profiles) = (TICK_RATE, vec![unit("unit")]);
+    (scenario.tick_rate, scenario.profiles) =
+        (TICK_RATE, vec![Profile::new("unit", ratio(2, 5), ratio(4, 1))]);
     scenario
-}
-
-fn unit(name: &str) -> Profile {
-    Profile::new(name, ratio(2, 5), ratio(4, 1))
 }
 
 pub fn run(options: &Options) -> Result<()> {

@@ -11,10 +11,11 @@ use alloc::vec::Vec;
 
 use super::facing::turn_on_the_spot;
 use crate::api::{Event, Goal, OnArrival};
+use crate::base::clock::is_due;
 use crate::base::geometry::Point;
 use crate::base::units::{Length, METRE, mm};
 use crate::state::{
-    Approach, ApproachFlags, HINDERED, Headway, Located, NavFlags, Order, Outline, State, Target,
+    Approach, ApproachFlags, Headway, Located, NavFlags, Order, Outline, State, Target,
     TickContext, begin_order, end_press, is_slight_move, lose_target, set_in_range, shift_goal,
     track_goal, wait_for_place,
 };
@@ -22,7 +23,9 @@ use places::{Outcome, Places};
 
 /// How often agents without a place look for one, in milliseconds. A new order looks at once.
 const ROUND_MS: i32 = 200;
-/// An agent is near its target within its range, plus this, plus a second of walking.
+/// An agent that could not get to its place looks for another in one round of this many.
+const ROUNDS_TO_A_RETRY: u32 = 8;
+/// An agent is near to something within this distance, plus a second of walking.
 const NEAR: Length = 2 * METRE;
 /// An agent without a place waits this many of its radii outside its range. That leaves a way round the
 /// ring of those who are in range.
@@ -55,7 +58,7 @@ impl Approaches {
                 None => lose_target(state.tick, &mut state.agents, row, events),
             }
         }
-        for &(row, outcome) in self.places.hand_out(context, state, is_round) {
+        for &(row, outcome) in self.places.hand_out(context, state) {
             let approach = state.agents.approach.get(row);
             if let Some(mut guide) = approach.and_then(|it| Guide::new(context, state, row, it)) {
                 guide.take(outcome);
@@ -77,6 +80,8 @@ struct Guide<'a> {
     radius: Length,
     /// From the edge of the agent's body to that of the target.
     gap: Length,
+    /// Whether the agent has nothing more to hear in this tick.
+    is_done: bool,
 }
 
 impl<'a> Guide<'a> {
@@ -91,12 +96,14 @@ impl<'a> Guide<'a> {
         let target = approach.target.locate(context.terrain, &state.agents)?;
         let (position, radius) = (state.agents.position[row], state.agents.radius[row]);
         let gap = target.gap(position, radius);
-        Some(Self { context, state, row, approach, target, position, radius, gap })
+        Some(Self { context, state, row, approach, target, position, radius, gap, is_done: true })
     }
 
     #[inline]
     fn finish(mut self) {
-        self.approach.flags -= ApproachFlags::NEW;
+        if self.is_done {
+            self.approach.flags -= ApproachFlags::NEW;
+        }
         self.state.agents.approach.set(self.row, Some(self.approach));
     }
 
@@ -129,16 +136,38 @@ impl<'a> Guide<'a> {
             }
             return;
         }
-        if self.approach.is(ApproachFlags::PLACED) && self.keeps_place() {
-            return places.note_claim(row);
+        if self.approach.is(ApproachFlags::PLACED) && !is_new {
+            if self.has_failed() {
+                self.approach.flags |= ApproachFlags::FAILED;
+                return self.wait();
+            } else if self.approach.accepts(self.target.gap(agents.goal[row], self.radius)) {
+                // A place is not kept from others for an agent that has a long way round to it.
+                let is_close = agents.route_length(row) <= i64::from(self.near());
+                match (is_close, is_round) {
+                    (true, true) => places.note_seeker(agents, row, &self.approach),
+                    (true, false) => places.note_claim(row),
+                    (false, _) => {}
+                }
+                return;
+            }
         }
-        if !waits {
+        let is_turn = (is_round || is_new)
+            && agents.speed[row] != 0
+            && (!self.approach.is(ApproachFlags::FAILED) || self.is_due_to_retry());
+        let seeks = is_turn && (waits || self.is_near());
+        if !waits && !(seeks && is_new) {
             self.close_in();
         }
-        let can_walk = self.state.agents.speed[row] != 0;
-        if (is_round || is_new) && can_walk && (waits || self.is_near()) {
-            places.note_seeker(&self.state.agents, row, &self.approach, self.gap);
+        if seeks {
+            places.note_seeker(&self.state.agents, row, &self.approach);
+            self.is_done = false;
         }
+    }
+
+    /// Whether an agent that could not get to its last place looks for another in this round.
+    fn is_due_to_retry(&self) -> bool {
+        let round = self.state.tick / u32::from(self.context.setup.clock.ticks_in_ms(ROUND_MS));
+        is_due(round, self.state.agents.id[self.row], ROUNDS_TO_A_RETRY)
     }
 
     /// Whether the agent is in range, and has no cause to walk on.
@@ -147,13 +176,6 @@ impl<'a> Guide<'a> {
         if !self.approach.is(ApproachFlags::IN_RANGE) {
             return false;
         }
-        // The last step to its own place keeps the ring tight, so that more fit.
-        let rest = agents.goal[row] - self.position;
-        let takes_last_step = self.approach.is(ApproachFlags::PLACED)
-            && self.target.velocity == Point::ZERO
-            && agents.frustration[row] <= HINDERED
-            && rest.within(2 * self.radius)
-            && !rest.within(self.radius / 16);
         let ticks = if agents.order[row] == Order::Hold { 2 } else { clock.ticks_in_ms(STAY_MS) };
         let moved = self.target.velocity.scaled(ticks.into(), clock.rate);
         let later = if moved == Point::ZERO {
@@ -164,7 +186,7 @@ impl<'a> Guide<'a> {
         // A target that comes on would pass through the agent in that time, and seem to move off.
         let comes_on = self.approach.min_range == 0
             && moved.dot(self.position - self.target.nearest(self.position)) > 0;
-        (comes_on || self.approach.accepts(later)) && !takes_last_step
+        comes_on || self.approach.accepts(later)
     }
 
     fn stand(&mut self) {
@@ -187,26 +209,25 @@ impl<'a> Guide<'a> {
         self.approach.flags -= ApproachFlags::PLACED;
     }
 
+    /// The distance within which the agent is near to its range, or to its place.
+    fn near(&self) -> Length {
+        NEAR + self.state.agents.speed[self.row]
+    }
+
     /// Whether the agent is near the target, sees it, and is not known to be cut off from it.
     fn is_near(&self) -> bool {
         let (agents, row) = (&self.state.agents, self.row);
-        self.gap <= self.approach.range + NEAR + agents.speed[row]
+        self.gap <= self.approach.range + self.near()
             && !agents.course[row].is_unreachable()
             && self.target.is_seen_from(self.context.terrain, self.position)
     }
 
-    /// Whether the agent's place is still in range, and it may yet get there. If not, it gives the place up.
-    fn keeps_place(&mut self) -> bool {
+    /// Whether the agent cannot get to its place, or is on it and yet out of range.
+    fn has_failed(&self) -> bool {
         let (agents, row) = (&self.state.agents, self.row);
-        let has_failed = agents.is(row, NavFlags::CUT_OFF)
+        agents.is(row, NavFlags::CUT_OFF)
             || agents.headway.get(row).strikes() >= Headway::INSISTING
-            || (agents.goal[row] - self.position).within(mm(2));
-        if !self.approach.accepts(self.target.gap(agents.goal[row], self.radius)) {
-            return false;
-        } else if has_failed {
-            self.approach.flags |= ApproachFlags::FAILED;
-        }
-        !has_failed
+            || ((agents.goal[row] - self.position).within(mm(2)) && self.approach.accepts(self.gap))
     }
 
     /// Has an agent with no place head for the target itself, as far as it is of any use.
@@ -256,6 +277,16 @@ impl<'a> Guide<'a> {
     fn take(&mut self, outcome: Outcome) {
         self.approach.flags.set(ApproachFlags::CROWDED_OUT, outcome == Outcome::AllTaken);
         match outcome {
+            Outcome::Place(place)
+                if self.approach.is(ApproachFlags::PLACED)
+                    && self.state.agents.order[self.row] == WALK
+                    && (place - self.state.agents.goal[self.row]).within(4 * self.radius) =>
+            {
+                let (tick, agents) = (self.state.tick, &mut self.state.agents);
+                if !(place - agents.goal[self.row]).within(self.radius / 32) {
+                    shift_goal(self.context.terrain, tick, agents, self.row, place);
+                }
+            }
             Outcome::Place(place) => {
                 self.approach.flags -= ApproachFlags::PLACED;
                 self.head_for(place, true);
@@ -263,7 +294,9 @@ impl<'a> Guide<'a> {
                 self.state.agents.headway.set(self.row, Headway::default());
             }
             _ if self.approach.is_too_near(self.gap) => self.wait(),
-            Outcome::AllTaken if self.state.agents.order[self.row] == Order::Idle => {}
+            Outcome::AllTaken
+                if self.state.agents.order[self.row] == Order::Idle
+                    && !self.approach.is(ApproachFlags::NEW) => {}
             Outcome::AllTaken | Outcome::NoPlace => self.close_in(),
         }
     }

@@ -1,7 +1,8 @@
 //! Hands out the free places round targets, to the nearest agents first.
 //!
-//! A place is free if no firm body stands on it, and no other agent is on its way there. Bodies that give
-//! way do not count.
+//! A place is free if no firm body stands on it, and no other agent is about to get there. Bodies that give
+//! way do not count. In each round the places are dealt afresh to those who are about to get to one, so that
+//! whoever has got ahead takes the next place in the ring, and no gap is left.
 
 use alloc::vec::Vec;
 
@@ -22,12 +23,15 @@ pub(super) enum Outcome {
     NoPlace,
 }
 
-/// An agent that looks for a place. Sorting brings together those that share a ring, the nearest first.
+/// An agent that looks for a place. Sorting brings together those that share a ring.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Seeker {
     /// The terms of the approach, the agent's radius and its profile.
     ring: ((Target, Length, Length), Length, u16),
-    gap: Length,
+    /// Those who are about to get to a place choose first.
+    is_newcomer: bool,
+    /// The squared distance to the nearest free place, once that is known.
+    distance: i64,
     row: usize,
 }
 
@@ -35,19 +39,13 @@ struct Seeker {
 #[derive(Debug, Default)]
 pub(super) struct Places {
     seekers: Vec<Seeker>,
-    /// The rows of the agents on their way to a place.
+    /// The rows of the agents that are about to get to a place, and keep it in this tick.
     claims: Vec<usize>,
     outcomes: Vec<(usize, Outcome)>,
     taken: Occupancy,
     ring: Ring,
     /// For each spot of the ring.
     is_free: Vec<bool>,
-}
-
-impl Seeker {
-    fn new(agents: &Agents, row: usize, approach: &Approach, gap: Length) -> Self {
-        Self { ring: (approach.terms(), agents.radius[row], agents.profile[row]), gap, row }
-    }
 }
 
 /// The agent's body at `centre`, with the margin that it needs to get in between two others.
@@ -61,59 +59,65 @@ impl Places {
         self.claims.clear();
     }
 
-    pub fn note_seeker(&mut self, agents: &Agents, row: usize, approach: &Approach, gap: Length) {
-        self.seekers.push(Seeker::new(agents, row, approach, gap));
+    pub fn note_seeker(&mut self, agents: &Agents, row: usize, approach: &Approach) {
+        let ring = (approach.terms(), agents.radius[row], agents.profile[row]);
+        let is_newcomer = !approach.is(ApproachFlags::PLACED);
+        self.seekers.push(Seeker { ring, is_newcomer, distance: 0, row });
     }
 
     pub fn note_claim(&mut self, row: usize) {
         self.claims.push(row);
     }
 
-    /// The row and the outcome of each seeker, and of each agent whose place another has taken. Claims are
-    /// checked only if there are seekers, or if `is_round`.
-    pub fn hand_out(
-        &mut self,
-        context: TickContext<'_>,
-        state: &State,
-        is_round: bool,
-    ) -> &[(usize, Outcome)] {
+    /// The row and the outcome of each seeker.
+    pub fn hand_out(&mut self, context: TickContext<'_>, state: &State) -> &[(usize, Outcome)] {
         let (setup, agents) = (context.setup, &state.agents);
         self.outcomes.clear();
-        if self.seekers.is_empty() && (self.claims.is_empty() || !is_round) {
+        if self.seekers.is_empty() {
             return &[];
         }
         self.taken.clear();
         agents.obstructing_rows(setup).for_each(|row| self.taken.insert(Disc::of(agents, row)));
         for &row in self.claims.iter().filter(|&&row| agents.is_solid(setup, row)) {
-            // A neighbour that has stopped a little off its own place does not take this one.
-            let body = Disc { centre: agents.goal[row], ..Disc::of(agents, row) };
-            if self.taken.is_free(setup, Disc { radius: body.radius / 8 * 7, ..body }) {
-                self.taken.insert(body);
-            } else if let Some(approach) = agents.approach.get(row) {
-                self.seekers.push(Seeker::new(agents, row, &approach, 0));
-            }
+            self.taken.insert(Disc { centre: agents.goal[row], ..Disc::of(agents, row) });
         }
         self.seekers.sort_unstable();
-        let seekers = core::mem::take(&mut self.seekers);
-        for seekers in seekers.chunk_by(|one, other| one.ring == other.ring) {
+        let mut seekers = core::mem::take(&mut self.seekers);
+        for seekers in seekers.chunk_by_mut(|one, other| one.ring == other.ring) {
             self.share_ring(context, state, seekers);
         }
         self.seekers = seekers;
         &self.outcomes
     }
 
-    fn share_ring(&mut self, context: TickContext<'_>, state: &State, seekers: &[Seeker]) {
+    fn share_ring(&mut self, context: TickContext<'_>, state: &State, seekers: &mut [Seeker]) {
         let (setup, agents, first) = (context.setup, &state.agents, seekers[0].row);
         let Some(approach) = agents.approach.get(first) else { return };
         let Some(target) = approach.target.locate(context.terrain, agents) else { return };
         self.ring.lay_out(context.terrain, &target, &approach, agents.radius[first]);
         let mut is_any_free = self.find_free(setup, agents, first);
         let failure = if self.ring.spots.is_empty() { Outcome::NoPlace } else { Outcome::AllTaken };
-        for &Seeker { row, .. } in seekers {
+        if is_any_free && seekers.len() > 1 {
+            for seeker in &mut *seekers {
+                let free =
+                    self.ring.spots.iter().zip(&self.is_free).filter(|&(_, &is_free)| is_free);
+                let distances =
+                    free.map(|(&spot, _)| (spot - agents.position[seeker.row]).length_squared());
+                seeker.distance = distances.step_by(4).min().unwrap_or(0);
+            }
+            seekers.sort_unstable();
+        }
+        for &Seeker { row, .. } in &*seekers {
             let place = if is_any_free { self.choose(state, row) } else { None };
             is_any_free = place.is_some();
             self.outcomes.push((row, place.map_or(failure, Outcome::Place)));
-            if let Some(centre) = place.filter(|_| agents.is_solid(setup, row)) {
+            // One that changes its target on the way to a place may have far to go. It keeps no other from
+            // the same place until its route shows that it is close.
+            let is_tentative = agents
+                .approach
+                .get(row)
+                .is_some_and(|it| it.flags.contains(ApproachFlags::NEW | ApproachFlags::PLACED));
+            if let Some(centre) = place.filter(|_| agents.is_solid(setup, row) && !is_tentative) {
                 self.take(
                     setup,
                     Disc { centre, ..Disc::of(agents, row) },
@@ -153,12 +157,20 @@ impl Places {
     fn choose(&self, state: &State, row: usize) -> Option<Point> {
         let (agents, spots, count) = (&state.agents, &self.ring.spots, self.ring.spots.len());
         let mut free = (0..count).filter(|&index| self.is_free[index]);
-        let has_failed = agents.approach.get(row).is_some_and(|it| it.is(ApproachFlags::FAILED));
+        let flags = agents.approach.get(row)?.flags;
+        let has_failed =
+            flags & (ApproachFlags::FAILED | ApproachFlags::PLACED) == ApproachFlags::FAILED;
+        // An agent that has drawn its place keeps to it.
+        let from = if flags.contains(ApproachFlags::FAILED) {
+            agents.goal[row]
+        } else {
+            agents.position[row]
+        };
         let best = if has_failed {
             let lot = mix(mix(0, state.tick.into()), agents.id[row].into()) >> 32;
             free.nth(((lot * free.clone().count() as u64) >> 32) as usize)
         } else {
-            free.min_by_key(|&index| (spots[index] - agents.position[row]).length_squared())
+            free.min_by_key(|&index| (spots[index] - from).length_squared())
         }?;
         let apart = |index: usize| (spots[index] - spots[best]).length();
         let closed_up = [1, count - 1].into_iter().filter_map(|stride| {

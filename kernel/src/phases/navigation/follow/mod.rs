@@ -28,6 +28,9 @@ const LOOKOUT: Length = 4 * METRE;
 /// exceeds [`FAR`], so beyond it the bearings computed in SIMD lanes are valid.
 const CORNER_LOOKOUT: Length = FAR + METRE;
 
+/// One over two thirds of a second, in 1/256 Hz.
+const APPROACHING_INVERSE_HORIZON: u16 = 384;
+
 /// Turns routes into preferred motions, without changing the state.
 pub(super) struct Follower<'a> {
     context: TickContext<'a>,
@@ -151,6 +154,20 @@ impl<'a> Follower<'a> {
             (preferences.iter().zip(rows).zip(triage.features))
                 .all(|((preferred, row), features)| *preferred == self.general(row, features))
         );
+        self.shorten_horizons(first, preferences);
+    }
+
+    /// Has the agents that approach a target look less far ahead, so that they press in among the others
+    /// instead of holding back. Those that cannot stop or turn at once keep their horizon.
+    fn shorten_horizons(&self, first: usize, preferences: &mut [PreferredMotion]) {
+        let approaches = self.agents.approach.values().get(first..).unwrap_or_default();
+        for ((row, preferred), approach) in (first..).zip(preferences).zip(approaches) {
+            let limits = self.setup.profile(self.agents.profile[row]);
+            if approach.is_some() && limits.acceleration.is_none() && limits.turn.is_none() {
+                preferred.inverse_horizon =
+                    preferred.inverse_horizon.max(APPROACHING_INVERSE_HORIZON);
+            }
+        }
     }
 
     /// Fills in the rest of `triage` from its bearings.
