@@ -23,7 +23,13 @@ impl Agents {
 
     /// The row of a living agent.
     pub fn find(&self, id: AgentId) -> Option<usize> {
-        self.id.binary_search(&id.0).ok().filter(|&row| !self.is(row, NavFlags::GONE))
+        // Ids rise by at least one a row, so the two ends bound the search. With none missing, one row is left.
+        let (before, after) =
+            (id.0.checked_sub(*self.id.first()?)?, self.id.last()?.checked_sub(id.0)?);
+        let last = self.len() - 1;
+        let (from, to) = (last.saturating_sub(after as usize), last.min(before as usize));
+        let row = from + self.id.get(from..=to)?.binary_search(&id.0).ok()?;
+        (!self.is(row, NavFlags::GONE)).then_some(row)
     }
 
     /// Whether the agent has any of `flags`.

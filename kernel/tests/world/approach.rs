@@ -22,7 +22,7 @@ fn in_range(game: &Game) -> Vec<u32> {
 #[test]
 fn attackers_fill_the_ring_and_the_rest_wait_still_for_a_place() {
     for seed in 0..6 {
-        let from = Random::new(seed, 0, 0, 0).angle().direction() * 12;
+        let from = Random::new(seed, 0, 0, 0).angle().direction() * fx(12.0);
         let mut game = siege(Map::default(), Vec2::ZERO, from, 12);
         game.order(Command::approach(ids(1..13), TARGET, fx(0.3)));
         game.run(10.0);
@@ -107,15 +107,16 @@ fn a_door_that_shuts_between_two_who_stand_ends_the_range() {
 
 #[test]
 fn a_chaser_heads_a_runner_off_and_keeps_up() {
-    for acceleration in [None, Some(fx(8.0))] {
+    for (acceleration, seconds) in [(None, 5.0), (Some(fx(8.0)), 7.0)] {
         let mut scenario = rts(Map::default());
         scenario.profiles[0].acceleration = acceleration;
         scenario.at_tick(0, Spawn::at(Vec2::ZERO).speed(fx(3.0)).goal(xy(200.0, 0.0)));
         scenario.at_tick(0, Spawn::at(xy(12.0, 16.0)));
         let mut game = Game::new(&scenario);
         game.order(Command::approach(ids(1..2), TARGET, fx(0.5)));
-        // They can meet at (12, 0) after 4 s. Running straight at the runner takes 6.3 s.
-        game.run(5.0);
+        // They can meet at (12, 0) after 4 s. Running straight at the runner takes 6.3 s. With limited
+        // acceleration, the chaser also has to brake and turn there.
+        game.run(seconds);
         for _ in 0..100 {
             game.step(&[]);
             assert!(game.gap(1, 0) <= 0.506, "{acceleration:?}: {}", game.gap(1, 0));

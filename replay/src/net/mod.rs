@@ -72,7 +72,7 @@ impl Game for () {}
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Notice<A: Address> {
-    /// A player's hash of a confirmed tick is not ours. It is told once for each player. Go on for a
+    /// A player's hash of some confirmed tick was not ours. It is told once for each player. Go on for a
     /// moment, so that the others learn of it too, and then give the logs to [`bisect`](crate::bisect).
     #[non_exhaustive]
     Desync {

@@ -55,7 +55,7 @@ impl Greeting {
 pub(super) enum Message {
     Greeting(Greeting),
     Commands(Vec<Command>),
-    /// The hash of a confirmed tick.
+    /// A confirmed tick, and a digest of the hashes of all ticks up to it.
     Report(u32, Hash),
     Garbled,
 }

@@ -114,7 +114,9 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
             .map(|timed| document.recover(timed.compile(&names), events::placeholder_command)),
         &mut problems,
     );
-    let (schedule, scheduled) = problems.note(events::repeat(timed, commands)).unwrap_or_default();
+    let tables = timed.into_iter().map(|timed| (timed.entry, timed.repeats));
+    let (schedule, scheduled) =
+        problems.note(crate::repeats::repeat(tables, commands)).unwrap_or_default();
     problems.check()?;
     scenario.schedule.extend(schedule);
 

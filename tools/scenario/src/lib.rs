@@ -28,6 +28,7 @@ mod map;
 mod mask;
 mod names;
 mod number;
+mod repeats;
 mod scene;
 mod schema;
 mod situations;

@@ -154,9 +154,18 @@ fn a_mistake_is_told_with_its_line_and_its_cause() {
             "[[event]]\ntick = 5\napproach = { agents = 0, agent = 1, range = 1, min_range = 2 }",
             "5: min_range is 2, but must be from 0 to 1",
         ),
-        ("[[event]]\ntick = 5\nface = { agents = 0, direction = [0, 0] }", "5: the direction has no length"),
-        ("[[event]]\ntick = 5\nevery = 3\nstop = 0", "5: give both `every` and `until`, or neither"),
-        ("[[event]]\ntick = 5\nevery = 0\nuntil = 9\nstop = 0", "5: every is 0, but must be at least 1"),
+        (
+            "[[event]]\ntick = 5\nface = { agents = 0, direction = [0, 0] }",
+            "5: the direction has no length",
+        ),
+        (
+            "[[event]]\ntick = 5\nevery = 3\nstop = 0",
+            "5: give both `every` and `until`, or neither",
+        ),
+        (
+            "[[event]]\ntick = 5\nevery = 0\nuntil = 9\nstop = 0",
+            "5: every is 0, but must be at least 1",
+        ),
         (
             "[[event]]\ntick = 5\nevery = 1\nuntil = 4\nstop = 0",
             "6: until is 4, but the event's first tick is 5",

@@ -65,10 +65,12 @@ pub(crate) struct DetourFinder {
     pub work: u32,
 }
 
+/// The radius, the profile and the spared disc of the agent that followed a contour.
+type Follower = (Length, u16, Option<(Point, Length)>);
+
 #[derive(Debug, Default)]
 struct ClosedContour {
-    /// The radius, the profile and the spared disc of the agent that followed it.
-    key: Option<(Length, u16, Option<(Point, Length)>)>,
+    key: Option<Follower>,
     /// In the direction of [`Hand::Left`].
     pieces: Vec<Piece>,
 }

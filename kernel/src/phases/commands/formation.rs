@@ -1,8 +1,9 @@
-//! The formation commands: lay out the slots, and hand them out.
+//! The formation commands, and the layout of their slots.
 
 use alloc::vec::Vec;
 
 use super::CommandApplier;
+use super::slots::assign_slots;
 use crate::base::geometry::{Point, Segment, Unit, polygon};
 use crate::base::math::Angle;
 use crate::base::randomness::mix;
@@ -10,12 +11,8 @@ use crate::base::units::{CoarseSpeed, Length, METRE};
 use crate::map::BodyClass;
 use crate::path::{Destination, PathView};
 use crate::spatial::{Disc, Occupancy};
-use crate::state::{ANCHOR, Agents, Order, PathGoal};
+use crate::state::{ANCHOR, Order, PathGoal};
 
-/// The most pairs of members that one command tries to exchange the slots of, beyond [`LEAST_TRIES`] for
-/// each member.
-const TRIES: usize = 1 << 20;
-const LEAST_TRIES: usize = 16;
 /// A slot that has to move is sought on this many rings round its old place, one radius apart.
 const RINGS: i32 = 24;
 
@@ -37,7 +34,7 @@ impl CommandApplier<'_> {
         };
         let mut slots = self.arrangement(rows, to, facing);
         self.fit_to_walls(rows, to, &mut slots);
-        uncross(&self.state.agents, rows, &mut slots);
+        assign_slots(&self.state.agents, rows, &mut slots);
         for (&row, slot) in rows.iter().zip(slots) {
             self.start_afresh(row, (order, slot));
             self.state.agents.formation.set(row, number);
@@ -126,34 +123,4 @@ fn rings_round(centre: Point, step: Length) -> impl Iterator<Item = Point> {
             core::iter::successors(Some(Unit::EAST), move |spoke| Some(spoke.turned(turn)));
         spokes.take(6 * ring as usize).map(move |spoke| centre + spoke.times(ring * step))
     })
-}
-
-/// Exchanges the slots of like agents while that lowers the sum of the squared distances. Bodies that then
-/// walk straight and arrive together never meet: Turpin, Michael and Kumar, *CAPT: Concurrent Assignment
-/// and Planning of Trajectories for Multiple Robots*.
-fn uncross(agents: &Agents, rows: &[usize], slots: &mut [Point]) {
-    let count = rows.len();
-    let mut rounds_in_vain = 0;
-    for round in 0..LEAST_TRIES + TRIES / count {
-        // Each round pairs every member with the one that is `stride` farther on. A small formation tries
-        // every stride in turn.
-        let stride = if count * count <= TRIES / 8 { round as u64 } else { mix(0, round as u64) };
-        let stride = (stride % count as u64) as usize;
-        rounds_in_vain += 1;
-        for (one, other) in (0..count).zip((stride..count).chain(0..stride)) {
-            let (a, b) = (rows[one], rows[other]);
-            let agreement =
-                (agents.position[a] - agents.position[b]).dot(slots[one] - slots[other]);
-            // The margin keeps rounding from breaking a tie, as after a quarter turn of a line.
-            if agreement < -i64::from(agents.radius[a]).pow(2)
-                && (agents.profile[a], agents.radius[a]) == (agents.profile[b], agents.radius[b])
-            {
-                slots.swap(one, other);
-                rounds_in_vain = 0;
-            }
-        }
-        if rounds_in_vain > count {
-            break;
-        }
-    }
 }

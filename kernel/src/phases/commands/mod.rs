@@ -14,6 +14,7 @@ mod refit;
 mod scatter;
 mod shoves;
 mod situations;
+mod slots;
 mod spawn;
 
 use alloc::sync::Arc;

@@ -13,6 +13,7 @@ mod plan;
 mod refuges;
 mod request;
 mod routes;
+mod searches;
 mod wayfinding;
 
 use alloc::vec::Vec;

@@ -31,7 +31,7 @@ pub fn run(options: &Options) -> Result<()> {
     };
     let orders: Vec<Command> = (0..PLAYERS).map(chase).collect();
     let (mut standing, ticks) = (BTreeSet::from_iter(horde.iter().copied()), options.ticks(960));
-    let (mut starts, mut steps, mut walking) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut starts, mut steps, mut unplanned) = (Vec::new(), Vec::new(), 0);
     for tick in 0..ticks {
         let commands = if tick % TICK_RATE == 0 { &orders[..] } else { &[] };
         steps.push(timed(|| _ = world.step(commands)).1);
@@ -41,8 +41,8 @@ pub fn run(options: &Options) -> Result<()> {
         };
         standing.retain(|id| !walks(id));
         starts.resize(horde.len() - standing.len(), f64::from(tick + 1) / f64::from(TICK_RATE));
-        if tick % TICK_RATE == TICK_RATE - 1 && tick > TICK_RATE {
-            walking.push(horde.iter().filter(|id| walks(id)).count() as f64 / f64::from(HORDE));
+        if tick >= 2 * TICK_RATE {
+            unplanned = unplanned.max(world.backlog().standing);
         }
     }
     starts.resize(horde.len(), f64::INFINITY);
@@ -55,10 +55,9 @@ pub fn run(options: &Options) -> Result<()> {
         ),
     );
     row(
-        "  from then on",
+        "  after two seconds",
         format_args!(
-            "at least {:.0}% walk; ticks of {:.2} ms, the slowest {:.1} medians",
-            100.0 * quantile(&walking, 0.0),
+            "at most {unplanned} stand for a route; ticks of {:.2} ms, the slowest {:.1} medians",
             quantile(&steps, 0.5) * 1e3,
             quantile(&steps, 1.0) / quantile(&steps, 0.5)
         ),
