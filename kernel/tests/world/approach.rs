@@ -125,6 +125,16 @@ fn a_chaser_heads_a_runner_off_and_keeps_up() {
 }
 
 #[test]
+fn chasers_do_not_drive_a_runner_past_its_goal() {
+    let mut scenario = rts(Map::default());
+    scenario.at_tick(0, Spawn::at(Vec2::ZERO).speed(fx(3.0)).goal(xy(30.0, 5.0)));
+    scenario.at_tick(0, Spawn::at(xy(-3.0, 0.0)).count(4));
+    let mut game = Game::new(&scenario);
+    game.order(Command::approach(ids(1..5), TARGET, fx(0.3)));
+    game.finish(40.0, |_| {});
+}
+
+#[test]
 fn an_archer_backs_away_along_a_wall_to_its_least_range() {
     let mut game = siege(field_with(&[]), xy(40.0, 4.0), xy(40.0, 2.0), 1);
     let (range, min_range) = (fx(8.0), fx(6.0));

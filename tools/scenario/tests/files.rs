@@ -156,7 +156,7 @@ fn a_mistake_is_told_with_its_line_and_its_cause() {
         ),
         (
             "[[event]]\ntick = 5\nface = { agents = 0, direction = [0, 0] }",
-            "5: the direction has no length",
+            "3: the direction has no length",
         ),
         (
             "[[event]]\ntick = 5\nevery = 3\nstop = 0",

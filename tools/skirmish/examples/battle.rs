@@ -34,6 +34,7 @@ pub fn nearest_enemies(world: &World) -> Vec<(AgentId, AgentId)> {
     pairs
 }
 
+/// The order for a unit to get within a sword's reach of its enemy.
 pub fn attack((unit, enemy): (AgentId, AgentId)) -> Command {
     Command::approach([unit], enemy, ratio(3, 10)).skipping_dead()
 }

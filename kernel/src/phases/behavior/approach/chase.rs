@@ -35,13 +35,13 @@ impl Guide<'_> {
         let (velocity, rate) = (self.target.velocity, setup.clock.rate);
         let (heading, speed) = velocity.polar();
         let time = time_to_meet(place - self.position, velocity, agents.speed[self.row]);
-        let run = (i64::from(speed) * time.max((METRE / rate).into())) >> 16;
+        let run = (i64::from(speed) * time) >> 16;
         // An agent that brakes for its goal has to aim that much farther, or it would never catch up.
         let braking = setup
             .profile(agents.profile[self.row])
             .acceleration
             .map_or(0, |limit| i64::from(speed).pow(2) * 2 / (3 * i64::from(limit * rate)));
-        let run = (run + braking).min(128 * i64::from(METRE)) as Length;
+        let run = (run + braking).clamp((speed / rate).into(), 128 * i64::from(METRE)) as Length;
         let wall =
             self.context.terrain.first_hit(Segment::new(centre, centre + heading.times(run)));
         let room = wall.map_or(run, |(wall, _)| (wall - centre).length() - self.radius);

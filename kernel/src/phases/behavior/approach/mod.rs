@@ -155,7 +155,7 @@ impl<'a> Guide<'a> {
             && agents.speed[row] != 0
             && (!self.approach.is(ApproachFlags::FAILED) || self.is_due_to_retry());
         let seeks = is_turn && (waits || self.is_near());
-        if !waits && !(seeks && is_new) {
+        if !(waits || (seeks && is_new)) {
             self.close_in();
         }
         if seeks {

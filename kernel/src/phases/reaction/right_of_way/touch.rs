@@ -19,7 +19,7 @@ use crate::phases::reaction::flags::ContactFlags;
 use crate::phases::reaction::huddle::{GoalRelation, goal_relation};
 use crate::phases::shared::{ContactPair, ContactPairs};
 use crate::spatial::MoveMode;
-use crate::state::{HINDERED, NavFlags, Order, State};
+use crate::state::{HINDERED, NavFlags, Order, State, Target};
 
 /// The agent at `row` touches the one at `other`, which is in its way.
 struct Encounter {
@@ -224,7 +224,11 @@ impl TouchResolver<'_> {
             is_close & (own & HOPS != 0),
             presses | presses_early,
         );
-        if is_outranked | !has_cause {
+        // A target that gave way to its pursuers would be driven before them for ever.
+        let pursues = || {
+            agents.approach.get(row).is_some_and(|it| it.target == Target::Agent(agents.id[other]))
+        };
+        if (is_outranked | !has_cause) || pursues() {
             return;
         }
 
