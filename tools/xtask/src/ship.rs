@@ -60,7 +60,9 @@ pub fn run_all() -> Result<()> {
 
     run(Command::new("git").args(["clone", "--quiet", &url, "clone"]).current_dir(outside))?;
     let published = || LIBRARIES.into_iter().chain(["lockstride-cli"]);
-    run(cargo_in("clone", "package").args(published().flat_map(|name| ["--package", name])))?;
+    // Installing from the packages builds them all, so Cargo need not verify each.
+    run(cargo_in("clone", "package --no-verify")
+        .args(published().flat_map(|name| ["--package", name])))?;
     let mut install = cargo_in(
         "",
         &format!("install --debug --root from-crates --path lockstride-cli-{VERSION}"),
