@@ -67,7 +67,7 @@ static class Tests
             list.RemoveObserver(3);
             list.AddSituation(5, scenario, 0);
             list.FormGroup(agents, 4, stops, repeat: true);
-            list.AddProfile("ogre", "radius = 1\nspeed = 2\nreverse_speed = 0.5\nmass = 4\nfriction = 8");
+            list.AddProfile("ogre", "radius = 1\nspeed = 2\nreverse_speed = 0.5\nmass = 4\nfriction = 8\ntraffic = false");
             list.ChangeProfile(4, "radius = 0.5\nspeed = 3\nreverse_speed = 1\nmass = 2\nfriction = 3");
             list.Approach(agents, ApproachTarget.Agent(4), 2, 0.75);
             list.Approach(agents, ApproachTarget.Obstacle(1UL << 40), 2);

@@ -1,5 +1,6 @@
 //! The lowest layer: numbers, geometry, SIMD lanes and threads. It uses no other layer.
 
+pub(crate) mod cell_index;
 pub(crate) mod clock;
 pub(crate) mod execution;
 pub(crate) mod geometry;

@@ -30,6 +30,7 @@ extensible! {
         reverse_speed = Fx::ZERO,
         mass = Fx::ONE,
         friction = ratio(20, 1),
+        traffic = None::<bool>,
     }
 }
 

@@ -8,6 +8,7 @@ use super::terrain::Terrain;
 use crate::api::{Scenario, ZoneId};
 use crate::base::geometry::shapes::Shape;
 use crate::base::geometry::{Point, Rect, Segment, polygon, shapes};
+use crate::base::math::Fx;
 use crate::base::units::{Length, mm};
 
 /// Half the width of the slit that a portal cuts into the map.
@@ -42,6 +43,17 @@ pub(crate) struct RoomPortal {
     pub rooms: [u32; 2],
     /// The index of the door, if the portal is one.
     pub door: Option<u32>,
+}
+
+impl RoomPortal {
+    /// The raw length of the detour that an agent accepts, rather than wait behind `queue` others of its
+    /// `radius`. At an `impatience` of a half, that is as far as it could walk while it waits.
+    pub fn detour_worth(&self, queue: u32, radius: Length, impatience: Fx) -> i64 {
+        // Each agent in the queue blocks a lane one body wide for as long as it takes to walk two body widths.
+        let body = 2 * i64::from(radius);
+        let wait = i64::from(queue) * (2 * body * body / i64::from(self.width).max(body));
+        (wait * i64::from(impatience.to_bits())) >> 15
+    }
 }
 
 /// A portal and a direction through it: twice the portal's index, plus 0 coming from its left room

@@ -4,6 +4,7 @@ use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
 
 use super::field::GoalField;
+use super::lattice::Lattice;
 use super::mesh::{CellShape, Mesh};
 use super::roadmap::{PathTree, Roadmap};
 use super::search::Search;
@@ -24,6 +25,8 @@ pub(super) struct ClassCache {
     /// The shared searches, by goal and island. Unlike the rest, a search grows as it is used, so
     /// forks do not share it.
     pub searches: BTreeMap<(PathGoal, u32), Search>,
+    /// It too grows as it is used. It follows a change of the mesh when it is next asked for.
+    pub lattice: Option<Lattice>,
 }
 
 impl ClassCache {
@@ -37,12 +40,12 @@ impl ClassCache {
         }
     }
 
-    /// A copy that shares everything but the searches.
+    /// A copy that shares everything but the searches and the lattice.
     pub fn fork(&self) -> Self {
         Self { fields: self.fields.clone(), trees: self.trees.clone(), ..self.without_goals() }
     }
 
-    /// Marks the meshes for a rebuild within `changed`, and drops everything built on them.
+    /// Marks the meshes for a rebuild within `changed`, and drops the roadmap and the searches.
     pub fn invalidate(&mut self, changed: Rect) {
         self.mesh.invalidate(changed);
         self.field_mesh.invalidate(changed);

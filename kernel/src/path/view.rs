@@ -8,6 +8,7 @@ use super::destination::Destination;
 use super::field::GoalField;
 use super::funnel::{drop_bypassed, pull_taut};
 use super::lane::Lane;
+use super::lattice::{Lattice, March, MarchBuffers};
 use super::mesh::{CellShape, Mesh, MeshPoint};
 use super::roadmap::{PathTree, Roadmap};
 use super::search::Search;
@@ -16,7 +17,7 @@ use crate::base::geometry::{Point, Segment};
 use crate::base::randomness::RandomSource;
 use crate::base::units::{Length, METRE};
 use crate::map::{BodyClass, Terrain};
-use crate::state::PathGoal;
+use crate::state::{DenseGrid, PathGoal};
 
 /// The terrain as one class of body can walk it.
 pub(crate) struct PathView<'a> {
@@ -33,6 +34,7 @@ pub(super) struct SearchScratch {
     search: Search,
     portals: Vec<Segment>,
     shortest: ShortestPath,
+    march: MarchBuffers,
 }
 
 /// How to search the mesh for a route.
@@ -98,6 +100,15 @@ impl<'a> PathView<'a> {
         let (mesh, clearance) = (self.field_mesh(), self.class.clearance);
         let build = || Arc::new(GoalField::new(mesh, destination, clearance));
         self.cache.fields.entry(destination.path_goal).or_insert_with(build).clone()
+    }
+
+    /// Starts a search for the quickest ways over the cells of `grid`.
+    pub fn march(mut self, grid: DenseGrid) -> March<'a> {
+        let mesh = self.mesh();
+        self.cache.lattice.take_if(|lattice| !lattice.is_of_use(grid));
+        let lattice = self.cache.lattice.get_or_insert_with(|| Lattice::new(mesh.clone(), grid));
+        lattice.follow(mesh);
+        March::new(lattice, &mut self.scratch.march)
     }
 
     /// Whether a body can go straight along `path`, and no other route can be cheaper.

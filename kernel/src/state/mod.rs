@@ -28,6 +28,7 @@ mod speed;
 mod steering_memory;
 mod target;
 mod tracked;
+mod traffic;
 mod transitions;
 mod validate;
 mod value;
@@ -56,6 +57,9 @@ pub(crate) use situation::{BehaviorSet, Claim, MotionState, SituationState, Susp
 pub(crate) use speed::{speed_here, speed_in_panic};
 pub(crate) use steering_memory::{Halt, SteeringMemory};
 pub(crate) use target::{Located, Outline, Target};
+pub(crate) use traffic::{
+    Advice, AdviceFlags, Stream, StreamGoal, StreamQueue, Traffic, TrafficCell,
+};
 pub(crate) use transitions::{
     UNTIL_RAISED, add_member, alarm, begin_grace, begin_order, begin_yield, depart, drop_extras,
     elect_leader, end_press, end_yield, enter_situation, is_slight_move, knock_down,
@@ -179,6 +183,8 @@ columns! {
     shove: Point,
     /// Which way an agent with a turn rate is turning, and since when.
     helm: Helm,
+    /// The way round the traffic that the agent has been shown.
+    advice: Advice,
 }
 
 globals! {
@@ -216,6 +222,10 @@ globals! {
     profiles: ProfileEdits,
     /// A digest of the firm bodies as they stood when the blocked agents last tried for a way past.
     firm_digest: u64,
+    /// Where crowds are, how slow they are and where they head, as last surveyed.
+    traffic: Traffic,
+    /// The streams that have yet to be shown the way round that traffic.
+    streams: StreamQueue,
 }
 
 impl Globals {

@@ -12,6 +12,7 @@ use super::searches::GoalKey;
 use super::setup::Setup;
 use super::situation::{Claim, MotionState, SituationState};
 use super::target::Target;
+use super::traffic::{Stream, StreamGoal};
 use crate::api::{LoadError, Scenario, ZoneId, limits};
 use crate::base::geometry::{Point, Unit, are_tangled, polygon};
 use crate::base::math::Fx;
@@ -108,6 +109,17 @@ impl State {
                 && flow.clusters.iter().all(|cluster| is_velocity(&cluster.velocity))
                 && flow.cells.iter().all(|cell| fits(&cell.velocity.raw(), top_speed / 8 * 9)),
             "a dense crowd is invalid",
+        )?;
+
+        let is_stream = |stream: &Stream| {
+            stream.class.clearance.is_possible()
+                && !matches!(stream.goal, StreamGoal::Zones(set) if set as usize >= globals.zone_sets.len())
+        };
+        need(
+            (0..=limits::CELL_SIZE.end().to_bits()).contains(&globals.traffic.cell_size)
+                && globals.streams.waiting.iter().all(is_stream)
+                && agents.advice.values().iter().all(|advice| is_place(&advice.target())),
+            "the traffic is invalid",
         )?;
 
         need(

@@ -216,6 +216,7 @@ impl Tick<'_> {
         let is_anybody_awake = self.state.agents.is_anybody_awake();
         if is_anybody_awake {
             navigation.follow(self.context, self.state, self.paths, preferences);
+            navigation.avoid_traffic(self.context, self.state, self.paths, preferences);
         }
         is_anybody_awake
     }

@@ -24,6 +24,7 @@ mod rooms;
 mod shoves;
 mod situations;
 mod spatial;
+mod traffic;
 mod vehicles;
 
 use lockstride::diagnostics::Checker;

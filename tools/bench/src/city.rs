@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use lockstride::math::ratio;
-use lockstride::{OnArrival, Place, Polygon, Scenario, Spawn, Vec2, World, Zone};
+use lockstride::{Place, Scenario, Spawn, Vec2, World};
 
 use crate::peers::Landmass;
 use crate::speed::{TURN, Times};
@@ -10,17 +10,13 @@ use crate::{Options, quantile, row, scenes, timed};
 
 pub fn run(options: &Options) -> Result<()> {
     let (map, name) = scenes::city(&options.data)?;
-    beside_open_ground(options, Scenario::new(map.clone()), name)?;
+    beside_open_ground(options, scenes::walk_to_square(map.clone()), name)?;
     [1000, 10_000]
         .into_iter()
         .try_for_each(|agents| beside_landmass(options, Scenario::new(map.clone()), (name, agents)))
 }
 
-fn beside_open_ground(options: &Options, mut city: Scenario, name: &str) -> Result<()> {
-    let square = Polygon::rect(Vec2::new(125, 198), Vec2::new(165, 238));
-    let square = city.add_zone(Zone::new("square", square));
-    let spawn = Spawn::new(Place::Anywhere).count(10_000);
-    city.at_tick(0, spawn.goal(square).on_arrival(OnArrival::Leave));
+fn beside_open_ground(options: &Options, city: Scenario, name: &str) -> Result<()> {
     let ((open, open_name), ticks) = (scenes::speed_scene(&options.data)?, options.ticks(1500));
     let mut runs = [World::new(&open)?, World::new(&city)?].map(|world| (world, Times::default()));
     for _ in 0..ticks / TURN {

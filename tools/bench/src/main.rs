@@ -19,6 +19,7 @@ mod scenes;
 mod situations;
 mod sizes;
 mod speed;
+mod traffic;
 mod validation;
 
 use std::path::PathBuf;
@@ -62,6 +63,8 @@ enum Part {
     Holders,
     /// A battle, a horde and a harvest, played through the public API
     Game,
+    /// Routes that take notice of crowds: their cost, and the time to arrive beside dodgy_2d
+    Traffic,
     /// The length of paths, beside polyanya
     Paths,
     /// Dense crowds, beside plain steering
@@ -136,6 +139,7 @@ fn main() -> Result<()> {
             Part::Changes => changes::run(&options)?,
             Part::Holders => holders::run(&options)?,
             Part::Game => game::run(&options)?,
+            Part::Traffic => traffic::run(&options)?,
             Part::Paths => paths::run(&options)?,
             Part::Dense => dense::run(&options)?,
             Part::Models => models::run(&options)?,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use lockstride::math::{Random, ratio};
-use lockstride::{Fx, Map, Scenario, Spawn, Vec2};
+use lockstride::{Fx, Map, OnArrival, Place, Polygon, Scenario, Spawn, Vec2, Zone};
 use lockstride_scenario::Loader;
 
 /// Four square blocks, with one agent to the square metre, that each walk to where the opposite
@@ -56,4 +56,14 @@ pub fn city_with_cells(data: &Path, size: Fx) -> Result<(Map, &'static str)> {
         u % 110 < 40 || v % 90 < 35 || Random::new(1, u / 110, v / 90, 0).below(5) == 0
     };
     Ok((Map::from_grid(Vec2::ZERO, size, (256, 256), is_street)?, "a generated city"))
+}
+
+/// 10,000 agents walk from all over a [`city`] to one square, and leave there.
+pub fn walk_to_square(city: Map) -> Scenario {
+    let mut scenario = Scenario::new(city);
+    let square = Polygon::rect(Vec2::new(125, 198), Vec2::new(165, 238));
+    let square = scenario.add_zone(Zone::new("square", square));
+    let spawn = Spawn::new(Place::Anywhere).count(10_000);
+    scenario.at_tick(0, spawn.goal(square).on_arrival(OnArrival::Leave));
+    scenario
 }

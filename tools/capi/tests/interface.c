@@ -62,7 +62,7 @@ static void print_every_command(void) {
     OK(ls_remove_observer(list, 3));
     OK(ls_add_situation(list, 5, scenario, 0));
     OK(ls_form_group(list, agents, 2, 4, &group, stops, 2));
-    OK(ls_add_profile(list, "ogre", "radius = 1\nspeed = 2\nreverse_speed = 0.5\nmass = 4\nfriction = 8"));
+    OK(ls_add_profile(list, "ogre", "radius = 1\nspeed = 2\nreverse_speed = 0.5\nmass = 4\nfriction = 8\ntraffic = false"));
     OK(ls_change_profile(list, 4, "radius = 0.5\nspeed = 3\nreverse_speed = 1\nmass = 2\nfriction = 3"));
     OK(ls_approach(list, agents, 2, &(LsTarget){.kind = LS_TARGET_AGENT, .id = 4}, 2, 0.75));
     OK(ls_approach(list, agents, 2, &(LsTarget){.kind = LS_TARGET_OBSTACLE, .id = 1ull << 40}, 2, 0));

@@ -125,6 +125,7 @@ pub(crate) struct Profile {
     pub acceleration: Option<Number>,
     pub turn_rate: Option<Number>,
     pub reverse_speed: Option<Number>,
+    pub traffic: Option<bool>,
     pub mass: Option<Number>,
     pub friction: Option<Number>,
     pub extroversion: Option<Number>,

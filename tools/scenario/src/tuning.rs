@@ -32,6 +32,7 @@ pub(crate) fn profile(
         numbers radius neighbor_distance horizon acceleration turn_rate extroversion carefulness personal_space
             detail_margin reverse_speed mass friction
     }
+    profile.traffic = table.traffic.or(profile.traffic);
     let Profile { crowding, effort, forces, slopes, temper, .. } = &mut profile;
     crowding.density_speed = table.density_speed.or(crowding.density_speed);
     assign! { crowding, table, entry; plain; numbers min_density max_density min_speed }

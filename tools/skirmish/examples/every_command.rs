@@ -23,6 +23,7 @@ fn main() {
         .group(GroupId(4));
     let mut ogre = Profile::new("ogre", fx(1.0), fx(2.0));
     (ogre.reverse_speed, ogre.mass, ogre.friction) = (fx(0.5), fx(4.0), fx(8.0));
+    ogre.traffic = Some(false);
     let mut changed = Profile::new("default", fx(0.5), fx(3.0));
     (changed.reverse_speed, changed.mass, changed.friction) = (fx(1.0), fx(2.0), fx(3.0));
     let approach = |target: ApproachTarget, min_range| Action::Approach {

@@ -58,7 +58,7 @@ function everyCommand() {
   list.removeObserver(3);
   list.addSituation(5, Scenario.parse("[situation.a]"), 0);
   list.formGroup(agents, 4, stops, { repeat: true });
-  list.addProfile("ogre", "radius = 1\nspeed = 2\nreverse_speed = 0.5\nmass = 4\nfriction = 8");
+  list.addProfile("ogre", "radius = 1\nspeed = 2\nreverse_speed = 0.5\nmass = 4\nfriction = 8\ntraffic = false");
   list.changeProfile(4, "radius = 0.5\nspeed = 3\nreverse_speed = 1\nmass = 2\nfriction = 3");
   list.approach(agents, { agent: 4 }, 2, 0.75);
   list.approach(agents, { obstacle: 2 ** 40 }, 2);

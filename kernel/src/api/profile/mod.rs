@@ -46,6 +46,10 @@ pub struct Profile {
     pub detail_margin: Fx,
     /// How the agent finds its way to a goal.
     pub navigation: Navigation,
+    /// Whether the agent's route takes notice of crowds: it goes round a jam, takes another door, and
+    /// bears aside from a crowd that comes its way. By default it does, unless it has the measured
+    /// `crowding` of a [`pedestrian`](Self::pedestrian).
+    pub traffic: Option<bool>,
     /// The radius of the body, in metres.
     pub radius: Fx,
     /// The preferred speed, in metres a second. Each agent draws its own from this range.
@@ -174,6 +178,7 @@ impl Profile {
             detail: Vec::new(),
             detail_margin: ratio(2, 1),
             navigation: Navigation::default(),
+            traffic: None,
             radius,
             speed: speed..=speed,
             neighbor_distance: None,
@@ -220,6 +225,12 @@ impl Profile {
             forces: Forces { keep_right: ratio(4, 1), ..Forces::default() },
             ..Self::new("pedestrian", ratio(15, 100), Fx::ZERO)
         }
+    }
+
+    /// [`traffic`](Self::traffic), or its default. The preset cannot set it instead: that would change the
+    /// digest of every scenario that uses the preset, and their saves would be refused.
+    pub(crate) fn heeds_traffic(&self) -> bool {
+        self.traffic.unwrap_or_else(|| self.crowding != Self::pedestrian().crowding)
     }
 
     pub(crate) fn check(&self) -> Result<(), Refusal> {

@@ -7,6 +7,7 @@ mod models;
 mod profiles;
 mod situations;
 mod tight;
+mod traffic;
 
 use alloc::vec::Vec;
 
@@ -267,6 +268,7 @@ impl<'a> Generator<'a> {
         if with_upgrades {
             self.add_upgrades(&scenario, &mut ticks);
             self.add_fights(&mut scenario, &mut ticks);
+            self.add_traffic(&mut scenario, &mut ticks);
         }
         (scenario, ticks)
     }

@@ -60,6 +60,31 @@ impl FirmBodies {
         self.bodies.is_empty()
     }
 
+    /// Each body's centre, and whether it is a link of a barrier: on two opposite sides, a wall or another
+    /// firm body leaves less than `gap`.
+    pub fn barriers<'a>(
+        &'a self,
+        terrain: &'a Terrain,
+        gap: Length,
+    ) -> impl Iterator<Item = (Point, bool)> + 'a {
+        let mut offsets: Vec<Point> = Vec::new();
+        self.bodies.iter().map(move |body| {
+            let reach = body.radius + gap;
+            offsets.clear();
+            let mut meet = |offset: Point, reach: Length| {
+                offsets.extend(offset.within(reach).then_some(offset))
+            };
+            let around = Rect::at(body.centre).grown(reach);
+            self.buckets.near(around.grown(self.largest), |index| {
+                let other = &self.bodies[index];
+                meet(other.centre - body.centre, reach + other.radius);
+            });
+            terrain.walls_near(around, |wall| meet(wall.nearest(body.centre) - body.centre, reach));
+            let is_opposed = |one: &Point| offsets.iter().any(|other| one.dot(*other) < 0);
+            (body.centre, offsets.iter().any(is_opposed))
+        })
+    }
+
     pub fn contains(&self, id: u32) -> bool {
         self.bodies.binary_search_by_key(&id, |body| body.id).is_ok()
     }

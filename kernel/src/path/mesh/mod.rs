@@ -8,6 +8,7 @@ mod rectangles;
 mod tile;
 mod tree;
 
+use alloc::collections::BTreeMap;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -123,6 +124,31 @@ impl Mesh {
         mesh.list_portals();
         mesh.find_islands();
         mesh
+    }
+
+    /// How this mesh differs from an `old` one: a box round all tiles that are not the same in both, and the
+    /// new index of each old cell outside it.
+    pub fn changes_from(&self, old: &Self) -> (Rect, Vec<u32>) {
+        fn tiles(mesh: &Mesh) -> impl Iterator<Item = &Node> {
+            mesh.nodes.iter().filter(|node| node.second == 0)
+        }
+        let corners = |tile: &Node| (tile.rect.min, tile.rect.max);
+        let mut unmatched: BTreeMap<_, _> = tiles(self).map(|tile| (corners(tile), tile)).collect();
+        let (mut changed, mut indices) = (Rect::EMPTY, alloc::vec![u32::MAX; old.cells.len()]);
+        for before in tiles(old) {
+            let pairs = |now: &Node| before.cells.clone().zip(now.cells.clone());
+            let is_same = |now: &&Node| {
+                now.cells.len() == before.cells.len()
+                    && pairs(now).all(|(was, is)| {
+                        old.ring(was) == self.ring(is) && old.cell(was).cost == self.cell(is).cost
+                    })
+            };
+            match unmatched.remove(&corners(before)).filter(is_same) {
+                Some(now) => pairs(now).for_each(|(was, is)| indices[was as usize] = is),
+                None => changed = changed.union(before.rect),
+            }
+        }
+        (unmatched.values().fold(changed, |changed, tile| changed.union(tile.rect)), indices)
     }
 
     /// Appends the nodes, cells and inner portals of `tree`, and collects its tiles' rim edges.

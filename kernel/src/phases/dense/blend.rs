@@ -6,7 +6,7 @@
 
 use alloc::vec::Vec;
 
-use super::cells::CellIndex;
+use crate::base::cell_index::CellIndex;
 use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::{BATCH, LANE_INDICES, Lanes, WideVec2};
 use crate::base::units::{COARSE, METRE};

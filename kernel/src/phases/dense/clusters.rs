@@ -3,11 +3,11 @@
 
 use alloc::vec::Vec;
 
-use super::cells::NEIGHBOR_KEYS;
 use super::contour;
 use super::cut::{FINE, GraphCut, Node};
 use super::survey::{CellGroup, CellSurvey, Sums};
 use crate::api::Dense;
+use crate::base::cell_index::NEIGHBOR_KEYS;
 use crate::base::geometry::{CoarseVelocity, Point};
 use crate::base::units::{COARSE, METRE};
 use crate::state::{DenseCell, DenseCluster, DenseFlow, DenseGrid, TickContext};

@@ -8,7 +8,6 @@
 
 mod avoid;
 mod blend;
-mod cells;
 mod clusters;
 mod contour;
 mod cut;

@@ -3,8 +3,8 @@
 
 use alloc::vec::Vec;
 
-use super::cells::CellIndex;
 use super::pieces::{Piece, WallCuts};
+use crate::base::cell_index::CellIndex;
 use crate::base::geometry::{Point, Rect};
 use crate::phases::shared::PreferredMotion;
 use crate::state::{Agents, DenseGrid, Setup, TickContext, personality};

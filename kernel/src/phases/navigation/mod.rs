@@ -3,7 +3,7 @@
 //! First [`plan`] gives routes to the agents that need one, within the tick's budget, and
 //! [`detours`] mends those that run into firm bodies. Then
 //! [`follow`] turns each route into a heading and a speed, and notes the corners passed and the
-//! routes that are blocked.
+//! routes that are blocked. Last, [`traffic`] leads agents round the crowds that are in their way.
 
 mod budget;
 mod detours;
@@ -14,6 +14,7 @@ mod refuges;
 mod request;
 mod routes;
 mod searches;
+mod traffic;
 mod wayfinding;
 
 use alloc::vec::Vec;
@@ -26,11 +27,13 @@ use crate::state::{State, TickContext};
 use follow::Follower;
 use path_events::apply_path_event;
 use request::Planner;
+use traffic::TrafficRouter;
 
 /// The phase's scratch buffers, reused between ticks.
 #[derive(Debug, Default)]
 pub(crate) struct NavigationPhase {
     planner: Planner,
+    traffic: TrafficRouter,
     /// For each job, the rows whose preferred motion carries a
     /// [`PathEvent`](super::shared::PathEvent).
     eventful: PerJob<Vec<u32>>,
@@ -70,6 +73,17 @@ impl NavigationPhase {
         for row in self.eventful.iter().flatten().map(|&row| row as usize) {
             apply_path_event(context.terrain, state, paths, row, preferences[row].path_event);
         }
+    }
+
+    /// Changes routes and `preferences` for the crowds that are in the way.
+    pub fn avoid_traffic(
+        &mut self,
+        context: TickContext<'_>,
+        state: &mut State,
+        paths: &mut PathCache,
+        preferences: &mut [PreferredMotion],
+    ) {
+        self.traffic.run(context, state, paths, &mut self.planner, preferences);
     }
 }
 

@@ -6,7 +6,7 @@ use crate::base::units::{Fraction, mm};
 use crate::map::{Clearance, Terrain};
 use crate::path::PathCache;
 use crate::phases::shared::PathEvent;
-use crate::state::{Agents, GoalKey, NavFlags, Order, State};
+use crate::state::{AdviceFlags, Agents, GoalKey, NavFlags, Order, State};
 
 /// Moves the agent on to its next waypoint, or marks its route for planning.
 pub(super) fn apply_path_event(
@@ -39,7 +39,9 @@ pub(super) fn apply_path_event(
             agents.headway.set(row, agents.headway.get(row).unmeasured());
         }
     } else if event == PathEvent::Blocked
-        || (agents.route_of(row).is_empty() && agents.is(row, NavFlags::PARTIAL))
+        || (agents.route_of(row).is_empty()
+            && agents.is(row, NavFlags::PARTIAL)
+            && !agents.advice.get(row).is(AdviceFlags::FOLLOWED))
     {
         agents.mark(row, NavFlags::LOST);
     }

@@ -10,7 +10,9 @@ use super::request::{Planner, Request, Route};
 use crate::api::{AgentId, Event};
 use crate::map::TOLERANCE;
 use crate::path::PathCache;
-use crate::state::{Headway, Hindrance, NavFlags, RouteCorners, State, TickContext, end_yield};
+use crate::state::{
+    AdviceFlags, Headway, Hindrance, NavFlags, RouteCorners, State, TickContext, end_yield,
+};
 
 /// Mending new routes from end to end takes one part in this many of the budget, and so does looking
 /// along the old ones.
@@ -32,6 +34,7 @@ impl Planner {
         paths.sync_fields(context.terrain, &state.globals);
         self.firm.update(context.setup, &state.agents);
         self.detours.forget();
+        self.wayfinder.begin_tick();
         self.mending_budget = budget / MENDING_SHARE;
         self.retry_blocked(context, state);
         self.list_requests(state, budget);
@@ -49,11 +52,12 @@ impl Planner {
                 spent += request.work;
             }
         }
+        self.spare_budget = budget.saturating_sub(spent);
         self.look_ahead(
             context,
             state,
             paths,
-            (budget / MENDING_SHARE).min(budget.saturating_sub(spent)),
+            (budget / MENDING_SHARE).min(self.spare_budget),
             events,
         );
     }
@@ -85,6 +89,8 @@ impl Planner {
 
 impl Request<'_> {
     fn find_route(&mut self) -> Route {
+        let advice = &mut self.state.agents.advice;
+        advice.set(self.row, advice.get(self.row).with(AdviceFlags::FOLLOWED, false));
         let (agents, row) = (&self.state.agents, self.row);
         let mut cornered = Some(agents.hindrance.get(row)).filter(|known| known.has_no_refuge());
         if agents.is(row, NavFlags::YIELDING) {

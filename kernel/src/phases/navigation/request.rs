@@ -20,6 +20,8 @@ pub(super) struct Planner {
     pub sweeps: Vec<Sweep>,
     /// The work that mending new routes from end to end may still take in this tick.
     pub mending_budget: u64,
+    /// The work that this tick's requests have left of the budget.
+    pub spare_budget: u64,
     /// The route that was just found.
     pub corners: Vec<Point>,
     pub wayfinder: Wayfinder,

@@ -28,6 +28,8 @@ pub(super) struct Wayfinder {
     costs: Vec<i64>,
     /// The open list: a cost, the passage reached at that cost, and the first passage on the way.
     open: BinaryHeap<Reverse<(i64, Passage, Passage)>>,
+    /// For each passage, how many agents head for it. Empty until an impatient agent needs it in this tick.
+    loads: Vec<u32>,
     /// The work of the last choice, to be charged to the search budget.
     pub work: u32,
 }
@@ -45,6 +47,10 @@ struct Traveler<'a> {
 }
 
 impl Wayfinder {
+    pub fn begin_tick(&mut self) {
+        self.loads.clear();
+    }
+
     /// Sets the agent's [`PortalChoice`] to `Toward`, `Exploring` or `Direct`, unless it is one of
     /// those already.
     pub fn decide(&mut self, setup: &Setup, rooms: &Rooms, state: &mut State, row: usize) {
@@ -57,6 +63,12 @@ impl Wayfinder {
                 rooms.at(agents.position[row]).map(|room| (room, agents.position[row]))
             }
         };
+        if matches!(way, PortalChoice::Doubting(..)) && self.loads.is_empty() {
+            self.loads.resize(2 * rooms.portals.len(), 0);
+            for passage in agents.way.values().iter().filter_map(|way| way.ahead()) {
+                self.loads[passage.0 as usize] += 1;
+            }
+        }
         let guide = agents.guide.get(row).checked_sub(1).and_then(|id| agents.find(AgentId(id)));
         let knowledge = [Some(row), guide].map(|row| agents.mind.values().get(row?));
         let traveler = Traveler { setup, rooms, state, row, knowledge, way };
@@ -70,6 +82,7 @@ impl Wayfinder {
             && chosen.ahead().map(Passage::portal) != Some(doubted.portal())
         {
             state.agents.mind.edit(row).shunned.push(doubted.portal());
+            chosen.ahead().into_iter().for_each(|other| self.loads[other.0 as usize] += 1);
         }
         state.agents.way.set(row, chosen);
     }
@@ -110,9 +123,11 @@ impl Wayfinder {
                 };
             } else {
                 for &next in rooms.exits(room).iter().filter(|&&next| traveler.may_take(next)) {
+                    // An agent sees who else heads for the doors of its own room.
+                    let load = self.loads.get(next.0 as usize).filter(|_| via.is_none());
                     let cost = cost
                         + i64::from((rooms.middle(next) - point).length())
-                        + traveler.toll(next);
+                        + traveler.toll(next, load.copied().unwrap_or(0));
                     if cost < self.costs[next.0 as usize] {
                         self.costs[next.0 as usize] = cost;
                         self.open.push(Reverse((cost, next, first.unwrap_or(next))));
@@ -149,13 +164,21 @@ impl Traveler<'_> {
     }
 
     /// The cost of a passage on top of the distance to it, as a raw length. Always above zero.
-    fn toll(&self, passage: Passage) -> i64 {
+    /// An agent that weighs a queue expects one at another door too, of the `load` that heads there.
+    fn toll(&self, passage: Passage, load: u32) -> i64 {
         match self.way {
             _ if self.knowledge[0].is_some_and(|mind| mind.shunned.contains(&passage.portal())) => {
                 SHUNNED
             }
             PortalChoice::Doubting(doubted, detour) if doubted.portal() == passage.portal() => {
                 1 + (i64::from(detour) << 14)
+            }
+            PortalChoice::Doubting(..) => {
+                let agents = &self.state.agents;
+                let (temper, radius) =
+                    (self.setup.temper(agents.profile[self.row]), agents.radius[self.row]);
+                i64::from(mm(100))
+                    + self.rooms.portal(passage).detour_worth(load, radius, temper.impatience)
             }
             _ => mm(100).into(),
         }

@@ -249,13 +249,9 @@ impl Perceiver<'_> {
         };
         let before =
             self.input.grid.rows_near(middle, (middle - self.position).length().min(QUEUE));
-        let queue = before.filter(|&other| other != row).filter(is_queueing).count() as i64;
-        // `wait` is the distance that the agent could walk while it waits. Each agent in the queue
-        // blocks a lane one body wide for as long as it takes to walk two body widths.
-        let (body, width) =
-            (2 * i64::from(agents.radius[row]), i64::from(self.rooms.portal(passage).width));
-        let wait = queue * (2 * body * body / width.max(body));
-        let detour = ((wait >> 14) * i64::from(impatience.to_bits())) >> 15;
+        let queue = before.filter(|&other| other != row).filter(is_queueing).count() as u32;
+        let detour =
+            self.rooms.portal(passage).detour_worth(queue, agents.radius[row], impatience) >> 14;
         (queue >= 4).then_some(detour.min(u16::MAX.into()) as u16)
     }
 }

@@ -1,4 +1,4 @@
-//! The uniform grid of the dense phase. Only occupied cells are ever stored.
+//! The uniform grids of the dense phase and of traffic. Only occupied cells are ever stored.
 
 use crate::api::{Scenario, limits};
 use crate::base::geometry::{Point, Rect};
@@ -20,7 +20,12 @@ impl DenseGrid {
     /// Cells are ten of the first profile's radii wide, unless the scenario sets a size.
     pub fn of(scenario: &Scenario) -> Self {
         let size = scenario.dense.cell_size.unwrap_or(scenario.profiles[0].radius * 10);
-        let size = size.max(*limits::CELL_SIZE.start()).to_bits();
+        Self::new(size.to_bits())
+    }
+
+    /// A grid of cells that are `size` wide, or as small as they may be.
+    pub fn new(size: Length) -> Self {
+        let size = size.max(limits::CELL_SIZE.start().to_bits());
         Self { size, inverse: ((1 << 46) + i64::from(size) - 1) / i64::from(size) }
     }
 
@@ -39,6 +44,12 @@ impl DenseGrid {
     #[inline]
     pub fn key(grid_point: Point) -> u32 {
         ((((grid_point.y >> 16) + BIAS) as u32) << 16) | ((grid_point.x >> 16) + BIAS) as u32
+    }
+
+    /// The key of the cell that holds a point of the world.
+    #[inline]
+    pub fn key_at(self, point: Point) -> u32 {
+        Self::key(self.grid_point(point))
     }
 
     /// The south-west corner of a cell, in grid space.

@@ -54,6 +54,8 @@ pub(crate) struct Setup {
     pub has_ghosts: bool,
     /// Whether some profile has bands of detail.
     pub has_detail: bool,
+    /// Whether the routes of some profile take notice of crowds.
+    pub has_traffic: bool,
     /// Whether some agent may be left out of dense clusters.
     has_non_joiners: bool,
     /// `None` unless dense crowds are enabled.
@@ -138,6 +140,7 @@ impl Setup {
             has_actions: models.contains(&Model::Actions),
             has_ghosts: models.contains(&Model::None),
             has_detail: profiles.iter().any(|profile| !profile.detail.is_empty()),
+            has_traffic: compiled.iter().any(|compiled| compiled.heeds_traffic),
             has_non_joiners: models.contains(&Model::None)
                 || compiled.iter().any(|compiled| !compiled.joins_clusters),
             grid: scenario.dense.enabled.then(|| DenseGrid::of(&scenario)),

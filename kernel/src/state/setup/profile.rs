@@ -36,6 +36,7 @@ pub(crate) struct CompiledProfile {
     /// The steering model for each band of detail; index 0 is full detail.
     models: [Model; 1 + limits::BANDS as usize],
     pub navigation: Navigation,
+    pub heeds_traffic: bool,
     pub force_params: ForceParams,
     pub weights: EffortWeights,
     /// `None` unless the profile slows down in a crowd.
@@ -71,6 +72,7 @@ impl CompiledProfile {
             joins_clusters: profile.layers & profile.mask & scenario.dense.layers != 0,
             models: core::array::from_fn(|band| models_of(profile).nth(band).unwrap_or_default()),
             navigation: profile.navigation,
+            heeds_traffic: profile.heeds_traffic(),
             force_params: ForceParams::new(&profile.forces, clock),
             weights: EffortWeights::new(&profile.effort),
             crowding: CrowdingParams::of(profile),

@@ -13,7 +13,7 @@ use crate::state::knowledge::PortalChoice;
 use crate::state::order::{NavFlags, Order};
 use crate::state::setup::Setup;
 use crate::state::situation::SuspendedOrder;
-use crate::state::{Agents, State};
+use crate::state::{Advice, Agents, State};
 
 /// Gives an agent an order with its goal point, and resets its wayfinding. An agent that is under way and
 /// gets another goal keeps to its old route until the new one is planned.
@@ -33,6 +33,7 @@ pub(crate) fn begin_order(
     agents.helm.set(row, Helm { ticks: 0, ..agents.helm.get(row) });
     agents.headway.set(row, Headway::default());
     agents.hindrance.set(row, Hindrance::None);
+    agents.advice.set(row, Advice { veer: agents.advice.get(row).veer, ..Advice::default() });
     if walks_on {
         agents.course.set(row, NavFlags::LOST | NavFlags::PARTIAL);
     } else {

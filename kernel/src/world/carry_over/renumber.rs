@@ -93,7 +93,7 @@ impl<'a> Renumbering<'a> {
             .collect();
         globals.fixtures.turns = self.door_turns(&globals.fixtures.turns);
         *globals.profiles = self.profile_edits();
-        *globals.flow = Default::default();
+        (*globals.flow, *globals.streams) = Default::default();
         Ok(())
     }
 

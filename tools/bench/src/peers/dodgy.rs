@@ -55,6 +55,12 @@ impl Dodgy {
         })
     }
 
+    /// How many agents are within 0.5 m of their goals, as ours must be to have arrived.
+    pub fn arrived(&self) -> usize {
+        let each = self.agents.iter().zip(&self.orders);
+        each.filter(|(agent, (goal, _))| agent.position.distance(*goal) <= 0.5).count()
+    }
+
     pub fn step(&mut self) {
         let positions = || self.agents.iter().map(|agent| agent.position);
         // A border of empty cells spares the search its bounds checks.

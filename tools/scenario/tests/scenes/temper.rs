@@ -69,6 +69,12 @@ fn impatient_agents_use_the_far_door_and_patient_ones_do_not() {
         assert!(patient <= 1 && impatient >= 15, "seed {seed}: {patient} and {impatient}");
         assert_eq!(far_door(seed, &[&model, "profile.impatient.impatience=0"]), [0, 0]);
     }
+    // If all are impatient, they share the doors instead of moving the queue.
+    let went_far: usize =
+        far_door(0, &["profile.default.impatience=1", "profile.impatient.impatience=1"])
+            .iter()
+            .sum();
+    assert!((35..=80).contains(&went_far), "{went_far} of 140");
 }
 
 #[test]

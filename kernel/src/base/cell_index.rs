@@ -1,13 +1,13 @@
-//! Finding the cells of the dense grid by their keys.
+//! Finding the cells of a sparse grid by their keys.
 
 use hashbrown::HashTable;
 
 /// Added to a cell's key, wrapping, these give the keys of the cells east, north, west and south.
-pub(super) const NEIGHBOR_KEYS: [u32; 4] = [1, 1 << 16, u32::MAX, u32::MAX << 16];
+pub(crate) const NEIGHBOR_KEYS: [u32; 4] = [1, 1 << 16, u32::MAX, u32::MAX << 16];
 
 /// A map from cell keys to indices. It is never iterated, so its order cannot affect the result.
 #[derive(Debug, Default)]
-pub(super) struct CellIndex(HashTable<(u32, u32)>);
+pub(crate) struct CellIndex(HashTable<(u32, u32)>);
 
 #[inline]
 fn hash(key: u32) -> u64 {

@@ -1,0 +1,197 @@
+//! Routes that take notice of crowds.
+//!
+//! A [`survey`] notes on a coarse grid where crowds lose time, and where they head. Two things follow
+//! from it. The [`streams`] of agents that share a goal are shown the quickest way over that grid, and
+//! each agent walks it in short [`legs`]. And an agent [veers](veer) to pass a crowd that comes its way.
+
+mod legs;
+mod streams;
+mod survey;
+mod veer;
+
+use alloc::vec::Vec;
+
+use super::request::{Planner, Request};
+use crate::base::cell_index::CellIndex;
+use crate::base::clock::is_due;
+use crate::base::execution::auto_vectorized;
+use crate::base::geometry::Unit;
+use crate::path::{FirmBodies, PathCache};
+use crate::phases::shared::PreferredMotion;
+use crate::state::{
+    Advice, AdviceFlags, Agents, DenseGrid, Headway, Hindrance, NavFlags, Order, State,
+    TickContext, Traffic, TrafficCell,
+};
+use streams::StreamRouter;
+use survey::Survey;
+
+/// The unit of time in which the work is spread, in milliseconds.
+const ROUND_MS: i32 = 100;
+const ROUNDS_TO_A_SURVEY: u32 = 8;
+/// Each agent has its turn in one round of this many.
+const ROUNDS_TO_A_TURN: u32 = 4;
+
+/// Scratch buffers, and the index of the current [`Traffic`].
+#[derive(Debug, Default)]
+pub(super) struct TrafficRouter {
+    survey: Survey,
+    streams: StreamRouter,
+    index: CellIndex,
+    /// The digest of the traffic that `index` was made from.
+    source: Option<[u8; 32]>,
+    /// A scratch buffer for hashing the traffic.
+    bytes: Vec<u8>,
+}
+
+/// The traffic, with the means to look its cells up.
+#[derive(Clone, Copy)]
+struct TrafficMap<'a> {
+    grid: DenseGrid,
+    cells: &'a [TrafficCell],
+    index: &'a CellIndex,
+}
+
+impl<'a> TrafficMap<'a> {
+    fn new(traffic: &'a Traffic, index: &'a CellIndex) -> Self {
+        Self { grid: DenseGrid::new(traffic.cell_size), cells: &traffic.cells, index }
+    }
+
+    #[inline]
+    fn cell(self, key: u32) -> Option<&'a TrafficCell> {
+        self.index.get(key).map(|index| &self.cells[index])
+    }
+}
+
+/// The index into [`TrafficCell::counterflow`] of the direction nearest to `heading`.
+#[inline]
+fn octant(heading: Unit) -> usize {
+    const BY_SIGNS: [u8; 9] = [5, 6, 7, 4, 0, 0, 3, 2, 1];
+    /// The sine of 22.5°.
+    const EDGE: i16 = 6270;
+    let sign = |part: i16| usize::from(part > -EDGE) + usize::from(part > EDGE);
+    BY_SIGNS[3 * sign(heading.y) + sign(heading.x)].into()
+}
+
+/// Whether the agent is on its way to a goal, and nothing more pressing decides its route.
+#[inline]
+fn heeds_traffic(context: TickContext<'_>, agents: &Agents, row: usize) -> bool {
+    let busy = NavFlags::UNPLANNED
+        | NavFlags::SETTLED
+        | NavFlags::REACHED
+        | NavFlags::CUT_OFF
+        | NavFlags::YIELDING
+        | NavFlags::SKIRTING
+        | NavFlags::DEMOTED;
+    !agents.is(row, busy)
+        && matches!(
+            agents.order[row],
+            Order::Point { .. } | Order::Zones { .. } | Order::Formation { .. }
+        )
+        && context.setup.profile(agents.profile[row]).heeds_traffic
+        && agents.hindrance.get(row) == Hindrance::None
+        && agents.headway.get(row).strikes() < Headway::INSISTING
+        && agents.approach.get(row).is_none()
+        && agents.situation_states(row).is_empty()
+        && agents.speed[row] != 0
+        && agents.is_solid(context.setup, row)
+}
+
+impl TrafficRouter {
+    pub fn run(
+        &mut self,
+        context: TickContext<'_>,
+        state: &mut State,
+        paths: &mut PathCache,
+        planner: &mut Planner,
+        preferences: &mut [PreferredMotion],
+    ) {
+        if !(context.setup.has_traffic || state.agents.advice.is_used()) {
+            return;
+        }
+        // The right of way takes the first tick of each round, so the work here is put in the others.
+        let ticks = u32::from(context.setup.clock.ticks_in_ms(ROUND_MS));
+        let (round, phase) = (state.tick / ticks, state.tick % ticks);
+        self.index_traffic(state);
+        if phase == 1 % ticks && round.is_multiple_of(ROUNDS_TO_A_SURVEY) {
+            self.renew_traffic(context, state, &planner.firm, preferences);
+        } else if phase == 1 % ticks {
+            self.streams.serve(context, state, paths, &self.index);
+        }
+        let has_work = !state.globals.traffic.cells.is_empty() || state.agents.advice.is_used();
+        if phase == ticks - 1 && has_work {
+            self.advise_due_agents(context, state, paths, planner, preferences, round);
+        }
+        auto_vectorized!(context.workers, veer::apply(state.agents.advice.values(), preferences));
+    }
+
+    fn renew_traffic(
+        &mut self,
+        context: TickContext<'_>,
+        state: &mut State,
+        firm: &FirmBodies,
+        preferences: &[PreferredMotion],
+    ) {
+        let before = TrafficMap::new(&state.globals.traffic, &self.index);
+        let now = self.survey.take(context, &state.agents, preferences, firm, before);
+        if *now != *state.globals.traffic {
+            core::mem::swap(now, &mut state.globals.traffic);
+        }
+        self.index_traffic(state);
+        self.streams.renew_queue(context, state);
+        state.agents.advice.prune();
+    }
+
+    fn index_traffic(&mut self, state: &mut State) {
+        let traffic = &mut state.globals.traffic;
+        traffic.refresh_encoded(&mut self.bytes);
+        let digest = traffic.known_digest().copied();
+        if core::mem::replace(&mut self.source, digest) != digest {
+            self.index.clear();
+            for (index, cell) in traffic.cells.iter().enumerate() {
+                self.index.get_or(cell.key, index);
+            }
+        }
+    }
+
+    /// Has the agents whose turn it is choose how to veer, and act on their advice.
+    fn advise_due_agents(
+        &self,
+        context: TickContext<'_>,
+        state: &mut State,
+        paths: &mut PathCache,
+        planner: &mut Planner,
+        preferences: &[PreferredMotion],
+        round: u32,
+    ) {
+        let mut budget = planner.spare_budget;
+        for (row, preferred) in preferences.iter().enumerate() {
+            let (id, agents) = (state.agents.id[row], &mut state.agents);
+            if !is_due(round, id, ROUNDS_TO_A_TURN) {
+                continue;
+            }
+            let (advice, traffic) = (agents.advice.get(row), &*state.globals.traffic);
+            let heeds = !traffic.cells.is_empty() && heeds_traffic(context, agents, row);
+            let is_fresh = advice.is(AdviceFlags::FRESH);
+            // An agent chooses about once in each cell that it crosses.
+            let turns_to_a_veer = if 3 * agents.speed[row] < 2 * traffic.cell_size { 4 } else { 2 };
+            if !heeds {
+                agents
+                    .advice
+                    .set(row, Advice { veer: 0, ..advice.with(AdviceFlags::DELAYED, false) });
+            } else if is_fresh || is_due(round, id, turns_to_a_veer * ROUNDS_TO_A_TURN) {
+                let traffic = TrafficMap::new(traffic, &self.index);
+                let veer = veer::choose(context.terrain, traffic, agents, row, preferred);
+                agents.advice.set(row, Advice { veer, ..advice });
+                // By now the other side of its next corner may be the nearer.
+                if advice.veer != 0 && !agents.route_of(row).is_empty() {
+                    agents.mark(row, NavFlags::STALE);
+                }
+            }
+            if is_fresh || advice.is(AdviceFlags::FOLLOWED) {
+                let mut request = Request::new(context, state, paths, planner, row);
+                request.follow_advice(heeds, budget > 0);
+                budget = budget.saturating_sub(request.work);
+            }
+        }
+    }
+}
