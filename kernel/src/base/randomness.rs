@@ -46,10 +46,12 @@ pub(crate) enum Purpose {
     Polarization,
     /// How long a group stays at each goal, drawn again for a new leader.
     Interest,
-    /// The toss that decides which of two agents has precedence.
-    Precedence,
     /// The way that an agent walks out of another's body before it becomes solid again.
     Emergence,
+    /// Whether an agent gives up a place that it cannot get to.
+    GivingUp,
+    /// The spots that a fleeing agent considers.
+    Flight,
 }
 
 /// A scenario's seed, from which every random number of a world is drawn.

@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use serde::Deserialize;
 
 use super::extensible::{Extensible, extensible};
+use crate::api::situation::Situation;
 use crate::api::{Action, Command, Door, Profile, Scenario, Spawn, Zone};
 use crate::base::math::{Fx, ratio};
 
@@ -36,7 +37,9 @@ extensible! {
 
 extensible! {
     Zone as "zone" { [name], outline, cost, speed_factor }
-    extensions {}
+    extensions {
+        exit = false,
+    }
 }
 
 extensible! {
@@ -47,6 +50,16 @@ extensible! {
 extensible! {
     Spawn as "spawn" { place, count, profile, goal, on_arrival, radius, speed, tag, [group] }
     extensions {}
+}
+
+extensible! {
+    Situation as "situation" {
+        [name], zone, layer, places, spacing, in_panic, motions, sensors, rules
+    }
+    extensions {
+        once = false,
+        patience = None::<Fx>,
+    }
 }
 
 /// A schedule that is refused by its length, before it takes any memory.
@@ -66,6 +79,7 @@ pub(super) fn has_extensions(scenario: &Scenario) -> bool {
     }
     let is_later = |(_, command): &(u32, Command)| match &command.action {
         Action::Spawn(spawn) => is_extended(spawn),
+        Action::AddSituation { situation, .. } => is_extended(&**situation),
         Action::AddProfile { .. }
         | Action::ChangeProfile { .. }
         | Action::Approach { .. }
@@ -80,4 +94,18 @@ pub(super) fn has_extensions(scenario: &Scenario) -> bool {
         || scenario.zones.iter().any(is_extended)
         || scenario.doors.iter().any(is_extended)
         || scenario.schedule.iter().any(is_later)
+}
+
+impl Scenario {
+    /// The scenario with no extension in any situation. The standard situations have gained some, so this
+    /// is what a scene file compiled to in format 1, and what the saves of that time name as their scenario.
+    pub(crate) fn with_plain_situations(&self) -> Self {
+        let mut plain = self.clone();
+        for (_, command) in &mut plain.schedule {
+            if let Action::AddSituation { situation, .. } = &mut command.action {
+                (situation.once, situation.patience) = (false, None);
+            }
+        }
+        plain
+    }
 }

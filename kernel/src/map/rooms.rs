@@ -7,7 +7,7 @@ use super::narrows::narrows;
 use super::terrain::Terrain;
 use crate::api::{Scenario, ZoneId};
 use crate::base::geometry::shapes::Shape;
-use crate::base::geometry::{Point, Rect, Segment, polygon, shapes};
+use crate::base::geometry::{Point, Rect, Segment, Unit, polygon, shapes};
 use crate::base::math::Fx;
 use crate::base::units::{Length, mm};
 
@@ -213,6 +213,13 @@ impl Rooms {
     pub fn approach_point(&self, passage: Passage) -> Point {
         let line = self.line(passage);
         self.middle(passage) + (line.b - line.a).direction().left().times(16 * SLIT)
+    }
+
+    /// The direction in which `passage` leads through its portal.
+    #[inline]
+    pub fn forward(&self, passage: Passage) -> Unit {
+        let line = self.line(passage);
+        -(line.b - line.a).direction().left()
     }
 
     /// The room that `passage` leads into.

@@ -48,6 +48,11 @@ impl ZoneShape {
         offers.min_by_key(|&offer| (offer - point).length_squared()).unwrap_or(point)
     }
 
+    /// Whether `path` meets the zone's border.
+    pub fn is_crossed_by(&self, path: Segment) -> bool {
+        path.touches(self.bounds) && self.border.iter().any(|&edge| path.meets(edge))
+    }
+
     /// Whether `point` is in the zone. The border counts as inside.
     #[inline]
     pub fn contains(&self, point: Point) -> bool {

@@ -192,7 +192,15 @@ impl NearestNeighbors {
                 (packed_positions[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0);
             // A network of fixed length stays in registers.
             match most {
-                ..=10 => seeker.keep_nearest::<10>(
+                ..=4 => outlined!(
+                    lanes,
+                    seeker.keep_nearest::<4>(
+                        packed_positions,
+                        sorted_indices,
+                        &mut self.sorted_indices
+                    )
+                ),
+                5..=10 => seeker.keep_nearest::<10>(
                     packed_positions,
                     sorted_indices,
                     &mut self.sorted_indices,

@@ -10,7 +10,7 @@ use super::hindrance::Hindrance;
 use super::order::{NavFlags, Order, PathGoal};
 use super::setup::Setup;
 use super::situation::SituationState;
-use crate::api::{Agent, AgentId, ProfileId};
+use crate::api::{Agent, AgentId, ProfileId, SituationId};
 use crate::base::geometry::{Point, Segment, polygon};
 use crate::base::math::Fx;
 use crate::map::BodyClass;
@@ -175,6 +175,12 @@ impl Agents {
     #[inline]
     pub fn situation_states(&self, row: usize) -> &[SituationState] {
         self.roles.values().get(row).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether `situation` has let the agent go, and will not hold it again.
+    #[inline]
+    pub fn is_released(&self, row: usize, situation: SituationId) -> bool {
+        self.released_by.values().get(row).is_some_and(|ids| ids.contains(&situation.0))
     }
 
     /// Whether a situation has suspended the agent's own order, and given it another.

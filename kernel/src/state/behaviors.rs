@@ -6,7 +6,7 @@ use crate::api::situation::{Behavior, BehaviorKind, Situation};
 use crate::api::{MotionId, limits};
 use crate::base::geometry::Point;
 use crate::base::math::Fx;
-use crate::map::Zones;
+use crate::map::{ZoneShape, Zones};
 
 /// A view of the behaviours in force for one agent.
 #[derive(Clone, Copy)]
@@ -97,6 +97,21 @@ impl<'a> ActiveBehaviors<'a> {
     #[inline]
     pub fn has_fence(self) -> bool {
         self.has(BehaviorKind::StayIn) || self.has(BehaviorKind::KeepOut)
+    }
+
+    /// The zones that the agent, at `position`, is outside of and has to keep out of, each with the situation
+    /// that says so.
+    pub fn forbidden_zones(
+        self,
+        zones: &'a Zones,
+        position: Point,
+    ) -> impl Iterator<Item = (&'a ZoneShape, &'a Situation)> {
+        self.behaviors().filter_map(move |(behavior, _, situation)| match *behavior {
+            Behavior::KeepOut(zone) if !zones.get(zone).contains(position) => {
+                Some((zones.get(zone), situation))
+            }
+            _ => None,
+        })
     }
 
     /// Whether a move between `from` and `to` would leave a `StayIn` area or enter a `KeepOut`

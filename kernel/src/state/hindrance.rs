@@ -7,7 +7,7 @@ use super::value::Packed;
 pub(crate) enum Hindrance {
     #[default]
     None,
-    /// The route goes round firm bodies.
+    /// The route goes round firm bodies, or round zones that the agent has to keep out of.
     Detour,
     /// Firm bodies shut every way, and the route ends just short of the one with this id.
     Blocked { by: u32 },
@@ -18,6 +18,9 @@ pub(crate) enum Hindrance {
     Cornered,
     /// That has not got it out of the way either, so others' paths treat it as firm.
     Wedged,
+    /// A stream that goes another way has the agent in its midst. The agent walks straight on, and outranks
+    /// the others, until it is out.
+    Carried,
 }
 
 impl Hindrance {
@@ -46,6 +49,7 @@ impl Packed for Hindrance {
             Self::Yielding { to, goes_past } => (3 + u64::from(goes_past), to),
             Self::Cornered => (5, 0),
             Self::Wedged => (6, 0),
+            Self::Carried => (7, 0),
         };
         kind | (u64::from(id) << 8)
     }
@@ -59,6 +63,7 @@ impl Packed for Hindrance {
             kind @ (3 | 4) => Self::Yielding { to: id, goes_past: kind == 4 },
             5 => Self::Cornered,
             6 => Self::Wedged,
+            7 => Self::Carried,
             _ => return None,
         })
     }

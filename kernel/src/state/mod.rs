@@ -62,9 +62,9 @@ pub(crate) use traffic::{
 };
 pub(crate) use transitions::{
     UNTIL_RAISED, add_member, alarm, begin_grace, begin_order, begin_yield, depart, drop_extras,
-    elect_leader, end_press, end_yield, enter_situation, is_slight_move, knock_down,
-    leave_situation, leave_tour, lose_target, raise, resume_order, rise_timeout, send_to_visit,
-    set_in_range, set_panic, shift_goal, track_goal, wait_for_place,
+    elect_leader, end_press, end_yield, enter_situation, forget_releases, is_slight_move,
+    knock_down, leave_situation, leave_tour, lose_target, raise, release_from, resume_order,
+    rise_timeout, send_to_visit, set_in_range, set_panic, shift_goal, track_goal, wait_for_place,
 };
 pub(crate) use value::Packed;
 
@@ -81,7 +81,7 @@ use crate::api::{
 use crate::base::execution::{Workers, make_room};
 use crate::base::geometry::{Point, Unit};
 use crate::base::units::{Length, Speed};
-use crate::format::{Extensions, codec};
+use crate::format::{Extensible, Extensions, codec};
 use crate::map::MapEdits;
 use declare::{bytes_of, columns, globals, remove_rows};
 use sparse::Sparse;
@@ -185,6 +185,13 @@ columns! {
     helm: Helm,
     /// The way round the traffic that the agent has been shown.
     advice: Advice,
+    /// What a panicking agent flees from, if it knows.
+    threat: Option<Point>,
+    /// The ids of the situations that have let the agent go and will not hold it again, rising.
+    released_by: Vec<u32>,
+    /// How a member of a flock turns off its route, toward its place in the flock; [`Unit::NONE`] if it does
+    /// not.
+    flock_turn: Unit,
 }
 
 globals! {
@@ -311,6 +318,7 @@ impl State {
     pub fn has_extensions(&self) -> bool {
         let mut all = self.agents.extensions().into_iter().chain(self.globals.extensions());
         all.any(|(_, is_used)| is_used)
+            || self.globals.situations.values().any(|situation| !situation.extensions().is_empty())
     }
 
     pub fn write(&self, bytes: &mut Vec<u8>) {

@@ -1,6 +1,7 @@
 //! An agent's panic.
 
-use super::value::Packed;
+use super::value::{Packed, serde_columns};
+use crate::base::geometry::Point;
 use crate::base::units::{Fraction, UNIT};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +38,10 @@ impl Packed for Panic {
     fn unpack(word: u64) -> Option<Self> {
         Some(Self { level: (word as u16 & 0x7FFF).min(UNIT as u16), grips: word >> 15 == 1 })
     }
+}
+
+serde_columns! {
+    Option<Point> => |_| 0,
 }
 
 /// How often an agent's panic responds to the agents around it, and its swerve changes. The period

@@ -64,7 +64,12 @@ pub(crate) struct SuspendedOrder {
     pub order: Order,
     pub goal: Point,
     /// If the situation makes the agent wander, the tick at which it picks another spot.
+    /// [`FLEEING`](Self::FLEEING) if it is panic that has suspended the order.
     pub until: u32,
+}
+
+impl SuspendedOrder {
+    pub const FLEEING: u32 = u32::MAX;
 }
 
 serde_columns! {

@@ -5,8 +5,7 @@ use crate::base::geometry::Unit;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct SteeringMemory {
-    /// In the force model, the direction of the last tick's forces. For an agent that avoids others
-    /// by turning, its rotation away from the preferred direction.
+    /// In the force model, the direction of the last tick's forces.
     pub heading: Unit,
     /// The force model's walking speed, in 1/1024 m/s, below 2¹⁵.
     pub speed: u16,

@@ -14,11 +14,23 @@ use crate::base::units::Length;
 use crate::map::BodyClass;
 
 /// The cells of a coarse grid that crowds are in, or have just left. With no crowd it is the default.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Traffic {
     /// The side of a cell.
     pub cell_size: Length,
     pub cells: Vec<TrafficCell>,
+}
+
+impl Clone for Traffic {
+    fn clone(&self) -> Self {
+        Self { cell_size: self.cell_size, cells: self.cells.clone() }
+    }
+
+    /// Keeps the buffer, so that neither a survey nor a rollback allocates.
+    fn clone_from(&mut self, source: &Self) {
+        self.cell_size = source.cell_size;
+        self.cells.clone_from(&source.cells);
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

@@ -72,6 +72,7 @@ impl State {
         need(agents.velocity.iter().all(is_velocity), "a velocity is out of range")?;
         need(
             agents.facing.iter().chain(&*agents.press_way).chain(agents.gaze.values()).all(is_unit)
+                && agents.flock_turn.values().iter().all(is_unit)
                 && agents.gait.values().iter().all(|gait| is_unit(&gait.heading)),
             "a direction is too long",
         )?;
@@ -157,6 +158,7 @@ impl State {
             .flat_map(|column| column.iter())
             .chain(agents.route.values().iter().flat_map(|corners| corners.iter()))
             .chain(rings().flatten())
+            .chain(agents.threat.values().iter().flatten())
             .chain(queued().map(|(_, goal)| goal));
         need(places.all(is_place), "a coordinate is out of range")?;
 

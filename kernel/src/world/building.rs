@@ -5,7 +5,6 @@ use alloc::vec::Vec;
 use super::World;
 use crate::api::{AgentId, DoorId, Polygon};
 use crate::base::math::Vec2;
-use crate::map::{Rooms, Terrain};
 
 /// A part of the map that portals set off from the rest.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,15 +29,9 @@ pub struct Portal {
 }
 
 impl World {
-    /// The rooms of the map. They never change. Unless some profile navigates room by room, they
-    /// are computed anew at each call.
+    /// The rooms of the map. They never change.
     pub fn rooms(&self) -> Vec<Room> {
-        let scenario = self.scenario();
-        let derive = || Some(Rooms::new(scenario, &Terrain::new(scenario).ok()?));
-        let derived = if self.setup.rooms.is_none() { derive() } else { None };
-        let Some(rooms) = self.setup.rooms.as_deref().or(derived.as_ref()) else {
-            return Vec::new();
-        };
+        let Some(rooms) = self.setup.rooms_in_any_case() else { return Vec::new() };
         let portal = |&passage| {
             let line = rooms.line(passage);
             Portal {

@@ -67,8 +67,10 @@ impl World {
     /// Goes back, or forward, to a save of the same scenario. On an error nothing changes.
     pub fn restore(&mut self, save: &[u8]) -> Result<(), LoadError> {
         let body = codec::unseal(codec::SAVE, save)?;
-        let state =
-            State::read(body.strip_prefix(&self.setup.digest).ok_or(LoadError::OtherScenario)?)?;
+        let former_digest = || blake3::hash(&self.scenario().with_plain_situations().to_bytes());
+        let body = (body.strip_prefix(&self.setup.digest))
+            .or_else(|| body.strip_prefix(former_digest().as_bytes()));
+        let state = State::read(body.ok_or(LoadError::OtherScenario)?)?;
         state.validate_profiles(self.scenario())?;
         let setup = if *state.globals.profiles == *self.state.globals.profiles {
             self.setup.clone()

@@ -859,6 +859,9 @@ LsStatus ls_scenario_add_zone(LsScenario scenario,
                               double speed_factor,
                               uint32_t *id);
 
+// Says whether a zone is a way out, to which agents flee that panic with no order.
+LsStatus ls_scenario_set_exit(LsScenario scenario, uint32_t zone, bool is_exit);
+
 // Adds a door.
 LsStatus ls_scenario_add_door(LsScenario scenario,
                               const char *name,

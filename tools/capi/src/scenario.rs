@@ -3,7 +3,7 @@
 use std::ffi::c_char;
 
 use lockstride::situation::Situation;
-use lockstride::{Door, Map, Polygon, Profile, Scenario, Zone};
+use lockstride::{Door, Map, Polygon, Profile, Refusal, Scenario, Zone, ZoneId};
 use lockstride_scenario::{Loader, Scene};
 
 use crate::border::{LsStatus, Out, Result, fill, guard, number, point, points, slice, text};
@@ -198,6 +198,18 @@ pub unsafe extern "C" fn ls_scenario_add_zone(
             (zone.cost, zone.speed_factor) =
                 (number("cost", cost)?, number("speed_factor", speed_factor)?);
             Out::new(id)?.set(plan.scenario.add_zone(zone).0)
+        })
+    })
+}
+
+/// Says whether a zone is a way out, to which agents flee that panic with no order.
+#[unsafe(no_mangle)]
+pub extern "C" fn ls_scenario_set_exit(scenario: LsScenario, zone: u32, is_exit: bool) -> LsStatus {
+    guard(|| {
+        Plan::with(scenario, |plan| {
+            let missing = || refused(Refusal::NoZone(ZoneId(zone)));
+            plan.scenario.zones.get_mut(zone as usize).ok_or_else(missing)?.exit = is_exit;
+            Ok(())
         })
     })
 }

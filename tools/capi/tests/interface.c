@@ -294,6 +294,9 @@ int main(void) {
     EXPECT(ls_scenario_set_profile(scenario, "a", "sped = 3", &found) == LS_BAD_INPUT);
     EXPECT(strstr(ls_last_error(), "did you mean `speed`"));
     EXPECT(ls_scenario_find(scenario, LS_KIND_DOOR, "gate", &found) == LS_OK && found == door);
+    EXPECT(ls_scenario_set_exit(scenario, 0, true) == LS_BAD_INPUT);
+    OK(ls_scenario_add_zone(scenario, "out", (const LsPoint[]){{0, 0}, {1, 0}, {0, 1}}, 3, 1, 1, &found));
+    OK(ls_scenario_set_exit(scenario, found, true));
     EXPECT(ls_scenario_find(scenario, LS_KIND_ZONE, "gate", &found) == LS_NOT_FOUND);
     OK(ls_world_new(scenario, &world));
     OK(ls_commands_new(&list));

@@ -275,6 +275,10 @@ namespace Lockstride
             double cost, double speedFactor, out uint id);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_set_exit(uint scenario, uint zone,
+            [MarshalAs(UnmanagedType.U1)] bool isExit);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_scenario_add_door(uint scenario, byte[] name, double x0, double y0, double x1,
             double y1, [MarshalAs(UnmanagedType.U1)] bool open, out uint id);
 

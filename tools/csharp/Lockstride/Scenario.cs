@@ -74,6 +74,9 @@ namespace Lockstride
             return result;
         }
 
+        /// <summary>Says whether a zone is a way out, to which agents flee that panic with no order.</summary>
+        public void SetExit(uint zone, bool isExit = true) => Do(Native.ls_scenario_set_exit(Id, zone, isExit));
+
         /// <summary>Adds a door, and returns its id.</summary>
         public uint AddDoor(string name, Point from, Point to, bool open = true)
         {

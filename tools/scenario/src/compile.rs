@@ -189,6 +189,7 @@ fn zone(name: &str, table: &schema::Zone, entry: &Entry, origin: Origin) -> Resu
     zone.cost = entry.number("cost", table.cost)?.unwrap_or(zone.cost);
     zone.speed_factor =
         entry.number("speed_factor", table.speed_factor)?.unwrap_or(zone.speed_factor);
+    zone.exit = table.exit.unwrap_or(zone.exit);
     Ok(zone)
 }
 

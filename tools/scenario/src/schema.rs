@@ -197,6 +197,7 @@ pub(crate) struct Zone {
     pub polygon: Option<Vec<Exactly<2>>>,
     pub cost: Option<Number>,
     pub speed_factor: Option<Number>,
+    pub exit: Option<bool>,
 }
 
 #[derive(Debug, Deserialize)]

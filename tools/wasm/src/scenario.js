@@ -89,6 +89,15 @@ export class Scenario extends Handle {
   }
 
   /**
+   * Says whether a zone is a way out, to which agents flee that panic with no order.
+   * @param {number} zone
+   * @param {boolean} [isExit]
+   */
+  setExit(zone, isExit = true) {
+    call("ls_scenario_set_exit", this.handle, word(zone), isExit ? 1 : 0);
+  }
+
+  /**
    * Adds a door, and returns its id.
    * @param {string} name
    * @param {Point} from

@@ -48,7 +48,7 @@ pub struct Profile {
     pub navigation: Navigation,
     /// Whether the agent's route takes notice of crowds: it goes round a jam, takes another door, and
     /// bears aside from a crowd that comes its way. By default it does, unless it has the measured
-    /// `crowding` of a [`pedestrian`](Self::pedestrian).
+    /// `crowding` of a [`pedestrian`](Self::pedestrian), or forms thin or wide queues.
     pub traffic: Option<bool>,
     /// The radius of the body, in metres.
     pub radius: Fx,
@@ -88,8 +88,8 @@ pub struct Profile {
     pub extroversion: Option<Fx>,
     /// A trait from −1 to 1. By default it is derived from the same parameters as `extroversion`.
     pub carefulness: Option<Fx>,
-    /// The gap that the agent keeps to others, in metres; by default 0.4 of its radius.
-    /// [`Model::Orca`] keeps none. With [`Model::Forces`], an agent with less personal space pushes
+    /// The gap that the agent keeps to others, in metres; by default 0.4 of its radius, or a
+    /// sixth with [`Model::LeastEffort`]. [`Model::Orca`] keeps none. With [`Model::Forces`], an agent with less personal space pushes
     /// one with more.
     pub personal_space: Option<Fx>,
     /// How the agent slows down in a crowd.
@@ -230,7 +230,9 @@ impl Profile {
     /// [`traffic`](Self::traffic), or its default. The preset cannot set it instead: that would change the
     /// digest of every scenario that uses the preset, and their saves would be refused.
     pub(crate) fn heeds_traffic(&self) -> bool {
-        self.traffic.unwrap_or_else(|| self.crowding != Self::pedestrian().crowding)
+        let shapes_queues = self.model == Model::Forces && self.forces.queue != QueueShape::Medium;
+        self.traffic
+            .unwrap_or_else(|| !shapes_queues && self.crowding != Self::pedestrian().crowding)
     }
 
     pub(crate) fn check(&self) -> Result<(), Refusal> {

@@ -224,12 +224,16 @@ pub struct Zone {
     pub cost: Fx,
     /// The factor on the speed of agents whose centre is in the zone.
     pub speed_factor: Fx,
+    /// Whether the zone is a way out. An agent that panics with no order flees to one that it knows, and
+    /// leaves the world there. Off by default.
+    pub exit: bool,
 }
 
 impl Zone {
     /// A zone that changes neither paths nor speeds.
     pub fn new(name: impl Into<String>, outline: impl Into<Vec<Vec2>>) -> Self {
-        Self { name: name.into(), outline: outline.into(), cost: Fx::ONE, speed_factor: Fx::ONE }
+        let (name, outline) = (name.into(), outline.into());
+        Self { name, outline, cost: Fx::ONE, speed_factor: Fx::ONE, exit: false }
     }
 
     fn check(&self) -> Result<(), Refusal> {

@@ -1,7 +1,7 @@
 //! Validation of situations. One may come from another player, and a tick relies on these checks.
 
 use super::Scenario;
-use crate::api::error::{Refusal, check_count, check_points, check_range};
+use crate::api::error::{Refusal, check_count, check_optional, check_points, check_range};
 use crate::api::limits;
 use crate::api::situation::{Behavior, Effect, Reading, Rule, Sensor, Situation, Target, Value};
 
@@ -12,6 +12,7 @@ impl Situation {
         check_count("the number of places", self.places.len(), 0..=limits::POLYGON_VERTICES)?;
         check_points(&self.places)?;
         check_range("spacing", self.spacing, limits::SPACING)?;
+        check_optional("patience", self.patience, limits::TIMER)?;
         scenario.check_motions(&self.motions)?;
         check_count("the number of sensors", self.sensors.len(), 0..=limits::RULES)?;
         self.sensors.iter().try_for_each(|sensor| sensor.check(scenario))?;

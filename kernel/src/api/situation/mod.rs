@@ -42,11 +42,10 @@ use crate::base::math::{Fx, Vec2, ratio};
 
 /// What agents can do, sense and remember while they are in the situation: in its zone, on its
 /// painted layer, or assigned to it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Situation {
     /// A label for people and tools.
-    #[serde(deserialize_with = "crate::api::bounded::name")]
     pub name: String,
     /// A zone that the situation covers.
     pub zone: Option<ZoneId>,
@@ -56,7 +55,8 @@ pub struct Situation {
     pub places: Vec<Vec2>,
     /// The distance between two agents who stand in line, in metres; 0.8 by default.
     pub spacing: Fx,
-    /// Whether the rules apply to agents that panic. Off by default.
+    /// Whether the situation goes on in a panic. By default panic ends it: no rule applies to an agent that
+    /// panics, and one that sees another panic is no longer held.
     pub in_panic: bool,
     /// Extra motions that agents can choose while they are in the situation.
     pub motions: Vec<MotionId>,
@@ -65,6 +65,12 @@ pub struct Situation {
     /// The rules, tried in order at every tick for each agent in the situation. They do not apply
     /// to an agent that is ordered to hold, or is driven.
     pub rules: Vec<Rule>,
+    /// Whether an agent on its way to a goal is held only the first time that it enters. That keeps two
+    /// situations from passing it to and fro. It is always so if the rules give out places.
+    pub once: bool,
+    /// After this many seconds in the situation, an agent that has a goal of its own is let go as soon
+    /// as it stands. By default it is held for as long as the rules say.
+    pub patience: Option<Fx>,
 }
 
 impl Situation {
@@ -80,6 +86,8 @@ impl Situation {
             motions: Vec::new(),
             sensors: Vec::new(),
             rules: Vec::new(),
+            once: false,
+            patience: None,
         }
     }
 
@@ -87,6 +95,17 @@ impl Situation {
     pub fn add_sensor(&mut self, sensor: Sensor) -> Value {
         self.sensors.push(sensor);
         Value::Sensor((self.sensors.len() - 1) as u8)
+    }
+
+    /// Whether the situation lets go of an agent that sees another panic. One that senses panic has its
+    /// own rules for that.
+    pub(crate) fn ends_at_the_sight_of_panic(&self) -> bool {
+        let is_panic = |sensor: &Sensor| matches!(sensor, Sensor::Agent(_, Reading::Panic));
+        !self.in_panic && !self.sensors.iter().any(is_panic)
+    }
+
+    pub(crate) fn holds_once(&self) -> bool {
+        self.once || self.rules.iter().any(Rule::gives_a_place)
     }
 }
 

@@ -42,6 +42,17 @@ impl Rule {
         self.behaviors.push(behavior);
         self
     }
+
+    pub(crate) fn gives_a_place(&self) -> bool {
+        self.effects.iter().any(|effect| matches!(effect, Effect::Claim | Effect::Queue))
+    }
+
+    /// Whether the rule keeps an agent from its own order.
+    pub(crate) fn holds_the_agent(&self) -> bool {
+        use BehaviorKind::{Go, Perform, Wait, Wander};
+        let holds = |behavior: &Behavior| matches!(behavior.kind(), Go | Perform | Wait | Wander);
+        self.gives_a_place() || self.behaviors.iter().any(holds)
+    }
 }
 
 /// A test of one value.

@@ -269,6 +269,7 @@ impl<'a> Generator<'a> {
             self.add_upgrades(&scenario, &mut ticks);
             self.add_fights(&mut scenario, &mut ticks);
             self.add_traffic(&mut scenario, &mut ticks);
+            self.add_ways_out(&mut scenario, &mut ticks);
         }
         (scenario, ticks)
     }

@@ -42,6 +42,20 @@ impl Generator<'_> {
         }
     }
 
+    /// Now and then, makes exits of zones, and has situations let their agents go.
+    pub(super) fn add_ways_out(&mut self, scenario: &mut Scenario, ticks: &mut [Vec<Command>]) {
+        if !self.one_in(3) {
+            return;
+        }
+        scenario.zones.iter_mut().for_each(|zone| zone.exit = self.one_in(2));
+        for command in ticks.iter_mut().flatten() {
+            if let Action::AddSituation { situation, .. } = &mut command.action {
+                situation.once = self.one_in(2);
+                situation.patience = self.pick([None, Some(Fx::ZERO), Some(Fx::ONE)]);
+            }
+        }
+    }
+
     fn staging(&mut self) -> Action {
         let situation = SituationId(self.below(3));
         match self.below(10) {

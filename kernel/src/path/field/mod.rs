@@ -1,7 +1,7 @@
 //! Navigation fields: Ji and Han, *Novel Integrated Framework for Crowd Simulation*, section 3.
 //!
 //! The guide vector points along a shortest path, through the exit face of the rectangle. The repel
-//! vector acts only at right angles to the guide vector. So every step along the field shortens the
+//! vector only turns the guide vector, by less than a right angle. So every step along the field shortens the
 //! remaining path, and the field has no local minimum.
 
 mod flood;
@@ -16,8 +16,12 @@ use crate::base::units::{Fraction, Length};
 use crate::map::{Clearance, Terrain};
 use guide::{Guide, Leg};
 
-/// The gap at which a face begins to repel, in clearances.
+/// The gap at which costlier ground begins to repel, in clearances.
 const REACH: i32 = 4;
+/// The gap that the field keeps between a body and a corner where there is room, in clearances.
+const BERTH: i32 = 2;
+/// The sine of the most that the field turns from the guide vector: 65°.
+const SHARPEST_TURN: Fraction = Fraction(14_849);
 
 /// A flow field: the direction to one goal from everywhere, for bodies of one clearance.
 #[derive(Debug)]
@@ -76,18 +80,16 @@ impl GoalField {
         let (guide, reach) = ((target - spot.point).direction(), REACH * self.clearance.mesh());
         // Repulsion fades out near the goal, which may itself lie by a wall.
         let weight = Fraction::ratio(leg.cost.min(2 * i64::from(reach)) as i32, 2 * reach);
-        let repel = self.repel(terrain, spot.point, guide.left(), reach) + spill * leg.wall_side;
-        let mut repel = repel.clamp(-Fraction::ONE, Fraction::ONE) * weight;
+        let mut repel = self.repel(terrain, spot.point, guide, &leg, spill) * weight;
         // A long step would be pushed past the middle of a narrow way, and back again in the next tick.
         let most =
             Fraction::ratio(self.clearance.mesh() / 2, max_step.max(self.clearance.mesh() / 2));
         repel = repel * most;
-        if repel != Fraction::ZERO {
+        if repel != Fraction::ZERO && !terrain.zones().weighted.is_empty() {
             repel = repel * self.freedom(spot, guide, repel.0.signum(), reach);
         }
         Some(FieldSample {
-            // Equation 3.
-            heading: (guide.point() + guide.left().times(repel.0)).direction(),
+            heading: guide.turned(Unit::with_sine(repel)),
             corner: leg.end.unwrap_or(leg.corner),
             cost: leg.cost,
             is_last: leg.end.is_some(),
@@ -95,39 +97,62 @@ impl GoalField {
         })
     }
 
-    /// Equation 1 for walls, as a push along `left`. The strongest push from each side counts, and
-    /// falls off linearly. Walls of the neighbouring rectangles are included, so the push does not
-    /// jump at an exit face.
-    fn repel(&self, terrain: &Terrain, point: Point, left: Unit, reach: Length) -> Fraction {
-        let (range, mut least, mut most) =
-            (self.clearance.mesh() + reach, Fraction::ZERO, Fraction::ZERO);
+    /// The repel vector of the walls, as the sine of a turn to the left of `guide`. It is the least turn that
+    /// passes the leg's corner, and each nearby wall, at the berth. So a path bends only round corners, and
+    /// only toward them. `spill` is as in [`at`](Self::at).
+    fn repel(
+        &self,
+        terrain: &Terrain,
+        point: Point,
+        guide: Unit,
+        leg: &Leg,
+        spill: Fraction,
+    ) -> Fraction {
+        let clearance = self.clearance.mesh();
+        let (berth, length) = (BERTH * clearance, (leg.corner - point).length());
+        let range = 3 * (clearance + berth);
+        // For the walls on the left and for those on the right: the turn away from them, and the gap to them.
+        let (mut turns, mut gaps) = ([Fraction::ZERO; 2], [range; 2]);
+        if leg.wall_side != 0 {
+            turns[usize::from(leg.wall_side > 0)] = Fraction::ratio(berth, length.max(berth));
+        }
         terrain.walls_near(Rect::at(point).grown(range), |wall| {
-            let offset = point - wall.nearest(point);
-            if offset.within(range) && wall.side(point) >= 0 {
-                let (normal, distance) = offset.polar();
-                let push = left.cos(normal) * nearness(distance - self.clearance.mesh(), reach);
-                (least, most) = (least.min(push), most.max(push));
+            for offset in [wall.nearest(point), wall.a].map(|part| part - point) {
+                // The walls beyond the corner are not in the way of this leg.
+                if offset.within(range) && guide.along(offset) <= length + clearance {
+                    let (toward, distance) = offset.polar();
+                    let (side, away) =
+                        if guide.sin(toward) > Fraction::ZERO { (0, -1) } else { (1, 1) };
+                    gaps[side] = gaps[side].min(distance - clearance);
+                    if guide.cos(toward) > Fraction::ZERO {
+                        let half_angle =
+                            Fraction::ratio(clearance + berth, distance.max(clearance + berth));
+                        let edge = toward.turned(Unit::with_sine(half_angle * away));
+                        turns[side] = turns[side].max(guide.sin(edge) * away);
+                    }
+                }
             }
         });
-        // In a corridor the far wall would all but cancel the near one.
-        (least + most) / (Fraction::ONE - most.min(-least) * 3 / 2).max(Fraction::ONE / 4)
+        let turn = turns[1] - turns[0] + spill * leg.wall_side * 3 / 4;
+        // Where there is no room for the berth, the path keeps to the middle.
+        let [ahead, behind] = if turn > Fraction::ZERO { gaps } else { [gaps[1], gaps[0]] };
+        let room = Fraction::ratio((ahead - behind.clamp(0, berth)).clamp(0, clearance), clearance);
+        turn.clamp(-SHARPEST_TURN, SHARPEST_TURN) * room
     }
 
-    /// Equations 1 and 2 for the open faces: an exit face attracts, and a virtual face repels. Here
-    /// they only weaken a push from the walls that would cross them the wrong way, or on to
-    /// costlier ground. `push` is 1 for the guide's left and −1 for its right. Returns the share of
-    /// the push that remains.
+    /// Weakens a turn that would lead on to costlier ground. `push` is 1 for the guide's left and −1 for its
+    /// right. Returns the share of the turn that remains.
     fn freedom(&self, spot: MeshPoint, guide: Unit, push: i32, reach: Length) -> Fraction {
         let against = |&face: &u32| {
             let (line, beyond) = self.mesh.portals[face as usize].leaving(spot.cell);
             let offset = line.nearest(spot.point) - spot.point;
-            if !offset.within(reach) {
+            if !offset.within(reach)
+                || self.mesh.cell(beyond).cost <= self.mesh.cell(spot.cell).cost
+            {
                 return Fraction::ZERO;
             }
             let inward = (line.b - line.a).direction().left();
-            let is_dearer = self.mesh.cell(beyond).cost > self.mesh.cell(spot.cell).cost;
-            let strength = if is_dearer { Fraction::ONE * 2 } else { inward.cos(guide) / 4 };
-            inward.cos(guide.left()) * -push * strength * nearness(offset.length(), reach)
+            inward.cos(guide.left()) * -push * 2 * nearness(offset.length(), reach)
         };
         let faces = self.mesh.portals_of(spot.cell).iter();
         Fraction::ONE - faces.map(against).fold(Fraction::ZERO, Fraction::max).min(Fraction::ONE)

@@ -253,15 +253,19 @@ impl<'a> CommandApplier<'a> {
     fn alarm(&mut self, area: Area) {
         for row in 0..self.state.agents.len() {
             let position = self.state.agents.position[row];
-            let is_there = match area {
-                Area::Around(centre, radius) => {
-                    self.terrain.sees(position, centre.into(), radius.to_bits())
+            let (is_there, threat) = match area {
+                Area::Around(centre, radius) => (
+                    self.terrain.sees(position, centre.into(), radius.to_bits()),
+                    Some(centre.into()),
+                ),
+                Area::Zone(zone) => {
+                    let zone = self.terrain.zones().get(zone);
+                    (zone.contains(position), Some(zone.bounds.min.midpoint(zone.bounds.max)))
                 }
-                Area::Zone(zone) => self.terrain.zones().get(zone).contains(position),
-                Area::Everywhere => true,
+                Area::Everywhere => (true, None),
             };
             if is_there && !self.state.agents.is(row, NavFlags::GONE) {
-                alarm(self.setup, self.state, row, self.events);
+                alarm(self.setup, self.state, row, threat, self.events);
             }
         }
     }

@@ -7,7 +7,7 @@ use super::CommandApplier;
 use crate::api::situation::Situation;
 use crate::api::{Refusal, SituationId, check_count, limits};
 use crate::base::math::{Fx, Vec2};
-use crate::state::{NavFlags, enter_situation, leave_situation};
+use crate::state::{Agents, NavFlags, enter_situation, leave_situation};
 
 impl CommandApplier<'_> {
     fn situation(&self, id: SituationId) -> Result<&Situation, Refusal> {
@@ -40,6 +40,7 @@ impl CommandApplier<'_> {
                 leave_situation(agents, row, id, self.events);
             }
         }
+        (0..agents.released_by.values().len()).for_each(|row| hold_again(agents, row, id));
         Ok(())
     }
 
@@ -68,6 +69,7 @@ impl CommandApplier<'_> {
         for &row in rows {
             if is_assigned {
                 enter_situation(self.state, row, id, self.events);
+                hold_again(&mut self.state.agents, row, id);
             }
             let agents = &mut self.state.agents;
             if let Some(index) =
@@ -77,5 +79,12 @@ impl CommandApplier<'_> {
             }
         }
         Ok(())
+    }
+}
+
+/// Forgets that `situation` has let an agent go.
+fn hold_again(agents: &mut Agents, row: usize, situation: SituationId) {
+    if agents.is_released(row, situation) {
+        agents.released_by.edit(row).retain(|&id| id != situation.0);
     }
 }

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::request::{Planner, Request, Route};
+use crate::api::situation::BehaviorKind;
 use crate::api::{AgentId, Event};
 use crate::base::clock::is_due;
 use crate::base::geometry::{Point, polygon};
@@ -10,7 +11,8 @@ use crate::base::randomness::mix;
 use crate::base::units::{Length, METRE};
 use crate::path::{Destination, Mended, Obstacles, PathCache, RouteEnd, RouteOptions};
 use crate::state::{
-    Agents, HINDERED, Hindrance, NavFlags, Order, PathGoal, PortalChoice, State, TickContext,
+    ActiveBehaviors, Agents, HINDERED, Hindrance, NavFlags, Order, PathGoal, PortalChoice, State,
+    TickContext,
 };
 
 /// How often an agent looks along its route for firm bodies, in milliseconds.
@@ -75,7 +77,8 @@ impl Planner {
         budget: u64,
         events: &mut Vec<Event>,
     ) {
-        if self.firm.is_empty() && !state.agents.any_has(Hindrance::Detour) {
+        let agents = &state.agents;
+        if self.firm.is_empty() && !agents.any_has(Hindrance::Detour) && !agents.roles.is_used() {
             return;
         }
         let (tick, count) = (state.tick, state.agents.len());
@@ -93,10 +96,11 @@ impl Planner {
             let route = request.look(is_far).or_else(|| {
                 is_due(tick, id, period * LOOKS_TO_A_RETRY).then(|| request.shorter_route())?
             });
-            spent += request.work;
+            let work = request.work;
             if let Some(route) = route {
                 request.assign(route, events);
             }
+            (spent, self.spare_budget) = (spent + work, self.spare_budget.saturating_sub(work));
             if spent >= budget {
                 break;
             }
@@ -112,10 +116,11 @@ fn follows_a_route(agents: &Agents, row: usize) -> bool {
 }
 
 impl Request<'_> {
-    /// The mended route, if the agent's present one runs into a firm body.
+    /// The mended route, if the agent's present one runs into a firm body or a forbidden zone.
     fn look(&mut self, is_far: bool) -> Option<Route> {
         let (agents, row) = (&self.state.agents, self.row);
-        if self.planner.firm.is_empty() {
+        let has_fence = is_far && ActiveBehaviors::of(self.state, row).has(BehaviorKind::KeepOut);
+        if self.planner.firm.is_empty() && !has_fence {
             return None;
         }
         self.planner.corners.clear();
@@ -131,7 +136,8 @@ impl Request<'_> {
             }
             return None;
         }
-        self.round_firm_bodies(route, range)
+        let fenced = has_fence.then(|| self.round_fences(route)).flatten();
+        self.round_firm_bodies(fenced.unwrap_or(route), range).or(fenced)
     }
 
     /// A route that is clear all the way and shorter than the agent's detour, if there is one now.
@@ -142,6 +148,7 @@ impl Request<'_> {
         }
         let left = agents.route_length(row);
         let mut route = self.whole_route().into();
+        route = self.round_fences(route).unwrap_or(route);
         route = self.round_firm_bodies(route, FAR).unwrap_or(route);
         let length = polygon::path_length(self.position, self.planner.corners.iter().copied());
         let is_done = route.hindrance == Hindrance::None && length <= left + i64::from(self.radius);
@@ -151,8 +158,9 @@ impl Request<'_> {
         (is_done || is_better).then_some(route)
     }
 
-    /// Makes the route that was just planned keep clear of firm bodies.
+    /// Makes the route that was just planned keep clear of forbidden zones and of firm bodies.
     pub(super) fn mended(&mut self, route: Route) -> Route {
+        let route = self.round_fences(route).unwrap_or(route);
         if self.planner.firm.is_empty() || self.state.agents.is_firm(self.row) {
             return route;
         }

@@ -7,6 +7,7 @@
 
 mod budget;
 mod detours;
+mod fences;
 mod follow;
 mod path_events;
 mod plan;

@@ -53,13 +53,8 @@ impl Planner {
             }
         }
         self.spare_budget = budget.saturating_sub(spent);
-        self.look_ahead(
-            context,
-            state,
-            paths,
-            (budget / MENDING_SHARE).min(self.spare_budget),
-            events,
-        );
+        let share = (budget / MENDING_SHARE).min(self.spare_budget);
+        self.look_ahead(context, state, paths, share, events);
     }
 
     /// Fills `requests`: first the agents that stand for want of a route, then those that have lost

@@ -15,7 +15,7 @@ use crate::map::{Clearance, TOLERANCE};
 use crate::state::{
     Agents, Approach, ApproachFlags, GoalTally, HINDERED, Headway, Hindrance, MotionState,
     NavFlags, Order, PathGoal, RouteCorners, STALL_MS, Setup, State, SteeringMemory, TIGHT,
-    begin_order, depart, end_press, packed_radius, wait_for_place,
+    begin_order, depart, end_press, forget_releases, packed_radius, wait_for_place,
 };
 
 impl ReactionPhase {
@@ -297,7 +297,7 @@ fn settle(setup: &Setup, agents: &mut Agents, row: usize) {
     agents.frustration.set(row, 0);
     agents.stall.set(row, 0);
     agents.headway.set(row, Headway::default());
-    if agents.hindrance.get(row) == Hindrance::Detour {
+    if matches!(agents.hindrance.get(row), Hindrance::Detour | Hindrance::Carried) {
         agents.hindrance.set(row, Hindrance::None);
     }
     agents.gait.set(row, SteeringMemory::default());
@@ -314,6 +314,7 @@ fn next_in_queue(state: &mut State, row: usize) {
     }
     if let Some(next) = queue.next.pop_front() {
         begin_order(state.tick, agents, row, next);
+        forget_releases(agents, row);
     }
     if queue.next.is_empty() {
         state.globals.queues.remove(&id);

@@ -5,14 +5,15 @@ use alloc::vec::Vec;
 use super::ReactionInput;
 use crate::api::Event;
 use crate::base::clock::is_due;
+use crate::base::geometry::Point;
 use crate::base::units::Fraction;
 use crate::state::{Agents, HINDERED, PANIC_PERIOD_MS, State, set_panic};
 
 #[derive(Debug, Default)]
 pub(super) struct Contagion {
-    /// Rows and their next levels of panic. All are computed before any is applied, so that the
-    /// order of the rows does not matter.
-    changes: Vec<(usize, Fraction)>,
+    /// Rows with their next levels of panic and their threats. All are computed before any is applied, so
+    /// that the order of the rows does not matter.
+    changes: Vec<(usize, (Fraction, Option<Point>))>,
 }
 
 impl Contagion {
@@ -28,16 +29,25 @@ impl Contagion {
             .filter(|&row| is_due(state.tick, agents.id[row], period));
         self.changes.clear();
         self.changes.extend(due.map(|row| (row, next_level(input, agents, row, period as i32))));
-        for &(row, level) in &self.changes {
+        for &(row, (level, threat)) in &self.changes {
+            state.agents.threat.set(row, threat);
             set_panic(&mut state.agents, row, level, events);
         }
         state.agents.panic.prune();
+        state.agents.threat.prune();
     }
 }
 
 /// An agent's level of panic `ticks` later. It fades with time, and rises with the strongest panic
 /// within earshot and with being crushed. The caller clamps it to the range from 0 to 1.
-fn next_level(input: &ReactionInput<'_>, agents: &Agents, row: usize, ticks: i32) -> Fraction {
+///
+/// With it comes the agent's threat: its own, or else that of the one whose panic it catches.
+fn next_level(
+    input: &ReactionInput<'_>,
+    agents: &Agents,
+    row: usize,
+    ticks: i32,
+) -> (Fraction, Option<Point>) {
     let (setup, position) = (input.setup, agents.position[row]);
     let (temper, level) = (setup.temper(agents.profile[row]), agents.panic.get(row).level());
     let fading = match setup.clock.ticks_in_seconds(temper.panic_time) {
@@ -45,12 +55,13 @@ fn next_level(input: &ReactionInput<'_>, agents: &Agents, row: usize, ticks: i32
         whole => Fraction::ratio(ticks, whole as i32),
     };
     if temper.panic_susceptibility == 0 {
-        return level - fading;
+        return (level - fading, agents.threat.get(row));
     }
 
     let (earshot, is_hindered) =
         (setup.scenario.perception.earshot.to_bits(), agents.frustration[row] > HINDERED);
     let (mut strongest, mut crowding, mut pushers) = (Fraction::ZERO, 0, 0);
+    let mut heard_of = None;
     for other in input.full_grid.rows_near(position, earshot).filter(|&other| other != row) {
         let (theirs, offset) = (agents.panic.get(other), position - agents.position[other]);
         let radii = agents.radius[row] + agents.radius[other];
@@ -59,7 +70,10 @@ fn next_level(input: &ReactionInput<'_>, agents: &Agents, row: usize, ticks: i32
         if (is_close || is_stronger)
             && input.terrain.sees(position, agents.position[other], i32::MAX)
         {
-            strongest = if is_stronger { theirs.level() } else { strongest };
+            if is_stronger {
+                strongest = theirs.level();
+                heard_of = agents.threat.get(other).or(Some(agents.position[other]));
+            }
             crowding += i32::from(is_close);
             let pushes = theirs.grips
                 && offset.within(radii / 8 * 9)
@@ -75,5 +89,6 @@ fn next_level(input: &ReactionInput<'_>, agents: &Agents, row: usize, ticks: i32
     let crush = Fraction::ONE / 100 * crush_percent;
     // The susceptibility times the elapsed seconds, in 1/256.
     let share = (temper.panic_susceptibility.to_bits() >> 8) * ticks / setup.clock.rate;
-    level - fading + (heard * (2 * share).min(256) + crush * share) / 256
+    let next = level - fading + (heard * (2 * share).min(256) + crush * share) / 256;
+    (next, agents.threat.get(row).or(heard_of).filter(|_| next > Fraction::ZERO))
 }

@@ -12,7 +12,7 @@ use crate::base::clock::is_due;
 use crate::base::geometry::{Point, Unit};
 use crate::base::units::Fraction;
 use crate::state::{
-    Agents, GoalKey, HINDERED, Halt, Headway, NavFlags, Order, STUCK, Setup, end_yield,
+    Agents, GoalKey, HINDERED, Halt, Headway, Hindrance, NavFlags, Order, STUCK, Setup, end_yield,
 };
 
 /// The rounds of right of way from one look at an agent to the next.
@@ -27,10 +27,46 @@ pub(super) fn watch(
 ) {
     for (row, &contacts) in contacts.iter().enumerate() {
         if is_due(round, agents.id[row], ROUNDS_TO_A_LOOK) && !agents.is(row, NavFlags::SETTLED) {
+            update_carried(input, agents, row);
             let headway = look(input, agents, row, contacts);
             agents.headway.set(row, headway);
             fall_back(input.setup, agents, row, contacts, tick);
         }
+    }
+}
+
+/// Sets or clears [`Hindrance::Carried`]. A hindered agent in the open is carried if it moves, and nearly all
+/// who are round it make headway in another direction. It stays so while several of them are there.
+fn update_carried(input: &ReactionInput<'_>, agents: &mut Agents, row: usize) {
+    let (position, range) = (agents.position[row], 6 * agents.radius[row]);
+    let (before, heading) = (agents.hindrance.get(row), input.preferences[row].heading);
+    let may_begin = before == Hindrance::None
+        && agents.frustration[row] > HINDERED
+        && agents.order[row].has_goal()
+        && !agents.is(row, NavFlags::REACHED | NavFlags::CUT_OFF)
+        && heading.left().along(agents.velocity[row]).abs() > agents.speed[row] / 16;
+    if !may_begin && before != Hindrance::Carried {
+        return;
+    }
+    let (mut crossing, mut others) = (0, 0);
+    for other in input.grid.rows_near(position, range).filter(|&other| other != row) {
+        let theirs = &input.preferences[other];
+        let flows = theirs.pace != 0 && (agents.frustration[other] <= HINDERED || !may_begin);
+        *if flows && theirs.heading.cos(heading) < Fraction::ONE / 2 {
+            &mut crossing
+        } else {
+            &mut others
+        } += 1;
+        if may_begin && others > 3 {
+            return;
+        }
+    }
+    let is_carried = crossing >= if may_begin { 8 } else { 4 }
+        && !input.terrain.has_wall_within(position, range / 2);
+    agents.hindrance.set(row, if is_carried { Hindrance::Carried } else { Hindrance::None });
+    if is_carried && may_begin {
+        agents.headway.set(row, Headway::default());
+        agents.unmark(row, NavFlags::DEMOTED);
     }
 }
 

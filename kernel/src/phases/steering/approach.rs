@@ -1,4 +1,4 @@
-//! Predicts the collision of two discs, for the models that steer one agent at a time.
+//! Predicts the collision of two discs, for a model that steers one agent at a time.
 
 use crate::base::geometry::{Point, Unit, root};
 use crate::base::units::{InverseTime, Length, Speed};

@@ -32,10 +32,9 @@ pub(super) struct AgentBatch {
 impl AgentBatch {
     /// Records one lane's result. `velocity` is in raw units.
     #[inline(always)]
-    pub fn choose(&mut self, lane: usize, velocity: Point, memory: SteeringMemory) {
+    pub fn choose(&mut self, lane: usize, velocity: Point) {
         self.velocities[0][lane] = velocity.x / (1 << COARSE);
         self.velocities[1][lane] = velocity.y / (1 << COARSE);
-        self.memories[lane] = memory;
     }
 
     /// Fills the batch from the front of `sorted_indices`, and advances the slice. Returns false if

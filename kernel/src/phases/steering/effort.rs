@@ -17,6 +17,9 @@ const AGENTS: usize = 3;
 const WALLS: usize = 2;
 /// How fast the repel velocity undoes an overlap, in hertz.
 const STIFFNESS: i32 = 8;
+/// How fast an agent turns aside, and how fast it turns back once the way is clear, in hertz.
+const SWERVING: i32 = 6;
+const RETURNING: i32 = 2;
 
 /// The agent that is being steered.
 struct Walker<'a> {
@@ -46,7 +49,7 @@ pub(super) fn steer(
     let (row, compiled) = (body.agent as usize, input.setup.profile(body.profile));
     let calm =
         (256 - i32::from(agents.frustration[row] >> 7) - i32::from(preferred.panic_boost)).max(0);
-    let space = (compiled.personal_space(body.radius) >> 8) * calm;
+    let space = (compiled.chosen_personal_space.unwrap_or(body.radius / 6) >> 8) * calm;
     let mut walker = Walker {
         input,
         sorted_index,
@@ -76,11 +79,17 @@ pub(super) fn steer(
         preferred.velocity()
     };
 
-    // The neighbour avoids too, so the agent takes half of the change in each tick. If both took
-    // all of it at once, they would overshoot and oscillate.
+    // The neighbour avoids too, so the agent takes only a part of the change in each tick. If both took
+    // all of it at once, they would overshoot and weave.
     let limit =
         if velocity.within(preferred.pace + 4) { preferred.pace } else { preferred.top_speed };
-    velocity = velocity.midpoint(agents.velocity[row]).capped(limit);
+    let (before, rate) = (agents.velocity[row], input.setup.clock.rate);
+    let agility = if is_threatened || has_walls { SWERVING } else { RETURNING };
+    // Within 2 m of its waypoint the agent turns briskly, or it would miss that.
+    let agility = if preferred.waypoint_range < 8 { rate } else { agility };
+    let along = preferred.heading.times(preferred.heading.along(velocity - before));
+    let across = (velocity - before - along).scaled((2 * agility).min(rate), 2 * rate);
+    velocity = (before + along.scaled(1, 2) + across).capped(limit);
     if walker.is_crowded {
         velocity = neighbors.fold(velocity, |velocity, other| walker.disentangle(other, velocity));
     }
@@ -132,6 +141,20 @@ impl Walker<'_> {
         }
     }
 
+    /// The disc to avoid for `other`, given its offset and the distance to `keep`. That of an oncoming agent
+    /// is widened to the left, so that most pass on the right, and lanes form.
+    #[inline]
+    fn biased(&self, other: usize, offset: Point, keep: Length) -> (Point, Length) {
+        let heading = self.preferred.heading;
+        let is_oncoming = heading.along(self.input.grid.velocity(other)) < -self.preferred.pace / 2;
+        let bias = if is_oncoming {
+            (self.radius / 4).min((heading.along(offset) - keep).max(0) / 4)
+        } else {
+            0
+        };
+        (offset + heading.left().times(bias), keep + bias)
+    }
+
     /// The velocities that go faster than `speed` along `normal`, converted from the world's frame
     /// and raw units to those of the samples.
     #[inline]
@@ -163,6 +186,7 @@ impl Walker<'_> {
                 self.is_crowded |= !has_fallen;
                 continue;
             }
+            let (offset, keep) = self.biased(other, offset, keep);
             let gives_way = setup.has_priorities
                 && priority(other) < priority(self.sorted_index)
                 && grid.bodies[other].mode == MoveMode::Avoiding;
@@ -181,6 +205,7 @@ impl Walker<'_> {
         for (zone, &(_, other, run)) in cones.iter_mut().zip(earliest.iter().flatten()) {
             let (offset, (keep, inverse_horizon)) =
                 (grid.position(other) - self.position, self.distance_from(other));
+            let (offset, keep) = self.biased(other, offset, keep);
             // The cone is cut off where the collision would come after the anticipation time.
             let ([right, left], front) = (cone(offset, keep), (offset - run).direction());
             *zone = [

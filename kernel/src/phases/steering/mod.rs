@@ -5,6 +5,7 @@ mod approach;
 mod batch;
 mod crowding;
 mod effort;
+mod fallen;
 mod forces;
 mod ghosts;
 mod hull;
@@ -221,17 +222,24 @@ impl SteeringInput<'_> {
             NeighborQuery { sorted_index: batch.sorted_indices, ..NeighborQuery::default() },
         );
         batch.intents.complete(lanes, &mut query);
+        if matches!(batch.model, Model::Priority | Model::Turning) {
+            query.count = query.count.map(|count| count.min(precedence::NEIGHBORS));
+        }
         outlined!(lanes, nearest.find(lanes, grid, self.setup, &query));
         let neighbors = nearest.sorted_indices();
         if self.setup.has_crowding {
             outlined!(lanes, crowding::slow_down(lanes, self, batch, &query, neighbors));
+        }
+        if self.state.agents.down.is_used() {
+            fallen::slow_down(self.grid, batch, neighbors);
         }
         match batch.model {
             Model::Orca => outlined!(lanes, self.steer_by_orca(lanes, batch, neighbors, orca)),
             Model::Forces => {
                 outlined!(lanes, forces::steer(lanes, self, batch, &query.range, neighbors))
             }
-            _ => self.steer_scalar(batch, neighbors),
+            Model::LeastEffort => self.steer_by_effort(batch, neighbors),
+            _ => outlined!(lanes, precedence::steer(lanes, self, batch, neighbors)),
         }
         if batch.model != Model::Orca {
             for lane in (0..batch.len).step_by(L::WIDTH) {
@@ -270,8 +278,9 @@ impl SteeringInput<'_> {
     #[inline(never)]
     fn write_results(&self, batch: &AgentBatch, results: &mut Results<'_>) {
         let AgentBatch { velocities: [vx, vy], facings: [fx, fy], .. } = batch;
-        let is_plain = batch.model == Model::Orca
+        let is_plain = batch.model != Model::Forces
             && !(self.setup.has_crowding
+                || self.state.agents.down.is_used()
                 || self.setup.has_limits
                 || self.state.agents.gait.is_used());
         for (lane, sorted_index) in batch
@@ -340,22 +349,15 @@ impl SteeringInput<'_> {
         preferred
     }
 
-    /// Steers a batch one agent at a time, for the models that branch too much to run in lanes.
+    /// Steers a batch by least effort, which branches too much to run in lanes.
     #[inline(never)]
-    fn steer_scalar(&self, batch: &mut AgentBatch, neighbors: &[Batch]) {
+    fn steer_by_effort(&self, batch: &mut AgentBatch, neighbors: &[Batch]) {
         for lane in 0..batch.len {
             let (sorted_index, preferred) =
                 (batch.sorted_indices[lane], self.paced_preferred(batch, lane));
             let (own, neighbors) = (sorted_index as usize, of_lane(neighbors, lane, sorted_index));
             let inverse_horizon = InverseTime(batch.intents.inverse_horizon[lane]);
-            let (velocity, memory) = match batch.model {
-                Model::LeastEffort => (
-                    effort::steer(self, own, &preferred, inverse_horizon, neighbors),
-                    SteeringMemory::default(),
-                ),
-                _ => precedence::steer(self, own, &preferred, inverse_horizon, neighbors),
-            };
-            batch.choose(lane, velocity, memory);
+            batch.choose(lane, effort::steer(self, own, &preferred, inverse_horizon, neighbors));
         }
     }
 

@@ -17,8 +17,10 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use once_cell::race::OnceBox;
+
 use super::Agents;
-use crate::api::{Command, Model, Profile, ProfileId, Scenario, Temper};
+use crate::api::{Command, Model, Profile, ProfileId, Scenario, Temper, ZoneId};
 use crate::base::clock::Clock;
 use crate::base::randomness::{Purpose, RandomSource};
 use crate::base::units::Speed;
@@ -60,8 +62,14 @@ pub(crate) struct Setup {
     has_non_joiners: bool,
     /// `None` unless dense crowds are enabled.
     pub grid: Option<DenseGrid>,
-    /// `None` unless some profile navigates room by room.
+    /// `None` unless some profile navigates room by room, or shapes its queues.
     pub rooms: Option<Arc<Rooms>>,
+    /// The rooms, if `rooms` is `None` and they have been asked for all the same.
+    late_rooms: OnceBox<Option<Rooms>>,
+    /// Whether some profile has thin or wide queues.
+    pub has_queue_shapes: bool,
+    /// The zones that are ways out.
+    pub exits: Vec<ZoneId>,
     /// The steering models that agents may have, ORCA always among them.
     pub models: Vec<Model>,
     pub motion_table: MotionTable,
@@ -125,6 +133,10 @@ impl Setup {
             .iter()
             .map(|profile| CompiledProfile::new(&scenario, profile, clock))
             .collect();
+        let has_queue_shapes =
+            compiled.iter().any(|compiled| compiled.force_params.lining_up.is_some());
+        let needs_rooms =
+            has_queue_shapes || profiles.iter().any(|profile| profile.temper.finds_way());
         Self {
             digest,
             clock,
@@ -144,7 +156,15 @@ impl Setup {
             has_non_joiners: models.contains(&Model::None)
                 || compiled.iter().any(|compiled| !compiled.joins_clusters),
             grid: scenario.dense.enabled.then(|| DenseGrid::of(&scenario)),
-            rooms: profiles.iter().any(|profile| profile.temper.finds_way()).then(rooms).flatten(),
+            rooms: needs_rooms.then(rooms).flatten(),
+            late_rooms: OnceBox::new(),
+            has_queue_shapes,
+            exits: (0..)
+                .map(ZoneId)
+                .zip(&scenario.zones)
+                .filter(|(_, zone)| zone.exit)
+                .map(|(id, _)| id)
+                .collect(),
             models,
             motion_table: MotionTable::new(&scenario.motions, clock),
             ghost_bands: profiles
@@ -161,6 +181,12 @@ impl Setup {
             profiles,
             scenario,
         }
+    }
+
+    /// The rooms, which are computed now if no profile has needed them.
+    pub fn rooms_in_any_case(&self) -> Option<&Rooms> {
+        let compute = || Some(Rooms::new(&self.scenario, &Terrain::new(&self.scenario).ok()?));
+        self.rooms.as_deref().or_else(|| self.late_rooms.get_or_init(|| compute().into()).as_ref())
     }
 
     #[inline]

@@ -41,7 +41,8 @@ pub(crate) struct CompiledProfile {
     pub weights: EffortWeights,
     /// `None` unless the profile slows down in a crowd.
     pub crowding: Option<CrowdingParams>,
-    personal_space: Option<Length>,
+    /// `None` if the profile leaves that to its model.
+    pub chosen_personal_space: Option<Length>,
 }
 
 /// A profile's steering model at full detail, and then in each of its bands.
@@ -76,7 +77,7 @@ impl CompiledProfile {
             force_params: ForceParams::new(&profile.forces, clock),
             weights: EffortWeights::new(&profile.effort),
             crowding: CrowdingParams::of(profile),
-            personal_space: profile.personal_space.map(Fx::to_bits),
+            chosen_personal_space: profile.personal_space.map(Fx::to_bits),
         }
     }
 
@@ -89,7 +90,7 @@ impl CompiledProfile {
     /// The profile's personal space, by default 0.4 of the radius.
     #[inline]
     pub fn personal_space(&self, radius: Length) -> Length {
-        self.personal_space.unwrap_or(radius / 5 * 2)
+        self.chosen_personal_space.unwrap_or(radius / 5 * 2)
     }
 
     /// How far an agent looks for neighbours: by default its diameter plus 1.8 s of walking, and at

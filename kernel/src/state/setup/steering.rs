@@ -18,6 +18,9 @@ const WIDE_QUEUE: i32 = 256;
 pub(crate) struct ForceParams {
     /// The weight of the tangential force round agents that go the same way: a `_QUEUE` constant.
     pub sidestep: i32,
+    /// How much an agent's offset from a door's axis counts against its distance along it, in 1/16. `None` if
+    /// the two count alike.
+    pub lining_up: Option<i32>,
     pub waiting_radius: Option<Length>,
     pub waiting_ticks: u32,
     pub stopping_ticks: u32,
@@ -35,6 +38,11 @@ impl ForceParams {
                 QueueShape::Thin => THIN_QUEUE,
                 QueueShape::Medium => MEDIUM_QUEUE,
                 QueueShape::Wide => WIDE_QUEUE,
+            },
+            lining_up: match forces.queue {
+                QueueShape::Thin => Some(64),
+                QueueShape::Medium => None,
+                QueueShape::Wide => Some(4),
             },
             waiting_radius: forces.waiting_radius.map(Fx::to_bits),
             waiting_ticks: clock.ticks_in_seconds(forces.waiting_time),

@@ -17,5 +17,7 @@ pub(crate) use goals::{is_slight_move, shift_goal, track_goal};
 pub(crate) use groups::{add_member, elect_leader, leave_tour, send_to_visit};
 pub(crate) use orders::{begin_grace, begin_order, depart, drop_extras, end_press};
 pub(crate) use panic::{alarm, set_panic};
-pub(crate) use situations::{enter_situation, leave_situation, resume_order};
+pub(crate) use situations::{
+    enter_situation, forget_releases, leave_situation, release_from, resume_order,
+};
 pub(crate) use yielding::{begin_yield, end_yield};

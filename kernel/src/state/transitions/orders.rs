@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::situations::forget_releases;
 use crate::api::{Agent, AgentState, Event};
 use crate::base::geometry::{Point, Unit};
 use crate::map::{Terrain, report_zones};
@@ -52,11 +53,12 @@ pub(crate) fn begin_order(
 }
 
 /// Drops what a command may have attached to an agent's own order: an approach, a direction to face, and
-/// its membership of a formation.
+/// its membership of a formation. Situations that it has left can hold it again.
 pub(crate) fn drop_extras(agents: &mut Agents, row: usize) {
     agents.approach.set(row, None);
     agents.gaze.set(row, Unit::NONE);
     agents.formation.set(row, 0);
+    forget_releases(agents, row);
 }
 
 /// Replaces an agent's own order. If a situation has suspended that, the new one is suspended too.

@@ -45,6 +45,27 @@ pub(crate) fn leave_situation(
     }
 }
 
+/// Notes that a situation has let an agent go. Its rules then no longer [hold](crate::situation::Rule) the
+/// agent, until [`forget_releases`].
+pub(crate) fn release_from(agents: &mut Agents, row: usize, situation: SituationId) {
+    if !agents.is_released(row, situation) {
+        let ids = agents.released_by.edit(row);
+        ids.push(situation.0);
+        ids.sort_unstable();
+    }
+}
+
+/// Lets the situations that have released an agent hold it again, unless it is still in them.
+pub(crate) fn forget_releases(agents: &mut Agents, row: usize) {
+    let Some(ids) = agents.released_by.values().get(row).filter(|ids| !ids.is_empty()) else {
+        return;
+    };
+    let is_in = |id: &u32| agents.situation_states(row).iter().any(|role| role.situation.0 == *id);
+    if !ids.iter().all(is_in) {
+        *agents.released_by.edit(row) = ids.iter().copied().filter(is_in).collect();
+    }
+}
+
 /// Restores an agent's suspended order, if it has one.
 pub(crate) fn resume_order(state: &mut State, row: usize) {
     let agents = &mut state.agents;

@@ -198,7 +198,8 @@ impl SituationTables {
         let places: Vec<_> = table.places.iter().map(|place| place.0).collect();
         situation.places = names.origin.places(&places).map_err(entry.blame("places"))?;
         situation.spacing = entry.number("spacing", table.spacing)?.unwrap_or(situation.spacing);
-        situation.in_panic = table.in_panic;
+        (situation.in_panic, situation.once) = (table.in_panic, table.once);
+        situation.patience = entry.number("patience", table.patience)?;
         situation.motions = names.motions(&table.actions).map_err(entry.blame("actions"))?;
 
         scope

@@ -41,6 +41,8 @@ pub(crate) struct Situation {
     pub places: Vec<Exactly<2>>,
     pub spacing: Option<Number>,
     pub in_panic: bool,
+    pub once: bool,
+    pub patience: Option<Number>,
     pub active: Option<bool>,
     pub actions: Vec<String>,
     pub memory: Vec<String>,

@@ -134,19 +134,36 @@ struct Blanks<'a, 'b> {
     missing: Option<Spanned<String>>,
 }
 
-impl<'a> Blanks<'a, '_> {
+impl<'a, 'b> Blanks<'a, 'b> {
+    /// The value for a blank. One that is itself a blank stands for that one's value.
+    fn look_up(&mut self, name: &str) -> Option<&'b Value<'a>> {
+        self.used.insert(name.to_owned());
+        let value = self.given.get(name)?;
+        let other = value.get_ref().as_str().and_then(|text| text.strip_prefix('$'));
+        self.used.extend(other.map(str::to_owned));
+        other.and_then(|other| self.given.get(other)).or(Some(value))
+    }
+
+    /// Whether `item` is a comparison with a blank whose value is `true`, and so always holds.
+    fn is_waived(&mut self, item: &Value<'a>) -> bool {
+        let parts = item.get_ref().as_str().and_then(|text| text.split_once('$'));
+        let name = parts.filter(|(before, _)| is_comparison(before)).map(|(_, name)| name);
+        name.and_then(|name| self.look_up(name)?.get_ref().as_bool()) == Some(true)
+    }
+
     fn fill(&mut self, value: &mut Value<'a>) {
         let span = value.span();
         match value.get_mut() {
-            DeValue::Array(items) => items.iter_mut().for_each(|item| self.fill(item)),
+            DeValue::Array(items) => {
+                *items = items.iter().filter(|item| !self.is_waived(item)).cloned().collect();
+                items.iter_mut().for_each(|item| self.fill(item));
+            }
             DeValue::Table(table) => table.iter_mut().for_each(|(_, item)| self.fill(item)),
             DeValue::String(text) => {
-                let is_blank = |(before, _): &(&str, &str)| {
-                    before.is_empty() || before.trim_end().ends_with(['<', '>', '='])
-                };
+                let is_blank =
+                    |(before, _): &(&str, &str)| before.is_empty() || is_comparison(before);
                 let Some((before, name)) = text.split_once('$').filter(is_blank) else { return };
-                self.used.insert(name.to_owned());
-                match self.given.get(name) {
+                match self.look_up(name) {
                     None => self.missing = Some(Spanned::new(span, name.to_owned())),
                     Some(given) if before.is_empty() => *value = given.clone(),
                     Some(given) => {
@@ -162,4 +179,9 @@ impl<'a> Blanks<'a, '_> {
             _ => {}
         }
     }
+}
+
+/// Whether a blank that follows the text `before` is the right side of a comparison.
+fn is_comparison(before: &str) -> bool {
+    before.trim_end().ends_with(['<', '>', '='])
 }

@@ -1,9 +1,11 @@
-//! Each built-in scene that shows an effect, measured against a control.
+//! Each built-in scene that shows an effect, measured against a control. [`papers`] does the same on
+//! geometry that is drawn from seeds.
 
 mod dense;
 mod effort;
 mod forces;
 mod groups;
+mod papers;
 mod pedestrian;
 mod situations;
 mod temper;

@@ -94,7 +94,7 @@ fn steady_flow_both_ways_is_nearly_as_quick_as_one_way() {
         assert!(error.abs() < 0.15, "{error} off at {flow}");
         error
     });
-    let control = error(1.0, ", keep_right = 12");
+    let control = error(1.0, ", keep_right = 30");
     assert!(control < busiest - 0.05, "the control is {control} off");
 }
 

@@ -67,6 +67,7 @@ fn in_the_theater_tickets_go_in_queue_order_stalls_and_seats_hold_one_and_the_lo
             .filter(|(_, situation)| situation.name.starts_with("row"))
             .flat_map(|(_, situation)| situation.places.clone())
             .collect();
+        let mut trodden = BTreeSet::new();
         let (mut queued, mut served) = (Vec::new(), Vec::<AgentId>::new());
         let (mut in_lobby, mut in_stalls, mut seen, mut is_house_full) =
             (BTreeSet::new(), BTreeSet::new(), BTreeSet::new(), false);
@@ -96,6 +97,9 @@ fn in_the_theater_tickets_go_in_queue_order_stalls_and_seats_hold_one_and_the_lo
                 assert!(now.is_superset(&in_lobby), "seed {seed}");
                 in_lobby = now;
             }
+            for row in ["row-1", "row-2", "row-3"] {
+                trodden.extend(inside(world, row).map(|agent| (agent.id, row)));
+            }
             seen.extend(world.agents().map(|agent| action(world, &agent).to_owned()));
             let sitters = |&seat: &Vec2| {
                 world
@@ -111,6 +115,7 @@ fn in_the_theater_tickets_go_in_queue_order_stalls_and_seats_hold_one_and_the_lo
             "seed {seed}"
         );
         assert!(is_house_full, "seed {seed}");
+        assert_eq!(trodden.len(), 21, "seed {seed}: each steps into one row only");
         assert!(in_stalls.len() > 2, "seed {seed}: {in_stalls:?}");
         assert!(
             ["talk", "use", "sit_down", "stand_up"].iter().all(|&action| seen.contains(action)),

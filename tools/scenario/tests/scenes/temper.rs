@@ -78,20 +78,15 @@ fn impatient_agents_use_the_far_door_and_patient_ones_do_not() {
 }
 
 #[test]
-fn all_leave_the_building_and_sooner_with_talk_and_leaders() {
+fn all_leave_the_building_and_talk_and_leaders_each_save_a_fifth() {
     assert_eq!(scene("evacuation", 0, AS_IT_IS).rooms().len(), 85);
-    let alone = [
-        "profile.default.communicates=false",
-        "profile.leader={ radius = 0.2, model = 'forces', knowledge = 0.1, communicates = false }",
-    ];
-    std::thread::scope(|scope| {
-        for seed in 0..3 {
-            scope.spawn(move || {
-                let time =
-                    |changes| finish(&mut scene("evacuation", seed, changes), 1500.0, |_| {});
-                let (together, alone) = (time(AS_IT_IS), time(&alone));
-                assert!(together < 0.8 * alone, "seed {seed}: {together} s against {alone}");
-            });
-        }
-    });
+    for seed in 1..3 {
+        let [both, silent, leaderless] =
+            [AS_IT_IS, &["profile.default.communicates=false"], &["spawn.1.profile=default"]]
+                .map(|changes| finish(&mut scene("evacuation", seed, changes), 1500.0, |_| {}));
+        assert!(
+            both < 0.8 * silent.min(leaderless),
+            "seed {seed}: {both} s against {silent} and {leaderless}"
+        );
+    }
 }

@@ -3,6 +3,7 @@
 //! Groups are updated in rounds, five times a second. The relation of an agent to a group is
 //! computed only when a meeting needs it.
 
+mod flocks;
 mod meetings;
 mod members;
 mod tours;
@@ -13,6 +14,7 @@ use alloc::vec::Vec;
 
 use crate::api::{AgentId, Event};
 use crate::state::{State, TickContext, elect_leader};
+use flocks::Flock;
 use meetings::Meetings;
 
 /// The time between two rounds, in milliseconds.
@@ -23,6 +25,7 @@ const ROUND: i32 = 200;
 pub(crate) struct Groups {
     members: MemberIndex,
     meetings: Meetings,
+    flock: Flock,
 }
 
 impl Groups {
@@ -43,8 +46,10 @@ impl Groups {
             if !rows.clone().any(|row| Some(AgentId(state.agents.id[row])) == leader) {
                 elect_leader(state, group, rows.clone(), events);
             }
-            tours::lead(setup, state, group, rows);
+            tours::lead(setup, state, group, rows.clone());
+            self.flock.keep_together(context, state, group, rows);
         }
+        state.agents.flock_turn.prune();
         state.agents.member.prune();
         state.agents.met.prune();
     }

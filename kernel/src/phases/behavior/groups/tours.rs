@@ -1,15 +1,9 @@
-//! Tours: a group visits its goals in turn, and a flocking group keeps together on the way.
+//! Tours: a group visits its goals in turn.
 
 use crate::api::{AgentId, GroupId};
-use crate::base::geometry::{Point, root};
-use crate::base::units::{COARSE, CoarseSpeed, Length, METRE, Speed};
 use crate::state::{
     Agents, GroupState, Membership, NavFlags, Setup, State, TourProgress, TourStep, send_to_visit,
-    speed_in_panic,
 };
-
-/// A member this far ahead of its flock, beyond the flock's slack, slows to half the flock's pace.
-const LEASH: Length = 3 * METRE;
 
 /// Advances a group's tour. A flocking group advances as one. Otherwise each member advances by
 /// itself, and the group records the leader's progress.
@@ -24,11 +18,7 @@ pub(super) fn lead(
     let touring = rows
         .clone()
         .filter(|&row| agents.member.get(row).is_some_and(|member| member.progress.is_some()));
-    let mut common =
-        if flocks { advance(setup, state, party, before, touring.clone()) } else { before };
-    let flock = (flocks && common.step != TourStep::Done)
-        .then(|| Flock::of(setup, agents, touring))
-        .flatten();
+    let mut common = if flocks { advance(setup, state, party, before, touring) } else { before };
     for row in rows {
         let Some(member @ Membership { progress: Some(own), .. }) = state.agents.member.get(row)
         else {
@@ -39,8 +29,7 @@ pub(super) fn lead(
         } else {
             advance(setup, state, &state.globals.groups[&group], own, [row].into_iter())
         };
-        let pace = flock.as_ref().map(|flock| flock.pace_for(&state.agents, row));
-        state.agents.member.set(row, Some(Membership { progress: Some(next), pace, ..member }));
+        state.agents.member.set(row, Some(Membership { progress: Some(next), ..member }));
         if next.visit != own.visit {
             send_to_visit(state, row, group, next.visit);
         }
@@ -56,7 +45,7 @@ pub(super) fn lead(
 }
 
 /// Whether a member is able to reach the tour's goal, and so is worth waiting for.
-fn can_come(agents: &Agents, row: usize) -> bool {
+pub(super) fn can_come(agents: &Agents, row: usize) -> bool {
     !agents.is_down(row)
         && agents.speed[row] != 0
         && (agents.is_diverted(row) || !agents.is(row, NavFlags::CUT_OFF))
@@ -107,43 +96,4 @@ fn advance(
         step => step,
     };
     TourProgress { step, ..progress }
-}
-
-/// The members of a flocking group that are walking its tour together.
-struct Flock {
-    centre: Point,
-    /// The speed of the slowest member.
-    pace: Speed,
-    /// How far a member may be ahead of or behind the centre at the flock's pace: the radius of one
-    /// disc with the area of all the bodies.
-    slack: Length,
-}
-
-impl Flock {
-    fn of(
-        setup: &Setup,
-        agents: &Agents,
-        rows: impl Iterator<Item = usize> + Clone,
-    ) -> Option<Self> {
-        let rows = rows.filter(|&row| can_come(agents, row) && !agents.is_diverted(row));
-        let (pace, count) = (
-            rows.clone().map(|row| speed_in_panic(setup, agents, row)).min()?,
-            rows.clone().count() as i64,
-        );
-        let sum = |part: &dyn Fn(usize) -> i64| rows.clone().map(part).sum::<i64>();
-        let centre = Point::new(
-            (sum(&|row| agents.position[row].x.into()) / count) as i32,
-            (sum(&|row| agents.position[row].y.into()) / count) as i32,
-        );
-        Some(Self { centre, pace, slack: root(sum(&|row| i64::from(agents.radius[row]).pow(2))) })
-    }
-
-    /// A member's speed limit: from half the flock's pace if it is ahead, to three times if it is
-    /// behind.
-    fn pace_for(&self, agents: &Agents, row: usize) -> CoarseSpeed {
-        let lead = agents.facing[row].along(agents.position[row] - self.centre);
-        let excess = (lead - lead.clamp(-self.slack, self.slack)).clamp(-4 * LEASH, LEASH);
-        let pace = (self.pace >> COARSE) * ((2 * LEASH - excess) >> 10) / ((2 * LEASH) >> 10);
-        CoarseSpeed(pace.clamp(1, u16::MAX.into()) as u16)
-    }
 }

@@ -1,8 +1,10 @@
 //! Runs situations: finds which agents are in each, evaluates their rules, and turns the resulting
 //! behaviours into orders.
 
+mod flight;
 mod index;
 mod orders;
+mod release;
 mod rules;
 
 pub(crate) use rules::is_on;
@@ -14,7 +16,9 @@ use crate::api::situation::Situation;
 use crate::api::{Event, SituationId};
 use crate::base::geometry::Rect;
 use crate::map::{Buckets, Terrain};
-use crate::state::{NavFlags, State, TickContext, enter_situation, leave_situation};
+use crate::state::{
+    Agents, NavFlags, State, TickContext, enter_situation, leave_situation, release_from,
+};
 use index::SituationIndex;
 use rules::RuleEvaluator;
 
@@ -40,9 +44,11 @@ impl Situations {
             (0..state.agents.len())
                 .for_each(|row| self.update_membership(terrain, state, row, events));
         }
-        if state.agents.roles.is_used() || state.agents.errand.is_used() {
+        let Agents { roles, errand, panic, released_by, .. } = &state.agents;
+        if roles.is_used() || errand.is_used() || panic.is_used() || released_by.is_used() {
             self.index.rebuild(&state.agents);
             for row in 0..state.agents.len() {
+                release::review(context, state, &mut self.index, row);
                 for index in 0..state.agents.situation_states(row).len() {
                     let before = state.agents.situation_states(row)[index];
                     let role = RuleEvaluator::new(context, state, &mut self.index, row, before)
@@ -51,12 +57,17 @@ impl Situations {
                         state.agents.roles.edit(row)[index] = role;
                     }
                 }
-                if !state.agents.situation_states(row).is_empty() || state.agents.is_diverted(row) {
+                let agents = &state.agents;
+                if !agents.situation_states(row).is_empty()
+                    || agents.is_diverted(row)
+                    || flight::flees(agents, row)
+                {
                     orders::direct(context, state, &mut self.index, row);
                 }
             }
             state.agents.roles.prune();
             state.agents.errand.prune();
+            state.agents.released_by.prune();
         }
         // An agent that has a motion to finish must stay awake, since steering skips agents at
         // rest.
@@ -106,7 +117,13 @@ impl Situations {
             let role = &state.agents.situation_states(row)[index];
             if !role.is_assigned && !self.here.contains(&role.situation) {
                 let situation = role.situation;
-                leave_situation(&mut state.agents, row, situation, events);
+                let agents = &mut state.agents;
+                if state.globals.situations[&situation].holds_once()
+                    && agents.own_order(row).0.has_goal()
+                {
+                    release_from(agents, row, situation);
+                }
+                leave_situation(agents, row, situation, events);
             }
         }
         self.here.iter().for_each(|&situation| enter_situation(state, row, situation, events));

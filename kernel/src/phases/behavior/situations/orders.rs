@@ -1,6 +1,7 @@
 //! Turns an agent's active behaviours into an order. A situation suspends the agent's own order and
 //! lends it another, so it works with every kind of navigation and steering.
 
+use super::flight::{self, Flight};
 use super::index::SituationIndex;
 use super::rules::RuleEvaluator;
 use crate::api::situation::{Behavior, BehaviorKind, Situation, Target};
@@ -9,7 +10,8 @@ use crate::base::geometry::{Point, Rect, Unit, turn_toward};
 use crate::base::randomness::Purpose;
 use crate::base::units::{Length, METRE};
 use crate::state::{
-    ActiveBehaviors, NavFlags, Order, State, SuspendedOrder, TickContext, begin_order, resume_order,
+    ActiveBehaviors, NavFlags, Order, SituationState, State, SuspendedOrder, TickContext,
+    begin_order, forget_releases, resume_order,
 };
 
 /// How far, on each axis, a wandering agent picks its next spot if it is not in the situation's
@@ -26,7 +28,7 @@ enum Plan {
 }
 
 /// Lends an agent the order that its behaviours ask for. If they ask for none, the agent resumes
-/// its own order.
+/// its own order, or flees.
 pub(super) fn direct(
     context: TickContext<'_>,
     state: &mut State,
@@ -42,12 +44,28 @@ pub(super) fn direct(
         );
     }
     let ((order, goal), until) = match plan {
-        None => return resume_order(state, row),
+        None => match flight::choose(context, state, row) {
+            None => return resume_order(state, row),
+            Some(Flight::Onward) => return,
+            Some(Flight::Out(exits)) => {
+                (state.globals.order_for(&exits, OnArrival::Leave), SuspendedOrder::FLEEING)
+            }
+            Some(Flight::To(spot)) => {
+                ((Order::Point { leave: false }, spot), SuspendedOrder::FLEEING)
+            }
+        },
         Some(Plan::Order(order, goal)) => ((order, goal), 0),
         Some(Plan::Reach(goal)) => (state.globals.order_for(&goal, OnArrival::Stay), 0),
         Some(Plan::Stroll(spot, until)) => ((Order::Point { leave: false }, spot), until),
     };
+    let agents = &mut state.agents;
     let before = agents.errand.get(row);
+    // An agent that wanders is in no hurry, so the situations that it has left may hold it again. Two that hold
+    // it only once must not do that for each other.
+    let holds_once = |role: &SituationState| state.globals.situations[&role.situation].holds_once();
+    if until != 0 && !agents.situation_states(row).iter().any(holds_once) {
+        forget_releases(agents, row);
+    }
     let own = before.unwrap_or(SuspendedOrder {
         order: agents.order[row],
         goal: agents.goal[row],
@@ -129,7 +147,11 @@ fn consider(
 fn stroll(context: TickContext<'_>, state: &State, row: usize, situation: &Situation) -> Plan {
     let TickContext { setup, terrain, .. } = context;
     let (agents, zones) = (&state.agents, terrain.zones());
-    if let Some(errand) = agents.errand.get(row).filter(|errand| state.tick < errand.until) {
+    if let Some(errand) = agents
+        .errand
+        .get(row)
+        .filter(|errand| state.tick < errand.until && errand.until != SuspendedOrder::FLEEING)
+    {
         return Plan::Stroll(agents.goal[row], errand.until);
     }
     let (position, behaviors) = (agents.position[row], ActiveBehaviors::of(state, row));

@@ -61,11 +61,14 @@ impl<'a> RuleEvaluator<'a> {
         {
             return SituationState { place: None, ..self.role };
         }
+        let is_released = agents.is_released(self.row, self.role.situation);
+        self.role.place = self.role.place.filter(|_| !is_released);
         for (index, rule) in situation.rules.iter().enumerate() {
-            if rule
-                .conditions
-                .iter()
-                .all(|condition| condition.accepts(self.read(condition.value())))
+            if !(is_released && rule.holds_the_agent())
+                && rule
+                    .conditions
+                    .iter()
+                    .all(|condition| condition.accepts(self.read(condition.value())))
             {
                 rule.effects.iter().for_each(|&effect| self.carry_out(effect));
                 self.role.rules |= 1 << index;

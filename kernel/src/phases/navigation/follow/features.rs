@@ -8,7 +8,7 @@
 
 use bitflags::bitflags;
 
-use crate::state::{Agents, Headway, NavFlags, Order, Panic, Setup, TickContext};
+use crate::state::{Agents, Headway, Hindrance, NavFlags, Order, Panic, Setup, TickContext};
 
 /// The navigation flags that do not change how an agent walks toward a distant waypoint.
 const PLAIN: NavFlags = NavFlags::PARTIAL
@@ -42,6 +42,8 @@ bitflags! {
         const BRAKES = 1 << 10;
         /// The watchdog has the agent walk straight on.
         const HEEDLESS = 1 << 11;
+        /// The agent forms thin or wide queues.
+        const QUEUE_SHAPE = 1 << 12;
     }
 }
 
@@ -80,12 +82,18 @@ impl Features {
         Self::HEEDLESS.add(all, first, agents.headway.values(), |headway| {
             headway.strikes() >= Headway::HEEDLESS
         });
+        Self::HEEDLESS.add(all, first, agents.hindrance.values(), |&it| it == Hindrance::Carried);
         Self::PANIC.add(all, first, agents.panic.values(), |&panic| panic != Panic::default());
         Self::FLOCKING.add(all, first, agents.member.values(), |member| {
             member.is_some_and(|member| member.pace.is_some())
         });
         Self::SITUATION.add(all, first, agents.roles.values(), |roles| !roles.is_empty());
         Self::BUSY.add(all, first, agents.act.values(), |&act| setup.motion_table.is_busy(act));
+        if setup.has_queue_shapes {
+            Self::QUEUE_SHAPE.add(all, first, &agents.profile, |&profile| {
+                setup.profile(profile).force_params.lining_up.is_some()
+            });
+        }
         if setup.has_limits {
             Self::BRAKES.add(all, first, &agents.profile, |&profile| {
                 setup.profile(profile).acceleration.is_some()

@@ -4,6 +4,7 @@ use super::bearing::bearing;
 use super::braking::{braking_speed, pace_for_corners};
 use super::features::Features;
 use super::panic::apply_panic;
+use super::queueing::heading_to_door;
 use super::{CORNER_LOOKOUT, Follower, LOOKOUT, unless_stuck};
 use crate::api::Model;
 use crate::api::situation::BehaviorKind;
@@ -47,6 +48,13 @@ impl Follower<'_> {
             && !agents.panic.get(row).grips
         {
             preferred.pace = preferred.pace.min(scale_speed(pace.raw(), factor));
+            if agents.flock_turn.get(row) != Unit::NONE && preferred.waypoint_range > 4 {
+                preferred.heading = preferred.heading.turned(agents.flock_turn.get(row));
+            }
+        }
+        if features.contains(Features::QUEUE_SHAPE) && preferred.model == Model::Forces {
+            preferred.heading =
+                heading_to_door(self.context, agents, row).unwrap_or(preferred.heading);
         }
         if let Some(behaviors) = behaviors {
             self.stop_at_fence(row, behaviors, &mut preferred);
@@ -288,9 +296,12 @@ impl Follower<'_> {
         let (position, radius) = (self.agents.position[row], self.agents.radius[row]);
         let ahead =
             Segment::new(position, position + (next - position).capped(distance + 4 * radius));
-        self.firm.is_empty()
-            || (distance <= 8 * radius
-                && self.firm.seen_by(self.context, self.agents, row).is_clear(ahead))
+        let mut forbidden =
+            ActiveBehaviors::of(self.state, row).forbidden_zones(self.terrain.zones(), position);
+        !forbidden.any(|(zone, _)| zone.is_crossed_by(Segment::new(position, next)))
+            && (self.firm.is_empty()
+                || (distance <= 8 * radius
+                    && self.firm.seen_by(self.context, self.agents, row).is_clear(ahead)))
     }
 
     /// Sets the steering model of a preferred motion, and applies the agent's panic to it.

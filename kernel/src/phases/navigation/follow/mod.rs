@@ -6,6 +6,7 @@ mod braking;
 mod features;
 mod general;
 mod panic;
+mod queueing;
 
 use alloc::vec::Vec;
 use core::ops::Range;

@@ -134,7 +134,7 @@ impl TrafficRouter {
         let before = TrafficMap::new(&state.globals.traffic, &self.index);
         let now = self.survey.take(context, &state.agents, preferences, firm, before);
         if *now != *state.globals.traffic {
-            core::mem::swap(now, &mut state.globals.traffic);
+            Traffic::clone_from(&mut state.globals.traffic, now);
         }
         self.index_traffic(state);
         self.streams.renew_queue(context, state);

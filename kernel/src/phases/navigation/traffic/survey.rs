@@ -56,11 +56,11 @@ impl Survey {
         preferences: &[PreferredMotion],
         firm: &FirmBodies,
         before: TrafficMap<'_>,
-    ) -> &mut Traffic {
+    ) -> &Traffic {
         self.result.cells.clear();
         self.result.cell_size = 0;
         if agents.len() < CROWD as usize || !context.setup.has_traffic {
-            return &mut self.result;
+            return &self.result;
         }
         let grid = DenseGrid::new(cell_size(
             agents,
@@ -105,7 +105,7 @@ impl Survey {
         } else {
             self.result.cells.clear();
         }
-        &mut self.result
+        &self.result
     }
 
     #[inline]

@@ -4,7 +4,7 @@
 //! hops left (10).
 
 use crate::base::geometry::CoarseVelocity;
-use crate::state::{Agents, NavFlags, Order, Setup};
+use crate::state::{Agents, Hindrance, NavFlags, Order, Setup};
 
 /// The mask and the initial value of a rank's hop count. Each press passes on the rank less one, so
 /// a pressed agent can never press its presser back.
@@ -44,7 +44,11 @@ pub(super) fn rank(setup: &Setup, agents: &Agents, row: usize) -> u64 {
             if agents.is(row, NavFlags::DEMOTED) || is_near_end() { AT_REST } else { CUT_OFF }
         }
         _ if agents.is(row, NavFlags::DEMOTED) => DEMOTED,
-        _ => UNDER_WAY + u64::from(setup.profile(agents.profile[row]).priority),
+        _ => {
+            UNDER_WAY
+                + u64::from(setup.profile(agents.profile[row]).priority)
+                + u64::from(agents.hindrance.get(row) == Hindrance::Carried)
+        }
     };
     let panic =
         u64::from((UNDER_WAY..URGENT).contains(&class) && agents.panic.get(row).grips) << 54;

@@ -8,6 +8,9 @@ use crate::base::units::UNIT;
 use crate::spatial::{ASLEEP, BodyRecord, FALLEN, RADIUS_MASK, heading_in};
 use crate::state::MEDIUM_QUEUE;
 
+/// A neighbour comes the other way if the product of the two headings is below this: from about 130° on.
+const OPPOSED: i32 = -2 * UNIT;
+
 /// The parameters with which each lane's agent perceives its neighbours.
 #[derive(Default)]
 pub(super) struct ViewParams {
@@ -130,13 +133,19 @@ pub(super) fn perceive<L: Lanes>(
     let (left, space, disc) =
         (way.left().packed(), lanes.load(&view.space[lane..]), lanes.load(&view.disc[lane..]));
 
-    let mut density = zero;
+    let (mut density, mut meets_counterflow) = (zero, zero);
     for sorted_indices in neighbors {
         let other = Other::gather(records, &sorted_indices[lane..], own, position);
         let near = other.is_long.select(range >> 5, (range >> 1).min(zero.splat(32_767)));
         let is_near = other.offset.halves_dot(other.offset).lt(near * near);
         density = density - (other.is_there & is_near & zero.lt(heading.halves_dot(other.offset)));
+        let agreement = heading.halves_dot(heading_in(other.flags).packed());
+        meets_counterflow =
+            meets_counterflow | (other.is_there & agreement.lt(zero.splat(OPPOSED)));
     }
+    // In counterflow agents rub shoulders, and stay behind their own kind. That is what lets lanes form.
+    let space = space & !meets_counterflow;
+    let sidestep = lanes.load(&view.sidestep[lane..]) & !meets_counterflow;
     let density = density.min(zero.splat(MAX_DENSITY));
     // The rectangle of influence shrinks to half its length at the greatest density.
     let length = range - (((range * (4096 / (2 * MAX_DENSITY))) >> 12) * density);
@@ -203,11 +212,11 @@ pub(super) fn perceive<L: Lanes>(
         let is_close = (distance * 3).lt(range * 2);
         add(&mut detour, toward.left(), side << 14, is_in_way & is_fallen & is_close);
         let avoids = is_in_way & !is_fallen & distance.lt(length);
-        is_opposed = is_opposed | (avoids & agreement.lt(zero.splat(-2 * UNIT)));
+        is_opposed = is_opposed | (avoids & agreement.lt(zero.splat(OPPOSED)));
         // Equations 7 to 9, with lengths scaled so that the range is the paper's 3 m.
         let nearness = (per_range.divide((length - distance).max(zero).min(range) >> 4) * 3) >> 6;
         let weight = zero.lt(agreement).select(
-            lanes.load(&view.sidestep[lane..]),
+            sidestep,
             agreement.equals(zero).select(zero.splat(2 * MEDIUM_QUEUE), zero.splat(2 * ONCOMING)),
         );
         // The sum is kept at a quarter of the scale of `UNIT`, or the product would not fit.

@@ -323,6 +323,7 @@ impl<'a> MapReader<'a> {
             polygon: Some(outline.into_iter().map(Exactly).collect()),
             cost: number("cost")?,
             speed_factor: number("speed_factor")?,
+            exit: object.property("exit").map(|property| property.required("value")).transpose()?,
         })
     }
 
