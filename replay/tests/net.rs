@@ -231,3 +231,35 @@ fn the_sync_test_catches_a_game_that_does_not_roll_back() {
     let mut game = Forgetful(0);
     assert!(matches!((0..20).try_for_each(|_| session.advance(&mut game)), Err(NetError::Ggrs(_))));
 }
+
+#[test]
+fn a_drop_out_ends_a_session_of_three_with_an_error_and_one_of_two_goes_on() {
+    let play = |(players, window)| {
+        let mut game = Match::new(vec![world(0); players + 1], window, false, 150);
+        while game.peers[0].0.world().tick() < 60 {
+            game.frame().unwrap();
+        }
+        // The last packets of player 1 reach only player 0.
+        for _ in 0..5 {
+            game.peers[1].0.send(PlayerId(1), &[Spawn::at(Vec2::ZERO).into()]).unwrap();
+            game.frame().unwrap();
+            game.network.lock().unwrap().1.retain(|packet| (packet.1, packet.2) != (1, 2));
+        }
+        game.peers.truncate(players);
+        game.peers.remove(1);
+        let outcome = game.finish();
+        if players == 2 {
+            assert_eq!(outcome, Ok(vec![vec![]]));
+        } else {
+            assert_eq!(outcome, Err(NetError::PlayerLost(PlayerId(1))));
+            let [one, other] = [0, 1].map(|peer| &game.peers[peer].1.commands);
+            assert!(one.starts_with(other) || other.starts_with(one));
+        }
+    };
+    // Each waits two seconds for ggrs's timeout.
+    std::thread::scope(|scope| {
+        [(2, 0), (2, 8), (3, 0), (3, 8)]
+            .into_iter()
+            .for_each(|case| _ = scope.spawn(move || play(case)))
+    });
+}

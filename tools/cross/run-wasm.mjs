@@ -6,7 +6,9 @@ import { argv } from "node:process";
 /** @typedef {{ memory: WebAssembly.Memory, buffer(length: number): number, answer(): number }} Exports */
 
 const [module, requestPath, answerPath] = argv.slice(2);
-const { instance } = await WebAssembly.instantiate(readFileSync(module));
+// ggrs is built into the module along with the C interface. Its imports are never called.
+const imports = new Proxy({}, { get: () => new Proxy({}, { get: () => () => 0 }) });
+const { instance } = await WebAssembly.instantiate(readFileSync(module), imports);
 const wasm = /** @type {Exports} */ (/** @type {unknown} */ (instance.exports));
 
 /**

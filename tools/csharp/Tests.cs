@@ -211,6 +211,32 @@ static class Tests
         Expect(world.Backlog.Standing > 0 && world.Backlog.Standing <= 8 && world.Backlog.Walking == 0);
     }
 
+    static void TestAMatch()
+    {
+        var scenario = Scenario.Parse("");
+        var worlds = new[] { new World(scenario), new World(scenario) };
+        var peers = new Match[2];
+        for (uint own = 0; own < 2; own++)
+            peers[own] = new Match(worlds[own], new MatchSettings { Players = 2, Own = own, Rollback = 8 });
+        var list = new Commands();
+        list.Spawn(new Spawn { At = new Point(1, 1), Count = 3 }, new[] { Goal.At(9, 9) });
+        peers[1].Send(list);
+        uint left = World.None;
+        for (uint turn = 0; turn < 160; turn++)
+        {
+            uint own = turn % 2;
+            if (turn == 100) peers[0].Kick(1);
+            peers[own].Advance((to, packet) =>
+                peers[to].Receive(own, System.Linq.Enumerable.ToArray(packet), packet.Count));
+            Notice notice;
+            while (peers[own].Next(worlds[own], null, out notice))
+                if (notice.Kind == NoticeKind.Left) left = notice.Player;
+        }
+        Expect(worlds[0].Report.Agents == 3 && worlds[0].Report.Tick > 60 && left == 1);
+        Expect(peers[1].Status.State == MatchState.Kicked && !peers[0].Peer(1).IsPlaying);
+        Expect(peers[0].Status.State == MatchState.Playing && peers[0].Peer(0).IsPlaying);
+    }
+
     static void Main()
     {
         PrintEveryCommand();
@@ -220,6 +246,7 @@ static class Tests
         TestTheSpatialIndex();
         TestSpawnReceipts();
         TestTheBacklog();
+        TestAMatch();
         var scenario = Scenario.Parse(
             "[door.'tür']\nfrom = [9, 9]\nto = [9, 20]\nopen = false\n[[spawn]]\nat = [1, 5]\ngoal = [900, 5]\ntag = 8");
         var world = new World(scenario);

@@ -1,6 +1,8 @@
-//! A world in a session of [`ggrs`]: lockstep or rollback, with spectators.
+//! A world that is shared through [`ggrs`]: lockstep or rollback, with spectators.
 //!
-//! Build the ggrs session as its own manual says, with [`Config`], and hand it to [`Session`]. A
+//! A [`Match`] runs over any transport, and goes on when players drop out and come back. It is the one to use.
+//!
+//! A [`Session`] follows a ggrs session that the game has built itself, with [`Config`]. A
 //! prediction window of zero is lockstep. A player's handle is its [`PlayerId`].
 //!
 //! ```
@@ -17,8 +19,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod id_sets;
 mod ledger;
+mod matches;
 mod session;
+mod streams;
 mod timeline;
 mod wire;
 
@@ -26,6 +31,7 @@ use std::marker::PhantomData;
 
 pub use ggrs;
 use lockstride::{Command, PlayerId, World};
+pub use matches::{DATAGRAM, Match, MatchState, PeerStatus, Settings};
 pub use session::Session;
 use thiserror::Error;
 pub use wire::Input;
@@ -64,6 +70,22 @@ pub trait Game {
 
     /// Once for each tick, in order, when it is final.
     fn confirmed(&mut self, world: &World, commands: &[Command]) {}
+
+    /// Before [`prepare`](Self::prepare), and at the same tick on every peer: `player` is gone, and sends no
+    /// more commands. An AI can take over.
+    fn left(&mut self, world: &World, player: PlayerId) {}
+
+    /// Likewise: `player`, who had left, plays from this tick on.
+    fn joined(&mut self, world: &World, player: PlayerId) {}
+
+    /// The game's own state as it was kept under the world's tick, for a peer that joins a [`Match`]. With
+    /// `None` the game is asked again later.
+    fn save(&mut self, world: &World) -> Option<Vec<u8>> {
+        Some(Vec::new())
+    }
+
+    /// The world has been replaced by another peer's, and `state` is what that peer's [`save`](Self::save) gave.
+    fn load(&mut self, world: &World, state: &[u8]) {}
 }
 
 impl Game for () {}
@@ -71,7 +93,7 @@ impl Game for () {}
 /// Something that the game should know. The session goes on.
 #[derive(Debug)]
 #[non_exhaustive]
-pub enum Notice<A: Address> {
+pub enum Notice<A: Address = ()> {
     /// A player's hash of some confirmed tick was not ours. It is told once for each player. Go on for a
     /// moment, so that the others learn of it too, and then give the logs to [`bisect`](crate::bisect).
     #[non_exhaustive]
@@ -87,6 +109,27 @@ pub enum Notice<A: Address> {
     RecordingFailed(std::io::Error),
     /// From ggrs: a peer has connected or gone, say.
     Network(ggrs::GgrsEvent<Config<A>>),
+    /// A player has left for good, as [`Game::left`] was told.
+    #[non_exhaustive]
+    Left {
+        /// Who.
+        player: PlayerId,
+        /// The first tick without that player.
+        tick: u32,
+    },
+    /// A player is back, as [`Game::joined`] was told.
+    #[non_exhaustive]
+    Joined {
+        /// Who.
+        player: PlayerId,
+        /// The first tick with that player.
+        tick: u32,
+    },
+    /// A match has waited a whole timeout for these players to come. Go on waiting, or
+    /// [start without them](Match::start_without_missing).
+    Missing(Vec<PlayerId>),
+    /// The world has been replaced by a save from another peer. A log that had begun has ended.
+    Loaded,
 }
 
 /// Why a session cannot go on, or a command cannot be sent.
@@ -114,13 +157,20 @@ pub enum NetError {
     /// From ggrs: a sync test has failed, say.
     #[error(transparent)]
     Ggrs(#[from] ggrs::GgrsError),
+    /// A player has dropped out of a [`Session`] with several other peers. ggrs cannot make those agree on that
+    /// player's last command, but a [`Match`] can.
+    #[error("player {0} has dropped out, and the others cannot agree on the last command")]
+    PlayerLost(PlayerId),
+    /// One of a match's [`Settings`] is out of range.
+    #[error("{0}")]
+    BadSettings(&'static str),
 }
 
 /// The commands in a player's stream. It is for the fuzzer, and no part of the API.
 #[doc(hidden)]
 #[cfg(feature = "arbitrary")]
 pub fn commands_in(mut stream: &[u8]) -> Vec<Command> {
-    let messages = std::iter::from_fn(|| wire::Message::read(&mut stream));
+    let messages = std::iter::from_fn(|| wire::take_message(&mut stream).map(wire::Message::parse));
     messages
         .flat_map(|message| {
             if let wire::Message::Commands(commands) = message { commands } else { Vec::new() }

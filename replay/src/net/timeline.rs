@@ -1,33 +1,24 @@
 //! The frames that are not yet confirmed, and the worlds to go back to.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
-use ggrs::{Frame, InputStatus};
 use lockstride::{Command, PlayerId, World};
 
-use super::wire::{Greeting, Input, Message};
-use super::{Game, NetError};
+use super::Game;
+use super::streams::Messages;
+use super::wire::Message;
 
-/// How far one player's stream has been read.
-#[derive(Clone, Copy, Debug, Default)]
-struct Reader {
-    /// In bytes from its start.
-    read: usize,
-    received: usize,
-    has_greeted: bool,
-}
-
-/// One frame of ggrs. Those before everybody has greeted, and after the last tick, take no step.
+/// One frame. Those before everybody has greeted, and after the last tick, take no step.
 #[derive(Debug, Default)]
 pub(super) struct Moment {
-    readers: Vec<Reader>,
     pub has_stepped: bool,
     /// As the players sent them, and as the game had them applied.
     sent: Vec<Command>,
     pub applied: Vec<Command>,
     /// All but commands.
     pub messages: Vec<(PlayerId, Message)>,
-    pub gone: Vec<PlayerId>,
+    /// The players who were gone in the last step.
+    pub absent: BTreeSet<PlayerId>,
     /// After it, if the session can roll back.
     world: Option<World>,
 }
@@ -35,15 +26,10 @@ pub(super) struct Moment {
 #[derive(Debug)]
 pub(super) struct Timeline {
     world: World,
-    greeting: Greeting,
     /// The last confirmed, and then the predicted.
     moments: VecDeque<Moment>,
-    /// How many frames are confirmed.
-    confirmed: Frame,
-    /// The moment that ggrs is at. Those after it are kept as long as they may turn out right.
-    cursor: usize,
-    /// Each player's bytes, and how many have been dropped before them.
-    streams: Vec<(Vec<u8>, usize)>,
+    /// The moment that the next frame follows. Those after it are kept as long as they may turn out right.
+    pub cursor: usize,
     spare: Vec<Moment>,
     rolls_back: bool,
     /// Whether it takes a step again even with the same commands.
@@ -53,19 +39,12 @@ pub(super) struct Timeline {
 }
 
 impl Timeline {
-    pub fn new(world: World, players: usize, rolls_back: bool) -> Self {
-        let first = Moment {
-            readers: vec![Reader::default(); players],
-            world: rolls_back.then(|| world.clone()),
-            ..Moment::default()
-        };
+    pub fn new(world: World, rolls_back: bool) -> Self {
         Self {
-            greeting: Greeting::of(&world),
+            moments: [Moment { world: rolls_back.then(|| world.clone()), ..Moment::default() }]
+                .into(),
             world,
-            moments: [first].into(),
-            confirmed: 0,
             cursor: 0,
-            streams: vec![Default::default(); players],
             spare: Vec::new(),
             rolls_back,
             is_thorough: false,
@@ -74,8 +53,14 @@ impl Timeline {
         }
     }
 
-    pub fn greeting(&self) -> Greeting {
-        self.greeting
+    /// Starts afresh from another world, in which the players of `absent` are gone.
+    pub fn replace(&mut self, world: World, absent: BTreeSet<PlayerId>) {
+        *self = Self {
+            last_tick: self.last_tick,
+            rollbacks: self.rollbacks,
+            ..Self::new(world, self.rolls_back)
+        };
+        self.moments[0].absent = absent;
     }
 
     /// At the newest frame.
@@ -87,7 +72,7 @@ impl Timeline {
         self.moments[index].world.as_ref().unwrap_or(&self.world)
     }
 
-    /// At the frame that ggrs is at.
+    /// At the cursor.
     pub fn current(&self) -> &World {
         self.world_at(self.cursor)
     }
@@ -96,45 +81,47 @@ impl Timeline {
         (&self.moments[0], self.world_at(0))
     }
 
-    pub fn rewind(&mut self, frame: Frame) -> Result<(), NetError> {
-        self.cursor = usize::try_from(frame - self.confirmed)
-            .ok()
-            .filter(|&index| index < self.moments.len())
-            .ok_or(NetError::Unconfirmed)?;
-        Ok(())
+    /// Confirms the first predicted moment, which must not be beyond the cursor.
+    pub fn confirm(&mut self) {
+        self.spare.extend(self.moments.pop_front());
+        self.cursor -= 1;
     }
 
-    /// Confirms one more frame, if `frames` are confirmed.
-    pub fn confirm(&mut self, frames: Frame) -> bool {
-        let is_due = self.confirmed < frames && self.cursor > 0;
-        if is_due {
-            self.spare.extend(self.moments.pop_front());
-            (self.confirmed, self.cursor) = (self.confirmed + 1, self.cursor - 1);
-            for ((bytes, dropped), reader) in self.streams.iter_mut().zip(&self.moments[0].readers)
-            {
-                bytes.drain(..reader.read - std::mem::replace(dropped, reader.read));
-            }
-        }
-        is_due
-    }
-
+    /// Takes the frame after the cursor, with its `messages` unless the game has not begun.
     pub fn advance(
         &mut self,
-        inputs: &[(Input, InputStatus)],
+        messages: Option<&Messages>,
+        absent: &BTreeSet<PlayerId>,
         game: &mut impl Game,
-    ) -> Result<(), NetError> {
+    ) {
         let mut moment = self.spare.pop().unwrap_or_default();
-        self.read(inputs, &mut moment)?;
+        moment.has_stepped = messages.is_some() && self.current().tick() < self.last_tick;
+        moment.absent.clone_from(if moment.has_stepped {
+            absent
+        } else {
+            &self.moments[self.cursor].absent
+        });
+        moment.sent.clear();
+        moment.messages.clear();
+        for &(player, ref bytes) in messages.into_iter().flatten() {
+            match Message::parse(bytes) {
+                Message::Commands(commands) => {
+                    moment.sent.extend(commands.into_iter().map(|command| command.by(player)))
+                }
+                other => moment.messages.push((player, other)),
+            }
+        }
         self.cursor += 1;
         if let Some(known) = self.moments.get_mut(self.cursor) {
             // Most wrong predictions are of a hash, or of a part of a long command. They change no tick.
             if !self.is_thorough
-                && (known.has_stepped, &known.sent) == (moment.has_stepped, &moment.sent)
+                && (known.has_stepped, &known.sent, &known.absent)
+                    == (moment.has_stepped, &moment.sent, &moment.absent)
             {
                 std::mem::swap(&mut known.world, &mut moment.world);
                 std::mem::swap(&mut known.applied, &mut moment.applied);
                 self.spare.push(std::mem::replace(known, moment));
-                return Ok(());
+                return;
             }
             self.spare.extend(self.moments.drain(self.cursor..));
             if let Some(before) = self.moments[self.cursor - 1]
@@ -149,6 +136,9 @@ impl Timeline {
         }
         moment.applied.clone_from(&moment.sent);
         if moment.has_stepped {
+            let before = &self.moments[self.cursor - 1].absent;
+            absent.difference(before).for_each(|&player| game.left(&self.world, player));
+            before.difference(absent).for_each(|&player| game.joined(&self.world, player));
             game.prepare(&self.world, &mut moment.applied);
             self.world.step(&moment.applied);
             game.stepped(&self.world);
@@ -158,63 +148,5 @@ impl Timeline {
             None => moment.world = self.rolls_back.then(|| self.world.clone()),
         }
         self.moments.push_back(moment);
-        Ok(())
-    }
-
-    /// Adds a frame's inputs to the streams, and reads the messages that are then whole.
-    fn read(
-        &mut self,
-        inputs: &[(Input, InputStatus)],
-        moment: &mut Moment,
-    ) -> Result<(), NetError> {
-        let before = &self.moments[self.cursor].readers;
-        let has_begun = before.iter().all(|reader| reader.has_greeted);
-        moment.has_stepped = has_begun && self.current().tick() < self.last_tick;
-        moment.readers.clone_from(before);
-        moment.sent.clear();
-        moment.messages.clear();
-        moment.gone.clear();
-        for (player, ((reader, (bytes, dropped)), (input, status))) in
-            (0..).map(PlayerId).zip(moment.readers.iter_mut().zip(&mut self.streams).zip(inputs))
-        {
-            bytes.truncate(reader.received - *dropped);
-            if *status == InputStatus::Disconnected {
-                reader.has_greeted = true;
-                moment.gone.push(player);
-                continue;
-            }
-            bytes.extend(input.bytes());
-            let mut rest = &bytes[reader.read - *dropped..];
-            while (has_begun || !reader.has_greeted)
-                && let Some(message) = Message::read(&mut rest)
-            {
-                match message {
-                    Message::Greeting(theirs) if !reader.has_greeted => {
-                        reader.has_greeted =
-                            compare(self.greeting, theirs, player).map(|()| true)?
-                    }
-                    _ if !reader.has_greeted => return Err(NetError::OtherRules(player)),
-                    Message::Commands(commands) => {
-                        moment.sent.extend(commands.into_iter().map(|command| command.by(player)))
-                    }
-                    other => moment.messages.push((player, other)),
-                }
-            }
-            reader.received = *dropped + bytes.len();
-            reader.read = reader.received - rest.len();
-        }
-        Ok(())
-    }
-}
-
-fn compare(ours: Greeting, theirs: Greeting, player: PlayerId) -> Result<(), NetError> {
-    if ours.versions != theirs.versions {
-        Err(NetError::OtherRules(player))
-    } else if ours.scenario != theirs.scenario {
-        Err(NetError::OtherScenario(player))
-    } else if ours != theirs {
-        Err(NetError::OtherStart(player))
-    } else {
-        Ok(())
     }
 }

@@ -5,8 +5,10 @@ use std::collections::VecDeque;
 use lockstride::{Command, FORMAT_VERSION, Hash, RULES_VERSION, World, limits};
 use serde::{Deserialize, Serialize};
 
+use super::id_sets;
+
 /// ggrs sends every unacknowledged input in one packet, and its own socket reads at most 4,096 bytes.
-const INPUT: usize = 128;
+pub(super) const INPUT: usize = 128;
 /// Of one message, packed or not.
 pub(super) const MOST_BYTES: usize = 1 << 24;
 /// A kind and a length.
@@ -87,14 +89,8 @@ impl Message {
             ),
             Self::Report(tick, hash) => (1, [&tick.to_le_bytes()[..], &hash.0].concat()),
             Self::Commands(mut commands) => {
-                let mut plain = Vec::new();
-                relate(&mut commands, false);
-                Command::encode(&commands, &mut plain);
-                if plain.len() >= MOST_BYTES || commands.len() > limits::COMMANDS as usize {
-                    return false;
-                }
-                let packed = lz4_flex::compress_prepend_size(&plain);
-                if packed.len() < plain.len() { (3, packed) } else { (2, plain) }
+                let Some(encoded) = encode_commands(&mut commands) else { return false };
+                encoded
             }
             Self::Garbled => return false,
         };
@@ -102,14 +98,13 @@ impl Message {
         true
     }
 
-    /// Takes the first off `stream`, if all of it is there.
-    pub fn read(stream: &mut &[u8]) -> Option<Self> {
-        let head = u32::from_le_bytes(*stream.first_chunk::<HEAD>()?);
-        let body = &stream.split_off(..HEAD + (head >> 8) as usize)?[HEAD..];
-        Some(Self::parse(head as u8, body).unwrap_or(Self::Garbled))
+    /// Decodes what [`take_message`] took.
+    pub fn parse(message: &[u8]) -> Self {
+        let parts = message.split_first_chunk::<HEAD>();
+        parts.and_then(|(head, body)| Self::parse_body(head[0], body)).unwrap_or(Self::Garbled)
     }
 
-    fn parse(kind: u8, mut body: &[u8]) -> Option<Self> {
+    fn parse_body(kind: u8, mut body: &[u8]) -> Option<Self> {
         use crate::format::take;
         let commands = |plain: &[u8]| {
             let mut commands = Command::decode(plain).ok()?;
@@ -126,13 +121,52 @@ impl Message {
             })),
             1 => Some(Self::Report(u32::from_le_bytes(take(body)?), Hash(take(body)?))),
             2 => commands(body),
-            3 => {
-                // LZ4 cannot expand by more than 255 times.
-                let size = Some(u32::from_le_bytes(take(body)?) as usize)
-                    .filter(|&size| size < MOST_BYTES.min(255 * body.len()))?;
-                commands(&lz4_flex::decompress(body, size).ok()?)
+            3 => commands(&unpack(body, MOST_BYTES)?),
+            4 => {
+                let length = u32::from_le_bytes(take(body)?) as usize;
+                let packed = body.split_off(..length)?;
+                let mut commands = Command::decode(&unpack(packed, MOST_BYTES)?).ok()?;
+                id_sets::put_back(&mut commands, body)?;
+                Some(Self::Commands(commands))
             }
             _ => None,
         }
     }
+}
+
+/// Takes the bytes of the first message off `stream`, if all of them are there.
+pub(super) fn take_message<'a>(stream: &mut &'a [u8]) -> Option<&'a [u8]> {
+    let head = u32::from_le_bytes(*stream.first_chunk::<HEAD>()?);
+    stream.split_off(..HEAD + (head >> 8) as usize)
+}
+
+/// Undoes `lz4_flex::compress_prepend_size`, unless the result would have `most` bytes or more.
+pub(super) fn unpack(mut packed: &[u8], most: usize) -> Option<Vec<u8>> {
+    let size = u32::from_le_bytes(crate::format::take(&mut packed)?) as usize;
+    // LZ4 cannot expand by more than 255 times.
+    (size < most.min(packed.len().saturating_mul(255)))
+        .then(|| lz4_flex::decompress(packed, size).ok())?
+}
+
+/// The kind and the body of the shortest message for `commands`; `None` if they are too large.
+fn encode_commands(commands: &mut [Command]) -> Option<(u32, Vec<u8>)> {
+    let encode = |commands: &[Command]| {
+        let mut plain = Vec::new();
+        Command::encode(commands, &mut plain);
+        plain
+    };
+    // The kernel takes a command's agents as a set, and a sorted one is much shorter to send.
+    let lists = commands.iter_mut().map(|command| command.action.agents_mut());
+    lists.filter(|ids| ids.len() >= id_sets::LEAST).for_each(<[_]>::sort_unstable);
+    let mut without_sets = commands.to_vec();
+    let sets = id_sets::take_out(&mut without_sets);
+    relate(commands, false);
+    let plain = encode(commands);
+    if plain.len() >= MOST_BYTES || commands.len() > limits::COMMANDS as usize {
+        return None;
+    }
+    let rest = lz4_flex::compress_prepend_size(&encode(&without_sets));
+    let with_sets = [&(rest.len() as u32).to_le_bytes()[..], &rest, &sets].concat();
+    let packed = lz4_flex::compress_prepend_size(&plain);
+    [(2, plain), (3, packed), (4, with_sets)].into_iter().min_by_key(|(_, body)| body.len())
 }

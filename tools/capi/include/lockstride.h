@@ -24,6 +24,9 @@
 // cast. Walls hide nobody. Of two agents at one distance, the lower id comes first.
 #define LS_ALL_LAYERS 4294967295
 
+// The most bytes of a packet.
+#define LS_DATAGRAM 1200
+
 // In place of an id: nothing.
 #define LS_NONE 4294967295
 
@@ -151,6 +154,37 @@ typedef enum {
   LS_TARGET_POINT,
 } LsTargetKind;
 
+// What a peer is doing.
+typedef enum {
+  // The match has not started, or this peer has found nobody who plays.
+  LS_MATCH_WAITING,
+  LS_MATCH_PLAYING,
+  // The players are agreeing on who plays.
+  LS_MATCH_REGROUPING,
+  // This player is catching up.
+  LS_MATCH_JOINING,
+  LS_MATCH_WATCHING,
+  // This player has left, or the others have gone on without it. It can rejoin.
+  LS_MATCH_OUT,
+  LS_MATCH_KICKED,
+} LsMatchState;
+
+// What `ls_match_next` has to tell.
+typedef enum {
+  // The world has taken the step to `tick`, which is final.
+  LS_NOTICE_TICK,
+  // `player` is gone from `tick` on. Every peer is told just before that tick.
+  LS_NOTICE_LEFT,
+  // Likewise, `player` is back.
+  LS_NOTICE_JOINED,
+  // The world has become another peer's, at `tick`. `ls_match_loaded_state` has the game's state.
+  LS_NOTICE_LOADED,
+  // `player`'s hashes differ from this peer's, in the second up to `tick`.
+  LS_NOTICE_DESYNC,
+  // The start has waited a whole timeout for `player`.
+  LS_NOTICE_MISSING,
+} LsNoticeKind;
+
 // A crowd on a map.
 typedef uint32_t LsWorld;
 
@@ -254,6 +288,62 @@ typedef struct {
   uint32_t kind;
   uint32_t reserved;
 } LsTarget;
+
+// How one peer takes part. Only `players` and `match_id` have to be the same on all.
+typedef struct {
+  // How many may play, from 1 to 32.
+  uint32_t players;
+  // This peer. Those from `players` up to 255 are spectators.
+  uint32_t own;
+  // The ticks between sending a command and applying it.
+  uint32_t input_delay;
+  // The most ticks that are predicted; 0 for lockstep. With `input_delay`, at most 56.
+  uint32_t rollback;
+  // How long a player may be silent, in milliseconds; 0 for five seconds.
+  uint32_t timeout_ms;
+  // Packets with another number are ignored.
+  uint32_t match_id;
+  // Whether the game has a state of its own, which a peer that joins needs.
+  uint32_t has_state;
+} LsMatchSettings;
+
+// One peer of a match.
+typedef uint32_t LsMatch;
+
+// A packet to send.
+typedef struct {
+  uint32_t to;
+  uint32_t length;
+  uint8_t bytes[LS_DATAGRAM];
+} LsPacket;
+
+// One thing that has happened in a match.
+typedef struct {
+  // An `LsNoticeKind`.
+  uint32_t kind;
+  uint32_t player;
+  uint32_t tick;
+} LsNotice;
+
+// How a match stands.
+typedef struct {
+  // An `LsMatchState`.
+  uint32_t state;
+  // A bit for each player that the start is waiting for.
+  uint32_t missing;
+  // Whether another peer waits for `ls_match_give_state`.
+  uint32_t wants_state;
+  // Whether the tick of `ls_match_stop_at` is final, and compared with every player's.
+  uint32_t is_finished;
+} LsMatchStatus;
+
+// What one peer knows of another.
+typedef struct {
+  uint32_t is_playing;
+  // The round trip, and the time since it was last heard. `LS_NONE` if it never was.
+  uint32_t ping_ms;
+  uint32_t silence_ms;
+} LsPeer;
 
 // One of an agent's orders. The last four are yes or no, and the last three are alike for all its orders.
 typedef struct {
@@ -659,8 +749,69 @@ LsStatus ls_blast(LsCommands commands, double x, double y, double radius, double
 // The velocity at which an agent is being thrown. It is zero once the throw has faded.
 LsStatus ls_world_shove(LsWorld world, uint32_t agent, LsPoint *out);
 
-// Frees a scenario, a list of commands or a world.
+// Frees a scenario, a list of commands, a world or a match.
 LsStatus ls_free(uint32_t handle);
+
+// One peer of a match, which starts from a copy of `world`. If the others are playing already, it joins them.
+LsStatus ls_match_new(LsWorld world,
+                      const LsMatchSettings *settings,
+                      LsMatch *out);
+
+// Hands over a packet that has come from a peer. Any bytes are safe.
+LsStatus ls_match_receive(LsMatch game, uint32_t from, const uint8_t *bytes, uint32_t length);
+
+// Sends a list of commands as this player's. They are applied together, and once.
+LsStatus ls_match_send(LsMatch game, LsCommands commands);
+
+// Call it once for each tick of real time. Then take the packets, and call `ls_match_next` until it finds nothing.
+// `LS_BAD_INPUT` means that a player has other rules, another scenario or another start.
+LsStatus ls_match_advance(LsMatch game);
+
+// Takes the packets to send, if all fit.
+LsStatus ls_match_take_packets(LsMatch game, LsPacket *out, uint32_t capacity, uint32_t *count);
+
+// The next thing that has happened, or `LS_NOT_FOUND`. A tick is taken in `world` as by `ls_world_step`, with its
+// events and its log, and its commands replace those of the list unless that is 0. A world that is being
+// recorded cannot take `LS_NOTICE_LOADED`: end its log, and call again.
+LsStatus ls_match_next(LsMatch game,
+                       LsWorld world,
+                       LsCommands commands,
+                       LsNotice *out);
+
+// Makes `world` equal to the newest, which with rollback may rest on a prediction. It is for drawing, so do not
+// give the world that takes the final ticks.
+LsStatus ls_match_predicted(LsMatch game,
+                            LsWorld world);
+
+// How the match stands.
+LsStatus ls_match_status(LsMatch game, LsMatchStatus *out);
+
+// What this peer knows of another.
+LsStatus ls_match_peer(LsMatch game, uint32_t peer, LsPeer *out);
+
+// Gives the game's own state as of the last tick that it has taken. Call it before `ls_match_advance`, whenever
+// the status has `wants_state`.
+LsStatus ls_match_give_state(LsMatch game,
+                             const uint8_t *bytes,
+                             uint32_t length);
+
+// The game's state that came with the last `LS_NOTICE_LOADED`.
+LsStatus ls_match_loaded_state(LsMatch game, uint8_t *out, uint32_t capacity, uint32_t *count);
+
+// Starts with the players who are there. The others can join later.
+LsStatus ls_match_start_without_missing(LsMatch game);
+
+// Puts a player out of the match for good.
+LsStatus ls_match_kick(LsMatch game, uint32_t player);
+
+// Leaves the match. Go on for a moment, so that the others hear of it.
+LsStatus ls_match_leave(LsMatch game);
+
+// Joins the others again, after `LS_MATCH_OUT`.
+LsStatus ls_match_rejoin(LsMatch game);
+
+// Takes no step after `tick`. Every peer must name the same, before it gets there.
+LsStatus ls_match_stop_at(LsMatch game, uint32_t tick);
 
 // An agent's present order, and then those that are queued.
 LsStatus ls_world_orders(LsWorld world,

@@ -12,6 +12,8 @@ pub type LsScenario = u32;
 pub type LsCommands = u32;
 /// A crowd on a map.
 pub type LsWorld = u32;
+/// One peer of a match.
+pub type LsMatch = u32;
 
 /// The last handle, and the objects. Each is in a mutex of its own, so worlds step side by side.
 type Table = (u32, BTreeMap<u32, Arc<dyn Any + Send + Sync>>);
@@ -51,7 +53,7 @@ pub(crate) trait Object: Send + Sized + 'static {
     }
 }
 
-/// Frees a scenario, a list of commands or a world.
+/// Frees a scenario, a list of commands, a world or a match.
 #[unsafe(no_mangle)]
 pub extern "C" fn ls_free(handle: u32) -> LsStatus {
     guard(|| {

@@ -16,6 +16,7 @@ mod border;
 mod commands;
 mod fights;
 mod handles;
+mod matches;
 mod orders;
 mod patches;
 mod profiles;

@@ -1,4 +1,4 @@
-//! Memory for JavaScript to pass arguments in.
+//! What only WebAssembly needs: memory for JavaScript to pass arguments in, and a stand-in for randomness.
 
 /// Room for `words` times eight bytes, or null.
 #[unsafe(no_mangle)]
@@ -16,3 +16,11 @@ pub extern "C" fn ls_allocate(words: u32) -> *mut u64 {
 pub unsafe extern "C" fn ls_deallocate(room: *mut u64, words: u32) {
     drop(Box::from_raw(std::ptr::slice_from_raw_parts_mut(room, words as usize)));
 }
+
+/// ggrs draws numbers for its handshake. A match answers that on the spot, so any will do.
+fn any_bytes(bytes: &mut [u8]) -> Result<(), getrandom::Error> {
+    bytes.fill(1);
+    Ok(())
+}
+
+getrandom::register_custom_getrandom!(any_bytes);

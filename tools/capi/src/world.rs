@@ -56,9 +56,14 @@ impl Game {
     }
 
     fn step(&mut self, commands: &[Command]) -> Result {
+        self.advance(commands, |world| _ = world.step(commands))
+    }
+
+    /// Goes on to the next tick, which `step` makes with `commands`, and records that.
+    pub fn advance(&mut self, commands: &[Command], step: impl FnOnce(&mut World)) -> Result {
         self.before.clear();
         self.before.extend(self.world.agents().map(|agent| (agent.id, agent.position)));
-        self.world.step(commands);
+        step(&mut self.world);
         for event in self.world.report().events {
             if let Event::Relocated(id) = event
                 && let (Ok(index), Some(agent)) =
@@ -74,7 +79,7 @@ impl Game {
         recorded.inspect_err(|_| self.recorder = None).map_err(unwritten)
     }
 
-    fn check_not_recording(&self) -> Result {
+    pub fn check_not_recording(&self) -> Result {
         self.recorder
             .as_ref()
             .map_or(Ok(()), |_| Err(LsStatus::LsBadArgument.because("the world is being recorded")))

@@ -274,6 +274,58 @@ static void test_the_backlog(void) {
     OK(ls_free(world));
 }
 
+// Player 1 comes late, and gets the world and the game's own state: a count of the commands so far.
+static void test_a_match(void) {
+    LsScenario scenario;
+    LsCommands list;
+    LsWorld worlds[2];
+    LsMatch peers[2];
+    LsMatchStatus status;
+    LsNotice notice;
+    static LsPacket packets[64];
+    uint32_t counts[2] = {0, 0}, count, loads = 0, joined = 0;
+    OK(ls_scenario_new(&scenario));
+    OK(ls_commands_new(&list));
+    for (uint32_t own = 0; own < 2; own++) {
+        OK(ls_world_new(scenario, &worlds[own]));
+        OK(ls_match_new(worlds[own], &(LsMatchSettings){.players = 2, .own = own, .has_state = 1}, &peers[own]));
+        OK(ls_match_stop_at(peers[own], 450));
+    }
+    OK(ls_match_status(peers[0], &status));
+    EXPECT(status.state == LS_MATCH_WAITING && status.missing == 2);
+    OK(ls_match_start_without_missing(peers[0]));
+    OK(ls_spawn(list, &(LsSpawn){.count = 3}, NULL, 0));
+    OK(ls_match_send(peers[0], list));
+    for (uint32_t frame = 0; frame < 520; frame++) {
+        for (uint32_t own = 0; own < (frame < 330 ? 1 : 2); own++) {
+            OK(ls_match_status(peers[own], &status));
+            if (status.wants_state) OK(ls_match_give_state(peers[own], (const uint8_t *)&counts[own], 4));
+            OK(ls_match_advance(peers[own]));
+            OK(ls_match_take_packets(peers[own], packets, 64, &count));
+            for (uint32_t index = 0; index < count && frame >= 330; index++)
+                OK(ls_match_receive(peers[packets[index].to], own, packets[index].bytes, packets[index].length));
+            while (ls_match_next(peers[own], worlds[own], list, &notice) == LS_OK) {
+                if (notice.kind == LS_NOTICE_TICK && ls_commands_count(list, &count) == LS_OK) counts[own] += count;
+                if (notice.kind == LS_NOTICE_LOADED)
+                    loads += ls_match_loaded_state(peers[own], (uint8_t *)&counts[own], 4, &count) == LS_OK;
+                joined += notice.kind == LS_NOTICE_JOINED && notice.player == 1;
+            }
+        }
+    }
+    LsReport reports[2];
+    LsPeer peer;
+    EXPECT(ls_match_peer(peers[0], 1, &peer) == LS_OK && peer.is_playing && peer.ping_ms < 100);
+    for (uint32_t own = 0; own < 2; own++) {
+        OK(ls_world_report(worlds[own], &reports[own]));
+        EXPECT(ls_match_status(peers[own], &status) == LS_OK && status.is_finished && counts[own] == 1);
+        OK(ls_free(peers[own]));
+        OK(ls_free(worlds[own]));
+    }
+    EXPECT(loads == 1 && joined == 2 && reports[1].agents == 3 && !memcmp(reports[0].hash, reports[1].hash, 32));
+    OK(ls_free(list));
+    OK(ls_free(scenario));
+}
+
 int main(void) {
     print_every_command();
     test_a_blocked_way();
@@ -282,6 +334,7 @@ int main(void) {
     test_the_spatial_index();
     test_spawn_receipts();
     test_the_backlog();
+    test_a_match();
 
     LsScenario scenario;
     LsWorld world, copy;

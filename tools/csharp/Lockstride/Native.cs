@@ -429,5 +429,55 @@ namespace Lockstride
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_bodies_cast_disc(uint world, uint layers, uint except, double x0, double y0,
             double x1, double y1, double radius, out BodyHit result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_new(uint world, ref MatchSettings settings, out uint result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_receive(uint game, uint from, byte[] bytes, uint length);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_send(uint game, uint commands);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_advance(uint game);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_take_packets(uint game, [Out] byte[] result, uint capacity,
+            out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_next(uint game, uint world, uint commands, out Notice result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_predicted(uint game, uint world);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_status(uint game, out MatchStatus result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_peer(uint game, uint peer, out Peer result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_give_state(uint game, byte[] bytes, uint length);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_loaded_state(uint game, [Out] byte[] result, uint capacity,
+            out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_start_without_missing(uint game);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_kick(uint game, uint player);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_leave(uint game);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_rejoin(uint game);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_match_stop_at(uint game, uint tick);
     }
 }

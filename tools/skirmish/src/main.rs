@@ -12,8 +12,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use clap::{Args, Parser};
 use lockstride::{AgentId, PlayerId, World};
-use lockstride_replay::net::ggrs::{GgrsEvent, PlayerType, SessionBuilder};
-use lockstride_replay::net::{Config, Notice, Session};
+use lockstride_replay::net::ggrs::SessionBuilder;
+use lockstride_replay::net::{Config, Match, MatchState, Notice, Session, Settings};
 use rules::{Referee, TICK_RATE};
 use socket::Socket;
 
@@ -31,7 +31,7 @@ struct Peer {
     /// Every player's address, in order: IP:PORT, or a port on loopback
     #[arg(long, required = true, value_delimiter = ',', value_parser = address)]
     players: Vec<SocketAddr>,
-    /// Those who watch, through the first player
+    /// Those who watch
     #[arg(long, value_delimiter = ',', value_parser = address)]
     spectators: Vec<SocketAddr>,
     /// Which of all those this is, from 0
@@ -49,7 +49,10 @@ struct Peer {
     /// Write a log
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
-    /// Start from a save, as every peer must when one joins late
+    /// Start without the players who have not come within five seconds. They can join later
+    #[arg(long)]
+    impatient: bool,
+    /// Start from a save, as every peer then must
     #[arg(long, value_name = "FILE")]
     load: Option<PathBuf>,
     /// Write a save at the end
@@ -84,88 +87,78 @@ impl Peer {
         Ok(world)
     }
 
-    fn connect(&self) -> Result<Session<SocketAddr>> {
-        let own = self
-            .players
-            .iter()
-            .chain(&self.spectators)
-            .nth(self.me)
-            .context("--me is not one of the peers")?;
+    fn connect(&self) -> Result<(Match, Socket)> {
+        let peers: Vec<SocketAddr> = self.players.iter().chain(&self.spectators).copied().collect();
+        let port = peers.get(self.me).context("--me is not one of the peers")?.port();
         let socket =
-            Socket::bind((self.bind, own.port()).into(), self.delay.into(), self.loss.into())?;
-        let world = self.world()?;
-        let (window, input_delay) = if self.rollback { (16, 2) } else { (0, 12) };
-        let mut builder = SessionBuilder::<Config<SocketAddr>>::new()
-            .with_num_players(self.players.len())?
-            .with_fps(TICK_RATE as usize)?
-            .with_max_prediction_window(window)
-            .with_input_delay(input_delay)
-            .with_disconnect_timeout(Duration::from_secs(10));
-        if self.me >= self.players.len() {
-            let builder = builder.with_max_prediction_window(64).with_catchup_speed(3)?;
-            return Ok(Session::spectator(
-                builder.start_spectator_session(self.players[0], socket),
-                world,
-            ));
+            Socket::bind((self.bind, port).into(), peers, self.delay.into(), self.loss.into())?;
+
+        let mut settings =
+            Settings::new(self.players.len().try_into()?, PlayerId(self.me.try_into()?));
+        (settings.input_delay, settings.rollback) = if self.rollback { (2, 16) } else { (12, 0) };
+        let mut game = Match::new(self.world()?, settings)?;
+        ensure!(game.world().tick() <= self.ticks, "the save is past tick {}", self.ticks);
+        game.stop_at(self.ticks);
+        if let Some(path) = &self.record {
+            game.record(
+                File::create(path).with_context(|| format!("cannot write {}", path.display()))?,
+            );
         }
-        for (handle, &address) in self.players.iter().enumerate() {
-            builder = builder.add_player(
-                if handle == self.me { PlayerType::Local } else { PlayerType::Remote(address) },
-                handle,
-            )?;
+        Ok((game, socket))
+    }
+
+    /// Does one tick of real time. Returns whether all are still in step.
+    fn tick(&self, game: &mut Match, socket: &mut Socket, frame: u32) -> Result<bool> {
+        let (player, mut is_in_step) = (PlayerId(self.me as u16), true);
+        for (from, packet) in socket.receive() {
+            game.receive(from, &packet);
         }
-        for (handle, &address) in
-            (self.players.len()..).zip(&self.spectators).filter(|_| self.me == 0)
-        {
-            builder = builder.add_player(PlayerType::Spectator(address), handle)?;
+        match game.state() {
+            MatchState::Playing => game.send(&rules::play(game.world(), player, frame))?,
+            MatchState::Out => game.rejoin(),
+            _ => {}
         }
-        Ok(Session::players(builder.start_p2p_session(socket)?, world))
+        game.advance(&mut Referee)?;
+        for (to, packet) in game.take_packets() {
+            socket.send(to, packet);
+        }
+        for notice in game.notices() {
+            match notice {
+                Notice::Desync { player, tick, .. } => {
+                    println!("desync with player {player} by tick {tick}");
+                    is_in_step = false;
+                }
+                Notice::Left { player, tick, .. } => {
+                    println!("player {player} left at tick {tick}")
+                }
+                Notice::Joined { player, tick, .. } => {
+                    println!("player {player} joined at tick {tick}")
+                }
+                Notice::Missing(_) if self.impatient => game.start_without_missing(),
+                Notice::Missing(players) => eprintln!("waiting for {players:?}"),
+                Notice::RecordingFailed(error) => eprintln!("the log ends here: {error}"),
+                _ => {}
+            }
+        }
+        Ok(is_in_step)
     }
 
     /// Returns whether it stayed in step.
     fn play(&self) -> Result<bool> {
-        let (mut session, player) = (self.connect()?, PlayerId(self.me as u16));
-        ensure!(session.world().tick() <= self.ticks, "the save is past tick {}", self.ticks);
-        session.stop_at(self.ticks);
-        if let Some(path) = &self.record {
-            session.record(
-                File::create(path).with_context(|| format!("cannot write {}", path.display()))?,
-            )?;
-        }
+        let (mut game, mut socket) = self.connect()?;
         let (mut is_in_step, mut due, mut leaving) = (true, Instant::now(), None);
         for frame in 0.. {
-            if self.me < self.players.len() {
-                session.send(player, &rules::play(session.world(), player, frame))?;
-            }
-            session.advance(&mut Referee)?;
-            for notice in session.notices() {
-                if let Notice::Desync { player, tick, .. } = notice {
-                    println!("desync with player {player} by tick {tick}");
-                    is_in_step = false;
-                }
-                match notice {
-                    Notice::Network(GgrsEvent::Disconnected { addr }) => {
-                        ensure!(self.me < self.players.len(), "the host at {addr} has gone");
-                        eprintln!("{addr} has gone");
-                    }
-                    Notice::RecordingFailed(error) => eprintln!("the log ends here: {error}"),
-                    _ => {}
-                }
-            }
+            is_in_step &= self.tick(&mut game, &mut socket, frame)?;
             // The others may still need this peer's last packets.
-            if (session.is_finished() || !is_in_step)
+            if (game.is_finished() || !is_in_step)
                 && *leaving.get_or_insert(frame + 2 * TICK_RATE) == frame
             {
                 break;
             }
-            let pace = (100 + 3 * session.frames_ahead().clamp(-10, 10)) as u32;
-            due = (due + Duration::from_secs(1) / TICK_RATE * pace / 100).max(Instant::now());
-            while Instant::now() < due {
-                std::thread::sleep(Duration::from_millis(2));
-                session.poll();
-            }
+            due = (due + Duration::from_secs(1) / TICK_RATE).max(Instant::now());
+            std::thread::sleep(due.saturating_duration_since(Instant::now()));
         }
-        let (rollbacks, world) = (session.rollbacks(), session.finish()?);
+        let (rollbacks, world) = (game.rollbacks(), game.finish()?);
         if let Some(path) = &self.save {
             std::fs::write(path, world.save())
                 .with_context(|| format!("cannot write {}", path.display()))?;

@@ -56,6 +56,8 @@ export async function init(source = new URL("../lockstride.wasm", import.meta.ur
       : (await fetch(url)).arrayBuffer();
   const { exports } = await WebAssembly.instantiate(
     await WebAssembly.compile(source instanceof URL ? await read(source) : source),
+    // ggrs imports clocks. A match tells the time by its ticks, so here they stand still.
+    new Proxy({}, { get: () => new Proxy({}, { get: () => () => 0 }) }),
   );
   library ??= { memory: /** @type {WebAssembly.Memory} */ (exports.memory), functions: /** @type {never} */ (exports) };
 }

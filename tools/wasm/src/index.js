@@ -1,6 +1,7 @@
 // @ts-check
 export { formatVersion, init, LockstrideError, rulesVersion } from "./border.js";
 export { Commands } from "./commands.js";
+export { Match } from "./match.js";
 export { rect, Scenario } from "./scenario.js";
 export { World } from "./world.js";
 
@@ -14,3 +15,5 @@ export { World } from "./world.js";
 /** @typedef {import("./fights.js").ApproachTarget} ApproachTarget */
 /** @typedef {import("./bodies.js").Bodies} Bodies */
 /** @typedef {import("./bodies.js").BodyHit} BodyHit */
+/** @typedef {import("./match.js").MatchSettings} MatchSettings */
+/** @typedef {import("./match.js").Notice} Notice */

@@ -1,5 +1,5 @@
 // Encodes one command of each kind, and tests the queries and the errors. It runs in Node and in a browser.
-import { Commands, init, LockstrideError, rect, Scenario, World } from "lockstride";
+import { Commands, init, LockstrideError, Match, rect, Scenario, World } from "lockstride";
 
 function expect(found, wanted) {
   if (String(found) !== String(wanted)) throw new Error(`found ${found}, expected ${wanted}`);
@@ -166,12 +166,35 @@ function testTheBacklog() {
   expect([standing > 0 && standing <= 8, walking], [true, 0]);
 }
 
+function testAMatch() {
+  const worlds = [worldOf(""), worldOf("")];
+  const peers = worlds.map((world, own) => Match.create(world, { players: 2, own, inputDelay: 1, rollback: 8 }));
+  const [list, changes] = [new Commands(), []];
+  list.spawn({ at: [1, 1], count: 3, goal: { at: [9, 9] } });
+  peers[1].send(list);
+  expect(peers[0].status().missing, [1]);
+  for (let frame = 0; frame < 400; frame++) {
+    if (frame === 50) peers[1].leave();
+    if (frame === 100) peers[1].rejoin();
+    for (const [own, peer] of peers.entries()) {
+      peer.stopAt(300);
+      for (const { to, packet } of peer.advance()) peers[to].receive(own, packet);
+      for (let notice = peer.next(worlds[own]); notice; notice = peer.next(worlds[own]))
+        if (own === 0 && notice.kind !== "tick") changes.push(notice.kind, notice.player);
+    }
+  }
+  expect([changes, peers[1].status().isFinished, peers[0].peer(1).isPlaying], [["left", 1, "joined", 1], true, true]);
+  expect(worlds[0].save(), worlds[1].save());
+  expect(worlds[1].report().agents, 3);
+}
+
 await init();
 export const commands = everyCommand();
 testAFight();
 testTheSpatialIndex();
 testSpawnReceipts();
 testTheBacklog();
+testAMatch();
 
 const before = Scenario.parse("zone.b.rect = [9, 0, 12, 3]\nspawn = [{ at = [0, 0], goal = 'b' }]");
 const after = Scenario.parse("zone.a.rect = [0, 9, 3, 12]\nzone.b.rect = [9, 0, 12, 3]");

@@ -14,7 +14,7 @@ pub const FOLDER: &str = "target/embed";
 /// Its name, and what runs it and tells what it has shown.
 type Row = (&'static str, fn() -> Result<String>);
 
-const ROWS: [Row; 10] = [
+const ROWS: [Row; 12] = [
     ("c", c),
     ("csharp", csharp),
     ("node", || javascript("node")),
@@ -24,6 +24,8 @@ const ROWS: [Row; 10] = [
     ("lockstep", || matches::agree(false)),
     ("rollback", || matches::agree(true)),
     ("late-joiner", matches::join_late),
+    ("kill", || matches::drop_out(false)),
+    ("kill-rollback", || matches::drop_out(true)),
     ("desync", matches::desync),
 ];
 
@@ -41,8 +43,8 @@ pub fn run_all(only: &[String]) -> Result<()> {
     println!();
     for (name, result) in &results {
         match result {
-            Ok(shown) => println!("{name:13}ok      {shown}"),
-            Err(error) => println!("{name:13}FAILED  {error:#}"),
+            Ok(shown) => println!("{name:15}ok      {shown}"),
+            Err(error) => println!("{name:15}FAILED  {error:#}"),
         }
     }
     ensure!(results.iter().all(|(_, result)| result.is_ok()), "not every row holds");

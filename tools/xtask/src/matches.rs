@@ -4,19 +4,28 @@ use std::net::UdpSocket;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::embed::FOLDER;
 use crate::{built, output};
 
 const LONGEST: Duration = Duration::from_secs(400);
 
+/// Something that happens to the third player's process, some seconds after the others start.
+#[derive(Clone, Copy, PartialEq)]
+enum Third {
+    AsTheOthers,
+    StartsAfter(u64),
+    IsKilledAfter(u64),
+}
+
 /// Returns each peer's exit status, and what it printed. `options` gives each one's.
 fn play(
-    players: usize,
     spectators: usize,
+    third: Third,
     options: impl Fn(usize) -> String,
 ) -> Result<Vec<(Option<i32>, String)>> {
+    let players = 3;
     let sockets = (0..players + spectators)
         .map(|_| UdpSocket::bind("127.0.0.1:0"))
         .collect::<Result<Vec<_>, _>>()?;
@@ -37,8 +46,16 @@ fn play(
             .stdout(Stdio::piped())
             .spawn()
     };
-    let (mut peers, began) =
-        ((0..ports.len()).map(start).collect::<Result<Vec<_>, _>>()?, Instant::now());
+    let others = (0..ports.len()).filter(|&me| me != 2).map(start);
+    let (mut peers, began) = (others.collect::<Result<Vec<_>, _>>()?, Instant::now());
+    if let Third::StartsAfter(seconds) = third {
+        std::thread::sleep(Duration::from_secs(seconds));
+    }
+    peers.insert(2, start(2)?);
+    if let Third::IsKilledAfter(seconds) = third {
+        std::thread::sleep(Duration::from_secs(seconds));
+        peers[2].kill()?;
+    }
     while began.elapsed() < LONGEST
         && peers.iter_mut().any(|peer| matches!(peer.try_wait(), Ok(None)))
     {
@@ -52,9 +69,16 @@ fn play(
     peers.into_iter().map(end).collect()
 }
 
-/// Checks that all have ended alike at `tick`, with logs that verify. Returns each one's rollbacks.
+/// Checks that `peers` have ended alike at `tick`, with logs that verify. Returns each one's rollbacks.
 fn check_ends(peers: &[(Option<i32>, String)], tick: u32) -> Result<Vec<u32>> {
-    let end = |me: usize| peers[me].1.split_once(" rollbacks ").unwrap_or_default();
+    let end = |me: usize| {
+        peers[me]
+            .1
+            .lines()
+            .last()
+            .and_then(|line| line.split_once(" rollbacks "))
+            .unwrap_or_default()
+    };
     let check = |me: usize| {
         ensure!(
             peers[me].0 == Some(0)
@@ -68,35 +92,48 @@ fn check_ends(peers: &[(Option<i32>, String)], tick: u32) -> Result<Vec<u32>> {
     (0..peers.len()).map(check).collect()
 }
 
+/// The line in which the first two peers tell, alike, that the third player `did` something.
+fn told<'a>(peers: &'a [(Option<i32>, String)], did: &str) -> Result<&'a str> {
+    let line =
+        |me: usize| peers[me].1.lines().find(|line| line.starts_with(&format!("player 2 {did}")));
+    line(0).filter(|_| line(0) == line(1)).with_context(|| format!("they ended with {peers:?}"))
+}
+
 pub fn sync_test() -> Result<String> {
     output(built("skirmish").args(["sync-test", "festival"]))
 }
 
 pub fn agree(rollback: bool) -> Result<String> {
-    let rollbacks =
-        check_ends(&play(3, 1, |_| if rollback { "--rollback" } else { "" }.into())?, 3000)?;
+    let rollbacks = check_ends(
+        &play(1, Third::AsTheOthers, |_| {
+            format!("--ticks 1500{}", if rollback { " --rollback" } else { "" })
+        })?,
+        1500,
+    )?;
     ensure!(
         rollbacks[..3].iter().all(|&count| (count != 0) == rollback),
         "they rolled back {rollbacks:?} times"
     );
-    Ok(format!("three players and a spectator agree at tick 3000; rollbacks: {rollbacks:?}"))
+    Ok(format!("three players and a spectator agree at tick 1500; rollbacks: {rollbacks:?}"))
 }
 
-/// The third player's squad has waited for it.
+/// By then the match is old enough for a save to be sent.
 pub fn join_late() -> Result<String> {
-    check_ends(
-        &play(2, 0, |me| format!("--rollback --ticks 200 --save {FOLDER}/peer-{me}.save"))?,
-        200,
-    )?;
-    check_ends(
-        &play(3, 0, |me| format!("--rollback --ticks 400 --load {FOLDER}/peer-{}.save", me % 2))?,
-        400,
-    )?;
-    Ok("a third player joins from a save at tick 200".into())
+    let peers = play(0, Third::StartsAfter(18), |_| "--rollback --impatient --ticks 1500".into())?;
+    check_ends(&peers, 1500)?;
+    Ok(format!("{}, from a save", told(&peers, "joined")?))
+}
+
+pub fn drop_out(rollback: bool) -> Result<String> {
+    let peers = play(0, Third::IsKilledAfter(6), |_| {
+        format!("--ticks 900{}", if rollback { " --rollback" } else { "" })
+    })?;
+    check_ends(&peers[..2], 900)?;
+    Ok(format!("{}, and the other two agree at tick 900", told(&peers, "left")?))
 }
 
 pub fn desync() -> Result<String> {
-    let peers = play(3, 0, |me| {
+    let peers = play(0, Third::AsTheOthers, |me| {
         if me == 1 { "--rollback --inject-fault 200 57" } else { "--rollback" }.into()
     })?;
     let is_told = |(me, (status, printed)): (usize, &(Option<i32>, String))| {
