@@ -8,10 +8,12 @@ mod wasm;
 
 use anyhow::Result;
 use bincode::config::standard;
+use bincode::serde::{decode_from_slice, encode_to_vec};
 use lockstride::diagnostics::Trial;
 use lockstride::{Command, Simd, World};
 use lockstride_replay::{Log, Player, Recorder};
 use lockstride_scenario::{BuiltIn, Loader};
+use serde::{Deserialize, Serialize};
 
 /// The random games that are drawn and played.
 const TRIALS: u64 = 40;
@@ -22,28 +24,66 @@ const PATCHES: u64 = 8;
 
 /// Logs, each with a name.
 pub type Logs = Vec<(String, Vec<u8>)>;
-/// The host's logs to replay, and the thread counts to try.
-pub type Request = (Logs, Vec<u32>);
-/// For each instruction set and thread count, the logs of all the jobs.
+/// The host's logs to replay, the thread counts to try, and which runs to make.
+pub type Request = (Logs, Vec<u32>, Coverage);
+/// For each run, its instruction set and thread count, and the logs of its jobs.
 pub type Answer = Vec<(String, u32, Logs)>;
+
+/// Which instruction sets and thread counts do which jobs.
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Coverage {
+    /// Every instruction set does every job, on every thread count.
+    Full,
+    /// Every instruction set does every job once, and the thread counts take turns.
+    EachSet,
+    /// Likewise, but only the instruction set of this name does every job. The others do a sample.
+    OneSet(String),
+}
+
+/// One pass over the jobs.
+pub struct Run {
+    /// The index of its instruction set, among those that the platform has.
+    pub set: usize,
+    /// The number of threads.
+    pub threads: u32,
+    /// As in [`jobs`].
+    pub stride: usize,
+}
+
+impl Coverage {
+    /// The runs of a platform that has the instruction sets `sets`.
+    pub fn runs(&self, sets: &[&str], threads: &[u32]) -> Vec<Run> {
+        let (count, turn) = (sets.len(), |index: usize| threads[index % threads.len()]);
+        let run = |set: usize, threads: u32| {
+            let is_sampled = matches!(self, Self::OneSet(name) if name != sets[set]);
+            Run { set, threads, stride: if is_sampled { 5 } else { 1 } }
+        };
+        match self {
+            Self::Full => {
+                (0..count * threads.len()).map(|at| run(at / threads.len(), turn(at))).collect()
+            }
+            _ => (0..count.max(threads.len())).map(|at| run(at.min(count - 1), turn(at))).collect(),
+        }
+    }
+}
 
 /// Answers an encoded [`Request`] with an encoded [`Answer`], or with the text of an error.
 pub fn answer(request: &[u8]) -> Vec<u8> {
     let work = || -> Result<Answer> {
-        let ((logs, threads), _): (Request, _) = bincode::decode_from_slice(request, standard())?;
-        let ways =
-            Simd::available().flat_map(|simd| threads.iter().map(move |&threads| (simd, threads)));
-        ways.map(|(simd, threads)| {
-            Ok((simd.name().to_owned(), threads, jobs(&logs, simd, threads)?))
-        })
-        .collect()
+        let ((logs, threads, coverage), _): (Request, _) = decode_from_slice(request, standard())?;
+        let sets: Vec<Simd> = Simd::available().collect();
+        let names: Vec<&str> = sets.iter().map(|simd| simd.name()).collect();
+        let work = |Run { set, threads, stride }| {
+            Ok((names[set].to_owned(), threads, jobs(&logs, sets[set], threads, stride)?))
+        };
+        coverage.runs(&names, &threads).into_iter().map(work).collect()
     };
-    bincode::encode_to_vec(work().map_err(|error| format!("{error:#}")), standard())
-        .unwrap_or_default()
+    encode_to_vec(work().map_err(|error| format!("{error:#}")), standard()).unwrap_or_default()
 }
 
 /// Replays `logs`, compiles the built-in scenes from their text, and draws, plays and patches random games.
-pub fn jobs(logs: &Logs, simd: Simd, threads: u32) -> Result<Logs> {
+/// Of each kind of job, it does those whose index is a multiple of `stride`.
+pub fn jobs(logs: &Logs, simd: Simd, threads: u32, stride: usize) -> Result<Logs> {
     let play = |mut world: World, ticks: &[Vec<Command>]| {
         world.set_simd(simd);
         #[cfg(not(target_family = "wasm"))]
@@ -56,31 +96,32 @@ pub fn jobs(logs: &Logs, simd: Simd, threads: u32) -> Result<Logs> {
         record(&mut world, ticks)
     };
     let mut results = Logs::new();
-    for (name, bytes) in logs {
+    for (name, bytes) in logs.iter().step_by(stride) {
         let mut log = Log::from_bytes(bytes.clone())?;
         let (mut player, mut ticks) = (Player::new(&mut log)?, Vec::new());
         while player.step_with(|_, commands| ticks.push(commands.to_vec()))?.is_some() {}
         results.push((name.clone(), play(player.world().clone(), &ticks)?));
     }
-    for name in BuiltIn::all().iter().map(BuiltIn::name) {
+    for name in BuiltIn::all().iter().map(BuiltIn::name).step_by(stride) {
         results.push((
             format!("compiling {name}"),
             play(Loader::new().built_in(name)?.world()?, &[Vec::new()])?,
         ));
     }
-    for (seed, trial) in (0..TRIALS).map(|seed| (seed, Trial::with_upgrades(seed))) {
+    for (seed, trial) in (0..TRIALS).step_by(stride).map(|seed| (seed, Trial::with_upgrades(seed)))
+    {
         results.push((
             format!("random game {seed}"),
             play(World::new(&trial.scenario)?, &trial.ticks)?,
         ));
     }
-    for (seed, trial) in (0..TIGHT_TRIALS).map(|seed| (seed, Trial::tight(seed))) {
+    for (seed, trial) in (0..TIGHT_TRIALS).step_by(stride).map(|seed| (seed, Trial::tight(seed))) {
         results.push((
             format!("tight game {seed}"),
             play(World::new(&trial.scenario)?, &trial.ticks)?,
         ));
     }
-    for seed in 0..PATCHES {
+    for seed in (0..PATCHES).step_by(stride) {
         let (trial, patch) = (Trial::with_upgrades(seed), Trial::from_seed(seed + 1));
         let mut world = World::new(&trial.scenario)?;
         trial.ticks.iter().take(60).for_each(|commands| _ = world.step(commands));

@@ -1,27 +1,33 @@
 //! Both ends of `cargo xtask cross`, which passes files between them:
 //!
-//! - `cross ask LOGS THREADS REQUEST` on the host;
+//! - `cross ask LOGS THREADS COVERAGE REQUEST` on the host, where the coverage is `full`, `each` or the name of
+//!   an instruction set;
 //! - `cross answer REQUEST ANSWER` on each platform;
 //! - `cross judge REQUEST ANSWER` on the host, which prints the instruction sets that were run.
 
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::fs;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use bincode::config::standard;
+use bincode::serde::{decode_from_slice, encode_to_vec};
 use lockstride::{Simd, World};
-use lockstride_cross::{Answer, Logs, Request, answer, jobs, record};
+use lockstride_cross::{Answer, Coverage, Logs, Request, answer, jobs, record};
 use lockstride_replay::{Ending, Log, bisect};
 use lockstride_scenario::Loader;
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["ask", logs, threads, request] => {
+        ["ask", logs, threads, coverage, request] => {
             let threads: Vec<u32> = threads.split(',').map(str::parse).collect::<Result<_, _>>()?;
-            Ok(fs::write(
-                request,
-                bincode::encode_to_vec((host_logs(logs)?, threads), standard())?,
-            )?)
+            let coverage = match coverage {
+                "full" => Coverage::Full,
+                "each" => Coverage::EachSet,
+                name => Coverage::OneSet(name.into()),
+            };
+            let asked: Request = (host_logs(logs)?, threads, coverage);
+            Ok(fs::write(request, encode_to_vec(asked, standard())?)?)
         }
         ["answer", request, reply] => Ok(fs::write(reply, answer(&fs::read(request)?))?),
         ["judge", request, reply] => judge(&fs::read(request)?, &fs::read(reply)?),
@@ -45,19 +51,24 @@ fn host_logs(folder: &str) -> Result<Logs> {
 }
 
 fn judge(request: &[u8], reply: &[u8]) -> Result<()> {
-    let ((given, threads), _): (Request, _) = bincode::decode_from_slice(request, standard())?;
-    let (reply, _): (Result<Answer, String>, _) = bincode::decode_from_slice(reply, standard())?;
+    let ((given, threads, coverage), _): (Request, _) = decode_from_slice(request, standard())?;
+    let (reply, _): (Result<Answer, String>, _) = decode_from_slice(reply, standard())?;
     let reply = reply.map_err(|error| anyhow!("the platform says: {error}"))?;
-    // What was recorded earlier is the reference where there is one, and the host's scalar code else.
-    let expected: Logs =
-        given.iter().cloned().chain(jobs(&Logs::new(), Simd::Scalar, 1)?).collect();
     let mut levels: Vec<&str> = reply.iter().map(|(level, ..)| &**level).collect();
     levels.dedup();
-    ensure!(
-        !levels.is_empty() && reply.len() == levels.len() * threads.len(),
-        "some runs are missing"
-    );
-    for (level, threads, logs) in &reply {
+    ensure!(!levels.is_empty(), "nothing was run");
+    let runs = coverage.runs(&levels, &threads);
+    ensure!(reply.len() == runs.len(), "some runs are missing");
+    // What was recorded earlier is the reference where there is one, and the host's scalar code else.
+    let mut references = BTreeMap::<usize, Logs>::new();
+    for ((level, threads, logs), run) in reply.iter().zip(runs) {
+        let expected = match references.entry(run.stride) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => {
+                let own = jobs(&Logs::new(), Simd::Scalar, 1, run.stride)?;
+                entry.insert(given.iter().step_by(run.stride).cloned().chain(own).collect())
+            }
+        };
         ensure!(logs.len() == expected.len(), "some jobs are missing");
         for ((name, ours), (_, theirs)) in expected.iter().zip(logs) {
             compare(ours, theirs)

@@ -9,12 +9,13 @@ use anyhow::{Result, ensure};
 use crate::toolchain::{build, build_wasm, require};
 use crate::{BUILD_DEBUG, BUILD_RELEASE, cargo, output, root, run};
 
-/// The kernel is built as it is shipped. The crates round it only read the request, so they are built fast.
-const QUICKLY: [&str; 4] = [
-    "--config",
-    "profile.release.opt-level=1",
-    "--config",
+/// The kernel is built as it is shipped. The crates round it only read the request, so most are not optimised.
+const QUICKLY: [&str; 5] = [
+    "profile.release.opt-level=0",
     "profile.release.package.lockstride.opt-level=3",
+    "profile.release.package.lockstride-replay.opt-level=1",
+    "profile.release.package.blake3.opt-level=2",
+    "profile.release.package.lz4_flex.opt-level=2",
 ];
 
 /// A program, and the Debian packages that bring it.
@@ -92,7 +93,8 @@ const fn qemu(
     Platform::Emulated { triple, linker, runner: (runner, "qemu-user"), arguments }
 }
 
-pub fn run_all(only: &[String]) -> Result<()> {
+/// With `is_full`, every instruction set does every job on every thread count.
+pub fn run_all(only: &[String], is_full: bool) -> Result<()> {
     let names = ROWS.map(|(name, ..)| name);
     ensure!(
         only.iter().all(|name| names.contains(&&**name)),
@@ -109,7 +111,13 @@ pub fn run_all(only: &[String]) -> Result<()> {
             .map(|(name, platform, level)| {
                 eprintln!("== {name}");
                 let runner = platform.build();
-                (name, platform, scope.spawn(move || check(name, platform, level, runner?)))
+                let coverage = match platform {
+                    _ if is_full => "full",
+                    Platform::Emulated { .. } => level,
+                    _ => "each",
+                };
+                let check = move || check(name, platform, level, coverage, runner?);
+                (name, platform, scope.spawn(check))
             })
             .collect();
         runs.into_iter()
@@ -132,7 +140,13 @@ pub fn run_all(only: &[String]) -> Result<()> {
 }
 
 /// Returns the instruction sets that were run.
-fn check(name: &str, platform: &Platform, level: &str, runner: Option<Command>) -> Result<String> {
+fn check(
+    name: &str,
+    platform: &Platform,
+    level: &str,
+    coverage: &str,
+    runner: Option<Command>,
+) -> Result<String> {
     let Some(mut runner) = runner else {
         return Ok("built for thumbv7em-none-eabihf".into());
     };
@@ -140,7 +154,7 @@ fn check(name: &str, platform: &Platform, level: &str, runner: Option<Command>) 
     let files = ["request", "answer"].map(|file| format!("target/cross/{name}.{file}"));
     // An answer from an earlier run must not pass for this one's.
     std::fs::write(root().join(&files[1]), "")?;
-    output(host().args(["ask", "snapshots/logs", platform.threads(), &files[0]]))?;
+    output(host().args(["ask", "snapshots/logs", platform.threads(), coverage, &files[0]]))?;
     output(runner.args(&files))?;
     let levels = output(host().arg("judge").args(&files))?;
     ensure!(levels.split(' ').any(|ran| ran == level), "it ran {levels}, but not {level}");
@@ -181,7 +195,7 @@ impl Platform {
                 let mut build = build(triple, "std,panic_abort")?;
                 run(build
                     .args(["--package", "lockstride-cross", "--bin", "cross"])
-                    .args(QUICKLY)
+                    .args(QUICKLY.iter().flat_map(|setting| ["--config", setting]))
                     .env(setting(triple, "LINKER"), &linker)
                     .env("TARGET_CC", &linker))?;
                 let program = format!(

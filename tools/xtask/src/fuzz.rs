@@ -8,20 +8,20 @@ use crate::{BUILD_DEBUG, cargo, output, root, run};
 
 /// The kernel has no unsafe code to sanitize, and without a sanitizer stable Rust will do. Tracing
 /// each comparison would triple the cost of a tick.
-const BUILD: &str =
-    "--sanitizer none --debug-assertions --release --codegen-units 16 --no-trace-compares";
+const BUILD: &str = "--sanitizer none --debug-assertions --codegen-units 1 --no-trace-compares";
 
 fn chores() -> Result<std::process::Command> {
     run(&mut cargo(BUILD_DEBUG))?;
     Ok(std::process::Command::new(root().join("target/debug/lockstride-fuzzing")))
 }
 
-pub fn run_all(chosen: &[String], seconds: u32, seed: u32) -> Result<()> {
+pub fn run_all(chosen: &[String], seconds: u32, seed: u32, is_quick: bool) -> Result<()> {
+    let build = format!("{BUILD} {}", if is_quick { "--dev" } else { "--release" });
     if output(&mut cargo("fuzz --version")).is_err() {
         run(&mut cargo("install cargo-fuzz --locked --debug"))?;
     }
     run(chores()?.arg("seeds").arg(root().join("fuzz/corpus")))?;
-    run(&mut cargo(&format!("fuzz build {BUILD}")))?;
+    run(&mut cargo(&format!("fuzz build {build}")))?;
     let all = output(&mut cargo("fuzz list"))?.lines().map(str::to_owned).collect::<Vec<_>>();
     for target in if chosen.is_empty() { &all } else { chosen } {
         let length = match target.as_str() {
@@ -33,7 +33,7 @@ pub fn run_all(chosen: &[String], seconds: u32, seed: u32) -> Result<()> {
             "-max_total_time={seconds} -seed={seed} -max_len={length} -timeout=120 -print_funcs=0 \
              -entropic_scale_per_exec_time=1"
         );
-        run(&mut cargo(&format!("fuzz run {BUILD} {target} -- {options}"))).with_context(|| {
+        run(&mut cargo(&format!("fuzz run {build} {target} -- {options}"))).with_context(|| {
             format!("mend what `{target}` found, and keep its input in fuzz/kept/{target}")
         })?;
     }

@@ -38,6 +38,9 @@ enum Task {
     Cross {
         /// Only the rows of these names [default: all]
         platforms: Vec<String>,
+        /// Do every job with every instruction set on every thread count
+        #[arg(long)]
+        full: bool,
     },
     /// Run the examples in every language, and games over UDP
     Embed {
@@ -56,6 +59,9 @@ enum Task {
         /// libFuzzer's seed; 0 draws one
         #[arg(long, default_value_t = 0)]
         seed: u32,
+        /// Optimise little, for a run too short to repay more
+        #[arg(long)]
+        quick: bool,
     },
     /// Write a random game as a log, up to the tick at which it fails
     Trial {
@@ -151,10 +157,12 @@ fn main() -> Result<()> {
         }
         Task::Check { lints_only: true } => check::lints(),
         Task::Check { lints_only: false } => check::run_all(),
-        Task::Cross { platforms } => cross::run_all(&platforms),
+        Task::Cross { platforms, full } => cross::run_all(&platforms, full),
         Task::Embed { rows } => embed::run_all(&rows),
         Task::Npm => embed::pack().map(|tarball| println!("{}", tarball.display())),
-        Task::Fuzz { targets, seconds, seed } => fuzz::run_all(&targets, seconds, seed),
+        Task::Fuzz { targets, seconds, seed, quick } => {
+            fuzz::run_all(&targets, seconds, seed, quick)
+        }
         Task::Trial { input, log } => fuzz::to_log(&input, &log),
         Task::Semver => semver::run_all(),
         Task::Snapshots => snapshots(),

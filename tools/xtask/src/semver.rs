@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::archive::RELEASES;
 use crate::ship::LIBRARIES;
-use crate::{cargo, output, run};
+use crate::{cargo, output, root, run};
 
 pub fn run_all() -> Result<()> {
     if output(&mut cargo("semver-checks --version")).is_err() {
@@ -14,6 +14,8 @@ pub fn run_all() -> Result<()> {
         // The version number is no guide: every release must be compatible, whatever its number.
         let mut check =
             cargo(&format!("semver-checks --release-type minor --baseline-rev {commit}"));
+        // Each library is built twice, in a folder of its own. With this they share their dependencies.
+        check.env("CARGO_BUILD_BUILD_DIR", root().join("target/semver-build"));
         run(check.args(LIBRARIES.iter().flat_map(|name| ["--package", name])))?;
     }
     Ok(())

@@ -23,6 +23,11 @@ incremental = false
 
 [profile.dev.package]
 blake3.opt-level = 0
+fdeflate.opt-level = 0
+miniz_oxide.opt-level = 0
+png.opt-level = 0
+ruzstd.opt-level = 0
+wasmparser.opt-level = 0
 fixed.opt-level = 0
 i_overlay.opt-level = 0
 lockstride.opt-level = 0
