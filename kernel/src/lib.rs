@@ -34,12 +34,13 @@ pub use api::{
     Hash, Item, LoadError, Map, Model, Motion, MotionId, Navigation, ObserverId, ObstacleId,
     OnArrival, OrderStatus, Part, Perception, Place, PlayerId, Polygon, Profile, ProfileId,
     QueueShape, Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn,
-    SpawnReceipt, Temper, Visit, WaitReason, Zone, ZoneId, limits, situation,
+    SpawnReceipt, Temper, TerrainArea, TerrainName, TerrainRule, Visit, WaitReason, Zone, ZoneId,
+    limits, situation,
 };
 pub use base::execution::Simd;
 pub use base::math::{self, Angle, Fx, Vec2};
 pub use format::{FORMAT_VERSION, RULES_VERSION};
 pub use world::{
-    Backlog, Bodies, BodyHit, Crowd, GridCell, GroupStatus, Mood, NavigationField, Path,
+    Backlog, Bodies, BodyHit, Crowd, GridCell, GroupStatus, MapView, Mood, NavigationField, Path,
     Personality, Phase, Portal, Report, Room, WallHit, World,
 };

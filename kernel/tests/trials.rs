@@ -25,6 +25,11 @@ fn so_do_games_among_holders_in_mazes_and_in_packed_rooms() {
     play(Trial::tight, seeds(0..100).collect());
 }
 
+#[test]
+fn so_do_games_with_terrain_gates_flyers_and_digging() {
+    play(Trial::with_terrain, seeds(0..60).collect());
+}
+
 /// Each of these has jammed under some earlier rules.
 #[test]
 fn so_do_the_games_that_once_jammed() {

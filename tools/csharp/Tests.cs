@@ -77,9 +77,50 @@ static class Tests
             list.FormationFacing(agents, point, new Point(1, 0));
             list.Impulse(agents, point);
             list.Blast(point, 0.75, 6);
-            var bytes = new byte[2000];
+            list.AddGround(corners);
+            list.RemoveGround(corners, true);
+            list.AddZone(5, "pond", corners, "water", 2, 0.5, true);
+            list.RemoveZone(5);
+            list.SetTerrain(5, "ice");
+            list.SetTerrain(5, "");
+            list.AddDoor(7, "gate", new Point(0, 0), point, false, 6);
+            list.RemoveDoor(7);
+            var bytes = new byte[3000];
             Console.WriteLine(BitConverter.ToString(bytes, 0, list.Encode(bytes)).Replace("-", "").ToLowerInvariant());
         }
+    }
+
+    static void TestTerrain()
+    {
+        var scenario = Scenario.Parse(
+            "map.wkt = 'POLYGON ((0 0, 10 0, 10 10, 0 10))'\nprofile.default.terrain.water = 'blocked'\n" +
+            "zone.river.rect = [4, 0, 6, 10]\ndoor.gate = { from = [8, 0], to = [8, 10], open = false }");
+        Point[] cave = { new Point(10, 0), new Point(12, 0), new Point(12, 2) }, path = new Point[8];
+        Point from = new Point(1, 5), nearest;
+        scenario.SetBounds(new Point(0, 0), new Point(20, 10));
+        scenario.AddTerrainGrid("marsh", new Point(0, 0), 1, 2, new byte[] { 0, 1 });
+        scenario.AddTerrain("sand", cave);
+        scenario.SetTerrain(0, "water");
+        scenario.SetPassLayers(0, 1);
+        var world = new World(scenario);
+        MapView map = world.MapFor(0);
+        Hit hit;
+        Expect(world.TerrainAt(new Point(1.5, 0.5)) == "marsh" && world.Bounds()[1].X == 20);
+        Expect(!map.IsWalkable(new Point(5, 5)) && map.CastRay(from, new Point(9, 5), out hit) && hit.Distance == 3);
+        Expect(world.MapFor(0, 1).NearestWalkable(new Point(4.5, 5), out nearest) && Math.Abs(nearest.X - 3) < 0.1);
+        Expect(map.Walls().Length == 16);
+
+        var list = new Commands();
+        list.SetTerrain(0, "");
+        list.AddGround(cave);
+        list.AddZone(world.FreeZoneId(), "cave", cave);
+        list.AddDoor(world.FreeDoorId(), "hatch", new Point(11, 0), new Point(11, 1));
+        world.Step(list);
+        uint zone, door;
+        bool reaches;
+        Expect(world.FindZone("cave", out zone) && zone == 1 && world.FindDoor("hatch", out door) && door == 1);
+        Expect(map.IsWalkable(new Point(11.5, 0.5)) && world.TerrainAt(new Point(11.5, 0.5)) == "sand");
+        Expect(map.FindPath(from, new[] { Goal.At(9, 5) }, path, out reaches) == 2 && reaches);
     }
 
     static void TestAPatch()
@@ -243,6 +284,7 @@ static class Tests
         TestABlockedWay();
         TestAPatch();
         TestAFight();
+        TestTerrain();
         TestTheSpatialIndex();
         TestSpawnReceipts();
         TestTheBacklog();

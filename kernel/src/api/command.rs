@@ -12,9 +12,11 @@ use super::ids::{
     ZoneId,
 };
 use super::profile::Profile;
+use super::scenario::{Door, Zone};
 use super::situation::Situation;
 use super::spawn::Spawn;
 use super::target::ApproachTarget;
+use super::terrain::TerrainName;
 use crate::base::math::{Fx, Vec2};
 
 /// An [`Action`], and who asks for it.
@@ -66,7 +68,8 @@ pub enum Action {
     SetSpeed { agents: Vec<AgentId>, speed: Fx },
     /// Sets the `radius` of `agents`, in metres. Bodies that then overlap ease apart.
     SetRadius { agents: Vec<AgentId>, radius: Fx },
-    /// Gives `agents` a `profile`, with its radius and a speed from its range.
+    /// Gives `agents` a `profile`, with its radius and a speed from its range. A flyer that stops flying
+    /// lands on a free place within [`limits::LANDING_RANGE`](crate::limits::LANDING_RANGE).
     SetProfile { agents: Vec<AgentId>, profile: ProfileId },
     /// Sets the host's own number for `agent` to `tag`.
     SetTag { agent: AgentId, tag: u64 },
@@ -159,6 +162,24 @@ pub enum Action {
     /// An [`Impulse`](Self::Impulse) of `speed` away from the point `at`, on every agent whose centre
     /// is within `radius` of it.
     Blast { at: Vec2, radius: Fx, speed: Fx },
+    /// Makes all within the corners `outline` part of the map, as digging or a bridge does. It must lie
+    /// within the map's [bounds](crate::Scenario::bounds). Obstacles and terrain there stay.
+    AddGround { outline: Vec<Vec2> },
+    /// Takes all within the corners `outline` out of the map. Agents whose centres are there are moved to
+    /// the nearest ground, or with `removes_bodies` taken out of the world.
+    RemoveGround { outline: Vec<Vec2>, removes_bodies: bool },
+    /// Adds a `zone` under an `id` that no zone has now, below [`limits::ZONES`](crate::limits::ZONES).
+    /// Memory grows with the highest id, so take a [low one](crate::World::free_zone_id).
+    AddZone { id: ZoneId, zone: Box<Zone> },
+    /// Takes the zone `id` away. Orders and situations that name it then find it empty.
+    RemoveZone { id: ZoneId },
+    /// Gives `zone` another `terrain`, or none. Agents that it blocks are moved off it.
+    SetTerrain { zone: ZoneId, terrain: Option<TerrainName> },
+    /// Adds a `door` under an `id` that no door has now, below [`limits::DOORS`](crate::limits::DOORS).
+    /// Memory grows with the highest id, so take a [low one](crate::World::free_door_id).
+    AddDoor { id: DoorId, door: Box<Door> },
+    /// Takes the door `id` away.
+    RemoveDoor { id: DoorId },
 }
 
 /// Where a command takes effect.
@@ -212,6 +233,13 @@ macro_rules! subjects {
             | Action::CloseDoor { .. }
             | Action::Alarm { .. }
             | Action::Blast { .. }
+            | Action::AddGround { .. }
+            | Action::RemoveGround { .. }
+            | Action::AddZone { .. }
+            | Action::RemoveZone { .. }
+            | Action::SetTerrain { .. }
+            | Action::AddDoor { .. }
+            | Action::RemoveDoor { .. }
             | Action::DissolveGroup { .. }
             | Action::SetObserver { .. }
             | Action::RemoveObserver { .. }

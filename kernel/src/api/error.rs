@@ -11,6 +11,7 @@ use super::ids::{
     ZoneId,
 };
 use super::limits;
+use super::terrain::TerrainName;
 use crate::base::math::Vec2;
 
 /// Why a command, or a part of a scenario, was refused.
@@ -36,10 +37,10 @@ pub enum Refusal {
     /// The scenario has no such profile.
     #[error("there is no profile {0}")]
     NoProfile(ProfileId),
-    /// The scenario has no such zone.
+    /// No zone has this id.
     #[error("there is no zone {0}")]
     NoZone(ZoneId),
-    /// The scenario has no such door.
+    /// No door has this id.
     #[error("there is no door {0}")]
     NoDoor(DoorId),
     /// No obstacle has this id.
@@ -114,6 +115,19 @@ pub enum Refusal {
     /// A direction to face is the zero vector.
     #[error("the direction has no length")]
     NoDirection,
+    /// A zone has this id already.
+    #[error("there is a zone {0} already")]
+    ZoneExists(ZoneId),
+    /// A door has this id already.
+    #[error("there is a door {0} already")]
+    DoorExists(DoorId),
+    /// New ground has this corner outside the map's [bounds](crate::Scenario::bounds), or ground to be
+    /// removed lies wholly outside them.
+    #[error("the ground is outside the map's bounds")]
+    OutOfBounds(Vec2),
+    /// A profile has two rules for this terrain.
+    #[error("the terrain `{0}` has two rules")]
+    TerrainTwice(TerrainName),
 }
 
 /// The part of a [`Scenario`](crate::Scenario) that an error is about.
@@ -150,6 +164,9 @@ pub enum Part {
     /// An entry of the schedule, by its index.
     #[error("scheduled command {0}")]
     Schedule(usize),
+    /// The areas of terrain.
+    #[error("terrain")]
+    Terrain,
 }
 
 /// Why no world could be made from a scenario.

@@ -24,7 +24,8 @@ pub enum Event {
     Removed(Agent),
     /// No path leads to the agent's goal.
     Unreachable(AgentId),
-    /// The agent's position jumped: it was teleported, or a new obstacle or body took its place.
+    /// The agent's position jumped: it was teleported, it has landed, its ground has gone, or a new obstacle
+    /// or body took its place.
     Relocated(AgentId),
     /// The agent's centre came into a zone, by any means.
     EnteredZone(AgentId, ZoneId),
@@ -55,6 +56,6 @@ pub enum Event {
     InRange(AgentId),
     /// The agent is no longer in range of its target, and goes after it.
     OutOfRange(AgentId),
-    /// The agent or obstacle that this agent approached no longer exists. The agent has stopped.
+    /// The agent, obstacle or zone that this agent approached no longer exists. The agent has stopped.
     TargetGone(AgentId),
 }

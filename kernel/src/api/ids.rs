@@ -22,9 +22,11 @@ ids! {
     AgentId(u32);
     /// An index into [`Scenario::profiles`](crate::Scenario::profiles).
     ProfileId(u16);
-    /// An index into [`Scenario::zones`](crate::Scenario::zones).
+    /// An index into [`Scenario::zones`](crate::Scenario::zones), or the number that a command added a
+    /// zone under.
     ZoneId(u32);
-    /// An index into [`Scenario::doors`](crate::Scenario::doors).
+    /// An index into [`Scenario::doors`](crate::Scenario::doors), or the number that a command added a
+    /// door under.
     DoorId(u32);
     /// An obstacle. The host picks the number, so it can be the building's own.
     ObstacleId(u64);

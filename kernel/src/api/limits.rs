@@ -67,7 +67,7 @@ pub(crate) const PANIC_OR_FALL_TIME: RangeInclusive<Fx> = Fx::ZERO..=ratio(500, 
 pub(crate) const BALANCE: RangeInclusive<Fx> = ratio(1, 10)..=ratio(1000, 1);
 /// Agents alive at once.
 pub const AGENTS: u32 = 4_000_000;
-/// Corners of the map, over all its polygons.
+/// Corners of the map, over all its polygons. Also those of all its areas of terrain.
 pub const MAP_VERTICES: u32 = 4_000_000;
 /// Corners of one zone or obstacle. Also the places of a situation, and the points of a stroke.
 pub const POLYGON_VERTICES: u32 = 4096;
@@ -77,14 +77,22 @@ pub const MAP_CROSSINGS: u32 = 1 << 17;
 pub const POLYGON_CROSSINGS: u32 = 1024;
 /// The side of a cell of a grid map, in metres, from 0.01.
 pub const GRID_CELL: RangeInclusive<Fx> = Fx::from_bits(655)..=COORDINATE;
-/// Zones in a scenario.
+/// Zones at once. Every zone's id is below this.
 pub const ZONES: u32 = 1 << 17;
-/// Doors in a scenario.
+/// Doors at once. Every door's id is below this.
 pub const DOORS: u32 = 1 << 17;
 /// Signals in a scenario.
 pub const SIGNALS: u32 = 1 << 17;
 /// Obstacles at once.
 pub const OBSTACLES: u32 = 1 << 17;
+/// Pieces of ground that commands have added or removed. One that a later box covers no longer counts.
+pub const GROUND_EDITS: u32 = 1 << 18;
+/// The bytes in a terrain's name.
+pub(crate) const TERRAIN_NAME: u32 = 64;
+/// The terrains that one profile has a rule for.
+pub const TERRAIN_RULES: u32 = 64;
+/// How far from where it is a flyer may land, in metres.
+pub const LANDING_RANGE: Fx = ratio(8, 1);
 /// The players' commands in one tick. Any more, in the order in which commands are applied, are
 /// refused.
 pub const COMMANDS: u32 = 1 << 20;

@@ -20,6 +20,7 @@ mod scenario;
 pub mod situation;
 mod spawn;
 mod target;
+mod terrain;
 
 pub use agent::{Agent, AgentState, WaitReason};
 pub use carry_over::{CarryOverError, Change, Item};
@@ -40,6 +41,7 @@ pub use profile::{
 pub use scenario::{Dense, Door, Map, Motion, Perception, Polygon, Scenario, Zone};
 pub use spawn::{Place, Spawn, SpawnReceipt};
 pub use target::ApproachTarget;
+pub use terrain::{TerrainArea, TerrainName, TerrainRule};
 
 pub(crate) use error::{check_count, check_optional, check_points, check_range};
-pub(crate) use scenario::{check_outline, outline_shapes};
+pub(crate) use scenario::{Defined, check_outline, outline_shapes};

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use thiserror::Error;
 
-use super::wall_check::{WallCheck, map_edges};
+use super::wall_check::{FixedEdges, WallCheck};
 use crate::api::{AgentId, Command, Event};
 use crate::base::execution::{Simd, Workers};
 use crate::base::geometry::{Point, Segment};
@@ -16,7 +16,7 @@ use crate::world::World;
 #[derive(Clone, Debug, PartialEq, Eq, Error)]
 #[non_exhaustive]
 pub enum Violation {
-    /// An agent's centre is off the map or in an obstacle.
+    /// An agent's centre is off the map, in an obstacle, or on terrain that blocks it.
     #[error("agent {0} is outside the walkable area")]
     Outside(AgentId),
     /// An agent's centre went through a wall or a shut door.
@@ -50,7 +50,7 @@ pub enum Violation {
 pub struct Checker {
     twin: Option<World>,
     /// The edges of the map, found at the first step.
-    map: Option<Vec<Segment>>,
+    map: Option<FixedEdges>,
     /// For each agent that is easing out of an overlap: the tick at which that began, and the value of its
     /// `grace` column when last seen.
     easing: BTreeMap<u32, (u32, u8)>,
@@ -80,11 +80,12 @@ impl Checker {
             .collect();
         jumped.sort_unstable();
         let exempt = self.exempt(world);
-        let walls =
-            WallCheck::new(world, self.map.get_or_insert_with(|| map_edges(world.scenario())));
+        let map =
+            WallCheck::new(world, self.map.get_or_insert_with(|| FixedEdges::of(world.scenario())));
         for (row, (&id, &position)) in agents.id.iter().zip(&*agents.position).enumerate() {
             let from = before.find(AgentId(id)).filter(|_| jumped.binary_search(&id).is_err());
             let path = Segment::new(from.map_or(position, |row| before.position[row]), position);
+            let walls = map.of_profile(agents.profile[row]);
             if !walls.is_walkable(position) {
                 return Err(Violation::Outside(AgentId(id)));
             } else if walls.is_crossed_by(path) {
@@ -141,7 +142,7 @@ fn find_overlap(world: &World, exempt: &[bool]) -> Option<Violation> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::map::Terrain;
+    use crate::map::Terrains;
     use crate::{Map, Polygon, Scenario, Spawn, Vec2};
 
     #[test]
@@ -153,7 +154,7 @@ mod tests {
         let walk = |loses_the_pillar: bool| {
             let (mut world, mut checker) = (World::new(&scenario).unwrap(), Checker::default());
             if loses_the_pillar {
-                world.terrain = Terrain::new(&Scenario::new(Map::new([hall.clone()]))).unwrap();
+                world.terrains = Terrains::new(&Scenario::new(Map::new([hall.clone()]))).unwrap();
             }
             checker.step(&mut world, &[Command::move_to([AgentId(0)], Vec2::new(15, 5))])?;
             (0..300).try_for_each(|_| checker.step(&mut world, &[]))

@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use arbitrary::{Arbitrary, Unstructured};
 use thiserror::Error;
 
-use super::generator::Generator;
+use super::generator::{Extras, Generator};
 use super::invariants::{Checker, Violation};
-use crate::api::{Action, Agent, AgentId, AgentState, Command, Scenario};
+use crate::api::{Action, Agent, AgentId, AgentState, Command, Profile, ProfileId, Scenario};
 use crate::base::execution::Workers;
 use crate::base::geometry::Point;
 use crate::base::math::{Fx, Random, ratio};
@@ -42,13 +42,20 @@ pub enum Failure {
 impl Trial {
     /// The trial of a seed. It is the same on every platform.
     pub fn from_seed(seed: u64) -> Self {
-        Self::draw(seed, false)
+        Self::draw(seed, Extras::None)
     }
 
     /// The trial of a seed, and in half of them commands that came after the first release.
     #[doc(hidden)]
     pub fn with_upgrades(seed: u64) -> Self {
-        Self::draw(seed, true)
+        Self::draw(seed, Extras::All)
+    }
+
+    /// The trial of a seed, with terrain, gates and flyers, and with commands that change the ground, the zones and the
+    /// doors.
+    #[doc(hidden)]
+    pub fn with_terrain(seed: u64) -> Self {
+        Self::draw(seed, Extras::Terrain)
     }
 
     /// A trial in which bodies are in each other's way: agents that hold, a maze, a passage with room
@@ -60,10 +67,10 @@ impl Trial {
         Self { scenario, ticks }
     }
 
-    fn draw(seed: u64, with_upgrades: bool) -> Self {
+    fn draw(seed: u64, extras: Extras) -> Self {
         let mut random = Random::new(seed, 0, 0, 0);
         let (scenario, ticks) =
-            Generator::new(&mut |bound| random.below(bound.into()) as u32).game(with_upgrades);
+            Generator::new(&mut |bound| random.below(bound.into()) as u32).game(extras);
         Self { scenario, ticks }
     }
 
@@ -117,7 +124,7 @@ impl Trial {
     }
 
     /// The commands that end whatever keeps a crowd from coming to rest: orders with no end or a remote one, agents
-    /// that cannot be moved, the slowest speeds, panic, falls, situations and groups.
+    /// that cannot be moved or do not yield, the slowest speeds, panic, falls, situations and groups.
     #[doc(hidden)]
     pub fn ceasefire(world: &World) -> Vec<Command> {
         let (agents, queues) = (&world.state.agents, &world.state.globals.queues);
@@ -131,7 +138,8 @@ impl Trial {
                 let goal = match order {
                     Order::Zones { set, .. } => {
                         world
-                            .terrain
+                            .terrains
+                            .plain()
                             .zones()
                             .get(world.state.globals.zone_sets[set as usize][0])
                             .bounds
@@ -160,10 +168,17 @@ impl Trial {
             Action::SetSpeed { agents: slow, speed: ratio(1, 1) },
         ];
         let groups = world.groups().map(|group| Action::DissolveGroup { id: group.id });
+        let refusing =
+            (0..).zip(world.profiles()).filter(|(_, profile)| profile.yields_to != u32::MAX);
+        let truces = refusing.map(|(id, profile)| Action::ChangeProfile {
+            id: ProfileId(id),
+            profile: Profile { yields_to: u32::MAX, ..profile.clone() }.into(),
+        });
         world
             .situations()
             .map(|(id, _)| Action::RemoveSituation { id })
             .chain(groups)
+            .chain(truces)
             .chain(ends)
             .map(Command::from)
             .collect()
@@ -193,7 +208,10 @@ impl Trial {
             let (position, radius) =
                 (agents.position[row].into(), Fx::from_bits(agents.radius[row]));
             let goal = world.goal(AgentId(agents.id[row]));
-            goal.and_then(|goal| world.find_path(position, &goal, radius))
+            let map =
+                world.map_for(ProfileId(agents.profile[row])).map(|map| map.with_radius(radius));
+            goal.zip(map)
+                .and_then(|(goal, map)| map.find_path(position, &goal))
                 .is_some_and(|path| path.reaches_goal)
         };
         // An agent that was just pushed somewhere else gets one more second to plan again.
@@ -221,7 +239,7 @@ impl<'a> Arbitrary<'a> for Trial {
         let is_tight = rolls(4) == 3;
         let generator = Generator::new(&mut rolls);
         let (scenario, ticks) =
-            if is_tight { generator.tight_game() } else { generator.game(true) };
+            if is_tight { generator.tight_game() } else { generator.game(Extras::All) };
         Ok(Self { scenario, ticks })
     }
 }

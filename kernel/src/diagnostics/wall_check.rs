@@ -5,31 +5,22 @@
 
 use alloc::vec::Vec;
 
-use crate::api::Scenario;
-use crate::base::geometry::{Point, Segment, polygon, shapes};
-use crate::base::units::Length;
+use crate::api::{Profile, Scenario, TerrainName, outline_shapes};
+use crate::base::geometry::shapes::{self, Shape};
+use crate::base::geometry::{Point, Rect, Segment, polygon};
+use crate::base::units::{Length, mm};
 use crate::map::Terrain;
 use crate::world::World;
 
-/// A map with more walls than this is checked through the terrain's indices, since trying them all for
+/// A map with more edges than this is checked through the terrain's indices, since trying them all for
 /// each agent would take too long.
-const MAX_WALLS: usize = 2048;
+const MAX_EDGES: usize = 2048;
 
-/// The walls that one tick is checked against.
-pub(super) enum WallCheck<'a> {
-    BruteForce {
-        /// Closed rings round the walkable area.
-        map: &'a [Segment],
-        /// Closed rings round each obstacle.
-        obstacles: Vec<Vec<Segment>>,
-        shut_doors: Vec<Segment>,
-    },
-    Indexed(&'a Terrain),
-}
+/// Closed rings.
+type Edges = Vec<Segment>;
 
-/// The edges of a scenario's map, without doors and obstacles.
-pub(super) fn map_edges(scenario: &Scenario) -> Vec<Segment> {
-    shapes::rings(&scenario.map.shapes()).flat_map(polygon::edges).collect()
+fn edges_of(shapes: &[Shape]) -> Edges {
+    shapes::rings(shapes).flat_map(polygon::edges).collect()
 }
 
 /// Whether closed rings enclose `point`, by counting the edges that a ray from it crosses.
@@ -37,51 +28,167 @@ fn encloses(edges: &[Segment], point: Point) -> bool {
     edges.iter().filter(|edge| edge.is_right_of(point)).count() % 2 == 1
 }
 
+/// The edges of a scenario that no command changes.
+#[derive(Debug)]
+pub(super) struct FixedEdges {
+    map: Edges,
+    terrain: Vec<Edges>,
+}
+
+impl FixedEdges {
+    pub fn of(scenario: &Scenario) -> Self {
+        let terrain =
+            scenario.terrain.iter().map(|area| edges_of(&area.polygon.shapes())).collect();
+        Self { map: edges_of(&scenario.map.shapes()), terrain }
+    }
+}
+
+/// The map that one tick is checked against. In each list, the last that encloses a point counts.
+pub(super) struct WallCheck<'a> {
+    world: &'a World,
+    fixed: &'a FixedEdges,
+    /// Each with whether it adds ground.
+    ground_edits: Vec<(Edges, bool)>,
+    /// Those that have a terrain.
+    zones: Vec<(Edges, &'a str)>,
+    obstacles: Vec<Edges>,
+    /// Each with the layers that pass.
+    shut_doors: Vec<(Segment, u32)>,
+    is_too_large: bool,
+}
+
+/// That map, for the bodies of one profile.
+pub(super) struct ProfileCheck<'a> {
+    map: &'a WallCheck<'a>,
+    profile: &'a Profile,
+    terrain: &'a Terrain,
+}
+
 impl<'a> WallCheck<'a> {
-    /// `map` is the [`map_edges`] of the world's scenario.
-    pub fn new(world: &'a World, map: &'a [Segment]) -> Self {
-        let (edits, doors) = (&world.state.globals.fixtures, &world.scenario().doors);
-        let rings = edits.obstacles.values().flat_map(|obstacle| obstacle.rings.iter());
-        if map.len() + doors.len() + rings.map(Vec::len).sum::<usize>() > MAX_WALLS {
-            return Self::Indexed(&world.terrain);
+    /// `fixed` is of the world's scenario.
+    pub fn new(world: &'a World, fixed: &'a FixedEdges) -> Self {
+        let (map, edges) = (world.map(), |rings: &[Vec<Point>]| -> Edges {
+            rings.iter().flat_map(|ring| polygon::edges(ring)).collect()
+        });
+        let shut = map.doors().filter(|(id, _)| world.is_open(*id) == Some(false));
+        let mut check = Self {
+            world,
+            fixed,
+            ground_edits: map
+                .layout
+                .ground
+                .iter()
+                .map(|(_, it)| (edges(&it.rings), it.is_added))
+                .collect(),
+            zones: (map.zones())
+                .filter_map(|(_, it)| Some((&**it.terrain.as_ref()?, it)))
+                .map(|(terrain, zone)| (edges_of(&outline_shapes(&zone.outline)), terrain))
+                .collect(),
+            obstacles: map.obstacles().map(|(_, obstacle)| edges(&obstacle.rings)).collect(),
+            shut_doors: shut
+                .map(|(_, it)| (Segment::new(it.from.into(), it.to.into()), it.pass_layers))
+                .collect(),
+            is_too_large: false,
+        };
+        let others = check.obstacles.iter().map(Vec::len).sum::<usize>() + check.shut_doors.len();
+        check.is_too_large = check.ground_edges().count() + others > MAX_EDGES;
+        check
+    }
+
+    /// Every edge at which the ground that somebody may use can end.
+    fn ground_edges(&self) -> impl Iterator<Item = &Segment> {
+        (self.fixed.map.iter().chain(self.fixed.terrain.iter().flatten()))
+            .chain(self.ground_edits.iter().flat_map(|(edges, _)| edges))
+            .chain(self.zones.iter().flat_map(|(edges, _)| edges))
+    }
+
+    pub fn of_profile(&'a self, profile: u16) -> ProfileCheck<'a> {
+        let (world, index) = (self.world, usize::from(profile));
+        ProfileCheck {
+            map: self,
+            profile: &world.profiles()[index],
+            terrain: world.terrains.of(profile),
         }
-        let obstacles = (edits.obstacles.values())
-            .map(|obstacle| obstacle.rings.iter().flat_map(|ring| polygon::edges(ring)).collect());
-        let shut_doors = (doors.iter().zip(0..).filter(|&(_, index)| !edits.is_open(index)))
-            .map(|(door, _)| Segment::new(door.from.into(), door.to.into()));
-        Self::BruteForce { map, obstacles: obstacles.collect(), shut_doors: shut_doors.collect() }
+    }
+}
+
+impl ProfileCheck<'_> {
+    /// Whether `point` is on ground that the profile may use, whatever stands on it.
+    fn has_ground_at(&self, point: Point) -> bool {
+        let WallCheck { world, fixed, ground_edits, zones, .. } = self.map;
+        let edit = ground_edits.iter().rfind(|(edges, _)| encloses(edges, point));
+        let terrain = || {
+            let areas =
+                fixed.terrain.iter().zip(world.scenario().terrain.iter().map(|it| &*it.terrain));
+            let mut all = areas.chain(zones.iter().map(|(edges, terrain)| (edges, *terrain)));
+            all.rfind(|(edges, _)| encloses(edges, point)).map_or(TerrainName::GROUND, |it| it.1)
+        };
+        edit.map_or_else(|| encloses(&fixed.map, point), |&(_, is_added)| is_added)
+            && !self.profile.terrain.iter().any(|rule| rule.blocked && *rule.terrain == *terrain())
+    }
+
+    /// Whether the profile may use the ground within a millimetre of `point`. That allows for cracks from rounding.
+    fn has_ground_near(&self, point: Point) -> bool {
+        self.has_ground_at(point)
+            || Rect::at(point).grown(mm(1)).corners().into_iter().any(|it| self.has_ground_at(it))
+    }
+
+    /// Whether the edges of the scenario's map are just the profile's walls, and no others of the ground are.
+    fn is_plain(&self) -> bool {
+        self.map.ground_edits.is_empty() && !self.profile.terrain.iter().any(|rule| rule.blocked)
     }
 
     pub fn is_walkable(&self, point: Point) -> bool {
-        match self {
-            Self::BruteForce { map, obstacles, .. } => {
-                encloses(map, point) && !obstacles.iter().any(|edges| encloses(edges, point))
-            }
-            Self::Indexed(terrain) => terrain.is_walkable(point),
+        if self.profile.flying {
+            return self.terrain.bounds().contains(point);
+        } else if self.map.is_too_large {
+            return self.terrain.is_walkable(point);
         }
+        let has_ground =
+            if self.is_plain() { self.has_ground_at(point) } else { self.has_ground_near(point) };
+        has_ground && !self.map.obstacles.iter().any(|edges| encloses(edges, point))
     }
 
     /// Whether `path` shares a point with a wall.
     pub fn is_crossed_by(&self, path: Segment) -> bool {
-        self.any_wall(path, 0, |wall| path.meets(wall))
+        self.any_wall(path, 0, |wall| path.meets(wall).then(|| path.crossing(wall)))
     }
 
     /// Whether a wall is nearer to `point` than `distance`.
     pub fn has_wall_within(&self, point: Point, distance: Length) -> bool {
         self.any_wall(Segment::new(point, point), distance, |wall| {
-            (wall.nearest(point) - point).within(distance - 1)
+            Some(wall.nearest(point)).filter(|&nearest| (nearest - point).within(distance - 1))
         })
     }
 
-    /// Whether `test` holds for a wall. It never does for one farther than `margin` from `path`.
-    fn any_wall(&self, path: Segment, margin: Length, test: impl Fn(Segment) -> bool) -> bool {
-        match self {
-            Self::BruteForce { map, obstacles, shut_doors } => {
-                let near = path.bounds().grown(margin);
-                let mut walls = map.iter().chain(obstacles.iter().flatten()).chain(shut_doors);
-                walls.any(|&wall| wall.bounds().touches(near) && test(wall))
-            }
-            Self::Indexed(terrain) => terrain.any_wall_along(path, margin, test),
+    /// Whether `hit` finds a point on a wall. It never does on one farther than `margin` from `path`.
+    fn any_wall(
+        &self,
+        path: Segment,
+        margin: Length,
+        hit: impl Fn(Segment) -> Option<Point>,
+    ) -> bool {
+        let (map, near) = (self.map, path.bounds().grown(margin));
+        let hit = |edge: Segment| edge.bounds().touches(near).then(|| hit(edge)).flatten();
+        if self.profile.flying {
+            return polygon::edges(&self.terrain.bounds().corners())
+                .any(|edge| hit(edge).is_some());
+        } else if map.is_too_large {
+            return self.terrain.any_wall_along(path, margin, |wall| hit(wall).is_some());
         }
+        // An edge is a wall where there is no ground on one of its sides.
+        let is_wall = |&edge: &Segment| {
+            let aside = (edge.b - edge.a).direction().left().times(mm(3));
+            hit(edge).is_some_and(|at| {
+                !(self.has_ground_near(at + aside) && self.has_ground_near(at - aside))
+            })
+        };
+        let doors = map.shut_doors.iter().filter(|(_, passing)| passing & self.profile.layers == 0);
+        let mut solid = map.obstacles.iter().flatten().chain(doors.map(|(line, _)| line));
+        solid.any(|&wall| hit(wall).is_some())
+            || match self.is_plain() {
+                true => map.fixed.map.iter().any(|&wall| hit(wall).is_some()),
+                false => map.ground_edges().any(is_wall),
+            }
     }
 }

@@ -10,15 +10,20 @@ use serde::Deserialize;
 
 use super::extensible::{Extensible, extensible};
 use crate::api::situation::Situation;
-use crate::api::{Action, Command, Door, Profile, Scenario, Spawn, Zone};
-use crate::base::math::{Fx, ratio};
+use crate::api::{
+    Action, Command, Door, Profile, Scenario, Spawn, TerrainArea, TerrainName, TerrainRule, Zone,
+};
+use crate::base::math::{Fx, Vec2, ratio};
 
 extensible! {
     Scenario as "scenario" {
         seed, tick_rate, origin, map, profiles, zones, doors, schedule via Schedule, [search_budget],
         dense, perception, motions, signals
     }
-    extensions {}
+    extensions {
+        terrain = Vec::<TerrainArea>::new(),
+        bounds = None::<[Vec2; 2]>,
+    }
 }
 
 extensible! {
@@ -32,6 +37,9 @@ extensible! {
         mass = Fx::ONE,
         friction = ratio(20, 1),
         traffic = None::<bool>,
+        terrain = Vec::<TerrainRule>::new(),
+        flying = false,
+        yields_to = u32::MAX,
     }
 }
 
@@ -39,12 +47,15 @@ extensible! {
     Zone as "zone" { [name], outline, cost, speed_factor }
     extensions {
         exit = false,
+        terrain = None::<TerrainName>,
     }
 }
 
 extensible! {
     Door as "door" { [name], from, to, open }
-    extensions {}
+    extensions {
+        pass_layers = 0u32,
+    }
 }
 
 extensible! {
@@ -86,7 +97,14 @@ pub(super) fn has_extensions(scenario: &Scenario) -> bool {
         | Action::Face { .. }
         | Action::FormationFacing { .. }
         | Action::Impulse { .. }
-        | Action::Blast { .. } => true,
+        | Action::Blast { .. }
+        | Action::AddGround { .. }
+        | Action::RemoveGround { .. }
+        | Action::AddZone { .. }
+        | Action::RemoveZone { .. }
+        | Action::SetTerrain { .. }
+        | Action::AddDoor { .. }
+        | Action::RemoveDoor { .. } => true,
         _ => false,
     };
     is_extended(scenario)

@@ -103,7 +103,7 @@ impl Buckets {
         let mut pairs = Vec::new();
         for (item, &rect) in boxes.iter().enumerate() {
             let mut add = |bucket: usize| pairs.push((bucket as u32, item as u32));
-            buckets.cover(buckets.cells(rect), &|rect| touches(item, rect), &mut add);
+            buckets.cover(rect.cells(shift), &|rect| touches(item, rect), &mut add);
         }
         pairs.sort_unstable();
         pairs.dedup();
@@ -140,13 +140,6 @@ impl Buckets {
         self.cover(high, touches, add);
     }
 
-    /// The block of cells that `rect` spans, in columns and rows.
-    #[inline]
-    fn cells(&self, rect: Rect) -> Rect {
-        let cell = |point: Point| Point::new(point.x >> self.shift, point.y >> self.shift);
-        Rect { min: cell(rect.min), max: cell(rect.max) }
-    }
-
     #[inline]
     fn bucket(&self, column: i32, row: i32) -> usize {
         let mask = (1 << self.side_bits) - 1;
@@ -175,7 +168,7 @@ impl Buckets {
         if !rect.touches(self.bounds) {
             return;
         }
-        let cells = self.cells(rect.intersection(self.bounds));
+        let cells = rect.intersection(self.bounds).cells(self.shift);
         // Fast path for a body in the open: at most four cells, all empty. Testing them directly
         // avoids loops whose length the processor would mispredict.
         let count = |column: i32, row: i32| {
@@ -207,27 +200,40 @@ impl Buckets {
         if !rect.touches(self.bounds) {
             return ControlFlow::Continue(());
         }
-        let cells = self.cells(rect.intersection(self.bounds));
+        let cells = rect.intersection(self.bounds).cells(self.shift);
         if (cells.size().x + cells.size().y) as u32 > self.count {
             return (0..self.count as usize).try_for_each(visit);
         }
-        let (low, high) = if path.a.y <= path.b.y { (path.a, path.b) } else { (path.b, path.a) };
-        let slope = (i64::from(high.x - low.x) << 30) / i64::from(high.y - low.y).max(1);
-        let x_at = |y: i32| match y {
-            _ if y < low.y => low.x,
-            _ if y >= high.y => high.x,
-            _ => low.x + ((i64::from(y - low.y) * slope) >> 30) as i32,
-        };
-        // Two more raw units cover the rounding of the slope.
-        let margin = margin + 2;
+        let columns = columns_along(path, margin, self.shift);
         for row in cells.min.y..=cells.max.y {
-            let one = x_at((row << self.shift) - margin);
-            let other = x_at(((row + 1) << self.shift) + margin);
-            let (first, last) = (one.min(other) - margin, one.max(other) + margin);
-            for run in self.run(row, first >> self.shift, last >> self.shift) {
+            let (first, last) = columns(row);
+            for run in self.run(row, first, last) {
                 run.iter().try_for_each(|&item| visit(item as usize))?;
             }
         }
         ControlFlow::Continue(())
+    }
+}
+
+/// For each row of cells 2^`shift` raw units wide, the first and the last column that may be within `margin`
+/// of `path`.
+#[inline]
+pub(super) fn columns_along(
+    path: Segment,
+    margin: Length,
+    shift: u32,
+) -> impl Fn(i32) -> (i32, i32) {
+    let (low, high) = if path.a.y <= path.b.y { (path.a, path.b) } else { (path.b, path.a) };
+    let slope = (i64::from(high.x - low.x) << 30) / i64::from(high.y - low.y).max(1);
+    let x_at = move |y: i32| match y {
+        _ if y < low.y => low.x,
+        _ if y >= high.y => high.x,
+        _ => low.x + ((i64::from(y - low.y) * slope) >> 30) as i32,
+    };
+    // Two more raw units cover the rounding of the slope.
+    let margin = margin + 2;
+    move |row| {
+        let (one, other) = (x_at((row << shift) - margin), x_at(((row + 1) << shift) + margin));
+        ((one.min(other) - margin) >> shift, (one.max(other) + margin) >> shift)
     }
 }

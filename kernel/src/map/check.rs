@@ -1,158 +1,221 @@
 //! The checks of a command that need only the scenario and the map, and so can precede its tick.
 
-use super::terrain::Terrain;
+use alloc::collections::BTreeSet;
+
+use super::terrain::TOLERANCE;
+use super::terrains::Terrains;
+use crate::api::situation::Situation;
 use crate::api::{
-    Action, ApproachTarget, Area, Goal, Group, Place, ProfileId, Refusal, Scenario, Spawn,
-    check_count, check_optional, check_outline, check_points, check_range, limits,
+    Action, ApproachTarget, Area, Defined, DoorId, Goal, Group, Place, ProfileId, Refusal,
+    Scenario, Spawn, TerrainName, ZoneId, check_count, check_optional, check_outline, check_points,
+    check_range, limits,
 };
+use crate::base::geometry::{Point, Rect};
 use crate::base::math::{Fx, Vec2};
 
 /// The valid ids of groups and situations. The bindings use `u32::MAX` for none.
 const IDS: core::ops::RangeInclusive<u32> = 0..=u32::MAX - 1;
 
-/// Checks an action's numbers and points, and its references to the scenario. References to the
-/// state, such as agent ids, are checked when the command is applied. `profiles` is how many there are.
-pub(crate) fn check_action(
-    action: &Action,
-    scenario: &Scenario,
-    terrain: &Terrain,
+/// What a scenario's schedule may bring about. A scheduled command may count on it when the world is made, and
+/// is checked against what there really is when its tick comes.
+#[derive(Default)]
+pub(crate) struct Promised {
     profiles: usize,
-) -> Result<(), Refusal> {
-    let checker = CommandChecker { scenario, terrain };
-    match action {
-        Action::Spawn(spawn) => checker.spawn(spawn, profiles),
-        Action::Teleport { to, .. } => checker.place(*to),
-        Action::SetSpeed { speed, .. } => check_range("speed", *speed, limits::SPEED),
-        Action::SetRadius { radius, .. } => check_range("radius", *radius, limits::RADIUS),
-        Action::SetProfile { profile, .. } => check_profile(*profile, profiles),
-        Action::AddProfile { profile } => profile.check(),
-        Action::ChangeProfile { id, profile } => check_profile(*id, profiles).and(profile.check()),
-        Action::Move { goal, .. } | Action::Queue { goal, .. } => checker.goal(goal),
-        Action::Formation { to, .. } => checker.goal(&Goal::Point(*to)),
-        Action::FormationFacing { to, facing, .. } => {
-            checker.goal(&Goal::Point(*to)).and(check_direction(*facing))
-        }
-        Action::Face { direction, .. } => check_direction(*direction),
-        Action::Approach { agents, target, range, min_range } => {
-            check_range("range", *range, limits::RANGE)?;
-            check_range("min_range", *min_range, Fx::ZERO..=*range)?;
-            match *target {
-                ApproachTarget::Agent(id) if agents.contains(&id) => {
-                    Err(Refusal::ApproachesItself(id))
+    zones: BTreeSet<ZoneId>,
+    doors: BTreeSet<DoorId>,
+    /// Whether a body may come to be where the map has no ground now.
+    has_more_room: bool,
+}
+
+impl Promised {
+    pub fn by(scenario: &Scenario) -> Self {
+        let mut promised = Self::default();
+        for (_, command) in &scenario.schedule {
+            match &command.action {
+                Action::AddProfile { profile } => {
+                    promised.profiles += 1;
+                    promised.has_more_room |= profile.flying;
                 }
-                ApproachTarget::Agent(_) | ApproachTarget::Obstacle(_) => Ok(()),
-                ApproachTarget::Zone(zone) => scenario.check_zone(zone),
-                ApproachTarget::Point(point) => checker.goal(&Goal::Point(point)),
+                Action::ChangeProfile { profile, .. } => promised.has_more_room |= profile.flying,
+                Action::AddZone { id, .. } => _ = promised.zones.insert(*id),
+                Action::AddDoor { id, .. } => _ = promised.doors.insert(*id),
+                Action::AddGround { .. } => promised.has_more_room = true,
+                _ => {}
             }
         }
-        Action::Impulse { velocity, .. } => {
-            check_range("speed", velocity.length(), limits::IMPULSE)
-        }
-        Action::Blast { at, radius, speed } => check_points([at])
-            .and(check_range("radius", *radius, Fx::ZERO..=limits::COORDINATE))
-            .and(check_range("speed", *speed, limits::IMPULSE)),
-        Action::Patrol { goals, .. } => {
-            check_count("the number of goals", goals.len(), 1..=limits::QUEUED_GOALS)?;
-            goals.iter().try_for_each(|goal| checker.goal(goal))
-        }
-        Action::Follow { agents, leader } if agents.contains(leader) => {
-            Err(Refusal::FollowsItself(*leader))
-        }
-        Action::Drive { velocity, .. } => check_range("speed", velocity.length(), limits::SPEED),
-        Action::AddObstacle { outline, .. } => check_outline(outline),
-        Action::OpenDoor { door } | Action::CloseDoor { door } => {
-            scenario.doors.get(door.0 as usize).map(drop).ok_or(Refusal::NoDoor(*door))
-        }
-        Action::Alarm { area: Area::Around(centre, radius) } => check_points([centre])
-            .and(check_range("radius", *radius, Fx::ZERO..=limits::COORDINATE)),
-        Action::Alarm { area: Area::Zone(zone) } => scenario.check_zone(*zone),
-        Action::SetPanic { panic, .. } => check_range("panic", *panic, limits::SHARE),
-        Action::AddSituation { id, situation } => {
-            check_range("id", id.0, IDS)?;
-            situation.check(scenario)?;
-            let off_map =
-                situation.places.iter().find(|&&place| !terrain.is_near_map(place.into()));
-            off_map.map_or(Ok(()), |&place| Err(Refusal::InsideWall(place)))
-        }
-        Action::Paint { stroke, radius, .. } => {
-            check_count("the number of points", stroke.len(), 1..=limits::POLYGON_VERTICES)
-                .and(check_points(stroke))
-                .and(check_range("radius", *radius, limits::NEIGHBOR_DISTANCE))
-        }
-        Action::FormGroup { id, group, .. } => {
-            check_range("id", id.0, IDS).and_then(|()| check_group(group, scenario, terrain))
-        }
-        Action::SetMood { emotion, domination, .. } => check_optional(
-            "emotion",
-            *emotion,
-            limits::SHARE,
-        )
-        .and(check_optional("domination", *domination, limits::SHARE)),
-        Action::SetObserver { at, .. } => check_points([at]),
-        Action::SetSignal { signal, .. } => scenario.check_signal(*signal),
-        Action::RemoveSituation { .. }
-        | Action::Assign { .. }
-        | Action::Unassign { .. }
-        | Action::JoinGroup { .. }
-        | Action::LeaveGroup { .. }
-        | Action::DissolveGroup { .. }
-        | Action::RemoveObserver { .. }
-        | Action::Alarm { area: Area::Everywhere }
-        | Action::Fell { .. }
-        | Action::Raise { .. }
-        | Action::Remove { .. }
-        | Action::Stop { .. }
-        | Action::Hold { .. }
-        | Action::SetTag { .. }
-        | Action::Follow { .. }
-        | Action::RemoveObstacle { .. }
-        | Action::Mix { .. } => Ok(()),
+        promised
+    }
+
+    /// Counts on every id below `slots`, as a save may: it can name a zone that has since been removed.
+    pub fn zones_below(slots: u32) -> Self {
+        Self { zones: (0..slots).map(ZoneId).collect(), ..Self::default() }
     }
 }
 
-pub(crate) fn check_group(
-    group: &Group,
-    scenario: &Scenario,
-    terrain: &Terrain,
-) -> Result<(), Refusal> {
-    check_count("the number of goals", group.visits.len(), 0..=limits::QUEUED_GOALS)?;
-    check_range("dominance", group.dominance, limits::SHARE)?;
-    check_range("patience", group.patience, limits::TIMER)?;
-    group.visits.iter().try_for_each(|visit| {
-        CommandChecker { scenario, terrain }.goal(&visit.goal).and(check_range(
-            "interest",
-            visit.interest,
-            limits::TIMER,
-        ))
-    })
-}
-
-fn check_direction(direction: Vec2) -> Result<(), Refusal> {
-    let most = limits::COORDINATE * 2;
-    [direction.x, direction.y]
-        .into_iter()
-        .try_for_each(|part| check_range("a direction", part, -most..=most))?;
-    if direction == Vec2::ZERO { Err(Refusal::NoDirection) } else { Ok(()) }
-}
-
-fn check_profile(id: ProfileId, profiles: usize) -> Result<(), Refusal> {
-    if usize::from(id.0) < profiles { Ok(()) } else { Err(Refusal::NoProfile(id)) }
-}
-
-struct CommandChecker<'a> {
-    scenario: &'a Scenario,
-    terrain: &'a Terrain,
+/// Checks numbers and points, and references to the scenario and the map. References to the rest of the state,
+/// such as agent ids, are checked when the command is applied.
+#[derive(Clone, Copy)]
+pub(crate) struct CommandChecker<'a> {
+    pub scenario: &'a Scenario,
+    pub terrains: &'a Terrains,
+    pub promised: &'a Promised,
 }
 
 impl CommandChecker<'_> {
-    fn spawn(&self, spawn: &Spawn, profiles: usize) -> Result<(), Refusal> {
+    pub fn action(&self, action: &Action) -> Result<(), Refusal> {
+        match action {
+            Action::Spawn(spawn) => self.spawn(spawn),
+            Action::Teleport { to, .. } => self.place(*to, None),
+            Action::SetSpeed { speed, .. } => check_range("speed", *speed, limits::SPEED),
+            Action::SetRadius { radius, .. } => check_range("radius", *radius, limits::RADIUS),
+            Action::SetProfile { profile, .. } => self.profile(*profile),
+            Action::AddProfile { profile } => profile.check(),
+            Action::ChangeProfile { id, profile } => self.profile(*id).and(profile.check()),
+            Action::Move { goal, .. } | Action::Queue { goal, .. } => self.goal(goal),
+            Action::Formation { to, .. } => self.goal(&Goal::Point(*to)),
+            Action::FormationFacing { to, facing, .. } => {
+                self.goal(&Goal::Point(*to)).and(check_direction(*facing))
+            }
+            Action::Face { direction, .. } => check_direction(*direction),
+            Action::Approach { agents, target, range, min_range } => {
+                check_range("range", *range, limits::RANGE)?;
+                check_range("min_range", *min_range, Fx::ZERO..=*range)?;
+                match *target {
+                    ApproachTarget::Agent(id) if agents.contains(&id) => {
+                        Err(Refusal::ApproachesItself(id))
+                    }
+                    ApproachTarget::Agent(_) | ApproachTarget::Obstacle(_) => Ok(()),
+                    ApproachTarget::Zone(zone) => self.zone(zone),
+                    ApproachTarget::Point(point) => self.goal(&Goal::Point(point)),
+                }
+            }
+            Action::Impulse { velocity, .. } => {
+                check_range("speed", velocity.length(), limits::IMPULSE)
+            }
+            Action::Blast { at, radius, speed } => check_points([at])
+                .and(check_range("radius", *radius, Fx::ZERO..=limits::COORDINATE))
+                .and(check_range("speed", *speed, limits::IMPULSE)),
+            Action::Patrol { goals, .. } => {
+                check_count("the number of goals", goals.len(), 1..=limits::QUEUED_GOALS)?;
+                goals.iter().try_for_each(|goal| self.goal(goal))
+            }
+            Action::Follow { agents, leader } if agents.contains(leader) => {
+                Err(Refusal::FollowsItself(*leader))
+            }
+            Action::Drive { velocity, .. } => {
+                check_range("speed", velocity.length(), limits::SPEED)
+            }
+            Action::AddObstacle { outline, .. } => check_outline(outline),
+            Action::OpenDoor { door }
+            | Action::CloseDoor { door }
+            | Action::RemoveDoor { id: door } => {
+                let exists = self.terrains.plain().shared.doors.contains_key(door);
+                if exists || self.promised.doors.contains(door) {
+                    Ok(())
+                } else {
+                    Err(Refusal::NoDoor(*door))
+                }
+            }
+            Action::AddDoor { id, door } => {
+                check_range("id", id.0, 0..=limits::DOORS - 1).and(door.check())
+            }
+            Action::AddZone { id, zone } => {
+                check_range("id", id.0, 0..=limits::ZONES - 1).and(zone.check())
+            }
+            Action::RemoveZone { id } => self.zone(*id),
+            Action::SetTerrain { zone, terrain } => {
+                self.zone(*zone).and(terrain.iter().try_for_each(TerrainName::check))
+            }
+            Action::AddGround { outline } => self.ground(outline, true),
+            Action::RemoveGround { outline, .. } => self.ground(outline, false),
+            Action::Alarm { area: Area::Around(centre, radius) } => check_points([centre])
+                .and(check_range("radius", *radius, Fx::ZERO..=limits::COORDINATE)),
+            Action::Alarm { area: Area::Zone(zone) } => self.zone(*zone),
+            Action::SetPanic { panic, .. } => check_range("panic", *panic, limits::SHARE),
+            Action::AddSituation { id, situation } => {
+                check_range("id", id.0, IDS)?;
+                self.situation(situation)?;
+                situation.places.iter().try_for_each(|&place| self.place(place, None))
+            }
+            Action::Paint { stroke, radius, .. } => {
+                check_count("the number of points", stroke.len(), 1..=limits::POLYGON_VERTICES)
+                    .and(check_points(stroke))
+                    .and(check_range("radius", *radius, limits::NEIGHBOR_DISTANCE))
+            }
+            Action::FormGroup { id, group, .. } => {
+                check_range("id", id.0, IDS).and_then(|()| self.group(group))
+            }
+            Action::SetMood { emotion, domination, .. } => check_optional(
+                "emotion",
+                *emotion,
+                limits::SHARE,
+            )
+            .and(check_optional("domination", *domination, limits::SHARE)),
+            Action::SetObserver { at, .. } => check_points([at]),
+            Action::SetSignal { signal, .. } => self.scenario.check_signal(*signal),
+            Action::RemoveSituation { .. }
+            | Action::Assign { .. }
+            | Action::Unassign { .. }
+            | Action::JoinGroup { .. }
+            | Action::LeaveGroup { .. }
+            | Action::DissolveGroup { .. }
+            | Action::RemoveObserver { .. }
+            | Action::Alarm { area: Area::Everywhere }
+            | Action::Fell { .. }
+            | Action::Raise { .. }
+            | Action::Remove { .. }
+            | Action::Stop { .. }
+            | Action::Hold { .. }
+            | Action::SetTag { .. }
+            | Action::Follow { .. }
+            | Action::RemoveObstacle { .. }
+            | Action::Mix { .. } => Ok(()),
+        }
+    }
+
+    pub fn group(&self, group: &Group) -> Result<(), Refusal> {
+        check_count("the number of goals", group.visits.len(), 0..=limits::QUEUED_GOALS)?;
+        check_range("dominance", group.dominance, limits::SHARE)?;
+        check_range("patience", group.patience, limits::TIMER)?;
+        group.visits.iter().try_for_each(|visit| {
+            self.goal(&visit.goal).and(check_range("interest", visit.interest, limits::TIMER))
+        })
+    }
+
+    fn situation(&self, situation: &Situation) -> Result<(), Refusal> {
+        situation.check(Defined { scenario: self.scenario, has_zone: &|id| self.zone(id).is_ok() })
+    }
+
+    pub fn zone(&self, id: ZoneId) -> Result<(), Refusal> {
+        let exists = self.terrains.plain().zones().find(id).is_some();
+        if exists || self.promised.zones.contains(&id) { Ok(()) } else { Err(Refusal::NoZone(id)) }
+    }
+
+    fn profile(&self, id: ProfileId) -> Result<(), Refusal> {
+        let count = self.terrains.profiles() + self.promised.profiles;
+        if usize::from(id.0) < count { Ok(()) } else { Err(Refusal::NoProfile(id)) }
+    }
+
+    /// Ground that `is_added` has to lie within the bounds. Ground that is removed has to reach into them.
+    fn ground(&self, outline: &[Vec2], is_added: bool) -> Result<(), Refusal> {
+        check_outline(outline)?;
+        let (bounds, corners) =
+            (self.terrains.plain().bounds(), outline.iter().map(|&it| Point::from(it)));
+        let outside = corners.clone().find(|&corner| !bounds.contains(corner));
+        match outside.filter(|_| is_added || !bounds.touches(Rect::around(corners))) {
+            Some(corner) => Err(Refusal::OutOfBounds(corner.into())),
+            None => Ok(()),
+        }
+    }
+
+    fn spawn(&self, spawn: &Spawn) -> Result<(), Refusal> {
         check_range("count", spawn.count, 0..=limits::AGENTS)?;
-        check_profile(spawn.profile, profiles)?;
+        self.profile(spawn.profile)?;
         spawn.radius.map_or(Ok(()), |radius| check_range("radius", radius, limits::RADIUS))?;
         spawn.speed.map_or(Ok(()), |speed| check_range("speed", speed, limits::SPEED))?;
         match spawn.place {
-            Place::At(point) => self.place(point)?,
-            Place::Zone(zone) => self.scenario.check_zone(zone)?,
+            Place::At(point) => self.place(point, Some(spawn.profile))?,
+            Place::Zone(zone) => self.zone(zone)?,
             Place::Anywhere if self.scenario.map.polygons.is_empty() => {
                 return Err(Refusal::NoPlace);
             }
@@ -161,25 +224,40 @@ impl CommandChecker<'_> {
         spawn.goal.iter().try_for_each(|goal| self.goal(goal))
     }
 
-    /// Checks a point at which an agent is to be put.
-    fn place(&self, point: Vec2) -> Result<(), Refusal> {
+    /// Checks a point at which an agent of `profile` is to be put, or with `None` one of any profile.
+    pub fn place(&self, point: Vec2, profile: Option<ProfileId>) -> Result<(), Refusal> {
         check_points([&point])?;
-        if self.terrain.is_near_map(point.into()) {
-            Ok(())
-        } else {
-            Err(Refusal::InsideWall(point))
-        }
+        let (terrains, at) = (self.terrains, Point::from(point));
+        let is_on_map =
+            match profile.map(|id| id.0).filter(|&id| usize::from(id) < terrains.profiles()) {
+                _ if self.promised.has_more_room => {
+                    terrains.plain().bounds().grown(TOLERANCE).contains(at)
+                }
+                Some(profile) => terrains.of(profile).is_near_ground(at),
+                None => terrains.iter().any(|terrain| terrain.is_near_ground(at)),
+            };
+        if is_on_map { Ok(()) } else { Err(Refusal::InsideWall(point)) }
     }
 
     fn goal(&self, goal: &Goal) -> Result<(), Refusal> {
         match goal {
-            Goal::Point(point) if self.terrain.bounds().contains((*point).into()) => Ok(()),
+            Goal::Point(point) if self.terrains.plain().bounds().contains((*point).into()) => {
+                Ok(())
+            }
             Goal::Point(point) => Err(Refusal::GoalOffMap(*point)),
-            Goal::Zone(zone) => self.scenario.check_zone(*zone),
+            Goal::Zone(zone) => self.zone(*zone),
             Goal::Nearest(zones) => {
                 check_count("the number of zones", zones.len(), 1..=limits::QUEUED_GOALS)?;
-                zones.iter().try_for_each(|&zone| self.scenario.check_zone(zone))
+                zones.iter().try_for_each(|&zone| self.zone(zone))
             }
         }
     }
+}
+
+fn check_direction(direction: Vec2) -> Result<(), Refusal> {
+    let most = limits::COORDINATE * 2;
+    [direction.x, direction.y]
+        .into_iter()
+        .try_for_each(|part| check_range("a direction", part, -most..=most))?;
+    if direction == Vec2::ZERO { Err(Refusal::NoDirection) } else { Ok(()) }
 }

@@ -12,7 +12,7 @@ use crate::base::units::{Length, METRE, mm};
 /// width. The distances `mesh`, `sight`, `soft` and `hard` are each a little smaller than the one
 /// before, so a path on the mesh passes the line-of-sight test, and a line that passes can be
 /// walked.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Clearance(Length);
 
 impl Clearance {
@@ -55,16 +55,27 @@ impl Clearance {
     }
 }
 
-/// All that a path depends on, besides the terrain. Bodies of one class share meshes and searches.
+/// All that a path depends on, besides the map. Bodies of one class share meshes and searches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(from = "i64", into = "i64")]
 pub(crate) struct BodyClass {
     pub clearance: Clearance,
+    /// The index of its terrain among the [`Terrains`](super::Terrains).
+    pub mobility: u16,
 }
 
-impl BodyClass {
-    /// The class of a body with this radius.
-    #[inline]
-    pub fn of(radius: Length) -> Self {
-        Self { clearance: Clearance::of(radius) }
+/// Format 1 stores only the clearance. With the first mobility, this number has the same bytes.
+impl From<BodyClass> for i64 {
+    fn from(class: BodyClass) -> Self {
+        (Self::from(class.mobility) << 32) | Self::from(class.clearance.0 as u32)
+    }
+}
+
+impl From<i64> for BodyClass {
+    fn from(word: i64) -> Self {
+        Self {
+            clearance: Clearance(word as i32),
+            mobility: (word >> 32).try_into().unwrap_or(u16::MAX),
+        }
     }
 }

@@ -15,7 +15,10 @@ const SAME: Length = mm(1050);
 /// shortest line to a wall, if it is no longer than `widest`. A line within [`SAME`] of one of
 /// `doors`, or of a shorter line, is left out.
 pub(super) fn narrows(terrain: &Terrain, widest: Length, doors: &[Segment]) -> Vec<Segment> {
-    let corners = terrain.walls().filter(|wall| wall.line.side(wall.next) < 0);
+    let corners = terrain
+        .linked_walls_in(terrain.bounds())
+        .into_iter()
+        .filter(|wall| wall.line.side(wall.next) < 0);
     let mut lines: Vec<Segment> =
         corners.filter_map(|wall| across(terrain, wall.line.b, widest)).collect();
     lines.sort_unstable_by_key(|&line| ((line.b - line.a).length_squared(), line));

@@ -1,11 +1,14 @@
 //! The map as rooms, and the portals between them. Obstacles play no part.
 
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use super::base::BaseMap;
 use super::buckets::Buckets;
 use super::narrows::narrows;
+use super::shared::SharedMap;
 use super::terrain::Terrain;
-use crate::api::{Scenario, ZoneId};
+use crate::api::ZoneId;
 use crate::base::geometry::shapes::Shape;
 use crate::base::geometry::{Point, Rect, Segment, Unit, polygon, shapes};
 use crate::base::math::Fx;
@@ -41,7 +44,7 @@ pub(crate) struct RoomPortal {
     pub width: Length,
     /// The room to the left of `line`, and the room to its right.
     pub rooms: [u32; 2],
-    /// The index of the door, if the portal is one.
+    /// The id of the door, if the portal is one.
     pub door: Option<u32>,
 }
 
@@ -69,18 +72,19 @@ impl Passage {
 }
 
 impl Rooms {
-    /// Divides the map into rooms. `terrain` must be the bare map, with no map edits applied.
-    pub fn new(scenario: &Scenario, terrain: &Terrain) -> Self {
+    /// Divides the map into rooms.
+    pub(super) fn new(map: &SharedMap) -> Self {
+        let base = match map.ground_edits.is_empty() {
+            true => map.base.clone(),
+            false => Arc::new(BaseMap::new(map.ground_shapes())),
+        };
+        let terrain = &Terrain::bare(base.clone());
         let lengthened = |line: Segment, by: i32| {
             let extra = (line.b - line.a).direction().times(by);
             Segment::new(line.a - extra, line.b + extra)
         };
-        let doors: Vec<Segment> = scenario
-            .doors
-            .iter()
-            .map(|door| Segment::new(door.from.into(), door.to.into()))
-            .collect();
-        let narrows = narrows(terrain, scenario.perception.portal_width.to_bits(), &doors);
+        let doors: Vec<Segment> = map.doors.values().map(|door| door.line).collect();
+        let narrows = narrows(terrain, map.portal_width, &doors);
         let lines: Vec<Segment> = (doors.iter().map(|&door| lengthened(door, SLACK)))
             .chain(narrows.into_iter().map(|line| lengthened(line, 8 * SLIT)))
             .collect();
@@ -89,10 +93,8 @@ impl Rooms {
             [line.a - aside, line.b - aside, line.b + aside, line.a + aside]
         };
         let slits: Vec<[Point; 4]> = lines.iter().map(slit).collect();
-        let shapes = shapes::difference(
-            shapes::rings(&scenario.map.shapes()),
-            slits.iter().map(|slit| &slit[..]),
-        );
+        let shapes =
+            shapes::difference(shapes::rings(&base.shapes), slits.iter().map(|slit| &slit[..]));
 
         let pieces: Vec<(u32, Vec<Point>)> = (0..)
             .zip(&shapes)
@@ -110,16 +112,16 @@ impl Rooms {
             buckets: Buckets::of_rects(&bounds),
             zones: Vec::new(),
         };
-        rooms.join(terrain, &lines, doors.len());
-        rooms.zones = (0..scenario.zones.len() as u32)
-            .map(|zone| rooms.parts_of(&terrain.zones().get(ZoneId(zone)).pieces))
+        rooms.join(terrain, &lines, &Vec::from_iter(map.doors.keys().map(|id| id.0)));
+        rooms.zones = (0..map.zones.len() as u32)
+            .map(|zone| rooms.parts_of(&map.zones.get(ZoneId(zone)).pieces))
             .collect();
         rooms
     }
 
     /// Makes a portal of each stretch of `lines` that has a different room on each side. The first
-    /// `doors` of the lines are doors.
-    fn join(&mut self, terrain: &Terrain, lines: &[Segment], doors: usize) {
+    /// of the lines are doors, with the ids `doors`.
+    fn join(&mut self, terrain: &Terrain, lines: &[Segment], doors: &[u32]) {
         let buckets = Buckets::of_segments(lines);
         for (index, &line) in lines.iter().enumerate() {
             let mut stops = alloc::vec![line.a, line.b];
@@ -143,7 +145,7 @@ impl Rooms {
                     let portal = self.portals.len() as u32;
                     self.exits[left as usize].push(Passage(2 * portal));
                     self.exits[right as usize].push(Passage(2 * portal + 1));
-                    let door = (index < doors).then_some(index as u32);
+                    let door = doors.get(index).copied();
                     self.portals.push(RoomPortal { line, width, rooms: [left, right], door });
                 }
             }
@@ -184,6 +186,22 @@ impl Rooms {
     pub fn at(&self, point: Point) -> Option<u32> {
         let nudges = [(0, 0), (4, 1), (-1, 4), (-4, -1), (1, -4)];
         nudges.into_iter().find_map(|(x, y)| self.holding(point + Point::new(x * SLIT, y * SLIT)))
+    }
+
+    /// The pairs of a room of these and one of the `old` rooms that have ground in common, as far as the middles
+    /// of their convex pieces tell.
+    pub fn overlaps(&self, old: &Self) -> Vec<(u32, u32)> {
+        let in_other = |these: &Self, those: &Self| -> Vec<(u32, u32)> {
+            let pair = |(room, ring): &(u32, Vec<Point>)| {
+                Some((*room, those.holding(polygon::centre(ring))?))
+            };
+            these.pieces.iter().filter_map(pair).collect()
+        };
+        let mut pairs = in_other(self, old);
+        pairs.extend(in_other(old, self).into_iter().map(|(old, new)| (new, old)));
+        pairs.sort_unstable();
+        pairs.dedup();
+        pairs
     }
 
     pub fn exits(&self, room: u32) -> &[Passage] {
@@ -230,7 +248,7 @@ impl Rooms {
 
     /// How far it is from `from` to the part of `zone` that is in `room`, if there is one.
     pub fn distance_to(&self, zone: ZoneId, room: u32, from: Point) -> Option<i32> {
-        let parts = &self.zones[zone.0 as usize];
+        let parts = self.zones.get(zone.0 as usize)?;
         let parts = parts[parts.partition_point(|part| part.0 < room)..]
             .iter()
             .take_while(|part| part.0 == room);

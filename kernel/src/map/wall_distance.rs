@@ -6,7 +6,7 @@ use crate::base::geometry::{Point, Rect, Segment};
 
 /// How far each cell of a fine grid is from the nearest wall. Most wall queries are made in the
 /// open, where one look-up in this grid answers them.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct WallDistanceGrid {
     /// The first cell's column and row.
     first: Point,

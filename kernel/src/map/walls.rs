@@ -15,8 +15,17 @@ pub(crate) struct Wall {
     pub next: Point,
 }
 
-/// A set of walls, with a spatial index.
-#[derive(Clone, Debug)]
+impl Wall {
+    /// The edges of a ring that has the walkable side on its left.
+    pub(super) fn of_ring(ring: &[Point]) -> impl Iterator<Item = Self> {
+        polygon::edges(ring)
+            .zip(ring.iter().cycle().skip(2))
+            .map(|(line, &next)| Self { line, next })
+    }
+}
+
+/// A set of walls that never changes, with a spatial index. A query gives each wall with its index.
+#[derive(Debug, Default)]
 pub(super) struct Walls {
     pub all: Vec<Wall>,
     buckets: Buckets,
@@ -25,24 +34,17 @@ pub(super) struct Walls {
 impl Walls {
     /// The edges of rings that have the walkable side on their left.
     pub fn new<'a>(rings: impl IntoIterator<Item = &'a [Point]>) -> Self {
-        let mut all = Vec::new();
-        for ring in rings {
-            let following = ring.iter().cycle().skip(2);
-            all.extend(
-                polygon::edges(ring).zip(following).map(|(line, &next)| Wall { line, next }),
-            );
-        }
+        let all: Vec<Wall> = rings.into_iter().flat_map(Wall::of_ring).collect();
         let lines: Vec<Segment> = all.iter().map(|wall| wall.line).collect();
         Self { all, buckets: Buckets::of_segments(&lines) }
     }
 
     /// Visits the walls whose boxes touch `rect`, some perhaps twice.
     #[inline]
-    pub fn near(&self, rect: Rect, visit: &mut impl FnMut(Segment)) {
+    pub fn near(&self, rect: Rect, mut visit: impl FnMut(usize, &Wall)) {
         self.buckets.near(rect, |item| {
-            let line = self.all[item].line;
-            if line.bounds().touches(rect) {
-                visit(line);
+            if self.all[item].line.bounds().touches(rect) {
+                visit(item, &self.all[item]);
             }
         });
     }
@@ -53,19 +55,20 @@ impl Walls {
         &self,
         path: Segment,
         margin: Length,
-        test: &mut impl FnMut(Segment) -> bool,
+        mut test: impl FnMut(usize, Segment) -> bool,
     ) -> bool {
-        let visit = |item: usize| match test(self.all[item].line) {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        };
-        self.buckets.along(path, margin, visit).is_break()
+        self.buckets.along(path, margin, |item| stop_if(test(item, self.all[item].line))).is_break()
     }
+}
+
+#[inline]
+pub(super) fn stop_if(holds: bool) -> ControlFlow<()> {
+    if holds { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
 
 /// A point-in-polygon test that counts ray crossings. The edges are filed in horizontal bands, so a
 /// test reads only the band of its point.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct InsideTest {
     /// The y at which the first band starts.
     bottom: i32,

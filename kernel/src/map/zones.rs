@@ -1,13 +1,15 @@
 //! Zones prepared for queries: containment, border crossings, speed factors and path costs.
 
+use alloc::collections::BTreeSet;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::buckets::Buckets;
+use super::live_grid::{Footprint, LiveGrid};
 use crate::api::situation::Situation;
 use crate::api::{AgentId, Event, Zone, ZoneId, outline_shapes};
 use crate::base::geometry::{Point, Rect, Segment, polygon, shapes};
 use crate::base::math::Fx;
-use crate::base::units::{Length, METRE};
+use crate::base::units::Length;
 
 /// A zone, prepared for queries.
 #[derive(Debug)]
@@ -25,6 +27,17 @@ pub(crate) struct ZoneShape {
     pub cost: Fx,
     speed_factor: Fx,
 }
+
+/// What an id stands for while no zone has it.
+static NOWHERE: ZoneShape = ZoneShape {
+    bounds: Rect::EMPTY,
+    is_box: false,
+    pieces: Vec::new(),
+    border: Vec::new(),
+    thickness: 0,
+    cost: Fx::ONE,
+    speed_factor: Fx::ONE,
+};
 
 impl ZoneShape {
     fn new(zone: &Zone) -> Self {
@@ -62,45 +75,76 @@ impl ZoneShape {
 }
 
 /// All the zones, with a spatial index.
-#[derive(Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Zones {
-    regions: Vec<ZoneShape>,
-    buckets: Buckets,
-    /// The zones whose cost is not one, whether higher or lower.
-    pub weighted: Vec<ZoneId>,
-    /// The least that a metre costs anywhere.
-    pub least_cost: Fx,
-    /// Whether any zone has a speed factor other than one.
-    pub changes_speed: bool,
+    /// By id.
+    regions: Vec<Option<Arc<ZoneShape>>>,
+    ids: LiveGrid<ZoneId>,
+    /// The zones whose cost is not one, the cheapest first.
+    costs: BTreeSet<(Fx, ZoneId)>,
+    /// Their edges.
+    pub(super) cost_borders: LiveGrid<(Segment, ZoneId)>,
+    /// The number of zones whose speed factor is not one.
+    speed_changes: u32,
+    /// The zones that are ways out.
+    pub exits: BTreeSet<ZoneId>,
 }
 
 impl Zones {
-    pub fn new(zones: &[Zone]) -> Self {
-        let regions: Vec<ZoneShape> = zones.iter().map(ZoneShape::new).collect();
-        let bounds: Vec<Rect> = regions.iter().map(|region| region.bounds).collect();
-        let weighted =
-            (0..).zip(zones).filter(|(_, zone)| zone.cost != 1).map(|(id, _)| ZoneId(id));
-        Self {
-            regions,
-            buckets: Buckets::of_rects(&bounds),
-            weighted: weighted.collect(),
-            least_cost: zones.iter().map(|zone| zone.cost).fold(Fx::ONE, Fx::min),
-            changes_speed: zones.iter().any(|zone| zone.speed_factor != 1),
+    /// Puts `zone` under `id`, or with `None` removes the one there. Returns the boxes around those of the two
+    /// that have a cost.
+    pub(super) fn set(&mut self, id: ZoneId, zone: Option<&Zone>) -> Vec<Rect> {
+        let (index, mut changed) = (id.0 as usize, Vec::new());
+        self.regions.resize(self.regions.len().max(index + 1), None);
+        if let Some(old) = self.regions[index].take() {
+            self.ids.remove(Footprint::Box(old.bounds), &id);
+            self.speed_changes -= u32::from(old.speed_factor != 1);
+            self.exits.remove(&id);
+            if self.costs.remove(&(old.cost, id)) {
+                for &edge in &old.border {
+                    self.cost_borders.remove(Footprint::Line(edge), &(edge, id));
+                }
+                changed.push(old.bounds);
+            }
         }
+        if let Some(zone) = zone {
+            let new = self.regions[index].insert(Arc::new(ZoneShape::new(zone)));
+            self.ids.insert(Footprint::Box(new.bounds), &id);
+            self.speed_changes += u32::from(new.speed_factor != 1);
+            self.exits.extend(zone.exit.then_some(id));
+            if new.cost != 1 {
+                self.costs.insert((new.cost, id));
+                for &edge in &new.border {
+                    self.cost_borders.insert(Footprint::Line(edge), &(edge, id));
+                }
+                changed.push(new.bounds);
+            }
+        }
+        while self.regions.last().is_some_and(Option::is_none) {
+            self.regions.pop();
+        }
+        changed
     }
 
+    /// One more than the highest id that a zone has.
     pub fn len(&self) -> usize {
         self.regions.len()
     }
 
+    #[inline]
+    pub fn find(&self, zone: ZoneId) -> Option<&ZoneShape> {
+        self.regions.get(zone.0 as usize)?.as_deref()
+    }
+
+    /// The zone with this id. One that has been removed contains nothing.
+    #[inline]
     pub fn get(&self, zone: ZoneId) -> &ZoneShape {
-        &self.regions[zone.0 as usize]
+        self.find(zone).unwrap_or(&NOWHERE)
     }
 
     /// For each zone, a box around it and a box within it, which may be empty.
     pub fn boxes(&self) -> impl Iterator<Item = (Rect, Rect)> {
-        self.regions
-            .iter()
+        (self.regions.iter().flatten())
             .map(|region| (region.bounds, if region.is_box { region.bounds } else { Rect::EMPTY }))
     }
 
@@ -110,8 +154,7 @@ impl Zones {
     pub fn crosses_border(&self, from: Point, to: Point) -> bool {
         let parts = |region: &ZoneShape| region.contains(from) != region.contains(to);
         let mut found = false;
-        self.buckets
-            .near(Segment::new(from, to).bounds(), |zone| found |= parts(&self.regions[zone]));
+        self.ids.near(Segment::new(from, to).bounds(), |&zone| found |= parts(self.get(zone)));
         found
     }
 
@@ -124,11 +167,14 @@ impl Zones {
     /// Visits the zones that hold `point`, each once, by rising id.
     #[inline]
     pub fn at(&self, point: Point, mut visit: impl FnMut(ZoneId, &ZoneShape)) {
-        self.buckets.near(Rect::at(point), |zone| {
-            if self.regions[zone].contains(point) {
-                visit(ZoneId(zone as u32), &self.regions[zone]);
+        let mut lists = self.ids.at(point);
+        while let Some(list) = lists.iter_mut().filter(|it| !it.is_empty()).min_by_key(|it| it[0])
+            && let Some(&zone) = list.split_off_first()
+        {
+            if self.get(zone).contains(point) {
+                visit(zone, self.get(zone));
             }
-        });
+        }
     }
 
     /// Visits the zones that a move `from` one point `to` another leaves, and then those that it
@@ -150,13 +196,32 @@ impl Zones {
         }
     }
 
-    #[inline(always)]
-    pub fn speed_factor(&self, point: Point) -> Fx {
-        if self.changes_speed { self.factor(point, |region| region.speed_factor) } else { Fx::ONE }
+    /// Whether any zone has a speed factor other than one.
+    #[inline]
+    pub fn changes_speed(&self) -> bool {
+        self.speed_changes != 0
     }
 
-    pub fn cost(&self, point: Point) -> Fx {
-        if self.weighted.is_empty() { Fx::ONE } else { self.factor(point, |region| region.cost) }
+    #[inline(always)]
+    pub fn speed_factor(&self, point: Point) -> Fx {
+        if self.changes_speed() {
+            self.factor(point, |region| region.speed_factor)
+        } else {
+            Fx::ONE
+        }
+    }
+
+    #[inline]
+    pub(super) fn has_costs(&self) -> bool {
+        !self.costs.is_empty()
+    }
+
+    pub(super) fn least_cost(&self) -> Fx {
+        self.costs.first().map_or(Fx::ONE, |&(cost, _)| cost.min(Fx::ONE))
+    }
+
+    pub(super) fn cost(&self, point: Point) -> Fx {
+        if self.has_costs() { self.factor(point, |region| region.cost) } else { Fx::ONE }
     }
 
     /// The factor that `of` reads from the last zone at `point` in which it is not one, or else
@@ -166,24 +231,6 @@ impl Zones {
         let mut factor = Fx::ONE;
         self.at(point, |_, region| factor = if of(region) == 1 { factor } else { of(region) });
         factor
-    }
-
-    /// The raw length of `path`, with each stretch weighted by the zone cost there.
-    pub fn travel_cost(&self, path: Segment) -> i64 {
-        let borders = (self.weighted.iter().map(|&zone| self.get(zone)))
-            .filter(|region| path.touches(region.bounds))
-            .flat_map(|region| &region.border);
-        let stops = borders.filter(|edge| path.meets(**edge)).map(|&edge| path.crossing(edge));
-        let way = |point: &Point| (*point - path.a).length_squared();
-        let (mut from, mut total) = (path.a, 0);
-        while way(&from) < way(&path.b) {
-            let ahead = stops.clone().filter(|stop| way(stop) > way(&from));
-            let to = ahead.min_by_key(way).unwrap_or(path.b);
-            let cost = self.cost(from.midpoint(to)).to_bits();
-            total += i64::from((to - from).length()) * i64::from(cost) / i64::from(METRE);
-            from = to;
-        }
-        total
     }
 }
 

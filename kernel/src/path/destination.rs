@@ -16,7 +16,7 @@ const WALK_FOR_A_METRE: i64 = 4;
 const MOST_CONCEDED: Length = 16 * METRE;
 
 /// A part of a cell at which a path may end: a point, or a convex anticlockwise ring.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct GoalPatch {
     pub cell: u32,
     pub ring: Vec<Point>,
@@ -73,6 +73,18 @@ impl Destination<'_> {
         }
     }
 
+    /// The box around the goal. It is empty if that no longer exists.
+    pub fn bounds(self) -> Rect {
+        match self.path_goal {
+            PathGoal::Point(goal) => Rect::at(goal),
+            PathGoal::Zones(set) => {
+                let zones = self.zone_sets[set as usize].iter();
+                zones.map(|&id| self.terrain.zones().get(id).bounds).fold(Rect::EMPTY, Rect::union)
+            }
+            PathGoal::Obstacle(id) => Rect::around(self.edges_of(id).map(|edge| edge.a)),
+        }
+    }
+
     fn edges_of(self, obstacle: ObstacleId) -> impl Iterator<Item = Segment> {
         self.terrain.obstacle(obstacle).into_iter().flatten().flat_map(|ring| polygon::edges(ring))
     }
@@ -87,15 +99,15 @@ impl Destination<'_> {
         match self.path_goal {
             PathGoal::Point(goal) => offer(Rect::at(goal), &|_| goal),
             PathGoal::Zones(set) => {
-                for zone in
-                    self.zone_sets[set as usize].iter().map(|&id| self.terrain.zones().get(id))
+                for zone in self.zone_sets[set as usize]
+                    .iter()
+                    .filter_map(|&id| self.terrain.zones().find(id))
                 {
                     offer(zone.bounds, &|point| zone.nearest(point));
                 }
             }
             PathGoal::Obstacle(id) if self.terrain.obstacle(id).is_some() => {
-                let bounds = Rect::around(self.edges_of(id).map(|edge| edge.a));
-                offer(bounds, &|point| polygon::nearest_on(self.edges_of(id), point));
+                offer(self.bounds(), &|point| polygon::nearest_on(self.edges_of(id), point));
             }
             PathGoal::Obstacle(_) => {}
         }

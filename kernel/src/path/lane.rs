@@ -33,7 +33,7 @@ impl Lane {
         let mut is_open = |from: Point, to: Point| {
             tested += 1;
             terrain.can_sweep_disc(Segment::new(from, to), clearance.sight())
-                && zones.cost(to) <= zones.cost(from.midpoint(to)).min(zones.cost(from))
+                && terrain.cost(to) <= terrain.cost(from.midpoint(to)).min(terrain.cost(from))
         };
         // The previous corner: on the taut path, and after it was moved.
         let (mut taut, mut from) = (start, start);

@@ -136,7 +136,7 @@ impl RefugeFinder {
             }
             for &portal in mesh.portals_of(spot.cell).iter().filter(|it| !self.passed.contains(it))
             {
-                let (line, cell) = mesh.portals[portal as usize].leaving(spot.cell);
+                let (line, cell) = mesh.portal(portal).leaving(spot.cell);
                 let points = [line.nearest(spot.point), line.a.midpoint(line.b), line.a, line.b];
                 self.work += 2;
                 if let Some(point) = points

@@ -9,9 +9,10 @@ use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use super::destination::{Destination, GoalPatch};
-use super::mesh::{Mesh, MeshPoint};
-use crate::base::geometry::{Point, Segment, polygon};
+use super::mesh::{Mesh, MeshChanges, MeshPoint};
+use crate::base::geometry::{Point, Rect, Segment, polygon};
 use crate::base::math::Fx;
+use crate::base::units::METRE;
 
 /// The best known path from a portal to the goal.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +23,7 @@ struct Label {
     key: u32,
     /// The portal's position, from 1, in the order of settling; zero while it is open.
     settled: u32,
+    portal: u32,
     /// The cell on the side away from the goal.
     cell: u32,
     next: Next,
@@ -51,12 +53,14 @@ struct Beam {
 pub(super) struct Search {
     /// Whether the goal is off the island, so that `patches` holds points near it instead.
     pub cut_off: bool,
-    /// Where paths end, sorted by cell, each with a cost that ending there adds.
+    /// A box around the goal and every cell that has been entered. Nothing else has had a say so far.
+    explored: Rect,
+    /// Where paths end, sorted by the rank of the cell, each with a cost that ending there adds.
     patches: Vec<(GoalPatch, u32)>,
     /// For each portal, one more than the index of its label, or zero.
     slots: Vec<u32>,
     labels: Vec<Label>,
-    /// The open list, of keys with their portals. It may hold outdated entries.
+    /// The open list, of keys with the indices of their labels. It may hold outdated entries.
     open: BinaryHeap<Reverse<(u32, u32)>>,
     /// The number of portals settled so far.
     settled: u32,
@@ -70,6 +74,8 @@ pub(super) struct Corridor<'a> {
     pub end: CorridorEnd<'a>,
     /// The work that a fresh search would do to find this corridor, whatever was asked before.
     pub work: u32,
+    /// The cost from the start to the goal, in the unit of [`Beam::cost`].
+    pub cost: u32,
 }
 
 pub(super) enum CorridorEnd<'a> {
@@ -149,17 +155,18 @@ impl Search {
             let ends = destination.nearest_on(mesh, island).into_iter();
             self.patches.extend(ends.map(|(patch, length)| (patch, (length >> 6) as u32)));
         }
-        self.patches.sort_by_key(|(patch, _)| patch.cell);
-        self.slots.clear();
-        self.slots.resize(mesh.portals.len(), 0);
-        self.labels.clear();
+        self.patches.sort_by_key(|(patch, _)| mesh.cell(patch.cell).rank);
+        let cells = self.patches.iter().map(|(patch, _)| mesh.cell(patch.cell).bounds);
+        self.explored = cells.fold(destination.bounds().grown(mesh.inset + METRE), Rect::union);
+        self.labels.drain(..).for_each(|label| self.slots[label.portal as usize] = 0);
+        self.slots.resize(self.slots.len().max(mesh.portal_slots()), 0);
         self.open.clear();
         self.settled = 0;
-        self.toward = only.map(|point| (point, destination.terrain.zones().least_cost));
+        self.toward = only.map(|point| (point, destination.terrain.least_cost()));
         for index in 0..self.patches.len() {
             let (GoalPatch { cell, .. }, cost) = self.patches[index];
             for &portal in mesh.portals_of(cell) {
-                let (opening, beyond) = mesh.portals[portal as usize].leaving(cell);
+                let (opening, beyond) = mesh.portal(portal).leaving(cell);
                 let ring = &self.patches[index].0.ring;
                 let hint = opening.nearest(only.unwrap_or(polygon::centre(ring)));
                 let beam = Beam { root: polygon::nearest_in_convex(ring, hint), cost, opening };
@@ -174,6 +181,12 @@ impl Search {
                 );
             }
         }
+    }
+
+    /// Whether the search is as it would be if it had been started after `changes`.
+    pub fn survives(&self, changes: &MeshChanges) -> bool {
+        !(self.cut_off || changes.are_islands_changed || changes.is_renumbered)
+            && !changes.tiles.iter().any(|tile| tile.touches(self.explored))
     }
 
     /// The point of `portal` at which a path from `root` is costed.
@@ -196,7 +209,7 @@ impl Search {
     fn relax(&mut self, portal: u32, cell: u32, beam: Beam, point: Point, rate: Fx, next: Next) {
         let rest = self.toward.map_or(0, |(asker, least)| price(point, asker, least));
         let key = beam.cost.saturating_add(price(beam.root, point, rate)).saturating_add(rest);
-        let label = Label { beam, key, settled: 0, cell, next };
+        let label = Label { beam, key, settled: 0, portal, cell, next };
         match self.slots[portal as usize].checked_sub(1) {
             Some(slot) if self.labels[slot as usize].key <= key => return,
             Some(slot) => self.labels[slot as usize] = label,
@@ -205,7 +218,7 @@ impl Search {
                 self.slots[portal as usize] = self.labels.len() as u32;
             }
         }
-        self.open.push(Reverse((key, portal)));
+        self.open.push(Reverse((key, self.slots[portal as usize] - 1)));
     }
 
     fn label(&self, portal: u32) -> Option<&Label> {
@@ -218,21 +231,21 @@ impl Search {
 
     /// Settles the open portal with the lowest key, and returns it.
     fn advance(&mut self, mesh: &Mesh) -> Option<u32> {
-        let portal = loop {
-            let Reverse((_, portal)) = self.open.pop()?;
-            if self.settled(portal).is_none() {
-                break portal;
+        let label = loop {
+            let Reverse((_, label)) = self.open.pop()?;
+            if self.labels[label as usize].settled == 0 {
+                break &mut self.labels[label as usize];
             }
         };
         self.settled += 1;
-        let label = &mut self.labels[self.slots[portal as usize] as usize - 1];
         label.settled = self.settled;
-        let label = *label;
-        let (back, behind) = mesh.portals[portal as usize].leaving(label.cell);
+        let (label, portal) = (*label, label.portal);
+        self.explored = self.explored.union(mesh.cell(label.cell).bounds);
+        let (back, behind) = mesh.portal(portal).leaving(label.cell);
         let (before, after) = (mesh.cell(behind).cost, mesh.cell(label.cell).cost);
         for &other in mesh.portals_of(label.cell) {
             if self.settled(other).is_none() {
-                let (opening, beyond) = mesh.portals[other as usize].leaving(label.cell);
+                let (opening, beyond) = mesh.portal(other).leaving(label.cell);
                 let mut point = self.best_point(label.beam.root, opening);
                 let beam = label.beam.reaching(back.reversed(), point, before, after);
                 if beam.root != label.beam.root {
@@ -255,7 +268,7 @@ impl Search {
     /// leads out of the start's cell.
     fn cost_through(&self, mesh: &Mesh, portal: u32, start: MeshPoint) -> Option<(u32, Next)> {
         let label = self.settled(portal).filter(|label| label.cell == start.cell)?;
-        let (back, behind) = mesh.portals[portal as usize].leaving(start.cell);
+        let (back, behind) = mesh.portal(portal).leaving(start.cell);
         let rate = mesh.cell(start.cell).cost;
         let beam = label.beam.reaching(back.reversed(), start.point, mesh.cell(behind).cost, rate);
         Some((beam.cost.saturating_add(price(beam.root, start.point, rate)), Next::Portal(portal)))
@@ -270,7 +283,9 @@ impl Search {
         longest: usize,
         buffer: &'a mut Vec<Segment>,
     ) -> Option<Corridor<'a>> {
-        let first = self.patches.partition_point(|(patch, _)| patch.cell < start.cell);
+        self.slots.resize(self.slots.len().max(mesh.portal_slots()), 0);
+        let rank = |cell: u32| mesh.cell(cell).rank;
+        let first = self.patches.partition_point(|(patch, _)| rank(patch.cell) < rank(start.cell));
         let here = (first as u32..)
             .zip(&self.patches[first..])
             .take_while(|(_, (patch, _))| patch.cell == start.cell);
@@ -306,12 +321,12 @@ impl Search {
             }
         }
         buffer.clear();
-        let mut next = best?.1;
+        let (cost, mut next) = best?;
         let end = loop {
             match next {
                 Next::Portal(portal) => {
                     let label = self.label(portal)?;
-                    let line = mesh.portals[portal as usize].leaving(label.cell).0;
+                    let line = mesh.portal(portal).leaving(label.cell).0;
                     buffer.push(line);
                     if buffer.len() >= longest {
                         break CorridorEnd::Portal(line.nearest(label.beam.root));
@@ -321,7 +336,7 @@ impl Search {
                 Next::Patch(index) => break CorridorEnd::Goal(&self.patches[index as usize].0),
             }
         };
-        let work = work + 4 * self.patches.len() as u32 + mesh.portals.len() as u32 / 256;
-        Some(Corridor { portals: buffer, end, work })
+        let work = work + 4 * self.patches.len() as u32 + mesh.portal_count as u32 / 256;
+        Some(Corridor { portals: buffer, end, work, cost })
     }
 }

@@ -173,7 +173,7 @@ impl ShortestPath {
             next += 1;
             self.spread(query, root, cell, wedge);
             for &portal in mesh.portals_of(cell) {
-                let (line, beyond) = mesh.portals[portal as usize].leaving(cell);
+                let (line, beyond) = mesh.portal(portal).leaving(cell);
                 if line.side(point) == 0
                     && line.bounds().contains(point)
                     && !self.around.contains(&beyond)
@@ -193,7 +193,7 @@ impl ShortestPath {
             return self.push(length + distance(point, goal.point), node);
         }
         for &portal in query.mesh.portals_of(cell) {
-            let (line, beyond) = query.mesh.portals[portal as usize].leaving(cell);
+            let (line, beyond) = query.mesh.portal(portal).leaving(cell);
             let side = line.side(point);
             if side < 0 {
                 continue;

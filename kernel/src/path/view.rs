@@ -3,17 +3,18 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::class::ClassCache;
+use super::class::{ClassCache, Meshes};
 use super::destination::Destination;
 use super::field::GoalField;
 use super::funnel::{drop_bypassed, pull_taut};
+use super::gradual::Gradual;
 use super::lane::Lane;
 use super::lattice::{Lattice, March, MarchBuffers};
 use super::mesh::{CellShape, Mesh, MeshPoint};
 use super::roadmap::{PathTree, Roadmap};
 use super::search::Search;
 use super::shortest::ShortestPath;
-use crate::base::geometry::{Point, Segment};
+use crate::base::geometry::{Point, Segment, polygon};
 use crate::base::randomness::RandomSource;
 use crate::base::units::{Length, METRE};
 use crate::map::{BodyClass, Terrain};
@@ -23,6 +24,7 @@ use crate::state::{DenseGrid, PathGoal};
 pub(crate) struct PathView<'a> {
     pub terrain: &'a Terrain,
     pub class: BodyClass,
+    meshes: &'a mut Meshes,
     cache: &'a mut ClassCache,
     scratch: &'a mut SearchScratch,
 }
@@ -67,59 +69,93 @@ pub(crate) struct MeshRoute {
     pub search_work: u32,
     /// The work of turning the search's corridor into corners.
     pub trace_work: u32,
+    /// No way that the search has weighed lies farther from the goal than this raw length.
+    pub reach: i64,
 }
 
 impl<'a> PathView<'a> {
     pub(super) fn new(
         terrain: &'a Terrain,
         class: BodyClass,
+        meshes: &'a mut Meshes,
         cache: &'a mut ClassCache,
         scratch: &'a mut SearchScratch,
     ) -> Self {
-        Self { terrain, class, cache, scratch }
+        Self { terrain, class, meshes, cache, scratch }
     }
 
     /// The navigation mesh: where the centre of a body may be.
     pub fn mesh(&mut self) -> Arc<Mesh> {
-        self.cache.mesh.get(self.terrain, self.class, CellShape::Convex)
+        let mesh = self.meshes.get(self.terrain, self.class, CellShape::Convex);
+        if let Some(changes) = self.meshes.convex.changes.take() {
+            self.cache.follow(&changes);
+        }
+        mesh
     }
 
     /// The same area cut into rectangles, which flow fields are defined on.
     pub fn field_mesh(&mut self) -> Arc<Mesh> {
-        self.cache.field_mesh.get(self.terrain, self.class, CellShape::Rectangles)
+        self.meshes.get(self.terrain, self.class, CellShape::Rectangles)
+    }
+
+    /// The roadmap, as far as it has been built.
+    fn roadmap_so_far(&mut self, random: RandomSource) -> &mut Arc<Roadmap> {
+        let (bounds, clearance, mesh) = (self.terrain.bounds(), self.class.clearance, self.mesh());
+        let new = || Arc::new(Roadmap::new(random, bounds, mesh, clearance));
+        self.cache.roadmap.get_or_insert_with(new)
+    }
+
+    /// Builds the roadmap as [`Gradual::finish_within`] does.
+    pub fn build_roadmap(&mut self, random: RandomSource, most: u32) -> Option<u32> {
+        let terrain = self.terrain;
+        Gradual::finish_within(self.roadmap_so_far(random), terrain, most)
     }
 
     pub fn roadmap(&mut self, random: RandomSource) -> Arc<Roadmap> {
-        let (terrain, clearance, mesh) = (self.terrain, self.class.clearance, self.mesh());
-        let build = || Arc::new(Roadmap::new(random, terrain, mesh, clearance));
-        self.cache.roadmap.get_or_insert_with(build).clone()
+        self.build_roadmap(random, u32::MAX);
+        self.roadmap_so_far(random).clone()
     }
 
-    /// The flow field to `destination`.
-    pub fn field(&mut self, destination: Destination<'_>) -> Arc<GoalField> {
+    /// The flow field to `destination` that is not yet listed, as far as it has been built.
+    fn field_so_far(&mut self, destination: Destination<'_>) -> &mut Arc<GoalField> {
         let (mesh, clearance) = (self.field_mesh(), self.class.clearance);
-        let build = || Arc::new(GoalField::new(mesh, destination, clearance));
-        self.cache.fields.entry(destination.path_goal).or_insert_with(build).clone()
+        let new = || Arc::new(GoalField::new(mesh, destination, clearance));
+        self.cache.unlisted_fields.entry(destination.path_goal).or_insert_with(new)
+    }
+
+    /// Builds the flow field to `destination` as [`Gradual::finish_within`] does.
+    pub fn build_field(&mut self, destination: Destination<'_>, most: u32) -> Option<u32> {
+        Gradual::finish_within(self.field_so_far(destination), destination.terrain, most)
+    }
+
+    /// The whole flow field to `destination`.
+    pub fn field(&mut self, destination: Destination<'_>) -> Arc<GoalField> {
+        let goal = destination.path_goal;
+        if !self.cache.fields.contains_key(&goal) {
+            self.build_field(destination, u32::MAX);
+            self.cache.fields.extend(self.cache.unlisted_fields.remove_entry(&goal));
+        }
+        self.cache.fields[&goal].clone()
     }
 
     /// Starts a search for the quickest ways over the cells of `grid`.
     pub fn march(mut self, grid: DenseGrid) -> March<'a> {
         let mesh = self.mesh();
         self.cache.lattice.take_if(|lattice| !lattice.is_of_use(grid));
-        let lattice = self.cache.lattice.get_or_insert_with(|| Lattice::new(mesh.clone(), grid));
-        lattice.follow(mesh);
+        let lattice = self.cache.lattice.get_or_insert_with(|| Lattice::new(grid));
+        lattice.set_mesh(mesh);
         March::new(lattice, &mut self.scratch.march)
     }
 
     /// Whether a body can go straight along `path`, and no other route can be cheaper.
     pub fn is_straight(&self, path: Segment) -> bool {
-        let zones = self.terrain.zones();
+        let terrain = self.terrain;
         let least = || {
             let length = i64::from((path.b - path.a).length() + 64);
-            (length * i64::from(zones.least_cost.to_bits())) >> 16
+            (length * i64::from(terrain.least_cost().to_bits())) >> 16
         };
-        self.terrain.can_sweep_disc(path, self.class.clearance.sight())
-            && (zones.weighted.is_empty() || zones.travel_cost(path) <= least())
+        terrain.can_sweep_disc(path, self.class.clearance.sight())
+            && (!terrain.is_weighted() || terrain.travel_cost(path) <= least())
     }
 
     /// The mesh point from which a body at `position` starts: the nearest in sight, within four
@@ -136,7 +172,7 @@ impl<'a> PathView<'a> {
         options: RouteOptions,
         corners: &mut Vec<Point>,
     ) -> Option<MeshRoute> {
-        if options.is_shared || !self.terrain.zones().weighted.is_empty() {
+        if options.is_shared || self.terrain.is_weighted() {
             return self.corridor_route(start, destination, options, corners);
         }
         // The search by corridors finds the end if the goal does not give it, and then the exact search
@@ -155,6 +191,7 @@ impl<'a> PathView<'a> {
                 is_partial: false,
                 search_work,
                 trace_work: 16,
+                reach: polygon::path_length(start.point, corners.iter().copied()),
             });
         }
         let mut route = self.corridor_route(start, destination, options, corners)?;
@@ -214,6 +251,8 @@ impl<'a> PathView<'a> {
             is_partial: !is_whole,
             search_work: corridor.work,
             trace_work: 16 + corridor.portals.len() as u32 / 8 + 4 * sight_tests,
+            reach: (i64::from(corridor.cost) << 22)
+                / i64::from(self.terrain.least_cost().to_bits()),
         })
     }
 

@@ -159,14 +159,17 @@ impl NearestNeighbors {
             min: Point::new(x_of(0), -(-y).max_lane()),
             max: Point::new(x_of(BATCH - 1), y.max_lane()),
         };
-        let mask_of = |sorted_index: i32| {
-            setup.profile(grid.bodies[sorted_index as usize].profile).mask as i32
+        let masks = |flies: bool| {
+            query.sorted_index.map(|sorted_index| {
+                let profile = setup.profile(grid.bodies[sorted_index as usize].profile);
+                if profile.flies == flies { profile.mask as i32 } else { 0 }
+            })
         };
         let seeker = Ranker {
             spot: WideVec2 { x, y }.shifted(scale).packed(),
             none: ((limit >> DROPPED) << INDEX_BITS) + i32::MIN,
             masks: if setup.has_masks {
-                Some((lanes.load(&query.sorted_index.map(mask_of)), grid, setup))
+                Some(([lanes.load(&masks(false)), lanes.load(&masks(true))], grid, setup))
             } else {
                 None
             },
@@ -246,7 +249,8 @@ struct Ranker<'a, L> {
     none: L,
     /// Each lane's mask of the collision layers that it avoids. `None` if no profile filters by
     /// layer.
-    masks: Option<(L, &'a NeighborGrid, &'a Setup)>,
+    /// The first mask is for those on the ground, and the second for flyers.
+    masks: Option<([L; 2], &'a NeighborGrid, &'a Setup)>,
 }
 
 /// A comparator of a sorting network: leaves the lesser key at `one`.
@@ -283,11 +287,11 @@ impl<L: Lanes> Ranker<'_, L> {
                 let offset = self.spot.halves_minus(lanes.splat(packed_positions[member]));
                 group[member] = offset.halves_dot(offset).min(never);
             }
-            if let Some((mask, grid, setup)) = self.masks {
+            if let Some((masks, grid, setup)) = self.masks {
                 for (square, &sorted_index) in group.iter_mut().zip(sorted_indices) {
-                    let layers =
-                        setup.profile(grid.bodies[sorted_index as usize].profile).layers as i32;
-                    *square = (mask & layers).equals(lanes.splat(0)).select(never, *square);
+                    let other = setup.profile(grid.bodies[sorted_index as usize].profile);
+                    let avoided = masks[usize::from(other.flies)] & other.layers as i32;
+                    *square = avoided.equals(lanes.splat(0)).select(never, *square);
                 }
             }
             for (key, &sorted_index) in group.iter_mut().zip(sorted_indices) {

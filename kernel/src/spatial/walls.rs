@@ -55,12 +55,13 @@ impl NearWalls {
 
     /// Finds, for each body that can move, the walls that it could touch within the wall horizon.
     pub fn find(&mut self, grid: &NeighborGrid, context: TickContext<'_>) {
-        let (TickContext { terrain, workers, .. }, clock) = (context, context.setup.clock);
+        let (TickContext { terrains, terrain, workers, .. }, clock) =
+            (context, context.setup.clock);
         self.sorted_indices.clear();
         self.entries.clear();
         if !grid
             .bounds()
-            .is_some_and(|bounds| terrain.may_have_walls_in(bounds.grown(MAX_WALL_REACH)))
+            .is_some_and(|bounds| terrains.may_have_walls_in(bounds.grown(MAX_WALL_REACH)))
         {
             return;
         }
@@ -73,13 +74,20 @@ impl NearWalls {
             for first in chunk.sorted_indices.clone().step_by(32) {
                 // Most bodies are far from any wall. A branch-free test of 32 at a time skips them.
                 let sorted_indices = first..chunk.sorted_indices.end.min(first + 32);
-                let each =
-                    grid.records[sorted_indices.clone()].iter().zip(&grid.bodies[sorted_indices]);
+                let bodies = &grid.bodies[sorted_indices.clone()];
+                let each = grid.records[sorted_indices].iter().zip(bodies);
                 let boxes =
                     each.map(|(&[x, y, ..], body)| Rect::at(Point::new(x, y)).grown(reach(body)));
-                let doubtful = auto_vectorized!(workers, terrain.may_have_walls_in_each(boxes));
+                let mut doubtful = auto_vectorized!(workers, terrain.may_have_walls_in_each(boxes));
+                if terrains.are_varied() {
+                    let has_own =
+                        |body: &Body| u32::from(terrains.of(body.profile).has_own_walls());
+                    doubtful |=
+                        bodies.iter().rev().fold(0, |bits, body| (bits << 1) | has_own(body));
+                }
                 for sorted_index in ones_in(doubtful).map(|index| first + index) {
                     let body = &grid.bodies[sorted_index];
+                    let terrain = terrains.of(body.profile);
                     if body.max_step != 0
                         && finder.find_near(grid.position(sorted_index), reach(body), terrain)
                     {

@@ -13,7 +13,7 @@ use super::situation::SituationState;
 use crate::api::{Agent, AgentId, ProfileId, SituationId};
 use crate::base::geometry::{Point, Segment, polygon};
 use crate::base::math::Fx;
-use crate::map::BodyClass;
+use crate::map::{BodyClass, Terrains};
 
 impl Agents {
     #[inline]
@@ -165,6 +165,14 @@ impl Agents {
         })
     }
 
+    /// Whether the agent is at rest, and its profile does not yield to everybody.
+    #[inline]
+    pub fn may_refuse_way(&self, setup: &Setup, row: usize) -> bool {
+        setup.profile(self.profile[row]).yields_to != u32::MAX
+            && self.is(row, NavFlags::SETTLED)
+            && self.is_solid(setup, row)
+    }
+
     /// Whether the agent has fallen, and not yet got up.
     #[inline]
     pub fn is_down(&self, row: usize) -> bool {
@@ -197,8 +205,8 @@ impl Agents {
 
     /// The class that the agent's paths are planned for.
     #[inline]
-    pub fn class(&self, row: usize) -> BodyClass {
-        BodyClass::of(self.radius[row])
+    pub fn class(&self, terrains: &Terrains, row: usize) -> BodyClass {
+        terrains.class(self.profile[row], self.radius[row])
     }
 
     /// Whether any agent is not at rest, waits in a refuge, is thrown, or has panic that can spread or fade.

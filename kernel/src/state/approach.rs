@@ -14,7 +14,6 @@ use crate::api::{ObstacleId, ZoneId};
 use crate::base::geometry::Point;
 use crate::base::randomness::mix;
 use crate::base::units::{Length, mm};
-use crate::map::Terrain;
 
 /// How far outside its range an agent still counts as in it. Steering cannot close the last
 /// millimetres, so without this a range of zero would never be met.
@@ -75,14 +74,8 @@ impl Approach {
 
     /// Whether a body at `centre` would be in range of `target`.
     #[inline]
-    pub fn is_met(
-        &self,
-        terrain: &Terrain,
-        target: &Located<'_>,
-        centre: Point,
-        radius: Length,
-    ) -> bool {
-        self.accepts(target.gap(centre, radius)) && target.is_seen_from(terrain, centre)
+    pub fn is_met(&self, target: &Located<'_>, centre: Point, radius: Length) -> bool {
+        self.accepts(target.gap(centre, radius)) && target.is_seen_from(centre)
     }
 }
 

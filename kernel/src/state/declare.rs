@@ -199,7 +199,7 @@ macro_rules! globals {
             }
 
             fn refresh_digests(&mut self, scratch: &mut Vec<u8>) {
-                $(self.$name.refresh_encoded(scratch);)*
+                $(self.$name.refresh_with(scratch, |value, bytes| value.write_hashed(bytes));)*
             }
         }
 

@@ -13,7 +13,7 @@ use crate::map::Passage;
 pub(crate) struct Knowledge {
     /// A bit for each room whose portals the agent knows.
     pub rooms: Vec<u64>,
-    /// Door indices, rising, each with its [count of turns](crate::map::MapEdits::turns) when the
+    /// Door indices, rising, each with its [count of turns](crate::map::Fixtures::turns) when the
     /// agent last heard of it. A door that is not listed is assumed open.
     pub doors: Vec<(u32, u32)>,
     /// The portals that the agent has lost patience with under this order. They are not shared with

@@ -48,7 +48,7 @@ pub(crate) use hindrance::Hindrance;
 pub(crate) use knowledge::{Knowledge, PortalChoice};
 pub(crate) use order::{ANCHOR, NavFlags, Order, OrderQueue, PathGoal, anchor_at};
 pub(crate) use panic::{PANIC_PERIOD_MS, Panic};
-pub(crate) use searches::{GoalKey, SearchCharge, SearchKey};
+pub(crate) use searches::{Build, Builds, GoalKey, SearchCharge};
 pub(crate) use setup::{
     CompiledMotion, CompiledProfile, CrowdingParams, DenseGrid, EffortWeights, ForceParams,
     MEDIUM_QUEUE, ProfileEdits, Setup, personality, scale_speed,
@@ -76,16 +76,17 @@ use alloc::vec::Vec;
 
 use crate::api::situation::Situation;
 use crate::api::{
-    AgentId, AgentState, Goal, GroupId, LoadError, ObserverId, OnArrival, SignalId, SituationId,
+    AgentId, AgentState, Goal, GroupId, LoadError, ObserverId, OnArrival, Scenario, SignalId,
+    SituationId,
 };
 use crate::base::execution::{Workers, make_room};
 use crate::base::geometry::{Point, Unit};
 use crate::base::units::{Length, Speed};
 use crate::format::{Extensible, Extensions, codec};
-use crate::map::MapEdits;
+use crate::map::{Fixtures, Layout, MapState};
 use declare::{bytes_of, columns, globals, remove_rows};
 use sparse::Sparse;
-use tracked::{Column, Digestible, Tracked};
+use tracked::{Column, Digestible, Hashed, Tracked};
 use value::ColumnValue;
 use zone_sets::ZoneSets;
 
@@ -197,8 +198,8 @@ columns! {
 globals! {
     /// The id that the next agent to spawn gets.
     next_id: u32,
-    /// The map edits: obstacles that commands have added, and the state of each door.
-    fixtures: MapEdits,
+    /// Which doors are open.
+    fixtures: Fixtures,
     /// The orders that agents go on to after the present one.
     queues: BTreeMap<AgentId, OrderQueue>,
     /// Every set of zones that has been a goal. Orders refer to a set by its index here.
@@ -233,9 +234,28 @@ globals! {
     traffic: Traffic,
     /// The streams that have yet to be shown the way round that traffic.
     streams: StreamQueue,
+    /// The obstacles, ground, zones and doors that commands have added or removed.
+    layout: Layout,
+    /// For each of `searches`, how far from its goal it has reached, in metres. An edit beyond does not spoil it.
+    search_reaches: BTreeMap<GoalKey, u32>,
+    /// The flow fields and roadmaps that are being built.
+    builds: Builds,
 }
 
 impl Globals {
+    pub fn map<'a>(&'a self, scenario: &'a Scenario) -> MapState<'a> {
+        MapState { scenario, fixtures: &self.fixtures, layout: &self.layout }
+    }
+
+    /// Forgets every search, field and tree that has been paid for, or is being built.
+    pub fn forget_paths(&mut self) {
+        self.searches.clear();
+        self.search_reaches.clear();
+        self.fields.clear();
+        self.trees.clear();
+        self.builds.pending.clear();
+    }
+
     /// The order to go to `goal`, and the value for the `goal` column. A set of zones that is new
     /// is added to `zone_sets`.
     pub fn order_for(&mut self, goal: &Goal, on_arrival: OnArrival) -> (Order, Point) {

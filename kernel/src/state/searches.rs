@@ -3,13 +3,16 @@
 //! The state lists only their keys and costs. The searches themselves are caches, so a restored
 //! world rebuilds them without being charged again.
 
+use alloc::collections::BTreeSet;
+use alloc::vec::Vec;
+
 use serde::{Deserialize, Serialize};
 
 use super::Agents;
 use super::order::PathGoal;
-use crate::map::BodyClass;
+use crate::map::{BodyClass, Terrains};
 
-/// Names a flow field, or a tree of shortest paths on a roadmap.
+/// Names a shared search, a flow field, or a tree of shortest paths on a roadmap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct GoalKey {
     pub path_goal: PathGoal,
@@ -19,23 +22,50 @@ pub(crate) struct GoalKey {
 impl GoalKey {
     /// The key for an agent's goal and class.
     #[inline]
-    pub fn of(agents: &Agents, row: usize) -> Self {
-        Self { path_goal: agents.path_goal(row), class: agents.class(row) }
+    pub fn of(terrains: &Terrains, agents: &Agents, row: usize) -> Self {
+        Self { path_goal: agents.path_goal(row), class: agents.class(terrains, row) }
     }
-}
-
-/// Names a search over a mesh that several agents share.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) struct SearchKey {
-    pub path_goal: PathGoal,
-    pub class: BodyClass,
-    /// The connected part of the mesh that the agents are on.
-    pub island: u32,
 }
 
 /// How much of a shared search has been charged to a budget.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct SearchCharge {
-    pub key: SearchKey,
+    pub key: GoalKey,
+    /// Format 1 has a number here that nothing reads.
+    unused: u32,
     pub work: u32,
+}
+
+impl SearchCharge {
+    pub fn new(key: GoalKey, work: u32) -> Self {
+        Self { key, unused: 0, work }
+    }
+}
+
+/// Something that spans the whole map, and so is built over several ticks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Build {
+    Field(GoalKey),
+    Roadmap(BodyClass),
+}
+
+/// The flow fields and roadmaps that are being built. Meanwhile their agents take routes on the mesh.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Builds {
+    /// The tick of the last edit of the map. While it is zero, the roadmaps are those that the world was made with.
+    pub edited_at: u32,
+    /// The classes whose roadmaps have been built since that edit.
+    pub roadmaps: BTreeSet<BodyClass>,
+    /// In the order of their turns, each with the work that has been paid for it.
+    pub pending: Vec<(Build, u32)>,
+}
+
+impl Builds {
+    pub fn has(&self, build: Build) -> bool {
+        self.pending.iter().any(|&(other, _)| other == build)
+    }
+
+    pub fn has_roadmap(&self, class: BodyClass) -> bool {
+        self.edited_at == 0 || self.roadmaps.contains(&class)
+    }
 }

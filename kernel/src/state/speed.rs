@@ -6,11 +6,11 @@ use super::setup::{Setup, scale_speed};
 use crate::base::math::Fx;
 use crate::base::units::{Fraction, Speed};
 
-/// An agent's speed, scaled by its panic and by the zones that it stands in. Motions are scaled
+/// An agent's speed, scaled by its panic and by the ground that it stands on. Motions are scaled
 /// by this. Route following works out its own, which situations and groups also scale.
 #[inline]
 pub(crate) fn speed_here(context: TickContext<'_>, agents: &Agents, row: usize) -> Speed {
-    let factor = context.terrain.zones().speed_factor(agents.position[row]);
+    let factor = context.speed_factor(agents.profile[row], agents.position[row]);
     scale_speed(speed_in_panic(context.setup, agents, row), factor)
 }
 

@@ -6,7 +6,7 @@ use super::Agents;
 use crate::api::{AgentId, ApproachTarget, ObstacleId, ZoneId};
 use crate::base::geometry::{Point, Segment, polygon};
 use crate::base::units::{Length, mm};
-use crate::map::{Terrain, ZoneShape};
+use crate::map::{Terrain, Terrains, ZoneShape};
 
 /// An [`ApproachTarget`] in raw units.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,6 +24,8 @@ pub(crate) struct Located<'a> {
     /// The radius of a target that is an agent, and otherwise zero.
     pub radius: Length,
     pub velocity: Point,
+    /// Its walls hide the target from the agent that approaches. Nothing hides a flyer, or is hidden from one.
+    pub sight: &'a Terrain,
 }
 
 #[derive(Clone, Copy)]
@@ -36,24 +38,42 @@ pub(crate) enum Outline<'a> {
 }
 
 impl Target {
-    /// `None` if the target no longer exists.
+    pub fn exists(self, terrain: &Terrain, agents: &Agents) -> bool {
+        match self {
+            Self::Agent(id) => agents.find(AgentId(id)).is_some(),
+            Self::Obstacle(id) => terrain.obstacle(id).is_some(),
+            Self::Zone(id) => terrain.zones().find(id).is_some(),
+            Self::Point(_) => true,
+        }
+    }
+
+    /// The target as the agent at `seeker` sees it. `None` if it no longer exists.
     #[inline]
-    pub fn locate<'a>(self, terrain: &'a Terrain, agents: &Agents) -> Option<Located<'a>> {
+    pub fn locate<'a>(
+        self,
+        terrains: &'a Terrains,
+        agents: &Agents,
+        seeker: usize,
+    ) -> Option<Located<'a>> {
+        let (terrain, sky) = (terrains.plain(), |row: usize| {
+            Some(terrains.of(agents.profile[row])).filter(|terrain| terrain.mobility().flies)
+        });
+        let sight = sky(seeker).unwrap_or(terrain);
         let outline = match self {
             Self::Agent(id) => {
                 let row = agents.find(AgentId(id))?;
-                let (radius, velocity) = (agents.radius[row], agents.velocity[row]);
                 return Some(Located {
                     outline: Outline::Centre(agents.position[row]),
-                    radius,
-                    velocity,
+                    radius: agents.radius[row],
+                    velocity: agents.velocity[row],
+                    sight: sky(row).unwrap_or(sight),
                 });
             }
             Self::Obstacle(id) => Outline::Rings(terrain.obstacle(id)?),
-            Self::Zone(id) => Outline::Zone(terrain.zones().get(id)),
+            Self::Zone(id) => Outline::Zone(terrain.zones().find(id)?),
             Self::Point(point) => Outline::Centre(point),
         };
-        Some(Located { outline, radius: 0, velocity: Point::ZERO })
+        Some(Located { outline, radius: 0, velocity: Point::ZERO, sight })
     }
 }
 
@@ -78,9 +98,9 @@ impl Located<'_> {
 
     /// Whether no wall is between `from` and the nearest point of the target. That point may be on a wall
     /// itself, so the line stops 2 cm short of it.
-    pub fn is_seen_from(&self, terrain: &Terrain, from: Point) -> bool {
+    pub fn is_seen_from(&self, from: Point) -> bool {
         let end = self.nearest(from);
-        !terrain.blocks(Segment::new(from, end + (from - end).capped(mm(20))))
+        !self.sight.blocks(Segment::new(from, end + (from - end).capped(mm(20))))
     }
 }
 

@@ -59,12 +59,26 @@ impl<T: Default + PartialEq> Tracked<T> {
     }
 }
 
+/// How a global is hashed, unless its type has a method of this name of its own.
+pub(super) trait Hashed: Serialize {
+    fn write_hashed(&self, bytes: &mut Vec<u8>) {
+        codec::encode(self, bytes);
+    }
+}
+
+impl<T: Serialize> Hashed for T {}
+
 impl<T: Serialize> Tracked<T> {
     /// Brings the digest of a global up to date, by hashing its serde encoding.
     pub fn refresh_encoded(&mut self, scratch: &mut Vec<u8>) {
+        self.refresh_with(scratch, T::write_hashed);
+    }
+
+    /// Brings the digest of a global up to date, by hashing what `write` appends.
+    pub(super) fn refresh_with(&mut self, scratch: &mut Vec<u8>, write: fn(&T, &mut Vec<u8>)) {
         self.digest.get_or_insert_with(|| {
             scratch.clear();
-            codec::encode(&self.value, scratch);
+            write(&self.value, scratch);
             blake3::hash(scratch).into()
         });
     }

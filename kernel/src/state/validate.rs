@@ -1,6 +1,7 @@
 //! Checks of a loaded state. A save may come from another player, so it has to pass these before it
 //! is stepped.
 
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::State;
@@ -8,18 +9,75 @@ use super::approach::Approach;
 use super::group::{GroupState, Membership, TourProgress};
 use super::knowledge::PortalChoice;
 use super::order::{NavFlags, Order, PathGoal, anchor_at};
-use super::searches::GoalKey;
+use super::searches::{Build, GoalKey};
 use super::setup::Setup;
 use super::situation::{Claim, MotionState, SituationState};
 use super::target::Target;
 use super::traffic::{Stream, StreamGoal};
-use crate::api::{LoadError, Scenario, ZoneId, limits};
-use crate::base::geometry::{Point, Unit, are_tangled, polygon};
+use crate::api::{Defined, LoadError, Scenario, ZoneId, limits};
+use crate::base::geometry::{Point, Rect, Unit, are_tangled, polygon};
 use crate::base::math::Fx;
 use crate::base::units::UNIT;
-use crate::map::{Obstacle, Terrain, check_group};
+use crate::map::{CommandChecker, GroundEdit, MapState, Promised, Terrains};
+
+fn need(holds: bool, flaw: &'static str) -> Result<(), LoadError> {
+    if holds { Ok(()) } else { Err(LoadError::Damaged(flaw)) }
+}
+
+fn fits(point: &Point, limit: i32) -> bool {
+    point.x.unsigned_abs().max(point.y.unsigned_abs()) <= limit as u32
+}
+
+fn is_place(point: &Point) -> bool {
+    fits(point, limits::COORDINATE.to_bits())
+}
+
+/// Whether `rings` could be what an outline that passed its checks covers.
+fn is_region(rings: &[Vec<Point>]) -> bool {
+    let edges = || rings.iter().flat_map(|ring| polygon::edges(ring));
+    // Rounding may add corners where the outline crossed itself.
+    (1..=8 * limits::POLYGON_VERTICES as usize).contains(&edges().count())
+        && rings.iter().all(|ring| ring.len() >= 3 && ring.iter().all(is_place))
+        && edges().all(|edge| edge.a != edge.b)
+        && !are_tangled(edges(), 0)
+}
 
 impl State {
+    /// Checks the state of the map, which must hold before [`Terrains`] within `bounds` follow it.
+    pub fn validate_map(&self, scenario: &Scenario, bounds: Rect) -> Result<(), LoadError> {
+        let map @ MapState { fixtures, layout, .. } = self.globals.map(scenario);
+        need(
+            fixtures.obstacles.len().min(layout.obstacles.len()) == 0
+                && map.obstacles().count() <= limits::OBSTACLES as usize
+                && map.obstacles().all(|(_, obstacle)| is_region(&obstacle.rings)),
+            "an obstacle is invalid",
+        )?;
+        let is_edit = |(key, edit): (u64, &Arc<GroundEdit>)| {
+            let is_within = || edit.rings.iter().flatten().all(|&corner| bounds.contains(corner));
+            key < 1 << 62 && is_region(&edit.rings) && (!edit.is_added || is_within())
+        };
+        need(
+            layout.ground.len() <= limits::GROUND_EDITS as usize
+                && layout.ground.iter().all(is_edit),
+            "an edit of the ground is invalid",
+        )?;
+        need(
+            layout.zones.iter().all(|(id, zone)| {
+                id < u64::from(limits::ZONES) && Option::iter(zone).all(|zone| zone.check().is_ok())
+            }),
+            "a zone is invalid",
+        )?;
+        let doors = fixtures.turns.len();
+        need(
+            (scenario.doors.len()..=limits::DOORS as usize).contains(&doors)
+                && (doors == scenario.doors.len() || layout.doors.get(doors as u64 - 1).is_some())
+                && layout.doors.iter().all(|(id, door)| {
+                    id < doors as u64 && Option::iter(door).all(|door| door.check().is_ok())
+                }),
+            "the doors are not the scenario's",
+        )
+    }
+
     /// Checks the profile edits, which must hold before a [`Setup`] is compiled with them.
     pub fn validate_profiles(&self, scenario: &Scenario) -> Result<(), LoadError> {
         let mut count = scenario.profiles.len();
@@ -34,13 +92,10 @@ impl State {
     }
 
     /// Checks the ranges and references that a tick relies on.
-    pub fn validate(&self, setup: &Setup, terrain: &Terrain) -> Result<(), LoadError> {
-        let need = |holds: bool, flaw| if holds { Ok(()) } else { Err(LoadError::Damaged(flaw)) };
+    pub fn validate(&self, setup: &Setup, terrains: &Terrains) -> Result<(), LoadError> {
         let (agents, globals, scenario) = (&self.agents, &self.globals, &*setup.scenario);
-        let fits = |point: &Point, limit: i32| {
-            point.x.unsigned_abs().max(point.y.unsigned_abs()) <= limit as u32
-        };
-        let is_place = |point: &Point| fits(point, limits::COORDINATE.to_bits());
+        let promised = &Promised::zones_below(globals.map(scenario).zone_slots());
+        let checker = CommandChecker { scenario, terrains, promised };
         let is_unit = |unit: &Unit| unit.point().within(UNIT + 16);
         let top_speed = limits::SPEED.end().to_bits();
         let is_order = |order: &Order| match *order {
@@ -92,7 +147,7 @@ impl State {
                         Idle | Hold | Point { leave: false } | Zones { leave: false, .. }
                     )
                     && match target {
-                        Target::Zone(zone) => scenario.check_zone(zone).is_ok(),
+                        Target::Zone(zone) => checker.zone(zone).is_ok(),
                         Target::Point(point) => is_place(&point),
                         Target::Agent(_) | Target::Obstacle(_) => true,
                     }
@@ -113,7 +168,7 @@ impl State {
         )?;
 
         let is_stream = |stream: &Stream| {
-            stream.class.clearance.is_possible()
+            terrains.has_class(stream.class)
                 && !matches!(stream.goal, StreamGoal::Zones(set) if set as usize >= globals.zone_sets.len())
         };
         need(
@@ -130,11 +185,11 @@ impl State {
             "an agent yields to nobody",
         )?;
 
-        let portals = setup.rooms.as_ref().map_or(0, |rooms| rooms.portals.len());
+        let portals = || terrains.plain().rooms().portals.len();
         let is_way = |&way: &PortalChoice| {
             let passage =
                 if let PortalChoice::Past(passage) = way { Some(passage) } else { way.ahead() };
-            passage.is_none_or(|passage| (passage.portal() as usize) < portals)
+            passage.is_none_or(|passage| (passage.portal() as usize) < portals())
         };
         need(agents.way.values().iter().all(is_way), "a portal is unknown")?;
         need(
@@ -151,38 +206,16 @@ impl State {
             queued().all(|(order, _)| matches!(order, Order::Point { .. } | Order::Zones { .. })),
             "a queue is invalid",
         )?;
-        let rings =
-            || globals.fixtures.obstacles.values().flat_map(|obstacle| obstacle.rings.iter());
         let mut places = [&agents.position, &agents.goal, &agents.waypoint]
             .into_iter()
             .flat_map(|column| column.iter())
             .chain(agents.route.values().iter().flat_map(|corners| corners.iter()))
-            .chain(rings().flatten())
             .chain(agents.threat.values().iter().flatten())
             .chain(queued().map(|(_, goal)| goal));
         need(places.all(is_place), "a coordinate is out of range")?;
 
-        let is_ring = |ring: &Vec<Point>| {
-            ring.len() >= 3 && polygon::edges(ring).all(|edge| edge.a != edge.b)
-        };
-        need(rings().all(is_ring), "an obstacle has no extent")?;
-        let is_obstacle = |Obstacle { rings }: &Obstacle| {
-            let edges = || rings.iter().flat_map(|ring| polygon::edges(ring));
-            // Rounding may add corners where the outline crossed itself.
-            (1..=8 * limits::POLYGON_VERTICES as usize).contains(&edges().count())
-                && !are_tangled(edges(), 0)
-        };
-        let obstacles = &globals.fixtures.obstacles;
-        need(
-            obstacles.len() <= limits::OBSTACLES as usize && obstacles.values().all(is_obstacle),
-            "an obstacle is invalid",
-        )?;
-        need(
-            globals.fixtures.turns.len() == scenario.doors.len(),
-            "the doors are not the scenario's",
-        )?;
         let is_field = |key: &GoalKey| {
-            key.class.clearance.is_possible()
+            terrains.has_class(key.class)
                 && match key.path_goal {
                     PathGoal::Point(goal) => is_place(&goal),
                     PathGoal::Zones(set) => (set as usize) < globals.zone_sets.len(),
@@ -197,12 +230,24 @@ impl State {
             globals.trees.len() <= limits::TREES as usize && globals.trees.keys().all(is_field),
             "a roadmap's tree is invalid",
         )?;
+        let is_build = |(build, _): &(Build, u32)| match build {
+            Build::Field(key) => is_field(key),
+            Build::Roadmap(class) => terrains.has_class(*class),
+        };
+        let pending = &globals.builds.pending;
+        need(
+            pending.len() <= 2 * limits::FIELDS as usize && pending.iter().all(is_build),
+            "a field or a roadmap that is being built is invalid",
+        )?;
+        let is_search =
+            |key: &GoalKey| matches!(key.path_goal, PathGoal::Obstacle(_)) || is_field(key);
+        need(globals.search_reaches.keys().all(is_search), "a search is invalid")?;
 
         let is_progress = |party: &GroupState, progress: TourProgress| {
             usize::from(progress.visit) < party.interests.len().max(1)
         };
         let is_party = |party: &GroupState| {
-            check_group(&party.group, scenario, terrain).is_ok()
+            checker.group(&party.group).is_ok()
                 && party.interests.len() == party.group.visits.len()
                 && is_progress(party, party.progress)
                 && party.interests.iter().all(|&interest| interest >= 0)
@@ -241,8 +286,9 @@ impl State {
                 && act.velocity.raw().within(top_speed + 256)
         };
         need(agents.act.values().iter().all(is_act), "an action is invalid")?;
+        let defined = Defined { scenario, has_zone: &|zone| checker.zone(zone).is_ok() };
         need(
-            globals.situations.values().all(|situation| situation.check(scenario).is_ok()),
+            globals.situations.values().all(|situation| situation.check(defined).is_ok()),
             "a situation is invalid",
         )?;
         let is_role = |role: &SituationState| {
@@ -262,7 +308,7 @@ impl State {
         )?;
 
         let is_set = |set: &Vec<ZoneId>| {
-            !set.is_empty() && set.iter().all(|zone| (zone.0 as usize) < scenario.zones.len())
+            !set.is_empty() && set.iter().all(|&zone| checker.zone(zone).is_ok())
         };
         need(globals.zone_sets.iter().all(is_set), "a zone is unknown")
     }

@@ -138,8 +138,8 @@ impl<'a> Bodies<'a> {
 
     /// The agents in a zone, by rising id.
     pub fn in_zone(self, zone: ZoneId) -> impl Iterator<Item = Agent> + use<'a> {
-        let (zones, mut rows) = (self.world.terrain.zones(), Vec::new());
-        if let Some(zone) = ((zone.0 as usize) < zones.len()).then(|| zones.get(zone)) {
+        let (zones, mut rows) = (self.world.terrains.plain().zones(), Vec::new());
+        if let Some(zone) = zones.find(zone) {
             rows = self.rows_in(zone.bounds);
             rows.retain(|&row| zone.contains(self.world.state.agents.position[row]));
         }

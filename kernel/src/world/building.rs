@@ -29,9 +29,9 @@ pub struct Portal {
 }
 
 impl World {
-    /// The rooms of the map. They never change.
+    /// The rooms of the map. A command that changes the ground, or adds or removes a door, numbers them anew.
     pub fn rooms(&self) -> Vec<Room> {
-        let Some(rooms) = self.setup.rooms_in_any_case() else { return Vec::new() };
+        let rooms = self.terrains.plain().rooms();
         let portal = |&passage| {
             let line = rooms.line(passage);
             Portal {

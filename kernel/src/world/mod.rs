@@ -6,6 +6,7 @@ mod carry_over;
 mod crowds;
 mod foreign;
 mod groups;
+mod map;
 mod orders;
 mod paths;
 mod phase;
@@ -24,7 +25,7 @@ pub use crowds::{Crowd, GridCell, Personality};
 pub use foreign::{ForeignRules, ForeignTick};
 pub use groups::{GroupStatus, Mood};
 pub use orders::Backlog;
-pub use paths::{NavigationField, Path};
+pub use paths::{MapView, NavigationField, Path};
 pub use phase::Phase;
 pub use query::WallHit;
 
@@ -34,11 +35,11 @@ use alloc::vec::Vec;
 use once_cell::race::OnceBox;
 
 use crate::api::{
-    Action, AgentId, Command, Event, Hash, Navigation, Part, Profile, ProfileId, Scenario,
-    ScenarioError, SpawnReceipt,
+    AgentId, Command, Event, Hash, Navigation, Part, Profile, ProfileId, Scenario, ScenarioError,
+    SpawnReceipt,
 };
 use crate::base::execution::{Simd, Workers};
-use crate::map::{BodyClass, Terrain, check_action};
+use crate::map::{CommandChecker, Fixtures, Promised, Terrains};
 use crate::path::PathCache;
 use crate::spatial::BodyTree;
 use crate::state::{Setup, State};
@@ -56,7 +57,7 @@ pub struct World {
     spawns: Vec<SpawnReceipt>,
     /// The index for the host's queries. The first query builds it, and any change of the state drops it.
     index: OnceBox<BodyTree>,
-    pub(crate) terrain: Terrain,
+    pub(crate) terrains: Terrains,
     pub(crate) paths: PathCache,
     pub(crate) workers: Workers,
     pub(crate) buffers: TickBuffers,
@@ -111,23 +112,22 @@ impl World {
     /// Checks the scenario, and builds a world with its terrain and meshes but no agents.
     fn empty(scenario: &Scenario) -> Result<Self, ScenarioError> {
         scenario.check()?;
-        let mut terrain =
-            Terrain::new(scenario).map_err(|cause| ScenarioError { part: Part::Map, cause })?;
-        let is_addition =
-            |(_, command): &&(u32, Command)| matches!(command.action, Action::AddProfile { .. });
-        let profiles =
-            scenario.profiles.len() + scenario.schedule.iter().filter(is_addition).count();
+        let terrains =
+            Terrains::new(scenario).map_err(|cause| ScenarioError { part: Part::Map, cause })?;
+        let checker =
+            CommandChecker { scenario, terrains: &terrains, promised: &Promised::by(scenario) };
         for (entry, (_, command)) in scenario.schedule.iter().enumerate() {
             let refuse = |cause| ScenarioError { part: Part::Schedule(entry), cause };
-            check_action(&command.action, scenario, &terrain, profiles).map_err(refuse)?;
+            checker.action(&command.action).map_err(refuse)?;
         }
         let (mut state, mut paths) = (State::default(), PathCache::default());
-        let setup = Arc::new(Setup::new(scenario, &terrain));
-        state.globals.fixtures.turns =
-            scenario.doors.iter().map(|door| (!door.open).into()).collect();
-        terrain.apply_edits(&state.globals.fixtures);
-        for profile in &scenario.profiles {
-            let mut view = paths.view(&terrain, BodyClass::of(profile.radius.to_bits()));
+        let setup = Arc::new(Setup::new(scenario));
+        *state.globals.fixtures = Fixtures::of(scenario);
+        if setup.needs_rooms {
+            terrains.plain().rooms();
+        }
+        for (id, profile) in (0..).zip(&scenario.profiles) {
+            let mut view = paths.view(&terrains, terrains.class(id, profile.radius.to_bits()));
             view.mesh();
             match profile.navigation {
                 Navigation::Mesh => {}
@@ -143,7 +143,7 @@ impl World {
             events: Vec::new(),
             spawns: Vec::new(),
             index: OnceBox::new(),
-            terrain,
+            terrains,
             paths,
             workers: Workers::new(),
             buffers: TickBuffers::default(),

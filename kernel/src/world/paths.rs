@@ -1,15 +1,16 @@
-//! Queries about where a body of some size can go.
+//! Queries about where a body can go.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::World;
-use super::query::clamp_to_world;
-use crate::api::{Goal, ZoneId, limits};
+use super::query::{WallHit, clamp_to_world, clip_to_world};
+use crate::api::{Goal, ProfileId, ZoneId, limits};
+use crate::base::geometry::Segment;
 use crate::base::math::{Fx, Vec2, saturate};
 use crate::base::units::{Fraction, Length};
-use crate::map::{BodyClass, Terrain};
-use crate::path::{Destination, GoalField, PathView};
+use crate::map::{BodyClass, Clearance, Terrain};
+use crate::path::{CellShape, Destination, GoalField, PathView};
 use crate::state::PathGoal;
 
 /// A taut path.
@@ -25,7 +26,7 @@ pub struct Path {
 }
 
 /// The direction to one goal from everywhere, as [`Navigation::Field`](crate::Navigation::Field)
-/// follows it. The field keeps the doors and obstacles as they stood when it was made.
+/// follows it. The field keeps the map as it was when the field was made.
 #[derive(Debug)]
 pub struct NavigationField {
     field: Arc<GoalField>,
@@ -48,18 +49,150 @@ impl NavigationField {
     }
 }
 
-fn clamped_radius(radius: Fx) -> Length {
-    radius.clamp(*limits::RADIUS.start(), *limits::RADIUS.end()).to_bits()
+/// The map as the bodies of one profile meet it: with their terrain, the doors that are shut to them, and their
+/// radius. [`World::map_for`] gives one.
+///
+/// ```
+/// use lockstride::{ProfileId, Polygon, Scenario, TerrainRule, Vec2, World, Zone};
+///
+/// let mut scenario = Scenario::default();
+/// scenario.profiles[0].terrain.push(TerrainRule::blocked("water"));
+/// let lake = scenario.add_zone(Zone::new("lake", Polygon::rect(Vec2::new(4, -9), Vec2::new(6, 9))));
+/// scenario.zones[lake.0 as usize].terrain = Some("water".into());
+///
+/// let world = World::new(&scenario)?;
+/// let on_foot = world.map_for(ProfileId(0)).unwrap();
+/// assert!(!on_foot.is_walkable(Vec2::new(5, 0)));
+/// assert!(on_foot.find_path(Vec2::ZERO, &Vec2::new(10, 0).into()).unwrap().length > 20);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct MapView<'a> {
+    world: &'a World,
+    radius: Length,
+    class: BodyClass,
 }
 
-impl World {
-    /// The point nearest to `point` at which a body of `radius` is clear of walls.
-    ///
-    /// Here and in [`find_path`](Self::find_path), `radius` is clamped to [`limits::RADIUS`], and a
-    /// radius that no profile or agent has builds a mesh at each call.
-    pub fn nearest_walkable(&self, point: Vec2, radius: Fx) -> Option<Vec2> {
-        let mesh = self.ask_paths(radius, |mut view| view.mesh());
+impl<'a> MapView<'a> {
+    /// The same for bodies of another `radius`, which is clamped to [`limits::RADIUS`]. The first query that needs a
+    /// mesh for it builds one, which the world keeps.
+    #[must_use]
+    pub fn with_radius(self, radius: Fx) -> Self {
+        let radius = radius.clamp(*limits::RADIUS.start(), *limits::RADIUS.end()).to_bits();
+        Self { radius, class: BodyClass { clearance: Clearance::of(radius), ..self.class }, ..self }
+    }
+
+    fn terrain(self) -> &'a Terrain {
+        self.world.terrains.of_class(self.class)
+    }
+
+    fn ask<T>(self, shape: CellShape, ask: impl FnOnce(PathView<'_>) -> T) -> T {
+        self.world.paths.query(&self.world.terrains, (self.class, shape), ask)
+    }
+
+    /// Whether `point` is on ground that the bodies may use, and in no obstacle.
+    pub fn is_walkable(self, point: Vec2) -> bool {
+        self.terrain().is_walkable(clamp_to_world(point))
+    }
+
+    /// The point nearest to `point` at which a body is clear of walls.
+    pub fn nearest_walkable(self, point: Vec2) -> Option<Vec2> {
+        let mesh = self.ask(CellShape::Convex, |mut view| view.mesh());
         mesh.nearest(clamp_to_world(point), i32::MAX, |_| true).map(|spot| spot.point.into())
+    }
+
+    /// The first wall that the segment between `from` and `to` runs into. Agents are ignored.
+    pub fn cast_ray(self, from: Vec2, to: Vec2) -> Option<WallHit> {
+        let (point, wall) = self.terrain().first_hit(clip_to_world(from, to))?;
+        let (point, normal) = (Vec2::from(point), Vec2::from((wall.b - wall.a).direction().left()));
+        Some(WallHit { point, normal, distance: point.distance(from) })
+    }
+
+    /// The path that a body would take. There is none from where it cannot be, or to a zone that does not exist.
+    pub fn find_path(self, from: Vec2, goal: &Goal) -> Option<Path> {
+        let (path_goal, zones) = self.path_goal_of(goal).filter(|_| self.is_walkable(from))?;
+        let destination = Destination { path_goal, zone_sets: &[zones], terrain: self.terrain() };
+        let (points, reaches_goal) = self.ask(CellShape::Convex, |mut view| {
+            view.whole_path(from.into(), self.radius, destination)
+        })?;
+        let length =
+            saturate(points.windows(2).map(|leg| i64::from((leg[1] - leg[0]).length())).sum());
+        Some(Path { points: points.into_iter().map(Into::into).collect(), length, reaches_goal })
+    }
+
+    /// `goal` as a path goal, with the zones that it refers to as set 0. `None` if one of the zones
+    /// does not exist.
+    fn path_goal_of(self, goal: &Goal) -> Option<(PathGoal, Vec<ZoneId>)> {
+        let (path_goal, zones) = match goal {
+            Goal::Point(point) => (PathGoal::Point(clamp_to_world(*point)), Vec::new()),
+            Goal::Zone(zone) => (PathGoal::Zones(0), alloc::vec![*zone]),
+            Goal::Nearest(zones) => (PathGoal::Zones(0), zones.clone()),
+        };
+        zones.iter().all(|&zone| self.world.zone(zone).is_some()).then_some((path_goal, zones))
+    }
+
+    /// The flow field to `goal`. Each call searches the whole map. `None` if the goal names a zone that does not exist.
+    pub fn field(self, goal: &Goal) -> Option<NavigationField> {
+        let (path_goal, zones) = self.path_goal_of(goal)?;
+        let destination = Destination { path_goal, zone_sets: &[zones], terrain: self.terrain() };
+        let field = self.ask(CellShape::Rectangles, |mut view| view.field(destination));
+        Some(NavigationField { field, terrain: self.terrain().clone() })
+    }
+
+    /// The ends of every wall: of the ground, of terrain that blocks the bodies, of shut doors and of obstacles. The
+    /// walkable side is on the left. The far edge of open ground is not among them.
+    pub fn walls(self) -> impl Iterator<Item = [Vec2; 2]> + use<> {
+        let (is_open, edge) =
+            (self.world.scenario().map.polygons.is_empty(), limits::COORDINATE.to_bits());
+        let is_far_edge = move |Segment { a, b }: Segment| {
+            is_open && ((a.x == b.x && a.x.abs() == edge) || (a.y == b.y && a.y.abs() == edge))
+        };
+        let walls = self.terrain().walls().into_iter().filter(move |&wall| !is_far_edge(wall));
+        walls.map(|wall| [wall.a.into(), wall.b.into()])
+    }
+
+    /// The convex cells in which the centre of a body may be, for drawing.
+    pub fn mesh_cells(self) -> Vec<Vec<Vec2>> {
+        self.ask(CellShape::Convex, |mut view| view.mesh()).outlines()
+    }
+
+    /// The ends of each link of the roadmap, for drawing.
+    pub fn roadmap(self) -> Vec<[Vec2; 2]> {
+        let roadmap = self.ask(CellShape::Convex, |mut view| view.roadmap(self.world.setup.random));
+        roadmap.lines().map(|line| line.map(Into::into)).collect()
+    }
+}
+
+/// The queries that take no profile are for a body that no terrain blocks, and that passes no shut door.
+impl World {
+    /// The map as the agents of `profile` meet it, if there is such a profile.
+    pub fn map_for(&self, profile: ProfileId) -> Option<MapView<'_>> {
+        let radius = self.profiles().get(usize::from(profile.0))?.radius.to_bits();
+        Some(MapView { world: self, radius, class: self.terrains.class(profile.0, radius) })
+    }
+
+    fn plain_map(&self) -> MapView<'_> {
+        let radius = limits::RADIUS.start().to_bits();
+        MapView {
+            world: self,
+            radius,
+            class: BodyClass { clearance: Clearance::of(radius), mobility: 0 },
+        }
+    }
+
+    /// Whether `point` is on the map and in no obstacle.
+    pub fn is_walkable(&self, point: Vec2) -> bool {
+        self.plain_map().is_walkable(point)
+    }
+
+    /// The point nearest to `point` at which a body of `radius` is clear of walls.
+    pub fn nearest_walkable(&self, point: Vec2, radius: Fx) -> Option<Vec2> {
+        self.plain_map().with_radius(radius).nearest_walkable(point)
+    }
+
+    /// The first wall that the segment between `from` and `to` runs into. Agents are ignored.
+    pub fn cast_ray(&self, from: Vec2, to: Vec2) -> Option<WallHit> {
+        self.plain_map().cast_ray(from, to)
     }
 
     /// The path that a body of `radius` would take. There is none from inside a wall, or to a zone
@@ -79,54 +212,26 @@ impl World {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn find_path(&self, from: Vec2, goal: &Goal, radius: Fx) -> Option<Path> {
-        let (path_goal, zones) = self.path_goal_of(goal).filter(|_| self.is_walkable(from))?;
-        let destination = Destination { path_goal, zone_sets: &[zones], terrain: &self.terrain };
-        let (points, reaches_goal) = self.ask_paths(radius, |mut view| {
-            view.whole_path(from.into(), clamped_radius(radius), destination)
-        })?;
-        let length =
-            saturate(points.windows(2).map(|leg| i64::from((leg[1] - leg[0]).length())).sum());
-        Some(Path { points: points.into_iter().map(Into::into).collect(), length, reaches_goal })
+        self.plain_map().with_radius(radius).find_path(from, goal)
     }
 
-    /// `goal` as a path goal, with the zones that it refers to as set 0. `None` if one of the zones
-    /// does not exist.
-    fn path_goal_of(&self, goal: &Goal) -> Option<(PathGoal, Vec<ZoneId>)> {
-        let (path_goal, zones) = match goal {
-            Goal::Point(point) => (PathGoal::Point(clamp_to_world(*point)), Vec::new()),
-            Goal::Zone(zone) => (PathGoal::Zones(0), alloc::vec![*zone]),
-            Goal::Nearest(zones) => (PathGoal::Zones(0), zones.clone()),
-        };
-        zones
-            .iter()
-            .all(|zone| (zone.0 as usize) < self.terrain.zones().len())
-            .then_some((path_goal, zones))
-    }
-
-    /// The ends of each link of the roadmap for a body of `radius`, for drawing.
-    pub fn roadmap(&self, radius: Fx) -> Vec<[Vec2; 2]> {
-        self.ask_paths(radius, |mut view| view.roadmap(self.setup.random))
-            .lines()
-            .map(|line| line.map(Into::into))
-            .collect()
-    }
-
-    /// The convex cells in which the centre of a body of `radius` may be, for drawing.
-    pub fn mesh_cells(&self, radius: Fx) -> Vec<Vec<Vec2>> {
-        self.ask_paths(radius, |mut view| view.mesh()).outlines()
-    }
-
-    /// The flow field to `goal` for a body of `radius`. Each call searches the whole map. `None` if
-    /// the goal names a zone that does not exist.
+    /// See [`MapView::field`].
     pub fn field(&self, goal: &Goal, radius: Fx) -> Option<NavigationField> {
-        let (path_goal, zones) = self.path_goal_of(goal)?;
-        let destination = Destination { path_goal, zone_sets: &[zones], terrain: &self.terrain };
-        let field = self.ask_paths(radius, |mut view| view.field(destination));
-        Some(NavigationField { field, terrain: self.terrain.clone() })
+        self.plain_map().with_radius(radius).field(goal)
     }
 
-    /// Runs `ask` on the path view for a body of `radius`, and caches nothing.
-    fn ask_paths<T>(&self, radius: Fx, ask: impl FnOnce(PathView<'_>) -> T) -> T {
-        self.paths.query(&self.terrain, BodyClass::of(clamped_radius(radius)), ask)
+    /// See [`MapView::walls`].
+    pub fn walls(&self) -> impl Iterator<Item = [Vec2; 2]> {
+        self.plain_map().walls()
+    }
+
+    /// See [`MapView::mesh_cells`].
+    pub fn mesh_cells(&self, radius: Fx) -> Vec<Vec<Vec2>> {
+        self.plain_map().with_radius(radius).mesh_cells()
+    }
+
+    /// See [`MapView::roadmap`].
+    pub fn roadmap(&self, radius: Fx) -> Vec<[Vec2; 2]> {
+        self.plain_map().with_radius(radius).roadmap()
     }
 }

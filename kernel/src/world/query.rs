@@ -1,10 +1,8 @@
-//! Queries about agents, walls and doors. None changes the world, and each has the same answer on
+//! Queries about agents. None changes the world, and each has the same answer on
 //! every peer.
 
-use alloc::vec::Vec;
-
 use super::World;
-use crate::api::{Agent, AgentId, AgentState, DoorId, ObstacleId, ZoneId, limits};
+use crate::api::{Agent, AgentId, AgentState, ZoneId, limits};
 use crate::base::geometry::{CoarseVelocity, Point, Rect, Segment, Unit};
 use crate::base::math::{Fx, Vec2};
 use crate::state::{NavFlags, Order, SituationState, TourStep};
@@ -127,18 +125,6 @@ impl World {
             .nearest_where(point, u64::MAX, |row| accept(&Agent::at(&self.state.agents, row)))
     }
 
-    /// The first wall that the segment between `from` and `to` runs into. Agents are ignored.
-    pub fn cast_ray(&self, from: Vec2, to: Vec2) -> Option<WallHit> {
-        let (point, wall) = self.terrain.first_hit(clip_to_world(from, to))?;
-        let (point, normal) = (Vec2::from(point), Vec2::from((wall.b - wall.a).direction().left()));
-        Some(WallHit { point, normal, distance: point.distance(from) })
-    }
-
-    /// Whether `point` is on the map and in no obstacle.
-    pub fn is_walkable(&self, point: Vec2) -> bool {
-        self.terrain.is_walkable(clamp_to_world(point))
-    }
-
     /// The corners that an agent is going to pass, as far as it has planned.
     pub fn route(&self, id: AgentId) -> impl Iterator<Item = Vec2> {
         let agents = &self.state.agents;
@@ -150,29 +136,5 @@ impl World {
                 [&agents.waypoint[row]].into_iter().chain(agents.route_of(row).iter().rev())
             })
             .map(|&corner| corner.into())
-    }
-
-    /// Whether a door is open, if it exists.
-    pub fn is_open(&self, door: DoorId) -> Option<bool> {
-        let (fixtures, door) = (&self.state.globals.fixtures, door.0 as usize);
-        (door < fixtures.turns.len()).then(|| fixtures.is_open(door))
-    }
-
-    /// The ends of every wall: of the map, of obstacles and of shut doors. The walkable side is on
-    /// the left. The far edge of open ground is not among them.
-    pub fn walls(&self) -> impl Iterator<Item = [Vec2; 2]> {
-        let edge = if self.scenario().map.polygons.is_empty() { 4 } else { 0 };
-        self.terrain.walls().skip(edge).map(|wall| [wall.line.a.into(), wall.line.b.into()])
-    }
-
-    /// Every obstacle with its rings, by rising id.
-    pub fn obstacles(&self) -> impl ExactSizeIterator<Item = (ObstacleId, Vec<Vec<Vec2>>)> {
-        let public = |ring: &Vec<Point>| ring.iter().map(|&corner| corner.into()).collect();
-        self.state
-            .globals
-            .fixtures
-            .obstacles
-            .iter()
-            .map(move |(&id, obstacle)| (id, obstacle.rings.iter().map(public).collect()))
     }
 }

@@ -8,10 +8,17 @@ use once_cell::race::OnceBox;
 use super::World;
 use super::tick::TickBuffers;
 use crate::api::{LoadError, Scenario};
-use crate::base::geometry::Point;
+use crate::base::geometry::{Point, Rect};
 use crate::format::codec;
-use crate::map::Terrain;
+use crate::map::{MapChanges, Terrains};
 use crate::state::{Setup, State};
+
+/// The map of a state that a world is about to take.
+pub(super) struct OtherMap {
+    terrains: Terrains,
+    /// The boxes in which it differs from the world's own.
+    changed: Vec<Rect>,
+}
 
 impl World {
     /// The state as bytes that every later release can read. They do not include the scenario, as a
@@ -77,35 +84,43 @@ impl World {
         } else {
             Arc::new(self.setup.with_profiles(&state.globals.profiles))
         };
-        state.validate(&setup, &self.terrain)?;
-        let mut terrain = self.terrain.clone();
-        terrain.apply_edits(&state.globals.fixtures);
+        state.validate_map(self.scenario(), self.terrains.plain().bounds())?;
+        let map = self.map_after(&state, &setup);
+        state.validate(&setup, &map.terrains)?;
         // A centre that is right on a wall has no side that contact could keep it on.
-        let is_clear = |&position: &Point| {
+        let is_clear = |(&position, &profile): (&Point, &u16)| {
+            let terrain = map.terrains.of(profile);
             terrain.is_walkable(position) && !terrain.has_wall_within(position, 8)
         };
-        if !state.agents.position.iter().all(is_clear) {
+        if !state.agents.position.iter().zip(&*state.agents.profile).all(is_clear) {
             return Err(LoadError::Damaged("an agent is inside a wall"));
         }
-        self.replace_state(setup, state, terrain);
-        self.paths.sync_fields(&self.terrain, &self.state.globals);
+        self.replace_state(setup, state, map);
+        self.paths.sync_fields(&self.terrains, &self.state.globals);
         self.update_hash();
         Ok(())
     }
 
-    /// Takes another state with the setup and the terrain that go with it, and drops the cached paths
+    /// The map of another state of this scenario, which has passed [`State::validate_map`].
+    pub(super) fn map_after(&self, state: &State, setup: &Setup) -> OtherMap {
+        let (mut terrains, map) = (self.terrains.clone(), state.globals.map(self.scenario()));
+        let changes = MapChanges::between(self.map(), map);
+        let changed = if changes.is_empty() { Vec::new() } else { terrains.follow(map, &changes) };
+        terrains.set_profiles(&setup.profiles);
+        OtherMap { terrains, changed }
+    }
+
+    /// Takes another state with the setup and the map that go with it, and drops the cached paths
     /// that do not.
-    pub(super) fn replace_state(&mut self, setup: Arc<Setup>, state: State, terrain: Terrain) {
-        if let Some(changed) =
-            self.state.globals.fixtures.difference(&state.globals.fixtures, self.scenario())
-        {
-            self.paths.invalidate(changed);
-        }
-        if *self.state.globals.zone_sets != *state.globals.zone_sets {
+    pub(super) fn replace_state(&mut self, setup: Arc<Setup>, state: State, map: OtherMap) {
+        self.paths.renumber(&self.terrains, &map.terrains);
+        self.paths.invalidate(&map.changed);
+        let (ours, theirs) = (&self.state.globals, &state.globals);
+        if *ours.zone_sets != *theirs.zone_sets || ours.layout.zones != theirs.layout.zones {
             self.paths.forget_goals();
         }
         self.forget_buffers_unless_of(&setup);
-        (self.setup, self.state, self.terrain) = (setup, state, terrain);
+        (self.setup, self.state, self.terrains) = (setup, state, map.terrains);
         self.events.clear();
         self.spawns.clear();
         self.drop_index();
@@ -121,7 +136,7 @@ impl Clone for World {
             events: self.events.clone(),
             spawns: self.spawns.clone(),
             index: OnceBox::new(),
-            terrain: self.terrain.clone(),
+            terrains: self.terrains.clone(),
             paths: self.paths.fork(),
             workers: self.workers.clone(),
             buffers: TickBuffers::default(),
@@ -147,8 +162,12 @@ impl Clone for World {
             *self = Self { workers: self.workers.clone(), ..source.clone() };
             return;
         }
-        if *self.state.globals.fixtures != *source.state.globals.fixtures {
-            self.terrain.clone_from(&source.terrain);
+        let (ours, theirs) = (&self.state.globals, &source.state.globals);
+        if *ours.fixtures != *theirs.fixtures
+            || *ours.layout != *theirs.layout
+            || !self.terrains.agree(&source.terrains)
+        {
+            self.terrains.clone_from(&source.terrains);
             self.paths = source.paths.fork();
         }
         if *self.state.globals.zone_sets != *source.state.globals.zone_sets {

@@ -92,7 +92,7 @@ impl World {
         if is_anybody_awake {
             self.parts().run_reaction();
         }
-        track_ranges(&self.terrain, &mut self.state.agents, &mut self.events);
+        track_ranges(&self.terrains, &mut self.state.agents, &mut self.events);
         after(Phase::Reaction, self);
         self.apply_injected_fault();
         self.update_hash();
@@ -102,9 +102,9 @@ impl World {
     /// Runs tick 0, which sets a new world up: its scheduled commands, and every phase but
     /// neighbours, steering and contact, so that no agent takes a step.
     pub(super) fn run_first_tick(&mut self) -> Result<(), ScenarioError> {
-        let Self { setup, state, terrain, paths, events, spawns, .. } = self;
+        let Self { setup, state, terrains, paths, events, spawns, .. } = self;
         let first = setup.clone();
-        let mut applier = CommandApplier::new(setup, state, terrain, paths, events);
+        let mut applier = CommandApplier::new(setup, state, terrains, paths, events);
         applier.open();
         for (entry, command) in first.scheduled(0) {
             apply(&mut applier, command, (entry, true), spawns)
@@ -115,29 +115,29 @@ impl World {
         let is_anybody_awake = self.parts().run_navigation(LOADING_BUDGETS);
         self.parts().run_dense(is_anybody_awake);
         self.parts().run_reaction();
-        track_ranges(&self.terrain, &mut self.state.agents, &mut self.events);
+        track_ranges(&self.terrains, &mut self.state.agents, &mut self.events);
         self.update_hash();
         Ok(())
     }
 
     /// The context for a query between two ticks.
     pub(super) fn context(&self) -> TickContext<'_> {
-        TickContext { setup: &self.setup, terrain: &self.terrain, workers: &self.workers }
+        TickContext::new(&self.setup, &self.terrains, &self.workers)
     }
 
     fn parts(&mut self) -> Tick<'_> {
-        let Self { setup, terrain, workers, state, paths, buffers, events, .. } = self;
-        Tick { context: TickContext { setup, terrain, workers }, state, paths, buffers, events }
+        let Self { setup, terrains, workers, state, paths, buffers, events, .. } = self;
+        Tick { context: TickContext::new(setup, terrains, workers), state, paths, buffers, events }
     }
 
     /// Applies the scheduled commands, and then the players' by player and sequence number.
     fn apply_commands(&mut self, commands: &[Command]) {
         let mut ordered: Vec<(usize, &Command)> = commands.iter().enumerate().collect();
         ordered.sort_by_key(|(_, command)| (command.player, command.sequence));
-        let Self { setup, state, terrain, paths, events, spawns, .. } = self;
+        let Self { setup, state, terrains, paths, events, spawns, .. } = self;
         let before = setup.clone();
         let scheduled = before.scheduled(state.tick).map(|entry| (entry, 0));
-        let mut applier = CommandApplier::new(setup, state, terrain, paths, events);
+        let mut applier = CommandApplier::new(setup, state, terrains, paths, events);
         applier.open();
         for ((index, command), count) in scheduled.chain(ordered.into_iter().zip(1..)) {
             let outcome = check_count("the number of commands", count, 0..=limits::COMMANDS)

@@ -7,7 +7,7 @@ use crate::api::situation::{Behavior, Sensor, Value};
 use crate::api::{AgentId, AgentState, DoorId, WaitReason};
 use crate::base::geometry::Segment;
 use crate::base::units::{Length, METRE};
-use crate::path::{Destination, Mesh, MeshPoint};
+use crate::path::{CellShape, Destination, Mesh, MeshPoint};
 use crate::state::{ActiveBehaviors, Hindrance, NavFlags};
 
 impl World {
@@ -53,15 +53,15 @@ impl World {
 
     /// The first of the fewest shut doors that would have to open for the agent to reach its goal.
     fn door_to_open(&self, row: usize) -> Option<DoorId> {
-        let (agents, terrain) = (&self.state.agents, &self.terrain);
+        let (agents, terrain) =
+            (&self.state.agents, self.context().terrain_of(&self.state.agents, row));
         let (position, radius) = (agents.position[row], agents.radius[row]);
-        let (mesh, start) = self.paths.query(terrain, agents.class(row), |mut view| {
-            (view.mesh(), view.start_near(position, radius))
-        });
-        let mut doors: Vec<(DoorId, Segment)> = ((0..).map(DoorId).zip(&self.scenario().doors))
-            .filter(|&(id, _)| self.is_open(id) == Some(false))
-            .map(|(id, door)| (id, Segment::new(door.from.into(), door.to.into())))
-            .collect();
+        let (mesh, start) = self.paths.query(
+            &self.terrains,
+            (agents.class(&self.terrains, row), CellShape::Convex),
+            |mut view| (view.mesh(), view.start_near(position, radius)),
+        );
+        let mut doors: Vec<(DoorId, Segment)> = terrain.shut_doors().collect();
         doors.sort_by_key(|(_, line)| (line.nearest(position) - position).length_squared());
         let mut joints: Vec<_> = doors
             .into_iter()
@@ -94,7 +94,7 @@ impl World {
         let heading = (agents.waypoint[row] - position).direction();
         let is_fenced = (1..=6).any(|widths| {
             behaviors.is_fenced(
-                self.terrain.zones(),
+                self.terrains.plain().zones(),
                 position,
                 position + heading.times(2 * widths * radius),
             )

@@ -7,6 +7,7 @@ mod carry_over;
 mod crowds;
 mod detail;
 mod determinism;
+mod edits;
 mod fields;
 mod formations;
 mod groups;
@@ -24,6 +25,7 @@ mod rooms;
 mod shoves;
 mod situations;
 mod spatial;
+mod terrain;
 mod traffic;
 mod vehicles;
 

@@ -4,6 +4,7 @@ mod changes;
 mod city;
 mod dense;
 mod detail;
+mod edits;
 mod game;
 mod groups;
 mod growth;
@@ -59,6 +60,8 @@ enum Part {
     City,
     /// Buildings, doors, orders and rest, in a city
     Changes,
+    /// Edits of a large map beside those of a small one, and classes of body
+    Edits,
     /// Agents that hold, beside a crowd in which none does
     Holders,
     /// A battle, a horde and a harvest, played through the public API
@@ -137,6 +140,7 @@ fn main() -> Result<()> {
             Part::Sizes => sizes::run(&options)?,
             Part::City => city::run(&options)?,
             Part::Changes => changes::run(&options)?,
+            Part::Edits => edits::run(&options)?,
             Part::Holders => holders::run(&options)?,
             Part::Game => game::run(&options)?,
             Part::Traffic => traffic::run(&options)?,

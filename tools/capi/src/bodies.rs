@@ -174,7 +174,7 @@ pub unsafe extern "C" fn ls_bodies_in_zone(
 ) -> LsStatus {
     guard(|| {
         ask(world, |world| {
-            found(world.scenario().zones.get(zone as usize), "such zone")?;
+            found(world.zone(ZoneId(zone)), "such zone")?;
             let inside = bodies(world, layers, except).in_zone(ZoneId(zone));
             fill(inside.map(id), (out, capacity, count))
         })

@@ -14,8 +14,10 @@
 mod bodies;
 mod border;
 mod commands;
+mod edits;
 mod fights;
 mod handles;
+mod maps;
 mod matches;
 mod orders;
 mod patches;
@@ -23,6 +25,7 @@ mod profiles;
 mod queries;
 mod receipts;
 mod scenario;
+mod terrain;
 mod types;
 mod waiting;
 #[cfg(target_family = "wasm")]

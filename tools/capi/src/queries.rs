@@ -162,7 +162,7 @@ pub unsafe extern "C" fn ls_world_agents_in_zone(
 ) -> LsStatus {
     guard(|| {
         ask(world, |world| {
-            found(world.scenario().zones.get(zone as usize), "such zone")?;
+            found(world.zone(ZoneId(zone)), "such zone")?;
             fill(world.agents_in_zone(ZoneId(zone)).map(|agent| agent.id.0), (out, capacity, count))
         })
     })
@@ -200,11 +200,7 @@ pub unsafe extern "C" fn ls_world_cast_ray(
     guard(|| {
         ask(world, |world| {
             let hit = found(world.cast_ray(point(x0, y0)?, point(x1, y1)?), "wall on the line")?;
-            Out::new(out)?.set(LsHit {
-                point: hit.point.into(),
-                normal: hit.normal.into(),
-                distance: hit.distance.to_num(),
-            })
+            Out::new(out)?.set(hit.into())
         })
     })
 }

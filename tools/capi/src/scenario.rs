@@ -151,6 +151,22 @@ pub unsafe extern "C" fn ls_scenario_add_hole(
     })
 }
 
+/// The cells of a grid that are not zero, as polygons.
+pub(crate) fn grid(
+    [x, y]: [f64; 2],
+    cell_size: f64,
+    columns: u32,
+    cells: &[u8],
+) -> Result<Vec<Polygon>> {
+    let length = cells.len() as u32;
+    let rows = (length.checked_div(columns).filter(|rows| rows * columns == length))
+        .ok_or_else(|| LsStatus::LsBadArgument.because("the cells are not whole rows"))?;
+    let is_marked = |column, row| cells[(row * columns + column) as usize] != 0;
+    let map =
+        Map::from_grid(point(x, y)?, number("cell_size", cell_size)?, (columns, rows), is_marked);
+    Ok(map.map_err(refused)?.polygons)
+}
+
 /// Adds a grid with its corner at (x, y), row after row. A cell that is not zero is walkable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_scenario_add_grid(
@@ -164,18 +180,12 @@ pub unsafe extern "C" fn ls_scenario_add_grid(
 ) -> LsStatus {
     guard(|| {
         Plan::with(scenario, |plan| {
-            let cells = slice("cells", cells, length)?;
-            let rows = length
-                .checked_div(columns)
-                .filter(|rows| rows * columns == length)
-                .ok_or_else(|| LsStatus::LsBadArgument.because("the cells are not whole rows"))?;
-            let map = Map::from_grid(
-                point(x, y)?,
-                number("cell_size", cell_size)?,
-                (columns, rows),
-                |column, row| cells[(row * columns + column) as usize] != 0,
-            );
-            plan.scenario.map.polygons.extend(map.map_err(refused)?.polygons);
+            plan.scenario.map.polygons.extend(grid(
+                [x, y],
+                cell_size,
+                columns,
+                slice("cells", cells, length)?,
+            )?);
             Ok(())
         })
     })

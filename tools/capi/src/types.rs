@@ -282,3 +282,9 @@ impl From<&Event> for LsEvent {
         }
     }
 }
+
+impl From<lockstride::WallHit> for LsHit {
+    fn from(hit: lockstride::WallHit) -> Self {
+        Self { point: hit.point.into(), normal: hit.normal.into(), distance: hit.distance.to_num() }
+    }
+}

@@ -72,8 +72,16 @@ static void print_every_command(void) {
     OK(ls_formation_facing(list, agents, 2, 1.5, -2.1, 1, 0));
     OK(ls_impulse(list, agents, 2, 1.5, -2.1));
     OK(ls_blast(list, 1.5, -2.1, 0.75, 6));
+    OK(ls_add_ground(list, corners, 3));
+    OK(ls_remove_ground(list, corners, 3, true));
+    OK(ls_add_zone(list, 5, "pond", corners, 3, 2, 0.5, "water", true));
+    OK(ls_remove_zone(list, 5));
+    OK(ls_set_terrain(list, 5, "ice"));
+    OK(ls_set_terrain(list, 5, ""));
+    OK(ls_add_door(list, 7, "gate", 0, 0, 1.5, -2.1, false, 6));
+    OK(ls_remove_door(list, 7));
 
-    uint8_t bytes[2000];
+    uint8_t bytes[3000];
     uint32_t length;
     OK(ls_commands_encode(list, bytes, sizeof bytes, &length));
     OK(ls_commands_clear(list));
@@ -195,6 +203,54 @@ static void test_a_fight(void) {
     EXPECT(ls_blast(list, 0, 0, NAN, 1) == LS_BAD_ARGUMENT);
     OK(ls_free(list));
     OK(ls_free(world));
+}
+
+static void test_terrain(void) {
+    const LsPoint river[] = {{4, 0}, {6, 0}, {6, 10}, {4, 10}}, cave[] = {{10, 0}, {12, 0}, {12, 2}};
+    LsScenario scenario;
+    LsWorld world;
+    LsCommands list;
+    LsPoint points[32];
+    LsHit hit;
+    uint32_t soldier, zone, door, count;
+    bool is_so;
+    char name[8];
+    OK(ls_scenario_new(&scenario));
+    OK(ls_scenario_add_grid(scenario, 0, 0, 10, 1, (const uint8_t[]){1}, 1));
+    OK(ls_scenario_set_bounds(scenario, 0, 0, 20, 10));
+    OK(ls_scenario_set_profile(scenario, "soldier", "terrain.water = 'blocked'", &soldier));
+    OK(ls_scenario_add_terrain_grid(scenario, "marsh", 0, 0, 1, 2, (const uint8_t[]){0, 1}, 2));
+    OK(ls_scenario_add_terrain(scenario, "sand", river, 4));
+    OK(ls_scenario_add_zone(scenario, "river", river, 4, 1, 1, &zone));
+    OK(ls_scenario_set_terrain(scenario, zone, "water"));
+    OK(ls_scenario_add_door(scenario, "gate", 8, 0, 8, 10, false, &door));
+    OK(ls_scenario_set_pass_layers(scenario, door, 1));
+    OK(ls_world_new(scenario, &world));
+    EXPECT(ls_world_terrain_at(world, 1.5, 0.5, name, 8, &count) == LS_OK && !strcmp(name, "marsh"));
+    EXPECT(ls_world_bounds(world, points, 2, &count) == LS_OK && points[1].x == 20);
+    EXPECT(ls_map_is_walkable(world, soldier, 5, 5, &is_so) == LS_OK && !is_so);
+    EXPECT(ls_map_cast_ray(world, soldier, 1, 5, 9, 5, &hit) == LS_OK && hit.distance == 3);
+    EXPECT(ls_map_nearest_walkable(world, soldier, 4.5, 5, 1, points) == LS_OK && fabs(points[0].x - 3) < 0.1);
+    EXPECT(ls_map_walls(world, 0, points, 32, &count) == LS_OK && count == 8);
+    EXPECT(ls_map_walls(world, 9, points, 32, &count) == LS_BAD_ARGUMENT);
+
+    OK(ls_commands_new(&list));
+    OK(ls_set_terrain(list, zone, ""));
+    OK(ls_add_ground(list, cave, 3));
+    OK(ls_world_free_zone_id(world, &zone));
+    OK(ls_add_zone(list, zone, "cave", cave, 3, 1, 1, "", false));
+    OK(ls_world_free_door_id(world, &door));
+    OK(ls_add_door(list, door, "hatch", 11, 0, 11, 1, true, 0));
+    OK(ls_world_step(world, list));
+    EXPECT(ls_world_find_zone(world, "cave", &count) == LS_OK && count == 1);
+    EXPECT(ls_world_find_door(world, "hatch", &count) == LS_OK && count == 1);
+    EXPECT(ls_world_terrain_at(world, 5, 5, name, 8, &count) == LS_OK && !strcmp(name, "sand"));
+    EXPECT(ls_map_is_walkable(world, soldier, 11.5, 0.5, &is_so) == LS_OK && is_so);
+    OK(ls_map_find_path(world, soldier, 1, 5, &(LsGoal){.x = 9, .y = 5}, 1, 0, &is_so, points, 32, &count));
+    EXPECT(is_so && count == 2);
+    OK(ls_free(list));
+    OK(ls_free(world));
+    OK(ls_free(scenario));
 }
 
 static void test_the_spatial_index(void) {
@@ -331,6 +387,7 @@ int main(void) {
     test_a_blocked_way();
     test_a_patch();
     test_a_fight();
+    test_terrain();
     test_the_spatial_index();
     test_spawn_receipts();
     test_the_backlog();

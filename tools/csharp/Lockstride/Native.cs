@@ -479,5 +479,86 @@ namespace Lockstride
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_match_stop_at(uint game, uint tick);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_add_terrain(uint scenario, byte[] terrain, Point[] outline, uint
+            corners);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_add_terrain_grid(uint scenario, byte[] terrain, double x, double y,
+            double cellSize, uint columns, byte[] cells, uint length);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_set_terrain(uint scenario, uint zone, byte[] terrain);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_set_pass_layers(uint scenario, uint door, uint layers);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_set_bounds(uint scenario, double x0, double y0, double x1, double y1);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_add_ground(uint commands, Point[] outline, uint corners);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_remove_ground(uint commands, Point[] outline, uint corners,
+            [MarshalAs(UnmanagedType.U1)] bool removesBodies);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_add_zone(uint commands, uint id, byte[] name, Point[] outline, uint corners,
+            double cost, double speedFactor, byte[] terrain, [MarshalAs(UnmanagedType.U1)] bool isExit);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_remove_zone(uint commands, uint zone);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_set_terrain(uint commands, uint zone, byte[] terrain);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_add_door(uint commands, uint id, byte[] name, double x0, double y0, double x1,
+            double y1, [MarshalAs(UnmanagedType.U1)] bool open, uint passLayers);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_remove_door(uint commands, uint door);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_map_is_walkable(uint world, uint profile, double x, double y,
+            [MarshalAs(UnmanagedType.U1)] out bool result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_map_nearest_walkable(uint world, uint profile, double x, double y, double
+            radius, out Point result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_map_cast_ray(uint world, uint profile, double x0, double y0, double x1, double
+            y1, out Hit result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_map_find_path(uint world, uint profile, double x, double y, Goal[] goal, uint
+            choices, double radius, [MarshalAs(UnmanagedType.U1)] out bool reachesGoal, [Out] Point[] result, uint
+            capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_map_walls(uint world, uint profile, [Out] Point[] result, uint capacity, out
+            uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_terrain_at(uint world, double x, double y, [Out] byte[] result, uint
+            capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_bounds(uint world, [Out] Point[] result, uint capacity, out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_find_zone(uint world, byte[] name, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_free_zone_id(uint world, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_find_door(uint world, byte[] name, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_free_door_id(uint world, out uint id);
     }
 }

@@ -1,7 +1,7 @@
 namespace Lockstride
 {
     /// <summary>What a world is made from.</summary>
-    public sealed class Scenario : Handle
+    public sealed partial class Scenario : Handle
     {
         private Scenario(uint id) : base(id) { }
 

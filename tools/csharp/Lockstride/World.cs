@@ -1,7 +1,7 @@
 namespace Lockstride
 {
     /// <summary>A crowd on a map. A method that fills a buffer returns the count, and makes no garbage.</summary>
-    public sealed class World : Handle
+    public sealed partial class World : Handle
     {
         /// <summary>In place of an id: nothing.</summary>
         public const uint None = uint.MaxValue;

@@ -31,6 +31,7 @@ const SCENES: &[BuiltIn] = scenes! {
     "siege",
     "guards" + "guards.csv",
     "battle",
+    "colony" + "colony.map",
     "crossing",
     "four-groups",
     "four-groups-l",

@@ -3,18 +3,19 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use lockstride::{Action, Door, Group, GroupId, Profile, Scenario, Zone};
+use lockstride::{Action, Group, GroupId, Profile, Scenario};
 use serde::de::DeserializeOwned;
 
 use crate::document::{Document, Entry, Value, take};
 use crate::error::{Problems, keep_ok};
 use crate::events::{self, TimedCommand};
+use crate::fixtures::{door, zone};
 use crate::map::{MapExtras, RawMap};
 use crate::names::{Names, numbered};
-use crate::number::Origin;
+use crate::number::{Exactly, Origin};
 use crate::scene::Origins;
 use crate::text::Folder;
-use crate::{Error, Problem, Scene, schema, situations, tuning};
+use crate::{Error, Scene, schema, situations, tuning};
 
 pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Scene, Error> {
     let (mut root, mut problems) = (document.root()?, Problems::default());
@@ -33,6 +34,7 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
     let settings = problems.note(document.read::<schema::Settings>(root));
     let (settings, settings_entry) =
         settings.unwrap_or_else(|| (schema::Settings::default(), top.clone()));
+    let bounds = map.bounds;
     let (map, extras) = problems
         .note(RawMap::read(&map, &map_entry, &mut folder))
         .unwrap_or((RawMap::Open, MapExtras::default()));
@@ -69,9 +71,20 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         zones: numbered(&zones),
         doors: numbered(&doors),
     };
+    timed.iter().for_each(|timed| timed.declare(&mut names));
 
     let mut scenario =
         Scenario::new(problems.note(map.place(names.origin, &map_entry)).unwrap_or_default());
+    scenario.terrain =
+        problems.note(map.terrain(&extras.terrain, names.origin, &map_entry)).unwrap_or_default();
+    // Digging may go on to the edge of a grid. Only a scene that digs gets such bounds, since they are part of its
+    // digest, which the saves of earlier releases name.
+    let bounds = (bounds.map(|Exactly([x0, y0, x1, y1])| [[x0, y0], [x1, y1]]))
+        .or_else(|| map.extent().filter(|_| timed.iter().any(TimedCommand::adds_ground)));
+    let bounds =
+        bounds.map(|corners| names.origin.places(&corners).map_err(map_entry.blame("bounds")));
+    scenario.bounds =
+        bounds.and_then(|it| problems.note(it)).map(|corners| [corners[0], corners[1]]);
     scenario.seed = settings.seed.unwrap_or(scenario.seed);
     scenario.tick_rate = settings.tick_rate.unwrap_or(scenario.tick_rate);
     (scenario.search_budget, scenario.origin) = (settings.search_budget, names.origin.0);
@@ -177,28 +190,4 @@ fn join<T>(
 
 fn entries<T>(tables: Vec<(String, T, Entry)>) -> Vec<Entry> {
     tables.into_iter().map(|(.., entry)| entry).collect()
-}
-
-fn zone(name: &str, table: &schema::Zone, entry: &Entry, origin: Origin) -> Result<Zone, Problem> {
-    let outline =
-        schema::outline(table.rect, table.polygon.as_deref()).map_err(entry.blame("polygon"))?;
-    let mut zone = Zone::new(
-        name,
-        origin.places(&outline).map_err(|cause| entry.problem(&["rect", "polygon"], cause))?,
-    );
-    zone.cost = entry.number("cost", table.cost)?.unwrap_or(zone.cost);
-    zone.speed_factor =
-        entry.number("speed_factor", table.speed_factor)?.unwrap_or(zone.speed_factor);
-    zone.exit = table.exit.unwrap_or(zone.exit);
-    Ok(zone)
-}
-
-fn door(name: &str, table: &schema::Door, entry: &Entry, origin: Origin) -> Result<Door, Problem> {
-    let (from, to) = (
-        origin.place(table.from.0).map_err(entry.blame("from"))?,
-        origin.place(table.to.0).map_err(entry.blame("to"))?,
-    );
-    let mut door = Door::new(name, from, to);
-    door.open = table.open.unwrap_or(door.open);
-    Ok(door)
 }

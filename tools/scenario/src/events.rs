@@ -107,6 +107,26 @@ impl TimedCommand {
         [spawn.at.map(|at| at.0), goal].into_iter().flatten()
     }
 
+    fn event(&self) -> Option<&schema::Event> {
+        if let CommandTable::Event(event) = &self.written { Some(event) } else { None }
+    }
+
+    pub fn adds_ground(&self) -> bool {
+        self.event().is_some_and(|event| event.add_ground.is_some())
+    }
+
+    /// Gives a zone or a door that the command adds the next id, unless its name has one.
+    pub fn declare(&self, names: &mut Names) {
+        let zone =
+            self.event().and_then(|event| Some((&event.add_zone.as_ref()?.name, &mut names.zones)));
+        let door =
+            self.event().and_then(|event| Some((&event.add_door.as_ref()?.name, &mut names.doors)));
+        if let Some((name, ids)) = zone.or(door) {
+            let next = ids.len() as u32;
+            ids.entry(name.clone()).or_insert(next);
+        }
+    }
+
     pub fn compile(&self, names: &Names) -> Result<(u32, Command), Problem> {
         match &self.written {
             CommandTable::Spawn(table, player) => Ok((
@@ -190,10 +210,17 @@ commands! { |entry, names|
     impulse(table) => Action::Impulse { agents: ids(&table.agents)?, velocity: vector(table.velocity, "speed")? },
     blast(table) => Action::Blast { at: names.origin.place(table.at.0)?, radius: table.radius.fixed("radius")?, speed: table.speed.fixed("speed")? },
     drive(table) => Action::Drive { agent: AgentId(table.agent), velocity: vector(table.velocity, "speed")? },
-    add_obstacle(table) => Action::AddObstacle { id: ObstacleId(table.id), outline: names.origin.places(&schema::outline(table.rect, table.polygon.as_deref())?)? },
+    add_obstacle(table) => Action::AddObstacle { id: ObstacleId(table.id), outline: outline(table.rect, &table.polygon, names)? },
     remove_obstacle(id) => Action::RemoveObstacle { id: ObstacleId(*id) },
     open_door(name) => Action::OpenDoor { door: names.door(name)? },
     close_door(name) => Action::CloseDoor { door: names.door(name)? },
+    add_ground(table) => Action::AddGround { outline: outline(table.rect, &table.polygon, names)? },
+    remove_ground(table) => Action::RemoveGround { outline: outline(table.rect, &table.polygon, names)?, removes_bodies: table.removes_bodies.unwrap_or(false) },
+    add_zone(table) => Action::AddZone { id: names.zone(&table.name)?, zone: table.compile(entry, names.origin).map_err(|problem| problem.cause)?.into() },
+    remove_zone(name) => Action::RemoveZone { id: names.zone(name)? },
+    set_terrain(table) => Action::SetTerrain { zone: names.zone(&table.zone)?, terrain: table.terrain.clone().map(Into::into) },
+    add_door(table) => Action::AddDoor { id: names.door(&table.name)?, door: table.compile(entry, names.origin).map_err(|problem| problem.cause)?.into() },
+    remove_door(name) => Action::RemoveDoor { id: names.door(name)? },
     alarm(table) => Action::Alarm { area: area(table, names)? },
     set_panic(table) => Action::SetPanic { agents: ids(&table.agents)?, panic: table.panic.fixed("panic")? },
     fell(agents) => Action::Fell { agents: ids(agents)? },
@@ -212,6 +239,14 @@ commands! { |entry, names|
     set_observer(table) => Action::SetObserver { id: ObserverId(table.id.unwrap_or(0)), at: names.origin.place(table.at.0)? },
     remove_observer(id) => Action::RemoveObserver { id: ObserverId(*id) },
     mix(text) => Action::Mix { bytes: text.clone().into_bytes() },
+}
+
+fn outline(
+    rect: Option<Exactly<4>>,
+    polygon: &Option<Vec<Exactly<2>>>,
+    names: &Names,
+) -> Result<Vec<Vec2>, String> {
+    names.origin.places(&schema::outline(rect, polygon.as_deref())?)
 }
 
 /// A vector that is not a place, and so does not move with the origin. `key` names it in an error.

@@ -19,6 +19,7 @@ mod compile;
 mod document;
 mod error;
 mod events;
+mod fixtures;
 #[cfg(feature = "schema")]
 mod json_schema;
 #[cfg(feature = "schema")]

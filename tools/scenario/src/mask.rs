@@ -25,15 +25,16 @@ impl Mask {
     /// In a picture with transparent pixels the opaque ones are marked. In any other, all but the white
     /// and the pale.
     pub fn of_paint(bytes: &[u8]) -> Result<Self, String> {
-        let (columns, shades) = shades(bytes)?;
-        Ok(Self::marking(columns, &shades, shades.contains(&Shade::Clear)))
+        let picture = Picture::decode(bytes)?;
+        let shades = picture.shades();
+        Ok(Self::marking(picture.columns, &shades, shades.contains(&Shade::Clear)))
     }
 
     /// The same, but a plan that has both dark and pale on a transparent ground keeps its pale floor.
-    pub fn of_walls(bytes: &[u8]) -> Result<Self, String> {
-        let (columns, shades) = shades(bytes)?;
+    pub fn of_walls(picture: &Picture) -> Self {
+        let shades = picture.shades();
         let is_stencil = shades.contains(&Shade::Clear) && !shades.contains(&Shade::Dark);
-        Ok(Self::marking(columns, &shades, is_stencil))
+        Self::marking(picture.columns, &shades, is_stencil)
     }
 
     fn marking(columns: usize, shades: &[Shade], with_pale: bool) -> Self {
@@ -43,35 +44,53 @@ impl Mask {
     }
 }
 
-/// The width, and each pixel.
-fn shades(bytes: &[u8]) -> Result<(usize, Vec<Shade>), String> {
-    let damaged = |error| format!("it is not a usable PNG: {error}");
-    let mut decoder = Decoder::new(Cursor::new(bytes));
-    decoder.set_transformations(Transformations::normalize_to_color8());
-    let mut reader = decoder.read_info().map_err(damaged)?;
-    let (columns, rows) = reader.info().size();
-    let count = u64::from(columns) * u64::from(rows);
-    let size = reader.output_buffer_size().filter(|_| count <= MOST_PIXELS).ok_or_else(|| {
-        format!("it has {columns} by {rows} pixels, but may have {MOST_PIXELS} in all")
-    })?;
-    if count * reader.info().bits_per_pixel() as u64 / 8 > BEST_COMPRESSION * bytes.len() as u64 {
-        return Err(format!("it is too short for its {columns} by {rows} pixels"));
-    }
-    let mut samples = vec![0; size];
-    let frame = reader.next_frame(&mut samples).map_err(damaged)?;
-    let channels = frame.color_type.samples();
-    let (pixels, has_alpha) =
-        (samples[..frame.buffer_size()].chunks_exact(channels), channels.is_multiple_of(2));
-    let is_cut_out = has_alpha && pixels.clone().any(|pixel| pixel[channels - 1] == 0);
-    let colours = channels - usize::from(has_alpha);
-    let shade = |pixel: &[u8]| {
-        if is_cut_out && pixel[colours] < 32 {
-            Shade::Clear
-        } else if pixel[..colours].iter().any(|&sample| sample < 128) {
-            Shade::Dark
-        } else {
-            Shade::Pale
+/// The pixels of a PNG, with eight bits to a sample.
+pub(crate) struct Picture {
+    columns: usize,
+    channels: usize,
+    samples: Vec<u8>,
+}
+
+impl Picture {
+    pub fn decode(bytes: &[u8]) -> Result<Self, String> {
+        let damaged = |error| format!("it is not a usable PNG: {error}");
+        let mut decoder = Decoder::new(Cursor::new(bytes));
+        decoder.set_transformations(Transformations::normalize_to_color8());
+        let mut reader = decoder.read_info().map_err(damaged)?;
+        let (columns, rows) = reader.info().size();
+        let count = u64::from(columns) * u64::from(rows);
+        let size =
+            reader.output_buffer_size().filter(|_| count <= MOST_PIXELS).ok_or_else(|| {
+                format!("it has {columns} by {rows} pixels, but may have {MOST_PIXELS} in all")
+            })?;
+        if count * reader.info().bits_per_pixel() as u64 / 8 > BEST_COMPRESSION * bytes.len() as u64
+        {
+            return Err(format!("it is too short for its {columns} by {rows} pixels"));
         }
-    };
-    Ok((frame.width as usize, pixels.map(shade).collect()))
+        let mut samples = vec![0; size];
+        let frame = reader.next_frame(&mut samples).map_err(damaged)?;
+        samples.truncate(frame.buffer_size());
+        Ok(Self { columns: frame.width as usize, channels: frame.color_type.samples(), samples })
+    }
+
+    /// The red, green and blue of each pixel, row by row. `None` for one that is cut out.
+    pub fn colours(&self) -> impl Iterator<Item = Option<[u8; 3]>> {
+        let (pixels, last) = (self.samples.chunks_exact(self.channels), self.channels - 1);
+        let is_cut_out =
+            self.channels.is_multiple_of(2) && pixels.clone().any(|pixel| pixel[last] == 0);
+        pixels.map(move |pixel| match *pixel {
+            _ if is_cut_out && pixel[last] < 32 => None,
+            [red, green, blue, ..] => Some([red, green, blue]),
+            _ => Some([pixel[0]; 3]),
+        })
+    }
+
+    fn shades(&self) -> Vec<Shade> {
+        let shade = |colour: Option<[u8; 3]>| match colour {
+            None => Shade::Clear,
+            Some(colour) if colour.iter().any(|&sample| sample < 128) => Shade::Dark,
+            Some(_) => Shade::Pale,
+        };
+        self.colours().map(shade).collect()
+    }
 }

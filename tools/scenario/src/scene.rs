@@ -56,7 +56,7 @@ impl Scene {
     pub(crate) fn locate(&self, error: &ScenarioError) -> Problem {
         let origins = &self.origins;
         let entry = match error.part {
-            Part::Map => Some(&origins.map),
+            Part::Map | Part::Terrain => Some(&origins.map),
             Part::Dense => Some(&origins.dense),
             Part::Perception => Some(&origins.perception),
             Part::Profile(id) => origins.profiles.get(usize::from(id.0)),
@@ -72,11 +72,15 @@ impl Scene {
             Refusal::GoalOffMap(_) => &["goal", "goals", "to"],
             Refusal::InsideWall(_) => &["places", "at", "to"],
             Refusal::CrowdTooLarge { .. } => &["count"],
+            _ if error.part == Part::Terrain => &["terrain", "terrain_property"],
             _ => &["rect", "polygon", "wkt", "file"],
         };
         let entry = entry.unwrap_or(&origins.settings);
         match (error.part, &error.cause) {
             (Part::Map, Refusal::Degenerate) => entry.problem(keys, "no ground is left to walk on"),
+            (_, cause @ Refusal::OutOfBounds(_)) => {
+                entry.problem(keys, format_args!("{cause}; `bounds` in [map] can widen them"))
+            }
             (_, cause) => entry.problem(keys, cause),
         }
     }

@@ -1,5 +1,7 @@
 //! The tables of a scenario file, as they are written.
 
+use std::collections::BTreeMap;
+
 use lockstride::{Model, Navigation, OnArrival, QueueShape};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
@@ -78,6 +80,10 @@ pub(crate) struct Map {
     pub obstacles: Option<Words>,
     pub zones: Option<Words>,
     pub doors: Option<Words>,
+    /// For each terrain, the colours, the letters or the tile layers that have it.
+    pub terrain: Option<BTreeMap<String, Words>>,
+    pub terrain_property: Option<String>,
+    pub bounds: Option<Exactly<4>>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -121,6 +127,9 @@ pub(crate) struct Profile {
     pub horizon: Option<Number>,
     pub layers: Option<Vec<u8>>,
     pub mask: Option<Vec<u8>>,
+    pub yields_to: Option<Vec<u8>>,
+    pub flying: Option<bool>,
+    pub terrain: Option<BTreeMap<String, TerrainRule>>,
     pub priority: Option<u8>,
     pub acceleration: Option<Number>,
     pub turn_rate: Option<Number>,
@@ -167,6 +176,32 @@ pub(crate) struct Profile {
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(
+    untagged,
+    expecting = "expected \"blocked\", or a table like { cost = 5, speed_factor = 0.2 }"
+)]
+pub(crate) enum TerrainRule {
+    Word(Blocked),
+    Factors(Factors),
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Blocked {
+    Blocked,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Factors {
+    pub cost: Option<Number>,
+    pub speed_factor: Option<Number>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Preset {
     Pedestrian,
@@ -198,6 +233,7 @@ pub(crate) struct Zone {
     pub cost: Option<Number>,
     pub speed_factor: Option<Number>,
     pub exit: Option<bool>,
+    pub terrain: Option<String>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -207,6 +243,7 @@ pub(crate) struct Door {
     pub from: Exactly<2>,
     pub to: Exactly<2>,
     pub open: Option<bool>,
+    pub pass_layers: Option<Vec<u8>>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -302,6 +339,19 @@ actions! {
     Blast { at: Exactly<2>, radius: Number, speed: Number }
     Drive { agent: u32, velocity: Exactly<2> }
     AddObstacle { id: u64, rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>> }
+    AddGround { rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>> }
+    RemoveGround { rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>>, removes_bodies: Option<bool> }
+    AddZone {
+        name: String,
+        rect: Option<Exactly<4>>,
+        polygon: Option<Vec<Exactly<2>>>,
+        cost: Option<Number>,
+        speed_factor: Option<Number>,
+        exit: Option<bool>,
+        terrain: Option<String>
+    }
+    SetTerrain { zone: String, terrain: Option<String> }
+    AddDoor { name: String, from: Exactly<2>, to: Exactly<2>, open: Option<bool>, pass_layers: Option<Vec<u8>> }
     Alarm { at: Option<Exactly<2>>, radius: Option<Number>, zone: Option<String> }
     SetPanic { agents: Agents, panic: Number }
     Paint { situation: String, stroke: Vec<Exactly<2>>, radius: Number, erase: Option<bool> }
@@ -358,6 +408,13 @@ actions! {
         remove_obstacle: Option<u64>,
         open_door: Option<String>,
         close_door: Option<String>,
+        add_ground: Option<AddGround>,
+        remove_ground: Option<RemoveGround>,
+        add_zone: Option<AddZone>,
+        remove_zone: Option<String>,
+        set_terrain: Option<SetTerrain>,
+        add_door: Option<AddDoor>,
+        remove_door: Option<String>,
         alarm: Option<Alarm>,
         set_panic: Option<SetPanic>,
         fell: Option<Agents>,

@@ -1,6 +1,6 @@
 //! The tables that are lists of parameters: profiles, and the settings of a model.
 
-use lockstride::{Band, Dense, Group, Perception, Profile};
+use lockstride::{Band, Dense, Fx, Group, Perception, Profile, TerrainRule};
 
 use crate::document::Entry;
 use crate::names::Names;
@@ -28,7 +28,7 @@ pub(crate) fn profile(
     };
     profile.name = name.to_owned();
     assign! { profile, table, entry;
-        plain model navigation max_neighbors priority;
+        plain model navigation max_neighbors priority flying;
         numbers radius neighbor_distance horizon acceleration turn_rate extroversion carefulness personal_space
             detail_margin reverse_speed mass friction
     }
@@ -59,6 +59,21 @@ pub(crate) fn profile(
     }
     profile.layers = bits(entry, "layers", table.layers.as_deref())?.unwrap_or(profile.layers);
     profile.mask = bits(entry, "mask", table.mask.as_deref())?.unwrap_or(profile.mask);
+    profile.yields_to =
+        bits(entry, "yields_to", table.yields_to.as_deref())?.unwrap_or(profile.yields_to);
+    for (terrain, rule) in table.terrain.iter().flatten() {
+        let factor = |key, number| entry.number(key, number).map(|it| it.unwrap_or(Fx::ONE));
+        profile.terrain.push(match *rule {
+            schema::TerrainRule::Word(schema::Blocked::Blocked) => TerrainRule::blocked(terrain),
+            schema::TerrainRule::Factors(schema::Factors { cost, speed_factor }) => {
+                TerrainRule::new(
+                    terrain,
+                    factor("cost", cost)?,
+                    factor("speed_factor", speed_factor)?,
+                )
+            }
+        });
+    }
     Ok(profile)
 }
 
@@ -110,7 +125,11 @@ pub(crate) fn group(
 }
 
 /// Turns a list of layer numbers into a bit mask.
-fn bits(entry: &Entry, key: &str, layers: Option<&[u8]>) -> Result<Option<u32>, Problem> {
+pub(crate) fn bits(
+    entry: &Entry,
+    key: &str,
+    layers: Option<&[u8]>,
+) -> Result<Option<u32>, Problem> {
     let add =
         |all: u32, &layer: &u8| match 1u32.checked_shl(layer.into()) {
             Some(bit) => Ok(all | bit),

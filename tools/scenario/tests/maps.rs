@@ -185,6 +185,44 @@ fn a_property_blocks_from_a_tileset_in_another_file() {
     assert_eq!(drawn(load("layer = []", &files[..1])), "............");
 }
 
+/// The first letter of the terrain of each of four by three cells, or `#` where there is no ground.
+fn terrains(scene: Result<Scene, Error>) -> String {
+    let world = scene.unwrap().world().unwrap();
+    let middles = (0..12).map(|index| Vec2::new(index % 4, index / 4) + Vec2::new(0.5, 0.5));
+    middles.map(|it| if world.is_walkable(it) { &world.terrain_at(it)[..1] } else { "#" }).collect()
+}
+
+const LAKES: &str = "wwggggwggggw";
+
+#[test]
+fn a_colour_or_a_letter_names_a_terrain() {
+    let png = picture(ColorType::Rgb, BitDepth::Eight, &[0x10, 0x20, 0xcc], &[255; 3]);
+    let from_png = |keys| load(keys, &[("map", &png)]);
+    assert_eq!(terrains(from_png("")), LAKES.replace('w', "#"));
+    assert_eq!(terrains(from_png("terrain.water = '#1020CC'")), LAKES);
+    assert_refused(from_png("terrain.water = 'blue'"), "not a colour");
+    assert_refused(from_png("terrain.water = '#1020cd'"), "no cell of the map is `#1020cd`");
+
+    let grid = |keys| load(keys, &[("map", b"height 3\nwidth 4\nmap\nWX..\n..W.\n...X\n")]);
+    assert_eq!(terrains(grid("terrain.water = ['W', 'X']")), LAKES);
+    assert_refused(grid("terrain = { water = 'W', ice = 'W' }"), "given twice");
+}
+
+#[test]
+fn a_tile_layer_a_tile_or_a_zone_of_a_tiled_map_names_a_terrain() {
+    let data = |floor| layer(&format!("<data encoding='csv'>{}</data>", csv(floor)));
+    let by_layer = tmx("", &data(0).replace("Walls", "Lakes"));
+    assert_eq!(terrains(tiled("terrain.water = 'Lakes'", &by_layer)), LAKES);
+    assert_refused(tiled("terrain.water = 'Laeks'", &by_layer), "did you mean");
+
+    let tiles = "<tileset firstgid='1'><tile id='1'>
+        <properties><property name='kind' value='water'/></properties></tile></tileset>";
+    let road = "<objectgroup><object class='zone' name='a' x='10' y='0' width='20' height='10'>
+        <properties><property name='terrain' value='road'/></properties></object></objectgroup>";
+    let by_tile = tmx("", &format!("{tiles}{}{road}", data(1).replace("Walls", "Land")));
+    assert_eq!(terrains(tiled("terrain_property = 'kind'", &by_tile)), "wrrgggwggggw");
+}
+
 const OBJECTS: &str = "<objectgroup name='Obstacles'>
     <object x='10' y='0' width='5' height='10' rotation='90'/>
     <object x='20' y='0' width='10' height='10'><ellipse/></object>

@@ -2,9 +2,9 @@
 
 use lockstride::situation::Situation;
 use lockstride::{
-    Action, AgentId, ApproachTarget, Area, Command, DoorId, Fx, Goal, Group, GroupId, ObserverId,
-    ObstacleId, OnArrival, PlayerId, Profile, ProfileId, SignalId, SituationId, Spawn, Vec2,
-    ZoneId,
+    Action, AgentId, ApproachTarget, Area, Command, Door, DoorId, Fx, Goal, Group, GroupId,
+    ObserverId, ObstacleId, OnArrival, PlayerId, Profile, ProfileId, SignalId, SituationId, Spawn,
+    Vec2, Zone, ZoneId,
 };
 
 fn main() {
@@ -32,6 +32,11 @@ fn main() {
         range: fx(2.0),
         min_range: fx(min_range),
     };
+    let mut pond = Zone::new("pond", corners());
+    (pond.terrain, pond.cost, pond.speed_factor, pond.exit) =
+        (Some("water".into()), fx(2.0), fx(0.5), true);
+    let mut gate = Door::new("gate", Vec2::ZERO, point);
+    (gate.open, gate.pass_layers) = (false, 6);
     let actions = [
         Action::Spawn(spawn),
         Action::Remove { agents: agents() },
@@ -95,6 +100,14 @@ fn main() {
         Action::FormationFacing { agents: agents(), to: point, facing: Vec2::new(1, 0) },
         Action::Impulse { agents: agents(), velocity: point },
         Action::Blast { at: point, radius: fx(0.75), speed: fx(6.0) },
+        Action::AddGround { outline: corners() },
+        Action::RemoveGround { outline: corners(), removes_bodies: true },
+        Action::AddZone { id: ZoneId(5), zone: pond.into() },
+        Action::RemoveZone { id: ZoneId(5) },
+        Action::SetTerrain { zone: ZoneId(5), terrain: Some("ice".into()) },
+        Action::SetTerrain { zone: ZoneId(5), terrain: None },
+        Action::AddDoor { id: DoorId(7), door: gate.into() },
+        Action::RemoveDoor { id: DoorId(7) },
     ];
     let mut bytes = Vec::new();
     Command::encode(

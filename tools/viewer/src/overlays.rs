@@ -1,7 +1,7 @@
 //! What is drawn under the agents, as lines and polygons for the page and for pictures alike.
 
 use lockstride::situation::Layer;
-use lockstride::{Action, AgentId, DoorId, Fx, Goal, Polygon, Vec2, World};
+use lockstride::{Action, AgentId, Fx, Goal, Polygon, TerrainName, Vec2, World};
 use serde::Serialize;
 
 use crate::colours::KINDS;
@@ -66,14 +66,30 @@ fn runs(layer: &Layer) -> Vec<Vec<Vec2>> {
         .collect()
 }
 
-/// The map, the zones, the situations and the walls, from the bottom up.
+/// A colour for a terrain. Only the commonest names have one that suits them.
+fn terrain_colour(name: &str) -> [u8; 4] {
+    match name {
+        TerrainName::GROUND => FLOOR,
+        "water" => [150, 195, 235, 255],
+        "marsh" | "swamp" | "forest" => [175, 200, 160, 255],
+        "road" | "bridge" => [215, 195, 160, 255],
+        _ => tint(name.bytes().map(usize::from).sum(), 90),
+    }
+}
+
+/// The map, its terrain, the zones, the situations and the walls, from the bottom up.
 pub(crate) fn ground(world: &World) -> Vec<Drawing> {
     let scenario = world.scenario();
+    let ground = if scenario.map.polygons.is_empty() { Vec::new() } else { world.ground() };
     let mut all: Vec<_> =
-        scenario.map.polygons.iter().map(|polygon| drawing(FLOOR, 0.0, rings(polygon))).collect();
-    for zone in &scenario.zones {
+        ground.iter().map(|polygon| drawing(FLOOR, 0.0, rings(polygon))).collect();
+    for area in &scenario.terrain {
+        all.push(drawing(terrain_colour(&area.terrain), 0.0, rings(&area.polygon)));
+    }
+    for (_, zone) in world.zones() {
+        let plain = if zone.cost > 1 { [90, 90, 100, 40] } else { [230, 190, 70, 28] };
         all.push(drawing(
-            if zone.cost > 1 { [90, 90, 100, 40] } else { [230, 190, 70, 28] },
+            zone.terrain.as_deref().map_or(plain, terrain_colour),
             0.0,
             [zone.outline.clone()],
         ));
@@ -84,7 +100,10 @@ pub(crate) fn ground(world: &World) -> Vec<Drawing> {
         all.push(drawing(
             colour(150),
             1.0,
-            situation.zone.map(|zone| closed(scenario.zones[zone.0 as usize].outline.clone())),
+            situation
+                .zone
+                .and_then(|zone| world.zone(zone))
+                .map(|zone| closed(zone.outline.clone())),
         ));
         all.push(drawing(
             colour(200),
@@ -95,8 +114,7 @@ pub(crate) fn ground(world: &World) -> Vec<Drawing> {
     all.extend(world.obstacles().map(|(_, rings)| drawing(SOLID, 0.0, rings)));
     all.push(drawing([45, 50, 60, 255], 1.5, world.walls()));
     for (open, colour) in [(true, [0, 158, 115, 160]), (false, [200, 40, 70, 255])] {
-        let doors =
-            (0..).zip(&scenario.doors).filter(|&(id, _)| world.is_open(DoorId(id)) == Some(open));
+        let doors = world.doors().filter(|&(id, _)| world.is_open(id) == Some(open));
         all.push(drawing(colour, 3.0, doors.map(|(_, door)| [door.from, door.to])));
     }
     let cross =
@@ -196,6 +214,7 @@ pub(crate) fn overlay(world: &World, name: &str, agent: Option<AgentId>) -> Opti
 pub(crate) fn bounds(world: &World) -> [f32; 4] {
     let scenario = world.scenario();
     let mut points: Vec<Vec2> = world.walls().flatten().collect();
+    points.extend(scenario.bounds.into_iter().flatten());
     if scenario.map.polygons.is_empty() {
         points.extend(scenario.zones.iter().flat_map(|zone| zone.outline.iter().copied()));
         let goal = |agent| {

@@ -16,7 +16,7 @@ import {
   word,
   xy,
 } from "./border.js";
-import { FightCommands } from "./fights.js";
+import { EditCommands } from "./edits.js";
 
 /** @import { Goal, Point, Stop } from "./border.js" */
 /** @import { Scenario } from "./scenario.js" */
@@ -28,7 +28,7 @@ import { FightCommands } from "./fights.js";
  */
 
 /** A list of commands. A method that is named for a command appends it. */
-export class Commands extends FightCommands {
+export class Commands extends EditCommands {
   constructor() {
     super(getWord("ls_commands_new"));
   }

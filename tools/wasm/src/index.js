@@ -15,5 +15,6 @@ export { World } from "./world.js";
 /** @typedef {import("./fights.js").ApproachTarget} ApproachTarget */
 /** @typedef {import("./bodies.js").Bodies} Bodies */
 /** @typedef {import("./bodies.js").BodyHit} BodyHit */
+/** @typedef {import("./map.js").MapView} MapView */
 /** @typedef {import("./match.js").MatchSettings} MatchSettings */
 /** @typedef {import("./match.js").Notice} Notice */

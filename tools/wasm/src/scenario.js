@@ -109,6 +109,55 @@ export class Scenario extends Handle {
   }
 
   /**
+   * Sets the layers that pass a door even while it is shut, a bit each.
+   * @param {number} door
+   * @param {number} layers
+   */
+  setPassLayers(door, layers) {
+    call("ls_scenario_set_pass_layers", this.handle, word(door), word(layers));
+  }
+
+  /**
+   * Gives the ground within an outline a terrain, over any that it has so far.
+   * @param {string} terrain
+   * @param {readonly Point[]} outline
+   */
+  addTerrain(terrain, outline) {
+    call("ls_scenario_add_terrain", this.handle, text(terrain), ...points(outline));
+  }
+
+  /**
+   * The same for the cells of a grid that are not zero, row after row.
+   * @param {string} terrain
+   * @param {Point} corner
+   * @param {number} cellSize
+   * @param {number} columns
+   * @param {Uint8Array} cells
+   */
+  addTerrainGrid(terrain, corner, cellSize, columns, cells) {
+    const grid = [...xy(corner), real(cellSize), word(columns), ...blob(cells)];
+    call("ls_scenario_add_terrain_grid", this.handle, text(terrain), ...grid);
+  }
+
+  /**
+   * Gives a zone a terrain, or none.
+   * @param {number} zone
+   * @param {string} [terrain]
+   */
+  setTerrain(zone, terrain = "") {
+    call("ls_scenario_set_terrain", this.handle, word(zone), text(terrain));
+  }
+
+  /**
+   * Has the map's bounds take in a box. Ground can be added only within them.
+   * @param {Point} a
+   * @param {Point} b
+   */
+  setBounds(a, b) {
+    call("ls_scenario_set_bounds", this.handle, ...xy(a), ...xy(b));
+  }
+
+  /**
    * Adds or replaces a profile, given the lines of its table, and returns its id.
    * @param {string} name
    * @param {string} keys

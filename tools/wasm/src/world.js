@@ -22,6 +22,7 @@ import {
   word,
   xy,
 } from "./border.js";
+import { getHit, getPath, MapView } from "./map.js";
 import {
   AGENT_BYTES,
   ORDER_BYTES,
@@ -229,8 +230,7 @@ export class World extends Handle {
    * @param {Point} to
    */
   castRay(from, to) {
-    const view = maybe(() => get("ls_world_cast_ray", 40, this.handle, ...xy(from), ...xy(to)));
-    return view && { point: readPoint(view), normal: readPoint(view, 16), distance: view.getFloat64(32, true) };
+    return getHit("ls_world_cast_ray", this.handle, ...xy(from), ...xy(to));
   }
 
   /**
@@ -257,10 +257,55 @@ export class World extends Handle {
    * @param {number} radius
    */
   findPath(from, goal, radius) {
-    const path = maybe(() =>
-      borrow("ls_world_find_path", 16, [this.handle, ...xy(from), ...goals(goal), real(radius)], true),
-    );
-    return path && { points: each(path.bytes, 16, readPoint), reachesGoal: path.flag };
+    return getPath("ls_world_find_path", this.handle, ...xy(from), ...goals(goal), real(radius));
+  }
+
+  /**
+   * The map as the agents of a profile meet it, with their own radius unless another is given.
+   * @param {number} profile
+   * @param {number} [radius]
+   */
+  mapFor(profile, radius = 0) {
+    return new MapView(this, profile, radius);
+  }
+
+  /**
+   * The name of the terrain at a point.
+   * @param {Point} point
+   */
+  terrainAt(point) {
+    return readText(list("ls_world_terrain_at", 1, this.handle, ...xy(point)));
+  }
+
+  /** The lowest and the highest corner of the box that ground, goals and flyers stay within. */
+  bounds() {
+    return each(list("ls_world_bounds", 16, this.handle), 16, readPoint);
+  }
+
+  /**
+   * The id of the first zone with this name, which a command may have added.
+   * @param {string} name
+   */
+  findZone(name) {
+    return maybe(() => getWord("ls_world_find_zone", this.handle, text(name)));
+  }
+
+  /**
+   * The same for a door.
+   * @param {string} name
+   */
+  findDoor(name) {
+    return maybe(() => getWord("ls_world_find_door", this.handle, text(name)));
+  }
+
+  /** The id after the highest that a zone has had. */
+  freeZoneId() {
+    return getWord("ls_world_free_zone_id", this.handle);
+  }
+
+  /** The id after the highest that a door has had. */
+  freeDoorId() {
+    return getWord("ls_world_free_door_id", this.handle);
   }
 
   /**

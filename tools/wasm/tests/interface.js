@@ -68,6 +68,14 @@ function everyCommand() {
   list.formationFacing(agents, point, [1, 0]);
   list.impulse(agents, point);
   list.blast(point, 0.75, 6);
+  list.addGround(corners);
+  list.removeGround(corners, true);
+  list.addZone(5, "pond", corners, { terrain: "water", cost: 2, speedFactor: 0.5, isExit: true });
+  list.removeZone(5);
+  list.setTerrain(5, "ice");
+  list.setTerrain(5);
+  list.addDoor(7, "gate", [0, 0], point, { open: false, passLayers: 6 });
+  list.removeDoor(7);
   return Array.from(list.encode(), (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
@@ -81,6 +89,32 @@ function comes(world, list, kind) {
     if (world.events().some((event) => event.kind === kind && event.agent === 0)) return true;
   }
   return false;
+}
+
+function testTerrain() {
+  const scenario = Scenario.parse(
+    "map.wkt = 'POLYGON ((0 0, 10 0, 10 10, 0 10))'\nprofile.default.terrain.water = 'blocked'\n" +
+      "zone.river.rect = [4, 0, 6, 10]\ndoor.gate = { from = [8, 0], to = [8, 10], open = false }",
+  );
+  const cave = rect(10, 0, 12, 2);
+  scenario.setBounds([0, 0], [20, 10]);
+  scenario.addTerrainGrid("marsh", [0, 0], 1, 2, Uint8Array.of(0, 1));
+  scenario.addTerrain("sand", cave);
+  scenario.setTerrain(0, "water");
+  scenario.setPassLayers(0, 1);
+  const [world, list] = [World.create(scenario), new Commands()];
+  const map = world.mapFor(0);
+  expect([world.terrainAt([1.5, 0.5]), world.bounds()], ["marsh", [0, 0, 20, 10]]);
+  expect([map.isWalkable([5, 5]), map.castRay([1, 5], [9, 5]).distance, map.walls().length], [false, 3, 16]);
+  expect(Math.round(world.mapFor(0, 1).nearestWalkable([4.5, 5])[0]), 3);
+
+  list.setTerrain(0);
+  list.addGround(cave);
+  list.addZone(world.freeZoneId(), "cave", cave);
+  list.addDoor(world.freeDoorId(), "hatch", [11, 0], [11, 1]);
+  world.step(list);
+  expect([world.findZone("cave"), world.findDoor("hatch"), world.terrainAt([11, 1])], [1, 1, "sand"]);
+  expect([map.isWalkable([11.5, 0.5]), map.findPath([1, 5], { at: [9, 5] }).points], [true, [1, 5, 9, 5]]);
 }
 
 function testAFight() {
@@ -191,6 +225,7 @@ function testAMatch() {
 await init();
 export const commands = everyCommand();
 testAFight();
+testTerrain();
 testTheSpatialIndex();
 testSpawnReceipts();
 testTheBacklog();

@@ -18,6 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::api::error::{Refusal, check_count, check_optional, check_range};
 use crate::api::limits;
+use crate::api::terrain::TerrainRule;
 use crate::base::math::{Fx, ratio};
 
 /// A kind of agent. The default is a person of radius 0.25 m who walks at 1.4 m/s.
@@ -102,6 +103,14 @@ pub struct Profile {
     pub slopes: Slopes,
     /// How the agent panics and falls, and what it knows of the building.
     pub temper: Temper,
+    /// What each terrain means for the agent. One with no rule costs 1, and is crossed at full speed.
+    pub terrain: Vec<TerrainRule>,
+    /// Whether the agent passes over walls, obstacles, doors and terrain, and meets only other flyers. It
+    /// stays within the map's [bounds](crate::Scenario::bounds).
+    pub flying: bool,
+    /// The layers that the agent steps aside for while it is at rest; all by default. To an agent on none of
+    /// them it stands firm, as if it held.
+    pub yields_to: u32,
 }
 
 /// A level of detail: the steering model for agents that are far from every observer.
@@ -200,6 +209,9 @@ impl Profile {
             forces: Forces::default(),
             slopes: Slopes::default(),
             temper: Temper::default(),
+            terrain: Vec::new(),
+            flying: false,
+            yields_to: u32::MAX,
         }
     }
 
@@ -247,6 +259,7 @@ impl Profile {
         })?;
         check_range("detail_margin", self.detail_margin, limits::NEIGHBOR_DISTANCE)?;
         self.temper.check()?;
+        TerrainRule::check_all(&self.terrain)?;
         check_range("radius", self.radius, limits::RADIUS)?;
         check_range("speed", *self.speed.start(), limits::SPEED)?;
         check_range("speed", *self.speed.end(), *self.speed.start()..=*limits::SPEED.end())?;

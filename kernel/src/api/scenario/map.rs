@@ -53,6 +53,12 @@ impl Polygon {
         Self { outline: public(&shape[0]), holes: shape[1..].iter().map(public).collect() }
     }
 
+    /// What the polygon covers, with no crossings.
+    pub(crate) fn shapes(&self) -> Vec<Shape> {
+        let rings: Vec<Vec<Point>> = self.rings().map(|ring| anticlockwise(ring)).collect();
+        shapes::difference([&rings[0][..]], rings[1..].iter().map(Vec::as_slice))
+    }
+
     fn rings(&self) -> impl Iterator<Item = &Vec<Vec2>> {
         core::iter::once(&self.outline).chain(&self.holes)
     }
@@ -121,17 +127,6 @@ impl Map {
         Ok(Self::new(shapes::union(runs.iter().map(|run| &run[..])).iter().map(Polygon::of)))
     }
 
-    pub(super) fn check(&self) -> Result<(), Refusal> {
-        let rings = || self.polygons.iter().flat_map(Polygon::rings);
-        check_count(
-            "the number of corners",
-            rings().map(Vec::len).sum(),
-            0..=limits::MAP_VERTICES,
-        )?;
-        check_points(rings().flatten())?;
-        check_crossings(rings().map(Vec::as_slice), limits::MAP_CROSSINGS)
-    }
-
     /// The walkable area with no overlaps or crossings.
     pub(crate) fn shapes(&self) -> Vec<Shape> {
         if self.polygons.is_empty() {
@@ -140,11 +135,20 @@ impl Map {
         }
         let mut parts = Vec::new();
         for part in &self.polygons {
-            let rings: Vec<Vec<Point>> = part.rings().map(|ring| anticlockwise(ring)).collect();
-            parts.extend(shapes::difference([&rings[0][..]], rings[1..].iter().map(Vec::as_slice)));
+            parts.extend(part.shapes());
         }
         if self.polygons.len() == 1 { parts } else { shapes::union(shapes::rings(&parts)) }
     }
+}
+
+/// Checks the polygons of a map, or those of its terrain.
+pub(super) fn check_polygons<'a>(
+    polygons: impl Iterator<Item = &'a Polygon> + Clone,
+) -> Result<(), Refusal> {
+    let rings = || polygons.clone().flat_map(Polygon::rings);
+    check_count("the number of corners", rings().map(Vec::len).sum(), 0..=limits::MAP_VERTICES)?;
+    check_points(rings().flatten())?;
+    check_crossings(rings().map(Vec::as_slice), limits::MAP_CROSSINGS)
 }
 
 /// Converts `ring`, and makes it run anticlockwise. Overlapping holes that ran opposite ways would

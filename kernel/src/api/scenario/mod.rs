@@ -22,6 +22,7 @@ use super::ids::{DoorId, MotionId, ProfileId, SignalId, SituationId, ZoneId};
 use super::limits;
 use super::profile::Profile;
 use super::situation::{Signal, Situation};
+use super::terrain::{TerrainArea, TerrainName};
 use crate::base::math::{Fx, Vec2};
 
 /// Everything that is known before the first tick.
@@ -83,6 +84,12 @@ pub struct Scenario {
     pub motions: Vec<Motion>,
     /// On/off values that situations can sense and commands can set.
     pub signals: Vec<Signal>,
+    /// The terrain that the map starts with. Where areas overlap the last counts, and a zone's terrain lies
+    /// over them all.
+    pub terrain: Vec<TerrainArea>,
+    /// Two opposite corners of a box that the map's bounds take in, besides the map itself. Ground can be
+    /// added, goals can lie and flyers can fly only within the bounds.
+    pub bounds: Option<[Vec2; 2]>,
 }
 
 impl Default for Scenario {
@@ -101,6 +108,8 @@ impl Default for Scenario {
             perception: Perception::default(),
             motions: Motion::defaults(),
             signals: Vec::new(),
+            terrain: Vec::new(),
+            bounds: None,
         }
     }
 }
@@ -157,10 +166,6 @@ impl Scenario {
         self.schedule.push((tick, command.into()));
     }
 
-    pub(crate) fn check_zone(&self, zone: ZoneId) -> Result<(), Refusal> {
-        self.zones.get(zone.0 as usize).map(drop).ok_or(Refusal::NoZone(zone))
-    }
-
     pub(crate) fn check_signal(&self, signal: SignalId) -> Result<(), Refusal> {
         self.signals.get(signal.0 as usize).map(drop).ok_or(Refusal::NoSignal(signal))
     }
@@ -187,7 +192,12 @@ impl Scenario {
             ))
             .and(check_range("search_budget", self.search_budget.unwrap_or(1), 1..=u32::MAX))
             .map_err(at(Part::Settings))?;
-        self.map.check().map_err(at(Part::Map))?;
+        map::check_polygons(self.map.polygons.iter())
+            .and(check_points(self.bounds.iter().flatten()))
+            .map_err(at(Part::Map))?;
+        (self.terrain.iter().try_for_each(|area| area.terrain.check()))
+            .and_then(|()| map::check_polygons(self.terrain.iter().map(|area| &area.polygon)))
+            .map_err(at(Part::Terrain))?;
         self.dense.check().map_err(at(Part::Dense))?;
         self.perception.check().map_err(at(Part::Perception))?;
         for (id, profile) in (0..).zip(&self.profiles) {
@@ -209,10 +219,23 @@ impl Scenario {
     }
 }
 
+/// What a command or a save may refer to: the scenario's items, but for the zones, which come and go.
+#[derive(Clone, Copy)]
+pub(crate) struct Defined<'a> {
+    pub scenario: &'a Scenario,
+    pub has_zone: &'a dyn Fn(ZoneId) -> bool,
+}
+
+impl Defined<'_> {
+    pub fn check_zone(&self, zone: ZoneId) -> Result<(), Refusal> {
+        if (self.has_zone)(zone) { Ok(()) } else { Err(Refusal::NoZone(zone)) }
+    }
+}
+
 /// An area to spawn in, to go to, to watch, or that is harder or easier to cross.
 ///
 /// Where zones overlap, the last one with a cost other than 1 decides the cost, and likewise for
-/// the speed factor.
+/// the speed factor and the terrain.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Zone {
@@ -227,17 +250,20 @@ pub struct Zone {
     /// Whether the zone is a way out. An agent that panics with no order flees to one that it knows, and
     /// leaves the world there. Off by default.
     pub exit: bool,
+    /// The terrain in the zone. By default it has whatever lies beneath.
+    pub terrain: Option<TerrainName>,
 }
 
 impl Zone {
     /// A zone that changes neither paths nor speeds.
     pub fn new(name: impl Into<String>, outline: impl Into<Vec<Vec2>>) -> Self {
         let (name, outline) = (name.into(), outline.into());
-        Self { name, outline, cost: Fx::ONE, speed_factor: Fx::ONE, exit: false }
+        Self { name, outline, cost: Fx::ONE, speed_factor: Fx::ONE, exit: false, terrain: None }
     }
 
-    fn check(&self) -> Result<(), Refusal> {
+    pub(crate) fn check(&self) -> Result<(), Refusal> {
         map::check_outline(&self.outline)?;
+        self.terrain.iter().try_for_each(TerrainName::check)?;
         check_range("cost", self.cost, limits::ZONE_COST)?;
         check_range("speed_factor", self.speed_factor, limits::SPEED_FACTOR)
     }
@@ -255,15 +281,17 @@ pub struct Door {
     pub to: Vec2,
     /// Whether the door starts open.
     pub open: bool,
+    /// The [layers](Profile::layers) that pass even while the door is shut, a bit each; none by default.
+    pub pass_layers: u32,
 }
 
 impl Door {
     /// A door that is open at first.
     pub fn new(name: impl Into<String>, from: Vec2, to: Vec2) -> Self {
-        Self { name: name.into(), from, to, open: true }
+        Self { name: name.into(), from, to, open: true, pass_layers: 0 }
     }
 
-    fn check(&self) -> Result<(), Refusal> {
+    pub(crate) fn check(&self) -> Result<(), Refusal> {
         check_points([&self.from, &self.to])?;
         if self.from == self.to { Err(Refusal::Degenerate) } else { Ok(()) }
     }

@@ -1,26 +1,26 @@
 //! Validation of situations. One may come from another player, and a tick relies on these checks.
 
-use super::Scenario;
+use super::Defined;
 use crate::api::error::{Refusal, check_count, check_optional, check_points, check_range};
 use crate::api::limits;
 use crate::api::situation::{Behavior, Effect, Reading, Rule, Sensor, Situation, Target, Value};
 
 impl Situation {
-    pub(crate) fn check(&self, scenario: &Scenario) -> Result<(), Refusal> {
-        self.zone.map_or(Ok(()), |zone| scenario.check_zone(zone))?;
+    pub(crate) fn check(&self, defined: Defined<'_>) -> Result<(), Refusal> {
+        self.zone.map_or(Ok(()), |zone| defined.check_zone(zone))?;
         self.layer.check()?;
         check_count("the number of places", self.places.len(), 0..=limits::POLYGON_VERTICES)?;
         check_points(&self.places)?;
         check_range("spacing", self.spacing, limits::SPACING)?;
         check_optional("patience", self.patience, limits::TIMER)?;
-        scenario.check_motions(&self.motions)?;
+        defined.scenario.check_motions(&self.motions)?;
         check_count("the number of sensors", self.sensors.len(), 0..=limits::RULES)?;
-        self.sensors.iter().try_for_each(|sensor| sensor.check(scenario))?;
+        self.sensors.iter().try_for_each(|sensor| sensor.check(defined))?;
         check_count("the number of rules", self.rules.len(), 0..=limits::RULES)?;
-        self.rules.iter().try_for_each(|rule| self.check_rule(rule, scenario))
+        self.rules.iter().try_for_each(|rule| self.check_rule(rule, defined))
     }
 
-    fn check_rule(&self, rule: &Rule, scenario: &Scenario) -> Result<(), Refusal> {
+    fn check_rule(&self, rule: &Rule, defined: Defined<'_>) -> Result<(), Refusal> {
         let parts = rule.conditions.len()
             + rule.effects.len()
             + rule.behaviors.len()
@@ -51,50 +51,51 @@ impl Situation {
                 Effect::Release => {}
             }
         }
-        rule.behaviors.iter().try_for_each(|behavior| behavior.check(scenario))
+        rule.behaviors.iter().try_for_each(|behavior| behavior.check(defined))
     }
 }
 
 impl Sensor {
-    fn check(self, scenario: &Scenario) -> Result<(), Refusal> {
+    fn check(self, defined: Defined<'_>) -> Result<(), Refusal> {
         match self {
             Self::Empty(target, radius) => {
-                target.check(scenario).and(check_range("radius", radius, limits::NEIGHBOR_DISTANCE))
+                target.check(defined).and(check_range("radius", radius, limits::NEIGHBOR_DISTANCE))
             }
-            Self::Proximity(target) => target.check(scenario),
-            Self::Signal(signal) => scenario.check_signal(signal),
-            Self::Agent(_, Reading::Doing(motion)) => scenario.check_motions(&[motion]),
+            Self::Proximity(target) => target.check(defined),
+            Self::Signal(signal) => defined.scenario.check_signal(signal),
+            Self::Agent(_, Reading::Doing(motion)) => defined.scenario.check_motions(&[motion]),
             Self::Agent(..) => Ok(()),
         }
     }
 }
 
 impl Target {
-    fn check(self, scenario: &Scenario) -> Result<(), Refusal> {
+    fn check(self, defined: Defined<'_>) -> Result<(), Refusal> {
         match self {
             Self::Point(point) => check_points([&point]),
-            Self::Zone(zone) => scenario.check_zone(zone),
+            Self::Zone(zone) => defined.check_zone(zone),
             _ => Ok(()),
         }
     }
 }
 
 impl Behavior {
-    fn check(&self, scenario: &Scenario) -> Result<(), Refusal> {
+    fn check(&self, defined: Defined<'_>) -> Result<(), Refusal> {
         match *self {
             Self::Obstacle(slope)
             | Self::Target(slope)
             | Self::Overlap(slope)
             | Self::DontTurn(slope) => check_range("slope", slope, limits::SLOPE),
-            Self::Prefer(ref motions, slope) => {
-                scenario.check_motions(motions).and(check_range("slope", slope, limits::SLOPE))
-            }
+            Self::Prefer(ref motions, slope) => defined
+                .scenario
+                .check_motions(motions)
+                .and(check_range("slope", slope, limits::SLOPE)),
             Self::Forbid(ref motions) | Self::Perform(ref motions) => {
-                scenario.check_motions(motions)
+                defined.scenario.check_motions(motions)
             }
-            Self::Go(target) | Self::Face(target) => target.check(scenario),
+            Self::Go(target) | Self::Face(target) => target.check(defined),
             Self::Speed(factor) => check_range("speed", factor, limits::SPEED_FACTOR),
-            Self::StayIn(Some(zone)) | Self::KeepOut(zone) => scenario.check_zone(zone),
+            Self::StayIn(Some(zone)) | Self::KeepOut(zone) => defined.check_zone(zone),
             Self::StayIn(None) | Self::Wait | Self::Wander => Ok(()),
         }
     }

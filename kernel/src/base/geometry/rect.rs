@@ -10,6 +10,12 @@ pub(crate) struct Rect {
     pub max: Point,
 }
 
+impl Default for Rect {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
 impl Rect {
     /// Contains nothing, and is the identity of [`union`](Self::union).
     pub const EMPTY: Self =
@@ -61,6 +67,19 @@ impl Rect {
     #[inline]
     pub fn clamp(self, point: Point) -> Point {
         Point::new(point.x.max(self.min.x).min(self.max.x), point.y.max(self.min.y).min(self.max.y))
+    }
+
+    /// The columns and rows that the box spans, in a grid whose cells are 2^`shift` raw units wide.
+    #[inline]
+    pub fn cells(self, shift: u32) -> Self {
+        let cell = |point: Point| Point::new(point.x >> shift, point.y >> shift);
+        Self { min: cell(self.min), max: cell(self.max) }
+    }
+
+    /// The distance between the nearest points of two boxes.
+    pub fn distance_to(self, other: Self) -> Length {
+        let ours = self.clamp(other.min);
+        (other.clamp(ours) - ours).length()
     }
 
     pub fn size(self) -> Point {

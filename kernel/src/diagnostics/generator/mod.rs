@@ -6,6 +6,7 @@ mod groups;
 mod models;
 mod profiles;
 mod situations;
+mod terrain;
 mod tight;
 mod traffic;
 
@@ -18,6 +19,15 @@ use crate::api::{
 use crate::base::geometry::{Point, Rect};
 use crate::base::math::{Angle, Fx, Vec2, ratio};
 use crate::world::World;
+
+/// Which of the features that came after the first release a game may have.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extras {
+    None,
+    /// It has terrain and edits of the map, and no others.
+    Terrain,
+    All,
+}
 
 /// Draws a random scenario, and commands for it, from a source of small numbers.
 pub(super) struct Generator<'a> {
@@ -245,7 +255,7 @@ impl<'a> Generator<'a> {
     }
 
     /// A scenario, and the commands of each tick.
-    pub fn game(mut self, with_upgrades: bool) -> (Scenario, Vec<Vec<Command>>) {
+    pub fn game(mut self, extras: Extras) -> (Scenario, Vec<Vec<Command>>) {
         self.unit = self.pick([ratio(1, 4), ratio(1, 4), ratio(1, 10), ratio(1, 2), ratio(2, 1)]);
         self.side = self.unit * self.pick([84, 56, 140]);
         self.corner = self.pick([Vec2::ZERO, Vec2::new(-7, -3), Vec2::new(7500, -7900)]);
@@ -265,11 +275,14 @@ impl<'a> Generator<'a> {
         self.add_situations(&mut scenario, &mut ticks);
         self.add_groups(&mut scenario, &mut ticks);
         self.add_detail(&mut scenario, &mut ticks);
-        if with_upgrades {
+        if extras == Extras::All {
             self.add_upgrades(&scenario, &mut ticks);
             self.add_fights(&mut scenario, &mut ticks);
             self.add_traffic(&mut scenario, &mut ticks);
             self.add_ways_out(&mut scenario, &mut ticks);
+        }
+        if extras == Extras::Terrain || (extras == Extras::All && self.one_in(2)) {
+            self.add_terrain(&mut scenario, &mut ticks);
         }
         (scenario, ticks)
     }

@@ -8,7 +8,7 @@ use core::cmp::Reverse;
 use super::guide::{Guide, Source, Window, price};
 use crate::base::geometry::{Point, Segment, polygon};
 use crate::base::units::{Length, METRE, mm};
-use crate::map::{Clearance, Terrain};
+use crate::map::Terrain;
 use crate::path::mesh::Mesh;
 
 /// A ray of zero length, which leaves its side of a window unbounded.
@@ -17,23 +17,27 @@ const OPEN: Segment = Segment { a: Point::ZERO, b: Point::ZERO };
 /// ends of the parts.
 const BENDS: i32 = 8;
 
-/// The working state of the search that builds a [`Guide`].
-pub(super) struct Flood<'a> {
-    guide: &'a mut Guide,
-    mesh: &'a Mesh,
-    terrain: &'a Terrain,
-    /// A point within this distance of a wall may be a corner of the mesh's boundary.
-    near_wall: Length,
-    /// The open list: sources not yet expanded, each with a cell that it is in.
-    open: BinaryHeap<Reverse<(Source, u32)>>,
+/// What the search that builds a [`Guide`] keeps while it pauses.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Frontier {
+    /// The open list: sources not yet expanded, each with the rank and the index of a cell that it is in.
+    open: BinaryHeap<Reverse<(Source, u64, u32)>>,
     /// The lowest cost at which each point has been queued as a source, indexed by `wall_side + 1`.
     offers: BTreeMap<Point, [i64; 3]>,
     /// For each face, the lowest known cost at each of its two ends.
     ends: Vec<[i64; 2]>,
+}
+
+/// That search, while it runs.
+pub(super) struct Flood<'a> {
+    guide: &'a mut Guide,
+    frontier: &'a mut Frontier,
+    mesh: &'a Mesh,
+    terrain: &'a Terrain,
+    /// A point within this distance of a wall may be a corner of the mesh's boundary.
+    near_wall: Length,
     /// Windows still to be passed through their cell's faces, as `(cell, window, faces passed)`.
     stack: Vec<(u32, Window, usize)>,
-    /// The result: every window found, with its cell.
-    lit: Vec<(u32, Window)>,
 }
 
 /// Whether one cost is below another by more than rounding.
@@ -41,45 +45,46 @@ fn beats(one: i64, other: i64) -> bool {
     one < other - other / 4096 - i64::from(mm(2))
 }
 
-impl<'a> Flood<'a> {
-    /// Fills in the sources of a guide that has its patches. Returns the windows, each with its
-    /// cell.
-    pub fn run(
-        guide: &'a mut Guide,
-        mesh: &'a Mesh,
-        terrain: &'a Terrain,
-        clearance: Clearance,
-    ) -> Vec<(u32, Window)> {
+impl Frontier {
+    /// The start of the search for a guide that has its patches.
+    pub fn new(guide: &Guide, mesh: &Mesh) -> Self {
         let goals = (0..).zip(&guide.patches).map(|(index, patch)| {
             let point = patch.ring[0];
-            Reverse((
-                Source { cost: 0, point, wall_side: 0, onward: point, patch: Some(index) },
-                patch.cell,
-            ))
+            let source = Source { cost: 0, point, wall_side: 0, onward: point, patch: Some(index) };
+            Reverse((source, mesh.cell(patch.cell).rank, patch.cell))
         });
-        let mut flood = Self {
-            open: goals.collect(),
-            guide,
-            mesh,
-            terrain,
-            near_wall: clearance.mesh() / 8 * 9,
-            offers: BTreeMap::new(),
-            ends: alloc::vec![[i64::MAX / 2; 2]; mesh.portals.len()],
-            stack: Vec::new(),
-            lit: Vec::new(),
-        };
-        while let Some(Reverse((source, cell))) = flood.open.pop() {
+        let ends = alloc::vec![[i64::MAX / 2; 2]; mesh.portal_slots()];
+        Self { open: goals.collect(), offers: BTreeMap::new(), ends }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    /// Goes on until `guide` is whole, or has taken more work than `most`.
+    pub fn advance(&mut self, guide: &mut Guide, mesh: &Mesh, terrain: &Terrain, most: u32) {
+        let near_wall = mesh.inset / 8 * 9;
+        let mut flood =
+            Flood { guide, frontier: self, mesh, terrain, near_wall, stack: Vec::new() };
+        while flood.guide.work <= most {
+            let Some(Reverse((source, _, cell))) = flood.frontier.open.pop() else {
+                *self = Self::default();
+                return;
+            };
             let is_current = |costs: &[i64; 3]| {
                 costs[(source.wall_side + 1) as usize] == source.cost
                     && !costs.iter().any(|&cost| beats(cost, source.cost))
             };
-            if source.patch.is_some() || flood.offers.get(&source.point).is_some_and(is_current) {
+            if source.patch.is_some()
+                || flood.frontier.offers.get(&source.point).is_some_and(is_current)
+            {
                 flood.expand(source, cell);
             }
         }
-        flood.lit
     }
+}
 
+impl Flood<'_> {
     /// Adds `source` to the guide, and spreads its light from `cell` as far as it is of use.
     fn expand(&mut self, source: Source, cell: u32) {
         // A corner lights the quadrant in its shadow.
@@ -103,7 +108,7 @@ impl<'a> Flood<'a> {
         while let Some(&(cell, ..)) = self.stack.get(next).filter(|_| is_point) {
             next += 1;
             for &face in self.mesh.portals_of(cell) {
-                let (line, beyond) = self.mesh.portals[face as usize].leaving(cell);
+                let (line, beyond) = self.mesh.portal(face).leaving(cell);
                 let touches = line.side(source.point) == 0 && line.bounds().contains(source.point);
                 if touches && self.stack.iter().all(|entry| entry.0 != beyond) {
                     self.stack.push((beyond, window, 0));
@@ -117,8 +122,8 @@ impl<'a> Flood<'a> {
         self.stack.retain(|&(cell, ..)| source.wall_side == 0 || shows(cell));
 
         while let Some((cell, window, depth)) = self.stack.pop() {
-            self.lit.push((cell, window));
-            for &face in self.mesh.portals_of(cell).iter().filter(|_| depth < self.mesh.cells.len())
+            self.guide.add(cell, window);
+            for &face in self.mesh.portals_of(cell).iter().filter(|_| depth < self.mesh.cell_count)
             {
                 if let Some((beyond, window)) = self.pass(&source, is_point, cell, window, face) {
                     self.stack.push((beyond, window, depth + 1));
@@ -138,7 +143,7 @@ impl<'a> Flood<'a> {
         window: Window,
         face: u32,
     ) -> Option<(u32, Window)> {
-        let portal = &self.mesh.portals[face as usize];
+        let portal = self.mesh.portal(face);
         let (line, beyond) = portal.leaving(cell);
         self.graze(source, cell, window, line, beyond);
         if (is_point && line.side(source.point) <= 0) || !spans(&window, line) {
@@ -182,7 +187,7 @@ impl<'a> Flood<'a> {
             |end: usize, ray: Segment| if seen[end] { ends[end] } else { line.crossing(ray) };
         let (edges, flip) = ([edge(0, right), edge(1, left)], usize::from(line != portal.line));
         let (costs, known) =
-            (edges.map(|edge| cost(self.guide, edge)), &mut self.ends[face as usize]);
+            (edges.map(|edge| cost(self.guide, edge)), &mut self.frontier.ends[face as usize]);
         if (0..2).any(|end| {
             beats(known[end ^ flip] + price(ends[end], edges[1 - end], rate), costs[1 - end])
         }) {
@@ -235,7 +240,8 @@ impl<'a> Flood<'a> {
 
     /// Whether a goal patch in the cell `beyond` covers the whole face `line`.
     fn is_goal_beyond(&self, line: Segment, beyond: u32) -> bool {
-        let first = self.guide.patches.partition_point(|patch| patch.cell < beyond);
+        let rank = |cell: u32| self.mesh.cell(cell).rank;
+        let first = self.guide.patches.partition_point(|patch| rank(patch.cell) < rank(beyond));
         let mut there = self.guide.patches[first..].iter().take_while(|patch| patch.cell == beyond);
         there.any(|patch| {
             [line.a, line.b]
@@ -247,13 +253,13 @@ impl<'a> Flood<'a> {
     /// Queues `point` as a source whose path goes on to `from`, if `cost` is the lowest yet for
     /// this `wall_side`.
     fn offer(&mut self, from: &Source, point: Point, cost: i64, wall_side: i32, cell: u32) {
-        let least =
-            &mut self.offers.entry(point).or_insert([i64::MAX / 2; 3])[(wall_side + 1) as usize];
+        let least = &mut self.frontier.offers.entry(point).or_insert([i64::MAX / 2; 3])
+            [(wall_side + 1) as usize];
         if cost < *least {
             *least = cost;
             let onward = self.guide.origin(from, point);
-
-            self.open.push(Reverse((Source { cost, point, wall_side, onward, patch: None }, cell)));
+            let source = Source { cost, point, wall_side, onward, patch: None };
+            self.frontier.open.push(Reverse((source, self.mesh.cell(cell).rank, cell)));
         }
     }
 }

@@ -6,10 +6,8 @@
 
 use alloc::vec::Vec;
 
-use super::flood::Flood;
 use crate::base::geometry::{Point, Segment, polygon};
 use crate::base::math::Fx;
-use crate::map::Clearance;
 use crate::path::destination::{Destination, GoalPatch};
 use crate::path::mesh::{Mesh, MeshPoint};
 
@@ -38,14 +36,13 @@ pub(super) struct Window {
 }
 
 /// The shortest paths to one goal, as the windows of each cell.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Guide {
-    /// Sorted by cell.
+    /// Sorted by the rank of the cell.
     pub patches: Vec<GoalPatch>,
     pub sources: Vec<Source>,
-    windows: Vec<Window>,
-    /// For each cell the index of its first window, and then the number of windows.
-    starts: Vec<u32>,
+    /// For each cell, in the order of their sources.
+    windows: Vec<Vec<Window>>,
     /// The number of times that a window was tested against a face, for the search budget.
     pub work: u32,
 }
@@ -99,39 +96,32 @@ impl Window {
 }
 
 impl Guide {
-    pub fn new(mesh: &Mesh, destination: Destination<'_>, clearance: Clearance) -> Self {
-        let mut guide = Self { patches: destination.patches(mesh), ..Self::default() };
-        guide.patches.sort_by_key(|patch| patch.cell);
-        let mut lit = Flood::run(&mut guide, mesh, destination.terrain, clearance);
-        lit.sort_by_key(|&(cell, _)| cell);
-        guide.starts = alloc::vec![0; mesh.cells.len() + 1];
-        for group in lit.chunk_by(|one, other| one.0 == other.0 && one.1.source == other.1.source) {
-            let first = guide.windows.len();
-            group.iter().for_each(|&(_, window)| guide.add(first, window));
-            guide.starts[group[0].0 as usize + 1] += (guide.windows.len() - first) as u32;
-        }
-        for cell in 0..mesh.cells.len() {
-            guide.starts[cell + 1] += guide.starts[cell];
-        }
-        guide
+    /// A guide that has only its patches so far.
+    pub fn new(mesh: &Mesh, destination: Destination<'_>) -> Self {
+        let mut patches = destination.patches(mesh);
+        patches.sort_by_key(|patch| mesh.cell(patch.cell).rank);
+        Self { patches, windows: alloc::vec![Vec::new(); mesh.cell_slots()], ..Self::default() }
     }
 
-    /// Adds a window, merged with any from index `first` on that share a ray with it.
-    fn add(&mut self, first: usize, mut window: Window) {
+    /// Adds a window of the latest source to a cell, merged with any of that source that share a ray with it.
+    pub fn add(&mut self, cell: u32, mut window: Window) {
+        let windows = &mut self.windows[cell as usize];
+        let first =
+            windows.iter().rposition(|it| it.source != window.source).map_or(0, |last| last + 1);
         let is_beside =
             |one: &Window, other: &Window| one.left == other.right && one.left.a != one.left.b;
-        while let Some(index) = self.windows[first..]
+        while let Some(index) = windows[first..]
             .iter()
             .position(|other| is_beside(other, &window) != is_beside(&window, other))
         {
-            let other = self.windows.swap_remove(first + index);
+            let other = windows.swap_remove(first + index);
             window = if is_beside(&other, &window) {
                 Window { right: other.right, ..window }
             } else {
                 Window { left: other.left, ..window }
             };
         }
-        self.windows.push(window);
+        windows.push(window);
     }
 
     /// The point of a source that is nearest to `point`.
@@ -148,7 +138,7 @@ impl Guide {
     pub fn crossings(&self, mesh: &Mesh, spot: MeshPoint) -> impl Iterator<Item = Leg> {
         mesh.portals_of(spot.cell).iter().filter_map(move |&face| {
             let ((line, cell), rate) =
-                (mesh.portals[face as usize].leaving(spot.cell), mesh.cell(spot.cell).cost);
+                (mesh.portal(face).leaving(spot.cell), mesh.cell(spot.cell).cost);
             let point = (mesh.cell(cell).cost != rate).then(|| line.nearest(spot.point))?;
             let leg = self.leg(mesh, MeshPoint { point, cell })?;
             Some(Leg {
@@ -164,8 +154,7 @@ impl Guide {
     /// The first leg of the cheapest path from a point; `None` if no path leads from its cell.
     #[inline]
     pub fn leg(&self, mesh: &Mesh, MeshPoint { point, cell }: MeshPoint) -> Option<Leg> {
-        let windows = &self.windows
-            [self.starts[cell as usize] as usize..self.starts[cell as usize + 1] as usize];
+        let windows = &self.windows[cell as usize];
         let way = |window: &Window| {
             let source = &self.sources[window.source as usize];
             let corner = self.origin(source, point);

@@ -10,10 +10,12 @@ mod guide;
 use alloc::sync::Arc;
 
 use super::destination::Destination;
+use super::gradual::Gradual;
 use super::mesh::{Mesh, MeshPoint};
 use crate::base::geometry::{Point, Rect, Unit};
 use crate::base::units::{Fraction, Length};
 use crate::map::{Clearance, Terrain};
+use flood::Frontier;
 use guide::{Guide, Leg};
 
 /// The gap at which costlier ground begins to repel, in clearances.
@@ -24,10 +26,11 @@ const BERTH: i32 = 2;
 const SHARPEST_TURN: Fraction = Fraction(14_849);
 
 /// A flow field: the direction to one goal from everywhere, for bodies of one clearance.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct GoalField {
     pub mesh: Arc<Mesh>,
     guide: Guide,
+    frontier: Frontier,
     clearance: Clearance,
 }
 
@@ -45,15 +48,25 @@ pub(crate) struct FieldSample {
     pub is_straight: bool,
 }
 
-impl GoalField {
-    /// `mesh` is cut into rectangles.
-    pub fn new(mesh: Arc<Mesh>, destination: Destination<'_>, clearance: Clearance) -> Self {
-        Self { guide: Guide::new(&mesh, destination, clearance), mesh, clearance }
+impl Gradual for GoalField {
+    fn work(&self) -> u32 {
+        self.guide.work
     }
 
-    /// The work of building the field, for the search budget.
-    pub fn work(&self) -> u32 {
-        self.guide.work.min(1 << 30) + 16
+    fn is_whole(&self) -> bool {
+        self.frontier.is_exhausted()
+    }
+
+    fn build(&mut self, terrain: &Terrain, most: u32) {
+        self.frontier.advance(&mut self.guide, &self.mesh, terrain, most);
+    }
+}
+
+impl GoalField {
+    /// A field that has yet to be [built](Gradual::build). `mesh` is cut into rectangles.
+    pub fn new(mesh: Arc<Mesh>, destination: Destination<'_>, clearance: Clearance) -> Self {
+        let guide = Guide::new(&mesh, destination);
+        Self { frontier: Frontier::new(&guide, &mesh), guide, mesh, clearance }
     }
 
     /// Samples the field. `None` where a body does not fit, or no path leads to the goal.
@@ -69,7 +82,7 @@ impl GoalField {
     ) -> Option<FieldSample> {
         let spot = self.mesh.nearest(point, self.clearance.mesh() / 2, |_| true)?;
         let mut leg = self.guide.leg(&self.mesh, spot)?;
-        if !terrain.zones().weighted.is_empty() {
+        if terrain.is_weighted() {
             leg = self.guide.crossings(&self.mesh, spot).fold(leg, Leg::or_cheaper);
         }
         // At a bend where the ground cost changes, aim a little beyond: an agent that overshot the
@@ -85,7 +98,7 @@ impl GoalField {
         let most =
             Fraction::ratio(self.clearance.mesh() / 2, max_step.max(self.clearance.mesh() / 2));
         repel = repel * most;
-        if repel != Fraction::ZERO && !terrain.zones().weighted.is_empty() {
+        if repel != Fraction::ZERO && terrain.is_weighted() {
             repel = repel * self.freedom(spot, guide, repel.0.signum(), reach);
         }
         Some(FieldSample {
@@ -144,7 +157,7 @@ impl GoalField {
     /// right. Returns the share of the turn that remains.
     fn freedom(&self, spot: MeshPoint, guide: Unit, push: i32, reach: Length) -> Fraction {
         let against = |&face: &u32| {
-            let (line, beyond) = self.mesh.portals[face as usize].leaving(spot.cell);
+            let (line, beyond) = self.mesh.portal(face).leaving(spot.cell);
             let offset = line.nearest(spot.point) - spot.point;
             if !offset.within(reach)
                 || self.mesh.cell(beyond).cost <= self.mesh.cell(spot.cell).cost

@@ -36,18 +36,28 @@ pub(crate) struct FirmBody {
     pub centre: Point,
     radius: Length,
     profile: u16,
+    /// Whether it is firm only to those whom its profile does not yield to.
+    is_selective: bool,
 }
 
 impl FirmBodies {
     /// Brings the index up to date. The result depends on `agents` alone.
     pub fn update(&mut self, setup: &Setup, agents: &Agents) {
         self.found.clear();
-        self.found.extend(agents.obstructing_rows(setup).map(|row| FirmBody {
+        let body = |row: usize, is_selective| FirmBody {
             id: agents.id[row],
             centre: agents.position[row],
             radius: agents.radius[row],
             profile: agents.profile[row],
-        }));
+            is_selective,
+        };
+        self.found.extend(agents.obstructing_rows(setup).map(|row| body(row, false)));
+        if setup.has_refusals {
+            let rows = (0..agents.len()).filter(|&row| agents.may_refuse_way(setup, row));
+            self.found.extend(rows.map(|row| body(row, true)));
+            self.found.sort_unstable_by_key(|body| (body.id, body.is_selective));
+            self.found.dedup_by_key(|body| body.id);
+        }
         if self.found != self.bodies {
             core::mem::swap(&mut self.found, &mut self.bodies);
             self.buckets.refill(self.bodies.iter().map(|body| body.centre));
@@ -64,11 +74,12 @@ impl FirmBodies {
     /// firm body leaves less than `gap`.
     pub fn barriers<'a>(
         &'a self,
-        terrain: &'a Terrain,
+        TickContext { setup, terrain, .. }: TickContext<'a>,
         gap: Length,
     ) -> impl Iterator<Item = (Point, bool)> + 'a {
         let mut offsets: Vec<Point> = Vec::new();
-        self.bodies.iter().map(move |body| {
+        let bars = move |body: &&FirmBody| !body.is_selective && !setup.profile(body.profile).flies;
+        self.bodies.iter().filter(bars).map(move |body| {
             let reach = body.radius + gap;
             offsets.clear();
             let mut meet = |offset: Point, reach: Length| {
@@ -77,7 +88,9 @@ impl FirmBodies {
             let around = Rect::at(body.centre).grown(reach);
             self.buckets.near(around.grown(self.largest), |index| {
                 let other = &self.bodies[index];
-                meet(other.centre - body.centre, reach + other.radius);
+                if bars(&other) {
+                    meet(other.centre - body.centre, reach + other.radius);
+                }
             });
             terrain.walls_near(around, |wall| meet(wall.nearest(body.centre) - body.centre, reach));
             let is_opposed = |one: &Point| offsets.iter().any(|other| one.dot(*other) < 0);
@@ -94,7 +107,9 @@ impl FirmBodies {
         self.bodies.iter().fold(1, |digest, body| {
             let words =
                 [body.id as i32, body.centre.x, body.centre.y, body.radius, body.profile.into()];
-            words.into_iter().fold(digest, |digest, word| mix(digest, word as u64))
+            words.into_iter().fold(digest ^ u64::from(body.is_selective), |digest, word| {
+                mix(digest, word as u64)
+            })
         })
     }
 
@@ -108,7 +123,7 @@ impl FirmBodies {
         Obstacles {
             firm: self,
             setup: context.setup,
-            terrain: context.terrain,
+            terrain: context.terrains.of(agents.profile[row]),
             id: agents.id[row],
             profile: agents.profile[row],
             radius: agents.radius[row],
@@ -167,6 +182,7 @@ impl Obstacles<'_> {
     fn counts(&self, body: &FirmBody) -> bool {
         body.id != self.id
             && self.setup.collide(self.profile, body.profile)
+            && !(body.is_selective && self.setup.yields(body.profile, self.profile))
             && self.spared.is_none_or(|(centre, radius)| {
                 !(centre - body.centre).within(self.passing(body) + radius)
             })

@@ -83,8 +83,8 @@ struct Piece {
 }
 
 impl Lattice {
-    pub fn new(mesh: Arc<Mesh>, grid: DenseGrid) -> Self {
-        let (index, cells, nodes, parts, links) = Default::default();
+    pub fn new(grid: DenseGrid) -> Self {
+        let (mesh, index, cells, nodes, parts, links) = Default::default();
         Self { mesh, grid, index, cells, nodes, parts, links }
     }
 
@@ -92,22 +92,19 @@ impl Lattice {
         self.grid.size == grid.size && self.cells.len().max(self.nodes.len()) <= MOST_CELLS
     }
 
-    /// Goes over to `mesh`, and forgets the cells in which that differs from the present one.
-    pub fn follow(&mut self, mesh: Arc<Mesh>) {
-        if Arc::ptr_eq(&self.mesh, &mesh) {
-            return;
-        }
-        let (changed, indices) = mesh.changes_from(&self.mesh);
+    /// Takes the mesh that the next search runs on, or an empty one so that the last is free to be edited.
+    pub fn set_mesh(&mut self, mesh: Arc<Mesh>) {
         self.mesh = mesh;
-        // The parts of nodes that were forgotten earlier have no index.
-        for part in &mut self.parts {
-            *part = indices.get(*part as usize).copied().unwrap_or(u32::MAX);
-        }
+    }
+
+    /// Forgets the cells in which the mesh has rebuilt `tiles`.
+    pub fn forget(&mut self, tiles: &[Rect]) {
+        let is_touched = |rect: Rect| tiles.iter().any(|tile| tile.touches(rect));
         for (key, nodes) in self.cells.iter_mut().filter(|(_, nodes)| *nodes != UNKNOWN) {
             let rect = self.grid.rect(*key).grown(OVERLAP);
-            if changed.touches(rect) {
+            if is_touched(rect) {
                 *nodes = UNKNOWN;
-            } else if changed.touches(rect.grown(2 * self.grid.size)) {
+            } else if is_touched(rect.grown(2 * self.grid.size)) {
                 nodes.clone().for_each(|node| self.nodes[node as usize].links = UNKNOWN);
             }
         }
@@ -211,8 +208,10 @@ impl Lattice {
         });
         for one in 1..pieces.len() {
             for &portal in mesh.portals_of(pieces[one].part) {
-                let (line, beyond) = mesh.portals[portal as usize].leaving(pieces[one].part);
-                if let Ok(other) = pieces[..one].binary_search_by_key(&beyond, |piece| piece.part)
+                let (line, beyond) = mesh.portal(portal).leaving(pieces[one].part);
+                let rank = |cell: u32| mesh.cell(cell).rank;
+                if let Ok(other) =
+                    pieces[..one].binary_search_by_key(&rank(beyond), |it| rank(it.part))
                     && line.touches(rect)
                 {
                     let (ours, theirs) = (pieces[one].component, pieces[other].component);

@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use crate::base::geometry::{Point, Rect, Segment, polygon};
 use crate::base::math::Fx;
 use crate::base::units::{Length, METRE, mm};
-use crate::map::Zones;
+use crate::map::Terrain;
 
-/// An edge of a zone that has a cost. The mesh is cut a little way onto its cheaper side, so that
+/// An edge of a zone or a terrain that has a cost. The mesh is cut a little way onto its cheaper side, so that
 /// a taut path keeps off a marsh and on a road.
 #[derive(Clone, Copy)]
 pub(super) struct Border {
@@ -21,16 +21,18 @@ pub(super) struct Border {
 }
 
 impl Border {
-    pub fn all(zones: &Zones) -> impl Iterator<Item = Self> {
-        zones.weighted.iter().map(|&zone| zones.get(zone)).flat_map(|region| {
-            let (margin, tile) =
-                ((region.thickness / 4).min(METRE / 4), region.thickness.max(METRE));
-            region.border.iter().map(move |&edge| Self {
-                edge: if region.cost < 1 { edge } else { edge.reversed() },
-                margin,
-                tile,
-            })
-        })
+    /// The distance up to which a border can affect the mesh.
+    pub const REACH: Length = METRE / 2;
+
+    /// The borders that [are near](Self::is_near) `rect`.
+    pub fn near(terrain: &Terrain, rect: Rect) -> Vec<Self> {
+        let border = |(edge, thickness): (Segment, Length)| Self {
+            edge,
+            margin: (thickness / 4).min(Self::REACH / 2),
+            tile: thickness.max(METRE),
+        };
+        let borders = terrain.cost_borders_in(rect.grown(Self::REACH)).into_iter().map(border);
+        borders.filter(|border| border.is_near(rect)).collect()
     }
 
     pub fn is_near(&self, rect: Rect) -> bool {
@@ -50,14 +52,14 @@ impl Border {
 
     /// The cost of a metre in the cell with this centre. A cell within a border's margin takes the
     /// cost of the costlier side.
-    pub fn cost(borders: &[Self], zones: &Zones, centre: Point) -> Fx {
+    pub fn cost(borders: &[Self], terrain: &Terrain, centre: Point) -> Fx {
         let beyond = borders.iter().filter_map(|border| {
             let (nearest, cheaper) =
                 (border.edge.nearest(centre), (border.edge.b - border.edge.a).direction().left());
             (nearest - centre)
                 .within(border.margin)
-                .then(|| zones.cost(nearest - cheaper.times(mm(1))))
+                .then(|| terrain.cost(nearest - cheaper.times(mm(1))))
         });
-        beyond.fold(zones.cost(centre), Fx::max)
+        beyond.fold(terrain.cost(centre), Fx::max)
     }
 }

@@ -1,15 +1,17 @@
 //! The navigation mesh: where the centre of a body of one clearance may be, in convex cells.
 //!
-//! The mesh is built in tiles, so a new obstacle rebuilds only the tiles near it. All tiles are
-//! then laid out and joined anew, which makes every index a function of the terrain alone.
+//! The mesh is built in tiles, and an edit of the map rebuilds only the tiles near it. Their new cells and
+//! portals are appended, and the old ones stay behind unused until there are as many as are in use. So an index
+//! depends on the edits that came before, and no result may be ordered by one: [`Cell::rank`] is for that.
 
 mod border;
+mod compact;
+mod islands;
+mod join;
 mod rectangles;
 mod tile;
 mod tree;
 
-use alloc::collections::BTreeMap;
-use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -17,7 +19,7 @@ use crate::base::geometry::{Point, Rect, Segment, polygon};
 use crate::base::math::{Fx, Vec2};
 use crate::base::units::Length;
 use crate::map::{Clearance, Terrain};
-use tree::TileTree;
+use tree::Rebuild;
 
 /// How a mesh is cut into cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,45 +31,73 @@ pub(crate) enum CellShape {
     Rectangles,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
     /// How far the mesh keeps from walls.
     pub inset: Length,
-    tree: Arc<TileTree>,
-    /// `tree` flattened in pre-order, as a spatial index of the cells.
+    shape: CellShape,
+    /// A binary space partition with a tile in each leaf. The first node is the root. Its shape depends only on
+    /// the map as it is, not on the edits that led there.
     nodes: Vec<Node>,
-    pub cells: Vec<Cell>,
-    pub portals: Vec<MeshPortal>,
+    cells: Vec<Cell>,
+    portals: Vec<MeshPortal>,
     /// The corners of all cells. Each cell has a range of them.
     corners: Vec<Point>,
     /// Indices into `portals`. Each cell has a range of them.
     cell_portals: Vec<u32>,
+    /// The edges by which cells may be joined to those of other tiles. Each leaf has a range of them.
+    rim: Vec<(Segment, u32)>,
+    /// The cells and the portals that are in use.
+    pub cell_count: usize,
+    pub portal_count: usize,
+    unused_nodes: usize,
+    /// The number that the next island gets.
+    next_island: u32,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Node {
     rect: Rect,
-    /// The index of the second child; the first child is the next node. Zero in a leaf.
-    second: u32,
+    /// The index of the first of the two halves; the second follows it. Zero in a leaf.
+    halves: u32,
     cells: Range<u32>,
+    rim: Range<u32>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Cell {
     pub bounds: Rect,
     /// The cost of a metre in this cell; 1 on plain ground.
     pub cost: Fx,
-    /// The connected component, named by its lowest cell index.
+    /// The number of the connected component. Only its being equal to another's means anything.
     pub island: u32,
+    /// The cell's place in an order that depends on the map alone.
+    pub rank: u64,
     corners: Range<u32>,
     portals: Range<u32>,
 }
 
+/// The island of a cell that is no longer in use.
+const UNUSED: u32 = u32::MAX;
+
 /// An edge that two cells share. The first cell is on the left of `line`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct MeshPortal {
     pub line: Segment,
     pub cells: [u32; 2],
+    /// Whether it joins two [rim](Mesh::rim) edges.
+    is_on_rim: bool,
+}
+
+/// What an update has done to a mesh.
+#[derive(Clone, Debug, Default)]
+pub(super) struct MeshChanges {
+    /// The tiles that were rebuilt. A cell that touches none of them has kept its index and its portals.
+    pub tiles: Vec<Rect>,
+    /// Whether a cell outside them may have been given another island.
+    pub are_islands_changed: bool,
+    /// Whether every index has changed after all.
+    pub is_renumbered: bool,
 }
 
 /// A point on the mesh, with the cell that holds it.
@@ -90,152 +120,41 @@ impl MeshPortal {
 }
 
 impl Mesh {
-    pub fn new(terrain: &Terrain, clearance: Clearance, cut: CellShape) -> Self {
-        Self::of(TileTree::new(terrain, clearance.mesh(), cut, None), clearance)
-    }
-
-    /// The mesh of `terrain`, which differs from this mesh's only within `changed`.
-    pub fn rebuilt(
-        &self,
-        terrain: &Terrain,
-        clearance: Clearance,
-        cut: CellShape,
-        changed: Rect,
-    ) -> Self {
-        Self::of(
-            TileTree::new(terrain, clearance.mesh(), cut, Some((&self.tree, changed))),
-            clearance,
-        )
-    }
-
-    fn of(tree: Arc<TileTree>, clearance: Clearance) -> Self {
-        let mut mesh = Self {
-            inset: clearance.mesh(),
-            tree: tree.clone(),
-            nodes: Vec::new(),
-            cells: Vec::new(),
-            portals: Vec::new(),
-            corners: Vec::new(),
-            cell_portals: Vec::new(),
-        };
-        let mut rim = Vec::new();
-        mesh.lay_out(&tree, &mut rim);
-        mesh.join_tiles(rim);
-        mesh.list_portals();
-        mesh.find_islands();
+    pub fn new(terrain: &Terrain, clearance: Clearance, shape: CellShape) -> Self {
+        let root = Node::leaf(terrain.bounds());
+        let mut mesh =
+            Self { inset: clearance.mesh(), shape, nodes: alloc::vec![root], ..Self::default() };
+        mesh.update(terrain, &[terrain.bounds()], &mut MeshChanges::default());
         mesh
     }
 
-    /// How this mesh differs from an `old` one: a box round all tiles that are not the same in both, and the
-    /// new index of each old cell outside it.
-    pub fn changes_from(&self, old: &Self) -> (Rect, Vec<u32>) {
-        fn tiles(mesh: &Mesh) -> impl Iterator<Item = &Node> {
-            mesh.nodes.iter().filter(|node| node.second == 0)
-        }
-        let corners = |tile: &Node| (tile.rect.min, tile.rect.max);
-        let mut unmatched: BTreeMap<_, _> = tiles(self).map(|tile| (corners(tile), tile)).collect();
-        let (mut changed, mut indices) = (Rect::EMPTY, alloc::vec![u32::MAX; old.cells.len()]);
-        for before in tiles(old) {
-            let pairs = |now: &Node| before.cells.clone().zip(now.cells.clone());
-            let is_same = |now: &&Node| {
-                now.cells.len() == before.cells.len()
-                    && pairs(now).all(|(was, is)| {
-                        old.ring(was) == self.ring(is) && old.cell(was).cost == self.cell(is).cost
-                    })
-            };
-            match unmatched.remove(&corners(before)).filter(is_same) {
-                Some(now) => pairs(now).for_each(|(was, is)| indices[was as usize] = is),
-                None => changed = changed.union(before.rect),
-            }
-        }
-        (unmatched.values().fold(changed, |changed, tile| changed.union(tile.rect)), indices)
-    }
-
-    /// Appends the nodes, cells and inner portals of `tree`, and collects its tiles' rim edges.
-    fn lay_out(&mut self, tree: &TileTree, rim: &mut Vec<(Segment, u32)>) {
-        let (node, first) = (self.nodes.len(), self.cells.len() as u32);
-        let (TileTree::Leaf(rect, _) | TileTree::Halves(rect, _)) = *tree;
-        self.nodes.push(Node { rect, second: 0, cells: first..first });
-        match tree {
-            TileTree::Halves(_, [one, other]) => {
-                self.lay_out(one, rim);
-                self.nodes[node].second = self.nodes.len() as u32;
-                self.lay_out(other, rim);
-            }
-            TileTree::Leaf(_, tile) => {
-                for (ring, cost) in &tile.cells {
-                    let start = self.corners.len() as u32;
-                    self.corners.extend_from_slice(ring);
-                    self.cells.push(Cell {
-                        bounds: Rect::around(ring.iter().copied()),
-                        cost: *cost,
-                        island: u32::MAX,
-                        corners: start..self.corners.len() as u32,
-                        portals: 0..0,
-                    });
-                }
-                let portal = |&(line, cells): &(Segment, [u32; 2])| MeshPortal {
-                    line,
-                    cells: cells.map(|cell| first + cell),
-                };
-                self.portals.extend(tile.joints.iter().map(portal));
-                rim.extend(tile.rim.iter().map(|&(edge, cell)| (edge, first + cell)));
-            }
-        }
-        self.nodes[node].cells.end = self.cells.len() as u32;
-    }
-
-    /// Makes a portal wherever two rim edges overlap. All of them are horizontal or vertical.
-    fn join_tiles(&mut self, mut rim: Vec<(Segment, u32)>) {
-        let line = |edge: Segment| if edge.a.x == edge.b.x { (0, edge.a.x) } else { (1, edge.a.y) };
-        rim.sort_unstable_by_key(|&(edge, cell)| (line(edge), edge.a.min(edge.b), cell));
-        for (i, &(edge, cell)) in rim.iter().enumerate() {
-            let end = edge.a.max(edge.b);
-            let overlaps = |(other, _): &&(Segment, u32)| {
-                line(*other) == line(edge) && other.a.min(other.b) < end
-            };
-            for &(other, beyond) in rim[i + 1..].iter().take_while(overlaps) {
-                let shared = Segment::new(other.a.min(other.b), other.a.max(other.b).min(end));
-                let cells = if edge.a < edge.b { [cell, beyond] } else { [beyond, cell] };
-                self.portals.push(MeshPortal { line: shared, cells });
-            }
+    /// Makes this the mesh of `terrain`, which has changed only within `edited`, and adds to `changes`.
+    pub(super) fn update(&mut self, terrain: &Terrain, edited: &[Rect], changes: &mut MeshChanges) {
+        let first_new = self.cells.len() as u32;
+        let Rebuild { leaves, joints, mut neighbors, .. } = Rebuild::run(self, terrain, edited);
+        changes.tiles.extend(leaves.iter().map(|&leaf| self.nodes[leaf].rect));
+        self.join(&leaves, first_new, joints, &mut neighbors);
+        changes.are_islands_changed |= self.update_islands(first_new, &neighbors);
+        let unused = self.cells.len() - self.cell_count + self.unused_nodes;
+        if unused > self.cell_count + 1024 {
+            self.compact();
+            changes.is_renumbered = true;
         }
     }
 
-    /// Fills `cell_portals` and each cell's range of it, by a counting sort.
-    fn list_portals(&mut self) {
-        for &cell in self.portals.iter().flat_map(|portal| &portal.cells) {
-            self.cells[cell as usize].portals.end += 1;
-        }
-        let mut start = 0;
-        for cell in &mut self.cells {
-            let count = cell.portals.end;
-            cell.portals = start..start;
-            start += count;
-        }
-        self.cell_portals.resize(start as usize, 0);
-        for (index, portal) in (0..).zip(&self.portals) {
-            for cell in portal.cells {
-                let end = &mut self.cells[cell as usize].portals.end;
-                self.cell_portals[*end as usize] = index;
-                *end += 1;
-            }
-        }
+    /// One more than the highest index of a cell.
+    pub fn cell_slots(&self) -> usize {
+        self.cells.len()
     }
 
-    /// Names each island after its first cell.
-    fn find_islands(&mut self) {
-        let mut open = Vec::new();
-        for first in 0..self.cells.len() as u32 {
-            open.push(first);
-            while let Some(cell) = open.pop() {
-                if self.cells[cell as usize].island == u32::MAX {
-                    self.cells[cell as usize].island = first;
-                    let beyond = |&portal: &u32| self.portals[portal as usize].leaving(cell).1;
-                    open.extend(self.portals_of(cell).iter().map(beyond));
-                }
-            }
-        }
+    /// One more than the highest index of a portal.
+    pub fn portal_slots(&self) -> usize {
+        self.portals.len()
+    }
+
+    #[inline]
+    pub fn portal(&self, portal: u32) -> &MeshPortal {
+        &self.portals[portal as usize]
     }
 
     #[inline]
@@ -245,14 +164,12 @@ impl Mesh {
 
     /// The corners of a cell, anticlockwise.
     pub fn ring(&self, cell: u32) -> &[Point] {
-        let corners = &self.cell(cell).corners;
-        &self.corners[corners.start as usize..corners.end as usize]
+        &self.corners[indices(&self.cell(cell).corners)]
     }
 
     #[inline]
     pub fn portals_of(&self, cell: u32) -> &[u32] {
-        let portals = &self.cell(cell).portals;
-        &self.cell_portals[portals.start as usize..portals.end as usize]
+        &self.cell_portals[indices(&self.cell(cell).portals)]
     }
 
     /// The mesh point nearest to `point`, no farther than `limit`. Each cell's own nearest point is
@@ -281,8 +198,7 @@ impl Mesh {
         if apart(node.rect) >= best.0 {
             return;
         }
-        if node.second != 0 {
-            let mut halves = [index + 1, node.second as usize];
+        if let Some(mut halves) = node.halves() {
             if apart(self.nodes[halves[1]].rect) < apart(self.nodes[halves[0]].rect) {
                 halves.reverse();
             }
@@ -327,26 +243,56 @@ impl Mesh {
 
     /// The corners of every cell, for drawing.
     pub fn outlines(&self) -> Vec<Vec<Vec2>> {
-        (0..self.cells.len() as u32)
-            .map(|cell| self.ring(cell).iter().map(|&corner| corner.into()).collect())
-            .collect()
+        let outline = |cell| self.ring(cell).iter().map(|&corner| corner.into()).collect();
+        self.all_cells().into_iter().map(outline).collect()
     }
 
-    /// Visits the cells whose boxes touch `rect`, by rising index.
+    /// The cells, by rising rank.
+    pub fn all_cells(&self) -> Vec<u32> {
+        let mut cells = Vec::with_capacity(self.cell_count);
+        self.leaves_under(0, self.nodes[0].rect, &mut |leaf| cells.extend(leaf.cells.clone()));
+        cells
+    }
+
+    /// The cells of an island, in no set order.
+    pub fn cells_on(&self, island: u32) -> impl Iterator<Item = u32> {
+        (0..self.cells.len() as u32).filter(move |&cell| self.cell(cell).island == island)
+    }
+
+    /// Visits the cells whose boxes touch `rect`, by rising rank.
     pub fn cells_in(&self, rect: Rect, mut visit: impl FnMut(u32)) {
-        self.cells_under(0, rect, &mut visit);
+        self.leaves_under(0, rect, &mut |leaf| {
+            leaf.cells
+                .clone()
+                .filter(|&cell| self.cell(cell).bounds.touches(rect))
+                .for_each(&mut visit);
+        });
     }
 
-    fn cells_under(&self, index: usize, rect: Rect, visit: &mut impl FnMut(u32)) {
-        match &self.nodes[index] {
-            node if !node.rect.touches(rect) => {}
-            Node { second: 0, cells, .. } => {
-                cells.clone().filter(|&cell| self.cell(cell).bounds.touches(rect)).for_each(visit);
+    /// Visits the leaves of the subtree at `index` that touch `rect`.
+    fn leaves_under(&self, index: usize, rect: Rect, visit: &mut dyn FnMut(&Node)) {
+        let node = &self.nodes[index];
+        match node.halves() {
+            _ if !node.rect.touches(rect) => {}
+            Some(halves) => {
+                halves.into_iter().for_each(|half| self.leaves_under(half, rect, visit))
             }
-            node => {
-                self.cells_under(index + 1, rect, visit);
-                self.cells_under(node.second as usize, rect, visit);
-            }
+            None => visit(node),
         }
     }
+}
+
+impl Node {
+    fn leaf(rect: Rect) -> Self {
+        Self { rect, halves: 0, cells: 0..0, rim: 0..0 }
+    }
+
+    #[inline]
+    fn halves(&self) -> Option<[usize; 2]> {
+        (self.halves != 0).then_some([self.halves as usize, self.halves as usize + 1])
+    }
+}
+
+fn indices(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
 }

@@ -23,8 +23,10 @@ pub(super) struct Tile {
     pub rim: Vec<(Segment, u32)>,
 }
 
-/// The distance up to which a wall can affect the mesh, in clearances.
-pub(super) const WALL_REACH: i32 = 3;
+/// The distance up to which a wall can affect a mesh with this clearance.
+pub(super) fn reach_of(clearance: Length) -> Length {
+    3 * clearance + clearance / 2
+}
 
 /// The most borders that cut one tile. Each can double the number of cells.
 pub(super) const BORDERS_IN_A_TILE: usize = 4;
@@ -62,7 +64,7 @@ impl TileInput<'_> {
 impl Tile {
     pub fn new(rect: Rect, cut: CellShape, site: &TileInput<'_>) -> Self {
         let margins: Vec<Vec<Point>> =
-            site.walls.iter().map(|wall| margin(wall, site.clearance, site.walls)).collect();
+            site.walls.iter().map(|wall| margin(wall, rect, site)).collect();
         let (mut tile, free) = (Self::default(), site.free_shapes(rect, &margins));
         if cut == CellShape::Convex {
             tile.add(rect, free.flat_map(|(_, pieces)| pieces).collect(), site);
@@ -91,7 +93,7 @@ impl Tile {
         for piece in
             borders.take(BORDERS_IN_A_TILE).fold(pieces, |pieces, border| border.cut(pieces))
         {
-            let cost = Border::cost(site.borders, site.terrain.zones(), polygon::centre(&piece));
+            let cost = Border::cost(site.borders, site.terrain, polygon::centre(&piece));
             self.cells.push((piece, cost));
         }
 
@@ -111,13 +113,19 @@ impl Tile {
 
 /// The strip along a wall that a centre may not enter, with the fan round the corner at its end.
 ///
-/// The fan's sides touch the circle, so the strip never gives less than the clearance.
-fn margin(wall: &Wall, clearance: Length, walls: &[Wall]) -> Vec<Point> {
+/// The fan's sides touch the circle, so the strip never gives less than the clearance. A fan that cannot reach
+/// `rect` is left out, since the tile must not depend on what lies that far away.
+fn margin(
+    wall: &Wall,
+    rect: Rect,
+    &TileInput { clearance, walls, .. }: &TileInput<'_>,
+) -> Vec<Point> {
     let Segment { a, b } = wall.line;
     let (normal, next_normal) = ((b - a).direction().left(), (wall.next - b).direction().left());
     let mut ring = alloc::vec![a, b];
     let turn = wall.line.side(wall.next);
-    if turn < 0 || (turn == 0 && normal.cos(next_normal) < Fraction::ZERO) {
+    let juts = turn < 0 || (turn == 0 && normal.cos(next_normal) < Fraction::ZERO);
+    if juts && rect.grown(clearance / 4 * 5).contains(b) {
         ring.push(b + next_normal.times(clearance));
         // A fan with sides 45° apart overshoots the circle by 8%. Where that would close a gap, the
         // sides are 6° apart.

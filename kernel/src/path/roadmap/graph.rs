@@ -10,6 +10,7 @@ use crate::base::geometry::{Point, Rect, Segment, root};
 use crate::base::randomness::{Purpose, RandomSource};
 use crate::base::units::Length;
 use crate::map::{Clearance, Terrain};
+use crate::path::gradual::Gradual;
 use crate::path::mesh::Mesh;
 
 /// Roughly the maximum number of random milestones. Each square of a grid gets at most one.
@@ -19,15 +20,22 @@ const SPACING: i32 = 12;
 /// How far a wide portal's two milestones are from its ends, in clearances.
 const INSET: i32 = 4;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Roadmap {
     pub mesh: Arc<Mesh>,
+    random: RandomSource,
+    clearance: Clearance,
+    next: Step,
+    /// The work of building it so far.
+    work: u32,
     /// The random milestones, and then those on portals.
     pub milestones: Vec<Point>,
-    /// `(from, to, cost)` for both directions of each link, sorted.
-    links: Vec<(u32, u32, u32)>,
-    /// For each milestone the index of its first link, and then the number of links.
-    starts: Vec<u32>,
+    /// For each milestone that has been linked, the others that it is linked to, each with the cost.
+    links: Vec<Vec<(u32, u32)>>,
+    /// The number of links.
+    link_count: u32,
+    /// For each milestone on a portal, the cells on its two sides.
+    sides: Vec<[u32; 2]>,
     /// `(cell, milestone)` for each milestone in a cell or on its edge, sorted.
     by_cell: Vec<(u32, u32)>,
     /// The grid square of each random milestone, as `[y, x]`, sorted.
@@ -36,116 +44,138 @@ pub(crate) struct Roadmap {
     side: Length,
 }
 
+/// What building a roadmap does next.
+#[derive(Clone, Copy, Debug)]
+enum Step {
+    /// Scatter milestones over this row of squares.
+    Scatter(i32),
+    MarkPortals,
+    /// Link the next milestone, if there is one.
+    Link,
+}
+
 /// The cost of a straight line, in 1/256 m of ground of cost 1. It is never zero.
 pub(super) fn cost(terrain: &Terrain, from: Point, to: Point) -> u32 {
-    let zones = terrain.zones();
-    let cost = if zones.weighted.is_empty() {
-        (to - from).length().into()
-    } else {
-        zones.travel_cost(Segment::new(from, to))
-    };
-    (cost >> 8) as u32 + 1
+    (terrain.travel_cost(Segment::new(from, to)) >> 8) as u32 + 1
+}
+
+impl Gradual for Roadmap {
+    fn work(&self) -> u32 {
+        self.work
+    }
+
+    fn is_whole(&self) -> bool {
+        matches!(self.next, Step::Link) && self.links.len() == self.milestones.len()
+    }
+
+    fn build(&mut self, terrain: &Terrain, most: u32) {
+        while !self.is_whole() && self.work <= most {
+            let work = match self.next {
+                Step::Scatter(row) => self.scatter(row, terrain.bounds()),
+                Step::MarkPortals => self.mark_portals(),
+                Step::Link => self.link_next(terrain),
+            };
+            self.work = self.work.saturating_add(work as u32);
+        }
+    }
 }
 
 impl Roadmap {
-    pub fn new(
-        random: RandomSource,
-        terrain: &Terrain,
-        mesh: Arc<Mesh>,
-        clearance: Clearance,
-    ) -> Self {
-        let size = terrain.bounds().size();
+    /// A roadmap that has yet to be [built](Gradual::build).
+    pub fn new(random: RandomSource, bounds: Rect, mesh: Arc<Mesh>, clearance: Clearance) -> Self {
+        let size = bounds.size();
         let side =
             root(i64::from(size.x) * i64::from(size.y) / SQUARES).max(SPACING * clearance.mesh());
-        let mut roadmap = Self {
+        Self {
             mesh,
+            random,
+            clearance,
+            next: Step::Scatter(bounds.min.y.div_euclid(side)),
+            work: 0,
             milestones: Vec::new(),
             links: Vec::new(),
-            starts: Vec::new(),
+            link_count: 0,
+            sides: Vec::new(),
             by_cell: Vec::new(),
             squares: Vec::new(),
             side,
-        };
-        roadmap.scatter(random, terrain.bounds());
-        roadmap.mark_portals(INSET * clearance.mesh());
-        roadmap.link(terrain, clearance);
-        roadmap
+        }
     }
 
     fn square_at(&self, point: Point) -> [i32; 2] {
         [point.y, point.x].map(|part| part.div_euclid(self.side))
     }
 
-    /// Puts a milestone in each square, at the first of four random points that is on the mesh.
-    fn scatter(&mut self, source: RandomSource, bounds: Rect) {
+    /// Puts a milestone in each square of a row, at the first of four random points that is on the mesh. Like the
+    /// other steps, it returns its work.
+    fn scatter(&mut self, row: i32, bounds: Rect) -> usize {
         let (min, max) = (self.square_at(bounds.min), self.square_at(bounds.max));
-        for square @ [row, column] in
-            (min[0]..=max[0]).flat_map(|row| (min[1]..=max[1]).map(move |column| [row, column]))
-        {
-            let mut random = source.draws(row as u32, column as u32, Purpose::Milestone);
+        for column in min[1]..=max[1] {
+            let mut random = self.random.draws(row as u32, column as u32, Purpose::Milestone);
             let mut part = |index: i32| index * self.side + random.below(self.side as u64) as i32;
             if let Some(spot) = (0..4)
                 .find_map(|_| self.mesh.nearest(Point::new(part(column), part(row)), 0, |_| true))
             {
                 self.by_cell.push((spot.cell, self.milestones.len() as u32));
                 self.milestones.push(spot.point);
-                self.squares.push(square);
+                self.squares.push([row, column]);
             }
         }
+        self.next = if row < max[0] { Step::Scatter(row + 1) } else { Step::MarkPortals };
+        4 * (min[1]..=max[1]).count()
     }
 
     /// Puts a milestone near each end of a wide portal, and one in the middle of a narrow portal.
-    fn mark_portals(&mut self, inset: Length) {
-        for portal in &self.mesh.portals {
-            let Segment { a, b } = portal.line;
-            let (along, length) = (b - a).polar();
-            let points: &[Point] = if length > 4 * inset {
-                &[a + along.times(inset), b - along.times(inset)]
-            } else {
-                &[a.midpoint(b)]
-            };
-            for &point in points {
-                self.by_cell.extend(portal.cells.map(|cell| (cell, self.milestones.len() as u32)));
-                self.milestones.push(point);
+    fn mark_portals(&mut self) -> usize {
+        let (mesh, inset) = (&*self.mesh, INSET * self.clearance.mesh());
+        for cell in mesh.all_cells() {
+            let portals = mesh.portals_of(cell).iter().map(|&portal| mesh.portal(portal));
+            for portal in portals.filter(|portal| portal.cells[0] == cell) {
+                let Segment { a, b } = portal.line;
+                let (along, length) = (b - a).polar();
+                let points: &[Point] = if length > 4 * inset {
+                    &[a + along.times(inset), b - along.times(inset)]
+                } else {
+                    &[a.midpoint(b)]
+                };
+                for &point in points {
+                    self.by_cell
+                        .extend(portal.cells.map(|cell| (cell, self.milestones.len() as u32)));
+                    self.milestones.push(point);
+                    self.sides.push(portal.cells);
+                }
             }
         }
         self.by_cell.sort_unstable();
+        self.next = Step::Link;
+        self.sides.len()
     }
 
-    /// Links each portal milestone to all others of its cells, and every milestone to the nearby
-    /// random ones that it can see.
-    fn link(&mut self, terrain: &Terrain, clearance: Clearance) {
-        let (random, mut pairs) = (self.squares.len() as u32, Vec::new());
-        for cell in self.by_cell.chunk_by(|a, b| a.0 == b.0) {
-            for (index, &(_, one)) in cell.iter().enumerate().filter(|(_, entry)| entry.1 >= random)
-            {
-                pairs.extend(cell[..index].iter().map(|&(_, other)| (one, other)));
-            }
-        }
-        for (one, &point) in (0..).zip(&self.milestones) {
-            let sees = |other: u32| {
-                terrain.can_sweep_disc(
-                    Segment::new(point, self.milestones[other as usize]),
-                    clearance.sight(),
-                )
-            };
-            pairs.extend(
-                self.random_near(point)
-                    .filter(|&other| other < one && sees(other))
-                    .map(|other| (one, other)),
-            );
-        }
-        pairs.sort_unstable();
-        pairs.dedup();
-        for (one, other) in pairs {
-            let cost =
-                cost(terrain, self.milestones[one as usize], self.milestones[other as usize]);
-            self.links.extend([(one, other, cost), (other, one, cost)]);
-        }
-        self.links.sort_unstable();
-        self.starts = (0..=self.milestones.len() as u32)
-            .map(|milestone| self.links.partition_point(|link| link.0 < milestone) as u32)
-            .collect();
+    /// Links the next milestone to earlier ones: to the nearby random ones that it can see, and if it is on a portal,
+    /// to all those of its two cells.
+    fn link_next(&mut self, terrain: &Terrain) -> usize {
+        let (one, point) = (self.links.len() as u32, self.milestones[self.links.len()]);
+        let sides = self.links.len().checked_sub(self.squares.len()).map(|index| self.sides[index]);
+        let mates = sides.into_iter().flatten().flat_map(|cell| self.in_cell(cell));
+        let near = || self.random_near(point).filter(|&other| other < one);
+        let sees = |&other: &u32| {
+            let line = Segment::new(point, self.milestones[other as usize]);
+            terrain.can_sweep_disc(line, self.clearance.sight())
+        };
+        let mut others: Vec<u32> =
+            mates.filter(|&other| other < one).chain(near().filter(sees)).collect();
+        others.sort_unstable();
+        others.dedup();
+        let work = 2 + 2 * near().count() + others.len() / 2;
+        self.link_count += others.len() as u32;
+        let link = |other: u32| {
+            let cost = cost(terrain, point, self.milestones[other as usize]);
+            self.links[other as usize].push((one, cost));
+            (other, cost)
+        };
+        let own = others.into_iter().map(link).collect();
+        self.links.push(own);
+        work
     }
 
     /// The random milestones of the nine squares round `point`.
@@ -165,20 +195,19 @@ impl Roadmap {
 
     /// The milestones linked to `milestone`, each with the cost of the link.
     pub(super) fn links_of(&self, milestone: u32) -> impl Iterator<Item = (u32, u32)> {
-        let [start, end] = [0, 1].map(|next| self.starts[milestone as usize + next] as usize);
-        self.links[start..end].iter().map(|&(_, other, cost)| (other, cost))
+        self.links[milestone as usize].iter().copied()
     }
 
     /// The work of building one [`PathTree`](super::PathTree), for the search budget.
-    pub fn work(&self) -> u32 {
-        (self.links.len() / 8 + self.milestones.len()) as u32
+    pub fn tree_work(&self) -> u32 {
+        self.link_count / 4 + self.milestones.len() as u32
     }
 
     /// The ends of each link, once, for drawing.
     pub fn lines(&self) -> impl Iterator<Item = [Point; 2]> {
-        self.links
-            .iter()
-            .filter(|link| link.0 < link.1)
-            .map(|link| [link.0, link.1].map(|end| self.milestones[end as usize]))
+        (0..self.milestones.len() as u32).flat_map(move |one| {
+            let later = self.links_of(one).filter(move |&(other, _)| one < other);
+            later.map(move |(other, _)| [one, other].map(|end| self.milestones[end as usize]))
+        })
     }
 }

@@ -8,7 +8,6 @@ use crate::base::geometry::{Point, Segment, Unit, polygon};
 use crate::base::math::Angle;
 use crate::base::randomness::mix;
 use crate::base::units::{CoarseSpeed, Length, METRE};
-use crate::map::BodyClass;
 use crate::path::{Destination, PathView};
 use crate::spatial::{Disc, Occupancy};
 use crate::state::{ANCHOR, Order, PathGoal};
@@ -56,7 +55,7 @@ impl CommandApplier<'_> {
             before.local(facing)
         };
         let slot = |&row: &usize| to + (agents.position[row] - centre).turned(turn);
-        rows.iter().map(|row| self.terrain.bounds().clamp(slot(row))).collect()
+        rows.iter().map(|row| self.terrains.plain().bounds().clamp(slot(row))).collect()
     }
 
     /// Moves each slot that is in a wall, or a long walk from the formation's centre, to a free place on the
@@ -67,7 +66,7 @@ impl CommandApplier<'_> {
         let disc_at = |row: usize, centre: Point| Disc { centre, ..Disc::of(agents, row) };
         taken.clear();
         for (index, (&row, &slot)) in rows.iter().zip(&*slots).enumerate() {
-            let mut view = self.paths.view(self.terrain, BodyClass::of(agents.radius[row]));
+            let mut view = self.paths.view(self.terrains, agents.class(self.terrains, row));
             match centre_for(&mut view, Disc::of(agents, row), to) {
                 Some(centre) if !is_short_walk(&mut view, centre, disc_at(row, slot)) => {
                     misfits.push((index, centre));
@@ -76,8 +75,9 @@ impl CommandApplier<'_> {
             }
         }
         for (index, centre) in misfits {
-            let (row, terrain) = (rows[index], &*self.terrain);
-            let (radius, sight) = (agents.radius[row], agents.class(row).clearance.sight());
+            let (row, terrain) = (rows[index], self.terrains.of(agents.profile[rows[index]]));
+            let (radius, sight) =
+                (agents.radius[row], agents.class(self.terrains, row).clearance.sight());
             let hit = terrain.first_hit(Segment::new(centre, slots[index]));
             let start = hit.map_or(slots[index], |(point, _)| point);
             let is_good = |&spot: &Point| {

@@ -76,7 +76,8 @@ impl CommandApplier<'_> {
         self.placer = Placer::with(occupancy);
         let place = |&row: &usize| {
             let disc = Disc::of(&self.state.agents, row);
-            let mut view = self.paths.view(self.terrain, self.state.agents.class(row));
+            let mut view =
+                self.paths.view(self.terrains, self.state.agents.class(self.terrains, row));
             let mesh = view.mesh();
             let island =
                 view.start_near(disc.centre, disc.radius).map(|spot| mesh.cell(spot.cell).island);

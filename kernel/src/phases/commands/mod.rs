@@ -1,11 +1,13 @@
 //! The commands phase: from this tick's input to changes of the state.
 
 mod bodies;
+mod edit;
 mod formation;
 mod grace;
 mod groups;
 mod huddles;
 mod knowledge;
+mod map;
 mod orders;
 mod placement;
 mod pockets;
@@ -16,6 +18,7 @@ mod shoves;
 mod situations;
 mod slots;
 mod spawn;
+mod spoil;
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -23,14 +26,14 @@ use alloc::vec::Vec;
 use crate::api::{Action, AgentId, Area, Command, Event, Refusal, check_count, limits};
 use crate::base::geometry::{CoarseVelocity, Point, Unit};
 use crate::base::units::Fraction;
-use crate::map::{Terrain, check_action};
+use crate::map::{CommandChecker, Promised, Rooms, Terrains};
 use crate::path::PathCache;
 use crate::spatial::Disc;
 use crate::state::{
     Approach, NavFlags, Order, PathGoal, Setup, State, alarm, depart, knock_down, set_panic,
 };
 use huddles::wake_huddles;
-use knowledge::init_knowledge;
+use knowledge::{follow_rooms, init_knowledge};
 use placement::Placer;
 
 /// Applies the commands of one tick. A removed agent keeps its row until [`close`](Self::close), so
@@ -39,7 +42,7 @@ pub(crate) struct CommandApplier<'a> {
     /// A command that changes a profile replaces it.
     setup: &'a mut Arc<Setup>,
     state: &'a mut State,
-    terrain: &'a mut Terrain,
+    terrains: &'a mut Terrains,
     paths: &'a mut PathCache,
     pub events: &'a mut Vec<Event>,
     placer: Placer,
@@ -47,28 +50,28 @@ pub(crate) struct CommandApplier<'a> {
     vacated_huddles: Vec<PathGoal>,
     /// The rows of removed agents, which [`close`](Self::close) drops.
     removed: Vec<usize>,
-    /// Whether the state has map edits that the terrain does not show yet.
-    has_pending_edits: bool,
+    /// The rooms that agents' knowledge refers to, if edits have changed them since.
+    old_rooms: Option<Arc<Rooms>>,
 }
 
 impl<'a> CommandApplier<'a> {
     pub fn new(
         setup: &'a mut Arc<Setup>,
         state: &'a mut State,
-        terrain: &'a mut Terrain,
+        terrains: &'a mut Terrains,
         paths: &'a mut PathCache,
         events: &'a mut Vec<Event>,
     ) -> Self {
         Self {
             setup,
             state,
-            terrain,
+            terrains,
             paths,
             events,
             placer: Placer::default(),
             vacated_huddles: Vec::new(),
             removed: Vec::new(),
-            has_pending_edits: false,
+            old_rooms: None,
         }
     }
 
@@ -78,13 +81,14 @@ impl<'a> CommandApplier<'a> {
         if self.state.globals.host.is_some() {
             *self.state.globals.host = None;
         }
+        self.adopt_old_obstacles();
         self.end_grace();
         self.end_falls();
     }
 
-    /// Ends a tick's commands: updates the terrain, drops removed agents, and closes up huddles.
+    /// Ends a tick's commands: updates what agents know of the rooms, drops removed agents, and closes up huddles.
     pub fn close(mut self) {
-        self.apply_edits();
+        self.follow_rooms();
         if !self.removed.is_empty() {
             self.removed.sort_unstable();
             self.state.agents.remove(&self.removed);
@@ -99,22 +103,15 @@ impl<'a> CommandApplier<'a> {
 
     /// Applies all of a command or none of it.
     pub fn apply(&mut self, command: &Command) -> Result<(), Refusal> {
-        // Consecutive map edits share one rebuild. Any other command needs the terrain up to date.
-        if !matches!(
+        // Consecutive edits share one search for the rooms. A new agent or profile needs them up to date.
+        if matches!(
             command.action,
-            Action::AddObstacle { .. }
-                | Action::RemoveObstacle { .. }
-                | Action::OpenDoor { .. }
-                | Action::CloseDoor { .. }
+            Action::Spawn(_) | Action::SetProfile { .. } | Action::ChangeProfile { .. }
         ) {
-            self.apply_edits();
+            self.follow_rooms();
         }
-        check_action(
-            &command.action,
-            &self.setup.scenario,
-            self.terrain,
-            self.setup.profiles.len(),
-        )?;
+        let (scenario, promised) = (&*self.setup.scenario, &Promised::default());
+        CommandChecker { scenario, terrains: self.terrains, promised }.action(&command.action)?;
         let rows = self.rows(command)?;
         // A command that fails for lack of room has already reserved positions in the placer, so
         // the placer is rebuilt from the state.
@@ -127,6 +124,12 @@ impl<'a> CommandApplier<'a> {
             self.state.globals.flow.is_final = false;
         }
         Ok(())
+    }
+
+    fn follow_rooms(&mut self) {
+        if let Some(old) = self.old_rooms.take() {
+            follow_rooms(self.setup, self.terrains, self.state, &old);
+        }
     }
 
     /// The rows of the agents that a command names, in ascending order and without duplicates.
@@ -158,17 +161,24 @@ impl<'a> CommandApplier<'a> {
                 each.for_each(|row| self.set_speed(row, speed.to_bits()))
             }
             Action::SetRadius { radius, .. } => {
-                self.reshape(rows, |disc| Disc { radius: radius.to_bits(), ..disc })?
+                self.reshape(rows, &self.setup.clone(), |disc| Disc {
+                    radius: radius.to_bits(),
+                    ..disc
+                })?
             }
             Action::SetProfile { profile, .. } => {
                 let radius = self.setup.profiles[usize::from(profile.0)].radius.to_bits();
-                self.reshape(rows, |disc| Disc { radius, profile: profile.0, ..disc })?;
+                self.reshape(rows, &self.setup.clone(), |disc| Disc {
+                    radius,
+                    profile: profile.0,
+                    ..disc
+                })?;
                 each.for_each(|row| {
                     self.set_speed(
                         row,
                         self.setup.draw_speed(self.state.agents.id[row], profile.0),
                     );
-                    init_knowledge(self.setup, self.state, row);
+                    init_knowledge(self.setup, self.terrains, self.state, row);
                 });
             }
             Action::SetTag { tag, .. } => each.for_each(|row| self.state.agents.tag.set(row, tag)),
@@ -204,6 +214,15 @@ impl<'a> CommandApplier<'a> {
             Action::RemoveObstacle { id } => self.remove_obstacle(id)?,
             Action::OpenDoor { door } => self.set_door(door, true)?,
             Action::CloseDoor { door } => self.set_door(door, false)?,
+            Action::AddGround { ref outline } => self.edit_ground(outline, true, false)?,
+            Action::RemoveGround { ref outline, removes_bodies } => {
+                self.edit_ground(outline, false, removes_bodies)?
+            }
+            Action::AddZone { id, ref zone } => self.add_zone(id, zone)?,
+            Action::RemoveZone { id } => self.remove_zone(id)?,
+            Action::SetTerrain { zone, ref terrain } => self.set_terrain(zone, terrain)?,
+            Action::AddDoor { id, ref door } => self.add_door(id, door)?,
+            Action::RemoveDoor { id } => self.remove_door(id)?,
             Action::Alarm { area } => self.alarm(area),
             Action::SetPanic { panic, .. } => each.for_each(|row| {
                 set_panic(&mut self.state.agents, row, Fraction::from_fx(panic), self.events)
@@ -255,11 +274,11 @@ impl<'a> CommandApplier<'a> {
             let position = self.state.agents.position[row];
             let (is_there, threat) = match area {
                 Area::Around(centre, radius) => (
-                    self.terrain.sees(position, centre.into(), radius.to_bits()),
+                    self.terrains.plain().sees(position, centre.into(), radius.to_bits()),
                     Some(centre.into()),
                 ),
                 Area::Zone(zone) => {
-                    let zone = self.terrain.zones().get(zone);
+                    let zone = self.terrains.plain().zones().get(zone);
                     (zone.contains(position), Some(zone.bounds.min.midpoint(zone.bounds.max)))
                 }
                 Area::Everywhere => (true, None),
@@ -275,7 +294,7 @@ impl<'a> CommandApplier<'a> {
             self.vacated_huddles.push(self.state.agents.path_goal(row));
         }
         self.placer.vacate(Disc::of(&self.state.agents, row));
-        depart(self.state, self.terrain, row, Event::Removed, self.events);
+        depart(self.state, self.terrains.plain(), row, Event::Removed, self.events);
         self.removed.push(row);
     }
 }

@@ -33,7 +33,7 @@ impl CommandApplier<'_> {
         {
             self.drop_plans(row);
             drop_extras(&mut self.state.agents, row);
-            shift_goal(self.terrain, self.state.tick, &mut self.state.agents, row, goal);
+            shift_goal(self.terrains, self.state.tick, &mut self.state.agents, row, goal);
         } else {
             self.start_afresh(row, (order, goal));
         }
@@ -89,7 +89,7 @@ impl CommandApplier<'_> {
         approach: Approach,
         skips_dead: bool,
     ) -> Result<(), Refusal> {
-        if !skips_dead && approach.target.locate(self.terrain, &self.state.agents).is_none() {
+        if !skips_dead && !approach.target.exists(self.terrains.plain(), &self.state.agents) {
             match approach.target {
                 Target::Agent(id) => return Err(Refusal::NoAgent(AgentId(id))),
                 Target::Obstacle(id) => return Err(Refusal::NoObstacle(id)),
@@ -147,7 +147,7 @@ impl CommandApplier<'_> {
             i64::from(speed).pow(2) / (2 * i64::from(limit * self.setup.clock.rate))
         });
         let ahead = position + heading.times(braking as i32);
-        let is_open = self.terrain.can_sweep_disc(
+        let is_open = self.terrains.of(agents.profile[row]).can_sweep_disc(
             Segment::new(position, ahead),
             Clearance::of(agents.radius[row]).sight(),
         );

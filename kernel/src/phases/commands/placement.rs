@@ -116,7 +116,7 @@ impl Spiral {
             self.ring += 1;
             if self.ring > 16 {
                 let island = mesh.cell(self.start.cell).island;
-                let cells = mesh.cells.iter().filter(|cell| cell.island == island);
+                let cells = mesh.cells_on(island).map(|cell| mesh.cell(cell));
                 let extent = self.extent.get_or_insert_with(|| {
                     cells.fold(Rect::EMPTY, |all, cell| all.union(cell.bounds))
                 });

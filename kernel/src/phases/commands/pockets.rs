@@ -2,40 +2,24 @@
 //! the obstacle has just sealed.
 
 use alloc::collections::BTreeMap;
-use alloc::sync::Arc;
 
 use super::CommandApplier;
 use crate::base::geometry::{Point, Rect, Segment, polygon};
 use crate::base::units::METRE;
-use crate::map::BodyClass;
 use crate::path::{Destination, Mesh, MeshPoint};
 
-/// The meshes of some classes, as they were before a change of the map.
-pub(super) type OldMeshes = BTreeMap<BodyClass, Arc<Mesh>>;
-
 impl CommandApplier<'_> {
-    /// The meshes of the bodies that a change within `changed` may hit.
-    pub(super) fn meshes_near(&mut self, changed: Rect) -> OldMeshes {
-        let (agents, mut meshes) = (&self.state.agents, OldMeshes::new());
-        for row in (0..agents.len())
-            .filter(|&row| changed.grown(agents.radius[row]).contains(agents.position[row]))
-        {
-            let class = agents.class(row);
-            meshes.entry(class).or_insert_with(|| self.paths.view(self.terrain, class).mesh());
-        }
-        meshes
-    }
-
-    /// The point round which to seek a place for the body at `row`, after a change within `changed`.
+    /// The point round which to seek a place for the body at `row`, after a change within `changed`. `old` was its mesh.
     /// `None` if the body still has ground on its own side of the new walls.
     ///
     /// The change may have cut the body's island into several. Of those, the body takes one with its
     /// goal, or else the nearest that is at least half as large as the largest.
-    pub(super) fn way_out(&mut self, row: usize, old: &OldMeshes, changed: Rect) -> Option<Point> {
-        let (agents, terrain) = (&self.state.agents, &*self.terrain);
+    pub(super) fn way_out(&mut self, row: usize, old: &Mesh, changed: Rect) -> Option<Point> {
+        let (agents, terrain) =
+            (&self.state.agents, self.terrains.of(self.state.agents.profile[row]));
         let (position, radius, class) =
-            (agents.position[row], agents.radius[row], agents.class(row));
-        let (old, new) = (old.get(&class)?, self.paths.view(terrain, class).mesh());
+            (agents.position[row], agents.radius[row], agents.class(self.terrains, row));
+        let new = self.paths.view(self.terrains, class).mesh();
         let is_at_hand = |spot: MeshPoint| {
             let way = Segment::new(position, spot.point);
             terrain.can_sweep_disc(way, class.clearance.hard())
@@ -58,10 +42,9 @@ impl CommandApplier<'_> {
             }
         });
         if areas.len() > 1 {
-            for (cell, index) in new.cells.iter().zip(0..) {
-                areas
-                    .entry(cell.island)
-                    .and_modify(|area| *area += polygon::double_area(new.ring(index)));
+            for cell in new.all_cells() {
+                let area = || polygon::double_area(new.ring(cell));
+                areas.entry(new.cell(cell).island).and_modify(|sum| *sum += area());
             }
             let zone_sets = &self.state.globals.zone_sets;
             let destination = Destination { path_goal: agents.path_goal(row), zone_sets, terrain };

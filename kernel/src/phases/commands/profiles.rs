@@ -7,12 +7,14 @@ use super::CommandApplier;
 use super::knowledge::init_knowledge;
 use crate::api::{Profile, ProfileId, Refusal, check_count, limits};
 use crate::base::units::Length;
+use crate::map::Terrains;
 use crate::spatial::Disc;
 use crate::state::{MotionState, NavFlags, Setup, SteeringMemory};
 
 /// Whether a body may overlap something under `new` that it did not overlap under `old`.
 pub(super) fn is_body_changed(old: &Profile, new: &Profile) -> bool {
-    (old.radius, old.layers, old.mask) != (new.radius, new.layers, new.mask)
+    (old.radius, old.layers, old.mask, old.flying, &old.terrain)
+        != (new.radius, new.layers, new.mask, new.flying, &new.terrain)
         || is_model_changed(old, new)
 }
 
@@ -34,8 +36,18 @@ impl CommandApplier<'_> {
         check_count("the number of profiles", profiles.len() + 1, 1..=limits::PROFILES)?;
         let edits = &mut self.state.globals.profiles;
         edits.insert(ProfileId(profiles.len() as u16), Arc::new(profile.clone()));
-        *self.setup = Arc::new(self.setup.with_profiles(edits));
+        let setup = Arc::new(self.setup.with_profiles(edits));
+        self.replace_setup(setup);
         Ok(())
+    }
+
+    /// Goes over to a setup with other profiles. Returns the terrains as they were.
+    fn replace_setup(&mut self, setup: Arc<Setup>) -> Terrains {
+        let old = self.terrains.clone();
+        self.terrains.set_profiles(&setup.profiles);
+        self.paths.renumber(&old, self.terrains);
+        *self.setup = setup;
+        old
     }
 
     pub(super) fn change_profile(
@@ -56,16 +68,17 @@ impl CommandApplier<'_> {
             .filter(|&row| agents.profile[row] == id.0 && !agents.is(row, NavFlags::GONE))
             .collect();
 
-        *self.setup = Arc::new(before.with_profiles(&edits));
+        let old_terrains = self.replace_setup(Arc::new(before.with_profiles(&edits)));
         self.placer.forget_rings();
         if is_body_changed(old, &new) {
-            self.reshape(&rows, |disc| Disc {
+            self.reshape(&rows, &before, |disc| Disc {
                 radius: radius_after(disc.radius, old, &new),
                 ..disc
             })
-            .inspect_err(|_| *self.setup = before.clone())?;
+            .inspect_err(|_| drop(self.replace_setup(before.clone())))?;
         }
         *self.state.globals.profiles = edits;
+        self.forget_renumbered_classes(&old_terrains);
         rows.into_iter().for_each(|row| self.adapt_to_profile(row, &before, id.0));
         Ok(())
     }
@@ -89,7 +102,7 @@ impl CommandApplier<'_> {
             self.set_speed(row, setup.draw_speed(id, new_id));
         }
         if old.temper != new.temper {
-            init_knowledge(&setup, self.state, row);
+            init_knowledge(&setup, self.terrains, self.state, row);
         }
     }
 }

@@ -5,9 +5,10 @@ use alloc::vec::Vec;
 use super::CommandApplier;
 use super::knowledge::init_knowledge;
 use super::profiles::{is_body_changed, radius_after};
+use super::spoil::Effect;
 use crate::api::{AgentId, CarryOverError, Change, Scenario};
 use crate::spatial::Disc;
-use crate::state::{Knowledge, NavFlags, Setup};
+use crate::state::{Builds, Knowledge, NavFlags, Setup};
 
 impl CommandApplier<'_> {
     /// `before` is the setup that the state was made under, and `old_profiles` is each row's profile in
@@ -20,8 +21,13 @@ impl CommandApplier<'_> {
     ) -> Result<(), CarryOverError> {
         let after = self.setup.clone();
         let (old, new): (&Scenario, &Scenario) = (&before.scenario, &after.scenario);
-        let are_walls_changed = old.map != new.map || old.doors != new.doors;
-        let are_rooms_changed = are_walls_changed || old.perception != new.perception;
+        let is_map_changed =
+            old.map != new.map || old.doors != new.doors || old.bounds != new.bounds;
+        let are_rooms_changed = is_map_changed || old.perception != new.perception;
+        let has_terrain = |it: &Scenario| it.zones.iter().any(|zone| zone.terrain.is_some());
+        let are_walls_changed = is_map_changed
+            || old.terrain != new.terrain
+            || (old.zones != new.zones && (has_terrain(old) || has_terrain(new)));
         if are_rooms_changed && self.state.agents.mind.is_used() {
             changes.push(Change::KnowledgeReset);
         }
@@ -31,21 +37,27 @@ impl CommandApplier<'_> {
             let old = &before.profiles[usize::from(old_id)];
             let new = &after.profiles[usize::from(agents.profile[row])];
             let radius = radius_after(agents.radius[row], old, new);
-            if (are_walls_changed || radius != agents.radius[row]) && agents.order[row].has_goal() {
+            let are_ways_changed =
+                (old.flying, old.layers, &old.terrain) != (new.flying, new.layers, &new.terrain);
+            if (are_walls_changed || are_ways_changed || radius != agents.radius[row])
+                && agents.order[row].has_goal()
+            {
                 agents.mark(row, NavFlags::LOST);
                 agents.unmark(row, NavFlags::SETTLED);
             }
             agents.radius.set(row, radius);
             if are_rooms_changed {
                 agents.mind.set(row, Knowledge::default());
-                init_knowledge(&after, self.state, row);
+                init_knowledge(&after, self.terrains, self.state, row);
             }
             self.adapt_to_profile(row, before, old_id);
             if is_body_changed(old, new) || (are_walls_changed && self.is_in_wall(row)) {
                 misfits.push(row);
             }
         }
-        self.outdate_routes();
+        self.spoil_paths(self.terrains.plain().bounds(), Effect::Either);
+        // The new world has just built its roadmaps.
+        *self.state.globals.builds = Builds::default();
         self.make_room_for(misfits, changes)
     }
 

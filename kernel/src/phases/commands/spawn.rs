@@ -12,7 +12,7 @@ use crate::api::{
 use crate::base::geometry::{Point, Unit};
 use crate::base::randomness::Purpose;
 use crate::base::units::{Fraction, Length};
-use crate::map::{BodyClass, report_zones};
+use crate::map::report_zones;
 use crate::path::{Destination, GoalPatch, zone_patches};
 use crate::spatial::{Disc, NeighborGrid};
 use crate::state::{AgentRow, NavFlags, Order, Panic, PathGoal, begin_order};
@@ -100,8 +100,14 @@ impl CommandApplier<'_> {
             let panic = Fraction::from_fx(self.setup.temper(model.profile).panic);
             agents.panic.set(row, Panic::default().changed_to(panic));
             self.events.push(Event::Spawned(Agent::at(agents, row)));
-            init_knowledge(self.setup, self.state, row);
-            report_zones(self.terrain.zones(), AgentId(id), None, Some(position), self.events);
+            init_knowledge(self.setup, self.terrains, self.state, row);
+            report_zones(
+                self.terrains.plain().zones(),
+                AgentId(id),
+                None,
+                Some(position),
+                self.events,
+            );
             *self.state.globals.next_id = id + 1;
         }
         let end = self.state.agents.len();
@@ -145,11 +151,11 @@ impl CommandApplier<'_> {
     /// The part of the spawn's area where a body fits and from which a path leads to the spawn's
     /// goal. If no part has such a path, all of the area where a body fits.
     fn area_for(&mut self, spawn: &Spawn, radius: Length) -> SpawnArea {
-        let (terrain, mesh) =
-            (&*self.terrain, self.paths.view(self.terrain, BodyClass::of(radius)).mesh());
+        let mut view = self.paths.view(self.terrains, self.terrains.class(spawn.profile.0, radius));
+        let (terrain, mesh) = (view.terrain, view.mesh());
         let patches = match spawn.place {
             Place::Zone(zone) => zone_patches(&mesh, terrain, zone),
-            _ => (0..mesh.cells.len() as u32)
+            _ => (mesh.all_cells().into_iter())
                 .map(|cell| GoalPatch { cell, ring: mesh.ring(cell).to_vec() })
                 .collect(),
         };

@@ -18,15 +18,16 @@ pub(super) fn confine_ghosts(
     finder: &mut WallFinder,
     steps: &mut [Option<Point>],
 ) {
-    let (TickContext { setup, terrain, workers }, agents) = (context, &state.agents);
+    let (TickContext { setup, terrains, workers, .. }, agents) = (context, &state.agents);
     let bounds = auto_vectorized!(workers, Rect::around(agents.position.iter().copied()));
     let has_fences = agents.roles.is_used();
-    if !has_fences && !terrain.may_have_walls_in(bounds.grown(MAX_WALL_REACH)) {
+    if !has_fences && !terrains.may_have_walls_in(bounds.grown(MAX_WALL_REACH)) {
         return;
     }
     for (row, (step, preferred)) in steps.iter_mut().zip(preferences).enumerate() {
         let Some(step) = step else { continue };
         let body = body_of(setup, agents, preferred, row);
+        let terrain = terrains.of(body.profile);
         let walls = finder.around(agents.position[row], body.radius + body.max_step, terrain);
         if !walls.is_empty() {
             let confined = |halvings: u32| {

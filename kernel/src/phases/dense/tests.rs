@@ -10,7 +10,7 @@ use crate::base::geometry::{CoarseVelocity, Point, Segment};
 use crate::base::lanes::WideVec2;
 use crate::base::math::{Fx, Random, Vec2};
 use crate::base::units::METRE;
-use crate::map::Terrain;
+use crate::map::Terrains;
 use crate::state::{DenseCell, DenseGrid};
 
 /// A grid with some links missing. Few distinct numbers make for many ties.
@@ -117,7 +117,8 @@ fn no_piece_of_a_cell_reaches_through_a_wall_even_one_that_runs_through_samples(
         let mut scenario =
             Scenario::new(Map::new([hall.with_hole([corner(), corner(), corner()])]));
         scenario.dense.cell_size = Some(Fx::from_num(2));
-        let (terrain, grid) = (Terrain::new(&scenario).unwrap(), DenseGrid::of(&scenario));
+        let (terrain, grid) =
+            (Terrains::new(&scenario).unwrap().plain().clone(), DenseGrid::of(&scenario));
         let cuts = WallCuts::of(&terrain, grid, DenseGrid::key(Point::ZERO));
         let at = |bit: i32| {
             Point::new((bit % 8 * 2 + 1) * METRE / 8 + 60, (bit / 8 * 2 + 1) * METRE / 8 + 1)

@@ -1,14 +1,15 @@
 //! Keeps the state's lists of the searches, trees and flow fields that have been paid for.
 //!
 //! Only the first agent to use a search, tree or field is charged for it. The lists are bounded,
-//! and so bound the memory of the [`PathCache`].
+//! and so bound the memory of the [`PathCache`](crate::path::PathCache).
 
 use alloc::collections::BTreeMap;
 
 use crate::api::limits;
 use crate::base::clock::Clock;
-use crate::map::Terrain;
-use crate::path::{Destination, Mesh, PathCache};
+use crate::base::units::METRE;
+use crate::map::Terrains;
+use crate::path::Mesh;
 use crate::state::{Globals, GoalKey, NavFlags, SearchCharge, State};
 
 /// The most labels that all shared searches may hold together, and likewise all flow fields. One
@@ -21,17 +22,31 @@ const TREE_LIFETIME: u32 = 2;
 
 /// How many searches or fields over `mesh` may be listed at once.
 fn capacity(mesh: &Mesh, most: usize) -> usize {
-    (MAX_LABELS / mesh.portals.len().max(1)).clamp(4, most)
+    (MAX_LABELS / mesh.portal_count.max(1)).clamp(4, most)
 }
 
-/// Lists a shared search as the most recently used, and drops the least recently used searches that
-/// no longer fit. Returns the part of `charge.work` that had not been paid for before.
-pub(super) fn list_search(globals: &mut Globals, mesh: &Mesh, charge: SearchCharge) -> u32 {
-    let paid = &mut *globals.searches;
+/// How many searches over `mesh` may be listed at once.
+pub(super) fn searches_on(mesh: &Mesh) -> usize {
+    capacity(mesh, MAX_SEARCHES)
+}
+
+/// Lists a shared search, which has weighed ways up to the raw length `reach`, as the most recently used. Drops the
+/// least recently used that no longer fit. Returns the part of `charge.work` that had not been paid for before.
+pub(super) fn list_search(
+    globals: &mut Globals,
+    charge: SearchCharge,
+    reach: i64,
+    capacity: usize,
+) -> u32 {
+    let (paid, reaches) = (&mut *globals.searches, &mut *globals.search_reaches);
     let earlier = paid.iter().rposition(|earlier| earlier.key == charge.key);
     let before = earlier.map_or(0, |index| paid.remove(index).work);
-    paid.push(SearchCharge { work: charge.work.max(before), ..charge });
-    paid.drain(..paid.len().saturating_sub(capacity(mesh, MAX_SEARCHES)));
+    paid.push(SearchCharge::new(charge.key, charge.work.max(before)));
+    let farthest = reaches.entry(charge.key).or_default();
+    *farthest = (reach / i64::from(METRE) + 1).clamp((*farthest).into(), u32::MAX.into()) as u32;
+    for dropped in paid.drain(..paid.len().saturating_sub(capacity)) {
+        reaches.remove(&dropped.key);
+    }
     charge.work.saturating_sub(before)
 }
 
@@ -48,37 +63,24 @@ pub(super) fn list_tree(state: &mut State, clock: Clock, key: GoalKey) -> Option
     (!is_full(paid)).then(|| paid.insert(key, tick).is_none())
 }
 
-/// Lists and builds a flow field, unless it is listed already or the list is full. Returns the
-/// work.
+/// Whether one more flow field over `mesh` can be listed.
 ///
 /// A full list first drops the fields that no agent follows. That takes a pass over all agents, so
 /// `is_pruned` limits it to once a tick.
-pub(super) fn list_field(
-    state: &mut State,
-    paths: &mut PathCache,
-    terrain: &Terrain,
-    key: GoalKey,
+pub(super) fn make_room_for_field(
+    State { agents, globals, .. }: &mut State,
+    terrains: &Terrains,
+    mesh: &Mesh,
     is_pruned: &mut bool,
-) -> u32 {
-    let (agents, globals) = (&state.agents, &mut state.globals);
-    if globals.fields.contains(&key) {
-        return 0;
-    }
-    let capacity = capacity(&paths.view(terrain, key.class).field_mesh(), limits::FIELDS as usize);
+) -> bool {
+    let capacity = capacity(mesh, limits::FIELDS as usize);
     if globals.fields.len() >= capacity && !core::mem::replace(is_pruned, true) {
         let following = (0..agents.len()).filter(|&row| {
             agents.is(row, NavFlags::IN_FIELD) && !agents.is(row, NavFlags::SETTLED)
         });
         let listed = core::mem::take(&mut *globals.fields);
-        let keys = following.map(|row| GoalKey::of(agents, row));
+        let keys = following.map(|row| GoalKey::of(terrains, agents, row));
         globals.fields.extend(keys.filter(|key| listed.contains(key)));
-        paths.sync_fields(terrain, globals);
     }
-    if globals.fields.len() >= capacity {
-        return 0;
-    }
-    globals.fields.insert(key);
-    let destination =
-        Destination { path_goal: key.path_goal, zone_sets: &globals.zone_sets, terrain };
-    paths.view(terrain, key.class).field(destination).work()
+    globals.fields.len() < capacity
 }

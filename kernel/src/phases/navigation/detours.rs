@@ -238,7 +238,7 @@ impl Request<'_> {
     /// whether there is one. If not, [`Planner::corners`] stay as they are.
     fn route_to_another_zone(&mut self) -> bool {
         let Order::Zones { set, .. } = self.state.agents.order[self.row] else { return false };
-        let (terrain, position, radius) = (self.context.terrain, self.position, self.radius);
+        let (terrain, position, radius) = (self.terrain, self.position, self.radius);
         let mut zones = self.state.globals.zone_sets[set as usize].clone();
         let Some(start) = self.view().start_near(position, radius).filter(|_| zones.len() > 1)
         else {
@@ -251,7 +251,7 @@ impl Request<'_> {
             let zone_sets = &[alloc::vec![zone]];
             let destination = Destination { path_goal: PathGoal::Zones(0), zone_sets, terrain };
             let corners = &mut self.planner.corners;
-            let mut view = self.paths.view(terrain, self.class);
+            let mut view = self.paths.view(self.context.terrains, self.class);
             let Some(found) = view.mesh_route(start, destination, RouteOptions::SINGLE, corners)
             else {
                 continue;

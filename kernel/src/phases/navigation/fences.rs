@@ -62,15 +62,14 @@ impl Request<'_> {
         let corners = &self.planner.corners;
         (0..corners.len()).rfind(|&index| {
             let from = index.checked_sub(1).map_or(self.position, |before| corners[before]);
-            let mut zones = behaviors.forbidden_zones(self.context.terrain.zones(), self.position);
+            let mut zones = behaviors.forbidden_zones(self.terrain.zones(), self.position);
             zones.any(|(zone, _)| zone.is_crossed_by(Segment::new(from, corners[index])))
         })
     }
 
     /// The whole route by a way that meets the present one again at the corner `first`, or soon after.
     fn way_round(&mut self, first: usize) -> Option<Vec<Point>> {
-        let (terrain, behaviors) =
-            (self.context.terrain, ActiveBehaviors::of(self.state, self.row));
+        let (terrain, behaviors) = (self.terrain, ActiveBehaviors::of(self.state, self.row));
         let forbidden: Vec<_> = behaviors.forbidden_zones(terrain.zones(), self.position).collect();
         let (route, radius) = (&self.planner.corners, self.radius);
         let is_forbidden = |point: Point| forbidden.iter().any(|(zone, _)| zone.contains(point));

@@ -6,6 +6,7 @@
 //! routes that are blocked. Last, [`traffic`] leads agents round the crowds that are in their way.
 
 mod budget;
+mod builds;
 mod detours;
 mod fences;
 mod follow;
@@ -72,7 +73,7 @@ impl NavigationPhase {
             follower.fill(job * job_size, preferences, eventful);
         });
         for row in self.eventful.iter().flatten().map(|&row| row as usize) {
-            apply_path_event(context.terrain, state, paths, row, preferences[row].path_event);
+            apply_path_event(context.terrains, state, paths, row, preferences[row].path_event);
         }
     }
 

@@ -3,20 +3,21 @@
 use crate::api::ZoneId;
 use crate::base::geometry::Point;
 use crate::base::units::{Fraction, mm};
-use crate::map::{Clearance, Terrain};
+use crate::map::{Clearance, Terrain, Terrains};
 use crate::path::PathCache;
 use crate::phases::shared::PathEvent;
 use crate::state::{AdviceFlags, Agents, GoalKey, NavFlags, Order, State};
 
 /// Moves the agent on to its next waypoint, or marks its route for planning.
 pub(super) fn apply_path_event(
-    terrain: &Terrain,
+    terrains: &Terrains,
     state: &mut State,
     paths: &PathCache,
     row: usize,
     event: PathEvent,
 ) {
     let agents = &mut state.agents;
+    let terrain = terrains.of(agents.profile[row]);
     if event == PathEvent::CornerPassed
         && let Some(corner) = agents.route.edit(row).pop()
     {
@@ -30,7 +31,7 @@ pub(super) fn apply_path_event(
         agents.waypoint[row] = point;
     }
     if matches!(event, PathEvent::NewFieldCorner | PathEvent::GoalInSight)
-        && let Some(field) = paths.field(GoalKey::of(agents, row))
+        && let Some(field) = paths.field(GoalKey::of(terrains, agents, row))
         && let Some(sample) = field.at(terrain, agents.position[row], Fraction::ZERO, 0)
     {
         agents.waypoint[row] = sample.corner;

@@ -17,6 +17,8 @@ use crate::state::{
 /// Mending new routes from end to end takes one part in this many of the budget, and so does looking
 /// along the old ones.
 const MENDING_SHARE: u64 = 12;
+/// Building flow fields and roadmaps may take one part in this many of the budget, on top of it.
+const BUILDING_SHARE: u64 = 2;
 /// About the work of tracing one route from a shared search.
 const USUAL_WORK: u64 = 128;
 
@@ -31,11 +33,14 @@ impl Planner {
         budget: u64,
         events: &mut Vec<Event>,
     ) {
-        paths.sync_fields(context.terrain, &state.globals);
+        paths.sync_fields(context.terrains, &state.globals);
         self.firm.update(context.setup, &state.agents);
         self.detours.forget();
         self.wayfinder.begin_tick();
         self.mending_budget = budget / MENDING_SHARE;
+        self.building_budget = budget.div_ceil(BUILDING_SHARE).min(u32::MAX.into()) as u32;
+        self.are_fields_pruned = false;
+        self.continue_builds(context, state, paths);
         self.retry_blocked(context, state);
         self.list_requests(state, budget);
         let mut spent = 0;
@@ -64,7 +69,7 @@ impl Planner {
         let agents = &state.agents;
         self.requests.clear();
         self.census.clear();
-        (self.are_fields_pruned, self.is_rushed) = (false, false);
+        self.is_rushed = false;
         let all_flags = agents.course.iter().fold(NavFlags::empty(), |all, &one| all | one);
         if !all_flags.intersects(NavFlags::WANTS_ROUTE) {
             return;

@@ -115,7 +115,7 @@ impl Search<'_> {
     /// Fills `corners` with the way to a refuge for the agent at `row`. Returns whether there is one.
     fn find(&mut self, row: usize, query: RefugeQuery<'_>, corners: &mut Vec<Point>) -> bool {
         let (agents, context) = (self.agents, self.context);
-        let mut view = self.paths.view(context.terrain, agents.class(row));
+        let mut view = self.paths.view(context.terrains, agents.class(context.terrains, row));
         let mut obstacles = self.firm.seen_by(context, agents, row);
         obstacles.counts_lone_bodies = true;
         view.start_near(agents.position[row], agents.radius[row])

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::wayfinding::Wayfinder;
 use crate::base::geometry::Point;
 use crate::base::units::Length;
-use crate::map::BodyClass;
+use crate::map::{BodyClass, Terrain};
 use crate::path::{DetourFinder, FirmBodies, PathCache, RefugeFinder, Sweep};
 use crate::state::{GoalCensus, Hindrance, NavFlags, State, TickContext};
 
@@ -20,6 +20,8 @@ pub(super) struct Planner {
     pub sweeps: Vec<Sweep>,
     /// The work that mending new routes from end to end may still take in this tick.
     pub mending_budget: u64,
+    /// The work that building flow fields and roadmaps may still take in this tick.
+    pub building_budget: u32,
     /// The work that this tick's requests have left of the budget.
     pub spare_budget: u64,
     /// The route that was just found.
@@ -38,6 +40,8 @@ pub(super) struct Planner {
 /// The planning of one agent's route.
 pub(super) struct Request<'a> {
     pub context: TickContext<'a>,
+    /// The map as the agent meets it.
+    pub terrain: &'a Terrain,
     pub state: &'a mut State,
     pub paths: &'a mut PathCache,
     pub planner: &'a mut Planner,
@@ -73,9 +77,22 @@ impl<'a> Request<'a> {
         row: usize,
     ) -> Self {
         let agents = &state.agents;
+        let terrain = context.terrain_of(agents, row);
         let (position, radius, class) =
-            (agents.position[row], agents.radius[row], agents.class(row));
+            (agents.position[row], agents.radius[row], agents.class(context.terrains, row));
         let is_whole = agents.is(row, NavFlags::MESH_ONLY);
-        Self { context, state, paths, planner, row, position, radius, class, work: 0, is_whole }
+        Self {
+            context,
+            terrain,
+            state,
+            paths,
+            planner,
+            row,
+            position,
+            radius,
+            class,
+            work: 0,
+            is_whole,
+        }
     }
 }

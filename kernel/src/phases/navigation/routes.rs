@@ -4,19 +4,17 @@ use super::budget;
 use super::request::Request;
 use super::searches::{own_goal, route_goal};
 use super::wayfinding::portal_target;
-use crate::api::Navigation;
+use crate::api::{Navigation, limits};
 use crate::base::geometry::{Point, Segment};
 use crate::base::units::Fraction;
-use crate::map::{Rooms, TOLERANCE};
+use crate::map::TOLERANCE;
 use crate::path::{Destination, MeshPoint, PathView};
-use crate::state::{
-    Approach, GoalKey, NavFlags, Order, PathGoal, PortalChoice, Target, TickContext,
-};
+use crate::state::{Approach, Build, GoalKey, NavFlags, Order, PathGoal, PortalChoice, Target};
 
 /// Each `route_*` method fills [`Planner::corners`](super::request::Planner::corners), and returns the flags that describe the route.
 impl Request<'_> {
     pub fn view(&mut self) -> PathView<'_> {
-        self.paths.view(self.context.terrain, self.class)
+        self.paths.view(self.context.terrains, self.class)
     }
 
     pub fn charge(&mut self, work: u32) {
@@ -45,16 +43,15 @@ impl Request<'_> {
     /// `None` unless the agent goes room by room and has such a portal to go to.
     pub fn route_to_portal(&mut self) -> Option<NavFlags> {
         let (setup, agents, row) = (self.context.setup, &self.state.agents, self.row);
-        let goes_by_rooms = |_: &&Rooms| {
-            setup.temper(agents.profile[row]).finds_way()
-                && matches!(agents.order[row], Order::Point { .. } | Order::Zones { .. })
-                && !agents.is(row, NavFlags::REACHED)
-                && agents.active_approach(row).is_none()
-        };
-        let rooms = setup.rooms.as_deref().filter(goes_by_rooms)?;
-        self.planner.wayfinder.decide(setup, rooms, self.state, row);
+        let goes_by_rooms = setup.temper(agents.profile[row]).finds_way()
+            && !self.terrain.mobility().flies
+            && matches!(agents.order[row], Order::Point { .. } | Order::Zones { .. })
+            && !agents.is(row, NavFlags::REACHED)
+            && agents.active_approach(row).is_none();
+        let terrain = goes_by_rooms.then_some(self.terrain)?;
+        self.planner.wayfinder.decide(setup, terrain, self.state, row);
         self.charge(self.planner.wayfinder.work + 2);
-        let end = portal_target(rooms, self.state, row, self.state.agents.way.get(row).ahead()?);
+        let end = portal_target(terrain, self.state, row, self.state.agents.way.get(row).ahead()?);
         if self.is_straight_to(end) {
             self.go_straight_to(end);
         } else if self.search(PathGoal::Point(end)).contains(NavFlags::CUT_OFF) {
@@ -82,17 +79,27 @@ impl Request<'_> {
         }
     }
 
-    /// `None` if the list of trees is full, or the roadmap offers no route.
+    /// Asks for what has yet to be built. Returns whether it could be finished at once.
+    fn ask_for(&mut self, build: Build) -> bool {
+        self.planner.ask_for(build, self.context, self.state, self.paths)
+    }
+
+    /// `None` if the roadmap is being built or offers no route, or the list of trees is full.
     fn route_on_roadmap(&mut self) -> Option<NavFlags> {
-        let TickContext { setup, terrain, .. } = self.context;
-        let key = GoalKey::of(&self.state.agents, self.row);
+        let (setup, terrain) = (self.context.setup, self.terrain);
+        let key = GoalKey::of(self.context.terrains, &self.state.agents, self.row);
+        if !self.state.globals.builds.has_roadmap(key.class)
+            && !self.ask_for(Build::Roadmap(key.class))
+        {
+            return None;
+        }
         let Some(is_new) = budget::list_tree(self.state, setup.clock, key) else {
             self.charge(2);
             return None;
         };
-        let growing = if is_new { self.view().roadmap(setup.random).work() } else { 0 };
+        let growing = if is_new { self.view().roadmap(setup.random).tree_work() } else { 0 };
         self.charge(16 + growing);
-        let mut view = self.paths.view(terrain, self.class);
+        let mut view = self.paths.view(self.context.terrains, self.class);
         let start = view.start_near(self.position, self.radius)?;
         let destination = Destination {
             path_goal: key.path_goal,
@@ -101,19 +108,21 @@ impl Request<'_> {
         };
         let sight_tests =
             view.roadmap_route(setup.random, start, destination, &mut self.planner.corners);
-        self.paths.trim(&self.state.globals);
+        self.paths.trim(&self.state.globals, limits::TREES as usize);
         self.charge(4 * sight_tests?);
         self.lead_to(start);
         Some(NavFlags::empty())
     }
 
-    /// `None` if the list of fields is full, the field has no direction here, or its next corner is
-    /// the last.
+    /// `None` if the field is being built or has no direction here, its next corner is the last, or the
+    /// list of fields is full.
     fn route_in_field(&mut self) -> Option<NavFlags> {
-        let (terrain, key) = (self.context.terrain, GoalKey::of(&self.state.agents, self.row));
-        let is_pruned = &mut self.planner.are_fields_pruned;
-        let building = budget::list_field(self.state, self.paths, terrain, key, is_pruned);
-        self.charge(2 + building);
+        let (terrain, key) =
+            (self.terrain, GoalKey::of(self.context.terrains, &self.state.agents, self.row));
+        self.charge(2);
+        if !self.state.globals.fields.contains(&key) && !self.ask_for(Build::Field(key)) {
+            return None;
+        }
         let sample = self.paths.field(key)?.at(terrain, self.position, Fraction::ZERO, 0)?;
         (!sample.is_last).then(|| {
             self.go_straight_to(sample.corner);
@@ -134,7 +143,7 @@ impl Request<'_> {
         let apart = if own == shared { NavFlags::empty() } else { NavFlags::APART };
         let is_in = |set: u32| {
             let zones = &self.state.globals.zone_sets[set as usize];
-            self.context.terrain.zones().any_contains(zones, self.position)
+            self.terrain.zones().any_contains(zones, self.position)
         };
         if matches!(own, PathGoal::Zones(set) if is_in(set)) {
             self.planner.corners.clear();
@@ -169,8 +178,11 @@ impl Request<'_> {
             PathGoal::Point(goal) => Some(goal),
             PathGoal::Zones(_) => None,
             PathGoal::Obstacle(id) => {
-                let obstacle =
-                    Target::Obstacle(id).locate(self.context.terrain, &self.state.agents)?;
+                let obstacle = Target::Obstacle(id).locate(
+                    self.context.terrains,
+                    &self.state.agents,
+                    self.row,
+                )?;
                 let wall = obstacle.nearest(self.position);
                 Some(wall + (self.position - wall).capped(self.radius))
             }
@@ -180,16 +192,16 @@ impl Request<'_> {
     /// Whether the route, though short of its goal, ends near enough to touch the agent's leader, or in range
     /// of its target.
     fn ends_in_reach(&self) -> bool {
-        let (terrain, agents, row) = (self.context.terrain, &self.state.agents, self.row);
+        let (terrains, agents, row) = (self.context.terrains, &self.state.agents, self.row);
         let Some(&end) = self.planner.corners.last() else { return false };
         if let Order::Follow { touching, .. } = agents.order[row] {
             return (end - agents.goal[row]).within(touching.raw() + TOLERANCE / 2);
         }
         agents.active_approach(row).is_some_and(|approach| {
             let from_any_distance = Approach { min_range: 0, ..approach };
-            let target = approach.target.locate(terrain, agents);
+            let target = approach.target.locate(terrains, agents, row);
             !agents.has_place(row)
-                && target.is_some_and(|it| from_any_distance.is_met(terrain, &it, end, self.radius))
+                && target.is_some_and(|it| from_any_distance.is_met(&it, end, self.radius))
         })
     }
 }

@@ -6,7 +6,7 @@ use crate::base::geometry::{Point, Segment};
 use crate::base::randomness::id_byte;
 use crate::path::{Destination, Lane, MeshPoint, MeshRoute, RouteOptions};
 use crate::state::{
-    Agents, Approach, GoalTally, NavFlags, Order, PathGoal, SearchCharge, SearchKey, Target,
+    Agents, Approach, GoalKey, GoalTally, NavFlags, Order, PathGoal, SearchCharge, Target,
     anchor_at, packed_radius,
 };
 
@@ -40,8 +40,7 @@ impl Request<'_> {
         let (position, radius) = (self.position, self.radius);
         let start = self.view().start_near(position, radius)?;
         let options = self.options_for(path_goal);
-        let island = self.view().mesh().cell(start.cell).island;
-        let key = SearchKey { path_goal, class: self.class, island };
+        let key = GoalKey { path_goal, class: self.class };
         let borrowed = self.search_to_borrow(key).filter(|_| options.is_shared);
         let route = match (path_goal, borrowed.and_then(|key| self.trace(start, key, options))) {
             (PathGoal::Point(goal), Some(route)) if !route.is_cut_off => {
@@ -85,19 +84,16 @@ impl Request<'_> {
     /// A shared search that has been paid for, and whose goal is in sight of that of `key` and nearer to it
     /// than a quarter of the way there. So a horde needs no new search for each step of its quarry. Of
     /// several, the one that has spread farthest is tried.
-    fn search_to_borrow(&self, key: SearchKey) -> Option<SearchKey> {
+    fn search_to_borrow(&self, key: GoalKey) -> Option<GoalKey> {
         let PathGoal::Point(goal) = key.path_goal else { return None };
         let leeway = (goal - self.position).length() / 4;
         let offers = self.state.globals.searches.iter().filter_map(|charge| {
             let PathGoal::Point(end) = charge.key.path_goal else { return None };
-            let is_like = charge.key == SearchKey { path_goal: charge.key.path_goal, ..key };
+            let is_like = charge.key.class == key.class;
             (is_like && (end - goal).within(leeway)).then_some((charge.work, end))
         });
-        let is_open = |end| {
-            self.context
-                .terrain
-                .can_sweep_disc(Segment::new(end, goal), self.class.clearance.hard())
-        };
+        let is_open =
+            |end| self.terrain.can_sweep_disc(Segment::new(end, goal), self.class.clearance.hard());
         let mut best = None;
         for offer in offers.rev() {
             if best.is_none_or(|best| offer > best) && (offer.1 == goal || is_open(offer.1)) {
@@ -105,7 +101,7 @@ impl Request<'_> {
             }
         }
         let (_, end) = best.filter(|&(_, end)| end != goal)?;
-        Some(SearchKey { path_goal: PathGoal::Point(end), ..key })
+        Some(GoalKey { path_goal: PathGoal::Point(end), ..key })
     }
 
     /// Carries a route on from its end to `goal`, which is in sight of that.
@@ -114,7 +110,7 @@ impl Request<'_> {
         let Some(end) = corners.pop() else { return };
         let from = corners.last().copied().unwrap_or(self.position);
         let is_bypassed =
-            self.context.terrain.has_shortcut([from, end, goal], self.class.clearance.sight());
+            self.terrain.has_shortcut([from, end, goal], self.class.clearance.sight());
         corners.extend((!is_bypassed).then_some(end).into_iter().chain([goal]));
         self.charge(4);
     }
@@ -123,19 +119,20 @@ impl Request<'_> {
     fn trace(
         &mut self,
         start: MeshPoint,
-        key: SearchKey,
+        key: GoalKey,
         options: RouteOptions,
     ) -> Option<MeshRoute> {
-        let (terrain, globals) = (self.context.terrain, &mut self.state.globals);
-        let mut view = self.paths.view(terrain, self.class);
+        let (terrain, globals) = (self.terrain, &mut self.state.globals);
+        let mut view = self.paths.view(self.context.terrains, self.class);
         let destination =
             Destination { path_goal: key.path_goal, zone_sets: &globals.zone_sets, terrain };
         let route = view.mesh_route(start, destination, options, &mut self.planner.corners)?;
         let mut search_work = route.search_work;
         if options.is_shared {
-            search_work =
-                budget::list_search(globals, &view.mesh(), SearchCharge { key, work: search_work });
-            self.paths.trim(globals);
+            let (charge, capacity) =
+                (SearchCharge::new(key, search_work), budget::searches_on(&view.mesh()));
+            search_work = budget::list_search(globals, charge, route.reach, capacity);
+            self.paths.trim(globals, capacity);
         }
         self.charge(search_work + route.trace_work);
         Some(route)

@@ -13,7 +13,7 @@ use crate::api::AgentId;
 use crate::base::geometry::Point;
 use crate::base::randomness::{Purpose, id_byte};
 use crate::base::units::{METRE, UNIT, mm};
-use crate::map::{Clearance, Passage, Rooms};
+use crate::map::{Clearance, Passage, Rooms, Terrain};
 use crate::state::{Knowledge, PathGoal, PortalChoice, Setup, State};
 
 /// The extra cost, as a length, of a portal that the agent has lost patience with. It is so high
@@ -37,6 +37,7 @@ pub(super) struct Wayfinder {
 /// The agent that is choosing a portal, and the knowledge that it can use.
 struct Traveler<'a> {
     setup: &'a Setup,
+    terrain: &'a Terrain,
     rooms: &'a Rooms,
     state: &'a State,
     row: usize,
@@ -53,7 +54,8 @@ impl Wayfinder {
 
     /// Sets the agent's [`PortalChoice`] to `Toward`, `Exploring` or `Direct`, unless it is one of
     /// those already.
-    pub fn decide(&mut self, setup: &Setup, rooms: &Rooms, state: &mut State, row: usize) {
+    pub fn decide(&mut self, setup: &Setup, terrain: &Terrain, state: &mut State, row: usize) {
+        let rooms = terrain.rooms();
         let (agents, way) = (&state.agents, state.agents.way.get(row));
         self.work = 0;
         let start = match way {
@@ -71,7 +73,7 @@ impl Wayfinder {
         }
         let guide = agents.guide.get(row).checked_sub(1).and_then(|id| agents.find(AgentId(id)));
         let knowledge = [Some(row), guide].map(|row| agents.mind.values().get(row?));
-        let traveler = Traveler { setup, rooms, state, row, knowledge, way };
+        let traveler = Traveler { setup, terrain, rooms, state, row, knowledge, way };
         let chosen = start.map_or(PortalChoice::Direct, |start| {
             traveler.choose_in_panic(start.0, self.search(&traveler, start))
         });
@@ -155,12 +157,16 @@ impl Traveler<'_> {
         self.knowledge.iter().flatten().any(|mind| mind.knows(room))
     }
 
-    /// Whether the agent fits through a passage, and does not believe that its door is shut.
+    /// Whether the agent fits through a passage, and does not believe that its door is shut to it.
     fn may_take(&self, passage: Passage) -> bool {
         let portal = self.rooms.portal(passage);
         let turns = |door| self.knowledge.iter().flatten().map(|mind| mind.turns(door)).max();
         portal.width >= 2 * Clearance::of(self.state.agents.radius[self.row]).mesh()
-            && portal.door.and_then(turns).is_none_or(|turns| turns.is_multiple_of(2))
+            && portal
+                .door
+                .filter(|&door| self.terrain.heeds_door(door))
+                .and_then(turns)
+                .is_none_or(|turns| turns.is_multiple_of(2))
     }
 
     /// The cost of a passage on top of the distance to it, as a raw length. Always above zero.
@@ -232,13 +238,19 @@ impl Traveler<'_> {
 /// The point to head for at a passage: just beyond it, or just before it if its door is shut. Along
 /// the portal's width, the point is halfway between the spot nearest to the agent and a spot fixed
 /// by the agent's id, so that a crowd uses the whole width.
-pub(super) fn portal_target(rooms: &Rooms, state: &State, row: usize, passage: Passage) -> Point {
+pub(super) fn portal_target(
+    terrain: &Terrain,
+    state: &State,
+    row: usize,
+    passage: Passage,
+) -> Point {
+    let rooms = terrain.rooms();
     let (agents, line, portal) = (&state.agents, rooms.line(passage), rooms.portal(passage));
     let (across, margin) = ((line.b - line.a).direction(), agents.radius[row] + mm(50));
     let inset = margin.min(portal.width / 2);
     let nearest = across.along(agents.position[row] - line.a).clamp(inset, portal.width - inset);
     let own = inset + ((portal.width - 2 * inset) >> 8) * id_byte(agents.id[row]);
-    let is_shut = portal.door.is_some_and(|door| !state.globals.fixtures.is_open(door as usize));
+    let is_shut = portal.door.is_some_and(|door| terrain.is_shut(door));
     line.a
         + across.times(nearest.midpoint(own))
         + across.left().times(if is_shut { margin } else { -margin })

@@ -126,7 +126,14 @@ impl Arrival<'_> {
             is_at_goal(state, self.input.terrain, row) && agents.active_approach(row).is_none();
         let is_stalled = agents.stall[row] >= self.input.setup.clock.ticks_in_ms(STALL_MS);
         let huddled = is_free
-            && is_huddled(state, self.input.terrain, row, self.contacts, self.tally, is_stalled);
+            && is_huddled(
+                state,
+                self.input.terrain_of(agents, row),
+                row,
+                self.contacts,
+                self.tally,
+                is_stalled,
+            );
         let cut_off = agents.is(row, NavFlags::CUT_OFF) && !at_goal;
         let is_own = !agents.is_diverted(row);
         let is_near_end = cut_off
@@ -200,7 +207,9 @@ impl Arrival<'_> {
             if self.is_at_end(agents) && agents.waypoint[row] != agents.goal[row] {
                 agents.mark(row, NavFlags::LOST);
             }
-        } else if is_free && let Some(target) = approach.target.locate(self.input.terrain, agents) {
+        } else if is_free
+            && let Some(target) = approach.target.locate(self.input.terrains, agents, row)
+        {
             let gap = target.gap(agents.position[row], agents.radius[row]);
             wait_for_place(state.tick, agents, row, gap);
         }
@@ -250,7 +259,8 @@ impl Arrival<'_> {
     /// Sends an agent that has just entered its goal zone on to a random spot inside, so that it
     /// does not block the entrance. The more agents share the goal, the farther the spot may be.
     fn make_room_in_zone(&self, state: &mut State) {
-        let (row, agents, terrain) = (self.row, &mut state.agents, self.input.terrain);
+        let (row, terrain) = (self.row, self.input.terrain_of(&state.agents, self.row));
+        let agents = &mut state.agents;
         let Order::Zones { set, .. } = agents.order[row] else { return };
         let (zones, position) = (&state.globals.zone_sets[set as usize], agents.position[row]);
         let reach = packed_radius(self.tally.area - i64::from(agents.radius[row]).pow(2), 40);

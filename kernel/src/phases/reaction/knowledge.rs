@@ -44,7 +44,10 @@ struct Perceiver<'a> {
 impl KnowledgeUpdate {
     pub fn look_around(&mut self, input: &ReactionInput<'_>, state: &mut State) {
         let (setup, agents) = (input.setup, &state.agents);
-        let Some(rooms) = setup.rooms.as_deref().filter(|_| agents.mind.is_used()) else { return };
+        if !(setup.needs_rooms && agents.mind.is_used()) {
+            return;
+        }
+        let rooms = input.terrain.rooms();
         let leaders = (0..agents.len()).filter(|&row| leads(setup, agents, row));
         self.leaders.clear();
         self.leaders.extend(leaders.map(|row| (agents.position[row].x, row)));
@@ -196,7 +199,8 @@ impl Perceiver<'_> {
         let (way, flag) = if self.is_at(passage) {
             let door = self.rooms.portal(passage).door;
             door.into_iter().for_each(|door| self.notice(door));
-            if door.is_some_and(|door| !self.state.globals.fixtures.is_open(door as usize)) {
+            if door.is_some_and(|door| self.input.terrain_of(&self.state.agents, row).is_shut(door))
+            {
                 (PortalChoice::Undecided, NavFlags::LOST)
             } else {
                 self.learn(self.rooms.beyond(passage));

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::api::{AgentState, Event};
 use crate::base::geometry::Point;
-use crate::map::Terrain;
+use crate::map::Terrains;
 use crate::state::{Agents, Approach, ApproachFlags, Located, Outline, set_in_range};
 
 /// An agent takes its last steps from this many of its radii away, unless its frustration is above about 0.84.
@@ -12,17 +12,17 @@ const LAST_RADII: i32 = 6;
 const GIVING_UP: u16 = 55_000;
 
 /// This runs even while every agent is at rest, since a command may have put a wall between two.
-pub(crate) fn track_ranges(terrain: &Terrain, agents: &mut Agents, events: &mut Vec<Event>) {
+pub(crate) fn track_ranges(terrains: &Terrains, agents: &mut Agents, events: &mut Vec<Event>) {
     for row in 0..agents.approach.values().len() {
         let Some(mut approach) = agents.approach.get(row) else { continue };
         // The next tick reports a target that has left the world in this one.
-        let Some(target) = approach.target.locate(terrain, agents) else { continue };
+        let Some(target) = approach.target.locate(terrains, agents, row) else { continue };
         let is_able = !agents.is_down(row)
             && !agents.is_diverted(row)
             && (approach.is(ApproachFlags::IN_RANGE)
                 || !takes_last_steps(agents, row, &approach, &target));
         let is_in_range =
-            is_able && approach.is_met(terrain, &target, agents.position[row], agents.radius[row]);
+            is_able && approach.is_met(&target, agents.position[row], agents.radius[row]);
         set_in_range(&mut approach, agents.id[row], is_in_range, events);
         agents.approach.set(row, Some(approach));
         if is_in_range {

@@ -158,7 +158,8 @@ fn room_to_walls(
     heading: Unit,
     limit: Length,
 ) -> Length {
-    let (terrain, position) = (input.terrain, state.agents.position[slide.row]);
+    let (terrain, position) =
+        (input.terrain_of(&state.agents, slide.row), state.agents.position[slide.row]);
     let clearance = Clearance::of(state.agents.radius[slide.row]);
     let is_open = |distance: Length| {
         let end = position + heading.times(distance);
@@ -180,7 +181,7 @@ fn room_to_walls(
 fn wall_normal(input: &ReactionInput<'_>, agents: &Agents, row: usize, heading: Unit) -> Unit {
     let (position, reach) = (agents.position[row], agents.radius[row] + mm(50));
     let mut nearest = None;
-    input.terrain.walls_near(Rect::at(position).grown(reach), |wall| {
+    input.terrain_of(agents, row).walls_near(Rect::at(position).grown(reach), |wall| {
         let (normal, distance) = (position - wall.nearest(position)).polar();
         if distance <= reach && normal.cos(heading).0 < -UNIT / 256 {
             nearest = Some(nearest.map_or((distance, normal), |it| (distance, normal).min(it)));

@@ -62,7 +62,7 @@ fn update_carried(input: &ReactionInput<'_>, agents: &mut Agents, row: usize) {
         }
     }
     let is_carried = crossing >= if may_begin { 8 } else { 4 }
-        && !input.terrain.has_wall_within(position, range / 2);
+        && !input.terrain_of(agents, row).has_wall_within(position, range / 2);
     agents.hindrance.set(row, if is_carried { Hindrance::Carried } else { Hindrance::None });
     if is_carried && may_begin {
         agents.headway.set(row, Headway::default());
@@ -85,7 +85,8 @@ fn look(input: &ReactionInput<'_>, agents: &Agents, row: usize, contacts: Contac
     let margin = (agents.radius[row] / 2).min(input.preferences[row].top_speed / 8);
     let is_hindered = agents.frustration[row] > HINDERED;
     // An agent that walks round a huddle, or after one that moves, is judged by its speed alone.
-    let target = agents.active_approach(row).and_then(|it| it.target.locate(input.terrain, agents));
+    let target =
+        agents.active_approach(row).and_then(|it| it.target.locate(input.terrains, agents, row));
     let has_fixed_end = !agents.is(row, NavFlags::SKIRTING)
         && !matches!(agents.order[row], Order::Follow { .. })
         && target.is_none_or(|target| target.velocity == Point::ZERO);
@@ -110,8 +111,8 @@ fn look(input: &ReactionInput<'_>, agents: &Agents, row: usize, contacts: Contac
 /// The raw length of the rest of the agent's route. On a flow field it is weighted by the ground's cost.
 fn left_to_go(input: &ReactionInput<'_>, agents: &Agents, row: usize) -> i64 {
     let in_field = agents.is(row, NavFlags::IN_FIELD).then(|| {
-        let field = input.paths.field(GoalKey::of(agents, row))?;
-        Some(field.at(input.terrain, agents.position[row], Fraction::ZERO, 0)?.cost)
+        let field = input.paths.field(GoalKey::of(input.terrains, agents, row))?;
+        Some(field.at(input.terrain_of(agents, row), agents.position[row], Fraction::ZERO, 0)?.cost)
     });
     in_field.flatten().unwrap_or_else(|| agents.route_length(row))
 }

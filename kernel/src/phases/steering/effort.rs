@@ -229,7 +229,8 @@ impl Walker<'_> {
             .max(InverseTime((preferred.pace >> 6) / (i32::from(preferred.waypoint_range) + 1)));
         let (range, mut nearest) =
             (radius + inverse_horizon.distance_at(preferred.pace), [None; WALLS]);
-        self.input.terrain.walls_near(Rect::at(self.position).grown(range), |wall| {
+        let terrain = self.input.terrains.of(self.input.grid.bodies[self.sorted_index].profile);
+        terrain.walls_near(Rect::at(self.position).grown(range), |wall| {
             let offset = wall.nearest(self.position) - self.position;
             if offset.within(range)
                 && wall.side(self.position) >= 0

@@ -17,14 +17,11 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use once_cell::race::OnceBox;
-
 use super::Agents;
-use crate::api::{Command, Model, Profile, ProfileId, Scenario, Temper, ZoneId};
+use crate::api::{Command, Model, Profile, ProfileId, Scenario, Temper};
 use crate::base::clock::Clock;
 use crate::base::randomness::{Purpose, RandomSource};
 use crate::base::units::Speed;
-use crate::map::{Rooms, Terrain};
 use motions::MotionTable;
 use profile::models_of;
 
@@ -62,14 +59,14 @@ pub(crate) struct Setup {
     has_non_joiners: bool,
     /// `None` unless dense crowds are enabled.
     pub grid: Option<DenseGrid>,
-    /// `None` unless some profile navigates room by room, or shapes its queues.
-    pub rooms: Option<Arc<Rooms>>,
-    /// The rooms, if `rooms` is `None` and they have been asked for all the same.
-    late_rooms: OnceBox<Option<Rooms>>,
     /// Whether some profile has thin or wide queues.
     pub has_queue_shapes: bool,
-    /// The zones that are ways out.
-    pub exits: Vec<ZoneId>,
+    /// Whether some profile navigates room by room, or shapes its queues.
+    pub needs_rooms: bool,
+    /// Whether some profile does not yield to everybody.
+    pub has_refusals: bool,
+    /// Whether some terrain changes the speed of some profile.
+    pub has_terrain_speeds: bool,
     /// The steering models that agents may have, ORCA always among them.
     pub models: Vec<Model>,
     pub motion_table: MotionTable,
@@ -81,8 +78,8 @@ pub(crate) struct Setup {
 }
 
 impl Setup {
-    /// `scenario` has passed its checks, and `terrain` has no map edits applied.
-    pub fn new(scenario: &Scenario, terrain: &Terrain) -> Self {
+    /// `scenario` has passed its checks.
+    pub fn new(scenario: &Scenario) -> Self {
         let (mut schedule, mut start) = (Vec::new(), 0);
         for run in scenario.schedule.chunk_by(|one, next| one.0 == next.0) {
             schedule.push((run[0].0, start..start + run.len() as u32));
@@ -90,14 +87,7 @@ impl Setup {
         }
         schedule.sort_by_key(|&(tick, _)| tick);
         let digest = blake3::hash(&scenario.to_bytes()).into();
-        let rooms = || Some(Arc::new(Rooms::new(scenario, terrain)));
-        Self::compile(
-            scenario.clone().into(),
-            digest,
-            schedule.into(),
-            scenario.profiles.clone(),
-            &rooms,
-        )
+        Self::compile(scenario.clone().into(), digest, schedule.into(), scenario.profiles.clone())
     }
 
     /// The setup of the same scenario with `edits`, which have passed their checks.
@@ -109,12 +99,7 @@ impl Setup {
                 None => profiles.push(Profile::clone(profile)),
             }
         }
-        let bare_terrain = || Terrain::new(&self.scenario).ok();
-        let rooms = || {
-            (self.rooms.clone())
-                .or_else(|| Some(Arc::new(Rooms::new(&self.scenario, &bare_terrain()?))))
-        };
-        Self::compile(self.scenario.clone(), self.digest, self.schedule.clone(), profiles, &rooms)
+        Self::compile(self.scenario.clone(), self.digest, self.schedule.clone(), profiles)
     }
 
     fn compile(
@@ -122,7 +107,6 @@ impl Setup {
         digest: [u8; 32],
         schedule: Arc<[(u32, Range<u32>)]>,
         profiles: Vec<Profile>,
-        rooms: &dyn Fn() -> Option<Arc<Rooms>>,
     ) -> Self {
         let clock = Clock::new(scenario.tick_rate);
         let mut models: Vec<Model> =
@@ -141,9 +125,11 @@ impl Setup {
             digest,
             clock,
             random: RandomSource(scenario.seed),
-            has_masks: profiles
-                .iter()
-                .any(|one| profiles.iter().any(|other| one.mask & other.layers == 0)),
+            has_masks: profiles.iter().any(|one| {
+                profiles
+                    .iter()
+                    .any(|other| one.mask & other.layers == 0 || one.flying != other.flying)
+            }),
             has_priorities: profiles.iter().any(|profile| profile.priority != profiles[0].priority),
             has_crowding: profiles.iter().any(|profile| CrowdingParams::of(profile).is_some()),
             has_limits: profiles
@@ -156,15 +142,10 @@ impl Setup {
             has_non_joiners: models.contains(&Model::None)
                 || compiled.iter().any(|compiled| !compiled.joins_clusters),
             grid: scenario.dense.enabled.then(|| DenseGrid::of(&scenario)),
-            rooms: needs_rooms.then(rooms).flatten(),
-            late_rooms: OnceBox::new(),
             has_queue_shapes,
-            exits: (0..)
-                .map(ZoneId)
-                .zip(&scenario.zones)
-                .filter(|(_, zone)| zone.exit)
-                .map(|(id, _)| id)
-                .collect(),
+            needs_rooms,
+            has_refusals: profiles.iter().any(|profile| profile.yields_to != u32::MAX),
+            has_terrain_speeds: compiled.iter().any(|compiled| !compiled.terrain_speeds.is_empty()),
             models,
             motion_table: MotionTable::new(&scenario.motions, clock),
             ghost_bands: profiles
@@ -181,12 +162,6 @@ impl Setup {
             profiles,
             scenario,
         }
-    }
-
-    /// The rooms, which are computed now if no profile has needed them.
-    pub fn rooms_in_any_case(&self) -> Option<&Rooms> {
-        let compute = || Some(Rooms::new(&self.scenario, &Terrain::new(&self.scenario).ok()?));
-        self.rooms.as_deref().or_else(|| self.late_rooms.get_or_init(|| compute().into()).as_ref())
     }
 
     #[inline]
@@ -237,10 +212,18 @@ impl Setup {
         !self.has_masks || self.avoids(one, other) || self.avoids(other, one)
     }
 
-    /// Whether the mask of profile `one` includes a layer of profile `other`.
+    /// Whether the mask of profile `one` includes a layer of profile `other`, and both fly or neither does.
     #[inline]
     pub fn avoids(&self, one: u16, other: u16) -> bool {
-        self.profile(one).mask & self.profile(other).layers != 0
+        let (one, other) = (self.profile(one), self.profile(other));
+        (one.mask & other.layers != 0) & (one.flies == other.flies)
+    }
+
+    /// Whether an agent of profile `one` that is at rest steps aside for one of profile `other`.
+    #[inline]
+    pub fn yields(&self, one: u16, other: u16) -> bool {
+        let yields_to = self.profile(one).yields_to;
+        yields_to == u32::MAX || yields_to & self.profile(other).layers != 0
     }
 
     /// The commands scheduled for `tick`, each with its index in the scenario.

@@ -1,8 +1,10 @@
 //! Profiles, converted once into the units that the tick computes in.
 
+use alloc::vec::Vec;
+
 use super::personality::PersonalityModel;
 use super::steering::{CrowdingParams, EffortWeights, ForceParams};
-use crate::api::{Model, Navigation, Profile, Scenario, limits};
+use crate::api::{Model, Navigation, Profile, Scenario, TerrainName, limits};
 use crate::base::clock::Clock;
 use crate::base::geometry::Unit;
 use crate::base::math::{Angle, Fx};
@@ -17,6 +19,10 @@ pub(crate) struct CompiledProfile {
     pub inverse_horizon: InverseTime,
     pub layers: u32,
     pub mask: u32,
+    pub yields_to: u32,
+    pub flies: bool,
+    /// The terrains whose speed factor is not one.
+    pub terrain_speeds: Vec<(TerrainName, Fx)>,
     pub priority: u8,
     /// The most that the velocity changes in a tick.
     pub acceleration: Option<Speed>,
@@ -31,7 +37,7 @@ pub(crate) struct CompiledProfile {
     pub friction: Speed,
     pub personality: PersonalityModel,
     /// Whether the profile collides with itself on a layer that dense crowds use. Agents that pass
-    /// through their own kind form no cluster.
+    /// through their own kind form no cluster, nor do flyers.
     pub(super) joins_clusters: bool,
     /// The steering model for each band of detail; index 0 is full detail.
     models: [Model; 1 + limits::BANDS as usize],
@@ -60,6 +66,12 @@ impl CompiledProfile {
             inverse_horizon: InverseTime::of(profile.horizon),
             layers: profile.layers,
             mask: profile.mask,
+            yields_to: profile.yields_to,
+            flies: profile.flying,
+            terrain_speeds: (profile.terrain.iter())
+                .filter(|rule| rule.speed_factor != 1 && !profile.flying)
+                .map(|rule| (rule.terrain.clone(), rule.speed_factor))
+                .collect(),
             priority: profile.priority,
             acceleration: profile.acceleration.map(|limit| clock.per_tick(limit.to_bits())),
             turn: profile.turn_rate.map(turn),
@@ -70,10 +82,11 @@ impl CompiledProfile {
             mass: profile.mass.to_bits(),
             friction: clock.per_tick(profile.friction.to_bits()),
             personality: PersonalityModel::of(profile),
-            joins_clusters: profile.layers & profile.mask & scenario.dense.layers != 0,
+            joins_clusters: profile.layers & profile.mask & scenario.dense.layers != 0
+                && !profile.flying,
             models: core::array::from_fn(|band| models_of(profile).nth(band).unwrap_or_default()),
             navigation: profile.navigation,
-            heeds_traffic: profile.heeds_traffic(),
+            heeds_traffic: profile.heeds_traffic() && !profile.flying,
             force_params: ForceParams::new(&profile.forces, clock),
             weights: EffortWeights::new(&profile.effort),
             crowding: CrowdingParams::of(profile),

@@ -6,7 +6,7 @@ use crate::base::clock::is_due;
 use crate::base::geometry::{Point, Segment};
 use crate::base::randomness::mix;
 use crate::base::units::{Length, METRE};
-use crate::map::{Clearance, TOLERANCE, Terrain};
+use crate::map::{Clearance, TOLERANCE, Terrain, Terrains};
 use crate::state::Agents;
 use crate::state::corners::RouteCorners;
 use crate::state::order::NavFlags;
@@ -66,7 +66,7 @@ pub(crate) fn track_goal(tick: u32, agents: &mut Agents, row: usize, goal: Point
 /// Makes a [slight move](is_slight_move) of the goal, and mends the end of the route. The agent keeps its
 /// right of way.
 pub(crate) fn shift_goal(
-    terrain: &Terrain,
+    terrains: &Terrains,
     tick: u32,
     agents: &mut Agents,
     row: usize,
@@ -80,7 +80,9 @@ pub(crate) fn shift_goal(
     set_goal(tick, agents, row, goal);
     if agents.is(row, NavFlags::CUT_OFF | NavFlags::IN_FIELD) {
         agents.mark(row, NavFlags::STALE);
-    } else if !agents.is(row, NavFlags::PARTIAL) && !mend_end(terrain, agents, row) {
+    } else if !agents.is(row, NavFlags::PARTIAL)
+        && !mend_end(terrains.of(agents.profile[row]), agents, row)
+    {
         agents.mark(row, NavFlags::PARTIAL | NavFlags::LOST);
     }
     // The watchdog must take the change of length neither for progress nor for a setback.

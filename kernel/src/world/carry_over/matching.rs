@@ -46,7 +46,7 @@ fn whole<T: PartialEq>(old: &T, new: &T) -> Vec<&'static str> {
 }
 
 /// For each old id of one kind of item, its new id, or the item if it is gone.
-pub(super) struct IdMap(Vec<Result<u32, Item>>);
+pub(super) struct IdMap(BTreeMap<u32, Result<u32, Item>>);
 
 impl IdMap {
     /// Matches two lists, and reports how they differ. Items that share a name are matched in their order.
@@ -70,17 +70,21 @@ impl IdMap {
         }
         let added = new.iter().zip(is_added).filter(|&(_, is_added)| is_added);
         changes.extend(added.map(|(one, _)| Change::Added(item(one))));
-        Self(old.iter().zip(ids).map(|(one, id)| id.ok_or_else(|| item(one))).collect())
+        Self((0..).zip(old.iter().zip(ids).map(|(one, id)| id.ok_or_else(|| item(one)))).collect())
+    }
+
+    pub fn set(&mut self, old: u32, new: u32) {
+        self.0.insert(old, Ok(new));
     }
 
     /// The new id, unless the item is gone.
     pub fn get(&self, old: u32) -> Option<u32> {
-        self.0.get(old as usize)?.as_ref().ok().copied()
+        self.0.get(&old)?.as_ref().ok().copied()
     }
 
     /// The new id of an item that `user` cannot do without.
     pub fn need(&self, old: u32, user: &dyn Display) -> Result<u32, CarryOverError> {
-        (self.0[old as usize].clone())
+        (self.0.get(&old).cloned().unwrap_or(Ok(old)))
             .map_err(|item| CarryOverError::Missing { item, user: user.to_string() })
     }
 }

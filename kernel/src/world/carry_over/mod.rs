@@ -1,5 +1,6 @@
 //! Going on with a game under a changed scenario.
 
+mod layout;
 mod matching;
 mod renumber;
 
@@ -9,7 +10,7 @@ use alloc::vec::Vec;
 use super::World;
 use crate::api::{CarryOverError, Change, Scenario};
 use crate::format::Extensible;
-use crate::map::check_group;
+use crate::map::{CommandChecker, Promised};
 use crate::phases::commands::CommandApplier;
 use renumber::Renumbering;
 
@@ -50,24 +51,24 @@ impl World {
             .collect();
         let mut state = self.state.clone();
         if !settings.is_empty() {
-            Renumbering::new(&self.setup, scenario, &mut changes)?.apply(&mut state)?;
+            let renumbering = Renumbering::new(&self.setup, self.map(), scenario, &mut changes)?;
+            renumbering.apply(&mut state, world.terrains.plain().bounds())?;
         }
-        for (&id, group) in state.globals.groups.iter() {
-            check_group(&group.group, scenario, &world.terrain)
-                .map_err(|cause| CarryOverError::Group(id, cause))?;
-        }
-
-        let mut terrain = world.terrain.clone();
-        terrain.apply_edits(&state.globals.fixtures);
         let setup = Arc::new(world.setup.with_profiles(&state.globals.profiles));
-        world.replace_state(setup, state, terrain);
+        let map = world.map_after(&state, &setup);
+        world.replace_state(setup, state, map);
+        let promised = &Promised::zones_below(world.map().zone_slots());
+        for (&id, group) in world.state.globals.groups.iter() {
+            let checker = CommandChecker { scenario, terrains: &world.terrains, promised };
+            checker.group(&group.group).map_err(|cause| CarryOverError::Group(id, cause))?;
+        }
         if !settings.is_empty() {
-            let Self { setup, state, terrain, paths, events, .. } = &mut world;
-            let mut applier = CommandApplier::new(setup, state, terrain, paths, events);
+            let Self { setup, state, terrains, paths, events, .. } = &mut world;
+            let mut applier = CommandApplier::new(setup, state, terrains, paths, events);
             applier.refit(&self.setup, &self.state.agents.profile, &mut changes)?;
             applier.close();
         }
-        world.paths.sync_fields(&world.terrain, &world.state.globals);
+        world.paths.sync_fields(&world.terrains, &world.state.globals);
         world.update_hash();
         Ok((world, changes))
     }

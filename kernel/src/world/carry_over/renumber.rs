@@ -4,13 +4,16 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt::Display;
 
+use super::layout::renumber_edits;
 use super::matching::{IdMap, match_names};
 use crate::api::situation::{Behavior, Reading, Sensor, Situation, Target};
 use crate::api::{
     CarryOverError, Change, Goal, MotionId, OnArrival, Part, Profile, ProfileId, Scenario,
-    ScenarioError, SignalId, ZoneId, check_count, limits,
+    ScenarioError, SignalId, Zone, ZoneId, check_count, limits,
 };
+use crate::base::geometry::Rect;
 use crate::format::Extensible;
+use crate::map::{Fixtures, Layout, MapState};
 use crate::state::{
     self, Approach, Globals, MotionState, Order, ProfileEdits, Setup, State, begin_order,
 };
@@ -19,8 +22,10 @@ type Outcome = Result<(), CarryOverError>;
 
 /// The new id of everything that the old scenario numbered.
 pub(super) struct Renumbering<'a> {
-    old: &'a Scenario,
+    old: MapState<'a>,
     new: &'a Scenario,
+    /// The old layout, with the new ids.
+    layout: Layout,
     /// The profiles that will be in force.
     in_force: Vec<Profile>,
     profiles: IdMap,
@@ -52,25 +57,51 @@ fn merge_profiles(before: &Setup, new: &Scenario) -> Vec<Profile> {
 impl<'a> Renumbering<'a> {
     pub fn new(
         before: &'a Setup,
+        map: MapState<'a>,
         new: &'a Scenario,
         changes: &mut Vec<Change>,
     ) -> Result<Self, ScenarioError> {
         let (old, in_force) = (&*before.scenario, merge_profiles(before, new));
         check_count("the number of profiles", in_force.len(), 1..=limits::PROFILES)
             .map_err(|cause| ScenarioError { part: Part::Settings, cause })?;
+        let profiles = IdMap::of(&before.profiles, &in_force, changes);
+        let mut zones = IdMap::of(&old.zones, &new.zones, changes);
+        let mut doors = IdMap::of(&old.doors, &new.doors, changes);
+        let layout = Layout {
+            zones: renumber_edits(
+                &map.layout.zones,
+                &mut zones,
+                [old.zones.len(), new.zones.len()],
+                changes,
+            ),
+            doors: renumber_edits(
+                &map.layout.doors,
+                &mut doors,
+                [old.doors.len(), new.doors.len()],
+                changes,
+            ),
+            ..map.layout.clone()
+        };
+        let after = MapState { scenario: new, layout: &layout, ..map };
+        let last_door = layout.doors.iter().next_back().map_or(0, |(id, _)| id as usize + 1);
+        check_count("the number of zones", after.zone_slots() as usize, 0..=limits::ZONES)
+            .and(check_count("the number of doors", last_door, 0..=limits::DOORS))
+            .map_err(|cause| ScenarioError { part: Part::Settings, cause })?;
         Ok(Self {
-            profiles: IdMap::of(&before.profiles, &in_force, changes),
-            zones: IdMap::of(&old.zones, &new.zones, changes),
-            doors: IdMap::of(&old.doors, &new.doors, changes),
             signals: IdMap::of(&old.signals, &new.signals, changes),
             motions: IdMap::of(&old.motions, &new.motions, changes),
+            profiles,
+            zones,
+            doors,
             in_force,
-            old,
+            old: map,
             new,
+            layout,
         })
     }
 
-    pub fn apply(&self, state: &mut State) -> Outcome {
+    /// Ground that a command has added is dropped unless it lies within `bounds`, those of the new map.
+    pub fn apply(&self, state: &mut State, bounds: Rect) -> Outcome {
         self.agents(state)?;
         let globals = &mut state.globals;
         for (id, situation) in globals.situations.iter_mut() {
@@ -91,7 +122,15 @@ impl<'a> Renumbering<'a> {
         *globals.signals = (globals.signals.iter())
             .filter_map(|(signal, &on)| Some((SignalId(self.signals.get(signal.0)?), on)))
             .collect();
-        globals.fixtures.turns = self.door_turns(&globals.fixtures.turns);
+        globals.fixtures.turns = self.door_turns();
+        *globals.layout = self.layout.clone();
+        for (key, edit) in self.layout.ground.iter() {
+            if edit.is_added && !edit.rings.iter().flatten().all(|&corner| bounds.contains(corner))
+            {
+                globals.layout.ground.set(key, None);
+            }
+        }
+        globals.forget_paths();
         *globals.profiles = self.profile_edits();
         (*globals.flow, *globals.streams) = Default::default();
         Ok(())
@@ -146,8 +185,11 @@ impl<'a> Renumbering<'a> {
     }
 
     fn is_reshaped(&self, zone: ZoneId) -> bool {
-        let outline = &self.old.zones[zone.0 as usize].outline;
-        self.zones.get(zone.0).is_some_and(|id| self.new.zones[id as usize].outline != *outline)
+        let after = MapState { scenario: self.new, layout: &self.layout, ..self.old };
+        let outline = |zone: Option<&Zone>| zone.map(|zone| zone.outline.clone());
+        self.zones
+            .get(zone.0)
+            .is_some_and(|id| outline(after.zone(ZoneId(id))) != outline(self.old.zone(zone)))
     }
 
     fn order(
@@ -167,11 +209,16 @@ impl<'a> Renumbering<'a> {
     }
 
     /// A door that a command has opened or shut stays so. Any other is as the new scenario says.
-    fn door_turns(&self, old_turns: &[u32]) -> Vec<u32> {
-        let mut turns: Vec<u32> = self.new.doors.iter().map(|door| (!door.open).into()).collect();
-        for ((id, door), &count) in (0..).zip(&self.old.doors).zip(old_turns) {
-            if let Some(id) = self.doors.get(id).filter(|_| count != u32::from(!door.open)) {
-                turns[id as usize] = count;
+    fn door_turns(&self) -> Vec<u32> {
+        let mut turns = Fixtures::of(self.new).turns;
+        for (id, &count) in (0..).zip(&self.old.fixtures.turns) {
+            let at_first =
+                self.old.scenario.doors.get(id as usize).map(|door| u32::from(!door.open));
+            let is_touched =
+                at_first != Some(count) || self.old.layout.doors.get(id.into()).is_some();
+            if let Some(id) = self.doors.get(id).filter(|_| is_touched).map(|id| id as usize) {
+                turns.resize(turns.len().max(id + 1), 0);
+                turns[id] = count;
             }
         }
         turns

@@ -1,10 +1,13 @@
 //! Warnings about scenes that load, but will not run as their author meant.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use lockstride::{Action, Event, Fx, Goal, OnArrival, Place, Refusal, Spawn, Vec2, World};
+use lockstride::{
+    Action, Event, Fx, Goal, MapView, OnArrival, Place, Refusal, Spawn, TerrainName, Vec2, World,
+};
 
-use crate::error::MAX_PROBLEMS;
+use crate::document::Entry;
+use crate::error::{MAX_PROBLEMS, unknown};
 use crate::events::placeholder_command;
 use crate::{Error, Problem, Scene};
 
@@ -12,13 +15,14 @@ use crate::{Error, Problem, Scene};
 const SAMPLES: usize = 64;
 
 impl Scene {
-    /// Goals of spawns that no path leads to, and zones too small for those who start or stay in them.
+    /// Goals of spawns that no path leads to, zones too small for those who start or stay in them, and terrains that
+    /// only a profile names.
     ///
-    /// The ground is taken as it is at tick 0, but with every door open that an event opens, and without
-    /// the obstacles that an event removes.
+    /// The ground is taken as it is at tick 0, but with all the ground and the zones that events add, with every door
+    /// open that an event opens or removes, and without the obstacles that an event removes.
     pub fn warnings(&self) -> Result<Vec<Problem>, Error> {
         let empty_world = self.empty_world()?;
-        let (mut warnings, mut staying) = (Vec::new(), BTreeMap::new());
+        let (mut warnings, mut staying) = (self.unknown_terrains(), BTreeMap::new());
         let mut previous = None;
         for ((_, command), entry) in self.scenario.schedule.iter().zip(&self.origins.schedule) {
             let Action::Spawn(spawn) = &command.action else { continue };
@@ -33,19 +37,19 @@ impl Scene {
             if previous.replace((entry.offset, spawn)) == Some((entry.offset, spawn)) {
                 continue;
             }
+            let Some(map) = empty_world.map_for(spawn.profile) else { continue };
+            let map = map.with_radius(self.radius(spawn));
             let places = match spawn.place {
-                Place::At(point) => {
-                    empty_world.nearest_walkable(point, self.radius(spawn)).into_iter().collect()
-                }
+                Place::At(point) => map.nearest_walkable(point).into_iter().collect(),
                 _ => places(&empty_world, spawn.clone()).unwrap_or_else(|refusal| {
                     warnings.push(entry.problem(&["count", "zone"], refusal));
                     Vec::new()
                 }),
             };
             let goal = spawn.goal.as_ref().filter(|_| spawn.group.is_none());
-            if let Some(cause) = goal
-                .and_then(|goal| unreachable_goal(&empty_world, &places, goal, self.radius(spawn)))
-            {
+            if let Some(cause) = goal.and_then(|goal| {
+                unreachable_goal(&empty_world, map, &places, goal, self.radius(spawn))
+            }) {
                 warnings.push(entry.problem(&["goal"], cause));
             }
             if warnings.len() >= MAX_PROBLEMS {
@@ -59,7 +63,7 @@ impl Scene {
                 Err(Refusal::CrowdTooLarge { fit, .. }) => fit,
                 _ => continue,
             };
-            let name = &self.scenario.zones[zone.0 as usize].name;
+            let name = empty_world.zone(zone).map_or("", |zone| &zone.name);
             warnings.push(entry.problem(
                 &["goal"],
                 format_args!(
@@ -70,6 +74,29 @@ impl Scene {
         Ok(warnings)
     }
 
+    /// A warning for each terrain that a profile has a rule for, and that nothing on the map has.
+    fn unknown_terrains(&self) -> Vec<Problem> {
+        let scenario = &self.scenario;
+        let later = scenario.schedule.iter().filter_map(|(_, command)| match &command.action {
+            Action::AddZone { zone, .. } => zone.terrain.as_deref(),
+            Action::SetTerrain { terrain, .. } => terrain.as_deref(),
+            _ => None,
+        });
+        let known: BTreeSet<&str> = (scenario.terrain.iter().map(|area| &*area.terrain))
+            .chain(scenario.zones.iter().filter_map(|zone| zone.terrain.as_deref()))
+            .chain(later)
+            .chain([TerrainName::GROUND])
+            .collect();
+        let rules =
+            (scenario.profiles.iter().zip(&self.origins.profiles)).flat_map(|(profile, entry)| {
+                profile.terrain.iter().map(move |rule| (&*rule.terrain, entry))
+            });
+        let warn = |(name, entry): (&str, &Entry)| {
+            entry.problem(&["terrain"], unknown("terrain", name, known.iter().copied()))
+        };
+        rules.filter(|(name, _)| !known.contains(name)).map(warn).take(MAX_PROBLEMS).collect()
+    }
+
     fn radius(&self, spawn: &Spawn) -> Fx {
         let profile = self.scenario.profiles.get(usize::from(spawn.profile.0));
         spawn.radius.or(profile.map(|profile| profile.radius)).unwrap_or_default()
@@ -77,11 +104,10 @@ impl Scene {
 
     /// The world without agents, with every door open that ever opens and only permanent obstacles.
     fn empty_world(&self) -> Result<World, Error> {
-        let (mut scenario, mut removed) =
-            (self.scenario.clone(), std::collections::BTreeSet::new());
+        let (mut scenario, mut removed) = (self.scenario.clone(), BTreeSet::new());
         for (_, command) in &self.scenario.schedule {
             match command.action {
-                Action::OpenDoor { door } => scenario
+                Action::OpenDoor { door } | Action::RemoveDoor { id: door } => scenario
                     .doors
                     .get_mut(door.0 as usize)
                     .into_iter()
@@ -90,9 +116,17 @@ impl Scene {
                 _ => {}
             }
         }
+        let mut zones: BTreeSet<u32> = (0..scenario.zones.len() as u32).collect();
         for scheduled in &mut scenario.schedule {
-            if !matches!(scheduled.1.action, Action::AddObstacle { id, .. } if scheduled.0 == 0 && !removed.contains(&id))
-            {
+            let is_kept = match scheduled.1.action {
+                Action::AddObstacle { id, .. } => scheduled.0 == 0 && !removed.contains(&id),
+                Action::AddGround { .. } => true,
+                Action::RemoveGround { .. } => scheduled.0 == 0,
+                Action::AddZone { id, .. } => zones.insert(id.0),
+                _ => false,
+            };
+            scheduled.0 = 0;
+            if !is_kept {
                 *scheduled = placeholder_command();
             }
         }
@@ -116,14 +150,14 @@ fn places(empty_world: &World, mut spawn: Spawn) -> Result<Vec<Vec2>, Refusal> {
 
 fn unreachable_goal(
     empty_world: &World,
+    map: MapView<'_>,
     places: &[Vec2],
     goal: &Goal,
     radius: Fx,
 ) -> Option<String> {
     let mut tried = places.iter().step_by(places.len().div_ceil(SAMPLES).max(1));
-    let place = tried.find(|&&place| {
-        empty_world.find_path(place, goal, radius).is_none_or(|path| !path.reaches_goal)
-    })?;
+    let place =
+        tried.find(|&&place| map.find_path(place, goal).is_none_or(|path| !path.reaches_goal))?;
     let [x, y] = [(place.x, 0), (place.y, 1)]
         .map(|(part, axis)| part.to_num::<f64>() + empty_world.scenario().origin[axis] as f64);
     Some(format!("no path leads from ({x:.1}, {y:.1}) to the goal, for a radius of {radius:.2}"))

@@ -1,13 +1,32 @@
 //! Grid maps in the format of the Moving AI benchmarks.
 
-use crate::Problem;
+use super::legend::CellTerrains;
+use crate::document::Entry;
 use crate::text::Source;
+use crate::{Problem, schema};
 
 pub(crate) struct Grid {
     pub columns: u32,
     pub rows: u32,
     /// Row by row.
     pub walkable: Vec<bool>,
+    pub terrains: CellTerrains,
+}
+
+impl Grid {
+    /// A cell that has a terrain is ground, whatever `walkable` says. `None` if no cell is.
+    pub(super) fn new(
+        columns: u32,
+        mut walkable: Vec<bool>,
+        terrains: CellTerrains,
+    ) -> Option<Self> {
+        walkable
+            .iter_mut()
+            .zip(&terrains.cells)
+            .for_each(|(cell, terrain)| *cell |= terrain.is_some());
+        let rows = walkable.len().checked_div(columns as usize)? as u32;
+        walkable.contains(&true).then_some(Self { columns, rows, walkable, terrains })
+    }
 }
 
 pub(super) fn is_grid(source: &Source) -> bool {
@@ -15,7 +34,7 @@ pub(super) fn is_grid(source: &Source) -> bool {
     ["type", "height", "width"].iter().any(|word| first.eq_ignore_ascii_case(word))
 }
 
-pub(super) fn read(source: &Source) -> Result<Grid, Problem> {
+pub(super) fn read(source: &Source, table: &schema::Map, entry: &Entry) -> Result<Grid, Problem> {
     let at = |line: &str, cause: String| source.problem(source.offset_of(line), cause);
     let end = |cause: String| source.problem(source.text.trim_end().len(), cause);
     let mut lines = source.text.lines().map(str::trim).filter(|line| !line.is_empty());
@@ -39,7 +58,7 @@ pub(super) fn read(source: &Source) -> Result<Grid, Problem> {
         }
     };
 
-    let mut walkable = Vec::new();
+    let mut letters = Vec::new();
     for row in 0..rows {
         let line = lines
             .next()
@@ -57,11 +76,13 @@ pub(super) fn read(source: &Source) -> Result<Grid, Problem> {
                 format!("the row has {} cells, but the width is {columns}", line.len()),
             ));
         }
-        walkable.extend(line.bytes().map(|cell| b".GS".contains(&cell)));
+        letters.extend(line.bytes());
     }
-    match lines.next() {
-        Some(line) => Err(at(line, format!("the map has more rows than its height, {rows}"))),
-        None if !walkable.contains(&true) => Err(end("no cell is walkable".into())),
-        None => Ok(Grid { columns, rows, walkable }),
+    if let Some(line) = lines.next() {
+        return Err(at(line, format!("the map has more rows than its height, {rows}")));
     }
+    let terrains = CellTerrains::read(table.terrain.as_ref(), letters.iter().copied().map(Some));
+    let walkable = letters.iter().map(|cell| b".GS".contains(cell)).collect();
+    Grid::new(columns, walkable, terrains.map_err(entry.blame("terrain"))?)
+        .ok_or_else(|| end("no cell is walkable".into()))
 }

@@ -1,17 +1,19 @@
 //! The `[map]` table, and the files that it names.
 
 mod grid;
+mod legend;
 mod tiled;
 mod wkt;
 
-use lockstride::{Fx, Map, Polygon};
+use lockstride::{Fx, Map, Polygon, TerrainArea};
 
 use crate::document::Entry;
-use crate::mask::Mask;
+use crate::mask::{Mask, Picture};
 use crate::number::{Number, Origin, Xy};
 use crate::text::{Content, Folder, Source};
 use crate::{Problem, schema};
 use grid::Grid;
+use legend::CellTerrains;
 
 /// A map in its own coordinates.
 pub(crate) enum RawMap {
@@ -26,6 +28,8 @@ pub(crate) enum RawMap {
 pub(crate) struct MapExtras {
     pub zones: Vec<(String, schema::Zone, Entry)>,
     pub doors: Vec<(String, schema::Door, Entry)>,
+    /// Outlines, each with its terrain. A later one lies over an earlier.
+    pub terrain: Vec<(String, Vec<Xy>)>,
     /// The tilesets and templates that the map uses, as the scenario would name them.
     pub companions: Vec<String>,
 }
@@ -46,7 +50,14 @@ impl RawMap {
         };
         let is_tiled = matches!(&content, Some(Content::Text(source)) if tiled::is_tiled(source));
         let is_png = matches!(content, Some(Content::Png(_)));
+        let is_grid = matches!(&content, Some(Content::Text(source)) if grid::is_grid(source));
         let stray = [
+            (
+                "terrain",
+                table.terrain.is_some() && !(is_png || is_tiled || is_grid),
+                "a PNG, a grid or a Tiled map",
+            ),
+            ("terrain_property", table.terrain_property.is_some() && !is_tiled, "a Tiled map"),
             ("invert", table.invert.is_some() && !is_png, "a PNG"),
             ("layer", table.layer.is_some() && !is_tiled, "a Tiled map"),
             ("property", table.property.is_some() && !is_tiled, "a Tiled map"),
@@ -65,17 +76,15 @@ impl RawMap {
                 wkt::read(&Source::new("", text))
                     .map_err(|problem| entry.problem(&["wkt"], problem.cause))?,
             ),
-            (Some(Content::Png(bytes)), _) => Self::Grid(
-                grid_from_png(&bytes, table.invert.unwrap_or(false))
-                    .map_err(entry.blame("file"))?,
-                cell_size,
-            ),
+            (Some(Content::Png(bytes)), _) => {
+                Self::Grid(grid_from_png(&bytes, table, entry)?, cell_size)
+            }
             (Some(Content::Text(source)), _) if is_tiled => {
                 let (rings, extras) = tiled::read(&source, table, entry, folder)?;
                 return Ok((Self::Polygons(vec![rings]), extras));
             }
-            (Some(Content::Text(source)), _) if grid::is_grid(&source) => {
-                Self::Grid(grid::read(&source)?, cell_size)
+            (Some(Content::Text(source)), _) if is_grid => {
+                Self::Grid(grid::read(&source, table, entry)?, cell_size)
             }
             (Some(Content::Text(source)), _) => Self::Polygons(wkt::read(&source)?),
         };
@@ -89,13 +98,44 @@ impl RawMap {
             Self::Polygons(polygons) => {
                 Some(Origin::of(polygons.iter().flatten().flatten().copied()))
             }
-            Self::Grid(grid, size) => {
-                let far = [grid.columns, grid.rows].map(|cells| {
-                    Number::from(size.saturating_mul_int(cells.try_into().unwrap_or(i32::MAX)))
-                });
-                Some(Origin::of([[Number::default(); 2], far].into_iter()))
+            Self::Grid(..) => self.extent().map(|corners| Origin::of(corners.into_iter())),
+        }
+    }
+
+    /// Two opposite corners of a grid, with its solid cells.
+    pub fn extent(&self) -> Option<[Xy; 2]> {
+        let Self::Grid(grid, size) = self else { return None };
+        let far = [grid.columns, grid.rows].map(|cells| {
+            Number::from(size.saturating_mul_int(cells.try_into().unwrap_or(i32::MAX)))
+        });
+        Some([Xy::default(), far])
+    }
+
+    /// The areas of terrain: the `outlines` of the map's file, or its cells.
+    pub fn terrain(
+        &self,
+        outlines: &[(String, Vec<Xy>)],
+        origin: Origin,
+        entry: &Entry,
+    ) -> Result<Vec<TerrainArea>, Problem> {
+        let mut areas = Vec::new();
+        for (terrain, outline) in outlines {
+            let outline = origin.places(outline).map_err(entry.blame("file"))?;
+            areas.push(TerrainArea::new(terrain, Polygon::new(outline)));
+        }
+        if let Self::Grid(grid @ Grid { terrains, .. }, size) = self {
+            for (index, name) in
+                (0..).zip(&terrains.names).filter(|it| terrains.cells.contains(&Some(it.0)))
+            {
+                let cells = cells_where(grid, *size, origin, entry, |cell| {
+                    terrains.cells[cell] == Some(index)
+                })?;
+                areas.extend(
+                    cells.polygons.into_iter().map(|polygon| TerrainArea::new(name, polygon)),
+                );
             }
         }
+        Ok(areas)
     }
 
     pub fn place(&self, origin: Origin, entry: &Entry) -> Result<Map, Problem> {
@@ -118,24 +158,36 @@ impl RawMap {
                     .map_err(blame)
             }
             Self::Grid(grid, size) => {
-                let corner = origin.place([Number::default(); 2]).map_err(blame)?;
-                let walkable = |column: u32, row: u32| {
-                    grid.walkable[row as usize * grid.columns as usize + column as usize]
-                };
-                Map::from_grid(corner, *size, (grid.columns, grid.rows), walkable)
-                    .map_err(entry.blame("cell_size"))
+                cells_where(grid, *size, origin, entry, |cell| grid.walkable[cell])
             }
         }
     }
 }
 
-fn grid_from_png(bytes: &[u8], invert: bool) -> Result<Grid, String> {
-    let Mask { columns, marked: mut walkable } = Mask::of_walls(bytes)?;
-    walkable.iter_mut().for_each(|cell| *cell = *cell == invert);
-    if !walkable.contains(&true) {
-        return Err(
-            "no pixel is walkable: the dark ones are walls, or the pale with `invert`".into()
-        );
-    }
-    Ok(Grid { columns: columns as u32, rows: (walkable.len() / columns) as u32, walkable })
+/// The cells of `grid` whose indices pass `test`, as polygons.
+fn cells_where(
+    grid: &Grid,
+    size: Fx,
+    origin: Origin,
+    entry: &Entry,
+    test: impl Fn(usize) -> bool,
+) -> Result<Map, Problem> {
+    let corner = origin.place(Xy::default()).map_err(entry.blame("file"))?;
+    let test = |column: u32, row: u32| test(row as usize * grid.columns as usize + column as usize);
+    Map::from_grid(corner, size, (grid.columns, grid.rows), test).map_err(entry.blame("cell_size"))
+}
+
+fn grid_from_png(bytes: &[u8], table: &schema::Map, entry: &Entry) -> Result<Grid, Problem> {
+    let picture = Picture::decode(bytes).map_err(entry.blame("file"))?;
+    let Mask { columns, marked: mut walkable } = Mask::of_walls(&picture);
+    walkable.iter_mut().for_each(|cell| *cell = *cell == table.invert.unwrap_or(false));
+    let terrains = CellTerrains::read(table.terrain.as_ref(), picture.colours());
+    Grid::new(columns as u32, walkable, terrains.map_err(entry.blame("terrain"))?).ok_or_else(
+        || {
+            entry.problem(
+                &["file"],
+                "no pixel is walkable: the dark ones are walls, or the pale with `invert`",
+            )
+        },
+    )
 }

@@ -42,8 +42,7 @@ impl Guide<'_> {
             .acceleration
             .map_or(0, |limit| i64::from(speed).pow(2) * 2 / (3 * i64::from(limit * rate)));
         let run = (run + braking).clamp((speed / rate).into(), 128 * i64::from(METRE)) as Length;
-        let wall =
-            self.context.terrain.first_hit(Segment::new(centre, centre + heading.times(run)));
+        let wall = self.target.sight.first_hit(Segment::new(centre, centre + heading.times(run)));
         let room = wall.map_or(run, |(wall, _)| (wall - centre).length() - self.radius);
         heading.times(room.max(0))
     }

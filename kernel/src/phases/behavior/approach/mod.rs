@@ -93,7 +93,7 @@ impl<'a> Guide<'a> {
         row: usize,
         approach: Approach,
     ) -> Option<Self> {
-        let target = approach.target.locate(context.terrain, &state.agents)?;
+        let target = approach.target.locate(context.terrains, &state.agents, row)?;
         let (position, radius) = (state.agents.position[row], state.agents.radius[row]);
         let gap = target.gap(position, radius);
         Some(Self { context, state, row, approach, target, position, radius, gap, is_done: true })
@@ -114,12 +114,7 @@ impl<'a> Guide<'a> {
         }
         let is_new = self.approach.is(ApproachFlags::NEW);
         if is_new {
-            let is_met = self.approach.is_met(
-                self.context.terrain,
-                &self.target,
-                self.position,
-                self.radius,
-            );
+            let is_met = self.approach.is_met(&self.target, self.position, self.radius);
             set_in_range(&mut self.approach, agents.id[row], is_met, events);
         }
         if self.may_stand() {
@@ -219,7 +214,7 @@ impl<'a> Guide<'a> {
         let (agents, row) = (&self.state.agents, self.row);
         self.gap <= self.approach.range + self.near()
             && !agents.course[row].is_unreachable()
-            && self.target.is_seen_from(self.context.terrain, self.position)
+            && self.target.is_seen_from(self.position)
     }
 
     /// Whether the agent cannot get to its place, or is on it and yet out of range.
@@ -263,7 +258,7 @@ impl<'a> Guide<'a> {
             begin_order(tick, agents, row, (WALK, goal));
         } else if changes_kind || is_new {
             // The agent keeps its right of way.
-            shift_goal(self.context.terrain, tick, agents, row, goal);
+            shift_goal(self.context.terrains, tick, agents, row, goal);
             if !agents.is(row, NavFlags::YIELDING) {
                 agents.unmark(row, NavFlags::SETTLED | NavFlags::CUT_OFF | NavFlags::BLOCKED);
                 agents.mark(row, NavFlags::STALE);
@@ -284,7 +279,7 @@ impl<'a> Guide<'a> {
             {
                 let (tick, agents) = (self.state.tick, &mut self.state.agents);
                 if !(place - agents.goal[self.row]).within(self.radius / 32) {
-                    shift_goal(self.context.terrain, tick, agents, self.row, place);
+                    shift_goal(self.context.terrains, tick, agents, self.row, place);
                 }
             }
             Outcome::Place(place) => {

@@ -93,8 +93,13 @@ impl Places {
     fn share_ring(&mut self, context: TickContext<'_>, state: &State, seekers: &mut [Seeker]) {
         let (setup, agents, first) = (context.setup, &state.agents, seekers[0].row);
         let Some(approach) = agents.approach.get(first) else { return };
-        let Some(target) = approach.target.locate(context.terrain, agents) else { return };
-        self.ring.lay_out(context.terrain, &target, &approach, agents.radius[first]);
+        let Some(target) = approach.target.locate(context.terrains, agents, first) else { return };
+        self.ring.lay_out(
+            context.terrain_of(agents, first),
+            &target,
+            &approach,
+            agents.radius[first],
+        );
         let mut is_any_free = self.find_free(setup, agents, first);
         let failure = if self.ring.spots.is_empty() { Outcome::NoPlace } else { Outcome::AllTaken };
         if is_any_free && seekers.len() > 1 {

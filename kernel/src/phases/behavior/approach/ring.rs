@@ -45,9 +45,13 @@ impl Ring {
         let reach =
             touching + approach.range - DEPTH.min((approach.range - approach.min_range) / 2);
         let has_walls = match target.outline {
-            Outline::Centre(centre) => terrain.has_wall_within(centre, reach + radius),
-            Outline::Zone(zone) => terrain.may_have_walls_in(zone.bounds.grown(reach + radius)),
-            Outline::Rings(_) => true,
+            Outline::Centre(centre) => {
+                let is_near = |terrain: &Terrain| terrain.has_wall_within(centre, reach + radius);
+                let differs = !core::ptr::eq(terrain, target.sight);
+                is_near(terrain)
+                    || (differs && (is_near(target.sight) || !terrain.is_walkable(centre)))
+            }
+            Outline::Zone(_) | Outline::Rings(_) => true,
         };
         spots.clear();
         let mut add = |foot: Point, outward: Unit| {
@@ -56,8 +60,10 @@ impl Ring {
                 return spots.push(spot);
             }
             let ray = Segment::new(foot + outward.times(mm(20)), spot + outward.times(radius));
-            let room =
-                terrain.first_hit(ray).map_or(reach, |(wall, _)| (wall - foot).length() - radius);
+            let room = target
+                .sight
+                .first_hit(ray)
+                .map_or(reach, |(wall, _)| (wall - foot).length() - radius);
             let spot = foot + outward.times(room.min(reach));
             // An agent stops as soon as it is in range, so it need not fit its spot exactly.
             if room >= touching + approach.min_range - radius / 64

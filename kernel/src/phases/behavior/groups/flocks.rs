@@ -91,7 +91,8 @@ impl Flock {
                     forward.left().times(from_middle(index, abreast.len(), SPACING[0] * radius))
                         - forward.times(from_middle(number, depth, SPACING[1] * radius) + lag)
                         - offset(agents, row);
-                let turn = turn_toward(context.terrain, agents, row, to_place, forward);
+                let turn =
+                    turn_toward(context.terrain_of(agents, row), agents, row, to_place, forward);
                 set_motion(agents, row, Some(pace_for(agents, row, pace, to_place)), turn);
                 if Fraction(turn.y.abs().into()) > SHARPEST_TURN / 2
                     && !(agents.is_on_last_leg(row) && agents.waypoint[row] == agents.goal[row])
@@ -158,6 +159,6 @@ fn turn_toward(
     );
     let ahead = Segment::new(position, position + heading.turned(turn).times(room / 2));
     let is_open = terrain.can_sweep_disc(ahead, Clearance::of(agents.radius[row]).sight())
-        && terrain.zones().cost(ahead.b) <= terrain.zones().cost(position);
+        && terrain.cost(ahead.b) <= terrain.cost(position);
     if is_open { turn } else { Unit::NONE }
 }

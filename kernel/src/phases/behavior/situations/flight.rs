@@ -8,7 +8,7 @@ use crate::base::clock::is_due;
 use crate::base::geometry::{Point, Segment, Unit};
 use crate::base::randomness::Purpose;
 use crate::base::units::{Length, METRE};
-use crate::map::{Clearance, Passage, Rooms};
+use crate::map::{Clearance, Passage, Rooms, Terrain};
 use crate::state::{
     ActiveBehaviors, Agents, NavFlags, Order, PANIC_PERIOD_MS, State, SuspendedOrder, TickContext,
 };
@@ -56,7 +56,7 @@ pub(super) fn choose(context: TickContext<'_>, state: &mut State, row: usize) ->
     // With no threat to name, the agent flees from where its panic began.
     let threat = agents.threat.get(row).unwrap_or(agents.position[row]);
     agents.threat.set(row, Some(threat));
-    let rooms = setup.rooms_in_any_case()?;
+    let rooms = context.terrain.rooms();
     let runner = Runner { context, state, rooms, row, threat };
     let room = rooms.at(state.agents.position[row])?;
     let exits = runner.known_exits(room);
@@ -76,19 +76,24 @@ struct Runner<'a> {
 }
 
 impl Runner<'_> {
+    fn terrain(&self) -> &Terrain {
+        self.context.terrain_of(&self.state.agents, self.row)
+    }
+
     /// The passages out of `room` that are open, and wide enough.
     fn passages(&self, room: u32) -> impl Iterator<Item = Passage> {
         self.rooms.exits(room).iter().copied().filter(|&passage| {
             let portal = self.rooms.portal(passage);
             portal.width >= 2 * Clearance::of(self.state.agents.radius[self.row]).mesh()
-                && portal.door.is_none_or(|door| self.state.globals.fixtures.is_open(door as usize))
+                && portal.door.is_none_or(|door| !self.terrain().is_shut(door))
         })
     }
 
     /// The ways out that can be reached from `start` through rooms that the agent knows.
     fn known_exits(&self, start: u32) -> Vec<ZoneId> {
         let (setup, agents) = (self.context.setup, &self.state.agents);
-        if setup.exits.is_empty() {
+        let exits = &self.terrain().zones().exits;
+        if exits.is_empty() {
             return Vec::new();
         }
         let knows = |room: u32| {
@@ -107,8 +112,7 @@ impl Runner<'_> {
             }
         }
         let is_in = |zone, room| self.rooms.distance_to(zone, room, self.threat).is_some();
-        setup
-            .exits
+        exits
             .iter()
             .copied()
             .filter(|&zone| reached.iter().any(|&room| is_in(zone, room)))
@@ -122,7 +126,7 @@ impl Runner<'_> {
 
     /// The end of the longest of the [`RUNS`] that is open.
     fn run(&self, from: Point, heading: Unit) -> Option<Point> {
-        let (terrain, agents) = (self.context.terrain, &self.state.agents);
+        let (terrain, agents) = (self.terrain(), &self.state.agents);
         let behaviors = ActiveBehaviors::of(self.state, self.row);
         RUNS.into_iter().map(|length| from + heading.times(length)).find(|&end| {
             terrain.bounds().contains(end)

@@ -27,6 +27,8 @@ use rules::RuleEvaluator;
 pub(crate) struct Situations {
     /// The digest of the state's situations when `spatial` and `buckets` were built.
     digest: Option<[u8; 32]>,
+    /// That of the zones which commands had changed by then.
+    zones_digest: [u128; 2],
     /// The situations that cover an area.
     spatial: Vec<(SituationId, Arc<Situation>)>,
     /// The bounding boxes of `spatial`, with the same indices.
@@ -80,10 +82,15 @@ impl Situations {
         }
     }
 
-    /// Rebuilds `spatial` and `buckets`, unless the digest shows that no situation has changed.
+    /// Rebuilds `spatial` and `buckets`, unless the digests show that no situation and no zone has changed.
     fn rebuild_buckets(&mut self, terrain: &Terrain, state: &State) {
         let situations = &state.globals.situations;
-        if self.digest.is_some() && self.digest.as_ref() == situations.known_digest() {
+        let zones = state.globals.layout.zones.digest();
+        let are_zones_same = core::mem::replace(&mut self.zones_digest, zones) == zones;
+        if are_zones_same
+            && self.digest.is_some()
+            && self.digest.as_ref() == situations.known_digest()
+        {
             return;
         }
         let placed = situations.iter().filter_map(|(&id, situation)| {

@@ -145,7 +145,7 @@ fn consider(
 /// The plan of a wandering agent. It keeps its spot for long enough to walk there and pause for 1
 /// to 5 s, and then picks another at random.
 fn stroll(context: TickContext<'_>, state: &State, row: usize, situation: &Situation) -> Plan {
-    let TickContext { setup, terrain, .. } = context;
+    let (setup, terrain) = (context.setup, context.terrain_of(&state.agents, row));
     let (agents, zones) = (&state.agents, terrain.zones());
     if let Some(errand) = agents
         .errand

@@ -43,7 +43,7 @@ impl<'a> RuleEvaluator<'a> {
         row: usize,
         role: SituationState,
     ) -> Self {
-        let TickContext { setup, terrain, .. } = context;
+        let (setup, terrain) = (context.setup, context.terrain_of(&state.agents, row));
         let (position, situation) =
             (state.agents.position[row], &state.globals.situations[&role.situation]);
         Self { setup, terrain, state, index, row, position, situation, role }
@@ -124,7 +124,7 @@ impl<'a> RuleEvaluator<'a> {
                 .locate(target)
                 .map_or(Fx::MAX, |point| Fx::from_bits((point - self.position).length())),
             Sensor::Empty(Target::Zone(zone), _) => {
-                let region = self.terrain.zones().get(zone);
+                let Some(region) = self.terrain.zones().find(zone) else { return true.into() };
                 self.index
                     .rows_in(agents, region.bounds)
                     .all(|other| other == row || !region.contains(agents.position[other]))
@@ -180,7 +180,7 @@ impl<'a> RuleEvaluator<'a> {
         let last = places.last().map(|&place| Point::from(place));
         match target {
             Target::Point(point) => Some(point.into()),
-            Target::Zone(zone) => Some(self.terrain.zones().get(zone).nearest(self.position)),
+            Target::Zone(zone) => Some(self.terrain.zones().find(zone)?.nearest(self.position)),
             Target::Front => places.first().map(|&place| place.into()),
             Target::Centre => self.index.centre(agents, self.role.situation),
             Target::Agent(whom) => self.find(whom).map(|other| agents.position[other]),

@@ -29,7 +29,7 @@ bitflags! {
         const GIVING_WAY = 1 << 2;
         /// The agent is easing out of an overlap.
         const GRACE = 1 << 3;
-        /// Some zone has a speed factor. This is set for every agent, wherever it is.
+        /// Some zone has a speed factor, or some terrain has one for the agent, wherever it is.
         const ZONE_SPEED = 1 << 4;
         const FALLEN = 1 << 5;
         const PANIC = 1 << 6;
@@ -60,7 +60,7 @@ impl Features {
         let rows = first..first + all.len();
         let (courses, orders) = (&agents.course[rows.clone()], &agents.order[rows.clone()]);
         let (press_ways, graces) = (&agents.press_way[rows.clone()], &agents.grace[rows]);
-        let common = Self::ZONE_SPEED.when(context.terrain.zones().changes_speed);
+        let common = Self::ZONE_SPEED.when(context.terrain.zones().changes_speed());
         // This loop has no branch, so that it is vectorised.
         for (index, features) in all.iter_mut().enumerate() {
             let unusual = courses[index] - PLAIN;
@@ -92,6 +92,11 @@ impl Features {
         if setup.has_queue_shapes {
             Self::QUEUE_SHAPE.add(all, first, &agents.profile, |&profile| {
                 setup.profile(profile).force_params.lining_up.is_some()
+            });
+        }
+        if setup.has_terrain_speeds {
+            Self::ZONE_SPEED.add(all, first, &agents.profile, |&profile| {
+                !setup.profile(profile).terrain_speeds.is_empty()
             });
         }
         if setup.has_limits {

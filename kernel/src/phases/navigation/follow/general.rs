@@ -38,7 +38,7 @@ impl Follower<'_> {
             features.contains(Features::SITUATION).then(|| ActiveBehaviors::of(self.state, row));
         let mut factor = behaviors.map_or(Fx::ONE, ActiveBehaviors::speed_factor);
         if features.contains(Features::ZONE_SPEED) {
-            factor *= self.terrain.zones().speed_factor(agents.position[row]);
+            factor *= self.speed_factor(agents.profile[row], agents.position[row]);
         }
         let mut preferred = self.by_order(row, features, factor);
         if features.contains(Features::FLOCKING)
@@ -163,8 +163,8 @@ impl Follower<'_> {
         let max_step = self.setup.clock.per_tick(preferred.pace);
         let Some(bearing) = self
             .paths
-            .field(GoalKey::of(agents, row))
-            .and_then(|field| field.at(self.terrain, position, spill, max_step))
+            .field(GoalKey::of(self.terrains, agents, row))
+            .and_then(|field| field.at(self.terrain_of(agents, row), position, spill, max_step))
         else {
             return PreferredMotion {
                 path_event: PathEvent::Blocked,
@@ -214,7 +214,7 @@ impl Follower<'_> {
                 (agents.hindrance.get(row) == Hindrance::None
                     || self.clears_bodies(row, distance, next))
                     && self
-                        .terrain
+                        .terrain_of(agents, row)
                         .has_shortcut([position, waypoint, next], Clearance::of(radius).sight())
             };
             if distance <= radius / 4
@@ -268,7 +268,7 @@ impl Follower<'_> {
             let sight = if agents.frustration[row] > STUCK { sight / 8 * 7 } else { sight / 2 };
             let ahead =
                 position + preferred.heading.times(distance.min(LOOKOUT.max(preferred.pace / 2)));
-            if !self.terrain.can_sweep_disc(Segment::new(position, ahead), sight) {
+            if !self.terrain_of(agents, row).can_sweep_disc(Segment::new(position, ahead), sight) {
                 preferred.path_event = PathEvent::Blocked;
             } else if agents.frustration[row] > HINDERED / 2
                 && corners_left == 0

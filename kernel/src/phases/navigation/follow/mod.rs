@@ -179,7 +179,7 @@ impl<'a> Follower<'a> {
         Features::find(self.context, agents, rows.start, features);
         let bounds = Rect::around(agents.position[rows.clone()].iter().copied());
         // The fastest agent looks three `LOOKOUT`s ahead, and the largest body is one in radius.
-        let has_walls = self.terrain.may_have_walls_in(bounds.grown(4 * LOOKOUT + METRE));
+        let has_walls = self.terrains.may_have_walls_in(bounds.grown(4 * LOOKOUT + METRE));
         let (ids, speeds) = (&agents.id[rows.clone()], &agents.speed[rows.clone()]);
         let frustrations = &agents.frustration[rows.clone()];
         // This loop has no branch, so that it is vectorised. The rows of a last, partial batch have

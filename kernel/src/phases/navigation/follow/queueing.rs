@@ -17,7 +17,7 @@ pub(super) fn heading_to_door(
     row: usize,
 ) -> Option<Unit> {
     let lining_up = context.setup.profile(agents.profile[row]).force_params.lining_up?;
-    let rooms = context.setup.rooms.as_deref().filter(|_| !agents.panic.get(row).grips)?;
+    let rooms = (!agents.panic.get(row).grips).then(|| context.terrain.rooms())?;
     let (position, waypoint, radius) =
         (agents.position[row], agents.waypoint[row], agents.radius[row]);
     let passage = rooms.exits(rooms.at(position)?).iter().copied().find(|&passage| {
@@ -32,5 +32,8 @@ pub(super) fn heading_to_door(
     let (ahead, aside) = (forward.along(offset).max(0), forward.left().along(offset));
     let heading = (forward.times(ahead / lining_up) + forward.left().times(aside / 16)).direction();
     let step = Segment::new(position, position + heading.times(4 * radius));
-    context.terrain.can_sweep_disc(step, Clearance::of(radius).hard()).then_some(heading)
+    context
+        .terrain_of(agents, row)
+        .can_sweep_disc(step, Clearance::of(radius).hard())
+        .then_some(heading)
 }

@@ -56,10 +56,10 @@ impl Request<'_> {
         }
         let length = (LEG_CELLS * cell).max(3 * speed);
         let bodies = self.planner.firm.seen_by(self.context, agents, row);
-        let (terrain, sight) = (self.context.terrain, self.class.clearance.sight());
+        let (terrain, sight) = (self.terrain, self.class.clearance.sight());
         let is_open = |&end: &Point| {
             let leg = Segment::new(position, end);
-            let cost = |point| terrain.zones().cost(point);
+            let cost = |point| terrain.cost(point);
             terrain.bounds().contains(end)
                 && cost(end).max(cost(position.midpoint(end))) <= cost(position)
                 && terrain.can_sweep_disc(leg, sight)
@@ -75,8 +75,8 @@ impl Request<'_> {
 
     /// Finds a leg round the walls to `target`.
     fn leg_on_mesh(&mut self, target: Point) -> bool {
-        let terrain = self.context.terrain;
-        let mut view = self.paths.view(terrain, self.class);
+        let terrain = self.terrain;
+        let mut view = self.paths.view(self.context.terrains, self.class);
         let Some(start) = view.start_near(self.position, self.radius) else { return false };
         let destination =
             Destination { path_goal: PathGoal::Point(target), zone_sets: &[], terrain };

@@ -180,7 +180,8 @@ impl TrafficRouter {
                     .set(row, Advice { veer: 0, ..advice.with(AdviceFlags::DELAYED, false) });
             } else if is_fresh || is_due(round, id, turns_to_a_veer * ROUNDS_TO_A_TURN) {
                 let traffic = TrafficMap::new(traffic, &self.index);
-                let veer = veer::choose(context.terrain, traffic, agents, row, preferred);
+                let veer =
+                    veer::choose(context.terrain_of(agents, row), traffic, agents, row, preferred);
                 agents.advice.set(row, Advice { veer, ..advice });
                 // By now the other side of its next corner may be the nearer.
                 if advice.veer != 0 && !agents.route_of(row).is_empty() {

@@ -44,7 +44,12 @@ pub(super) struct StreamRouter {
 
 /// The stream of an agent with a goal of its own.
 #[inline]
-fn stream_of(grid: DenseGrid, agents: &Agents, row: usize) -> Option<Stream> {
+fn stream_of(
+    context: TickContext<'_>,
+    grid: DenseGrid,
+    agents: &Agents,
+    row: usize,
+) -> Option<Stream> {
     let goal = match agents.order[row] {
         Order::Zones { set, .. } => StreamGoal::Zones(set),
         Order::Point { .. } => {
@@ -53,7 +58,7 @@ fn stream_of(grid: DenseGrid, agents: &Agents, row: usize) -> Option<Stream> {
         }
         _ => return None,
     };
-    Some(Stream { goal, class: agents.class(row) })
+    Some(Stream { goal, class: agents.class(context.terrains, row) })
 }
 
 /// Whether the agent may be sent another way. One that goes room by room takes only the doors that it knows.
@@ -63,7 +68,7 @@ fn can_be_rerouted(context: TickContext<'_>, agents: &Agents, row: usize) -> boo
     agents.advice.get(row).veer == 0
         && heeds_traffic(context, agents, row)
         && !agents.is(row, NavFlags::MESH_ONLY)
-        && (context.setup.rooms.is_none() || !context.setup.temper(agents.profile[row]).finds_way())
+        && (!context.setup.needs_rooms || !context.setup.temper(agents.profile[row]).finds_way())
 }
 
 impl StreamRouter {
@@ -81,7 +86,7 @@ impl StreamRouter {
         let grid = DenseGrid::new(traffic.cell_size);
         self.census.clear();
         for row in (0..agents.len()).filter(|&row| can_be_rerouted(context, agents, row)) {
-            match (stream_of(grid, agents, row), self.census.last_mut()) {
+            match (stream_of(context, grid, agents, row), self.census.last_mut()) {
                 (Some(stream), Some((last, members))) if stream == *last => *members += 1,
                 (stream, _) => self.census.extend(stream.map(|stream| (stream, 1))),
             }
@@ -125,15 +130,16 @@ impl StreamRouter {
         index: &CellIndex,
         stream: Stream,
     ) -> (u32, bool) {
-        let (traffic, terrain) = (TrafficMap::new(&globals.traffic, index), context.terrain);
+        let (traffic, terrain) =
+            (TrafficMap::new(&globals.traffic, index), context.terrains.of_class(stream.class));
         let (grid, is_assessed) = (traffic.grid, globals.streams.is_assessed);
-        let mut march = paths.view(terrain, stream.class).march(grid);
+        let mut march = paths.view(context.terrains, stream.class).march(grid);
         let mut huddle_area = 0;
         self.starts.clear();
         self.goals.clear();
         let is_member = |&row: &usize| {
             (!is_assessed || agents.advice.get(row).is(AdviceFlags::DELAYED))
-                && stream_of(grid, agents, row) == Some(stream)
+                && stream_of(context, grid, agents, row) == Some(stream)
         };
         for row in (0..agents.len()).filter(is_member) {
             if agents.is(row, NavFlags::REACHED) || !globals.queues.is_empty() {

@@ -73,13 +73,15 @@ impl Survey {
             self.tally_of(cell.key);
         }
         for (row, preferred) in preferences.iter().enumerate() {
-            if agents.is_solid(context.setup, row) {
+            if agents.is_solid(context.setup, row)
+                && !context.setup.profile(agents.profile[row]).flies
+            {
                 self.count(grid, agents, row, preferred);
             }
         }
         // Without a crowd there are no searches that a barrier could mislead.
         if remembered.iter().any(|cell| cell.delay != BARRED) {
-            for (centre, is_link) in firm.barriers(context.terrain, 2 * grid.size / CELL_RADII) {
+            for (centre, is_link) in firm.barriers(context, 2 * grid.size / CELL_RADII) {
                 *self.tally_of(grid.key_at(centre)).is_barred.get_or_insert(true) &= is_link;
             }
         }

@@ -66,8 +66,8 @@ pub(super) fn choose(
     }
     let least_room = ROOM * agents.radius[row];
     let room_toward = |direction: Unit, range: Length| {
-        let (zones, end) = (terrain.zones(), position + direction.times(range));
-        if zones.cost(position + direction.times(least_room)) > zones.cost(position) {
+        let end = position + direction.times(range);
+        if terrain.cost(position + direction.times(least_room)) > terrain.cost(position) {
             return 0;
         }
         let hit =

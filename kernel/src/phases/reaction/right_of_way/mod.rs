@@ -113,7 +113,7 @@ impl ReactionPhase {
         {
             if input.setup.is_ghost(agents, row)
                 && input
-                    .terrain
+                    .terrain_of(agents, row)
                     .has_wall_within(agents.position[row], Clearance::of(agents.radius[row]).hard())
             {
                 self.contacts[row] |= ContactFlags::OVERLAP;

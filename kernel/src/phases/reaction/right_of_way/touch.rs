@@ -129,7 +129,10 @@ impl TouchResolver<'_> {
         }
         // Bodies in contact have no wall between them, but bodies with a small gap may have one.
         let between = || Segment::new(agents.position[row], agents.position[other]);
-        if special.ours(TouchFlags::WALLED) && pair.gap > 0 && input.terrain.blocks(between()) {
+        if special.ours(TouchFlags::WALLED)
+            && pair.gap > 0
+            && input.terrain_of(agents, row).blocks(between())
+        {
             return;
         }
         let goal_relation =
@@ -175,7 +178,12 @@ impl TouchResolver<'_> {
             (ours.rank(), special.theirs(TouchFlags::HAS_SPOT), special.theirs(TouchFlags::ASLEEP));
         self.contacts |= ContactFlags::BODY | ContactFlags::RESTING_BODY.when(sleeps);
         let follows = || matches!(agents.order[row], Order::Follow { leader, .. } if leader.0 == agents.id[other]);
-        if special.theirs(TouchFlags::FIRM) || (special.ours(TouchFlags::FOLLOWING) && follows()) {
+        let refuses =
+            || setup.has_refusals && !setup.yields(agents.profile[other], agents.profile[row]);
+        if special.theirs(TouchFlags::FIRM)
+            || (sleeps && refuses())
+            || (special.ours(TouchFlags::FOLLOWING) && follows())
+        {
             return;
         }
         if special.theirs(TouchFlags::SKIRTING)

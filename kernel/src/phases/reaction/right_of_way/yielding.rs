@@ -59,8 +59,9 @@ pub(super) fn needs_refuge(
         return false;
     }
     let width = 2 * (agents.radius[row] + agents.radius[other]);
-    let is_narrow_at =
-        |row: usize| is_narrow(input.terrain, agents.position[row], ours.heading, width);
+    let is_narrow_at = |row: usize| {
+        is_narrow(input.terrain_of(agents, row), agents.position[row], ours.heading, width)
+    };
     let is_stalled = agents.stall[row] >= input.setup.clock.ticks_in_ms(STALL_MS);
     let is_in_crowd = || {
         input

@@ -63,7 +63,8 @@ impl MotionChoice {
         row: usize,
         preferred: &PreferredMotion,
     ) {
-        let TickContext { setup, terrain, workers } = context;
+        let (TickContext { setup, workers, .. }, terrain) =
+            (context, context.terrain_of(&state.agents, row));
         let (agents, behaviors) = (&state.agents, ActiveBehaviors::of(state, row));
         let (position, radius, profile) =
             (agents.position[row], agents.radius[row], agents.profile[row]);

@@ -57,25 +57,25 @@ impl<'a> Companions<'a> {
         }
     }
 
-    /// The ids of the tiles for which a property is true, or none with the reason if no tile has it.
-    pub fn tiles_with(
+    /// What `read` makes of a property, for the id of each tile that has it. If no tile has it, the reason.
+    pub fn tiles_with<T>(
         &mut self,
         map: &Element,
         name: &str,
-    ) -> Result<Result<BTreeSet<u32>, String>, Problem> {
+        read: impl Fn(&Element) -> T,
+    ) -> Result<Result<BTreeMap<u32, T>, String>, Problem> {
         map.all("tileset").try_for_each(|tileset| self.fetch(tileset, "source", "tileset"))?;
-        let (mut ids, mut known, mut is_known) = (BTreeSet::new(), BTreeSet::new(), false);
+        let (mut values, mut known) = (BTreeMap::new(), BTreeSet::new());
         for tileset in map.all("tileset") {
             let first: u32 = tileset.required("firstgid")?;
             for tile in self.root(tileset, "source").unwrap_or(tileset).all("tile") {
                 known.extend(tile.properties().filter_map(|property| property.get("name")));
-                is_known |= tile.property(name).is_some();
-                if tile.property(name).is_some_and(Element::is_true) {
-                    ids.insert(first.saturating_add(tile.required("id")?));
+                if let Some(property) = tile.property(name) {
+                    values.insert(first.saturating_add(tile.required("id")?), read(property));
                 }
             }
         }
-        Ok(if is_known { Ok(ids) } else { Err(unknown("tile property", name, known)) })
+        Ok(if values.is_empty() { Err(unknown("tile property", name, known)) } else { Ok(values) })
     }
 
     /// Which point of a tile object its position is. Tiled's default holds if the tileset is missing.

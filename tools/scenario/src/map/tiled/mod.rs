@@ -5,6 +5,7 @@
 
 mod companions;
 mod objects;
+mod terrain;
 mod tiles;
 mod xml;
 
@@ -113,7 +114,12 @@ pub(super) fn read(
     };
     let outline = reader.tiles()?;
     let mut extras = reader.objects(&Entry::of_file(source.clone()))?;
-    if reader.walls.is_empty() && table.layer.is_none() && table.property.is_none() {
+    extras.terrain = reader.terrain()?;
+    if reader.walls.is_empty()
+        && extras.terrain.is_empty()
+        && table.layer.is_none()
+        && table.property.is_none()
+    {
         let names: Vec<&str> = reader
             .layers_of("layer")
             .filter_map(|layer| layer.element.get("name"))
@@ -199,7 +205,9 @@ impl<'a> MapReader<'a> {
         self.check_names("layer", "tile layer", self.table.layer.as_ref(), &known)?;
         let solid = match &self.table.property {
             Some(name) => {
-                self.companions.tiles_with(self.map, name)?.map_err(self.entry.blame("property"))?
+                let tiles = self.companions.tiles_with(self.map, name, Element::is_true)?;
+                let tiles = tiles.map_err(self.entry.blame("property"))?.into_iter();
+                tiles.filter_map(|(id, is_solid)| is_solid.then_some(id)).collect()
             }
             None => BTreeSet::new(),
         };
@@ -222,12 +230,7 @@ impl<'a> MapReader<'a> {
                     return Err(element
                         .problem(format_args!("the layers have more than {MAX_TILES} tiles")));
                 }
-                let at = |cell: [i32; 2]| {
-                    [0, 1].map(|axis| {
-                        (Number::from(block.corner[axis]) + cell[axis].into()) * tile[axis]
-                            + offset[axis]
-                    })
-                };
+                let at = |cell| block.corner_of(cell, tile, offset);
                 let blocks = |id: &u32| *id != 0 && (is_wall || solid.contains(id));
                 for (row, tiles) in (0..).zip(block.tiles()?.chunks(block.size[0].into())) {
                     let (mut column, mut walls) = (0, Vec::new());
@@ -324,6 +327,7 @@ impl<'a> MapReader<'a> {
             cost: number("cost")?,
             speed_factor: number("speed_factor")?,
             exit: object.property("exit").map(|property| property.required("value")).transpose()?,
+            terrain: object.property("terrain").map(|property| property.value().to_owned()),
         })
     }
 
@@ -332,7 +336,13 @@ impl<'a> MapReader<'a> {
             object.own.problem("a door must be a rectangle, or a line of two points")
         })?;
         let ends = self.in_metres(&ends);
+        let layers = |property: &Element| {
+            let words = property.value().split([',', ' ']).filter(|word| !word.is_empty());
+            let layers: Result<_, _> = words.map(str::parse).collect();
+            layers.map_err(|_| property.problem("pass_layers must be numbers of layers, like 1, 4"))
+        };
         Ok(schema::Door {
+            pass_layers: object.property("pass_layers").map(layers).transpose()?,
             from: Exactly(ends[0]),
             to: Exactly(ends[1]),
             open: object.property("open").map(Element::is_true),

@@ -9,6 +9,7 @@ use ruzstd::decoding::StreamingDecoder;
 
 use super::xml::Element;
 use crate::Problem;
+use crate::number::{Number, Xy};
 
 /// Over all the layers that are read.
 pub(super) const MAX_TILES: u64 = 1 << 24;
@@ -41,6 +42,13 @@ impl<'a> Block<'a> {
         } else {
             Ok(vec![block(layer, data)?])
         }
+    }
+
+    /// The corner of the tile at `cell` in the map's pixels, given the size of a tile and the offset of the layer.
+    pub fn corner_of(&self, cell: [i32; 2], tile: Xy, offset: Xy) -> Xy {
+        [0, 1].map(|axis| {
+            (Number::from(self.corner[axis]) + cell[axis].into()) * tile[axis] + offset[axis]
+        })
     }
 
     pub fn count(&self) -> u64 {

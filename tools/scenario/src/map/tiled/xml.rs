@@ -112,13 +112,18 @@ impl Element {
             .find(|property| property.get("name").is_some_and(|own| own.eq_ignore_ascii_case(name)))
     }
 
+    /// The text of a property.
+    pub fn value(&self) -> &str {
+        self.get("value").unwrap_or(&self.text)
+    }
+
     pub fn properties(&self) -> impl Iterator<Item = &Self> {
         self.all("properties").flat_map(|list| list.all("property"))
     }
 
     /// Whether a property says yes.
     pub fn is_true(&self) -> bool {
-        let value = self.get("value").unwrap_or(&self.text);
+        let value = self.value();
         !["false", "0", "no"].iter().any(|no| value.eq_ignore_ascii_case(no))
     }
 }

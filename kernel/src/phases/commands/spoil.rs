@@ -1,0 +1,123 @@
+//! Which routes and searches a change of the map spoils.
+
+use super::CommandApplier;
+use crate::base::geometry::Rect;
+use crate::base::units::METRE;
+use crate::map::{BodyClass, Terrains};
+use crate::path::Destination;
+use crate::state::{Agents, Build, GoalKey, Hindrance, NavFlags, Order};
+
+/// What an edit does to the ways through its area.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effect {
+    None,
+    /// They are shut, or may be.
+    Closes,
+    /// There may be new ones.
+    Opens,
+    /// Some become worse and some better.
+    Either,
+}
+
+impl Effect {
+    pub fn may_close(self) -> bool {
+        matches!(self, Self::Closes | Self::Either)
+    }
+
+    fn may_open(self) -> bool {
+        matches!(self, Self::Opens | Self::Either)
+    }
+}
+
+/// Whether an edit within `area` may shut the route of the agent at `row` to `destination`, or offer a better one.
+fn is_route_spoilt(
+    agents: &Agents,
+    row: usize,
+    destination: Destination<'_>,
+    area: Rect,
+    effect: Effect,
+) -> bool {
+    let (terrain, area) = (destination.terrain, area.grown(2 * agents.radius[row]));
+    if agents.is(row, NavFlags::IN_FIELD)
+        || (effect.may_open() && agents.is(row, NavFlags::CUT_OFF))
+        || (effect.may_close() && agents.legs_ahead(row).any(|leg| leg.touches(area)))
+    {
+        return true;
+    }
+    let is_partial = agents.is(row, NavFlags::PARTIAL);
+    let goal = if is_partial || effect.may_open() { destination.bounds() } else { Rect::EMPTY };
+    if goal == Rect::EMPTY {
+        return false;
+    }
+    let distance = |one: Rect, other: Rect| i64::from(one.distance_to(other));
+    let by_area = |from: Rect| distance(from, area) + distance(area, goal);
+    // The part of a route that has yet to be planned is taken to be at most half as long again as the straight line.
+    let end = Rect::at(agents.route_end(row));
+    let rest = if is_partial { distance(end, goal) * 3 / 2 } else { 0 };
+    let cost = || match terrain.is_weighted() {
+        true => agents.legs_ahead(row).map(|leg| terrain.travel_cost(leg)).sum(),
+        false => agents.route_length(row),
+    };
+    let least_cost = |length: i64| (length * i64::from(terrain.least_cost().to_bits())) >> 16;
+    (is_partial && by_area(end) <= rest)
+        || (effect.may_open()
+            && least_cost(by_area(Rect::at(agents.position[row]))) < cost() + rest)
+}
+
+impl CommandApplier<'_> {
+    /// After an edit within `area`, forgets the searches that have reached it and marks the routes that it spoils.
+    /// Agents at rest are left alone, unless they are cut off from their goal.
+    pub(super) fn spoil_paths(&mut self, area: Rect, effect: Effect) {
+        let (tick, agents, globals) =
+            (self.state.tick, &mut self.state.agents, &mut self.state.globals);
+        // Fields and roadmaps span the whole map.
+        globals.fields.clear();
+        globals.trees.clear();
+        globals.builds.roadmaps.clear();
+        globals.builds.pending.iter_mut().for_each(|(_, paid)| *paid = 0);
+        globals.builds.edited_at = tick;
+
+        let (terrains, zone_sets) = (&*self.terrains, &**globals.zone_sets);
+        let destination = |GoalKey { path_goal, class }| Destination {
+            path_goal,
+            zone_sets,
+            terrain: terrains.of_class(class),
+        };
+        globals.search_reaches.retain(|&key, &mut reach| {
+            let goal = destination(key).bounds();
+            goal != Rect::EMPTY && (goal.distance_to(area) / METRE) as u32 > reach
+        });
+        globals.searches.retain(|charge| globals.search_reaches.contains_key(&charge.key));
+
+        for row in 0..agents.len() {
+            if agents.hindrance.get(row).has_no_refuge() {
+                agents.hindrance.set(row, Hindrance::None);
+            }
+            let is_there = agents.is(row, NavFlags::SETTLED) && !agents.is(row, NavFlags::CUT_OFF);
+            if !is_there && (agents.order[row].has_goal() || agents.order[row] == Order::Idle) {
+                let destination = destination(GoalKey::of(terrains, agents, row));
+                let is_above =
+                    destination.terrain.mobility().flies && !agents.is(row, NavFlags::IN_FIELD);
+                if !is_above && is_route_spoilt(agents, row, destination, area, effect) {
+                    agents.mark(row, NavFlags::STALE);
+                }
+            }
+        }
+    }
+
+    /// Forgets all that the state lists for a class which meant something else among the `old` terrains.
+    pub(super) fn forget_renumbered_classes(&mut self, old: &Terrains) {
+        let (globals, is_same) =
+            (&mut self.state.globals, |class: BodyClass| old.agree_on(self.terrains, class));
+        globals.searches.retain(|charge| is_same(charge.key.class));
+        globals.search_reaches.retain(|key, _| is_same(key.class));
+        globals.fields.retain(|key| is_same(key.class));
+        globals.trees.retain(|key, _| is_same(key.class));
+        globals.streams.waiting.retain(|stream| is_same(stream.class));
+        globals.builds.roadmaps.retain(|&class| is_same(class));
+        globals.builds.pending.retain(|&(build, _)| {
+            let (Build::Field(GoalKey { class, .. }) | Build::Roadmap(class)) = build;
+            is_same(class)
+        });
+    }
+}

@@ -1,0 +1,66 @@
+//! The terrain of tiles: by the layer that they are in, or by a property.
+
+use std::collections::BTreeMap;
+
+use lockstride::limits;
+
+use super::tiles::{Block, MAX_TILES};
+use super::{MapReader, is_among};
+use crate::Problem;
+use crate::number::Xy;
+use crate::schema::corners;
+
+impl MapReader<'_> {
+    /// An outline in metres for each run of tiles that have one terrain, from the lowest layer up. A tile's property
+    /// counts before its layer.
+    pub(super) fn terrain(&mut self) -> Result<Vec<(String, Vec<Xy>)>, Problem> {
+        let known = self.layers_of("layer").flat_map(|layer| layer.names.iter().copied()).collect();
+        let by_layer = || self.table.terrain.iter().flatten();
+        by_layer().try_for_each(|(_, layers)| {
+            self.check_names("terrain", "tile layer", Some(layers), &known)
+        })?;
+        let by_tile = match &self.table.terrain_property {
+            Some(name) => {
+                (self.companions.tiles_with(self.map, name, |it| it.value().trim().to_owned())?)
+                    .map_err(self.entry.blame("terrain_property"))?
+            }
+            None => BTreeMap::new(),
+        };
+        let (mut all, mut count, is_infinite) =
+            (Vec::new(), 0, self.map.get("infinite") == Some("1"));
+        for layer in self.layers_of("layer") {
+            let mut named = self.table.terrain.iter().flatten();
+            let own = named.find(|(_, layers)| is_among(layers.all(), &layer.names)).map(|it| it.0);
+            if own.is_none() && by_tile.is_empty() {
+                continue;
+            }
+            let terrain_of =
+                |id: &u32| by_tile.get(id).filter(|it| !it.is_empty()).or(own).filter(|_| *id != 0);
+            let first = all.len();
+            for block in
+                Block::all_of(layer.element, is_infinite)?.iter().filter(|it| it.count() != 0)
+            {
+                count += block.count();
+                if count > MAX_TILES || 4 * all.len() > limits::MAP_VERTICES as usize {
+                    return Err(layer.element.problem("the layers have too many tiles of terrain"));
+                }
+                let at = |cell| block.corner_of(cell, self.tile, layer.offset);
+                for (row, tiles) in (0..).zip(block.tiles()?.chunks(block.size[0].into())) {
+                    let mut column = 0;
+                    for run in tiles.chunk_by(|one, next| terrain_of(one) == terrain_of(next)) {
+                        let (from, to) =
+                            (at([column, row]), at([column + run.len() as i32, row + 1]));
+                        column += run.len() as i32;
+                        all.extend(
+                            terrain_of(&run[0])
+                                .map(|it| (it.clone(), self.in_metres(&corners(from, to)))),
+                        );
+                    }
+                }
+            }
+            // The kernel merges neighbours in the list that have one terrain.
+            all[first..].sort_by(|one, other| one.0.cmp(&other.0));
+        }
+        Ok(all)
+    }
+}
