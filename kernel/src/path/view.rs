@@ -164,6 +164,20 @@ impl<'a> PathView<'a> {
         self.mesh().nearest_in_sight(self.terrain, position, 4 * radius + METRE)
     }
 
+    /// Whether any path leads to `destination` for a body of `radius` at `position`. This takes no search.
+    pub fn is_connected(
+        &mut self,
+        position: Point,
+        radius: Length,
+        destination: Destination<'_>,
+    ) -> bool {
+        let mesh = self.mesh();
+        self.start_near(position, radius).is_some_and(|start| {
+            let island = mesh.cell(start.cell).island;
+            destination.patches(&mesh).iter().any(|patch| mesh.cell(patch.cell).island == island)
+        })
+    }
+
     /// Fills `corners` with a route over the mesh. `start` is not among them.
     pub fn mesh_route(
         &mut self,

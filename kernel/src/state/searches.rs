@@ -49,11 +49,17 @@ pub(crate) enum Build {
     Roadmap(BodyClass),
 }
 
+/// During a series of edits, stale routes are planned again only once in this many ticks. A wall that is built tile
+/// by tile then costs one search and one update of the mesh for several tiles.
+const EDIT_BATCH: u32 = 8;
+
 /// The flow fields and roadmaps that are being built. Meanwhile their agents take routes on the mesh.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Builds {
     /// The tick of the last edit of the map. While it is zero, the roadmaps are those that the world was made with.
     pub edited_at: u32,
+    /// Whether that edit came less than [`EDIT_BATCH`] ticks after the one before.
+    is_in_series: bool,
     /// The classes whose roadmaps have been built since that edit.
     pub roadmaps: BTreeSet<BodyClass>,
     /// In the order of their turns, each with the work that has been paid for it.
@@ -61,6 +67,24 @@ pub(crate) struct Builds {
 }
 
 impl Builds {
+    /// Starts all building afresh, since the map has been edited in this `tick`.
+    pub fn note_edit(&mut self, tick: u32) {
+        if tick != self.edited_at {
+            self.is_in_series =
+                self.edited_at != 0 && tick.wrapping_sub(self.edited_at) < EDIT_BATCH;
+            self.edited_at = tick;
+        }
+        self.roadmaps.clear();
+        self.pending.iter_mut().for_each(|(_, paid)| *paid = 0);
+    }
+
+    /// Whether stale routes have to wait in this `tick`.
+    pub fn defers_stale_routes(&self, tick: u32) -> bool {
+        self.is_in_series
+            && tick.wrapping_sub(self.edited_at) < EDIT_BATCH
+            && !tick.is_multiple_of(EDIT_BATCH)
+    }
+
     pub fn has(&self, build: Build) -> bool {
         self.pending.iter().any(|&(other, _)| other == build)
     }

@@ -29,14 +29,15 @@ pub use paths::{MapView, NavigationField, Path};
 pub use phase::Phase;
 pub use query::WallHit;
 
+use alloc::collections::BTreeSet;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use once_cell::race::OnceBox;
 
 use crate::api::{
-    AgentId, Command, Event, Hash, Navigation, Part, Profile, ProfileId, Scenario, ScenarioError,
-    SpawnReceipt,
+    Action, AgentId, Command, Event, Hash, Navigation, Part, Profile, ProfileId, Scenario,
+    ScenarioError, SpawnReceipt,
 };
 use crate::base::execution::{Simd, Workers};
 use crate::map::{CommandChecker, Fixtures, Promised, Terrains};
@@ -126,7 +127,15 @@ impl World {
         if setup.needs_rooms {
             terrains.plain().rooms();
         }
-        for (id, profile) in (0..).zip(&scenario.profiles) {
+        // Any other profile's meshes are built when an agent or a query first needs them.
+        let mut spawned = BTreeSet::new();
+        for (_, command) in &scenario.schedule {
+            if let Action::Spawn(spawn) = &command.action {
+                spawned.insert(spawn.profile.0);
+            }
+        }
+        let is_used = |(id, _): &(u16, _)| spawned.contains(id) || (spawned.is_empty() && *id == 0);
+        for (id, profile) in (0..).zip(&scenario.profiles).filter(is_used) {
             let mut view = paths.view(&terrains, terrains.class(id, profile.radius.to_bits()));
             view.mesh();
             match profile.navigation {

@@ -43,7 +43,7 @@ impl NavigationField {
     }
 
     /// The corners of the field's cells, for drawing. The cells are rectangles, except along
-    /// slanted walls and round corners.
+    /// slanted walls, round corners, and where a large map is thick with walls.
     pub fn cells(&self) -> Vec<Vec<Vec2>> {
         self.field.mesh.outlines()
     }

@@ -53,6 +53,19 @@ fn every_navigation_takes_a_tunnel_once_it_is_dug_and_its_door_is_gone() {
 }
 
 #[test]
+fn an_agent_that_is_cut_off_waits_until_the_tunnel_is_through() {
+    let mut scenario = caves();
+    scenario.at_tick(0, Spawn::at(xy(5.0, 5.0)).goal(xy(25.0, 5.0)));
+    let mut game = Game::new(&scenario);
+    for x in (10..20).map(f64::from) {
+        game.run(2.0);
+        assert!(game.distance(0, 9.6, 5.0) < 0.1);
+        game.order(dig(rect(x, 4.5, x + 1.0, 5.5)));
+    }
+    game.finish(4.5, |_| {});
+}
+
+#[test]
 fn bodies_on_ground_that_goes_are_moved_or_removed_with_an_event() {
     for removes_bodies in [false, true] {
         let mut scenario = caves();

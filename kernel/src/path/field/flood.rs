@@ -45,6 +45,12 @@ fn beats(one: i64, other: i64) -> bool {
     one < other - other / 4096 - i64::from(mm(2))
 }
 
+/// The points of `face` at which a path may bend, if the ground cost changes there.
+fn bends(face: Segment) -> impl Iterator<Item = Point> {
+    let parts = ((face.b - face.a).length() / METRE).clamp(2, BENDS);
+    (0..=parts).map(move |part| face.a + (face.b - face.a).scaled(part, parts))
+}
+
 impl Frontier {
     /// The start of the search for a guide that has its patches.
     pub fn new(guide: &Guide, mesh: &Mesh) -> Self {
@@ -199,11 +205,8 @@ impl Flood<'_> {
 
         let passed = Window { right, left, ..window };
         if self.mesh.cell(beyond).cost != rate {
-            let parts = ((line.b - line.a).length() / METRE).clamp(2, BENDS);
-            for point in (0..=parts).map(|part| line.a + (line.b - line.a).scaled(part, parts)) {
-                if window.holds(point) {
-                    self.offer(source, point, cost(self.guide, point), 0, beyond);
-                }
+            for point in bends(line).filter(|&point| window.holds(point)) {
+                self.offer(source, point, cost(self.guide, point), 0, beyond);
             }
             return None;
         }
@@ -221,9 +224,24 @@ impl Flood<'_> {
         Some((beyond, passed))
     }
 
-    /// Queues a wall's corner as a source where a ray runs along the wall and on along a face. Such
-    /// a ray crosses no face at that corner, so [`pass`](Self::pass) alone would miss it.
+    /// Queues the sources that a ray meets by running along a face: a wall's corner, or the bends on the
+    /// border of costlier ground. Such a ray does not cross the face, so [`pass`](Self::pass) alone would miss them.
     fn graze(&mut self, source: &Source, cell: u32, window: Window, line: Segment, beyond: u32) {
+        let rate = self.mesh.cell(cell).cost;
+        if rate < self.mesh.cell(beyond).cost
+            && source.patch.is_none()
+            && (line.nearest(source.point) - source.point).within(64)
+        {
+            for point in bends(line) {
+                self.offer(
+                    source,
+                    point,
+                    source.cost + price(source.point, point, rate),
+                    0,
+                    beyond,
+                );
+            }
+        }
         for (face, wall_side) in [(line, -1), (line.reversed(), 1)] {
             if window.holds(face.a) {
                 let origin = self.guide.origin(source, face.a);
@@ -231,7 +249,7 @@ impl Flood<'_> {
                 if ray.cross(run).abs() < ray.dot(run) / 256
                     && self.terrain.has_wall_within(face.a, self.near_wall)
                 {
-                    let cost = source.cost + price(origin, face.a, self.mesh.cell(cell).cost);
+                    let cost = source.cost + price(origin, face.a, rate);
                     self.offer(source, face.a, cost, wall_side, beyond);
                 }
             }

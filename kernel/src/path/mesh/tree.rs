@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::border::Border;
 use super::tile::{BORDERS_IN_A_TILE, Tile, TileInput, reach_of};
-use super::{Cell, Mesh, MeshPortal, Node, UNUSED};
+use super::{Cell, CellShape, Mesh, MeshPortal, Node, UNUSED};
 use crate::base::geometry::Rect;
 use crate::base::units::METRE;
 use crate::map::{Terrain, Wall};
@@ -13,6 +13,9 @@ use crate::map::{Terrain, Wall};
 const WALLS_IN_A_TILE: usize = 64;
 /// It also has to hold more of their corners than this. Long walls that only pass through would be in both halves.
 const CORNERS_IN_A_TILE: usize = 32;
+/// A tile that took more halvings than this is cut into convex cells, whatever the mesh's shape. Among many corners,
+/// rectangles take six times the time and three times the memory.
+const DEEPEST_RECTANGLES: u32 = 3;
 
 /// The walls and cost borders that can affect a box.
 struct Nearby {
@@ -128,7 +131,9 @@ impl<'a> Rebuild<'a> {
             let Nearby { walls, borders } = &nearby;
             let input =
                 TileInput { clearance: self.mesh.inset, walls, borders, terrain: self.terrain };
-            return self.lay_out(branch, Tile::new(rect, self.mesh.shape, &input));
+            let is_deep = branch.step < Branch::ROOT.step >> DEEPEST_RECTANGLES;
+            let shape = if is_deep { CellShape::Convex } else { self.mesh.shape };
+            return self.lay_out(branch, Tile::new(rect, shape, &input));
         }
         let (mut rects, middle) = ([rect; 2], rect.min.midpoint(rect.max));
         if rect.size().x >= rect.size().y {

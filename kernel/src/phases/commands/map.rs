@@ -73,7 +73,7 @@ impl CommandApplier<'_> {
         let key = ground.iter().next_back().map_or(0, |(last, _)| last + 1);
         let new = Entry::Ground(key, Some(Arc::new(GroundEdit { rings, is_added })));
         let entries = hidden.into_iter().map(|key| Entry::Ground(key, None)).chain([new]);
-        let effect = if is_added { Effect::Opens } else { Effect::Closes };
+        let effect = if is_added { Effect::Extends } else { Effect::Closes };
         self.edit_map(Edit { removes_bodies, ..Edit::new(entries, area, effect) })
     }
 

@@ -15,6 +15,9 @@ pub(super) enum Effect {
     Closes,
     /// There may be new ones.
     Opens,
+    /// The same, by new ground. That comes a tile at a time, so an agent that is cut off from its goal does not
+    /// trail the diggers, with a search of all its island for each tile. It waits until the way is through.
+    Extends,
     /// Some become worse and some better.
     Either,
 }
@@ -25,8 +28,15 @@ impl Effect {
     }
 
     fn may_open(self) -> bool {
-        matches!(self, Self::Opens | Self::Either)
+        matches!(self, Self::Opens | Self::Extends | Self::Either)
     }
+}
+
+/// Whether the agent at `row` is cut off from a goal that it has to reach, and not just to get in range of.
+fn needs_whole_way(agents: &Agents, row: usize) -> bool {
+    agents.is(row, NavFlags::CUT_OFF)
+        && agents.active_approach(row).is_none()
+        && !matches!(agents.order[row], Order::Follow { .. })
 }
 
 /// Whether an edit within `area` may shut the route of the agent at `row` to `destination`, or offer a better one.
@@ -73,9 +83,7 @@ impl CommandApplier<'_> {
         // Fields and roadmaps span the whole map.
         globals.fields.clear();
         globals.trees.clear();
-        globals.builds.roadmaps.clear();
-        globals.builds.pending.iter_mut().for_each(|(_, paid)| *paid = 0);
-        globals.builds.edited_at = tick;
+        globals.builds.note_edit(tick);
 
         let (terrains, zone_sets) = (&*self.terrains, &**globals.zone_sets);
         let destination = |GoalKey { path_goal, class }| Destination {
@@ -95,10 +103,17 @@ impl CommandApplier<'_> {
             }
             let is_there = agents.is(row, NavFlags::SETTLED) && !agents.is(row, NavFlags::CUT_OFF);
             if !is_there && (agents.order[row].has_goal() || agents.order[row] == Order::Idle) {
-                let destination = destination(GoalKey::of(terrains, agents, row));
-                let is_above =
-                    destination.terrain.mobility().flies && !agents.is(row, NavFlags::IN_FIELD);
-                if !is_above && is_route_spoilt(agents, row, destination, area, effect) {
+                let key = GoalKey::of(terrains, agents, row);
+                let destination = destination(key);
+                let is_spoilt = if destination.terrain.mobility().flies {
+                    agents.is(row, NavFlags::IN_FIELD)
+                } else if effect == Effect::Extends && needs_whole_way(agents, row) {
+                    let mut view = self.paths.view(terrains, key.class);
+                    view.is_connected(agents.position[row], agents.radius[row], destination)
+                } else {
+                    is_route_spoilt(agents, row, destination, area, effect)
+                };
+                if is_spoilt {
                     agents.mark(row, NavFlags::STALE);
                 }
             }

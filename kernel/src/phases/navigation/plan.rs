@@ -78,7 +78,9 @@ impl Planner {
         let mut listed = NavFlags::empty();
         for need in [NavFlags::UNPLANNED, NavFlags::LOST, NavFlags::STALE] {
             self.is_rushed = self.requests.len() as u64 * USUAL_WORK > budget;
-            if all_flags.contains(need) {
+            let is_deferred =
+                need == NavFlags::STALE && state.globals.builds.defers_stale_routes(state.tick);
+            if all_flags.contains(need) && !is_deferred {
                 let has_need = |&row: &usize| agents.course[row] & (listed | need) == need;
                 self.requests.extend((first..agents.len()).chain(0..first).filter(has_need));
             }
