@@ -8,7 +8,9 @@ use crate::{cargo, output, root, run};
 
 pub fn run_all() -> Result<()> {
     if output(&mut cargo("semver-checks --version")).is_err() {
-        run(&mut cargo("install cargo-semver-checks --locked --debug"))?;
+        // Its manifest has even a debug build optimise every dependency, which takes many times as long.
+        let unoptimised = r#"--config profile.dev.package."*".opt-level=0"#;
+        run(&mut cargo(&format!("install cargo-semver-checks --locked --debug {unoptimised}")))?;
     }
     for (_, commit) in RELEASES {
         // The version number is no guide: every release must be compatible, whatever its number.
