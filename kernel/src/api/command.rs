@@ -9,14 +9,13 @@ use super::goal::{Goal, OnArrival};
 use super::group::Group;
 use super::ids::{
     AgentId, DoorId, GroupId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId, SituationId,
-    ZoneId,
+    TerrainName, ZoneId,
 };
 use super::profile::Profile;
 use super::scenario::{Door, Zone};
 use super::situation::Situation;
 use super::spawn::Spawn;
 use super::target::ApproachTarget;
-use super::terrain::TerrainName;
 use crate::base::math::{Fx, Vec2};
 
 /// An [`Action`], and who asks for it.

@@ -8,10 +8,9 @@ use thiserror::Error;
 
 use super::ids::{
     AgentId, DoorId, GroupId, MotionId, ObserverId, ObstacleId, ProfileId, SignalId, SituationId,
-    ZoneId,
+    TerrainName, ZoneId,
 };
 use super::limits;
-use super::terrain::TerrainName;
 use crate::base::math::Vec2;
 
 /// Why a command, or a part of a scenario, was refused.

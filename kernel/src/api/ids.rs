@@ -1,5 +1,9 @@
 //! The names by which commands, events and queries refer to things.
 
+use alloc::string::String;
+use core::fmt;
+use core::ops::Deref;
+
 use serde::{Deserialize, Serialize};
 
 macro_rules! ids {
@@ -42,4 +46,35 @@ ids! {
     GroupId(u32);
     /// An observer. The host picks the number.
     ObserverId(u32);
+}
+
+/// The name of a terrain, such as `water` or `road`. A terrain is only a name: each profile says what it
+/// means for its agents.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct TerrainName(#[serde(deserialize_with = "super::bounded::name")] String);
+
+impl TerrainName {
+    /// The terrain of all ground that has no other.
+    pub const GROUND: &str = "ground";
+}
+
+impl<T: Into<String>> From<T> for TerrainName {
+    fn from(name: T) -> Self {
+        Self(name.into())
+    }
+}
+
+impl Deref for TerrainName {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Display for TerrainName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
 }

@@ -32,16 +32,16 @@ pub use group::{Group, Visit};
 pub use hash::Hash;
 pub use ids::{
     AgentId, DoorId, GroupId, MotionId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId,
-    SituationId, ZoneId,
+    SituationId, TerrainName, ZoneId,
 };
 pub use order::{AgentOrder, OrderStatus};
 pub use profile::{
     Band, Crowding, Effort, Forces, Model, Navigation, Profile, QueueShape, Slopes, Temper,
 };
-pub use scenario::{Dense, Door, Map, Motion, Perception, Polygon, Scenario, Zone};
+pub use scenario::{Dense, Door, Map, Motion, Perception, Polygon, Scenario, TerrainArea, Zone};
 pub use spawn::{Place, Spawn, SpawnReceipt};
 pub use target::ApproachTarget;
-pub use terrain::{TerrainArea, TerrainName, TerrainRule};
+pub use terrain::TerrainRule;
 
 pub(crate) use error::{check_count, check_optional, check_points, check_range};
 pub(crate) use scenario::{Defined, check_outline, outline_shapes};

@@ -1,48 +1,15 @@
-//! Kinds of ground, and what each kind of agent makes of them.
-
-use alloc::string::String;
-use core::fmt;
-use core::ops::Deref;
+//! What a kind of agent makes of each kind of ground.
 
 use serde::{Deserialize, Serialize};
 
 use super::error::{Refusal, check_count, check_range};
+use super::ids::TerrainName;
 use super::limits;
-use super::scenario::Polygon;
 use crate::base::math::Fx;
 
-/// The name of a terrain, such as `water` or `road`. A terrain is only a name: each profile says what it
-/// means for its agents.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct TerrainName(#[serde(deserialize_with = "super::bounded::name")] String);
-
 impl TerrainName {
-    /// The terrain of all ground that has no other.
-    pub const GROUND: &str = "ground";
-
     pub(crate) fn check(&self) -> Result<(), Refusal> {
         check_count("the length of a terrain's name", self.len(), 1..=limits::TERRAIN_NAME)
-    }
-}
-
-impl<T: Into<String>> From<T> for TerrainName {
-    fn from(name: T) -> Self {
-        Self(name.into())
-    }
-}
-
-impl Deref for TerrainName {
-    type Target = str;
-
-    fn deref(&self) -> &str {
-        &self.0
-    }
-}
-
-impl fmt::Display for TerrainName {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
     }
 }
 
@@ -94,23 +61,5 @@ impl TerrainRule {
                 false => Ok(()),
             }
         })
-    }
-}
-
-/// A part of the map that has a terrain from the start. Unlike a [`Zone`](crate::Zone) it may have holes,
-/// and no event tells who enters it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct TerrainArea {
-    /// The terrain there.
-    pub terrain: TerrainName,
-    /// Where that is.
-    pub polygon: Polygon,
-}
-
-impl TerrainArea {
-    /// `polygon`, with this terrain.
-    pub fn new(terrain: impl Into<TerrainName>, polygon: Polygon) -> Self {
-        Self { terrain: terrain.into(), polygon }
     }
 }

@@ -7,7 +7,7 @@ use super::terrain::Terrain;
 use crate::api::{TerrainName, limits};
 use crate::base::geometry::{Point, Rect, Segment};
 use crate::base::math::Fx;
-use crate::base::units::{Length, METRE};
+use crate::base::units::{Length, METRE, mm};
 
 fn combined(zone: Fx, terrain: Fx) -> Fx {
     (zone * terrain).clamp(*limits::ZONE_COST.start(), *limits::ZONE_COST.end())
@@ -37,12 +37,14 @@ impl Terrain {
         combined(self.zones().cost(point), terrain.map_or(Fx::ONE, |it| self.mobility.cost_of(it)))
     }
 
-    /// The raw length of `path`, with each stretch weighted by the cost there.
+    /// The raw length of `path`, with each stretch weighted by the cost there. A stretch along a border costs
+    /// as much as the costlier side, since rounding may put a body on either.
     pub fn travel_cost(&self, path: Segment) -> i64 {
         if !self.is_weighted() {
             return (path.b - path.a).length().into();
         }
         let way = |point: Point| (point - path.a).length_squared();
+        let aside = (path.b - path.a).direction().left().times(mm(1));
         let (mut from, mut total) = (path.a, 0);
         while way(from) < way(path.b) {
             let mut to = path.b;
@@ -61,7 +63,8 @@ impl Terrain {
             if self.mobility.has_costs() {
                 _ = self.shared.surfaces.edges.along(rest, margin, |(wall, _)| stop_at(wall.line));
             }
-            let cost = self.cost(from.midpoint(to)).to_bits();
+            let middle = from.midpoint(to);
+            let cost = self.cost(middle + aside).max(self.cost(middle - aside)).to_bits();
             total += i64::from((to - from).length()) * i64::from(cost) / i64::from(METRE);
             from = to;
         }

@@ -51,6 +51,15 @@ fn every_navigation_goes_round_terrain_that_blocks_or_costs_and_through_other_te
 }
 
 #[test]
+fn no_navigation_is_slowed_by_the_border_of_terrain_that_it_goes_round() {
+    for navigation in NAVIGATIONS {
+        let seconds =
+            |speed| crossing(navigation, Some(TerrainRule::new("marsh", fx(8.0), speed))).1;
+        assert_eq!(seconds(fx(0.2)), seconds(Fx::ONE), "{navigation:?}");
+    }
+}
+
+#[test]
 fn ten_metres_at_half_speed_take_as_long_as_twenty() {
     let slow = TerrainRule::new("marsh", Fx::ONE, fx(0.5));
     let lost = crossing(Navigation::Mesh, Some(slow)).1 - crossing(Navigation::Mesh, None).1;

@@ -69,6 +69,24 @@ fn goals_behind_a_door_that_never_opens_and_small_zones_are_warned_of() {
 }
 
 #[test]
+fn a_way_that_terrain_leaves_open_at_the_start_or_at_the_end_is_not_warned_of() {
+    let warnings = |zone: &str, event: &str| {
+        let scene = format!(
+            "map.wkt = 'POLYGON ((0 0, 20 0, 20 6, 0 6))'
+            profile.default.terrain.water = 'blocked'
+            spawn = [{{ at = [1, 1], goal = [15, 3] }}]
+            zone.ford = {{ rect = [8, 0, 10, 6], terrain = '{zone}' }}
+            event = [{{ tick = 500, {event} }}]"
+        );
+        Loader::new().text(&scene, "").unwrap().warnings().unwrap()
+    };
+    let flood = "add_zone = { name = 'flood', rect = [4, 0, 6, 6], terrain = 'water' }";
+    assert_lines(&warnings("water", flood), &[(3, "no path")]);
+    assert_lines(&warnings("sand", flood), &[]);
+    assert_lines(&warnings("water", "set_terrain = { zone = 'ford', terrain = 'ice' }"), &[]);
+}
+
+#[test]
 fn a_repeated_spawn_is_warned_of_once() {
     let scene = "map.wkt = 'POLYGON ((0 0, 20 0, 20 6, 0 6))'
         door.gate = { from = [10, 0], to = [10, 6], open = false }

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use crate::api::error::{Refusal, check_count, check_points, check_range};
+use crate::api::ids::TerrainName;
 use crate::api::limits;
 use crate::base::geometry::shapes::Shape;
 use crate::base::geometry::{Point, Rect, Segment, are_tangled, polygon, shapes};
@@ -17,6 +18,24 @@ use crate::base::math::{Fx, Vec2, saturate};
 pub struct Map {
     /// The walkable polygons, which may touch and overlap.
     pub polygons: Vec<Polygon>,
+}
+
+/// A part of the map that has a terrain from the start. Unlike a [`Zone`](crate::Zone) it may have holes,
+/// and no event tells who enters it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TerrainArea {
+    /// The terrain there.
+    pub terrain: TerrainName,
+    /// Where that is.
+    pub polygon: Polygon,
+}
+
+impl TerrainArea {
+    /// `polygon`, with this terrain.
+    pub fn new(terrain: impl Into<TerrainName>, polygon: Polygon) -> Self {
+        Self { terrain: terrain.into(), polygon }
+    }
 }
 
 /// A walkable outline and the holes in it. Rings run in either direction, closed or not.

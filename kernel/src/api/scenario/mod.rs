@@ -7,7 +7,7 @@ mod perception;
 mod situations;
 
 pub use dense::Dense;
-pub use map::{Map, Polygon};
+pub use map::{Map, Polygon, TerrainArea};
 pub use motion::Motion;
 pub use perception::Perception;
 
@@ -18,11 +18,10 @@ use alloc::vec::Vec;
 
 use super::command::{Action, Command};
 use super::error::{Part, Refusal, ScenarioError, check_count, check_points, check_range};
-use super::ids::{DoorId, MotionId, ProfileId, SignalId, SituationId, ZoneId};
+use super::ids::{DoorId, MotionId, ProfileId, SignalId, SituationId, TerrainName, ZoneId};
 use super::limits;
 use super::profile::Profile;
 use super::situation::{Signal, Situation};
-use super::terrain::{TerrainArea, TerrainName};
 use crate::base::math::{Fx, Vec2};
 
 /// Everything that is known before the first tick.

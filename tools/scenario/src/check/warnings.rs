@@ -19,9 +19,10 @@ impl Scene {
     /// only a profile names.
     ///
     /// The ground is taken as it is at tick 0, but with all the ground and the zones that events add, with every door
-    /// open that an event opens or removes, and without the obstacles that an event removes.
+    /// open that an event opens or removes, and without the obstacles that an event removes. A spawn passes
+    /// if it does so before events have changed any terrain, or after they all have.
     pub fn warnings(&self) -> Result<Vec<Problem>, Error> {
-        let empty_world = self.empty_world()?;
+        let (empty_world, mut later_world) = (self.empty_world(false)?, None);
         let (mut warnings, mut staying) = (self.unknown_terrains(), BTreeMap::new());
         let mut previous = None;
         for ((_, command), entry) in self.scenario.schedule.iter().zip(&self.origins.schedule) {
@@ -37,20 +38,12 @@ impl Scene {
             if previous.replace((entry.offset, spawn)) == Some((entry.offset, spawn)) {
                 continue;
             }
-            let Some(map) = empty_world.map_for(spawn.profile) else { continue };
-            let map = map.with_radius(self.radius(spawn));
-            let places = match spawn.place {
-                Place::At(point) => map.nearest_walkable(point).into_iter().collect(),
-                _ => places(&empty_world, spawn.clone()).unwrap_or_else(|refusal| {
-                    warnings.push(entry.problem(&["count", "zone"], refusal));
-                    Vec::new()
-                }),
-            };
-            let goal = spawn.goal.as_ref().filter(|_| spawn.group.is_none());
-            if let Some(cause) = goal.and_then(|goal| {
-                unreachable_goal(&empty_world, map, &places, goal, self.radius(spawn))
-            }) {
-                warnings.push(entry.problem(&["goal"], cause));
+            if let Some(warning) = self.spawn_warning(&empty_world, spawn, entry) {
+                let later = match &later_world {
+                    Some(world) => world,
+                    None => later_world.insert(self.empty_world(true)?),
+                };
+                warnings.extend(self.spawn_warning(later, spawn, entry).and(Some(warning)));
             }
             if warnings.len() >= MAX_PROBLEMS {
                 return Ok(warnings);
@@ -72,6 +65,22 @@ impl Scene {
             ));
         }
         Ok(warnings)
+    }
+
+    /// A warning if the agents of `spawn` do not fit into `empty_world`, or cannot reach their goal there.
+    fn spawn_warning(&self, empty_world: &World, spawn: &Spawn, entry: &Entry) -> Option<Problem> {
+        let radius = self.radius(spawn);
+        let map = empty_world.map_for(spawn.profile)?.with_radius(radius);
+        let places = match spawn.place {
+            Place::At(point) => map.nearest_walkable(point).into_iter().collect(),
+            _ => match places(empty_world, spawn.clone()) {
+                Ok(places) => places,
+                Err(refusal) => return Some(entry.problem(&["count", "zone"], refusal)),
+            },
+        };
+        let goal = spawn.goal.as_ref().filter(|_| spawn.group.is_none())?;
+        let cause = unreachable_goal(empty_world, map, &places, goal, radius)?;
+        Some(entry.problem(&["goal"], cause))
     }
 
     /// A warning for each terrain that a profile has a rule for, and that nothing on the map has.
@@ -102,8 +111,9 @@ impl Scene {
         spawn.radius.or(profile.map(|profile| profile.radius)).unwrap_or_default()
     }
 
-    /// The world without agents, with every door open that ever opens and only permanent obstacles.
-    fn empty_world(&self) -> Result<World, Error> {
+    /// The world without agents, with every door open that ever opens and only permanent obstacles. Its
+    /// terrain is that of tick 0, or with `is_later` that of the end.
+    fn empty_world(&self, is_later: bool) -> Result<World, Error> {
         let (mut scenario, mut removed) = (self.scenario.clone(), BTreeSet::new());
         for (_, command) in &self.scenario.schedule {
             match command.action {
@@ -118,11 +128,16 @@ impl Scene {
         }
         let mut zones: BTreeSet<u32> = (0..scenario.zones.len() as u32).collect();
         for scheduled in &mut scenario.schedule {
+            let changes_terrain = is_later || scheduled.0 == 0;
             let is_kept = match scheduled.1.action {
                 Action::AddObstacle { id, .. } => scheduled.0 == 0 && !removed.contains(&id),
                 Action::AddGround { .. } => true,
                 Action::RemoveGround { .. } => scheduled.0 == 0,
-                Action::AddZone { id, .. } => zones.insert(id.0),
+                Action::AddZone { id, ref mut zone } => {
+                    zone.terrain.take_if(|_| !changes_terrain);
+                    zones.insert(id.0)
+                }
+                Action::SetTerrain { .. } => changes_terrain,
                 _ => false,
             };
             scheduled.0 = 0;

@@ -2,6 +2,7 @@
 
 use super::legend::CellTerrains;
 use crate::document::Entry;
+use crate::schema::Words;
 use crate::text::Source;
 use crate::{Problem, schema};
 
@@ -58,16 +59,22 @@ pub(super) fn read(source: &Source, table: &schema::Map, entry: &Entry) -> Resul
         }
     };
 
+    let named =
+        Vec::from_iter(table.terrain.iter().flat_map(|it| it.values()).flat_map(Words::all));
+    let is_known = |cell: char| {
+        ".GS@OTW".contains(cell) || (cell.is_ascii() && named.iter().any(|it| it.starts_with(cell)))
+    };
     let mut letters = Vec::new();
     for row in 0..rows {
         let line = lines
             .next()
             .ok_or_else(|| end(format!("the map has {row} rows, but its height is {rows}")))?;
-        if let Some(other) = line.chars().find(|cell| !".GS@OTW".contains(*cell)) {
+        if let Some(other) = line.chars().find(|&cell| !is_known(cell)) {
             return Err(at(
                 line,
                 format!(
-                    "{other:?} is no kind of cell: . G and S are walkable, @ O T and W are not"
+                    "{other:?} is no kind of cell: . G and S are walkable, @ O T and W are not, \
+                     and any other letter needs a terrain"
                 ),
             ));
         } else if line.len() != columns as usize {

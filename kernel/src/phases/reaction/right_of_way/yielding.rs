@@ -13,7 +13,7 @@ use crate::base::geometry::{Point, Segment, Unit};
 use crate::base::units::Length;
 use crate::map::Terrain;
 use crate::phases::reaction::ReactionInput;
-use crate::state::{Agents, Headway, Hindrance, NavFlags, STALL_MS, begin_yield, end_yield};
+use crate::state::{Agents, Headway, Hindrance, NavFlags, Order, STALL_MS, begin_yield, end_yield};
 
 /// An agent with more bodies than this within two of its widths is in a crowd, and could not get to a
 /// refuge.
@@ -166,9 +166,14 @@ fn is_refuge_crossed(agents: &Agents, row: usize) -> bool {
 }
 
 /// Whether the agent at `row` still has to keep out of the way: some agent that it yields to, directly
-/// or through others, has yet to come by.
+/// or through others, has yet to come by it, its refuge, or the spot that it would go back to.
 fn is_needed(agents: &Agents, row: usize) -> bool {
-    let spots = [agents.position[row], agents.route_end(row)];
+    let goes_back = match agents.order[row] {
+        Order::Point { .. } | Order::Formation { .. } => agents.is(row, NavFlags::REACHED),
+        order => order == Order::Idle,
+    };
+    let spots = [agents.position[row], agents.route_end(row), agents.goal[row]];
+    let spots = &spots[..2 + usize::from(goes_back)];
     let is_coming = |other: usize| {
         let near = 2 * (agents.radius[row] + agents.radius[other]);
         let is_near =
