@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use serde::{Deserialize, Serialize};
 
+use super::fixtures::{Door, Zone};
 use super::goal::{Goal, OnArrival};
 use super::group::Group;
 use super::ids::{
@@ -12,7 +13,6 @@ use super::ids::{
     TerrainName, ZoneId,
 };
 use super::profile::Profile;
-use super::scenario::{Door, Zone};
 use super::situation::Situation;
 use super::spawn::Spawn;
 use super::target::ApproachTarget;

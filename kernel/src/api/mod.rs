@@ -9,11 +9,13 @@ mod carry_over;
 mod command;
 mod error;
 mod event;
+mod fixtures;
 mod goal;
 mod group;
 mod hash;
 mod ids;
 pub mod limits;
+mod map;
 mod order;
 mod profile;
 mod scenario;
@@ -27,6 +29,7 @@ pub use carry_over::{CarryOverError, Change, Item};
 pub use command::{Action, Area, Command};
 pub use error::{LoadError, Part, Refusal, ScenarioError};
 pub use event::Event;
+pub use fixtures::{Door, Zone};
 pub use goal::{Goal, OnArrival};
 pub use group::{Group, Visit};
 pub use hash::Hash;
@@ -34,14 +37,16 @@ pub use ids::{
     AgentId, DoorId, GroupId, MotionId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId,
     SituationId, TerrainName, ZoneId,
 };
+pub use map::{Map, Polygon, TerrainArea};
 pub use order::{AgentOrder, OrderStatus};
 pub use profile::{
     Band, Crowding, Effort, Forces, Model, Navigation, Profile, QueueShape, Slopes, Temper,
 };
-pub use scenario::{Dense, Door, Map, Motion, Perception, Polygon, Scenario, TerrainArea, Zone};
+pub use scenario::{Dense, Motion, Perception, Scenario};
 pub use spawn::{Place, Spawn, SpawnReceipt};
 pub use target::ApproachTarget;
 pub use terrain::TerrainRule;
 
 pub(crate) use error::{check_count, check_optional, check_points, check_range};
-pub(crate) use scenario::{Defined, check_outline, outline_shapes};
+pub(crate) use map::{check_outline, outline_shapes};
+pub(crate) use scenario::Defined;

@@ -16,6 +16,7 @@ mod layer;
 mod live_grid;
 mod mobility;
 mod narrows;
+mod room_finder;
 mod rooms;
 mod shared;
 mod terrain;

@@ -1,24 +1,16 @@
 //! The map as rooms, and the portals between them. Obstacles play no part.
 
-use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::base::BaseMap;
 use super::buckets::Buckets;
-use super::narrows::narrows;
-use super::shared::SharedMap;
-use super::terrain::Terrain;
 use crate::api::ZoneId;
 use crate::base::geometry::shapes::Shape;
-use crate::base::geometry::{Point, Rect, Segment, Unit, polygon, shapes};
+use crate::base::geometry::{Point, Rect, Segment, Unit, polygon};
 use crate::base::math::Fx;
 use crate::base::units::{Length, mm};
 
 /// Half the width of the slit that a portal cuts into the map.
-const SLIT: Length = mm(1);
-/// A door may end this far short of its wall and still part two rooms. No body fits through such a
-/// gap, so a portal this narrow is dropped too.
-const SLACK: Length = mm(100);
+pub(super) const SLIT: Length = mm(1);
 
 /// The rooms: the pieces that the map falls into when a thin slit is cut along each door and
 /// narrowing.
@@ -28,13 +20,13 @@ pub(crate) struct Rooms {
     pub shapes: Vec<Shape>,
     pub portals: Vec<RoomPortal>,
     /// For each room, the passages that lead out of it.
-    exits: Vec<Vec<Passage>>,
+    pub(super) exits: Vec<Vec<Passage>>,
     /// Convex rings that cover the rooms, each with its room.
-    pieces: Vec<(u32, Vec<Point>)>,
+    pub(super) pieces: Vec<(u32, Vec<Point>)>,
     /// The spatial index of `pieces`.
-    buckets: Buckets,
+    pub(super) buckets: Buckets,
     /// For each zone, its convex parts, each with the room that holds it, sorted by room.
-    zones: Vec<Vec<(u32, Vec<Point>)>>,
+    pub(super) zones: Vec<Vec<(u32, Vec<Point>)>>,
 }
 
 /// A door or a narrowing between two rooms.
@@ -72,106 +64,8 @@ impl Passage {
 }
 
 impl Rooms {
-    /// Divides the map into rooms.
-    pub(super) fn new(map: &SharedMap) -> Self {
-        let base = match map.ground_edits.is_empty() {
-            true => map.base.clone(),
-            false => Arc::new(BaseMap::new(map.ground_shapes())),
-        };
-        let terrain = &Terrain::bare(base.clone());
-        let lengthened = |line: Segment, by: i32| {
-            let extra = (line.b - line.a).direction().times(by);
-            Segment::new(line.a - extra, line.b + extra)
-        };
-        let doors: Vec<Segment> = map.doors.values().map(|door| door.line).collect();
-        let narrows = narrows(terrain, map.portal_width, &doors);
-        let lines: Vec<Segment> = (doors.iter().map(|&door| lengthened(door, SLACK)))
-            .chain(narrows.into_iter().map(|line| lengthened(line, 8 * SLIT)))
-            .collect();
-        let slit = |line: &Segment| {
-            let aside = (line.b - line.a).direction().left().times(SLIT);
-            [line.a - aside, line.b - aside, line.b + aside, line.a + aside]
-        };
-        let slits: Vec<[Point; 4]> = lines.iter().map(slit).collect();
-        let shapes =
-            shapes::difference(shapes::rings(&base.shapes), slits.iter().map(|slit| &slit[..]));
-
-        let pieces: Vec<(u32, Vec<Point>)> = (0..)
-            .zip(&shapes)
-            .flat_map(|(room, shape)| {
-                shapes::convex_pieces(shape).into_iter().map(move |ring| (room, ring))
-            })
-            .collect();
-        let bounds: Vec<Rect> =
-            pieces.iter().map(|(_, ring)| Rect::around(ring.iter().copied())).collect();
-        let mut rooms = Self {
-            exits: alloc::vec![Vec::new(); shapes.len()],
-            shapes,
-            portals: Vec::new(),
-            pieces,
-            buckets: Buckets::of_rects(&bounds),
-            zones: Vec::new(),
-        };
-        rooms.join(terrain, &lines, &Vec::from_iter(map.doors.keys().map(|id| id.0)));
-        rooms.zones = (0..map.zones.len() as u32)
-            .map(|zone| rooms.parts_of(&map.zones.get(ZoneId(zone)).pieces))
-            .collect();
-        rooms
-    }
-
-    /// Makes a portal of each stretch of `lines` that has a different room on each side. The first
-    /// of the lines are doors, with the ids `doors`.
-    fn join(&mut self, terrain: &Terrain, lines: &[Segment], doors: &[u32]) {
-        let buckets = Buckets::of_segments(lines);
-        for (index, &line) in lines.iter().enumerate() {
-            let mut stops = alloc::vec![line.a, line.b];
-            let mut cross = |other: Segment| {
-                if line.meets(other) && other.side(line.a) != other.side(line.b) {
-                    stops.push(line.crossing(other));
-                }
-            };
-            terrain.walls_near(line.bounds(), &mut cross);
-            buckets.near(line.bounds(), |other| cross(lines[other]));
-            stops.sort_unstable_by_key(|&stop| ((stop - line.a).length_squared(), stop));
-
-            let aside = (line.b - line.a).direction().left().times(4 * SLIT);
-            for line in stops.windows(2).map(|ends| Segment::new(ends[0], ends[1])) {
-                let (middle, width) = (line.a.midpoint(line.b), (line.b - line.a).length());
-                if let (Some(left), Some(right)) =
-                    (self.holding(middle + aside), self.holding(middle - aside))
-                    && left != right
-                    && width > SLACK
-                {
-                    let portal = self.portals.len() as u32;
-                    self.exits[left as usize].push(Passage(2 * portal));
-                    self.exits[right as usize].push(Passage(2 * portal + 1));
-                    let door = doors.get(index).copied();
-                    self.portals.push(RoomPortal { line, width, rooms: [left, right], door });
-                }
-            }
-        }
-    }
-
-    /// Cuts convex `rings` into parts that each lie in one room, sorted by room. Slivers are
-    /// dropped.
-    fn parts_of(&self, rings: &[Vec<Point>]) -> Vec<(u32, Vec<Point>)> {
-        let mut parts = Vec::new();
-        for ring in rings {
-            self.buckets.near(Rect::around(ring.iter().copied()), |piece| {
-                let (room, piece) = &self.pieces[piece];
-                let part = polygon::intersect_convex(piece, ring);
-                if polygon::thickness(&[&part]) > 4 * SLIT {
-                    parts.push((*room, part));
-                }
-            });
-        }
-        parts.sort_unstable();
-        parts.dedup();
-        parts
-    }
-
     /// The room that contains `point`. A point inside a portal's slit is in none.
-    fn holding(&self, point: Point) -> Option<u32> {
+    pub(super) fn holding(&self, point: Point) -> Option<u32> {
         let mut found = None;
         self.buckets.near(Rect::at(point), |piece| {
             let (room, ring) = &self.pieces[piece];

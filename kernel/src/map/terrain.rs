@@ -1,13 +1,11 @@
 //! The map as one [`Mobility`] meets it, and the queries that the phases make of its walls.
 
-use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::base::BaseMap;
 use super::ground::{Ground, GroundWalls, SNAP};
 use super::mobility::Mobility;
-use super::rooms::Rooms;
 use super::shared::{DoorLine, SharedMap};
 use super::walls::{Wall, stop_if};
 use super::zones::Zones;
@@ -91,11 +89,6 @@ impl Terrain {
     #[inline]
     pub fn zones(&self) -> &Zones {
         &self.shared.zones
-    }
-
-    /// The rooms, which are the same for everybody. They are found now, if nothing has needed them yet.
-    pub fn rooms(&self) -> &Arc<Rooms> {
-        self.shared.rooms.get_or_init(|| Box::new(Arc::new(Rooms::new(&self.shared))))
     }
 
     /// All the ground, whatever its terrain. This takes time in proportion to the whole map.

@@ -185,8 +185,8 @@ impl Search {
 
     /// Whether the search is as it would be if it had been started after `changes`.
     pub fn survives(&self, changes: &MeshChanges) -> bool {
-        !(self.cut_off || changes.are_islands_changed || changes.is_renumbered)
-            && !changes.tiles.iter().any(|tile| tile.touches(self.explored))
+        let is_touched = changes.tiles.iter().any(|tile| tile.touches(self.explored));
+        !(self.cut_off || changes.are_islands_changed || changes.is_renumbered || is_touched)
     }
 
     /// The point of `portal` at which a path from `root` is costed.

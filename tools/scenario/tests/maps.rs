@@ -205,7 +205,8 @@ fn a_colour_or_a_letter_names_a_terrain() {
 
     let grid = |keys| load(keys, &[("map", b"height 3\nwidth 4\nmap\nWX..\n..W.\n...X\n")]);
     assert_eq!(terrains(grid("terrain.water = ['W', 'X']")), LAKES);
-    assert_refused(grid("terrain = { water = 'W', ice = 'W' }"), "given twice");
+    assert_refused(grid("terrain = { water = ['W', 'X'], ice = 'W' }"), "given twice");
+    assert_refused(grid("terrain.water = 'W'"), "any other letter needs a terrain");
 }
 
 #[test]
