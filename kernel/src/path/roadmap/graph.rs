@@ -7,7 +7,6 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use crate::base::geometry::{Point, Rect, Segment, root};
-use crate::base::math::Fx;
 use crate::base::randomness::{Purpose, RandomSource};
 use crate::base::units::Length;
 use crate::map::{Clearance, Terrain};
@@ -31,8 +30,6 @@ pub(crate) struct Roadmap {
     work: u32,
     /// The random milestones, and then those on portals.
     pub milestones: Vec<Point>,
-    /// For each milestone, the least cost of a metre in the cells that it touches.
-    rates: Vec<Fx>,
     /// For each milestone that has been linked, the others that it is linked to, each with the cost.
     links: Vec<Vec<(u32, u32)>>,
     /// The number of links.
@@ -96,7 +93,6 @@ impl Roadmap {
             next: Step::Scatter(bounds.min.y.div_euclid(side)),
             work: 0,
             milestones: Vec::new(),
-            rates: Vec::new(),
             links: Vec::new(),
             link_count: 0,
             sides: Vec::new(),
@@ -122,7 +118,6 @@ impl Roadmap {
             {
                 self.by_cell.push((spot.cell, self.milestones.len() as u32));
                 self.milestones.push(spot.point);
-                self.rates.push(self.mesh.cell(spot.cell).cost);
                 self.squares.push([row, column]);
             }
         }
@@ -147,8 +142,6 @@ impl Roadmap {
                     self.by_cell
                         .extend(portal.cells.map(|cell| (cell, self.milestones.len() as u32)));
                     self.milestones.push(point);
-                    let [left, right] = portal.cells.map(|cell| mesh.cell(cell).cost);
-                    self.rates.push(left.min(right));
                     self.sides.push(portal.cells);
                 }
             }
@@ -175,17 +168,8 @@ impl Roadmap {
         others.dedup();
         let work = 2 + 2 * near().count() + others.len() / 2;
         self.link_count += others.len() as u32;
-        // The mesh gives a narrow margin round costly ground the same cost. A body that turns there cuts the corner,
-        // so each link of such a milestone pays for a metre of it.
-        let toll = |milestone: u32| {
-            let (point, rate) =
-                (self.milestones[milestone as usize], self.rates[milestone as usize]);
-            ((rate - terrain.cost(point)).to_bits().max(0) >> 8) as u32
-        };
-        let own_toll = toll(one);
         let link = |other: u32| {
-            let cost =
-                cost(terrain, point, self.milestones[other as usize]) + own_toll + toll(other);
+            let cost = cost(terrain, point, self.milestones[other as usize]);
             self.links[other as usize].push((one, cost));
             (other, cost)
         };
