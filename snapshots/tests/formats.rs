@@ -40,7 +40,10 @@ fn each_kept_log_has_all_its_commands_and_replays() {
         .unwrap();
         let mut whole = log.scenario().clone();
         whole.schedule.extend(commands);
-        assert_eq!(whole, compiled(version));
+        // A scenario lists the repeats of an event together, and a log in the order of their ticks.
+        let mut compiled = compiled(version);
+        compiled.schedule.sort_by_key(|&(tick, _)| tick);
+        assert_eq!(whole, compiled);
 
         assert_eq!(verify(&mut log).unwrap().mismatch, None);
     }

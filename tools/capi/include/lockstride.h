@@ -289,6 +289,13 @@ typedef struct {
   uint32_t reserved;
 } LsTarget;
 
+// Where a ray meets a wall.
+typedef struct {
+  LsPoint point;
+  LsPoint normal;
+  double distance;
+} LsHit;
+
 // How one peer takes part. Only `players` and `match_id` have to be the same on all.
 typedef struct {
   // How many may play, from 1 to 32.
@@ -374,13 +381,6 @@ typedef struct {
   // How many walk on along a route that is due to be replaced.
   uint32_t walking;
 } LsBacklog;
-
-// Where a ray meets a wall.
-typedef struct {
-  LsPoint point;
-  LsPoint normal;
-  double distance;
-} LsHit;
 
 // The agents that one command has spawned.
 typedef struct {
@@ -715,6 +715,46 @@ LsStatus ls_form_group(LsCommands commands,
                        const LsGoal *goals,
                        uint32_t stops);
 
+// Makes all within an outline part of the map. It must lie within the map's bounds.
+LsStatus ls_add_ground(LsCommands commands, const LsPoint *outline, uint32_t corners);
+
+// Takes all within an outline out of the map. Agents there are moved, or with `removes_bodies` removed.
+LsStatus ls_remove_ground(LsCommands commands,
+                          const LsPoint *outline,
+                          uint32_t corners,
+                          bool removes_bodies);
+
+// Adds a zone under an id that none has now. An empty `terrain` is none.
+LsStatus ls_add_zone(LsCommands commands,
+                     uint32_t id,
+                     const char *name,
+                     const LsPoint *outline,
+                     uint32_t corners,
+                     double cost,
+                     double speed_factor,
+                     const char *terrain,
+                     bool is_exit);
+
+// Takes a zone away.
+LsStatus ls_remove_zone(LsCommands commands, uint32_t zone);
+
+// Gives a zone another terrain, or with an empty name none.
+LsStatus ls_set_terrain(LsCommands commands, uint32_t zone, const char *terrain);
+
+// Adds a door under an id that none has now. `pass_layers` pass even while it is shut, a bit each.
+LsStatus ls_add_door(LsCommands commands,
+                     uint32_t id,
+                     const char *name,
+                     double x0,
+                     double y0,
+                     double x1,
+                     double y1,
+                     bool open,
+                     uint32_t pass_layers);
+
+// Takes a door away.
+LsStatus ls_remove_door(LsCommands commands, uint32_t door);
+
 // Orders agents to get within `range` of a target, and no nearer than `min_range`, with no wall
 // between. Both are from edge to edge. In range an agent stands firm and faces the target.
 LsStatus ls_approach(LsCommands commands,
@@ -751,6 +791,69 @@ LsStatus ls_world_shove(LsWorld world, uint32_t agent, LsPoint *out);
 
 // Frees a scenario, a list of commands, a world or a match.
 LsStatus ls_free(uint32_t handle);
+
+// Whether a point is on ground that a profile may use, and in no obstacle.
+LsStatus ls_map_is_walkable(LsWorld world, uint32_t profile, double x, double y, bool *out);
+
+// The nearest point at which a body of a profile is clear of walls. A radius of 0 is the profile's.
+LsStatus ls_map_nearest_walkable(LsWorld world,
+                                 uint32_t profile,
+                                 double x,
+                                 double y,
+                                 double radius,
+                                 LsPoint *out);
+
+// The first thing on a line that a profile cannot cross.
+LsStatus ls_map_cast_ray(LsWorld world,
+                         uint32_t profile,
+                         double x0,
+                         double y0,
+                         double x1,
+                         double y1,
+                         LsHit *out);
+
+// `ls_world_find_path` for a profile. A radius of 0 is the profile's.
+LsStatus ls_map_find_path(LsWorld world,
+                          uint32_t profile,
+                          double x,
+                          double y,
+                          const LsGoal *goal,
+                          uint32_t choices,
+                          double radius,
+                          bool *reaches_goal,
+                          LsPoint *out,
+                          uint32_t capacity,
+                          uint32_t *count);
+
+// Both ends of all that a profile cannot cross.
+LsStatus ls_map_walls(LsWorld world,
+                      uint32_t profile,
+                      LsPoint *out,
+                      uint32_t capacity,
+                      uint32_t *count);
+
+// The name of the terrain at a point, with a terminating zero.
+LsStatus ls_world_terrain_at(LsWorld world,
+                             double x,
+                             double y,
+                             char *out,
+                             uint32_t capacity,
+                             uint32_t *count);
+
+// The lowest and the highest corner of the box that ground, goals and flyers stay within.
+LsStatus ls_world_bounds(LsWorld world, LsPoint *out, uint32_t capacity, uint32_t *count);
+
+// The id of the first zone with this name, which a command may have added.
+LsStatus ls_world_find_zone(LsWorld world, const char *name, uint32_t *id);
+
+// The id after the highest that a zone has had, for `ls_add_zone`.
+LsStatus ls_world_free_zone_id(LsWorld world, uint32_t *id);
+
+// The id of the first door with this name, which a command may have added.
+LsStatus ls_world_find_door(LsWorld world, const char *name, uint32_t *id);
+
+// The id after the highest that a door has had, for `ls_add_door`.
+LsStatus ls_world_free_door_id(LsWorld world, uint32_t *id);
 
 // One peer of a match, which starts from a copy of `world`. If the others are playing already, it joins them.
 LsStatus ls_match_new(LsWorld world,
@@ -1039,6 +1142,31 @@ LsStatus ls_scenario_clip(LsScenario scenario,
                           char *out,
                           uint32_t capacity,
                           uint32_t *count);
+
+// Gives the ground within an outline a terrain, over any that it has so far.
+LsStatus ls_scenario_add_terrain(LsScenario scenario,
+                                 const char *terrain,
+                                 const LsPoint *outline,
+                                 uint32_t corners);
+
+// The same for the cells of a grid that are not zero. The grid is given as to `ls_scenario_add_grid`.
+LsStatus ls_scenario_add_terrain_grid(LsScenario scenario,
+                                      const char *terrain,
+                                      double x,
+                                      double y,
+                                      double cell_size,
+                                      uint32_t columns,
+                                      const uint8_t *cells,
+                                      uint32_t length);
+
+// Gives a zone a terrain, or with an empty name none.
+LsStatus ls_scenario_set_terrain(LsScenario scenario, uint32_t zone, const char *terrain);
+
+// Sets the layers that pass a door even while it is shut, a bit each.
+LsStatus ls_scenario_set_pass_layers(LsScenario scenario, uint32_t door, uint32_t layers);
+
+// Has the map's bounds take in the box between two corners. Ground can be added only within them.
+LsStatus ls_scenario_set_bounds(LsScenario scenario, double x0, double y0, double x1, double y1);
 
 // What holds an agent up.
 LsStatus ls_world_wait_reason(LsWorld world, uint32_t agent, LsWait *out);
