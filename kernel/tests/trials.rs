@@ -38,6 +38,7 @@ fn so_do_the_games_that_once_jammed() {
         Trial::tight,
         vec![130, 181, 220, 240, 344, 451, 504, 512, 1033, 1689, 2019, 2600, 2707, 2787],
     );
+    play(Trial::with_terrain, vec![1994]);
 }
 
 fn play(draw: fn(u64) -> Trial, seeds: Vec<u64>) {

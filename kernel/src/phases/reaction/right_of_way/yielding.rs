@@ -16,8 +16,8 @@ use crate::phases::reaction::ReactionInput;
 use crate::state::{Agents, Headway, Hindrance, NavFlags, Order, STALL_MS, begin_yield, end_yield};
 
 /// An agent with more bodies than this within two of its widths is in a crowd, and could not get to a
-/// refuge.
-const CROWD: usize = 7;
+/// refuge. A smaller body counts by its share of the agent's area.
+const CROWD: i64 = 7;
 
 /// A request that the agent at `row` yield to the one at `winner`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,11 +64,13 @@ pub(super) fn needs_refuge(
     };
     let is_stalled = agents.stall[row] >= input.setup.clock.ticks_in_ms(STALL_MS);
     let is_in_crowd = || {
-        input
-            .grid
-            .rows_near(agents.position[other], 4 * agents.radius[other])
-            .nth(CROWD + 1)
-            .is_some()
+        let (radius, mut covered) = (agents.radius[other], 0);
+        let area = |row: usize| i64::from(agents.radius[row].min(radius)).pow(2);
+        // The agent itself is among those near it.
+        input.grid.rows_near(agents.position[other], 4 * radius).any(|near| {
+            covered += area(near);
+            covered > (CROWD + 1) * area(other)
+        })
     };
     // At a bend or a junction the other may seem to have room where there is none.
     is_narrow_at(other) || ((is_insisting || is_stalled || is_narrow_at(row)) && !is_in_crowd())
