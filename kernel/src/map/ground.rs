@@ -133,6 +133,15 @@ fn undirected(edge: Segment) -> Segment {
     edge.min(edge.reversed())
 }
 
+/// The shortest whole vector in the direction of `run`.
+fn lowest_terms(run: Point) -> Point {
+    let (mut divisor, mut rest) = (run.x.abs(), run.y.abs());
+    while rest != 0 {
+        (divisor, rest) = (rest, divisor % rest);
+    }
+    Point::new(run.x / divisor.max(1), run.y / divisor.max(1))
+}
+
 /// A wall, and the [`undirected`] edge that it is a part of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Piece {
@@ -153,6 +162,32 @@ impl GroundWalls {
     #[inline]
     pub fn keeps(&self, wall: usize) -> bool {
         self.is_replaced.get(wall) != Some(&true)
+    }
+
+    /// Every piece, sorted. Edges that lie along each other give pieces that overlap, and those are joined.
+    pub fn merged_pieces(&self) -> Vec<Segment> {
+        // Keyed by the line that a piece lies on, and by where on it the piece starts and ends.
+        let mut sorted = BTreeMap::new();
+        self.pieces.near(self.pieces.bounds(), |&Piece { line, .. }| {
+            let step = lowest_terms(line.b - line.a);
+            sorted.insert(((step, step.cross(line.a)), step.dot(line.a), step.dot(line.b)), line);
+        });
+        let (mut merged, mut last) = (Vec::<Segment>::new(), None);
+        for ((on, start, end), line) in sorted {
+            match (merged.last_mut(), &mut last) {
+                (Some(wall), Some((same, reached))) if *same == on && start < *reached => {
+                    if end > *reached {
+                        (wall.b, *reached) = (line.b, end);
+                    }
+                }
+                _ => {
+                    merged.push(line);
+                    last = Some((on, end));
+                }
+            }
+        }
+        merged.sort_unstable();
+        merged
     }
 
     /// Follows `ground`, which has changed only within `edited`. A changed wall may reach beyond those boxes,

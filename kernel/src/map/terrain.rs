@@ -138,14 +138,11 @@ impl Terrain {
 
     /// Every wall: those of the ground, and then those of the doors and of the obstacles, by rising id.
     pub fn walls(&self) -> Vec<Segment> {
-        let (ground, mut pieces) = (self.ground_walls(), Vec::new());
-        ground.pieces.near(ground.pieces.bounds(), |piece| pieces.push(piece.line));
-        pieces.sort_unstable();
-        pieces.dedup();
+        let ground = self.ground_walls();
         let kept = self.base.walls.all.iter().enumerate().filter(|&(index, _)| ground.keeps(index));
         let obstacles = self.shared.obstacles.iter().filter(|_| !self.mobility.flies);
         let rings = obstacles.flat_map(|obstacle| obstacle.rings.iter());
-        (kept.map(|(_, wall)| wall.line).chain(pieces))
+        (kept.map(|(_, wall)| wall.line).chain(ground.merged_pieces()))
             .chain(self.shut_doors().flat_map(|(_, line)| [line, line.reversed()]))
             .chain(rings.flat_map(|ring| Wall::of_ring(ring)).map(|wall| wall.line))
             .collect()

@@ -107,6 +107,25 @@ fn queries_answer_for_the_profile_that_is_named() {
 }
 
 #[test]
+fn a_wall_is_listed_once_where_the_edges_of_terrain_lie_along_it() {
+    let mut scenario = strip("water");
+    scenario.profiles[0].terrain = vec![TerrainRule::blocked("water")];
+    let walls = |scenario: &Scenario| {
+        Vec::from_iter(World::new(scenario).unwrap().map_for(ProfileId(0)).unwrap().walls())
+    };
+    let unpainted = walls(&scenario);
+    // Along the map's edge, from inside and from outside, and along the shore.
+    for (terrain, outline) in [
+        ("sand", rect(5.0, 0.0, 15.0, 5.0)),
+        ("grass", rect(10.0, -5.0, 20.0, 0.0)),
+        ("sand", rect(25.0, 10.0, 30.0, 20.0)),
+    ] {
+        scenario.terrain.push(TerrainArea::new(terrain, Polygon::new(outline)));
+    }
+    assert_eq!((unpainted.len(), walls(&scenario)), (8, unpainted));
+}
+
+#[test]
 fn a_shut_gate_lets_its_layers_through_and_others_go_round() {
     for navigation in NAVIGATIONS {
         let mut scenario = rts(field_with(&[[30.0, -1.0, 32.0, 8.0], [30.0, 12.0, 32.0, 32.0]]));
