@@ -87,13 +87,14 @@ pub unsafe extern "C" fn ls_world_positions(
 ) -> LsStatus {
     guard(|| {
         Game::with(world, |game| {
-            let (alpha, mut before) =
-                (number("alpha", alpha)?.to_num::<f32>(), game.before.iter().peekable());
+            // Not a `Peekable`: once optimised, it reads memory that valgrind reports as uninitialised.
+            let (alpha, mut before) = (number("alpha", alpha)?.to_num::<f32>(), &game.before[..]);
             let between = game.world.agents().flat_map(|agent| {
-                while before.next_if(|before| before.0 < agent.id).is_some() {}
+                before = &before[before.iter().take_while(|it| it.0 < agent.id).count()..];
                 let (from, to) = (
                     before
-                        .next_if(|before| before.0 == agent.id)
+                        .first()
+                        .filter(|before| before.0 == agent.id)
                         .map_or(agent.position, |before| before.1),
                     agent.position,
                 );
