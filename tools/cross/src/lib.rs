@@ -3,7 +3,7 @@
 //! Each job ends in a log, recorded on that platform. The host compares it with its own, so every
 //! tick's hash is compared, and a mismatch comes with a bisect report.
 
-#[cfg(target_family = "wasm")]
+// It is built for every target: a DLL that names no exports gets all its symbols exported, which are too many.
 mod wasm;
 
 use anyhow::Result;

@@ -161,6 +161,18 @@ fn check(
     Ok(levels)
 }
 
+/// What starts a program for `triple` with no emulator, if this machine can. Most x86-64 machines run 32-bit x86,
+/// several times as fast as qemu does.
+fn native_loader(triple: &str) -> Option<Command> {
+    const LIBRARIES: &str = "/usr/i686-linux-gnu/lib";
+    let loader = || at_root(&Path::new(LIBRARIES).join("ld-linux.so.2"));
+    (triple.starts_with("i686") && output(loader().arg("--version")).is_ok()).then(|| {
+        let mut loader = loader();
+        loader.args(["--library-path", LIBRARIES]);
+        loader
+    })
+}
+
 fn at_root(program: &Path) -> Command {
     let mut command = Command::new(program);
     command.current_dir(root()).env("RUST_BACKTRACE", "0");
@@ -190,8 +202,15 @@ impl Platform {
                 runner
             }
             Self::Emulated { triple, linker, runner, arguments } => {
-                let (linker, mut runner) =
-                    (require(linker.0, linker.1)?, at_root(&require(runner.0, runner.1)?));
+                let linker = require(linker.0, linker.1)?;
+                let mut runner = match native_loader(triple) {
+                    Some(loader) => loader,
+                    None => {
+                        let mut emulator = at_root(&require(runner.0, runner.1)?);
+                        emulator.args(arguments);
+                        emulator
+                    }
+                };
                 let mut build = build(triple, "std,panic_abort")?;
                 run(build
                     .args(["--package", "lockstride-cross", "--bin", "cross"])
@@ -203,7 +222,6 @@ impl Platform {
                     if triple.contains("windows") { ".exe" } else { "" }
                 );
                 runner
-                    .args(arguments)
                     .args([&program, "answer"])
                     .env("WINEDEBUG", "-all")
                     .env("WINEPREFIX", root().join("target/cross/wine"));
