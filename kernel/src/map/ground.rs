@@ -166,28 +166,27 @@ impl GroundWalls {
 
     /// Every piece, sorted. Edges that lie along each other give pieces that overlap, and those are joined.
     pub fn merged_pieces(&self) -> Vec<Segment> {
-        // Keyed by the line that a piece lies on, and by where on it the piece starts and ends.
-        let mut sorted = BTreeMap::new();
-        self.pieces.near(self.pieces.bounds(), |&Piece { line, .. }| {
-            let step = lowest_terms(line.b - line.a);
-            sorted.insert(((step, step.cross(line.a)), step.dot(line.a), step.dot(line.b)), line);
+        // The same for all pieces that lie on one line and run the same way.
+        let line_of = |piece: &Segment| {
+            let step = lowest_terms(piece.b - piece.a);
+            (step, step.cross(piece.a))
+        };
+        let mut pieces = Vec::new();
+        self.pieces.near(self.pieces.bounds(), |piece| pieces.push(piece.line));
+        pieces.sort_unstable_by_key(|piece| {
+            let line @ (step, _) = line_of(piece);
+            (line, step.dot(piece.a))
         });
-        let (mut merged, mut last) = (Vec::<Segment>::new(), None);
-        for ((on, start, end), line) in sorted {
-            match (merged.last_mut(), &mut last) {
-                (Some(wall), Some((same, reached))) if *same == on && start < *reached => {
-                    if end > *reached {
-                        (wall.b, *reached) = (line.b, end);
-                    }
-                }
-                _ => {
-                    merged.push(line);
-                    last = Some((on, end));
-                }
+        pieces.dedup_by(|next, wall| {
+            let line @ (step, _) = line_of(wall);
+            let overlaps = line_of(next) == line && step.dot(next.a) < step.dot(wall.b);
+            if overlaps && step.dot(next.b) > step.dot(wall.b) {
+                wall.b = next.b;
             }
-        }
-        merged.sort_unstable();
-        merged
+            overlaps
+        });
+        pieces.sort_unstable();
+        pieces
     }
 
     /// Follows `ground`, which has changed only within `edited`. A changed wall may reach beyond those boxes,

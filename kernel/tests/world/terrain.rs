@@ -122,7 +122,12 @@ fn a_wall_is_listed_once_where_the_edges_of_terrain_lie_along_it() {
     ] {
         scenario.terrain.push(TerrainArea::new(terrain, Polygon::new(outline)));
     }
-    assert_eq!((unpainted.len(), walls(&scenario)), (8, unpainted));
+    assert_eq!((unpainted.len(), &walls(&scenario)), (8, &unpainted));
+
+    // The same water in two parts, so that neither's shore holds all of the other's.
+    scenario.terrain[0].polygon = Polygon::new(rect(30.0, 0.0, 40.0, 20.0));
+    scenario.terrain.push(TerrainArea::new("water", Polygon::new(rect(30.0, 10.0, 40.0, 30.0))));
+    assert_eq!(walls(&scenario), unpainted);
 }
 
 #[test]
