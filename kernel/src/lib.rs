@@ -30,12 +30,13 @@ pub mod diagnostics;
 
 pub use api::{
     Action, Agent, AgentId, AgentOrder, AgentState, ApproachTarget, Area, Band, CarryOverError,
-    Change, Command, Crowding, Dense, Door, DoorId, Effort, Event, Forces, Goal, Group, GroupId,
-    Hash, Item, LoadError, Map, Model, Motion, MotionId, Navigation, ObserverId, ObstacleId,
-    OnArrival, OrderStatus, Part, Perception, Place, PlayerId, Polygon, Profile, ProfileId,
-    QueueShape, Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn,
-    SpawnReceipt, Temper, TerrainArea, TerrainName, TerrainRule, Visit, WaitReason, Zone, ZoneId,
-    limits, situation,
+    Change, Command, Crowding, Dense, Door, DoorId, Effort, Event, Floor, FloorId, Floors, Forces,
+    Goal, Group, GroupId, Hash, Item, Link, LinkId, LinkProgress, LoadError, Location, Map,
+    MeshFault, Model, Motion, MotionId, NavMesh, Navigation, ObserverId, ObstacleId, OnArrival,
+    OrderStatus, Part, Perception, Place, PlayerId, Polygon, Profile, ProfileId, QueueShape, Ramp,
+    Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn, SpawnReceipt, Temper,
+    TerrainArea, TerrainName, TerrainRule, UpAxis, Visit, WaitReason, Zone, ZoneId, limits,
+    situation,
 };
 pub use base::execution::Simd;
 pub use base::math::{self, Angle, Fx, Vec2};

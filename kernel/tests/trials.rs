@@ -30,6 +30,20 @@ fn so_do_games_with_terrain_gates_flyers_and_digging() {
     play(Trial::with_terrain, seeds(0..60).collect());
 }
 
+#[test]
+fn so_do_games_on_floors_with_ramps_and_links() {
+    play(Trial::with_floors, seeds(0..50).collect());
+}
+
+#[test]
+fn games_with_every_feature_on_floors_keep_the_invariants() {
+    for seed in seeds(0..30) {
+        Trial::with_everything(seed)
+            .run()
+            .unwrap_or_else(|failure| panic!("seed {seed}, {failure}"));
+    }
+}
+
 /// Each of these has jammed under some earlier rules.
 #[test]
 fn so_do_the_games_that_once_jammed() {
@@ -39,6 +53,7 @@ fn so_do_the_games_that_once_jammed() {
         vec![130, 181, 220, 240, 344, 451, 504, 512, 1033, 1689, 2019, 2600, 2707, 2787],
     );
     play(Trial::with_terrain, vec![1994]);
+    play(Trial::with_floors, vec![85]);
 }
 
 fn play(draw: fn(u64) -> Trial, seeds: Vec<u64>) {

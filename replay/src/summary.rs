@@ -1,6 +1,6 @@
 use std::fmt::Write;
 
-use lockstride::{AgentState, Event, Fx, Vec2, World};
+use lockstride::{AgentState, Event, Fx, Location, Vec2, World};
 
 use crate::log::Rules;
 use crate::{Error, Log, Player};
@@ -48,13 +48,15 @@ fn describe(
             world.agents().filter(|agent| agent.state == state).count()
         )?;
     }
+    match world.agents().filter(|agent| agent.state == AgentState::OnLink).count() {
+        0 => {}
+        count => write!(text, "  on links {count}")?,
+    }
     writeln!(text, "  left {left}  refused {refused}")?;
     for agent in world.agents().step_by(world.agents().len().div_ceil(3).max(1)) {
-        writeln!(
-            text,
-            "  agent {} at ({:.3}, {:.3})",
-            agent.id, agent.position.x, agent.position.y
-        )?;
+        let Location { at, height, .. } = agent.location;
+        let height = if height == 0 { String::new() } else { format!(", {height:.3} m up") };
+        writeln!(text, "  agent {} at ({:.3}, {:.3}){height}", agent.id, at.x, at.y)?;
     }
     if with_picture {
         picture(world)
@@ -67,8 +69,8 @@ fn describe(
 /// Walls as `#`, and the agents in each cell as a digit, with `*` for more than nine.
 fn picture(world: &World) -> Vec<Vec<u8>> {
     let raw = |point: Vec2| [point.x, point.y].map(|part| i64::from(part.to_bits()));
-    let walls = || world.walls();
-    let points = || walls().flatten().chain(world.agents().map(|agent| agent.position)).map(raw);
+    let walls = || world.walls().map(|wall| wall.map(|end| world.floors().locate(end).at));
+    let points = || walls().flatten().chain(world.agents().map(|agent| agent.location.at)).map(raw);
     let [low, high] = [i64::min, i64::max].map(|pick| {
         points().reduce(|a, b| [pick(a[0], b[0]), pick(a[1], b[1])]).unwrap_or_default()
     });
@@ -90,7 +92,7 @@ fn picture(world: &World) -> Vec<Vec<u8>> {
             rows[row][column] = b'#';
         }
     }
-    for (row, column) in world.agents().map(|agent| cell(raw(agent.position))) {
+    for (row, column) in world.agents().map(|agent| cell(raw(agent.location.at))) {
         rows[row][column] = match rows[row][column] {
             count @ b'1'..=b'8' => count + 1,
             b'9' | b'*' => b'*',

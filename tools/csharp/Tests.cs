@@ -85,6 +85,14 @@ static class Tests
             list.SetTerrain(5, "");
             list.AddDoor(7, "gate", new Point(0, 0), point, false, 6);
             list.RemoveDoor(7);
+            list.AddLink(8, "lift", new Link
+            {
+                To = new Point(1.5, -2.1), Time = 2, Cost = 3, Capacity = 4, Layers = 5, BothWays = true, Shut = true
+            });
+            list.RemoveLink(8);
+            list.OpenLink(8);
+            list.CloseLink(8);
+            list.EndLink(new uint[] { 1, 9 });
             var bytes = new byte[3000];
             Console.WriteLine(BitConverter.ToString(bytes, 0, list.Encode(bytes)).Replace("-", "").ToLowerInvariant());
         }
@@ -278,6 +286,36 @@ static class Tests
         Expect(peers[0].Status.State == MatchState.Playing && peers[0].Peer(0).IsPlaying);
     }
 
+    static void TestFloors()
+    {
+        Scenario level = new Scenario(), deck = new Scenario();
+        level.AddPolygon(Point.Rect(0, 0, 10, 4));
+        deck.AddPolygon(Point.Rect(16, 0, 30, 4));
+        level.AddFloor("deck", 3, deck);
+        level.AddRamp("stairs", new Ramp(0, new Point(10, 0), new Point(10, 4), 1, new Point(16, 0), new Point(16, 4)));
+        Location where = level.Floors.Locate(level.Floors.PlaceNear(new Point(13, 2), 1));
+        Expect(where.Height == 1.5 && where.IsRamp && level.Floors.Name(where.Floor) == "stairs");
+        Point goal = level.Floors.Place(1, new Point(28, 2));
+        level.AddLink("lift", new Link { From = new Point(1, 2), To = goal, Time = 1, Holds = true });
+        var world = new World(level);
+        var list = new Commands();
+        list.Spawn(new Spawn { At = new Point(1, 2), Count = 1 }, new[] { Goal.At(goal.X, goal.Y) });
+        for (int tick = 0; tick < 90; tick++) world.Step(tick == 0 ? list : null);
+        LinkProgress ride;
+        uint id;
+        Expect(world.TryGetLinkProgress(0, out ride) && ride.Progress == 1 && ride.To.X == goal.X);
+        Expect(world.FindLink("lift", out id) && world.FreeLinkId() == 1 && world.Floors.Find("deck", out id));
+        list.Clear();
+        list.EndLink(new uint[] { 0 });
+        world.Step(list);
+        var xyz = new float[3];
+        var whole = new int[4];
+        Expect(world.Locations(xyz) == 3 && xyz[2] == 3 && world.FixedLocations(whole) == 4 && whole[3] == id);
+        Expect(world.TryGetLocation(0, out where) && where.Floor == id && !world.TryGetLinkProgress(0, out ride));
+        deck.SetNavMesh(new double[] { 0, 0, 0, 8, 2, 0, 8, 2, 4, 0, 0, 4 }, new uint[] { 0, 1, 2, 3 }, new uint[] { 4 });
+        Expect(deck.Floors.Locate(new Point(4, 1)).Height == 1);
+    }
+
     static void Main()
     {
         PrintEveryCommand();
@@ -285,6 +323,7 @@ static class Tests
         TestAPatch();
         TestAFight();
         TestTerrain();
+        TestFloors();
         TestTheSpatialIndex();
         TestSpawnReceipts();
         TestTheBacklog();

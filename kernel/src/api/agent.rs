@@ -1,6 +1,7 @@
 //! The host's view of one agent.
 
-use super::ids::{AgentId, DoorId, GroupId, MotionId, ProfileId, SignalId, SituationId};
+use super::floors::Location;
+use super::ids::{AgentId, DoorId, GroupId, LinkId, MotionId, ProfileId, SignalId, SituationId};
 use crate::base::math::{Fx, Vec2};
 
 /// What a host sees of an agent: a copy, valid for one tick.
@@ -13,8 +14,12 @@ pub struct Agent {
     pub tag: u64,
     /// The kind of agent.
     pub profile: ProfileId,
-    /// The centre of the body, in metres.
+    /// The centre of the body, in metres. In a world with floors this is a [place](crate::Floors), for commands
+    /// and queries.
     pub position: Vec2,
+    /// Where to draw the agent: its floor, its spot and its height. On a link, the last two go from one end to the
+    /// other in a straight line, while `position` stays where the agent got on.
+    pub location: Location,
     /// How the agent moved in the last tick, in metres a second, with what is left of a
     /// [shove](crate::World::shove).
     pub velocity: Vec2,
@@ -55,6 +60,8 @@ pub enum AgentState {
     Unreachable,
     /// The agent lies on the ground, and others can step over it. It keeps its order.
     Fallen,
+    /// The agent is on a [link](crate::Link), and meets nobody. A new order takes effect when it has landed.
+    OnLink,
 }
 
 /// What holds an agent up.
@@ -75,4 +82,6 @@ pub enum WaitReason {
     Situation(SituationId),
     /// Walls or obstacles shut every way to the agent's goal.
     NoWay,
+    /// This link is full, and the agent is in its queue.
+    Link(LinkId),
 }

@@ -29,6 +29,9 @@ pub enum Item {
     /// A motion.
     #[error("action `{0}`")]
     Motion(String),
+    /// A link.
+    #[error("link `{0}`")]
+    Link(String),
 }
 
 /// One difference between a game and the same game under another scenario.

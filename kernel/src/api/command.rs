@@ -9,9 +9,10 @@ use super::fixtures::{Door, Zone};
 use super::goal::{Goal, OnArrival};
 use super::group::Group;
 use super::ids::{
-    AgentId, DoorId, GroupId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId, SituationId,
-    TerrainName, ZoneId,
+    AgentId, DoorId, GroupId, LinkId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId,
+    SituationId, TerrainName, ZoneId,
 };
+use super::link::Link;
 use super::profile::Profile;
 use super::situation::Situation;
 use super::spawn::Spawn;
@@ -179,6 +180,16 @@ pub enum Action {
     AddDoor { id: DoorId, door: Box<Door> },
     /// Takes the door `id` away.
     RemoveDoor { id: DoorId },
+    /// Adds a `link` under an `id` that no link has now, below [`limits::LINKS`](crate::limits::LINKS).
+    AddLink { id: LinkId, link: Box<Link> },
+    /// Takes the link `id` away. Those who are on it finish.
+    RemoveLink { id: LinkId },
+    /// Opens `link`.
+    OpenLink { link: LinkId },
+    /// Shuts `link`. Those who are on it finish.
+    CloseLink { link: LinkId },
+    /// Has those of `agents` who are on a link land now, or as soon as there is a free place.
+    EndLink { agents: Vec<AgentId> },
 }
 
 /// Where a command takes effect.
@@ -218,6 +229,7 @@ macro_rules! subjects {
             | Action::Assign { agents, .. }
             | Action::Unassign { agents, .. }
             | Action::Approach { agents, .. }
+            | Action::EndLink { agents }
             | Action::Face { agents, .. }
             | Action::Impulse { agents, .. }
             | Action::FormationFacing { agents, .. }
@@ -239,6 +251,10 @@ macro_rules! subjects {
             | Action::SetTerrain { .. }
             | Action::AddDoor { .. }
             | Action::RemoveDoor { .. }
+            | Action::AddLink { .. }
+            | Action::RemoveLink { .. }
+            | Action::OpenLink { .. }
+            | Action::CloseLink { .. }
             | Action::DissolveGroup { .. }
             | Action::SetObserver { .. }
             | Action::RemoveObserver { .. }

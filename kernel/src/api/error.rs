@@ -6,9 +6,10 @@ use core::ops::RangeInclusive;
 
 use thiserror::Error;
 
+use super::floors::MeshFault;
 use super::ids::{
-    AgentId, DoorId, GroupId, MotionId, ObserverId, ObstacleId, ProfileId, SignalId, SituationId,
-    TerrainName, ZoneId,
+    AgentId, DoorId, FloorId, GroupId, LinkId, MotionId, ObserverId, ObstacleId, ProfileId,
+    SignalId, SituationId, TerrainName, ZoneId,
 };
 use super::limits;
 use crate::base::math::Vec2;
@@ -127,6 +128,33 @@ pub enum Refusal {
     /// A profile has two rules for this terrain.
     #[error("the terrain `{0}` has two rules")]
     TerrainTwice(TerrainName),
+    /// The scenario has no such floor.
+    #[error("there is no floor {0}")]
+    NoFloor(FloorId),
+    /// A ramp's edge does not lie along one straight piece of its floor's border. This is a point that is off it.
+    #[error("the edge is not on a straight piece of its floor's border, at {0}")]
+    OffBorder(Vec2),
+    /// An earlier ramp has a part of this ramp's edge, about here.
+    #[error("another ramp has the edge at {0} already")]
+    EdgeTaken(Vec2),
+    /// The four ends of a ramp's edges make no convex shape that lies between the two floors.
+    #[error("the two edges do not face each other")]
+    EdgesFaceAway,
+    /// The floors, laid side by side, do not fit within [`limits::COORDINATE`].
+    #[error("the map is too large for so many floors over one another")]
+    TooManyFloors,
+    /// A shape has this corner on another floor than its first, or so far off the map that it counts as that.
+    #[error("the shape lies on more than one floor, or reaches over 40 m beyond the map")]
+    SpansFloors(Vec2),
+    /// A polygon of a [`NavMesh`](crate::NavMesh) cannot be used.
+    #[error(transparent)]
+    Mesh(MeshFault),
+    /// No link has this id.
+    #[error("there is no link {0}")]
+    NoLink(LinkId),
+    /// A link has this id already.
+    #[error("there is a link {0} already")]
+    LinkExists(LinkId),
 }
 
 /// The part of a [`Scenario`](crate::Scenario) that an error is about.
@@ -166,6 +194,15 @@ pub enum Part {
     /// The areas of terrain.
     #[error("terrain")]
     Terrain,
+    /// A floor or a ramp.
+    #[error("floor {0}")]
+    Floor(FloorId),
+    /// A polygon of a [`NavMesh`](crate::NavMesh), by its index.
+    #[error("polygon {0} of the mesh")]
+    MeshPolygon(usize),
+    /// A link.
+    #[error("link {0}")]
+    Link(LinkId),
 }
 
 /// Why no world could be made from a scenario.

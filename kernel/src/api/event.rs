@@ -5,7 +5,7 @@ use alloc::boxed::Box;
 use super::agent::Agent;
 use super::command::Command;
 use super::error::Refusal;
-use super::ids::{AgentId, GroupId, SituationId, ZoneId};
+use super::ids::{AgentId, GroupId, LinkId, SituationId, ZoneId};
 
 /// Something that happened in a tick. Every peer gets the same events in the same order.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,4 +58,8 @@ pub enum Event {
     OutOfRange(AgentId),
     /// The agent, obstacle or zone that this agent approached no longer exists. The agent has stopped.
     TargetGone(AgentId),
+    /// The agent has got on to a link. [`World::link_progress`](crate::World::link_progress) tells how far it is.
+    EnteredLink(AgentId, LinkId),
+    /// The agent is no longer on a link: it has landed, a command has moved it, or it has left the world.
+    LeftLink(AgentId, LinkId),
 }

@@ -32,6 +32,11 @@ ids! {
     /// An index into [`Scenario::doors`](crate::Scenario::doors), or the number that a command added a
     /// door under.
     DoorId(u32);
+    /// A floor or a ramp: see [`Floors`](crate::Floors). The ground is 0.
+    FloorId(u32);
+    /// An index into [`Scenario::links`](crate::Scenario::links), or the number that a command added a
+    /// link under.
+    LinkId(u32);
     /// An obstacle. The host picks the number, so it can be the building's own.
     ObstacleId(u64);
     /// Who gave a command.

@@ -139,3 +139,19 @@ pub const GROUPS: u32 = 1 << 20;
 pub const OBSERVERS: u32 = 256;
 /// Bands of detail in a profile.
 pub const BANDS: u32 = 8;
+/// Floors and ramps in a scenario, the ground included.
+pub const FLOORS: u32 = 1 << 14;
+/// The height of a floor, in metres.
+pub const HEIGHT: RangeInclusive<Fx> = ratio(-8000, 1)..=COORDINATE;
+/// Corners of one polygon of a navigation mesh.
+pub const MESH_CORNERS: u32 = 256;
+/// How near two vertices of a navigation mesh have to be for welding, as seen from above, in metres.
+pub(crate) const WELD: RangeInclusive<Fx> = ratio(1, 200)..=ratio(1, 2);
+/// How much their heights may differ, in metres.
+pub(crate) const STEP: RangeInclusive<Fx> = Fx::ZERO..=ratio(1, 1);
+/// Links at once. Every link's id is below this.
+pub const LINKS: u32 = 1 << 16;
+/// How long a link takes, in seconds.
+pub const LINK_TIME: RangeInclusive<Fx> = Fx::ZERO..=ratio(500, 1);
+/// What a link costs a path, in metres of plain ground.
+pub(crate) const LINK_COST: RangeInclusive<Fx> = ratio(1, 4)..=ratio(30_000, 1);

@@ -72,6 +72,20 @@ impl Polygon {
         Self { outline: public(&shape[0]), holes: shape[1..].iter().map(public).collect() }
     }
 
+    pub(crate) fn shifted(&self, by: Point) -> Self {
+        let shifted = |ring: &Vec<Vec2>| ring.iter().map(|&corner| corner + by.into()).collect();
+        Self { outline: shifted(&self.outline), holes: self.holes.iter().map(shifted).collect() }
+    }
+
+    /// The squared raw distance from `point` to the polygon; zero inside it.
+    pub(crate) fn distance_squared(&self, point: Point) -> i64 {
+        let ends = self.rings().flat_map(|ring| ring.iter().zip(ring.iter().cycle().skip(1)));
+        let edges: Vec<Segment> = ends.map(|(&a, &b)| Segment::new(a.into(), b.into())).collect();
+        let is_inside = edges.iter().filter(|edge| edge.is_right_of(point)).count() % 2 == 1;
+        let apart = edges.iter().map(|edge| (edge.nearest(point) - point).length_squared());
+        if is_inside { 0 } else { apart.min().unwrap_or(i64::MAX) }
+    }
+
     /// What the polygon covers, with no crossings.
     pub(crate) fn shapes(&self) -> Vec<Shape> {
         let rings: Vec<Vec<Point>> = self.rings().map(|ring| anticlockwise(ring)).collect();

@@ -10,11 +10,13 @@ mod command;
 mod error;
 mod event;
 mod fixtures;
+mod floors;
 mod goal;
 mod group;
 mod hash;
 mod ids;
 pub mod limits;
+mod link;
 mod map;
 mod order;
 mod profile;
@@ -30,13 +32,15 @@ pub use command::{Action, Area, Command};
 pub use error::{LoadError, Part, Refusal, ScenarioError};
 pub use event::Event;
 pub use fixtures::{Door, Zone};
+pub use floors::{Floor, Floors, Location, MeshFault, NavMesh, Ramp, UpAxis};
 pub use goal::{Goal, OnArrival};
 pub use group::{Group, Visit};
 pub use hash::Hash;
 pub use ids::{
-    AgentId, DoorId, GroupId, MotionId, ObserverId, ObstacleId, PlayerId, ProfileId, SignalId,
-    SituationId, TerrainName, ZoneId,
+    AgentId, DoorId, FloorId, GroupId, LinkId, MotionId, ObserverId, ObstacleId, PlayerId,
+    ProfileId, SignalId, SituationId, TerrainName, ZoneId,
 };
+pub use link::{Link, LinkProgress};
 pub use map::{Map, Polygon, TerrainArea};
 pub use order::{AgentOrder, OrderStatus};
 pub use profile::{
@@ -48,5 +52,6 @@ pub use target::ApproachTarget;
 pub use terrain::TerrainRule;
 
 pub(crate) use error::{check_count, check_optional, check_points, check_range};
+pub(crate) use floors::{Image, SEAM_SLACK, Seam};
 pub(crate) use map::{check_outline, outline_shapes};
 pub(crate) use scenario::Defined;

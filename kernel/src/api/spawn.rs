@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::goal::{Goal, OnArrival};
-use super::ids::{AgentId, GroupId, PlayerId, ProfileId, ZoneId};
+use super::ids::{AgentId, FloorId, GroupId, PlayerId, ProfileId, ZoneId};
 use crate::base::math::{Fx, Vec2};
 
 /// Where new agents are put.
@@ -16,6 +16,8 @@ pub enum Place {
     Zone(ZoneId),
     /// At random places on the map from which the goal can be reached.
     Anywhere,
+    /// At random on one floor or ramp, where a path leads to the goal.
+    Floor(FloorId),
 }
 
 /// Agents to add. They get consecutive ids, which [`Event::Spawned`](crate::Event::Spawned) tells.

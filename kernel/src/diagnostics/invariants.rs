@@ -116,23 +116,24 @@ impl Checker {
 /// The first pair of bodies that overlap by too much, found by a sweep along x and not by the grid.
 fn find_overlap(world: &World, exempt: &[bool]) -> Option<Violation> {
     let agents = &world.state.agents;
+    let floors = world.floors();
     let mut bodies: Vec<(i32, Point, i32, usize)> = (0..agents.len())
         .filter(|&row| !exempt[row] && agents.is_solid(&world.setup, row))
-        .map(|row| {
-            (
-                agents.position[row].x - agents.radius[row],
-                agents.position[row],
-                agents.radius[row],
-                row,
-            )
-        })
+        .map(|row| (floors.sheets().flat(agents.position[row]), agents.radius[row], row))
+        .map(|(centre, radius, row)| (centre.x - radius, centre, radius, row))
         .collect();
+    let are_level = |row: usize, other: usize| {
+        let line = Segment::new(agents.position[row], agents.position[other]);
+        floors.sheets().are_one(line.a, line.b)
+            || (!world.setup.profile(agents.profile[row]).flies && floors.leads_to(line))
+    };
     bodies.sort_unstable();
     bodies.iter().enumerate().find_map(|(index, &(_, centre, radius, row))| {
         let mut beside = bodies[index + 1..].iter().take_while(|other| other.0 < centre.x + radius);
         let &(_, there, theirs, other) = beside.find(|&&(_, there, theirs, other)| {
             (there - centre).within((radius + theirs) / 10 * 9)
                 && world.setup.collide(agents.profile[row], agents.profile[other])
+                && are_level(row, other)
         })?;
         let depth = Fx::from_bits(radius + theirs - (there - centre).length());
         Some(Violation::Overlap(AgentId(agents.id[row]), AgentId(agents.id[other]), depth))

@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::sync::Arc;
 
-use crate::api::{Agent, AgentId, AgentState, LoadError, ProfileId, Refusal, Scenario};
+use crate::api::{Agent, AgentId, AgentState, LoadError, Location, ProfileId, Refusal, Scenario};
 use crate::base::math::{Fx, Vec2};
 use crate::world::{ForeignRules, ForeignTick, World};
 
@@ -23,6 +23,7 @@ pub fn blank_agent() -> Agent {
         tag: 0,
         profile: ProfileId(0),
         position: Vec2::ZERO,
+        location: Location::default(),
         velocity: Vec2::ZERO,
         facing: Vec2::ZERO,
         radius: Fx::ZERO,

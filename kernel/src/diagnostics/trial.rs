@@ -58,6 +58,18 @@ impl Trial {
         Self::draw(seed, Extras::Terrain)
     }
 
+    /// A trial on several floors, with ramps and links.
+    #[doc(hidden)]
+    pub fn with_floors(seed: u64) -> Self {
+        Self::draw(seed, Extras::Floors)
+    }
+
+    /// The same, with all other features too.
+    #[doc(hidden)]
+    pub fn with_everything(seed: u64) -> Self {
+        Self::draw(seed, Extras::AllOnFloors)
+    }
+
     /// A trial in which bodies are in each other's way: agents that hold, a maze, a passage with room
     /// for one, or growth in a packed room.
     pub fn tight(seed: u64) -> Self {
@@ -124,7 +136,7 @@ impl Trial {
     }
 
     /// The commands that end whatever keeps a crowd from coming to rest: orders with no end or a remote one, agents
-    /// that cannot be moved or do not yield, the slowest speeds, panic, falls, situations and groups.
+    /// that cannot be moved or do not yield, the slowest speeds, panic, falls, situations, groups, and links that hold.
     #[doc(hidden)]
     pub fn ceasefire(world: &World) -> Vec<Command> {
         let (agents, queues) = (&world.state.agents, &world.state.globals.queues);
@@ -147,7 +159,9 @@ impl Trial {
                     }
                     _ => goal,
                 };
-                world.agent(id).is_some_and(|agent| agent.position.distance(goal.into()) > 500)
+                world.agent(id).is_some_and(|agent| {
+                    agent.location.at.distance(world.floors().locate(goal.into()).at) > 500
+                })
             };
             goals.clone().any(is_remote)
                 || agents.find(id).and_then(|row| agents.errand.get(row)).is_some_and(|errand| {
@@ -168,6 +182,9 @@ impl Trial {
             Action::SetSpeed { agents: slow, speed: ratio(1, 1) },
         ];
         let groups = world.groups().map(|group| Action::DissolveGroup { id: group.id });
+        let holding =
+            world.links().filter(|(_, link)| link.holds).map(|(id, _)| Action::RemoveLink { id });
+        let landings = agents.transit.is_used().then_some(Action::EndLink { agents: all() });
         let refusing =
             (0..).zip(world.profiles()).filter(|(_, profile)| profile.yields_to != u32::MAX);
         let truces = refusing.map(|(id, profile)| Action::ChangeProfile {
@@ -178,6 +195,8 @@ impl Trial {
             .situations()
             .map(|(id, _)| Action::RemoveSituation { id })
             .chain(groups)
+            .chain(holding)
+            .chain(landings)
             .chain(truces)
             .chain(ends)
             .map(Command::from)
@@ -194,8 +213,10 @@ impl Trial {
         world.step(&Self::ceasefire(world));
         let is_under_way = |world: &World, row: usize| {
             let agents = &world.state.agents;
-            matches!(agents.state[row], AgentState::Moving | AgentState::Waiting)
-                && !agents.is(row, NavFlags::REACHED)
+            matches!(
+                agents.state[row],
+                AgentState::Moving | AgentState::Waiting | AgentState::OnLink
+            ) && !agents.is(row, NavFlags::REACHED)
         };
         while let Some(row) = (0..world.state.agents.len()).find(|&row| is_under_way(world, row)) {
             if world.tick() >= end {
@@ -236,10 +257,13 @@ fn rolls(bytes: &mut Unstructured<'_>) -> impl FnMut(u32) -> u32 {
 impl<'a> Arbitrary<'a> for Trial {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
         let mut rolls = rolls(bytes);
-        let is_tight = rolls(4) == 3;
+        let kind = rolls(4);
         let generator = Generator::new(&mut rolls);
-        let (scenario, ticks) =
-            if is_tight { generator.tight_game() } else { generator.game(Extras::All) };
+        let (scenario, ticks) = match kind {
+            3 => generator.tight_game(),
+            2 => generator.game(Extras::AllOnFloors),
+            _ => generator.game(Extras::All),
+        };
         Ok(Self { scenario, ticks })
     }
 }

@@ -54,7 +54,8 @@ pub(super) struct WallCheck<'a> {
     obstacles: Vec<Edges>,
     /// Each with the layers that pass.
     shut_doors: Vec<(Segment, u32)>,
-    is_too_large: bool,
+    /// Whether the map is too large, or has floors. Walls are then taken from the terrain.
+    trusts_terrain: bool,
 }
 
 /// That map, for the bodies of one profile.
@@ -88,10 +89,11 @@ impl<'a> WallCheck<'a> {
             shut_doors: shut
                 .map(|(_, it)| (Segment::new(it.from.into(), it.to.into()), it.pass_layers))
                 .collect(),
-            is_too_large: false,
+            trusts_terrain: false,
         };
         let others = check.obstacles.iter().map(Vec::len).sum::<usize>() + check.shut_doors.len();
-        check.is_too_large = check.ground_edges().count() + others > MAX_EDGES;
+        check.trusts_terrain =
+            check.ground_edges().count() + others > MAX_EDGES || !world.floors().is_flat();
         check
     }
 
@@ -140,8 +142,8 @@ impl ProfileCheck<'_> {
 
     pub fn is_walkable(&self, point: Point) -> bool {
         if self.profile.flying {
-            return self.terrain.bounds().contains(point);
-        } else if self.map.is_too_large {
+            return self.terrain.is_in_bounds(point);
+        } else if self.map.trusts_terrain {
             return self.terrain.is_walkable(point);
         }
         let has_ground =
@@ -149,9 +151,11 @@ impl ProfileCheck<'_> {
         has_ground && !self.map.obstacles.iter().any(|edges| encloses(edges, point))
     }
 
-    /// Whether `path` shares a point with a wall.
+    /// Whether `path` shares a point with a wall, or changes floors where there is no seam.
     pub fn is_crossed_by(&self, path: Segment) -> bool {
-        self.any_wall(path, 0, |wall| path.meets(wall).then(|| path.crossing(wall)))
+        let line = self.terrain.floors().unfolded(path);
+        self.any_wall(line, 0, |wall| line.meets(wall).then(|| line.crossing(wall)))
+            || !self.terrain.floors().leads_to(path)
     }
 
     /// Whether a wall is nearer to `point` than `distance`.
@@ -171,9 +175,9 @@ impl ProfileCheck<'_> {
         let (map, near) = (self.map, path.bounds().grown(margin));
         let hit = |edge: Segment| edge.bounds().touches(near).then(|| hit(edge)).flatten();
         if self.profile.flying {
-            return polygon::edges(&self.terrain.bounds().corners())
+            return polygon::edges(&self.terrain.bounds_at(path.a).corners())
                 .any(|edge| hit(edge).is_some());
-        } else if map.is_too_large {
+        } else if map.trusts_terrain {
             return self.terrain.any_wall_along(path, margin, |wall| hit(wall).is_some());
         }
         // An edge is a wall where there is no ground on one of its sides.

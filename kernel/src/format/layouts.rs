@@ -11,7 +11,8 @@ use serde::Deserialize;
 use super::extensible::{Extensible, extensible};
 use crate::api::situation::Situation;
 use crate::api::{
-    Action, Command, Door, Profile, Scenario, Spawn, TerrainArea, TerrainName, TerrainRule, Zone,
+    Action, Command, Door, Floors, Link, Place, Profile, Scenario, Spawn, TerrainArea, TerrainName,
+    TerrainRule, Zone,
 };
 use crate::base::math::{Fx, Vec2, ratio};
 
@@ -23,6 +24,8 @@ extensible! {
     extensions {
         terrain = Vec::<TerrainArea>::new(),
         bounds = None::<[Vec2; 2]>,
+        floors = Floors::default(),
+        links = Vec::<Link>::new(),
     }
 }
 
@@ -59,6 +62,11 @@ extensible! {
 }
 
 extensible! {
+    Link as "link" { [name], from, to, time, cost, capacity, both_ways, layers, open, holds }
+    extensions {}
+}
+
+extensible! {
     Spawn as "spawn" { place, count, profile, goal, on_arrival, radius, speed, tag, [group] }
     extensions {}
 }
@@ -89,7 +97,7 @@ pub(super) fn has_extensions(scenario: &Scenario) -> bool {
         !part.extensions().is_empty()
     }
     let is_later = |(_, command): &(u32, Command)| match &command.action {
-        Action::Spawn(spawn) => is_extended(spawn),
+        Action::Spawn(spawn) => is_extended(spawn) || matches!(spawn.place, Place::Floor(_)),
         Action::AddSituation { situation, .. } => is_extended(&**situation),
         Action::AddProfile { .. }
         | Action::ChangeProfile { .. }
@@ -104,6 +112,11 @@ pub(super) fn has_extensions(scenario: &Scenario) -> bool {
         | Action::RemoveZone { .. }
         | Action::SetTerrain { .. }
         | Action::AddDoor { .. }
+        | Action::AddLink { .. }
+        | Action::RemoveLink { .. }
+        | Action::OpenLink { .. }
+        | Action::CloseLink { .. }
+        | Action::EndLink { .. }
         | Action::RemoveDoor { .. } => true,
         _ => false,
     };

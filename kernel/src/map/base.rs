@@ -21,7 +21,8 @@ pub(super) struct BaseMap {
 }
 
 impl BaseMap {
-    pub fn new(shapes: Vec<Shape>) -> Self {
+    /// `shapes` are spread over this many `sheets`, each with empty room round it.
+    pub fn new(shapes: Vec<Shape>, sheets: usize) -> Self {
         let walls = Walls::new(shapes::rings(&shapes));
         let lines = walls.all.iter().map(|wall| wall.line);
         let bounds = Rect::around(lines.clone().map(|line| line.a));
@@ -38,15 +39,15 @@ impl BaseMap {
             } else {
                 inside
             },
-            wall_distance: WallDistanceGrid::new(lines, bounds),
+            wall_distance: WallDistanceGrid::new(lines, bounds, sheets),
             walls,
             shapes,
         }
     }
 
-    /// All of `rect`.
-    pub fn of_rect(rect: Rect) -> Self {
-        Self::new(alloc::vec![alloc::vec![rect.corners().to_vec()]])
+    /// All of `rects`, one on each sheet.
+    pub fn of_rects(rects: impl Iterator<Item = Rect>) -> Self {
+        Self::new(rects.map(|rect| alloc::vec![rect.corners().to_vec()]).collect(), 1)
     }
 
     #[inline]

@@ -6,9 +6,9 @@ use super::terrain::TOLERANCE;
 use super::terrains::Terrains;
 use crate::api::situation::Situation;
 use crate::api::{
-    Action, ApproachTarget, Area, Defined, DoorId, Goal, Group, Place, ProfileId, Refusal,
-    Scenario, Spawn, TerrainName, ZoneId, check_count, check_optional, check_outline, check_points,
-    check_range, limits,
+    Action, ApproachTarget, Area, Defined, DoorId, Goal, Group, Link, LinkId, Place, ProfileId,
+    Refusal, Scenario, Spawn, TerrainName, ZoneId, check_count, check_optional, check_outline,
+    check_points, check_range, limits,
 };
 use crate::base::geometry::{Point, Rect};
 use crate::base::math::{Fx, Vec2};
@@ -23,6 +23,7 @@ pub(crate) struct Promised {
     profiles: usize,
     zones: BTreeSet<ZoneId>,
     doors: BTreeSet<DoorId>,
+    links: BTreeSet<LinkId>,
     /// Whether a body may come to be where the map has no ground now.
     has_more_room: bool,
 }
@@ -39,6 +40,7 @@ impl Promised {
                 Action::ChangeProfile { profile, .. } => promised.has_more_room |= profile.flying,
                 Action::AddZone { id, .. } => _ = promised.zones.insert(*id),
                 Action::AddDoor { id, .. } => _ = promised.doors.insert(*id),
+                Action::AddLink { id, .. } => _ = promised.links.insert(*id),
                 Action::AddGround { .. } => promised.has_more_room = true,
                 _ => {}
             }
@@ -63,6 +65,20 @@ pub(crate) struct CommandChecker<'a> {
 
 impl CommandChecker<'_> {
     pub fn action(&self, action: &Action) -> Result<(), Refusal> {
+        self.values(action)?;
+        self.scenario.floors.check_shape(match action {
+            Action::AddObstacle { outline, .. }
+            | Action::RemoveGround { outline, .. }
+            | Action::Paint { stroke: outline, .. } => outline,
+            Action::AddZone { zone, .. } => &zone.outline,
+            Action::AddDoor { door, .. } => {
+                return self.scenario.floors.check_shape(&[door.from, door.to]);
+            }
+            _ => &[],
+        })
+    }
+
+    fn values(&self, action: &Action) -> Result<(), Refusal> {
         match action {
             Action::Spawn(spawn) => self.spawn(spawn),
             Action::Teleport { to, .. } => self.place(*to, None),
@@ -119,6 +135,19 @@ impl CommandChecker<'_> {
             Action::AddDoor { id, door } => {
                 check_range("id", id.0, 0..=limits::DOORS - 1).and(door.check())
             }
+            Action::AddLink { id, link } => {
+                check_range("id", id.0, 0..=limits::LINKS - 1).and_then(|()| self.link(link))
+            }
+            Action::OpenLink { link }
+            | Action::CloseLink { link }
+            | Action::RemoveLink { id: link } => {
+                let exists = self.terrains.plain().shared.links.contains_key(link);
+                if exists || self.promised.links.contains(link) {
+                    Ok(())
+                } else {
+                    Err(Refusal::NoLink(*link))
+                }
+            }
             Action::AddZone { id, zone } => {
                 check_range("id", id.0, 0..=limits::ZONES - 1).and(zone.check())
             }
@@ -161,6 +190,7 @@ impl CommandChecker<'_> {
             | Action::DissolveGroup { .. }
             | Action::RemoveObserver { .. }
             | Action::Alarm { area: Area::Everywhere }
+            | Action::EndLink { .. }
             | Action::Fell { .. }
             | Action::Raise { .. }
             | Action::Remove { .. }
@@ -182,6 +212,11 @@ impl CommandChecker<'_> {
         })
     }
 
+    pub fn link(&self, link: &Link) -> Result<(), Refusal> {
+        link.check()?;
+        [link.from, link.to].into_iter().try_for_each(|end| self.place(end, None))
+    }
+
     fn situation(&self, situation: &Situation) -> Result<(), Refusal> {
         situation.check(Defined { scenario: self.scenario, has_zone: &|id| self.zone(id).is_ok() })
     }
@@ -199,8 +234,10 @@ impl CommandChecker<'_> {
     /// Ground that `is_added` has to lie within the bounds. Ground that is removed has to reach into them.
     fn ground(&self, outline: &[Vec2], is_added: bool) -> Result<(), Refusal> {
         check_outline(outline)?;
-        let (bounds, corners) =
-            (self.terrains.plain().bounds(), outline.iter().map(|&it| Point::from(it)));
+        let (bounds, corners) = (
+            self.terrains.plain().bounds_at(outline[0].into()),
+            outline.iter().map(|&it| Point::from(it)),
+        );
         let outside = corners.clone().find(|&corner| !bounds.contains(corner));
         match outside.filter(|_| is_added || !bounds.touches(Rect::around(corners))) {
             Some(corner) => Err(Refusal::OutOfBounds(corner.into())),
@@ -216,10 +253,13 @@ impl CommandChecker<'_> {
         match spawn.place {
             Place::At(point) => self.place(point, Some(spawn.profile))?,
             Place::Zone(zone) => self.zone(zone)?,
-            Place::Anywhere if self.scenario.map.polygons.is_empty() => {
+            Place::Floor(floor) if self.scenario.floors.name(floor).is_none() => {
+                return Err(Refusal::NoFloor(floor));
+            }
+            Place::Anywhere | Place::Floor(_) if self.scenario.map.polygons.is_empty() => {
                 return Err(Refusal::NoPlace);
             }
-            Place::Anywhere => {}
+            Place::Anywhere | Place::Floor(_) => {}
         }
         spawn.goal.iter().try_for_each(|goal| self.goal(goal))
     }
@@ -231,7 +271,7 @@ impl CommandChecker<'_> {
         let is_on_map =
             match profile.map(|id| id.0).filter(|&id| usize::from(id) < terrains.profiles()) {
                 _ if self.promised.has_more_room => {
-                    terrains.plain().bounds().grown(TOLERANCE).contains(at)
+                    terrains.plain().bounds_at(at).grown(TOLERANCE).contains(at)
                 }
                 Some(profile) => terrains.of(profile).is_near_ground(at),
                 None => terrains.iter().any(|terrain| terrain.is_near_ground(at)),
@@ -241,9 +281,7 @@ impl CommandChecker<'_> {
 
     fn goal(&self, goal: &Goal) -> Result<(), Refusal> {
         match goal {
-            Goal::Point(point) if self.terrains.plain().bounds().contains((*point).into()) => {
-                Ok(())
-            }
+            Goal::Point(point) if self.terrains.plain().is_in_bounds((*point).into()) => Ok(()),
             Goal::Point(point) => Err(Refusal::GoalOffMap(*point)),
             Goal::Zone(zone) => self.zone(*zone),
             Goal::Nearest(zones) => {

@@ -40,9 +40,14 @@ impl Terrain {
     /// The raw length of `path`, with each stretch weighted by the cost there. A stretch along a border costs
     /// as much as the costlier side, since rounding may put a body on either.
     pub fn travel_cost(&self, path: Segment) -> i64 {
-        if !self.is_weighted() {
-            return (path.b - path.a).length().into();
+        let path = self.floors().unfolded(path);
+        match self.is_weighted() {
+            true => self.floors().stretches(path).map(|(it, _)| self.cost_on_sheet(it)).sum(),
+            false => (path.b - path.a).length().into(),
         }
+    }
+
+    fn cost_on_sheet(&self, path: Segment) -> i64 {
         let way = |point: Point| (point - path.a).length_squared();
         let aside = (path.b - path.a).direction().left().times(mm(1));
         let (mut from, mut total) = (path.a, 0);

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use super::digest_map::DigestMap;
-use crate::api::{Door, DoorId, ObstacleId, Scenario, Zone, ZoneId};
+use crate::api::{Door, DoorId, Link, LinkId, ObstacleId, Scenario, Zone, ZoneId};
 use crate::base::geometry::Point;
 
 /// The part of the map's state that format 1 has.
@@ -43,6 +43,8 @@ pub(crate) struct Layout {
     pub zones: DigestMap<Option<Zone>>,
     /// The doors, likewise.
     pub doors: DigestMap<Option<Door>>,
+    /// The links, likewise. One that has been opened or shut is here too.
+    pub links: DigestMap<Option<Link>>,
 }
 
 impl Layout {
@@ -53,6 +55,7 @@ impl Layout {
             self.ground.digest(),
             self.zones.digest(),
             self.doors.digest(),
+            self.links.digest(),
         ];
         bytes.extend(digests.as_flattened().iter().flat_map(|half| half.to_le_bytes()));
     }
@@ -97,6 +100,21 @@ impl<'a> MapState<'a> {
 
     pub fn door(self, id: DoorId) -> Option<&'a Door> {
         in_force(&self.layout.doors, &self.scenario.doors, id.0)
+    }
+
+    pub fn link(self, id: LinkId) -> Option<&'a Link> {
+        in_force(&self.layout.links, &self.scenario.links, id.0)
+    }
+
+    /// One more than the highest id that a link has had.
+    pub fn link_slots(self) -> u32 {
+        let last = self.layout.links.iter().next_back();
+        last.map_or(0, |(id, _)| id as u32 + 1).max(self.scenario.links.len() as u32)
+    }
+
+    /// The links, by rising id.
+    pub fn links(self) -> impl Iterator<Item = (LinkId, &'a Link)> {
+        (0..self.link_slots()).map(LinkId).filter_map(move |id| Some((id, self.link(id)?)))
     }
 
     /// One more than the highest id that a zone has had. The state refers to no other zones.

@@ -4,8 +4,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
-use super::buckets::columns_along;
-use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::geometry::{Point, Rect, Segment, columns_along};
 use crate::base::units::Length;
 
 /// A cell of each level is 2^shift raw units wide: 2 m, 64 m and 2,048 m.

@@ -10,7 +10,7 @@ use crate::base::math::Fx;
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Mobility {
     pub flies: bool,
-    /// Those of the profile's layers that some door lets through.
+    /// Those of the profile's layers that some door lets through, or that some link is kept for.
     pub(super) gate_layers: u32,
     /// The terrains that cannot be entered, sorted.
     blocked: Vec<TerrainName>,
@@ -19,7 +19,7 @@ pub(crate) struct Mobility {
 }
 
 impl Mobility {
-    /// `gate_layers` are all the layers that some door lets through.
+    /// `gate_layers` are all the layers that doors and links tell bodies apart by.
     pub(super) fn of(profile: &Profile, gate_layers: u32) -> Self {
         if profile.flying {
             return Self { flies: true, ..Self::default() };

@@ -5,7 +5,6 @@
 //! edit updates it only where the edit is, and leaves it as if it had been built that way.
 
 mod base;
-mod buckets;
 mod check;
 mod clearance;
 mod costs;
@@ -13,24 +12,28 @@ mod digest_map;
 mod edits;
 mod ground;
 mod layer;
+mod links;
 mod live_grid;
 mod mobility;
 mod narrows;
 mod room_finder;
 mod rooms;
+mod seams;
 mod shared;
+mod sight;
 mod terrain;
 mod terrains;
 mod wall_distance;
 mod walls;
 mod zones;
 
-pub(crate) use buckets::Buckets;
 pub(crate) use check::{CommandChecker, Promised};
 pub(crate) use clearance::{BodyClass, Clearance};
 pub(crate) use digest_map::DigestMap;
 pub(crate) use edits::{Fixtures, GroundEdit, Layout, MapState, Obstacle};
+pub(crate) use links::{LinkLine, LinkWay};
 pub(crate) use rooms::{Passage, Rooms};
+pub(crate) use seams::Opening;
 pub(crate) use terrain::{TOLERANCE, Terrain};
 pub(crate) use terrains::{MapChanges, Terrains};
 pub(crate) use walls::Wall;

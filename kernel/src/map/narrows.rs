@@ -16,7 +16,7 @@ const SAME: Length = mm(1050);
 /// `doors`, or of a shorter line, is left out.
 pub(super) fn narrows(terrain: &Terrain, widest: Length, doors: &[Segment]) -> Vec<Segment> {
     let corners = terrain
-        .linked_walls_in(terrain.bounds())
+        .linked_walls_in(terrain.bounds(), 0)
         .into_iter()
         .filter(|wall| wall.line.side(wall.next) < 0);
     let mut lines: Vec<Segment> =

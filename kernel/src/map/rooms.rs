@@ -2,10 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::buckets::Buckets;
 use crate::api::ZoneId;
 use crate::base::geometry::shapes::Shape;
-use crate::base::geometry::{Point, Rect, Segment, Unit, polygon};
+use crate::base::geometry::{Buckets, Point, Rect, Segment, Unit, polygon};
 use crate::base::math::Fx;
 use crate::base::units::{Length, mm};
 
@@ -29,10 +28,13 @@ pub(crate) struct Rooms {
     pub(super) zones: Vec<Vec<(u32, Vec<Point>)>>,
 }
 
-/// A door or a narrowing between two rooms.
+/// A door, a narrowing or a seam between two rooms.
 #[derive(Debug)]
 pub(crate) struct RoomPortal {
+    /// On the sheet of the room to its left.
     pub line: Segment,
+    /// What takes it to the sheet of the room to its right. It is zero unless the portal is a seam.
+    pub shift: Point,
     pub width: Length,
     /// The room to the left of `line`, and the room to its right.
     pub rooms: [u32; 2],
@@ -60,6 +62,11 @@ impl Passage {
     #[inline]
     pub fn portal(self) -> u32 {
         self.0 / 2
+    }
+
+    /// The way back through the same portal.
+    pub fn reversed(self) -> Self {
+        Self(self.0 ^ 1)
     }
 }
 
@@ -107,17 +114,23 @@ impl Rooms {
         &self.portals[passage.portal() as usize]
     }
 
-    /// The portal's line, directed so that the room which `passage` leaves is on its left.
+    /// The portal's line, directed so that the room which `passage` leaves is on its left, and on that room's sheet.
     #[inline]
     pub fn line(&self, passage: Passage) -> Segment {
-        let line = self.portal(passage).line;
-        if passage.0.is_multiple_of(2) { line } else { line.reversed() }
+        let RoomPortal { line, shift, .. } = *self.portal(passage);
+        if passage.0.is_multiple_of(2) { line } else { line.reversed().shifted(shift) }
     }
 
     #[inline]
     pub fn middle(&self, passage: Passage) -> Point {
-        let line = self.portal(passage).line;
+        let line = self.line(passage);
         line.a.midpoint(line.b)
+    }
+
+    /// What takes a point near the portal to the sheet of the room that `passage` leads into.
+    #[inline]
+    pub fn shift(&self, passage: Passage) -> Point {
+        self.line(passage.reversed()).a - self.line(passage).b
     }
 
     /// A point just before the middle of the portal, in the room that `passage` leaves. A line of

@@ -12,7 +12,7 @@ use super::layer::{Layer, Region};
 use super::live_grid::{Footprint, LiveGrid};
 use super::rooms::Rooms;
 use super::zones::Zones;
-use crate::api::{Door, DoorId, TerrainName};
+use crate::api::{Door, DoorId, Floors, Link, LinkId, TerrainName};
 use crate::base::geometry::shapes::{self, Shape};
 use crate::base::geometry::{Point, Rect, Segment, polygon};
 use crate::base::units::Length;
@@ -20,8 +20,10 @@ use crate::base::units::Length;
 #[derive(Clone, Debug)]
 pub(super) struct SharedMap {
     pub base: Arc<BaseMap>,
-    /// The box that all ground is in.
+    /// The box that all ground is in, on all sheets.
     pub bounds: Rect,
+    pub floors: Floors,
+    pub links: Arc<BTreeMap<LinkId, Link>>,
     /// Each edit tells whether it adds ground.
     pub ground_edits: Layer<bool>,
     /// The walls of all the ground, whatever its terrain.
@@ -59,6 +61,8 @@ impl SharedMap {
         Self {
             bounds: base.bounds,
             base,
+            floors: Floors::default(),
+            links: Arc::default(),
             ground_edits: Layer::default(),
             ground_walls: GroundWalls::default(),
             surfaces: Layer::default(),
@@ -69,6 +73,12 @@ impl SharedMap {
             portal_width: 0,
             rooms: OnceBox::new(),
         }
+    }
+
+    /// The map's box on each sheet that has a floor.
+    pub fn boxes(&self) -> impl Iterator<Item = Rect> {
+        let bounds = self.floors.bounds().unwrap_or(self.bounds);
+        self.floors.shifts().map(move |shift| bounds.shifted(shift))
     }
 
     /// All the ground, whatever its terrain.

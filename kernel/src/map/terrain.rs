@@ -5,11 +5,13 @@ use alloc::vec::Vec;
 
 use super::base::BaseMap;
 use super::ground::{Ground, GroundWalls, SNAP};
+use super::links::{LinkLine, lines_for};
 use super::mobility::Mobility;
+use super::seams::SeamWalls;
 use super::shared::{DoorLine, SharedMap};
 use super::walls::{Wall, stop_if};
 use super::zones::Zones;
-use crate::api::{DoorId, ObstacleId};
+use crate::api::{DoorId, Floors, ObstacleId};
 use crate::base::geometry::shapes::Shape;
 use crate::base::geometry::{Point, Rect, Segment};
 use crate::base::units::{Length, METRE};
@@ -30,18 +32,24 @@ pub(crate) struct Terrain {
     pub(super) own_walls: Option<Arc<GroundWalls>>,
     /// A box around all the walls that are not those of `base`.
     edited: Rect,
+    /// The scenario's floors. A flyer crosses no seams, so for it the world is flat.
+    floors: Floors,
+    pub(super) seams: Arc<SeamWalls>,
+    pub(super) links: Arc<[LinkLine]>,
 }
 
 impl Terrain {
     pub(super) fn new(shared: Arc<SharedMap>, mobility: Mobility) -> Self {
-        let base = match mobility.flies {
-            true => Arc::new(BaseMap::of_rect(shared.bounds)),
-            false => shared.base.clone(),
+        let (base, floors) = match mobility.flies {
+            true => (Arc::new(BaseMap::of_rects(shared.boxes())), Floors::default()),
+            false => (shared.base.clone(), shared.floors.clone()),
         };
         let own_walls = (mobility.flies || mobility.is_ever_blocked()).then(Arc::default);
         let (everywhere, mobility) = ([shared.bounds], Arc::new(mobility));
-        let mut terrain = Self { shared, mobility, base, own_walls, edited: Rect::EMPTY };
+        let (edited, seams, links) = Default::default();
+        let mut terrain = Self { shared, mobility, base, own_walls, edited, floors, seams, links };
         terrain.follow(&everywhere, &mut Vec::new());
+        terrain.find_links();
         terrain
     }
 
@@ -63,6 +71,22 @@ impl Terrain {
         }
         let others = shared.obstacles.edges.bounds().union(shared.shut_doors.bounds());
         self.edited = others.union(self.ground_walls().pieces.bounds());
+        let is_stale = |&rect: &Rect| self.seams.depend_on(self, rect);
+        if !self.floors.is_flat() && edited.iter().chain(&*changed).any(is_stale) {
+            self.seams = Arc::new(SeamWalls::of(self));
+        }
+    }
+
+    /// Follows a change of the shared map's links.
+    pub(super) fn find_links(&mut self) {
+        if !self.mobility.flies {
+            self.links = lines_for(&self.shared.links, self.mobility.gate_layers).into();
+        }
+    }
+
+    #[inline]
+    pub fn floors(&self) -> &Floors {
+        &self.floors
     }
 
     #[inline]
@@ -81,9 +105,20 @@ impl Terrain {
         &self.mobility
     }
 
-    /// The box that all ground is in.
+    /// The box that all ground is in, on all sheets.
     pub fn bounds(&self) -> Rect {
         self.shared.bounds
+    }
+
+    /// The box that the ground is in on the sheet of `point`.
+    #[inline]
+    pub fn bounds_at(&self, point: Point) -> Rect {
+        self.shared.floors.bounds_at(point, self.shared.bounds)
+    }
+
+    #[inline]
+    pub fn is_in_bounds(&self, point: Point) -> bool {
+        self.bounds_at(point).contains(point)
     }
 
     #[inline]
@@ -142,31 +177,38 @@ impl Terrain {
         let kept = self.base.walls.all.iter().enumerate().filter(|&(index, _)| ground.keeps(index));
         let obstacles = self.shared.obstacles.iter().filter(|_| !self.mobility.flies);
         let rings = obstacles.flat_map(|obstacle| obstacle.rings.iter());
-        (kept.map(|(_, wall)| wall.line).chain(ground.merged_pieces()))
-            .chain(self.shut_doors().flat_map(|(_, line)| [line, line.reversed()]))
-            .chain(rings.flat_map(|ring| Wall::of_ring(ring)).map(|wall| wall.line))
-            .collect()
+        (self
+            .seams
+            .opened(kept.map(|(_, wall)| wall.line).chain(ground.merged_pieces()))
+            .into_iter())
+        .chain(self.shut_doors().flat_map(|(_, line)| [line, line.reversed()]))
+        .chain(rings.flat_map(|ring| Wall::of_ring(ring)).map(|wall| wall.line))
+        .collect()
     }
 
-    /// The walls that touch `rect`, sorted, each with the one that follows it.
-    pub fn linked_walls_in(&self, rect: Rect) -> Vec<Wall> {
+    /// At least the walls of the ground that touch `rect`, as its floor has them by itself, each with the one that
+    /// follows it.
+    pub(super) fn linked_ground_walls_in(&self, rect: Rect) -> Vec<Wall> {
         let (ground, mut walls, mut pieces) = (self.ground_walls(), Vec::new(), Vec::new());
         self.base.walls.near(rect, |index, wall| walls.extend(ground.keeps(index).then_some(wall)));
+        ground.pieces.near(rect, |piece| pieces.push(piece.line));
+        pieces.retain(|line| line.touches(rect));
+        pieces.sort_unstable();
+        pieces.dedup();
+        walls.extend(pieces.into_iter().map(|line| Wall { line, next: self.corner_after(line) }));
+        walls
+    }
+
+    /// The same for the walls of obstacles and of shut doors.
+    pub(super) fn linked_fixture_walls_in(&self, rect: Rect) -> Vec<Wall> {
+        let mut walls = Vec::new();
         if !self.mobility.flies {
-            ground.pieces.near(rect, |piece| pieces.push(piece.line));
             self.shared.obstacles.edges.near(rect, |(wall, _)| walls.push(*wall));
             self.shared.shut_doors.near(rect, |door| {
                 let ring = [door.line.a, door.line.b];
                 walls.extend(Wall::of_ring(&ring).filter(|_| self.is_stopped_by(door)));
             });
         }
-        pieces.retain(|line| line.touches(rect));
-        pieces.sort_unstable();
-        pieces.dedup();
-        walls.retain(|wall| wall.line.touches(rect));
-        walls.extend(pieces.into_iter().map(|line| Wall { line, next: self.corner_after(line) }));
-        walls.sort_unstable();
-        walls.dedup();
         walls
     }
 
@@ -188,20 +230,30 @@ impl Terrain {
 
     /// Whether `point` is on ground that these bodies may use, and in no obstacle.
     pub fn is_walkable(&self, point: Point) -> bool {
-        let shared = &*self.shared;
         if self.mobility.flies {
             return self.base.contains(point);
         }
-        let terrain = self.own_walls.as_ref().map(|_| (&shared.surfaces, &*self.mobility));
-        let ground = Ground { terrain, ..shared.ground() };
         // Rounding can leave a crack between two pieces of ground that is too thin to have walls.
         let is_in_crack = || {
             let mut nudges = Rect::at(point).grown(2 * SNAP).corners().into_iter();
-            (terrain.is_some() || !shared.ground_edits.is_empty())
-                && nudges.any(|nudged| ground.contains(nudged))
+            (self.own_walls.is_some() || !self.shared.ground_edits.is_empty())
+                && nudges.any(|nudged| self.has_ground_at(nudged))
                 && !self.has_wall_within(point, 4 * SNAP)
         };
-        shared.obstacles.top_at(point).is_none() && (ground.contains(point) || is_in_crack())
+        self.shared.obstacles.top_at(point).is_none()
+            && (self.has_ground_at(point) || is_in_crack() || self.is_on_opening(point))
+    }
+
+    /// [`is_walkable`](Self::is_walkable) for a body that does not fly, with no allowance for rounding.
+    pub(super) fn is_walkable_on_sheet(&self, point: Point) -> bool {
+        self.shared.obstacles.top_at(point).is_none() && self.has_ground_at(point)
+    }
+
+    /// Whether `point` is on ground that these bodies may use, whatever stands on it.
+    #[inline]
+    pub(super) fn has_ground_at(&self, point: Point) -> bool {
+        let terrain = self.own_walls.as_ref().map(|_| (&self.shared.surfaces, &*self.mobility));
+        Ground { terrain, ..self.shared.ground() }.contains(point)
     }
 
     /// Whether `point` is on the ground, whatever its terrain and its obstacles, or no more than [`TOLERANCE`]
@@ -209,7 +261,7 @@ impl Terrain {
     pub fn is_near_ground(&self, point: Point) -> bool {
         let is_near = |wall: Segment| (wall.nearest(point) - point).within(TOLERANCE);
         if self.mobility.flies {
-            return (self.bounds().clamp(point) - point).within(TOLERANCE);
+            return (self.bounds_at(point).clamp(point) - point).within(TOLERANCE);
         }
         self.shared.ground().contains(point)
             || self.any_edge_of_ground(Segment::new(point, point), TOLERANCE, is_near)
@@ -240,10 +292,14 @@ impl Terrain {
         self.base.may_have_walls_in_each(rects, self.edited)
     }
 
-    /// Visits at least the walls that touch `rect`, in no set order and some twice.
+    /// Visits at least the walls that touch `rect`, in no set order and some twice. Those beyond a seam are given
+    /// as they are seen from the middle of `rect`.
     #[inline]
     pub fn walls_near(&self, rect: Rect, mut visit: impl FnMut(Segment)) {
         if self.base.may_have_walls_in(rect) {
+            if !self.floors.is_flat() && self.walls_near_seams(rect, &mut visit) {
+                return;
+            }
             let ground = self.ground_walls();
             self.base.walls.near(rect, |index, wall| {
                 if ground.keeps(index) {
@@ -274,7 +330,8 @@ impl Terrain {
         });
     }
 
-    /// Whether `test` holds for any wall. At least the walls within `margin` of `path` are tested.
+    /// Whether `test` holds for any wall. At least the walls within `margin` of `path` are tested. The path goes on
+    /// over any seams, and its end and the walls are given on the sheet of its start.
     #[inline]
     pub fn any_wall_along(
         &self,
@@ -283,6 +340,11 @@ impl Terrain {
         mut test: impl FnMut(Segment) -> bool,
     ) -> bool {
         let (rect, ground) = (path.bounds().grown(margin), self.ground_walls());
+        if !self.floors.is_flat()
+            && let Some(found) = self.any_wall_over_seams(path, margin, &mut test)
+        {
+            return found;
+        }
         (self.edited.touches(rect) && self.any_edited_wall_along(path, margin, &mut test))
             || (self.base.may_have_walls_in(rect)
                 && (self.base.walls)
@@ -297,16 +359,45 @@ impl Terrain {
         margin: Length,
         test: &mut dyn FnMut(Segment) -> bool,
     ) -> bool {
-        let (rect, SharedMap { obstacles, shut_doors, .. }) =
-            (path.bounds().grown(margin), &*self.shared);
+        let rect = path.bounds().grown(margin);
         let mut test = |line: Segment| line.bounds().touches(rect) && test(line);
-        let pieces = &self.ground_walls().pieces;
-        pieces.along(path, margin, |piece| stop_if(test(piece.line))).is_break()
-            || obstacles.edges.along(path, margin, |(wall, _)| stop_if(test(wall.line))).is_break()
-            || (shut_doors.along(path, margin, |door| {
-                stop_if(self.is_stopped_by(door) && (test(door.line) || test(door.line.reversed())))
-            }))
-            .is_break()
+        self.ground_walls().pieces.along(path, margin, |piece| stop_if(test(piece.line))).is_break()
+            || self.any_fixture_wall_along(path, margin, &mut test)
+    }
+
+    /// [`any_wall_along`](Self::any_wall_along) for the walls of the ground, as the path's floor has them by itself.
+    pub(super) fn any_ground_wall_along(
+        &self,
+        path: Segment,
+        margin: Length,
+        test: &mut dyn FnMut(Segment) -> bool,
+    ) -> bool {
+        let (rect, ground) = (path.bounds().grown(margin), self.ground_walls());
+        let mut test = |line: Segment| line.bounds().touches(rect) && test(line);
+        self.base.walls.any_along(path, margin, |index, wall| ground.keeps(index) && test(wall))
+            || (self.edited.touches(rect)
+                && ground.pieces.along(path, margin, |piece| stop_if(test(piece.line))).is_break())
+    }
+
+    /// The same for the walls of obstacles and of shut doors.
+    pub(super) fn any_fixture_wall_along(
+        &self,
+        path: Segment,
+        margin: Length,
+        test: &mut dyn FnMut(Segment) -> bool,
+    ) -> bool {
+        let SharedMap { obstacles, shut_doors, .. } = &*self.shared;
+        self.edited.touches(path.bounds().grown(margin))
+            && (obstacles
+                .edges
+                .along(path, margin, |(wall, _)| stop_if(test(wall.line)))
+                .is_break()
+                || (shut_doors.along(path, margin, |door| {
+                    stop_if(
+                        self.is_stopped_by(door) && (test(door.line) || test(door.line.reversed())),
+                    )
+                }))
+                .is_break())
     }
 
     /// Whether a wall is nearer to `point` than `distance`.
@@ -316,17 +407,6 @@ impl Terrain {
             found |= (wall.nearest(point) - point).within(distance - 1);
         });
         found
-    }
-
-    /// Whether `path` enters a wall from the walkable side. Coming out of a wall does not count.
-    pub fn blocks(&self, path: Segment) -> bool {
-        self.any_wall_along(path, 0, |wall| enters(path, wall))
-    }
-
-    /// Whether `to` is within `range` of `from`, and no wall is between them.
-    #[inline]
-    pub fn sees(&self, from: Point, to: Point, range: Length) -> bool {
-        (to - from).within(range) && !self.blocks(Segment::new(from, to))
     }
 
     /// Whether `path` runs off the ground or into a door that is shut to these bodies. Obstacles and terrain do
@@ -340,54 +420,9 @@ impl Terrain {
             && (self.any_edge_of_ground(path, 0, |wall| enters(path, wall))
                 || self.shared.shut_doors.along(path, 0, |door| stop_if(is_met(door))).is_break())
     }
-
-    /// Where `path` first enters a wall from the walkable side, and that wall.
-    pub fn first_hit(&self, path: Segment) -> Option<(Point, Segment)> {
-        let mut first = None;
-        self.any_wall_along(path, 0, |wall| {
-            if enters(path, wall) {
-                let point = path.crossing(wall);
-                let hit = ((point - path.a).length_squared(), point, wall);
-                first = Some(first.map_or(hit, |first| hit.min(first)));
-            }
-            false
-        });
-        first.map(|(_, point, wall)| (point, wall))
-    }
-
-    /// Whether a disc of `radius` can slide along `path` without hitting a wall. A disc that starts
-    /// too near a wall passes, as long as it gets no nearer.
-    pub fn can_sweep_disc(&self, path: Segment, radius: Length) -> bool {
-        let (run, swept) = (path.b - path.a, path.bounds().grown(radius));
-        if !self.may_have_walls_in(swept) {
-            return true;
-        }
-        let beside = i64::from(radius) * i64::from(run.length() + 1);
-        !self.any_wall_along(path, radius, |wall| {
-            let (one, other) = (run.cross(wall.a - path.a), run.cross(wall.b - path.a));
-            if one.min(other) > beside || one.max(other) < -beside || !wall.bounds().touches(swept)
-            {
-                return false;
-            }
-            let apart =
-                |line: Segment, point: Point| (line.nearest(point) - point).length_squared();
-            let least = apart(path, wall.a).min(apart(path, wall.b)).min(apart(wall, path.b));
-            // The slack, about a tenth of a millimetre, is for sliding along a slanted wall.
-            let start = apart(wall, path.a) - 16 * i64::from(radius);
-            least < start.min(i64::from(radius).pow(2)) || path.meets(wall)
-        })
-    }
-
-    /// Whether a disc of `radius` can go straight from `from` to `to`, at no more path cost than by
-    /// way of `by`.
-    pub fn has_shortcut(&self, [from, by, to]: [Point; 3], radius: Length) -> bool {
-        let cost = |a, b| self.travel_cost(Segment::new(a, b));
-        self.can_sweep_disc(Segment::new(from, to), radius)
-            && (!self.is_weighted() || cost(from, to) <= cost(from, by) + cost(by, to))
-    }
 }
 
 /// Whether `path` crosses `wall` from the walkable side.
-fn enters(path: Segment, wall: Segment) -> bool {
+pub(super) fn enters(path: Segment, wall: Segment) -> bool {
     wall.side(path.a) >= 0 && wall.side(path.b) < 0 && path.meets(wall)
 }

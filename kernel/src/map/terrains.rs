@@ -11,10 +11,13 @@ use super::clearance::{BodyClass, Clearance};
 use super::edits::{Fixtures, Layout, MapState};
 use super::ground::Ground;
 use super::layer::Region;
+use super::links::gate_layers;
 use super::mobility::Mobility;
 use super::shared::SharedMap;
 use super::terrain::Terrain;
-use crate::api::{DoorId, ObstacleId, Profile, Refusal, Scenario, ZoneId, outline_shapes};
+use crate::api::{
+    DoorId, LinkId, ObstacleId, Profile, Refusal, Scenario, ZoneId, limits, outline_shapes,
+};
 use crate::base::geometry::{Rect, shapes};
 use crate::base::units::Length;
 
@@ -40,6 +43,7 @@ pub(crate) struct MapChanges {
     pub ground: BTreeSet<u64>,
     pub zones: BTreeSet<ZoneId>,
     pub doors: BTreeSet<DoorId>,
+    pub links: BTreeSet<LinkId>,
 }
 
 impl MapChanges {
@@ -51,6 +55,7 @@ impl MapChanges {
             ground: ours.ground.differing_keys(&theirs.ground).collect(),
             zones: ours.zones.differing_keys(&theirs.zones).map(|id| ZoneId(id as u32)).collect(),
             doors: ours.doors.differing_keys(&theirs.doors).map(|id| DoorId(id as u32)).collect(),
+            links: ours.links.differing_keys(&theirs.links).map(|id| LinkId(id as u32)).collect(),
         };
         let (ours, theirs) = (old.fixtures, new.fixtures);
         changes.obstacles.extend(ours.obstacles.keys().chain(theirs.obstacles.keys()));
@@ -62,14 +67,19 @@ impl MapChanges {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.obstacles.len() + self.ground.len() + self.zones.len() + self.doors.len() == 0
+        self.obstacles.len()
+            + self.ground.len()
+            + self.zones.len()
+            + self.doors.len()
+            + self.links.len()
+            == 0
     }
 }
 
 impl Terrains {
     /// The map as `scenario`, which has passed its checks, has it at first.
     pub fn new(scenario: &Scenario) -> Result<Self, Refusal> {
-        let base = Arc::new(BaseMap::new(scenario.map.shapes()));
+        let base = Arc::new(BaseMap::new(scenario.shapes(), scenario.floors.shifts().count()));
         if base.shapes.is_empty() {
             return Err(Refusal::Degenerate);
         }
@@ -77,6 +87,8 @@ impl Terrains {
         let mut shared = SharedMap::clone(&stand_in);
         let corners = scenario.bounds.iter().flatten().map(|&corner| corner.into());
         shared.bounds = shared.bounds.union(Rect::around(corners));
+        shared.floors = scenario.floors.clone();
+        shared.bounds = shared.boxes().fold(Rect::EMPTY, Rect::union);
         shared.portal_width = scenario.perception.portal_width.to_bits();
         // Neighbours in the list that have one terrain are merged, so that no border lies between them.
         let alike = scenario.terrain.chunk_by(|one, next| one.terrain == next.terrain);
@@ -94,6 +106,7 @@ impl Terrains {
         let changes = MapChanges {
             zones: map.zones().map(|(id, _)| id).collect(),
             doors: map.doors().map(|(id, _)| id).collect(),
+            links: map.links().map(|(id, _)| id).collect(),
             ..MapChanges::default()
         };
         terrains.follow(map, &changes);
@@ -165,10 +178,11 @@ impl Terrains {
     }
 
     /// Gives each profile its terrain. This is needed after a change of the profiles, or of which layers the doors
-    /// let through.
+    /// and the links let through.
     pub fn set_profiles(&mut self, profiles: &[Profile]) {
         let shared = self.all[0].shared.clone();
-        let gate_layers = shared.doors.values().fold(0, |all, door| all | door.pass_layers);
+        let of_doors = shared.doors.values().fold(0, |all, door| all | door.pass_layers);
+        let gate_layers = shared.links.values().fold(of_doors, |all, link| all | gate_layers(link));
         let mut old: BTreeMap<Mobility, Terrain> =
             self.all.drain(1..).map(|terrain| (terrain.mobility().clone(), terrain)).collect();
         let mut indices = BTreeMap::from([(Mobility::default(), 0)]);
@@ -193,6 +207,13 @@ impl Terrains {
         }
         for &id in &changes.doors {
             changed.extend(shared.set_door(id, map.door(id), !map.fixtures.is_open(id.0 as usize)));
+        }
+        for &id in &changes.links {
+            let (links, new) = (Arc::make_mut(&mut shared.links), map.link(id));
+            let old = links.remove(&id);
+            links.extend(new.map(|link| (id, link.clone())));
+            let ends = old.iter().chain(new).flat_map(|link| [link.from, link.to]);
+            changed.extend(ends.map(|end| Rect::at(end.into())));
         }
 
         // The boxes in which the ground has changed, and then those in which its terrain has.
@@ -225,12 +246,25 @@ impl Terrains {
         for terrain in &mut self.all {
             terrain.shared = handle.clone();
             terrain.follow(&edited, &mut changed);
+            if !changes.links.is_empty() {
+                terrain.find_links();
+            }
         }
         // Most ends of the walls that have changed lie in the edit itself.
         if let [edit] = edited[..] {
             changed.retain(|&rect| edit.union(rect) != edit);
         }
         changed.extend(edited);
+        // The walls near a seam also count on the floor beyond it.
+        let mut images = Vec::new();
+        for index in 0..if handle.floors.is_flat() { 0 } else { changed.len() } {
+            let (centre, size) =
+                (changed[index].min.midpoint(changed[index].max), changed[index].size());
+            let range = (size.x + size.y) / 2 + 3 * limits::RADIUS.end().to_bits();
+            handle.floors.images(centre, [range; 2], &mut images);
+            let rect = changed[index];
+            changed.extend(images.iter().map(|image| rect.shifted(image.point - centre)));
+        }
         changed
     }
 }

@@ -24,11 +24,16 @@ const FINEST_SHIFT: u32 = 15;
 
 impl WallDistanceGrid {
     /// Builds the grid for `walls`, which lie within `bounds`. The cells grow until the work and
-    /// the memory are in proportion to the number of walls.
-    pub fn new(walls: impl ExactSizeIterator<Item = Segment> + Clone, bounds: Rect) -> Self {
+    /// the memory are in proportion to the number of walls, and of the `sheets` that they are on.
+    pub fn new(
+        walls: impl ExactSizeIterator<Item = Segment> + Clone,
+        bounds: Rect,
+        sheets: usize,
+    ) -> Self {
         let span = |wall: Segment| wall.bounds().size().x.max(wall.bounds().size().y);
         let length: i64 = walls.clone().map(|wall| i64::from(span(wall))).sum();
-        let budget = (128 * walls.len() as i64 + 16_384).min(1 << 22);
+        let budget =
+            (128 * walls.len() as i64 + 16_384 + 65_536 * (sheets as i64 - 1)).min(1 << 22);
         let fits = |&shift: &u32| {
             let Point { x, y } = cell(bounds.size(), shift);
             i64::from(x + 2) * i64::from(y + 2) + (length >> shift) <= budget
@@ -141,7 +146,7 @@ mod tests {
             let walls: Vec<_> =
                 (0..5).map(|_| Segment::new(point(extent), point(extent))).collect();
             let bounds = Rect::around(walls.iter().flat_map(|wall| [wall.a, wall.b]));
-            let grid = WallDistanceGrid::new(walls.iter().copied(), bounds);
+            let grid = WallDistanceGrid::new(walls.iter().copied(), bounds, 1);
             for _ in 0..20_000 {
                 let corner = point(extent);
                 let rect = Rect::around([corner, corner + point(extent / 20)]);

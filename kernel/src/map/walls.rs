@@ -3,8 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
-use super::buckets::Buckets;
-use crate::base::geometry::{Point, Rect, Segment, polygon};
+use crate::base::geometry::{Buckets, Point, Rect, Segment, polygon};
 use crate::base::units::Length;
 
 /// An edge of the walkable area, directed so that the walkable side is on its left.

@@ -118,7 +118,7 @@ impl ClassCache {
     /// Drops what `changes` of the convex mesh have spoilt.
     pub fn follow(&mut self, changes: &MeshChanges) {
         self.searches.retain(|_, search| search.survives(changes));
-        self.lattice.take_if(|_| changes.is_renumbered);
+        self.lattice.take_if(|lattice| changes.is_renumbered || lattice.has_seams);
         self.lattice.iter_mut().for_each(|lattice| lattice.forget(&changes.tiles));
     }
 

@@ -31,8 +31,14 @@ pub(crate) struct Destination<'a> {
 }
 
 impl GoalPatch {
-    fn at(spot: MeshPoint) -> Self {
+    pub fn at(spot: MeshPoint) -> Self {
         Self { cell: spot.cell, ring: alloc::vec![spot.point] }
+    }
+
+    /// The patch as seen from above.
+    pub fn flat(mut self, mesh: &Mesh) -> Self {
+        self.ring.iter_mut().for_each(|corner| *corner = mesh.sheets.flat(*corner));
+        self
     }
 
     /// The point to head for from `from`: the patch's nearest, moved up to 0.2 m toward its centre.
@@ -75,13 +81,25 @@ impl Destination<'_> {
 
     /// The box around the goal. It is empty if that no longer exists.
     pub fn bounds(self) -> Rect {
+        self.union_of_boxes(|rect| rect)
+    }
+
+    /// The same as seen from above, on the sheet of `viewer`.
+    pub fn bounds_seen_from(self, viewer: Point) -> Rect {
+        self.union_of_boxes(|rect| self.terrain.floors().sheets().box_onto(viewer, rect))
+    }
+
+    /// The union of the boxes around the goal's parts, each after `change`.
+    fn union_of_boxes(self, change: impl Fn(Rect) -> Rect) -> Rect {
         match self.path_goal {
-            PathGoal::Point(goal) => Rect::at(goal),
+            PathGoal::Point(goal) => change(Rect::at(goal)),
             PathGoal::Zones(set) => {
                 let zones = self.zone_sets[set as usize].iter();
-                zones.map(|&id| self.terrain.zones().get(id).bounds).fold(Rect::EMPTY, Rect::union)
+                zones
+                    .map(|&id| change(self.terrain.zones().get(id).bounds))
+                    .fold(Rect::EMPTY, Rect::union)
             }
-            PathGoal::Obstacle(id) => Rect::around(self.edges_of(id).map(|edge| edge.a)),
+            PathGoal::Obstacle(id) => change(Rect::around(self.edges_of(id).map(|edge| edge.a))),
         }
     }
 
@@ -92,9 +110,17 @@ impl Destination<'_> {
     /// Where on `island` a path may end if the goal is not on it. Each patch comes with a raw length that
     /// counts as added to the walk, for the distance that is left.
     pub fn nearest_on(self, mesh: &Mesh, island: u32) -> Vec<(GoalPatch, i64)> {
-        let mut offers = Vec::new();
+        let (mut offers, floors) = (Vec::new(), self.terrain.floors());
         let mut offer = |bounds: Rect, nearest: &dyn Fn(Point) -> Point| {
-            offers.extend(offers_near(mesh, island, bounds, nearest));
+            // The goal counts as lying on whichever floor is over or under it.
+            for shift in floors.shifts().map(|shift| shift - mesh.sheets.shift_of(bounds.min)) {
+                let nearest = |point: Point| nearest(point - shift) + shift;
+                let rise = |spot: &MeshPoint| floors.rise(spot.point, nearest(spot.point) - shift);
+                let found = offers_near(mesh, island, bounds.shifted(shift), &nearest).into_iter();
+                offers.extend(
+                    found.map(|(spot, left)| (spot, Point::new(left, rise(&spot)).length())),
+                );
+            }
         };
         match self.path_goal {
             PathGoal::Point(goal) => offer(Rect::at(goal), &|_| goal),
@@ -124,7 +150,7 @@ fn farthest_end(least: Length) -> Length {
     least + (least + METRE).min(MOST_CONCEDED)
 }
 
-/// For each cell of `island` that is about as near as any to a shape within `bounds`, its nearest point with
+/// For each cell of `island` that is about as near as any on its sheet to a shape within `bounds`, its nearest point with
 /// the distance. `nearest` gives the point of the shape that is nearest to another. For a shape that is not
 /// convex the result is approximate.
 fn offers_near(
@@ -133,9 +159,11 @@ fn offers_near(
     bounds: Rect,
     nearest: &dyn Fn(Point) -> Point,
 ) -> Vec<(MeshPoint, Length)> {
-    let is_on_island = |cell: u32| mesh.cell(cell).island == island;
+    let sheet = mesh.sheets.shift_of(bounds.min);
+    let is_on_island = |cell: u32| mesh.cell(cell).island == island && mesh.shift_of(cell) == sheet;
     let middle = bounds.min.midpoint(bounds.max);
-    let Some(first) = mesh.nearest(middle, i32::MAX, |spot| is_on_island(spot.cell)) else {
+    let Some(first) = mesh.nearest(middle, mesh.sheets.span(), |spot| is_on_island(spot.cell))
+    else {
         return Vec::new();
     };
     let reach = farthest_end((nearest(first.point) - first.point).length()).min(1 << 30);

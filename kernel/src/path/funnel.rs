@@ -10,7 +10,7 @@ use crate::map::Terrain;
 /// Fills `corners` with the taut path from `start`. A path of `window` corners or more may be cut
 /// short, but keeps at least three if the corridor is whole. `sight` is the radius that a shortcut must clear.
 ///
-/// Returns whether the path is whole, and the number of sight lines tested.
+/// The corners are on the sheet of `start`. Returns whether they reach the corridor's end, and the number of sight lines tested.
 pub(super) fn pull_taut(
     corridor: &Corridor<'_>,
     start: Point,
@@ -19,10 +19,13 @@ pub(super) fn pull_taut(
     mut window: usize,
     corners: &mut Vec<Point>,
 ) -> (bool, u32) {
-    let patch = match corridor.end {
-        CorridorEnd::Goal(patch) => patch,
-        CorridorEnd::Portal(end) => {
+    let (floors, on_sheet) = (terrain.floors(), start);
+    let start = floors.sheets().flat(start);
+    let patch = match &corridor.end {
+        &CorridorEnd::Goal(patch) | CorridorEnd::Link(_, patch) => patch,
+        &CorridorEnd::Portal(end) => {
             funnel(start, corridor.portals, end, window, corners);
+            floors.unfold(on_sheet, corners);
             return (false, 0);
         }
     };
@@ -36,7 +39,7 @@ pub(super) fn pull_taut(
             let end = patch.target(corners.iter().rev().nth(1).copied().unwrap_or(start));
             whole = funnel(start, corridor.portals, end, usize::MAX, corners);
         }
-        tested += drop_bypassed(start, terrain, sight, corners);
+        tested += drop_bypassed(on_sheet, terrain, sight, corners);
         if whole || corners.len() >= 3 {
             return (whole, tested);
         }
@@ -45,7 +48,8 @@ pub(super) fn pull_taut(
 }
 
 /// Drops each corner that a straight line can bypass, and returns the number of sight lines tested.
-/// Where cells meet in the open, a corridor is only one of many equally good ones.
+/// Where cells meet in the open, a corridor is only one of many equally good ones. The corners may be on any
+/// sheet, and are left on that of `start`.
 pub(super) fn drop_bypassed(
     start: Point,
     terrain: &Terrain,
@@ -53,6 +57,7 @@ pub(super) fn drop_bypassed(
     corners: &mut Vec<Point>,
 ) -> u32 {
     let (mut from, mut kept, count) = (start, 0, corners.len());
+    terrain.floors().lift(start, corners);
     for index in 0..count {
         let corner = corners[index];
         if !corners
@@ -64,6 +69,7 @@ pub(super) fn drop_bypassed(
         }
     }
     corners.truncate(kept);
+    terrain.floors().unfold(start, corners);
     count as u32
 }
 

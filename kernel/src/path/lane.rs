@@ -29,20 +29,22 @@ impl Lane {
         whole: bool,
     ) -> u32 {
         let (terrain, mut tested) = (destination.terrain, 0);
-        let zones = terrain.zones();
+        let (zones, floors) = (terrain.zones(), terrain.floors());
+        let sheets = floors.sheets();
         let mut is_open = |from: Point, to: Point| {
             tested += 1;
+            let middle = floors.end_of(from, from.midpoint(sheets.onto(from, to)));
             terrain.can_sweep_disc(Segment::new(from, to), clearance.sight())
-                && terrain.cost(to) <= terrain.cost(from.midpoint(to)).min(terrain.cost(from))
+                && terrain.cost(to) <= terrain.cost(middle).min(terrain.cost(from))
         };
         // The previous corner: on the taut path, and after it was moved.
         let (mut taut, mut from) = (start, start);
+        floors.lift(start, corners);
         for index in 0..corners.len().saturating_sub(1) {
             let (corner, next) = (corners[index], corners[index + 1]);
-            let left = ((corner - taut).direction().point() + (next - corner).direction().point())
-                .direction()
-                .left();
-            let (outward, share) = if Segment::new(taut, corner).side(next) > 0 {
+            let (before, after) = (sheets.offset(taut, corner), sheets.offset(corner, next));
+            let left = (before.direction().point() + after.direction().point()).direction().left();
+            let (outward, share) = if before.cross(after) > 0 {
                 (-left, self.share)
             } else {
                 (left, 256 - self.share)
@@ -52,11 +54,11 @@ impl Lane {
                 .first_hit(probe)
                 .map_or(self.width, |(wall, _)| (wall - corner).length() - 2 * clearance.mesh());
             // Close to a corner there is no time to change lanes.
-            let offset = (room.min((corner - start).length() / 2) >> 8) * share;
+            let offset = (room.min(sheets.offset(start, corner).length() / 2) >> 8) * share;
             let mut offers = [offset, offset / 3]
                 .into_iter()
                 .filter(|&offset| offset > mm(50))
-                .map(|offset| corner + outward.times(offset));
+                .map(|offset| floors.end_of(corner, corner + outward.times(offset)));
             corners[index] = offers
                 .find(|&offer| is_open(from, offer) && is_open(offer, next))
                 .unwrap_or(corner);
@@ -65,7 +67,7 @@ impl Lane {
         if let (PathGoal::Zones(set), Some(end), true) =
             (destination.path_goal, corners.last_mut(), whole)
         {
-            let (heading, distance) = (*end - taut).polar();
+            let (heading, distance) = sheets.offset(taut, *end).polar();
             let aside = *end
                 + heading
                     .left()
@@ -81,6 +83,7 @@ impl Lane {
                 .filter(|&offer| region.is_some_and(|region| region.contains(offer)));
             *end = offer.filter(|&offer| is_open(from, offer)).unwrap_or(*end);
         }
+        floors.unfold(start, corners);
         tested + corners.len() as u32
     }
 }

@@ -7,6 +7,8 @@
 //! is vacant, and the refuge is where the way there leaves the others' way. Those who stand between
 //! then each move up, as in the *push* of Luna and Bekris, *Push and Swap: Fast Cooperative
 //! Path-Finding with Completeness Guarantees*.
+//!
+//! The search goes on over seams, with all its points on the sheet that it starts on.
 
 use alloc::collections::{BTreeSet, BinaryHeap};
 use alloc::vec::Vec;
@@ -51,6 +53,7 @@ pub(crate) struct RefugeQuery<'a> {
 struct Seeker<'a> {
     query: RefugeQuery<'a>,
     obstacles: Obstacles<'a>,
+    mesh: &'a Mesh,
     start: Point,
 }
 
@@ -89,14 +92,22 @@ impl Sweep {
 }
 
 impl Seeker<'_> {
-    /// Whether `leg` passes no barrier and no firm body. It may start against one, and lead away.
-    fn is_open(&self, leg: Segment) -> bool {
+    /// What takes a point of `cell` from the sheet of the start to its own.
+    fn shift_to(&self, cell: u32) -> Point {
+        self.mesh.shift_of(cell) - self.mesh.sheets.shift_of(self.start)
+    }
+
+    /// Whether the line from `spot` to `end` passes no barrier and no firm body. It may start against one, and lead
+    /// away.
+    fn is_open(&self, spot: MeshPoint, end: Point) -> bool {
+        let leg = Segment::new(spot.point, end);
         let is_passed = |barrier: &Sweep| {
             let centre = barrier.line.a;
             let least = (barrier.touching / 32 * 31).min((leg.a - centre).length() / 16 * 15);
             !(leg.nearest(centre) - centre).within(least) || leg.a == centre
         };
-        self.query.barriers.iter().all(is_passed) && self.obstacles.is_clear(leg)
+        self.query.barriers.iter().all(is_passed)
+            && self.obstacles.is_clear(leg.shifted(self.shift_to(spot.cell)))
     }
 }
 
@@ -110,7 +121,8 @@ impl RefugeFinder {
         query: RefugeQuery<'_>,
         corners: &mut Vec<Point>,
     ) -> bool {
-        let (mesh, seeker) = (view.mesh(), Seeker { query, obstacles, start: start.point });
+        let mesh = view.mesh();
+        let seeker = Seeker { query, obstacles, mesh: &mesh, start: start.point };
         self.entries.clear();
         self.open.clear();
         self.passed.clear();
@@ -126,23 +138,18 @@ impl RefugeFinder {
             if portal.is_some_and(|portal| !self.passed.insert(portal)) {
                 continue;
             }
-            if let Some((cost, point)) = self.best_in(
-                &mesh,
-                &seeker,
-                spot,
-                i64::from(query.at_least) - length..best.0 - length,
-            ) {
+            if let Some((cost, point)) =
+                self.best_in(&seeker, spot, i64::from(query.at_least) - length..best.0 - length)
+            {
                 best = (length + cost, point, index);
             }
             for &portal in mesh.portals_of(spot.cell).iter().filter(|it| !self.passed.contains(it))
             {
                 let (line, cell) = mesh.portal(portal).leaving(spot.cell);
+                let line = line.shifted(mesh.sheets.shift_of(start.point));
                 let points = [line.nearest(spot.point), line.a.midpoint(line.b), line.a, line.b];
                 self.work += 2;
-                if let Some(point) = points
-                    .into_iter()
-                    .find(|&point| seeker.is_open(Segment::new(spot.point, point)))
-                {
+                if let Some(point) = points.into_iter().find(|&point| seeker.is_open(spot, point)) {
                     let length = length + i64::from((point - spot.point).length());
                     self.open.push(Reverse((length, self.entries.len() as u32)));
                     let spot = MeshPoint { point, cell };
@@ -163,14 +170,14 @@ impl RefugeFinder {
     /// distance, and more if the refuge is not [roomy](Sweep::roomy).
     fn best_in(
         &mut self,
-        mesh: &Mesh,
         seeker: &Seeker<'_>,
         entry: MeshPoint,
         range: Range<i64>,
     ) -> Option<(i64, Point)> {
         let (nearest, mut limit) = (range.start.max(0) as Length, range.end);
-        let (ring, from, bounds) =
-            (mesh.ring(entry.cell), entry.point, mesh.cell(entry.cell).bounds);
+        let (ring, from, shift) =
+            (seeker.mesh.ring(entry.cell), entry.point, seeker.shift_to(entry.cell));
+        let bounds = seeker.mesh.cell(entry.cell).bounds.shifted(Point::ZERO - shift);
         self.near.clear();
         self.near.extend(
             seeker
@@ -184,8 +191,11 @@ impl RefugeFinder {
         let widest = self.near.iter().map(|sweep| sweep.roomy()).max().unwrap_or(0);
         let compass = core::iter::successors(Some(Unit::EAST), |way| Some(way.turned(EIGHTH_TURN)));
         let ends = (compass.take(8))
-            .map(|way| polygon::nearest_in_convex(ring, from + way.times(nearest + 3 * widest)))
-            .chain(ring.iter().copied());
+            .map(|way| {
+                polygon::nearest_in_convex(ring, from + shift + way.times(nearest + 3 * widest))
+            })
+            .chain(ring.iter().copied())
+            .map(|end| end - shift);
         let mut best = None;
         for end in ends {
             let (length, mut walked) = ((end - from).length(), nearest);
@@ -199,7 +209,7 @@ impl RefugeFinder {
                 }
                 self.work = self.work.saturating_add(1 + self.near.len() as u32 / 8);
                 let cost = i64::from(walked) + ROOM_WORTH * i64::from(lack);
-                if is_clear && cost < limit && seeker.is_open(Segment::new(from, point)) {
+                if is_clear && cost < limit && seeker.is_open(entry, point) {
                     (limit, best) = (cost, Some((cost, point)));
                 }
                 if walked == length || lack == 0 {
@@ -248,8 +258,9 @@ impl RefugeFinder {
         while index != 0 {
             let Entry { spot, parent, .. } = self.entries[index as usize];
             while let [.., next, by] = corners[..]
-                && seeker.is_open(Segment::new(spot.point, next))
-                && view.terrain.has_shortcut([spot.point, by, next], view.class.clearance.sight())
+                && seeker.is_open(spot, next)
+                && let from = spot.point + seeker.shift_to(spot.cell)
+                && view.terrain.has_shortcut([from, by, next], view.class.clearance.sight())
             {
                 corners.pop();
             }

@@ -2,7 +2,9 @@
 //! goal can share it, and it expands only as far as each query needs.
 //!
 //! A path is measured as it will be walked: straight from corner to corner, not through the
-//! middles of portals.
+//! middles of portals. All points here are flat, as seen from above.
+//!
+//! A link is searched like a portal that is a single point and leads one way. It has a slot after those of the portals.
 
 use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
@@ -13,6 +15,7 @@ use super::mesh::{Mesh, MeshChanges, MeshPoint};
 use crate::base::geometry::{Point, Rect, Segment, polygon};
 use crate::base::math::Fx;
 use crate::base::units::METRE;
+use crate::map::LinkWay;
 
 /// The best known path from a portal to the goal.
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +69,8 @@ pub(super) struct Search {
     settled: u32,
     /// For A*, the start of the only query, and the lowest cost of a metre for the heuristic.
     toward: Option<(Point, Fx)>,
+    /// The heuristic is at most this, which is the least cost of a path that has taken a link as a shortcut.
+    by_shortcut: u32,
 }
 
 /// The portals from a start toward a patch, each with the start's side on its left.
@@ -82,6 +87,8 @@ pub(super) enum CorridorEnd<'a> {
     Goal(&'a GoalPatch),
     /// The corridor stops short, and the path leaves it about at this point of its last portal.
     Portal(Point),
+    /// The path goes on by this link, from the point in the patch.
+    Link(LinkWay, GoalPatch),
 }
 
 /// The cost of a straight line over ground of cost `rate`, in the unit of [`Beam::cost`].
@@ -136,6 +143,18 @@ impl Beam {
     }
 }
 
+impl Label {
+    /// The cost from the goal to `point`, which is in the label's cell.
+    fn cost_at(&self, mesh: &Mesh, point: Point) -> u32 {
+        let (rate, mut beam) = (mesh.cell(self.cell).cost, self.beam);
+        if (self.portal as usize) < mesh.portal_slots() {
+            let (back, behind) = mesh.portal(self.portal).leaving(self.cell);
+            beam = beam.reaching(back.reversed(), point, mesh.cell(behind).cost, rate);
+        }
+        beam.cost.saturating_add(price(beam.root, point, rate))
+    }
+}
+
 impl Search {
     /// Restarts the search, for queries from `island`. If `only` gives the start of the sole query,
     /// the search is A*.
@@ -146,22 +165,26 @@ impl Search {
         island: u32,
         only: Option<Point>,
     ) {
-        let on_island = |patch: &GoalPatch| mesh.cell(patch.cell).island == island;
+        let is_reached = mesh.reach_from(island);
+        let reached = destination.patches(mesh).into_iter().filter(|patch| is_reached(patch.cell));
         self.patches.clear();
-        self.patches
-            .extend(destination.patches(mesh).into_iter().filter(on_island).map(|it| (it, 0)));
+        self.patches.extend(reached.map(|it| (it.flat(mesh), 0)));
         self.cut_off = self.patches.is_empty();
         if self.cut_off {
             let ends = destination.nearest_on(mesh, island).into_iter();
-            self.patches.extend(ends.map(|(patch, length)| (patch, (length >> 6) as u32)));
+            self.patches
+                .extend(ends.map(|(patch, length)| (patch.flat(mesh), (length >> 6) as u32)));
         }
         self.patches.sort_by_key(|(patch, _)| mesh.cell(patch.cell).rank);
         let cells = self.patches.iter().map(|(patch, _)| mesh.cell(patch.cell).bounds);
         self.explored = cells.fold(destination.bounds().grown(mesh.inset + METRE), Rect::union);
         self.labels.drain(..).for_each(|label| self.slots[label.portal as usize] = 0);
-        self.slots.resize(self.slots.len().max(mesh.portal_slots()), 0);
+        self.make_slots(mesh);
         self.open.clear();
         self.settled = 0;
+        let by_shortcut = only.and_then(|point| destination.terrain.least_by_shortcut(point));
+        self.by_shortcut = by_shortcut.map_or(u32::MAX, |length| (length >> 6) as u32);
+        let only = only.map(|point| mesh.sheets.flat(point));
         self.toward = only.map(|point| (point, destination.terrain.least_cost()));
         for index in 0..self.patches.len() {
             let (GoalPatch { cell, .. }, cost) = self.patches[index];
@@ -180,13 +203,35 @@ impl Search {
                     Next::Patch(index as u32),
                 );
             }
+            for link in mesh.links_into(cell) {
+                let exit = mesh.flat(mesh.links()[link as usize].exit).point;
+                let end = polygon::nearest_in_convex(&self.patches[index].0.ring, exit);
+                let cost = cost.saturating_add(price(exit, end, mesh.cell(cell).cost));
+                self.relax_link(mesh, link, cost, Next::Patch(index as u32));
+            }
+        }
+    }
+
+    fn make_slots(&mut self, mesh: &Mesh) {
+        self.slots.resize(self.slots.len().max(mesh.portal_slots() + mesh.links().len()), 0);
+    }
+
+    /// Relaxes the link with this index, from whose exit the goal is `cost` away.
+    fn relax_link(&mut self, mesh: &Mesh, link: u32, cost: u32, next: Next) {
+        let (slot, link) = (mesh.portal_slots() as u32 + link, &mesh.links()[link as usize]);
+        let (root, cost) =
+            (mesh.flat(link.entry).point, cost.saturating_add(link.cost.to_bits() as u32 >> 6));
+        if self.settled(slot).is_none() {
+            let beam = Beam { root, cost, opening: Segment::new(root, root) };
+            self.relax(slot, link.entry.cell, beam, root, Fx::ONE, next);
         }
     }
 
     /// Whether the search is as it would be if it had been started after `changes`.
     pub fn survives(&self, changes: &MeshChanges) -> bool {
         let is_touched = changes.tiles.iter().any(|tile| tile.touches(self.explored));
-        !(self.cut_off || changes.are_islands_changed || changes.is_renumbered || is_touched)
+        let is_renumbered = changes.is_renumbered || changes.has_links;
+        !(self.cut_off || changes.are_islands_changed || is_renumbered || is_touched)
     }
 
     /// The point of `portal` at which a path from `root` is costed.
@@ -207,7 +252,9 @@ impl Search {
 
     /// Relaxes `portal`: labels it with the path of `beam` to `point`, if that is the cheapest yet.
     fn relax(&mut self, portal: u32, cell: u32, beam: Beam, point: Point, rate: Fx, next: Next) {
-        let rest = self.toward.map_or(0, |(asker, least)| price(point, asker, least));
+        let rest = self
+            .toward
+            .map_or(0, |(asker, least)| price(point, asker, least).min(self.by_shortcut));
         let key = beam.cost.saturating_add(price(beam.root, point, rate)).saturating_add(rest);
         let label = Label { beam, key, settled: 0, portal, cell, next };
         match self.slots[portal as usize].checked_sub(1) {
@@ -241,6 +288,14 @@ impl Search {
         label.settled = self.settled;
         let (label, portal) = (*label, label.portal);
         self.explored = self.explored.union(mesh.cell(label.cell).bounds);
+        for link in mesh.links_into(label.cell) {
+            let cost = label.cost_at(mesh, mesh.flat(mesh.links()[link as usize].exit).point);
+            self.relax_link(mesh, link, cost, Next::Portal(portal));
+        }
+        if portal as usize >= mesh.portal_slots() {
+            self.spread_from_link(mesh, label);
+            return Some(portal);
+        }
         let (back, behind) = mesh.portal(portal).leaving(label.cell);
         let (before, after) = (mesh.cell(behind).cost, mesh.cell(label.cell).cost);
         for &other in mesh.portals_of(label.cell) {
@@ -268,10 +323,26 @@ impl Search {
     /// leads out of the start's cell.
     fn cost_through(&self, mesh: &Mesh, portal: u32, start: MeshPoint) -> Option<(u32, Next)> {
         let label = self.settled(portal).filter(|label| label.cell == start.cell)?;
-        let (back, behind) = mesh.portal(portal).leaving(start.cell);
-        let rate = mesh.cell(start.cell).cost;
-        let beam = label.beam.reaching(back.reversed(), start.point, mesh.cell(behind).cost, rate);
-        Some((beam.cost.saturating_add(price(beam.root, start.point, rate)), Next::Portal(portal)))
+        Some((label.cost_at(mesh, start.point), Next::Portal(portal)))
+    }
+
+    /// Relaxes the portals of the cell in which the link of `label` starts.
+    fn spread_from_link(&mut self, mesh: &Mesh, label: Label) {
+        for &other in mesh.portals_of(label.cell) {
+            if self.settled(other).is_none() {
+                let (opening, beyond) = mesh.portal(other).leaving(label.cell);
+                let (beam, point) =
+                    (Beam { opening, ..label.beam }, self.best_point(label.beam.root, opening));
+                self.relax(
+                    other,
+                    beyond,
+                    beam,
+                    point,
+                    mesh.cell(label.cell).cost,
+                    Next::Portal(label.portal),
+                );
+            }
+        }
     }
 
     /// The corridor from `start`, which is on the search's island, expanding the search as needed.
@@ -283,7 +354,8 @@ impl Search {
         longest: usize,
         buffer: &'a mut Vec<Segment>,
     ) -> Option<Corridor<'a>> {
-        self.slots.resize(self.slots.len().max(mesh.portal_slots()), 0);
+        self.make_slots(mesh);
+        let start = mesh.flat(start);
         let rank = |cell: u32| mesh.cell(cell).rank;
         let first = self.patches.partition_point(|(patch, _)| rank(patch.cell) < rank(start.cell));
         let here = (first as u32..)
@@ -314,7 +386,8 @@ impl Search {
             }
             work = self.settled;
         } else {
-            for &portal in mesh.portals_of(start.cell) {
+            let links = mesh.links_from(start.cell).map(|link| mesh.portal_slots() as u32 + link);
+            for portal in mesh.portals_of(start.cell).iter().copied().chain(links) {
                 while self.settled(portal).is_none() && self.advance(mesh).is_some() {}
                 work = work.max(self.settled(portal).map_or(self.settled, |label| label.settled));
                 best = better(best, self.cost_through(mesh, portal, start));
@@ -324,6 +397,10 @@ impl Search {
         let (cost, mut next) = best?;
         let end = loop {
             match next {
+                Next::Portal(slot) if slot as usize >= mesh.portal_slots() => {
+                    let link = &mesh.links()[slot as usize - mesh.portal_slots()];
+                    break CorridorEnd::Link(link.way, GoalPatch::at(mesh.flat(link.entry)));
+                }
                 Next::Portal(portal) => {
                     let label = self.label(portal)?;
                     let line = mesh.portal(portal).leaving(label.cell).0;

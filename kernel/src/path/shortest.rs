@@ -3,9 +3,9 @@
 //! This is A* over wedges, after Cui, Harabor and Grastien, *Compromise-free Pathfinding on a
 //! Navigation Mesh*. A *root* is the start, or a corner that a path turns round. A *wedge* is a fan
 //! of straight lines from a root, and each portal that it passes narrows it. One portal may be
-//! passed by many wedges, which is what makes the result exact.
+//! passed by many wedges, which is what makes the result exact. Points are flat, as seen from above.
 
-use alloc::collections::BinaryHeap;
+use alloc::collections::{BTreeSet, BinaryHeap};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
@@ -21,12 +21,15 @@ use crate::map::{Clearance, Terrain};
 #[derive(Debug, Default)]
 pub(super) struct ShortestPath {
     roots: Vec<Root>,
-    /// For each corner seen so far, the length of the shortest path that turns right there, and of
+    /// For each corner seen so far, on its own sheet: the length of the shortest path that turns right there, and of
     /// the shortest that turns left.
     corners: HashTable<(Point, [i64; 2])>,
     nodes: Vec<Node>,
     /// The open list: a lower bound on the whole path's length, and an index into `nodes`.
     open: BinaryHeap<Reverse<(i64, u32)>>,
+    /// The root, the cell and the edges of each wedge that has come over a seam. The portals of a slanted seam are
+    /// rounded one by one, so a wedge that grazes them could cross back and forth for ever.
+    over_seams: BTreeSet<(u32, u32, [Point; 2])>,
     /// Scratch: the cells that touch the root being expanded.
     around: Vec<u32>,
 }
@@ -116,11 +119,13 @@ impl ShortestPath {
         [start, goal]: [MeshPoint; 2],
         corners: &mut Vec<Point>,
     ) -> Option<u32> {
+        let (start, goal) = (mesh.flat(start), mesh.flat(goal));
         let query = Query { mesh, terrain, goal, near_wall: clearance.mesh() / 8 * 9 };
         self.roots.clear();
         self.corners.clear();
         self.nodes.clear();
         self.open.clear();
+        self.over_seams.clear();
         self.roots.push(Root { point: start.point, length: 0, parent: 0 });
         self.spread_around(&query, 0, start.cell, Wedge::default());
         loop {
@@ -129,7 +134,8 @@ impl ShortestPath {
             let Root { point, length, parent } = self.roots[root as usize];
             match kind {
                 NodeKind::Wedge(wedge) => self.spread(&query, root, cell, wedge),
-                NodeKind::Corner(turn) if self.lengths_at(point)[turn] < length => {}
+                NodeKind::Corner(turn)
+                    if self.lengths_at(point + mesh.shift_of(cell))[turn] < length => {}
                 NodeKind::Corner(turn) => {
                     // The mesh's corners are blunt, so no taut path turns by more than a right angle.
                     let ahead = point - self.roots[parent as usize].point;
@@ -173,11 +179,8 @@ impl ShortestPath {
             next += 1;
             self.spread(query, root, cell, wedge);
             for &portal in mesh.portals_of(cell) {
-                let (line, beyond) = mesh.portal(portal).leaving(cell);
-                if line.side(point) == 0
-                    && line.bounds().contains(point)
-                    && !self.around.contains(&beyond)
-                {
+                let exit @ (_, beyond) = mesh.portal(portal).leaving(cell);
+                if mesh.is_on_portal(point, cell, exit) && !self.around.contains(&beyond) {
                     self.around.push(beyond);
                 }
             }
@@ -207,6 +210,8 @@ impl ShortestPath {
             if side > 0
                 && !is_dead_end
                 && let Some(wedge) = wedge.clipped(line.a - point, line.b - point)
+                && (query.mesh.shift_of(cell) == query.mesh.shift_of(beyond)
+                    || self.over_seams.insert((root, beyond, [wedge.right, wedge.left])))
             {
                 let node = Node { root, cell: beyond, kind: NodeKind::Wedge(wedge) };
                 self.push(length + least_length(point, wedge, line, goal.point), node);
@@ -218,12 +223,13 @@ impl ShortestPath {
     fn offer_corner(&mut self, query: &Query<'_>, parent: u32, corner: MeshPoint, turn: usize) {
         let (before, point) = (self.roots[parent as usize], corner.point);
         let length = before.length + distance(before.point, point);
-        let known = self.lengths_at(point);
+        let on_sheet = point + query.mesh.shift_of(corner.cell);
+        let known = self.lengths_at(on_sheet);
         // Lengths are rounded, so the other turn has to be clearly shorter to rule this one out.
         if known[turn] <= length || known[1 - turn] < length - length / 4096 - 64 {
             return;
         }
-        if *known == [i64::MAX; 2] && !query.terrain.has_wall_within(point, query.near_wall) {
+        if *known == [i64::MAX; 2] && !query.terrain.has_wall_within(on_sheet, query.near_wall) {
             *known = [0; 2];
             return;
         }

@@ -12,12 +12,12 @@ use super::lane::Lane;
 use super::lattice::{Lattice, March, MarchBuffers};
 use super::mesh::{CellShape, Mesh, MeshPoint};
 use super::roadmap::{PathTree, Roadmap};
-use super::search::Search;
+use super::search::{CorridorEnd, Search};
 use super::shortest::ShortestPath;
 use crate::base::geometry::{Point, Segment, polygon};
 use crate::base::randomness::RandomSource;
 use crate::base::units::{Length, METRE};
-use crate::map::{BodyClass, Terrain};
+use crate::map::{BodyClass, LinkWay, Terrain};
 use crate::state::{DenseGrid, PathGoal};
 
 /// The terrain as one class of body can walk it.
@@ -63,8 +63,10 @@ impl RouteOptions {
 pub(crate) struct MeshRoute {
     /// No path leads to the goal, and the route ends as near to it as possible.
     pub is_cut_off: bool,
-    /// The route stops short, as the [`RouteOptions`] allow.
+    /// The route stops short, as the [`RouteOptions`] allow, or at a link.
     pub is_partial: bool,
+    /// The link that the route ends at.
+    pub link: Option<LinkWay>,
     /// The work of the search, counted as if nothing had been cached.
     pub search_work: u32,
     /// The work of turning the search's corridor into corners.
@@ -151,11 +153,12 @@ impl<'a> PathView<'a> {
     pub fn is_straight(&self, path: Segment) -> bool {
         let terrain = self.terrain;
         let least = || {
-            let length = i64::from((path.b - path.a).length() + 64);
+            let length = i64::from(terrain.floors().sheets().offset(path.a, path.b).length() + 64);
             (length * i64::from(terrain.least_cost().to_bits())) >> 16
         };
         terrain.can_sweep_disc(path, self.class.clearance.sight())
             && (!terrain.is_weighted() || terrain.travel_cost(path) <= least())
+            && !terrain.may_link_beat(path)
     }
 
     /// The mesh point from which a body at `position` starts: the nearest in sight, within four
@@ -173,12 +176,12 @@ impl<'a> PathView<'a> {
     ) -> bool {
         let mesh = self.mesh();
         self.start_near(position, radius).is_some_and(|start| {
-            let island = mesh.cell(start.cell).island;
-            destination.patches(&mesh).iter().any(|patch| mesh.cell(patch.cell).island == island)
+            let is_reached = mesh.reach_from(mesh.cell(start.cell).island);
+            destination.patches(&mesh).iter().any(|patch| is_reached(patch.cell))
         })
     }
 
-    /// Fills `corners` with a route over the mesh. `start` is not among them.
+    /// Fills `corners` with a route over the mesh. `start` is not among them, and they are all on its sheet.
     pub fn mesh_route(
         &mut self,
         start: MeshPoint,
@@ -195,6 +198,7 @@ impl<'a> PathView<'a> {
         let is_reached =
             |end: &MeshPoint| mesh.cell(end.cell).island == mesh.cell(start.cell).island;
         if let PathGoal::Point(_) = destination.path_goal
+            && mesh.links().is_empty()
             && let [patch] = &destination.patches(&mesh)[..]
             && let end = (MeshPoint { point: patch.ring[0], cell: patch.cell })
             && is_reached(&end)
@@ -203,13 +207,15 @@ impl<'a> PathView<'a> {
             return Some(MeshRoute {
                 is_cut_off: false,
                 is_partial: false,
+                link: None,
                 search_work,
                 trace_work: 16,
                 reach: polygon::path_length(start.point, corners.iter().copied()),
             });
         }
         let mut route = self.corridor_route(start, destination, options, corners)?;
-        if let [_, .., end] = corners[..]
+        if corners.len() > 1
+            && let end = self.terrain.floors().end_of_route(start.point, corners.iter().copied())
             && let Some(end) = mesh.nearest(end, METRE, |end| is_reached(&end))
         {
             route.search_work += self.shortest_route(start, end, corners).unwrap_or(0);
@@ -257,12 +263,15 @@ impl<'a> PathView<'a> {
         let corridor = search.corridor(&mesh, start, portals, &mut self.scratch.portals)?;
         let (is_whole, mut sight_tests) =
             pull_taut(&corridor, start.point, self.terrain, clearance.sight(), window, corners);
+        let link = if let CorridorEnd::Link(way, _) = corridor.end { Some(way) } else { None };
+        let (link, is_whole) = (link.filter(|_| is_whole), is_whole && link.is_none());
         if let Some(lane) = options.lane {
             sight_tests += lane.widen(destination, clearance, start.point, corners, is_whole);
         }
         Some(MeshRoute {
             is_cut_off,
             is_partial: !is_whole,
+            link,
             search_work: corridor.work,
             trace_work: 16 + corridor.portals.len() as u32 / 8 + 4 * sight_tests,
             reach: (i64::from(corridor.cost) << 22)
@@ -285,23 +294,63 @@ impl<'a> PathView<'a> {
         tree.route(&roadmap, self.terrain, self.class.clearance.sight(), start, corners)
     }
 
-    /// The whole path of a body of `radius`, with `from` first, and whether it reaches the goal.
+    /// The whole path of a body of `radius`.
     pub fn whole_path(
         &mut self,
         from: Point,
         radius: Length,
         destination: Destination<'_>,
-    ) -> Option<(Vec<Point>, bool)> {
+    ) -> Option<WholePath> {
+        let mut path =
+            WholePath { points: alloc::vec![from], links: Vec::new(), reaches_goal: true };
         if let PathGoal::Point(goal) = destination.path_goal
             && self.terrain.is_walkable(from)
             && self.is_straight(Segment::new(from, goal))
         {
-            return Some((alloc::vec![from, goal], true));
+            path.walk(self.terrain, &[goal]);
+            return Some(path);
         }
-        let (start, mut corners) = (self.start_near(from, radius)?, Vec::new());
-        let route = self.mesh_route(start, destination, RouteOptions::SINGLE, &mut corners)?;
-        corners.splice(..0, [from, start.point]);
-        corners.dedup();
-        Some((corners, !route.is_cut_off))
+        let (mut start, mut corners, mesh) =
+            (self.start_near(from, radius)?, Vec::new(), self.mesh());
+        path.walk(self.terrain, &[start.point]);
+        // A cheapest path takes no link twice.
+        for _ in 0..=mesh.links().len() {
+            let route = self.mesh_route(start, destination, RouteOptions::SINGLE, &mut corners)?;
+            path.walk(self.terrain, &corners);
+            path.reaches_goal = !route.is_cut_off;
+            let Some(link) = route.link.and_then(|way| mesh.link(way)) else { break };
+            path.links.push((path.points.len() - 1, link.way));
+            path.points.push(link.exit.point);
+            start = link.exit;
+        }
+        Some(path)
+    }
+}
+
+/// A path from its start to its end, over floors and links.
+pub(crate) struct WholePath {
+    /// Each on its own sheet. Where the path goes over a seam, it has a point on each side.
+    pub points: Vec<Point>,
+    /// Each link, with the index of the point that it starts at.
+    pub links: Vec<(usize, LinkWay)>,
+    pub reaches_goal: bool,
+}
+
+impl WholePath {
+    /// Goes on through `corners`, which may be on any sheet.
+    fn walk(&mut self, terrain: &Terrain, corners: &[Point]) {
+        for &corner in corners {
+            let leg =
+                terrain.floors().unfolded(Segment::new(self.points[self.points.len() - 1], corner));
+            for end in terrain.floors().stretches(leg).flat_map(|(it, _)| [it.a, it.b]) {
+                self.points.extend((self.points.last() != Some(&end)).then_some(end));
+            }
+        }
+    }
+
+    /// The raw length as seen from above, with each link as a straight line.
+    pub fn length(&self, terrain: &Terrain) -> i64 {
+        let leg = |ends: &[Point]| terrain.floors().sheets().offset(ends[0], ends[1]).length();
+        self.points.windows(2).map(|ends| i64::from(leg(ends))).sum()
     }
 }

@@ -1,15 +1,19 @@
 //! The neighbors phase: sorts the bodies by position, and finds the walls near each.
 
 use super::shared::{Neighbors, PreferredMotion, max_step};
-use crate::api::Model;
+use crate::api::{Model, Profile, limits};
 use crate::base::execution::auto_vectorized;
 use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::WideVec2;
-use crate::base::units::COARSE;
+use crate::base::units::{COARSE, Length, METRE, Speed, mm};
 use crate::spatial::{
-    ASLEEP, Body, BodyRecord, FALLEN, NeighborGrid, PRIORITY_SHIFT, Sizes, UNYIELDING,
+    ASLEEP, Body, BodyImage, BodyRecord, FALLEN, NeighborGrid, PRIORITY_SHIFT, Sizes, UNYIELDING,
+    reach,
 };
 use crate::state::{Agents, Setup, TickContext};
+
+/// Nobody is seen or heard from farther beyond a seam than this.
+const FARTHEST_IMAGE: Length = 8 * METRE;
 
 /// Rebuilds `neighbors` for this tick's positions and preferred motions.
 pub(crate) fn find_neighbors(
@@ -44,17 +48,44 @@ fn sort(
 ) {
     let TickContext { setup, workers, .. } = context;
     let is_solid = |row: usize| !setup.is_ghost(agents, row);
-    let filter = (setup.has_ghosts && !includes_ghosts).then_some(is_solid);
-    grid.rebuild(context, &agents.position, filter, |records, bodies| {
-        auto_vectorized!(workers, describe(setup, agents, preferences, records, bodies))
+    let filter = (setup.may_have_ghosts(agents) && !includes_ghosts).then_some(is_solid);
+    if !setup.floors().all_seams().is_empty() {
+        let ranges = image_ranges(setup, agents, preferences);
+        grid.images.find(context, agents, ranges, |row| filter.is_none_or(|accepts| accepts(row)));
+    }
+    grid.rebuild(context, &agents.position, filter, |positions, images, records, bodies| {
+        auto_vectorized!(
+            workers,
+            describe(setup, (agents, positions, images), preferences, records, bodies)
+        )
     });
 }
 
-/// Completes `records`, which hold only x and the row after the sort, and fills in `bodies`.
+/// How far from a seam a body may be seen or heard from the other side, and how far touched in this tick.
+fn image_ranges(setup: &Setup, agents: &Agents, preferences: &[PreferredMotion]) -> [Length; 2] {
+    let largest = agents.radius.iter().copied().fold(0, Length::max);
+    let speeds = agents.velocity.iter().map(|velocity| velocity.x.abs() + velocity.y.abs());
+    let fastest = preferences
+        .iter()
+        .map(|it| it.top_speed / 8 * 9)
+        .chain(speeds)
+        .fold(2 * largest, Speed::max);
+    let thrown = if agents.shove.is_used() { limits::SHOVE_SPEED.to_bits() } else { 0 };
+    let close = 2 * reach(largest, setup.clock.per_tick(fastest + thrown)) + mm(10);
+    let listens = agents.panic.is_used() || agents.mind.is_used();
+    let sight = |(id, profile): (u16, &Profile)| {
+        setup.profile(id).neighbor_distance(profile.radius.to_bits(), profile.speed.end().to_bits())
+    };
+    let earshot = if listens { setup.scenario.perception.earshot.to_bits() } else { 0 };
+    let range = (0..).zip(&*setup.profiles).map(sight).fold(earshot, Length::max);
+    [range.min(FARTHEST_IMAGE).max(close), close]
+}
+
+/// Completes `records`, which hold only x and an index into `positions` after the sort, and fills in `bodies`.
 #[inline(always)]
 fn describe(
     setup: &Setup,
-    agents: &Agents,
+    (agents, positions, images): (&Agents, &[Point], &[BodyImage]),
     preferences: &[PreferredMotion],
     records: &mut [BodyRecord],
     bodies: &mut [Body],
@@ -63,13 +94,14 @@ fn describe(
     // that many of those loads overlap. It parks the heading in the record's last word and the top
     // speed in `max_step`, and the second loop converts both.
     let count = preferences.len();
-    let (positions, velocities) = (&agents.position[..count], &agents.velocity[..count]);
+    let velocities = &agents.velocity[..count];
     let (radii, profiles) = (&agents.radius[..count], &agents.profile[..count]);
     for (record, body) in records.iter_mut().zip(&mut *bodies) {
-        let row = record[1] as usize;
+        let index = record[1] as usize;
+        let row = if index < count { index } else { images[index - count].row as usize };
         let (Point { x, y }, preferred) = (velocities[row], &preferences[row]);
         let velocity = WideVec2 { x, y }.shifted(COARSE).packed();
-        *record = [record[0], positions[row].y, velocity, preferred.heading.to_word()];
+        *record = [record[0], positions[index].y, velocity, preferred.heading.to_word()];
         *body = Body {
             agent: row as u32,
             radius: radii[row],

@@ -4,9 +4,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::body::{Body, BodyRecord, Sizes};
+use super::images::{BodyImage, Images};
 use super::strips::{Chunk, STRIP_SHIFT, Sorter, StripIndex};
+use crate::api::Model;
 use crate::base::execution::{Jobs, in_lanes, resize_buffer, split_by_lengths};
-use crate::base::geometry::{CoarseVelocity, Point, Rect};
+use crate::base::geometry::{CoarseVelocity, Point, Rect, Sheets};
 use crate::base::lanes::BATCH;
 use crate::base::units::{Length, METRE};
 use crate::state::{Setup, TickContext};
@@ -22,6 +24,9 @@ pub(crate) struct NeighborGrid {
     /// its own index if there is none. Empty if no two radii differ that much.
     pub large_neighbors: Vec<u32>,
     pub sizes: Sizes,
+    /// A body near a seam is in the grid once more for each of these. An image is seen, but takes no step.
+    pub images: Images,
+    pub sheets: Sheets,
     strips: StripIndex,
     chunk_sizes: Vec<Sizes>,
     /// Scratch buffers, one for each thread.
@@ -31,22 +36,28 @@ pub(crate) struct NeighborGrid {
 }
 
 impl NeighborGrid {
-    /// Sorts the agents at `positions`: those whose rows `filter` accepts, or all.
+    /// Sorts the agents at `positions`: those whose rows `filter` accepts, or all. The [`images`](Self::images) are
+    /// sorted with them.
     ///
     /// `describe` completes the records and bodies of one chunk, and returns their sizes. When it
-    /// is called, the first two words of each record hold the body's x and its row in the state.
+    /// is called, the first two words of each record hold the body's x and an index into the positions that it is
+    /// given: the row in the state, or past those the index of an image.
     pub fn rebuild(
         &mut self,
         context: TickContext<'_>,
         positions: &[Point],
         filter: Option<impl Fn(usize) -> bool>,
-        describe: impl Fn(&mut [BodyRecord], &mut [Body]) -> Sizes + Sync,
+        describe: impl Fn(&[Point], &[BodyImage], &mut [BodyRecord], &mut [Body]) -> Sizes + Sync,
     ) {
         let TickContext { setup, workers, .. } = context;
-        let Self { records, bodies, chunks, strips, chunk_sizes, sorters, chosen, .. } = self;
+        let Self { records, bodies, chunks, strips, chunk_sizes, sorters, chosen, images, .. } =
+            self;
+        let (rows, own) = (positions.len() as u32, positions);
+        let positions = if images.all.is_empty() { positions } else { &images.positions };
         chosen.clear();
         if let Some(accepts) = &filter {
-            chosen.extend((0..positions.len() as u32).filter(|&agent| accepts(agent as usize)));
+            chosen.extend((0..rows).filter(|&agent| accepts(agent as usize)));
+            chosen.extend(rows..positions.len() as u32);
         }
         strips.bucket(workers, positions, filter.is_some().then_some(chosen), chunks);
         let count = chunks.last().map_or(0, |chunk| chunk.sorted_indices.end);
@@ -61,13 +72,35 @@ impl NeighborGrid {
         let jobs = strips.unsorted(chunks).zip(parts);
         workers.each_with(sorters, jobs, |sorter, (chunk, ((records, bodies), sizes))| {
             in_lanes!(workers, lanes => chunk.sort(lanes, sorter, records));
-            *sizes = describe(records, bodies);
+            *sizes = describe(positions, &images.all, records, bodies);
         });
+        self.sheets = setup.floors().sheets();
+        self.mark_images(own);
         self.sizes = self.chunk_sizes.iter().copied().fold(Sizes::NONE, Sizes::with);
         self.large_neighbors.clear();
         if self.sizes.largest / 2 > self.sizes.smallest {
             self.find_large_neighbors(setup, self.sizes.smallest);
         }
+    }
+
+    /// Finds where each image and its body have been sorted to, and takes the image's model away.
+    fn mark_images(&mut self, positions: &[Point]) {
+        for index in 0..self.images.all.len() {
+            let BodyImage { row, image, .. } = self.images.all[index];
+            let sorted_indices = [image.point, positions[row as usize]].map(|point| {
+                let mut near = self.between(Self::strip_at(point.y), point.x, point.x);
+                near.find(|&it| self.bodies[it].agent == row && self.position(it) == point)
+                    .unwrap_or(0) as u32
+            });
+            self.images.all[index].sorted_indices = sorted_indices;
+            self.bodies[sorted_indices[0] as usize].model = Model::None;
+        }
+    }
+
+    /// Whether a body in a grid of solid ones is an image. No other of them has no model.
+    #[inline(always)]
+    pub fn is_image(&self, sorted_index: usize) -> bool {
+        self.bodies[sorted_index].model == Model::None
     }
 
     /// Pairs each chunk with its slice of `items`, which are by sorted index.

@@ -9,6 +9,7 @@
 mod body;
 mod candidates;
 mod grid;
+mod images;
 mod nearest;
 mod occupancy;
 mod strip_list;
@@ -22,6 +23,7 @@ pub(crate) use body::{
 };
 pub(crate) use candidates::Candidates;
 pub(crate) use grid::NeighborGrid;
+pub(crate) use images::BodyImage;
 pub(crate) use nearest::{MAX_BATCH_SPAN, MAX_NEIGHBORS, NearestNeighbors, NeighborQuery};
 pub(crate) use occupancy::{Disc, Occupancy};
 pub(crate) use strip_list::StripList;

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use crate::api::Image;
 use crate::base::geometry::{Point, Rect};
 use crate::base::units::Length;
 use crate::state::{Agents, NavFlags, Setup};
@@ -21,6 +22,8 @@ pub(crate) struct Occupancy {
     /// The first entry of each bucket, or [`NONE`]. The length is a power of two.
     heads: Vec<u32>,
     entries: Vec<Entry>,
+    /// No disc has a greater radius.
+    largest: Length,
 }
 
 #[derive(Debug)]
@@ -53,12 +56,14 @@ impl Disc {
 }
 
 impl Occupancy {
-    /// Holds the agents whose rows `counts` accepts, except those that have been removed.
+    /// Holds the agents whose rows `counts` accepts, except those that have been removed or are on a link.
     pub fn new(agents: &Agents, counts: impl Fn(usize) -> bool) -> Self {
-        let rows = (0..agents.len()).filter(|&row| !agents.is(row, NavFlags::GONE) && counts(row));
+        let rows = (0..agents.len()).filter(|&row| {
+            counts(row) && !agents.is(row, NavFlags::GONE) && !agents.is_on_link(row)
+        });
         let mut occupancy = Self {
             heads: alloc::vec![NONE; (4 * rows.clone().count() + 64).next_power_of_two()],
-            entries: Vec::new(),
+            ..Self::default()
         };
         rows.for_each(|row| occupancy.insert(Disc::of(agents, row)));
         occupancy
@@ -67,12 +72,14 @@ impl Occupancy {
     /// Empties the table, and keeps its memory. A default table has to be cleared before it is used.
     pub fn clear(&mut self) {
         self.entries.clear();
+        self.largest = 0;
         self.heads.resize(self.heads.len().max(64), NONE);
         self.heads.fill(NONE);
     }
 
     pub fn insert(&mut self, disc: Disc) {
         let mut first = self.entries.len();
+        self.largest = self.largest.max(disc.radius);
         self.entries.extend(disc.keys().map(|key| Entry { disc, key, next: NONE }));
         if self.entries.len() > self.heads.len() {
             self.heads = alloc::vec![NONE; 2 * self.entries.len().next_power_of_two()];
@@ -104,12 +111,36 @@ impl Occupancy {
         self.overlapped_by(setup, disc).is_none()
     }
 
-    /// One of the discs for which `disc` is not [free](Self::is_free).
+    /// One of the discs for which `disc` is not [free](Self::is_free), as it is seen from there.
     pub fn overlapped_by(&self, setup: &Setup, disc: Disc) -> Option<Disc> {
+        let (floors, widest) = (setup.floors(), disc.radius + self.largest);
+        let over_seam = || {
+            let mut images = Vec::new();
+            floors.images(disc.centre, [widest; 2], &mut images);
+            images.into_iter().find_map(|Image { point, seam }| {
+                let is_at_seam = |it: Disc| {
+                    (seam.nearest(it.centre) - it.centre).within(it.radius + disc.radius)
+                };
+                let other =
+                    self.overlapped_on_sheet(setup, Disc { centre: point, ..disc }, is_at_seam)?;
+                Some(Disc { centre: other.centre + disc.centre - point, ..other })
+            })
+        };
+        (self.overlapped_on_sheet(setup, disc, |_| true))
+            .or_else(|| floors.may_have_seam_within(disc.centre, widest).then(over_seam)?)
+    }
+
+    fn overlapped_on_sheet(
+        &self,
+        setup: &Setup,
+        disc: Disc,
+        counts: impl Fn(Disc) -> bool,
+    ) -> Option<Disc> {
         let overlaps = |other: Disc| {
             (other.centre - disc.centre).within(other.radius + disc.radius - 8)
                 && other.radius != 0
                 && other.id != disc.id
+                && counts(other)
                 && setup.collide(other.profile, disc.profile)
         };
         let chain = |key| {

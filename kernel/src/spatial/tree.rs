@@ -1,4 +1,4 @@
-//! A bounding volume hierarchy over the agents' centres, for the host's queries.
+//! A bounding volume hierarchy over the agents' centres as seen from above, for the host's queries.
 //!
 //! The agents are sorted by their layers, and then along a Z-order curve. Each node of the tree covers a run
 //! of them, and knows its box and the layers in it. So a search for enemies skips friends by the thousand.
@@ -84,11 +84,12 @@ impl BodyTree {
         let rank = |wanted: u32| layers.partition_point(|&other| other < wanted) as u64;
         let ranks: Vec<u64> = setup.profiles.iter().map(|profile| rank(profile.layers)).collect();
 
-        let bounds = Rect::around(agents.position.iter().copied());
+        let centre = |row: usize| setup.floors().sheets().flat(agents.position[row]);
+        let bounds = Rect::around((0..agents.len()).map(centre));
         let side = bounds.max.x.abs_diff(bounds.min.x).max(bounds.max.y.abs_diff(bounds.min.y));
         let shift = (u32::BITS - side.leading_zeros()).saturating_sub(AXIS_BITS);
         let key = |row: usize| {
-            let Point { x, y } = agents.position[row] - bounds.min;
+            let Point { x, y } = centre(row) - bounds.min;
             let place = spread(x >> shift) | (spread(y >> shift) << 1);
             (((ranks[usize::from(agents.profile[row])] << (2 * AXIS_BITS)) | place) << ROW_BITS)
                 | row as u64
@@ -100,7 +101,7 @@ impl BodyTree {
         let rows = keys.iter().map(|key| (key & ((1 << ROW_BITS) - 1)) as u32);
         let mut tree = Self {
             nodes: Vec::with_capacity(keys.len() / 3),
-            bodies: rows.map(|row| (agents.position[row as usize], row)).collect(),
+            bodies: rows.map(|row| (centre(row as usize), row)).collect(),
             rows: agents.len(),
             largest_radius: agents.radius.iter().copied().max().unwrap_or(0),
         };

@@ -89,6 +89,7 @@ impl NearWalls {
                     let body = &grid.bodies[sorted_index];
                     let terrain = terrains.of(body.profile);
                     if body.max_step != 0
+                        && !grid.is_image(sorted_index)
                         && finder.find_near(grid.position(sorted_index), reach(body), terrain)
                     {
                         walled.push((sorted_index as u32, finder.planes.len() as u32));

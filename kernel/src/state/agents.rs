@@ -10,8 +10,8 @@ use super::hindrance::Hindrance;
 use super::order::{NavFlags, Order, PathGoal};
 use super::setup::Setup;
 use super::situation::SituationState;
-use crate::api::{Agent, AgentId, ProfileId, SituationId};
-use crate::base::geometry::{Point, Segment, polygon};
+use crate::api::{Agent, AgentId, Floors, Location, ProfileId, SituationId};
+use crate::base::geometry::{Point, Segment, Sheets, polygon};
 use crate::base::math::Fx;
 use crate::map::{BodyClass, Terrains};
 
@@ -81,6 +81,16 @@ impl Agents {
         [self.waypoint[row]].into_iter().chain(self.route_of(row).iter().rev().copied())
     }
 
+    /// The lines that the agent at `row` has yet to walk, on the sheet of the agent at `viewer`.
+    pub fn legs_seen_by(
+        &self,
+        sheets: Sheets,
+        [viewer, row]: [usize; 2],
+    ) -> impl Iterator<Item = Segment> {
+        let shift = sheets.shift_of(self.position[viewer]) - sheets.shift_of(self.position[row]);
+        self.legs_ahead(row).map(move |leg| leg.shifted(shift))
+    }
+
     /// The lines that the agent has yet to walk. For one that is driven, that is the next two seconds.
     pub fn legs_ahead(&self, row: usize) -> impl Iterator<Item = Segment> {
         let position = self.position[row];
@@ -118,7 +128,10 @@ impl Agents {
 
     /// Whether the agent can be sent to a refuge.
     pub fn can_yield(&self, row: usize) -> bool {
-        !self.is_firm(row) && !matches!(self.order[row], Order::Drive { .. }) && !self.is_down(row)
+        !self.is_firm(row)
+            && !matches!(self.order[row], Order::Drive { .. })
+            && !self.is_down(row)
+            && !self.is_on_link(row)
     }
 
     /// The agent's own order with its goal point, even while a situation has suspended it.
@@ -173,6 +186,28 @@ impl Agents {
             && self.is_solid(setup, row)
     }
 
+    #[inline]
+    pub fn is_on_link(&self, row: usize) -> bool {
+        self.transit
+            .values()
+            .get(row)
+            .is_some_and(|transit| transit.is_some_and(|it| it.is_on_link()))
+    }
+
+    /// Where the agent is in the level.
+    #[inline]
+    fn location(&self, floors: &Floors, row: usize) -> Location {
+        let here = floors.locate(self.position[row].into());
+        let Some(transit) = self.transit.get(row).filter(|it| it.is_on_link()) else { return here };
+        let (there, share) = (floors.locate(transit.exit.into()), transit.progress());
+        let at = Segment::new(here.at.into(), there.at.into()).at(share.to_bits().into(), 1 << 16);
+        Location {
+            at: at.into(),
+            height: here.height + (there.height - here.height) * share,
+            ..here
+        }
+    }
+
     /// Whether the agent has fallen, and not yet got up.
     #[inline]
     pub fn is_down(&self, row: usize) -> bool {
@@ -221,12 +256,13 @@ impl Agents {
 impl Agent {
     /// The public snapshot of the agent in `row`.
     #[inline]
-    pub(crate) fn at(agents: &Agents, row: usize) -> Self {
+    pub(crate) fn at(floors: &Floors, agents: &Agents, row: usize) -> Self {
         Self {
             id: AgentId(agents.id[row]),
             tag: agents.tag.get(row),
             profile: ProfileId(agents.profile[row]),
             position: agents.position[row].into(),
+            location: agents.location(floors, row),
             velocity: (agents.velocity[row] + agents.shove.get(row)).into(),
             facing: agents.facing[row].into(),
             radius: Fx::from_bits(agents.radius[row]),

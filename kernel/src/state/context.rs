@@ -1,6 +1,7 @@
 //! The inputs that every phase shares.
 
 use super::Agents;
+use super::order::Order;
 use super::setup::Setup;
 use crate::base::execution::Workers;
 use crate::base::geometry::Point;
@@ -28,6 +29,17 @@ impl<'a> TickContext<'a> {
     #[inline]
     pub fn terrain_of(&self, agents: &Agents, row: usize) -> &'a Terrain {
         self.terrains.of(agents.profile[row])
+    }
+
+    /// The factor that a ramp puts on the speed of the agent at `row`, for the way that it wants to go.
+    #[inline]
+    pub fn ramp_factor(&self, agents: &Agents, row: usize) -> Fx {
+        let (floors, position) = (self.terrain_of(agents, row).floors(), agents.position[row]);
+        match agents.order[row] {
+            _ if !floors.changes_speed() => Fx::ONE,
+            Order::Drive { velocity } => floors.speed_factor(position, velocity.raw()),
+            _ => floors.speed_factor(position, agents.waypoint[row] - position),
+        }
     }
 
     /// The factor that the zones and the terrain at `point` put on the speed of an agent of `profile`.

@@ -29,6 +29,7 @@ mod steering_memory;
 mod target;
 mod tracked;
 mod traffic;
+mod transit;
 mod transitions;
 mod validate;
 mod value;
@@ -60,11 +61,13 @@ pub(crate) use target::{Located, Outline, Target};
 pub(crate) use traffic::{
     Advice, AdviceFlags, Stream, StreamGoal, StreamQueue, Traffic, TrafficCell,
 };
+pub(crate) use transit::{Transit, TransitStage};
 pub(crate) use transitions::{
-    UNTIL_RAISED, add_member, alarm, begin_grace, begin_order, begin_yield, depart, drop_extras,
-    elect_leader, end_press, end_yield, enter_situation, forget_releases, is_slight_move,
-    knock_down, leave_situation, leave_tour, lose_target, raise, release_from, resume_order,
-    rise_timeout, send_to_visit, set_in_range, set_panic, shift_goal, track_goal, wait_for_place,
+    UNTIL_RAISED, add_member, alarm, align_route, begin_grace, begin_order, begin_yield, depart,
+    drop_extras, elect_leader, end_press, end_yield, enter_situation, forget_releases,
+    initial_state, is_slight_move, knock_down, leave_link, leave_situation, leave_tour,
+    lose_target, raise, release_from, resume_order, rise_timeout, send_to_visit, set_in_range,
+    set_panic, shift_goal, track_goal, wait_for_place,
 };
 pub(crate) use value::Packed;
 
@@ -117,7 +120,7 @@ columns! {
     since: u32,
     /// The navigation flags: the status of the agent's route and of its arrival.
     course: NavFlags,
-    /// The corner of the route that the agent heads for.
+    /// The corner of the route that the agent heads for. It and the `route` are on the sheet of `position`.
     waypoint: Point,
     /// The share of its preferred speed that the agent has recently failed to achieve along its
     /// preferred direction, in 1/65,536. See [`HINDERED`] and [`STUCK`].
@@ -193,6 +196,8 @@ columns! {
     /// How a member of a flock turns off its route, toward its place in the flock; [`Unit::NONE`] if it does
     /// not.
     flock_turn: Unit,
+    /// The link that the agent heads for, or is on.
+    transit: Option<Transit>,
 }
 
 globals! {
@@ -234,7 +239,7 @@ globals! {
     traffic: Traffic,
     /// The streams that have yet to be shown the way round that traffic.
     streams: StreamQueue,
-    /// The obstacles, ground, zones and doors that commands have added or removed.
+    /// The obstacles, ground, zones, doors and links that commands have added or removed.
     layout: Layout,
     /// For each of `searches`, how far from its goal it has reached, in metres. An edit beyond does not spoil it.
     search_reaches: BTreeMap<GoalKey, u32>,

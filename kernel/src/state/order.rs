@@ -185,9 +185,17 @@ impl Packed for AgentState {
         self as u64
     }
     fn unpack(word: u64) -> Option<Self> {
-        [Self::Idle, Self::Moving, Self::Waiting, Self::Arrived, Self::Unreachable, Self::Fallen]
-            .get(word as usize)
-            .copied()
+        [
+            Self::Idle,
+            Self::Moving,
+            Self::Waiting,
+            Self::Arrived,
+            Self::Unreachable,
+            Self::Fallen,
+            Self::OnLink,
+        ]
+        .get(word as usize)
+        .copied()
     }
 }
 

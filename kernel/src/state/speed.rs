@@ -10,7 +10,8 @@ use crate::base::units::{Fraction, Speed};
 /// by this. Route following works out its own, which situations and groups also scale.
 #[inline]
 pub(crate) fn speed_here(context: TickContext<'_>, agents: &Agents, row: usize) -> Speed {
-    let factor = context.speed_factor(agents.profile[row], agents.position[row]);
+    let factor = context.speed_factor(agents.profile[row], agents.position[row])
+        * context.ramp_factor(agents, row);
     scale_speed(speed_in_panic(context.setup, agents, row), factor)
 }
 

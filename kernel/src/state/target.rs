@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::Agents;
-use crate::api::{AgentId, ApproachTarget, ObstacleId, ZoneId};
+use crate::api::{AgentId, ApproachTarget, Floors, ObstacleId, ZoneId};
 use crate::base::geometry::{Point, Segment, polygon};
 use crate::base::units::{Length, mm};
 use crate::map::{Terrain, Terrains, ZoneShape};
@@ -26,6 +26,7 @@ pub(crate) struct Located<'a> {
     pub velocity: Point,
     /// Its walls hide the target from the agent that approaches. Nothing hides a flyer, or is hidden from one.
     pub sight: &'a Terrain,
+    pub floors: &'a Floors,
 }
 
 #[derive(Clone, Copy)]
@@ -58,7 +59,7 @@ impl Target {
         let (terrain, sky) = (terrains.plain(), |row: usize| {
             Some(terrains.of(agents.profile[row])).filter(|terrain| terrain.mobility().flies)
         });
-        let sight = sky(seeker).unwrap_or(terrain);
+        let (sight, floors) = (sky(seeker).unwrap_or(terrain), terrain.floors());
         let outline = match self {
             Self::Agent(id) => {
                 let row = agents.find(AgentId(id))?;
@@ -67,40 +68,56 @@ impl Target {
                     radius: agents.radius[row],
                     velocity: agents.velocity[row],
                     sight: sky(row).unwrap_or(sight),
+                    floors,
                 });
             }
             Self::Obstacle(id) => Outline::Rings(terrain.obstacle(id)?),
             Self::Zone(id) => Outline::Zone(terrain.zones().find(id)?),
             Self::Point(point) => Outline::Centre(point),
         };
-        Some(Located { outline, radius: 0, velocity: Point::ZERO, sight })
+        Some(Located { outline, radius: 0, velocity: Point::ZERO, sight, floors })
     }
 }
 
 impl Located<'_> {
-    /// The point of the outline that is nearest to `from`.
+    /// The point of the outline that is nearest to `from` as seen from above, on its own sheet.
     #[inline]
     pub fn nearest(&self, from: Point) -> Point {
+        let onto = |corner: Point| self.floors.sheets().onto(corner, from);
         match self.outline {
             Outline::Centre(centre) => centre,
-            Outline::Rings(rings) => {
-                polygon::nearest_on(rings.iter().flat_map(|ring| polygon::edges(ring)), from)
-            }
-            Outline::Zone(zone) => zone.nearest(from),
+            Outline::Rings(rings) => polygon::nearest_on(
+                rings.iter().flat_map(|ring| polygon::edges(ring)),
+                onto(rings[0][0]),
+            ),
+            Outline::Zone(zone) => zone.nearest(onto(zone.bounds.min)),
+        }
+    }
+
+    /// The offset from `from` to that point. It is very long if the point is over or under it, unless either flies.
+    #[inline]
+    pub fn offset(&self, from: Point) -> Point {
+        match self.sight.mobility().flies {
+            true => self.floors.sheets().offset(from, self.nearest(from)),
+            false => self.floors.beside(from, self.nearest(from)) - from,
         }
     }
 
     /// The distance from the edge of a body to that of the target.
     #[inline]
     pub fn gap(&self, centre: Point, radius: Length) -> Length {
-        (self.nearest(centre) - centre).length() - self.radius - radius
+        self.offset(centre).length() - self.radius - radius
     }
 
     /// Whether no wall is between `from` and the nearest point of the target. That point may be on a wall
     /// itself, so the line stops 2 cm short of it.
     pub fn is_seen_from(&self, from: Point) -> bool {
-        let end = self.nearest(from);
-        !self.sight.blocks(Segment::new(from, end + (from - end).capped(mm(20))))
+        let offset = self.offset(from);
+        let end = from + offset - offset.capped(mm(20));
+        self.floors.sheets().are_one(from, end)
+            && !self.sight.blocks(Segment::new(from, self.sight.floors().end_of(from, end)))
+            && (self.sight.mobility().flies
+                || self.floors.leads_to(Segment::new(from, self.nearest(from))))
     }
 }
 

@@ -67,6 +67,12 @@ impl State {
             }),
             "a zone is invalid",
         )?;
+        need(
+            layout.links.iter().all(|(id, link)| {
+                id < u64::from(limits::LINKS) && Option::iter(link).all(|link| link.check().is_ok())
+            }),
+            "a link is invalid",
+        )?;
         let doors = fixtures.turns.len();
         need(
             (scenario.doors.len()..=limits::DOORS as usize).contains(&doors)
@@ -211,6 +217,7 @@ impl State {
             .flat_map(|column| column.iter())
             .chain(agents.route.values().iter().flat_map(|corners| corners.iter()))
             .chain(agents.threat.values().iter().flatten())
+            .chain(agents.transit.values().iter().flatten().map(|transit| &transit.exit))
             .chain(queued().map(|(_, goal)| goal));
         need(places.all(is_place), "a coordinate is out of range")?;
 

@@ -7,8 +7,7 @@ use alloc::vec::Vec;
 use once_cell::race::OnceBox;
 
 use super::World;
-use super::query::clip_to_world;
-use crate::api::{Agent, AgentId, ZoneId};
+use crate::api::{Agent, AgentId, FloorId, Location, ZoneId};
 use crate::base::geometry::{Point, Rect, Segment};
 use crate::base::math::{Fx, Vec2};
 use crate::base::units::{Length, METRE};
@@ -18,12 +17,16 @@ use crate::spatial::{BodyTree, LayerFilter, distance_squared};
 ///
 /// Distances are between centres, except in a cast. Walls hide nobody. Of two agents at one distance, the
 /// lower id comes first.
+///
+/// Floors hide nobody either: a distance is the straight line, with the heights of its ends, and a box reaches
+/// through all floors. Only a cast follows the ground, as [`World::cast_ray`] does.
 #[derive(Clone, Copy, Debug)]
 pub struct Bodies<'a> {
     world: &'a World,
     layers: LayerFilter,
     /// The row that is left out.
     except: Option<usize>,
+    floor: Option<FloorId>,
 }
 
 /// Where a ray or a swept disc first touches an agent.
@@ -59,7 +62,7 @@ impl World {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn bodies(&self) -> Bodies<'_> {
-        Bodies { world: self, layers: LayerFilter::ALL, except: None }
+        Bodies { world: self, layers: LayerFilter::ALL, except: None, floor: None }
     }
 
     pub(super) fn drop_index(&mut self) {
@@ -87,6 +90,12 @@ impl<'a> Bodies<'a> {
         Self { except: self.world.state.agents.find(agent), ..self }
     }
 
+    /// Only the agents on one floor or ramp. This replaces an earlier one.
+    #[must_use]
+    pub fn on_floor(self, floor: FloorId) -> Self {
+        Self { floor: Some(floor), ..self }
+    }
+
     /// The agent nearest to `point`, if one is within `range`. [`Fx::MAX`] sets no limit.
     pub fn nearest(self, point: Vec2, range: Fx) -> Option<Agent> {
         self.nearest_where(point, squared(range)?, |_| true)
@@ -96,8 +105,8 @@ impl<'a> Bodies<'a> {
     pub fn k_nearest(self, point: Vec2, count: usize, range: Fx) -> Vec<Agent> {
         let Some(limit) = squared(range).filter(|_| count != 0) else { return Vec::new() };
         let mut found = BinaryHeap::new();
-        self.tree().by_distance(point.into(), limit, self.layers, |distance, row| {
-            found.extend((Some(row) != self.except).then_some((distance, row)));
+        self.by_distance(point, limit, |distance, row| {
+            found.extend((distance <= limit && self.takes(row)).then_some((distance, row)));
             if found.len() > count {
                 found.pop();
             }
@@ -112,6 +121,16 @@ impl<'a> Bodies<'a> {
     pub fn nearest_to_each(self, seekers: u32, range: Fx) -> Vec<(AgentId, AgentId)> {
         let (ids, seekers) = (&self.world.state.agents.id, LayerFilter::any_of(seekers));
         let Some(limit) = squared(range) else { return Vec::new() };
+        if !self.world.floors().is_flat() || self.floor.is_some() {
+            let mut rows = Vec::new();
+            self.tree().filtered(seekers, |_| true, |row| rows.push(row));
+            rows.sort_unstable();
+            let nearest = |row: usize| {
+                let position = self.world.state.agents.position[row].into();
+                Some((AgentId(ids[row]), self.nearest_where(position, limit, |it| it != row)?.id))
+            };
+            return rows.into_iter().filter_map(nearest).collect();
+        }
         let nearest = self.tree().nearest_to_each(seekers, self.layers, self.except, limit);
         let pairs = ids.iter().zip(nearest);
         pairs
@@ -123,8 +142,8 @@ impl<'a> Bodies<'a> {
     pub fn in_circle(self, centre: Vec2, radius: Fx) -> impl Iterator<Item = Agent> + use<'a> {
         let mut rows = Vec::new();
         if let Ok(limit) = u64::try_from(radius.to_bits()).map(|raw| raw * raw) {
-            self.tree().by_distance(centre.into(), limit, self.layers, |_, row| {
-                rows.push(row);
+            self.by_distance(centre, limit, |distance, row| {
+                rows.extend((distance <= limit).then_some(row));
                 limit
             });
         }
@@ -133,14 +152,16 @@ impl<'a> Bodies<'a> {
 
     /// The agents in the box between two opposite corners, by rising id.
     pub fn in_box(self, a: Vec2, b: Vec2) -> impl Iterator<Item = Agent> + use<'a> {
-        self.by_id(self.rows_in(Rect::at(a.into()).union(Rect::at(b.into()))))
+        let [a, b] = [a, b].map(|corner| Rect::at(self.world.floors().locate(corner).at.into()));
+        self.by_id(self.rows_in(a.union(b)))
     }
 
     /// The agents in a zone, by rising id.
     pub fn in_zone(self, zone: ZoneId) -> impl Iterator<Item = Agent> + use<'a> {
         let (zones, mut rows) = (self.world.terrains.plain().zones(), Vec::new());
+        let sheets = self.world.floors().sheets();
         if let Some(zone) = zones.find(zone) {
-            rows = self.rows_in(zone.bounds);
+            rows = self.rows_in(sheets.box_onto(sheets.flat(zone.bounds.min), zone.bounds));
             rows.retain(|&row| zone.contains(self.world.state.agents.position[row]));
         }
         self.by_id(rows)
@@ -155,23 +176,31 @@ impl<'a> Bodies<'a> {
     /// The first body that a disc touches on its way from `from` to `to`. `radius` is clamped to between 0
     /// and 1,000 m.
     pub fn cast_disc(self, from: Vec2, to: Vec2, radius: Fx) -> Option<BodyHit> {
-        let (agents, tree, path) = (&self.world.state.agents, self.tree(), clip_to_world(from, to));
+        let (agents, tree, path) =
+            (&self.world.state.agents, self.tree(), self.world.ray(from, to));
+        let (floors, sheets) = (self.world.floors(), self.world.floors().sheets());
+        let centre = |row: usize| sheets.onto(path.a, agents.position[row]);
         let radius = radius.to_bits().clamp(0, 1000 * METRE);
         let length = (path.b - path.a).length_squared().isqrt();
         let mut first = None;
-        let is_near = |rect: Rect| path.touches(rect.grown(radius + tree.largest_radius));
+        let is_near = |rect: Rect| {
+            path.touches(rect.shifted(sheets.shift_of(path.a)).grown(radius + tree.largest_radius))
+        };
         tree.filtered(self.layers, is_near, |row| {
-            let entry =
-                entry_along(path, length, agents.position[row], radius + agents.radius[row]);
-            let hit = entry.filter(|_| Some(row) != self.except).map(|entry| (entry, row));
+            let entry = entry_along(path, length, centre(row), radius + agents.radius[row]);
+            let is_level = |&entry: &i64| {
+                let point = floors.end_of(path.a, path.at(entry, length.max(1)));
+                floors.leads_to(Segment::new(point, agents.position[row]))
+            };
+            let hit = entry.filter(|_| self.takes(row)).filter(is_level).map(|entry| (entry, row));
             first = first.into_iter().chain(hit).min();
         });
         first.map(|(entry, row)| {
             let point = path.at(entry, length.max(1));
-            let normal = (point - agents.position[row]).direction().into();
+            let normal = (point - centre(row)).direction().into();
             BodyHit {
                 agent: self.agent(row),
-                point: point.into(),
+                point: floors.end_of(path.a, point).into(),
                 normal,
                 distance: Fx::from_bits(entry as i32),
             }
@@ -186,13 +215,34 @@ impl<'a> Bodies<'a> {
         mut accept: impl FnMut(usize) -> bool,
     ) -> Option<Agent> {
         let mut best = (limit, usize::MAX);
-        self.tree().by_distance(point.into(), limit, self.layers, |distance, row| {
-            if (distance, row) < best && Some(row) != self.except && accept(row) {
+        self.by_distance(point, limit, |distance, row| {
+            if (distance, row) < best && self.takes(row) && accept(row) {
                 best = (distance, row);
             }
             best.0
         });
         (best.1 != usize::MAX).then(|| self.agent(best.1))
+    }
+
+    /// [`BodyTree::by_distance`], with the heights in each squared distance. That may then be beyond the limit.
+    #[inline]
+    fn by_distance(self, point: Vec2, limit: u64, mut visit: impl FnMut(u64, usize) -> u64) {
+        let Location { at, height, .. } = self.world.floors().locate(point);
+        self.tree().by_distance(at.into(), limit, self.layers, |across, row| {
+            let rise = u64::from(self.location(row).height.to_bits().abs_diff(height.to_bits()));
+            visit(across.saturating_add(rise * rise), row)
+        });
+    }
+
+    #[inline]
+    fn location(self, row: usize) -> Location {
+        self.world.floors().locate(self.world.state.agents.position[row].into())
+    }
+
+    /// Whether `row` passes the filters that the tree does not know.
+    #[inline]
+    fn takes(self, row: usize) -> bool {
+        Some(row) != self.except && self.floor.is_none_or(|floor| self.location(row).floor == floor)
     }
 
     fn tree(self) -> &'a BodyTree {
@@ -201,7 +251,7 @@ impl<'a> Bodies<'a> {
     }
 
     fn agent(self, row: usize) -> Agent {
-        Agent::at(&self.world.state.agents, row)
+        Agent::at(self.world.floors(), &self.world.state.agents, row)
     }
 
     fn rows_in(self, rect: Rect) -> Vec<usize> {
@@ -212,9 +262,7 @@ impl<'a> Bodies<'a> {
 
     fn by_id(self, mut rows: Vec<usize>) -> impl Iterator<Item = Agent> + use<'a> {
         rows.sort_unstable();
-        rows.into_iter()
-            .filter(move |&row| Some(row) != self.except)
-            .map(move |row| self.agent(row))
+        rows.into_iter().filter(move |&row| self.takes(row)).map(move |row| self.agent(row))
     }
 }
 

@@ -14,9 +14,10 @@ impl World {
         self.state.globals.map(self.scenario())
     }
 
-    /// The lowest and the highest corner of the box that ground, goals and flyers stay within.
+    /// The lowest and the highest corner of the box that ground, goals and flyers stay within, on every floor. They
+    /// are in the map's own coordinates.
     pub fn bounds(&self) -> [Vec2; 2] {
-        let bounds = self.terrains.plain().bounds();
+        let bounds = self.floors().bounds().unwrap_or(self.terrains.plain().bounds());
         [bounds.min.into(), bounds.max.into()]
     }
 

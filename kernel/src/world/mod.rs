@@ -6,6 +6,7 @@ mod carry_over;
 mod crowds;
 mod foreign;
 mod groups;
+mod links;
 mod map;
 mod orders;
 mod paths;
@@ -36,7 +37,7 @@ use alloc::vec::Vec;
 use once_cell::race::OnceBox;
 
 use crate::api::{
-    Action, AgentId, Command, Event, Hash, Navigation, Part, Profile, ProfileId, Scenario,
+    Action, AgentId, Command, Event, Hash, LinkId, Navigation, Part, Profile, ProfileId, Scenario,
     ScenarioError, SpawnReceipt,
 };
 use crate::base::execution::{Simd, Workers};
@@ -117,6 +118,11 @@ impl World {
             Terrains::new(scenario).map_err(|cause| ScenarioError { part: Part::Map, cause })?;
         let checker =
             CommandChecker { scenario, terrains: &terrains, promised: &Promised::by(scenario) };
+        for (id, link) in (0..).zip(&scenario.links) {
+            checker
+                .link(link)
+                .map_err(|cause| ScenarioError { part: Part::Link(LinkId(id)), cause })?;
+        }
         for (entry, (_, command)) in scenario.schedule.iter().enumerate() {
             let refuse = |cause| ScenarioError { part: Part::Schedule(entry), cause };
             checker.action(&command.action).map_err(refuse)?;
@@ -141,7 +147,8 @@ impl World {
             match profile.navigation {
                 Navigation::Mesh => {}
                 Navigation::Field => _ = view.field_mesh(),
-                Navigation::Roadmap => _ = view.roadmap(setup.random),
+                Navigation::Roadmap if scenario.floors.is_flat() => _ = view.roadmap(setup.random),
+                Navigation::Roadmap => {}
             }
         }
 

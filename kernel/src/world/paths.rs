@@ -4,8 +4,8 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::World;
-use super::query::{WallHit, clamp_to_world, clip_to_world};
-use crate::api::{Goal, ProfileId, ZoneId, limits};
+use super::query::{WallHit, clamp_to_world};
+use crate::api::{Goal, LinkId, ProfileId, ZoneId, limits};
 use crate::base::geometry::Segment;
 use crate::base::math::{Fx, Vec2, saturate};
 use crate::base::units::{Fraction, Length};
@@ -17,9 +17,12 @@ use crate::state::PathGoal;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Path {
-    /// From the start to the end, with every corner.
+    /// From the start to the end, with every corner. Where the path goes from one floor to the next, it has a
+    /// [place](crate::Floors) on each.
     pub points: Vec<Vec2>,
-    /// The length in metres, saturating at the largest [`Fx`].
+    /// Each link that the path takes, after the index of the point at which it does. It lands on the next point.
+    pub links: Vec<(usize, LinkId)>,
+    /// The length in metres as seen from above, saturating at the largest [`Fx`]. A link counts as a straight line.
     pub length: Fx,
     /// Whether the path reaches the goal. If not, it ends as near as the body can get.
     pub reaches_goal: bool,
@@ -101,23 +104,33 @@ impl<'a> MapView<'a> {
         mesh.nearest(clamp_to_world(point), i32::MAX, |_| true).map(|spot| spot.point.into())
     }
 
-    /// The first wall that the segment between `from` and `to` runs into. Agents are ignored.
+    /// The first wall that the segment between `from` and `to` runs into. Agents are ignored. The ray starts on the
+    /// floor of `from`, and follows the ground up and down any ramps toward the spot of `to`.
     pub fn cast_ray(self, from: Vec2, to: Vec2) -> Option<WallHit> {
-        let (point, wall) = self.terrain().first_hit(clip_to_world(from, to))?;
-        let (point, normal) = (Vec2::from(point), Vec2::from((wall.b - wall.a).direction().left()));
-        Some(WallHit { point, normal, distance: point.distance(from) })
+        let ray = self.world.ray(from, to);
+        let (hit, wall) = self.terrain().first_hit(ray)?;
+        let (point, normal) =
+            (self.terrain().floors().end_of(ray.a, hit), (wall.b - wall.a).direction().left());
+        Some(WallHit {
+            point: point.into(),
+            normal: normal.into(),
+            distance: Vec2::from(hit).distance(from),
+        })
     }
 
     /// The path that a body would take. There is none from where it cannot be, or to a zone that does not exist.
     pub fn find_path(self, from: Vec2, goal: &Goal) -> Option<Path> {
         let (path_goal, zones) = self.path_goal_of(goal).filter(|_| self.is_walkable(from))?;
         let destination = Destination { path_goal, zone_sets: &[zones], terrain: self.terrain() };
-        let (points, reaches_goal) = self.ask(CellShape::Convex, |mut view| {
+        let path = self.ask(CellShape::Convex, |mut view| {
             view.whole_path(from.into(), self.radius, destination)
         })?;
-        let length =
-            saturate(points.windows(2).map(|leg| i64::from((leg[1] - leg[0]).length())).sum());
-        Some(Path { points: points.into_iter().map(Into::into).collect(), length, reaches_goal })
+        Some(Path {
+            length: saturate(path.length(self.terrain())),
+            points: path.points.into_iter().map(Into::into).collect(),
+            links: path.links.into_iter().map(|(index, way)| (index, way.link)).collect(),
+            reaches_goal: path.reaches_goal,
+        })
     }
 
     /// `goal` as a path goal, with the zones that it refers to as set 0. `None` if one of the zones

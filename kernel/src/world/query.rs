@@ -26,7 +26,7 @@ pub(super) fn clamp_to_world(point: Vec2) -> Point {
 }
 
 /// The part of a query's ray that is in the world. It is cut short, since clamping its end would turn it.
-pub(super) fn clip_to_world(from: Vec2, to: Vec2) -> Segment {
+fn clip_to_world(from: Vec2, to: Vec2) -> Segment {
     let (start, edge) = (clamp_to_world(from), clamp_to_world(Vec2::new(Fx::MAX, 0)).x);
     let run = [(to.x, start.x), (to.y, start.y)]
         .map(|(to, from)| i64::from(to.to_bits()) - i64::from(from));
@@ -41,14 +41,20 @@ pub(super) fn clip_to_world(from: Vec2, to: Vec2) -> Segment {
 }
 
 impl World {
+    /// The ray of a query, on the sheet of its start.
+    pub(super) fn ray(&self, from: Vec2, to: Vec2) -> Segment {
+        let shift = self.floors().sheets().shift_of(clamp_to_world(from));
+        clip_to_world(from, self.floors().locate(to).at + shift.into())
+    }
+
     /// Every agent, by rising id.
     pub fn agents(&self) -> impl ExactSizeIterator<Item = Agent> + '_ {
-        (0..self.state.agents.len()).map(|row| Agent::at(&self.state.agents, row))
+        (0..self.state.agents.len()).map(|row| Agent::at(self.floors(), &self.state.agents, row))
     }
 
     /// One agent, if it is in the world.
     pub fn agent(&self, id: AgentId) -> Option<Agent> {
-        self.state.agents.find(id).map(|row| Agent::at(&self.state.agents, row))
+        self.state.agents.find(id).map(|row| Agent::at(self.floors(), &self.state.agents, row))
     }
 
     /// How many agents have ever been spawned. This is the id that the next one gets.
@@ -121,8 +127,9 @@ impl World {
         point: Vec2,
         mut accept: impl FnMut(&Agent) -> bool,
     ) -> Option<Agent> {
-        self.bodies()
-            .nearest_where(point, u64::MAX, |row| accept(&Agent::at(&self.state.agents, row)))
+        self.bodies().nearest_where(point, u64::MAX, |row| {
+            accept(&Agent::at(self.floors(), &self.state.agents, row))
+        })
     }
 
     /// The corners that an agent is going to pass, as far as it has planned.
@@ -131,10 +138,12 @@ impl World {
         let row = agents.find(id).filter(|&row| {
             agents.order[row].has_goal() && !agents.is(row, NavFlags::SETTLED | NavFlags::UNPLANNED)
         });
-        row.into_iter()
-            .flat_map(|row| {
-                [&agents.waypoint[row]].into_iter().chain(agents.route_of(row).iter().rev())
+        let floors = self.floors();
+        row.into_iter().flat_map(move |row| {
+            agents.corners_ahead(row).scan(agents.position[row], move |from, to| {
+                *from = floors.end_of_route(*from, [to].into_iter());
+                Some((*from).into())
             })
-            .map(|&corner| corner.into())
+        })
     }
 }

@@ -8,7 +8,7 @@ use crate::api::{AgentId, AgentState, DoorId, WaitReason};
 use crate::base::geometry::Segment;
 use crate::base::units::{Length, METRE};
 use crate::path::{CellShape, Destination, Mesh, MeshPoint};
-use crate::state::{ActiveBehaviors, Hindrance, NavFlags};
+use crate::state::{ActiveBehaviors, Hindrance, NavFlags, TransitStage};
 
 impl World {
     /// What holds an agent up. `None` if nothing does, or the agent is not in the world.
@@ -32,7 +32,7 @@ impl World {
     /// ```
     pub fn wait_reason(&self, id: AgentId) -> Option<WaitReason> {
         let agents = &self.state.agents;
-        let row = agents.find(id).filter(|&row| !agents.is_down(row))?;
+        let row = agents.find(id).filter(|&row| !agents.is_down(row) && !agents.is_on_link(row))?;
         match agents.hindrance.get(row) {
             Hindrance::Yielding { to, .. } => Some(WaitReason::Turn(AgentId(to))),
             _ if agents.order[row].has_goal() && agents.is(row, NavFlags::UNPLANNED) => {
@@ -45,7 +45,10 @@ impl World {
                 Some(self.door_to_open(row).map_or(WaitReason::NoWay, WaitReason::Door))
             }
             _ if agents.state[row] == AgentState::Waiting => {
-                self.situation_that_holds(row).or_else(|| self.body_ahead(row))
+                let queue = agents.transit.get(row).filter(|it| it.stage == TransitStage::Queued);
+                (queue.map(|transit| WaitReason::Link(transit.way.link)))
+                    .or_else(|| self.situation_that_holds(row))
+                    .or_else(|| self.body_ahead(row))
             }
             _ => None,
         }
@@ -74,7 +77,8 @@ impl World {
         // A breadth-first search over the islands, each with the first door on the way to it.
         let (mut reached, mut next) = (alloc::vec![(mesh.cell(start?.cell).island, None)], 0);
         while let Some(&(island, first)) = reached.get(next) {
-            if goals.iter().any(|patch| mesh.cell(patch.cell).island == island) {
+            let is_reached = mesh.reach_from(island);
+            if goals.iter().any(|patch| is_reached(patch.cell)) {
                 return first;
             }
             let exits = joints.extract_if(.., |(_, sides)| sides.contains(&island));
@@ -126,8 +130,10 @@ impl World {
         let (setup, agents) = (&self.setup, &self.state.agents);
         let (position, way) = (agents.position[row], agents.waypoint[row] - agents.position[row]);
         let gaps = (0..agents.len()).filter_map(|other| {
-            let (offset, radii) =
-                (agents.position[other] - position, agents.radius[row] + agents.radius[other]);
+            let (offset, radii) = (
+                setup.floors().beside(position, agents.position[other]) - position,
+                agents.radius[row] + agents.radius[other],
+            );
             let is_ahead = offset.within(radii + 2 * METRE)
                 && offset.dot(way) > 0
                 && setup.collide(agents.profile[row], agents.profile[other])

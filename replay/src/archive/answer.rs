@@ -36,6 +36,7 @@ fn agent(wire: WireAgent) -> Option<Agent> {
         *[Idle, Moving, Waiting, Arrived, Unreachable, Fallen].get(usize::from(wire.state))?;
     (agent.id, agent.tag, agent.profile) = (wire.id, wire.tag, wire.profile);
     (agent.position, agent.velocity, agent.facing) = (wire.position, wire.velocity, wire.facing);
+    agent.location.at = wire.position;
     (agent.radius, agent.speed, agent.panic) = (wire.radius, wire.speed, wire.panic);
     (agent.motion, agent.group, agent.band) = (wire.motion, wire.group, wire.band);
     Some(agent)

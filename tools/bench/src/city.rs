@@ -1,4 +1,4 @@
-//! Walls and navigation: beside open ground, and beside `landmass`.
+//! Walls, floors and navigation: beside open ground, and beside `landmass`.
 
 use anyhow::{Context, Result};
 use lockstride::math::ratio;
@@ -18,19 +18,25 @@ pub fn run(options: &Options) -> Result<()> {
 
 fn beside_open_ground(options: &Options, city: Scenario, name: &str) -> Result<()> {
     let ((open, open_name), ticks) = (scenes::speed_scene(&options.data)?, options.ticks(1500));
-    let mut runs = [World::new(&open)?, World::new(&city)?].map(|world| (world, Times::default()));
+    let tower = scenes::tower()?;
+    let mut runs = [World::new(&open)?, World::new(&city)?, World::new(&tower)?]
+        .map(|world| (world, Times::default()));
     for _ in 0..ticks / TURN {
         for (world, times) in &mut runs {
             (0..TURN).for_each(|_| times.step(world));
         }
     }
     println!("\nCity: 10,000 walk to one square of {name} and leave, {ticks} ticks");
-    let [open, walled] = runs.each_ref().map(|(_, times)| times.each());
+    let [open, walled, stacked] = runs.each_ref().map(|(_, times)| times.each());
     let (_, times) = &runs[1];
     row(open_name, format_args!("{open:4.0} ns"));
     row("the city", format_args!("{walled:4.0} ns  {:.2} times open ground", walled / open));
     times.print_phases();
-    times.print_hitch(&city)
+    times.print_hitch(&city)?;
+    println!("\nTower: 10,000 leave ten floors down four stairwells, {ticks} ticks");
+    row("the tower", format_args!("{stacked:4.0} ns  {:.2} times the city", stacked / walled));
+    runs[2].1.print_phases();
+    Ok(())
 }
 
 fn beside_landmass(

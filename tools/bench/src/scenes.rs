@@ -4,7 +4,9 @@ use std::path::Path;
 
 use anyhow::Result;
 use lockstride::math::{Random, ratio};
-use lockstride::{Fx, Map, OnArrival, Place, Polygon, Scenario, Spawn, Vec2, Zone};
+use lockstride::{
+    Floor, FloorId, Fx, Map, OnArrival, Place, Polygon, Ramp, Scenario, Spawn, Vec2, Zone,
+};
 use lockstride_scenario::Loader;
 
 /// Four square blocks, with one agent to the square metre, that each walk to where the opposite
@@ -66,4 +68,36 @@ pub fn walk_to_square(city: Map) -> Scenario {
     let spawn = Spawn::new(Place::Anywhere).count(10_000);
     scenario.at_tick(0, spawn.goal(square).on_arrival(OnArrival::Leave));
     scenario
+}
+
+/// 10,000 agents leave a tower of ten floors, 64 by 40 m each, down four stairwells with flights 3 m wide.
+pub fn tower() -> Result<Scenario> {
+    let rect =
+        |x0: i32, y0: i32, x1: i32, y1: i32| Polygon::rect(Vec2::new(x0, y0), Vec2::new(x1, y1));
+    let cores = [12, 36].into_iter().map(|x| rect(x, 14, x + 16, 26));
+    let storey = Map::new([cores.fold(Polygon::new(rect(0, 0, 64, 40)), Polygon::with_hole)]);
+    // Where each stairwell meets the wall, where its landing begins and ends, and its lower side.
+    let wells = [[0, -4, -7, 5], [0, -4, -7, 28], [64, 68, 71, 5], [64, 68, 71, 28]];
+    let landings = Map::new(wells.map(|[_, x0, x1, y]| Polygon::new(rect(x0, y, x1, y + 7))));
+    let (mut floors, mut ramps) = (Vec::new(), Vec::new());
+    for id in 1..=18 {
+        let map = if id % 2 == 0 { &storey } else { &landings };
+        floors.push(Floor::new("", Fx::from_num(id * 2), map.clone()));
+        for [wall, landing, _, y] in wells {
+            let (from, to, y) =
+                if id % 2 == 0 { (landing, wall, y + 4) } else { (wall, landing, y) };
+            let edge = |x| [Vec2::new(x, y), Vec2::new(x, y + 3)];
+            let mut ramp = Ramp::new("", (FloorId(id - 1), edge(from)), (FloorId(id), edge(to)));
+            (ramp.speed_up, ramp.speed_down) = (ratio(1, 2), ratio(7, 10));
+            ramps.push(ramp);
+        }
+    }
+    let mut scenario = Scenario::new(storey);
+    scenario.set_floors(&floors, &ramps)?;
+    let exit = scenario.add_zone(Zone::new("exit", rect(20, 0, 44, 2)));
+    for floor in (0..=18).step_by(2).map(FloorId) {
+        let crowd = Spawn::new(Place::Floor(floor)).count(1000);
+        scenario.at_tick(0, crowd.goal(exit).on_arrival(OnArrival::Leave));
+    }
+    Ok(scenario)
 }

@@ -1,7 +1,7 @@
 //! Lists of commands. A function that is named for a command appends it; the world judges it at its tick.
 
 use lockstride::{
-    Action, AgentId, Area, Command, DoorId, Group, GroupId, ObserverId, ObstacleId, Place,
+    Action, AgentId, Area, Command, DoorId, FloorId, Group, GroupId, ObserverId, ObstacleId, Place,
     PlayerId, ProfileId, SignalId, SituationId, Spawn, ZoneId,
 };
 
@@ -122,6 +122,7 @@ pub unsafe extern "C" fn ls_spawn(
             0 => Place::At(point(table.x, table.y)?),
             1 => Place::Zone(ZoneId(table.zone)),
             2 => Place::Anywhere,
+            3 => Place::Floor(FloorId(table.zone)),
             other => {
                 return Err(
                     LsStatus::LsBadArgument.because(format_args!("{other} is not an LsPlace"))

@@ -1,6 +1,6 @@
 //! Questions to a world. Agents always come by rising id.
 
-use lockstride::{AgentId, DoorId, GroupId, SignalId, World, ZoneId};
+use lockstride::{AgentId, AgentState, DoorId, GroupId, SignalId, World, ZoneId};
 
 use crate::border::{LsStatus, Out, Result, fill, guard, number, point};
 use crate::handles::{LsWorld, Object};
@@ -76,7 +76,8 @@ pub unsafe extern "C" fn ls_world_positions_fixed(
 }
 
 /// The same in metres, for drawing: from before the last tick with an `alpha` of 0, to after it with
-/// 1. One who has just been spawned, or has jumped, is where it is now.
+/// 1. One who has just been spawned, or has jumped, is where it is now. With floors or links, draw
+/// from `ls_world_locations`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_world_positions(
     world: LsWorld,
@@ -87,20 +88,11 @@ pub unsafe extern "C" fn ls_world_positions(
 ) -> LsStatus {
     guard(|| {
         Game::with(world, |game| {
-            // Not a `Peekable`: once optimised, it reads memory that valgrind reports as uninitialised.
-            let (alpha, mut before) = (number("alpha", alpha)?.to_num::<f32>(), &game.before[..]);
-            let between = game.world.agents().flat_map(|agent| {
-                before = &before[before.iter().take_while(|it| it.0 < agent.id).count()..];
-                let (from, to) = (
-                    before
-                        .first()
-                        .filter(|before| before.0 == agent.id)
-                        .map_or(agent.position, |before| before.1),
-                    agent.position,
-                );
-                [(from.x, to.x), (from.y, to.y)].map(|(from, to)| {
-                    to.to_num::<f32>() + (alpha - 1.0) * (to - from).to_num::<f32>()
-                })
+            let back = number("alpha", alpha)?.to_num::<f32>() - 1.0;
+            let between = game.strides().flat_map(|(agent, [x, y, _])| {
+                let back = if agent.state == AgentState::OnLink { 0.0 } else { back };
+                [(agent.position.x, x), (agent.position.y, y)]
+                    .map(|(now, stride)| now.to_num::<f32>() + back * stride)
             });
             fill(between, (out, capacity, count))
         })

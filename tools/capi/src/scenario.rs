@@ -7,6 +7,7 @@ use lockstride::{Door, Map, Polygon, Profile, Refusal, Scenario, Zone, ZoneId};
 use lockstride_scenario::{Loader, Scene};
 
 use crate::border::{LsStatus, Out, Result, fill, guard, number, point, points, slice, text};
+use crate::floors::Storeys;
 use crate::handles::{LsScenario, Object};
 use crate::types::LsPoint;
 
@@ -16,6 +17,7 @@ pub(crate) struct Plan {
     /// The situations of its text, and the names of its groups; by id.
     pub situations: Vec<Situation>,
     groups: Vec<String>,
+    pub storeys: Storeys,
 }
 
 impl Object for Plan {
@@ -38,6 +40,7 @@ fn compiled(scene: std::result::Result<Scene, lockstride_scenario::Error>) -> Re
         scenario: scene.scenario,
         situations: scene.situations,
         groups: scene.groups.into_iter().map(|group| group.name).collect(),
+        storeys: Storeys::default(),
     }
     .into_handle()
 }

@@ -33,6 +33,8 @@ pub enum LsPlace {
     LsAtPoint,
     LsInZone,
     LsAnywhere,
+    /// On the floor or the ramp whose id is given as `zone`.
+    LsOnFloor,
 }
 
 /// Agents to add. Zero is the default of every field but `count`.
@@ -77,6 +79,7 @@ pub enum LsState {
     LsArrived,
     LsUnreachable,
     LsFallen,
+    LsOnLink,
 }
 
 /// An agent. The doubles are exact: times 65,536 they are the kernel's integers.
@@ -125,6 +128,8 @@ pub enum LsEventKind {
     LsEventInRange,
     LsEventOutOfRange,
     LsEventTargetGone,
+    LsEventEnteredLink,
+    LsEventLeftLink,
 }
 
 /// Something that happened in a tick.
@@ -136,7 +141,7 @@ pub struct LsEvent {
     pub kind: u32,
     /// Or `LS_NONE`.
     pub agent: u32,
-    /// The zone, the situation, the group or the blocker, or `LS_NONE`. Of a refused command, its player.
+    /// The zone, the situation, the group, the link or the blocker, or `LS_NONE`. Of a refused command, its player.
     pub subject: u32,
     /// Of a refused command, its sequence number.
     pub sequence: u32,
@@ -211,6 +216,7 @@ impl From<Agent> for LsAgent {
             AgentState::Arrived => LsState::LsArrived,
             AgentState::Unreachable => LsState::LsUnreachable,
             AgentState::Fallen => LsState::LsFallen,
+            AgentState::OnLink => LsState::LsOnLink,
             _ => LsState::LsWaiting,
         };
         Self {
@@ -257,6 +263,8 @@ impl From<&Event> for LsEvent {
             Event::InRange(id) => of(LsEventKind::LsEventInRange, id.0, LS_NONE),
             Event::OutOfRange(id) => of(LsEventKind::LsEventOutOfRange, id.0, LS_NONE),
             Event::TargetGone(id) => of(LsEventKind::LsEventTargetGone, id.0, LS_NONE),
+            Event::EnteredLink(id, link) => of(LsEventKind::LsEventEnteredLink, id.0, link.0),
+            Event::LeftLink(id, link) => of(LsEventKind::LsEventLeftLink, id.0, link.0),
             Event::Relocated(id) => of(LsEventKind::LsEventRelocated, id.0, LS_NONE),
             Event::Fell(id) => of(LsEventKind::LsEventFell, id.0, LS_NONE),
             Event::Rose(id) => of(LsEventKind::LsEventRose, id.0, LS_NONE),

@@ -27,6 +27,8 @@ pub enum LsWaitKind {
     /// Walls or obstacles shut every way to its goal.
     LsWaitNoWay,
     LsWaitOther,
+    /// It queues for the link that is the subject.
+    LsWaitLink,
 }
 
 /// Why an agent waits.
@@ -34,7 +36,7 @@ pub enum LsWaitKind {
 pub struct LsWait {
     /// An `LsWaitKind`.
     pub kind: u32,
-    /// The agent, the door, the signal or the situation, or `LS_NONE`.
+    /// The agent, the door, the signal, the situation or the link, or `LS_NONE`.
     pub subject: u32,
 }
 
@@ -59,6 +61,7 @@ pub unsafe extern "C" fn ls_world_wait_reason(
                     (LsWaitKind::LsWaitSituation, situation.0)
                 }
                 Some(WaitReason::NoWay) => (LsWaitKind::LsWaitNoWay, LS_NONE),
+                Some(WaitReason::Link(link)) => (LsWaitKind::LsWaitLink, link.0),
                 Some(_) => (LsWaitKind::LsWaitOther, LS_NONE),
             };
             Out::new(out)?.set(LsWait { kind: kind as u32, subject })

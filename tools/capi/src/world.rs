@@ -4,7 +4,7 @@ use std::ffi::c_char;
 use std::fs::File;
 use std::io::{self, Write};
 
-use lockstride::{AgentId, Command, Event, Vec2, World};
+use lockstride::{Agent, AgentId, Command, Event, Location, World};
 use lockstride_replay::Recorder;
 
 use crate::border::{Fault, LsStatus, Out, Result, fill, guard, slice, text};
@@ -16,7 +16,7 @@ use crate::types::{LsEvent, LsReport};
 pub(crate) struct Game {
     pub world: World,
     /// Where those were before the last tick who did not jump in it, by rising id.
-    pub before: Vec<(AgentId, Vec2)>,
+    pub before: Vec<(AgentId, Location)>,
     /// The lines of the report, if the world was carried over from another.
     pub changes: String,
     recorder: Option<Recorder<Sink>>,
@@ -62,14 +62,14 @@ impl Game {
     /// Goes on to the next tick, which `step` makes with `commands`, and records that.
     pub fn advance(&mut self, commands: &[Command], step: impl FnOnce(&mut World)) -> Result {
         self.before.clear();
-        self.before.extend(self.world.agents().map(|agent| (agent.id, agent.position)));
+        self.before.extend(self.world.agents().map(|agent| (agent.id, agent.location)));
         step(&mut self.world);
         for event in self.world.report().events {
             if let Event::Relocated(id) = event
                 && let (Ok(index), Some(agent)) =
                     (self.before.binary_search_by_key(id, |before| before.0), self.world.agent(*id))
             {
-                self.before[index].1 = agent.position;
+                self.before[index].1 = agent.location;
             }
         }
         let recorded = self
@@ -77,6 +77,19 @@ impl Game {
             .as_mut()
             .map_or(Ok(()), |recorder| recorder.record(&self.world, commands));
         recorded.inspect_err(|_| self.recorder = None).map_err(unwritten)
+    }
+
+    /// Every agent, and how far it has moved in the last tick in x, y and height, unless it has jumped.
+    pub fn strides(&self) -> impl Iterator<Item = (Agent, [f32; 3])> {
+        // Not a `Peekable`: once optimised, it reads memory that valgrind reports as uninitialised.
+        let mut before = &self.before[..];
+        self.world.agents().map(move |agent| {
+            before = &before[before.iter().take_while(|it| it.0 < agent.id).count()..];
+            let now = agent.location;
+            let then = before.first().filter(|it| it.0 == agent.id).map_or(now, |it| it.1);
+            let stride = [now.at.x - then.at.x, now.at.y - then.at.y, now.height - then.height];
+            (agent, stride.map(|part| part.to_num()))
+        })
     }
 
     pub fn check_not_recording(&self) -> Result {

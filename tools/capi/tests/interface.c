@@ -80,6 +80,12 @@ static void print_every_command(void) {
     OK(ls_set_terrain(list, 5, ""));
     OK(ls_add_door(list, 7, "gate", 0, 0, 1.5, -2.1, false, 6));
     OK(ls_remove_door(list, 7));
+    const LsLink lift = {.to = {1.5, -2.1}, .time = 2, .cost = 3, .capacity = 4, .layers = 5, .both_ways = 1, .shut = 1};
+    OK(ls_add_link(list, 8, "lift", &lift));
+    OK(ls_remove_link(list, 8));
+    OK(ls_open_link(list, 8));
+    OK(ls_close_link(list, 8));
+    OK(ls_end_link(list, agents, 2));
 
     uint8_t bytes[3000];
     uint32_t length;
@@ -382,12 +388,60 @@ static void test_a_match(void) {
     OK(ls_free(scenario));
 }
 
+static void test_floors(void) {
+    LsScenario level, deck;
+    LsWorld world;
+    LsCommands list;
+    LsPoint start, goal;
+    LsLocation where;
+    LsLinkProgress ride;
+    uint32_t id, count;
+    OK(ls_scenario_new(&level));
+    OK(ls_scenario_new(&deck));
+    OK(ls_scenario_add_polygon(level, (const LsPoint[]){{0, 0}, {10, 0}, {10, 4}, {0, 4}}, 4));
+    OK(ls_scenario_add_polygon(deck, (const LsPoint[]){{16, 0}, {30, 0}, {30, 4}, {16, 4}}, 4));
+    OK(ls_scenario_add_floor(level, "deck", 3, deck));
+    EXPECT(ls_scenario_add_ramp(level, "x", &(LsRamp){{{9, 0}, {9, 4}}, {{16, 0}, {16, 4}}, 1, 1, 0, 1}) == LS_BAD_INPUT);
+    OK(ls_scenario_add_ramp(level, "stairs", &(LsRamp){{{10, 0}, {10, 4}}, {{16, 0}, {16, 4}}, 1, 1, 0, 1}));
+    EXPECT(ls_floors_find(level, "stairs", &id) == LS_OK && id == 2);
+    OK(ls_floors_place_near(level, 13, 2, 1, &start));
+    EXPECT(ls_floors_locate(level, start.x, start.y, &where) == LS_OK && where.height == 1.5 && where.is_ramp);
+    OK(ls_floors_place(level, 1, 28, 2, &goal));
+    OK(ls_scenario_add_link(level, "lift", &(LsLink){.from = {1, 2}, .to = goal, .time = 1, .holds = 1}, &id));
+    OK(ls_world_new(level, &world));
+    OK(ls_commands_new(&list));
+    OK(ls_spawn(list, &(LsSpawn){.x = 1, .y = 2, .count = 1}, &(LsGoal){.x = goal.x, .y = goal.y}, 1));
+    OK(ls_spawn(list, &(LsSpawn){.place = LS_ON_FLOOR, .zone = 2, .count = 1}, NULL, 0));
+    for (int tick = 0; tick < 90; tick++) OK(ls_world_step(world, tick ? 0 : list));
+    EXPECT(ls_world_link_progress(world, 0, &ride) == LS_OK && ride.progress == 1 && ride.link == id);
+    EXPECT(ls_world_location(world, 1, &where) == LS_OK && where.floor == 2);
+    OK(ls_commands_clear(list));
+    OK(ls_end_link(list, (const uint32_t[]){0}, 1));
+    OK(ls_world_step(world, list));
+    float xyz[6];
+    int32_t fixed[8];
+    EXPECT(ls_world_locations(world, 0.5, xyz, 6, &count) == LS_OK && fabs(xyz[0] - 28) < 0.5 && xyz[2] == 3);
+    EXPECT(ls_world_locations_fixed(world, fixed, 8, &count) == LS_OK && fixed[2] == 3 << 16 && fixed[3] == 1);
+    EXPECT(ls_world_link_progress(world, 0, &ride) == LS_NOT_FOUND);
+
+    const double slope[] = {0, 0, 0, 8, 2, 0, 8, 2, 4, 0, 0, 4};
+    const uint32_t corners[] = {0, 1, 2, 0, 2, 3};
+    EXPECT(ls_scenario_set_nav_mesh(deck, slope, 12, corners, 5, NULL, 0, false, -1, -1) == LS_BAD_ARGUMENT);
+    OK(ls_scenario_set_nav_mesh(deck, slope, 12, corners, 6, NULL, 0, false, -1, -1));
+    EXPECT(ls_floors_locate(deck, 4, 1, &where) == LS_OK && where.height == 1);
+    OK(ls_free(list));
+    OK(ls_free(world));
+    OK(ls_free(deck));
+    OK(ls_free(level));
+}
+
 int main(void) {
     print_every_command();
     test_a_blocked_way();
     test_a_patch();
     test_a_fight();
     test_terrain();
+    test_floors();
     test_the_spatial_index();
     test_spawn_receipts();
     test_the_backlog();

@@ -144,9 +144,12 @@ impl Dump {
             fields[1..]
                 .iter()
                 .try_for_each(|(name, value)| writeln!(text, "  {name:14}{value}"))?;
-            let [x, y] = [Metres(agent.position.x, origin[0]), Metres(agent.position.y, origin[1])]
-                .map(|metres| metres.to_string().parse::<f64>().ok());
-            agents.push(json!({ "id": id, "x": x, "y": y, "state": state_name(agent.state), "fields": object(&fields) }));
+            let [x, y] =
+                [Metres(agent.location.at.x, origin[0]), Metres(agent.location.at.y, origin[1])]
+                    .map(|metres| metres.to_string().parse::<f64>().ok());
+            let (floor, z) =
+                (world.floors().name(agent.location.floor), agent.location.height.to_num::<f64>());
+            agents.push(json!({ "id": id, "x": x, "y": y, "z": z, "floor": floor, "state": state_name(agent.state), "fields": object(&fields) }));
         }
         let json = json!({ "tick": world.tick(), "hash": world.hash().to_string(), "origin": origin, "fields": object(&globals), "agents": agents });
         Ok(print(self.json, &json, &text)?)

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use clap::{Args, ValueEnum};
 use lockstride::World;
-use lockstride_viewer::Colouring;
 use lockstride_viewer::render::{self, Density, Film, Trails};
+use lockstride_viewer::{Colouring, Storey};
 
 use crate::files::{Output, check_distinct};
 use crate::source::{Changes, longest_run};
@@ -42,6 +42,9 @@ pub struct Render {
     /// profile, state, group, panic, density, heading or detail
     #[arg(long, visible_alias = "color", value_name = "BY")]
     colour: Option<Colouring>,
+    /// One floor, with the ramps that meet it [default: all, as seen from above]
+    #[arg(long, value_name = "NAME")]
+    floor: Option<String>,
     #[command(flatten)]
     changes: Changes,
 }
@@ -87,7 +90,9 @@ impl Render {
             self.colour.unwrap_or(Colouring::for_world(reel.world())),
             self.size.unwrap_or(if is_gif { 640 } else { 1400 }),
         );
-        let mut film = is_gif.then(|| Film::new(reel.world(), colouring, size)).transpose()?;
+        let storey = Storey::named(reel.world(), self.floor.as_deref())?;
+        let mut film =
+            is_gif.then(|| Film::of(reel.world(), storey.clone(), colouring, size)).transpose()?;
         let every = self.every.unwrap_or(reel.world().scenario().tick_rate / 5);
         let kind = self.kind.unwrap_or(if is_gif || self.tick.is_some() {
             Kind::Moment
@@ -98,7 +103,7 @@ impl Render {
             self.to.or(self.tick).is_none() && scene.is_some() && world.is_finished()
         };
 
-        let (mut trails, mut density) = (Trails::default(), Density::default());
+        let (mut trails, mut density) = (Trails::default(), Density::of(storey.clone()));
         for tick in self.tick.filter(|_| kind == Kind::Moment && !is_gif).unwrap_or(from)..=to {
             reel.seek(tick, None)?;
             match (kind, &mut film) {
@@ -115,8 +120,8 @@ impl Render {
         }
         out.write_all(&match (kind, film) {
             (_, Some(film)) => film.gif()?,
-            (Kind::Moment, _) => render::moment(reel.world(), colouring, size)?,
-            (Kind::Trails, _) => trails.png(reel.world(), size)?,
+            (Kind::Moment, _) => render::moment_of(reel.world(), storey, colouring, size)?,
+            (Kind::Trails, _) => trails.png_of(reel.world(), &storey, size)?,
             (Kind::Density, _) => {
                 let (png, most) = density.png(reel.world(), size)?;
                 println!("The darkest red is a mean of {most:.2} agents to the square metre.");

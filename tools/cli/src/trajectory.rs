@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use anyhow::Result;
-use lockstride::{Agent, AgentState, Event, Fx, Scenario, World};
+use lockstride::{Agent, AgentState, Event, Fx, Location, Scenario, World};
 
 use crate::files::Output;
 
@@ -56,6 +56,7 @@ pub fn state_name(state: AgentState) -> &'static str {
         AgentState::Arrived => "arrived",
         AgentState::Unreachable => "unreachable",
         AgentState::Fallen => "fallen",
+        AgentState::OnLink => "on_link",
         _ => "waiting",
     }
 }
@@ -78,7 +79,7 @@ impl Trajectory {
         scenario: &Scenario,
     ) -> io::Result<Self> {
         match format {
-            Format::Csv => writeln!(out, "tick,id,x,y,radius,state,panic,action,group")?,
+            Format::Csv => writeln!(out, "tick,id,x,y,radius,state,panic,action,group,floor,z")?,
             Format::PedPy => {
                 let rate = f64::from(scenario.tick_rate) / f64::from(every);
                 writeln!(out, "# framerate: {rate}\n# id\tframe\tx/m\ty/m\tz/m")?;
@@ -119,15 +120,18 @@ impl Trajectory {
 
     fn row(&mut self, world: &World, agent: &Agent, state: &str) -> io::Result<()> {
         let [east, north] = world.scenario().origin;
-        let (x, y) = (Metres(agent.position.x, east), Metres(agent.position.y, north));
+        let Location { floor, at, height, .. } = agent.location;
+        let (x, y, z) = (Metres(at.x, east), Metres(at.y, north), Metres(height, 0));
         if self.format == Format::PedPy {
             let frame = world.tick().is_multiple_of(self.every).then(|| world.tick() / self.every);
-            return frame
-                .map_or(Ok(()), |frame| writeln!(self.out, "{}\t{frame}\t{x}\t{y}\t0", agent.id));
+            return frame.map_or(Ok(()), |frame| {
+                writeln!(self.out, "{}\t{frame}\t{x}\t{y}\t{z}", agent.id)
+            });
         }
+        let link = world.link_progress(agent.id).and_then(|ride| world.link(ride.link));
         writeln!(
             self.out,
-            "{},{},{x},{y},{},{state},{:.2},{},{}",
+            "{},{},{x},{y},{},{state},{:.2},{},{},{},{z}",
             world.tick(),
             agent.id,
             Metres(agent.radius, 0),
@@ -139,7 +143,8 @@ impl Trajectory {
                 } else {
                     cell(&status.group.name)
                 }
-            })
+            }),
+            cell(link.map_or(world.floors().name(floor).unwrap_or_default(), |link| &link.name))
         )
     }
 }

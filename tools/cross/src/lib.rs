@@ -19,6 +19,8 @@ use serde::{Deserialize, Serialize};
 const TRIALS: u64 = 40;
 /// The random games among holders and in narrow passages.
 const TIGHT_TRIALS: u64 = 12;
+/// The random games with floors and every other feature.
+const FLOOR_TRIALS: u64 = 10;
 /// Those of the first kind that are also carried over to another scenario.
 const PATCHES: u64 = 8;
 
@@ -108,18 +110,15 @@ pub fn jobs(logs: &Logs, simd: Simd, threads: u32, stride: usize) -> Result<Logs
             play(Loader::new().built_in(name)?.world()?, &[Vec::new()])?,
         ));
     }
-    for (seed, trial) in (0..TRIALS).step_by(stride).map(|seed| (seed, Trial::with_upgrades(seed)))
-    {
-        results.push((
-            format!("random game {seed}"),
-            play(World::new(&trial.scenario)?, &trial.ticks)?,
-        ));
-    }
-    for (seed, trial) in (0..TIGHT_TRIALS).step_by(stride).map(|seed| (seed, Trial::tight(seed))) {
-        results.push((
-            format!("tight game {seed}"),
-            play(World::new(&trial.scenario)?, &trial.ticks)?,
-        ));
+    for (kind, count, draw) in [
+        ("random", TRIALS, Trial::with_upgrades as fn(u64) -> Trial),
+        ("tight", TIGHT_TRIALS, Trial::tight),
+        ("floors", FLOOR_TRIALS, Trial::with_everything),
+    ] {
+        for (seed, trial) in (0..count).step_by(stride).map(|seed| (seed, draw(seed))) {
+            let log = play(World::new(&trial.scenario)?, &trial.ticks)?;
+            results.push((format!("{kind} game {seed}"), log));
+        }
     }
     for seed in (0..PATCHES).step_by(stride) {
         let (trial, patch) = (Trial::with_upgrades(seed), Trial::from_seed(seed + 1));

@@ -560,5 +560,71 @@ namespace Lockstride
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_world_free_door_id(uint world, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_add_floor(uint scenario, byte[] name, double height, uint map);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_add_ramp(uint scenario, byte[] name, [In] ref Ramp ramp);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_set_nav_mesh(uint scenario, double[] xyz, uint numbers, uint[]
+            corners, uint cornerCount, uint[] sizes, uint polygons, [MarshalAs(UnmanagedType.U1)] bool zIsUp, double
+            weld, double step);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_floors_find(uint owner, byte[] name, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_floors_name(uint owner, uint floor, [Out] byte[] result, uint capacity, out
+            uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_floors_place(uint owner, uint floor, double x, double y, out Point result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_floors_place_near(uint owner, double x, double y, double height, out Point
+            result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_floors_locate(uint owner, double x, double y, out Location result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_location(uint world, uint agent, out Location result);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_locations_fixed(uint world, [Out] int[] result, uint capacity, out uint
+            count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_locations(uint world, double alpha, [Out] float[] result, uint capacity,
+            out uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_scenario_add_link(uint scenario, byte[] name, [In] ref Link link, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_add_link(uint commands, uint id, byte[] name, [In] ref Link link);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_remove_link(uint commands, uint link);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_open_link(uint commands, uint link);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_close_link(uint commands, uint link);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_end_link(uint commands, uint[] agents, uint count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_find_link(uint world, byte[] name, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_free_link_id(uint world, out uint id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_link_progress(uint world, uint agent, out LinkProgress result);
     }
 }

@@ -35,7 +35,10 @@ namespace Lockstride
     /// <summary>Where agents are spawned.</summary>
     public enum Place : uint
     {
-        AtPoint, InZone, Anywhere
+        AtPoint, InZone, Anywhere,
+
+        /// <summary>On the floor or the ramp whose id is given as Zone.</summary>
+        OnFloor
     }
 
     /// <summary>Agents to add. A radius or a speed of zero is the profile's.</summary>
@@ -69,7 +72,7 @@ namespace Lockstride
     /// <summary>How an agent stands with its order.</summary>
     public enum AgentState : uint
     {
-        Idle, Moving, Waiting, Arrived, Unreachable, Fallen
+        Idle, Moving, Waiting, Arrived, Unreachable, Fallen, OnLink
     }
 
     /// <summary>An agent. An action or a group that it does not have is World.None.</summary>
@@ -117,10 +120,10 @@ namespace Lockstride
     /// <summary>What an agent waits for.</summary>
     public enum WaitKind : uint
     {
-        Nothing, Path, Turn, Body, Door, Signal, Situation, NoWay, Other
+        Nothing, Path, Turn, Body, Door, Signal, Situation, NoWay, Other, Link
     }
 
-    /// <summary>Why an agent waits. The subject is the agent, door, signal or situation, or World.None.</summary>
+    /// <summary>Why an agent waits. The subject is the agent, door, signal, situation or link, or World.None.</summary>
     [StructLayout(LayoutKind.Sequential)]
     public struct Wait
     {
@@ -133,7 +136,7 @@ namespace Lockstride
     {
         Spawned, Arrived, PassedWaypoint, Left, Removed, Unreachable, Relocated, EnteredZone, LeftZone, Fell,
         Rose, Panicked, Calmed, EnteredSituation, LeftSituation, ChangedGroup, NewLeader, Refused, Other,
-        Blocked, InRange, OutOfRange, TargetGone
+        Blocked, InRange, OutOfRange, TargetGone, EnteredLink, LeftLink
     }
 
     /// <summary>Something that happened in a tick.</summary>

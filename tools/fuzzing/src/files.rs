@@ -119,6 +119,7 @@ pub fn maps() -> Vec<Vec<u8>> {
         (0, picture(ColorType::Grayscale, BitDepth::Sixteen)),
         (0, picture(ColorType::Indexed, BitDepth::One)),
         (1, picture(ColorType::Rgb, BitDepth::Eight)),
+        (0, "v 0 0 0\nv 4 0 0\nv 4 0 4\nv 0 0 4\nv 8 2 0\nv 8 2 4\nv 8 2 8\nv 0 4 8\nv 0 4 1\nf 1 2 3 4\nf 2/1 5/1 6/1 3/1\nf 6 7 -2 -1\n".into()),
         (2, town.into()),
         (3, town.into()),
         (2, include_str!("../seeds/endless.tmx").into()),

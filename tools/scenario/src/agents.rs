@@ -6,12 +6,24 @@ use lockstride::limits;
 use crate::Error;
 use crate::document::Entry;
 use crate::error::Problems;
-use crate::number::{Exactly, Number};
+use crate::number::Number;
+use crate::places::{Level, Spot};
 use crate::schema::{Goal, Spawn};
 use crate::text::{Folder, Source};
 
-const COLUMNS: [&str; 9] =
-    ["x", "y", "goal_x", "goal_y", "tick", "radius", "speed", "profile", "tag"];
+const COLUMNS: [&str; 11] = [
+    "x",
+    "y",
+    "goal_x",
+    "goal_y",
+    "tick",
+    "radius",
+    "speed",
+    "profile",
+    "tag",
+    "floor",
+    "goal_floor",
+];
 /// The most lines of title that may come before the header.
 const MAX_TITLE_LINES: usize = 50;
 
@@ -133,9 +145,12 @@ fn row(
         (None, None) => Ok(None),
         (x, _) => Err(format!("{} is empty", COLUMNS[column + usize::from(x.is_some())])),
     };
+    let floor = |column| cell(column).map(|name| Level::Name(name.to_owned()));
     Ok(Spawn {
-        at: Some(Exactly(point(0)?.ok_or("x and y are empty")?)),
-        goal: point(2)?.map(Goal::Point).or_else(|| table.goal.clone()),
+        at: Some(Spot { at: point(0)?.ok_or("x and y are empty")?, floor: floor(9) }),
+        goal: point(2)?
+            .map(|at| Goal::Point(Spot { at, floor: floor(10) }))
+            .or_else(|| table.goal.clone()),
         tick: cell(4).map(whole).transpose().map_err(blame(4))?.or(table.tick),
         radius: number(5)?.or(table.radius),
         speed: number(6)?.or(table.speed),

@@ -9,10 +9,10 @@ use serde::de::DeserializeOwned;
 use crate::document::{Document, Entry, Value, take};
 use crate::error::{Problems, keep_ok};
 use crate::events::{self, TimedCommand};
-use crate::fixtures::{door, zone};
-use crate::map::{MapExtras, RawMap};
+use crate::fixtures::{door, link, zone};
+use crate::level::RawLevel;
 use crate::names::{Names, numbered};
-use crate::number::{Exactly, Origin};
+use crate::number::Origin;
 use crate::scene::Origins;
 use crate::text::Folder;
 use crate::{Error, Scene, schema, situations, tuning};
@@ -21,6 +21,9 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
     let (mut root, mut problems) = (document.root()?, Problems::default());
     let top = document.absent_entry();
     let (map, map_entry) = table::<schema::Map>(document, &mut root, "map", &mut problems);
+    let floors = keep_ok(document.named::<schema::Map>(&mut root, "floor"), &mut problems);
+    let ramps = keep_ok(document.named::<schema::Ramp>(&mut root, "ramp"), &mut problems);
+    let links = keep_ok(document.named::<schema::Link>(&mut root, "link"), &mut problems);
     let (dense, dense_entry) = table::<schema::Dense>(document, &mut root, "dense", &mut problems);
     let (perception, perception_entry) = table(document, &mut root, "perception", &mut problems);
     let mut profiles =
@@ -34,10 +37,8 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
     let settings = problems.note(document.read::<schema::Settings>(root));
     let (settings, settings_entry) =
         settings.unwrap_or_else(|| (schema::Settings::default(), top.clone()));
-    let bounds = map.bounds;
-    let (map, extras) = problems
-        .note(RawMap::read(&map, &map_entry, &mut folder))
-        .unwrap_or((RawMap::Open, MapExtras::default()));
+    let (level, extras) =
+        RawLevel::read((map, map_entry.clone()), floors, ramps, &mut folder, &mut problems);
     let zones = join("zone", extras.zones, zones, &mut problems);
     let doors = join("door", extras.doors, doors, &mut problems);
     let timed = events::timeline(spawns, events, &mut folder, &mut problems);
@@ -63,7 +64,9 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         situation_definitions: Vec::new(),
         groups: numbered(&groups),
         group_definitions: Vec::new(),
-        origin: map.origin().unwrap_or_else(|| {
+        floors: Default::default(),
+        links: numbered(&links),
+        origin: level.origin().unwrap_or_else(|| {
             Origin::of(corners.chain(timed.iter().flat_map(TimedCommand::points)))
         }),
         profiles: numbered(&profiles),
@@ -73,21 +76,13 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
     };
     timed.iter().for_each(|timed| timed.declare(&mut names));
 
-    let mut scenario =
-        Scenario::new(problems.note(map.place(names.origin, &map_entry)).unwrap_or_default());
-    scenario.terrain =
-        problems.note(map.terrain(&extras.terrain, names.origin, &map_entry)).unwrap_or_default();
-    // Digging may go on to the edge of a grid. Only a scene that digs gets such bounds, since they are part of its
-    // digest, which the saves of earlier releases name.
-    let bounds = (bounds.map(|Exactly([x0, y0, x1, y1])| [[x0, y0], [x1, y1]]))
-        .or_else(|| map.extent().filter(|_| timed.iter().any(TimedCommand::adds_ground)));
-    let bounds =
-        bounds.map(|corners| names.origin.places(&corners).map_err(map_entry.blame("bounds")));
-    scenario.bounds =
-        bounds.and_then(|it| problems.note(it)).map(|corners| [corners[0], corners[1]]);
+    let mut scenario = Scenario::default();
+    scenario.origin = names.origin.0;
+    // Without its floors, each place on them would be reported too.
+    level.compile(&mut scenario, &mut names, timed.iter().any(TimedCommand::adds_ground))?;
     scenario.seed = settings.seed.unwrap_or(scenario.seed);
     scenario.tick_rate = settings.tick_rate.unwrap_or(scenario.tick_rate);
-    (scenario.search_budget, scenario.origin) = (settings.search_budget, names.origin.0);
+    scenario.search_budget = settings.search_budget;
     scenario.profiles = keep_ok(
         profiles.iter().map(|(name, table, entry)| {
             document.recover(tuning::profile(name, table, entry), Profile::default)
@@ -99,11 +94,15 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
     scenario.perception =
         problems.note(tuning::perception(&perception, &perception_entry)).unwrap_or_default();
     scenario.zones = keep_ok(
-        zones.iter().map(|(name, table, entry)| zone(name, table, entry, names.origin)),
+        zones.iter().map(|(name, table, entry)| zone(name, table, entry, &names)),
         &mut problems,
     );
     scenario.doors = keep_ok(
-        doors.iter().map(|(name, table, entry)| door(name, table, entry, names.origin)),
+        doors.iter().map(|(name, table, entry)| door(name, table, entry, &names)),
+        &mut problems,
+    );
+    scenario.links = keep_ok(
+        links.iter().map(|(name, table, entry)| link(name, table, entry, &names)),
         &mut problems,
     );
     let mut sources =
@@ -141,6 +140,7 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         profiles: entries(profiles),
         zones: entries(zones),
         doors: entries(doors),
+        links: entries(links),
         motions: sources.motions,
         signals: sources.signals,
         schedule: sources.schedule.into_iter().chain(scheduled).collect(),

@@ -9,10 +9,11 @@ use crate::document::Entry;
 use crate::error::Problems;
 use crate::names::Names;
 use crate::number::{Exactly, Xy};
+use crate::places::Level;
 use crate::repeats::Repeats;
 use crate::schema::{self, Agents};
 use crate::text::Folder;
-use crate::{Problem, agents};
+use crate::{Problem, agents, fixtures};
 
 /// One command, as it was written.
 pub(crate) struct TimedCommand {
@@ -103,8 +104,9 @@ impl TimedCommand {
         let CommandTable::Spawn(spawn, _) = &self.written else {
             return [None; 2].into_iter().flatten();
         };
-        let goal = if let Some(schema::Goal::Point(goal)) = spawn.goal { Some(goal) } else { None };
-        [spawn.at.map(|at| at.0), goal].into_iter().flatten()
+        let goal =
+            if let Some(schema::Goal::Point(goal)) = &spawn.goal { Some(goal.at) } else { None };
+        [spawn.at.as_ref().map(|spot| spot.at), goal].into_iter().flatten()
     }
 
     fn event(&self) -> Option<&schema::Event> {
@@ -115,13 +117,16 @@ impl TimedCommand {
         self.event().is_some_and(|event| event.add_ground.is_some())
     }
 
-    /// Gives a zone or a door that the command adds the next id, unless its name has one.
+    /// Gives a zone, a door or a link that the command adds the next id, unless its name has one.
     pub fn declare(&self, names: &mut Names) {
         let zone =
             self.event().and_then(|event| Some((&event.add_zone.as_ref()?.name, &mut names.zones)));
         let door =
             self.event().and_then(|event| Some((&event.add_door.as_ref()?.name, &mut names.doors)));
-        if let Some((name, ids)) = zone.or(door) {
+        let link = self
+            .event()
+            .and_then(|event| Some((event.add_link.as_ref()?.name.as_ref()?, &mut names.links)));
+        if let Some((name, ids)) = zone.or(door).or(link) {
             let next = ids.len() as u32;
             ids.entry(name.clone()).or_insert(next);
         }
@@ -144,10 +149,22 @@ impl TimedCommand {
 }
 
 fn spawn(table: &schema::Spawn, entry: &Entry, names: &Names) -> Result<Spawn, Problem> {
-    let mut spawn = Spawn::new(match (table.at, &table.zone) {
-        (Some(at), _) => Place::At(names.origin.place(at.0).map_err(entry.blame("at"))?),
+    let mut spawn = Spawn::new(match (&table.at, &table.zone) {
+        (Some(at), _) => Place::At(
+            names
+                .place_on(table.floor.as_ref(), at)
+                .map_err(|cause| entry.problem(&["floor", "at"], cause))?,
+        ),
         (_, Some(zone)) => Place::Zone(names.zone(zone).map_err(entry.blame("zone"))?),
-        _ => Place::Anywhere,
+        _ => match &table.floor {
+            Some(Level::Name(name)) => {
+                Place::Floor(names.floor(name).map_err(entry.blame("floor"))?)
+            }
+            Some(Level::Height(_)) => {
+                return Err(entry.problem(&["floor"], "a height names a floor only with `at`"));
+            }
+            None => Place::Anywhere,
+        },
     });
     spawn.count = table.count.unwrap_or(1);
     spawn.profile = names
@@ -192,7 +209,7 @@ macro_rules! commands {
 
 commands! { |entry, names|
     remove(agents) => Action::Remove { agents: ids(agents)? },
-    teleport(table) => Action::Teleport { agent: AgentId(table.agent), to: names.origin.place(table.to.0)? },
+    teleport(table) => Action::Teleport { agent: AgentId(table.agent), to: names.place(&table.to)? },
     stop(agents) => Action::Stop { agents: ids(agents)? },
     hold(agents) => Action::Hold { agents: ids(agents)? },
     set_speed(table) => Action::SetSpeed { agents: ids(&table.agents)?, speed: table.speed.fixed("speed")? },
@@ -208,26 +225,31 @@ commands! { |entry, names|
     face(table) => Action::Face { agents: ids(&table.agents)?, direction: vector(table.direction, "direction")? },
     formation(table) => formation(table, names)?,
     impulse(table) => Action::Impulse { agents: ids(&table.agents)?, velocity: vector(table.velocity, "speed")? },
-    blast(table) => Action::Blast { at: names.origin.place(table.at.0)?, radius: table.radius.fixed("radius")?, speed: table.speed.fixed("speed")? },
+    blast(table) => Action::Blast { at: names.place(&table.at)?, radius: table.radius.fixed("radius")?, speed: table.speed.fixed("speed")? },
     drive(table) => Action::Drive { agent: AgentId(table.agent), velocity: vector(table.velocity, "speed")? },
-    add_obstacle(table) => Action::AddObstacle { id: ObstacleId(table.id), outline: outline(table.rect, &table.polygon, names)? },
+    add_obstacle(table) => Action::AddObstacle { id: ObstacleId(table.id), outline: outline(&table.floor, table.rect, &table.polygon, names)? },
     remove_obstacle(id) => Action::RemoveObstacle { id: ObstacleId(*id) },
     open_door(name) => Action::OpenDoor { door: names.door(name)? },
     close_door(name) => Action::CloseDoor { door: names.door(name)? },
-    add_ground(table) => Action::AddGround { outline: outline(table.rect, &table.polygon, names)? },
-    remove_ground(table) => Action::RemoveGround { outline: outline(table.rect, &table.polygon, names)?, removes_bodies: table.removes_bodies.unwrap_or(false) },
-    add_zone(table) => Action::AddZone { id: names.zone(&table.name)?, zone: table.compile(entry, names.origin).map_err(|problem| problem.cause)?.into() },
+    add_ground(table) => Action::AddGround { outline: outline(&table.floor, table.rect, &table.polygon, names)? },
+    remove_ground(table) => Action::RemoveGround { outline: outline(&table.floor, table.rect, &table.polygon, names)?, removes_bodies: table.removes_bodies.unwrap_or(false) },
+    add_zone(table) => Action::AddZone { id: names.zone(&table.name)?, zone: table.compile(entry, names).map_err(|problem| problem.cause)?.into() },
     remove_zone(name) => Action::RemoveZone { id: names.zone(name)? },
     set_terrain(table) => Action::SetTerrain { zone: names.zone(&table.zone)?, terrain: table.terrain.clone().map(Into::into) },
-    add_door(table) => Action::AddDoor { id: names.door(&table.name)?, door: table.compile(entry, names.origin).map_err(|problem| problem.cause)?.into() },
+    add_door(table) => Action::AddDoor { id: names.door(&table.name)?, door: table.compile(entry, names).map_err(|problem| problem.cause)?.into() },
     remove_door(name) => Action::RemoveDoor { id: names.door(name)? },
+    add_link(table) => add_link(table, entry, names)?,
+    remove_link(name) => Action::RemoveLink { id: names.link(name)? },
+    open_link(name) => Action::OpenLink { link: names.link(name)? },
+    close_link(name) => Action::CloseLink { link: names.link(name)? },
+    end_link(agents) => Action::EndLink { agents: ids(agents)? },
     alarm(table) => Action::Alarm { area: area(table, names)? },
     set_panic(table) => Action::SetPanic { agents: ids(&table.agents)?, panic: table.panic.fixed("panic")? },
     fell(agents) => Action::Fell { agents: ids(agents)? },
     raise(agents) => Action::Raise { agents: ids(agents)? },
     add_situation(name) => names.situation(name).map(|id| Action::AddSituation { id, situation: names.situation_definitions[id.0 as usize].clone().into() })?,
     remove_situation(name) => Action::RemoveSituation { id: names.situation(name)? },
-    paint(table) => Action::Paint { situation: names.situation(&table.situation)?, stroke: table.stroke.iter().map(|point| names.origin.place(point.0)).collect::<Result<_, _>>()?, radius: table.radius.fixed("radius")?, erase: table.erase.unwrap_or(false) },
+    paint(table) => Action::Paint { situation: names.situation(&table.situation)?, stroke: table.stroke.iter().map(|point| names.place_on(table.floor.as_ref(), point)).collect::<Result<_, _>>()?, radius: table.radius.fixed("radius")?, erase: table.erase.unwrap_or(false) },
     assign(table) => Action::Assign { agents: ids(&table.agents)?, situation: names.situation(&table.situation)? },
     unassign(table) => Action::Unassign { agents: ids(&table.agents)?, situation: names.situation(&table.situation)? },
     set_signal(table) => Action::SetSignal { signal: names.signal(&table.signal)?, on: table.on },
@@ -236,17 +258,18 @@ commands! { |entry, names|
     leave_group(agents) => Action::LeaveGroup { agents: ids(agents)? },
     dissolve_group(name) => Action::DissolveGroup { id: names.group(name)? },
     set_mood(table) => Action::SetMood { agents: ids(&table.agents)?, emotion: table.emotion.map(|share| share.fixed("emotion")).transpose()?, domination: table.domination.map(|share| share.fixed("domination")).transpose()? },
-    set_observer(table) => Action::SetObserver { id: ObserverId(table.id.unwrap_or(0)), at: names.origin.place(table.at.0)? },
+    set_observer(table) => Action::SetObserver { id: ObserverId(table.id.unwrap_or(0)), at: names.place(&table.at)? },
     remove_observer(id) => Action::RemoveObserver { id: ObserverId(*id) },
     mix(text) => Action::Mix { bytes: text.clone().into_bytes() },
 }
 
 fn outline(
+    floor: &Option<Level>,
     rect: Option<Exactly<4>>,
     polygon: &Option<Vec<Exactly<2>>>,
     names: &Names,
 ) -> Result<Vec<Vec2>, String> {
-    names.origin.places(&schema::outline(rect, polygon.as_deref())?)
+    names.shape(floor.as_ref(), &schema::outline(rect, polygon.as_deref())?)
 }
 
 /// A vector that is not a place, and so does not move with the origin. `key` names it in an error.
@@ -254,8 +277,14 @@ fn vector(Exactly([x, y]): Exactly<2>, key: &str) -> Result<Vec2, String> {
     Ok(Vec2 { x: x.fixed(key)?, y: y.fixed(key)? })
 }
 
+fn add_link(table: &schema::Link, entry: &Entry, names: &Names) -> Result<Action, String> {
+    let name = table.name.as_deref().ok_or("the link needs a `name`")?;
+    let link = fixtures::link(name, table, entry, names).map_err(|problem| problem.cause)?;
+    Ok(Action::AddLink { id: names.link(name)?, link: link.into() })
+}
+
 fn formation(table: &schema::Formation, names: &Names) -> Result<Action, String> {
-    let (agents, to) = (ids(&table.agents)?, names.origin.place(table.to.0)?);
+    let (agents, to) = (ids(&table.agents)?, names.place(&table.to)?);
     Ok(match table.facing {
         Some(facing) => Action::FormationFacing { agents, to, facing: vector(facing, "facing")? },
         None => Action::Formation { agents, to },
@@ -263,20 +292,18 @@ fn formation(table: &schema::Formation, names: &Names) -> Result<Action, String>
 }
 
 fn target(table: &schema::Approach, names: &Names) -> Result<ApproachTarget, String> {
-    Ok(match (table.agent, table.obstacle, &table.zone, table.at) {
+    Ok(match (table.agent, table.obstacle, &table.zone, &table.at) {
         (Some(id), None, None, None) => AgentId(id).into(),
         (None, Some(id), None, None) => ObstacleId(id).into(),
         (None, None, Some(name), None) => names.zone(name)?.into(),
-        (None, None, None, Some(at)) => names.origin.place(at.0)?.into(),
+        (None, None, None, Some(at)) => names.place(at)?.into(),
         _ => return Err("give exactly one of `agent`, `obstacle`, `zone` and `at`".into()),
     })
 }
 
 fn area(table: &schema::Alarm, names: &Names) -> Result<Area, String> {
-    Ok(match (table.at, table.radius, &table.zone) {
-        (Some(at), Some(radius), None) => {
-            Area::Around(names.origin.place(at.0)?, radius.fixed("radius")?)
-        }
+    Ok(match (&table.at, table.radius, &table.zone) {
+        (Some(at), Some(radius), None) => Area::Around(names.place(at)?, radius.fixed("radius")?),
         (None, None, Some(zone)) => Area::Zone(names.zone(zone)?),
         (None, None, None) => Area::Everywhere,
         _ => return Err("give `at` and `radius`, or `zone`, or nothing for everywhere".into()),

@@ -9,6 +9,7 @@ use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned};
 
 use crate::number::{Exactly, Number};
+use crate::places::{OnFloor, Spot};
 
 /// A value of any kind.
 pub(crate) struct AnyValue;
@@ -66,4 +67,14 @@ inline! {
         "type": "string",
         "enum": T::deserialize(StrDeserializer::<Expected>::new("")).err().map(|words| words.0),
     });
+}
+
+impl JsonSchema for Spot {
+    fn schema_name() -> Cow<'static, str> {
+        "Place".into()
+    }
+
+    fn json_schema(all: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "anyOf": [all.subschema_for::<Exactly<2>>(), all.subschema_for::<OnFloor>()] })
+    }
 }

@@ -24,11 +24,13 @@ mod fixtures;
 mod json_schema;
 #[cfg(feature = "schema")]
 mod json_types;
+mod level;
 mod loader;
 mod map;
 mod mask;
 mod names;
 mod number;
+mod places;
 mod repeats;
 mod scene;
 mod schema;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use lockstride::situation::Situation;
 use lockstride::{
-    DoorId, Goal, Group, GroupId, MotionId, Profile, ProfileId, Scenario, SignalId, SituationId,
-    ZoneId,
+    DoorId, Floors, Goal, Group, GroupId, LinkId, MotionId, Profile, ProfileId, Scenario, SignalId,
+    SituationId, ZoneId,
 };
 
 use crate::document::Entry;
@@ -16,6 +16,8 @@ use crate::schema;
 /// The id of each named part of a scenario, and the origin that its coordinates are shifted by.
 pub(crate) struct Names {
     pub origin: Origin,
+    pub floors: Floors,
+    pub links: BTreeMap<String, u32>,
     pub profiles: BTreeMap<String, u32>,
     /// Indexed by `ProfileId`.
     pub profile_definitions: Vec<Profile>,
@@ -48,6 +50,8 @@ impl Names {
         }
         Self {
             origin: Origin(scenario.origin),
+            floors: scenario.floors.clone(),
+            links: by_name(&scenario.links, |link| &link.name),
             profiles: by_name(&scenario.profiles, |profile| &profile.name),
             profile_definitions: scenario.profiles.clone(),
             zones: by_name(&scenario.zones, |zone| &zone.name),
@@ -79,6 +83,10 @@ impl Names {
         find("door", name, &self.doors).map(DoorId)
     }
 
+    pub fn link(&self, name: &str) -> Result<LinkId, String> {
+        find("link", name, &self.links).map(LinkId)
+    }
+
     pub fn motion(&self, name: &str) -> Result<MotionId, String> {
         find("action", name, &self.motions).map(|id| MotionId(id as u16))
     }
@@ -102,7 +110,7 @@ impl Names {
     pub fn goal(&self, goal: &schema::Goal) -> Result<Goal, String> {
         Ok(match goal {
             schema::Goal::Zone(name) => Goal::Zone(self.zone(name)?),
-            schema::Goal::Point(point) => Goal::Point(self.origin.place(*point)?),
+            schema::Goal::Point(point) => Goal::Point(self.place(point)?),
             schema::Goal::Nearest(names) => {
                 Goal::Nearest(names.iter().map(|name| self.zone(name)).collect::<Result<_, _>>()?)
             }

@@ -41,6 +41,7 @@ pub(crate) struct Origins {
     pub profiles: Vec<Entry>,
     pub zones: Vec<Entry>,
     pub doors: Vec<Entry>,
+    pub links: Vec<Entry>,
     pub motions: Vec<Entry>,
     pub signals: Vec<Entry>,
     pub schedule: Vec<Entry>,
@@ -62,6 +63,7 @@ impl Scene {
             Part::Profile(id) => origins.profiles.get(usize::from(id.0)),
             Part::Zone(id) => origins.zones.get(id.0 as usize),
             Part::Door(id) => origins.doors.get(id.0 as usize),
+            Part::Link(id) => origins.links.get(id.0 as usize),
             Part::Motion(id) => origins.motions.get(usize::from(id.0)),
             Part::Signal(id) => origins.signals.get(id.0 as usize),
             Part::Schedule(index) => origins.schedule.get(index),
@@ -70,6 +72,9 @@ impl Scene {
         let keys: &[&str] = match &error.cause {
             Refusal::OutOfRange { key, .. } => &[key, "rect", "polygon", "move"],
             Refusal::GoalOffMap(_) => &["goal", "goals", "to"],
+            Refusal::InsideWall(end) if self.scenario.links.iter().any(|it| it.from == *end) => {
+                &["from", "at"]
+            }
             Refusal::InsideWall(_) => &["places", "at", "to"],
             Refusal::CrowdTooLarge { .. } => &["count"],
             _ if error.part == Part::Terrain => &["terrain", "terrain_property"],

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use crate::number::{Exactly, Number, Xy};
+use crate::places::{Level, Spot};
 
 /// The top-level keys. Tables are read separately, and are listed here only so that the error for a
 /// misspelt key can suggest them.
@@ -19,6 +20,12 @@ pub(crate) struct Settings {
     pub search_budget: Option<u32>,
     #[serde(rename = "map")]
     _map: Option<IgnoredAny>,
+    #[serde(rename = "floor")]
+    _floor: Option<IgnoredAny>,
+    #[serde(rename = "ramp")]
+    _ramp: Option<IgnoredAny>,
+    #[serde(rename = "link")]
+    _link: Option<IgnoredAny>,
     #[serde(rename = "dense")]
     _dense: Option<IgnoredAny>,
     #[serde(rename = "perception")]
@@ -84,6 +91,32 @@ pub(crate) struct Map {
     pub terrain: Option<BTreeMap<String, Words>>,
     pub terrain_property: Option<String>,
     pub bounds: Option<Exactly<4>>,
+    pub height: Option<Number>,
+    pub up: Option<Axis>,
+    pub weld: Option<Number>,
+    pub step: Option<Number>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Axis {
+    #[serde(alias = "Y")]
+    Y,
+    #[serde(alias = "Z")]
+    Z,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "expected a number, or { up = 0.5, down = 0.8 }"
+)]
+pub(crate) enum RampSpeed {
+    Both(Number),
+    Each { up: Option<Number>, down: Option<Number> },
 }
 
 #[derive(Debug, Deserialize)]
@@ -228,6 +261,7 @@ impl Range {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Zone {
+    pub floor: Option<Level>,
     pub rect: Option<Exactly<4>>,
     pub polygon: Option<Vec<Exactly<2>>>,
     pub cost: Option<Number>,
@@ -240,8 +274,9 @@ pub(crate) struct Zone {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Door {
-    pub from: Exactly<2>,
-    pub to: Exactly<2>,
+    pub floor: Option<Level>,
+    pub from: Spot,
+    pub to: Spot,
     pub open: Option<bool>,
     pub pass_layers: Option<Vec<u8>>,
 }
@@ -254,7 +289,8 @@ pub(crate) struct Spawn {
     pub profile: Option<String>,
     pub count: Option<u32>,
     pub zone: Option<String>,
-    pub at: Option<Exactly<2>>,
+    pub at: Option<Spot>,
+    pub floor: Option<Level>,
     pub file: Option<String>,
     pub goal: Option<Goal>,
     #[cfg_attr(
@@ -270,10 +306,13 @@ pub(crate) struct Spawn {
 
 #[derive(Clone, Debug, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
-#[serde(untagged, expecting = "expected a zone's name, a list of names, or [x, y]")]
+#[serde(
+    untagged,
+    expecting = "expected a zone's name, a list of names, [x, y], or { floor = NAME, at = [x, y] }"
+)]
 pub(crate) enum Goal {
     Zone(String),
-    Point(Xy),
+    Point(Spot),
     Nearest(Vec<String>),
 }
 
@@ -310,7 +349,7 @@ macro_rules! actions {
 }
 
 actions! {
-    Teleport { agent: u32, to: Exactly<2> }
+    Teleport { agent: u32, to: Spot }
     SetSpeed { agents: Agents, speed: Number }
     SetRadius { agents: Agents, radius: Number }
     SetProfile { agents: Agents, profile: String }
@@ -329,20 +368,21 @@ actions! {
         agent: Option<u32>,
         obstacle: Option<u64>,
         zone: Option<String>,
-        at: Option<Exactly<2>>,
+        at: Option<Spot>,
         range: Number,
         min_range: Option<Number>
     }
     Face { agents: Agents, direction: Exactly<2> }
-    Formation { agents: Agents, to: Exactly<2>, facing: Option<Exactly<2>> }
+    Formation { agents: Agents, to: Spot, facing: Option<Exactly<2>> }
     Impulse { agents: Agents, velocity: Exactly<2> }
-    Blast { at: Exactly<2>, radius: Number, speed: Number }
+    Blast { at: Spot, radius: Number, speed: Number }
     Drive { agent: u32, velocity: Exactly<2> }
-    AddObstacle { id: u64, rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>> }
-    AddGround { rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>> }
-    RemoveGround { rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>>, removes_bodies: Option<bool> }
+    AddObstacle { id: u64, floor: Option<Level>, rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>> }
+    AddGround { floor: Option<Level>, rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>> }
+    RemoveGround { floor: Option<Level>, rect: Option<Exactly<4>>, polygon: Option<Vec<Exactly<2>>>, removes_bodies: Option<bool> }
     AddZone {
         name: String,
+        floor: Option<Level>,
         rect: Option<Exactly<4>>,
         polygon: Option<Vec<Exactly<2>>>,
         cost: Option<Number>,
@@ -351,10 +391,24 @@ actions! {
         terrain: Option<String>
     }
     SetTerrain { zone: String, terrain: Option<String> }
-    AddDoor { name: String, from: Exactly<2>, to: Exactly<2>, open: Option<bool>, pass_layers: Option<Vec<u8>> }
-    Alarm { at: Option<Exactly<2>>, radius: Option<Number>, zone: Option<String> }
+    AddDoor { name: String, floor: Option<Level>, from: Spot, to: Spot, open: Option<bool>, pass_layers: Option<Vec<u8>> }
+    RampEnd { floor: Option<String>, edge: Vec<Exactly<2>> }
+    Ramp { from: RampEnd, to: RampEnd, speed_factor: Option<RampSpeed> }
+    Link {
+        name: Option<String>,
+        from: Spot,
+        to: Spot,
+        time: Number,
+        cost: Option<Number>,
+        capacity: Option<u32>,
+        both_ways: Option<bool>,
+        layers: Option<Vec<u8>>,
+        open: Option<bool>,
+        holds: Option<bool>
+    }
+    Alarm { at: Option<Spot>, radius: Option<Number>, zone: Option<String> }
     SetPanic { agents: Agents, panic: Number }
-    Paint { situation: String, stroke: Vec<Exactly<2>>, radius: Number, erase: Option<bool> }
+    Paint { situation: String, floor: Option<Level>, stroke: Vec<Spot>, radius: Number, erase: Option<bool> }
     Assign { agents: Agents, situation: String }
     SetSignal { signal: String, on: bool }
     Band {
@@ -377,7 +431,7 @@ actions! {
     FormGroup { group: String, agents: Option<Agents> }
     JoinGroup { group: String, agents: Agents }
     SetMood { agents: Agents, emotion: Option<Number>, domination: Option<Number> }
-    SetObserver { id: Option<u32>, at: Exactly<2> }
+    SetObserver { id: Option<u32>, at: Spot }
     Event {
         tick: u32,
         every: Option<u32>,
@@ -415,6 +469,11 @@ actions! {
         set_terrain: Option<SetTerrain>,
         add_door: Option<AddDoor>,
         remove_door: Option<String>,
+        add_link: Option<Link>,
+        remove_link: Option<String>,
+        open_link: Option<String>,
+        close_link: Option<String>,
+        end_link: Option<Agents>,
         alarm: Option<Alarm>,
         set_panic: Option<SetPanic>,
         fell: Option<Agents>,

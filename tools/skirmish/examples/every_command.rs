@@ -2,9 +2,9 @@
 
 use lockstride::situation::Situation;
 use lockstride::{
-    Action, AgentId, ApproachTarget, Area, Command, Door, DoorId, Fx, Goal, Group, GroupId,
-    ObserverId, ObstacleId, OnArrival, PlayerId, Profile, ProfileId, SignalId, SituationId, Spawn,
-    Vec2, Zone, ZoneId,
+    Action, AgentId, ApproachTarget, Area, Command, Door, DoorId, Fx, Goal, Group, GroupId, Link,
+    LinkId, ObserverId, ObstacleId, OnArrival, PlayerId, Profile, ProfileId, SignalId, SituationId,
+    Spawn, Vec2, Zone, ZoneId,
 };
 
 fn main() {
@@ -13,6 +13,9 @@ fn main() {
     let corners = || vec![Vec2::ZERO, Vec2::new(1, 0), point];
     let mut group = Group::new("").visit(point, fx(2.0)).visit(ZoneId(1), Fx::ZERO);
     group.repeat = true;
+    let mut lift = Link::new("lift", Vec2::ZERO, point, fx(2.0));
+    (lift.cost, lift.capacity, lift.layers) = (Some(fx(3.0)), Some(4), 5);
+    (lift.both_ways, lift.open) = (true, false);
     let spawn = Spawn::at(point)
         .count(2)
         .profile(ProfileId(3))
@@ -108,6 +111,11 @@ fn main() {
         Action::SetTerrain { zone: ZoneId(5), terrain: None },
         Action::AddDoor { id: DoorId(7), door: gate.into() },
         Action::RemoveDoor { id: DoorId(7) },
+        Action::AddLink { id: LinkId(8), link: lift.into() },
+        Action::RemoveLink { id: LinkId(8) },
+        Action::OpenLink { link: LinkId(8) },
+        Action::CloseLink { link: LinkId(8) },
+        Action::EndLink { agents: agents() },
     ];
     let mut bytes = Vec::new();
     Command::encode(

@@ -5,7 +5,7 @@
 /** Lines so many pixels wide, or with no width filled rings. @typedef {{ colour: number[], width: number, lines: Point[][] }} Drawing */
 /**
  * @typedef {{ first: number, tickRate: number, isOpenGround: boolean, isScene: boolean, bounds: number[],
- *   colouring: string, doors: string[], signals: string[], zones: [string, Point[]][] }} Run
+ *   colouring: string, doors: string[], signals: string[], zones: [string, Point[], number][], floors: string[] }} Run
  * @typedef {{ tick: number | null, agent: number | null, report: string }} Divergence
  * @typedef {{ names: string[], errors: string[], divergence: Divergence | null, run: Run | null }} Scene
  * @typedef {{ tick: number, last: number, isAtEnd: boolean, isFinished: boolean, hash: string,
@@ -20,10 +20,14 @@
 /** A body is its x and y, its velocity, its radius, its facing, and its entry in the legend. */
 export const BODY = 7;
 
+/** The floor that frames, drawings and acts are for. With none it is all of them. @type {{ floor?: number }} */
+export const shown = {};
+
 /** @param {string} path @param {unknown} [body] */
 async function ask(path, body) {
   const post = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(`api/${path}`, body ? post : {}).catch(() => {
+  const floor = shown.floor === undefined ? "" : `${path.includes("?") ? "&" : "?"}floor=${shown.floor}`;
+  const response = await fetch(`api/${path}${floor}`, body ? post : {}).catch(() => {
     throw new Error("The connection to lockstride is lost. Is it still running?");
   });
   if (!response.ok) throw new Error(await response.text());

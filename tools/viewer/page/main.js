@@ -9,7 +9,7 @@ import { Tools } from "./tools.js";
 /** @import { Agent, Drawing, Frame, Run, Scene } from "./api.js" */
 
 const OVERLAYS = ["mesh", "field", "roadmap", "rooms", "dense"];
-const [speed, colouring] = ["speed", "colouring"].map((id) => element(id, HTMLSelectElement));
+const [speed, colouring, floor] = ["speed", "colouring", "floor"].map((id) => element(id, HTMLSelectElement));
 const [scrubber, tickBox] = ["scrubber", "tick"].map((id) => element(id, HTMLInputElement));
 
 class Viewer {
@@ -54,6 +54,8 @@ class Viewer {
         addBox("switches", "checkbox", `signal ${name || id}`, (on) => this.give({ signal: { id, on } })),
       );
     this.stage.fit(run.bounds);
+    floor.append(...run.floors.map((name, id) => new Option(name, String(id))));
+    part("floors").hidden = run.floors.length < 2;
     colouring.value = run.colouring;
     scrubber.min = tickBox.min = String(run.first);
     element("save-scenario", HTMLButtonElement).disabled = !run.isScene;
@@ -117,6 +119,7 @@ class Viewer {
     return JSON.stringify([
       Math.ceil(this.time),
       colouring.value,
+      floor.value,
       this.tools.inspected,
       this.overlays.map((box) => box.checked),
     ]);
@@ -124,10 +127,11 @@ class Viewer {
 
   async fetch() {
     const [wish, tick, before] = [this.wish(), Math.ceil(this.time), this.frames[0]];
+    api.shown.floor = floor.value ? Number(floor.value) : undefined;
     const frame = await api.frame(0, tick, colouring.value);
     const other = this.sides > 1 ? [await api.frame(1, frame.tick, colouring.value)] : [];
     const stamp = (/** @type {string} */ name) =>
-      `${frame.revision} ${name === "dense" ? frame.tick : name === "ground" ? "" : this.tools.inspected}`;
+      `${frame.revision} ${api.shown.floor} ${name === "dense" ? frame.tick : name === "ground" ? "" : this.tools.inspected}`;
     const stale = ["ground", ...OVERLAYS.filter((_, index) => this.overlays[index].checked)].filter(
       (name) => this.stamps[name] !== stamp(name),
     );
@@ -176,7 +180,7 @@ class Viewer {
       names.flatMap((name) => (this.overlays[OVERLAYS.indexOf(name)].checked && this.drawings[name]) || []);
     stage.clear(this.run.isOpenGround ? "#fcfbf7" : "#c4c8ce");
     stage.draw([...this.drawings.ground, ...overlays(OVERLAYS.slice(0, -1))]);
-    stage.label(this.run.zones);
+    stage.label(this.run.zones.filter(([, , floor]) => floor === (api.shown.floor ?? floor)));
     stage.bodies(frame, lag);
     stage.draw([...overlays(["dense"]), ...this.tools.preview()]);
     if (other?.tick === frame.tick) stage.rings(other, lag, "#111", 0, () => true);
@@ -213,7 +217,7 @@ class Viewer {
 function listen(viewer) {
   const turn = (/** @type {HTMLSelectElement} */ list, /** @type {number} */ by) => {
     list.selectedIndex =
-      list === speed
+      list !== colouring
         ? Math.min(Math.max(list.selectedIndex + by, 0), list.length - 1)
         : (list.selectedIndex + by) % list.length;
   };
@@ -236,6 +240,8 @@ function listen(viewer) {
     End: () => viewer.go(Number(scrubber.max)),
     "+": () => turn(speed, 1),
     "-": () => turn(speed, -1),
+    PageUp: () => turn(floor, 1),
+    PageDown: () => turn(floor, -1),
     c: () => turn(colouring, 1),
     f: buttons.fit,
     s: () => viewer.tools.stop(),

@@ -76,7 +76,7 @@ export class Stage {
     pen.restore();
   }
 
-  /** Names in the top left corner of outlines that have room for them. @param {[string, Point[]][]} labels */
+  /** Names in the top left corner of outlines that have room for them. @param {[string, Point[], number][]} labels */
   label(labels) {
     const [pen, { x, y, scale }] = [this.pen, this.view];
     /** @type {number[][]} */

@@ -2,11 +2,13 @@
 
 use anyhow::{Context, Result};
 use lockstride::{
-    Action, AgentId, Area, Command, DoorId, Fx, ObstacleId, OnArrival, Polygon, Scenario, SignalId,
-    SituationId, Vec2,
+    Action, AgentId, Area, Command, DoorId, FloorId, Fx, Location, ObstacleId, OnArrival, Polygon,
+    Scenario, SignalId, SituationId, Vec2, World,
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
+
+use crate::Storey;
 
 type Point = [f64; 2];
 
@@ -61,15 +63,42 @@ fn place([x, y]: Point) -> Vec2 {
     Vec2::new(x, y)
 }
 
-/// In the coordinates of the scenario's file, which come back to the same bits.
-pub(crate) fn written(scenario: &Scenario, point: Vec2) -> Point {
-    [
-        point.x.to_num::<f64>() + scenario.origin[0] as f64,
-        point.y.to_num::<f64>() + scenario.origin[1] as f64,
-    ]
+/// In the coordinates of the scenario's file, which come back to the same bits, and its floor's name unless that is
+/// the ground.
+fn spot(scenario: &Scenario, place: Vec2) -> (Point, Option<&str>) {
+    let Location { floor, at, .. } = scenario.floors.locate(place);
+    let [x, y] = scenario.origin.map(|part| part as f64);
+    let name = scenario.floors.name(floor).filter(|_| floor != FloorId::GROUND);
+    ([at.x.to_num::<f64>() + x, at.y.to_num::<f64>() + y], name)
+}
+
+/// A place as a scenario's file has it.
+pub(crate) fn written(scenario: &Scenario, place: Vec2) -> Value {
+    match spot(scenario, place) {
+        (at, None) => json!(at),
+        (at, Some(floor)) => json!({ "floor": floor, "at": at }),
+    }
 }
 
 impl Act {
+    /// Turns the points that were drawn into places, all on the floor that the first is on.
+    pub fn lay_on(&mut self, storey: &Storey, world: &World) -> Result<()> {
+        let points = match self {
+            Self::Move { to: at, .. } | Self::Alarm { at, .. } => std::slice::from_mut(at),
+            Self::Obstacle { corners, .. } => corners,
+            Self::Layer { places: points, .. } | Self::Paint { stroke: points, .. } => points,
+            _ => return Ok(()),
+        };
+        let Some(&first) = points.first() else { return Ok(()) };
+        let floor = storey.floor_at(world, place(first));
+        for point in points {
+            let laid = world.floors().place(floor, place(*point));
+            let laid = laid.context("that is too far off the map")?;
+            *point = [laid.x.to_num(), laid.y.to_num()];
+        }
+        Ok(())
+    }
+
     pub fn command(&self, scenario: &Scenario) -> Result<Command> {
         let action = match self.clone() {
             Self::Move { agents, to } => {
@@ -117,10 +146,8 @@ impl Act {
         let mut table: Value = toml::from_str(&format!("with = {{ {with} }}"))
             .ok()
             .context("the settings are not like `speed = 3, signal = \"green\"`")?;
-        (table["like"], table["places"]) = (
-            json!(like),
-            places.iter().map(|&point| json!(written(scenario, place(point)))).collect(),
-        );
+        (table["like"], table["places"]) =
+            (json!(like), places.iter().map(|&point| written(scenario, place(point))).collect());
         Ok(Some(table))
     }
 
@@ -135,7 +162,10 @@ impl Act {
             Self::Move { agents, to } => json!({ "move": { "agents": agents, "goal": at(to) } }),
             Self::Stop { agents } => json!({ "stop": agents }),
             Self::Obstacle { id, corners: [a, b] } => {
-                json!({ "add_obstacle": { "id": id, "rect": ([at(a), at(b)].concat()) } })
+                let [(a, floor), (b, _)] = [a, b].map(|&corner| spot(scenario, place(corner)));
+                let mut obstacle = json!({ "id": id, "rect": ([a, b].concat()) });
+                floor.inspect(|floor| obstacle["floor"] = json!(floor));
+                json!({ "add_obstacle": obstacle })
             }
             Self::Door { id, open } => {
                 json!({ if *open { "open_door" } else { "close_door" }: scenario.doors.get(id.0 as usize)?.name })

@@ -106,16 +106,17 @@ impl Colouring {
                 (kinds((0..9).map(|band| format!("band {band}"))), each(&|agent| agent.band.into()))
             }
             Self::State => {
-                use AgentState::{Arrived, Fallen, Moving, Unreachable, Waiting};
-                let mut legend = kinds(["moving", "waiting", "arrived", "unreachable", "fallen"]);
+                use AgentState::{Arrived, Fallen, Moving, OnLink, Unreachable, Waiting};
+                let mut legend =
+                    kinds(["moving", "waiting", "arrived", "unreachable", "fallen", "on a link"]);
                 legend.push(("idle".into(), GREY));
                 (
                     legend,
                     each(&|agent| {
-                        [Moving, Waiting, Arrived, Unreachable, Fallen]
+                        [Moving, Waiting, Arrived, Unreachable, Fallen, OnLink]
                             .iter()
                             .position(|&state| state == agent.state)
-                            .unwrap_or(5)
+                            .unwrap_or(6)
                     }),
                 )
             }

@@ -8,12 +8,14 @@ mod overlays;
 mod reel;
 pub mod render;
 mod server;
+mod storey;
 mod studio;
 mod views;
 
 pub use colours::Colouring;
 pub use reel::Reel;
 pub use server::serve;
+pub use storey::Storey;
 pub use studio::{Files, Studio};
 
 use lockstride::Vec2;

@@ -1,32 +1,47 @@
 //! What is drawn under the agents, as lines and polygons for the page and for pictures alike.
 
 use lockstride::situation::Layer;
-use lockstride::{Action, AgentId, Fx, Goal, Polygon, TerrainName, Vec2, World};
+use lockstride::{Action, AgentId, FloorId, Fx, Goal, Link, Polygon, TerrainName, Vec2, World};
 use serde::Serialize;
 
 use crate::colours::KINDS;
-use crate::xy;
+use crate::{Storey, xy};
 
 pub(crate) const FLOOR: [u8; 4] = [252, 251, 247, 255];
 pub(crate) const SOLID: [u8; 4] = [196, 200, 206, 255];
 
 #[derive(Serialize)]
-pub(crate) struct Drawing {
+pub(crate) struct Drawing<Point = [f32; 2]> {
     pub colour: [u8; 4],
     /// In pixels. With zero the lines are rings, and are filled.
     pub width: f32,
-    pub lines: Vec<Vec<[f32; 2]>>,
+    pub lines: Vec<Vec<Point>>,
+}
+
+/// A drawing whose points are still places.
+type Sketch = Drawing<Vec2>;
+
+/// Keeps the lines that have an end on a shown floor, and lays them over one another.
+fn project(sketches: Vec<Sketch>, storey: &Storey) -> Vec<Drawing> {
+    let is_shown = |line: &Vec<Vec2>| line.iter().take(2).any(|&place| storey.shows_place(place));
+    let flat = |line: Vec<Vec2>| line.into_iter().map(|place| storey.point(place)).collect();
+    let all = sketches.into_iter().map(|Sketch { colour, width, lines }| Drawing {
+        colour,
+        width,
+        lines: lines.into_iter().filter(is_shown).map(flat).collect(),
+    });
+    all.filter(|drawing| !drawing.lines.is_empty()).collect()
 }
 
 fn drawing<L: IntoIterator<Item = Vec2>>(
     colour: [u8; 4],
     width: f32,
     lines: impl IntoIterator<Item = L>,
-) -> Drawing {
+) -> Sketch {
     Drawing {
         colour,
         width,
-        lines: lines.into_iter().map(|line| line.into_iter().map(xy).collect()).collect(),
+        lines: lines.into_iter().map(|line| line.into_iter().collect()).collect(),
     }
 }
 
@@ -77,12 +92,49 @@ fn terrain_colour(name: &str) -> [u8; 4] {
     }
 }
 
-/// The map, its terrain, the zones, the situations and the walls, from the bottom up.
-pub(crate) fn ground(world: &World) -> Vec<Drawing> {
-    let scenario = world.scenario();
-    let ground = if scenario.map.polygons.is_empty() { Vec::new() } else { world.ground() };
-    let mut all: Vec<_> =
-        ground.iter().map(|polygon| drawing(FLOOR, 0.0, rings(polygon))).collect();
+/// The floors from the lowest up. Each lets those under it show through, and ramps have a colour of their own.
+fn floors(world: &World) -> Vec<Sketch> {
+    let is_open = world.scenario().map.polygons.is_empty();
+    let mut ground = if is_open { Vec::new() } else { world.ground() };
+    let location = |polygon: &Polygon| world.floors().locate(polygon.outline[0]);
+    ground.sort_by_key(|polygon| location(polygon).height);
+    let tinted = ground.iter().filter_map(|polygon| {
+        let colour = match location(polygon).floor {
+            FloorId::GROUND => return None,
+            floor if world.floors().is_ramp(floor) => [235, 175, 110, 90],
+            _ => [120, 160, 215, 45],
+        };
+        Some(drawing(colour, 0.0, rings(polygon)))
+    });
+    ground.iter().map(|polygon| drawing(FLOOR, 0.0, rings(polygon))).chain(tinted).collect()
+}
+
+/// A line for each link with a mark at each end, and a head where one can land.
+fn links(world: &World, storey: &Storey) -> Vec<Drawing> {
+    let shown = |link: &Link| storey.shows_place(link.from) || storey.shows_place(link.to);
+    let lines = |link: &Link| {
+        let [from, to] = [link.from, link.to].map(|end| world.floors().locate(end).at);
+        let mark = |at: Vec2, size| closed(Polygon::rect(at - size, at + size)).collect();
+        let head = |from: Vec2, to: Vec2| {
+            let (run, length) = (to - from, to.distance(from).max(Fx::ONE));
+            let run = run * (Fx::ONE / length);
+            arrow(to - run, run).to_vec()
+        };
+        let mut lines = vec![vec![from, to], head(from, to)];
+        lines.extend([from, to].map(|end| mark(end, Vec2::new(0.2, 0.2))));
+        lines.extend(link.both_ways.then(|| head(to, from)));
+        lines.into_iter().map(|line| line.into_iter().map(xy).collect())
+    };
+    let kind = |(open, colour)| {
+        let links = world.links().map(|it| it.1).filter(|link| link.open == open && shown(link));
+        Drawing { colour, width: 2.0, lines: links.flat_map(lines).collect() }
+    };
+    [(true, [120, 70, 160, 255]), (false, [200, 40, 70, 140])].map(kind).into()
+}
+
+/// The map, its terrain, the zones, the situations, the walls and the links, from the bottom up.
+pub(crate) fn ground(world: &World, storey: &Storey) -> Vec<Drawing> {
+    let (scenario, mut all) = (world.scenario(), floors(world));
     for area in &scenario.terrain {
         all.push(drawing(terrain_colour(&area.terrain), 0.0, rings(&area.polygon)));
     }
@@ -112,6 +164,7 @@ pub(crate) fn ground(world: &World) -> Vec<Drawing> {
         ));
     }
     all.extend(world.obstacles().map(|(_, rings)| drawing(SOLID, 0.0, rings)));
+    all.push(drawing([190, 130, 60, 200], 1.0, world.floors().seams().flatten()));
     all.push(drawing([45, 50, 60, 255], 1.5, world.walls()));
     for (open, colour) in [(true, [0, 158, 115, 160]), (false, [200, 40, 70, 255])] {
         let doors = world.doors().filter(|&(id, _)| world.is_open(id) == Some(open));
@@ -120,6 +173,8 @@ pub(crate) fn ground(world: &World) -> Vec<Drawing> {
     let cross =
         |(_, at): (_, Vec2)| [Vec2::new(1, 0), Vec2::new(0, 1)].map(|arm| [at - arm, at + arm]);
     all.push(drawing([20, 20, 20, 255], 3.0, world.observers().flat_map(cross)));
+    let mut all = project(all, storey);
+    all.extend(links(world, storey));
     all.retain(|drawing| !drawing.lines.is_empty());
     all
 }
@@ -137,11 +192,16 @@ fn goal_of(world: &World, agent: Option<AgentId>) -> Option<Goal> {
 }
 
 /// One overlay, for the body and the goal of `agent`.
-pub(crate) fn overlay(world: &World, name: &str, agent: Option<AgentId>) -> Option<Vec<Drawing>> {
+pub(crate) fn overlay(
+    world: &World,
+    storey: &Storey,
+    name: &str,
+    agent: Option<AgentId>,
+) -> Option<Vec<Drawing>> {
     let radius = agent
         .and_then(|id| world.agent(id))
         .map_or(world.profiles()[0].radius, |agent| agent.radius);
-    Some(match name {
+    let sketches = match name {
         "mesh" => {
             vec![drawing([0, 114, 178, 110], 1.0, world.mesh_cells(radius).into_iter().map(closed))]
         }
@@ -158,7 +218,7 @@ pub(crate) fn overlay(world: &World, name: &str, agent: Option<AgentId>) -> Opti
                     .map(move |index| from + step * (f32::from(index) + 0.5))
             };
             let points = along(x0, x1).flat_map(|x| along(y0, y1).map(move |y| Vec2::new(x, y)));
-            let arrows = points.filter_map(|point| {
+            let arrows = points.flat_map(|at| storey.places(at)).filter_map(|point| {
                 Some(arrow(point, field.direction(point)? * Fx::saturating_from_num(step * 0.6)))
             });
             vec![
@@ -207,7 +267,8 @@ pub(crate) fn overlay(world: &World, name: &str, agent: Option<AgentId>) -> Opti
             ]
         }
         _ => return None,
-    })
+    };
+    Some(project(sketches, storey))
 }
 
 /// The box round the map, or on open ground round all that the scenario names.
@@ -230,7 +291,7 @@ pub(crate) fn bounds(world: &World) -> [f32; 4] {
         if points.is_empty() { vec![Vec2::new(-10, -10), Vec2::new(10, 10)] } else { points };
     let [x0, y0, x1, y1] = points
         .into_iter()
-        .map(xy)
+        .map(|place| xy(world.floors().locate(place).at))
         .fold([f32::MAX, f32::MAX, f32::MIN, f32::MIN], |[x0, y0, x1, y1], [x, y]| {
             [x0.min(x), y0.min(y), x1.max(x), y1.max(y)]
         });

@@ -10,13 +10,13 @@ use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Json, Router};
-use lockstride::AgentId;
+use lockstride::{AgentId, FloorId};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::acts::Act;
 use crate::studio::Saving;
-use crate::{Colouring, Studio, overlays, views};
+use crate::{Colouring, Storey, Studio, overlays, views};
 
 /// A long seek answers this often with where it has got to.
 const PATIENCE: Duration = Duration::from_millis(120);
@@ -122,13 +122,19 @@ struct FrameQuery {
     side: usize,
     tick: u32,
     colouring: Colouring,
+    floor: Option<u32>,
 }
 
 async fn frame(State(shared): State<Shared>, Query(query): Query<FrameQuery>) -> Answer<Vec<u8>> {
     let mut studio = shared.lock();
     let (acts, reel) = (studio.acts.len(), studio.reel(query.side)?);
     reel.seek(query.tick, Some(Instant::now() + PATIENCE))?;
-    Ok(views::frame(reel, query.colouring, acts))
+    Ok(views::frame(
+        reel,
+        &Storey::new(&reel.world, query.floor.map(FloorId)),
+        query.colouring,
+        acts,
+    ))
 }
 
 #[derive(Deserialize)]
@@ -137,6 +143,7 @@ struct DetailsQuery {
     /// Names of overlays, with commas between; and perhaps `ground`.
     parts: String,
     agent: Option<u32>,
+    floor: Option<u32>,
 }
 
 async fn details(State(shared): State<Shared>, Query(query): Query<DetailsQuery>) -> Answer {
@@ -144,11 +151,12 @@ async fn details(State(shared): State<Shared>, Query(query): Query<DetailsQuery>
     let reel = studio.reel(0)?;
     reel.seek(query.tick, None)?;
     let (world, mut drawings) = (&reel.world, json!({}));
+    let storey = Storey::new(world, query.floor.map(FloorId));
     for name in query.parts.split(',') {
         let drawing = if name == "ground" {
-            Some(overlays::ground(world))
+            Some(overlays::ground(world, &storey))
         } else {
-            overlays::overlay(world, name, agent)
+            overlays::overlay(world, &storey, name, agent)
         };
         drawing.inspect(|drawing| drawings[name] = json!(drawing));
     }
@@ -163,8 +171,17 @@ async fn timeline(State(shared): State<Shared>) -> Answer {
     Ok(Json(views::timeline(shared.lock().reel(0)?)))
 }
 
-async fn act(State(shared): State<Shared>, Json((tick, act)): Json<(u32, Act)>) -> Answer {
-    Ok(Json(shared.lock().act(tick, act)?))
+#[derive(Deserialize)]
+struct ActQuery {
+    floor: Option<u32>,
+}
+
+async fn act(
+    State(shared): State<Shared>,
+    Query(query): Query<ActQuery>,
+    Json((tick, act)): Json<(u32, Act)>,
+) -> Answer {
+    Ok(Json(shared.lock().act(tick, query.floor.map(FloorId), act)?))
 }
 
 async fn save(State(shared): State<Shared>, Json((tick, saving)): Json<(u32, Saving)>) -> Answer {

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use lockstride::{Action, Event, SituationId};
+use lockstride::{Action, Event, FloorId, SituationId};
 use lockstride_scenario::Scene;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::acts::Act;
-use crate::{Colouring, Reel, export, overlays, xy};
+use crate::{Colouring, Reel, Storey, export, overlays};
 
 /// Paths, each with its bytes.
 pub type Files = Vec<(PathBuf, Vec<u8>)>;
@@ -68,27 +68,37 @@ impl Studio {
 
     /// What never changes.
     pub(crate) fn describe(&self) -> Value {
-        let run = self.reels.first().map(|(_, reel)| {
-let (world, scenario) = (&reel.world, reel.world.scenario());
-json!({
-    "first": reel.first,
-    "tickRate": scenario.tick_rate,
-    "isOpenGround": scenario.map.polygons.is_empty(),
-    "isScene": self.scene.is_some(),
-    "bounds": overlays::bounds(world),
-    "colouring": Colouring::for_world(world),
-    "doors": scenario.doors.iter().map(|door| &door.name).collect::<Vec<_>>(),
-    "signals": scenario.signals.iter().map(|signal| &signal.name).collect::<Vec<_>>(),
-    "zones": scenario.zones.iter().map(|zone| (&zone.name, zone.outline.iter().copied().map(xy).collect::<Vec<_>>())).collect::<Vec<_>>(),
-})
-});
+        let run = self.reels.first().map(|(_, reel)| self.describe_run(reel));
         json!({ "names": self.reels.iter().map(|(name, _)| name).collect::<Vec<_>>(), "errors": self.errors, "divergence": self.divergence, "run": run })
     }
 
+    fn describe_run(&self, reel: &Reel) -> Value {
+        let (world, scenario) = (&reel.world, reel.world.scenario());
+        let (floors, all) = (world.floors(), Storey::new(world, None));
+        let zones = scenario.zones.iter().map(|zone| {
+            let outline: Vec<_> = zone.outline.iter().map(|&place| all.point(place)).collect();
+            (&zone.name, outline, floors.locate(zone.outline[0]).floor)
+        });
+        let level = floors.ids().filter(|&id| !floors.is_ramp(id));
+        json!({
+            "first": reel.first,
+            "tickRate": scenario.tick_rate,
+            "isOpenGround": scenario.map.polygons.is_empty(),
+            "isScene": self.scene.is_some(),
+            "bounds": overlays::bounds(world),
+            "colouring": Colouring::for_world(world),
+            "doors": scenario.doors.iter().map(|door| &door.name).collect::<Vec<_>>(),
+            "signals": scenario.signals.iter().map(|signal| &signal.name).collect::<Vec<_>>(),
+            "zones": zones.collect::<Vec<_>>(),
+            "floors": level.filter_map(|id| floors.name(id)).collect::<Vec<_>>(),
+        })
+    }
+
     /// Carries out an act after `tick`, unless the kernel refuses it. The page leaves new ids to this.
-    pub(crate) fn act(&mut self, tick: u32, mut act: Act) -> Result<Value> {
+    pub(crate) fn act(&mut self, tick: u32, floor: Option<FloorId>, mut act: Act) -> Result<Value> {
         let reel = &mut self.reels.first_mut().context("no run is open")?.1;
         reel.seek(tick, None)?;
+        act.lay_on(&Storey::new(&reel.world, floor), &reel.world)?;
         let scheduled = reel.world.scenario().schedule.iter().map(|(_, command)| command);
         let actions = || {
             scheduled.clone().chain(reel.commands.values().flatten()).map(|command| &command.action)

@@ -5,15 +5,16 @@ use std::collections::BTreeSet;
 use lockstride::{AgentId, DoorId, Fx, SignalId, World, diagnostics};
 use serde_json::{Value, json};
 
-use crate::{Colouring, Reel, xy};
+use crate::{Colouring, Reel, Storey, xy};
 
 /// The most marks, or points of a plot, across the timeline.
 const RESOLUTION: u32 = 800;
 
 /// The length of a header in JSON, the header, seven floats for each agent, and the ids.
-pub(crate) fn frame(reel: &Reel, colouring: Colouring, acts: usize) -> Vec<u8> {
+pub(crate) fn frame(reel: &Reel, storey: &Storey, colouring: Colouring, acts: usize) -> Vec<u8> {
     let (world, scenario) = (&reel.world, reel.world.scenario());
     let (legend, entries) = colouring.apply(world);
+    let shown = || world.agents().zip(&entries).filter(|(agent, _)| storey.body(agent).is_some());
     let scheduled =
         scenario.schedule.iter().filter(|entry| (1..=world.tick()).contains(&entry.0)).count();
     let header = json!({
@@ -23,7 +24,7 @@ pub(crate) fn frame(reel: &Reel, colouring: Colouring, acts: usize) -> Vec<u8> {
         "isFinished": world.is_finished(),
         "hash": world.hash().to_string(),
         "recorded": reel.recorded().map(|hash| hash.to_string()),
-        "count": entries.len(),
+        "count": shown().count(),
         "legend": legend,
         // The ground changes only by commands.
         "revision": format!("{acts} {scheduled} {}", reel.commands.range(..=world.tick()).count()),
@@ -33,16 +34,16 @@ pub(crate) fn frame(reel: &Reel, colouring: Colouring, acts: usize) -> Vec<u8> {
     let mut header = header.to_string().into_bytes();
     header.resize(header.len().next_multiple_of(4), b' ');
     let mut bytes = [&(header.len() as u32).to_le_bytes()[..], &header].concat();
-    for (agent, entry) in world.agents().zip(entries) {
+    for (agent, &entry) in shown() {
         let ([x, y], [vx, vy], [east, north]) =
-            (xy(agent.position), xy(agent.velocity), xy(agent.facing));
+            (xy(agent.location.at), xy(agent.velocity), xy(agent.facing));
         bytes.extend(
             [x, y, vx, vy, agent.radius.to_num(), north.atan2(east), entry as f32]
                 .map(f32::to_le_bytes)
                 .as_flattened(),
         );
     }
-    bytes.extend(world.agents().flat_map(|agent| agent.id.0.to_le_bytes()));
+    bytes.extend(shown().flat_map(|(agent, _)| agent.id.0.to_le_bytes()));
     bytes
 }
 
@@ -76,7 +77,7 @@ pub(crate) fn agent(world: &World, id: AgentId) -> Option<Value> {
         .unwrap_or((agent.radius * 2 + agent.speed * 9 / 5).max(Fx::from_num(3)));
     let mut near: Vec<_> =
         world.agents_in_circle(agent.position, range).filter(|other| other.id != id).collect();
-    near.sort_by_key(|other| other.position.distance(agent.position));
+    near.sort_by_key(|other| other.location.at.distance(agent.location.at));
     near.truncate(profile.max_neighbors as usize);
     let own: Vec<_> = world.situations_of(id).collect();
     let name = |motion: lockstride::MotionId| &scenario.motions[usize::from(motion.0)].name;
@@ -86,8 +87,8 @@ pub(crate) fn agent(world: &World, id: AgentId) -> Option<Value> {
         "group": agent.group.and_then(|id| world.group(id)).map(|status| &status.group.name),
         "action": agent.motion.map(name),
         "fields": diagnostics::agent_fields(world, id),
-        "path": std::iter::once(agent.position).chain(world.route(id)).map(xy).collect::<Vec<_>>(),
-        "neighbours": near.iter().map(|other| (other.id, xy(other.position))).collect::<Vec<_>>(),
+        "path": std::iter::once(agent.location.at).chain(world.route(id).into_iter().map(|place| world.floors().locate(place).at)).map(xy).collect::<Vec<_>>(),
+        "neighbours": near.iter().map(|other| (other.id, xy(other.location.at))).collect::<Vec<_>>(),
         "situations": world.situations().filter(|(id, _)| own.contains(id)).map(|(_, situation)| &situation.name).collect::<Vec<_>>(),
         "choices": choices.into_iter().map(|(motion, share)| (name(motion), share.to_num::<f32>())).collect::<Vec<_>>(),
     }))

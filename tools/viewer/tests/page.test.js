@@ -64,6 +64,21 @@ test("scrubbing a replay shows the hash of each tick, both ways", async (context
   await expect(700);
 });
 
+test("one floor can be shown, and what is done there is saved for that floor", async (context) => {
+  const { page, reach, drag } = await view(context, "tower");
+  await page.locator("#counts", { hasText: "280 agents" }).waitFor();
+  await page.selectOption("#floor", { label: "second" });
+  await page.locator("#counts", { hasText: /\b70 agents/ }).waitFor();
+  await page.keyboard.press("3");
+  await drag([10, 12], [12, 14]);
+  const hash = await (await reach(1)).textContent();
+  await page.fill("#name", "upstairs");
+  await page.click("#save-scenario");
+  await page.getByText("Saved upstairs").waitFor();
+  assert.match(String(read("upstairs/scene.toml")), /add_obstacle\]\nfloor = "second"/);
+  assert.ok(lockstride("run upstairs/scene.toml --ticks 1").includes(hash.slice(0, 16)));
+});
+
 test("two logs open where they diverge, with the agent marked", async (context) => {
   lockstride("run plaza --ticks 400 --record a.log");
   lockstride("run plaza --ticks 400 --record b.log --inject-fault 250:17");

@@ -16,19 +16,19 @@ import {
   word,
   xy,
 } from "./border.js";
-import { EditCommands } from "./edits.js";
+import { LinkCommands } from "./links.js";
 
 /** @import { Goal, Point, Stop } from "./border.js" */
 /** @import { Scenario } from "./scenario.js" */
 
 /**
- * Agents to add: `at` a point, in a `zone`, or with neither anywhere. With no `goal` they are idle.
+ * Agents to add: `at` a point, in a `zone`, on a `floor`, or else anywhere. With no `goal` they are idle.
  * @typedef {{ at?: Point, zone?: number, count?: number, profile?: number, goal?: Goal, leave?: boolean,
- *   radius?: number, speed?: number, tag?: number | bigint, group?: number }} Spawn
+ *   radius?: number, speed?: number, tag?: number | bigint, group?: number, floor?: number }} Spawn
  */
 
 /** A list of commands. A method that is named for a command appends it. */
-export class Commands extends EditCommands {
+export class Commands extends LinkCommands {
   constructor() {
     super(getWord("ls_commands_new"));
   }
@@ -72,14 +72,14 @@ export class Commands extends EditCommands {
    * @param {Spawn} spawn
    */
   spawn(spawn) {
-    const { at, zone, count = 1, profile = 0, goal = [], leave, radius = 0, speed = 0, group } = some(spawn);
-    const [tag, place] = [long(spawn.tag ?? 0), at ? 0 : zone === undefined ? 2 : 1];
+    const { at, zone, count = 1, profile = 0, goal = [], leave, radius = 0, speed = 0, group, floor } = some(spawn);
+    const [tag, place] = [long(spawn.tag ?? 0), at ? 0 : zone !== undefined ? 1 : floor !== undefined ? 3 : 2];
     const words = [
       Number(tag & 0xffff_ffffn),
       Number(tag >> 32n),
       count,
       place,
-      zone ?? 0,
+      zone ?? floor ?? 0,
       profile,
       leave ? 1 : 0,
       group === undefined ? 0 : 1,

@@ -15,6 +15,9 @@ export { World } from "./world.js";
 /** @typedef {import("./fights.js").ApproachTarget} ApproachTarget */
 /** @typedef {import("./bodies.js").Bodies} Bodies */
 /** @typedef {import("./bodies.js").BodyHit} BodyHit */
+/** @typedef {import("./floors.js").Floors} Floors */
+/** @typedef {import("./floors.js").Location} Location */
+/** @typedef {import("./links.js").Link} Link */
 /** @typedef {import("./map.js").MapView} MapView */
 /** @typedef {import("./match.js").MatchSettings} MatchSettings */
 /** @typedef {import("./match.js").Notice} Notice */

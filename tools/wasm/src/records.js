@@ -3,7 +3,7 @@
 import { NONE, readPoint } from "./border.js";
 import { readTarget } from "./fights.js";
 
-const STATES = /** @type {const} */ (["idle", "moving", "waiting", "arrived", "unreachable", "fallen"]);
+const STATES = /** @type {const} */ (["idle", "moving", "waiting", "arrived", "unreachable", "fallen", "on-link"]);
 const KINDS = /** @type {const} */ ([
   "spawned",
   "arrived",
@@ -28,6 +28,8 @@ const KINDS = /** @type {const} */ ([
   "in-range",
   "out-of-range",
   "target-gone",
+  "entered-link",
+  "left-link",
 ]);
 const ORDERS = /** @type {const} */ ([
   "stop",
@@ -112,4 +114,4 @@ export function readReceipt(view) {
 /** @typedef {ReturnType<typeof readOrder> & { zones: Uint32Array }} Order */
 /** @typedef {ReturnType<typeof readAgent>} Agent */
 /** The agents that one command has spawned. Its index is in the step's list, or if it is `scheduled` in the scenario's schedule. @typedef {ReturnType<typeof readReceipt>} SpawnReceipt */
-/** Its subject is the zone, the situation, the group or the blocker; or the player whose command was refused. @typedef {ReturnType<typeof readEvent>} WorldEvent */
+/** Its subject is the zone, the situation, the group, the link or the blocker; or the player whose command was refused. @typedef {ReturnType<typeof readEvent>} WorldEvent */

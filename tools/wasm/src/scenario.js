@@ -1,7 +1,27 @@
 // @ts-check
-import { blob, call, getWord, Handle, list, long, points, readText, real, text, word, xy } from "./border.js";
+import {
+  blob,
+  call,
+  getWord,
+  Handle,
+  ids,
+  list,
+  long,
+  points,
+  readText,
+  real,
+  some,
+  struct,
+  text,
+  word,
+  xy,
+} from "./border.js";
+import { Floors } from "./floors.js";
+import { linkStruct } from "./links.js";
 
 /** @import { Point } from "./border.js" */
+/** @import { Link } from "./links.js" */
+/** Two points on the border of a floor. @typedef {{ floor: number, edge: readonly [Point, Point] }} RampEnd */
 
 const KINDS = /** @type {const} */ (["profile", "zone", "door", "signal", "action", "situation", "group"]);
 
@@ -48,6 +68,56 @@ export class Scenario extends Handle {
    */
   setClock(seed, tickRate) {
     call("ls_scenario_set_clock", this.handle, long(seed), word(tickRate));
+  }
+
+  /** What makes and reads places. */
+  floors() {
+    return new Floors(this);
+  }
+
+  /**
+   * Adds a level floor, whose ground is the map of another scenario. Floors get the ids from 1 on. Add the ground
+   * first, and make places only once all floors and ramps are there.
+   * @param {string} name
+   * @param {number} height
+   * @param {Scenario} map
+   */
+  addFloor(name, height, map) {
+    call("ls_scenario_add_floor", this.handle, text(name), real(height), word(some(map).handle));
+  }
+
+  /**
+   * Adds a slope or a stair between two edges. Ramps get the ids after those of all floors.
+   * @param {string} name
+   * @param {RampEnd} from
+   * @param {RampEnd} to
+   * @param {{ speedUp?: number, speedDown?: number }} [factors]
+   */
+  addRamp(name, from, to, { speedUp = 1, speedDown = 1 } = {}) {
+    const corners = [from, to].flatMap((end) => [0, 1].flatMap((index) => xy(some(some(end).edge)[index])));
+    const ramp = struct([...corners, speedUp, speedDown], [from.floor, to.floor]);
+    call("ls_scenario_add_ramp", this.handle, text(name), ramp);
+  }
+
+  /**
+   * Replaces the map and the floors with those of a navigation mesh that was baked for radius zero.
+   * @param {ArrayLike<number>} xyz three numbers for each vertex
+   * @param {ArrayLike<number>} corners the vertices of one polygon after another
+   * @param {{ sizes?: ArrayLike<number>, zIsUp?: boolean, weld?: number, step?: number }} [options] With no `sizes`,
+   *   the polygons are triangles. Vertices are joined if within `weld` as seen from above and `step` in height.
+   */
+  setNavMesh(xyz, corners, { sizes = [], zIsUp = false, weld = -1, step = -1 } = {}) {
+    const arrays = [Float64Array.from(some(xyz), real), word(xyz.length), ...ids(corners), ...ids(sizes)];
+    call("ls_scenario_set_nav_mesh", this.handle, ...arrays, zIsUp ? 1 : 0, real(weld), real(step));
+  }
+
+  /**
+   * Adds a link that is there from the start, and returns its id.
+   * @param {string} name
+   * @param {Link} link
+   */
+  addLink(name, link) {
+    return getWord("ls_scenario_add_link", this.handle, text(name), linkStruct(link));
   }
 
   /**

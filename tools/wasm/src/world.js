@@ -22,6 +22,7 @@ import {
   word,
   xy,
 } from "./border.js";
+import { Floors, getLocation } from "./floors.js";
 import { getHit, getPath, MapView } from "./map.js";
 import {
   AGENT_BYTES,
@@ -39,7 +40,7 @@ import {
 /** @import { Agent, Order, SpawnReceipt, WorldEvent } from "./records.js" */
 /** @import { Scenario } from "./scenario.js" */
 
-const WAITS = /** @type {const} */ (["path", "turn", "body", "door", "signal", "situation", "no-way", "other"]);
+const WAITS = /** @type {const} */ (["path", "turn", "body", "door", "signal", "situation", "no-way", "other", "link"]);
 
 /** A crowd on a map. */
 export class World extends Handle {
@@ -170,13 +171,58 @@ export class World extends Handle {
    * @returns {Float32Array}
    */
   positions(alpha = 1, buffer) {
-    const { bytes } = borrow("ls_world_positions", 4, [this.handle, real(alpha)]);
-    const numbers = new Float32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
-    if (buffer === undefined) return numbers.slice();
-    if (some(buffer).length < numbers.length)
-      throw new LockstrideError("short-buffer", `the buffer holds ${buffer.length}, but there are ${numbers.length}`);
-    buffer.set(numbers);
-    return buffer.subarray(0, numbers.length);
+    return floats("ls_world_positions", this, alpha, buffer);
+  }
+
+  /**
+   * As `positions`, but each agent's x, y and height. Draw from these if there are floors or links.
+   * @param {number} [alpha]
+   * @param {Float32Array} [buffer]
+   */
+  locations(alpha = 1, buffer) {
+    return floats("ls_world_locations", this, alpha, buffer);
+  }
+
+  /** Every agent's x, y and height in 1/65,536 m, and then its floor. */
+  fixedLocations() {
+    return new Int32Array(list("ls_world_locations_fixed", 4, this.handle).buffer);
+  }
+
+  /**
+   * Where an agent is. On a link, that is on the straight line between the ends.
+   * @param {number} agent
+   */
+  location(agent) {
+    return maybe(() => getLocation("ls_world_location", this.handle, word(agent)));
+  }
+
+  /** What makes and reads places. */
+  floors() {
+    return new Floors(this);
+  }
+
+  /**
+   * How far an agent has got on its link, from 0 to 1, if it is on one.
+   * @param {number} agent
+   */
+  linkProgress(agent) {
+    const view = maybe(() => get("ls_world_link_progress", 48, this.handle, word(agent)));
+    if (!view) return undefined;
+    const [from, to] = [0, 16].map((offset) => readPoint(view, offset));
+    return { link: view.getUint32(40, true), from, to, progress: view.getFloat64(32, true) };
+  }
+
+  /**
+   * The id of the first link with this name, which a command may have added.
+   * @param {string} name
+   */
+  findLink(name) {
+    return maybe(() => getWord("ls_world_find_link", this.handle, text(name)));
+  }
+
+  /** The id after the highest that a link has had. */
+  freeLinkId() {
+    return getWord("ls_world_free_link_id", this.handle);
   }
 
   /** Their x and y, in 1/65,536 m. */
@@ -423,4 +469,15 @@ export class World extends Handle {
   changes() {
     return readText(list("ls_world_changes", 1, this.handle));
   }
+}
+
+/** @param {string} name @param {World} world @param {number} alpha @param {Float32Array} [buffer] */
+function floats(name, world, alpha, buffer) {
+  const { bytes } = borrow(name, 4, [world.handle, real(alpha)]);
+  const numbers = new Float32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
+  if (buffer === undefined) return numbers.slice();
+  if (some(buffer).length < numbers.length)
+    throw new LockstrideError("short-buffer", `the buffer holds ${buffer.length}, but there are ${numbers.length}`);
+  buffer.set(numbers);
+  return buffer.subarray(0, numbers.length);
 }

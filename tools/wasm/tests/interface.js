@@ -76,6 +76,12 @@ function everyCommand() {
   list.setTerrain(5);
   list.addDoor(7, "gate", [0, 0], point, { open: false, passLayers: 6 });
   list.removeDoor(7);
+  const lift = { from: [0, 0], to: [1.5, -2.1], time: 2, cost: 3, capacity: 4, layers: 5, bothWays: true, open: false };
+  list.addLink(8, "lift", lift);
+  list.removeLink(8);
+  list.openLink(8);
+  list.closeLink(8);
+  list.endLink([1, 9]);
   return Array.from(list.encode(), (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
@@ -299,3 +305,29 @@ expect(
   status(() => world.step()),
   "stale-handle",
 );
+
+{
+  const [level, deck] = [Scenario.create(), Scenario.create()];
+  const end = (floor, x) => ({ floor, edge: [0, 4].map((y) => [x, y]) });
+  level.addPolygon(rect(0, 0, 10, 4));
+  deck.addPolygon(rect(16, 0, 30, 4));
+  level.addFloor("deck", 3, deck);
+  level.addRamp("stairs", end(0, 10), end(1, 16));
+  const floors = level.floors();
+  const { height, isRamp, floor } = floors.locate(floors.placeNear([13, 2], 1));
+  expect([height, isRamp, floors.name(floor), floors.find("deck")], [1.5, true, "stairs", 1]);
+  const goal = floors.place(1, [28, 2]);
+  level.addLink("lift", { from: [1, 2], to: goal, time: 1, holds: true });
+  const [world, list] = [World.create(level), new Commands()];
+  list.spawn({ at: [1, 2], goal: { at: goal } });
+  list.spawn({ floor });
+  for (let tick = 0; tick < 90; tick++) world.step(tick ? undefined : list);
+  expect([world.agent(0).state, world.linkProgress(0).progress, world.linkProgress(0).to], ["on-link", 1, goal]);
+  expect([world.findLink("lift"), world.freeLinkId(), world.location(1).floor], [0, 1, floor]);
+  list.clear();
+  list.endLink([0]);
+  world.step(list);
+  expect([world.events()[0].kind, world.locations()[2], world.fixedLocations()[3]], ["left-link", 3, 1]);
+  deck.setNavMesh([0, 0, 0, 8, 0, 2, 8, 4, 2, 0, 4, 0], [0, 1, 2, 3], { sizes: [4], zIsUp: true });
+  expect(deck.floors().locate([4, 1]).height, 1);
+}

@@ -14,11 +14,14 @@ use alloc::vec::Vec;
 use super::command::{Action, Command};
 use super::error::{Part, Refusal, ScenarioError, check_count, check_points, check_range};
 use super::fixtures::{Door, Zone};
-use super::ids::{DoorId, MotionId, ProfileId, SignalId, SituationId, ZoneId};
+use super::floors::Floors;
+use super::ids::{DoorId, LinkId, MotionId, ProfileId, SignalId, SituationId, ZoneId};
 use super::limits;
+use super::link::Link;
 use super::map::{Map, TerrainArea, check_polygons};
 use super::profile::Profile;
 use super::situation::{Signal, Situation};
+use crate::base::geometry::shapes::Shape;
 use crate::base::math::Vec2;
 
 /// Everything that is known before the first tick.
@@ -86,6 +89,10 @@ pub struct Scenario {
     /// Two opposite corners of a box that the map's bounds take in, besides the map itself. Ground can be
     /// added, goals can lie and flyers can fly only within the bounds.
     pub bounds: Option<[Vec2; 2]>,
+    /// The floors over and under the map, and the ramps between them.
+    pub floors: Floors,
+    /// Jumps, ladders, lifts and teleporters.
+    pub links: Vec<Link>,
 }
 
 impl Default for Scenario {
@@ -106,6 +113,8 @@ impl Default for Scenario {
             signals: Vec::new(),
             terrain: Vec::new(),
             bounds: None,
+            floors: Floors::default(),
+            links: Vec::new(),
         }
     }
 }
@@ -132,6 +141,12 @@ impl Scenario {
     pub fn add_door(&mut self, door: Door) -> DoorId {
         self.doors.push(door);
         DoorId((self.doors.len() - 1) as u32)
+    }
+
+    /// Appends a link.
+    pub fn add_link(&mut self, link: Link) -> LinkId {
+        self.links.push(link);
+        LinkId((self.links.len() - 1) as u32)
     }
 
     /// Appends a motion.
@@ -172,6 +187,27 @@ impl Scenario {
         unknown.map_or(Ok(()), |&motion| Err(Refusal::NoMotion(motion)))
     }
 
+    /// Checks that the map has not outgrown the box that the floors were laid out for.
+    fn check_floors(&self) -> Result<(), Refusal> {
+        let Some(bounds) = self.floors.bounds() else { return Ok(()) };
+        let outlines = self.map.polygons.iter().flat_map(|polygon| &polygon.outline);
+        match outlines.chain(self.bounds.iter().flatten()).find(|&&it| !bounds.contains(it.into()))
+        {
+            Some(&corner) => Err(Refusal::OutOfBounds(corner)),
+            None if self.map.polygons.is_empty() => Err(Refusal::Degenerate),
+            None => check_polygons(self.floors.polygons().iter()),
+        }
+    }
+
+    /// The walkable area of all floors, each on its sheet.
+    pub(crate) fn shapes(&self) -> Vec<Shape> {
+        let (mut shapes, others) = (self.map.shapes(), self.floors.polygons());
+        if !others.is_empty() {
+            shapes.extend(Map::new(others).shapes());
+        }
+        shapes
+    }
+
     /// Checks everything but the schedule, whose commands are checked against the terrain.
     pub(crate) fn check(&self) -> Result<(), ScenarioError> {
         let at = |part| move |cause| ScenarioError { part, cause };
@@ -180,6 +216,7 @@ impl Scenario {
             .and(check_count("the number of actions", self.motions.len(), 2..=limits::MOTIONS))
             .and(check_count("the number of zones", self.zones.len(), 0..=limits::ZONES))
             .and(check_count("the number of doors", self.doors.len(), 0..=limits::DOORS))
+            .and(check_count("the number of links", self.links.len(), 0..=limits::LINKS))
             .and(check_count("the number of signals", self.signals.len(), 0..=limits::SIGNALS))
             .and(check_count(
                 "the number of spawns and events",
@@ -190,17 +227,22 @@ impl Scenario {
             .map_err(at(Part::Settings))?;
         check_polygons(self.map.polygons.iter())
             .and(check_points(self.bounds.iter().flatten()))
+            .and_then(|()| self.check_floors())
             .map_err(at(Part::Map))?;
-        (self.terrain.iter().try_for_each(|area| area.terrain.check()))
-            .and_then(|()| check_polygons(self.terrain.iter().map(|area| &area.polygon)))
-            .map_err(at(Part::Terrain))?;
+        (self.terrain.iter().try_for_each(|area| {
+            area.terrain.check().and(self.floors.check_shape(&area.polygon.outline))
+        }))
+        .and_then(|()| check_polygons(self.terrain.iter().map(|area| &area.polygon)))
+        .map_err(at(Part::Terrain))?;
         self.dense.check().map_err(at(Part::Dense))?;
         self.perception.check().map_err(at(Part::Perception))?;
         for (id, profile) in (0..).zip(&self.profiles) {
             profile.check().map_err(at(Part::Profile(ProfileId(id))))?;
         }
         for (id, zone) in (0..).zip(&self.zones) {
-            zone.check().map_err(at(Part::Zone(ZoneId(id))))?;
+            zone.check()
+                .and(self.floors.check_shape(&zone.outline))
+                .map_err(at(Part::Zone(ZoneId(id))))?;
         }
         for (id, motion) in (0..).zip(&self.motions) {
             motion.check(self).map_err(at(Part::Motion(MotionId(id))))?;
@@ -209,7 +251,12 @@ impl Scenario {
             signal.check().map_err(at(Part::Signal(SignalId(id))))?;
         }
         for (id, door) in (0..).zip(&self.doors) {
-            door.check().map_err(at(Part::Door(DoorId(id))))?;
+            door.check()
+                .and(self.floors.check_shape(&[door.from, door.to]))
+                .map_err(at(Part::Door(DoorId(id))))?;
+        }
+        for (id, link) in (0..).zip(&self.links) {
+            link.check().map_err(at(Part::Link(LinkId(id))))?;
         }
         Ok(())
     }

@@ -4,6 +4,7 @@
 //! [`limits::COORDINATE`](crate::limits::COORDINATE), so a difference of two positions fits 31 bits
 //! and a product of two differences 63.
 
+mod buckets;
 mod coarse;
 mod crossings;
 mod point;
@@ -11,14 +12,17 @@ pub(crate) mod polygon;
 mod rect;
 mod segment;
 pub(crate) mod shapes;
+mod sheets;
 mod turn;
 
 #[cfg(test)]
 mod tests;
 
+pub(crate) use buckets::{Buckets, columns_along};
 pub(crate) use coarse::CoarseVelocity;
 pub(crate) use crossings::are_tangled;
 pub(crate) use point::{Point, Unit, root};
 pub(crate) use rect::Rect;
 pub(crate) use segment::Segment;
+pub(crate) use sheets::Sheets;
 pub(crate) use turn::turn_toward;

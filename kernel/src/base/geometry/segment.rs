@@ -22,6 +22,30 @@ impl Segment {
     }
 
     #[inline]
+    pub fn shifted(self, by: Point) -> Self {
+        Self::new(self.a + by, self.b + by)
+    }
+
+    /// The part of the segment that is not to the right of the line through `line`, if there is one.
+    pub fn left_of(self, line: Self) -> Option<Self> {
+        match (line.side(self.a) >= 0, line.side(self.b) >= 0) {
+            (true, true) => Some(self),
+            (true, false) => Some(Self::new(self.a, self.crossing(line))),
+            (false, true) => Some(Self::new(self.reversed().crossing(line), self.b)),
+            (false, false) => None,
+        }
+    }
+
+    /// Whether some point of the segment is within `distance` of `other`.
+    pub fn is_within(self, distance: Length, other: Self) -> bool {
+        let is_near = |line: Self, end: Point| (line.nearest(end) - end).within(distance);
+        self.bounds().grown(distance).touches(other.bounds())
+            && ([other.a, other.b].into_iter().any(|end| is_near(self, end))
+                || [self.a, self.b].into_iter().any(|end| is_near(other, end))
+                || self.meets(other))
+    }
+
+    #[inline]
     pub fn bounds(self) -> Rect {
         Rect::at(self.a).union(Rect::at(self.b))
     }

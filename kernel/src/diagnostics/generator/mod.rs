@@ -2,6 +2,7 @@
 //! short input makes a small game.
 
 mod fights;
+mod floors;
 mod groups;
 mod models;
 mod profiles;
@@ -13,8 +14,8 @@ mod traffic;
 use alloc::vec::Vec;
 
 use crate::api::{
-    Action, AgentId, Command, Door, DoorId, Goal, Map, ObstacleId, OnArrival, Place, PlayerId,
-    Polygon, Profile, ProfileId, Scenario, Spawn, Zone, ZoneId,
+    Action, AgentId, Command, Door, DoorId, FloorId, Floors, Goal, Map, ObstacleId, OnArrival,
+    Place, PlayerId, Polygon, Profile, ProfileId, Scenario, Spawn, Zone, ZoneId,
 };
 use crate::base::geometry::{Point, Rect};
 use crate::base::math::{Angle, Fx, Vec2, ratio};
@@ -26,7 +27,11 @@ pub(super) enum Extras {
     None,
     /// It has terrain and edits of the map, and no others.
     Terrain,
+    /// It has floors, ramps and links, and half of the time terrain.
+    Floors,
+    /// All but floors.
     All,
+    AllOnFloors,
 }
 
 /// Draws a random scenario, and commands for it, from a source of small numbers.
@@ -40,11 +45,20 @@ pub(super) struct Generator<'a> {
     unit: Fx,
     /// How many profiles, zones, doors and agents there are so far.
     counts: [u32; 4],
+    /// Each has a copy of the square.
+    floors: Floors,
 }
 
 impl<'a> Generator<'a> {
     pub fn new(roll: &'a mut dyn FnMut(u32) -> u32) -> Self {
-        Self { roll, corner: Vec2::ZERO, side: Fx::ZERO, unit: Fx::ZERO, counts: [0; 4] }
+        Self {
+            roll,
+            corner: Vec2::ZERO,
+            side: Fx::ZERO,
+            unit: Fx::ZERO,
+            counts: [0; 4],
+            floors: Floors::default(),
+        }
     }
 
     fn below(&mut self, bound: u32) -> u32 {
@@ -77,7 +91,25 @@ impl<'a> Generator<'a> {
     fn point(&mut self) -> Vec2 {
         let steps = self.pick([16, 1 << 14]);
         let mut part = || self.side * ratio(self.below(steps + 1) as i32, steps as i32);
-        Vec2 { x: part(), y: part() } + self.corner
+        let spot = Vec2 { x: part(), y: part() } + self.corner;
+        self.on_some_floor(spot)
+    }
+
+    /// The place of `spot` on one of the floors, and rarely on a ramp.
+    fn on_some_floor(&mut self, spot: Vec2) -> Vec2 {
+        if self.floors.is_flat() {
+            return spot;
+        }
+        let floors = self.floors.ids().filter(|&id| !self.floors.is_ramp(id)).count();
+        let count = if self.one_in(20) { self.floors.ids().len() } else { floors };
+        let floor = FloorId(self.below(count as u32));
+        self.floors.place(floor, spot).unwrap_or(spot)
+    }
+
+    /// A door between two points of one floor.
+    fn door(&mut self) -> Door {
+        let (from, to) = (self.point(), self.point());
+        Door::new("", from, self.floors.sheets().onto(from.into(), to.into()).into())
     }
 
     /// A point for a command: rarely, anywhere at all.
@@ -205,6 +237,9 @@ impl<'a> Generator<'a> {
         let mut spawn = Spawn::new(self.pick(places))
             .count(self.pick([1, 2, 5, 18]))
             .profile(ProfileId(self.index(0) as u16));
+        if spawn.place == Place::Anywhere && !self.floors.is_flat() && self.one_in(2) {
+            spawn.place = Place::Floor(FloorId(self.below(4)));
+        }
         (spawn.goal, spawn.on_arrival) =
             ((!self.one_in(4)).then(|| self.goal()), self.on_arrival());
         self.counts[3] += spawn.count / 2 + 1;
@@ -260,14 +295,17 @@ impl<'a> Generator<'a> {
         self.side = self.unit * self.pick([84, 56, 140]);
         self.corner = self.pick([Vec2::ZERO, Vec2::new(-7, -3), Vec2::new(7500, -7900)]);
         let mut scenario = Scenario::new(self.map());
+        if extras == Extras::Floors || extras == Extras::AllOnFloors {
+            self.add_floors(&mut scenario);
+        }
+        let has_all = matches!(extras, Extras::All | Extras::AllOnFloors);
         (scenario.seed, scenario.tick_rate) =
             (self.below(1000).into(), self.pick([30, 10, 20, 60, 120]));
         scenario.search_budget = self.pick([None, None, Some(200)]);
         scenario.profiles = self.several(1, 3, Self::profile);
 
         scenario.zones = self.several(0, 3, Self::zone);
-        scenario.doors =
-            self.several(0, 2, |generator| Door::new("", generator.point(), generator.point()));
+        scenario.doors = self.several(0, 2, Self::door);
         let mut ticks = self.orders(&scenario, 0);
 
         // The models come last, so that a seed keeps its map and its orders when one is added.
@@ -275,14 +313,17 @@ impl<'a> Generator<'a> {
         self.add_situations(&mut scenario, &mut ticks);
         self.add_groups(&mut scenario, &mut ticks);
         self.add_detail(&mut scenario, &mut ticks);
-        if extras == Extras::All {
+        if has_all {
             self.add_upgrades(&scenario, &mut ticks);
             self.add_fights(&mut scenario, &mut ticks);
             self.add_traffic(&mut scenario, &mut ticks);
             self.add_ways_out(&mut scenario, &mut ticks);
         }
-        if extras == Extras::Terrain || (extras == Extras::All && self.one_in(2)) {
+        if extras == Extras::Terrain || (extras != Extras::None && self.one_in(2)) {
             self.add_terrain(&mut scenario, &mut ticks);
+        }
+        if extras == Extras::Floors || (has_all && self.one_in(2)) {
+            self.add_links(&scenario, &mut ticks);
         }
         (scenario, ticks)
     }
@@ -291,6 +332,8 @@ impl<'a> Generator<'a> {
     pub fn commands_for(mut self, scenario: &Scenario) -> Vec<Vec<Command>> {
         let Ok(world) = World::new(scenario) else { return Vec::new() };
         let places = world.walls().flatten().chain(world.agents().map(|agent| agent.position));
+        let places = places.map(|place| scenario.floors.locate(place).at);
+        self.floors = scenario.floors.clone();
         let bounds = Rect::around(places.map(Point::from));
         let bounds = if bounds == Rect::EMPTY { Rect::at(Point::ZERO) } else { bounds };
         self.unit = scenario.profiles[0].radius;

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use super::Generator;
 use crate::api::{
-    Action, Command, Door, DoorId, Polygon, Profile, Scenario, TerrainArea, TerrainName,
-    TerrainRule, ZoneId,
+    Action, Command, DoorId, Polygon, Profile, Scenario, TerrainArea, TerrainName, TerrainRule,
+    ZoneId,
 };
 use crate::base::math::{Vec2, ratio};
 
@@ -14,7 +14,8 @@ impl Generator<'_> {
         scenario.terrain =
             self.several(0, 3, |it| TerrainArea::new(it.terrain(), Polygon::new(it.patch())));
         let far_corner = self.corner + Vec2 { x: self.side, y: self.side } * ratio(9, 8);
-        scenario.bounds = self.one_in(2).then_some([self.corner, far_corner]);
+        scenario.bounds =
+            (self.one_in(2) && self.floors.is_flat()).then_some([self.corner, far_corner]);
         scenario
             .zones
             .iter_mut()
@@ -58,7 +59,8 @@ impl Generator<'_> {
             y: tile * (least + self.below(most) as i32),
         };
         let (offset, size) = (tiles(0, 13), tiles(1, 3));
-        Polygon::rect(self.corner + offset, self.corner + offset + size)
+        let corner = self.on_some_floor(self.corner + offset);
+        Polygon::rect(corner, corner + size)
     }
 
     fn edit(&mut self) -> Action {
@@ -75,7 +77,7 @@ impl Generator<'_> {
             7 => Action::RemoveZone { id: zone },
             8 => Action::SetTerrain { zone, terrain: (!self.one_in(4)).then(|| self.terrain()) },
             9 => {
-                let mut new = Door::new("", self.point(), self.point());
+                let mut new = self.door();
                 (new.open, new.pass_layers) = (self.one_in(3), self.pick([0, 1, 2]));
                 Action::AddDoor { id: door, door: new.into() }
             }

@@ -1,5 +1,5 @@
 //! Finds the windows of a [`Guide`]: the sources light the mesh in turn, the cheapest first. A
-//! *face* is a portal of the mesh.
+//! *face* is a portal of the mesh. Points are flat, as seen from above.
 
 use alloc::collections::{BTreeMap, BinaryHeap};
 use alloc::vec::Vec;
@@ -22,7 +22,7 @@ const BENDS: i32 = 8;
 pub(super) struct Frontier {
     /// The open list: sources not yet expanded, each with the rank and the index of a cell that it is in.
     open: BinaryHeap<Reverse<(Source, u64, u32)>>,
-    /// The lowest cost at which each point has been queued as a source, indexed by `wall_side + 1`.
+    /// The lowest cost at which each point, on its own sheet, has been queued as a source, by `wall_side + 1`.
     offers: BTreeMap<Point, [i64; 3]>,
     /// For each face, the lowest known cost at each of its two ends.
     ends: Vec<[i64; 2]>,
@@ -82,7 +82,11 @@ impl Frontier {
                     && !costs.iter().any(|&cost| beats(cost, source.cost))
             };
             if source.patch.is_some()
-                || flood.frontier.offers.get(&source.point).is_some_and(is_current)
+                || flood
+                    .frontier
+                    .offers
+                    .get(&(source.point + mesh.shift_of(cell)))
+                    .is_some_and(is_current)
             {
                 flood.expand(source, cell);
             }
@@ -114,15 +118,16 @@ impl Flood<'_> {
         while let Some(&(cell, ..)) = self.stack.get(next).filter(|_| is_point) {
             next += 1;
             for &face in self.mesh.portals_of(cell) {
-                let (line, beyond) = self.mesh.portal(face).leaving(cell);
-                let touches = line.side(source.point) == 0 && line.bounds().contains(source.point);
+                let exit @ (_, beyond) = self.mesh.portal(face).leaving(cell);
+                let touches = self.mesh.is_on_portal(source.point, cell, exit);
                 if touches && self.stack.iter().all(|entry| entry.0 != beyond) {
                     self.stack.push((beyond, window, 0));
                 }
             }
         }
         let shows = |cell: u32| {
-            polygon::edges(self.mesh.ring(cell))
+            (polygon::edges(self.mesh.ring(cell)))
+                .map(|edge| edge.shifted(Point::ZERO - self.mesh.shift_of(cell)))
                 .any(|edge| edge.side(source.point) > 0 && spans(&window, edge))
         };
         self.stack.retain(|&(cell, ..)| source.wall_side == 0 || shows(cell));
@@ -211,7 +216,7 @@ impl Flood<'_> {
             return None;
         }
         for (end, wall_side) in [(0, -1), (1, 1)].into_iter().filter(|&(end, _)| seen[end]) {
-            if on_goal[end] || self.terrain.has_wall_within(ends[end], self.near_wall) {
+            if on_goal[end] || self.is_near_wall(ends[end], cell) {
                 self.offer(
                     source,
                     ends[end],
@@ -246,14 +251,16 @@ impl Flood<'_> {
             if window.holds(face.a) {
                 let origin = self.guide.origin(source, face.a);
                 let (ray, run) = (face.a - origin, face.b - face.a);
-                if ray.cross(run).abs() < ray.dot(run) / 256
-                    && self.terrain.has_wall_within(face.a, self.near_wall)
-                {
+                if ray.cross(run).abs() < ray.dot(run) / 256 && self.is_near_wall(face.a, cell) {
                     let cost = source.cost + price(origin, face.a, rate);
                     self.offer(source, face.a, cost, wall_side, beyond);
                 }
             }
         }
+    }
+
+    fn is_near_wall(&self, point: Point, cell: u32) -> bool {
+        self.terrain.has_wall_within(point + self.mesh.shift_of(cell), self.near_wall)
     }
 
     /// Whether a goal patch in the cell `beyond` covers the whole face `line`.
@@ -271,8 +278,11 @@ impl Flood<'_> {
     /// Queues `point` as a source whose path goes on to `from`, if `cost` is the lowest yet for
     /// this `wall_side`.
     fn offer(&mut self, from: &Source, point: Point, cost: i64, wall_side: i32, cell: u32) {
-        let least = &mut self.frontier.offers.entry(point).or_insert([i64::MAX / 2; 3])
-            [(wall_side + 1) as usize];
+        let least = &mut self
+            .frontier
+            .offers
+            .entry(point + self.mesh.shift_of(cell))
+            .or_insert([i64::MAX / 2; 3])[(wall_side + 1) as usize];
         if cost < *least {
             *least = cost;
             let onward = self.guide.origin(from, point);

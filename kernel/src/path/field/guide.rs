@@ -2,7 +2,7 @@
 //!
 //! Paths spread from the goal through the faces (portals) of the mesh, like light. A wall's corner
 //! that casts a shadow becomes a new *source*, and lights that shadow. The region that one source
-//! lights in one cell is a *window*.
+//! lights in one cell is a *window*. Points are flat, as seen from above.
 
 use alloc::vec::Vec;
 
@@ -98,7 +98,8 @@ impl Window {
 impl Guide {
     /// A guide that has only its patches so far.
     pub fn new(mesh: &Mesh, destination: Destination<'_>) -> Self {
-        let mut patches = destination.patches(mesh);
+        let mut patches =
+            Vec::from_iter(destination.patches(mesh).into_iter().map(|it| it.flat(mesh)));
         patches.sort_by_key(|patch| mesh.cell(patch.cell).rank);
         Self { patches, windows: alloc::vec![Vec::new(); mesh.cell_slots()], ..Self::default() }
     }

@@ -38,7 +38,7 @@ pub(crate) struct GoalField {
 #[derive(Clone, Copy)]
 pub(crate) struct FieldSample {
     pub heading: Unit,
-    /// The next corner of the shortest path, or its end.
+    /// The next corner of the shortest path, or its end, on the sheet of the point that was asked about.
     pub corner: Point,
     /// The cost of the whole path, as a raw length of ground of cost 1.
     pub cost: i64,
@@ -80,7 +80,8 @@ impl GoalField {
         spill: Fraction,
         max_step: Length,
     ) -> Option<FieldSample> {
-        let spot = self.mesh.nearest(point, self.clearance.mesh() / 2, |_| true)?;
+        let on_sheet = self.mesh.nearest(point, self.clearance.mesh() / 2, |_| true)?;
+        let (spot, shift) = (self.mesh.flat(on_sheet), self.mesh.shift_of(on_sheet.cell));
         let mut leg = self.guide.leg(&self.mesh, spot)?;
         if terrain.is_weighted() {
             leg = self.guide.crossings(&self.mesh, spot).fold(leg, Leg::or_cheaper);
@@ -93,7 +94,7 @@ impl GoalField {
         let (guide, reach) = ((target - spot.point).direction(), REACH * self.clearance.mesh());
         // Repulsion fades out near the goal, which may itself lie by a wall.
         let weight = Fraction::ratio(leg.cost.min(2 * i64::from(reach)) as i32, 2 * reach);
-        let mut repel = self.repel(terrain, spot.point, guide, &leg, spill) * weight;
+        let mut repel = self.repel(terrain, on_sheet.point, guide, &leg, spill) * weight;
         // A long step would be pushed past the middle of a narrow way, and back again in the next tick.
         let most =
             Fraction::ratio(self.clearance.mesh() / 2, max_step.max(self.clearance.mesh() / 2));
@@ -103,7 +104,7 @@ impl GoalField {
         }
         Some(FieldSample {
             heading: guide.turned(Unit::with_sine(repel)),
-            corner: leg.end.unwrap_or(leg.corner),
+            corner: leg.end.unwrap_or(leg.corner) + shift,
             cost: leg.cost,
             is_last: leg.end.is_some(),
             is_straight: repel.abs() < Fraction::ONE / 64,
@@ -122,7 +123,8 @@ impl GoalField {
         spill: Fraction,
     ) -> Fraction {
         let clearance = self.clearance.mesh();
-        let (berth, length) = (BERTH * clearance, (leg.corner - point).length());
+        let (berth, length) =
+            (BERTH * clearance, self.mesh.sheets.offset(point, leg.corner).length());
         let range = 3 * (clearance + berth);
         // For the walls on the left and for those on the right: the turn away from them, and the gap to them.
         let (mut turns, mut gaps) = ([Fraction::ZERO; 2], [range; 2]);

@@ -54,6 +54,15 @@ pub(super) struct Piece {
 /// A whole turn, as [`Circle::turn`] measures it.
 pub(super) const WHOLE_TURN: i64 = 4 << 20;
 
+impl Feature {
+    pub fn shifted(self, by: Point) -> Self {
+        match self {
+            Self::Circle(circle) => Self::Circle(Circle { centre: circle.centre + by, ..circle }),
+            Self::Strip(wall) => Self::Strip(wall.shifted(by)),
+        }
+    }
+}
+
 impl Circle {
     /// A measure of the angle from `from` to `to` round the centre, which rises with the angle from 0
     /// to [`WHOLE_TURN`]. It is exact at right angles.

@@ -5,6 +5,8 @@
 //! meeting the route proves that no way leads past. This is Bug2 of Lumelsky and Stepanov,
 //! *Path-Planning Strategies for a Point Mobile Automaton Moving Amidst Unknown Obstacles of
 //! Arbitrary Shape*, with the route in place of their straight line.
+//!
+//! Each corner of a route is on the sheet of its own floor here, and each piece on that of its start.
 
 use alloc::vec::Vec;
 
@@ -113,7 +115,8 @@ impl DetourFinder {
         self.closed.key = None;
     }
 
-    /// Mends `route`, whose first point is the agent's position, as far as `range` along it.
+    /// Mends `route`, whose first point is the agent's position, as far as `range` along it. The corners come and
+    /// go on the sheet of that point.
     pub fn mend(
         &mut self,
         obstacles: Obstacles<'_>,
@@ -122,20 +125,23 @@ impl DetourFinder {
         range: Length,
     ) -> Mended {
         self.work = 0;
-        let mut mended = Mended::Unchanged;
+        let (floors, start, mut mended) = (obstacles.floors(), route[0], Mended::Unchanged);
+        floors.lift(start, route);
         for _ in 0..DETOURS_AT_ONCE {
             let Some((corner, hit)) = obstacles.first_hit_on(route, range, &mut self.work) else {
                 break;
             };
             let Some(side) = self.go_round(Collision { obstacles, route, end, hit, corner }) else {
-                let back = (route[corner - 1] - hit.point).capped(obstacles.radius / 2);
+                let back = floors.sheets().offset(hit.point, route[corner - 1]);
                 route.truncate(corner);
-                route.push(hit.point + back);
-                return Mended::Blocked(hit.body.id);
+                route.push(hit.point + back.capped(obstacles.radius / 2));
+                mended = Mended::Blocked(hit.body.id);
+                break;
             };
             core::mem::swap(route, &mut self.sides[side].route);
             mended = Mended::Detoured;
         }
+        floors.unfold(start, route);
         mended
     }
 
@@ -148,8 +154,9 @@ impl DetourFinder {
         for (index, hand) in [Hand::Left, Hand::Right].into_iter().enumerate() {
             if let Some(exit) = self.sides[index].exit {
                 self.pull_taut(collision, index, hand, exit);
-                let corners = self.sides[index].route.iter().copied();
-                let offer = (polygon::path_length(collision.route[0], corners), index);
+                let flat = |&corner: &Point| collision.obstacles.floors().sheets().flat(corner);
+                let corners = self.sides[index].route.iter().map(flat);
+                let offer = (polygon::path_length(flat(&collision.route[0]), corners), index);
                 best = Some(best.map_or(offer, |best| offer.min(best)));
             }
         }
@@ -192,7 +199,10 @@ impl DetourFinder {
             }
             let (feature, from) = match side.pieces.last() {
                 None => (Feature::Circle(circle), circle.nearest(hit.point)),
-                Some(&Piece { next: Some(next), to, .. }) => (next, to),
+                Some(last @ &Piece { next: Some(next), to, .. }) => {
+                    let shift = last.shift_at_end(obstacles, hand, &mut self.points);
+                    (next.shifted(shift), to + shift)
+                }
                 Some(_) => return other.exit.is_some(),
             };
             let piece = obstacles.follow(feature, from, hand);
@@ -234,6 +244,8 @@ impl DetourFinder {
         }
         points.push(exit.point);
         points.extend(route.get(exit.corner));
+        obstacles.floors().lift(route[corner - 1], points);
+        let flat = |index: usize| obstacles.floors().sheets().flat(points[index]);
 
         // As in quickhull, a leg that is not clear is split at the point farthest from it, if possible
         // on the side away from the obstacles.
@@ -249,7 +261,9 @@ impl DetourFinder {
                 from = to;
                 self.targets.pop();
             } else {
-                let outward = |&index: &usize| leg.side(points[index]) * -(hand as i64);
+                let outward = |&index: &usize| {
+                    Segment::new(flat(from), flat(to)).side(flat(index)) * -(hand as i64)
+                };
                 let farthest =
                     (from + 1..to).max_by_key(outward).filter(|index| outward(index) > 0);
                 self.targets.extend(farthest.or((from + 1..to).min_by_key(outward)));
@@ -285,6 +299,17 @@ impl Piece {
             Some(_) if (self.to - self.from).within(mm(1)) => 0,
             Some(_) => circle.turn(hand, self.from, self.to),
         }
+    }
+
+    /// What takes the piece's end to its own sheet, if the piece has gone over a seam. `points` is a scratch buffer.
+    fn shift_at_end(&self, obstacles: Obstacles<'_>, hand: Hand, points: &mut Vec<Point>) -> Point {
+        if obstacles.floors().is_flat() {
+            return Point::ZERO;
+        }
+        points.clear();
+        self.add_corners(hand, points);
+        obstacles.floors().end_of_route(self.from, points.iter().copied().chain([self.to]))
+            - self.to
     }
 
     /// The piece, cut short at a point on it.
@@ -331,20 +356,29 @@ impl Collision<'_> {
         let rect = Rect::at(circle.centre).grown(circle.radius);
         let mut exits = (self.corner..self.route.len()).filter_map(|corner| {
             let from = if corner == self.corner { self.hit.point } else { self.route[corner - 1] };
-            let leg = Segment::new(from, self.route[corner]);
+            let (floors, to) = (self.obstacles.floors(), self.route[corner]);
+            let onto = |point| floors.sheets().onto(circle.centre, point);
+            let leg = Segment::new(onto(from), onto(to));
             if !leg.touches(rect) {
                 return None;
             }
             let (way, offset) = (Direction::of(leg.b - leg.a), circle.centre - leg.a);
             let out = way.along(offset) + half_chord(circle.radius, way.left().along(offset))?;
             let point = leg.a + way.times(out);
-            (out > 0 && out <= way.along(leg.b - leg.a)).then_some(Exit { point, corner })
+            // The route may only pass over or under the body.
+            let is_level = || {
+                floors.beside(circle.centre, floors.end_of_route(from, [point].into_iter()))
+                    == point
+            };
+            (out > 0 && out <= way.along(leg.b - leg.a) && is_level())
+                .then_some(Exit { point, corner })
         });
         // Of several, the one farthest along the route is best.
         exits.rfind(|exit| turn_to(exit.point).is_some()).or_else(|| {
             let nearest = match self.end {
                 RouteEnd::Near(goal) => {
-                    Some(circle.nearest(goal)).filter(|&point| turn_to(point).is_some())
+                    Some(circle.nearest(self.obstacles.floors().beside(circle.centre, goal)))
+                        .filter(|&point| turn_to(point).is_some())
                 }
                 _ => None,
             };
@@ -370,7 +404,8 @@ impl Obstacles<'_> {
         work: &mut u32,
     ) -> Option<(usize, Hit)> {
         for (corner, leg) in (1..).zip(route.windows(2)) {
-            let (leg, length) = (Segment::new(leg[0], leg[1]), (leg[1] - leg[0]).length());
+            let leg = self.floors().unfolded(Segment::new(leg[0], leg[1]));
+            let length = (leg.b - leg.a).length();
             let seen = if length > range { leg.at(range.into(), length.into()) } else { leg.b };
             if let Some(hit) = self.first_hit(Segment::new(leg.a, seen), work) {
                 return Some((corner, hit));

@@ -12,22 +12,24 @@ pub(crate) use detour::{DetourFinder, Mended, RouteEnd};
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
-use crate::base::geometry::{Point, Rect, Segment, Unit, root};
+use crate::api::{Floors, Image};
+use crate::base::geometry::{Buckets, Point, Rect, Segment, Unit, root};
 use crate::base::randomness::mix;
 use crate::base::units::{Length, METRE};
-use crate::map::{Buckets, Clearance, Terrain};
+use crate::map::{Clearance, Terrain};
 use crate::state::{Agents, Setup, TickContext};
 
 /// The firm bodies of one moment, by position.
 #[derive(Debug, Default)]
 pub(crate) struct FirmBodies {
-    /// By rising id.
+    /// By rising id. One that is near a seam is followed by its images on the floors beyond.
     bodies: Vec<FirmBody>,
     /// The centres of `bodies`.
     buckets: Buckets,
     largest: Length,
     /// Scratch: the list that is compared with `bodies`.
     found: Vec<FirmBody>,
+    images: Vec<Image>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,11 +60,32 @@ impl FirmBodies {
             self.found.sort_unstable_by_key(|body| (body.id, body.is_selective));
             self.found.dedup_by_key(|body| body.id);
         }
+        if !setup.floors().is_flat() && !self.found.is_empty() {
+            self.add_images(setup, agents);
+        }
         if self.found != self.bodies {
             core::mem::swap(&mut self.found, &mut self.bodies);
             self.buckets.refill(self.bodies.iter().map(|body| body.centre));
             self.largest = self.bodies.iter().map(|body| body.radius).max().unwrap_or(0);
         }
+    }
+
+    /// Adds to `found` the images that any agent could touch.
+    fn add_images(&mut self, setup: &Setup, agents: &Agents) {
+        let largest = agents.radius.iter().copied().max().unwrap_or(0);
+        for index in 0..self.found.len() {
+            let body = self.found[index];
+            if !setup.profile(body.profile).flies {
+                setup.floors().images(
+                    body.centre,
+                    [body.radius + 2 * largest; 2],
+                    &mut self.images,
+                );
+                self.found
+                    .extend(self.images.iter().map(|it| FirmBody { centre: it.point, ..body }));
+            }
+        }
+        self.found.sort_by_key(|body| body.id);
     }
 
     #[inline]
@@ -175,6 +198,10 @@ impl Obstacles<'_> {
         (self.firm.largest + self.radius) / 64 * 65
     }
 
+    fn floors(&self) -> &Floors {
+        self.terrain.floors()
+    }
+
     fn clearance(&self) -> Clearance {
         Clearance::of(self.radius)
     }
@@ -198,15 +225,19 @@ impl Obstacles<'_> {
         });
     }
 
-    /// Visits at least the bodies that the agent's centre cannot pass along `path`.
+    /// Visits at least the bodies that the agent's centre cannot pass along `path`. They and the path's end are on
+    /// the sheet of its start.
     fn bodies_along(&self, path: Segment, mut visit: impl FnMut(&FirmBody)) {
-        _ = self.firm.buckets.along(path, self.reach(), |index| {
-            let body = &self.firm.bodies[index];
-            if self.counts(body) {
-                visit(body);
-            }
-            ControlFlow::Continue(())
-        });
+        for (stretch, shift) in self.floors().stretches(path) {
+            _ = self.firm.buckets.along(stretch, self.reach(), |index| {
+                let body = &self.firm.bodies[index];
+                let is_near = || (stretch.nearest(body.centre) - body.centre).within(self.reach());
+                if self.counts(body) && (stretch == path || is_near()) {
+                    visit(&FirmBody { centre: body.centre - shift, ..*body });
+                }
+                ControlFlow::Continue(())
+            });
+        }
     }
 
     /// Whether steering may fail to get round `body`: it is large, or leaves no room between itself
@@ -224,8 +255,13 @@ impl Obstacles<'_> {
     }
 
     /// The first body that `path` runs into. A path that starts against a body and leads away from
-    /// it does not. `work` is raised by the work done.
+    /// it does not. `work` is raised by the work done. The path's end may be on any sheet.
     pub fn first_hit(&self, path: Segment, work: &mut u32) -> Option<Hit> {
+        let mut stretches = self.floors().stretches(self.floors().unfolded(path));
+        stretches.find_map(|(stretch, _)| self.first_hit_on_sheet(stretch, work))
+    }
+
+    fn first_hit_on_sheet(&self, path: Segment, work: &mut u32) -> Option<Hit> {
         if !self.firm.buckets.may_touch(path.bounds().grown(self.reach())) {
             return None;
         }

@@ -270,10 +270,14 @@ impl<'a> March<'a> {
         if east + north == 0 {
             label.nearer = [NONE; 2];
         } else if avoids_delays {
-            let key = self.lattice.node(node).key;
+            let (own, sheets) = (self.lattice.node(node), self.lattice.mesh.sheets);
             let toward = |axis: usize| {
+                let is_ahead = |by: &Node| match sheets.offset(own.centre, by.centre) {
+                    _ if sheets.are_one(own.centre, by.centre) => by.key > own.key,
+                    Point { x, y } => [x, y][axis] > 0,
+                };
                 let by = self.lattice.nodes.get(label.nearer[axis] as usize);
-                if by.is_some_and(|by| by.key > key) { UNIT } else { -UNIT }
+                if by.is_some_and(is_ahead) { UNIT } else { -UNIT }
             };
             // Half of the heading is that farther on, which rounds the way's bends.
             label.heading = Point::new(

@@ -15,7 +15,7 @@ use core::ops::Range;
 
 use super::mesh::Mesh;
 use crate::base::cell_index::{CellIndex, NEIGHBOR_KEYS};
-use crate::base::geometry::{Point, Rect, polygon};
+use crate::base::geometry::{Point, Rect, Segment, Sheets, polygon};
 use crate::base::math::Fx;
 use crate::base::units::Length;
 use crate::state::DenseGrid;
@@ -29,6 +29,8 @@ const OVERLAP: Length = 16;
 pub(super) struct Lattice {
     mesh: Arc<Mesh>,
     grid: DenseGrid,
+    /// Whether some node is linked to one on another sheet.
+    pub has_seams: bool,
     /// From a cell's key to its index in `cells`.
     index: CellIndex,
     /// The key and the nodes of each cell that has been visited. The nodes may be [`UNKNOWN`].
@@ -85,7 +87,7 @@ struct Piece {
 impl Lattice {
     pub fn new(grid: DenseGrid) -> Self {
         let (mesh, index, cells, nodes, parts, links) = Default::default();
-        Self { mesh, grid, index, cells, nodes, parts, links }
+        Self { mesh, grid, has_seams: false, index, cells, nodes, parts, links }
     }
 
     pub fn is_of_use(&self, grid: DenseGrid) -> bool {
@@ -165,7 +167,43 @@ impl Lattice {
                 }
             }
         }
+        if self.mesh.sheets != Sheets::default() {
+            self.link_over_seams(node, first as usize);
+        }
         self.nodes[node as usize].links = first..self.links.len() as u32;
+    }
+
+    /// Adds the links to the nodes beyond the seams of `node`, whose other links are those from `first` on. The
+    /// grids of two sheets are not in step, so each counts as leading along the axis nearest to the seam's normal.
+    fn link_over_seams(&mut self, node: u32, first: usize) {
+        let (mesh, rect) = (self.mesh.clone(), self.grid.rect(self.node(node).key));
+        for index in 0..self.parts_of(node).len() {
+            let part = self.parts_of(node)[index];
+            for (line, beyond) in
+                mesh.portals_of(part).iter().map(|&it| mesh.portal(it).leaving(part))
+            {
+                let shift = mesh.shift_of(beyond) - mesh.shift_of(part);
+                let own = Some(line.shifted(mesh.shift_of(part))).filter(|_| shift != Point::ZERO);
+                let within = own.and_then(|own| {
+                    polygon::edges(&rect.grown(OVERLAP).corners()).try_fold(own, Segment::left_of)
+                });
+                let (Some(within), normal) = (within, (line.a - line.b).direction().left()) else {
+                    continue;
+                };
+                let side = u32::from(normal.y.abs() > normal.x.abs());
+                self.has_seams = true;
+                for end in [within.a, within.b] {
+                    for other in
+                        self.nodes_in(self.grid.key_at(end + shift + normal.times(2 * OVERLAP)))
+                    {
+                        let is_new = self.links[first..].iter().all(|link| link.node() != other);
+                        if is_new && self.parts_of(other).contains(&beyond) {
+                            self.links.push(Link((other << 2) | side));
+                        }
+                    }
+                }
+            }
+        }
     }
 
     #[inline(never)]
@@ -212,7 +250,7 @@ impl Lattice {
                 let rank = |cell: u32| mesh.cell(cell).rank;
                 if let Ok(other) =
                     pieces[..one].binary_search_by_key(&rank(beyond), |it| rank(it.part))
-                    && line.touches(rect)
+                    && line.shifted(mesh.shift_of(beyond)).touches(rect)
                 {
                     let (ours, theirs) = (pieces[one].component, pieces[other].component);
                     let merged = pieces.iter_mut().filter(|it| it.component == ours.max(theirs));

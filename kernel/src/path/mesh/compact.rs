@@ -7,8 +7,8 @@ use super::{Cell, Mesh, MeshPortal, Node, UNUSED, indices};
 impl Mesh {
     /// Renumbers all that is in use, and drops the rest.
     pub(super) fn compact(&mut self) {
-        let Self { inset, shape, cell_count, portal_count, .. } = *self;
-        let mut new = Self { inset, shape, cell_count, portal_count, ..Self::default() };
+        let Self { inset, sheets, shape, cell_count, portal_count, .. } = *self;
+        let mut new = Self { inset, sheets, shape, cell_count, portal_count, ..Self::default() };
         let (order, mut cell_index) = (self.all_cells(), alloc::vec![UNUSED; self.cells.len()]);
         (0..).zip(&order).for_each(|(index, &cell)| cell_index[cell as usize] = index);
 

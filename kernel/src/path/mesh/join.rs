@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::{Mesh, MeshPortal, UNUSED, indices};
 use crate::base::geometry::{Point, Segment};
+use crate::map::Terrain;
 
 /// Orders edges that lie along the axes by their line, and then along it.
 fn position(edge: Segment) -> ((u8, i32), Point) {
@@ -12,10 +13,11 @@ fn position(edge: Segment) -> ((u8, i32), Point) {
 
 impl Mesh {
     /// Adds the `joints` inside the new `leaves`, whose cells are those from `first_new` on, and the portals on
-    /// their rims. `neighbors` has the cells that have lost a portal, and is left with all older cells whose portals
+    /// their rims and seams. `neighbors` has the cells that have lost a portal, and is left with all older cells whose portals
     /// have changed.
     pub(super) fn join(
         &mut self,
+        terrain: &Terrain,
         leaves: &[usize],
         first_new: u32,
         joints: Vec<MeshPortal>,
@@ -24,6 +26,11 @@ impl Mesh {
         let first = self.portals.len();
         self.portals.extend(joints);
         self.join_rims(leaves, first_new);
+        for portal in &mut self.portals[first..] {
+            portal.line =
+                Segment::new(self.sheets.flat(portal.line.a), self.sheets.flat(portal.line.b));
+        }
+        self.join_seams(terrain, leaves, first_new);
         self.portal_count += self.portals.len() - first;
 
         // Each cell that changes, with each of its portals.

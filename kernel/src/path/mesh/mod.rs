@@ -3,22 +3,28 @@
 //! The mesh is built in tiles, and an edit of the map rebuilds only the tiles near it. Their new cells and
 //! portals are appended, and the old ones stay behind unused until there are as many as are in use. So an index
 //! depends on the edits that came before, and no result may be ordered by one: [`Cell::rank`] is for that.
+//!
+//! Cells and points lie on the [sheets](Sheets) of their floors. Portals alone are flat, as seen from above, so that a
+//! search can look through one after another without regard to seams.
 
 mod border;
 mod compact;
 mod islands;
 mod join;
+mod links;
 mod rectangles;
+mod seams;
 mod tile;
 mod tree;
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use crate::base::geometry::{Point, Rect, Segment, polygon};
+use crate::base::geometry::{Point, Rect, Segment, Sheets, polygon};
 use crate::base::math::{Fx, Vec2};
 use crate::base::units::Length;
 use crate::map::{Clearance, Terrain};
+use links::MeshLinks;
 use tree::Rebuild;
 
 /// How a mesh is cut into cells.
@@ -35,7 +41,9 @@ pub(crate) enum CellShape {
 pub(crate) struct Mesh {
     /// How far the mesh keeps from walls.
     pub inset: Length,
+    pub sheets: Sheets,
     shape: CellShape,
+    links: MeshLinks,
     /// A binary space partition with a tile in each leaf. The first node is the root. Its shape depends only on
     /// the map as it is, not on the edits that led there.
     nodes: Vec<Node>,
@@ -83,9 +91,10 @@ const UNUSED: u32 = u32::MAX;
 /// An edge that two cells share. The first cell is on the left of `line`.
 #[derive(Clone, Debug)]
 pub(crate) struct MeshPortal {
+    /// Flat.
     pub line: Segment,
     pub cells: [u32; 2],
-    /// Whether it joins two [rim](Mesh::rim) edges.
+    /// Whether it joins two [rim](Mesh::rim) edges, or lies on a seam.
     is_on_rim: bool,
 }
 
@@ -98,6 +107,8 @@ pub(super) struct MeshChanges {
     pub are_islands_changed: bool,
     /// Whether every index has changed after all.
     pub is_renumbered: bool,
+    /// Whether it had links or has some, which are all numbered anew.
+    pub has_links: bool,
 }
 
 /// A point on the mesh, with the cell that holds it.
@@ -122,8 +133,8 @@ impl MeshPortal {
 impl Mesh {
     pub fn new(terrain: &Terrain, clearance: Clearance, shape: CellShape) -> Self {
         let root = Node::leaf(terrain.bounds());
-        let mut mesh =
-            Self { inset: clearance.mesh(), shape, nodes: alloc::vec![root], ..Self::default() };
+        let (inset, sheets) = (clearance.mesh(), terrain.floors().sheets());
+        let mut mesh = Self { inset, sheets, shape, nodes: alloc::vec![root], ..Self::default() };
         mesh.update(terrain, &[terrain.bounds()], &mut MeshChanges::default());
         mesh
     }
@@ -133,13 +144,16 @@ impl Mesh {
         let first_new = self.cells.len() as u32;
         let Rebuild { leaves, joints, mut neighbors, .. } = Rebuild::run(self, terrain, edited);
         changes.tiles.extend(leaves.iter().map(|&leaf| self.nodes[leaf].rect));
-        self.join(&leaves, first_new, joints, &mut neighbors);
+        self.join(terrain, &leaves, first_new, joints, &mut neighbors);
         changes.are_islands_changed |= self.update_islands(first_new, &neighbors);
         let unused = self.cells.len() - self.cell_count + self.unused_nodes;
         if unused > self.cell_count + 1024 {
             self.compact();
             changes.is_renumbered = true;
         }
+        changes.has_links |= !self.links().is_empty();
+        self.locate_links(terrain);
+        changes.has_links |= !self.links().is_empty();
     }
 
     /// One more than the highest index of a cell.
@@ -160,6 +174,26 @@ impl Mesh {
     #[inline]
     pub fn cell(&self, cell: u32) -> &Cell {
         &self.cells[cell as usize]
+    }
+
+    /// The shift of the sheet that a cell is on.
+    #[inline]
+    pub fn shift_of(&self, cell: u32) -> Point {
+        self.sheets.shift_of(self.cell(cell).bounds.min)
+    }
+
+    /// `spot` as seen from above.
+    #[inline]
+    pub fn flat(&self, spot: MeshPoint) -> MeshPoint {
+        MeshPoint { point: self.sheets.flat(spot.point), ..spot }
+    }
+
+    /// Whether a flat `point` of `cell` is on one of its portals. On a seam, rounding may leave it a little beside.
+    #[inline]
+    pub fn is_on_portal(&self, point: Point, cell: u32, (line, beyond): (Segment, u32)) -> bool {
+        (line.side(point) == 0 && line.bounds().contains(point))
+            || (self.shift_of(cell) != self.shift_of(beyond)
+                && (line.nearest(point) - point).within(8))
     }
 
     /// The corners of a cell, anticlockwise.

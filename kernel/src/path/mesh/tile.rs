@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use super::CellShape;
 use super::border::Border;
 use super::rectangles::Rectangles;
+use super::seams::strip_beyond;
 use crate::base::geometry::shapes::Shape;
 use crate::base::geometry::{Point, Rect, Segment, Unit, polygon, shapes};
 use crate::base::math::Fx;
@@ -63,8 +64,9 @@ impl TileInput<'_> {
 
 impl Tile {
     pub fn new(rect: Rect, cut: CellShape, site: &TileInput<'_>) -> Self {
-        let margins: Vec<Vec<Point>> =
+        let mut margins: Vec<Vec<Point>> =
             site.walls.iter().map(|wall| margin(wall, rect, site)).collect();
+        margins.extend(site.terrain.openings_in(rect.grown(mm(4))).iter().map(strip_beyond));
         let (mut tile, free) = (Self::default(), site.free_shapes(rect, &margins));
         if cut == CellShape::Convex {
             tile.add(rect, free.flat_map(|(_, pieces)| pieces).collect(), site);

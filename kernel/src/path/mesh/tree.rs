@@ -93,7 +93,9 @@ impl<'a> Rebuild<'a> {
 
     fn gather(&self, rect: Rect) -> Nearby {
         Nearby {
-            walls: self.terrain.linked_walls_in(rect.grown(reach_of(self.mesh.inset))),
+            walls: self
+                .terrain
+                .linked_walls_in(rect.grown(reach_of(self.mesh.inset)), self.mesh.inset / 4 * 5),
             borders: Border::near(self.terrain, rect),
         }
     }

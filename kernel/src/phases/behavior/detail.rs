@@ -17,8 +17,12 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
         return;
     }
     let (agents, mut solid) = (&mut state.agents, None);
+    let sheets = setup.floors().sheets();
     let mut observers = [Point::ZERO; limits::OBSERVERS as usize];
-    observers.iter_mut().zip(state.globals.observers.values()).for_each(|(slot, &at)| *slot = at);
+    observers
+        .iter_mut()
+        .zip(state.globals.observers.values())
+        .for_each(|(slot, &at)| *slot = sheets.flat(at));
     let count = state.globals.observers.len().min(observers.len());
     // `last_band_start` is the distance from an observer beyond which every profile is in its last band.
     let last_starts = setup.profiles.iter().filter_map(|profile| {
@@ -27,7 +31,10 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
     let (last_band_start, mut watched) = (last_starts.max().unwrap_or(0), [false; BLOCK]);
     for row in 0..agents.len() {
         if row % BLOCK == 0 {
-            watched = find_watched(&observers[..count], last_band_start, &agents.position[row..]);
+            watched = match setup.floors().is_flat() {
+                true => find_watched(&observers[..count], last_band_start, &agents.position[row..]),
+                false => [true; BLOCK],
+            };
         }
         let (profile, now) =
             (&setup.profiles[usize::from(agents.profile[row])], usize::from(agents.band.get(row)));
@@ -36,7 +43,7 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
         }
         let nearest = observers[..count]
             .iter()
-            .map(|&observer| (observer - agents.position[row]).length_squared())
+            .map(|&observer| (observer - sheets.flat(agents.position[row])).length_squared())
             .min()
             .unwrap_or(i64::MAX);
         let is_past = |&(index, band): &(usize, &Band)| {
@@ -54,7 +61,7 @@ pub(crate) fn choose_detail(setup: &Setup, state: &mut State) {
             continue;
         }
         let model = band.checked_sub(1).map_or(profile.model, |index| profile.detail[index].model);
-        if setup.is_ghost(agents, row) && model != Model::None {
+        if setup.is_ghost(agents, row) && !agents.is_on_link(row) && model != Model::None {
             let solid = solid.get_or_insert_with(|| {
                 Occupancy::new(agents, |other| !setup.is_ghost(agents, other))
             });

@@ -32,7 +32,11 @@ impl Formations {
             if !matches!(agents.own_order(row).0, Order::Formation { .. }) {
                 agents.formation.set(row, 0);
             } else if number != 0 && is_under_way(agents, row) {
-                let beyond = (agents.goal[row] - agents.route_end(row)).length();
+                let beyond = setup
+                    .floors()
+                    .sheets()
+                    .offset(agents.route_end(row), agents.goal[row])
+                    .length();
                 self.members.push((number, row, agents.route_length(row) + i64::from(beyond)));
             }
         }

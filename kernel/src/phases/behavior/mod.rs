@@ -42,7 +42,7 @@ impl BehaviorPhase {
         self.groups.run(context, state, events);
         self.situations.run(context, state, events);
         count_down_presses(&mut state.agents);
-        update_followers(state);
+        update_followers(context.setup.floors().sheets(), state);
         self.approaches.run(context, state, events);
         self.formations.keep_together(context.setup, state);
         facing::turn_to_gazes(context.setup, &mut state.agents);

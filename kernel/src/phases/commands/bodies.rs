@@ -14,7 +14,7 @@ use crate::map::{Clearance, report_zones};
 use crate::spatial::Disc;
 use crate::state::{
     Hindrance, MotionState, NavFlags, PortalChoice, RouteCorners, Setup, begin_grace, end_press,
-    raise, rise_timeout,
+    initial_state, leave_link, raise, rise_timeout,
 };
 
 impl CommandApplier<'_> {
@@ -56,6 +56,8 @@ impl CommandApplier<'_> {
     pub(super) fn relocate(&mut self, row: usize, to: Point) {
         let agents = &mut self.state.agents;
         let id = AgentId(agents.id[row]);
+        let was_on_link = agents.is_on_link(row);
+        leave_link(agents, row, self.events);
         self.events.push(Event::Relocated(id));
         report_zones(
             self.terrains.plain().zones(),
@@ -76,6 +78,9 @@ impl CommandApplier<'_> {
             agents.mark(row, NavFlags::UNPLANNED);
         } else {
             agents.goal[row] = to;
+        }
+        if was_on_link {
+            agents.state[row] = initial_state(agents, row);
         }
     }
 

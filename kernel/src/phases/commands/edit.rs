@@ -147,10 +147,15 @@ impl CommandApplier<'_> {
     /// The rows of the bodies that `edit` removes, and of those that it leaves in a wall.
     fn bodies_hit_by(&self, edit: &Edit) -> (Vec<usize>, Vec<usize>) {
         let agents = &self.state.agents;
+        let floors = self.setup.floors();
         let count = if edit.effect.may_close() { agents.len() } else { 0 };
         let bodies = agents.position[..count].iter().zip(&*agents.radius).enumerate();
-        let near =
-            bodies.filter(|&(_, (&position, &radius))| edit.area.grown(radius).contains(position));
+        let near = bodies.filter(|&(_, (&position, &radius))| {
+            let area = edit.area.grown(radius);
+            area.contains(position)
+                || (!floors.is_flat()
+                    && area.contains(floors.sheets().onto(area.min.midpoint(area.max), position)))
+        });
         let hit = near
             .map(|(row, _)| row)
             .filter(|&row| !agents.is(row, NavFlags::GONE) && self.is_in_wall(row));

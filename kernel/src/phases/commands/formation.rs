@@ -3,17 +3,14 @@
 use alloc::vec::Vec;
 
 use super::CommandApplier;
+use super::placement::{RINGS, rings_round};
 use super::slots::assign_slots;
 use crate::base::geometry::{Point, Segment, Unit, polygon};
-use crate::base::math::Angle;
 use crate::base::randomness::mix;
-use crate::base::units::{CoarseSpeed, Length, METRE};
+use crate::base::units::{CoarseSpeed, METRE};
 use crate::path::{Destination, PathView};
 use crate::spatial::{Disc, Occupancy};
 use crate::state::{ANCHOR, Order, PathGoal};
-
-/// A slot that has to move is sought on this many rings round its old place, one radius apart.
-const RINGS: i32 = 24;
 
 impl CommandApplier<'_> {
     /// Sends agents to `to` at the pace of the slowest that can move. The slots keep the agents' present
@@ -33,7 +30,7 @@ impl CommandApplier<'_> {
         };
         let mut slots = self.arrangement(rows, to, facing);
         self.fit_to_walls(rows, to, &mut slots);
-        assign_slots(&self.state.agents, rows, &mut slots);
+        assign_slots(self.setup.floors().sheets(), &self.state.agents, rows, &mut slots);
         for (&row, slot) in rows.iter().zip(slots) {
             self.start_afresh(row, (order, slot));
             self.state.agents.formation.set(row, number);
@@ -47,15 +44,19 @@ impl CommandApplier<'_> {
         let mean = |of: &dyn Fn(usize) -> Point| {
             polygon::centre(&rows.iter().map(|&row| of(row)).collect::<Vec<_>>())
         };
-        let centre = mean(&|row| agents.position[row]);
+        let floors = self.setup.floors();
+        let flat = |row: usize| floors.sheets().flat(agents.position[row]);
+        let centre = mean(&flat);
         let before = mean(&|row| agents.facing[row].point()).direction();
         let turn = if before == Unit::NONE || facing == Unit::NONE {
             Unit::EAST
         } else {
             before.local(facing)
         };
-        let slot = |&row: &usize| to + (agents.position[row] - centre).turned(turn);
-        rows.iter().map(|row| self.terrains.plain().bounds().clamp(slot(row))).collect()
+        let slot = |&row: &usize| to + (flat(row) - centre).turned(turn);
+        rows.iter()
+            .map(|row| floors.end_of(to, self.terrains.plain().bounds_at(to).clamp(slot(row))))
+            .collect()
     }
 
     /// Moves each slot that is in a wall, or a long walk from the formation's centre, to a free place on the
@@ -78,13 +79,16 @@ impl CommandApplier<'_> {
             let (row, terrain) = (rows[index], self.terrains.of(agents.profile[rows[index]]));
             let (radius, sight) =
                 (agents.radius[row], agents.class(self.terrains, row).clearance.sight());
-            let hit = terrain.first_hit(Segment::new(centre, slots[index]));
-            let start = hit.map_or(slots[index], |(point, _)| point);
+            let way = terrain.floors().unfolded(Segment::new(centre, slots[index]));
+            let start = terrain.first_hit(way).map_or(way.b, |(point, _)| point);
             let is_good = |&spot: &Point| {
                 taken.is_free(self.setup, disc_at(row, spot))
                     && terrain.can_sweep_disc(Segment::new(centre, spot), sight)
             };
-            slots[index] = rings_round(start, radius).find(is_good).unwrap_or(centre);
+            slots[index] = rings_round(start, radius, RINGS)
+                .map(|it| terrain.floors().end_of(centre, it))
+                .find(is_good)
+                .unwrap_or(centre);
             taken.insert(disc_at(row, slots[index]));
         }
     }
@@ -93,8 +97,8 @@ impl CommandApplier<'_> {
 /// Where `body` would get to on its way to `to`.
 fn centre_for(view: &mut PathView<'_>, body: Disc, to: Point) -> Option<Point> {
     let (start, mesh) = (view.start_near(body.centre, body.radius)?, view.mesh());
-    let island = mesh.cell(start.cell).island;
-    let spot = mesh.nearest(to, i32::MAX, |spot| mesh.cell(spot.cell).island == island)?;
+    let is_reached = mesh.reach_from(mesh.cell(start.cell).island);
+    let spot = mesh.nearest(to, mesh.sheets.span(), |spot| is_reached(spot.cell))?;
     Some(spot.point)
 }
 
@@ -107,20 +111,11 @@ fn is_short_walk(view: &mut PathView<'_>, centre: Point, slot: Disc) -> bool {
     }
     let destination =
         Destination { path_goal: PathGoal::Point(slot.centre), zone_sets: &[], terrain };
-    let longest = i64::from((slot.centre - centre).length()) * 3 / 2 + i64::from(2 * METRE);
+    let longest =
+        i64::from(terrain.floors().distance(centre, slot.centre)) * 3 / 2 + i64::from(2 * METRE);
     terrain.is_walkable(slot.centre)
         && !terrain.has_wall_within(slot.centre, sight)
-        && view.whole_path(centre, slot.radius, destination).is_some_and(|(corners, arrives)| {
-            arrives && polygon::path_length(centre, corners.into_iter()) <= longest
+        && view.whole_path(centre, slot.radius, destination).is_some_and(|path| {
+            path.reaches_goal && path.links.is_empty() && path.length(terrain) <= longest
         })
-}
-
-/// Points about `step` apart, on ever wider rings round `centre`.
-fn rings_round(centre: Point, step: Length) -> impl Iterator<Item = Point> {
-    (1..=RINGS).flat_map(move |ring| {
-        let turn = Unit::from(Angle::from_bits(u32::MAX / (6 * ring as u32)));
-        let spokes =
-            core::iter::successors(Some(Unit::EAST), move |spoke| Some(spoke.turned(turn)));
-        spokes.take(6 * ring as usize).map(move |spoke| centre + spoke.times(ring * step))
-    })
 }

@@ -7,6 +7,7 @@ mod grace;
 mod groups;
 mod huddles;
 mod knowledge;
+mod links;
 mod map;
 mod orders;
 mod placement;
@@ -19,6 +20,7 @@ mod situations;
 mod slots;
 mod spawn;
 mod spoil;
+mod transit;
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -75,13 +77,14 @@ impl<'a> CommandApplier<'a> {
         }
     }
 
-    /// Begins a tick's commands: clears the bytes that the host mixed into the last tick, and deals
+    /// Begins a tick's commands: clears the bytes that the host mixed into the last tick, moves agents along links, and deals
     /// with the agents whose grace or time on the ground has run out.
     pub fn open(&mut self) {
         if self.state.globals.host.is_some() {
             *self.state.globals.host = None;
         }
         self.adopt_old_obstacles();
+        self.advance_transits();
         self.end_grace();
         self.end_falls();
     }
@@ -223,6 +226,11 @@ impl<'a> CommandApplier<'a> {
             Action::SetTerrain { zone, ref terrain } => self.set_terrain(zone, terrain)?,
             Action::AddDoor { id, ref door } => self.add_door(id, door)?,
             Action::RemoveDoor { id } => self.remove_door(id)?,
+            Action::AddLink { id, ref link } => self.add_link(id, link)?,
+            Action::RemoveLink { id } => self.remove_link(id)?,
+            Action::OpenLink { link } => self.open_link(link, true)?,
+            Action::CloseLink { link } => self.open_link(link, false)?,
+            Action::EndLink { .. } => each.for_each(|row| self.end_link(row)),
             Action::Alarm { area } => self.alarm(area),
             Action::SetPanic { panic, .. } => each.for_each(|row| {
                 set_panic(&mut self.state.agents, row, Fraction::from_fx(panic), self.events)

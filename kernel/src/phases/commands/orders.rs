@@ -27,7 +27,7 @@ impl CommandApplier<'_> {
         if is_like && (own_goal == goal || !matches!(order, Order::Point { .. })) {
             self.drop_plans(row);
         } else if is_like
-            && is_slight_move(agents, row, goal)
+            && is_slight_move(self.setup.floors().sheets(), agents, row, goal)
             && !agents.is(row, NavFlags::REACHED)
             && !agents.is_diverted(row)
         {

@@ -4,7 +4,8 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::geometry::{Point, Rect, Segment, Unit};
+use crate::base::math::Angle;
 use crate::base::units::Length;
 use crate::path::{Mesh, MeshPoint, PathView};
 use crate::spatial::{Disc, Occupancy};
@@ -12,6 +13,9 @@ use crate::state::{Agents, Setup};
 
 /// The positions tried for one body before the search reports that there is no room.
 const MAX_TRIES: u32 = 1 << 21;
+
+/// A place in sight of another is sought on at most this many rings round it, one radius apart.
+pub(super) const RINGS: i32 = 24;
 
 /// Finds and reserves free positions for the commands of one tick.
 #[derive(Debug, Default)]
@@ -92,7 +96,8 @@ impl Placer {
         };
         let island = mesh.cell(spiral.start.cell).island;
         for _ in 0..MAX_TRIES {
-            let centre = spiral.next(&mesh, disc.radius / 2)?;
+            let spot = spiral.next(&mesh, disc.radius / 2)?;
+            let centre = terrain.floors().end_of(spiral.start.point, spot);
             let is_on_island = || {
                 centre == spiral.start.point
                     || mesh
@@ -116,10 +121,11 @@ impl Spiral {
             self.ring += 1;
             if self.ring > 16 {
                 let island = mesh.cell(self.start.cell).island;
-                let cells = mesh.cells_on(island).map(|cell| mesh.cell(cell));
-                let extent = self.extent.get_or_insert_with(|| {
-                    cells.fold(Rect::EMPTY, |all, cell| all.union(cell.bounds))
-                });
+                let shift = |cell| mesh.shift_of(self.start.cell) - mesh.shift_of(cell);
+                let boxes =
+                    mesh.cells_on(island).map(|cell| mesh.cell(cell).bounds.shifted(shift(cell)));
+                let extent =
+                    self.extent.get_or_insert_with(|| boxes.fold(Rect::EMPTY, Rect::union));
                 let reach = (self.ring - 1) * pitch;
                 if reach > 1 << 29
                     || extent
@@ -149,4 +155,14 @@ impl Spiral {
             .pop()
             .map(|offset| self.start.point + Point::new(offset.x * pitch, offset.y * pitch))
     }
+}
+
+/// Points about `step` apart, on this many ever wider `rings` round `centre`.
+pub(super) fn rings_round(centre: Point, step: Length, rings: i32) -> impl Iterator<Item = Point> {
+    (1..=rings).flat_map(move |ring| {
+        let turn = Unit::from(Angle::from_bits(u32::MAX / (6 * ring as u32)));
+        let spokes =
+            core::iter::successors(Some(Unit::EAST), move |spoke| Some(spoke.turned(turn)));
+        spokes.take(6 * ring as usize).map(move |spoke| centre + spoke.times(ring * step))
+    })
 }

@@ -21,8 +21,10 @@ impl CommandApplier<'_> {
     ) -> Result<(), CarryOverError> {
         let after = self.setup.clone();
         let (old, new): (&Scenario, &Scenario) = (&before.scenario, &after.scenario);
-        let is_map_changed =
-            old.map != new.map || old.doors != new.doors || old.bounds != new.bounds;
+        let is_map_changed = old.map != new.map
+            || old.doors != new.doors
+            || old.bounds != new.bounds
+            || old.floors != new.floors;
         let are_rooms_changed = is_map_changed || old.perception != new.perception;
         let has_terrain = |it: &Scenario| it.zones.iter().any(|zone| zone.terrain.is_some());
         let are_walls_changed = is_map_changed
@@ -31,6 +33,7 @@ impl CommandApplier<'_> {
         if are_rooms_changed && self.state.agents.mind.is_used() {
             changes.push(Change::KnowledgeReset);
         }
+        let are_links_changed = old.links != new.links;
         let mut misfits = Vec::new();
         for (row, &old_id) in old_profiles.iter().enumerate() {
             let agents = &mut self.state.agents;
@@ -39,7 +42,10 @@ impl CommandApplier<'_> {
             let radius = radius_after(agents.radius[row], old, new);
             let are_ways_changed =
                 (old.flying, old.layers, &old.terrain) != (new.flying, new.layers, &new.terrain);
-            if (are_walls_changed || are_ways_changed || radius != agents.radius[row])
+            if (are_walls_changed
+                || are_ways_changed
+                || are_links_changed
+                || radius != agents.radius[row])
                 && agents.order[row].has_goal()
             {
                 agents.mark(row, NavFlags::LOST);

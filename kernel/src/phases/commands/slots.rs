@@ -6,7 +6,7 @@
 
 use alloc::vec::Vec;
 
-use crate::base::geometry::{Point, Rect};
+use crate::base::geometry::{Point, Rect, Sheets};
 use crate::base::randomness::mix;
 use crate::base::units::Length;
 use crate::state::Agents;
@@ -19,15 +19,18 @@ const LEAST_TRIES: usize = 16;
 type Member = (Point, usize);
 
 /// Exchanges `slots`, one for each of `rows`, among agents of the same profile and radius.
-pub(super) fn assign_slots(agents: &Agents, rows: &[usize], slots: &mut [Point]) {
+pub(super) fn assign_slots(sheets: Sheets, agents: &Agents, rows: &[usize], slots: &mut [Point]) {
     let kind = |&(_, index): &Member| (agents.profile[rows[index]], agents.radius[rows[index]]);
-    let mut all: Vec<Member> = rows.iter().map(|&row| agents.position[row]).zip(0..).collect();
+    let mut all: Vec<Member> =
+        rows.iter().map(|&row| sheets.flat(agents.position[row])).zip(0..).collect();
     all.sort_by_key(kind);
     for like in all.chunk_by(|one, other| kind(one) == kind(other)) {
         // A gain has to exceed this, so that rounding breaks no tie, as after a quarter turn of a line.
         let radius = kind(&like[0]).1;
+        let mut places: Vec<(Point, Point)> =
+            like.iter().map(|it| (sheets.flat(slots[it.1]), slots[it.1])).collect();
         let (mut members, mut theirs) =
-            (like.to_vec(), Vec::from_iter(like.iter().map(|it| slots[it.1])));
+            (like.to_vec(), Vec::from_iter(places.iter().map(|it| it.0)));
         let (mut sorted, mut matched) = (members.clone(), theirs.clone());
         match_halves(&mut sorted, &mut matched);
         let margin = i128::from(radius).pow(2) * like.len() as i128;
@@ -35,7 +38,12 @@ pub(super) fn assign_slots(agents: &Agents, rows: &[usize], slots: &mut [Point])
             (members, theirs) = (sorted, matched);
         }
         exchange(&members, &mut theirs, radius);
-        members.iter().zip(theirs).for_each(|(&(_, index), slot)| slots[index] = slot);
+        // The slots were matched as seen from above, and now get their floors back.
+        let mut matches: Vec<(Point, usize)> =
+            theirs.into_iter().zip(members.iter().map(|it| it.1)).collect();
+        matches.sort_unstable();
+        places.sort_unstable();
+        matches.into_iter().zip(places).for_each(|((_, index), (_, slot))| slots[index] = slot);
     }
 }
 

@@ -1,6 +1,6 @@
 //! The `Spawn` command: finds a free position for every new agent, and then adds their rows.
 
-use alloc::collections::BTreeSet;
+use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
 use super::CommandApplier;
@@ -43,7 +43,7 @@ impl CommandApplier<'_> {
             Place::At(point) => (first..first + spawn.count)
                 .map_while(|id| self.reserve_position(Disc { id, centre: point.into(), ..model }))
                 .collect(),
-            Place::Zone(_) | Place::Anywhere => self.scatter(spawn, model),
+            Place::Zone(_) | Place::Anywhere | Place::Floor(_) => self.scatter(spawn, model),
         };
         if places.len() < spawn.count as usize {
             return Err(match spawn.count {
@@ -61,14 +61,17 @@ impl CommandApplier<'_> {
             spawn.goal.as_ref().map(|goal| self.state.globals.order_for(goal, spawn.on_arrival));
         self.state.agents.reserve(places.len());
         self.events.reserve(places.len());
+        let sheets = self.setup.floors().sheets();
         for (id, position) in (first..).zip(places) {
             let speed = spawn.speed.map_or_else(
                 || self.setup.draw_speed(id, spawn.profile.0),
                 |speed| speed.to_bits(),
             );
             let facing = match order {
-                Some((Order::Point { .. }, goal)) if goal != position => {
-                    (goal - position).direction()
+                Some((Order::Point { .. }, goal))
+                    if sheets.offset(position, goal) != Point::ZERO =>
+                {
+                    sheets.offset(position, goal).direction()
                 }
                 _ => Unit::EAST,
             };
@@ -99,7 +102,7 @@ impl CommandApplier<'_> {
             begin_order(self.state.tick, agents, row, order.unwrap_or((Order::Idle, position)));
             let panic = Fraction::from_fx(self.setup.temper(model.profile).panic);
             agents.panic.set(row, Panic::default().changed_to(panic));
-            self.events.push(Event::Spawned(Agent::at(agents, row)));
+            self.events.push(Event::Spawned(Agent::at(self.setup.floors(), agents, row)));
             init_knowledge(self.setup, self.terrains, self.state, row);
             report_zones(
                 self.terrains.plain().zones(),
@@ -155,7 +158,11 @@ impl CommandApplier<'_> {
         let (terrain, mesh) = (view.terrain, view.mesh());
         let patches = match spawn.place {
             Place::Zone(zone) => zone_patches(&mesh, terrain, zone),
-            _ => (mesh.all_cells().into_iter())
+            place => (mesh.all_cells().into_iter())
+                .filter(|&cell| {
+                    let floor = self.setup.floors().locate(mesh.ring(cell)[0].into()).floor;
+                    !matches!(place, Place::Floor(wanted) if wanted != floor)
+                })
                 .map(|cell| GoalPatch { cell, ring: mesh.ring(cell).to_vec() })
                 .collect(),
         };
@@ -170,9 +177,14 @@ impl CommandApplier<'_> {
                 zones.iter().flat_map(|&zone| zone_patches(&mesh, terrain, zone)).collect()
             }
         };
-        let islands: BTreeSet<u32> =
-            ends.iter().map(|patch| mesh.cell(patch.cell).island).collect();
-        let leads_there = |patch: &&GoalPatch| islands.contains(&mesh.cell(patch.cell).island);
+        let mut islands = BTreeMap::new();
+        for island in patches.iter().map(|patch| mesh.cell(patch.cell).island) {
+            islands.entry(island).or_insert_with(|| {
+                let is_reached = mesh.reach_from(island);
+                ends.iter().any(|end| is_reached(end.cell))
+            });
+        }
+        let leads_there = |patch: &&GoalPatch| islands[&mesh.cell(patch.cell).island];
         if patches.iter().any(|patch| leads_there(&patch)) {
             SpawnArea::new(patches.iter().filter(leads_there))
         } else {

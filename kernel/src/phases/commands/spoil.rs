@@ -1,7 +1,7 @@
 //! Which routes and searches a change of the map spoils.
 
 use super::CommandApplier;
-use crate::base::geometry::Rect;
+use crate::base::geometry::{Rect, Segment};
 use crate::base::units::METRE;
 use crate::map::{BodyClass, Terrains};
 use crate::path::Destination;
@@ -47,15 +47,21 @@ fn is_route_spoilt(
     area: Rect,
     effect: Effect,
 ) -> bool {
-    let (terrain, area) = (destination.terrain, area.grown(2 * agents.radius[row]));
+    // All is taken as seen from above, so an edit also spoils the routes that pass over or under it.
+    let (terrain, position) = (destination.terrain, agents.position[row]);
+    let area = terrain.floors().sheets().box_onto(position, area).grown(2 * agents.radius[row]);
     if agents.is(row, NavFlags::IN_FIELD)
-        || (effect.may_open() && agents.is(row, NavFlags::CUT_OFF))
+        || (effect.may_open() && (agents.is(row, NavFlags::CUT_OFF) || !terrain.links().is_empty()))
         || (effect.may_close() && agents.legs_ahead(row).any(|leg| leg.touches(area)))
     {
         return true;
     }
     let is_partial = agents.is(row, NavFlags::PARTIAL);
-    let goal = if is_partial || effect.may_open() { destination.bounds() } else { Rect::EMPTY };
+    let goal = if is_partial || effect.may_open() {
+        destination.bounds_seen_from(position)
+    } else {
+        Rect::EMPTY
+    };
     if goal == Rect::EMPTY {
         return false;
     }
@@ -65,7 +71,14 @@ fn is_route_spoilt(
     let end = Rect::at(agents.route_end(row));
     let rest = if is_partial { distance(end, goal) * 3 / 2 } else { 0 };
     let cost = || match terrain.is_weighted() {
-        true => agents.legs_ahead(row).map(|leg| terrain.travel_cost(leg)).sum(),
+        true => {
+            let legs = agents.corners_ahead(row).scan(position, |from, to| {
+                let leg = terrain.floors().unfolded(Segment::new(*from, to));
+                *from = terrain.floors().end_of(leg.a, leg.b);
+                Some(leg)
+            });
+            legs.map(|leg| terrain.travel_cost(leg)).sum()
+        }
         false => agents.route_length(row),
     };
     let least_cost = |length: i64| (length * i64::from(terrain.least_cost().to_bits())) >> 16;
@@ -92,7 +105,7 @@ impl CommandApplier<'_> {
             terrain: terrains.of_class(class),
         };
         globals.search_reaches.retain(|&key, &mut reach| {
-            let goal = destination(key).bounds();
+            let goal = destination(key).bounds_seen_from(area.min);
             goal != Rect::EMPTY && (goal.distance_to(area) / METRE) as u32 > reach
         });
         globals.searches.retain(|charge| globals.search_reaches.contains_key(&charge.key));

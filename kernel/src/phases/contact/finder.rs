@@ -53,6 +53,9 @@ impl PairFinder {
             let profile = |sorted_index: i32| grid.bodies[sorted_index as usize].profile;
             self.near.retain(|&[one, other]| setup.collide(profile(one), profile(other)));
         }
+        if !grid.images.all.is_empty() {
+            self.near.retain(|pair| !pair.iter().any(|&it| grid.is_image(it as usize)));
+        }
         let count = self.near.len();
         self.near.resize(count + BATCH, [chunk.sorted_indices.start as i32; 2]);
         self.found.iter_mut().for_each(|found| found.reset(count));

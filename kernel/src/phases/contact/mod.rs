@@ -10,6 +10,7 @@
 //! The pairs within each strip slide first, in parallel, and then the pairs that span two strips.
 
 mod finder;
+mod floors;
 mod ghosts;
 mod slide;
 mod trim;
@@ -23,6 +24,7 @@ use crate::base::geometry::Point;
 use crate::spatial::{Chunk, NearWalls, NeighborGrid, WallFinder};
 use crate::state::{Agents, State, TickContext, extends_context};
 use finder::PairFinder;
+use floors::find_pairs_over_seams;
 use ghosts::{advance_ghosts, confine_ghosts};
 use slide::Slides;
 use trim::Trimmer;
@@ -33,7 +35,8 @@ const SLIDING_ROUNDS: usize = 3;
 /// The pairs that contact has found, and its scratch buffers, reused between ticks.
 #[derive(Debug, Default)]
 pub(crate) struct ContactPhase {
-    /// For each chunk, the pairs within one strip, and those across two. Reaction reads them.
+    /// For each chunk, the pairs within one strip, and those across two. In a world with floors, one more entry
+    /// has the pairs across their seams. Reaction reads them.
     pub pairs: PerJob<[ContactPairs; 2]>,
     /// One for each thread.
     scratch: Vec<ChunkScratch>,
@@ -41,6 +44,8 @@ pub(crate) struct ContactPhase {
     seams: Slides,
     /// The sorted indices of the bodies in `seams` that are near a wall.
     walled: Vec<usize>,
+    /// Scratch, for the pairs across the seams of floors.
+    over_seams: Vec<([u32; 2], Point)>,
     trimmer: Trimmer,
     ghost_walls: WallFinder,
 }
@@ -148,7 +153,11 @@ impl ContactPhase {
     /// Slides and then shortens the solid bodies' `steps`, which are by sorted index.
     fn resolve(&mut self, input: &ContactInput<'_>, steps: &mut [Point]) {
         let (grid, workers) = (input.grid, input.workers);
-        self.pairs.set_len(grid.chunks.len());
+        self.pairs.set_len(grid.chunks.len() + usize::from(!grid.images.all.is_empty()));
+        if let Some([within, across]) = self.pairs.get_mut(grid.chunks.len()) {
+            within.reset(0);
+            find_pairs_over_seams(grid, input.setup, &mut self.over_seams, across);
+        }
         let jobs = grid.split_by_chunk(steps).zip(&mut *self.pairs);
         workers.each_with(&mut self.scratch, jobs, |scratch, ((chunk, steps), pairs)| {
             input.slide_chunk(chunk, steps, pairs, scratch);
@@ -178,7 +187,7 @@ impl ContactPhase {
 
 /// Moves each solid body by its step, and sets its velocity.
 fn advance(context: TickContext<'_>, grid: &NeighborGrid, steps: &[Point], agents: &mut Agents) {
-    let clock = context.setup.clock;
+    let (clock, all_steps) = (context.setup.clock, steps);
     let columns = [(&mut agents.position[..], true), (&mut agents.velocity[..], false)];
     context.workers.each(columns.into_iter(), |(column, is_position)| {
         let steps = steps.iter().zip(&grid.bodies).map(|(&step, body)| (step, body.agent as usize));
@@ -186,6 +195,11 @@ fn advance(context: TickContext<'_>, grid: &NeighborGrid, steps: &[Point], agent
             steps.for_each(|(step, row)| column[row] += step);
         } else {
             steps.for_each(|(step, row)| column[row] = clock.velocity(step));
+            // An image takes no step, and may have overwritten its body's velocity.
+            for image in &grid.images.all {
+                column[image.row as usize] =
+                    clock.velocity(all_steps[image.sorted_indices[1] as usize]);
+            }
         }
     });
 }

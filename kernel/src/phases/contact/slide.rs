@@ -235,7 +235,7 @@ fn use_closest_approach(
 ) {
     let [one, other] = pairs.get(index).sorted_indices.map(|sorted_index| sorted_index as usize);
     let (offset, radii) = (
-        grid.position(other) - grid.position(one),
+        grid.sheets.offset(grid.position(one), grid.position(other)),
         grid.bodies[one].radius + grid.bodies[other].radius,
     );
     let (normal, nearest) = Segment::new(offset, offset + change).nearest(Point::ZERO).polar();

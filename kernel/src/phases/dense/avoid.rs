@@ -162,7 +162,7 @@ fn detour(
             |corner: Point| (course.point().cross(corner - position) > 0) == (side == 1);
         let ahead = Segment::new(position, position + edge.times(distance.min(range)));
         !hull.iter().zip(shut).any(|(&corner, &is_shut)| is_shut && is_passed(corner))
-            && input.terrain_of(agents, row).can_sweep_disc(ahead, Clearance::of(radius).sight())
+            && input.terrain_of(agents, row).can_slide(ahead, Clearance::of(radius).sight())
     };
     let edge = edges[[nearer, 1 - nearer].into_iter().find(is_open)?].0;
     // The velocity runs along the edge relative to the cluster, and has the preferred speed

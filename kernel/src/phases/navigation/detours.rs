@@ -113,6 +113,7 @@ fn follows_a_route(agents: &Agents, row: usize) -> bool {
         && agents.order[row].has_goal()
         && !agents.is_firm(row)
         && !agents.is_down(row)
+        && !agents.is_on_link(row)
 }
 
 impl Request<'_> {
@@ -198,7 +199,7 @@ impl Request<'_> {
                 Route { hindrance: Hindrance::Blocked { by }, ..route }
             }
             Mended::Blocked(by) if !self.route_to_another_zone() => Route {
-                flags: route.flags | NavFlags::CUT_OFF | NavFlags::BLOCKED,
+                flags: (route.flags - NavFlags::PARTIAL) | NavFlags::CUT_OFF | NavFlags::BLOCKED,
                 hindrance: Hindrance::Blocked { by },
             },
             // The route of a blocked agent still leads only as far as its blocker.
@@ -226,7 +227,9 @@ impl Request<'_> {
             }
             _ => RouteEnd::Exact,
         };
-        let obstacles = wary(firm.seen_by(self.context, agents, row), agents, row, route, corners);
+        let last = self.terrain.floors().end_of_route(self.position, corners.iter().copied());
+        let last = (!corners.is_empty()).then_some(last);
+        let obstacles = wary(firm.seen_by(self.context, agents, row), agents, row, route, last);
         corners.insert(0, self.position);
         let mended = detours.mend(obstacles, corners, end, range);
         corners.remove(0);
@@ -257,7 +260,7 @@ impl Request<'_> {
                 continue;
             };
             self.work += u64::from(found.search_work + found.trace_work);
-            if !found.is_cut_off
+            if !(found.is_cut_off || found.is_partial)
                 && !matches!(self.mend(NavFlags::empty().into(), FAR), Mended::Blocked(_))
             {
                 let corners = &self.planner.corners;
@@ -268,6 +271,7 @@ impl Request<'_> {
             }
         }
         self.planner.corners = best.1;
+        self.link = self.link.filter(|_| best.0 == i64::MAX);
         best.0 != i64::MAX
     }
 
@@ -293,7 +297,7 @@ impl Request<'_> {
     }
 }
 
-/// Sets how wary the agent at `row` is of firm bodies along `corners`, which `route` describes.
+/// Sets how wary the agent at `row` is of firm bodies along its `route`, whose `last` corner is given on its own sheet.
 ///
 /// An agent that stays at a point walks up to the bodies that cover it, and huddles against them.
 /// Small bodies that stand alone are left to steering, unless that has not worked.
@@ -302,7 +306,7 @@ fn wary<'a>(
     agents: &Agents,
     row: usize,
     route: Route,
-    corners: &[Point],
+    last: Option<Point>,
 ) -> Obstacles<'a> {
     let has_failed = agents.is(row, NavFlags::DEMOTED);
     obstacles.counts_lone_bodies = has_failed
@@ -313,14 +317,14 @@ fn wary<'a>(
         Order::Follow { .. } => true,
         order => !order.leaves(),
     };
-    let end = corners.last().filter(|_| !route.flags.contains(NavFlags::PARTIAL));
+    let end = last.filter(|_| !route.flags.contains(NavFlags::PARTIAL));
     obstacles.spared = match agents.active_approach(row) {
         Some(_) if agents.has_place(row) => None,
         // An agent with no place stops short of those who are in range, or gets a place first.
         Some(approach) if !route.flags.contains(NavFlags::CUT_OFF) => {
-            end.map(|&end| (end, approach.range + 3 * agents.radius[row]))
+            end.map(|end| (end, approach.range + 3 * agents.radius[row]))
         }
-        _ => end.filter(|_| stays).map(|&end| (end, 0)),
+        _ => end.filter(|_| stays).map(|end| (end, 0)),
     };
     obstacles
 }

@@ -9,6 +9,7 @@ mod budget;
 mod builds;
 mod detours;
 mod fences;
+mod floors;
 mod follow;
 mod path_events;
 mod plan;
@@ -51,6 +52,9 @@ impl NavigationPhase {
         budget_ticks: u64,
         events: &mut Vec<Event>,
     ) {
+        if !context.setup.floors().is_flat() {
+            floors::align_floors(context, state, events);
+        }
         let by_default = (state.agents.len() as u32).max(8192);
         let budget = context.setup.scenario.search_budget.unwrap_or(by_default);
         self.planner.plan(context, state, paths, budget_ticks * u64::from(budget), events);

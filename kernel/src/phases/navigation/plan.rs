@@ -11,7 +11,7 @@ use crate::api::{AgentId, Event};
 use crate::map::TOLERANCE;
 use crate::path::PathCache;
 use crate::state::{
-    AdviceFlags, Headway, Hindrance, NavFlags, RouteCorners, State, TickContext, end_yield,
+    AdviceFlags, Headway, Hindrance, NavFlags, RouteCorners, State, TickContext, Transit, end_yield,
 };
 
 /// Mending new routes from end to end takes one part in this many of the budget, and so does looking
@@ -51,7 +51,7 @@ impl Planner {
                 break;
             }
             let mut request = Request::new(context, state, paths, self, row);
-            if !request.awaits_winner() {
+            if !(request.awaits_winner() || request.state.agents.is_on_link(row)) {
                 let route = request.find_route();
                 request.assign(route, events);
                 spent += request.work;
@@ -91,6 +91,7 @@ impl Planner {
 
 impl Request<'_> {
     fn find_route(&mut self) -> Route {
+        self.link = None;
         let advice = &mut self.state.agents.advice;
         advice.set(self.row, advice.get(self.row).with(AdviceFlags::FOLLOWED, false));
         let (agents, row) = (&self.state.agents, self.row);
@@ -160,6 +161,10 @@ impl Request<'_> {
         }
         let (waypoint, rest) =
             corners.split_first().map_or((self.position, &[][..]), |(&a, b)| (a, b));
+        // An agent that plans the way to the same link again keeps its place in the queue.
+        let kept = agents.transit.get(row).filter(|transit| Some(transit.way) == self.link);
+        let transit = kept.or(self.link.map(Transit::heading_for));
+        agents.transit.set(row, transit.filter(|_| flags.contains(NavFlags::PARTIAL)));
         agents.course.set(row, course);
         agents.hindrance.set(row, hindrance);
         agents.waypoint.set(row, waypoint);

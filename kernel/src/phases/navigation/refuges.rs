@@ -47,8 +47,12 @@ impl Request<'_> {
         let flags = agents.course[row] & OF_GOAL;
         if agents.is_let_out(row) {
             // The others have left their routes to let it out, so its refuge stays where it is.
-            let (hindrance, refuge) = (agents.hindrance.get(row), agents.route_end(row));
-            let is_cut_off = self.search(PathGoal::Point(refuge)).contains(NavFlags::CUT_OFF);
+            let (hindrance, refuge) = (
+                agents.hindrance.get(row),
+                self.terrain.floors().end_of_route(self.position, agents.corners_ahead(row)),
+            );
+            let is_cut_off = self.search(PathGoal::Point(refuge)).contains(NavFlags::CUT_OFF)
+                || self.link.is_some();
             return if is_cut_off { Err(NoRefuge::ForNow) } else { Ok(Route { flags, hindrance }) };
         }
         let Planner { firm, refuges, sweeps, corners, .. } = self.planner;
@@ -57,18 +61,21 @@ impl Request<'_> {
         // takes. So once the winner is held up, it is given more room.
         let is_held_up = |other: usize| agents.headway.get(other).strikes() >= Headway::OUTRANKED;
         let eighths = if agents.winners(row).any(is_held_up) { 9 } else { 8 };
+        let sheets = self.context.setup.floors().sheets();
         sweeps.clear();
         for other in agents.winners(row) {
             let touching = (self.radius + agents.radius[other]) / 8 * eighths;
-            sweeps.extend(agents.legs_ahead(other).map(|line| Sweep { line, touching }));
+            sweeps.extend(
+                agents.legs_seen_by(sheets, [row, other]).map(|line| Sweep { line, touching }),
+            );
         }
         let routes = sweeps.len();
         list_taken_spots(self.context.setup, agents, row, sweeps);
         let (clear_of, taken) = sweeps.split_at(routes);
 
         let touching = self.radius + agents.radius[winner];
-        let discs =
-            [agents.position[winner], agents.route_end(winner)].map(|at| Sweep::at(at, touching));
+        let discs = [agents.position[winner], agents.route_end(winner)]
+            .map(|at| Sweep::at(sheets.onto(self.position, at), touching));
         let would_meet_again = agents.order[row].has_goal()
             && agents.order[winner].has_goal()
             && !agents.order[winner].leaves()
@@ -139,8 +146,13 @@ impl Search<'_> {
             let legs = corners
                 .iter()
                 .scan(position, |from, &to| Some(Segment::new(core::mem::replace(from, to), to)));
-            let way: Vec<Sweep> = legs.map(|line| Sweep { line, touching }).collect();
-            let ends = [position, corners[corners.len() - 1]].map(|at| Sweep::at(at, touching));
+            let shift =
+                self.context.setup.floors().sheets().onto(self.agents.position[winner], position)
+                    - position;
+            let way: Vec<Sweep> =
+                legs.map(|line| Sweep { line: line.shifted(shift), touching }).collect();
+            let ends =
+                [position, corners[corners.len() - 1]].map(|at| Sweep::at(at + shift, touching));
             let theirs = RefugeQuery { clear_of: &way, taken: &[], barriers: &ends, at_least: 0 };
             if self.find(winner, theirs, &mut Vec::new()) {
                 return true;
@@ -157,14 +169,23 @@ impl Search<'_> {
 fn list_taken_spots(setup: &Setup, agents: &Agents, row: usize, spots: &mut Vec<Sweep>) {
     let (first, position, radius) = (spots.len(), agents.position[row], agents.radius[row]);
     let around = Rect::at(position).grown(TAKEN_RANGE * radius);
-    for other in (0..agents.len()).filter(|&other| around.contains(agents.position[other])) {
+    let (floors, sheets) = (setup.floors(), setup.floors().sheets());
+    let is_near = |&other: &usize| {
+        let there = agents.position[other];
+        around.contains(sheets.onto(position, there))
+            && around.contains(floors.beside(position, there))
+    };
+    for other in (0..agents.len()).filter(is_near) {
         let is_solid = agents.is_solid(setup, other);
         if other != row && is_solid && setup.collide(agents.profile[row], agents.profile[other]) {
             let is_yielding = agents.course[other] & (NavFlags::YIELDING | NavFlags::UNPLANNED)
                 == NavFlags::YIELDING;
             let spot = if is_yielding { agents.route_end(other) } else { agents.position[other] };
             // Bodies may stand close, so a spot needs less room than a route does.
-            spots.push(Sweep::at(spot, (radius + agents.radius[other]) / 8 * 7));
+            spots.push(Sweep::at(
+                sheets.onto(position, spot),
+                (radius + agents.radius[other]) / 8 * 7,
+            ));
         }
     }
     spots[first..].sort_unstable_by_key(|spot| {

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::wayfinding::Wayfinder;
 use crate::base::geometry::Point;
 use crate::base::units::Length;
-use crate::map::{BodyClass, Terrain};
+use crate::map::{BodyClass, LinkWay, Terrain};
 use crate::path::{DetourFinder, FirmBodies, PathCache, RefugeFinder, Sweep};
 use crate::state::{GoalCensus, Hindrance, NavFlags, State, TickContext};
 
@@ -24,7 +24,7 @@ pub(super) struct Planner {
     pub building_budget: u32,
     /// The work that this tick's requests have left of the budget.
     pub spare_budget: u64,
-    /// The route that was just found.
+    /// The route that was just found, on the sheet of its agent.
     pub corners: Vec<Point>,
     pub wayfinder: Wayfinder,
     /// How many agents share each path goal of `requests`. Counted when the first search needs it.
@@ -53,6 +53,8 @@ pub(super) struct Request<'a> {
     pub work: u64,
     /// Whether the route has to lead all the way, and not a few corners at a time.
     pub is_whole: bool,
+    /// The link that [`Planner::corners`] end at. At first it is that of the agent's present route.
+    pub link: Option<LinkWay>,
 }
 
 /// What there is to say about the route in [`Planner::corners`].
@@ -81,6 +83,7 @@ impl<'a> Request<'a> {
         let (position, radius, class) =
             (agents.position[row], agents.radius[row], agents.class(context.terrains, row));
         let is_whole = agents.is(row, NavFlags::MESH_ONLY);
+        let link = agents.transit.get(row).map(|transit| transit.way);
         Self {
             context,
             terrain,
@@ -93,6 +96,7 @@ impl<'a> Request<'a> {
             class,
             work: 0,
             is_whole,
+            link,
         }
     }
 }

@@ -28,7 +28,8 @@ impl Request<'_> {
 
     fn go_straight_to(&mut self, end: Point) {
         self.planner.corners.clear();
-        self.planner.corners.push(end);
+        self.planner.corners.push(self.terrain.floors().sheets().onto(self.position, end));
+        self.link = None;
     }
 
     /// Makes `start` the first corner if the agent is more than a quarter of its radius off the
@@ -65,7 +66,10 @@ impl Request<'_> {
     pub fn route_by_profile(&mut self) -> Option<NavFlags> {
         let (agents, row) = (&self.state.agents, self.row);
         let navigation = self.context.setup.profile(agents.profile[row]).navigation;
+        // Neither knows of links, and a roadmap does not lead over seams.
         let applies = navigation != Navigation::Mesh
+            && self.terrain.links().is_empty()
+            && (navigation == Navigation::Field || self.terrain.floors().is_flat())
             && !agents.is(row, NavFlags::REACHED | NavFlags::MESH_ONLY)
             && agents.active_approach(row).is_none()
             && match agents.order[row] {
@@ -147,6 +151,7 @@ impl Request<'_> {
         };
         if matches!(own, PathGoal::Zones(set) if is_in(set)) {
             self.planner.corners.clear();
+            self.link = None;
             self.charge(1);
             return apart;
         } else if let Some(goal) = self.nearest_point_of(own)
@@ -161,7 +166,7 @@ impl Request<'_> {
         if own != shared
             && !self.is_whole
             && !self.search(shared).contains(NavFlags::CUT_OFF)
-            && self.planner.corners.len() > 1
+            && (self.planner.corners.len() > 1 || self.link.is_some())
         {
             return NavFlags::PARTIAL;
         }
@@ -184,7 +189,8 @@ impl Request<'_> {
                     self.row,
                 )?;
                 let wall = obstacle.nearest(self.position);
-                Some(wall + (self.position - wall).capped(self.radius))
+                let back = self.terrain.floors().sheets().offset(wall, self.position);
+                Some(self.terrain.floors().end_of(wall, wall + back.capped(self.radius)))
             }
         }
     }
@@ -193,7 +199,11 @@ impl Request<'_> {
     /// of its target.
     fn ends_in_reach(&self) -> bool {
         let (terrains, agents, row) = (self.context.terrains, &self.state.agents, self.row);
-        let Some(&end) = self.planner.corners.last() else { return false };
+        if self.planner.corners.is_empty() {
+            return false;
+        }
+        let end =
+            self.terrain.floors().end_of_route(self.position, self.planner.corners.iter().copied());
         if let Order::Follow { touching, .. } = agents.order[row] {
             return (end - agents.goal[row]).within(touching.raw() + TOLERANCE / 2);
         }

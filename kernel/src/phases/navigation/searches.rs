@@ -28,6 +28,7 @@ impl Request<'_> {
     /// Searches the mesh for a route to `path_goal`.
     pub fn search(&mut self, path_goal: PathGoal) -> NavFlags {
         self.planner.corners.clear();
+        self.link = None;
         self.try_search(path_goal).unwrap_or_else(|| {
             self.charge(16);
             NavFlags::CUT_OFF
@@ -52,10 +53,14 @@ impl Request<'_> {
             _ => self.trace(start, key, options)?,
         };
         self.lead_to(start);
+        self.link = route.link;
         let mut flags = NavFlags::empty();
-        flags.set(NavFlags::CUT_OFF, route.is_cut_off);
+        flags.set(NavFlags::CUT_OFF, route.is_cut_off && route.link.is_none());
         flags.set(NavFlags::PARTIAL, route.is_partial);
-        flags.set(NavFlags::STALE, route.is_partial && options.portals == FIRST_PORTALS);
+        flags.set(
+            NavFlags::STALE,
+            route.is_partial && route.link.is_none() && options.portals == FIRST_PORTALS,
+        );
         Some(flags)
     }
 
@@ -86,7 +91,7 @@ impl Request<'_> {
     /// several, the one that has spread farthest is tried.
     fn search_to_borrow(&self, key: GoalKey) -> Option<GoalKey> {
         let PathGoal::Point(goal) = key.path_goal else { return None };
-        let leeway = (goal - self.position).length() / 4;
+        let leeway = self.terrain.floors().sheets().offset(self.position, goal).length() / 4;
         let offers = self.state.globals.searches.iter().filter_map(|charge| {
             let PathGoal::Point(end) = charge.key.path_goal else { return None };
             let is_like = charge.key.class == key.class;
@@ -108,7 +113,11 @@ impl Request<'_> {
     fn lead_on_to(&mut self, goal: Point) {
         let corners = &mut self.planner.corners;
         let Some(end) = corners.pop() else { return };
-        let from = corners.last().copied().unwrap_or(self.position);
+        let floors = self.terrain.floors();
+        let (from, goal) = (
+            floors.end_of_route(self.position, corners.iter().copied()),
+            floors.sheets().onto(end, goal),
+        );
         let is_bypassed =
             self.terrain.has_shortcut([from, end, goal], self.class.clearance.sight());
         corners.extend((!is_bypassed).then_some(end).into_iter().chain([goal]));

@@ -60,7 +60,9 @@ impl Wayfinder {
         self.work = 0;
         let start = match way {
             PortalChoice::Toward(_) | PortalChoice::Exploring(_) | PortalChoice::Direct => return,
-            PortalChoice::Past(passage) => Some((rooms.beyond(passage), rooms.middle(passage))),
+            PortalChoice::Past(passage) => {
+                Some((rooms.beyond(passage), rooms.middle(passage.reversed())))
+            }
             PortalChoice::Undecided | PortalChoice::Doubting(..) => {
                 rooms.at(agents.position[row]).map(|room| (room, agents.position[row]))
             }
@@ -146,7 +148,7 @@ impl Wayfinder {
                 break;
             };
             (cost, room, point, via) =
-                (least, rooms.beyond(next), rooms.middle(next), Some((next, first)));
+                (least, rooms.beyond(next), rooms.middle(next.reversed()), Some((next, first)));
         }
         if best.0 != i64::MAX { best.1 } else { frontier.1 }
     }
@@ -248,10 +250,13 @@ pub(super) fn portal_target(
     let (agents, line, portal) = (&state.agents, rooms.line(passage), rooms.portal(passage));
     let (across, margin) = ((line.b - line.a).direction(), agents.radius[row] + mm(50));
     let inset = margin.min(portal.width / 2);
-    let nearest = across.along(agents.position[row] - line.a).clamp(inset, portal.width - inset);
+    let nearest = across
+        .along(terrain.floors().sheets().offset(line.a, agents.position[row]))
+        .clamp(inset, portal.width - inset);
     let own = inset + ((portal.width - 2 * inset) >> 8) * id_byte(agents.id[row]);
     let is_shut = portal.door.is_some_and(|door| terrain.is_shut(door));
+    let aside = across.left().times(margin);
     line.a
         + across.times(nearest.midpoint(own))
-        + across.left().times(if is_shut { margin } else { -margin })
+        + if is_shut { aside } else { rooms.shift(passage) - aside }
 }

@@ -145,7 +145,7 @@ impl Arrival<'_> {
             // where its route ends.
             let end =
                 if cut_off { PathGoal::Point(agents.waypoint[row]) } else { agents.path_goal(row) };
-            let passes = matches!(end, PathGoal::Point(end) if agents.is_on_last_leg(row) && (agents.position[row] - end).within(TOLERANCE + packed_radius(self.tally.area, TIGHT)));
+            let passes = matches!(end, PathGoal::Point(end) if agents.is_on_last_leg(row) && (self.input.setup.floors().beside(agents.position[row], end) - agents.position[row]).within(TOLERANCE + packed_radius(self.tally.area, TIGHT)));
             if at_goal || huddled || passes {
                 events.push(Event::PassedWaypoint(id));
                 return next_in_queue(state, row);
@@ -195,7 +195,14 @@ impl Arrival<'_> {
         {
             let is_due =
                 state.tick.wrapping_add(id.0).is_multiple_of(self.input.setup.scenario.tick_rate);
-            skirt(agents, row, self.contacts, is_stalled, is_due);
+            skirt(
+                self.input.setup.floors().sheets(),
+                agents,
+                row,
+                self.contacts,
+                is_stalled,
+                is_due,
+            );
         }
     }
 
@@ -204,7 +211,10 @@ impl Arrival<'_> {
         let (row, agents) = (self.row, &mut state.agents);
         agents.state.set(row, on_the_way(agents, row, false));
         if approach.is(ApproachFlags::PLACED) || !self.contacts.contains(ContactFlags::HUDDLE) {
-            if self.is_at_end(agents) && agents.waypoint[row] != agents.goal[row] {
+            let rest =
+                self.input.setup.floors().sheets().offset(agents.waypoint[row], agents.goal[row]);
+            if self.is_at_end(agents) && (rest != Point::ZERO || !self.is_on_floor_of_goal(agents))
+            {
                 agents.mark(row, NavFlags::LOST);
             }
         } else if is_free
@@ -213,6 +223,13 @@ impl Arrival<'_> {
             let gap = target.gap(agents.position[row], agents.radius[row]);
             wait_for_place(state.tick, agents, row, gap);
         }
+    }
+
+    fn is_on_floor_of_goal(&self, agents: &Agents) -> bool {
+        self.input
+            .setup
+            .floors()
+            .leads_to(Segment::new(agents.position[self.row], agents.goal[self.row]))
     }
 
     /// Puts a yielding agent at rest once it is in its refuge.
@@ -286,6 +303,7 @@ impl Arrival<'_> {
 fn head_for(agents: &mut Agents, row: usize, point: Point) {
     agents.waypoint.set(row, point);
     agents.route.set(row, RouteCorners::default());
+    agents.transit.set(row, None);
     agents.unmark(row, NavFlags::PARTIAL | NavFlags::IN_FIELD | NavFlags::WANTS_ROUTE);
 }
 

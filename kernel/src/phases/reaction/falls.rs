@@ -26,7 +26,7 @@ pub(super) fn recover(input: &ReactionInput<'_>, agents: &mut Agents, events: &m
         agents.down.set(row, (ticks - 1).max(1));
         if ticks - 1 <= rise_timeout(input.setup.clock) {
             let is_on_it = |other: usize| {
-                (agents.position[other] - agents.position[row])
+                (input.grid.sheets.offset(agents.position[row], agents.position[other]))
                     .within(agents.radius[row] + agents.radius[other] - 8)
                     && !agents.is_down(other)
                     && input.setup.collide(agents.profile[row], agents.profile[other])

@@ -2,7 +2,8 @@
 //! agents that arrived before it.
 
 use super::flags::ContactFlags;
-use crate::base::geometry::Point;
+use crate::api::Floors;
+use crate::base::geometry::{Point, Sheets};
 use crate::map::{TOLERANCE, Terrain};
 use crate::state::{
     Agents, ApproachFlags, GoalTally, HINDERED, Hindrance, LOOSE, NavFlags, Order, PathGoal, State,
@@ -34,17 +35,23 @@ pub(super) enum GoalRelation {
 }
 
 /// The centre of the agent's huddle: its goal, or the end of its route if it is cut off. `None` for
-/// a zone that it can reach.
-fn centre(agents: &Agents, row: usize) -> Option<Point> {
+/// a zone that it can reach. It is given as it is seen from `viewer`.
+fn centre(floors: &Floors, agents: &Agents, row: usize, viewer: Point) -> Option<Point> {
+    let end = || floors.end_of_route(agents.position[row], agents.corners_ahead(row));
     match agents.path_goal(row) {
-        _ if agents.is(row, NavFlags::CUT_OFF) => Some(agents.route_end(row)),
-        PathGoal::Point(goal) => Some(goal),
+        _ if agents.is(row, NavFlags::CUT_OFF) => Some(floors.beside(viewer, end())),
+        PathGoal::Point(goal) => Some(floors.beside(viewer, goal)),
         PathGoal::Zones(_) | PathGoal::Obstacle(_) => None,
     }
 }
 
 /// How `other`, which is at rest or has reached its goal, bears on the goal of the agent at `row`.
-pub(super) fn goal_relation(agents: &Agents, row: usize, other: usize) -> GoalRelation {
+pub(super) fn goal_relation(
+    floors: &Floors,
+    agents: &Agents,
+    row: usize,
+    other: usize,
+) -> GoalRelation {
     // An agent that is idle, or only waits short of its goal, has no claim to its spot against an
     // agent that can reach its goal, unless it is firm.
     let has_claim = agents.order[other].has_goal() && agents.is(other, NavFlags::REACHED);
@@ -53,7 +60,9 @@ pub(super) fn goal_relation(agents: &Agents, row: usize, other: usize) -> GoalRe
         return GoalRelation::None;
     } else if agents.is(row, NavFlags::BLOCKED)
         && agents.course[other].contains(NavFlags::BLOCKED | NavFlags::SETTLED)
-        && (agents.route_end(row) - agents.route_end(other))
+        && floors
+            .sheets()
+            .offset(agents.route_end(other), agents.route_end(row))
             .within(BLOCKED_TOGETHER * agents.radius[row])
     {
         return GoalRelation::SharedGoal { inner: false };
@@ -75,10 +84,12 @@ pub(super) fn goal_relation(agents: &Agents, row: usize, other: usize) -> GoalRe
             };
         }
     }
-    let covers = |goal: Point| {
-        (goal - agents.position[other]).within(agents.radius[row] + agents.radius[other])
-    };
-    let is_covered = centre(agents, row).is_some_and(covers);
+    let (position, radii) = (agents.position[row], agents.radius[row] + agents.radius[other]);
+    let (own, there) = (
+        centre(floors, agents, row, position),
+        floors.sheets().onto(position, agents.position[other]),
+    );
+    let is_covered = own.is_some_and(|goal| (goal - there).within(radii));
     if agents.is_firm(other) && agents.order[other] != Order::Hold && is_covered {
         // A body with no speed stays where it is, wherever its own goal may be.
         return GoalRelation::Crowding;
@@ -90,14 +101,13 @@ pub(super) fn goal_relation(agents: &Agents, row: usize, other: usize) -> GoalRe
         return if stays && is_covered { GoalRelation::Crowding } else { GoalRelation::None };
     }
     let rests = agents.is(other, NavFlags::SETTLED);
-    let (Some(own), Some(theirs)) = (centre(agents, row), centre(agents, other)) else {
+    let (Some(own), Some(theirs)) = (own, centre(floors, agents, other, position)) else {
         return if agents.path_goal(row) == agents.path_goal(other) {
             GoalRelation::SharedGoal { inner: false }
         } else {
             GoalRelation::None
         };
     };
-    let (radii, there) = (agents.radius[row] + agents.radius[other], agents.position[other]);
     let displaced = (there - theirs).length();
     if (own - theirs).within(radii) {
         GoalRelation::SharedGoal {
@@ -120,6 +130,7 @@ pub(super) fn goal_relation(agents: &Agents, row: usize, other: usize) -> GoalRe
 /// `is_due` holds once a second. An agent that does not touch the huddle then heads for the centre
 /// again.
 pub(super) fn skirt(
+    sheets: Sheets,
     agents: &mut Agents,
     row: usize,
     contacts: ContactFlags,
@@ -133,7 +144,8 @@ pub(super) fn skirt(
         && !agents.is(row, NavFlags::SKIRTING | NavFlags::CUT_OFF)
     {
         let PathGoal::Point(goal) = agents.path_goal(row) else { return };
-        let is_veering_left = (goal - agents.position[row]).cross(agents.facing[row].point()) > 0;
+        let is_veering_left =
+            sheets.offset(agents.position[row], goal).cross(agents.facing[row].point()) > 0;
         agents.mark(
             row,
             if is_veering_left { NavFlags::SKIRTING_LEFT } else { NavFlags::SKIRTING_RIGHT },
@@ -158,8 +170,9 @@ pub(super) fn is_huddled(
     } else if !contacts.contains(ContactFlags::SHARES_GOAL) || agents.is(row, NavFlags::CUT_OFF) {
         return is_hindered;
     }
+    let centre = centre(terrain.floors(), agents, row, agents.position[row]);
     let is_within = |area, tenths| {
-        centre(agents, row).is_some_and(|centre| {
+        centre.is_some_and(|centre| {
             (agents.position[row] - centre)
                 .within(TOLERANCE + packed_radius(area, tenths).max(2 * agents.radius[row]))
         })
@@ -179,7 +192,7 @@ pub(super) fn is_huddled(
     let is_shut_out = || {
         let has_tried =
             agents.is(row, NavFlags::DEMOTED) || contacts.contains(ContactFlags::OVERFLOW);
-        centre(agents, row).is_none()
+        centre.is_none()
             || (has_tried
                 && (now_and_then(1009)
                     || terrain.has_wall_within(agents.position[row], 8 * agents.radius[row])))

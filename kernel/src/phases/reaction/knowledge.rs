@@ -172,7 +172,8 @@ impl Perceiver<'_> {
         let is_kept = |&other: &usize| {
             leads(setup, agents, other)
                 && is_fit(other)
-                && (agents.position[other] - self.position).within(sight / 2 * 3)
+                && (setup.floors().beside(self.position, agents.position[other]) - self.position)
+                    .within(sight / 2 * 3)
         };
         let kept = agents.guide.get(row).checked_sub(1).and_then(|id| agents.find(AgentId(id)));
         let mut guide = kept.filter(is_kept);
@@ -224,7 +225,10 @@ impl Perceiver<'_> {
     /// crossed the portal's line.
     #[inline]
     fn is_at(&self, passage: Passage) -> bool {
-        let (agents, line) = (&self.state.agents, self.rooms.line(passage));
+        let (agents, mut line) = (&self.state.agents, self.rooms.line(passage));
+        if !self.input.setup.floors().sheets().are_one(line.a, self.position) {
+            line = line.shifted(self.rooms.shift(passage));
+        }
         let reach = 2 * agents.radius[self.row] + mm(200);
         let is_at_end = agents.route_of(self.row).is_empty()
             && !agents.is(self.row, NavFlags::WANTS_ROUTE)
@@ -247,7 +251,7 @@ impl Perceiver<'_> {
             return None;
         }
         let is_queueing = |&other: &usize| {
-            line.side(agents.position[other]) > 0
+            line.side(self.input.grid.sheets.onto(middle, agents.position[other])) > 0
                 && !agents.is(other, NavFlags::SETTLED)
                 && (agents.frustration[other] > HINDERED || self.input.preferences[other].pace == 0)
         };

@@ -1,6 +1,6 @@
 //! The reaction phase: the consequences of this tick's contacts and new positions.
 //!
-//! In order, it updates each agent's frustration, reports the zones entered and left, runs the
+//! In order, it updates each agent's frustration, reports the zones entered and left, moves bodies over seams, runs the
 //! [`watchdog`], settles who gives way ([`right_of_way`]), lets agents fall and get up, spreads panic
 //! and knowledge, moves the bodies that were thrown ([`shoves`]), and decides who has arrived
 //! ([`arrival`]). The steps hand their findings on as one [`ContactFlags`] for each agent.
@@ -8,6 +8,7 @@
 mod arrival;
 mod falls;
 mod flags;
+mod floors;
 mod frustration;
 mod huddle;
 mod knowledge;
@@ -87,6 +88,7 @@ impl ReactionPhase {
         resize_buffer(&mut self.contacts, state.agents.len());
         update_frustration(input, state, &mut self.contacts);
         report_crossings(input, &state.agents, &self.contacts, events);
+        floors::cross_seams(input, &mut state.agents, &mut self.contacts, events);
         let (tick, period) = (state.tick, right_of_way::period(input.setup.clock).into());
         if tick.is_multiple_of(period) {
             self.find_touches(input, state);

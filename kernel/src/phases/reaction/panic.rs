@@ -63,7 +63,10 @@ fn next_level(
     let (mut strongest, mut crowding, mut pushers) = (Fraction::ZERO, 0, 0);
     let mut heard_of = None;
     for other in input.full_grid.rows_near(position, earshot).filter(|&other| other != row) {
-        let (theirs, offset) = (agents.panic.get(other), position - agents.position[other]);
+        let (theirs, offset) = (
+            agents.panic.get(other),
+            setup.floors().sheets().offset(agents.position[other], position),
+        );
         let radii = agents.radius[row] + agents.radius[other];
         let is_close = is_hindered && offset.within(radii / 2 * 3);
         let is_stronger = theirs.grips && theirs.level() > strongest;

@@ -8,7 +8,7 @@ use super::ReactionInput;
 use super::flags::ContactFlags;
 use crate::api::AgentState;
 use crate::base::execution::{JOB_SIZE, auto_vectorized};
-use crate::base::geometry::Point;
+use crate::base::geometry::{Point, Segment, Sheets};
 use crate::map::{TOLERANCE, Terrain};
 use crate::state::{Agents, HINDERED, Halt, NavFlags, Order, STUCK, State};
 
@@ -26,7 +26,9 @@ pub(super) fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
         Order::Follow { touching, .. } => touching.raw() + TOLERANCE,
         Order::Point { .. } | Order::Formation { .. } => TOLERANCE,
     };
-    (agents.position[row] - agents.goal[row]).within(distance)
+    let (floors, way) = (terrain.floors(), Segment::new(agents.position[row], agents.goal[row]));
+    floors.sheets().offset(way.a, way.b).within(distance)
+        && (floors.sheets().are_one(way.a, way.b) || floors.leads_to(way))
         && agents.is_on_last_leg(row)
         && !agents.is(row, NavFlags::CUT_OFF | NavFlags::YIELDING)
 }
@@ -69,7 +71,7 @@ fn state_under_way(flags: NavFlags, frustration: u16, is_halted: bool) -> AgentS
     if flags.is_unreachable() { AgentState::Unreachable } else { going }
 }
 
-/// [`state_under_way`] for the agent at `row`. `is_held` if a fence makes it stand.
+/// [`state_under_way`] for the agent at `row`. `is_held` if a fence or a full link makes it stand.
 #[inline(always)]
 pub(super) fn on_the_way(agents: &Agents, row: usize, is_held: bool) -> AgentState {
     let is_in_line = agents.gait.get(row).rule == Halt::Waiting;
@@ -85,7 +87,7 @@ pub(super) fn next_state_if_plain(
     contacts: ContactFlags,
 ) -> Option<AgentState> {
     let agents = &state.agents;
-    if agents.is(row, NavFlags::SETTLED) || agents.is_down(row) {
+    if agents.is(row, NavFlags::SETTLED) || agents.is_down(row) || agents.is_on_link(row) {
         return Some(agents.state[row]);
     }
     let progress = Progress {
@@ -118,12 +120,13 @@ pub(super) fn flag_changes(
     for (is_halted, gait) in halted.iter_mut().zip(agents.gait.values().iter().skip(first)) {
         *is_halted = gait.rule == Halt::Waiting;
     }
-    if agents.roles.is_used() {
+    if agents.roles.is_used() || agents.transit.is_used() {
         for (is_halted, preferred) in halted.iter_mut().zip(&input.preferences[first..]) {
             *is_halted |= preferred.is_held;
         }
     }
-    auto_vectorized!(input.workers, flag_by_bounds(state, first, halted, contacts));
+    let sheets = input.setup.floors().sheets();
+    auto_vectorized!(input.workers, flag_by_bounds(sheets, state, first, halted, contacts));
     // Whether an agent is in its goal zone has no cheap bound, except that it is in some zone.
     if input.terrain.zones().len() != 0 {
         for ((row, contacts), order) in (first..).zip(contacts).zip(&agents.order[first..]) {
@@ -139,7 +142,13 @@ pub(super) fn flag_changes(
 /// The vectorised part of [`flag_changes`]. It tests distances with boxes in place of circles, and
 /// leaves goal zones to the caller.
 #[inline(always)]
-fn flag_by_bounds(state: &State, first: usize, halted: &[bool], contacts: &mut [ContactFlags]) {
+fn flag_by_bounds(
+    sheets: Sheets,
+    state: &State,
+    first: usize,
+    halted: &[bool],
+    contacts: &mut [ContactFlags],
+) {
     let (agents, rows) = (&state.agents, first..first + contacts.len());
     let (courses, orders) = (&agents.course[rows.clone()], &agents.order[rows.clone()]);
     let (states, frustrations) = (&agents.state[rows.clone()], &agents.frustration[rows.clone()]);
@@ -150,7 +159,7 @@ fn flag_by_bounds(state: &State, first: usize, halted: &[bool], contacts: &mut [
     let mut nearness = [[false; JOB_SIZE]; 2];
     for (are_near, points) in nearness.iter_mut().zip([waypoints, goals]) {
         for ((is_near, &point), &position) in are_near.iter_mut().zip(points).zip(positions) {
-            let Point { x, y } = point - position;
+            let Point { x, y } = sheets.offset(position, point);
             *is_near = x.abs().max(y.abs()) <= TOLERANCE;
         }
     }

@@ -18,6 +18,7 @@ pub(crate) fn track_ranges(terrains: &Terrains, agents: &mut Agents, events: &mu
         // The next tick reports a target that has left the world in this one.
         let Some(target) = approach.target.locate(terrains, agents, row) else { continue };
         let is_able = !agents.is_down(row)
+            && !agents.is_on_link(row)
             && !agents.is_diverted(row)
             && (approach.is(ApproachFlags::IN_RANGE)
                 || !takes_last_steps(agents, row, &approach, &target));

@@ -12,7 +12,7 @@ use crate::api::{AgentId, Event, limits};
 use crate::base::geometry::{Point, Rect, Segment, Unit, root};
 use crate::base::units::{Length, UNIT, mm};
 use crate::map::{Clearance, report_zones};
-use crate::state::{ActiveBehaviors, Agents, Headway, NavFlags, State};
+use crate::state::{ActiveBehaviors, Agents, Headway, NavFlags, State, align_route};
 
 /// How often in a tick a body may go on after a touch. Those behind need the turns, to follow those ahead.
 const PASSES: usize = 4;
@@ -43,7 +43,8 @@ impl Shoves {
         contacts: &mut [ContactFlags],
         events: &mut Vec<Event>,
     ) {
-        let (agents, clock) = (&state.agents, input.setup.clock);
+        let (agents, clock, sheets) =
+            (&state.agents, input.setup.clock, input.setup.floors().sheets());
         if !agents.shove.is_used() {
             return;
         }
@@ -51,9 +52,13 @@ impl Shoves {
         self.slides.clear();
         self.slides.extend(thrown.map(|row| {
             let position = agents.position[row];
+            let floors = input.terrain_of(agents, row).floors();
             Slide {
                 row,
-                before: [position - clock.step(agents.velocity[row]), position],
+                before: [
+                    floors.end_of(position, position - clock.step(agents.velocity[row])),
+                    position,
+                ],
                 left: UNIT,
             }
         }));
@@ -62,8 +67,8 @@ impl Shoves {
         for _ in 0..PASSES {
             for slide in self.slides.iter_mut().filter(|slide| slide.left != 0) {
                 advance(input, state, slide, farthest);
-                farthest =
-                    farthest.max((state.agents.position[slide.row] - slide.before[1]).length());
+                farthest = farthest
+                    .max(sheets.offset(slide.before[1], state.agents.position[slide.row]).length());
             }
         }
         let agents = &mut state.agents;
@@ -74,6 +79,7 @@ impl Shoves {
             let (heading, speed) = agents.shove.get(row).polar();
             let speed = (speed - input.setup.profile(agents.profile[row]).friction).max(0);
             agents.shove.set(row, heading.times(speed));
+            align_route(sheets, agents, row);
             carry_order(agents, row, from, speed == 0);
         }
         agents.shove.prune();
@@ -110,7 +116,9 @@ fn advance(input: &ReactionInput<'_>, state: &mut State, slide: &mut Slide, marg
     let body = first_body(input, agents, row, heading, wanted, margin);
     let free = body.map_or(wanted, |(distance, _)| distance);
     let done = room_to_walls(input, state, slide, heading, free);
-    let (agents, end) = (&mut state.agents, position + heading.times(done));
+    let end =
+        input.terrain_of(agents, row).floors().end_of(position, position + heading.times(done));
+    let agents = &mut state.agents;
     agents.position.set(row, end);
     slide.left =
         (i64::from(slide.left) * i64::from(wanted - done) / i64::from(wanted.max(1))) as i32;
@@ -137,7 +145,10 @@ fn first_body(
     }
     let reach = radius + limit + input.grid.sizes.most_reach + margin + mm(10);
     let hits = input.grid.rows_near(position, reach).filter_map(|other| {
-        let (offset, touching) = (agents.position[other] - position, radius + agents.radius[other]);
+        let (offset, touching) = (
+            setup.floors().sheets().offset(position, agents.position[other]),
+            radius + agents.radius[other],
+        );
         let (along, beside) = (heading.along(offset), heading.left().along(offset));
         // A body that slides along another gets no nearer to it, but for rounding.
         let is_ahead = along > touching / 256
@@ -162,7 +173,7 @@ fn room_to_walls(
         (input.terrain_of(&state.agents, slide.row), state.agents.position[slide.row]);
     let clearance = Clearance::of(state.agents.radius[slide.row]);
     let is_open = |distance: Length| {
-        let end = position + heading.times(distance);
+        let end = terrain.floors().end_of(position, position + heading.times(distance));
         terrain.can_sweep_disc(Segment::new(position, end), clearance.soft())
             && !terrain.has_wall_within(end, clearance.hard() - mm(1))
             // A host draws the tick's move as one straight line, which must not cut a corner either.
@@ -192,7 +203,12 @@ fn wall_normal(input: &ReactionInput<'_>, agents: &Agents, row: usize, heading: 
 
 /// Shares the momentum along the line between two bodies that touch, if they close in.
 fn pass_on(input: &ReactionInput<'_>, agents: &mut Agents, row: usize, other: usize) {
-    let normal = (agents.position[other] - agents.position[row]).direction();
+    let normal = input
+        .setup
+        .floors()
+        .sheets()
+        .offset(agents.position[row], agents.position[other])
+        .direction();
     let closing = normal.along(agents.shove.get(row) - agents.shove.get(other)).max(0);
     let [ours, theirs] =
         [row, other].map(|row| i64::from(input.setup.profile(agents.profile[row]).mass));

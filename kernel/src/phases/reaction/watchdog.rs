@@ -78,6 +78,7 @@ fn look(input: &ReactionInput<'_>, agents: &Agents, row: usize, contacts: Contac
         || agents.is(row, NavFlags::UNPLANNED)
         || agents.is_firm(row)
         || agents.is_down(row)
+        || agents.is_on_link(row)
     {
         return Headway::default();
     }

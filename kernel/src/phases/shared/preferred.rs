@@ -25,7 +25,7 @@ pub(crate) struct PreferredMotion {
     pub mode: MoveMode,
     /// The steering model for this tick, which may differ from the profile's.
     pub model: Model,
-    /// Whether a situation's fence is just ahead, so that the agent has to stand.
+    /// Whether a situation's fence or a full link is just ahead, so that the agent has to stand.
     pub is_held: bool,
     pub path_event: PathEvent,
 }

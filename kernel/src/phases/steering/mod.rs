@@ -103,7 +103,7 @@ impl SteeringPhase {
         if MotionChoice::is_needed(setup, state) {
             for (body, step) in grid.bodies.iter().zip(&mut steps.solid) {
                 let row = body.agent as usize;
-                if body.mode != MoveMode::Asleep {
+                if body.mode != MoveMode::Asleep && body.model != Model::None {
                     self.choice.act(context, state, grid, row, &preferences[row], step);
                 }
             }

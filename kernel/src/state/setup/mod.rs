@@ -18,7 +18,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::Agents;
-use crate::api::{Command, Model, Profile, ProfileId, Scenario, Temper};
+use crate::api::{Command, Floors, Model, Profile, ProfileId, Scenario, Temper};
 use crate::base::clock::Clock;
 use crate::base::randomness::{Purpose, RandomSource};
 use crate::base::units::Speed;
@@ -187,10 +187,22 @@ impl Setup {
         self.profile(agents.profile[row]).model(agents.band.get(row))
     }
 
-    /// Whether an agent passes through others, because its model is [`Model::None`].
+    #[inline]
+    pub fn floors(&self) -> &Floors {
+        &self.scenario.floors
+    }
+
+    /// Whether an agent passes through others, because its model is [`Model::None`] or it is on a link.
     #[inline]
     pub fn is_ghost(&self, agents: &Agents, row: usize) -> bool {
-        self.has_ghosts && self.is_ghost_in(agents.profile[row], agents.band.get(row))
+        (self.has_ghosts && self.is_ghost_in(agents.profile[row], agents.band.get(row)))
+            || agents.is_on_link(row)
+    }
+
+    /// Whether any agent may be a [ghost](Self::is_ghost).
+    #[inline]
+    pub fn may_have_ghosts(&self, agents: &Agents) -> bool {
+        self.has_ghosts || agents.transit.is_used()
     }
 
     /// Whether agents of `profile` pass through others in the band of detail `band`.

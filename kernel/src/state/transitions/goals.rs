@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::base::clock::is_due;
-use crate::base::geometry::{Point, Segment};
+use crate::base::geometry::{Point, Segment, Sheets};
 use crate::base::randomness::mix;
 use crate::base::units::{Length, METRE};
 use crate::map::{Clearance, TOLERANCE, Terrain, Terrains};
@@ -22,21 +22,23 @@ fn rough_length(offset: Point) -> Length {
 
 /// How far a goal can move before the route to it is worth planning again.
 #[inline]
-fn leeway(agents: &Agents, row: usize) -> Length {
-    rough_length(agents.goal[row] - agents.position[row]) / 4 + METRE
+fn leeway(sheets: Sheets, agents: &Agents, row: usize) -> Length {
+    rough_length(sheets.offset(agents.position[row], agents.goal[row])) / 4 + METRE
 }
 
 /// Whether `goal` is so near to the agent's present one that the route can be kept.
-pub(crate) fn is_slight_move(agents: &Agents, row: usize, goal: Point) -> bool {
-    rough_length(goal - agents.goal[row]) <= leeway(agents, row)
+pub(crate) fn is_slight_move(sheets: Sheets, agents: &Agents, row: usize, goal: Point) -> bool {
+    rough_length(goal - agents.goal[row]) <= leeway(sheets, agents, row)
 }
 
 /// Sets the goal, and asks for a new route by lot: on average, once the moves add up to the leeway. That
 /// needs no record of them, and spreads the planning of a horde over many ticks.
 #[inline]
-fn set_goal(tick: u32, agents: &mut Agents, row: usize, goal: Point) {
+fn set_goal(sheets: Sheets, tick: u32, agents: &mut Agents, row: usize, goal: Point) {
     let lot = mix(mix(0, tick.into()), agents.id[row].into()) >> 32;
-    if (lot * leeway(agents, row) as u64) >> 32 < rough_length(goal - agents.goal[row]) as u64 {
+    if (lot * leeway(sheets, agents, row) as u64) >> 32
+        < rough_length(goal - agents.goal[row]) as u64
+    {
         agents.mark(row, NavFlags::STALE);
     }
     agents.goal[row] = goal;
@@ -44,7 +46,7 @@ fn set_goal(tick: u32, agents: &mut Agents, row: usize, goal: Point) {
 
 /// Keeps the goal on something that may move in every tick. The route follows once it is on its last leg.
 #[inline]
-pub(crate) fn track_goal(tick: u32, agents: &mut Agents, row: usize, goal: Point) {
+pub(crate) fn track_goal(sheets: Sheets, tick: u32, agents: &mut Agents, row: usize, goal: Point) {
     let threshold = if agents.is(row, NavFlags::SETTLED) { TOLERANCE / 2 } else { 0 };
     if (goal - agents.goal[row]).within(threshold) {
         return;
@@ -52,10 +54,10 @@ pub(crate) fn track_goal(tick: u32, agents: &mut Agents, row: usize, goal: Point
     if agents.is(row, NavFlags::YIELDING) {
         agents.goal[row] = goal;
     } else if !agents.is(row, NavFlags::CUT_OFF) {
-        set_goal(tick, agents, row, goal);
+        set_goal(sheets, tick, agents, row, goal);
         agents.unmark(row, NavFlags::SETTLED);
         if agents.is_on_last_leg(row) {
-            agents.waypoint[row] = goal;
+            agents.waypoint[row] = sheets.onto(agents.position[row], goal);
         }
     } else if is_due(tick, agents.id[row], CUT_OFF_PERIOD) {
         agents.goal[row] = goal;
@@ -77,7 +79,7 @@ pub(crate) fn shift_goal(
         return;
     }
     let before = agents.route_length(row);
-    set_goal(tick, agents, row, goal);
+    set_goal(terrains.plain().floors().sheets(), tick, agents, row, goal);
     if agents.is(row, NavFlags::CUT_OFF | NavFlags::IN_FIELD) {
         agents.mark(row, NavFlags::STALE);
     } else if !agents.is(row, NavFlags::PARTIAL)
@@ -96,11 +98,13 @@ fn mend_end(terrain: &Terrain, agents: &mut Agents, row: usize) -> bool {
     let (goal, sight) = (agents.goal[row], Clearance::of(agents.radius[row]).sight());
     let mut corners: Vec<Point> =
         [agents.position[row]].into_iter().chain(agents.corners_ahead(row)).collect();
+    terrain.floors().lift(agents.position[row], &mut corners);
     let is_open =
         |&index: &usize| terrain.can_sweep_disc(Segment::new(corners[index], goal), sight);
     let Some(last) = (corners.len() - 2..corners.len()).find(is_open) else { return false };
     corners.truncate(last + 1);
     corners.push(goal);
+    terrain.floors().unfold(agents.position[row], &mut corners);
     agents.waypoint.set(row, corners[1]);
     agents.route.set(row, RouteCorners::new(corners[2..].iter().rev().copied().collect()));
     true

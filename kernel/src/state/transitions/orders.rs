@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use super::floors::leave_link;
 use super::situations::forget_releases;
 use crate::api::{Agent, AgentState, Event};
 use crate::base::geometry::{Point, Unit};
@@ -44,6 +45,7 @@ pub(crate) fn begin_order(
         agents.waypoint.set(row, if order.has_goal() { agents.position[row] } else { goal });
         agents.route.set(row, RouteCorners::default());
     }
+    agents.transit.set(row, agents.transit.get(row).filter(|transit| transit.is_on_link()));
     agents.state.set(row, initial_state(agents, row));
     agents.way.set(row, PortalChoice::Undecided);
     agents.guide.set(row, 0);
@@ -79,6 +81,7 @@ pub(crate) fn replace_own_order(
 pub(crate) fn initial_state(agents: &Agents, row: usize) -> AgentState {
     match agents.order[row] {
         _ if agents.is_down(row) => AgentState::Fallen,
+        _ if agents.is_on_link(row) => AgentState::OnLink,
         Order::Idle | Order::Hold if agents.is_diverted(row) => AgentState::Waiting,
         Order::Idle if agents.approach.get(row).is_some() => AgentState::Waiting,
         Order::Hold if agents.approach.get(row).is_some() => AgentState::Arrived,
@@ -96,7 +99,8 @@ pub(crate) fn depart(
     how: fn(Agent) -> Event,
     events: &mut Vec<Event>,
 ) {
-    let agent = Agent::at(&state.agents, row);
+    let agent = Agent::at(terrain.floors(), &state.agents, row);
+    leave_link(&mut state.agents, row, events);
     report_zones(terrain.zones(), agent.id, Some(state.agents.position[row]), None, events);
     events.extend(
         state

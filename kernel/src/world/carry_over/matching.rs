@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::fmt::Display;
 
 use crate::api::situation::Signal;
-use crate::api::{CarryOverError, Change, Door, Item, Motion, Profile, Zone};
+use crate::api::{CarryOverError, Change, Door, Item, Link, Motion, Profile, Zone};
 use crate::format::Extensible;
 
 pub(super) trait Named {
@@ -36,6 +36,7 @@ named! {
     Profile by Extensible::differences;
     Zone by Extensible::differences;
     Door by Extensible::differences;
+    Link by Extensible::differences;
     Signal by whole;
     Motion by whole;
 }

@@ -15,13 +15,13 @@ use crate::phases::commands::CommandApplier;
 use renumber::Renumbering;
 
 /// The fields of a scenario whose items are matched, and reported, one by one.
-const LISTS: [&str; 5] = ["profiles", "zones", "doors", "signals", "motions"];
+const LISTS: [&str; 6] = ["profiles", "zones", "doors", "links", "signals", "motions"];
 
 impl World {
     /// This game under another scenario, such as that of a patch, and a list of all that changed. Every
     /// peer gets the same result.
     ///
-    /// Profiles, zones, doors, signals and motions are matched by name. Agents keep their ids, orders,
+    /// Profiles, zones, doors, links, signals and motions are matched by name. Agents keep their ids, orders,
     /// groups and tags. `docs/library.md` has the rules.
     ///
     /// ```
@@ -42,6 +42,9 @@ impl World {
         let settings = self.scenario().differences(scenario);
         if let Some(fixed) = settings.iter().find(|name| ["tick_rate", "origin"].contains(name)) {
             return Err(CarryOverError::Fixed(fixed));
+        }
+        if !scenario.floors.keep_places_of(self.floors()) {
+            return Err(CarryOverError::Fixed("floors"));
         }
         let mut world = Self { workers: self.workers.clone(), ..Self::empty(scenario)? };
         let mut changes: Vec<Change> = settings

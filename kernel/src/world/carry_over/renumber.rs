@@ -8,7 +8,7 @@ use super::layout::renumber_edits;
 use super::matching::{IdMap, match_names};
 use crate::api::situation::{Behavior, Reading, Sensor, Situation, Target};
 use crate::api::{
-    CarryOverError, Change, Goal, MotionId, OnArrival, Part, Profile, ProfileId, Scenario,
+    CarryOverError, Change, Goal, LinkId, MotionId, OnArrival, Part, Profile, ProfileId, Scenario,
     ScenarioError, SignalId, Zone, ZoneId, check_count, limits,
 };
 use crate::base::geometry::Rect;
@@ -31,6 +31,7 @@ pub(super) struct Renumbering<'a> {
     profiles: IdMap,
     zones: IdMap,
     doors: IdMap,
+    links: IdMap,
     signals: IdMap,
     motions: IdMap,
 }
@@ -67,7 +68,14 @@ impl<'a> Renumbering<'a> {
         let profiles = IdMap::of(&before.profiles, &in_force, changes);
         let mut zones = IdMap::of(&old.zones, &new.zones, changes);
         let mut doors = IdMap::of(&old.doors, &new.doors, changes);
+        let mut links = IdMap::of(&old.links, &new.links, changes);
         let layout = Layout {
+            links: renumber_edits(
+                &map.layout.links,
+                &mut links,
+                [old.links.len(), new.links.len()],
+                changes,
+            ),
             zones: renumber_edits(
                 &map.layout.zones,
                 &mut zones,
@@ -85,6 +93,7 @@ impl<'a> Renumbering<'a> {
         let after = MapState { scenario: new, layout: &layout, ..map };
         let last_door = layout.doors.iter().next_back().map_or(0, |(id, _)| id as usize + 1);
         check_count("the number of zones", after.zone_slots() as usize, 0..=limits::ZONES)
+            .and(check_count("the number of links", after.link_slots() as usize, 0..=limits::LINKS))
             .and(check_count("the number of doors", last_door, 0..=limits::DOORS))
             .map_err(|cause| ScenarioError { part: Part::Settings, cause })?;
         Ok(Self {
@@ -93,6 +102,7 @@ impl<'a> Renumbering<'a> {
             profiles,
             zones,
             doors,
+            links,
             in_force,
             old: map,
             new,
@@ -156,6 +166,14 @@ impl<'a> Renumbering<'a> {
                     .edit(row)
                     .iter_mut()
                     .for_each(|it| it.target = state::Target::Zone(zone));
+            }
+            if let Some(mut transit) = agents.transit.get(row) {
+                // One that is on a link which has gone finishes under an id that no link can have.
+                let link = self.links.get(transit.way.link.0);
+                transit.way.link = LinkId(link.unwrap_or(limits::LINKS));
+                agents
+                    .transit
+                    .set(row, (link.is_some() || transit.is_on_link()).then_some(transit));
             }
             let mut order = agents.order[row];
             let is_goal_moved = matches!(order, Order::Zones { set, .. }

@@ -4,7 +4,7 @@ mod warnings;
 
 use std::sync::Arc;
 
-use lockstride::{Dense, Door, Part, Perception, Profile, Scenario, Vec2, World, Zone};
+use lockstride::{Dense, Door, Fx, Link, Part, Perception, Profile, Scenario, Vec2, World, Zone};
 
 use crate::compile::compile;
 use crate::document::Document;
@@ -66,6 +66,13 @@ fn replace_with_valid(scenario: &mut Scenario, part: Part) -> Option<()> {
         }
         Part::Door(id) => {
             *scenario.doors.get_mut(id.0 as usize)? = Door::new("", Vec2::ZERO, Vec2::new(1, 0))
+        }
+        Part::Link(id) => {
+            let end = World::new(&Scenario::new(scenario.map.clone()))
+                .ok()?
+                .nearest_walkable(Vec2::ZERO, Fx::ONE / 4)?;
+            *scenario.links.get_mut(id.0 as usize)? =
+                Link::new("", end, end + Vec2::new(0.1, 0), Fx::ONE);
         }
         Part::Schedule(index) => *scenario.schedule.get_mut(index)? = placeholder_command(),
         _ => return None,

@@ -18,8 +18,8 @@ impl Scene {
     /// Goals of spawns that no path leads to, zones too small for those who start or stay in them, and terrains that
     /// only a profile names.
     ///
-    /// The ground is taken as it is at tick 0, but with all the ground and the zones that events add, with every door
-    /// open that an event opens or removes, and without the obstacles that an event removes. A spawn passes
+    /// The ground is taken as it is at tick 0, but with all the ground, zones and links that events add, with every door
+    /// or link open that an event opens or removes, and without the obstacles that an event removes. A spawn passes
     /// if it does so before events have changed any terrain, or after they all have.
     pub fn warnings(&self) -> Result<Vec<Problem>, Error> {
         let (empty_world, mut later_world) = (self.empty_world(false)?, None);
@@ -122,11 +122,17 @@ impl Scene {
                     .get_mut(door.0 as usize)
                     .into_iter()
                     .for_each(|door| door.open = true),
+                Action::OpenLink { link } => scenario
+                    .links
+                    .get_mut(link.0 as usize)
+                    .into_iter()
+                    .for_each(|link| link.open = true),
                 Action::RemoveObstacle { id } => drop(removed.insert(id)),
                 _ => {}
             }
         }
         let mut zones: BTreeSet<u32> = (0..scenario.zones.len() as u32).collect();
+        let mut links: BTreeSet<u32> = (0..scenario.links.len() as u32).collect();
         for scheduled in &mut scenario.schedule {
             let changes_terrain = is_later || scheduled.0 == 0;
             let is_kept = match scheduled.1.action {
@@ -136,6 +142,10 @@ impl Scene {
                 Action::AddZone { id, ref mut zone } => {
                     zone.terrain.take_if(|_| !changes_terrain);
                     zones.insert(id.0)
+                }
+                Action::AddLink { id, ref mut link } => {
+                    link.open = true;
+                    links.insert(id.0)
                 }
                 Action::SetTerrain { .. } => changes_terrain,
                 _ => false,
@@ -173,6 +183,7 @@ fn unreachable_goal(
     let mut tried = places.iter().step_by(places.len().div_ceil(SAMPLES).max(1));
     let place =
         tried.find(|&&place| map.find_path(place, goal).is_none_or(|path| !path.reaches_goal))?;
+    let place = empty_world.floors().locate(*place).at;
     let [x, y] = [(place.x, 0), (place.y, 1)]
         .map(|(part, axis)| part.to_num::<f64>() + empty_world.scenario().origin[axis] as f64);
     Some(format!("no path leads from ({x:.1}, {y:.1}) to the goal, for a radius of {radius:.2}"))

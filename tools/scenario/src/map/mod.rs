@@ -2,6 +2,7 @@
 
 mod grid;
 mod legend;
+mod obj;
 mod tiled;
 mod wkt;
 
@@ -14,13 +15,17 @@ use crate::text::{Content, Folder, Source};
 use crate::{Problem, schema};
 use grid::Grid;
 use legend::CellTerrains;
+use obj::Obj;
 
 /// A map in its own coordinates.
+#[derive(Default)]
 pub(crate) enum RawMap {
+    #[default]
     Open,
     /// Each polygon is an outline followed by its holes.
     Polygons(Vec<Vec<Vec<Xy>>>),
     Grid(Grid, Fx),
+    Mesh(Obj),
 }
 
 /// What a map file defines besides the walkable area.
@@ -51,7 +56,13 @@ impl RawMap {
         let is_tiled = matches!(&content, Some(Content::Text(source)) if tiled::is_tiled(source));
         let is_png = matches!(content, Some(Content::Png(_)));
         let is_grid = matches!(&content, Some(Content::Text(source)) if grid::is_grid(source));
+        let is_obj =
+            !is_tiled && matches!(&content, Some(Content::Text(source)) if obj::is_obj(source));
         let stray = [
+            ("up", table.up.is_some() && !is_obj, "an OBJ mesh"),
+            ("weld", table.weld.is_some() && !is_obj, "an OBJ mesh"),
+            ("step", table.step.is_some() && !is_obj, "an OBJ mesh"),
+            ("cell_size", table.cell_size.is_some() && is_obj, "a grid or a picture"),
             (
                 "terrain",
                 table.terrain.is_some() && !(is_png || is_tiled || is_grid),
@@ -83,6 +94,9 @@ impl RawMap {
                 let (rings, extras) = tiled::read(&source, table, entry, folder)?;
                 return Ok((Self::Polygons(vec![rings]), extras));
             }
+            (Some(Content::Text(source)), _) if is_obj => {
+                Self::Mesh(Obj::read(source, table.up.unwrap_or(schema::Axis::Y))?)
+            }
             (Some(Content::Text(source)), _) if is_grid => {
                 Self::Grid(grid::read(&source, table, entry)?, cell_size)
             }
@@ -98,6 +112,7 @@ impl RawMap {
             Self::Polygons(polygons) => {
                 Some(Origin::of(polygons.iter().flatten().flatten().copied()))
             }
+            Self::Mesh(mesh) => Some(mesh.origin()),
             Self::Grid(..) => self.extent().map(|corners| Origin::of(corners.into_iter())),
         }
     }
@@ -138,10 +153,11 @@ impl RawMap {
         Ok(areas)
     }
 
+    /// The polygons in the kernel's coordinates. A mesh has none until it is split into floors.
     pub fn place(&self, origin: Origin, entry: &Entry) -> Result<Map, Problem> {
         let blame = |cause: String| entry.problem(&["wkt", "file"], cause);
         match self {
-            Self::Open => Ok(Map::default()),
+            Self::Open | Self::Mesh(_) => Ok(Map::default()),
             Self::Polygons(polygons) => {
                 let polygon = |rings: &Vec<Vec<Xy>>| {
                     rings[1..]

@@ -195,8 +195,8 @@ impl SituationTables {
         if let Some(table) = &table.layer {
             situation.layer = layer(table, names, folder).map_err(entry.blame("layer"))?;
         }
-        let places: Vec<_> = table.places.iter().map(|place| place.0).collect();
-        situation.places = names.origin.places(&places).map_err(entry.blame("places"))?;
+        let places = table.places.iter().map(|spot| names.place(spot));
+        situation.places = places.collect::<Result<_, _>>().map_err(entry.blame("places"))?;
         situation.spacing = entry.number("spacing", table.spacing)?.unwrap_or(situation.spacing);
         (situation.in_panic, situation.once) = (table.in_panic, table.once);
         situation.patience = entry.number("patience", table.patience)?;
@@ -217,7 +217,7 @@ impl SituationTables {
             situation.add_sensor(scope.sensor(table).map_err(|cause| entry.problem(&keys, cause))?);
         }
         for (table, entry) in &self.rules {
-            situation.rules.push(scope.rule(table, entry, !places.is_empty())?);
+            situation.rules.push(scope.rule(table, entry, !self.table.places.is_empty())?);
         }
         Ok(situation)
     }
@@ -225,8 +225,8 @@ impl SituationTables {
 
 fn layer(table: &schema::Layer, names: &Names, folder: &mut Folder) -> Result<Layer, String> {
     let corner =
-        table.corner.map(|corner| corner.0).or(table.file.as_ref().map(|_| Default::default()));
-    let corner = corner.map_or(Ok(Vec2::ZERO), |corner| names.origin.place(corner))?;
+        table.corner.clone().or(table.file.as_ref().map(|_| crate::number::Xy::default().into()));
+    let corner = corner.map_or(Ok(Vec2::ZERO), |corner| names.place(&corner))?;
     let cell_size =
         table.cell_size.map_or(Ok(Layer::default().cell_size()), |size| size.fixed("cell_size"))?;
     let mut layer = Layer::new(corner, cell_size);

@@ -76,7 +76,7 @@ impl<'a> Scope<'a> {
                 look_up("target", name, &TARGETS)
             }
             schema::Target::Name(name) => self.names.zone(name).map(Target::Zone),
-            schema::Target::Point(point) => self.names.origin.place(*point).map(Target::Point),
+            schema::Target::Point(point) => self.names.place(point).map(Target::Point),
             schema::Target::Agent(id) => Ok(Target::Agent(Whom::Id(AgentId(*id)))),
         }
     }

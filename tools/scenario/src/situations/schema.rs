@@ -6,7 +6,8 @@ use lockstride::situation::BehaviorKind;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use crate::number::{Exactly, Number, Xy};
+use crate::number::{Exactly, Number};
+use crate::places::Spot;
 use crate::schema::Range;
 
 #[derive(Debug, Deserialize)]
@@ -38,7 +39,7 @@ pub(crate) struct Signal {
 pub(crate) struct Situation {
     pub zone: Option<String>,
     pub layer: Option<Layer>,
-    pub places: Vec<Exactly<2>>,
+    pub places: Vec<Spot>,
     pub spacing: Option<Number>,
     pub in_panic: bool,
     pub once: bool,
@@ -71,7 +72,7 @@ pub(crate) struct Situation {
 #[serde(deny_unknown_fields, expecting = "a table like { file = \"layer.png\" }")]
 pub(crate) struct Layer {
     pub file: Option<String>,
-    pub corner: Option<Exactly<2>>,
+    pub corner: Option<Spot>,
     pub cell_size: Option<Number>,
     pub invert: Option<bool>,
 }
@@ -107,7 +108,7 @@ pub(crate) enum Reading {
 )]
 pub(crate) enum Target {
     Name(String),
-    Point(Xy),
+    Point(Spot),
     Agent(u32),
 }
 

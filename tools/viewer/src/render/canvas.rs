@@ -5,13 +5,14 @@ use tiny_skia::{
 };
 
 use crate::overlays::{self, FLOOR, SOLID};
-use crate::{Colouring, xy};
+use crate::{Colouring, Storey};
 
 /// A picture in the world's coordinates, with north up.
 #[derive(Clone)]
 pub(super) struct Canvas {
     pub pixmap: Pixmap,
     pub transform: Transform,
+    storey: Storey,
 }
 
 pub(super) fn path(
@@ -36,6 +37,7 @@ impl Canvas {
     /// Shows the world and some more points, with so many pixels on its longer side.
     pub fn around(
         world: &World,
+        storey: Storey,
         points: impl Iterator<Item = [f32; 2]>,
         pixels: u32,
     ) -> Result<Self> {
@@ -47,6 +49,7 @@ impl Canvas {
         Ok(Self {
             pixmap: Pixmap::new(width, height).context("the picture is too large")?,
             transform: Transform::from_row(scale, 0.0, 0.0, -scale, -x0 * scale, y1 * scale),
+            storey,
         })
     }
 
@@ -74,7 +77,7 @@ impl Canvas {
         } else {
             SOLID
         }));
-        for drawing in overlays::ground(world) {
+        for drawing in overlays::ground(world, &self.storey) {
             if drawing.width == 0.0 {
                 self.fill(path(drawing.lines), rgba(drawing.colour))
             } else {
@@ -84,7 +87,7 @@ impl Canvas {
     }
 
     pub fn body(&mut self, agent: &Agent, color: Color) {
-        let [x, y] = xy(agent.position);
+        let Some([x, y]) = self.storey.body(agent) else { return };
         self.fill(
             PathBuilder::from_circle(
                 x,

@@ -5,7 +5,7 @@ use gif::{DisposalMethod, Encoder, Frame, Repeat};
 use lockstride::World;
 
 use super::canvas::Canvas;
-use crate::Colouring;
+use crate::{Colouring, Storey};
 
 /// The index of a pixel that is as it was in the frame before.
 const UNCHANGED: u8 = 255;
@@ -23,7 +23,12 @@ pub struct Film {
 impl Film {
     /// With the view of `world`, and so many pixels on its longer side.
     pub fn new(world: &World, colouring: Colouring, pixels: u32) -> Result<Self> {
-        let canvas = Canvas::around(world, std::iter::empty(), pixels)?;
+        Self::of(world, Storey::new(world, None), colouring, pixels)
+    }
+
+    /// The same for the floors that `storey` shows.
+    pub fn of(world: &World, storey: Storey, colouring: Colouring, pixels: u32) -> Result<Self> {
+        let canvas = Canvas::around(world, storey, std::iter::empty(), pixels)?;
         let mut encoder = Encoder::new(
             Vec::new(),
             canvas.pixmap.width().try_into()?,

@@ -11,18 +11,18 @@ const LONGEST_LEAD: i64 = 6 << 16;
 impl Guide<'_> {
     pub(super) fn chase(&mut self) {
         self.approach.flags -= ApproachFlags::CROWDED_OUT | ApproachFlags::FAILED;
-        let centre = self.target.nearest(self.position);
+        let (centre, floors) = (self.target.nearest(self.position), self.target.sight.floors());
         if self.is_near() {
             // The agent keeps its bearing from the target, deep enough in range to stand for a while.
             let (range, min_range) = (self.approach.range, self.approach.min_range);
             let stay = self.target.velocity.scaled(STAY_MS * 5 / 4, 1000).length();
             let depth = stay.min((range - min_range) / 2);
             let gap = self.gap.max(min_range + depth).min(range - depth);
-            let outward = (self.position - centre).direction();
+            let outward = self.target.floors.sheets().offset(centre, self.position).direction();
             let place = centre + outward.times(self.target.radius + gap + self.radius);
-            self.head_for(place + self.lead(centre, place), true);
+            self.head_for(floors.end_of(centre, place + self.lead(centre, place)), true);
         } else if self.state.agents.is_on_last_leg(self.row) {
-            self.head_for(centre + self.lead(centre, centre), false);
+            self.head_for(floors.end_of(centre, centre + self.lead(centre, centre)), false);
         } else {
             // A horde shares its searches only if all have one goal.
             self.head_for(centre, false);
@@ -34,7 +34,11 @@ impl Guide<'_> {
         let (agents, setup) = (&self.state.agents, self.context.setup);
         let (velocity, rate) = (self.target.velocity, setup.clock.rate);
         let (heading, speed) = velocity.polar();
-        let time = time_to_meet(place - self.position, velocity, agents.speed[self.row]);
+        let time = time_to_meet(
+            setup.floors().sheets().offset(self.position, place),
+            velocity,
+            agents.speed[self.row],
+        );
         let run = (i64::from(speed) * time) >> 16;
         // An agent that brakes for its goal has to aim that much farther, or it would never catch up.
         let braking = setup

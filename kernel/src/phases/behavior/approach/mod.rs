@@ -109,7 +109,7 @@ impl<'a> Guide<'a> {
 
     fn update(&mut self, places: &mut Places, is_round: bool, events: &mut Vec<Event>) {
         let (agents, row) = (&self.state.agents, self.row);
-        if agents.is_diverted(row) || agents.is_down(row) {
+        if agents.is_diverted(row) || agents.is_down(row) || agents.is_on_link(row) {
             return self.approach.flags -= ApproachFlags::PLACED;
         }
         let is_new = self.approach.is(ApproachFlags::NEW);
@@ -176,11 +176,14 @@ impl<'a> Guide<'a> {
         let later = if moved == Point::ZERO {
             self.gap
         } else {
-            self.target.gap(self.position - moved, self.radius)
+            self.target.gap(
+                self.target.sight.floors().end_of(self.position, self.position - moved),
+                self.radius,
+            )
         };
         // A target that comes on would pass through the agent in that time, and seem to move off.
-        let comes_on = self.approach.min_range == 0
-            && moved.dot(self.position - self.target.nearest(self.position)) > 0;
+        let comes_on =
+            self.approach.min_range == 0 && moved.dot(self.target.offset(self.position)) < 0;
         comes_on || self.approach.accepts(later)
     }
 
@@ -191,7 +194,7 @@ impl<'a> Guide<'a> {
             begin_order(self.state.tick, agents, row, (Order::Hold, self.position));
             end_press(agents, row);
         }
-        let toward = (self.target.nearest(self.position) - self.position).direction();
+        let toward = self.target.offset(self.position).direction();
         turn_on_the_spot(self.context.setup, agents, row, toward);
     }
 
@@ -250,11 +253,12 @@ impl<'a> Guide<'a> {
     /// target.
     fn head_for(&mut self, goal: Point, is_place: bool) {
         let (tick, agents, row) = (self.state.tick, &mut self.state.agents, self.row);
-        let goal = self.context.terrain.bounds().clamp(goal);
+        let (goal, sheets) =
+            (self.context.terrain.bounds_at(goal).clamp(goal), self.target.floors.sheets());
         let changes_kind = self.approach.is(ApproachFlags::PLACED) != is_place;
         self.approach.flags.set(ApproachFlags::PLACED, is_place);
         let is_new = self.approach.is(ApproachFlags::NEW);
-        if agents.order[row] != WALK || (is_new && !is_slight_move(agents, row, goal)) {
+        if agents.order[row] != WALK || (is_new && !is_slight_move(sheets, agents, row, goal)) {
             begin_order(tick, agents, row, (WALK, goal));
         } else if changes_kind || is_new {
             // The agent keeps its right of way.
@@ -264,7 +268,7 @@ impl<'a> Guide<'a> {
                 agents.mark(row, NavFlags::STALE);
             }
         } else {
-            track_goal(tick, agents, row, goal);
+            track_goal(sheets, tick, agents, row, goal);
         }
     }
 

@@ -61,14 +61,17 @@ impl Flock {
             .unwrap_or(self.members[0].1);
         let radius = rows().map(|row| agents.radius[row]).max().unwrap_or(0);
         let (count, forward) = (self.members.len(), heading_of(agents, leader));
+        let flat = |agents: &Agents, row: usize| {
+            context.setup.floors().sheets().flat(agents.position[row])
+        };
         let mean = |part: fn(Point) -> i32| {
-            (rows().map(|row| i64::from(part(agents.position[row]))).sum::<i64>() / count as i64)
+            (rows().map(|row| i64::from(part(flat(agents, row)))).sum::<i64>() / count as i64)
                 as i32
         };
         let centre = Point::new(mean(|point| point.x), mean(|point| point.y));
 
         // Members take their places in the order in which they stand, so that few have to cross.
-        let offset = |agents: &Agents, row: usize| agents.position[row] - centre;
+        let offset = |agents: &Agents, row: usize| flat(agents, row) - centre;
         for (key, row) in &mut self.members {
             *key = if *row == leader { Length::MIN } else { -forward.along(offset(agents, *row)) };
         }
@@ -158,7 +161,7 @@ fn turn_toward(
         sine.clamp(-SHARPEST_TURN, SHARPEST_TURN) * Fraction::ratio(room, NEAR_WAYPOINT),
     );
     let ahead = Segment::new(position, position + heading.turned(turn).times(room / 2));
-    let is_open = terrain.can_sweep_disc(ahead, Clearance::of(agents.radius[row]).sight())
+    let is_open = terrain.can_slide(ahead, Clearance::of(agents.radius[row]).sight())
         && terrain.cost(ahead.b) <= terrain.cost(position);
     if is_open { turn } else { Unit::NONE }
 }

@@ -119,23 +119,29 @@ impl Runner<'_> {
             .collect()
     }
 
+    fn distance(&self, from: Point, to: Point) -> Length {
+        self.context.setup.floors().distance(from, to)
+    }
+
     fn safety(&self, spot: Point) -> Length {
         let is_elsewhere = self.rooms.at(spot) != self.rooms.at(self.threat);
-        (spot - self.threat).length().min(SAFE) + if is_elsewhere { SAFE } else { 0 }
+        self.distance(spot, self.threat).min(SAFE) + if is_elsewhere { SAFE } else { 0 }
     }
 
     /// The end of the longest of the [`RUNS`] that is open.
     fn run(&self, from: Point, heading: Unit) -> Option<Point> {
         let (terrain, agents) = (self.terrain(), &self.state.agents);
         let behaviors = ActiveBehaviors::of(self.state, self.row);
-        RUNS.into_iter().map(|length| from + heading.times(length)).find(|&end| {
-            terrain.bounds().contains(end)
-                && terrain.can_sweep_disc(
-                    Segment::new(from, end),
-                    Clearance::of(agents.radius[self.row]).hard(),
-                )
-                && !behaviors.is_fenced(terrain.zones(), agents.position[self.row], end)
-        })
+        RUNS.into_iter()
+            .map(|length| terrain.floors().end_of(from, from + heading.times(length)))
+            .find(|&end| {
+                terrain.is_in_bounds(end)
+                    && terrain.can_sweep_disc(
+                        Segment::new(from, end),
+                        Clearance::of(agents.radius[self.row]).hard(),
+                    )
+                    && !behaviors.is_fenced(terrain.zones(), agents.position[self.row], end)
+            })
     }
 
     /// A spot in the agent's `room` or just beyond it that is safer by a metre at least. Each metre of the walk
@@ -148,14 +154,14 @@ impl Runner<'_> {
         let mut consider = |from: Point, heading: Unit| {
             if let Some(spot) = self.run(from, heading).filter(|&spot| self.safety(spot) >= least) {
                 let walk =
-                    i64::from((from - position).length()) + i64::from((spot - from).length());
+                    i64::from(self.distance(position, from)) + i64::from(self.distance(from, spot));
                 best = best.max(Some((i64::from(self.safety(spot)) - walk / 2, spot)));
             }
         };
         (0..8).for_each(|_| consider(position, random.angle().into()));
         for passage in self.passages(room) {
             let forward = self.rooms.forward(passage);
-            let threshold = self.rooms.middle(passage) + forward.times(METRE / 2);
+            let threshold = self.rooms.middle(passage.reversed()) + forward.times(METRE / 2);
             for _ in 0..4 {
                 let heading = Unit::from(random.angle());
                 consider(

@@ -14,8 +14,8 @@ use alloc::vec::Vec;
 
 use crate::api::situation::Situation;
 use crate::api::{Event, SituationId};
-use crate::base::geometry::Rect;
-use crate::map::{Buckets, Terrain};
+use crate::base::geometry::{Buckets, Rect};
+use crate::map::Terrain;
 use crate::state::{
     Agents, NavFlags, State, TickContext, enter_situation, leave_situation, release_from,
 };

@@ -107,7 +107,7 @@ fn consider(
         let (strength, offer) = match *behavior {
             Behavior::Face(target) => {
                 gaze = locate(target)
-                    .map(|point| point - position)
+                    .map(|point| context.setup.floors().sheets().offset(position, point))
                     .filter(|offset| !offset.within(METRE / 8))
                     .map(Point::direction)
                     .or(gaze);
@@ -127,7 +127,7 @@ fn consider(
                     go_strength,
                     locate(target).map(|point| {
                         Plan::Reach(Goal::Point(
-                            context.terrain.bounds().clamp(rounded(point)).into(),
+                            context.terrain.bounds_at(point).clamp(rounded(point)).into(),
                         ))
                     }),
                 )

@@ -120,9 +120,9 @@ impl<'a> RuleEvaluator<'a> {
         let (agents, row) = (&self.state.agents, self.row);
         match sensor {
             Sensor::Signal(signal) => is_on(self.setup, self.state, signal).into(),
-            Sensor::Proximity(target) => self
-                .locate(target)
-                .map_or(Fx::MAX, |point| Fx::from_bits((point - self.position).length())),
+            Sensor::Proximity(target) => self.locate(target).map_or(Fx::MAX, |point| {
+                Fx::from_bits(self.setup.floors().distance(self.position, point))
+            }),
             Sensor::Empty(Target::Zone(zone), _) => {
                 let Some(region) = self.terrain.zones().find(zone) else { return true.into() };
                 self.index
@@ -138,7 +138,10 @@ impl<'a> RuleEvaluator<'a> {
                 let Some(other) = self.find(whom) else {
                     return if reading == Reading::Distance { Fx::MAX } else { Fx::ZERO };
                 };
-                let (back, distance) = (self.position - agents.position[other]).polar();
+                let (floors, there) = (self.setup.floors(), agents.position[other]);
+                let (back, across) = floors.sheets().offset(there, self.position).polar();
+                let distance =
+                    if floors.is_flat() { across } else { floors.distance(there, self.position) };
                 match reading {
                     Reading::Distance => Fx::from_bits(distance),
                     Reading::Speed => Fx::from_bits(agents.velocity[other].length()),
@@ -180,7 +183,12 @@ impl<'a> RuleEvaluator<'a> {
         let last = places.last().map(|&place| Point::from(place));
         match target {
             Target::Point(point) => Some(point.into()),
-            Target::Zone(zone) => Some(self.terrain.zones().find(zone)?.nearest(self.position)),
+            Target::Zone(zone) => {
+                let zone = self.terrain.zones().find(zone)?;
+                Some(
+                    zone.nearest(self.setup.floors().sheets().onto(zone.bounds.min, self.position)),
+                )
+            }
             Target::Front => places.first().map(|&place| place.into()),
             Target::Centre => self.index.centre(agents, self.role.situation),
             Target::Agent(whom) => self.find(whom).map(|other| agents.position[other]),

@@ -8,7 +8,9 @@
 
 use bitflags::bitflags;
 
-use crate::state::{Agents, Headway, Hindrance, NavFlags, Order, Panic, Setup, TickContext};
+use crate::state::{
+    Agents, Headway, Hindrance, NavFlags, Order, Panic, Setup, TickContext, TransitStage,
+};
 
 /// The navigation flags that do not change how an agent walks toward a distant waypoint.
 const PLAIN: NavFlags = NavFlags::PARTIAL
@@ -44,6 +46,10 @@ bitflags! {
         const HEEDLESS = 1 << 11;
         /// The agent forms thin or wide queues.
         const QUEUE_SHAPE = 1 << 12;
+        /// The agent stands in the queue for a link, or is on one.
+        const AT_LINK = 1 << 13;
+        /// The agent is on a ramp, and some ramp changes speeds.
+        const RAMP = 1 << 14;
     }
 }
 
@@ -89,6 +95,13 @@ impl Features {
         });
         Self::SITUATION.add(all, first, agents.roles.values(), |roles| !roles.is_empty());
         Self::BUSY.add(all, first, agents.act.values(), |&act| setup.motion_table.is_busy(act));
+        Self::AT_LINK.add(all, first, agents.transit.values(), |transit| {
+            transit.is_some_and(|transit| transit.stage != TransitStage::Heading)
+        });
+        if setup.floors().changes_speed() {
+            Self::RAMP
+                .add(all, first, &agents.position, |&position| setup.floors().is_on_ramp(position));
+        }
         if setup.has_queue_shapes {
             Self::QUEUE_SHAPE.add(all, first, &agents.profile, |&profile| {
                 setup.profile(profile).force_params.lining_up.is_some()

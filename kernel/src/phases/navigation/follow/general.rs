@@ -29,7 +29,9 @@ impl Follower<'_> {
     #[inline(never)]
     pub(super) fn general(&self, row: usize, features: Features) -> PreferredMotion {
         let agents = self.agents;
-        if features.contains(Features::NAV_FLAGS) && agents.is(row, NavFlags::SETTLED) {
+        if (features.contains(Features::NAV_FLAGS) && agents.is(row, NavFlags::SETTLED))
+            || (features.contains(Features::AT_LINK) && agents.is_on_link(row))
+        {
             return PreferredMotion::default();
         } else if features.contains(Features::FALLEN) {
             return PreferredMotion { mode: MoveMode::Fallen, ..PreferredMotion::default() };
@@ -39,6 +41,9 @@ impl Follower<'_> {
         let mut factor = behaviors.map_or(Fx::ONE, ActiveBehaviors::speed_factor);
         if features.contains(Features::ZONE_SPEED) {
             factor *= self.speed_factor(agents.profile[row], agents.position[row]);
+        }
+        if features.contains(Features::RAMP) {
+            factor *= self.ramp_factor(agents, row);
         }
         let mut preferred = self.by_order(row, features, factor);
         if features.contains(Features::FLOCKING)
@@ -58,6 +63,9 @@ impl Follower<'_> {
         }
         if let Some(behaviors) = behaviors {
             self.stop_at_fence(row, behaviors, &mut preferred);
+        }
+        if features.contains(Features::AT_LINK) && !features.contains(Features::GIVING_WAY) {
+            (preferred.pace, preferred.is_held) = (0, true);
         }
         let performs = features.contains(Features::BUSY)
             || behaviors.is_some_and(|behaviors| behaviors.has(BehaviorKind::Perform));
@@ -237,7 +245,9 @@ impl Follower<'_> {
         {
             preferred.pace = pace_for_corners(agents, row, corners_left, limit, preferred.pace);
         } else if corners_left == 0 && !agents.is(row, NavFlags::PARTIAL) {
-            if let Some(touching) = touching.filter(|_| waypoint == agents.goal[row]) {
+            if let Some(touching) = touching.filter(|_| {
+                self.setup.floors().sheets().offset(waypoint, agents.goal[row]) == Point::ZERO
+            }) {
                 // Closing the gap in a third of a second lets a follower match a slow leader's
                 // pace.
                 distance = (distance - touching - TOLERANCE / 4).max(0);
@@ -268,7 +278,7 @@ impl Follower<'_> {
             let sight = if agents.frustration[row] > STUCK { sight / 8 * 7 } else { sight / 2 };
             let ahead =
                 position + preferred.heading.times(distance.min(LOOKOUT.max(preferred.pace / 2)));
-            if !self.terrain_of(agents, row).can_sweep_disc(Segment::new(position, ahead), sight) {
+            if !self.terrain_of(agents, row).can_slide(Segment::new(position, ahead), sight) {
                 preferred.path_event = PathEvent::Blocked;
             } else if agents.frustration[row] > HINDERED / 2
                 && corners_left == 0

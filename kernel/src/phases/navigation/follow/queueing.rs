@@ -32,8 +32,5 @@ pub(super) fn heading_to_door(
     let (ahead, aside) = (forward.along(offset).max(0), forward.left().along(offset));
     let heading = (forward.times(ahead / lining_up) + forward.left().times(aside / 16)).direction();
     let step = Segment::new(position, position + heading.times(4 * radius));
-    context
-        .terrain_of(agents, row)
-        .can_sweep_disc(step, Clearance::of(radius).hard())
-        .then_some(heading)
+    context.terrain_of(agents, row).can_slide(step, Clearance::of(radius).hard()).then_some(heading)
 }

@@ -57,19 +57,22 @@ impl Request<'_> {
         let length = (LEG_CELLS * cell).max(3 * speed);
         let bodies = self.planner.firm.seen_by(self.context, agents, row);
         let (terrain, sight) = (self.terrain, self.class.clearance.sight());
+        let floors = terrain.floors();
         let is_open = |&end: &Point| {
             let leg = Segment::new(position, end);
             let cost = |point| terrain.cost(point);
-            terrain.bounds().contains(end)
-                && cost(end).max(cost(position.midpoint(end))) <= cost(position)
+            let middle = floors.end_of(position, position.midpoint(floors.unfolded(leg).b));
+            terrain.is_in_bounds(end)
+                && cost(end).max(cost(middle)) <= cost(position)
                 && terrain.can_sweep_disc(leg, sight)
                 && bodies.is_clear(leg)
         };
-        let ends = [position + heading.times(length), position + heading.times(length / 2), target];
+        let ahead = |length| floors.end_of(position, position + heading.times(length));
+        let ends = [ahead(length), ahead(length / 2), target];
         let (end, is_near_enough) = (ends.into_iter().find(is_open), agrees(NEARLY_AGREES));
         self.work += 4;
         self.planner.corners.clear();
-        self.planner.corners.extend(end);
+        self.planner.corners.extend(end.map(|end| floors.sheets().onto(position, end)));
         end.is_some() || (has_budget && !is_near_enough && self.leg_on_mesh(target))
     }
 
@@ -86,7 +89,7 @@ impl Request<'_> {
         };
         self.charge(route.search_work + route.trace_work);
         self.lead_to(start);
-        !route.is_cut_off && !self.planner.corners.is_empty()
+        !(route.is_cut_off || route.is_partial) && !self.planner.corners.is_empty()
     }
 
     fn take_leg(&mut self) {

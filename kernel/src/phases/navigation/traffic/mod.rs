@@ -91,6 +91,7 @@ fn heeds_traffic(context: TickContext<'_>, agents: &Agents, row: usize) -> bool 
         && agents.hindrance.get(row) == Hindrance::None
         && agents.headway.get(row).strikes() < Headway::INSISTING
         && agents.approach.get(row).is_none()
+        && agents.transit.get(row).is_none()
         && agents.situation_states(row).is_empty()
         && agents.speed[row] != 0
         && agents.is_solid(context.setup, row)

@@ -70,8 +70,10 @@ pub(super) fn choose(
         if terrain.cost(position + direction.times(least_room)) > terrain.cost(position) {
             return 0;
         }
-        let hit =
-            terrain.first_hit(Segment::new(position, terrain.bounds().grown(grid.size).clamp(end)));
+        let hit = terrain.first_hit(Segment::new(
+            position,
+            terrain.bounds_at(position).grown(grid.size).clamp(end),
+        ));
         hit.map_or(range, |(hit, _)| (hit - position).length())
     };
     let mut best = (COUNTERFLOW_COST * straight, 0);

@@ -108,7 +108,7 @@ impl ReactionPhase {
         }
         // Ghosts are not in `input.walls`, so their overlaps with walls are looked up in the
         // terrain.
-        for row in (0..if input.setup.has_ghosts { agents.len() } else { 0 })
+        for row in (0..if input.setup.may_have_ghosts(agents) { agents.len() } else { 0 })
             .filter(|&row| agents.grace[row] != 0)
         {
             if input.setup.is_ghost(agents, row)

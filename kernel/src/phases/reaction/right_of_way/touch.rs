@@ -135,8 +135,11 @@ impl TouchResolver<'_> {
         {
             return;
         }
-        let goal_relation =
-            if is_placed { goal_relation(agents, row, other) } else { GoalRelation::None };
+        let goal_relation = if is_placed {
+            goal_relation(input.setup.floors(), agents, row, other)
+        } else {
+            GoalRelation::None
+        };
         let is_close = pair.gap < pair.radii / 8;
         self.contacts |= match goal_relation {
             GoalRelation::SharedGoal { inner: true } if is_close => {

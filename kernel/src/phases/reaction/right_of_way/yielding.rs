@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use super::rank::{HOPS, URGENT, rank, rank_in};
 use super::touch_state::{TouchFlags, TouchState};
 use super::{PRESS_MS, Press, press_ticks};
-use crate::base::geometry::{Point, Segment, Unit};
+use crate::base::geometry::{Point, Segment, Sheets, Unit};
 use crate::base::units::Length;
 use crate::map::Terrain;
 use crate::phases::reaction::ReactionInput;
@@ -136,13 +136,18 @@ pub(super) fn keep_up_yields(
     }
     for row in rows {
         let Hindrance::Yielding { goes_past, .. } = agents.hindrance.get(row) else { continue };
-        let Some(winner) =
-            agents.winners(row).next().filter(|_| goes_past || is_needed(agents, row))
+        let Some(winner) = agents
+            .winners(row)
+            .next()
+            .filter(|_| goes_past || is_needed(input.setup.floors().sheets(), agents, row))
         else {
             end_yield(agents, row);
             continue;
         };
-        if !goes_past && !agents.is(row, NavFlags::WANTS_ROUTE) && is_refuge_crossed(agents, row) {
+        if !goes_past
+            && !agents.is(row, NavFlags::WANTS_ROUTE)
+            && is_refuge_crossed(input.setup.floors().sheets(), agents, row)
+        {
             agents.mark(row, NavFlags::STALE);
         }
         let theirs = rank(input.setup, agents, winner);
@@ -159,22 +164,28 @@ pub(super) fn keep_up_yields(
 }
 
 /// Whether the route of an agent that the one at `row` yields to has changed, and now leads over its refuge.
-fn is_refuge_crossed(agents: &Agents, row: usize) -> bool {
+fn is_refuge_crossed(sheets: Sheets, agents: &Agents, row: usize) -> bool {
     let refuge = agents.route_end(row);
     agents.winners(row).filter(|&other| !agents.is(other, NavFlags::UNPLANNED)).any(|other| {
         let too_near = (agents.radius[row] + agents.radius[other]) / 4 * 3;
-        agents.legs_ahead(other).any(|leg| (leg.nearest(refuge) - refuge).within(too_near))
+        agents
+            .legs_seen_by(sheets, [row, other])
+            .any(|leg| (leg.nearest(refuge) - refuge).within(too_near))
     })
 }
 
 /// Whether the agent at `row` still has to keep out of the way: some agent that it yields to, directly
 /// or through others, has yet to come by it, its refuge, or the spot that it would go back to.
-fn is_needed(agents: &Agents, row: usize) -> bool {
+fn is_needed(sheets: Sheets, agents: &Agents, row: usize) -> bool {
     let goes_back = match agents.order[row] {
         Order::Point { .. } | Order::Formation { .. } => agents.is(row, NavFlags::REACHED),
         order => order == Order::Idle,
     };
-    let spots = [agents.position[row], agents.route_end(row), agents.goal[row]];
+    let spots = [
+        agents.position[row],
+        agents.route_end(row),
+        sheets.onto(agents.position[row], agents.goal[row]),
+    ];
     let spots = &spots[..2 + usize::from(goes_back)];
     let is_coming = |other: usize| {
         let near = 2 * (agents.radius[row] + agents.radius[other]);
@@ -182,7 +193,7 @@ fn is_needed(agents: &Agents, row: usize) -> bool {
             |leg: Segment| spots.iter().any(|&spot| (leg.nearest(spot) - spot).within(near));
         agents.is(other, NavFlags::UNPLANNED)
             || agents.is_let_out(other)
-            || agents.legs_ahead(other).any(is_near)
+            || agents.legs_seen_by(sheets, [row, other]).any(is_near)
     };
     let is_under_way = |first: usize| {
         !(agents.is(first, NavFlags::SETTLED) || agents.is_down(first) || agents.is_firm(first))

@@ -322,6 +322,7 @@ impl<'a> MapReader<'a> {
         let number =
             |name| object.property(name).map(|property| property.required("value")).transpose();
         Ok(schema::Zone {
+            floor: None,
             rect: None,
             polygon: Some(outline.into_iter().map(Exactly).collect()),
             cost: number("cost")?,
@@ -343,8 +344,9 @@ impl<'a> MapReader<'a> {
         };
         Ok(schema::Door {
             pass_layers: object.property("pass_layers").map(layers).transpose()?,
-            from: Exactly(ends[0]),
-            to: Exactly(ends[1]),
+            floor: None,
+            from: ends[0].into(),
+            to: ends[1].into(),
             open: object.property("open").map(Element::is_true),
         })
     }

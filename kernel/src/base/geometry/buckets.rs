@@ -3,7 +3,9 @@
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
-use crate::base::geometry::{Point, Rect, Segment};
+use super::point::Point;
+use super::rect::Rect;
+use super::segment::Segment;
 use crate::base::units::Length;
 
 /// A grid that finds items by position. Queries are conservative: they may visit an item twice, or
@@ -218,7 +220,7 @@ impl Buckets {
 /// For each row of cells 2^`shift` raw units wide, the first and the last column that may be within `margin`
 /// of `path`.
 #[inline]
-pub(super) fn columns_along(
+pub(crate) fn columns_along(
     path: Segment,
     margin: Length,
     shift: u32,
