@@ -34,21 +34,20 @@ impl Images {
         [range, close]: [Length; 2],
         accepts: impl Fn(usize) -> bool,
     ) {
-        let (floors, terrain) = (context.setup.floors(), context.terrain);
+        let (TickContext { setup, terrain, .. }, floors) = (context, context.setup.floors());
         self.all.clear();
         for (row, &position) in agents.position.iter().enumerate() {
-            if !floors.may_have_seam_within(position, range) {
+            floors.images(position, [range, close], &mut self.scratch);
+            if self.scratch.is_empty() || !accepts(row) || setup.profile(agents.profile[row]).flies
+            {
                 continue;
             }
-            if accepts(row) && !context.setup.profile(agents.profile[row]).flies {
-                floors.images(position, [range, close], &mut self.scratch);
-                // Where the other floor runs on under this one, its own bodies must not take the image for a neighbour.
-                let is_sound = |&&Image { point, seam }: &&Image| {
-                    (seam.nearest(point) - point).within(close) || !terrain.is_walkable(point)
-                };
-                let image = |&image| BodyImage { row: row as u32, image, sorted_indices: [0; 2] };
-                self.all.extend(self.scratch.iter().filter(is_sound).map(image));
-            }
+            // Where the other floor runs on under this one, its own bodies must not take the image for a neighbour.
+            let is_sound = |&&Image { point, square, .. }: &&Image| {
+                square <= i64::from(close).pow(2) || !terrain.is_walkable(point)
+            };
+            let image = |&image| BodyImage { row: row as u32, image, sorted_indices: [0; 2] };
+            self.all.extend(self.scratch.iter().filter(is_sound).map(image));
         }
         self.positions.clear();
         if !self.all.is_empty() {

@@ -117,7 +117,7 @@ impl Occupancy {
         let over_seam = || {
             let mut images = Vec::new();
             floors.images(disc.centre, [widest; 2], &mut images);
-            images.into_iter().find_map(|Image { point, seam }| {
+            images.into_iter().find_map(|Image { point, seam, .. }| {
                 let is_at_seam = |it: Disc| {
                     (seam.nearest(it.centre) - it.centre).within(it.radius + disc.radius)
                 };

@@ -24,6 +24,13 @@
 // cast. Walls hide nobody. Of two agents at one distance, the lower id comes first.
 #define LS_ALL_LAYERS 4294967295
 
+// The floor that is a scenario's own map.
+//
+// Every position in this interface is a *place*: an x and a y that tell both the floor and the
+// spot on it. On the ground they are simply the map's. The `ls_floors_` functions make and read
+// places. Their `owner` is a scenario or a world.
+#define LS_GROUND 0
+
 // The most bytes of a packet.
 #define LS_DATAGRAM 1200
 
@@ -57,6 +64,8 @@ typedef enum {
   LS_AT_POINT,
   LS_IN_ZONE,
   LS_ANYWHERE,
+  // On the floor or the ramp whose id is given as `zone`.
+  LS_ON_FLOOR,
 } LsPlace;
 
 // How an agent stands with its order.
@@ -67,6 +76,7 @@ typedef enum {
   LS_ARRIVED,
   LS_UNREACHABLE,
   LS_FALLEN,
+  LS_ON_LINK,
 } LsState;
 
 // What has happened.
@@ -94,6 +104,8 @@ typedef enum {
   LS_EVENT_IN_RANGE,
   LS_EVENT_OUT_OF_RANGE,
   LS_EVENT_TARGET_GONE,
+  LS_EVENT_ENTERED_LINK,
+  LS_EVENT_LEFT_LINK,
 } LsEventKind;
 
 // What has names in a scenario.
@@ -139,6 +151,8 @@ typedef enum {
   // Walls or obstacles shut every way to its goal.
   LS_WAIT_NO_WAY,
   LS_WAIT_OTHER,
+  // It queues for the link that is the subject.
+  LS_WAIT_LINK,
 } LsWaitKind;
 
 // What a target is.
@@ -289,6 +303,58 @@ typedef struct {
   uint32_t reserved;
 } LsTarget;
 
+// The ground between two edges, each on the border of its floor.
+typedef struct {
+  LsPoint from[2];
+  LsPoint to[2];
+  // The factor on the speed of those who go up.
+  double speed_up;
+  double speed_down;
+  uint32_t from_floor;
+  uint32_t to_floor;
+} LsRamp;
+
+// Where a place is in the level.
+typedef struct {
+  // The spot as seen from above.
+  LsPoint at;
+  double height;
+  // The floor or the ramp.
+  uint32_t floor;
+  uint32_t is_ramp;
+} LsLocation;
+
+// A way between two places that is not walked. Zero is the default of every field after `time`.
+typedef struct {
+  LsPoint from;
+  LsPoint to;
+  // In seconds.
+  double time;
+  // What it costs a path, in metres. Zero for as far as one walks in its time.
+  double cost;
+  // How many can be on it at once. Zero for any number.
+  uint32_t capacity;
+  // The layers that may use it, a bit each. Zero for everybody.
+  uint32_t layers;
+  uint32_t both_ways;
+  // Whether it starts shut.
+  uint32_t shut;
+  // Whether an agent stays on it until `ls_end_link`.
+  uint32_t holds;
+  uint32_t reserved;
+} LsLink;
+
+// An agent's progress on a link.
+typedef struct {
+  // The place where it got on.
+  LsPoint from;
+  LsPoint to;
+  // From 0 to 1. It stays at 1 while the agent is held, or waits for a place to land.
+  double progress;
+  uint32_t link;
+  uint32_t reserved;
+} LsLinkProgress;
+
 // Where a ray meets a wall.
 typedef struct {
   LsPoint point;
@@ -401,7 +467,7 @@ typedef struct {
 typedef struct {
   // An `LsWaitKind`.
   uint32_t kind;
-  // The agent, the door, the signal or the situation, or `LS_NONE`.
+  // The agent, the door, the signal, the situation or the link, or `LS_NONE`.
   uint32_t subject;
 } LsWait;
 
@@ -425,7 +491,7 @@ typedef struct {
   uint32_t kind;
   // Or `LS_NONE`.
   uint32_t agent;
-  // The zone, the situation, the group or the blocker, or `LS_NONE`. Of a refused command, its player.
+  // The zone, the situation, the group, the link or the blocker, or `LS_NONE`. Of a refused command, its player.
   uint32_t subject;
   // Of a refused command, its sequence number.
   uint32_t sequence;
@@ -789,8 +855,96 @@ LsStatus ls_blast(LsCommands commands, double x, double y, double radius, double
 // The velocity at which an agent is being thrown. It is zero once the throw has faded.
 LsStatus ls_world_shove(LsWorld world, uint32_t agent, LsPoint *out);
 
+// Adds a level floor, whose ground is the map of another scenario. Floors get the ids from 1 on.
+// Add the ground first, and make places only once all floors and ramps are there.
+LsStatus ls_scenario_add_floor(LsScenario scenario,
+                               const char *name,
+                               double height,
+                               LsScenario map);
+
+// Adds a slope or a stair. Ramps get the ids after those of all floors.
+LsStatus ls_scenario_add_ramp(LsScenario scenario, const char *name, const LsRamp *ramp);
+
+// Replaces the map and the floors with those of a navigation mesh that was baked for radius zero.
+// `xyz` has three numbers for each vertex. `corners` has the vertices of one polygon after another,
+// and `sizes` how many each has; with no `sizes` all are triangles. Unless `z_is_up`, y is, and
+// the mesh's z is the map's y. Vertices are joined if they are within `weld` as seen from above
+// and within `step` in height; a negative number is the default, 0.02 and 0.25.
+LsStatus ls_scenario_set_nav_mesh(LsScenario scenario,
+                                  const double *xyz,
+                                  uint32_t numbers,
+                                  const uint32_t *corners,
+                                  uint32_t corner_count,
+                                  const uint32_t *sizes,
+                                  uint32_t polygons,
+                                  bool z_is_up,
+                                  double weld,
+                                  double step);
+
+// The id of the first floor or ramp with this name.
+LsStatus ls_floors_find(uint32_t owner, const char *name, uint32_t *id);
+
+// The name of a floor or a ramp, with a terminating zero. The ids have no gaps.
+LsStatus ls_floors_name(uint32_t owner,
+                        uint32_t floor,
+                        char *out,
+                        uint32_t capacity,
+                        uint32_t *count);
+
+// The place of a spot on a floor or a ramp. The spot may be up to 40 m off the map.
+LsStatus ls_floors_place(uint32_t owner, uint32_t floor, double x, double y, LsPoint *out);
+
+// The place of a point in space: on the floor there that is nearest to its height.
+LsStatus ls_floors_place_near(uint32_t owner, double x, double y, double height, LsPoint *out);
+
+// Where a place is.
+LsStatus ls_floors_locate(uint32_t owner, double x, double y, LsLocation *out);
+
+// Where an agent is. On a link, that is on the straight line between the ends.
+LsStatus ls_world_location(LsWorld world, uint32_t agent, LsLocation *out);
+
+// Every agent's x, y and height in 1/65,536 m, and then its floor. The count is of numbers.
+LsStatus ls_world_locations_fixed(LsWorld world, int32_t *out, uint32_t capacity, uint32_t *count);
+
+// Every agent's x, y and height in metres, for drawing. `alpha` is as for `ls_world_positions`.
+LsStatus ls_world_locations(LsWorld world,
+                            double alpha,
+                            float *out,
+                            uint32_t capacity,
+                            uint32_t *count);
+
 // Frees a scenario, a list of commands, a world or a match.
 LsStatus ls_free(uint32_t handle);
+
+// Adds a link that is there from the start.
+LsStatus ls_scenario_add_link(LsScenario scenario,
+                              const char *name,
+                              const LsLink *link,
+                              uint32_t *id);
+
+// Adds a link under an id that none has now.
+LsStatus ls_add_link(LsCommands commands, uint32_t id, const char *name, const LsLink *link);
+
+// Takes a link away. Those who are on it finish.
+LsStatus ls_remove_link(LsCommands commands, uint32_t link);
+
+// Opens a link.
+LsStatus ls_open_link(LsCommands commands, uint32_t link);
+
+// Shuts a link. Those who are on it finish.
+LsStatus ls_close_link(LsCommands commands, uint32_t link);
+
+// Has those who are on a link land now, or as soon as there is a free place.
+LsStatus ls_end_link(LsCommands commands, const uint32_t *agents, uint32_t count);
+
+// The id of the first link with this name, which a command may have added.
+LsStatus ls_world_find_link(LsWorld world, const char *name, uint32_t *id);
+
+// The id after the highest that a link has had.
+LsStatus ls_world_free_link_id(LsWorld world, uint32_t *id);
+
+// How far an agent has got on its link, if it is on one.
+LsStatus ls_world_link_progress(LsWorld world, uint32_t agent, LsLinkProgress *out);
 
 // Whether a point is on ground that a profile may use, and in no obstacle.
 LsStatus ls_map_is_walkable(LsWorld world, uint32_t profile, double x, double y, bool *out);
@@ -976,7 +1130,8 @@ LsStatus ls_world_ids(LsWorld world, uint32_t *out, uint32_t capacity, uint32_t 
 LsStatus ls_world_positions_fixed(LsWorld world, int32_t *out, uint32_t capacity, uint32_t *count);
 
 // The same in metres, for drawing: from before the last tick with an `alpha` of 0, to after it with
-// 1. One who has just been spawned, or has jumped, is where it is now.
+// 1. One who has just been spawned, or has jumped, is where it is now. With floors or links, draw
+// from `ls_world_locations`.
 LsStatus ls_world_positions(LsWorld world,
                             double alpha,
                             float *out,

@@ -7,7 +7,7 @@ use lockstride::Scenario;
 use lockstride::situation::Situation;
 
 use crate::document::Document;
-use crate::text::{Folder, Source};
+use crate::text::{Folder, Reader, Source};
 use crate::{BuiltIn, Error, Problem, Scene, check, compile, situations};
 
 /// Reads scenes, with some of their keys replaced.
@@ -15,6 +15,7 @@ use crate::{BuiltIn, Error, Problem, Scene, check, compile, situations};
 pub struct Loader {
     overrides: Vec<String>,
     is_thorough: bool,
+    reader: Reader,
 }
 
 impl Loader {
@@ -38,23 +39,35 @@ impl Loader {
         self
     }
 
+    /// Gets the bytes of each file from `read` and not from the disk, as from an engine's assets or an archive.
+    #[must_use]
+    pub fn reading_with(
+        mut self,
+        read: impl Fn(&Path) -> std::io::Result<Vec<u8>> + Send + Sync + 'static,
+    ) -> Self {
+        self.reader = Reader(Arc::new(read));
+        self
+    }
+
     /// Reads a scenario file, and the files that it names.
     pub fn file(&self, path: impl AsRef<Path>) -> Result<Scene, Error> {
         let path = path.as_ref();
-        let source = Source::read(path).map_err(|cause| {
-            Problem::in_file(path.display(), format!("cannot be read: {cause}"))
-        })?;
+        let source =
+            self.reader.0(path).map(|bytes| Source::decode(path, &bytes)).map_err(|cause| {
+                Problem::in_file(path.display(), format!("cannot be read: {cause}"))
+            })?;
         if source.text.trim().is_empty() && self.overrides.is_empty() {
             return Err(Problem::in_file(path.display(), "is empty").into());
         }
-        let mut scene = self.compile(source, Folder::disk(path.parent().unwrap_or(path)))?;
+        let mut scene =
+            self.compile(source, Folder::disk(path.parent().unwrap_or(path), &self.reader))?;
         scene.files.insert(0, path.to_owned());
         Ok(scene)
     }
 
     /// Reads a scenario from its text. The files that it names are looked for in `folder`.
     pub fn text(&self, text: &str, folder: impl AsRef<Path>) -> Result<Scene, Error> {
-        self.compile(Source::new("scenario", text), Folder::disk(folder.as_ref()))
+        self.compile(Source::new("scenario", text), Folder::disk(folder.as_ref(), &self.reader))
     }
 
     /// Compiles one of the [built-in scenes](BuiltIn::all).

@@ -1,6 +1,6 @@
 //! Text files as editors and spreadsheets save them.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -31,11 +31,7 @@ impl Source {
         Self { name: name.to_string().into(), text }
     }
 
-    pub fn read(path: &Path) -> io::Result<Self> {
-        Ok(Self::decode(path, &read_bytes(path)?))
-    }
-
-    fn decode(path: &Path, bytes: &[u8]) -> Self {
+    pub fn decode(path: &Path, bytes: &[u8]) -> Self {
         let unmarked = match bytes[..] {
             [0, 1..=255, ..] => UTF_16BE,
             [1..=255, 0, ..] => UTF_16LE,
@@ -92,61 +88,68 @@ pub(crate) enum Content {
     Text(Source),
 }
 
+/// What reads a file in place of the disk.
+#[derive(Clone)]
+pub(crate) struct Reader(pub Arc<dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync>);
+
+impl Default for Reader {
+    fn default() -> Self {
+        Self(Arc::new(read_bytes))
+    }
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Reader")
+    }
+}
+
 /// Where the files that a scenario names are.
 #[derive(Clone, Debug)]
 pub(crate) enum Folder {
-    Disk { path: PathBuf, read: Vec<PathBuf> },
+    Disk { path: PathBuf, reader: Reader, read: Vec<PathBuf> },
     BuiltIn(&'static BuiltIn),
     Nowhere,
 }
 
 impl Folder {
-    pub fn disk(path: &Path) -> Self {
-        Self::Disk { path: path.to_owned(), read: Vec::new() }
+    pub fn disk(path: &Path, reader: &Reader) -> Self {
+        Self::Disk { path: path.to_owned(), reader: reader.clone(), read: Vec::new() }
     }
 
     pub fn read(&mut self, name: &str) -> Result<Source, String> {
-        self.built_in(name)
-            .map_or_else(|| self.open(name, Source::read), |text| Ok(Source::new(name, text)))
+        self.open(name).map(|(path, bytes)| Source::decode(&path, &bytes))
     }
 
     pub fn bytes(&mut self, name: &str) -> Result<Vec<u8>, String> {
-        self.built_in(name).map_or_else(|| self.open(name, read_bytes), |text| Ok(text.into()))
+        self.open(name).map(|(_, bytes)| bytes)
     }
 
     pub fn content(&mut self, name: &str) -> Result<Content, String> {
-        let read = |path: &Path| {
-            let bytes = read_bytes(path)?;
-            Ok(if bytes.starts_with(b"\x89PNG") {
-                Content::Png(bytes)
-            } else {
-                Content::Text(Source::decode(path, &bytes))
-            })
-        };
-        self.built_in(name).map_or_else(
-            || self.open(name, read),
-            |text| Ok(Content::Text(Source::new(name, text))),
-        )
+        let (path, bytes) = self.open(name)?;
+        Ok(if bytes.starts_with(b"\x89PNG") {
+            Content::Png(bytes)
+        } else {
+            Content::Text(Source::decode(&path, &bytes))
+        })
     }
 
-    fn built_in(&self, name: &str) -> Option<&'static str> {
-        let Self::BuiltIn(scene) = self else { return None };
-        scene.files().find(|&(file, _)| file == name).map(|(_, text)| text)
-    }
-
-    fn open<T>(&mut self, name: &str, reader: fn(&Path) -> io::Result<T>) -> Result<T, String> {
-        let path = match self {
+    fn open(&mut self, name: &str) -> Result<(PathBuf, Vec<u8>), String> {
+        let (path, bytes) = match self {
             Self::Nowhere => return Err("no file can be named here".into()),
-            Self::BuiltIn(_) => PathBuf::from(name),
-            // A scenario written on Windows is to open everywhere.
-            Self::Disk { path, .. } => path.join(name.replace('\\', "/")),
+            Self::BuiltIn(scene) => {
+                let own = scene.files().find(|&(file, _)| file == name);
+                (name.into(), own.map_or_else(|| read_bytes(name.as_ref()), |it| Ok(it.1.into())))
+            }
+            Self::Disk { path, reader, read } => {
+                // A scenario written on Windows is to open everywhere.
+                let path = path.join(name.replace('\\', "/"));
+                let bytes = reader.0(&path).inspect(|_| read.push(path.clone()));
+                (path, bytes)
+            }
         };
-        let content =
-            reader(&path).map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
-        if let Self::Disk { read, .. } = self {
-            read.push(path);
-        }
-        Ok(content)
+        let bytes = bytes.map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+        Ok((path, bytes))
     }
 
     pub fn files(&self) -> &[PathBuf] {

@@ -5,6 +5,7 @@
 
 mod build;
 mod faces;
+mod index;
 mod nav_mesh;
 mod plan;
 mod split;
@@ -131,7 +132,7 @@ impl Floors {
 
     /// The shift of each sheet that has a floor, sorted.
     pub(crate) fn shifts(&self) -> impl Iterator<Item = Point> {
-        let used = self.plan.iter().flat_map(|plan| plan.by_sheet.keys().copied());
+        let used = self.plan.iter().flat_map(|plan| plan.index.sheets.iter().map(|it| it.shift));
         used.chain(self.is_flat().then_some(Point::ZERO))
     }
 
@@ -191,8 +192,7 @@ impl Floors {
     #[inline]
     pub(crate) fn bounds_at(&self, point: Point, bounds: Rect) -> Rect {
         let Some(plan) = &self.plan else { return bounds };
-        let shift = Some(self.sheets.shift_of(point)).filter(|it| plan.by_sheet.contains_key(it));
-        plan.bounds.shifted(shift.unwrap_or_default())
+        plan.bounds.shifted(plan.index.at(point).map_or(Point::ZERO, |sheet| sheet.shift))
     }
 
     fn new(stored: Stored) -> Result<Self, Refusal> {

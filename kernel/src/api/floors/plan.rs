@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
 use super::Location;
+use super::index::SheetIndex;
 use crate::api::error::{Refusal, check_count, check_points, check_range};
 use crate::api::ids::FloorId;
 use crate::api::limits;
@@ -71,10 +72,8 @@ pub(super) struct Plan {
     pub stored: Stored,
     pub bounds: Rect,
     pub sheets: Sheets,
-    /// The floors on each sheet, by its shift, each with its box.
-    pub by_sheet: BTreeMap<Point, Vec<(FloorId, Rect)>>,
+    pub index: SheetIndex,
     pub seams: Vec<Seam>,
-    pub seam_index: Buckets,
     /// Each on its sheet.
     facets: Vec<Facet>,
     facet_index: Buckets,
@@ -173,17 +172,15 @@ impl Plan {
             seams.push(Seam { line: line.shifted(left), shift: right - left });
             seams.push(Seam { line: line.reversed().shifted(right), shift: left - right });
         }
-        let lines: Vec<Segment> = seams.iter().map(|seam| seam.line).collect();
         let boxes: Vec<Rect> = facets.iter().map(|facet| Rect::around(facet.corners)).collect();
         let mut slopes = stored.surfaces.iter().filter_map(|surface| surface.slope);
         Ok(Self {
             changes_speed: slopes.any(|slope| slope.up != 1 || slope.down != 1),
-            seam_index: Buckets::of_segments(&lines),
+            index: SheetIndex::new(sheets, by_sheet, &seams),
             facet_index: Buckets::of_rects(&boxes),
             stored,
             bounds,
             sheets,
-            by_sheet,
             seams,
             facets,
         })
@@ -194,12 +191,13 @@ impl Plan {
     }
 
     /// Of the floors on the sheet of `point`, the nearest. On a sheet with none, the ground.
+    #[inline]
     pub fn surface_at(&self, point: Point) -> (FloorId, &Surface) {
-        let spot = Rect::at(self.bounds.clamp(self.sheets.flat(point)));
-        let floor = match self.by_sheet.get(&self.sheets.shift_of(point)).map(Vec::as_slice) {
+        let spot = || Rect::at(self.bounds.clamp(self.sheets.flat(point)));
+        let floor = match self.index.at(point).map(|sheet| &sheet.floors[..]) {
             Some([(only, _)]) => *only,
             floors => (floors.into_iter().flatten())
-                .min_by_key(|(_, bounds)| bounds.distance_to(spot))
+                .min_by_key(|(_, bounds)| bounds.distance_to(spot()))
                 .map_or(FloorId::GROUND, |&(floor, _)| floor),
         };
         (floor, &self.stored.surfaces[floor.0 as usize])
@@ -242,7 +240,7 @@ impl Plan {
             let rise = u128::from(there.to_bits().abs_diff(height.to_bits()));
             Some((rise * rise + square as u128, spot + surface.shift))
         };
-        let floors = self.by_sheet.values().flatten();
+        let floors = self.index.sheets.iter().flat_map(|sheet| &sheet.floors);
         let near = floors.filter(|(id, it)| id.0 == 0 || it.grown(NEAR).contains(spot));
         near.filter_map(|&(id, _)| distance(self.surface(id)?)).min().map(|(_, place)| place)
     }

@@ -4,7 +4,6 @@
 //! tell which floors it passes. Walls play no part here.
 
 use alloc::vec::Vec;
-use core::ops::ControlFlow;
 
 use super::{Floors, Seam};
 use crate::base::geometry::{Point, Rect, Segment};
@@ -23,6 +22,8 @@ pub(crate) struct Image {
     pub point: Point,
     /// The seam on their sheet.
     pub seam: Segment,
+    /// The squared distance between the two.
+    pub square: i64,
 }
 
 impl Seam {
@@ -47,7 +48,7 @@ impl Floors {
     #[inline]
     pub(crate) fn seams_near(&self, rect: Rect, mut visit: impl FnMut(usize, &Seam)) {
         let Some(plan) = &self.plan else { return };
-        plan.seam_index.near(rect, |index| {
+        plan.index.seams_in(rect, None, |index| {
             if plan.seams[index].line.touches(rect) {
                 visit(index, &plan.seams[index]);
             }
@@ -71,12 +72,7 @@ impl Floors {
         mut visit: impl FnMut(usize, &Seam),
     ) {
         let (Some(plan), rect) = (&self.plan, path.bounds().grown(margin)) else { return };
-        _ = plan.seam_index.along(path, margin, |index| {
-            if plan.seams[index].line.bounds().touches(rect) {
-                visit(index, &plan.seams[index]);
-            }
-            ControlFlow::Continue(())
-        });
+        plan.index.seams_in(rect, Some((path, margin)), |index| visit(index, &plan.seams[index]));
     }
 
     /// Cuts `path`, whose end is given on the sheet of its start, at each seam that it goes over. Each stretch is on
@@ -193,28 +189,30 @@ impl Floors {
         images: &mut Vec<Image>,
     ) {
         images.clear();
+        let Some(plan) = &self.plan else { return };
         let (mut from, mut range, mut done) = (point, range, 0);
         loop {
             let first = images.len();
-            self.seams_near(Rect::at(from).grown(range), |_, seam| {
-                let image = Image {
-                    point: from + seam.shift,
-                    seam: seam.line.reversed().shifted(seam.shift),
-                };
-                let apart =
-                    |it: &Image| ((it.seam.nearest(it.point) - it.point).length_squared(), it.seam);
-                let reach = if seam.line.side(from) < 0 { close } else { range };
-                if apart(&image).0 <= i64::from(reach).pow(2) && image.point != point {
-                    match images.iter().position(|old| old.point == image.point) {
+            plan.index.seams_in(Rect::at(from).grown(range), None, |index| {
+                let Seam { line, shift } = plan.seams[index];
+                let old = images.iter().position(|old| old.point == from + shift);
+                if from + shift == point || old.is_some_and(|old| old < first) {
+                    return;
+                }
+                let square = (line.nearest(from) - from).length_squared();
+                let image =
+                    Image { point: from + shift, seam: line.reversed().shifted(shift), square };
+                if square <= i64::from(if line.side(from) < 0 { close } else { range }).pow(2) {
+                    match old.map(|old| &mut images[old]) {
                         None => images.push(image),
-                        Some(old) if old >= first && apart(&image) < apart(&images[old]) => {
-                            images[old] = image
-                        }
+                        Some(old) if (square, image.seam) < (old.square, old.seam) => *old = image,
                         Some(_) => {}
                     }
                 }
             });
-            images[first..].sort_unstable_by_key(|image| image.point);
+            if images.len() > first + 1 {
+                images[first..].sort_unstable_by_key(|image| image.point);
+            }
             let Some(next) = images.get(done).filter(|_| done < 2 * DEEPEST) else { return };
             (from, range, done) = (next.point, close, done + 1);
         }

@@ -23,6 +23,9 @@ pub(crate) struct Buckets {
     shift: u32,
     /// The grid is 2^`side_bits` cells wide.
     side_bits: u32,
+    /// How many columns the grid moves on each time that it wraps round in y. Floors lie a power of two apart, so
+    /// without this the same spot of each would fall in one bucket.
+    skew: i32,
     /// Where each bucket starts in `items`, with one more entry for the end of the last.
     starts: Vec<u32>,
     /// The indices of the items, bucket by bucket, rising within each.
@@ -36,7 +39,15 @@ const FINEST_SHIFT: u32 = 17;
 impl Default for Buckets {
     fn default() -> Self {
         let (starts, items) = (Vec::new(), Vec::new());
-        Self { bounds: Rect::EMPTY, count: 0, shift: FINEST_SHIFT, side_bits: 0, starts, items }
+        Self {
+            bounds: Rect::EMPTY,
+            count: 0,
+            shift: FINEST_SHIFT,
+            side_bits: 0,
+            skew: 0,
+            starts,
+            items,
+        }
     }
 }
 
@@ -99,9 +110,12 @@ impl Buckets {
             count: boxes.len() as u32,
             shift,
             side_bits: (entries(shift).max(16).ilog2() / 2 + 1).min(11),
-            starts: Vec::new(),
-            items: Vec::new(),
+            ..Self::default()
         };
+        if !boxes.is_empty() && buckets.bounds.size().y >> shift >> buckets.side_bits > 1 {
+            // The golden ratio spreads any number of turns evenly.
+            buckets.skew = ((618 << buckets.side_bits) / 1000) | 1;
+        }
         let mut pairs = Vec::new();
         for (item, &rect) in boxes.iter().enumerate() {
             let mut add = |bucket: usize| pairs.push((bucket as u32, item as u32));
@@ -145,6 +159,7 @@ impl Buckets {
     #[inline]
     fn bucket(&self, column: i32, row: i32) -> usize {
         let mask = (1 << self.side_bits) - 1;
+        let column = column + (row >> self.side_bits) * self.skew;
         (((row & mask) << self.side_bits) | (column & mask)) as usize
     }
 
@@ -160,7 +175,8 @@ impl Buckets {
         if from <= to {
             [items(from, to), &[]]
         } else {
-            [items(from, self.bucket(-1, row)), items(self.bucket(0, row), to)]
+            let mask = (1 << self.side_bits) - 1;
+            [items(from, from | mask), items(to & !mask, to)]
         }
     }
 
@@ -183,7 +199,11 @@ impl Buckets {
         if (corners == 0) & (max.x - min.x <= 1) & (max.y - min.y <= 1) {
             return;
         }
-        for row in cells.min.y..=cells.max.y.min(cells.min.y + (1 << self.side_bits) - 1) {
+        if self.skew != 0 && cells.size().y as u32 > self.count {
+            return (0..self.count as usize).for_each(visit);
+        }
+        let rows = if self.skew == 0 { (1 << self.side_bits) - 1 } else { cells.size().y };
+        for row in cells.min.y..=cells.max.y.min(cells.min.y + rows) {
             for run in self.run(row, cells.min.x, cells.max.x) {
                 run.iter().for_each(|&item| visit(item as usize));
             }

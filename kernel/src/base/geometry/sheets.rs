@@ -57,6 +57,13 @@ impl Sheets {
         )
     }
 
+    /// How many pitches make up a sheet's `shift`, on each axis.
+    #[inline(always)]
+    pub fn column_and_row(self, shift: Point) -> Point {
+        let count = |shift: Length, mask: Length| shift.wrapping_shr(mask.trailing_zeros());
+        Point::new(count(shift.x, self.mask.x), count(shift.y, self.mask.y))
+    }
+
     #[inline(always)]
     pub fn flat(self, point: Point) -> Point {
         let shift = self.shift_of(point);

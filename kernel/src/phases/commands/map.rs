@@ -12,6 +12,7 @@ use crate::api::{
 };
 use crate::base::geometry::{Point, Rect, shapes};
 use crate::base::math::Vec2;
+use crate::base::units::mm;
 use crate::map::{GroundEdit, MapState, Obstacle};
 use crate::state::{NavFlags, Order, begin_order};
 
@@ -73,7 +74,14 @@ impl CommandApplier<'_> {
         let key = ground.iter().next_back().map_or(0, |(last, _)| last + 1);
         let new = Entry::Ground(key, Some(Arc::new(GroundEdit { rings, is_added })));
         let entries = hidden.into_iter().map(|key| Entry::Ground(key, None)).chain([new]);
-        let effect = if is_added { Effect::Extends } else { Effect::Closes };
+        // Ground that is added behind a seam shuts it.
+        let mut meets_seam = false;
+        self.setup.floors().seams_near(area.grown(mm(10)), |_, _| meets_seam = true);
+        let effect = match (is_added, meets_seam) {
+            (true, false) => Effect::Extends,
+            (true, true) => Effect::Either,
+            (false, _) => Effect::Closes,
+        };
         self.edit_map(Edit { removes_bodies, ..Edit::new(entries, area, effect) })
     }
 

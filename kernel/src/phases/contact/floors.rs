@@ -20,7 +20,7 @@ pub(super) fn find_pairs_over_seams(
         let (body, flags) = (&grid.bodies[real as usize], grid.records[real as usize][3]);
         let is_at_seam = |point: Point, reach| (image.seam.nearest(point) - point).within(reach);
         let widest = body.reach() + grid.sizes.most_reach + 8;
-        if !is_at_seam(image.point, widest) {
+        if image.square > i64::from(widest).pow(2) {
             continue;
         }
         for other in grid.windows(image.point, widest).flatten().filter(|&it| !grid.is_image(it)) {
