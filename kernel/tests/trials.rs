@@ -53,7 +53,7 @@ fn so_do_the_games_that_once_jammed() {
         vec![130, 181, 220, 240, 344, 451, 504, 512, 1033, 1689, 2019, 2600, 2707, 2787],
     );
     play(Trial::with_terrain, vec![1994]);
-    play(Trial::with_floors, vec![85, 506]);
+    play(Trial::with_floors, vec![85, 506, 1133, 1396, 1668]);
 }
 
 fn play(draw: fn(u64) -> Trial, seeds: Vec<u64>) {

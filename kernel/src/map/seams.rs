@@ -283,7 +283,9 @@ impl Terrain {
                 else {
                     continue;
                 };
-                if count < faced.len() && opening.abreast(near, 0).is_some() {
+                // A path that comes from behind the opening, as across the well of a spiral, meets the walls there.
+                let hides = opening.abreast(near, 0).is_some() && opening.hidden(path).is_none();
+                if count < faced.len() && hides {
                     (faced[count], count) = (Some(opening), count + 1);
                 }
                 let (rect, back) = (near.bounds().grown(margin), Point::ZERO - seam.shift);

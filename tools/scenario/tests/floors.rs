@@ -48,7 +48,8 @@ fn a_mistake_in_a_floor_a_ramp_or_a_link_is_told_with_its_line() {
         ("time = 3", "time = 900", [":16:", "time"]),
         ("at = [1, 1]", "at = [1, 100]", [":21:", "40 m beyond"]),
     ] {
-        let message = load(&example().replacen(old, new, 1), "").unwrap_err().to_string();
+        let world = load(&example().replacen(old, new, 1), "").and_then(|scene| scene.world());
+        let message = world.err().unwrap().to_string();
         assert!(words.iter().all(|it| message.contains(it)), "{new}: {message}");
     }
 }

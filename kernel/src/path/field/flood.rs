@@ -1,7 +1,7 @@
 //! Finds the windows of a [`Guide`]: the sources light the mesh in turn, the cheapest first. A
 //! *face* is a portal of the mesh. Points are flat, as seen from above.
 
-use alloc::collections::{BTreeMap, BinaryHeap};
+use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
@@ -132,11 +132,16 @@ impl Flood<'_> {
         };
         self.stack.retain(|&(cell, ..)| source.wall_side == 0 || shows(cell));
 
+        // The faces of a slanted seam are rounded one by one, so light that grazes them could go round in circles.
+        let mut over_seams = BTreeSet::new();
         while let Some((cell, window, depth)) = self.stack.pop() {
             self.guide.add(cell, window);
             for &face in self.mesh.portals_of(cell).iter().filter(|_| depth < self.mesh.cell_count)
             {
-                if let Some((beyond, window)) = self.pass(&source, is_point, cell, window, face) {
+                if let Some((beyond, window)) = self.pass(&source, is_point, cell, window, face)
+                    && (self.mesh.shift_of(cell) == self.mesh.shift_of(beyond)
+                        || over_seams.insert((beyond, window.right, window.left)))
+                {
                     self.stack.push((beyond, window, depth + 1));
                 }
             }

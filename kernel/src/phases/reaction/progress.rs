@@ -27,8 +27,11 @@ pub(super) fn is_at_goal(state: &State, terrain: &Terrain, row: usize) -> bool {
         Order::Point { .. } | Order::Formation { .. } => TOLERANCE,
     };
     let (floors, way) = (terrain.floors(), Segment::new(agents.position[row], agents.goal[row]));
+    // No line leads to a goal that is off its floor. As for paths, any side of it will do.
     floors.sheets().offset(way.a, way.b).within(distance)
-        && (floors.sheets().are_one(way.a, way.b) || floors.leads_to(way))
+        && (floors.sheets().are_one(way.a, way.b)
+            || floors.leads_to(way)
+            || !terrain.is_walkable(way.b))
         && agents.is_on_last_leg(row)
         && !agents.is(row, NavFlags::CUT_OFF | NavFlags::YIELDING)
 }
