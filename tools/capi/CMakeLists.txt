@@ -8,16 +8,26 @@ add_library(lockstride::static STATIC IMPORTED GLOBAL)
 add_library(lockstride::shared SHARED IMPORTED GLOBAL)
 set_target_properties(lockstride::static PROPERTIES IMPORTED_LOCATION
     "${LOCKSTRIDE_LIBRARIES}/${CMAKE_STATIC_LIBRARY_PREFIX}lockstride_c${CMAKE_STATIC_LIBRARY_SUFFIX}")
-set_target_properties(lockstride::shared PROPERTIES IMPORTED_NO_SONAME TRUE IMPORTED_LOCATION
-    "${LOCKSTRIDE_LIBRARIES}/${CMAKE_SHARED_LIBRARY_PREFIX}lockstride_c${CMAKE_SHARED_LIBRARY_SUFFIX}"
-    IMPORTED_IMPLIB "${LOCKSTRIDE_LIBRARIES}/lockstride_c.dll.lib")
 target_include_directories(lockstride::static INTERFACE include)
 target_include_directories(lockstride::shared INTERFACE include)
 if(WIN32)
-    target_link_libraries(lockstride::static INTERFACE ntdll userenv ws2_32)
+    # Cargo gives a DLL no prefix, and names its import library as the toolchain does.
+    set(shared lockstride_c.dll)
+    if(MINGW)
+        set(import liblockstride_c.dll.a)
+    else()
+        set(import lockstride_c.dll.lib)
+    endif()
+    set_target_properties(lockstride::shared PROPERTIES IMPORTED_IMPLIB "${LOCKSTRIDE_LIBRARIES}/${import}")
+    target_link_libraries(lockstride::static INTERFACE bcrypt ntdll userenv ws2_32)
 else()
-    target_link_libraries(lockstride::static INTERFACE m pthread ${CMAKE_DL_LIBS})
+    set(shared ${CMAKE_SHARED_LIBRARY_PREFIX}lockstride_c${CMAKE_SHARED_LIBRARY_SUFFIX})
+    # Android has threads in its C library, and no libpthread.
+    find_package(Threads REQUIRED)
+    target_link_libraries(lockstride::static INTERFACE m ${CMAKE_THREAD_LIBS_INIT} ${CMAKE_DL_LIBS})
 endif()
+set_target_properties(lockstride::shared PROPERTIES IMPORTED_NO_SONAME TRUE IMPORTED_LOCATION
+    "${LOCKSTRIDE_LIBRARIES}/${shared}")
 
 if(PROJECT_IS_TOP_LEVEL)
     set(CMAKE_C_STANDARD 11)

@@ -117,6 +117,10 @@ static class Tests
         Expect(!map.IsWalkable(new Point(5, 5)) && map.CastRay(from, new Point(9, 5), out hit) && hit.Distance == 3);
         Expect(world.MapFor(0, 1).NearestWalkable(new Point(4.5, 5), out nearest) && Math.Abs(nearest.X - 3) < 0.1);
         Expect(map.Walls().Length == 16);
+        Goal[] east = { Goal.At(3, 5) };
+        Expect(map.FieldDirections(east, new[] { from })[0].X > 0.99 && map.FieldLines(east).Length > 3);
+        Expect(world.Lines(Overlay.Zones)[3].Item == 0 && world.Lines(Overlay.Ground).Length == 4);
+        Expect(world.Lines(Overlay.Mesh).Length > 3 && world.Grid().Length == world.Report.Agents);
 
         var list = new Commands();
         list.SetTerrain(0, "");

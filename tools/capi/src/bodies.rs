@@ -2,7 +2,7 @@
 
 use lockstride::{Agent, AgentId, Bodies, Fx, World, ZoneId};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, number, point};
+use crate::border::{LsStatus, Out, Result, fill, guard, number, point, zero};
 use crate::handles::LsWorld;
 use crate::queries::{ask, found};
 use crate::types::{LS_NONE, LsAgent, LsPoint};
@@ -82,6 +82,7 @@ pub unsafe extern "C" fn ls_bodies_k_nearest(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             let (point, range) = (point(x, y)?, search_range(range)?);
@@ -105,6 +106,7 @@ pub unsafe extern "C" fn ls_bodies_nearest_to_each(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             let pairs =
@@ -130,6 +132,7 @@ pub unsafe extern "C" fn ls_bodies_in_circle(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             let (centre, radius) = (point(x, y)?, number("radius", radius)?);
@@ -153,6 +156,7 @@ pub unsafe extern "C" fn ls_bodies_in_box(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             let inside = bodies(world, layers, except).in_box(point(x0, y0)?, point(x1, y1)?);
@@ -172,6 +176,7 @@ pub unsafe extern "C" fn ls_bodies_in_zone(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             found(world.zone(ZoneId(zone)), "such zone")?;

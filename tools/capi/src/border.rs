@@ -69,11 +69,15 @@ pub(crate) fn guard(work: impl FnOnce() -> Result) -> LsStatus {
         Ok(Err(fault)) => fault,
         Err(_) => LsStatus::LsPanic.because("Lockstride has panicked; please report it"),
     };
+    set_last_error(&cause);
+    status
+}
+
+pub(crate) fn set_last_error(cause: &str) {
     // A thread that is ending has nobody left to read it.
     let _ = MESSAGE.try_with(|message| {
         message.replace(CString::new(cause.replace('\0', " ")).unwrap_or_default())
     });
-    status
 }
 
 fn usable<T>(name: &str, pointer: *const T) -> Result {
@@ -111,6 +115,11 @@ impl<T> Out<T> {
         unsafe { self.0.write(value) };
         Ok(())
     }
+}
+
+/// Sets the count of a list to zero, which it stays if the call fails. Every function that gives a list starts so.
+pub(crate) unsafe fn zero(count: *mut u32) {
+    _ = Out::new(count).and_then(|count| count.set(0));
 }
 
 /// Hands over a list, or if it does not fit just its length.

@@ -6,7 +6,7 @@ use lockstride::{
 };
 
 use crate::border::{
-    LsStatus, Out, Result, fill, guard, ids, number, optional, point, points, short, slice,
+    LsStatus, Out, Result, fill, guard, ids, number, optional, point, points, short, slice, zero,
 };
 use crate::handles::{LsCommands, LsScenario, Object};
 use crate::scenario::Plan;
@@ -76,6 +76,7 @@ pub unsafe extern "C" fn ls_commands_encode(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         List::with(commands, |list| {
             let mut bytes = Vec::new();

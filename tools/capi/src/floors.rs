@@ -4,7 +4,9 @@ use std::ffi::c_char;
 
 use lockstride::{AgentId, Floor, FloorId, Floors, Fx, Location, NavMesh, Ramp, UpAxis};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, number, optional, point, slice, text};
+use crate::border::{
+    LsStatus, Out, Result, fill, guard, number, optional, point, slice, text, zero,
+};
 use crate::handles::{LsScenario, LsWorld, Object};
 use crate::queries::{ask, found};
 use crate::scenario::{Plan, c_string, refused};
@@ -168,6 +170,7 @@ pub unsafe extern "C" fn ls_floors_name(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         let floors = floors_of(owner)?;
         fill(c_string(found(floors.name(FloorId(floor)), "such floor")?), (out, capacity, count))
@@ -241,6 +244,7 @@ pub unsafe extern "C" fn ls_world_locations_fixed(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     let numbers = |Location { floor, at, height, .. }| {
         let [x, y, height] = [at.x, at.y, height].map(Fx::to_bits);
         [x, y, height, floor.0 as i32]
@@ -261,6 +265,7 @@ pub unsafe extern "C" fn ls_world_locations(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         Game::with(world, |game| {
             let back = number("alpha", alpha)?.to_num::<f32>() - 1.0;

@@ -14,6 +14,7 @@
 mod bodies;
 mod border;
 mod commands;
+mod drawing;
 mod edits;
 mod fights;
 mod floors;

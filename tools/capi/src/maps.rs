@@ -4,14 +4,14 @@ use std::ffi::c_char;
 
 use lockstride::{MapView, ProfileId, World};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, number, point, short, text};
+use crate::border::{LsStatus, Out, Result, fill, guard, number, point, short, text, zero};
 use crate::handles::LsWorld;
 use crate::queries::{ask, found};
 use crate::scenario::c_string;
 use crate::types::{LsGoal, LsHit, LsPoint, one_goal};
 
 /// The map for a profile, with its own radius if `radius` is zero.
-fn map_for(world: &World, profile: u32, radius: f64) -> Result<MapView<'_>> {
+pub(crate) fn map_for(world: &World, profile: u32, radius: f64) -> Result<MapView<'_>> {
     let missing = || LsStatus::LsBadArgument.because(format_args!("there is no profile {profile}"));
     let map = world.map_for(ProfileId(short("profile", profile)?)).ok_or_else(missing)?;
     Ok(if radius == 0.0 { map } else { map.with_radius(number("radius", radius)?) })
@@ -85,6 +85,7 @@ pub unsafe extern "C" fn ls_map_find_path(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             let path =
@@ -105,6 +106,7 @@ pub unsafe extern "C" fn ls_map_walls(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             fill(
@@ -125,6 +127,7 @@ pub unsafe extern "C" fn ls_world_terrain_at(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| fill(c_string(world.terrain_at(point(x, y)?)), (out, capacity, count)))
     })
@@ -138,6 +141,7 @@ pub unsafe extern "C" fn ls_world_bounds(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| ask(world, |world| fill(world.bounds().map(LsPoint::from), (out, capacity, count))))
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use lockstride::{Command, PlayerId, World};
 use lockstride_replay::net::{self, DATAGRAM, Match, MatchState, Notice, Settings};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, short, slice};
+use crate::border::{LsStatus, Out, Result, fill, guard, short, slice, zero};
 use crate::commands::List;
 use crate::handles::{LsCommands, LsMatch, LsWorld, Object};
 use crate::scenario::refused;
@@ -297,6 +297,7 @@ pub unsafe extern "C" fn ls_match_take_packets(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     with(game, |peer| {
         fill(peer.packets.iter().copied(), (out, capacity, count)).map(|()| peer.packets.clear())
     })
@@ -389,6 +390,7 @@ pub unsafe extern "C" fn ls_match_loaded_state(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     with(game, |peer| fill(peer.queue.loaded.iter().copied(), (out, capacity, count)))
 }
 

@@ -2,7 +2,7 @@
 
 use lockstride::{AgentId, AgentOrder, Fx, Goal, OnArrival, OrderStatus, Vec2};
 
-use crate::border::{LsStatus, Out, fill, guard};
+use crate::border::{LsStatus, Out, fill, guard, zero};
 use crate::fights::LsTarget;
 use crate::handles::LsWorld;
 use crate::queries::{ask, found};
@@ -99,6 +99,7 @@ pub unsafe extern "C" fn ls_world_orders(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             let status = found(world.orders(AgentId(agent)), "such agent")?;
@@ -117,6 +118,7 @@ pub unsafe extern "C" fn ls_world_order_zones(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             let status = found(world.orders(AgentId(agent)), "such agent")?;

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use lockstride::World;
 
-use crate::border::{LsStatus, Out, fill, guard, slice};
+use crate::border::{LsStatus, Out, fill, guard, slice, zero};
 use crate::handles::{LsScenario, LsWorld, Object};
 use crate::scenario::{Plan, c_string, refused};
 use crate::world::Game;
@@ -17,6 +17,7 @@ pub unsafe extern "C" fn ls_world_bundle(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| Game::with(world, |game| fill(game.world.bundle(), (out, capacity, count))))
 }
 
@@ -60,5 +61,6 @@ pub unsafe extern "C" fn ls_world_changes(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| Game::with(world, |game| fill(c_string(&game.changes), (out, capacity, count))))
 }

@@ -2,7 +2,7 @@
 
 use lockstride::{AgentId, AgentState, DoorId, GroupId, SignalId, World, ZoneId};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, number, point};
+use crate::border::{LsStatus, Out, Result, fill, guard, number, point, zero};
 use crate::handles::{LsWorld, Object};
 use crate::types::{LS_NONE, LsAgent, LsGoal, LsHit, LsPoint, one_goal};
 use crate::world::Game;
@@ -29,6 +29,7 @@ pub unsafe extern "C" fn ls_world_agents(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| ask(world, |world| fill(world.agents().map(LsAgent::from), (out, capacity, count))))
 }
 
@@ -50,6 +51,7 @@ pub unsafe extern "C" fn ls_world_ids(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| fill(world.agents().map(|agent| agent.id.0), (out, capacity, count)))
     })
@@ -63,6 +65,7 @@ pub unsafe extern "C" fn ls_world_positions_fixed(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             fill(
@@ -86,6 +89,7 @@ pub unsafe extern "C" fn ls_world_positions(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         Game::with(world, |game| {
             let back = number("alpha", alpha)?.to_num::<f32>() - 1.0;
@@ -110,6 +114,7 @@ pub unsafe extern "C" fn ls_world_agents_in_circle(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             fill(
@@ -134,6 +139,7 @@ pub unsafe extern "C" fn ls_world_agents_in_box(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             fill(
@@ -153,6 +159,7 @@ pub unsafe extern "C" fn ls_world_agents_in_zone(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             found(world.zone(ZoneId(zone)), "such zone")?;
@@ -245,6 +252,7 @@ pub unsafe extern "C" fn ls_world_find_path(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             let path = found(
@@ -266,6 +274,7 @@ pub unsafe extern "C" fn ls_world_route(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             fill(
@@ -286,6 +295,7 @@ pub unsafe extern "C" fn ls_world_walls(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| fill(world.walls().flatten().map(LsPoint::from), (out, capacity, count)))
     })
@@ -316,6 +326,7 @@ pub unsafe extern "C" fn ls_world_situations_of(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             fill(

@@ -2,7 +2,7 @@
 
 use lockstride::{AgentId, SpawnReceipt};
 
-use crate::border::{LsStatus, Out, fill, guard};
+use crate::border::{LsStatus, Out, fill, guard, zero};
 use crate::commands::List;
 use crate::handles::{LsCommands, LsWorld, Object};
 use crate::queries::{ask, found};
@@ -50,6 +50,7 @@ pub unsafe extern "C" fn ls_world_spawns(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         ask(world, |world| {
             let receipts = world.report().spawns.iter().copied();

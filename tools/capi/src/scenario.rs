@@ -6,7 +6,7 @@ use lockstride::situation::Situation;
 use lockstride::{Door, Map, Polygon, Profile, Refusal, Scenario, Zone, ZoneId};
 use lockstride_scenario::{Loader, Scene};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, number, point, points, slice, text};
+use crate::border::{LsStatus, Out, Result, fill, guard, number, point, points, slice, text, zero};
 use crate::floors::Storeys;
 use crate::handles::{LsScenario, Object};
 use crate::types::LsPoint;
@@ -100,6 +100,7 @@ pub unsafe extern "C" fn ls_scenario_encode(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| Plan::with(scenario, |plan| fill(plan.scenario.to_bytes(), (out, capacity, count))))
 }
 
@@ -301,6 +302,7 @@ pub unsafe extern "C" fn ls_scenario_clip(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
+    zero(count);
     guard(|| {
         Plan::with(scenario, |plan| {
             let motion = plan.scenario.motions.get(action as usize).ok_or_else(|| {

@@ -1,4 +1,12 @@
-//! What only WebAssembly needs: memory for JavaScript to pass arguments in, and a stand-in for randomness.
+//! What only WebAssembly needs: a panic's message, memory for JavaScript to pass arguments in, and a stand-in for randomness.
+
+use crate::border::set_last_error;
+
+/// A panic cannot unwind here, and traps. This has it leave its message as the last error first.
+#[unsafe(no_mangle)]
+pub extern "C" fn ls_keep_panics() {
+    std::panic::set_hook(Box::new(|panic| set_last_error(&format!("Lockstride has {panic}"))));
+}
 
 /// Room for `words` times eight bytes, or null.
 #[unsafe(no_mangle)]

@@ -72,6 +72,8 @@ fn the_code_in_the_manual_is_that_of_the_examples() {
         ("c", "c", "capi/examples/hall.c"),
         ("csharp", "csharp", "csharp/Hall.cs"),
         ("javascript", "js", "wasm/examples/hall.js"),
+        ("godot", "gdscript", "godot/project/tests/first_crowd.gd"),
+        ("bevy", "rust", "bevy/examples/plaza.rs"),
         ("multiplayer", "rust", "skirmish/src/main.rs"),
     ] {
         let (page, example) =

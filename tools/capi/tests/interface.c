@@ -238,7 +238,14 @@ static void test_terrain(void) {
     EXPECT(ls_map_cast_ray(world, soldier, 1, 5, 9, 5, &hit) == LS_OK && hit.distance == 3);
     EXPECT(ls_map_nearest_walkable(world, soldier, 4.5, 5, 1, points) == LS_OK && fabs(points[0].x - 3) < 0.1);
     EXPECT(ls_map_walls(world, 0, points, 32, &count) == LS_OK && count == 8);
-    EXPECT(ls_map_walls(world, 9, points, 32, &count) == LS_BAD_ARGUMENT);
+    EXPECT(ls_map_walls(world, 9, points, 32, &count) == LS_BAD_ARGUMENT && count == 0);
+    count = 7;
+    EXPECT(ls_map_field_lines(world, 0, &(LsGoal){.is_zone = 1, .zone = 99}, 1, 0, NULL, 0, &count) == LS_NOT_FOUND);
+    EXPECT(count == 0);
+    LsLine lines[4];
+    EXPECT(ls_world_lines(world, LS_OVERLAY_GROUND, 0, lines, 4, &count) == LS_OK && count == 4);
+    EXPECT(lines[0].to.x == lines[1].from.x && lines[3].to.y == lines[0].from.y);
+    EXPECT(ls_world_lines(world, 99, 0, lines, 4, &count) == LS_BAD_ARGUMENT);
 
     OK(ls_commands_new(&list));
     OK(ls_set_terrain(list, zone, ""));

@@ -93,7 +93,7 @@ namespace Lockstride
     }
 
     /// <summary>The map as the bodies of one profile meet it: with their terrain, doors and radius.</summary>
-    public struct MapView
+    public partial struct MapView
     {
         private readonly World world;
         private readonly uint profile;

@@ -42,24 +42,58 @@ function loaded() {
   return library;
 }
 
-/**
- * Loads the WebAssembly module. Call it once, before anything else.
- * @param {URL | BufferSource} [source] by default the file beside this package's code
- * @returns {Promise<void>}
- */
-export async function init(source = new URL("../lockstride.wasm", import.meta.url)) {
+/** Where this package's module is. */
+function ownModule() {
+  // Vite's dev server moves a package's code into a cache, and leaves its other files where they are.
+  const [root, cached] = import.meta.url.split("/.vite/deps/");
+  return cached ? `${root}/lockstride/lockstride.wasm` : new URL("../lockstride.wasm", import.meta.url);
+}
+
+/** @param {string | URL} address @returns {Promise<BufferSource>} */
+async function download(address) {
   // Through a variable, so that a bundler for the web does not look for it.
   const files = "node:fs/promises";
-  const read = async (/** @type {URL} */ url) =>
-    url.protocol === "file:"
-      ? (await import(/* @vite-ignore */ /* webpackIgnore: true */ files)).readFile(url)
-      : (await fetch(url)).arrayBuffer();
+  const isPath = typeof location === "undefined" && !/^[a-z]{2,}:/i.test(String(address));
+  if (isPath || String(address).startsWith("file:")) {
+    const { readFile } = await import(/* @vite-ignore */ /* webpackIgnore: true */ files);
+    return readFile(isPath ? address : new URL(address));
+  }
+  const response = await fetch(address);
+  if (!response.ok) throw new Error(`the server answered ${response.status} ${response.statusText}`.trim());
+  return response.arrayBuffer();
+}
+
+/** @param {string | URL | BufferSource} source */
+async function compile(source) {
+  const isAddress = typeof source === "string" || source instanceof URL;
+  const refuse = (/** @type {Status} */ status, /** @type {unknown} */ cause) => {
+    const words = cause instanceof Error ? cause.message : cause;
+    throw new LockstrideError(status, `cannot load ${isAddress ? source : "the bytes given"}: ${words}`);
+  };
+  const bytes = isAddress ? await download(source).catch((cause) => refuse("io", cause)) : source;
+  const module = await WebAssembly.compile(bytes).catch(async (cause) => {
+    const isPage = /^\s*</.test(await new Blob([bytes]).slice(0, 100).text());
+    const page = "that is a web page, as a server sends for a file that it lacks. Pass the URL of lockstride.wasm to init()";
+    return refuse("bad-input", isPage ? page : cause);
+  });
+  const isOwn = WebAssembly.Module.exports(module).some(({ name }) => name === "ls_rules_version");
+  return isOwn ? module : refuse("bad-input", "that module is not Lockstride's");
+}
+
+/**
+ * Loads the WebAssembly module. Call it once, before anything else.
+ * @param {string | URL | BufferSource} [source] by default the file beside this package's code. A string is relative
+ *   to the page, or in Node to the working directory.
+ * @returns {Promise<void>}
+ */
+export async function init(source = ownModule()) {
   const { exports } = await WebAssembly.instantiate(
-    await WebAssembly.compile(source instanceof URL ? await read(source) : source),
+    await compile(some(source)),
     // ggrs imports clocks. A match tells the time by its ticks, so here they stand still.
     new Proxy({}, { get: () => new Proxy({}, { get: () => () => 0 }) }),
   );
   library ??= { memory: /** @type {WebAssembly.Memory} */ (exports.memory), functions: /** @type {never} */ (exports) };
+  library.functions.ls_keep_panics?.();
 }
 
 /** Peers can play together only if theirs are equal. */
@@ -96,14 +130,24 @@ function invoke(name, values, room, results) {
     next += padded(value.byteLength);
     return address;
   });
-  return STATUSES[functions[name](...passed, ...results(scratch.address))];
+  try {
+    return STATUSES[functions[name](...passed, ...results(scratch.address))];
+  } catch (error) {
+    if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+    // A panic traps. So does running out of memory, which leaves no message.
+    const message = lastError().startsWith("Lockstride has") ? lastError() : `Lockstride has trapped: ${error.message}`;
+    throw new LockstrideError("panic", `${message}; please report it`);
+  }
+}
+
+function lastError() {
+  const message = bytesAt(loaded().functions.ls_last_error());
+  return new TextDecoder().decode(message.subarray(0, message.indexOf(0)));
 }
 
 /** @param {Status} status */
 function check(status) {
-  if (status === "ok") return;
-  const message = bytesAt(loaded().functions.ls_last_error());
-  throw new LockstrideError(status, new TextDecoder().decode(message.subarray(0, message.indexOf(0))));
+  if (status !== "ok") throw new LockstrideError(status, lastError());
 }
 
 /** @param {string} name @param {Argument[]} values */

@@ -15,6 +15,7 @@ export { World } from "./world.js";
 /** @typedef {import("./fights.js").ApproachTarget} ApproachTarget */
 /** @typedef {import("./bodies.js").Bodies} Bodies */
 /** @typedef {import("./bodies.js").BodyHit} BodyHit */
+/** @typedef {import("./drawing.js").Line} Line */
 /** @typedef {import("./floors.js").Floors} Floors */
 /** @typedef {import("./floors.js").Location} Location */
 /** @typedef {import("./links.js").Link} Link */

@@ -1,5 +1,6 @@
 // @ts-check
-import { borrow, each, get, getFlag, goals, list, maybe, readPoint, real, word, xy } from "./border.js";
+import { borrow, each, get, getFlag, goals, list, maybe, points, readPoint, real, word, xy } from "./border.js";
+import { getLines } from "./drawing.js";
 
 /** @import { Argument, Goal, Handle, Point } from "./border.js" */
 
@@ -65,6 +66,23 @@ export class MapView {
    */
   findPath(from, goal) {
     return getPath("ls_map_find_path", ...this.#view, ...xy(from), ...goals(goal), this.#radius);
+  }
+
+  /**
+   * The edges of the cells of the flow field to a goal. It searches the whole map.
+   * @param {Goal} goal
+   */
+  fieldLines(goal) {
+    return getLines("ls_map_field_lines", ...this.#view, ...goals(goal), this.#radius);
+  }
+
+  /**
+   * That field's direction at each point. It is zero at the goal, and where no path leads there.
+   * @param {Goal} goal
+   * @param {readonly Point[]} at
+   */
+  fieldDirections(goal, at) {
+    return each(list("ls_map_field_directions", 16, ...this.#view, ...goals(goal), this.#radius, ...points(at)), 16, readPoint);
   }
 
   /** Both ends of all that the bodies cannot cross. */

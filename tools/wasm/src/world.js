@@ -22,6 +22,7 @@ import {
   word,
   xy,
 } from "./border.js";
+import { getGrid, getOverlay } from "./drawing.js";
 import { Floors, getLocation } from "./floors.js";
 import { getHit, getPath, MapView } from "./map.js";
 import {
@@ -360,6 +361,19 @@ export class World extends Handle {
    */
   route(agent) {
     return each(list("ls_world_route", 16, this.handle, word(agent)), 16, readPoint);
+  }
+
+  /**
+   * The lines of an overlay, for debug drawing. Only a mesh and a roadmap depend on the profile.
+   * @param {import("./drawing.js").Overlay} overlay
+   */
+  lines(overlay, profile = 0) {
+    return getOverlay(this.handle, overlay, profile);
+  }
+
+  /** The occupied cells of the grid of dense crowds. */
+  grid() {
+    return getGrid(this.handle);
   }
 
   /** Both ends of every wall. */

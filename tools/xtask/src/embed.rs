@@ -12,13 +12,14 @@ use crate::{BUILD_RELEASE, built, cargo, matches, output, released, root, run};
 pub const FOLDER: &str = "target/embed";
 
 /// Its name, and what runs it and tells what it has shown.
-type Row = (&'static str, fn() -> Result<String>);
+pub type Row = (&'static str, fn() -> Result<String>);
 
-const ROWS: [Row; 12] = [
+const ROWS: [Row; 13] = [
     ("c", c),
     ("csharp", csharp),
     ("node", || javascript("node")),
     ("chromium", || javascript("chromium")),
+    ("vite", vite),
     ("released", released::run),
     ("sync-test", matches::sync_test),
     ("lockstep", || matches::agree(false)),
@@ -30,12 +31,17 @@ const ROWS: [Row; 12] = [
 ];
 
 pub fn run_all(only: &[String]) -> Result<()> {
-    let names = ROWS.map(|(name, _)| name);
+    run_rows(&ROWS, only)
+}
+
+/// Builds the release, runs the rows that are named or else all, and prints what each has shown.
+pub fn run_rows(rows: &[Row], only: &[String]) -> Result<()> {
+    let names = Vec::from_iter(rows.iter().map(|&(name, _)| name));
     ensure!(only.iter().all(|name| names.contains(&&**name)), "the rows are: {}", names.join(", "));
     run(&mut cargo(BUILD_RELEASE))?;
     fs::create_dir_all(root().join(FOLDER))?;
     let chosen =
-        ROWS.iter().filter(|(name, _)| only.is_empty() || only.iter().any(|other| other == name));
+        rows.iter().filter(|(name, _)| only.is_empty() || only.iter().any(|other| other == name));
     let results: Vec<_> = chosen
         .inspect(|(name, _)| eprintln!("== {name}"))
         .map(|(name, check)| (name, check()))
@@ -58,12 +64,18 @@ pub fn tool(program: &str, package: &str, line: &str) -> Result<Command> {
     Ok(command)
 }
 
-/// Compares what a binding's example and test have printed, and its log, with Rust's.
-fn judge(name: &str, printed: &str) -> Result<String> {
-    let (summary, commands) = printed.split_once('\n').context("it has printed too little")?;
-    let [log, ours] = [name, "rust"].map(|name| format!("{FOLDER}/{name}.log"));
-    let expected = output(built("examples/hall").arg(&ours))?;
+/// Compares what the example has printed with what Rust's does, and returns the path of Rust's log.
+pub fn same_as_rust(summary: &str) -> Result<String> {
+    let log = format!("{FOLDER}/rust.log");
+    let expected = output(built("examples/hall").arg(&log))?;
     ensure!(summary == expected, "it printed {summary}, and Rust {expected}");
+    Ok(log)
+}
+
+/// Compares what a binding's example and test have printed, and its log, with Rust's.
+pub fn judge(name: &str, printed: &str) -> Result<String> {
+    let (summary, commands) = printed.split_once('\n').context("it has printed too little")?;
+    let (log, ours) = (format!("{FOLDER}/{name}.log"), same_as_rust(summary)?);
     ensure!(
         commands == output(&mut built("examples/every_command"))?,
         "its commands encode as {commands}, and Rust's differently"
@@ -163,4 +175,11 @@ fn javascript(engine: &str) -> Result<String> {
                 .args([engine, &format!("{FOLDER}/{engine}.log")]),
         )?,
     )
+}
+
+fn vite() -> Result<String> {
+    let game = npm_project("vite")?;
+    fs::copy(root().join("tools/wasm/examples/hall.js"), game.join("hall.js"))?;
+    let summary = output(tool("node", "nodejs", "tools/wasm/tests/loading.js")?.arg(game))?;
+    same_as_rust(&summary).map(|_| summary)
 }

@@ -4,6 +4,7 @@ mod archive;
 mod check;
 mod cross;
 mod embed;
+mod engines;
 mod fuzz;
 mod matches;
 mod released;
@@ -47,6 +48,19 @@ enum Task {
         /// Only the rows of these names [default: all]
         rows: Vec<String>,
     },
+    /// Run the bindings in Godot, Bevy and .NET
+    Engines {
+        /// Only the rows of these names [default: all]
+        rows: Vec<String>,
+        /// In their place, run rustfmt and clippy on the plug-ins
+        #[arg(long)]
+        lints: bool,
+        /// In their place, time this scenario file in Godot
+        #[arg(long, value_name = "SCENE")]
+        speed: Option<PathBuf>,
+    },
+    /// Build an engine's package for this platform, and print its path
+    Package { package: engines::Package },
     /// Build the npm package, as target/embed/lockstride-VERSION.tgz
     Npm,
     /// Fuzz every target, installing cargo-fuzz if need be
@@ -159,6 +173,12 @@ fn main() -> Result<()> {
         Task::Check { lints_only: false } => check::run_all(),
         Task::Cross { platforms, full } => cross::run_all(&platforms, full),
         Task::Embed { rows } => embed::run_all(&rows),
+        Task::Engines { lints: true, .. } => engines::lints(),
+        Task::Engines { speed: Some(scene), .. } => engines::godot_speed(&scene),
+        Task::Engines { rows, .. } => engines::run_all(&rows),
+        Task::Package { package } => {
+            engines::package(package).map(|path| println!("{}", path.display()))
+        }
         Task::Npm => embed::pack().map(|tarball| println!("{}", tarball.display())),
         Task::Fuzz { targets, seconds, seed, quick } => {
             fuzz::run_all(&targets, seconds, seed, quick)

@@ -1,0 +1,44 @@
+@tool
+class_name LockstrideDoor3D
+extends Node3D
+## A line from this node to [member end] that is a wall while it is shut.
+##
+## Commands know it by the node's name. It stays where it entered the tree.
+
+const Parts := preload("../parts.gd")
+
+## The other end, in this node's coordinates.
+@export var end := Vector3(2, 0, 0):
+	set(value):
+		end = value
+		Parts.show_in_editor(self, "walls", [Vector3.ZERO, end])
+## Whether agents can pass. Setting it is a command, which takes effect in the next step.
+@export var open := true:
+	set(value):
+		open = value
+		if Parts.running_world(self) != null:
+			Parts.running_world(self).set_door_open(name, open)
+## The layers that pass even while it is shut, as at a team's gate.
+@export_flags_avoidance var pass_layers := 0
+
+
+func _init() -> void:
+	Parts.show_in_editor(self, "walls", [Vector3.ZERO, end])
+
+
+func _enter_tree() -> void:
+	if Parts.running_world(self) != null:
+		_add_fixture(Parts.running_world(self))
+
+
+func _exit_tree() -> void:
+	if Parts.running_world(self) != null:
+		Parts.running_world(self).remove_door(name)
+
+
+func _get_configuration_warnings() -> PackedStringArray:
+	return Parts.warnings_of_line(self, end)
+
+
+func _add_fixture(world: LockstrideWorld) -> void:
+	world.add_door(name, global_position, to_global(end), open, pass_layers)

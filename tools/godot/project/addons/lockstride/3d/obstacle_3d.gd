@@ -1,0 +1,36 @@
+@tool
+class_name LockstrideObstacle3D
+extends Node3D
+## A building or a rock, which blocks agents while it is in the tree.
+##
+## It stays where it entered the tree.
+
+const Parts := preload("../parts.gd")
+
+## The corners, in this node's x and z.
+@export var polygon: PackedVector2Array = []:
+	set(value):
+		polygon = value
+		Parts.show_in_editor(self, "walls", Parts.edges_3d(polygon))
+
+## The id for [method LockstrideSimulation.approach_obstacle], which comes from the node's path.
+var obstacle := -1
+
+
+func _enter_tree() -> void:
+	if Parts.running_world(self) != null:
+		_add_fixture(Parts.running_world(self))
+
+
+func _exit_tree() -> void:
+	if Parts.running_world(self) != null:
+		Parts.running_world(self).remove_obstacle(obstacle)
+
+
+func _get_configuration_warnings() -> PackedStringArray:
+	return Parts.warnings(self, polygon.size())
+
+
+func _add_fixture(world: LockstrideWorld) -> void:
+	obstacle = Parts.obstacle_id(world, self)
+	world.add_obstacle(obstacle, Parts.corners_3d(self, polygon))
