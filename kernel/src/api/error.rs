@@ -6,7 +6,6 @@ use core::ops::RangeInclusive;
 
 use thiserror::Error;
 
-use super::floors::MeshFault;
 use super::ids::{
     AgentId, DoorId, FloorId, GroupId, LinkId, MotionId, ObserverId, ObstacleId, ProfileId,
     SignalId, SituationId, TerrainName, ZoneId,
@@ -277,4 +276,25 @@ pub(crate) fn check_points<'a>(points: impl IntoIterator<Item = &'a Vec2>) -> Re
     let check =
         |value| check_range("a coordinate", value, -limits::COORDINATE..=limits::COORDINATE);
     points.into_iter().try_for_each(|point| check(point.x).and_then(|()| check(point.y)))
+}
+
+/// Why a polygon of a [`NavMesh`](crate::NavMesh) cannot be used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
+#[non_exhaustive]
+pub enum MeshFault {
+    /// The polygon has fewer than three corners, or more than [`limits::MESH_CORNERS`].
+    #[error("it has {0} corners, but must have from 3 to {most}", most = limits::MESH_CORNERS)]
+    Corners(usize),
+    /// The mesh has no vertex with this index.
+    #[error("it names a vertex that does not exist")]
+    NoVertex(u32),
+    /// The polygon is a wall, or the wrong axis is up.
+    #[error("it stands upright: bake only the walkable surface, and check which axis is up")]
+    Upright,
+    /// The polygon's edges cross each other.
+    #[error("its edges cross, as seen from above")]
+    Crossed,
+    /// The polygon has an edge in common with another, and both lie on the same side of it.
+    #[error("it shares an edge with another polygon that lies over or under it")]
+    Folded(usize),
 }

@@ -11,10 +11,10 @@ use super::clearance::{BodyClass, Clearance};
 use super::edits::{Fixtures, Layout, MapState};
 use super::ground::Ground;
 use super::layer::Region;
-use super::links::gate_layers;
 use super::mobility::Mobility;
 use super::shared::SharedMap;
 use super::terrain::Terrain;
+use super::terrain::links::gate_layers;
 use crate::api::{
     DoorId, LinkId, ObstacleId, Profile, Refusal, Scenario, ZoneId, limits, outline_shapes,
 };

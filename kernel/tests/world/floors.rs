@@ -187,7 +187,9 @@ fn crowds_meet_on_a_cut_map_as_on_the_whole_and_arrive_as_soon() {
                 assert!(world.step(&[]).tick < 3000);
                 let spots: Vec<Vec2> = world.agents().map(|agent| agent.location.at).collect();
                 *total += spots.len();
-                for (index, &spot) in spots.iter().enumerate().filter(|_| world.tick() % 3 == 0) {
+                for (index, &spot) in
+                    spots.iter().enumerate().filter(|_| world.tick().is_multiple_of(3))
+                {
                     assert!(
                         spots[..index].iter().all(|other| other.distance(spot) > 0.45),
                         "{spot}"

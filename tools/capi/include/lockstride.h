@@ -5,7 +5,7 @@
  * - Numbers are metres and seconds. A double is rounded to 1/65,536, alike on every platform.
  * - A pointer must be valid for the count beside it. It may be null if that is zero.
  * - Lists come as (out, capacity, count). The count is always set, so a call with a capacity of
- *   zero tells the size.
+ *   zero tells the size. After any failure but LS_SHORT_BUFFER it is zero.
  * - A later release may add functions, and values to an enum. It never changes a struct.
  * - Text is UTF-8, and ends with a zero. */
 
@@ -199,6 +199,26 @@ typedef enum {
   LS_NOTICE_MISSING,
 } LsNoticeKind;
 
+// What `ls_world_lines` draws.
+typedef enum {
+  // The convex cells of the profile's navigation mesh.
+  LS_OVERLAY_MESH,
+  // The links of the profile's roadmap.
+  LS_OVERLAY_ROADMAP,
+  // The walkable ground, as commands have left it.
+  LS_OVERLAY_GROUND,
+  // By their ids, as are the next three.
+  LS_OVERLAY_OBSTACLES,
+  LS_OVERLAY_ZONES,
+  LS_OVERLAY_DOORS,
+  LS_OVERLAY_LINKS,
+  LS_OVERLAY_ROOMS,
+  // The doors and narrowings that lead out of each room, by the room's index.
+  LS_OVERLAY_PORTALS,
+  // The contours of dense crowds.
+  LS_OVERLAY_CROWDS,
+} LsOverlay;
+
 // A crowd on a map.
 typedef uint32_t LsWorld;
 
@@ -291,6 +311,27 @@ typedef struct {
   uint32_t leave;
   uint32_t closed;
 } LsGroup;
+
+// One line of a drawing.
+typedef struct {
+  LsPoint from;
+  LsPoint to;
+  // The id or the index of what it belongs to. The lines of one thing are consecutive.
+  uint64_t item;
+} LsLine;
+
+// The agents in one cell of the grid of dense crowds.
+typedef struct {
+  // The lowest corner.
+  LsPoint corner;
+  // The mean velocity that they prefer.
+  LsPoint preferred_velocity;
+  double size;
+  // Agents per walkable square metre.
+  double density;
+  uint32_t members;
+  uint32_t reserved;
+} LsGridCell;
 
 // What agents approach.
 typedef struct {
@@ -781,6 +822,42 @@ LsStatus ls_form_group(LsCommands commands,
                        const LsGoal *goals,
                        uint32_t stops);
 
+// The lines of an `LsOverlay`. Only a mesh and a roadmap depend on the profile.
+LsStatus ls_world_lines(LsWorld world,
+                        uint32_t overlay,
+                        uint32_t profile,
+                        LsLine *out,
+                        uint32_t capacity,
+                        uint32_t *count);
+
+// The occupied cells of the grid of dense crowds. A cell that walls cut apart comes once for each piece.
+LsStatus ls_world_grid(LsWorld world,
+                       LsGridCell *out,
+                       uint32_t capacity,
+                       uint32_t *count);
+
+// The edges of the cells of a profile's flow field to a goal. Each call searches the whole map.
+LsStatus ls_map_field_lines(LsWorld world,
+                            uint32_t profile,
+                            const LsGoal *goal,
+                            uint32_t choices,
+                            double radius,
+                            LsLine *out,
+                            uint32_t capacity,
+                            uint32_t *count);
+
+// That field's direction at each of some points. It is zero at the goal, and where no path leads there.
+LsStatus ls_map_field_directions(LsWorld world,
+                                 uint32_t profile,
+                                 const LsGoal *goal,
+                                 uint32_t choices,
+                                 double radius,
+                                 const LsPoint *at,
+                                 uint32_t length,
+                                 LsPoint *out,
+                                 uint32_t capacity,
+                                 uint32_t *count);
+
 // Makes all within an outline part of the map. It must lie within the map's bounds.
 LsStatus ls_add_ground(LsCommands commands, const LsPoint *outline, uint32_t corners);
 
@@ -1129,8 +1206,8 @@ LsStatus ls_world_ids(LsWorld world, uint32_t *out, uint32_t capacity, uint32_t 
 // Every agent's x and y, in 1/65,536 m. The count is of numbers.
 LsStatus ls_world_positions_fixed(LsWorld world, int32_t *out, uint32_t capacity, uint32_t *count);
 
-// The same in metres, for drawing: from before the last tick with an `alpha` of 0, to after it with
-// 1. One who has just been spawned, or has jumped, is where it is now. With floors or links, draw
+// The same in metres, for drawing: from before the last tick with an `alpha` of 0, to after it
+// with 1. One who has just been spawned, or has jumped, is where it is now. With floors or links, draw
 // from `ls_world_locations`.
 LsStatus ls_world_positions(LsWorld world,
                             double alpha,

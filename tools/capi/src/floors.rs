@@ -19,6 +19,7 @@ use crate::world::Game;
 /// spot on it. On the ground they are simply the map's. The `ls_floors_` functions make and read
 /// places. Their `owner` is a scenario or a world.
 pub const LS_GROUND: u32 = 0;
+const _: () = assert!(LS_GROUND == lockstride::FloorId::GROUND.0);
 
 /// Where a place is in the level.
 #[repr(C)]

@@ -78,8 +78,8 @@ pub unsafe extern "C" fn ls_world_positions_fixed(
     })
 }
 
-/// The same in metres, for drawing: from before the last tick with an `alpha` of 0, to after it with
-/// 1. One who has just been spawned, or has jumped, is where it is now. With floors or links, draw
+/// The same in metres, for drawing: from before the last tick with an `alpha` of 0, to after it
+/// with 1. One who has just been spawned, or has jumped, is where it is now. With floors or links, draw
 /// from `ls_world_locations`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_world_positions(

@@ -96,7 +96,7 @@ fn a_trajectory_has_the_first_every_nth_and_the_last_tick_and_those_who_leave() 
     assert_eq!([&result["ticks"], &result["agents"], &result["arrived"]], [33, 2, 2]);
     let text = folder.read("t.csv");
     assert!(text.starts_with(
-        "tick,id,x,y,radius,state,panic,action,group\n0,0,500000.0000,-9000.5000,0.2500,moving,0.00,,\n"
+        "tick,id,x,y,radius,state,panic,action,group,floor,z\n0,0,500000.0000,-9000.5000,0.2500,moving,0.00,,,ground,0.0000\n"
     ));
     let rows: Vec<_> = text
         .lines()
@@ -272,7 +272,10 @@ fn a_released_log_gives_the_same_output_through_its_archived_kernel() {
         ),
         ("replay old.log --hashes out.txt --check", Some("out.txt"), "dc1b3c22f19fb61d"),
     ] {
-        assert_eq!(format!("{:x}", Sha256::digest(output(line, file)))[..16], *checksum, "{line}");
+        // A trajectory has gained two columns at its end.
+        let text = String::from_utf8(output(line, file)).unwrap();
+        let released = text.replace(",floor,z\n", "\n").replace(",ground,0.0000\n", "\n");
+        assert_eq!(format!("{:x}", Sha256::digest(released))[..16], *checksum, "{line}");
     }
     // A dump has gained fields since, and a picture's bytes depend on its encoder.
     let dump = String::from_utf8(output("dump old.log --tick 47", None)).unwrap();

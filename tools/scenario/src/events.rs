@@ -153,7 +153,7 @@ fn spawn(table: &schema::Spawn, entry: &Entry, names: &Names) -> Result<Spawn, P
         (Some(at), _) => Place::At(
             names
                 .place_on(table.floor.as_ref(), at)
-                .map_err(|cause| entry.problem(&["floor", "at"], cause))?,
+                .map_err(entry.blame(if table.floor.is_some() { "floor" } else { "at" }))?,
         ),
         (_, Some(zone)) => Place::Zone(names.zone(zone).map_err(entry.blame("zone"))?),
         _ => match &table.floor {

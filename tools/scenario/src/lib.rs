@@ -31,6 +31,7 @@ mod mask;
 mod names;
 mod number;
 mod places;
+mod placing;
 mod repeats;
 mod scene;
 mod schema;

@@ -88,9 +88,11 @@ pub(crate) enum Content {
     Text(Source),
 }
 
+type Read = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;
+
 /// What reads a file in place of the disk.
 #[derive(Clone)]
-pub(crate) struct Reader(pub Arc<dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync>);
+pub(crate) struct Reader(pub Arc<Read>);
 
 impl Default for Reader {
     fn default() -> Self {

@@ -87,7 +87,7 @@ pub(crate) fn agent(world: &World, id: AgentId) -> Option<Value> {
         "group": agent.group.and_then(|id| world.group(id)).map(|status| &status.group.name),
         "action": agent.motion.map(name),
         "fields": diagnostics::agent_fields(world, id),
-        "path": std::iter::once(agent.location.at).chain(world.route(id).into_iter().map(|place| world.floors().locate(place).at)).map(xy).collect::<Vec<_>>(),
+        "path": std::iter::once(agent.location.at).chain(world.route(id).map(|place| world.floors().locate(place).at)).map(xy).collect::<Vec<_>>(),
         "neighbours": near.iter().map(|other| (other.id, xy(other.location.at))).collect::<Vec<_>>(),
         "situations": world.situations().filter(|(id, _)| own.contains(id)).map(|(_, situation)| &situation.name).collect::<Vec<_>>(),
         "choices": choices.into_iter().map(|(motion, share)| (name(motion), share.to_num::<f32>())).collect::<Vec<_>>(),

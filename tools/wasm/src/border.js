@@ -73,7 +73,8 @@ async function compile(source) {
   const bytes = isAddress ? await download(source).catch((cause) => refuse("io", cause)) : source;
   const module = await WebAssembly.compile(bytes).catch(async (cause) => {
     const isPage = /^\s*</.test(await new Blob([bytes]).slice(0, 100).text());
-    const page = "that is a web page, as a server sends for a file that it lacks. Pass the URL of lockstride.wasm to init()";
+    const page =
+      "that is a web page, as a server sends for a file that it lacks. Pass the URL of lockstride.wasm to init()";
     return refuse("bad-input", isPage ? page : cause);
   });
   const isOwn = WebAssembly.Module.exports(module).some(({ name }) => name === "ls_rules_version");

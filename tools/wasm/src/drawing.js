@@ -5,7 +5,16 @@ import { each, LockstrideError, list, readPoint, word } from "./border.js";
 /** @import { Argument, Point } from "./border.js" */
 
 const OVERLAYS = /** @type {const} */ ([
-  "mesh", "roadmap", "ground", "obstacles", "zones", "doors", "links", "rooms", "portals", "crowds",
+  "mesh",
+  "roadmap",
+  "ground",
+  "obstacles",
+  "zones",
+  "doors",
+  "links",
+  "rooms",
+  "portals",
+  "crowds",
 ]);
 
 /** @typedef {(typeof OVERLAYS)[number]} Overlay */

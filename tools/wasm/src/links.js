@@ -14,7 +14,17 @@ import { EditCommands } from "./edits.js";
 
 /** @param {Link} link */
 export function linkStruct(link) {
-  const { from, to, time, cost = 0, capacity = 0, layers = 0, bothWays = false, open = true, holds = false } = some(link);
+  const {
+    from,
+    to,
+    time,
+    cost = 0,
+    capacity = 0,
+    layers = 0,
+    bothWays = false,
+    open = true,
+    holds = false,
+  } = some(link);
   return struct([...xy(from), ...xy(to), time, cost], [capacity, layers, +bothWays, +!open, +holds, 0]);
 }
 

@@ -82,7 +82,11 @@ export class MapView {
    * @param {readonly Point[]} at
    */
   fieldDirections(goal, at) {
-    return each(list("ls_map_field_directions", 16, ...this.#view, ...goals(goal), this.#radius, ...points(at)), 16, readPoint);
+    return each(
+      list("ls_map_field_directions", 16, ...this.#view, ...goals(goal), this.#radius, ...points(at)),
+      16,
+      readPoint,
+    );
   }
 
   /** Both ends of all that the bodies cannot cross. */

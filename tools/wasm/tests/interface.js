@@ -113,7 +113,10 @@ function testTerrain() {
   expect([world.terrainAt([1.5, 0.5]), world.bounds()], ["marsh", [0, 0, 20, 10]]);
   expect([map.isWalkable([5, 5]), map.castRay([1, 5], [9, 5]).distance, map.walls().length], [false, 3, 16]);
   expect([map.fieldDirections({ at: [3, 5] }, [[1, 5]]), map.fieldLines({ at: [3, 5] }).length > 3], [1, 0, true]);
-  expect([world.lines("ground").length, world.lines("zones")[3].item, world.grid().length], [4, 0, world.report().agents]);
+  expect(
+    [world.lines("ground").length, world.lines("zones")[3].item, world.grid().length],
+    [4, 0, world.report().agents],
+  );
   expect(Math.round(world.mapFor(0, 1).nearestWalkable([4.5, 5])[0]), 3);
 
   list.setTerrain(0);

@@ -29,7 +29,11 @@ server.close();
 // No input panics. But a wild pointer traps while the list is locked, and the next call then panics at that lock.
 const [broken, sound] = [getWord("ls_commands_new"), getWord("ls_commands_new")];
 assert.throws(() => call("ls_commands_count", broken, -16), { status: "panic", message: /trapped/ });
-assert.throws(() => call("ls_commands_clear", broken), { name: "LockstrideError", status: "panic", message: /panicked at/ });
+assert.throws(() => call("ls_commands_clear", broken), {
+  name: "LockstrideError",
+  status: "panic",
+  message: /panicked at/,
+});
 call("ls_free", broken);
 assert.equal(getWord("ls_commands_count", sound), 0);
 

@@ -9,7 +9,6 @@ use crate::api::error::{Part, Refusal, ScenarioError, check_count, check_points,
 use crate::api::ids::FloorId;
 use crate::api::limits;
 use crate::api::map::{Map, Polygon, check_polygons};
-use crate::api::scenario::Scenario;
 use crate::base::geometry::shapes::{self, Shape};
 use crate::base::geometry::{Point, Rect, Segment, Sheets, polygon};
 use crate::base::math::{Fx, Vec2};
@@ -68,59 +67,6 @@ impl Ramp {
     }
 }
 
-impl Scenario {
-    /// Gives the scenario `floors` besides its map, with the ids from 1 on, and `ramps`, with the ids after those.
-    ///
-    /// Set the [`map`](Self::map) and the [`bounds`](Self::bounds) first, and make [places](Floors::place) only
-    /// afterwards, since they depend on the box round the whole level. On an error nothing changes.
-    ///
-    /// ```
-    /// use lockstride::{Floor, FloorId, Fx, Map, Polygon, Ramp, Scenario, Spawn, Vec2, World};
-    ///
-    /// let hall = |x0, x1| Map::new([Polygon::new(Polygon::rect(Vec2::new(x0, 0), Vec2::new(x1, 4)))]);
-    /// let edge = |x| [Vec2::new(x, 0), Vec2::new(x, 4)];
-    /// let (mut scenario, deck) = (Scenario::new(hall(0, 10)), FloorId(1));
-    /// scenario.set_floors(
-    ///     &[Floor::new("deck", Fx::from_num(3), hall(16, 30))],
-    ///     &[Ramp::new("stairs", (FloorId::GROUND, edge(10)), (deck, edge(16)))],
-    /// )?;
-    /// let lookout = scenario.floors.place(deck, Vec2::new(25, 2)).unwrap();
-    /// scenario.at_tick(0, Spawn::at(Vec2::new(2, 2)).goal(lookout));
-    ///
-    /// let mut world = World::new(&scenario)?;
-    /// while !world.is_finished() {
-    ///     world.step(&[]);
-    /// }
-    /// let location = world.agents().next().unwrap().location;
-    /// assert_eq!((location.floor, location.height), (deck, Fx::from_num(3)));
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn set_floors(&mut self, floors: &[Floor], ramps: &[Ramp]) -> Result<(), ScenarioError> {
-        let at =
-            |id: usize| move |cause| ScenarioError { part: Part::Floor(FloorId(id as u32)), cause };
-        check_count("the number of floors", 1 + floors.len() + ramps.len(), 1..=limits::FLOORS)
-            .map_err(|cause| ScenarioError { part: Part::Settings, cause })?;
-        if floors.is_empty() && ramps.is_empty() {
-            self.floors = Floors::default();
-            return Ok(());
-        }
-        let mut layout = Layout::default();
-        let mut borders = alloc::vec![border_of(&self.map).map_err(at(0))?];
-        layout.surfaces.push(Surface { name: GROUND.into(), ..Surface::default() });
-        for (id, Floor { name, height, map }) in (1..).zip(floors) {
-            check_range("height", *height, limits::HEIGHT).map_err(at(id))?;
-            borders.push(border_of(map).map_err(at(id))?);
-            let (name, polygons) = (name.clone(), map.polygons.clone());
-            layout.surfaces.push(Surface { name, polygons, height: *height, ..Surface::default() });
-        }
-        for (id, ramp) in (1 + floors.len()..).zip(ramps) {
-            layout.add_ramp(ramp, &borders).map_err(at(id))?;
-        }
-        self.floors = layout.finish(&self.map, self.bounds)?;
-        Ok(())
-    }
-}
-
 /// The edges round a floor, each with the floor on its left.
 fn border_of(map: &Map) -> Result<Vec<Segment>, Refusal> {
     check_polygons(map.polygons.iter())?;
@@ -150,6 +96,37 @@ fn edge_on(border: &[Segment], ends: [Vec2; 2]) -> Result<Segment, Refusal> {
         corner.unwrap_or(edge.nearest(end))
     });
     Ok(if (b - a).dot(edge.b - edge.a) > 0 { Segment::new(a, b) } else { Segment::new(b, a) })
+}
+
+impl Floors {
+    /// Those of a level with this `ground`, which may grow up to `bounds`.
+    pub(crate) fn of(
+        ground: &Map,
+        bounds: Option<[Vec2; 2]>,
+        floors: &[Floor],
+        ramps: &[Ramp],
+    ) -> Result<Self, ScenarioError> {
+        let at =
+            |id: usize| move |cause| ScenarioError { part: Part::Floor(FloorId(id as u32)), cause };
+        check_count("the number of floors", 1 + floors.len() + ramps.len(), 1..=limits::FLOORS)
+            .map_err(|cause| ScenarioError { part: Part::Settings, cause })?;
+        if floors.is_empty() && ramps.is_empty() {
+            return Ok(Self::default());
+        }
+        let mut layout = Layout::default();
+        let mut borders = alloc::vec![border_of(ground).map_err(at(0))?];
+        layout.surfaces.push(Surface { name: GROUND.into(), ..Surface::default() });
+        for (id, Floor { name, height, map }) in (1..).zip(floors) {
+            check_range("height", *height, limits::HEIGHT).map_err(at(id))?;
+            borders.push(border_of(map).map_err(at(id))?);
+            let (name, polygons) = (name.clone(), map.polygons.clone());
+            layout.surfaces.push(Surface { name, polygons, height: *height, ..Surface::default() });
+        }
+        for (id, ramp) in (1 + floors.len()..).zip(ramps) {
+            layout.add_ramp(ramp, &borders).map_err(at(id))?;
+        }
+        layout.finish(ground, bounds)
+    }
 }
 
 /// Floors that have yet to get their sheets.

@@ -4,9 +4,9 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
 
-use super::nav_mesh::{MeshFault, NavMesh, UpAxis};
+use super::nav_mesh::{NavMesh, UpAxis};
 use super::plan::Facet;
-use crate::api::error::{Part, Refusal, ScenarioError, check_points, check_range};
+use crate::api::error::{MeshFault, Part, Refusal, ScenarioError, check_points, check_range};
 use crate::api::limits;
 use crate::base::geometry::{Buckets, Point, Rect, Segment, are_tangled, polygon, shapes};
 use crate::base::math::Fx;

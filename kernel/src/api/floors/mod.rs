@@ -12,7 +12,7 @@ mod split;
 mod tracing;
 
 pub use build::{Floor, Ramp};
-pub use nav_mesh::{MeshFault, NavMesh, UpAxis};
+pub use nav_mesh::{NavMesh, UpAxis};
 pub(crate) use plan::Seam;
 pub(crate) use tracing::{Image, SEAM_SLACK};
 

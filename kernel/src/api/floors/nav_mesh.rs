@@ -2,13 +2,6 @@
 
 use alloc::vec::Vec;
 
-use thiserror::Error;
-
-use super::faces::Faces;
-use super::split::split;
-use crate::api::error::{Part, Refusal, ScenarioError, check_count, check_range};
-use crate::api::limits;
-use crate::api::scenario::Scenario;
 use crate::base::math::{Fx, ratio};
 
 /// Which axis of a [`NavMesh`] is the height.
@@ -38,62 +31,9 @@ pub struct NavMesh {
     pub step: Fx,
 }
 
-/// Why a polygon of a [`NavMesh`] cannot be used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Error)]
-#[non_exhaustive]
-pub enum MeshFault {
-    /// The polygon has fewer than three corners, or more than [`limits::MESH_CORNERS`].
-    #[error("it has {0} corners, but must have from 3 to {most}", most = limits::MESH_CORNERS)]
-    Corners(usize),
-    /// The mesh has no vertex with this index.
-    #[error("it names a vertex that does not exist")]
-    NoVertex(u32),
-    /// The polygon is a wall, or the wrong axis is up.
-    #[error("it stands upright: bake only the walkable surface, and check which axis is up")]
-    Upright,
-    /// The polygon's edges cross each other.
-    #[error("its edges cross, as seen from above")]
-    Crossed,
-    /// The polygon has an edge in common with another, and both lie on the same side of it.
-    #[error("it shares an edge with another polygon that lies over or under it")]
-    Folded(usize),
-}
-
 impl NavMesh {
     /// A mesh with the default tolerances.
     pub fn new(vertices: Vec<[Fx; 3]>, polygons: Vec<Vec<u32>>, up: UpAxis) -> Self {
         Self { vertices, polygons, up, weld: ratio(2, 100), step: ratio(1, 4) }
-    }
-}
-
-impl Scenario {
-    /// Replaces the [`map`](Self::map) and the [`floors`](Self::floors) with those of `mesh`. The lowest floor is the
-    /// ground, and the others are named `floor1`, `floor2` and so on.
-    ///
-    /// Set the [`bounds`](Self::bounds) first, and make [places](super::Floors::place_near) only afterwards. On an
-    /// error nothing changes.
-    ///
-    /// ```
-    /// use lockstride::{Fx, NavMesh, Scenario, UpAxis, Vec2};
-    ///
-    /// let vertices = [[0, 0, 0], [8, 2, 0], [8, 2, 4], [0, 0, 4]].map(|it| it.map(Fx::from_num));
-    /// let mut scenario = Scenario::default();
-    /// scenario.set_nav_mesh(&NavMesh::new(vertices.into(), vec![vec![0, 1, 2, 3]], UpAxis::Y))?;
-    /// assert_eq!(scenario.floors.locate(Vec2::new(4, 1)).height, 1);
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn set_nav_mesh(&mut self, mesh: &NavMesh) -> Result<(), ScenarioError> {
-        let corners = mesh.polygons.iter().map(Vec::len).sum();
-        check_range("weld", mesh.weld, limits::WELD)
-            .and(check_range("step", mesh.step, limits::STEP))
-            .and(check_count("the number of corners", corners, 3..=limits::MAP_VERTICES))
-            .map_err(|cause| ScenarioError { part: Part::Map, cause })?;
-        let faces = Faces::of(mesh)?;
-        if faces.rings.is_empty() {
-            return Err(ScenarioError { part: Part::Map, cause: Refusal::Degenerate });
-        }
-        let (ground, layout) = split(&faces, mesh.step.to_bits());
-        (self.floors, self.map) = (layout.finish(&ground, self.bounds)?, ground);
-        Ok(())
     }
 }

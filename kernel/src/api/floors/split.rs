@@ -9,13 +9,17 @@ use alloc::format;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
+use super::Floors;
 use super::build::{GROUND, Layout};
 use super::faces::{Faces, edges};
+use super::nav_mesh::NavMesh;
 use super::plan::{Facet, Surface};
+use crate::api::error::{Part, Refusal, ScenarioError, check_count, check_range};
 use crate::api::ids::FloorId;
+use crate::api::limits;
 use crate::api::map::{Map, Polygon};
 use crate::base::geometry::{Buckets, Point, Rect, polygon, shapes};
-use crate::base::math::Fx;
+use crate::base::math::{Fx, Vec2};
 use crate::base::units::{Length, METRE};
 
 /// Faces at different heights clash up to this far apart, so that a body at a seam is not near another part of
@@ -33,7 +37,7 @@ struct Splitter<'a> {
 }
 
 /// The ground's map, and all floors. Ground that is no more than `step` apart in height may be on one floor.
-pub(super) fn split(faces: &Faces, step: Length) -> (Map, Layout) {
+fn split(faces: &Faces, step: Length) -> (Map, Layout) {
     let splitter = Splitter::new(faces, step);
     let floor_of = splitter.floors();
     let mut members = alloc::vec![Vec::new(); floor_of.iter().max().map_or(0, |last| last + 1)];
@@ -157,5 +161,25 @@ impl<'a> Splitter<'a> {
         self.facets[one]
             .iter()
             .any(|ours| self.facets[other].iter().any(|theirs| clash(ours, theirs)))
+    }
+}
+
+impl Floors {
+    /// The floors of `mesh`, and its ground, which may grow up to `bounds`.
+    pub(crate) fn of_mesh(
+        mesh: &NavMesh,
+        bounds: Option<[Vec2; 2]>,
+    ) -> Result<(Self, Map), ScenarioError> {
+        let corners = mesh.polygons.iter().map(Vec::len).sum();
+        check_range("weld", mesh.weld, limits::WELD)
+            .and(check_range("step", mesh.step, limits::STEP))
+            .and(check_count("the number of corners", corners, 3..=limits::MAP_VERTICES))
+            .map_err(|cause| ScenarioError { part: Part::Map, cause })?;
+        let faces = Faces::of(mesh)?;
+        if faces.rings.is_empty() {
+            return Err(ScenarioError { part: Part::Map, cause: Refusal::Degenerate });
+        }
+        let (ground, layout) = split(&faces, mesh.step.to_bits());
+        Ok((layout.finish(&ground, bounds)?, ground))
     }
 }

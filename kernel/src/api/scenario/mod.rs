@@ -1,6 +1,7 @@
 //! What a world is made from: plain data, the same on every peer.
 
 mod dense;
+mod floors;
 mod motion;
 mod perception;
 mod situations;

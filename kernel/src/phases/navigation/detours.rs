@@ -260,9 +260,8 @@ impl Request<'_> {
                 continue;
             };
             self.work += u64::from(found.search_work + found.trace_work);
-            if !(found.is_cut_off || found.is_partial)
-                && !matches!(self.mend(NavFlags::empty().into(), FAR), Mended::Blocked(_))
-            {
+            let is_whole = !(found.is_cut_off || found.is_partial);
+            if is_whole && !matches!(self.mend(NavFlags::empty().into(), FAR), Mended::Blocked(_)) {
                 let corners = &self.planner.corners;
                 let length = polygon::path_length(position, corners.iter().copied());
                 if length < best.0 {

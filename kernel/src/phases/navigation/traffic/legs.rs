@@ -89,7 +89,7 @@ impl Request<'_> {
         };
         self.charge(route.search_work + route.trace_work);
         self.lead_to(start);
-        !(route.is_cut_off || route.is_partial) && !self.planner.corners.is_empty()
+        !(route.is_cut_off || route.is_partial || self.planner.corners.is_empty())
     }
 
     fn take_leg(&mut self) {

@@ -6,11 +6,11 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use super::terrain::Terrain;
-use super::walls::Wall;
+use super::Terrain;
 use crate::api::{SEAM_SLACK, Seam};
 use crate::base::geometry::{Point, Rect, Segment, Unit};
 use crate::base::units::Length;
+use crate::map::walls::Wall;
 
 /// A piece of a wall or of a seam that is shorter than this is left over from rounding.
 const CRUMB: Length = 4 * SEAM_SLACK;
@@ -19,7 +19,7 @@ const DEEPEST: usize = 3;
 
 /// Where the seams are open to one way of getting about.
 #[derive(Debug, Default)]
-pub(super) struct SeamWalls {
+pub(in crate::map) struct SeamWalls {
     /// By the index of the seam.
     sides: Vec<Side>,
     /// The walls of the ground that lie along an opening, each with what is left of it.
@@ -215,7 +215,7 @@ impl Terrain {
     }
 
     /// Whether `point` is on an opening, but for rounding.
-    pub(super) fn is_on_opening(&self, point: Point) -> bool {
+    pub(in crate::map) fn is_on_opening(&self, point: Point) -> bool {
         let mut is_on = false;
         self.floors().seams_near(Rect::at(point).grown(SEAM_SLACK), |seam, _| {
             let mut openings = self.seams.sides[seam].openings.iter();
@@ -226,7 +226,11 @@ impl Terrain {
 
     /// [`walls_near`](Self::walls_near), if a seam touches `rect`. Returns whether one does.
     #[inline(never)]
-    pub(super) fn walls_near_seams(&self, rect: Rect, visit: &mut dyn FnMut(Segment)) -> bool {
+    pub(in crate::map) fn walls_near_seams(
+        &self,
+        rect: Rect,
+        visit: &mut dyn FnMut(Segment),
+    ) -> bool {
         let mut is_near = false;
         self.floors().seams_near(rect, |_, _| is_near = true);
         if is_near {
@@ -244,7 +248,7 @@ impl Terrain {
 
     /// [`any_wall_along`](Self::any_wall_along), if a seam is near `path`.
     #[inline(never)]
-    pub(super) fn any_wall_over_seams(
+    pub(in crate::map) fn any_wall_over_seams(
         &self,
         path: Segment,
         margin: Length,

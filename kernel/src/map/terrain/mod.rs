@@ -1,13 +1,14 @@
 //! The map as one [`Mobility`] meets it, and the queries that the phases make of its walls.
 
+pub(super) mod links;
+pub(super) mod seams;
+
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::base::BaseMap;
 use super::ground::{Ground, GroundWalls, SNAP};
-use super::links::{LinkLine, lines_for};
 use super::mobility::Mobility;
-use super::seams::SeamWalls;
 use super::shared::{DoorLine, SharedMap};
 use super::walls::{Wall, stop_if};
 use super::zones::Zones;
@@ -15,6 +16,8 @@ use crate::api::{DoorId, Floors, ObstacleId};
 use crate::base::geometry::shapes::Shape;
 use crate::base::geometry::{Point, Rect, Segment};
 use crate::base::units::{Length, METRE};
+use links::{LinkLine, lines_for};
+use seams::SeamWalls;
 
 /// The distance within which an agent has reached a goal point. Also how far outside the walkable
 /// area a spawn point may lie.

@@ -3,7 +3,7 @@
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 
-use super::terrain::Terrain;
+use super::Terrain;
 use crate::api::{Link, LinkId};
 use crate::base::geometry::{Point, Segment};
 use crate::base::math::Fx;
@@ -34,12 +34,12 @@ impl LinkWay {
 }
 
 /// The layers that tell bodies apart for `link`.
-pub(super) fn gate_layers(link: &Link) -> u32 {
+pub(in crate::map) fn gate_layers(link: &Link) -> u32 {
     if link.layers == u32::MAX { 0 } else { link.layers }
 }
 
 /// The ways along the open `links` for bodies that have these of the layers that gates and links name.
-pub(super) fn lines_for(links: &BTreeMap<LinkId, Link>, layers: u32) -> Vec<LinkLine> {
+pub(in crate::map) fn lines_for(links: &BTreeMap<LinkId, Link>, layers: u32) -> Vec<LinkLine> {
     let is_usable =
         |link: &Link| link.open && (link.layers == u32::MAX || link.layers & layers != 0);
     let mut lines = Vec::new();
