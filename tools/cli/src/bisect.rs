@@ -144,6 +144,7 @@ impl Bisect {
                 "At the keyframe of tick {}, agents that differ: {}",
                 at.tick, at.agents
             )?;
+            writeln!(text, "Each line has {} | {}.", names[0], names[1])?;
             list(&at.fields, text)?;
         }
         Ok(())

@@ -56,9 +56,11 @@ impl Output {
             }
             // A link is to be written through, not replaced.
             let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-            let draft = tempfile::Builder::new()
-                .prefix(".lockstride")
-                .make_in(folder_of(&path), |draft| File::create_new(draft))?;
+            let draft = crate::temporary::guarded(|| {
+                tempfile::Builder::new()
+                    .prefix(".lockstride")
+                    .make_in(folder_of(&path), |draft| File::create_new(draft))
+            })?;
             let (file, draft) = draft.into_parts();
             existing.map_or(Ok(()), |found| file.set_permissions(found.permissions()))?;
             Ok(Self { writer: BufWriter::new(file), draft: Some(draft), path })

@@ -12,6 +12,7 @@ mod rewrite;
 mod run;
 mod scenes;
 mod source;
+mod temporary;
 mod trajectory;
 mod verify;
 mod view;

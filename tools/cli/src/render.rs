@@ -10,7 +10,7 @@ use lockstride_viewer::render::{self, Density, Film, Trails};
 use lockstride_viewer::{Colouring, Storey};
 
 use crate::files::{Output, check_distinct};
-use crate::source::{Changes, longest_run};
+use crate::source::{Changes, Orientation, longest_run};
 use crate::{Engine, Status};
 
 #[derive(Args)]
@@ -45,6 +45,8 @@ pub struct Render {
     /// One floor, with the ramps that meet it [default: all, as seen from above]
     #[arg(long, value_name = "NAME")]
     floor: Option<String>,
+    #[command(flatten)]
+    orientation: Orientation,
     #[command(flatten)]
     changes: Changes,
 }
@@ -90,7 +92,9 @@ impl Render {
             self.colour.unwrap_or(Colouring::for_world(reel.world())),
             self.size.unwrap_or(if is_gif { 640 } else { 1400 }),
         );
-        let storey = Storey::named(reel.world(), self.floor.as_deref())?;
+        let is_y_down =
+            self.orientation.is_y_down().unwrap_or(scene.as_ref().is_some_and(|it| it.is_y_down));
+        let storey = Storey::named(reel.world(), self.floor.as_deref())?.with_y_down(is_y_down);
         let mut film =
             is_gif.then(|| Film::of(reel.world(), storey.clone(), colouring, size)).transpose()?;
         let every = self.every.unwrap_or(reel.world().scenario().tick_rate / 5);
@@ -103,7 +107,10 @@ impl Render {
             self.to.or(self.tick).is_none() && scene.is_some() && world.is_finished()
         };
 
-        let (mut trails, mut density) = (Trails::default(), Density::of(storey.clone()));
+        let (mut trails, mut density) = (
+            self.colour.map_or_else(Trails::default, Trails::coloured),
+            Density::of(storey.clone()),
+        );
         for tick in self.tick.filter(|_| kind == Kind::Moment && !is_gif).unwrap_or(from)..=to {
             reel.seek(tick, None)?;
             match (kind, &mut film) {

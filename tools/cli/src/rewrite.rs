@@ -64,7 +64,8 @@ pub struct Minimize {
 
 impl Minimize {
     pub fn execute(self) -> Result<Status> {
-        let (test, scratch) = (self.test.as_deref().map(words).transpose()?, tempfile::tempdir()?);
+        let (test, scratch) =
+            (self.test.as_deref().map(words).transpose()?, crate::temporary::folder()?);
         let path = scratch.path().join("candidate.log");
         let fails = |bytes: &[u8]| {
             let Some((program, arguments)) = &test else {

@@ -32,7 +32,7 @@ impl Run {
         let mut world = scene.world()?;
         engine.apply(&mut world);
         let scratch = (self.scene.is_none() && self.options.record.is_none())
-            .then(tempfile::tempdir)
+            .then(crate::temporary::folder)
             .transpose()?;
         if let Some(folder) = &scratch {
             self.options.record = Some(folder.path().join("demonstration.log"));

@@ -25,6 +25,23 @@ pub struct Changes {
     set: Vec<String>,
 }
 
+#[derive(Args)]
+pub struct Orientation {
+    /// Draw y downward [default: as the editors of the scene's map do; for a log, upward]
+    #[arg(long)]
+    y_down: bool,
+    /// Draw y upward
+    #[arg(long, conflicts_with = "y_down")]
+    y_up: bool,
+}
+
+impl Orientation {
+    /// `None` if neither was asked for.
+    pub fn is_y_down(&self) -> Option<bool> {
+        (self.y_down || self.y_up).then_some(self.y_down)
+    }
+}
+
 pub fn longest_run(scene: &Scene) -> u32 {
     let scheduled = scene.scenario.schedule.iter().map(|&(tick, _)| tick).max().unwrap_or(0);
     scene.ticks.unwrap_or(
@@ -44,7 +61,9 @@ pub fn is_log(path: &Path) -> bool {
 impl Changes {
     /// A file, a folder with a `scene.toml`, or a built-in scene.
     pub fn load(&self, scene: &Path) -> Result<Scene, Error> {
-        self.load_with(Loader::new(), scene)
+        let scene = self.load_with(Loader::new(), scene)?;
+        scene.passed_over.iter().for_each(|problem| eprintln!("warning: {problem}"));
+        Ok(scene)
     }
 
     pub fn load_with(&self, loader: Loader, scene: &Path) -> Result<Scene, Error> {
@@ -60,11 +79,20 @@ impl Changes {
             .filter(|name| is_bare && !name.ends_with(['/', '\\']) && !scene.is_file());
         Ok(match name {
             Some(name) if BuiltIn::named(name).is_ok() || !scene.exists() => {
+                Self::shadowed(scene).inspect(|notice| eprintln!("warning: {notice}"));
                 loader.built_in(name)?
             }
             _ if scene.is_dir() => loader.file(scene.join("scene.toml"))?,
             _ => loader.file(scene)?,
         })
+    }
+
+    /// A notice if `scene` names both a built-in scene, which is taken, and a folder with a scenario.
+    pub fn shadowed(scene: &Path) -> Option<String> {
+        let name = scene
+            .to_str()
+            .filter(|name| BuiltIn::named(name).is_ok() && scene.join("scene.toml").is_file())?;
+        Some(format!("`{name}` is the built-in scene; for the folder of that name, write ./{name}"))
     }
 
     /// A log, or a scene and its run.
@@ -82,6 +110,6 @@ impl Changes {
         let scene = self.load(path)?;
         let mut world = scene.world()?;
         engine.apply(&mut world);
-        Ok((Reel::of_world(world), Some(scene)))
+        Ok((Reel::of_world(world).lasting(longest_run(&scene)), Some(scene)))
     }
 }

@@ -10,7 +10,7 @@ use lockstride_scenario::BuiltIn;
 use lockstride_viewer::{Files, Studio, serve};
 
 use crate::files::{Output, check_distinct};
-use crate::source::{Changes, is_log};
+use crate::source::{Changes, Orientation, is_log};
 use crate::{Engine, Status, bisect, print};
 
 #[derive(Args)]
@@ -24,6 +24,8 @@ pub struct View {
     /// Do not open the browser
     #[arg(long)]
     no_open: bool,
+    #[command(flatten)]
+    orientation: Orientation,
     #[command(flatten)]
     changes: Changes,
 }
@@ -70,6 +72,9 @@ impl View {
                 Err(error) => studio.complain(&error),
             }
         }
+        self.orientation.is_y_down().inspect(|&is_y_down| studio.set_y_down(is_y_down));
+        Changes::shadowed(&self.sources[0])
+            .inspect(|notice| studio.complain(&anyhow::anyhow!("{notice}")));
         match is_pair.then(|| bisect::report(&self.sources)) {
             Some(Ok((json, text))) => studio.compare(&json, &text),
             Some(Err(error)) => studio.complain(&error),

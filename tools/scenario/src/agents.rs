@@ -3,38 +3,27 @@
 use csv::{ReaderBuilder, StringRecord, Trim};
 use lockstride::limits;
 
-use crate::Error;
+use crate::columns::{Column, Layout};
 use crate::document::Entry;
-use crate::error::Problems;
+use crate::error::{MAX_PROBLEMS, Problems};
 use crate::number::Number;
 use crate::places::{Level, Spot};
 use crate::schema::{Goal, Spawn};
 use crate::text::{Folder, Source};
+use crate::{Error, Problem};
 
-const COLUMNS: [&str; 11] = [
-    "x",
-    "y",
-    "goal_x",
-    "goal_y",
-    "tick",
-    "radius",
-    "speed",
-    "profile",
-    "tag",
-    "floor",
-    "goal_floor",
-];
 /// The most lines of title that may come before the header.
 const MAX_TITLE_LINES: usize = 50;
-
-/// Where each of [`COLUMNS`] is.
-type Layout = [Option<usize>; COLUMNS.len()];
+/// The words that mark a spreadsheet's row of results.
+const SUMS: [&str; 8] =
+    ["total", "totals", "subtotal", "grand total", "sum", "average", "mean", "count"];
 
 /// A spawn for each row of the file that `table` names. The table gives what a row does not.
 pub(crate) fn read(
     table: &Spawn,
     entry: &Entry,
     folder: &mut Folder,
+    warnings: &mut Vec<Problem>,
 ) -> Result<Vec<(Spawn, Entry)>, Error> {
     if table.count.is_some() {
         return Err(entry
@@ -50,7 +39,17 @@ pub(crate) fn read(
     }
     let (start, delimiter, header) = find_header(&source)
         .ok_or_else(|| source.problem(0, "there is no header with the columns x and y"))?;
-    let layout = layout(&header).map_err(|cause| source.problem(start, cause))?;
+    let layout = Layout::of(&header).map_err(|cause| source.problem(start, cause))?;
+    let mut warn = |offset, cause: &str| {
+        if warnings.len() < MAX_PROBLEMS {
+            warnings.push(source.problem(offset, cause));
+        }
+    };
+    let is_title = |line: &&str| line.contains(char::is_alphanumeric) && !line.starts_with("sep=");
+    for title in source.text[..start].lines().filter(is_title) {
+        warn(source.offset_of(title), "this line is above the header, and is passed over");
+    }
+    let mut unread = Vec::from_iter((0..header.len()).filter(|&index| !layout.reads(index)));
     let (file, mut problems, mut spawns) =
         (Entry::of_file(source.clone()), Problems::default(), Vec::new());
     let table = Spawn { file: None, ..table.clone() };
@@ -61,7 +60,17 @@ pub(crate) fn read(
         let offset = start + record.position().map_or(0, |at| at.byte() as usize);
         // The reader counts the empty lines before a record as part of it.
         let offset = source.text.len() - source.text[offset..].trim_start_matches('\n').len();
-        if record.iter().any(|cell| !cell.is_empty()) && !problems.is_overflowing() {
+        if is_sum(&record, &layout) {
+            warn(offset, "this row sums the others up, and is passed over");
+        } else if record.iter().any(|cell| !cell.is_empty()) && !problems.is_overflowing() {
+            for index in
+                unread.extract_if(.., |index| record.get(*index).is_some_and(|it| !it.is_empty()))
+            {
+                warn(
+                    start,
+                    &format!("column {}, `{:.40}`, is passed over", index + 1, header[index]),
+                );
+            }
             let spawn = row(&record, &layout, header.len(), &table)
                 .map_err(|cause| source.problem(offset, cause));
             spawns.extend(problems.note(spawn).map(|spawn| (spawn, file.at(offset))));
@@ -80,8 +89,17 @@ fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {
         .from_reader(text.as_bytes())
 }
 
-fn column_name(cell: &str) -> String {
-    cell.trim_matches('"').to_lowercase().replace([' ', '-'], "_")
+/// Whether a row is labelled as a sum, where it could not be naming a profile or a zone.
+fn is_sum(record: &StringRecord, layout: &Layout) -> bool {
+    let names = [Column::Profile, Column::Goal, Column::Floor, Column::GoalFloor]
+        .map(|it| layout.index(it));
+    let is_placed =
+        layout.index(Column::X).and_then(|it| record.get(it)).is_some_and(|it| !it.is_empty());
+    record.iter().enumerate().any(|(index, cell)| {
+        let word = cell.trim_matches(['"', ':', ' ']).to_lowercase();
+        SUMS.contains(&&*word)
+            && (cell.starts_with(char::is_uppercase) || !is_placed || !names.contains(&Some(index)))
+    })
 }
 
 /// The first line that some delimiter splits into cells with an x and a y among them.
@@ -94,29 +112,12 @@ fn find_header(source: &Source) -> Option<(usize, u8, Vec<String>)> {
                     .next()?
                     .ok()?
                     .iter()
-                    .map(column_name)
+                    .map(str::to_owned)
                     .collect();
-                ["x", "y"]
-                    .iter()
-                    .all(|name| cells.iter().any(|cell| cell == name))
-                    .then(|| (source.offset_of(line), delimiter, cells))
+                Layout::has_position(&cells).then(|| (source.offset_of(line), delimiter, cells))
             })
         },
     )
-}
-
-fn layout(header: &[String]) -> Result<Layout, String> {
-    if let Some(twice) =
-        COLUMNS.iter().find(|&name| header.iter().filter(|&cell| cell == name).count() > 1)
-    {
-        return Err(format!("there are two columns named {twice}"));
-    }
-    let layout = COLUMNS.map(|name| header.iter().position(|cell| cell == name));
-    if layout[2].is_some() != layout[3].is_some() {
-        Err("the columns goal_x and goal_y go together".into())
-    } else {
-        Ok(layout)
-    }
 }
 
 fn row(
@@ -131,31 +132,37 @@ fn row(
             record.len()
         ));
     }
-    let cell = |column: usize| {
-        layout[column]
-            .and_then(|index| record.get(index))
-            .map(|cell| cell.trim_matches('"'))
-            .filter(|cell| !cell.is_empty())
+    let cell = |column| {
+        let cell = layout.index(column).and_then(|index| record.get(index));
+        cell.map(|cell| cell.trim_matches('"')).filter(|cell| !cell.is_empty())
     };
-    let blame = |column: usize| move |cause: String| format!("{}: {cause}", COLUMNS[column]);
-    let number =
-        |column: usize| cell(column).map(|text| decimal(text).map_err(blame(column))).transpose();
-    let point = |column: usize| match (number(column)?, number(column + 1)?) {
-        (Some(x), Some(y)) => Ok(Some([x, y])),
+    let blame = |column: Column| move |cause: String| format!("{}: {cause}", column.name());
+    let number = |column| {
+        let number = cell(column).map(decimal).transpose().map_err(blame(column))?;
+        Ok::<_, String>(number.map(|it| layout.in_metres(column, it)))
+    };
+    let spot = |[x, y, floor]: [Column; 3]| match (number(x)?, number(y)?) {
+        (Some(x), Some(y)) => {
+            Ok(Some(Spot { at: [x, y], floor: cell(floor).map(|it| Level::Name(it.to_owned())) }))
+        }
         (None, None) => Ok(None),
-        (x, _) => Err(format!("{} is empty", COLUMNS[column + usize::from(x.is_some())])),
+        (found, _) => Err(format!("{} is empty", if found.is_some() { y } else { x }.name())),
     };
-    let floor = |column| cell(column).map(|name| Level::Name(name.to_owned()));
+    let zone = || cell(Column::Goal).map(|name| Goal::Zone(name.to_owned()));
     Ok(Spawn {
-        at: Some(Spot { at: point(0)?.ok_or("x and y are empty")?, floor: floor(9) }),
-        goal: point(2)?
-            .map(|at| Goal::Point(Spot { at, floor: floor(10) }))
+        at: Some(spot([Column::X, Column::Y, Column::Floor])?.ok_or("x and y are empty")?),
+        goal: (spot([Column::GoalX, Column::GoalY, Column::GoalFloor])?.map(Goal::Point))
+            .or_else(zone)
             .or_else(|| table.goal.clone()),
-        tick: cell(4).map(whole).transpose().map_err(blame(4))?.or(table.tick),
-        radius: number(5)?.or(table.radius),
-        speed: number(6)?.or(table.speed),
-        profile: cell(7).map(str::to_owned).or_else(|| table.profile.clone()),
-        tag: cell(8).map(whole).transpose().map_err(blame(8))?.or(table.tag),
+        tick: cell(Column::Tick)
+            .map(whole)
+            .transpose()
+            .map_err(blame(Column::Tick))?
+            .or(table.tick),
+        radius: number(Column::Radius)?.or(table.radius),
+        speed: number(Column::Speed)?.or(table.speed),
+        profile: cell(Column::Profile).map(str::to_owned).or_else(|| table.profile.clone()),
+        tag: cell(Column::Tag).map(whole).transpose().map_err(blame(Column::Tag))?.or(table.tag),
         ..table.clone()
     })
 }

@@ -15,7 +15,7 @@ use crate::names::{Names, numbered};
 use crate::number::Origin;
 use crate::scene::Origins;
 use crate::text::Folder;
-use crate::{Error, Scene, schema, situations, tuning};
+use crate::{Error, Problem, Scene, schema, situations, tuning};
 
 pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Scene, Error> {
     let (mut root, mut problems) = (document.root()?, Problems::default());
@@ -145,7 +145,11 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         signals: sources.signals,
         schedule: sources.schedule.into_iter().chain(scheduled).collect(),
     };
+    let mut passed_over = problems.warnings;
+    passed_over.extend(settings.ticks.and_then(|ticks| too_late(&scenario, &origins, ticks)));
     Ok(Scene {
+        is_y_down: extras.is_y_down,
+        passed_over,
         scenario,
         ticks: settings.ticks,
         files: folder.files().to_vec(),
@@ -156,6 +160,27 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
         document: document.clone(),
         folder,
     })
+}
+
+/// A warning for the first spawn or event that a run of `ticks` never gets to.
+fn too_late(scenario: &Scenario, origins: &Origins, ticks: u32) -> Option<Problem> {
+    let mut previous = None;
+    // The repeats of an event follow it in the schedule, and may well outlast the run.
+    let firsts = scenario
+        .schedule
+        .iter()
+        .zip(&origins.schedule)
+        .filter(|(_, entry)| previous.replace(entry.offset) != Some(entry.offset));
+    let late = Vec::from_iter(firsts.filter(|((tick, _), _)| *tick > ticks));
+    let &((tick, _), entry) = late.first()?;
+    let more =
+        if late.len() > 1 { format!(", nor do {} more", late.len() - 1) } else { String::new() };
+    Some(entry.problem(
+        &["tick"],
+        format_args!(
+            "the run ends at `ticks` = {ticks}, so this at tick {tick} never happens{more}"
+        ),
+    ))
 }
 
 /// Reads an optional table, or gives its default if it is absent or wrong.

@@ -10,7 +10,7 @@ use toml::de::{DeTable, DeValue};
 
 use crate::error::{MAX_PROBLEMS, unknown};
 use crate::number::Number;
-use crate::text::Source;
+use crate::text::{BACKSLASH, Source};
 use crate::{Error, Problem};
 
 /// The file and then each `--set`, as one text. A span in it tells which of them it came from.
@@ -133,7 +133,14 @@ impl Document {
 
     pub fn root(&self) -> Result<Value<'_>, Error> {
         let syntax = |error: toml::de::Error| {
-            self.texts.problem(error.span().map_or(0, |span| span.start), error.message())
+            let mut problem =
+                self.texts.problem(error.span().map_or(0, |span| span.start), error.message());
+            if problem.excerpt.contains('\\')
+                && ["escape", "unicode", "hexadecimal"].iter().any(|it| problem.cause.contains(it))
+            {
+                problem.cause = BACKSLASH.into();
+            }
+            problem
         };
         let table = DeTable::parse(&self.texts.file.text).map_err(syntax)?;
         let mut root = Spanned::new(0..0, DeValue::Table(table.into_inner()));

@@ -86,23 +86,27 @@ impl From<Problem> for Error {
 
 /// Gathers problems, so that one does not hide the next.
 #[derive(Debug, Default)]
-pub(crate) struct Problems(Vec<Problem>);
+pub(crate) struct Problems {
+    errors: Vec<Problem>,
+    /// What the files have that is passed over.
+    pub warnings: Vec<Problem>,
+}
 
 impl Problems {
     pub fn note<T>(&mut self, result: Result<T, impl Into<Error>>) -> Option<T> {
-        result.map_err(|error| self.0.extend(error.into().problems)).ok()
+        result.map_err(|error| self.errors.extend(error.into().problems)).ok()
     }
 
     pub fn is_overflowing(&self) -> bool {
-        self.0.len() >= MAX_PROBLEMS
+        self.errors.len() >= MAX_PROBLEMS
     }
 
     /// Fails with the problems noted so far, if there are any.
     pub fn check(&mut self) -> Result<(), Error> {
-        if self.0.is_empty() {
+        if self.errors.is_empty() {
             Ok(())
         } else {
-            Err(Error { problems: std::mem::take(&mut self.0) })
+            Err(Error { problems: std::mem::take(&mut self.errors) })
         }
     }
 }

@@ -79,8 +79,8 @@ pub(crate) fn timeline(
                 ));
             }
             CommandTable::Spawn(spawn @ schema::Spawn { file: Some(_), .. }, player) => {
-                let rows =
-                    problems.note(agents::read(&spawn, &entry, folder)).into_iter().flatten();
+                let rows = agents::read(&spawn, &entry, folder, &mut problems.warnings);
+                let rows = problems.note(rows).into_iter().flatten();
                 timeline.extend(rows.map(|(spawn, entry)| TimedCommand {
                     entry,
                     written: CommandTable::Spawn(spawn, player),

@@ -3,13 +3,14 @@
 use schemars::generate::SchemaSettings;
 use schemars::transform::RecursiveTransform;
 use schemars::{Schema, json_schema};
+use serde_json::{Value, json};
 
 use crate::schema;
 use crate::situations::schema as situations;
 
 /// A JSON Schema of scenario files, with which an editor completes keys and marks wrong ones.
 pub fn json_schema() -> String {
-    // Descriptions come from doc comments, which are written for maintainers, not scene authors.
+    // Doc comments are written for maintainers. Scene authors get those of `descriptions.toml`.
     let plain = RecursiveTransform(|schema: &mut Schema| {
         schema.remove("description");
         schema.remove("default");
@@ -51,5 +52,29 @@ pub fn json_schema() -> String {
         },
     });
     root.insert("definitions".into(), all.take_definitions(true).into());
-    format!("{:#}", root.as_value())
+    let mut root = root.to_value();
+    let descriptions: toml::Table = include_str!("descriptions.toml").parse().unwrap_or_default();
+    describe(&mut root, "Scenario", &descriptions);
+    for (name, definition) in root["definitions"].as_object_mut().into_iter().flatten() {
+        describe(definition, name, &descriptions);
+    }
+    format!("{root:#}")
+}
+
+/// Gives each key of the table `name` its description: that for this table, or else that for any.
+fn describe(schema: &mut Value, name: &str, descriptions: &toml::Table) {
+    for choice in schema.get_mut("anyOf").and_then(Value::as_array_mut).into_iter().flatten() {
+        describe(choice, name, descriptions);
+    }
+    for (key, value) in
+        schema.get_mut("properties").and_then(Value::as_object_mut).into_iter().flatten()
+    {
+        let text =
+            [name, "any"].iter().find_map(|table| descriptions.get(*table)?.get(key)?.as_str());
+        // Draft 7 ignores all that stands beside a reference.
+        if value.get("$ref").is_some() || !value.is_object() {
+            *value = json!({ "allOf": [value.take()] });
+        }
+        value["description"] = json!(text);
+    }
 }

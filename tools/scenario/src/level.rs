@@ -47,6 +47,8 @@ impl RawLevel {
             all.doors.append(&mut extras.doors);
             extras.companions.retain(|path| !all.companions.contains(path));
             all.companions.append(&mut extras.companions);
+            all.is_y_down |= extras.is_y_down;
+            problems.warnings.append(&mut extras.warnings);
             level.terrain.push(extras.terrain);
             level.floors.push(((name, table, entry), map));
         }

@@ -15,11 +15,13 @@ mod agents;
 mod built_in;
 mod bundle;
 mod check;
+mod columns;
 mod compile;
 mod document;
 mod error;
 mod events;
 mod fixtures;
+mod foreign;
 #[cfg(feature = "schema")]
 mod json_schema;
 #[cfg(feature = "schema")]

@@ -8,6 +8,9 @@ const MOST_PIXELS: u64 = 1 << 26;
 /// No deflate stream unpacks to more than this many times its size.
 const BEST_COMPRESSION: u64 = 1032;
 
+/// A pixel that is less opaque than this counts as transparent.
+const FAINTEST: u32 = 32;
+
 pub(crate) struct Mask {
     pub columns: usize,
     /// Row by row, in the order of the file.
@@ -53,7 +56,9 @@ pub(crate) struct Picture {
 
 impl Picture {
     pub fn decode(bytes: &[u8]) -> Result<Self, String> {
-        let damaged = |error| format!("it is not a usable PNG: {error}");
+        let damaged = |error| {
+            crate::foreign::refusal(bytes).unwrap_or(format!("it is not a usable PNG: {error}"))
+        };
         let mut decoder = Decoder::new(Cursor::new(bytes));
         decoder.set_transformations(Transformations::normalize_to_color8());
         let mut reader = decoder.read_info().map_err(damaged)?;
@@ -73,24 +78,35 @@ impl Picture {
         Ok(Self { columns: frame.width as usize, channels: frame.color_type.samples(), samples })
     }
 
-    /// The red, green and blue of each pixel, row by row. `None` for one that is cut out.
-    pub fn colours(&self) -> impl Iterator<Item = Option<[u8; 3]>> {
-        let (pixels, last) = (self.samples.chunks_exact(self.channels), self.channels - 1);
-        let is_cut_out =
-            self.channels.is_multiple_of(2) && pixels.clone().any(|pixel| pixel[last] == 0);
-        pixels.map(move |pixel| match *pixel {
-            _ if is_cut_out && pixel[last] < 32 => None,
-            [red, green, blue, ..] => Some([red, green, blue]),
-            _ => Some([pixel[0]; 3]),
+    /// The red, green and blue of each pixel, row by row, and how opaque it is beside the most opaque, up to 255.
+    fn pixels(&self) -> impl Iterator<Item = ([u8; 3], u32)> {
+        let (pixels, has_alpha) =
+            (self.samples.chunks_exact(self.channels), self.channels.is_multiple_of(2));
+        let alpha =
+            move |pixel: &[u8]| if has_alpha { u32::from(pixel[pixel.len() - 1]) } else { 255 };
+        let most = pixels.clone().map(alpha).fold(1, u32::max);
+        pixels.map(move |pixel| {
+            let colour = if let [red, green, blue, ..] = *pixel {
+                [red, green, blue]
+            } else {
+                [pixel[0]; 3]
+            };
+            (colour, alpha(pixel) * 255 / most)
         })
     }
 
+    /// The colour of each pixel, row by row. `None` for one that is cut out.
+    pub fn colours(&self) -> impl Iterator<Item = Option<[u8; 3]>> {
+        self.pixels().map(|(colour, alpha)| (alpha >= FAINTEST).then_some(colour))
+    }
+
+    /// Each pixel as it looks on white.
     fn shades(&self) -> Vec<Shade> {
-        let shade = |colour: Option<[u8; 3]>| match colour {
-            None => Shade::Clear,
-            Some(colour) if colour.iter().any(|&sample| sample < 128) => Shade::Dark,
-            Some(_) => Shade::Pale,
+        let shade = |(colour, alpha): ([u8; 3], u32)| match colour.iter().min() {
+            _ if alpha < FAINTEST => Shade::Clear,
+            Some(&darkest) if u32::from(255 - darkest) * alpha >= 128 * 255 => Shade::Dark,
+            _ => Shade::Pale,
         };
-        self.colours().map(shade).collect()
+        self.pixels().map(shade).collect()
     }
 }

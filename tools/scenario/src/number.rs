@@ -34,6 +34,14 @@ impl Number {
         Self(product.clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE))
     }
 
+    pub fn whole(value: i64) -> Self {
+        Self(I64F64::from_num(value).clamp(-MAX_MAGNITUDE, MAX_MAGNITUDE))
+    }
+
+    pub fn floor(self) -> i64 {
+        self.0.to_num()
+    }
+
     pub fn half(self) -> Self {
         Self(self.0 / 2)
     }

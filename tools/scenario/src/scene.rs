@@ -24,6 +24,11 @@ pub struct Scene {
     pub situations: Vec<Situation>,
     /// Every group by id, including inactive ones.
     pub groups: Vec<Group>,
+    /// Whether the editors of its map's format draw y downward, as those of grids, pictures and Tiled maps do.
+    pub is_y_down: bool,
+    /// What its files have that has no effect, such as a column of an agent list. [`warnings`](Self::warnings)
+    /// includes these.
+    pub passed_over: Vec<Problem>,
     pub(crate) origins: Origins,
     /// The tilesets and templates that a Tiled map names.
     pub(crate) companions: Vec<String>,

@@ -84,6 +84,8 @@ pub(crate) struct Map {
     pub invert: Option<bool>,
     pub layer: Option<Words>,
     pub property: Option<String>,
+    pub shapes: Option<bool>,
+    pub project: Option<String>,
     pub obstacles: Option<Words>,
     pub zones: Option<Words>,
     pub doors: Option<Words>,

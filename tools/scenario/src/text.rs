@@ -7,9 +7,11 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::{BuiltIn, Problem};
+use crate::{BuiltIn, Problem, foreign};
 
 const MOST_BYTES: u64 = 256 << 20;
+/// For a path from Windows in a TOML string.
+pub(crate) const BACKSLASH: &str = "between double quotes a backslash starts an escape; write the path with / or between single quotes";
 
 /// A named text whose lines end in `\n`.
 #[derive(Clone, Debug)]
@@ -88,11 +90,11 @@ pub(crate) enum Content {
     Text(Source),
 }
 
-type Read = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;
+type ReadFile = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;
 
 /// What reads a file in place of the disk.
 #[derive(Clone)]
-pub(crate) struct Reader(pub Arc<Read>);
+pub(crate) struct Reader(pub Arc<ReadFile>);
 
 impl Default for Reader {
     fn default() -> Self {
@@ -129,11 +131,11 @@ impl Folder {
 
     pub fn content(&mut self, name: &str) -> Result<Content, String> {
         let (path, bytes) = self.open(name)?;
-        Ok(if bytes.starts_with(b"\x89PNG") {
-            Content::Png(bytes)
-        } else {
-            Content::Text(Source::decode(&path, &bytes))
-        })
+        match foreign::refusal(&bytes) {
+            _ if bytes.starts_with(b"\x89PNG") => Ok(Content::Png(bytes)),
+            Some(refusal) => Err(format!("{}: {refusal}", path.display())),
+            None => Ok(Content::Text(Source::decode(&path, &bytes))),
+        }
     }
 
     fn open(&mut self, name: &str) -> Result<(PathBuf, Vec<u8>), String> {
@@ -150,7 +152,10 @@ impl Folder {
                 (path, bytes)
             }
         };
-        let bytes = bytes.map_err(|cause| format!("cannot read {}: {cause}", path.display()))?;
+        let bytes = bytes.map_err(|cause| match name.contains(char::is_control) {
+            true => format!("cannot read {name:?}: {BACKSLASH}"),
+            false => format!("cannot read {}: {cause}", path.display()),
+        })?;
         Ok((path, bytes))
     }
 

@@ -1,16 +1,27 @@
 // @ts-check
 // Keeps the tick that is wanted, fetches it, and draws it.
+import { showActs, showSwitches } from "./acts.js";
 import * as api from "./api.js";
-import { addBox, element, part, showAgent, showFrame, tell } from "./panels.js";
+import { showAgent, showDivergence } from "./inspector.js";
+import { addBox, element, part, showFrame, showKey, tell } from "./panels.js";
 import { plot } from "./plots.js";
 import { Stage } from "./stage.js";
 import { Tools } from "./tools.js";
 
-/** @import { Agent, Drawing, Frame, Run, Scene } from "./api.js" */
+/** @import { Agent, Change, Drawing, Frame, Lists, Run, Scene } from "./api.js" */
 
-const OVERLAYS = ["mesh", "field", "roadmap", "rooms", "dense"];
+const OVERLAYS = ["mesh", "field", "roadmap", "rooms", "traffic", "dense"];
+/** These change with every tick, and are drawn over the bodies. */
+const LIVE = ["traffic", "dense"];
 const [speed, colouring, floor] = ["speed", "colouring", "floor"].map((id) => element(id, HTMLSelectElement));
-const [scrubber, tickBox] = ["scrubber", "tick"].map((id) => element(id, HTMLInputElement));
+const [scrubber, tickBox, yDown] = ["scrubber", "tick", "y-down"].map((id) => element(id, HTMLInputElement));
+
+/** @param {[api.Point, number]} circle @returns {api.Point[]} */
+const circle = ([[x, y], radius]) =>
+  Array.from({ length: 65 }, (_, step) => [
+    x + radius * Math.cos((step * Math.PI) / 32),
+    y + radius * Math.sin((step * Math.PI) / 32),
+  ]);
 
 class Viewer {
   /** In ticks, with a fraction while it plays. */
@@ -24,6 +35,8 @@ class Viewer {
   stamps = {};
   /** @type {Agent | null} */
   agent = null;
+  /** @type {Lists["switches"]} */
+  switches = [];
   /** What the frames were fetched for. */
   wanted = "";
   isFetching = false;
@@ -35,32 +48,22 @@ class Viewer {
   /** @param {Scene} scene @param {Run} run */
   constructor(scene, run) {
     this.run = run;
-    this.sides = scene.names.length;
+    this.names = scene.names;
     this.stage = new Stage(element("stage", HTMLCanvasElement));
     this.tools = new Tools(
       this.stage,
-      (act) => this.give(act),
+      (...acts) => this.change({ add: acts }),
       () => this.redraw(),
     );
     this.overlays = OVERLAYS.map((name) => addBox("overlays", "checkbox", name, () => this.redraw()));
-    this.doors = run.doors
-      .slice(0, 200)
-      .map((name, id) =>
-        addBox("switches", "checkbox", `door ${name || id}`, (open) => this.give({ door: { id, open } })),
-      );
-    this.signals = run.signals
-      .slice(0, 200)
-      .map((name, id) =>
-        addBox("switches", "checkbox", `signal ${name || id}`, (on) => this.give({ signal: { id, on } })),
-      );
-    this.stage.fit(run.bounds);
+    yDown.checked = run.isYDown;
+    this.fit();
     floor.append(...run.floors.map((name, id) => new Option(name, String(id))));
     part("floors").hidden = run.floors.length < 2;
     colouring.value = run.colouring;
     scrubber.min = tickBox.min = String(run.first);
     element("save-scenario", HTMLButtonElement).disabled = !run.isScene;
-    part("comparison").hidden = !scene.divergence;
-    part("report").textContent = scene.divergence?.report ?? "";
+    showDivergence(scene.divergence, scene.names);
     this.culprit = this.tools.inspected = scene.divergence?.agent ?? undefined;
     this.go(scene.divergence?.tick ?? run.first);
   }
@@ -69,10 +72,21 @@ class Viewer {
     this.isDirty = true;
   }
 
+  fit() {
+    this.stage.view.down = yDown.checked ? 1 : -1;
+    this.stage.fit(this.run.bounds);
+    this.redraw();
+  }
+
+  /** Whether it is still on its way to a far tick. */
+  get isSeeking() {
+    return !this.isPlaying && this.frames.length > 0 && this.frames[0].tick !== Math.ceil(this.time);
+  }
+
   /** @param {boolean} isPlaying */
   play(isPlaying) {
     [this.isPlaying, this.time, this.wanted] = [isPlaying, this.frames[0]?.tick ?? this.time, ""];
-    part("play").textContent = isPlaying ? "Pause" : "Play";
+    this.redraw();
   }
 
   /** @param {number} tick */
@@ -93,13 +107,14 @@ class Viewer {
     return result;
   }
 
-  /** @param {object} act */
-  give(act) {
+  /** @param {Change} change */
+  change(change) {
     return this.inTurn(async () => {
       tell("");
-      const answer = await api.act(Math.ceil(this.time), act);
-      [this.time, this.wanted] = [answer.tick, ""];
-      return answer;
+      const outcome = await api.change(Math.ceil(this.time), change);
+      [this.time, this.wanted] = [outcome.tick, ""];
+      tell(outcome.notice ?? "");
+      return outcome;
     });
   }
 
@@ -128,21 +143,31 @@ class Viewer {
   async fetch() {
     const [wish, tick, before] = [this.wish(), Math.ceil(this.time), this.frames[0]];
     api.shown.floor = floor.value ? Number(floor.value) : undefined;
-    const frame = await api.frame(0, tick, colouring.value);
-    const other = this.sides > 1 ? [await api.frame(1, frame.tick, colouring.value)] : [];
+    const inspected = this.tools.inspected;
+    const frame = await api.frame(0, tick, colouring.value, inspected);
+    const other = this.names.length > 1 ? [await api.frame(1, frame.tick, colouring.value, undefined)] : [];
     const stamp = (/** @type {string} */ name) =>
-      `${frame.revision} ${api.shown.floor} ${name === "dense" ? frame.tick : name === "ground" ? "" : this.tools.inspected}`;
+      `${frame.revision} ${api.shown.floor} ${LIVE.includes(name) ? frame.tick : name === "ground" ? "" : frame.subject}`;
     const stale = ["ground", ...OVERLAYS.filter((_, index) => this.overlays[index].checked)].filter(
       (name) => this.stamps[name] !== stamp(name),
     );
-    const inspected = this.tools.inspected;
     const details =
       stale.length || inspected !== undefined ? await api.details(frame.tick, stale, inspected) : undefined;
     for (const name of stale) this.stamps[name] = stamp(name);
     Object.assign(this.drawings, details?.drawings);
-    if (details) this.tools.list(details.situations);
-    [this.frames, this.tools.frame, this.agent] = [[frame, ...other], frame, details?.agent ?? null];
-    showAgent(inspected, this.agent);
+    if (details) {
+      this.tools.list(details.lists);
+      this.switches = details.lists.switches;
+      showActs(
+        details.acts,
+        (change) => this.change(change),
+        (tick) => this.go(tick),
+      );
+    }
+    [this.frames, this.tools.frame, this.agent] = [[frame, ...other], frame, details?.agents[0] ?? null];
+    showAgent(inspected, details?.agents ?? [], this.names, (id) => {
+      this.tools.inspected = id;
+    });
     this.show(frame, other[0]);
 
     const isOtherThere = other.every((second) => second.tick >= frame.tick || second.isAtEnd);
@@ -162,8 +187,8 @@ class Viewer {
     scrubber.max = String(frame.last);
     if (!scrubber.matches(":active")) scrubber.value = String(frame.tick);
     if (document.activeElement !== tickBox) tickBox.value = String(frame.tick);
-    for (const [id, box] of this.doors.entries()) box.checked = frame.doors[id];
-    for (const [id, box] of this.signals.entries()) box.checked = frame.signals[id];
+    showSwitches(this.switches, frame, (change) => this.change(change));
+    showKey(frame, [...this.drawings.ground, ...this.overlaid(OVERLAYS)]);
     part("overlaid").textContent =
       other?.tick !== frame.tick
         ? "The second log does not have this tick."
@@ -173,24 +198,29 @@ class Viewer {
     this.redraw();
   }
 
+  /** The drawings of those overlays that are on. @param {string[]} names */
+  overlaid(names) {
+    return names.flatMap((name) => (this.overlays[OVERLAYS.indexOf(name)].checked && this.drawings[name]) || []);
+  }
+
   draw() {
     const [stage, [frame, other]] = [this.stage, this.frames];
     const lag = this.isPlaying ? Math.min(Math.max(frame.tick - this.time, 0), 1) / this.run.tickRate : 0;
-    const overlays = (/** @type {string[]} */ names) =>
-      names.flatMap((name) => (this.overlays[OVERLAYS.indexOf(name)].checked && this.drawings[name]) || []);
     stage.clear(this.run.isOpenGround ? "#fcfbf7" : "#c4c8ce");
-    stage.draw([...this.drawings.ground, ...overlays(OVERLAYS.slice(0, -1))]);
+    stage.draw([...this.drawings.ground, ...this.overlaid(OVERLAYS.filter((name) => !LIVE.includes(name)))]);
     stage.label(this.run.zones.filter(([, , floor]) => floor === (api.shown.floor ?? floor)));
     stage.bodies(frame, lag);
-    stage.draw([...overlays(["dense"]), ...this.tools.preview()]);
+    stage.draw([...this.overlaid(LIVE), ...this.tools.preview()]);
     if (other?.tick === frame.tick) stage.rings(other, lag, "#111", 0, () => true);
     if (this.tools.selection.size) stage.rings(frame, lag, "#111", 1.5, (id) => this.tools.selection.has(id));
     if (this.agent) {
-      const { path, neighbours } = this.agent;
+      const { path, neighbours, ranges, blocker } = this.agent;
       stage.draw([
         { colour: [90, 97, 112, 200], width: 1, lines: neighbours.map(([, there]) => [path[0], there]) },
         { colour: [17, 17, 17], width: 2, lines: [path] },
+        { colour: [213, 94, 0], width: 1.5, lines: ranges.map(circle) },
       ]);
+      stage.rings(frame, lag, "#e0002a", 5, (id) => id === blocker);
       stage.rings(frame, lag, "#111", 3, (id) => id === this.tools.inspected);
     }
     if (this.culprit !== undefined) stage.rings(frame, lag, "#e0002a", 10, (id) => id === this.culprit);
@@ -208,6 +238,8 @@ class Viewer {
         this.isFetching = false;
       });
     }
+    const label = this.isPlaying ? "Pause" : this.isSeeking ? "Stop" : "Play";
+    if (part("play").textContent !== label) part("play").textContent = label;
     if (shown !== undefined && (this.isDirty || this.isPlaying)) this.draw();
     this.isDirty = false;
   }
@@ -224,10 +256,13 @@ function listen(viewer) {
   const step = (/** @type {number} */ ticks) => viewer.go(Math.ceil(viewer.time) + ticks);
   /** @type {Record<string, () => unknown>} */
   const buttons = {
-    play: () => viewer.play(!viewer.isPlaying),
+    play: () => viewer.play(!viewer.isPlaying && !viewer.isSeeking),
+    undo: () => viewer.change("undo"),
+    redo: () => viewer.change("redo"),
+    revert: () => viewer.change({ delete: null }),
     back: () => step(-1),
     forward: () => step(1),
-    fit: () => viewer.stage.fit(viewer.run.bounds),
+    fit: () => viewer.fit(),
     "save-log": () => viewer.save(false),
     "save-scenario": () => viewer.save(true),
   };
@@ -244,16 +279,33 @@ function listen(viewer) {
     PageDown: () => turn(floor, -1),
     c: () => turn(colouring, 1),
     f: buttons.fit,
-    s: () => viewer.tools.stop(),
-    Escape: () => Object.assign(viewer.tools, { selection: new Set(), inspected: undefined }),
+    s: () => viewer.tools.stop(false),
+    h: () => viewer.tools.stop(true),
+    Escape: () => {
+      if (viewer.tools.cancel()) return;
+      if (viewer.isSeeking) viewer.play(false);
+      else Object.assign(viewer.tools, { selection: new Set(), inspected: undefined });
+    },
     ...Object.fromEntries(viewer.tools.boxes.map((box, index) => [index + 1, () => box.click()])),
   };
   for (const [id, press] of Object.entries(buttons)) part(id).addEventListener("click", press);
   scrubber.addEventListener("input", () => viewer.go(scrubber.valueAsNumber));
-  tickBox.addEventListener("change", () => viewer.go(tickBox.valueAsNumber));
+  yDown.addEventListener("change", buttons.fit);
+  tickBox.addEventListener("change", () => {
+    if (tickBox.value) viewer.go(tickBox.valueAsNumber);
+    tickBox.blur();
+  });
+  tickBox.addEventListener("keydown", ({ key }) => ["Enter", "Escape"].includes(key) && tickBox.blur());
+  tickBox.addEventListener("blur", () => {
+    tickBox.value = String(viewer.frames[0]?.tick ?? "");
+  });
   addEventListener("keydown", (event) => {
-    const isTyping = event.target instanceof HTMLInputElement && ["text", "number"].includes(event.target.type);
-    if (isTyping || event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(keys, event.key)) return;
+    const type = event.target instanceof HTMLInputElement ? event.target.type : "";
+    if (["text", "number"].includes(type) || (event.key === " " && ["checkbox", "radio"].includes(type))) return;
+    const [isCommand, letter] = [event.ctrlKey || event.metaKey, event.key.toLowerCase()];
+    if (isCommand && ["y", "z"].includes(letter))
+      return part(letter === "y" || event.shiftKey ? "redo" : "undo").click();
+    if (isCommand || event.altKey || !Object.hasOwn(keys, event.key)) return;
     event.preventDefault();
     keys[event.key](event.shiftKey ? viewer.run.tickRate : 1);
   });

@@ -1,17 +1,17 @@
 // @ts-check
 // The marks on the timeline, and the two small plots.
-import { element } from "./panels.js";
+import { element, keyEntry, refill } from "./panels.js";
 import { prepare } from "./stage.js";
 
 /** @import { Timeline } from "./api.js" */
 
-/** Each kind's colour, and its row. @type {Record<string, [string, number]>} */
+/** Each kind's colour, its row, and its words. @type {Record<string, [string, number, string]>} */
 const MARKS = {
-  command: ["#0072b2", 0],
-  spawn: ["#009e73", 1],
-  group: ["#7846a0", 1],
-  panic: ["#e69f00", 2],
-  trouble: ["#c82846", 2],
+  command: ["#0072b2", 0, "commands"],
+  spawn: ["#009e73", 1, "spawns"],
+  group: ["#7846a0", 1, "changes of group"],
+  panic: ["#e69f00", 2, "panic and falls"],
+  trouble: ["#c82846", 2, "refusals and lost ways"],
 };
 
 /** @param {Timeline} timeline @param {number} first @param {number} last */
@@ -19,7 +19,7 @@ export function plot({ marks, arrivals, phases }, first, last) {
   const [strip, curve, bars] = ["marks", "arrivals", "phases"].map((id) => element(id, HTMLCanvasElement));
   const along = (/** @type {number} */ tick) => (tick - first) / Math.max(last - first, 1);
   let pen = prepare(strip);
-  strip.title = "Blue: commands. Green: spawns. Purple: groups. Amber: panic and falls. Red: refusals and lost ways.";
+  refill("mark-key", MARKS, () => Object.values(MARKS).map(([colour, , words]) => keyEntry(words, colour, "area")));
   for (const [tick, kind] of marks) {
     pen.fillStyle = MARKS[kind][0];
     pen.fillRect(along(tick) * strip.clientWidth - 1, 5 * MARKS[kind][1], 2, 5);
@@ -29,7 +29,7 @@ export function plot({ marks, arrivals, phases }, first, last) {
   const most = Math.max(1, ...arrivals.map(([, count]) => count));
   pen.fillStyle = pen.strokeStyle = "#0072b2";
   pen.lineWidth = 1.5;
-  pen.fillText(String(most), 0, 10);
+  pen.fillText(`${most} agents`, 0, 10);
   pen.beginPath();
   for (const [tick, count] of arrivals)
     pen.lineTo(along(tick) * curve.clientWidth, 1 + (1 - count / most) * (curve.clientHeight - 2));

@@ -26,26 +26,30 @@ export class Stage {
   constructor(canvas) {
     this.canvas = canvas;
     this.pen = prepare(canvas);
-    /** The world's point at the top left corner, and pixels to the metre. */
-    this.view = { x: 0, y: 0, scale: 1 };
+    /** The world's point at the top left corner, pixels to the metre, and 1 if y runs down the screen or else -1. */
+    this.view = { x: 0, y: 0, scale: 1, down: -1 };
   }
 
   /** @param {number[]} bounds */
   fit([x0, y0, x1, y1]) {
     const { clientWidth: width, clientHeight: height } = this.canvas;
     const scale = Math.min(width / (x1 - x0), height / (y1 - y0));
-    this.view = { x: (x0 + x1 - width / scale) / 2, y: (y0 + y1 + height / scale) / 2, scale };
+    Object.assign(this.view, {
+      x: (x0 + x1 - width / scale) / 2,
+      y: (y0 + y1 - (this.view.down * height) / scale) / 2,
+      scale,
+    });
   }
 
   /** @param {Point} pixel @returns {Point} */
   toWorld([left, top]) {
-    return [this.view.x + left / this.view.scale, this.view.y - top / this.view.scale];
+    return [this.view.x + left / this.view.scale, this.view.y + (this.view.down * top) / this.view.scale];
   }
 
   /** Puts a point of the world under a pixel. @param {Point} point @param {Point} pixel */
   hold([x, y], [left, top], zoom = 1) {
     const scale = Math.min(Math.max(this.view.scale * zoom, 0.02), 2000);
-    this.view = { x: x - left / scale, y: y + top / scale, scale };
+    Object.assign(this.view, { x: x - left / scale, y: y - (this.view.down * top) / scale, scale });
   }
 
   /** @param {string} background */
@@ -58,9 +62,9 @@ export class Stage {
 
   /** @param {Drawing[]} drawings */
   draw(drawings) {
-    const [pen, { x, y, scale }] = [this.pen, this.view];
+    const [pen, { x, y, scale, down }] = [this.pen, this.view];
     pen.save();
-    pen.transform(scale, 0, 0, -scale, -x * scale, y * scale);
+    pen.transform(scale, 0, 0, down * scale, -x * scale, -down * y * scale);
     pen.lineCap = pen.lineJoin = "round";
     for (const drawing of drawings) {
       const path = paths.get(drawing) ?? new Path2D();
@@ -78,13 +82,16 @@ export class Stage {
 
   /** Names in the top left corner of outlines that have room for them. @param {[string, Point[], number][]} labels */
   label(labels) {
-    const [pen, { x, y, scale }] = [this.pen, this.view];
+    const [pen, { x, y, scale, down }] = [this.pen, this.view];
     /** @type {number[][]} */
     const taken = [];
     pen.fillStyle = "#6b6450";
     for (const [name, outline] of labels.slice(0, 200)) {
       const [xs, ys] = [0, 1].map((axis) => outline.map((point) => point[axis]));
-      const [left, top] = [(Math.min(...xs) - x) * scale + 3, (y - Math.max(...ys)) * scale + 12];
+      const [left, top] = [
+        (Math.min(...xs) - x) * scale + 3,
+        Math.min(...ys.map((it) => down * (it - y))) * scale + 12,
+      ];
       const right = left + pen.measureText(name).width;
       const overlaps = taken.some(([start, end, line]) => left < end && start < right && Math.abs(line - top) < 11);
       if (overlaps || right > (Math.max(...xs) - x) * scale) continue;
@@ -99,10 +106,10 @@ export class Stage {
    * @param {(index: number, left: number, top: number, radius: number) => void} visit
    */
   #each({ bodies, count }, lag, visit) {
-    const [{ x, y, scale }, { clientWidth: width, clientHeight: height }] = [this.view, this.canvas];
+    const [{ x, y, scale, down }, { clientWidth: width, clientHeight: height }] = [this.view, this.canvas];
     for (let index = 0, at = 0; index < count; index++, at += BODY) {
       const left = (bodies[at] - bodies[at + 2] * lag - x) * scale;
-      const top = (y - bodies[at + 1] + bodies[at + 3] * lag) * scale;
+      const top = down * (bodies[at + 1] - bodies[at + 3] * lag - y) * scale;
       const radius = Math.max(bodies[at + 4] * scale, 0.9);
       if (left > -radius && top > -radius && left < width + radius && top < height + radius)
         visit(index, left, top, radius);
@@ -127,7 +134,7 @@ export class Stage {
       if (radius < 4) return;
       pen.beginPath();
       pen.moveTo(left, top);
-      pen.lineTo(left + radius * Math.cos(facing), top - radius * Math.sin(facing));
+      pen.lineTo(left + radius * Math.cos(facing), top + this.view.down * radius * Math.sin(facing));
       pen.stroke();
     });
   }

@@ -1,19 +1,23 @@
 // @ts-check
 // What the pointer does on the stage, and the buttons that give commands.
 import { BODY } from "./api.js";
-import { addBox, element, part, tell } from "./panels.js";
+import { addBox, element, part, refill, tell } from "./panels.js";
 
-/** @import { Drawing, Frame, Point } from "./api.js" */
+/** @import { Drawing, Frame, Lists, Outcome, Point } from "./api.js" */
 /** @import { Stage } from "./stage.js" */
-/** @typedef {(act: object) => Promise<{ situation: number | null } | undefined>} Give */
+/** @typedef {(...acts: object[]) => Promise<Outcome | undefined>} Give */
 
 const HINTS = {
   look: "Drag to pan, scroll to zoom, click an agent to inspect it.",
-  select: "Drag a box round agents. Right-click sends them; S stops them.",
-  obstacle: "Drag a box to place an obstacle.",
-  alarm: "Click to frighten those within the radius.",
+  select:
+    "Drag a box round agents. Right-click sends them, or with Shift queues a goal; on an agent, they get in range. S stops them, and H has them hold.",
+  obstacle: "Drag a box to place an obstacle. Click one to remove it.",
+  alarm: "Click to frighten those within the radius, or with Shift to throw them.",
   brush: "Drag to paint the layer. A new layer takes its seats, line or path from the first stroke.",
   eraser: "Drag to take paint off the layer.",
+  ground: "Drag a box to take ground away, or with Shift to add it.",
+  terrain: "Drag a box to give it the terrain.",
+  link: "Drag from one end of a new link to the other. With all floors shown, they may be on two.",
 };
 /** The standard situations, and whether each needs places. */
 const STANDARD = {
@@ -56,9 +60,10 @@ export class Tools {
   #pans = false;
   #travel = 0;
   #layer = element("layer", HTMLSelectElement);
-  /** The layer to choose once the list has it. @type {number | undefined} */
-  #awaited;
-  #listed = "";
+  /** The layer that the user has chosen. It is kept while an earlier tick is shown, at which it is not there. */
+  #chosen = "";
+  /** @type {string[]} */
+  #layers = [];
 
   /** @param {Stage} stage @param {Give} give @param {() => void} changed */
   constructor(stage, give, changed) {
@@ -71,6 +76,9 @@ export class Tools {
       }),
     );
     this.boxes[0].click();
+    this.#layer.addEventListener("change", () => {
+      this.#chosen = this.#layer.value;
+    });
     const pixel = (/** @type {MouseEvent} */ event) => /** @type {Point} */ ([event.offsetX, event.offsetY]);
     const canvas = stage.canvas;
     canvas.addEventListener("contextmenu", (event) => event.preventDefault());
@@ -93,14 +101,15 @@ export class Tools {
     });
     canvas.addEventListener("pointerup", async (event) => {
       const stroke = this.#stroke.splice(0);
-      if (stroke.length) await this.#finish(stroke, event.button);
+      if (stroke.length) await this.#finish(stroke, event);
       changed();
     });
     for (const assigned of [true, false]) {
       part(assigned ? "assign" : "unassign").addEventListener("click", async () => {
         if (this.selection.size === 0) return tell("Select some agents first.");
-        const situation = await this.#situation([]);
-        if (situation !== undefined) await give({ assign: { situation, agents: [...this.selection], assigned } });
+        await this.#onLayer([], assigned, (situation) => ({
+          assign: { situation, agents: [...this.selection], assigned },
+        }));
       });
     }
   }
@@ -109,24 +118,43 @@ export class Tools {
     return element("radius", HTMLInputElement).valueAsNumber || 1;
   }
 
-  /** Lists the layers that there are, and then those that can be made. @param {[number, string][]} situations */
-  list(situations) {
-    if (this.#listed === JSON.stringify(situations)) return;
-    this.#listed = JSON.stringify(situations);
-    const chosen = String(this.#awaited ?? this.#layer.value);
-    const options = [
-      ...situations.map(([id, name]) => new Option(name, String(id))),
+  /** Lists the layers that there are, and then those that can be made. @param {Lists} lists */
+  list({ layers, terrains }) {
+    this.#layers = layers;
+    this.#chosen ||= layers.length ? `layer:${layers[0]}` : Object.keys(STANDARD)[0];
+    const absent = [this.#chosen].filter((it) => it.startsWith("layer:") && !layers.includes(it.slice(6)));
+    refill("layer", [layers, absent], () => [
+      ...layers.map((name) => new Option(name, `layer:${name}`)),
+      ...absent.map((value) => new Option(`${value.slice(6)} (not at this tick)`, value)),
       ...Object.keys(STANDARD).map((like) => new Option(`new: ${like}`, like)),
-    ];
-    this.#layer.replaceChildren(...options);
-    if (options.some((option) => option.value === chosen)) [this.#layer.value, this.#awaited] = [chosen, undefined];
+    ]);
+    this.#layer.value = this.#chosen;
+    refill("terrains", terrains, () => terrains.map((name) => new Option(name)));
+  }
+
+  /** Ends a drag with no act. Returns whether there was one. */
+  cancel() {
+    return this.#stroke.splice(0).length > 0;
   }
 
   /** The stroke or the box that is being dragged. @returns {Drawing[]} */
   preview() {
     if (this.#pans || this.#stroke.length === 0) return [];
     const [[x0, y0], [x1, y1]] = [this.#stroke[0], this.#stroke[this.#stroke.length - 1]];
-    if (["select", "obstacle"].includes(this.#tool))
+    if (this.#tool === "link")
+      return [
+        {
+          colour: [120, 70, 160],
+          width: 2,
+          lines: [
+            [
+              [x0, y0],
+              [x1, y1],
+            ],
+          ],
+        },
+      ];
+    if (["select", "obstacle", "ground", "terrain"].includes(this.#tool))
       return [
         {
           colour: [0, 114, 178, 60],
@@ -150,8 +178,9 @@ export class Tools {
     ];
   }
 
-  stop() {
-    if (this.selection.size) this.give({ stop: { agents: [...this.selection] } });
+  /** @param {boolean} firm */
+  stop(firm) {
+    if (this.selection.size) this.give({ stop: { agents: [...this.selection], firm } });
   }
 
   /** @returns {{ id: number, x: number, y: number, radius: number }[]} */
@@ -165,52 +194,61 @@ export class Tools {
     }));
   }
 
-  /** @param {Point[]} stroke @param {number} button */
-  async #finish(stroke, button) {
-    const [from, to, isClick] = [stroke[0], stroke[stroke.length - 1], this.#travel < 4];
+  /** The agent that is drawn at a point, or within a few pixels. @param {Point} point */
+  #agentAt([px, py]) {
+    const gaps = this.#agents().map(({ id, x, y, radius }) => ({ id, gap: Math.hypot(x - px, y - py) - radius }));
+    return gaps.filter(({ gap }) => gap * this.stage.view.scale < 6).sort((a, b) => a.gap - b.gap)[0]?.id;
+  }
+
+  /** @param {Point} to @param {boolean} queued */
+  #order(to, queued) {
+    const [agents, target] = [[...this.selection], this.#agentAt(to)];
+    const isAttack = target !== undefined && !queued && !this.selection.has(target);
+    return this.give(
+      isAttack ? { approach: { agents, target, range: this.#radius } } : { move: { agents, to, queued } },
+    );
+  }
+
+  /** @param {Point[]} stroke @param {MouseEvent} event */
+  async #finish(stroke, { button, shiftKey }) {
+    const [from, to, isClick, radius] = [stroke[0], stroke[stroke.length - 1], this.#travel < 4, this.#radius];
+    const [corners, terrain] = [[from, to], element("terrain", HTMLInputElement).value.trim()];
     const between = (/** @type {number} */ value, /** @type {number} */ axis) =>
       (value - from[axis]) * (value - to[axis]) <= 0;
+    /** @type {Record<string, object>} */
+    const acts = {
+      obstacle: isClick ? { demolish: { at: to } } : { obstacle: { corners } },
+      alarm: { [shiftKey ? "blast" : "alarm"]: { at: to, radius } },
+      ground: { ground: { corners, added: shiftKey } },
+      terrain: { terrain: { corners, terrain } },
+      link: { link: { ends: corners } },
+    };
     if (button !== 0) {
-      if (isClick && button === 2 && this.selection.size)
-        await this.give({ move: { agents: [...this.selection], to } });
+      if (isClick && button === 2 && this.selection.size) await this.#order(to, shiftKey);
     } else if (isClick && ["look", "select"].includes(this.#tool)) {
-      const gaps = this.#agents().map(({ id, x, y, radius }) => ({
-        id,
-        gap: Math.hypot(x - to[0], y - to[1]) - radius,
-      }));
-      this.inspected = gaps.filter(({ gap }) => gap * this.stage.view.scale < 6).sort((a, b) => a.gap - b.gap)[0]?.id;
+      this.inspected = this.#agentAt(to);
       if (this.#tool === "select") this.selection = new Set(this.inspected === undefined ? [] : [this.inspected]);
     } else if (this.#tool === "select") {
       this.selection = new Set(this.#agents().flatMap(({ id, x, y }) => (between(x, 0) && between(y, 1) ? [id] : [])));
-    } else if (this.#tool === "obstacle") {
-      await this.give({ obstacle: { id: 0, corners: [from, to] } });
-    } else if (this.#tool === "alarm") {
-      await this.give({ alarm: { at: to, radius: this.#radius } });
+    } else if (this.#tool in acts) {
+      await this.give(acts[this.#tool]);
     } else if (this.#tool !== "look") {
-      const situation = await this.#situation(stroke);
-      const paint = {
-        situation,
-        stroke: [...thinned(stroke, this.#radius / 3), to],
-        radius: this.#radius,
-        erase: this.#tool === "eraser",
-      };
-      if (situation !== undefined) await this.give({ paint });
+      const paint = { stroke: [...thinned(stroke, radius / 3), to], radius, erase: this.#tool === "eraser" };
+      await this.#onLayer(stroke, !paint.erase, (situation) => ({ paint: { situation, ...paint } }));
     }
   }
 
-  /** The chosen layer's id. A new one is made first. @param {Point[]} stroke */
-  async #situation(stroke) {
-    const like = /** @type {keyof typeof STANDARD} */ (this.#layer.value);
-    if (!(like in STANDARD)) return Number(like);
-    const layer = {
-      id: 0,
-      name: "",
-      like,
-      with: element("with", HTMLInputElement).value,
-      places: STANDARD[like] ? thinned(stroke, 1.2) : [],
-    };
-    const made = await this.give({ layer });
-    this.#awaited = made?.situation ?? undefined;
-    return made?.situation ?? undefined;
+  /**
+   * Gives an act on the chosen layer. A new layer is made in the same step, so none is left if the act is refused.
+   * @param {Point[]} stroke @param {boolean} mayMake @param {(situation: string) => object} act
+   */
+  async #onLayer(stroke, mayMake, act) {
+    const [like, name] = [/** @type {keyof typeof STANDARD} */ (this.#chosen), this.#chosen.slice(6)];
+    if (!(like in STANDARD))
+      return this.#layers.includes(name) ? this.give(act(name)) : tell(`The layer ${name} is not there at this tick.`);
+    if (!mayMake) return tell("Choose a layer that exists first.");
+    const places = STANDARD[like] ? thinned(stroke, 1.2) : [];
+    const made = await this.give({ layer: { like, with: element("with", HTMLInputElement).value, places } }, act(""));
+    if (made) this.#chosen = `layer:${made.layer}`;
   }
 }

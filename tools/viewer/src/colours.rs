@@ -10,7 +10,7 @@ use crate::xy;
 pub(crate) type Rgb = [u8; 3];
 
 /// Okabe and Ito's, which most colour-blind people can tell apart, and then some more.
-pub(crate) const KINDS: [Rgb; 12] = [
+const KINDS: [Rgb; 12] = [
     [0, 114, 178],
     [213, 94, 0],
     [0, 158, 115],
@@ -24,6 +24,14 @@ pub(crate) const KINDS: [Rgb; 12] = [
     [40, 60, 110],
     [20, 110, 60],
 ];
+/// The colour of the kind with this index. Beyond the table, hues go round by the golden angle, so none comes twice.
+pub(crate) fn kind(index: usize) -> Rgb {
+    KINDS.get(index).copied().unwrap_or_else(|| {
+        let (hue, middle) = (index as f32 * 2.399_963, [105.0, 135.0, 165.0][index % 3]);
+        [0.0, 2.094, 4.189].map(|phase: f32| (middle + 85.0 * (hue + phase).cos()) as u8)
+    })
+}
+
 const GREY: Rgb = [140, 145, 155];
 /// From little to much.
 pub(crate) const HEAT: [Rgb; 8] = [
@@ -86,7 +94,7 @@ impl Colouring {
     /// A legend, and each agent's entry in it.
     pub(crate) fn apply(self, world: &World) -> (Vec<(String, Rgb)>, Vec<usize>) {
         fn kinds(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<(String, Rgb)> {
-            names.into_iter().map(Into::into).zip(KINDS.into_iter().cycle()).collect()
+            names.into_iter().map(Into::into).zip((0..).map(kind)).collect()
         }
         let each = |entry: &dyn Fn(Agent) -> usize| world.agents().map(entry).collect();
         let heat = |step: f32, unit: &str| {
@@ -154,19 +162,11 @@ impl Colouring {
                     [170, 80, 180],
                     [90, 90, 200],
                 ];
-                let legend = [
-                    "east",
-                    "north-east",
-                    "north",
-                    "north-west",
-                    "west",
-                    "south-west",
-                    "south",
-                    "south-east",
-                ]
-                .map(String::from)
-                .into_iter()
-                .zip(colours);
+                // The map may be drawn either way up, so these are no points of the compass.
+                let legend = ["+x", "+x +y", "+y", "−x +y", "−x", "−x −y", "−y", "+x −y"]
+                    .map(String::from)
+                    .into_iter()
+                    .zip(colours);
                 (
                     legend.collect(),
                     each(&|agent| {

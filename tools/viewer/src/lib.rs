@@ -3,7 +3,9 @@
 
 mod acts;
 mod colours;
+mod explain;
 mod export;
+mod history;
 mod overlays;
 mod reel;
 pub mod render;

@@ -1,10 +1,13 @@
 //! What is drawn under the agents, as lines and polygons for the page and for pictures alike.
 
 use lockstride::situation::Layer;
-use lockstride::{Action, AgentId, FloorId, Fx, Goal, Link, Polygon, TerrainName, Vec2, World};
+use lockstride::{
+    AgentId, AgentState, FloorId, Fx, Goal, Link, Polygon, ProfileId, TerrainName, Vec2, World,
+};
 use serde::Serialize;
 
-use crate::colours::KINDS;
+use crate::acts::label;
+use crate::colours::kind;
 use crate::{Storey, xy};
 
 pub(crate) const FLOOR: [u8; 4] = [252, 251, 247, 255];
@@ -16,6 +19,14 @@ pub(crate) struct Drawing<Point = [f32; 2]> {
     /// In pixels. With zero the lines are rings, and are filled.
     pub width: f32,
     pub lines: Vec<Vec<Point>>,
+    /// What the page's key calls it, if it is in the key.
+    pub label: String,
+}
+
+impl Sketch {
+    fn called(self, label: impl Into<String>) -> Self {
+        Self { label: label.into(), ..self }
+    }
 }
 
 /// A drawing whose points are still places.
@@ -25,7 +36,8 @@ type Sketch = Drawing<Vec2>;
 fn project(sketches: Vec<Sketch>, storey: &Storey) -> Vec<Drawing> {
     let is_shown = |line: &Vec<Vec2>| line.iter().take(2).any(|&place| storey.shows_place(place));
     let flat = |line: Vec<Vec2>| line.into_iter().map(|place| storey.point(place)).collect();
-    let all = sketches.into_iter().map(|Sketch { colour, width, lines }| Drawing {
+    let all = sketches.into_iter().map(|Sketch { colour, width, lines, label }| Drawing {
+        label,
         colour,
         width,
         lines: lines.into_iter().filter(is_shown).map(flat).collect(),
@@ -39,6 +51,7 @@ fn drawing<L: IntoIterator<Item = Vec2>>(
     lines: impl IntoIterator<Item = L>,
 ) -> Sketch {
     Drawing {
+        label: String::new(),
         colour,
         width,
         lines: lines.into_iter().map(|line| line.into_iter().collect()).collect(),
@@ -54,7 +67,7 @@ fn rings(polygon: &Polygon) -> impl Iterator<Item = Vec<Vec2>> {
 }
 
 fn tint(index: usize, alpha: u8) -> [u8; 4] {
-    let [red, green, blue] = KINDS[index % KINDS.len()];
+    let [red, green, blue] = kind(index);
     [red, green, blue, alpha]
 }
 
@@ -99,12 +112,12 @@ fn floors(world: &World) -> Vec<Sketch> {
     let location = |polygon: &Polygon| world.floors().locate(polygon.outline[0]);
     ground.sort_by_key(|polygon| location(polygon).height);
     let tinted = ground.iter().filter_map(|polygon| {
-        let colour = match location(polygon).floor {
+        let (colour, label) = match location(polygon).floor {
             FloorId::GROUND => return None,
-            floor if world.floors().is_ramp(floor) => [235, 175, 110, 90],
-            _ => [120, 160, 215, 45],
+            floor if world.floors().is_ramp(floor) => ([235, 175, 110, 90], "ramp"),
+            _ => ([120, 160, 215, 45], "another floor"),
         };
-        Some(drawing(colour, 0.0, rings(polygon)))
+        Some(drawing(colour, 0.0, rings(polygon)).called(label))
     });
     ground.iter().map(|polygon| drawing(FLOOR, 0.0, rings(polygon))).chain(tinted).collect()
 }
@@ -127,7 +140,12 @@ fn links(world: &World, storey: &Storey) -> Vec<Drawing> {
     };
     let kind = |(open, colour)| {
         let links = world.links().map(|it| it.1).filter(|link| link.open == open && shown(link));
-        Drawing { colour, width: 2.0, lines: links.flat_map(lines).collect() }
+        Drawing {
+            colour,
+            width: 2.0,
+            lines: links.flat_map(lines).collect(),
+            label: if open { "link" } else { "shut link" }.into(),
+        }
     };
     [(true, [120, 70, 160, 255]), (false, [200, 40, 70, 140])].map(kind).into()
 }
@@ -136,27 +154,42 @@ fn links(world: &World, storey: &Storey) -> Vec<Drawing> {
 pub(crate) fn ground(world: &World, storey: &Storey) -> Vec<Drawing> {
     let (scenario, mut all) = (world.scenario(), floors(world));
     for area in &scenario.terrain {
-        all.push(drawing(terrain_colour(&area.terrain), 0.0, rings(&area.polygon)));
+        all.push(
+            drawing(terrain_colour(&area.terrain), 0.0, rings(&area.polygon))
+                .called(&*area.terrain),
+        );
     }
     for (_, zone) in world.zones() {
         let plain = if zone.cost > 1 { [90, 90, 100, 40] } else { [230, 190, 70, 28] };
-        all.push(drawing(
-            zone.terrain.as_deref().map_or(plain, terrain_colour),
-            0.0,
-            [zone.outline.clone()],
-        ));
+        all.push(
+            drawing(
+                zone.terrain.as_deref().map_or(plain, terrain_colour),
+                0.0,
+                [zone.outline.clone()],
+            )
+            .called(zone.terrain.as_deref().unwrap_or(if zone.cost > 1 {
+                "costly zone"
+            } else {
+                "zone"
+            })),
+        );
     }
     for (id, situation) in world.situations() {
         let (colour, mark) = (|alpha| tint(id.0 as usize + 2, alpha), Vec2::new(0.12, 0.12));
-        all.push(drawing(colour(70), 0.0, runs(&situation.layer)));
-        all.push(drawing(
-            colour(150),
-            1.0,
-            situation
-                .zone
-                .and_then(|zone| world.zone(zone))
-                .map(|zone| closed(zone.outline.clone())),
-        ));
+        all.push(
+            drawing(colour(70), 0.0, runs(&situation.layer)).called(label(&situation.name, id.0)),
+        );
+        all.push(
+            drawing(
+                colour(150),
+                1.0,
+                situation
+                    .zone
+                    .and_then(|zone| world.zone(zone))
+                    .map(|zone| closed(zone.outline.clone())),
+            )
+            .called(label(&situation.name, id.0)),
+        );
         all.push(drawing(
             colour(200),
             1.0,
@@ -168,27 +201,50 @@ pub(crate) fn ground(world: &World, storey: &Storey) -> Vec<Drawing> {
     all.push(drawing([45, 50, 60, 255], 1.5, world.walls()));
     for (open, colour) in [(true, [0, 158, 115, 160]), (false, [200, 40, 70, 255])] {
         let doors = world.doors().filter(|&(id, _)| world.is_open(id) == Some(open));
-        all.push(drawing(colour, 3.0, doors.map(|(_, door)| [door.from, door.to])));
+        all.push(
+            drawing(colour, 3.0, doors.map(|(_, door)| [door.from, door.to])).called(if open {
+                "open door"
+            } else {
+                "shut door"
+            }),
+        );
     }
     let cross =
         |(_, at): (_, Vec2)| [Vec2::new(1, 0), Vec2::new(0, 1)].map(|arm| [at - arm, at + arm]);
-    all.push(drawing([20, 20, 20, 255], 3.0, world.observers().flat_map(cross)));
+    all.push(drawing([20, 20, 20, 255], 3.0, world.observers().flat_map(cross)).called("observer"));
     let mut all = project(all, storey);
     all.extend(links(world, storey));
     all.retain(|drawing| !drawing.lines.is_empty());
     all
 }
 
-/// The goal that `agent` has planned to, or else the first that the scenario gives.
-fn goal_of(world: &World, agent: Option<AgentId>) -> Option<Goal> {
-    let scheduled = || {
-        world.scenario().schedule.iter().find_map(|(_, command)| match &command.action {
-            Action::Spawn(spawn) => spawn.goal.clone(),
-            Action::Move { goal, .. } => Some(goal.clone()),
-            _ => None,
-        })
-    };
-    agent.and_then(|agent| world.goal(agent)).or_else(scheduled)
+/// The profile, the radius and the goal that overlays are for: those of `agent`, or of the first agent that has a goal.
+pub(crate) fn subject(world: &World, agent: Option<AgentId>) -> (ProfileId, Fx, Option<Goal>) {
+    let own = agent.and_then(|id| world.agent(id));
+    match own.or_else(|| world.agents().take(1000).find(|it| world.goal(it.id).is_some())) {
+        Some(agent) => (agent.profile, agent.radius, world.goal(agent.id)),
+        None => (ProfileId(0), world.profiles()[0].radius, None),
+    }
+}
+
+/// The routes that agents have chosen, and the agents who are held up.
+fn traffic(world: &World) -> Vec<Sketch> {
+    let under_way =
+        || world.agents().filter(|it| matches!(it.state, AgentState::Moving | AgentState::Waiting));
+    let routes = under_way().step_by(world.agents().len() / 2000 + 1);
+    let held = under_way().filter(|it| it.velocity.length() < it.speed / 3).map(|it| {
+        let size = Vec2 { x: it.radius * 2, y: it.radius * 2 };
+        vec![it.position - size, it.position + size]
+    });
+    vec![
+        drawing(
+            [0, 114, 178, 60],
+            1.0,
+            routes.map(|it| [it.position].into_iter().chain(world.route(it.id))),
+        )
+        .called("route"),
+        drawing([200, 40, 70, 200], 2.0, held).called("held up"),
+    ]
 }
 
 /// One overlay, for the body and the goal of `agent`.
@@ -198,17 +254,17 @@ pub(crate) fn overlay(
     name: &str,
     agent: Option<AgentId>,
 ) -> Option<Vec<Drawing>> {
-    let radius = agent
-        .and_then(|id| world.agent(id))
-        .map_or(world.profiles()[0].radius, |agent| agent.radius);
+    let (profile, radius, goal) = subject(world, agent);
+    let map = world.map_for(profile)?.with_radius(radius);
     let sketches = match name {
-        "mesh" => {
-            vec![drawing([0, 114, 178, 110], 1.0, world.mesh_cells(radius).into_iter().map(closed))]
-        }
-        "roadmap" => vec![drawing([120, 70, 160, 70], 1.0, world.roadmap(radius))],
+        "mesh" => vec![
+            drawing([0, 114, 178, 110], 1.0, map.mesh_cells().into_iter().map(closed))
+                .called("cell of the mesh"),
+        ],
+        "roadmap" => vec![drawing([120, 70, 160, 70], 1.0, map.roadmap()).called("roadmap")],
+        "traffic" => traffic(world),
         "field" => {
-            let Some(field) = goal_of(world, agent).and_then(|goal| world.field(&goal, radius))
-            else {
+            let Some(field) = goal.and_then(|goal| map.field(&goal)) else {
                 return Some(Vec::new());
             };
             let [x0, y0, x1, y1] = bounds(world);
@@ -223,7 +279,7 @@ pub(crate) fn overlay(
             });
             vec![
                 drawing([0, 158, 115, 50], 1.0, field.cells().into_iter().map(closed)),
-                drawing([0, 120, 90, 200], 1.0, arrows),
+                drawing([0, 120, 90, 200], 1.0, arrows).called("way to the goal"),
             ]
         }
         "rooms" => {
@@ -237,7 +293,8 @@ pub(crate) fn overlay(
                     [213, 94, 0, 255],
                     2.5,
                     rooms.iter().flat_map(|room| &room.portals).map(|portal| portal.ends),
-                )])
+                )
+                .called("portal between rooms")])
                 .collect()
         }
         "dense" => {
@@ -255,15 +312,18 @@ pub(crate) fn overlay(
                     cells
                         .iter()
                         .map(|&(corner, size, _)| closed(Polygon::rect(corner, corner + size))),
-                ),
-                drawing([200, 40, 70, 255], 2.0, world.crowds().map(|crowd| closed(crowd.contour))),
+                )
+                .called("dense cell"),
+                drawing([200, 40, 70, 255], 2.0, world.crowds().map(|crowd| closed(crowd.contour)))
+                    .called("dense crowd"),
                 drawing(
                     [20, 20, 20, 255],
                     1.5,
                     cells
                         .iter()
                         .map(|&(corner, size, flow)| arrow(corner + size * (Fx::ONE / 2), flow)),
-                ),
+                )
+                .called("its flow"),
             ]
         }
         _ => return None,

@@ -1,5 +1,6 @@
 //! The page and its questions, over HTTP on loopback.
 
+use std::hash::{BuildHasher, RandomState};
 use std::net::TcpListener;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -14,8 +15,7 @@ use lockstride::{AgentId, FloorId};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::acts::Act;
-use crate::studio::Saving;
+use crate::studio::{Change, Saving};
 use crate::{Colouring, Storey, Studio, overlays, views};
 
 /// A long seek answers this often with where it has got to.
@@ -25,10 +25,12 @@ macro_rules! files {
     ($($path:literal $file:literal $kind:literal,)*) => { [$(($path, $kind, include_str!(concat!("../page/", $file))),)*] };
 }
 
-const FILES: [(&str, &str, &str); 8] = files! {
+const FILES: [(&str, &str, &str); 10] = files! {
     "/" "index.html" "text/html; charset=utf-8",
     "/style.css" "style.css" "text/css",
     "/main.js" "main.js" "text/javascript",
+    "/acts.js" "acts.js" "text/javascript",
+    "/inspector.js" "inspector.js" "text/javascript",
     "/api.js" "api.js" "text/javascript",
     "/panels.js" "panels.js" "text/javascript",
     "/plots.js" "plots.js" "text/javascript",
@@ -71,13 +73,13 @@ pub fn serve(listener: TcpListener, studio: Studio) -> anyhow::Result<()> {
         .route("/api/frame", get(frame))
         .route("/api/details", get(details))
         .route("/api/timeline", get(timeline))
-        .route("/api/act", post(act))
+        .route("/api/change", post(change))
         .route("/api/save", post(save));
     let router = FILES.into_iter().fold(api, |router, (path, kind, text)| {
         router.route(path, get(([(header::CONTENT_TYPE, kind)], text)))
     });
     let router = router
-        .layer(middleware::from_fn_with_state(listener.local_addr()?.port(), guard))
+        .layer(middleware::from_fn_with_state((listener.local_addr()?.port(), launch_id()), guard))
         .with_state(Shared(Arc::new(Mutex::new(studio))));
     listener.set_nonblocking(true)?;
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
@@ -86,8 +88,14 @@ pub fn serve(listener: TcpListener, studio: Studio) -> anyhow::Result<()> {
     })?)
 }
 
-/// Keeps out other sites' pages, also those under a name that has been pointed at this machine.
-async fn guard(State(port): State<u16>, request: Request, next: Next) -> Response {
+/// A number that tells this process from one that had its port before.
+fn launch_id() -> u64 {
+    RandomState::new().hash_one(std::process::id())
+}
+
+/// Keeps out other sites' pages, also those under a name that has been pointed at this machine, and pages that an
+/// earlier process served.
+async fn guard(State((port, launch)): State<(u16, u64)>, request: Request, next: Next) -> Response {
     let (headers, path) = (request.headers(), request.uri().path());
     let value = |name| headers.get(name).map(|value| value.to_str().unwrap_or_default());
     let is_ours = |host: &str| {
@@ -102,7 +110,11 @@ async fn guard(State(port): State<u16>, request: Request, next: Next) -> Respons
     if is_foreign {
         return (StatusCode::FORBIDDEN, "only the viewer's own page may ask").into_response();
     }
+    if value("lockstride-launch").is_some_and(|it| it.parse() != Ok(launch)) {
+        return (StatusCode::CONFLICT, "the program has been started again").into_response();
+    }
     let mut response = next.run(request).await;
+    response.headers_mut().insert("lockstride-launch", launch.into());
     response.headers_mut().extend(
         [
             (
@@ -122,19 +134,17 @@ struct FrameQuery {
     side: usize,
     tick: u32,
     colouring: Colouring,
+    agent: Option<u32>,
     floor: Option<u32>,
 }
 
 async fn frame(State(shared): State<Shared>, Query(query): Query<FrameQuery>) -> Answer<Vec<u8>> {
     let mut studio = shared.lock();
-    let (acts, reel) = (studio.acts.len(), studio.reel(query.side)?);
+    let (revision, reel) =
+        (studio.history.as_ref().map_or(0, |it| it.revision), studio.reel(query.side)?);
     reel.seek(query.tick, Some(Instant::now() + PATIENCE))?;
-    Ok(views::frame(
-        reel,
-        &Storey::new(&reel.world, query.floor.map(FloorId)),
-        query.colouring,
-        acts,
-    ))
+    let storey = Storey::new(&reel.world, query.floor.map(FloorId));
+    Ok(views::frame(reel, &storey, query.colouring, query.agent.map(AgentId), revision))
 }
 
 #[derive(Deserialize)]
@@ -160,11 +170,12 @@ async fn details(State(shared): State<Shared>, Query(query): Query<DetailsQuery>
         };
         drawing.inspect(|drawing| drawings[name] = json!(drawing));
     }
-    let situations: Vec<_> =
-        world.situations().map(|(id, situation)| (id, &situation.name)).collect();
-    Ok(Json(
-        json!({ "drawings": drawings, "situations": situations, "agent": agent.and_then(|id| views::agent(world, id)) }),
-    ))
+    let (lists, tick) = (views::lists(world), world.tick());
+    let sides =
+        studio.reels.iter().map(|(_, reel)| &reel.world).filter(|world| world.tick() == tick);
+    let agents = Value::from_iter(sides.map(|world| agent.and_then(|id| views::agent(world, id))));
+    let acts = studio.history.as_ref().map(|history| views::acts(history, &studio.reels[0].1));
+    Ok(Json(json!({ "drawings": drawings, "lists": lists, "agents": agents, "acts": acts })))
 }
 
 async fn timeline(State(shared): State<Shared>) -> Answer {
@@ -176,12 +187,12 @@ struct ActQuery {
     floor: Option<u32>,
 }
 
-async fn act(
+async fn change(
     State(shared): State<Shared>,
     Query(query): Query<ActQuery>,
-    Json((tick, act)): Json<(u32, Act)>,
+    Json((tick, change)): Json<(u32, Change)>,
 ) -> Answer {
-    Ok(Json(shared.lock().act(tick, query.floor.map(FloorId), act)?))
+    Ok(Json(shared.lock().change(tick, query.floor.map(FloorId), change)?))
 }
 
 async fn save(State(shared): State<Shared>, Json((tick, saving)): Json<(u32, Saving)>) -> Answer {

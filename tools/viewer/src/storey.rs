@@ -12,6 +12,7 @@ use crate::xy;
 pub struct Storey {
     floors: Floors,
     only: Option<(FloorId, BTreeSet<FloorId>)>,
+    pub(crate) is_y_down: bool,
 }
 
 impl Storey {
@@ -35,7 +36,13 @@ impl Storey {
             let met = sides.filter(|sides| sides.contains(&floor)).flatten();
             (floor, met.filter(|&other| floors.is_ramp(other)).chain([floor]).collect())
         };
-        Self { only: only.map(with_ramps), floors }
+        Self { only: only.map(with_ramps), floors, is_y_down: false }
+    }
+
+    /// The same, drawn with y downward or upward. By default it is upward.
+    #[must_use]
+    pub fn with_y_down(self, is_y_down: bool) -> Self {
+        Self { is_y_down, ..self }
     }
 
     pub(crate) fn shows(&self, floor: FloorId) -> bool {

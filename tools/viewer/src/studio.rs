@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
-use lockstride::{Action, Event, FloorId, SituationId};
+use anyhow::{Context, Result, ensure};
+use lockstride::FloorId;
 use lockstride_scenario::Scene;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::acts::Act;
+use crate::history::{History, overriding};
 use crate::{Colouring, Reel, Storey, export, overlays};
 
 /// Paths, each with its bytes.
@@ -21,7 +22,9 @@ pub struct Studio {
     scene: Option<Scene>,
     divergence: Value,
     errors: Vec<String>,
-    pub(crate) acts: Vec<(u32, Act)>,
+    /// Of the first run.
+    pub(crate) history: Option<History>,
+    is_y_down: bool,
     write: Box<dyn Fn(Files) -> Result<()> + Send>,
 }
 
@@ -32,6 +35,17 @@ pub(crate) struct Saving {
     overwrite: bool,
 }
 
+/// A change to the list of acts.
+#[derive(Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Change {
+    Add(Vec<Act>),
+    /// A step's id, or none for all.
+    Delete(Option<u32>),
+    Undo,
+    Redo,
+}
+
 impl Studio {
     /// With nothing open. What the page saves goes to `write`.
     pub fn new(write: impl Fn(Files) -> Result<()> + Send + 'static) -> Self {
@@ -40,7 +54,8 @@ impl Studio {
             scene: None,
             divergence: Value::Null,
             errors: Vec::new(),
-            acts: Vec::new(),
+            history: None,
+            is_y_down: false,
             write: Box::new(write),
         }
     }
@@ -48,8 +63,17 @@ impl Studio {
     /// Opens a run, with the scene that it is of, if that is known.
     pub fn open(&mut self, name: String, reel: Reel, scene: Option<Scene>) {
         self.errors.extend(reel.warning().map(|warning| format!("{name}: {warning}")));
+        let passed_over = scene.iter().flat_map(|scene| &scene.passed_over).take(5);
+        self.errors.extend(passed_over.map(|problem| format!("warning: {problem}")));
+        self.history.get_or_insert_with(|| History::new(&reel, scene.as_ref()));
+        self.is_y_down |= scene.as_ref().is_some_and(|scene| scene.is_y_down);
         self.reels.push((name, reel));
         self.scene = self.scene.take().or(scene);
+    }
+
+    /// Whether the page starts with y downward. By default it does for a scene whose map's editors do.
+    pub fn set_y_down(&mut self, is_y_down: bool) {
+        self.is_y_down = is_y_down;
     }
 
     /// Has the page show a message.
@@ -59,7 +83,7 @@ impl Studio {
 
     /// Has the page open where two logs diverge, given what `bisect` prints as JSON and as text.
     pub fn compare(&mut self, json: &Value, report: &str) {
-        self.divergence = json!({ "tick": json["tick"], "agent": json["agent"], "report": report });
+        self.divergence = json!({ "tick": json["tick"], "agent": json["agent"], "report": report, "differences": json["keyframe"]["differences"] });
     }
 
     pub(crate) fn reel(&mut self, side: usize) -> Result<&mut Reel> {
@@ -87,74 +111,43 @@ impl Studio {
             "isScene": self.scene.is_some(),
             "bounds": overlays::bounds(world),
             "colouring": Colouring::for_world(world),
-            "doors": scenario.doors.iter().map(|door| &door.name).collect::<Vec<_>>(),
-            "signals": scenario.signals.iter().map(|signal| &signal.name).collect::<Vec<_>>(),
+            "isYDown": self.is_y_down,
             "zones": zones.collect::<Vec<_>>(),
             "floors": level.filter_map(|id| floors.name(id)).collect::<Vec<_>>(),
         })
     }
 
-    /// Carries out an act after `tick`, unless the kernel refuses it. The page leaves new ids to this.
-    pub(crate) fn act(&mut self, tick: u32, floor: Option<FloorId>, mut act: Act) -> Result<Value> {
-        let reel = &mut self.reels.first_mut().context("no run is open")?.1;
-        reel.seek(tick, None)?;
-        act.lay_on(&Storey::new(&reel.world, floor), &reel.world)?;
-        let scheduled = reel.world.scenario().schedule.iter().map(|(_, command)| command);
-        let actions = || {
-            scheduled.clone().chain(reel.commands.values().flatten()).map(|command| &command.action)
-        };
-        let defined = self.scene.iter().flat_map(|scene| &scene.situations);
-        match &mut act {
-            Act::Obstacle { id, .. } => {
-                id.0 = (0..)
-                    .find(|&free| {
-                        !actions().any(
-                        |action| matches!(action, Action::AddObstacle { id, .. } if id.0 == free),
-                    )
-                    })
-                    .unwrap_or(0)
+    /// Changes the acts while `tick` is shown. Answers with the tick to show, a new layer's name, and what the user
+    /// should know.
+    pub(crate) fn change(
+        &mut self,
+        tick: u32,
+        floor: Option<FloorId>,
+        change: Change,
+    ) -> Result<Value> {
+        let ((_, reel), history) =
+            self.reels.first_mut().zip(self.history.as_mut()).context("no run is open")?;
+        let mut answer = json!({ "tick": tick });
+        match change {
+            Change::Add(acts) => {
+                ensure!(!acts.is_empty(), "there is no act");
+                reel.seek(tick, None)?;
+                let step = history.add(acts, floor, reel)?;
+                let layer = step.acts.iter().find_map(|act| {
+                    if let Act::Layer { name, .. } = act { Some(name) } else { None }
+                });
+                answer =
+                    json!({ "tick": step.tick, "layer": layer, "notice": overriding(step, reel) });
             }
-            Act::Layer { id, name, like, .. } => {
-                let added = || {
-                    actions()
-                        .filter_map(|action| {
-                            if let Action::AddSituation { id, situation } = action {
-                                Some((*id, &**situation))
-                            } else {
-                                None
-                            }
-                        })
-                        .chain(reel.world.situations())
-                };
-                *id = (defined.clone().count() as u32..)
-                    .map(SituationId)
-                    .find(|&free| added().all(|(id, _)| id != free))
-                    .unwrap_or_default();
-                let is_taken = |name: &String| {
-                    added()
-                        .map(|(_, situation)| situation)
-                        .chain(defined.clone())
-                        .any(|situation| situation.name == *name)
-                };
-                *name = (1..)
-                    .map(|number| format!("{like}-{number}"))
-                    .find(|name| !is_taken(name))
-                    .unwrap_or_default();
+            Change::Delete(id) => {
+                if let (Some(_), count @ 2..) = (id, history.delete(id, reel)?) {
+                    answer["notice"] =
+                        json!(format!("Later acts that needed it are deleted too: {}.", count - 1));
+                }
             }
-            _ => {}
+            Change::Undo => history.undo(reel)?,
+            Change::Redo => history.redo(reel)?,
         }
-        let (command, mut trial) = (act.command(reel.world.scenario())?, reel.world.clone());
-        let others = reel.commands.get(&(trial.tick() + 1)).into_iter().flatten().cloned();
-        for event in trial.step(&others.chain([command.clone()]).collect::<Vec<_>>()).events {
-            if let Event::Refused(refused, cause) = event
-                && **refused == command
-            {
-                bail!("refused: {cause}");
-            }
-        }
-        reel.give(vec![command])?;
-        let answer = json!({ "tick": reel.world.tick(), "situation": if let Act::Layer { id, .. } = act { Some(id) } else { None } });
-        self.acts.push((reel.world.tick(), act));
         Ok(answer)
     }
 
@@ -176,8 +169,7 @@ impl Studio {
                 .scene
                 .as_ref()
                 .context("a log has no scenario file to add to; save it as a log")?;
-            reel.seek(self.acts.iter().map(|act| act.0).fold(reel.world.tick(), u32::max), None)?;
-            export::scenario(scene, &self.acts, &reel.world)?
+            export::scenario(scene, self.history.as_ref().map_or(&[], |it| &it.steps), &reel.world)?
                 .into_iter()
                 .map(|(file, bytes)| (path.join(file), bytes))
                 .collect()

@@ -2,21 +2,29 @@
 
 use std::collections::BTreeSet;
 
-use lockstride::{AgentId, DoorId, Fx, SignalId, World, diagnostics};
+use lockstride::{AgentId, AgentOrder, ApproachTarget, Fx, SignalId, World, diagnostics};
 use serde_json::{Value, json};
 
-use crate::{Colouring, Reel, Storey, xy};
+use crate::acts::label;
+use crate::history::History;
+use crate::{Colouring, Reel, Storey, explain, overlays, xy};
 
 /// The most marks, or points of a plot, across the timeline.
 const RESOLUTION: u32 = 800;
 
 /// The length of a header in JSON, the header, seven floats for each agent, and the ids.
-pub(crate) fn frame(reel: &Reel, storey: &Storey, colouring: Colouring, acts: usize) -> Vec<u8> {
-    let (world, scenario) = (&reel.world, reel.world.scenario());
+pub(crate) fn frame(
+    reel: &Reel,
+    storey: &Storey,
+    colouring: Colouring,
+    inspected: Option<AgentId>,
+    revision: u32,
+) -> Vec<u8> {
+    let world = &reel.world;
     let (legend, entries) = colouring.apply(world);
     let shown = || world.agents().zip(&entries).filter(|(agent, _)| storey.body(agent).is_some());
-    let scheduled =
-        scenario.schedule.iter().filter(|entry| (1..=world.tick()).contains(&entry.0)).count();
+    let given = reel.given().filter(|it| it.0 <= world.tick()).count()
+        + reel.acts.range(..=world.tick()).count();
     let header = json!({
         "tick": world.tick(),
         "last": reel.last,
@@ -27,9 +35,11 @@ pub(crate) fn frame(reel: &Reel, storey: &Storey, colouring: Colouring, acts: us
         "count": shown().count(),
         "legend": legend,
         // The ground changes only by commands.
-        "revision": format!("{acts} {scheduled} {}", reel.commands.range(..=world.tick()).count()),
+        "revision": format!("{revision} {given}"),
+        // What else the overlays depend on.
+        "subject": format!("{:?}", overlays::subject(world, inspected)),
         "signals": (0..).map_while(|id| world.is_on(SignalId(id))).collect::<Vec<_>>(),
-        "doors": (0..).map_while(|id| world.is_open(DoorId(id))).collect::<Vec<_>>(),
+        "branch": reel.branch(),
     });
     let mut header = header.to_string().into_bytes();
     header.resize(header.len().next_multiple_of(4), b' ');
@@ -49,14 +59,11 @@ pub(crate) fn frame(reel: &Reel, storey: &Storey, colouring: Colouring, acts: us
 
 pub(crate) fn timeline(reel: &Reel) -> Value {
     let step = (reel.last - reel.first) / RESOLUTION + 1;
-    let commands = reel.commands.keys().copied().chain(
-        reel.world
-            .scenario()
-            .schedule
-            .iter()
-            .map(|entry| entry.0)
-            .filter(|&tick| tick > reel.first),
-    );
+    let commands = reel
+        .given()
+        .map(|it| it.0)
+        .chain(reel.acts.keys().copied())
+        .filter(|&tick| tick > reel.first);
     let marks: BTreeSet<_> = commands
         .map(|tick| (tick, "command"))
         .chain(reel.marks.iter().copied())
@@ -67,6 +74,45 @@ pub(crate) fn timeline(reel: &Reel) -> Value {
         "arrivals": reel.arrivals.iter().step_by(reel.arrivals.len() / RESOLUTION as usize + 1).collect::<Vec<_>>(),
         "phases": reel.phases.iter().map(|(phase, milliseconds)| (phase.name(), milliseconds)).collect::<Vec<_>>(),
     })
+}
+
+/// The layers, the terrains, and what can be switched: each with its kind, its name and whether it is on.
+pub(crate) fn lists(world: &World) -> Value {
+    let doors = world
+        .doors()
+        .map(|(id, it)| ("door", label(&it.name, id.0), world.is_open(id) == Some(true)));
+    let links = world.links().map(|(id, it)| ("link", label(&it.name, id.0), it.open));
+    let signals =
+        (0..).zip(&world.scenario().signals).map(|(id, it)| ("signal", label(&it.name, id), it.on));
+    let rules =
+        world.profiles().iter().flat_map(|profile| &profile.terrain).map(|rule| &*rule.terrain);
+    json!({
+        "layers": Vec::from_iter(world.situations().map(|(id, it)| label(&it.name, id.0))),
+        "terrains": BTreeSet::from_iter(rules),
+        "switches": Vec::from_iter(signals.take(200).chain(doors.take(200)).chain(links.take(200))),
+    })
+}
+
+pub(crate) fn acts(history: &History, reel: &Reel) -> Value {
+    let steps = history.steps.iter().map(|step| {
+        let words = Vec::from_iter(step.acts.iter().map(|act| act.summary(reel.world.scenario())));
+        (step.id, step.tick, words.join(", "))
+    });
+    json!({ "steps": Vec::from_iter(steps), "canUndo": !history.earlier.is_empty(), "canRedo": !history.undone.is_empty() })
+}
+
+/// The middle and the radius of each circle that an agent's centre is to get to, round a body or a point.
+fn ranges(world: &World, agent: &lockstride::Agent) -> Option<Vec<([f32; 2], f32)>> {
+    let AgentOrder::Approach { target, range, min_range } = world.orders(agent.id)?.current else {
+        return None;
+    };
+    let (middle, radius) = match target {
+        ApproachTarget::Agent(id) => world.agent(id).map(|it| (it.location.at, it.radius))?,
+        ApproachTarget::Point(point) => (world.floors().locate(point).at, Fx::ZERO),
+        _ => return None,
+    };
+    let ranges = [Some(range), (min_range != 0).then_some(min_range)].into_iter().flatten();
+    Some(ranges.map(|it| (xy(middle), (it + radius + agent.radius).to_num())).collect())
 }
 
 pub(crate) fn agent(world: &World, id: AgentId) -> Option<Value> {
@@ -82,7 +128,14 @@ pub(crate) fn agent(world: &World, id: AgentId) -> Option<Value> {
     let own: Vec<_> = world.situations_of(id).collect();
     let name = |motion: lockstride::MotionId| &scenario.motions[usize::from(motion.0)].name;
     let choices = agent.motion.map(|_| world.choices(id)).unwrap_or_default();
+    let (holdup, blocker) = explain::holdup(world, &agent);
     Some(json!({
+        "going": explain::going(world, &agent),
+        "holdup": holdup,
+        "blocker": blocker,
+        "position": explain::place(world, agent.position),
+        "terrain": Some(world.terrain_at(agent.position)).filter(|&it| it != lockstride::TerrainName::GROUND),
+        "ranges": ranges(world, &agent).unwrap_or_default(),
         "profile": profile.name,
         "group": agent.group.and_then(|id| world.group(id)).map(|status| &status.group.name),
         "action": agent.motion.map(name),

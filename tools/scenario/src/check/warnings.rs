@@ -15,7 +15,7 @@ use crate::{Error, Problem, Scene};
 const SAMPLES: usize = 64;
 
 impl Scene {
-    /// Goals of spawns that no path leads to, zones too small for those who start or stay in them, and terrains that
+    /// All that is [passed over](Self::passed_over), goals of spawns that no path leads to, zones too small for those who start or stay in them, and terrains that
     /// only a profile names.
     ///
     /// The ground is taken as it is at tick 0, but with all the ground, zones and links that events add, with every door
@@ -23,7 +23,8 @@ impl Scene {
     /// if it does so before events have changed any terrain, or after they all have.
     pub fn warnings(&self) -> Result<Vec<Problem>, Error> {
         let (empty_world, mut later_world) = (self.empty_world(false)?, None);
-        let (mut warnings, mut staying) = (self.unknown_terrains(), BTreeMap::new());
+        let (mut warnings, mut staying) =
+            ([self.passed_over.clone(), self.unknown_terrains()].concat(), BTreeMap::new());
         let mut previous = None;
         for ((_, command), entry) in self.scenario.schedule.iter().zip(&self.origins.schedule) {
             let Action::Spawn(spawn) = &command.action else { continue };

@@ -1,6 +1,8 @@
 //! The `[map]` table, and the files that it names.
 
+mod geojson;
 mod grid;
+mod json;
 mod legend;
 mod obj;
 mod tiled;
@@ -12,7 +14,7 @@ use crate::document::Entry;
 use crate::mask::{Mask, Picture};
 use crate::number::{Number, Origin, Xy};
 use crate::text::{Content, Folder, Source};
-use crate::{Problem, schema};
+use crate::{Problem, foreign, schema};
 use grid::Grid;
 use legend::CellTerrains;
 use obj::Obj;
@@ -37,6 +39,10 @@ pub(crate) struct MapExtras {
     pub terrain: Vec<(String, Vec<Xy>)>,
     /// The tilesets and templates that the map uses, as the scenario would name them.
     pub companions: Vec<String>,
+    /// What was passed over.
+    pub warnings: Vec<Problem>,
+    /// Whether the format's editors draw y downward.
+    pub is_y_down: bool,
 }
 
 impl RawMap {
@@ -53,7 +59,9 @@ impl RawMap {
             (Some(name), None) => Some(folder.content(name).map_err(entry.blame("file"))?),
             (None, _) => None,
         };
-        let is_tiled = matches!(&content, Some(Content::Text(source)) if tiled::is_tiled(source));
+        let is_geojson = matches!(&content, Some(Content::Text(it)) if json::is_json(it) && geojson::is_geojson(it));
+        let is_tiled = !is_geojson
+            && matches!(&content, Some(Content::Text(source)) if tiled::is_tiled(source));
         let is_png = matches!(content, Some(Content::Png(_)));
         let is_grid = matches!(&content, Some(Content::Text(source)) if grid::is_grid(source));
         let is_obj =
@@ -70,6 +78,8 @@ impl RawMap {
             ),
             ("terrain_property", table.terrain_property.is_some() && !is_tiled, "a Tiled map"),
             ("invert", table.invert.is_some() && !is_png, "a PNG"),
+            ("shapes", table.shapes.is_some() && !is_tiled, "a Tiled map"),
+            ("project", table.project.is_some() && !is_tiled, "a Tiled map"),
             ("layer", table.layer.is_some() && !is_tiled, "a Tiled map"),
             ("property", table.property.is_some() && !is_tiled, "a Tiled map"),
             ("obstacles", table.obstacles.is_some() && !is_tiled, "a Tiled map"),
@@ -80,6 +90,13 @@ impl RawMap {
             return Err(
                 entry.problem(&[key], format_args!("`{key}` is for {kind}, and this map is none"))
             );
+        }
+        let is_y_down =
+            is_tiled || is_png || is_grid || (is_obj && table.up != Some(schema::Axis::Z));
+        let mut extras = MapExtras { is_y_down, ..MapExtras::default() };
+        if table.cell_size.is_some() && !is_y_down {
+            let cause = "`cell_size` is passed over: it is for grids, pictures and Tiled maps, and polygons are in metres";
+            extras.warnings.push(entry.problem(&["cell_size"], cause));
         }
         let map = match (content, &table.wkt) {
             (None, None) => Self::Open,
@@ -92,7 +109,10 @@ impl RawMap {
             }
             (Some(Content::Text(source)), _) if is_tiled => {
                 let (rings, extras) = tiled::read(&source, table, entry, folder)?;
-                return Ok((Self::Polygons(vec![rings]), extras));
+                return Ok((Self::Polygons(vec![rings]), MapExtras { is_y_down, ..extras }));
+            }
+            (Some(Content::Text(source)), _) if is_geojson => {
+                Self::Polygons(geojson::read(&source, &mut extras.warnings)?)
             }
             (Some(Content::Text(source)), _) if is_obj => {
                 Self::Mesh(Obj::read(source, table.up.unwrap_or(schema::Axis::Y))?)
@@ -102,7 +122,13 @@ impl RawMap {
             }
             (Some(Content::Text(source)), _) => Self::Polygons(wkt::read(&source)?),
         };
-        Ok((map, MapExtras::default()))
+        if matches!(&map, Self::Polygons(all) if foreign::are_degrees(all.iter().flatten().flatten().copied()))
+        {
+            let cause =
+                "these look like longitudes and latitudes; project the plan to metres, as UTM does";
+            return Err(entry.problem(&["wkt", "file"], cause));
+        }
+        Ok((map, extras))
     }
 
     /// The origin that recentres the map. `None` for open ground, which has no bounds.

@@ -7,7 +7,7 @@ use tiny_skia::{
 use crate::overlays::{self, FLOOR, SOLID};
 use crate::{Colouring, Storey};
 
-/// A picture in the world's coordinates, with north up.
+/// A picture in the world's coordinates.
 #[derive(Clone)]
 pub(super) struct Canvas {
     pub pixmap: Pixmap,
@@ -48,7 +48,10 @@ impl Canvas {
         let [width, height] = [x1 - x0, y1 - y0].map(|side| ((side * scale).round() as u32).max(1));
         Ok(Self {
             pixmap: Pixmap::new(width, height).context("the picture is too large")?,
-            transform: Transform::from_row(scale, 0.0, 0.0, -scale, -x0 * scale, y1 * scale),
+            transform: match storey.is_y_down {
+                true => Transform::from_row(scale, 0.0, 0.0, scale, -x0 * scale, -y0 * scale),
+                false => Transform::from_row(scale, 0.0, 0.0, -scale, -x0 * scale, y1 * scale),
+            },
             storey,
         })
     }

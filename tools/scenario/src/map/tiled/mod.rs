@@ -4,12 +4,16 @@
 //! also lacks the XML encoding, and takes zstd from C. So the tree is walked here.
 
 mod companions;
+mod element;
+mod from_json;
+mod layout;
 mod objects;
 mod terrain;
 mod tiles;
-mod xml;
+mod tilesets;
+mod walls;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use lockstride::math::ratio;
 use lockstride::{Fx, limits};
@@ -17,22 +21,18 @@ use lockstride::{Fx, limits};
 use super::MapExtras;
 use crate::Problem;
 use crate::document::Entry;
-use crate::error::unknown;
+use crate::error::{MAX_PROBLEMS, unknown};
 use crate::number::{Exactly, Number, Xy};
-use crate::schema::{self, Words, corners};
+use crate::schema::{self, Words};
 use crate::text::{Folder, Source};
 use companions::Companions;
+use element::Element;
+use layout::Layout;
 use objects::{Object, Shape};
-use tiles::{Block, MAX_TILES};
-use xml::Element;
 
-/// Whether a file is a Tiled map. JSON counts too, so that its error can name the format.
+/// Whether a file that is no GeoJSON is a Tiled map.
 pub(super) fn is_tiled(source: &Source) -> bool {
     source.text.trim_start().starts_with(['<', '{'])
-}
-
-fn is_xml(source: &Source) -> bool {
-    source.text.trim_start().starts_with('<')
 }
 
 #[derive(Clone, Copy)]
@@ -49,7 +49,7 @@ const LINE_MARGIN: Fx = ratio(1, 20);
 
 struct Layer<'a> {
     element: &'a Element,
-    /// The layer's name, and the names of the groups that contain it.
+    /// The names and the classes of the layer, and of the groups that contain it.
     names: Vec<&'a str>,
     /// In pixels.
     offset: Xy,
@@ -61,13 +61,13 @@ struct MapReader<'a> {
     entry: &'a Entry,
     layers: Vec<Layer<'a>>,
     companions: Companions<'a>,
-    /// In pixels.
-    tile: Xy,
+    layout: Layout,
     /// A tile's width in metres.
     cell_size: Number,
-    /// In pixels.
+    /// In ground pixels.
     walls: Vec<Vec<Xy>>,
     corners: usize,
+    warnings: Vec<Problem>,
 }
 
 /// The ground as an outline and its holes, in metres.
@@ -77,22 +77,9 @@ pub(super) fn read(
     entry: &Entry,
     folder: &mut Folder,
 ) -> Result<(Vec<Vec<Xy>>, MapExtras), Problem> {
-    if !is_xml(source) {
-        return Err(source.problem(0, "a map in JSON is not supported; save it as TMX or WKT"));
-    }
     let map = &Element::parse(source, "map")?;
-    if let Some(other) = map.get("orientation").filter(|&word| word != "orthogonal") {
-        return Err(map.problem(format_args!(
-            "the orientation `{other}` is not supported, only `orthogonal`"
-        )));
-    }
-    let (tile, cell_size) = (
-        [map.required("tilewidth")?, map.required("tileheight")?],
-        table.cell_size.unwrap_or(1.into()),
-    );
-    if tile.iter().any(|&side| side < Number::from(1)) {
-        return Err(map.problem("a tile must be at least one pixel wide and high"));
-    } else if cell_size < (*limits::GRID_CELL.start()).into() {
+    let (layout, cell_size) = (Layout::of_map(map)?, table.cell_size.unwrap_or(1.into()));
+    if cell_size < (*limits::GRID_CELL.start()).into() {
         return Err(entry.problem(
             &["cell_size"],
             format_args!("cell_size is {cell_size}, but must be at least 0.01"),
@@ -100,19 +87,23 @@ pub(super) fn read(
     }
     let mut layers = Vec::new();
     flatten(map, &[], Xy::default(), &mut layers)?;
-    let companions = Companions::new(folder, table.file.as_deref().unwrap_or_default());
+    let mut companions = Companions::new(folder, table.file.as_deref().unwrap_or_default());
+    if let Some(project) = &table.project {
+        companions.fetch_project(project, entry.blame("project"))?;
+    }
     let mut reader = MapReader {
         map,
         table,
         entry,
         layers,
         companions,
-        tile,
+        layout,
         cell_size,
         walls: Vec::new(),
         corners: 0,
+        warnings: Vec::new(),
     };
-    let outline = reader.tiles()?;
+    let border = reader.tiles()?;
     let mut extras = reader.objects(&Entry::of_file(source.clone()))?;
     extras.terrain = reader.terrain()?;
     if reader.walls.is_empty()
@@ -126,13 +117,12 @@ pub(super) fn read(
             .take(30)
             .collect();
         return Err(entry.problem(&["file"], format_args!(
-            "nothing on this map blocks; name a tile `property`, or a `layer` of: {}; or write `layer = []`",
+            "nothing on this map blocks; set `shapes`, or name a tile `property`, or a `layer` of: {}; or write `layer = []`",
             names.join(", ")
         )));
     }
-    let rings =
-        [&outline].into_iter().chain(&reader.walls).map(|ring| reader.in_metres(ring)).collect();
-    extras.companions = reader.companions.paths;
+    let rings = border.iter().chain(&reader.walls).map(|ring| reader.in_metres(ring)).collect();
+    (extras.companions, extras.warnings) = (reader.companions.paths, reader.warnings);
     Ok((rings, extras))
 }
 
@@ -145,7 +135,14 @@ fn flatten<'a>(
     for element in &group.children {
         let shift = |key| element.number::<Number>(key).map(Option::unwrap_or_default);
         let offset = [offset[0] + shift("offsetx")?, offset[1] + shift("offsety")?];
-        let names = || names.iter().copied().chain(element.get("name")).collect::<Vec<_>>();
+        let names = || {
+            names
+                .iter()
+                .copied()
+                .chain(element.get("name"))
+                .chain(element.get("class"))
+                .collect::<Vec<_>>()
+        };
         match element.name.as_str() {
             "group" => flatten(element, &names(), offset, layers)?,
             "layer" | "objectgroup" => layers.push(Layer { element, names: names(), offset }),
@@ -169,7 +166,7 @@ impl<'a> MapReader<'a> {
     fn in_metres(&self, points: &[Xy]) -> Vec<Xy> {
         points
             .iter()
-            .map(|point| point.map(|part| part.scaled(self.cell_size, self.tile[0])))
+            .map(|point| point.map(|part| part.scaled(self.cell_size, self.layout.tile[0])))
             .collect()
     }
 
@@ -199,66 +196,26 @@ impl<'a> MapReader<'a> {
         Ok(())
     }
 
-    /// Makes a wall of each run of blocking tiles, and returns the map's outline.
-    fn tiles(&mut self) -> Result<Vec<Xy>, Problem> {
-        let known = self.layers_of("layer").flat_map(|layer| layer.names.iter().copied()).collect();
-        self.check_names("layer", "tile layer", self.table.layer.as_ref(), &known)?;
-        let solid = match &self.table.property {
-            Some(name) => {
-                let tiles = self.companions.tiles_with(self.map, name, Element::is_true)?;
-                let tiles = tiles.map_err(self.entry.blame("property"))?.into_iter();
-                tiles.filter_map(|(id, is_solid)| is_solid.then_some(id)).collect()
-            }
-            None => BTreeSet::new(),
-        };
-        let (is_infinite, tile) = (self.map.get("infinite") == Some("1"), self.tile);
-        let wanted = self.table.layer.as_ref().map_or(&[][..], Words::all);
-        let layers: Vec<_> = self
-            .layers_of("layer")
-            .map(|layer| (layer.element, layer.offset, is_among(wanted, &layer.names)))
-            .collect();
-        let (mut count, mut bounds) = (0, None::<[Xy; 2]>);
-        for (element, offset, is_wall) in layers {
-            if !is_wall && solid.is_empty() && !is_infinite {
-                continue;
-            }
-            for block in
-                Block::all_of(element, is_infinite)?.iter().filter(|block| block.count() != 0)
-            {
-                count += block.count();
-                if count > MAX_TILES {
-                    return Err(element
-                        .problem(format_args!("the layers have more than {MAX_TILES} tiles")));
-                }
-                let at = |cell| block.corner_of(cell, tile, offset);
-                let blocks = |id: &u32| *id != 0 && (is_wall || solid.contains(id));
-                for (row, tiles) in (0..).zip(block.tiles()?.chunks(block.size[0].into())) {
-                    let (mut column, mut walls) = (0, Vec::new());
-                    for run in tiles.chunk_by(|a, b| (*a == 0, blocks(a)) == (*b == 0, blocks(b))) {
-                        let (from, to) =
-                            (at([column, row]), at([column + run.len() as i32, row + 1]));
-                        column += run.len() as i32;
-                        walls.extend(blocks(&run[0]).then(|| corners(from, to)));
-                        if run[0] != 0 {
-                            let [min, max] = bounds.unwrap_or([from, to]);
-                            bounds = Some([
-                                [0, 1].map(|axis| min[axis].min(from[axis])),
-                                [0, 1].map(|axis| max[axis].max(to[axis])),
-                            ]);
-                        }
-                    }
-                    self.add_walls(walls, element)?;
-                }
-            }
-        }
-        let [min, max] = match bounds {
-            Some(bounds) if is_infinite => bounds,
-            _ => [
-                Xy::default(),
-                [tile[0] * self.map.required("width")?, tile[1] * self.map.required("height")?],
-            ],
-        };
-        Ok(corners(min, max))
+    /// Makes walls of shapes on the screen.
+    fn add_shapes(&mut self, shapes: Vec<Shape>, element: &Element) -> Result<(), Problem> {
+        let margin = Number::from(LINE_MARGIN).scaled(self.layout.tile[0], self.cell_size);
+        let walls = shapes.into_iter().flat_map(|shape| self.on_ground(shape).areas(margin));
+        self.add_walls(walls.collect(), element)
+    }
+
+    fn on_ground(&self, shape: Shape) -> Shape {
+        shape.map(|point| self.layout.ground_of_screen(point))
+    }
+
+    fn is_infinite(&self) -> bool {
+        matches!(self.map.get("infinite"), Some("1" | "true"))
+    }
+
+    /// Keeps a warning, unless one has said the same of an earlier line.
+    fn warn(&mut self, warning: Option<Problem>) {
+        let is_new = |new: &Problem| self.warnings.iter().all(|old| old.cause != new.cause);
+        let warning = warning.filter(|it| self.warnings.len() < MAX_PROBLEMS && is_new(it));
+        self.warnings.extend(warning);
     }
 
     /// Makes walls of the obstacles, and returns the zones and the doors.
@@ -272,9 +229,6 @@ impl<'a> MapReader<'a> {
             Some(words) => words.all().to_vec(),
             None => vec![key.to_owned(), key.trim_end_matches('s').to_owned()],
         });
-        let tilesets =
-            self.map.all("tileset").map(|tileset| Ok((tileset.required("firstgid")?, tileset)));
-        let tilesets = tilesets.collect::<Result<BTreeMap<u32, &Element>, Problem>>()?;
         let layers: Vec<_> = self
             .layers_of("objectgroup")
             .map(|layer| (layer.element, layer.offset, layer.names.clone()))
@@ -285,26 +239,52 @@ impl<'a> MapReader<'a> {
         for (layer, offset, names) in layers {
             let layer_role = wanted.iter().position(|wanted| is_among(wanted, &names));
             for own in layer.all("object") {
-                self.companions.fetch(own, "template", "template")?;
-                let class = self.companions.object(own).class();
-                known.extend(class.map(str::to_owned));
-                let role = wanted.iter().position(|wanted| is_among(wanted, class.as_slice()));
-                let Some(role) = role.or(layer_role) else { continue };
-                let alignment = self.companions.alignment(&tilesets, own.number("gid")?);
-                let (object, entry) = (self.companions.object(own), file.at(own.offset));
-                let shape = object.shape(offset, &alignment)?;
-                match ROLES[role] {
-                    Role::Obstacle => self.add_walls(
-                        shape.areas(Number::from(LINE_MARGIN).scaled(self.tile[0], self.cell_size)),
-                        own,
-                    )?,
-                    Role::Zone => {
-                        extras.zones.push((object.name(), self.zone(object, shape)?, entry))
+                let unread = self.companions.fetch_object(self.map, own)?.err();
+                self.warn(unread.map(|it| Problem {
+                    cause: it.cause + "; its tiles give objects no class, size or offset",
+                    ..it
+                }));
+                let (object, layout) = (self.companions.object(self.map, own)?, self.layout);
+                known.extend(object.class().map(str::to_owned));
+                let role =
+                    wanted.iter().position(|wanted| is_among(wanted, object.class().as_slice()));
+                let by_shapes = || {
+                    if self.table.shapes == Some(true) {
+                        object.tile_shapes(layout, offset)
+                    } else {
+                        Ok(None)
                     }
-                    Role::Door => {
-                        extras.doors.push((object.name(), self.door(object, &shape)?, entry))
+                };
+                let (shape, entry) = (|| object.shape(layout, offset), file.at(own.offset));
+                let doubt = || self.companions.doubt(own, object.class());
+                let (walls, warning) = match role.or(layer_role).map(|role| ROLES[role]) {
+                    None if self.takes_all_shapes() => (by_shapes()?.unwrap_or_default(), None),
+                    None => continue,
+                    Some(_) if object.is_text() => {
+                        (Vec::new(), Some(own.problem("text is passed over")))
                     }
-                }
+                    Some(Role::Obstacle) => {
+                        (by_shapes()?.map_or_else(|| shape().map(|it| vec![it]), Ok)?, None)
+                    }
+                    Some(Role::Zone) => {
+                        extras.zones.push((
+                            object.name(),
+                            self.zone(object, self.on_ground(shape()?))?,
+                            entry,
+                        ));
+                        (Vec::new(), doubt())
+                    }
+                    Some(Role::Door) => {
+                        extras.doors.push((
+                            object.name(),
+                            self.door(object, &self.on_ground(shape()?))?,
+                            entry,
+                        ));
+                        (Vec::new(), doubt())
+                    }
+                };
+                self.add_shapes(walls, own)?;
+                self.warn(warning);
             }
         }
         let known = known.iter().map(String::as_str).collect();
@@ -318,7 +298,7 @@ impl<'a> MapReader<'a> {
         if matches!(shape, Shape::Line(_)) {
             return Err(object.own.problem("a zone must be an area or a point, not a line"));
         }
-        let outline = self.in_metres(&shape.areas(self.tile[0].half()).concat());
+        let outline = self.in_metres(&shape.areas(self.layout.tile[0].half()).concat());
         let number =
             |name| object.property(name).map(|property| property.required("value")).transpose();
         Ok(schema::Zone {
@@ -328,7 +308,10 @@ impl<'a> MapReader<'a> {
             cost: number("cost")?,
             speed_factor: number("speed_factor")?,
             exit: object.property("exit").map(|property| property.required("value")).transpose()?,
-            terrain: object.property("terrain").map(|property| property.value().to_owned()),
+            terrain: object
+                .property("terrain")
+                .map(|it| it.value().to_owned())
+                .filter(|it| !it.is_empty()),
         })
     }
 

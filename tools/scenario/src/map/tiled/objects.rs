@@ -1,21 +1,26 @@
-//! The shapes of an object layer, in the map's pixels.
+//! Objects, and their shapes in the screen's pixels.
 
 use lockstride::math::Angle;
 
-use super::xml::Element;
+use super::element::Element;
+use super::layout::{Layout, add, turned};
+use super::tilesets::Tile;
 use crate::Problem;
 use crate::number::{Number, Xy};
 use crate::schema::corners;
 
 const ELLIPSE_CORNERS: u32 = 24;
 
-/// An object, and the one in its template that gives what it leaves out.
+/// An object, and what gives all that it leaves out: its template, then its tile, then its class.
 #[derive(Clone, Copy)]
 pub(super) struct Object<'a> {
     pub own: &'a Element,
     pub template: Option<&'a Element>,
+    pub tile: Option<Tile<'a>>,
+    pub defaults: Option<&'a Element>,
 }
 
+#[derive(Clone)]
 pub(super) enum Shape {
     Area(Vec<Xy>),
     /// The corners of a rectangle, and whether its first side is the longer.
@@ -25,6 +30,10 @@ pub(super) enum Shape {
 }
 
 impl<'a> Object<'a> {
+    pub fn plain(own: &'a Element) -> Self {
+        Self { own, template: None, tile: None, defaults: None }
+    }
+
     fn both(self) -> impl Iterator<Item = &'a Element> {
         [self.own].into_iter().chain(self.template)
     }
@@ -40,12 +49,20 @@ impl<'a> Object<'a> {
         )
     }
 
+    fn with_tile(self) -> impl Iterator<Item = &'a Element> {
+        self.both().chain(self.tile.and_then(|tile| tile.own))
+    }
+
     pub fn class(self) -> Option<&'a str> {
-        self.get("class").or_else(|| self.get("type"))
+        self.with_tile().find_map(Element::class)
     }
 
     pub fn property(self, name: &str) -> Option<&'a Element> {
-        self.both().find_map(|element| element.property(name))
+        self.with_tile().chain(self.defaults).find_map(|element| element.property(name))
+    }
+
+    pub fn is_text(self) -> bool {
+        self.both().any(|element| element.all("text").next().is_some())
     }
 
     fn number(self, key: &str) -> Result<Number, Problem> {
@@ -53,55 +70,102 @@ impl<'a> Object<'a> {
         Ok(holder.unwrap_or(self.own).number(key)?.unwrap_or_default())
     }
 
-    /// `alignment` says which point of a tile object its position is, such as `bottomleft`.
-    pub fn shape(self, offset: Xy, alignment: &str) -> Result<Shape, Problem> {
-        let (at, zero) =
-            ([self.number("x")? + offset[0], self.number("y")? + offset[1]], Number::default());
-        let [width, height] = [self.number("width")?, self.number("height")?];
-        let (sin, cos) = self.number("rotation")?.angle().sin_cos();
-        let (sin, cos) = (Number::from(sin), Number::from(cos));
-        let place = |[x, y]: Xy| [at[0] + x * cos - y * sin, at[1] + x * sin + y * cos];
-        let kinds = ["polygon", "polyline", "ellipse", "point"];
-        let kind = self
-            .both()
-            .flat_map(|element| &element.children)
-            .find(|child| kinds.contains(&child.name.as_str()));
-        Ok(match kind.map(|kind| (kind.name.as_str(), kind)) {
-            Some(("polygon", kind)) => {
-                Shape::Area(points(kind, 3)?.into_iter().map(place).collect())
-            }
-            Some(("polyline", kind)) => {
-                Shape::Line(points(kind, 2)?.into_iter().map(place).collect())
-            }
-            _ if width == zero || height == zero => match place([width, height]) {
-                end if end == at => Shape::Point(at),
-                end => Shape::Line(vec![at, end]),
-            },
-            Some(("point", _)) => Shape::Point(at),
-            Some(_) => {
-                let corner = |index: u32| {
-                    let (sin, cos) = Angle::from_bits(u32::MAX / ELLIPSE_CORNERS * index).sin_cos();
-                    place(
-                        [(width, cos), (height, sin)]
-                            .map(|(size, part)| (size + size * part.into()).half()),
-                    )
-                };
-                Shape::Area((0..ELLIPSE_CORNERS).map(corner).collect())
-            }
-            None => {
-                let start = |size: Number, near: &str, far: &str| match self.get("gid") {
-                    Some(_) if alignment.contains(far) => zero - size,
-                    Some(_) if !alignment.contains(near) => zero - size.half(),
-                    _ => zero,
-                };
-                let [x, y] = [start(width, "left", "right"), start(height, "top", "bottom")];
-                Shape::Rect(
-                    corners([x, y], [x + width, y + height]).into_iter().map(place).collect(),
-                    width >= height,
-                )
-            }
-        })
+    /// What takes an offset on the screen from the object's position to its place, in a layer with this `offset`.
+    fn placing(self, layout: Layout, offset: Xy) -> Result<impl Fn(Xy) -> Xy, Problem> {
+        let at = add(layout.screen_of_object([self.number("x")?, self.number("y")?]), offset);
+        let rotation = self.number("rotation")?;
+        Ok(move |point| add(at, turned(point, rotation)))
     }
+
+    /// The top left corner of a tile object's picture, from the object's position, and the picture's size.
+    fn picture(self, layout: Layout) -> Result<[Xy; 2], Problem> {
+        let (mut size, zero) = ([self.number("width")?, self.number("height")?], Number::default());
+        let mut shift = Xy::default();
+        if let Some(tile) = self.tile {
+            let offset = tile.offset()?;
+            for axis in (0..2)
+                .filter(|&axis| size.contains(&zero) || offset[axis] != zero)
+                .collect::<Vec<_>>()
+            {
+                let own = tile.size()?[axis];
+                size[axis] = if size[axis] == zero { own } else { size[axis] };
+                shift[axis] = offset[axis].scaled(size[axis], own);
+            }
+        }
+        let alignment = self.tile.and_then(|tile| tile.tileset.get("objectalignment"));
+        let default = if layout.is_isometric() { "bottom" } else { "bottomleft" };
+        let alignment = alignment.filter(|&word| word != "unspecified").unwrap_or(default);
+        let start = |size: Number, near: &str, far: &str| match () {
+            () if alignment.contains(far) => zero - size,
+            () if alignment.contains(near) => zero,
+            () => zero - size.half(),
+        };
+        Ok([add([start(size[0], "left", "right"), start(size[1], "top", "bottom")], shift), size])
+    }
+
+    /// The collision shapes of its tile, if that has any.
+    pub fn tile_shapes(self, layout: Layout, offset: Xy) -> Result<Option<Vec<Shape>>, Problem> {
+        let Some(tile) = self.tile.filter(|tile| tile.has_shapes()) else { return Ok(None) };
+        let ([corner, size], place) = (self.picture(layout)?, self.placing(layout, offset)?);
+        let middle = add(corner, size.map(Number::half));
+        Ok(Some(
+            tile.shapes(size, false)?
+                .into_iter()
+                .map(|it| it.map(|point| place(add(point, middle))))
+                .collect(),
+        ))
+    }
+
+    pub fn shape(self, layout: Layout, offset: Xy) -> Result<Shape, Problem> {
+        let (place, zero) = (self.placing(layout, offset)?, Xy::default());
+        let kinds = ["polygon", "polyline", "ellipse", "capsule", "point"];
+        let kind =
+            self.both().flat_map(|it| &it.children).find(|it| kinds.contains(&it.name.as_str()));
+        let is_picture = kind.is_none() && self.get("gid").is_some();
+        let [corner, size @ [width, height]] = if is_picture {
+            self.picture(layout)?
+        } else {
+            [zero, [self.number("width")?, self.number("height")?]]
+        };
+        let shape = match kind.map(|kind| (kind.name.as_str(), kind)) {
+            Some(("polygon", kind)) => Shape::Area(points(kind, 3)?),
+            Some(("polyline", kind)) => Shape::Line(points(kind, 2)?),
+            _ if size == zero => Shape::Point(zero),
+            _ if size.contains(&zero[0]) => Shape::Line(vec![zero, size]),
+            Some(("point", _)) => Shape::Point(zero),
+            Some(("ellipse", _)) => Shape::Area(ellipse(size).collect()),
+            Some(_) => {
+                // Half a circle at each end.
+                let side = width.min(height);
+                let (circle, quarter) =
+                    (Vec::from_iter(ellipse([side; 2])), ELLIPSE_CORNERS as usize / 4);
+                let far = size.map(|it| it - side);
+                let centres =
+                    [far, [zero[0], far[1]], zero, [far[0], zero[1]]].into_iter().enumerate();
+                let arc = |(index, centre)| {
+                    circle
+                        .iter()
+                        .cycle()
+                        .skip(index * quarter)
+                        .take(quarter + 1)
+                        .map(move |&it| add(it, centre))
+                };
+                Shape::Area(centres.flat_map(arc).collect())
+            }
+            None => Shape::Rect(corners(corner, add(corner, size)), width >= height),
+        };
+        // A picture stands upright, also on an isometric map.
+        Ok(shape
+            .map(|point| place(if is_picture { point } else { layout.screen_of_object(point) })))
+    }
+}
+
+/// The corners of the ellipse in a box of this size.
+fn ellipse([width, height]: Xy) -> impl Iterator<Item = Xy> {
+    (0..ELLIPSE_CORNERS).map(move |index| {
+        let (sin, cos) = Angle::from_bits(u32::MAX / ELLIPSE_CORNERS * index).sin_cos();
+        [(width, cos), (height, sin)].map(|(size, part)| (size + size * part.into()).half())
+    })
 }
 
 fn points(shape: &Element, least: usize) -> Result<Vec<Xy>, Problem> {
@@ -122,6 +186,15 @@ fn points(shape: &Element, least: usize) -> Result<Vec<Xy>, Problem> {
 }
 
 impl Shape {
+    pub fn map(mut self, to: impl Fn(Xy) -> Xy) -> Self {
+        let points = match &mut self {
+            Self::Area(points) | Self::Rect(points, _) | Self::Line(points) => points,
+            Self::Point(point) => std::slice::from_mut(point),
+        };
+        points.iter_mut().for_each(|point| *point = to(*point));
+        self
+    }
+
     /// The ground that it covers. A line is `2 · margin` thick, and a point as wide.
     pub fn areas(self, margin: Number) -> Vec<Vec<Xy>> {
         match self {

@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 
 use lockstride::limits;
 
-use super::tiles::{Block, MAX_TILES};
+use super::tiles::{Block, ID, MAX_TILES};
 use super::{MapReader, is_among};
 use crate::Problem;
 use crate::number::Xy;
-use crate::schema::corners;
 
 impl MapReader<'_> {
     /// An outline in metres for each run of tiles that have one terrain, from the lowest layer up. A tile's property
@@ -20,41 +19,40 @@ impl MapReader<'_> {
             self.check_names("terrain", "tile layer", Some(layers), &known)
         })?;
         let by_tile = match &self.table.terrain_property {
-            Some(name) => {
-                (self.companions.tiles_with(self.map, name, |it| it.value().trim().to_owned())?)
-                    .map_err(self.entry.blame("terrain_property"))?
-            }
+            Some(name) => (self.companions.tiles_with(
+                self.map,
+                (name, |it| it.value().trim().to_owned()),
+                &mut self.warnings,
+            )?)
+            .map_err(self.entry.blame("terrain_property"))?,
             None => BTreeMap::new(),
         };
-        let (mut all, mut count, is_infinite) =
-            (Vec::new(), 0, self.map.get("infinite") == Some("1"));
+        let (mut all, mut count, is_infinite) = (Vec::new(), 0, self.is_infinite());
         for layer in self.layers_of("layer") {
             let mut named = self.table.terrain.iter().flatten();
             let own = named.find(|(_, layers)| is_among(layers.all(), &layer.names)).map(|it| it.0);
             if own.is_none() && by_tile.is_empty() {
                 continue;
             }
-            let terrain_of =
-                |id: &u32| by_tile.get(id).filter(|it| !it.is_empty()).or(own).filter(|_| *id != 0);
+            let terrain_of = |gid: u32| {
+                by_tile
+                    .get(&(gid & ID))
+                    .filter(|it| !it.is_empty())
+                    .or(own)
+                    .filter(|_| gid & ID != 0)
+            };
             let first = all.len();
-            for block in
-                Block::all_of(layer.element, is_infinite)?.iter().filter(|it| it.count() != 0)
-            {
+            let too_many = || layer.element.problem("the layers have too many tiles of terrain");
+            for block in Block::all_of(layer.element, is_infinite)? {
                 count += block.count();
-                if count > MAX_TILES || 4 * all.len() > limits::MAP_VERTICES as usize {
-                    return Err(layer.element.problem("the layers have too many tiles of terrain"));
+                if count > MAX_TILES {
+                    return Err(too_many());
                 }
-                let at = |cell| block.corner_of(cell, self.tile, layer.offset);
-                for (row, tiles) in (0..).zip(block.tiles()?.chunks(block.size[0].into())) {
-                    let mut column = 0;
-                    for run in tiles.chunk_by(|one, next| terrain_of(one) == terrain_of(next)) {
-                        let (from, to) =
-                            (at([column, row]), at([column + run.len() as i32, row + 1]));
-                        column += run.len() as i32;
-                        all.extend(
-                            terrain_of(&run[0])
-                                .map(|it| (it.clone(), self.in_metres(&corners(from, to)))),
-                        );
+                for (terrain, from, to) in block.runs(terrain_of)? {
+                    let cells = self.layout.cells(from, to, layer.offset);
+                    all.extend(cells.iter().map(|it| (terrain.clone(), self.in_metres(it))));
+                    if 4 * all.len() > limits::MAP_VERTICES as usize {
+                        return Err(too_many());
                     }
                 }
             }

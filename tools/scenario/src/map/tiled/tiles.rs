@@ -7,20 +7,24 @@ use base64::prelude::BASE64_STANDARD;
 use flate2::bufread::{GzDecoder, ZlibDecoder};
 use ruzstd::decoding::StreamingDecoder;
 
-use super::xml::Element;
+use super::element::Element;
 use crate::Problem;
-use crate::number::{Number, Xy};
 
 /// Over all the layers that are read.
 pub(super) const MAX_TILES: u64 = 1 << 24;
 /// The bits of a tile's id that do not say how it is flipped.
 pub(super) const ID: u32 = (1 << 28) - 1;
 
+/// Keeps the memory for one layer within a few hundred megabytes.
+const MAX_RUNS: usize = 1 << 22;
+
+type Run<K> = (K, [i64; 2], [i64; 2]);
+
 /// A whole layer, or a chunk of an infinite one.
 pub(super) struct Block<'a> {
     /// In tiles.
-    pub corner: [i32; 2],
-    pub size: [u16; 2],
+    corner: [i32; 2],
+    size: [u16; 2],
     data: &'a Element,
     body: &'a Element,
 }
@@ -44,19 +48,35 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// The corner of the tile at `cell` in the map's pixels, given the size of a tile and the offset of the layer.
-    pub fn corner_of(&self, cell: [i32; 2], tile: Xy, offset: Xy) -> Xy {
-        [0, 1].map(|axis| {
-            (Number::from(self.corner[axis]) + cell[axis].into()) * tile[axis] + offset[axis]
-        })
+    /// Each run of tiles in a row that have the same `kind` by their global ids, with its first and its last cell.
+    pub fn runs<K: PartialEq>(
+        &self,
+        kind: impl Fn(u32) -> Option<K>,
+    ) -> Result<Vec<Run<K>>, Problem> {
+        let (mut runs, [left, top]) = (Vec::new(), self.corner.map(i64::from));
+        let tiles = if self.count() == 0 { Vec::new() } else { self.tiles()? };
+        for (row, tiles) in (top..).zip(tiles.chunks(self.size[0].max(1).into())) {
+            let mut column = left;
+            for run in tiles.chunk_by(|&one, &next| kind(one) == kind(next)) {
+                let last = column + run.len() as i64 - 1;
+                runs.extend(kind(run[0]).map(|kind| (kind, [column, row], [last, row])));
+                column = last + 1;
+            }
+            if runs.len() > MAX_RUNS {
+                return Err(self
+                    .body
+                    .problem(format_args!("the layer has more than {MAX_RUNS} runs of tiles")));
+            }
+        }
+        Ok(runs)
     }
 
     pub fn count(&self) -> u64 {
         u64::from(self.size[0]) * u64::from(self.size[1])
     }
 
-    /// Row by row, with 0 where there is none.
-    pub fn tiles(&self) -> Result<Vec<u32>, Problem> {
+    /// The global ids, row by row, with 0 where there is no tile.
+    fn tiles(&self) -> Result<Vec<u32>, Problem> {
         let (count, body) = (self.count() as usize, self.body);
         let tiles: Result<Vec<u32>, Problem> = match self.data.get("encoding") {
             None => body.all("tile").map(|tile| Ok(tile.number("gid")?.unwrap_or(0))).collect(),
@@ -77,7 +97,7 @@ impl<'a> Block<'a> {
         };
         let ([columns, rows], tiles) = (self.size, tiles?);
         if tiles.len() == count {
-            return Ok(tiles.into_iter().map(|tile| tile & ID).collect());
+            return Ok(tiles);
         }
         let amount = if tiles.len() < count { "few" } else { "many" };
         Err(body.problem(format_args!("there are too {amount} tiles for {columns} by {rows}")))

@@ -1,4 +1,4 @@
-//! An XML file as a tree that knows its lines.
+//! One of Tiled's files as a tree that knows its lines.
 
 use std::fmt::Display;
 use std::str::FromStr;
@@ -7,6 +7,7 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use crate::Problem;
+use crate::map::json::is_json;
 use crate::text::Source;
 
 const MOST_NESTING: usize = 64;
@@ -18,13 +19,28 @@ pub(super) struct Element {
     pub text: String,
     pub children: Vec<Self>,
     pub offset: usize,
-    attributes: Vec<(String, String)>,
-    source: Source,
+    pub attributes: Vec<(String, String)>,
+    pub source: Source,
 }
 
 impl Element {
-    /// The root, which must have this name.
+    pub fn new(name: &str, source: &Source, offset: usize) -> Self {
+        let (text, children, attributes) = Default::default();
+        Self { name: name.to_owned(), text, children, offset, attributes, source: source.clone() }
+    }
+
+    pub fn without_children(&self) -> Self {
+        Self {
+            attributes: self.attributes.clone(),
+            ..Self::new(&self.name, &self.source, self.offset)
+        }
+    }
+
+    /// The root, which must have this name, of a file in XML or JSON.
     pub fn parse(source: &Source, root: &str) -> Result<Self, Problem> {
+        if is_json(source) {
+            return Self::parse_json(source, root);
+        }
         let (mut reader, mut open, mut weight) =
             (Reader::from_str(&source.text), Vec::<Self>::new(), 0);
         loop {
@@ -76,8 +92,7 @@ impl Element {
             attributes.push((attribute.key.0.to_owned(), value.trim().to_owned()));
         }
         attributes.shrink_to_fit();
-        let (name, source) = (tag.name().0.to_owned(), source.clone());
-        Ok(Self { name, text: String::new(), children: Vec::new(), offset, attributes, source })
+        Ok(Self { attributes, ..Self::new(tag.name().0, source, offset) })
     }
 
     pub fn problem(&self, cause: impl Display) -> Problem {
@@ -106,6 +121,11 @@ impl Element {
         self.children.iter().filter(move |child| child.name == name)
     }
 
+    /// Tiled 1.9 calls it `class`, and other versions `type`.
+    pub fn class(&self) -> Option<&str> {
+        self.get("class").or_else(|| self.get("type"))
+    }
+
     /// One of Tiled's custom properties.
     pub fn property(&self, name: &str) -> Option<&Self> {
         self.properties()
@@ -123,7 +143,9 @@ impl Element {
 
     /// Whether a property says yes.
     pub fn is_true(&self) -> bool {
-        let value = self.value();
+        // A number or a truth that is left out is 0 or false.
+        let is_typed = matches!(self.get("type"), Some("bool" | "int" | "float"));
+        let value = Some(self.value()).filter(|it| !(is_typed && it.is_empty())).unwrap_or("0");
         !["false", "0", "no"].iter().any(|no| value.eq_ignore_ascii_case(no))
     }
 }
