@@ -284,3 +284,27 @@ fn a_released_log_gives_the_same_output_through_its_archived_kernel() {
     assert_eq!(&format!("{:x}", Sha256::digest(positions))[..16], "b56392232d14d268");
     assert!(output("render old.log --tick 47 --size 200 -o out.png", Some("out.png")).len() > 1000);
 }
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_leaves_no_temporary_file() {
+    let folder = Folder::new();
+    let files = || fs::read_dir(folder.0.path()).unwrap().count();
+    let mut command = folder.command("run plaza --ticks 100000000 --record a.log --hashes a.txt");
+    let mut child = command.stderr(Stdio::null()).spawn().unwrap();
+    while files() < 2 {
+        assert_eq!(child.try_wait().unwrap(), None);
+        std::thread::yield_now();
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(files(), 0);
+}
+
+#[test]
+fn a_folder_that_a_built_in_scene_shadows_is_told_of() {
+    let folder = Folder::new();
+    folder.run("new ring siege", 0);
+    assert!(folder.run("run siege --ticks 1", 0).1.contains("write ./siege"));
+    assert_eq!(folder.run("run ./siege --ticks 1", 0).1, "");
+}

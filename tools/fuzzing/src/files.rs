@@ -20,11 +20,12 @@ thread_local! {
 }
 
 /// What reads a map, picked by the input's first byte.
-const MAP_SCENES: [&str; 4] = [
+const MAP_SCENES: [&str; 5] = [
     "map.file = 'input'\n[[spawn]]\ncount = 3",
     "map = { file = 'input', cell_size = 0.3, invert = true }",
     "map = { file = 'input', layer = 'walls' }\n[[spawn]]\ncount = 3\ngoal = [1, 1]",
     "map = { file = 'input', property = 'solid', cell_size = 2 }",
+    "map = { file = 'input', shapes = true }",
 ];
 
 fn load(scene: &[u8], input: &[u8]) -> bool {
@@ -123,6 +124,9 @@ pub fn maps() -> Vec<Vec<u8>> {
         (2, town.into()),
         (3, town.into()),
         (2, include_str!("../seeds/endless.tmx").into()),
+        (4, include_str!("../seeds/hexagons.tmj").into()),
+        (4, include_str!("../seeds/hexagons.tmj").replace("hexagonal", "isometric").into()),
+        (0, br#"{"type":"Feature","geometry":{"type":"MultiPolygon","coordinates":[[[[0,0],[9,0,1],[9,9],[0,9]]]]}}"#.into()),
     ];
     maps.into_iter().map(|(choice, map)| [vec![choice], map].concat()).collect()
 }
@@ -133,6 +137,7 @@ pub fn lists() -> Vec<Vec<u8>> {
         plain.into(),
         [0xFEFF].into_iter().chain(plain.encode_utf16()).flat_map(u16::to_le_bytes).collect(),
         b"A title\r\n\r\nNote;Y;X;Profile\r\n\"a;\"\"b\";1,5;2,5;r\xf8d\r\n;;;\r\n".into(),
+        b"name,PosX [cm],y (ft),TargetX,target_y,speed (km/h)\nAda,100,2,3,4,5\nTotal,,,,,5\n".into(),
         b"X\tY\tGoal X\tGoal-Y\r500000\t6000000\t500009\t6000001\r".into(),
     ]
 }

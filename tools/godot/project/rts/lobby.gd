@@ -13,7 +13,9 @@ func _ready() -> void:
 	multiplayer.peer_connected.connect(_on_peer_connected)
 	multiplayer.connection_failed.connect(_announce.bind("Nobody hosts a game there."))
 	rules.session.failed.connect(_announce)
-	rules.session.desynced.connect(func(_who: int, tick: int) -> void: _announce("Desync: %d" % tick))
+	rules.session.desynced.connect(
+		func(_who: int, tick: int) -> void: _announce("Desync: %d" % tick)
+	)
 	rules.won.connect(func(player: int) -> void: _announce("%s has won." % Rules.TEAMS[player]))
 	rules.session.state_changed.connect(_on_state_changed)
 

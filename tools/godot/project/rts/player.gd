@@ -25,7 +25,9 @@ func _process(_delta: float) -> void:
 		towns[player].multimesh.instance_count = town.size()
 		for index in town.size():
 			var shape := Basis.from_scale(Vector3(1, 1 - 0.005 * town[index].wounds, 1))
-			towns[player].multimesh.set_instance_transform(index, Transform3D(shape, town[index].at))
+			towns[player].multimesh.set_instance_transform(
+				index, Transform3D(shape, town[index].at)
+			)
 	var me := rules.session.player
 	if me >= 0:
 		status.text = "You are %s, with %d gold. %s" % [Rules.TEAMS[me], rules.game.gold[me], HELP]

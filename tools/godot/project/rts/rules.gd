@@ -70,7 +70,9 @@ func _on_stepped(tick: int) -> void:
 			game.gold[player] += 2
 			_fight(player)
 		if player in game.bots:
-			Bot.play(self, player, func(agents: Array, order: Array) -> void: obey(player, agents, order))
+			Bot.play(
+				self, player, func(agents: Array, order: Array) -> void: obey(player, agents, order)
+			)
 	if tick % 90 == 0:
 		for barracks: Dictionary in game.barracks.values():
 			world.spawn(barracks.at + Vector3(0, 0, 2.5), 1, TEAMS[barracks.player])

@@ -43,7 +43,9 @@ func run(world: LockstrideSimulation, ticks: int) -> void:
 
 ## 20 m by 4 m, at 10 pixels to the metre. It has not started.
 func corridor() -> LockstrideWorld2D:
-	var settings := {"autostart": false, "pixels_per_metre": 10, "bake_bounds": Rect2(0, 0, 200, 40)}
+	var settings := {
+		"autostart": false, "pixels_per_metre": 10, "bake_bounds": Rect2(0, 0, 200, 40)
+	}
 	var world := add(scene, LockstrideWorld2D.new(), settings)
 	world.bake()
 	return world
@@ -138,7 +140,10 @@ func test_tiles_shapes_and_regions_are_baked() -> void:
 	check(walkable(world, row) == [true, false, true, true, false, false], "tiles and their flips")
 	var points := [Vector2(20, 29), Vector2(20, 32), Vector2(60, 20)]
 	check(walkable(world, points) == [false, true, false], "a circle in a region")
-	check(world.cast_ray(Vector2(126, 8), Vector2(190, 8)).distance_to(Vector2(156, 8)) < 0.01, "joins")
+	check(
+		world.cast_ray(Vector2(126, 8), Vector2(190, 8)).distance_to(Vector2(156, 8)) < 0.01,
+		"joins"
+	)
 
 
 func test_isometric_and_hexagonal_tiles_leave_no_gaps() -> void:
@@ -185,7 +190,9 @@ func test_a_flat_3d_level_has_its_walls_and_its_nodes() -> void:
 
 
 func test_the_examples_map_is_that_of_its_level_and_has_a_way_under_the_bridge() -> void:
-	var world: LockstrideWorld = add(scene, load("res://rts/main.tscn").instantiate()).get_node("World")
+	var world: LockstrideWorld = add(scene, load("res://rts/main.tscn").instantiate()).get_node(
+		"World"
+	)
 	var stored := world.map.data
 	world.map = null
 	check(world.bake() == OK and world.map.data == stored, "the map is up to date")

@@ -1,6 +1,5 @@
 @tool
-@abstract
-class_name LockstrideWorld
+@abstract class_name LockstrideWorld
 extends LockstrideSimulation
 ## What [LockstrideWorld2D] and [LockstrideWorld3D] have in common.
 ##

@@ -1,5 +1,7 @@
 //! Maps from pictures and from Tiled.
 
+mod designers;
+
 use std::io::Write;
 
 use base64::prelude::*;
@@ -278,7 +280,7 @@ fn what_is_wrong_with_a_tiled_map_is_named() {
     let good = layer(&encodings()[1]);
     let huge = good.replace("'4'", "'60000'").replace("'3'", "'60000'");
     for (keys, map, words) in [
-        ("", tmx("orientation='hexagonal'", ""), "map.tmx:2: the orientation `hexagonal`"),
+        ("", tmx("orientation='polar'", ""), "map.tmx:2: the orientation `polar`"),
         ("", tmx("", &good), "a `layer` of: Walls"),
         ("layer = 'Wals'", tmx("", &good), "did you mean `Walls`"),
         ("zones = 'Thing'", tmx("", OBJECTS), "did you mean `Things`"),
@@ -290,7 +292,7 @@ fn what_is_wrong_with_a_tiled_map_is_named() {
         ("layer = 'Walls'", tmx("", &layer(&packed("gzip", &[0; 1 << 20]))), "too many tiles"),
         ("layer = 'Walls'", tmx("", &huge), "more than 16777216 tiles"),
         ("", tmx("", &"<group>".repeat(100_000)), "nested more than 64"),
-        ("", "{\"tiledversion\": 1}".into(), "save it as TMX"),
+        ("", "{\"type\": \"map\",\n\"width\": }".into(), "map.tmx:2:"),
     ] {
         assert_refused(tiled(keys, &map), words);
     }
