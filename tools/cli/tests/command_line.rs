@@ -292,13 +292,13 @@ fn an_interrupt_leaves_no_temporary_file() {
     let files = || fs::read_dir(folder.0.path()).unwrap().count();
     let mut command = folder.command("run plaza --ticks 100000000 --record a.log --hashes a.txt");
     let mut child = command.stderr(Stdio::null()).spawn().unwrap();
-    while files() < 2 {
+    while !folder.path("a.log").exists() || files() < 2 {
         assert_eq!(child.try_wait().unwrap(), None);
         std::thread::yield_now();
     }
     Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(130));
-    assert_eq!(files(), 0);
+    assert_eq!(files(), 1, "only the log stays");
 }
 
 #[test]

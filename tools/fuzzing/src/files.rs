@@ -137,7 +137,8 @@ pub fn lists() -> Vec<Vec<u8>> {
         plain.into(),
         [0xFEFF].into_iter().chain(plain.encode_utf16()).flat_map(u16::to_le_bytes).collect(),
         b"A title\r\n\r\nNote;Y;X;Profile\r\n\"a;\"\"b\";1,5;2,5;r\xf8d\r\n;;;\r\n".into(),
-        b"name,PosX [cm],y (ft),TargetX,target_y,speed (km/h)\nAda,100,2,3,4,5\nTotal,,,,,5\n".into(),
+        b"name,PosX [cm],y (ft),TargetX,target_y,speed (km/h)\nAda,100,2,3,4,5\nTotal,,,,,5\n"
+            .into(),
         b"X\tY\tGoal X\tGoal-Y\r500000\t6000000\t500009\t6000001\r".into(),
     ]
 }

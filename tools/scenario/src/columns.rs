@@ -46,12 +46,12 @@ type Scale = [i32; 2];
 /// The column that a header's cell names, whether by its own name, and the scale of its unit.
 fn meaning(cell: &str) -> Option<(usize, bool, Scale)> {
     let cell = cell.trim_matches('"').to_lowercase();
-    let (name, unit) = cell.split_once(['(', '[']).unwrap_or((&cell, ""));
+    let (name, unit) = cell.split_once(['(', '[', '（']).unwrap_or((&cell, ""));
     let bare = String::from_iter(name.chars().filter(|it| it.is_alphanumeric()));
     let column = NAMES.iter().position(|names| names.contains(&&*bare))?;
     let is_length = column <= Column::GoalY as usize || column == Column::Radius as usize;
     let scale = match (
-        unit.trim_end_matches([')', ']']).trim(),
+        unit.trim_end_matches([')', ']', '）']).trim(),
         is_length,
         column == Column::Speed as usize,
     ) {

@@ -162,7 +162,7 @@ fn an_agent_list_is_read_as_it_is_meant() {
     let plain = listed("x,y,goal_x,goal_y,speed\n1,2,3,4,1.5\n");
     for rows in [
         "X,Y,GoalX,GoalY,speed (m/s)\n1,2,3,4,1.5\n",
-        "x [cm];y [cm];target_x;target_y;Speed (cm/s)\n100;200;3;4;150\n",
+        "x [cm];y [cm];target_x;target_y;Speed（cm/s）\n100;200;3;4;150\n",
     ] {
         let scene = listed(rows);
         assert_eq!((&scene.scenario, warnings(&scene)), (&plain.scenario, String::new()), "{rows}");

@@ -3,6 +3,7 @@
 //! The `tiled` crate would unpack a layer without a bound, index past a short one, and tell no lines; it
 //! also lacks the XML encoding, and takes zstd from C. So the tree is walked here.
 
+mod collision;
 mod companions;
 mod element;
 mod from_json;

@@ -71,14 +71,14 @@ impl<'a> Object<'a> {
     }
 
     /// What takes an offset on the screen from the object's position to its place, in a layer with this `offset`.
-    fn placing(self, layout: Layout, offset: Xy) -> Result<impl Fn(Xy) -> Xy, Problem> {
+    pub fn placing(self, layout: Layout, offset: Xy) -> Result<impl Fn(Xy) -> Xy, Problem> {
         let at = add(layout.screen_of_object([self.number("x")?, self.number("y")?]), offset);
         let rotation = self.number("rotation")?;
         Ok(move |point| add(at, turned(point, rotation)))
     }
 
     /// The top left corner of a tile object's picture, from the object's position, and the picture's size.
-    fn picture(self, layout: Layout) -> Result<[Xy; 2], Problem> {
+    pub fn picture(self, layout: Layout) -> Result<[Xy; 2], Problem> {
         let (mut size, zero) = ([self.number("width")?, self.number("height")?], Number::default());
         let mut shift = Xy::default();
         if let Some(tile) = self.tile {
@@ -101,19 +101,6 @@ impl<'a> Object<'a> {
             () => zero - size.half(),
         };
         Ok([add([start(size[0], "left", "right"), start(size[1], "top", "bottom")], shift), size])
-    }
-
-    /// The collision shapes of its tile, if that has any.
-    pub fn tile_shapes(self, layout: Layout, offset: Xy) -> Result<Option<Vec<Shape>>, Problem> {
-        let Some(tile) = self.tile.filter(|tile| tile.has_shapes()) else { return Ok(None) };
-        let ([corner, size], place) = (self.picture(layout)?, self.placing(layout, offset)?);
-        let middle = add(corner, size.map(Number::half));
-        Ok(Some(
-            tile.shapes(size, false)?
-                .into_iter()
-                .map(|it| it.map(|point| place(add(point, middle))))
-                .collect(),
-        ))
     }
 
     pub fn shape(self, layout: Layout, offset: Xy) -> Result<Shape, Problem> {
