@@ -206,3 +206,65 @@ fn every_key_of_the_json_schema_has_a_description() {
     }
     assert!(count > 200 && bare.is_empty(), "{count} {bare:?}");
 }
+
+#[test]
+fn tiles_of_an_odd_size_are_rounded_as_in_tiled() {
+    let map = |size| {
+        let map = tmx("orientation='staggered'", &layer(&encodings()[4]));
+        tiled("layer = 'Walls'", &map.replace("tileheight='10'", size)).unwrap().scenario
+    };
+    assert_eq!(map("tileheight='5'"), map("tileheight='4'"));
+}
+
+#[test]
+fn a_layer_counts_before_its_group() {
+    let lakes = layer(&format!("<data encoding='csv'>{}</data>", csv(0))).replace("Walls", "Lakes");
+    let doors = "<objectgroup name='doors'><object x='30' width='1' height='10'/></objectgroup>";
+    let map = tmx("", &format!("<group name='obstacles'>{lakes}{doors}</group>"));
+    let scene = tiled("terrain = { ash = 'obstacles', water = 'Lakes' }", &map).unwrap();
+    assert_eq!(scene.scenario.doors.len(), 1);
+    assert_eq!(terrains(Ok(scene)), LAKES);
+}
+
+#[test]
+fn a_tile_object_blocks_by_its_property_and_is_offset_as_it_is_scaled() {
+    let body = "<tileset firstgid='1' tilewidth='10' tileheight='10' fillmode='preserve-aspect-fit'>
+        <tileoffset y='10'/><tile id='0'><properties><property name='solid' value='1'/></properties></tile></tileset>
+        <tileset firstgid='9' source=':/automap-tiles.tsx'/>
+        <objectgroup><object gid='1' x='10' y='10' width='10' height='20'/></objectgroup>";
+    assert_eq!(drawn(tiled("property = 'solid'", &tmx("", body))), ".#...#......");
+}
+
+#[test]
+fn an_isometric_shape_starts_at_the_left_of_a_wide_picture_and_cannot_be_a_template() {
+    let set = "<tileset firstgid='1' tilewidth='30' tileheight='20'><grid orientation='isometric' width='10' height='10'/>
+        <tile id='0'><objectgroup><object width='10' height='10'/></objectgroup></tile></tileset>";
+    let data = layer("<data encoding='csv'>0,0,0,0,0,1,0,0,0,0,0,0</data>");
+    let map = tmx("orientation='isometric'", &(set.to_owned() + &data));
+    assert_eq!(drawn(tiled("shapes = true", &map)), ".....#......");
+    assert_refused(
+        tiled("shapes = true", &map.replace("<object ", "<object template='a.tx' ")),
+        "detach",
+    );
+}
+
+#[test]
+fn doors_of_one_template_get_names_of_their_own_and_its_list_of_layers() {
+    let map = tmx(
+        "",
+        "<objectgroup name='doors'><object id='1' template='a.tx' x='10'/><object id='2' template='a.tx' x='20'/></objectgroup>",
+    );
+    let doors = |layers: &str| {
+        let template = format!(
+            "<template><object name='gate' width='1' height='10'><properties>
+            <property name='pass_layers' {layers}</property></properties></object></template>"
+        );
+        load("layer = []", &[("map.tmx", map.as_bytes()), ("a.tx", template.as_bytes())])
+            .unwrap()
+            .scenario
+            .doors
+    };
+    let listed = doors("type='list'><item value='1'/><item value='4'/>");
+    assert_eq!([&*listed[0].name, &*listed[1].name], ["gate", "gate-2"]);
+    assert_eq!(listed, doors("value='1, 4'>"));
+}

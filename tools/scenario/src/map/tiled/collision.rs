@@ -1,5 +1,6 @@
 //! The collision shapes of tiles, in cells and as objects.
 
+use super::element::Element;
 use super::layout::{Layout, add, turned};
 use super::objects::{Object, Shape};
 use super::tilesets::Tile;
@@ -21,21 +22,15 @@ impl Tile<'_> {
     pub fn shapes(self, size: Xy, is_hexagonal: bool) -> Result<Vec<Shape>, Problem> {
         let (layout, own, zero) =
             (Layout::of_tileset(self.tileset)?, self.size()?, Number::default());
-        // An isometric grid's cell is at the foot of the picture.
+        // An isometric grid's cell is in the picture's bottom left corner.
         let origin = match layout.is_isometric() {
-            true => [zero, own[1].half() - layout.tile[1]],
+            true => [(layout.tile[0] - own[0]).half(), own[1].half() - layout.tile[1]],
             false => own.map(|side| zero - side.half()),
         };
-        let factor = match self.tileset.get("fillmode") {
-            Some("preserve-aspect-fit") if size[0] * own[1] < size[1] * own[0] => [0, 0],
-            Some("preserve-aspect-fit") => [1, 1],
-            _ => [0, 1],
-        };
+        let scaled = self.scaling(size)?;
         let [across, down, diagonal, third] = FLIPS.map(|bit| self.gid & bit != 0);
         let drawn = |point: Xy| {
-            let point = add(point, origin);
-            let [x, y] =
-                [0, 1].map(|axis| point[axis].scaled(size[factor[axis]], own[factor[axis]]));
+            let [x, y] = scaled(add(point, origin));
             let [x, y] = if diagonal && !is_hexagonal { [y, x] } else { [x, y] };
             let flipped = [if across { zero - x } else { x }, if down { zero - y } else { y }];
             let degrees =
@@ -47,7 +42,13 @@ impl Tile<'_> {
             .into_iter()
             .flat_map(|own| own.all("objectgroup"))
             .flat_map(|it| it.all("object"));
-        objects.map(|own| Ok(Object::plain(own).shape(layout, Xy::default())?.map(drawn))).collect()
+        let shape = |own: &Element| match own.get("template") {
+            Some(_) => {
+                Err(own.problem("a collision shape cannot be a template; detach it in Tiled"))
+            }
+            None => Ok(Object::plain(own).shape(layout, Xy::default())?.map(drawn)),
+        };
+        objects.map(shape).collect()
     }
 
     /// Its collision shapes as the tile of a cell, relative to the top left corner of that cell's box.
@@ -58,8 +59,7 @@ impl Tile<'_> {
         let is_swapped = self.gid & FLIPS[2] != 0 && !layout.is_hexagonal();
         let [width, height] = if is_swapped { [size[1], size[0]] } else { size };
         // A picture stands on the bottom left corner of its cell.
-        let offset = self.offset()?;
-        let offset = [0, 1].map(|axis| offset[axis].scaled(size[axis], own[axis]));
+        let offset = self.scaling(size)?(self.offset()?);
         let middle = add([width.half(), layout.tile[1] - height.half()], offset);
         let shapes = self.shapes(size, layout.is_hexagonal())?.into_iter();
         Ok(shapes.map(|shape| shape.map(|point| add(point, middle))).collect())

@@ -70,7 +70,9 @@ impl<'a> Companions<'a> {
         key: &str,
         root: &str,
     ) -> Result<(), Problem> {
-        let name = element.get(key).map(|name| format!("{base}{name}"));
+        // Tiled's own tiles for automapping have such a path, and no file.
+        let name = element.get(key).filter(|name| !name.starts_with(":/"));
+        let name = name.map(|name| format!("{base}{name}"));
         if let Some(name) = name.filter(|name| !self.roots.contains_key(name)) {
             let source = self
                 .read(&format!("{}{name}", self.prefix))

@@ -56,6 +56,9 @@ impl Element {
                         .children
                         .push(Self { children: each("property", value)?, ..empty(key, value) });
                 }
+                "value" if value.text.starts_with('[') && name == "property" => {
+                    element.children.extend(each("item", value)?)
+                }
                 "chunks" => data.children = each("chunk", value)?,
                 "data" => {
                     let holder = if name == "chunk" { &mut element } else { &mut data };

@@ -43,7 +43,15 @@ impl Layout {
                 return Err(map.problem(format_args!("the orientation `{other}` is not supported")));
             }
         };
-        Self::new(map, [map.required("tilewidth")?, map.required("tileheight")?], orientation)
+        let mut tile: Xy = [map.required("tilewidth")?, map.required("tileheight")?];
+        if let Orientation::Staggered { axis: along, side, .. } = orientation {
+            // Tiled rounds a tile's tips down to whole pixels.
+            for (axis, size) in tile.iter_mut().enumerate() {
+                let side = side.filter(|_| axis == along).unwrap_or_default();
+                *size = side + Number::whole((*size - side).half().floor() * 2);
+            }
+        }
+        Self::new(map, tile, orientation)
     }
 
     /// That in which a tileset's collision shapes were drawn.
@@ -71,6 +79,10 @@ impl Layout {
 
     pub fn is_isometric(self) -> bool {
         self.orientation == Orientation::Isometric
+    }
+
+    pub fn is_staggered(self) -> bool {
+        matches!(self.orientation, Orientation::Staggered { .. })
     }
 
     pub fn is_hexagonal(self) -> bool {
@@ -154,7 +166,7 @@ impl Layout {
     /// The outline of a map with the cells from `first` to `last`, and the walls that cut it down to them.
     pub fn border(self, first: [i64; 2], last: [i64; 2]) -> (Vec<Xy>, Vec<Vec<Xy>>) {
         let cells = |first, last| self.cells(first, last, Xy::default());
-        if !matches!(self.orientation, Orientation::Staggered { .. }) {
+        if !self.is_staggered() {
             return (cells(first, last).concat(), Vec::new());
         }
         // The cells round the map fill the notches of its border.

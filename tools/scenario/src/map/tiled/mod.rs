@@ -50,7 +50,7 @@ const LINE_MARGIN: Fx = ratio(1, 20);
 
 struct Layer<'a> {
     element: &'a Element,
-    /// The names and the classes of the layer, and of the groups that contain it.
+    /// The names and the classes of the groups that contain the layer, and then its own. The last that matches counts.
     names: Vec<&'a str>,
     /// In pixels.
     offset: Xy,
@@ -238,7 +238,10 @@ impl<'a> MapReader<'a> {
             layers.iter().flat_map(|(.., names)| names).map(|&name| name.to_owned()).collect();
         let mut extras = MapExtras::default();
         for (layer, offset, names) in layers {
-            let layer_role = wanted.iter().position(|wanted| is_among(wanted, &names));
+            let layer_role = names
+                .iter()
+                .rev()
+                .find_map(|&name| wanted.iter().position(|it| is_among(it, &[name])));
             for own in layer.all("object") {
                 let unread = self.companions.fetch_object(self.map, own)?.err();
                 self.warn(unread.map(|it| Problem {
@@ -258,32 +261,42 @@ impl<'a> MapReader<'a> {
                 };
                 let (shape, entry) = (|| object.shape(layout, offset), file.at(own.offset));
                 let doubt = || self.companions.doubt(own, object.class());
-                let (walls, warning) = match role.or(layer_role).map(|role| ROLES[role]) {
-                    None if self.takes_all_shapes() => (by_shapes()?.unwrap_or_default(), None),
-                    None => continue,
-                    Some(_) if object.is_text() => {
-                        (Vec::new(), Some(own.problem("text is passed over")))
-                    }
-                    Some(Role::Obstacle) => {
-                        (by_shapes()?.map_or_else(|| shape().map(|it| vec![it]), Ok)?, None)
-                    }
-                    Some(Role::Zone) => {
-                        extras.zones.push((
-                            object.name(),
-                            self.zone(object, self.on_ground(shape()?))?,
-                            entry,
-                        ));
-                        (Vec::new(), doubt())
-                    }
-                    Some(Role::Door) => {
-                        extras.doors.push((
-                            object.name(),
-                            self.door(object, &self.on_ground(shape()?))?,
-                            entry,
-                        ));
-                        (Vec::new(), doubt())
-                    }
-                };
+                let solid = object
+                    .tile
+                    .and(self.table.property.as_ref())
+                    .and_then(|it| object.property(it));
+                let by_property = solid.is_some_and(Element::is_true).then_some(Role::Obstacle);
+                let (walls, warning) =
+                    match role.or(layer_role).map(|role| ROLES[role]).or(by_property) {
+                        None if self.takes_all_shapes() => (by_shapes()?.unwrap_or_default(), None),
+                        None => continue,
+                        Some(_) if object.is_text() => {
+                            (Vec::new(), Some(own.problem("text is passed over")))
+                        }
+                        Some(Role::Obstacle) => {
+                            (by_shapes()?.map_or_else(|| shape().map(|it| vec![it]), Ok)?, None)
+                        }
+                        Some(Role::Zone) => {
+                            let name =
+                                object.name(|name| extras.zones.iter().any(|it| it.0 == name));
+                            extras.zones.push((
+                                name,
+                                self.zone(object, self.on_ground(shape()?))?,
+                                entry,
+                            ));
+                            (Vec::new(), doubt())
+                        }
+                        Some(Role::Door) => {
+                            let name =
+                                object.name(|name| extras.doors.iter().any(|it| it.0 == name));
+                            extras.doors.push((
+                                name,
+                                self.door(object, &self.on_ground(shape()?))?,
+                                entry,
+                            ));
+                            (Vec::new(), doubt())
+                        }
+                    };
                 self.add_shapes(walls, own)?;
                 self.warn(warning);
             }
@@ -308,7 +321,7 @@ impl<'a> MapReader<'a> {
             polygon: Some(outline.into_iter().map(Exactly).collect()),
             cost: number("cost")?,
             speed_factor: number("speed_factor")?,
-            exit: object.property("exit").map(|property| property.required("value")).transpose()?,
+            exit: object.property("exit").map(Element::is_true),
             terrain: object
                 .property("terrain")
                 .map(|it| it.value().to_owned())
@@ -322,7 +335,9 @@ impl<'a> MapReader<'a> {
         })?;
         let ends = self.in_metres(&ends);
         let layers = |property: &Element| {
-            let words = property.value().split([',', ' ']).filter(|word| !word.is_empty());
+            let items = [property].into_iter().chain(property.all("item"));
+            let words =
+                items.flat_map(|it| it.value().split([',', ' '])).filter(|it| !it.is_empty());
             let layers: Result<_, _> = words.map(str::parse).collect();
             layers.map_err(|_| property.problem("pass_layers must be numbers of layers, like 1, 4"))
         };

@@ -42,11 +42,14 @@ impl<'a> Object<'a> {
         self.both().find_map(|element| element.get(key))
     }
 
-    pub fn name(self) -> String {
-        self.get("name").map_or_else(
-            || format!("object-{}", self.own.get("id").unwrap_or_default()),
-            str::to_owned,
-        )
+    /// All objects of a template have its name, so only the first keeps that as it is.
+    pub fn name(self, is_taken: impl Fn(&str) -> bool) -> String {
+        match self.get("name") {
+            Some(name) if self.own.get("name").is_some() || !is_taken(name) => name.to_owned(),
+            stem => {
+                format!("{}-{}", stem.unwrap_or("object"), self.own.get("id").unwrap_or_default())
+            }
+        }
     }
 
     fn with_tile(self) -> impl Iterator<Item = &'a Element> {
@@ -83,13 +86,10 @@ impl<'a> Object<'a> {
         let mut shift = Xy::default();
         if let Some(tile) = self.tile {
             let offset = tile.offset()?;
-            for axis in (0..2)
-                .filter(|&axis| size.contains(&zero) || offset[axis] != zero)
-                .collect::<Vec<_>>()
-            {
-                let own = tile.size()?[axis];
-                size[axis] = if size[axis] == zero { own } else { size[axis] };
-                shift[axis] = offset[axis].scaled(size[axis], own);
+            if size.contains(&zero) || offset != shift {
+                let own = tile.size()?;
+                size = [0, 1].map(|axis| if size[axis] == zero { own[axis] } else { size[axis] });
+                shift = tile.scaling(size)?(offset);
             }
         }
         let alignment = self.tile.and_then(|tile| tile.tileset.get("objectalignment"));

@@ -29,8 +29,8 @@ impl MapReader<'_> {
         };
         let (mut all, mut count, is_infinite) = (Vec::new(), 0, self.is_infinite());
         for layer in self.layers_of("layer") {
-            let mut named = self.table.terrain.iter().flatten();
-            let own = named.find(|(_, layers)| is_among(layers.all(), &layer.names)).map(|it| it.0);
+            let named = |name| by_layer().find(|(_, layers)| is_among(layers.all(), &[name]));
+            let own = layer.names.iter().rev().find_map(|&name| named(name)).map(|it| it.0);
             if own.is_none() && by_tile.is_empty() {
                 continue;
             }

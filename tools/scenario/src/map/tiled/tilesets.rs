@@ -33,6 +33,17 @@ impl Tile<'_> {
         ])
     }
 
+    /// What scales an offset in the tile, when that is drawn at `size`.
+    pub fn scaling(self, size: Xy) -> Result<impl Fn(Xy) -> Xy + use<>, Problem> {
+        let own = self.size()?;
+        let by = match self.tileset.get("fillmode") {
+            Some("preserve-aspect-fit") if size[0] * own[1] < size[1] * own[0] => [0, 0],
+            Some("preserve-aspect-fit") => [1, 1],
+            _ => [0, 1],
+        };
+        Ok(move |point: Xy| [0, 1].map(|axis| point[axis].scaled(size[by[axis]], own[by[axis]])))
+    }
+
     /// How far it is drawn from its place.
     pub fn offset(self) -> Result<Xy, Problem> {
         let Some(offset) = self.tileset.all("tileoffset").next() else { return Ok(Xy::default()) };

@@ -69,7 +69,7 @@ impl MapReader<'_> {
                 };
                 for (kind, first, last) in block.runs(kind)? {
                     widen(&mut in_cells, [first, last]);
-                    if self.layout.is_orthogonal() {
+                    if !self.layout.is_staggered() {
                         let run = &self.layout.cells(first, last, offset)[0];
                         widen(&mut in_pixels, [run[0], run[2]]);
                     }
@@ -118,7 +118,7 @@ impl MapReader<'_> {
         let size = || -> Result<Xy, Problem> {
             Ok([self.map.required("width")?, self.map.required("height")?])
         };
-        if self.layout.is_orthogonal() {
+        if self.layout.is_orthogonal() || in_pixels.is_some() {
             let whole = || {
                 Ok([
                     Xy::default(),
