@@ -292,7 +292,7 @@ static class Tests
 
     static void TestFloors()
     {
-        Scenario level = new Scenario(), deck = new Scenario();
+        Scenario level = Scenario.Create(), deck = Scenario.Create();
         level.AddPolygon(Point.Rect(0, 0, 10, 4));
         deck.AddPolygon(Point.Rect(16, 0, 30, 4));
         level.AddFloor("deck", 3, deck);
