@@ -72,7 +72,8 @@ impl Godot {
                 ["SCRIPT ERROR", "desync", "[panic"].iter().any(|it| printed.contains(it));
             ensure!(
                 !has_failed && Instant::now() < deadline && status.is_none_or(|it| it.success()),
-                "{printed}"
+                "{printed}\n{}",
+                status.map_or("still running".into(), |it| it.to_string())
             );
             if status.is_some() {
                 return Ok(printed.trim().to_owned());
@@ -97,6 +98,9 @@ fn project() -> Result<&'static Path> {
         for part in ["project.godot", "rts", "tests"] {
             files.add(format!("{PROJECT}/{part}"), part)?;
         }
+        // A headless editor that has just discovered an extension crashes as it quits (Godot's issue 111048).
+        let known = format!("res://{ADD_ON}/lockstride.gdextension\n");
+        files.0.insert(".godot/extension_list.cfg".into(), known.into());
         files.write_to(&folder)?;
         Godot::start(&folder, "import", &["--import"])?.finish()?;
         Ok(folder)
@@ -179,6 +183,11 @@ pub fn rejoin() -> Result<String> {
 /// Prints what 10,000 agents cost in the command line, in the add-on, and as `NavigationAgent2D`s.
 pub fn speed(scene: &Path) -> Result<()> {
     run(&mut cargo(BUILD_RELEASE))?;
+    // Godot gets the scenario as text, and so looks for its list of agents in the project.
+    let list = scene.with_extension("csv");
+    if let Some(name) = list.file_name().filter(|_| list.exists()) {
+        fs::copy(&list, project()?.join(name))?;
+    }
     let scene = scene.canonicalize()?.to_string_lossy().into_owned();
     // With a fixed rate, Godot waits for no clock between frames.
     let arguments = ["--fixed-fps", "60", "--script", "tests/speed.gd", "--", &scene, "1500"];
