@@ -96,6 +96,10 @@ type ReadFile = dyn Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync;
 #[derive(Clone)]
 pub(crate) struct Reader(pub Arc<ReadFile>);
 
+// The released `Loader` and `Scene` are unwind safe. A reader is `Sync`, so it guards its own state.
+impl std::panic::UnwindSafe for Reader {}
+impl std::panic::RefUnwindSafe for Reader {}
+
 impl Default for Reader {
     fn default() -> Self {
         Self(Arc::new(read_bytes))
