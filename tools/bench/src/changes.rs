@@ -102,11 +102,24 @@ pub fn run(options: &Options) -> Result<()> {
             quantile(&steps(&mut world, 100), 0.5) / moving
         ),
     );
-    world.step(&[Command::move_to([AgentId(0)], square)]);
-    row(
-        "all but one at rest",
-        format_args!("{:.3}", quantile(&steps(&mut world, 100), 0.5) / moving),
-    );
+    let mut by_distance = Vec::from_iter(world.agents().map(|agent| (agent.position, agent.id)));
+    let first = by_distance[0].0;
+    by_distance.sort_by_key(|(position, _)| position.distance(first));
+    let squad = by_distance.iter().take(AGENTS as usize / 100).map(|&(_, id)| id).collect();
+    for (name, awake) in [
+        ("one awake", vec![AgentId(0)]),
+        ("one in a hundred awake, as a squad", squad),
+        (
+            "one in a hundred awake, all over the map",
+            (0..AGENTS).step_by(100).map(AgentId).collect(),
+        ),
+    ] {
+        let (mut world, mut times) = (world.clone(), Times::default());
+        world.step(&[Command::move_to(awake, square)]);
+        (0..options.ticks(300)).for_each(|_| times.step(&mut world));
+        row(name, format_args!("{:.3}", quantile(&times.ticks, 0.5) / moving));
+        times.print_phases();
+    }
     Ok(())
 }
 

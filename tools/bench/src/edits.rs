@@ -1,73 +1,17 @@
 //! Whether an edit of the map costs what it touches, and what classes of body cost.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use lockstride::math::{Random, ratio};
 use lockstride::{
-    Action, AgentId, AgentState, Command, Door, Event, Fx, Map, Navigation, ObstacleId, Place,
-    Polygon, Profile, ProfileId, Scenario, Spawn, TerrainArea, TerrainRule, Vec2, World, Zone,
+    Action, Command, Door, Fx, Map, Navigation, Polygon, Scenario, Spawn, TerrainArea, TerrainRule,
+    Vec2, World,
 };
 
+use crate::colony::{Colony, colonists, obstacle, plain, square, step, town_tiles};
 use crate::{Options, quantile, row, timed, weighed};
-
-fn square(x: u32, y: u32, side: u32) -> Vec<Vec2> {
-    Polygon::rect(Vec2::new(x, y), Vec2::new(x + side, y + side))
-}
-
-fn obstacle(id: u32, x: u32, y: u32) -> Command {
-    Action::AddObstacle { id: ObstacleId(id.into()), outline: square(x, y, 1) }.into()
-}
 
 fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len() as f64
-}
-
-/// The seconds that a tick takes, whose `commands` must be accepted.
-fn step(world: &mut World, commands: &[Command]) -> Result<f64> {
-    let (_, seconds) = timed(|| world.step(commands).tick);
-    let refusal = world.report().events.iter().find(|event| matches!(event, Event::Refused(..)));
-    ensure!(refusal.is_none(), "{refusal:?}");
-    Ok(seconds)
-}
-
-/// Colonists who each walk to a place of their own, and get another when they are there.
-struct Colony {
-    world: World,
-    random: Random,
-    /// They stay within the square of this side at the origin.
-    side: u32,
-}
-
-impl Colony {
-    fn new(mut scenario: Scenario, count: u32, side: u32) -> Result<Self> {
-        let (home, kinds) =
-            (scenario.add_zone(Zone::new("", square(0, 0, side))), scenario.profiles.len() as u16);
-        for profile in (0..kinds).map(ProfileId) {
-            let spawn = Spawn::new(Place::Zone(home)).count(count / u32::from(kinds));
-            scenario.at_tick(0, spawn.profile(profile));
-        }
-        let mut colony =
-            Self { world: World::new(&scenario)?, random: Random::new(1, 0, 0, 0), side };
-        (0..120).try_for_each(|_| colony.step(None).map(drop))?;
-        Ok(colony)
-    }
-
-    fn step(&mut self, edit: Option<Command>) -> Result<f64> {
-        let Self { world, random, side } = self;
-        let is_free = |state| !matches!(state, AgentState::Moving | AgentState::Waiting);
-        let free: Vec<AgentId> =
-            world.agents().filter(|it| is_free(it.state)).map(|it| it.id).collect();
-        let mut somewhere =
-            || Vec2::new(random.below((*side).into()), random.below((*side).into()));
-        let goals = free.into_iter().map(|id| (id, somewhere() + Vec2::new(0.5, 0.5)));
-        let orders =
-            goals.filter(|it| world.is_walkable(it.1)).map(|it| Command::move_to([it.0], it.1));
-        let commands = Vec::from_iter(edit.into_iter().chain(orders));
-        step(world, &commands)
-    }
-}
-
-fn plain(side: u32) -> Scenario {
-    Scenario::new(Map::new([Polygon::new(square(0, 0, side))]))
 }
 
 fn far_tile(options: &Options) -> Result<()> {
@@ -95,21 +39,6 @@ fn far_tile(options: &Options) -> Result<()> {
         format_args!("{:.2} times one among 200", mean(&times[1]) / mean(&times[0])),
     );
     Ok(())
-}
-
-/// The tiles of a town of 250 m, hut by hut. Each hut is 10 m wide and has a doorway of 3 m.
-fn town_tiles() -> impl Iterator<Item = (u32, u32)> {
-    let is_wall = |&(x, y): &(u32, u32)| x % 9 == 0 || y == 9 || (y == 0 && !(3..6).contains(&x));
-    let hut = (0..100).map(|tile| (tile % 10, tile / 10)).filter(is_wall);
-    let corners =
-        (0..169).map(|hut| hut * 61 % 169).map(|hut| (6 + hut % 13 * 18, 6 + hut / 13 * 18));
-    corners.flat_map(move |(left, bottom)| hut.clone().map(move |(x, y)| (left + x, bottom + y)))
-}
-
-fn colonists(mut scenario: Scenario) -> Result<Colony> {
-    let of_size = |tenths| Profile::new(format!("size {tenths}"), ratio(tenths, 10), ratio(2, 1));
-    scenario.profiles = [3, 4, 6, 9].map(of_size).into();
-    Colony::new(scenario, 200, 250)
 }
 
 /// The mean seconds of a tick with an edit of a tile. Then those of a calm tick, which has the same map and orders.

@@ -2,6 +2,7 @@
 
 mod changes;
 mod city;
+mod colony;
 mod dense;
 mod detail;
 mod edits;
@@ -19,6 +20,7 @@ mod rollback;
 mod scenes;
 mod situations;
 mod sizes;
+mod small;
 mod speed;
 mod traffic;
 mod validation;
@@ -56,6 +58,8 @@ enum Part {
     Speed,
     /// From a thousand agents to a million
     Sizes,
+    /// A few hundred agents among walls, beside ten thousand in the open
+    Small,
     /// Walls and navigation, beside open ground and beside landmass
     City,
     /// Buildings, doors, orders and rest, in a city
@@ -64,11 +68,11 @@ enum Part {
     Edits,
     /// Agents that hold, beside a crowd in which none does
     Holders,
-    /// A battle, a horde and a harvest, played through the public API
+    /// A battle, a horde, a colony and a harvest, played through the public API
     Game,
     /// Routes that take notice of crowds: their cost, and the time to arrive beside dodgy_2d
     Traffic,
-    /// The length of paths, beside polyanya
+    /// The length of paths and the time to find them, beside polyanya
     Paths,
     /// Dense crowds, beside plain steering
     Dense,
@@ -138,6 +142,7 @@ fn main() -> Result<()> {
         match part {
             Part::Speed => speed::run(&options)?,
             Part::Sizes => sizes::run(&options)?,
+            Part::Small => small::run(&options)?,
             Part::City => city::run(&options)?,
             Part::Changes => changes::run(&options)?,
             Part::Edits => edits::run(&options)?,

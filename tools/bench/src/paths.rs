@@ -1,4 +1,6 @@
-//! The length of a lone agent's path, beside the shortest.
+//! The length of a lone agent's path beside the shortest, and the time to find it.
+
+use std::hint::black_box;
 
 use anyhow::{Context, Result, ensure};
 use lockstride::math::Random;
@@ -6,7 +8,7 @@ use lockstride::{Fx, Goal, Map, Scenario, Spawn, Vec2, World};
 use lockstride_scenario::Loader;
 
 use crate::peers::Polyanya;
-use crate::{Options, row, scenes};
+use crate::{Options, row, scenes, timed};
 
 const RADIUS: f64 = 0.25;
 
@@ -44,6 +46,18 @@ fn walked(empty: &World, from: Vec2, to: Vec2) -> Result<f64> {
     Ok(metres + before.distance(to).to_num::<f64>())
 }
 
+/// The mean microseconds that `find_path` and polyanya take between `ends`, in the best of three alternating turns.
+fn race(world: &World, peer: &Polyanya, ends: &[(Vec2, Vec2)]) -> [f64; 2] {
+    let radius = Fx::from_num(RADIUS);
+    let ours = |from, to: Vec2| world.find_path(from, &to.into(), radius).is_some();
+    let theirs = |from, to| peer.shortest(from, to).is_some();
+    let mean = |find: &dyn Fn(Vec2, Vec2) -> bool| {
+        let (_, seconds) = timed(|| ends.iter().for_each(|it| _ = black_box(find(it.0, it.1))));
+        seconds * 1e6 / ends.len() as f64
+    };
+    (0..3).fold([f64::MAX; 2], |best, _| [best[0].min(mean(&ours)), best[1].min(mean(&theirs))])
+}
+
 pub fn run(options: &Options) -> Result<()> {
     let pairs = options.ticks(300);
     println!(
@@ -64,7 +78,8 @@ pub fn run(options: &Options) -> Result<()> {
         .filter(|&point| peer.contains(point));
         // For `find_path` and for a walk: the per cent too long, each with the shortest length.
         let (mut excesses, mut failures) = ([Vec::new(), Vec::new()], 0);
-        while excesses[0].len() < pairs as usize {
+        let mut ends = Vec::new();
+        while ends.len() < pairs as usize {
             let (from, to) = points.next().zip(points.next()).context("the points have run out")?;
             // Now and then polyanya gives up.
             let Some(shortest) = peer.shortest(from, to) else {
@@ -75,6 +90,7 @@ pub fn run(options: &Options) -> Result<()> {
             let path = (world.find_path(from, &Goal::Point(to), Fx::from_num(RADIUS)))
                 .filter(|path| path.reaches_goal)
                 .with_context(|| format!("no path from {from} to {to}"))?;
+            ends.push((from, to));
             for (excesses, length) in
                 excesses.iter_mut().zip([path.length.to_num(), walked(&world, from, to)?])
             {
@@ -90,6 +106,8 @@ pub fn run(options: &Options) -> Result<()> {
             &name,
             format_args!("find_path {found}; a walk {walk}; polyanya failed {failures} times"),
         );
+        let [ours, theirs] = race(&world, &peer, &ends);
+        row("  the mean time", format_args!("{ours:.1} µs, {:.2} times as fast", theirs / ours));
     }
     Ok(())
 }

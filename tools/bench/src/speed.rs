@@ -7,13 +7,15 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use lockstride::diagnostics::state_bytes;
-use lockstride::{Phase, Scenario, World};
+use lockstride::{Command, Phase, Scenario, Simd, World};
 
 use crate::peers::Dodgy;
 use crate::{MEMORY, Options, quantile, row, scenes, timed};
 
 /// The contenders take turns of this many ticks, so that a change in the machine's load hits all.
 pub const TURN: u32 = 25;
+/// In this many turns the blocks have hardly met, so both libraries have the same crowd to steer.
+const EARLY_TURNS: usize = 2;
 
 /// Seconds spent, in each tick and in each phase.
 #[derive(Default)]
@@ -26,10 +28,14 @@ pub struct Times {
 
 impl Times {
     pub fn step(&mut self, world: &mut World) {
+        self.step_with(world, &[]);
+    }
+
+    pub fn step_with(&mut self, world: &mut World, commands: &[Command]) {
         self.steps += world.agents().len();
         let start = Instant::now();
         let mut last = start;
-        world.step_observed(&[], |phase, _| {
+        world.step_observed(commands, |phase, _| {
             let now = Instant::now();
             *self.phases.entry(phase).or_default() +=
                 (now - std::mem::replace(&mut last, now)).as_secs_f64();
@@ -69,6 +75,25 @@ impl Times {
             );
         }
     }
+}
+
+/// The nanoseconds for an agent and a tick of the headline scene, which other scenes are measured by.
+pub fn yardstick(options: &Options) -> Result<f64> {
+    let mut world = World::new(&scenes::speed_scene(&options.data)?.0)?;
+    let mut times = Times::default();
+    (0..options.ticks(1500)).for_each(|_| times.step(&mut world));
+    Ok(times.each())
+}
+
+/// Prints the slowest tick in a thousand, given the seconds of each tick in two runs of one game. Each tick counts
+/// with the shorter of its times, which leaves out the machine's own pauses.
+pub fn print_slowest(name: &str, [one, other]: [&[f64]; 2]) {
+    let ticks: Vec<f64> = one.iter().zip(other).map(|(one, other)| one.min(*other)).collect();
+    let median = quantile(&ticks, 0.5);
+    row(
+        &format!("{name}: slowest tick in a thousand"),
+        format_args!("{:.2} medians of {:.3} ms", quantile(&ticks, 0.999) / median, median * 1e3),
+    );
 }
 
 /// The seconds until one thread sees what another has written. A virtual machine's cores may be on one die or
@@ -111,10 +136,15 @@ fn side_by_side([one, other]: &mut [World; 2]) -> f64 {
 
 pub fn run(options: &Options) -> Result<()> {
     let ((scenario, name), ticks) = (scenes::speed_scene(&options.data)?, options.ticks(1500));
-    let mut worlds = [World::new(&scenario)?, World::new(&scenario)?];
+    // The best vectors come last. The others show what a lesser processor would do.
+    let lesser = Simd::available().filter(|simd| matches!(simd, Simd::Sse42 | Simd::Avx2));
+    let lesser = Vec::from_iter(lesser.filter(|&simd| Some(simd) != Simd::available().last()));
+    let mut worlds = vec![World::new(&scenario)?];
+    worlds.resize(2 + lesser.len(), worlds[0].clone());
     worlds[1].set_threads(2);
-    let (mut dodgy, mut times, mut theirs) =
-        (Dodgy::new(&worlds[0])?, <[Times; 2]>::default(), 0.0);
+    worlds[2..].iter_mut().zip(&lesser).for_each(|(world, &simd)| _ = world.set_simd(simd));
+    let mut times = Vec::from_iter(worlds.iter().map(|_| Times::default()));
+    let (mut dodgy, mut theirs) = (Dodgy::new(&worlds[0])?, Vec::new());
     let (mut crossings, mut twins, mut abreast) =
         (Vec::new(), [worlds[0].clone(), worlds[0].clone()], 0.0);
     for _ in 0..ticks / TURN {
@@ -123,12 +153,16 @@ pub fn run(options: &Options) -> Result<()> {
         }
         crossings.push(crossing() * 1e9);
         abreast += side_by_side(&mut twins);
-        theirs += timed(|| (0..TURN).for_each(|_| dodgy.step())).1;
+        theirs.push(timed(|| (0..TURN).for_each(|_| dodgy.step())).1);
     }
-    ensure!(worlds[0].hash() == worlds[1].hash(), "one thread and two have diverged");
+    ensure!(worlds.iter().all(|it| it.hash() == worlds[0].hash()), "the worlds have diverged");
 
     drop(twins);
-    let ([world, _], [one, two]) = (worlds, times);
+    let (world, one, two) = (worlds.swap_remove(0), &times[0], &times[1]);
+    drop(worlds);
+    let early = theirs[..EARLY_TURNS].iter().sum::<f64>()
+        / one.ticks[..EARLY_TURNS * TURN as usize].iter().sum::<f64>();
+    let theirs: f64 = theirs.iter().sum();
     let (agents, state) = (world.agents().len(), state_bytes(&world));
     let each = |seconds: f64| seconds * 1e9 / (agents as f64 * f64::from(ticks));
     println!("\nSpeed: {name}, {ticks} ticks; times are for an agent and a tick");
@@ -138,6 +172,13 @@ pub fn run(options: &Options) -> Result<()> {
         format_args!("{:4.0} ns  {:.2} times as fast", each(one.total()), theirs / one.total()),
     );
     one.print_phases();
+    row("before the crowds meet", format_args!("{early:.2} times as fast"));
+    for (simd, times) in lesser.iter().zip(&times[2..]) {
+        row(
+            &format!("Lockstride, with {}", simd.name()),
+            format_args!("{:4.0} ns  {:.2} times as fast", times.each(), theirs / times.total()),
+        );
+    }
     row(
         "Lockstride, two threads",
         format_args!(

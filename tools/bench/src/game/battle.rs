@@ -8,6 +8,7 @@ use anyhow::Result;
 use lockstride::World;
 
 use super::TICK_RATE;
+use crate::speed::{Times, print_slowest, yardstick};
 use crate::{Options, quantile, row, timed};
 use example::{armies, attack, nearest_enemies, strike, victims};
 
@@ -15,8 +16,9 @@ use example::{armies, attack, nearest_enemies, strike, victims};
 struct Record {
     /// For each tick since first contact, the share of the living that were in range.
     shares: Vec<f64>,
-    /// Seconds, for each tick.
-    steps: Vec<f64>,
+    steps: Times,
+    /// Seconds, for each tick with the targeting and the orders before it.
+    ticks: Vec<f64>,
     /// Seconds, for each time that all picked their targets.
     searches: Vec<f64>,
 }
@@ -31,12 +33,15 @@ fn fight(mut world: World, ticks: u32) -> Record {
             record.shares.push(victims.len() as f64 / world.agents().len() as f64);
         }
         let mut commands = vec![strike(&victims, &mut blows)];
-        if world.tick().is_multiple_of(TICK_RATE / 4) {
-            let (pairs, seconds) = timed(|| nearest_enemies(&world));
-            record.searches.push(seconds);
-            commands.extend(pairs.into_iter().map(attack));
-        }
-        record.steps.push(timed(|| _ = world.step(&commands)).1);
+        let (_, seconds) = timed(|| {
+            if world.tick().is_multiple_of(TICK_RATE / 4) {
+                let (pairs, seconds) = timed(|| nearest_enemies(&world));
+                record.searches.push(seconds);
+                commands.extend(pairs.into_iter().map(attack));
+            }
+            record.steps.step_with(&mut world, &commands);
+        });
+        record.ticks.push(seconds);
     }
     record
 }
@@ -48,11 +53,17 @@ pub fn run(options: &Options) -> Result<()> {
         "battle, 200 each: share in range",
         format_args!("{:.0}% for {} ticks, until half are dead", 100.0 * share, small.shares.len()),
     );
-    let large = fight(armies(2000)?, options.ticks(1200));
-    let (search, step) = (quantile(&large.searches, 0.5), quantile(&large.steps, 0.5));
+    let ticks = options.ticks(2000);
+    let (again, yardstick) = (fight(armies(2000)?, ticks), yardstick(options)?);
+    let large = fight(armies(2000)?, ticks);
+    let each = large.ticks.iter().sum::<f64>() * 1e9 / large.steps.steps as f64;
     row(
-        "battle, 2,000 each: nearest enemy for all",
-        format_args!("{:.2} ticks of {:.2} ms", search / step, step * 1e3),
+        "battle, 2,000 each, with targeting and orders",
+        format_args!("{each:4.0} ns  {:.2} agents of the speed scene", each / yardstick),
     );
+    large.steps.print_phases();
+    let (search, step) = (quantile(&large.searches, 0.5), quantile(&large.steps.ticks, 0.5));
+    row("  nearest enemy for all", format_args!("{:.2} ticks", search / step));
+    print_slowest("battle", [&large.ticks, &again.ticks]);
     Ok(())
 }

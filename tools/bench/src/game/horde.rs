@@ -7,6 +7,7 @@ use lockstride::math::ratio;
 use lockstride::{AgentId, Command, Place, Spawn, Vec2, World};
 
 use super::{TICK_RATE, scenario};
+use crate::speed::print_slowest;
 use crate::{Options, quantile, row, scenes, timed};
 
 const PLAYERS: u32 = 4;
@@ -30,11 +31,13 @@ pub fn run(options: &Options) -> Result<()> {
         Command::approach(pack, AgentId(player), ratio(3, 10))
     };
     let orders: Vec<Command> = (0..PLAYERS).map(chase).collect();
-    let (mut standing, ticks) = (BTreeSet::from_iter(horde.iter().copied()), options.ticks(960));
+    let (mut standing, ticks) = (BTreeSet::from_iter(horde.iter().copied()), options.ticks(1000));
+    let commands = |tick: u32| if tick.is_multiple_of(TICK_RATE) { &orders[..] } else { &[] };
+    let mut twin = World::new(&city)?;
+    let again = Vec::from_iter((0..ticks).map(|tick| timed(|| _ = twin.step(commands(tick))).1));
     let (mut starts, mut steps, mut unplanned) = (Vec::new(), Vec::new(), 0);
     for tick in 0..ticks {
-        let commands = if tick % TICK_RATE == 0 { &orders[..] } else { &[] };
-        steps.push(timed(|| _ = world.step(commands)).1);
+        steps.push(timed(|| _ = world.step(commands(tick))).1);
         let walks = |id: &AgentId| {
             world.route(*id).next().is_some()
                 && world.agent(*id).is_some_and(|unit| unit.velocity.length() > 1)
@@ -54,13 +57,7 @@ pub fn run(options: &Options) -> Result<()> {
             quantile(&starts, 0.9)
         ),
     );
-    row(
-        "  after two seconds",
-        format_args!(
-            "at most {unplanned} stand for a route; ticks of {:.2} ms, the slowest {:.1} medians",
-            quantile(&steps, 0.5) * 1e3,
-            quantile(&steps, 1.0) / quantile(&steps, 0.5)
-        ),
-    );
+    row("  after two seconds", format_args!("at most {unplanned} stand for a route"));
+    print_slowest("horde", [&steps, &again]);
     Ok(())
 }
