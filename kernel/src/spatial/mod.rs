@@ -12,6 +12,7 @@ mod grid;
 mod images;
 mod nearest;
 mod occupancy;
+mod ranking;
 mod strip_list;
 mod strips;
 mod tree;
@@ -24,7 +25,7 @@ pub(crate) use body::{
 pub(crate) use candidates::Candidates;
 pub(crate) use grid::NeighborGrid;
 pub(crate) use images::BodyImage;
-pub(crate) use nearest::{MAX_BATCH_SPAN, MAX_NEIGHBORS, NearestNeighbors, NeighborQuery};
+pub(crate) use nearest::{MAX_NEIGHBORS, NearestNeighbors, NeighborQuery};
 pub(crate) use occupancy::{Disc, Occupancy};
 pub(crate) use strip_list::StripList;
 pub(crate) use strips::{Chunk, STRIP_SHIFT};

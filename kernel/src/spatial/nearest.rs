@@ -1,35 +1,26 @@
 //! Each agent's nearest neighbours.
 //!
-//! Positions are rounded to a lattice whose step is about a thousandth of the batch's longest
-//! range. Neighbours are ranked by squared lattice distance, in steps of 32, and then by sorted
-//! index. A body on the agent's own lattice point is not a neighbour.
+//! Positions are rounded to a lattice of 1/256 m. Neighbours are ranked by squared lattice distance, in steps that
+//! depend on the agent's own range alone, and then by sorted index. A body on the agent's own lattice point is not a
+//! neighbour.
 //!
 //! [`NearestNeighbors::by_reference`] is the plain definition. [`NearestNeighbors::by_lanes`] gets
-//! the same result for a whole batch with a sorting network.
+//! the same result for many agents at once with a sorting network.
 
 use super::candidates::Candidates;
 use super::grid::NeighborGrid;
+use super::ranking::{GROUP, INDEX_BITS, Ranker, Scale, LATTICE};
 use crate::base::geometry::{Point, Rect, root};
-use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2, outlined};
+use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2, lanes_in, outlined};
 use crate::base::units::{Length, METRE};
 use crate::state::Setup;
 
 pub(crate) const MAX_NEIGHBORS: usize = 32;
-/// How far apart the agents of a batch may be in x. Offsets on the finest lattice then fit 16 bits.
-pub(crate) const MAX_BATCH_SPAN: Length = 64 * METRE;
+/// How far the agents that search together may be from the first of them, in x and in y. With the longest range
+/// added, lattice offsets then fit 16 bits.
+const SPAN: Point = Point::new(31 * METRE, 8 * METRE);
 
-/// A sort key has a rank in its high bits. This many low bits hold the candidate's sorted index,
-/// relative to that of the first candidate.
-const INDEX_BITS: u32 = 17;
-/// A rank is the squared lattice distance minus one, shifted right by this many bits.
-const DROPPED: u32 = 5;
-/// A squared distance beyond every range.
-const NEVER: i32 = (1 << 20) - 1;
-/// The number of candidates that the sorting network merges in at a time.
-const GROUP: usize = 4;
-
-/// The neighbour search of one batch. Its agents are in one strip, by ascending sorted index,
-/// unless every `count` is zero.
+/// The neighbour search of one batch, whose agents are by ascending sorted index.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct NeighborQuery {
     pub sorted_index: Batch,
@@ -48,7 +39,9 @@ pub(crate) struct NearestNeighbors {
     /// The number of entries that hold a neighbour in some lane.
     len: usize,
     candidates: Candidates,
-    /// The search radius that the next batch starts with. A wrong guess only costs time.
+    /// The least sort keys of the search in progress.
+    keys: [Batch; MAX_NEIGHBORS],
+    /// The search radius that the next search starts with. A wrong guess only costs time.
     guess: Length,
 }
 
@@ -58,15 +51,10 @@ impl Default for NearestNeighbors {
             sorted_indices: [[0; BATCH]; _],
             len: 0,
             candidates: Candidates::default(),
+            keys: [[0; BATCH]; _],
             guess: 2 * METRE,
         }
     }
-}
-
-/// The lattice's scale: the right shift that leaves ten bits of `range`, taken as at least 2 m.
-#[inline]
-fn scale(range: Length) -> u32 {
-    22 - range.max(2 * METRE).leading_zeros()
 }
 
 impl NearestNeighbors {
@@ -84,8 +72,18 @@ impl NearestNeighbors {
         setup: &Setup,
         query: &NeighborQuery,
     ) {
-        if L::WIDTH != BATCH || !self.by_lanes(lanes, grid, setup, query) {
-            self.by_reference(grid, setup, query);
+        self.len = 0;
+        let most = query.count.into_iter().fold(0, i32::max);
+        self.sorted_indices[..most as usize].fill(query.sorted_index);
+        for lane in (0..BATCH).step_by(L::WIDTH) {
+            let mut pending = lanes.splat(0).lt(lanes.load(&query.count[lane..]));
+            while pending.any() {
+                let group = pending & near_first(pending, grid, &query.sorted_index[lane..]);
+                if L::WIDTH == 1 || !self.by_lanes(group, lane, grid, setup, query) {
+                    lanes_in(group).for_each(|it| self.by_reference(lane + it, grid, setup, query));
+                }
+                pending = pending & !group;
+            }
         }
         if !grid.large_neighbors.is_empty() {
             let over = |lane: usize| match query.sorted_index[lane] {
@@ -97,89 +95,63 @@ impl NearestNeighbors {
         }
     }
 
-    fn by_reference(&mut self, grid: &NeighborGrid, setup: &Setup, query: &NeighborQuery) {
-        self.len = 0;
-        self.sorted_indices.fill(query.sorted_index);
-        let scale = scale(query.range.into_iter().max().unwrap_or(0));
+    #[inline(never)]
+    fn by_reference(&mut self, lane: usize, grid: &NeighborGrid, setup: &Setup, query: &NeighborQuery) {
         let coarse = |sorted_index: usize| {
-            Point::new(
-                grid.position(sorted_index).x >> scale,
-                grid.position(sorted_index).y >> scale,
-            )
+            let Point { x, y } = grid.position(sorted_index);
+            Point::new(x >> LATTICE, y >> LATTICE)
         };
-        for lane in 0..BATCH {
-            let (own, range, count) =
-                (query.sorted_index[lane] as usize, query.range[lane], query.count[lane] as usize);
-            let mut best = [(i64::from(range >> scale).pow(2) >> DROPPED, own); MAX_NEIGHBORS + 1];
-            for sorted_index in grid.windows(grid.position(own), range + (1 << scale)).flatten() {
-                let square = (coarse(sorted_index) - coarse(own)).length_squared();
-                if square != 0
-                    && setup.avoids(grid.bodies[own].profile, grid.bodies[sorted_index].profile)
-                {
-                    let mut slot = count;
-                    best[slot] = ((square - 1) >> DROPPED, sorted_index);
-                    while slot > 0 && best[slot].0 < best[slot - 1].0 {
-                        best.swap(slot, slot - 1);
-                        slot -= 1;
-                    }
+        let (own, range, count) =
+            (query.sorted_index[lane] as usize, query.range[lane], query.count[lane] as usize);
+        let Scale { limit, factor, .. } = Scale::of(range);
+        let rank = |square: i64| ((square - 1) * i64::from(factor)) >> INDEX_BITS;
+        let mut best = [(rank(limit.into()), own); MAX_NEIGHBORS + 1];
+        for sorted_index in grid.windows(grid.position(own), range + (1 << LATTICE)).flatten() {
+            let square = (coarse(sorted_index) - coarse(own)).length_squared();
+            if square != 0
+                && setup.avoids(grid.bodies[own].profile, grid.bodies[sorted_index].profile)
+            {
+                let mut slot = count;
+                best[slot] = (rank(square), sorted_index);
+                while slot > 0 && best[slot].0 < best[slot - 1].0 {
+                    best.swap(slot, slot - 1);
+                    slot -= 1;
                 }
             }
-            for (slot, &(_, sorted_index)) in best[..count]
-                .iter()
-                .enumerate()
-                .filter(|(_, (_, sorted_index))| *sorted_index != own)
-            {
-                self.sorted_indices[slot][lane] = sorted_index as i32;
-                self.len = self.len.max(slot + 1);
-            }
+        }
+        for (slot, &(_, other)) in best[..count].iter().enumerate().filter(|it| it.1.1 != own) {
+            self.sorted_indices[slot][lane] = other as i32;
+            self.len = self.len.max(slot + 1);
         }
     }
 
-    /// The SIMD search, for lanes as wide as a batch. Returns false if the candidates' sorted
-    /// indices span more than [`INDEX_BITS`] can hold.
+    /// The SIMD search, for those of the lanes from `lane` on that are in the mask `group`. Returns false if the
+    /// candidates' sorted indices span more than [`INDEX_BITS`] can hold.
     #[inline(always)]
     fn by_lanes<L: Lanes>(
         &mut self,
-        lanes: L,
+        group: L,
+        lane: usize,
         grid: &NeighborGrid,
         setup: &Setup,
         query: &NeighborQuery,
     ) -> bool {
-        let (count, range) = (lanes.load(&query.count), lanes.load(&query.range));
-        let (most, looks) = (count.max_lane() as usize, lanes.splat(0).lt(count));
-        self.len = 0;
-        if most == 0 {
-            return true;
-        }
-        let [x, y, ..] = lanes.gather(&grid.records, &query.sorted_index);
-        let scale = scale(range.max_lane());
-        let limit = (range >> scale) * (range >> scale);
-        let x_of = |lane: usize| grid.records[query.sorted_index[lane] as usize][0];
+        let own = &query.sorted_index[lane..];
+        let (count, range) =
+            (group.load(&query.count[lane..]) & group, group.load(&query.range[lane..]));
+        let (most, at) = (count.max_lane() as usize, group.points(&grid.records, own));
+        let any = grid.position(own[group.bits().trailing_zeros() as usize] as usize);
+        let at = at.if_else(group, WideVec2 { x: group.splat(any.x), y: group.splat(any.y) });
         let extent = Rect {
-            min: Point::new(x_of(0), -(-y).max_lane()),
-            max: Point::new(x_of(BATCH - 1), y.max_lane()),
+            min: Point::new(at.x.min_lane(), at.y.min_lane()),
+            max: Point::new(at.x.max_lane(), at.y.max_lane()),
         };
-        let masks = |flies: bool| {
-            query.sorted_index.map(|sorted_index| {
-                let profile = setup.profile(grid.bodies[sorted_index as usize].profile);
-                if profile.flies == flies { profile.mask as i32 } else { 0 }
-            })
-        };
-        let seeker = Ranker {
-            spot: WideVec2 { x, y }.shifted(scale).packed(),
-            none: ((limit >> DROPPED) << INDEX_BITS) + i32::MIN,
-            masks: if setup.has_masks {
-                Some(([lanes.load(&masks(false)), lanes.load(&masks(true))], grid, setup))
-            } else {
-                None
-            },
-        };
-
-        // The lattice offset to every candidate must fit 16 bits.
-        self.guess = self.guess.min(1200 << scale);
+        let ranker = Ranker::new(at, range, own, grid, setup);
+        let longest = (range & group).max_lane() + (2 << LATTICE);
+        self.guess = self.guess.min(longest);
 
         let first = loop {
-            self.candidates.collect(lanes, grid, extent.grown(self.guess), 0, scale);
+            self.candidates.collect(group, grid, extent.grown(self.guess), 0, LATTICE);
             let Candidates { packed_positions, sorted_indices, len } = &mut self.candidates;
             let first = sorted_indices[0];
             if sorted_indices[*len - 1] - first >= 1 << INDEX_BITS {
@@ -187,136 +159,49 @@ impl NearestNeighbors {
                 return false;
             }
             // Pad the last group with a dummy that is out of every lane's range.
-            let far =
-                WideVec2 { x: (extent.min.x >> scale) - 2048, y: extent.min.y >> scale }.packed();
-            lanes.splat(far).store(&mut packed_positions[*len..]);
-            lanes.splat(first).store(&mut sorted_indices[*len..]);
-            let (packed_positions, sorted_indices) =
-                (packed_positions[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0);
+            let far = WideVec2 { x: extent.min.x, y: extent.min.y - longest }.shifted(LATTICE);
+            packed_positions[*len..*len + GROUP].fill(far.packed());
+            sorted_indices[*len..*len + GROUP].fill(first);
+            let candidates =
+                [packed_positions[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0];
             // A network of fixed length stays in registers.
+            let keys = &mut self.keys;
             match most {
-                ..=4 => outlined!(
-                    lanes,
-                    seeker.keep_nearest::<4>(
-                        packed_positions,
-                        sorted_indices,
-                        &mut self.sorted_indices
-                    )
-                ),
-                5..=10 => seeker.keep_nearest::<10>(
-                    packed_positions,
-                    sorted_indices,
-                    &mut self.sorted_indices,
-                ),
-                _ => outlined!(
-                    lanes,
-                    seeker.keep_nearest::<MAX_NEIGHBORS>(
-                        packed_positions,
-                        sorted_indices,
-                        &mut self.sorted_indices,
-                    )
-                ),
+                ..=4 => outlined!(group, ranker.keep_nearest::<4>(candidates, keys)),
+                5..=10 => ranker.keep_nearest::<10>(candidates, keys),
+                _ => outlined!(group, ranker.keep_nearest::<MAX_NEIGHBORS>(candidates, keys)),
             }
-            let farthest = (((lanes.load(&self.sorted_indices[most - 1]) >> INDEX_BITS)
-                + (1 << (31 - INDEX_BITS))
-                + 1)
-                & looks)
-                .max_lane()
-                << DROPPED;
-            let (needed, guess) = ((root(farthest.into()) + 2) << scale, self.guess);
-            self.guess = (needed + needed / 12).min(2 * guess);
+            let guess = self.guess;
+            let farthest = (ranker.square_beyond(group.load(&keys[most - 1])) & group).max_lane();
+            let needed = ((root(farthest.into()) + 2) << LATTICE).min(longest);
+            self.guess = (needed + needed / 12).min(2 * guess).min(longest);
             if needed <= guess {
                 break first;
             }
         };
 
-        let own = lanes.load(&query.sorted_index);
-        for (slot, sorted_indices) in self.sorted_indices[..most].iter_mut().enumerate() {
-            let key = lanes.load(sorted_indices);
-            let found = key.lt(seeker.none) & lanes.splat(slot as i32).lt(count);
-            found.select((key & ((1 << INDEX_BITS) - 1)) + first, own).store(sorted_indices);
-            self.len += usize::from(found.any());
+        let mut len = 0;
+        for (slot, (keys, found)) in self.keys[..most].iter().zip(&mut self.sorted_indices).enumerate() {
+            let (key, found) = (group.load(keys), &mut found[lane..]);
+            let is_found = ranker.is_in_range(key) & group.splat(slot as i32).lt(count);
+            is_found.select((key & ((1 << INDEX_BITS) - 1)) + first, group.load(found)).store(found);
+            len += usize::from(is_found.any());
         }
+        self.len = self.len.max(len);
         true
     }
 }
 
-/// What a batch needs to rank its candidates.
-struct Ranker<'a, L> {
-    /// Each lane's lattice position, [packed](WideVec2::packed).
-    spot: L,
-    /// The key of an empty slot: the first rank that is out of range.
-    none: L,
-    /// Each lane's mask of the collision layers that it avoids. `None` if no profile filters by
-    /// layer.
-    /// The first mask is for those on the ground, and the second for flyers.
-    masks: Option<([L; 2], &'a NeighborGrid, &'a Setup)>,
-}
-
-/// A comparator of a sorting network: leaves the lesser key at `one`.
+/// The mask of the lanes that search together with the first lane of the mask `pending`. A search ranks every body in
+/// a box round its agents, so they must be close together, and have few others between them.
 #[inline(always)]
-fn order<L: Lanes>(keys: &mut [L], one: usize, other: usize) {
-    (keys[one], keys[other]) = (keys[one].min(keys[other]), keys[one].max(keys[other]));
-}
-
-/// One stage of Batcher's bitonic merge. `K` need not be a power of two: the keys are treated as if
-/// padded at the front with the lowest possible ones.
-#[inline(always)]
-fn merge<L: Lanes, const K: usize, const STEP: usize>(keys: &mut [L; K]) {
-    for slot in 0..K.saturating_sub(STEP) {
-        if (slot + K.next_power_of_two() - K) & STEP == 0 {
-            order(keys, slot, slot + STEP);
-        }
-    }
-}
-
-impl<L: Lanes> Ranker<'_, L> {
-    /// Fills `least` with each lane's `K` lowest keys, in ascending order.
-    #[inline(always)]
-    fn keep_nearest<const K: usize>(
-        &self,
-        packed_positions: &[[i32; GROUP]],
-        sorted_indices: &[[i32; GROUP]],
-        least: &mut [Batch],
-    ) {
-        let (lanes, mut keys) = (self.spot, [self.none; K]);
-        let (never, first) = (lanes.splat(NEVER), lanes.splat(sorted_indices[0][0]));
-        for (packed_positions, sorted_indices) in packed_positions.iter().zip(sorted_indices) {
-            let mut group = [never; GROUP];
-            for member in 0..GROUP {
-                let offset = self.spot.halves_minus(lanes.splat(packed_positions[member]));
-                group[member] = offset.halves_dot(offset).min(never);
-            }
-            if let Some((masks, grid, setup)) = self.masks {
-                for (square, &sorted_index) in group.iter_mut().zip(sorted_indices) {
-                    let other = setup.profile(grid.bodies[sorted_index as usize].profile);
-                    let avoided = masks[usize::from(other.flies)] & other.layers as i32;
-                    *square = avoided.equals(lanes.splat(0)).select(never, *square);
-                }
-            }
-            for (key, &sorted_index) in group.iter_mut().zip(sorted_indices) {
-                // The sum wraps, and so puts a distance of zero after all others.
-                let rank = (*key << (INDEX_BITS - DROPPED))
-                    + i32::MIN.wrapping_sub(1 << (INDEX_BITS - DROPPED));
-                *key = (rank & (-1 << INDEX_BITS)) | (lanes.splat(sorted_index) - first);
-            }
-            order(&mut group, 0, 1);
-            order(&mut group, 2, 3);
-            order(&mut group, 0, 2);
-            order(&mut group, 1, 3);
-            order(&mut group, 1, 2);
-            // This keeps the `K` lowest of the old keys and the group, as a bitonic sequence.
-            for member in 0..GROUP {
-                keys[K - 1 - member] = keys[K - 1 - member].min(group[member]);
-            }
-            merge::<L, K, 16>(&mut keys);
-            merge::<L, K, 8>(&mut keys);
-            merge::<L, K, 4>(&mut keys);
-            merge::<L, K, 2>(&mut keys);
-            merge::<L, K, 1>(&mut keys);
-        }
-        for (key, least) in keys.iter().zip(least) {
-            key.store(least);
-        }
-    }
+fn near_first<L: Lanes>(pending: L, grid: &NeighborGrid, sorted_indices: &[i32]) -> L {
+    let first = sorted_indices[pending.bits().trailing_zeros() as usize];
+    let (origin, at) = (grid.position(first as usize), pending.points(&grid.records, sorted_indices));
+    let strip = grid.strip(NeighborGrid::strip_at(origin.y));
+    // Only in a narrow crowd is the start of the next strip near the end of this one.
+    let end = if strip.len() <= BATCH { i32::MAX } else { strip.end as i32 };
+    pending.load(sorted_indices).lt(pending.splat(end.min(first + 4 * L::WIDTH as i32)))
+        & (at.x - origin.x).abs().lt(pending.splat(SPAN.x))
+        & (at.y - origin.y).abs().lt(pending.splat(SPAN.y))
 }

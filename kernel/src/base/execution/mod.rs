@@ -137,7 +137,7 @@ macro_rules! in_lanes {
     ($workers:expr, $lanes:ident => $work:expr) => {
         match $workers.level {
             Some(level) => fearless_simd::dispatch!(level, simd => {
-                let $lanes = $crate::base::lanes::vector::zeros(simd);
+                let $lanes = $crate::base::lanes::vector::Vector::zeros(simd);
                 $work
             }),
             None => {

@@ -1,4 +1,4 @@
-//! Arithmetic that is written once, and runs on one agent or on eight at a time.
+//! Arithmetic that is written once, and runs on one agent or on a register of them at a time.
 //!
 //! A lane is an `i32`. The scalar implementation is the reference: in tests and fuzzing it runs
 //! with overflow checks, which vector instructions lack.
@@ -21,13 +21,13 @@ use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
 use super::geometry::Point;
 
 /// The number of agents in a batch, which is the width of the widest [`Lanes`].
-pub(crate) const BATCH: usize = 8;
+pub(crate) const BATCH: usize = 16;
 
 /// A number for each agent of a batch.
 pub(crate) type Batch = [i32; BATCH];
 
 /// The index of each lane.
-pub(crate) const LANE_INDICES: Batch = [0, 1, 2, 3, 4, 5, 6, 7];
+pub(crate) const LANE_INDICES: Batch = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 /// Comparisons, lane by lane. A comparison gives a *mask*: all ones in the lanes where it holds,
 /// and zero elsewhere.
@@ -79,7 +79,7 @@ pub(crate) trait Arithmetic:
 
 /// [`Arithmetic`] with one agent in each lane, plus loads, stores and reductions.
 pub(crate) trait Lanes: Arithmetic {
-    /// The number of lanes: 1 or [`BATCH`].
+    /// The number of lanes: 1, 4, 8 or [`BATCH`].
     const WIDTH: usize;
 
     /// Loads the first [`WIDTH`](Self::WIDTH) of `values`. The value of `self` is not used.
@@ -87,6 +87,8 @@ pub(crate) trait Lanes: Arithmetic {
     fn store(self, values: &mut [i32]);
     /// Loads `records[indices[lane]]` into each lane, as four words.
     fn gather<T: Gather>(self, records: &[T], indices: &[i32]) -> [Self; 4];
+    /// Loads the first [`WIDTH`](Self::WIDTH) of `points`.
+    fn load_points(self, points: &[Point]) -> WideVec2<Self>;
     /// The lanes in which `mask` is set, moved to the front. The rest are unspecified.
     fn pack_lanes(self, mask: Self) -> Self;
     /// For a mask: a bit for each lane.
@@ -94,12 +96,17 @@ pub(crate) trait Lanes: Arithmetic {
     /// The greatest lane.
     fn max_lane(self) -> i32;
 
-    /// Runs `work`, in a function of its own if these lanes take two registers. The closure must
-    /// be `#[inline(always)]`.
+    /// Runs `work`, in a function of its own if these lanes are vectors. The closure must be `#[inline(always)]`.
     ///
-    /// LLVM's time grows much faster than the size of a function, and most of all for
-    /// such lanes. So a long computation calls this for each of its stages.
+    /// LLVM's time grows much faster than the size of a function. So a long computation calls this for each of
+    /// its stages.
     fn outlined<T>(self, work: impl FnOnce() -> T) -> T;
+
+    /// The least lane. None may be `i32::MIN`.
+    #[inline(always)]
+    fn min_lane(self) -> i32 {
+        -(-self).max_lane()
+    }
 
     /// For a mask: whether it is set in any lane.
     #[inline(always)]

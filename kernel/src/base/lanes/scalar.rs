@@ -2,6 +2,7 @@
 
 use super::vec2::WideVec2;
 use super::{Arithmetic, Compare, Gather, Lanes};
+use crate::base::geometry::Point;
 
 impl Compare for i32 {
     #[inline(always)]
@@ -65,6 +66,10 @@ impl Lanes for i32 {
     #[inline(always)]
     fn gather<T: Gather>(self, records: &[T], indices: &[i32]) -> [Self; 4] {
         records[indices[0] as usize].words()
+    }
+    #[inline(always)]
+    fn load_points(self, points: &[Point]) -> WideVec2<Self> {
+        WideVec2 { x: points[0].x, y: points[0].y }
     }
     #[inline(always)]
     fn pack_lanes(self, _: Self) -> Self {

@@ -22,6 +22,11 @@ fn rounded_reach<L: Arithmetic>(reach: L) -> L {
 /// The broad phase measures in units of 2^this raw units, which is 1/64 m.
 const SCALE: u32 = 10;
 
+/// How many bodies share one search for candidates.
+const fn span<L: Lanes>() -> usize {
+    if L::WIDTH > 8 { L::WIDTH } else { 8 }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct PairFinder {
     candidates: Candidates,
@@ -45,8 +50,8 @@ impl PairFinder {
         self.near.clear();
         for number in chunk.strips.clone() {
             let strip = grid.strip(number);
-            for first in strip.clone().step_by(BATCH) {
-                self.scan(lanes, grid, first..strip.end.min(first + BATCH));
+            for first in strip.clone().step_by(span::<L>()) {
+                self.scan(lanes, grid, first..strip.end.min(first + span::<L>()));
             }
         }
         if setup.has_masks {
@@ -72,7 +77,7 @@ impl PairFinder {
         }
     }
 
-    /// The broad phase for up to eight consecutive bodies of one strip. Appends to `near`.
+    /// The broad phase for up to a [`span`] of consecutive bodies of one strip. Appends to `near`.
     #[inline(always)]
     fn scan<L: Lanes>(&mut self, lanes: L, grid: &NeighborGrid, batch: Range<usize>) {
         let (mut sorted_indices, mut packed_positions, mut limits) =
@@ -80,7 +85,7 @@ impl PairFinder {
         let least = rounded_reach(grid.sizes.least_reach);
         let mut widest = least;
         let is_even = rounded_reach(grid.sizes.most_reach) == least;
-        for lane in (0..BATCH).step_by(L::WIDTH) {
+        for lane in (0..span::<L>()).step_by(L::WIDTH) {
             let (sorted_index, last) = (
                 lanes.load(&LANE_INDICES[lane..]) + batch.start as i32,
                 lanes.splat(batch.end as i32 - 1),
@@ -126,26 +131,27 @@ impl PairFinder {
         );
 
         let Candidates { packed_positions: others, sorted_indices: theirs, len } = &self.candidates;
-        // Eight candidates make one word, with a bit for each pairing with a body of the batch, so
+        // Several candidates make one word, with a bit for each pairing with a body of the batch, so
         // that there are few branches to mispredict.
-        let eights = others.as_chunks::<8>().0.iter().zip(theirs.as_chunks::<8>().0);
-        for (first, (others, theirs)) in (0..*len).step_by(8).zip(eights) {
+        let (span, each) = (span::<L>(), 64 / span::<L>());
+        let words = others.chunks_exact(each).zip(theirs.chunks_exact(each));
+        for (first, (others, theirs)) in (0..*len).step_by(each).zip(words) {
             let mut word = 0u64;
             for (index, (&other, &sorted_index)) in others.iter().zip(theirs).enumerate() {
-                for lane in (0..BATCH).step_by(L::WIDTH) {
+                for lane in (0..span).step_by(L::WIDTH) {
                     let offset =
                         lanes.load(&packed_positions[lane..]).halves_minus(lanes.splat(other));
                     let is_near = offset.halves_dot(offset).lt(lanes.load(&limits[lane..]));
                     let is_earlier =
                         lanes.load(&sorted_indices[lane..]).lt(lanes.splat(sorted_index));
                     word |= u64::from((is_near & (is_earlier | -i32::from(looks_back))).bits())
-                        << (8 * index + lane);
+                        << (span * index + lane);
                 }
             }
-            word &= u64::MAX >> (8 * (first + 8).saturating_sub(*len));
+            word &= u64::MAX >> (span * (first + each).saturating_sub(*len));
             while word != 0 {
                 let bit = word.trailing_zeros() as usize;
-                self.near.push([sorted_indices[bit % 8], theirs[bit / 8]]);
+                self.near.push([sorted_indices[bit % span], theirs[bit / span]]);
                 word &= word - 1;
             }
         }

@@ -29,7 +29,7 @@ pub(super) fn update_frustrations<L: Lanes>(
         for lane in (0..BATCH).step_by(L::WIDTH) {
             let ([heading, pace, ..], velocity) = (
                 lanes.gather(preferences, &LANE_INDICES[lane..]),
-                lanes.points(velocities, &LANE_INDICES[lane..]),
+                lanes.load_points(&velocities[lane..]),
             );
             let before = lanes.load(&values[lane..]);
             lanes

@@ -1,4 +1,4 @@
-//! Up to eight agents that are steered together, one in each lane.
+//! The agents that are steered together, one in each lane.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -7,12 +7,12 @@ use super::intent::Intents;
 use super::orca::MAX_WALLS;
 use crate::api::Model;
 use crate::base::geometry::Point;
-use crate::base::lanes::{BATCH, Batch};
+use crate::base::lanes::{BATCH, Batch, Lanes};
 use crate::base::units::COARSE;
-use crate::spatial::{MAX_BATCH_SPAN, MoveMode, NeighborGrid};
+use crate::spatial::{MoveMode, NeighborGrid};
 use crate::state::SteeringMemory;
 
-/// Up to eight agents with the same model and move mode. Spare lanes repeat the last agent.
+/// Up to [`BATCH`] agents with the same model and move mode. Spare lanes repeat the last agent.
 #[derive(Debug, Default)]
 pub(super) struct AgentBatch {
     pub model: Model,
@@ -38,27 +38,16 @@ impl AgentBatch {
     }
 
     /// Fills the batch from the front of `sorted_indices`, and advances the slice. Returns false if
-    /// it was empty. For [`MoveMode::Avoiding`] the indices must all be in one strip.
+    /// it was empty.
     #[inline(always)]
-    pub fn take_from(
-        &mut self,
-        grid: &NeighborGrid,
-        sorted_indices: &mut &[i32],
-        mode: MoveMode,
-    ) -> bool {
-        let Some(&first) = sorted_indices.first() else { return false };
-        // The neighbour search scans every body between a batch's ends, so those must stay close.
-        let x = |sorted_index: i32| grid.records[sorted_index as usize][0];
-        let is_near = |sorted_index: i32| {
-            sorted_index - first < 64 && x(sorted_index) - x(first) < MAX_BATCH_SPAN
-        };
+    pub fn take_from(&mut self, sorted_indices: &mut &[i32]) -> bool {
         self.len = sorted_indices.len().min(BATCH);
-        while mode == MoveMode::Avoiding && !is_near(sorted_indices[self.len - 1]) {
-            self.len -= 1;
+        if self.len == 0 {
+            return false;
         }
         self.sorted_indices = match sorted_indices.first_chunk() {
-            Some(&eight) if self.len == BATCH => eight,
-            _ => core::array::from_fn(|lane| sorted_indices[lane.min(self.len - 1)]),
+            Some(&full) => full,
+            None => core::array::from_fn(|lane| sorted_indices[lane.min(self.len - 1)]),
         };
         *sorted_indices = &sorted_indices[self.len..];
         true
@@ -97,4 +86,21 @@ pub(super) fn of_lane(
         .map(move |sorted_indices| sorted_indices[lane])
         .filter(move |&sorted_index| sorted_index != own)
         .map(|sorted_index| sorted_index as usize)
+}
+
+/// `neighbors`, less the entries at the end that are empty in all the lanes from `lane` on.
+#[inline(always)]
+pub(super) fn without_empty_slots<'a, L: Lanes>(
+    lanes: L,
+    mut neighbors: &'a [Batch],
+    own: &Batch,
+    lane: usize,
+) -> &'a [Batch] {
+    while let [rest @ .., last] = neighbors
+        && L::WIDTH < BATCH
+        && !(!lanes.load(&last[lane..]).equals(lanes.load(&own[lane..]))).any()
+    {
+        neighbors = rest;
+    }
+    neighbors
 }

@@ -34,7 +34,7 @@ use crate::spatial::{Chunk, MoveMode, NearWalls, NearestNeighbors, NeighborGrid,
 use crate::state::{
     Agents, Halt, Helm, Packed, State, SteeringMemory, TickContext, extends_context,
 };
-use batch::{AgentBatch, of_lane, select_bodies};
+use batch::{AgentBatch, of_lane, select_bodies, without_empty_slots};
 use ghosts::steer_ghosts;
 use kinematics::{Kinematics, limit, turn_facing};
 use orca::{Orca, WideDisc};
@@ -172,17 +172,14 @@ impl SteeringInput<'_> {
         let (mut orca, mut batch) = (Orca::new(lanes), AgentBatch::default());
         let models =
             self.setup.models.iter().filter(|model| !matches!(model, Model::Actions | Model::None));
-        let strips = chunk.strips.clone().map(|number| self.grid.strip(number));
-        let avoiding = models
-            .flat_map(|&model| strips.clone().map(move |strip| (strip, model, MoveMode::Avoiding)));
-        // Heedless agents have no neighbours, so in a mixed batch each would waste a lane. They get
-        // batches of their own, which may span strips.
-        let heedless = (chunk.sorted_indices.clone(), Model::Orca, MoveMode::Heedless);
-        for (sorted_indices, model, mode) in avoiding.chain([heedless]) {
-            let mut sorted_indices = select_bodies(self.grid, sorted_indices, (model, mode), list);
+        // Heedless agents have no neighbours, so in a mixed batch each would waste a lane.
+        let heedless = (Model::Orca, MoveMode::Heedless);
+        for (model, mode) in models.map(|&model| (model, MoveMode::Avoiding)).chain([heedless]) {
+            let mut sorted_indices =
+                select_bodies(self.grid, chunk.sorted_indices.clone(), (model, mode), list);
             batch.model = model;
             batch.memories = Default::default();
-            while batch.take_from(self.grid, &mut sorted_indices, mode) {
+            while batch.take_from(&mut sorted_indices) {
                 self.load_intents(&mut batch);
                 self.steer_batch(lanes, &mut batch, nearest, &mut orca);
                 self.write_results(&batch, results);
@@ -267,6 +264,7 @@ impl SteeringInput<'_> {
         for lane in (0..batch.len).step_by(L::WIDTH) {
             let intent = batch.intents.load(lanes, lane);
             let own = WideDisc::gather(lanes, records, &batch.sorted_indices[lane..]);
+            let neighbors = without_empty_slots(lanes, neighbors, &batch.sorted_indices, lane);
             let velocity =
                 orca.steer(lane, &own, &intent, &batch.walls[..wall_count], records, neighbors);
             velocity.store(&mut batch.velocities, lane);

@@ -147,9 +147,10 @@ pub(super) fn cheapest<L: Lanes, const N: usize>(
 mod tests {
     #![allow(clippy::disallowed_types, clippy::float_arithmetic)]
 
-    use fearless_simd::{Level, Simd, SimdBase, dispatch, i32x8};
+    use fearless_simd::{Level, Simd, dispatch};
 
     use super::*;
+    use crate::base::lanes::vector::Vector;
     use crate::math::Random;
     use crate::{Effort, Fx, limits};
 
@@ -160,7 +161,7 @@ mod tests {
         pace: i32,
         top: i32,
     ) -> Option<Sample> {
-        cheapest(<i32x8<S> as SimdBase<S>>::splat(simd, 0), cones, weights, pace, top)
+        cheapest(Vector::zeros(simd), cones, weights, pace, top)
     }
 
     #[test]

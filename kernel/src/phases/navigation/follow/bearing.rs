@@ -2,7 +2,7 @@
 
 use crate::base::execution::JOB_SIZE;
 use crate::base::geometry::{Point, Unit};
-use crate::base::lanes::{Arithmetic, BATCH, LANE_INDICES, Lanes, ScaledSquare, WideVec2};
+use crate::base::lanes::{Arithmetic, BATCH, Lanes, ScaledSquare, WideVec2};
 use crate::base::units::{Length, METRE};
 
 /// Beyond this distance, the heading and the distance to a waypoint are approximated.
@@ -55,17 +55,12 @@ pub(super) fn take_bearings<L: Lanes>(
     [from, to]: [&[Point]; 2],
     [headings, distances]: &mut [[i32; JOB_SIZE]; 2],
 ) {
-    let mut fars = [Far::of(WideVec2 { x: lanes, y: lanes }); BATCH];
+    let mut fars = [Far::of(WideVec2 { x: lanes, y: lanes }); 8];
     let count = from.len() - from.len() % BATCH;
-    for first in (0..count).step_by(BATCH * L::WIDTH) {
+    for first in (0..count).step_by(fars.len() * L::WIDTH) {
         let starts = (first..count).step_by(L::WIDTH);
         for (far, start) in fars.iter_mut().zip(starts.clone()) {
-            let run = start..start + L::WIDTH;
-            *far = Far::of(
-                lanes
-                    .points(&to[run.clone()], &LANE_INDICES)
-                    .minus(lanes.points(&from[run], &LANE_INDICES)),
-            );
+            *far = Far::of(lanes.load_points(&to[start..]).minus(lanes.load_points(&from[start..])));
         }
         for (far, start) in fars.iter().zip(starts) {
             let (heading, distance) = far.polar();

@@ -1,5 +1,5 @@
-//! The gap that each motion would leave between an agent and its neighbours, eight neighbours at a
-//! time.
+//! The gap that each motion would leave between an agent and its neighbours, with one neighbour in each
+//! lane.
 //!
 //! In the lanes, lengths are shifted so that the farthest distance that matters fits twelve bits.
 

@@ -1,0 +1,154 @@
+//! A sorting network that keeps each lane's nearest candidates.
+//!
+//! A *key* has a candidate's rank in its high bits, and its sorted index, relative to that of the first candidate, in
+//! the low ones. A *rank* is the squared distance on the lattice less one, scaled to the agent's range.
+
+use super::grid::NeighborGrid;
+use crate::base::lanes::{Arithmetic, BATCH, Batch, Lanes, WideVec2};
+use crate::state::Setup;
+
+/// The lattice's step is 2^this raw units, which is 1/256 m.
+pub(super) const LATTICE: u32 = 8;
+/// The bits of a key that are below the rank.
+pub(super) const INDEX_BITS: u32 = 17;
+/// The number of candidates that the network merges in at a time.
+pub(super) const GROUP: usize = 4;
+
+/// How one agent's squared distances become ranks.
+#[derive(Clone, Copy)]
+pub(super) struct Scale<L> {
+    /// The square of the range. From its rank on, a body is out of range.
+    pub limit: L,
+    /// The squared distance from one rank to the next, and 2^[`INDEX_BITS`] over that.
+    step: L,
+    pub factor: L,
+}
+
+impl<L: Arithmetic> Scale<L> {
+    /// For a raw `range` below 64 m.
+    #[inline(always)]
+    pub fn of(range: L) -> Self {
+        let range = (range >> LATTICE).max(range.splat(1));
+        let (limit, mut step, mut factor) = (range * range, range.splat(1 << 6), range.splat(1 << 11));
+        // Ranks get coarser from a range of 4 m on, and again from 16 m, so that they fit a key.
+        for bound in [1 << 20, 1 << 24] {
+            let fits = limit.lt(range.splat(bound));
+            (step, factor) = (fits.select(step, step << 4), fits.select(factor, factor >> 4));
+        }
+        Self { limit, step, factor }
+    }
+
+    /// The rank of a squared distance, shifted to its place in a key. A distance of zero comes after all others.
+    #[inline(always)]
+    fn rank(self, square: L) -> L {
+        let scaled = square.min(self.limit) * self.factor - self.factor;
+        scaled & (i32::MAX & (-1 << INDEX_BITS))
+    }
+}
+
+/// What the agents in the lanes need to rank their candidates.
+pub(super) struct Ranker<'a, L> {
+    /// Each lane's lattice position, [packed](WideVec2::packed).
+    spot: L,
+    scale: Scale<L>,
+    /// The key of an empty slot: the first rank that is out of range.
+    none: L,
+    /// Each lane's mask of the collision layers that it avoids: among those on the ground, and among flyers. `None`
+    /// if no profile filters by layer.
+    masks: Option<([L; 2], &'a NeighborGrid, &'a Setup)>,
+}
+
+/// A comparator of a sorting network: leaves the lesser key at `one`.
+#[inline(always)]
+fn order<L: Lanes>(keys: &mut [L], one: usize, other: usize) {
+    (keys[one], keys[other]) = (keys[one].min(keys[other]), keys[one].max(keys[other]));
+}
+
+/// One stage of Batcher's bitonic merge. `K` need not be a power of two: the keys are treated as if
+/// padded at the front with the lowest possible ones.
+#[inline(always)]
+fn merge<L: Lanes, const K: usize, const STEP: usize>(keys: &mut [L; K]) {
+    for slot in 0..K.saturating_sub(STEP) {
+        if (slot + K.next_power_of_two() - K) & STEP == 0 {
+            order(keys, slot, slot + STEP);
+        }
+    }
+}
+
+impl<'a, L: Lanes> Ranker<'a, L> {
+    #[inline(always)]
+    pub fn new(
+        position: WideVec2<L>,
+        range: L,
+        sorted_indices: &[i32],
+        grid: &'a NeighborGrid,
+        setup: &'a Setup,
+    ) -> Self {
+        let (scale, mut masks) = (Scale::of(range), None);
+        if setup.has_masks {
+            let mut words = [[0; BATCH]; 2];
+            for (lane, &sorted_index) in sorted_indices[..L::WIDTH].iter().enumerate() {
+                let profile = setup.profile(grid.bodies[sorted_index as usize].profile);
+                words[usize::from(profile.flies)][lane] = profile.mask as i32;
+            }
+            masks = Some(([range.load(&words[0]), range.load(&words[1])], grid, setup));
+        }
+        Self { spot: position.shifted(LATTICE).packed(), scale, none: scale.rank(scale.limit), masks }
+    }
+
+    /// A mask: whether `key` is that of a candidate in range.
+    #[inline(always)]
+    pub fn is_in_range(&self, key: L) -> L {
+        key.lt(self.none)
+    }
+
+    /// A squared distance from which on every body ranks after `key`.
+    #[inline(always)]
+    pub fn square_beyond(&self, key: L) -> L {
+        ((key >> INDEX_BITS) + 1) * self.scale.step + 1
+    }
+
+    /// Fills `least` with each lane's `K` lowest keys, in ascending order. The candidates are given as their packed
+    /// lattice positions and their sorted indices.
+    #[inline(always)]
+    pub fn keep_nearest<const K: usize>(
+        &self,
+        [packed_positions, sorted_indices]: [&[[i32; GROUP]]; 2],
+        least: &mut [Batch],
+    ) {
+        let (lanes, mut keys) = (self.spot, [self.none; K]);
+        let first = lanes.splat(sorted_indices[0][0]);
+        for (packed_positions, sorted_indices) in packed_positions.iter().zip(sorted_indices) {
+            let mut group = [lanes; GROUP];
+            for member in 0..GROUP {
+                let offset = self.spot.halves_minus(lanes.splat(packed_positions[member]));
+                group[member] = self.scale.rank(offset.halves_dot(offset))
+                    | (lanes.splat(sorted_indices[member]) - first);
+            }
+            if let Some((masks, grid, setup)) = self.masks {
+                for (key, &sorted_index) in group.iter_mut().zip(sorted_indices) {
+                    let other = setup.profile(grid.bodies[sorted_index as usize].profile);
+                    let avoided = masks[usize::from(other.flies)] & other.layers as i32;
+                    *key = avoided.equals(lanes.splat(0)).select(self.none, *key);
+                }
+            }
+            order(&mut group, 0, 1);
+            order(&mut group, 2, 3);
+            order(&mut group, 0, 2);
+            order(&mut group, 1, 3);
+            order(&mut group, 1, 2);
+            // This keeps the `K` lowest of the old keys and the group, as a bitonic sequence.
+            for member in 0..GROUP {
+                keys[K - 1 - member] = keys[K - 1 - member].min(group[member]);
+            }
+            merge::<L, K, 16>(&mut keys);
+            merge::<L, K, 8>(&mut keys);
+            merge::<L, K, 4>(&mut keys);
+            merge::<L, K, 2>(&mut keys);
+            merge::<L, K, 1>(&mut keys);
+        }
+        for (key, least) in keys.iter().zip(least) {
+            key.store(least);
+        }
+    }
+}
