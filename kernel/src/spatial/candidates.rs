@@ -18,14 +18,14 @@ pub(crate) struct Candidates {
 }
 
 impl Candidates {
-    /// Collects the bodies in `rect` whose sorted index is at least `first`. Positions are stored
-    /// in units of 2^`scale` raw units.
+    /// Collects the bodies in `rect` whose sorted index is at least `first`, but for those in `except`. Positions are
+    /// stored in units of 2^`scale` raw units.
     #[inline(always)]
     pub fn collect<L: Lanes>(
         &mut self,
         lanes: L,
         grid: &NeighborGrid,
-        rect: Rect,
+        (rect, except): (Rect, Option<Rect>),
         first: usize,
         scale: u32,
     ) {
@@ -43,15 +43,13 @@ impl Candidates {
             );
             while start < run.end {
                 let (point, sorted_indices) = (
-                    lanes.points(&grid.records[start..start + BATCH], &LANE_INDICES),
+                    lanes.load_positions(&grid.records[start..]),
                     lanes.load(&LANE_INDICES) + start as i32,
                 );
-                let margins = (point.x - left)
-                    | (lanes.splat(right) - point.x)
-                    | (point.y - bottom)
-                    | (lanes.splat(top) - point.y);
-                let is_in =
-                    lanes.splat(-1).lt(margins) & sorted_indices.lt(lanes.splat(run.end as i32));
+                let mut is_in = contains(rect, point) & sorted_indices.lt(lanes.splat(run.end as i32));
+                if let Some(except) = except {
+                    is_in = is_in & !contains(except, point);
+                }
                 WideVec2::packed(point.shifted(scale))
                     .pack_lanes(is_in)
                     .store(&mut packed_positions[len..]);
@@ -67,4 +65,10 @@ impl Candidates {
         self.packed_positions.resize(room, 0);
         self.sorted_indices.resize(room, 0);
     }
+}
+
+/// A mask: whether each lane's `point` is in `rect`.
+#[inline(always)]
+fn contains<L: Lanes>(Rect { min, max }: Rect, WideVec2 { x, y }: WideVec2<L>) -> L {
+    x.splat(-1).lt((x - min.x) | (x.splat(max.x) - x) | (y - min.y) | (y.splat(max.y) - y))
 }

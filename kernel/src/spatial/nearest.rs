@@ -146,45 +146,49 @@ impl NearestNeighbors {
             min: Point::new(at.x.min_lane(), at.y.min_lane()),
             max: Point::new(at.x.max_lane(), at.y.max_lane()),
         };
-        let ranker = Ranker::new(at, range, own, grid, setup);
+        let first = own[0] - (1 << (INDEX_BITS - 1));
+        let ranker = Ranker::new(at, range, (own, first), grid, setup);
         let longest = (range & group).max_lane() + (2 << LATTICE);
         self.guess = self.guess.min(longest);
 
-        let first = loop {
-            self.candidates.collect(group, grid, extent.grown(self.guess), 0, LATTICE);
+        let (mut radius, mut searched) = (self.guess, None);
+        loop {
+            let rect = extent.grown(radius);
+            self.candidates.collect(group, grid, (rect, searched), 0, LATTICE);
             let Candidates { packed_positions, sorted_indices, len } = &mut self.candidates;
-            let first = sorted_indices[0];
-            if sorted_indices[*len - 1] - first >= 1 << INDEX_BITS {
+            if let [low, .., high] | [low @ high] = sorted_indices[..*len]
+                && ((low - first) | (high - first)) >> INDEX_BITS != 0
+            {
                 self.guess = METRE;
                 return false;
             }
             // Pad the last group with a dummy that is out of every lane's range.
             let far = WideVec2 { x: extent.min.x, y: extent.min.y - longest }.shifted(LATTICE);
             packed_positions[*len..*len + GROUP].fill(far.packed());
-            sorted_indices[*len..*len + GROUP].fill(first);
+            sorted_indices[*len..*len + GROUP].fill(own[0]);
             let candidates =
                 [packed_positions[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0];
             // A network of fixed length stays in registers.
-            let keys = &mut self.keys;
+            let (keys, goes_on) = (&mut self.keys, searched.is_some());
             match most {
-                ..=4 => outlined!(group, ranker.keep_nearest::<4>(candidates, keys)),
-                5..=10 => ranker.keep_nearest::<10>(candidates, keys),
-                _ => outlined!(group, ranker.keep_nearest::<MAX_NEIGHBORS>(candidates, keys)),
+                ..=4 => outlined!(group, ranker.keep_nearest::<4>(candidates, goes_on, keys)),
+                5..=10 => ranker.keep_nearest::<10>(candidates, goes_on, keys),
+                _ => outlined!(group, ranker.keep_nearest::<MAX_NEIGHBORS>(candidates, goes_on, keys)),
             }
-            let guess = self.guess;
-            let farthest = (ranker.square_beyond(group.load(&keys[most - 1])) & group).max_lane();
-            let needed = ((root(farthest.into()) + 2) << LATTICE).min(longest);
-            self.guess = (needed + needed / 12).min(2 * guess).min(longest);
-            if needed <= guess {
-                break first;
+            let farthest = ranker.square_beyond(group.load(&keys[most - 1])) & group;
+            let needed = ((root(farthest.max_lane().into()) + 2) << LATTICE).min(longest);
+            self.guess = (needed + needed / 32).min(2 * radius).min(longest);
+            if needed <= radius {
+                break;
             }
-        };
+            (radius, searched) = (self.guess, Some(rect));
+        }
 
         let mut len = 0;
         for (slot, (keys, found)) in self.keys[..most].iter().zip(&mut self.sorted_indices).enumerate() {
             let (key, found) = (group.load(keys), &mut found[lane..]);
             let is_found = ranker.is_in_range(key) & group.splat(slot as i32).lt(count);
-            is_found.select((key & ((1 << INDEX_BITS) - 1)) + first, group.load(found)).store(found);
+            is_found.select(ranker.sorted_index(key), group.load(found)).store(found);
             len += usize::from(is_found.any());
         }
         self.len = self.len.max(len);

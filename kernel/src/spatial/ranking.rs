@@ -1,7 +1,8 @@
 //! A sorting network that keeps each lane's nearest candidates.
 //!
-//! A *key* has a candidate's rank in its high bits, and its sorted index, relative to that of the first candidate, in
-//! the low ones. A *rank* is the squared distance on the lattice less one, scaled to the agent's range.
+//! A *key* is a candidate's rank, shifted left by [`INDEX_BITS`], plus its sorted index. The indices of one search span
+//! fewer bits than that, so keys sort by rank and then by index. A *rank* is the squared distance on the lattice less one,
+//! scaled to the agent's range.
 
 use super::grid::NeighborGrid;
 use crate::base::lanes::{Arithmetic, BATCH, Batch, Lanes, WideVec2};
@@ -29,7 +30,7 @@ impl<L: Arithmetic> Scale<L> {
     #[inline(always)]
     pub fn of(range: L) -> Self {
         let range = (range >> LATTICE).max(range.splat(1));
-        let (limit, mut step, mut factor) = (range * range, range.splat(1 << 6), range.splat(1 << 11));
+        let (limit, mut step, mut factor) = (range * range, range.splat(1 << 7), range.splat(1 << 10));
         // Ranks get coarser from a range of 4 m on, and again from 16 m, so that they fit a key.
         for bound in [1 << 20, 1 << 24] {
             let fits = limit.lt(range.splat(bound));
@@ -42,7 +43,7 @@ impl<L: Arithmetic> Scale<L> {
     #[inline(always)]
     fn rank(self, square: L) -> L {
         let scaled = square.min(self.limit) * self.factor - self.factor;
-        scaled & (i32::MAX & (-1 << INDEX_BITS))
+        scaled & ((1 << 30) - (1 << INDEX_BITS))
     }
 }
 
@@ -53,6 +54,7 @@ pub(super) struct Ranker<'a, L> {
     scale: Scale<L>,
     /// The key of an empty slot: the first rank that is out of range.
     none: L,
+    first: i32,
     /// Each lane's mask of the collision layers that it avoids: among those on the ground, and among flyers. `None`
     /// if no profile filters by layer.
     masks: Option<([L; 2], &'a NeighborGrid, &'a Setup)>,
@@ -76,11 +78,12 @@ fn merge<L: Lanes, const K: usize, const STEP: usize>(keys: &mut [L; K]) {
 }
 
 impl<'a, L: Lanes> Ranker<'a, L> {
+    /// For the agents with these `sorted_indices`. No candidate's may be below `first`.
     #[inline(always)]
     pub fn new(
         position: WideVec2<L>,
         range: L,
-        sorted_indices: &[i32],
+        (sorted_indices, first): (&[i32], i32),
         grid: &'a NeighborGrid,
         setup: &'a Setup,
     ) -> Self {
@@ -93,7 +96,7 @@ impl<'a, L: Lanes> Ranker<'a, L> {
             }
             masks = Some(([range.load(&words[0]), range.load(&words[1])], grid, setup));
         }
-        Self { spot: position.shifted(LATTICE).packed(), scale, none: scale.rank(scale.limit), masks }
+        Self { spot: position.shifted(LATTICE).packed(), scale, none: scale.rank(scale.limit) + first, first, masks }
     }
 
     /// A mask: whether `key` is that of a candidate in range.
@@ -102,28 +105,37 @@ impl<'a, L: Lanes> Ranker<'a, L> {
         key.lt(self.none)
     }
 
+    #[inline(always)]
+    pub fn sorted_index(&self, key: L) -> L {
+        ((key - self.first) & ((1 << INDEX_BITS) - 1)) + self.first
+    }
+
     /// A squared distance from which on every body ranks after `key`.
     #[inline(always)]
     pub fn square_beyond(&self, key: L) -> L {
-        ((key >> INDEX_BITS) + 1) * self.scale.step + 1
+        (((key - self.first) >> INDEX_BITS) + 1) * self.scale.step + 1
     }
 
     /// Fills `least` with each lane's `K` lowest keys, in ascending order. The candidates are given as their packed
-    /// lattice positions and their sorted indices.
+    /// lattice positions and their sorted indices. If the search `goes_on`, the keys that are in `least` take part.
     #[inline(always)]
     pub fn keep_nearest<const K: usize>(
         &self,
         [packed_positions, sorted_indices]: [&[[i32; GROUP]]; 2],
+        goes_on: bool,
         least: &mut [Batch],
     ) {
         let (lanes, mut keys) = (self.spot, [self.none; K]);
-        let first = lanes.splat(sorted_indices[0][0]);
+        if goes_on {
+            for (key, least) in keys.iter_mut().zip(&*least) {
+                *key = lanes.load(least);
+            }
+        }
         for (packed_positions, sorted_indices) in packed_positions.iter().zip(sorted_indices) {
             let mut group = [lanes; GROUP];
             for member in 0..GROUP {
                 let offset = self.spot.halves_minus(lanes.splat(packed_positions[member]));
-                group[member] = self.scale.rank(offset.halves_dot(offset))
-                    | (lanes.splat(sorted_indices[member]) - first);
+                group[member] = self.scale.rank(offset.halves_dot(offset)) + lanes.splat(sorted_indices[member]);
             }
             if let Some((masks, grid, setup)) = self.masks {
                 for (key, &sorted_index) in group.iter_mut().zip(sorted_indices) {

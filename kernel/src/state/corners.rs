@@ -78,8 +78,10 @@ impl ColumnValue for RouteCorners {
     }
 
     fn hashed<'a>(values: &'a [Self], scratch: &'a mut Vec<u8>) -> &'a [u8] {
-        scratch.clear();
-        scratch.extend(values.iter().flat_map(|corners| corners.digest));
+        scratch.resize(16 * values.len(), 0);
+        for (slot, corners) in scratch.as_chunks_mut().0.iter_mut().zip(values) {
+            *slot = corners.digest;
+        }
         scratch
     }
 

@@ -45,6 +45,10 @@ impl<T: ColumnValue + Send> Digestible for Column<T> {
     }
 
     fn refresh(&mut self, scratch: &mut Vec<u8>) {
+        // In one call, BLAKE3 takes more of a short input side by side.
+        if self.value.len() <= ROWS_AT_ONCE {
+            return self.digest = Some(blake3::hash(T::hashed(&self.value, scratch)).into());
+        }
         let mut hasher = blake3::Hasher::new();
         for values in self.value.chunks(ROWS_AT_ONCE) {
             hasher.update(T::hashed(values, scratch));

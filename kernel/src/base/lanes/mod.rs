@@ -9,11 +9,14 @@
 mod interleaved;
 mod roots;
 mod scalar;
+mod shorts;
 mod vec2;
 pub(crate) mod vector;
+mod vector_shorts;
 
 pub(crate) use interleaved::Interleaved;
 pub(crate) use roots::{InverseRoot, ScaledSquare, wide_sqrt};
+pub(crate) use shorts::{ALMOST_ONE, LONGEST_SHORT, Normalized, ShortInverseRoot, Shorts};
 pub(crate) use vec2::WideVec2;
 
 use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
@@ -81,6 +84,11 @@ pub(crate) trait Arithmetic:
 pub(crate) trait Lanes: Arithmetic {
     /// The number of lanes: 1, 4, 8 or [`BATCH`].
     const WIDTH: usize;
+    type Shorts: Shorts;
+
+    /// The same bits, with each lane read as two halves.
+    fn shorts(self) -> Self::Shorts;
+    fn of_shorts(shorts: Self::Shorts) -> Self;
 
     /// Loads the first [`WIDTH`](Self::WIDTH) of `values`. The value of `self` is not used.
     fn load(self, values: &[i32]) -> Self;
@@ -89,6 +97,8 @@ pub(crate) trait Lanes: Arithmetic {
     fn gather<T: Gather>(self, records: &[T], indices: &[i32]) -> [Self; 4];
     /// Loads the first [`WIDTH`](Self::WIDTH) of `points`.
     fn load_points(self, points: &[Point]) -> WideVec2<Self>;
+    /// Loads the first two words of the first [`WIDTH`](Self::WIDTH) of `records`, as x and y.
+    fn load_positions(self, records: &[[i32; 4]]) -> WideVec2<Self>;
     /// The lanes in which `mask` is set, moved to the front. The rest are unspecified.
     fn pack_lanes(self, mask: Self) -> Self;
     /// For a mask: a bit for each lane.
@@ -101,6 +111,12 @@ pub(crate) trait Lanes: Arithmetic {
     /// LLVM's time grows much faster than the size of a function. So a long computation calls this for each of
     /// its stages.
     fn outlined<T>(self, work: impl FnOnce() -> T) -> T;
+
+    /// Joins the low halves of two words, and their high halves. In each result, the half from `self` is the low one.
+    #[inline(always)]
+    fn zip_halves(self, other: Self) -> [Self; 2] {
+        [(self & 0xFFFF) | (other << 16), ((self >> 16) & 0xFFFF) | (other & !0xFFFF)]
+    }
 
     /// The least lane. None may be `i32::MIN`.
     #[inline(always)]

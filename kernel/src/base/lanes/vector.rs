@@ -5,6 +5,7 @@ use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
 use fearless_simd::prelude::{Bytes, ExtractToken, Select, SimdIntWiden, SimdMask};
 use fearless_simd::{Simd, SimdBase, i32x4};
 
+use super::vector_shorts::ShortVector;
 use super::{Arithmetic, Compare, Gather, Lanes, WideVec2};
 use crate::base::geometry::Point;
 
@@ -68,9 +69,10 @@ impl<S: Simd> Vector<S> {
     }
 }
 
+/// Implements operators for a type that wraps a register, by those of the register.
 macro_rules! operators {
-    ($($operator:ident $name:ident),*) => {$(
-        impl<S: Simd> $operator for Vector<S> {
+    ($wrapper:ident: $($operator:ident $name:ident),*) => {$(
+        impl<S: Simd> $operator for $wrapper<S> {
             type Output = Self;
 
             #[inline(always)]
@@ -78,11 +80,9 @@ macro_rules! operators {
                 Self(self.0.$name(other.0))
             }
         }
-
-        operators!($operator<i32> $name);
     )*};
-    ($operator:ident<$number:ty> $name:ident) => {
-        impl<S: Simd> $operator<$number> for Vector<S> {
+    ($wrapper:ident with $number:ty: $($operator:ident $name:ident),*) => {$(
+        impl<S: Simd> $operator<$number> for $wrapper<S> {
             type Output = Self;
 
             #[inline(always)]
@@ -90,12 +90,62 @@ macro_rules! operators {
                 Self(self.0.$name(number))
             }
         }
+    )*};
+}
+
+/// Implements what registers of every size of integer have. `$mask` is the register's type of mask.
+macro_rules! register {
+    ($wrapper:ident, $mask:ident) => {
+        operators!($wrapper: Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bitor);
+        operators!($wrapper with u32: Shl shl, Shr shr);
+
+        impl<S: Simd> Not for $wrapper<S> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn not(self) -> Self {
+                Self(!self.0)
+            }
+        }
+
+        impl<S: Simd> Compare for $wrapper<S> {
+            #[inline(always)]
+            fn min(self, other: Self) -> Self {
+                Self(self.0.min(other.0))
+            }
+
+            #[inline(always)]
+            fn max(self, other: Self) -> Self {
+                Self(self.0.max(other.0))
+            }
+
+            #[inline(always)]
+            fn abs(self) -> Self {
+                Self(self.0.abs())
+            }
+
+            #[inline(always)]
+            fn lt(self, other: Self) -> Self {
+                Self(self.0.simd_lt(other.0).to_vector())
+            }
+
+            #[inline(always)]
+            fn equals(self, other: Self) -> Self {
+                Self(self.0.simd_eq(other.0).to_vector())
+            }
+
+            #[inline(always)]
+            fn select(self, yes: Self, no: Self) -> Self {
+                Self(Select::select(S::$mask::from_vector(self.0), yes.0, no.0))
+            }
+        }
     };
 }
 
-operators!(Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bitor);
-operators!(Shl<u32> shl);
-operators!(Shr<u32> shr);
+pub(super) use {operators, register};
+
+register!(Vector, mask32s);
+operators!(Vector with i32: Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bitor);
 
 impl<S: Simd> Neg for Vector<S> {
     type Output = Self;
@@ -103,47 +153,6 @@ impl<S: Simd> Neg for Vector<S> {
     #[inline(always)]
     fn neg(self) -> Self {
         Self(-self.0)
-    }
-}
-
-impl<S: Simd> Not for Vector<S> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn not(self) -> Self {
-        Self(!self.0)
-    }
-}
-
-impl<S: Simd> Compare for Vector<S> {
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        Self(self.0.max(other.0))
-    }
-
-    #[inline(always)]
-    fn abs(self) -> Self {
-        Self(self.0.abs())
-    }
-
-    #[inline(always)]
-    fn lt(self, other: Self) -> Self {
-        Self(self.0.simd_lt(other.0).to_vector())
-    }
-
-    #[inline(always)]
-    fn equals(self, other: Self) -> Self {
-        Self(self.0.simd_eq(other.0).to_vector())
-    }
-
-    #[inline(always)]
-    fn select(self, yes: Self, no: Self) -> Self {
-        Self(Select::select(self.mask(), yes.0, no.0))
     }
 }
 
@@ -164,7 +173,16 @@ impl<S: Simd> Arithmetic for Vector<S> {
 
 impl<S: Simd> Lanes for Vector<S> {
     const WIDTH: usize = S::i32s::LEN;
+    type Shorts = ShortVector<S>;
 
+    #[inline(always)]
+    fn shorts(self) -> ShortVector<S> {
+        ShortVector(self.halves())
+    }
+    #[inline(always)]
+    fn of_shorts(shorts: ShortVector<S>) -> Self {
+        Self(shorts.0.bitcast())
+    }
     #[inline(always)]
     fn load(self, values: &[i32]) -> Self {
         Self(S::i32s::from_slice(self.simd(), &values[..Self::WIDTH]))
@@ -193,6 +211,16 @@ impl<S: Simd> Lanes for Vector<S> {
     fn load_points(self, points: &[Point]) -> WideVec2<Self> {
         let words: &[i32] = bytemuck::cast_slice(&points[..Self::WIDTH]);
         let (x, y) = self.load(words).deinterleave(self.load(&words[Self::WIDTH..]));
+        WideVec2 { x, y }
+    }
+    #[inline(always)]
+    fn load_positions(self, records: &[[i32; 4]]) -> WideVec2<Self> {
+        let (words, mut pairs) = (records[..Self::WIDTH].as_flattened(), [self; 2]);
+        for (pairs, words) in pairs.iter_mut().zip(words.chunks_exact(2 * Self::WIDTH)) {
+            let low: S::i64s = self.load(words).0.bitcast();
+            *pairs = Self(low.unzip_low(self.load(&words[Self::WIDTH..]).0.bitcast::<S::i64s>()).bitcast());
+        }
+        let (x, y) = pairs[0].deinterleave(pairs[1]);
         WideVec2 { x, y }
     }
     #[inline(always)]

@@ -6,6 +6,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use crate::base::execution::resize_buffer;
 use crate::base::geometry::{Point, Rect};
 use crate::base::lanes::{Arithmetic, BATCH, InverseRoot, LANE_INDICES, Lanes, WideVec2};
 use crate::base::units::METRE;
@@ -22,16 +23,12 @@ fn rounded_reach<L: Arithmetic>(reach: L) -> L {
 /// The broad phase measures in units of 2^this raw units, which is 1/64 m.
 const SCALE: u32 = 10;
 
-/// How many bodies share one search for candidates.
-const fn span<L: Lanes>() -> usize {
-    if L::WIDTH > 8 { L::WIDTH } else { 8 }
-}
-
 #[derive(Debug, Default)]
 pub(super) struct PairFinder {
     candidates: Candidates,
-    /// The pairs of sorted indices that passed the broad phase.
-    near: Vec<[i32; 2]>,
+    /// The first and the second sorted index of the pairs that passed the broad phase, and how many there are.
+    near: [Vec<i32>; 2],
+    count: usize,
     found: [ContactPairs; 2],
 }
 
@@ -47,29 +44,23 @@ impl PairFinder {
         chunk: &Chunk,
         pairs: &mut [ContactPairs; 2],
     ) {
-        self.near.clear();
+        self.count = 0;
         for number in chunk.strips.clone() {
             let strip = grid.strip(number);
-            for first in strip.clone().step_by(span::<L>()) {
-                self.scan(lanes, grid, first..strip.end.min(first + span::<L>()));
+            for first in strip.clone().step_by(L::WIDTH) {
+                self.scan(lanes, grid, first..strip.end.min(first + L::WIDTH));
             }
         }
-        if setup.has_masks {
-            let profile = |sorted_index: i32| grid.bodies[sorted_index as usize].profile;
-            self.near.retain(|&[one, other]| setup.collide(profile(one), profile(other)));
+        if setup.has_masks || !grid.images.all.is_empty() {
+            self.keep_those_that_collide(grid, setup);
         }
-        if !grid.images.all.is_empty() {
-            self.near.retain(|pair| !pair.iter().any(|&it| grid.is_image(it as usize)));
-        }
-        let count = self.near.len();
-        self.near.resize(count + BATCH, [chunk.sorted_indices.start as i32; 2]);
+        self.make_room(0);
+        let (count, [ones, others]) = (self.count, &mut self.near);
+        ones[count..count + BATCH].fill(chunk.sorted_indices.start as i32);
+        others[count..count + BATCH].fill(chunk.sorted_indices.start as i32);
         self.found.iter_mut().for_each(|found| found.reset(count));
         for start in (0..count).step_by(L::WIDTH) {
-            measure(
-                grid,
-                lanes.points(&self.near[start..start + BATCH], &LANE_INDICES),
-                &mut self.found,
-            );
+            measure(lanes, grid, [&ones[start..], &others[start..]], &mut self.found);
         }
         // Copying out of the scratch lists keeps each chunk's own lists no larger than needed.
         for (pairs, found) in pairs.iter_mut().zip(&self.found) {
@@ -77,38 +68,47 @@ impl PairFinder {
         }
     }
 
-    /// The broad phase for up to a [`span`] of consecutive bodies of one strip. Appends to `near`.
+    /// Makes room in `near` for `more` pairs, and a batch of padding.
+    #[inline]
+    fn make_room(&mut self, more: usize) {
+        let room = self.count + more + BATCH;
+        if self.near[0].len() < room {
+            self.near.iter_mut().for_each(|column| resize_buffer(column, room));
+        }
+    }
+
+    /// Drops the pairs that are masked, and those with an image.
+    #[inline(never)]
+    fn keep_those_that_collide(&mut self, grid: &NeighborGrid, setup: &Setup) {
+        let ([ones, others], mut kept) = (&mut self.near, 0);
+        for index in 0..self.count {
+            (ones[kept], others[kept]) = (ones[index], others[index]);
+            let [one, other] = [ones[index] as usize, others[index] as usize];
+            let collide = !setup.has_masks
+                || setup.collide(grid.bodies[one].profile, grid.bodies[other].profile);
+            kept += usize::from(collide & !grid.is_image(one) & !grid.is_image(other));
+        }
+        self.count = kept;
+    }
+
+    /// The broad phase for consecutive bodies of one strip, with one in each lane. Appends to `near`.
     #[inline(always)]
     fn scan<L: Lanes>(&mut self, lanes: L, grid: &NeighborGrid, batch: Range<usize>) {
-        let (mut sorted_indices, mut packed_positions, mut limits) =
-            ([0; BATCH], [0; BATCH], [0; BATCH]);
+        let (own, last) =
+            (lanes.load(&LANE_INDICES) + batch.start as i32, lanes.splat(batch.end as i32 - 1));
         let least = rounded_reach(grid.sizes.least_reach);
-        let mut widest = least;
-        let is_even = rounded_reach(grid.sizes.most_reach) == least;
-        for lane in (0..span::<L>()).step_by(L::WIDTH) {
-            let (sorted_index, last) = (
-                lanes.load(&LANE_INDICES[lane..]) + batch.start as i32,
-                lanes.splat(batch.end as i32 - 1),
-            );
-            sorted_index.min(last).store(&mut sorted_indices[lane..]);
-            let (point, mut own) = (
-                lanes
-                    .points(&grid.records[batch.start..batch.start + BATCH], &LANE_INDICES[lane..]),
-                lanes.splat(least),
-            );
-
-            if !is_even {
-                let [_, radius, max_step, _] = lanes.gather(&grid.bodies, &sorted_indices[lane..]);
-                own = rounded_reach(reach(radius, max_step));
-                widest = widest.max(own.max_lane());
-            }
-            let limit = (own >> (SCALE - 1)) + 2;
-            point.shifted(SCALE).packed().store(&mut packed_positions[lane..]);
-            // Spare lanes get a limit that no squared distance is below.
-            last.lt(sorted_index)
-                .select(lanes.splat(i32::MIN), limit * limit)
-                .store(&mut limits[lane..]);
+        let (mut reaches, mut widest) = (lanes.splat(least), least);
+        if rounded_reach(grid.sizes.most_reach) != least {
+            let mut sorted_indices = [0; BATCH];
+            own.min(last).store(&mut sorted_indices);
+            let [_, radius, max_step, _] = lanes.gather(&grid.bodies, &sorted_indices);
+            reaches = rounded_reach(reach(radius, max_step));
+            widest = reaches.max_lane();
         }
+        let spot = lanes.load_positions(&grid.records[batch.start..]).shifted(SCALE).packed();
+        let limit = (reaches >> (SCALE - 1)) + 2;
+        // Spare lanes get a limit that no squared distance is below.
+        let limit = last.lt(own).select(lanes.splat(i32::MIN), limit * limit);
         // Bodies of the least reach own only their pairs with later bodies. A batch with a greater
         // reach has to search earlier sorted indices too.
         let (first, last, looks_back) =
@@ -125,54 +125,42 @@ impl PairFinder {
         self.candidates.collect(
             lanes,
             grid,
-            rect,
+            (rect, None),
             if looks_back { 0 } else { batch.start + 1 },
             SCALE,
         );
 
-        let Candidates { packed_positions: others, sorted_indices: theirs, len } = &self.candidates;
-        // Several candidates make one word, with a bit for each pairing with a body of the batch, so
-        // that there are few branches to mispredict.
-        let (span, each) = (span::<L>(), 64 / span::<L>());
-        let words = others.chunks_exact(each).zip(theirs.chunks_exact(each));
-        for (first, (others, theirs)) in (0..*len).step_by(each).zip(words) {
-            let mut word = 0u64;
-            for (index, (&other, &sorted_index)) in others.iter().zip(theirs).enumerate() {
-                for lane in (0..span).step_by(L::WIDTH) {
-                    let offset =
-                        lanes.load(&packed_positions[lane..]).halves_minus(lanes.splat(other));
-                    let is_near = offset.halves_dot(offset).lt(lanes.load(&limits[lane..]));
-                    let is_earlier =
-                        lanes.load(&sorted_indices[lane..]).lt(lanes.splat(sorted_index));
-                    word |= u64::from((is_near & (is_earlier | -i32::from(looks_back))).bits())
-                        << (span * index + lane);
-                }
-            }
-            word &= u64::MAX >> (span * (first + each).saturating_sub(*len));
-            while word != 0 {
-                let bit = word.trailing_zeros() as usize;
-                self.near.push([sorted_indices[bit % span], theirs[bit / span]]);
-                word &= word - 1;
-            }
+        self.make_room(L::WIDTH * self.candidates.len);
+        let Candidates { packed_positions, sorted_indices, len } = &self.candidates;
+        // A body of the least reach owns no pair with an earlier one.
+        let earliest = lanes.splat(least).lt(reaches).select(lanes.splat(-1), own);
+        let ([ones, others], mut count) = (&mut self.near, self.count);
+        for (&position, &other) in packed_positions[..*len].iter().zip(sorted_indices) {
+            let (offset, other) = (spot.halves_minus(lanes.splat(position)), lanes.splat(other));
+            let is_near = offset.halves_dot(offset).lt(limit) & earliest.lt(other) & !other.equals(own);
+            own.pack_lanes(is_near).store(&mut ones[count..]);
+            other.store(&mut others[count..]);
+            count += is_near.bits().count_ones() as usize;
         }
+        self.count = count;
     }
 }
 
-/// The narrow phase. Each lane's x and y are two sorted indices. If those bodies can touch in this
+/// The narrow phase. Each lane takes a pair of sorted `indices`. If those bodies can touch in this
 /// tick and the first owns the pair, appends it to the pairs within a strip or to those across.
 #[inline(always)]
 fn measure<L: Lanes>(
+    lanes: L,
     grid: &NeighborGrid,
-    sorted_indices: WideVec2<L>,
-    pairs: &mut [ContactPairs; 2],
+    indices: [&[i32]; 2],
+    [within, across]: &mut [ContactPairs; 2],
 ) {
-    let [within, across] = pairs;
-    let (zero, mut indices) = (sorted_indices.x.splat(0), [[0; BATCH]; 2]);
-    sorted_indices.store(&mut indices, 0);
+    let zero = lanes.splat(0);
+    let sorted_indices = WideVec2 { x: lanes.load(indices[0]), y: lanes.load(indices[1]) };
     let ([x, y, _, flags], [other_x, other_y, _, other_flags]) =
-        (zero.gather(&grid.records, &indices[0]), zero.gather(&grid.records, &indices[1]));
+        (zero.gather(&grid.records, indices[0]), zero.gather(&grid.records, indices[1]));
     let ([_, radius, max_step, _], [_, other_radius, other_max_step, _]) =
-        (zero.gather(&grid.bodies, &indices[0]), zero.gather(&grid.bodies, &indices[1]));
+        (zero.gather(&grid.bodies, indices[0]), zero.gather(&grid.bodies, indices[1]));
 
     // The broad phase's coordinates wrap at 16 bits, so a few of its pairs are far apart.
     let offset =

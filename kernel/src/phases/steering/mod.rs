@@ -3,6 +3,7 @@
 mod actions;
 mod approach;
 mod batch;
+mod cones;
 mod crowding;
 mod effort;
 mod fallen;

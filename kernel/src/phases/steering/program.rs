@@ -135,7 +135,7 @@ pub(super) fn solve<L: Lanes>(
     let (zero, preferred) = (top_speed.splat(0), preferred.packed());
     let open = HalfPlane { normal: zero, offset: zero.splat(OPEN << 14) };
     // The violation that is tolerated: a little more than the rounding error of an answer.
-    let slack = (top_speed << 4) + 3 * UNIT;
+    let slack = (top_speed << 5) + 3 * UNIT;
     let (mut velocity, mut binding, mut failed, mut stuck, mut broken) =
         (preferred, [open; 2], zero, zero, zero);
     for _ in 0..ROUNDS {
