@@ -1,13 +1,13 @@
 //! The neighbors phase: sorts the bodies by position, and finds the walls near each.
 
-use super::shared::{Neighbors, PreferredMotion, max_step};
+use super::shared::{Neighbors, PreferredMotion, body_of, max_step};
 use crate::api::{Model, Profile, limits};
 use crate::base::execution::auto_vectorized;
 use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::WideVec2;
 use crate::base::units::{COARSE, Length, METRE, Speed, mm};
 use crate::spatial::{
-    ASLEEP, Body, BodyImage, BodyRecord, FALLEN, NeighborGrid, PRIORITY_SHIFT, Sizes, UNYIELDING,
+    ASLEEP, ActiveArea, Body, BodyImage, BodyRecord, FALLEN, NeighborGrid, PRIORITY_SHIFT, Sizes, UNYIELDING,
     reach,
 };
 use crate::state::{Agents, Setup, TickContext};
@@ -22,10 +22,49 @@ pub(crate) fn find_neighbors(
     preferences: &[PreferredMotion],
     neighbors: &mut Neighbors,
 ) {
-    sort_solid(context, agents, preferences, &mut neighbors.solid);
-    neighbors.walls.find(&neighbors.solid, context);
+    let Neighbors { solid, walls, with_ghosts, active } = neighbors;
+    let omits_sleepers = may_omit_sleepers(context, agents);
+    if omits_sleepers {
+        find_active_area(context.setup, agents, preferences, active);
+        solid.chosen.clear();
+        auto_vectorized!(context.workers, active.select(&agents.position, &mut solid.chosen));
+    }
+    sort_those_solid(context, agents, preferences, omits_sleepers, solid);
+    walls.find(solid, context);
     if Neighbors::are_ghosts_perceived(context.setup, agents) {
-        sort(context, agents, preferences, true, &mut neighbors.with_ghosts);
+        sort(context, agents, preferences, false, with_ghosts);
+    }
+}
+
+/// Whether to leave the sleepers that are far from any agent that is awake out of the grid. No result depends on it,
+/// which the scalar reference checks by never doing so.
+fn may_omit_sleepers(context: TickContext<'_>, agents: &Agents) -> bool {
+    // With these features a sleeper acts by itself, or is sought from farther off.
+    let stirs = || {
+        context.setup.has_actions
+            || agents.panic.is_used()
+            || agents.mind.is_used()
+            || agents.shove.is_used()
+            || agents.down.is_used()
+            || agents.roles.is_used()
+            || agents.act.is_used()
+            || agents.grace.iter().fold(0, |any, grace| any | grace) != 0
+    };
+    context.workers.level.is_some() && 2 * agents.count_awake(0..agents.len()) < agents.len() && !stirs()
+}
+
+/// Fills `active` with the ground on which an agent that is awake may see, touch or count another.
+fn find_active_area(setup: &Setup, agents: &Agents, preferences: &[PreferredMotion], active: &mut ActiveArea) {
+    active.reset(setup.floors().sheets());
+    let largest = agents.radius.iter().copied().fold(0, Length::max);
+    for row in agents.awake(0..agents.len()) {
+        let (preferred, body) = (&preferences[row], body_of(setup, agents, &preferences[row], row));
+        let sight = setup.profile(body.profile).neighbor_distance(body.radius, preferred.top_speed);
+        // A large body is seen from 3 m. The right of way counts the crowd within four radii of a body that is touched,
+        // and the watchdog that within six of the agent's own.
+        let large = if largest / 2 > body.radius { largest + 3 * METRE } else { 0 };
+        let distance = sight.min(64 * METRE).max(large).max(body.reach() + 6 * largest);
+        active.add(agents.position[row], distance + mm(20));
     }
 }
 
@@ -36,24 +75,44 @@ pub(crate) fn sort_solid(
     preferences: &[PreferredMotion],
     grid: &mut NeighborGrid,
 ) {
-    sort(context, agents, preferences, false, grid);
+    sort_those_solid(context, agents, preferences, false, grid);
+}
+
+/// The same, but only from the grid's chosen rows if it `is_partial`.
+fn sort_those_solid(
+    context: TickContext<'_>,
+    agents: &Agents,
+    preferences: &[PreferredMotion],
+    is_partial: bool,
+    grid: &mut NeighborGrid,
+) {
+    let has_ghosts = context.setup.may_have_ghosts(agents);
+    if has_ghosts {
+        if !is_partial {
+            grid.chosen.clear();
+            grid.chosen.extend(0..agents.len() as u32);
+        }
+        grid.chosen.retain(|&row| !context.setup.is_ghost(agents, row as usize));
+    }
+    sort(context, agents, preferences, is_partial || has_ghosts, grid);
 }
 
 fn sort(
     context: TickContext<'_>,
     agents: &Agents,
     preferences: &[PreferredMotion],
-    includes_ghosts: bool,
+    is_partial: bool,
     grid: &mut NeighborGrid,
 ) {
     let TickContext { setup, workers, .. } = context;
-    let is_solid = |row: usize| !setup.is_ghost(agents, row);
-    let filter = (setup.may_have_ghosts(agents) && !includes_ghosts).then_some(is_solid);
     if !setup.floors().all_seams().is_empty() {
         let ranges = image_ranges(setup, agents, preferences);
-        grid.images.find(context, agents, ranges, |row| filter.is_none_or(|accepts| accepts(row)));
+        match is_partial {
+            true => grid.images.find(context, agents, ranges, grid.chosen.iter().map(|&row| row as usize)),
+            false => grid.images.find(context, agents, ranges, 0..agents.len()),
+        }
     }
-    grid.rebuild(context, &agents.position, filter, |positions, images, records, bodies| {
+    grid.rebuild(context, &agents.position, is_partial, |positions, images, records, bodies| {
         auto_vectorized!(
             workers,
             describe(setup, (agents, positions, images), preferences, records, bodies)

@@ -31,12 +31,12 @@ pub(crate) struct NeighborGrid {
     chunk_sizes: Vec<Sizes>,
     /// Scratch buffers, one for each thread.
     sorters: Vec<Sorter>,
-    /// The rows that the filter accepted. Unused without a filter.
-    chosen: Vec<u32>,
+    /// The rows to sort, rising, unless all are.
+    pub chosen: Vec<u32>,
 }
 
 impl NeighborGrid {
-    /// Sorts the agents at `positions`: those whose rows `filter` accepts, or all. The [`images`](Self::images) are
+    /// Sorts the agents at `positions`: the [`chosen`](Self::chosen) ones if the grid `is_partial`, or all. The [`images`](Self::images) are
     /// sorted with them.
     ///
     /// `describe` completes the records and bodies of one chunk, and returns their sizes. When it
@@ -46,7 +46,7 @@ impl NeighborGrid {
         &mut self,
         context: TickContext<'_>,
         positions: &[Point],
-        filter: Option<impl Fn(usize) -> bool>,
+        is_partial: bool,
         describe: impl Fn(&[Point], &[BodyImage], &mut [BodyRecord], &mut [Body]) -> Sizes + Sync,
     ) {
         let TickContext { setup, workers, .. } = context;
@@ -54,12 +54,10 @@ impl NeighborGrid {
             self;
         let (rows, own) = (positions.len() as u32, positions);
         let positions = if images.all.is_empty() { positions } else { &images.positions };
-        chosen.clear();
-        if let Some(accepts) = &filter {
-            chosen.extend((0..rows).filter(|&agent| accepts(agent as usize)));
+        if is_partial {
             chosen.extend(rows..positions.len() as u32);
         }
-        strips.bucket(workers, positions, filter.is_some().then_some(chosen), chunks);
+        strips.bucket(workers, positions, is_partial.then_some(chosen), chunks);
         let count = chunks.last().map_or(0, |chunk| chunk.sorted_indices.end);
         resize_buffer(records, count + BATCH);
         resize_buffer(bodies, count);

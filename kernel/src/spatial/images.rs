@@ -25,21 +25,20 @@ pub(crate) struct BodyImage {
 }
 
 impl Images {
-    /// Finds the images of the bodies that `accepts` takes by their rows. Those within `close` of a seam may touch
+    /// Finds the images of the bodies in `rows`, which rise. Those within `close` of a seam may touch
     /// across it, and those within `range` are seen.
     pub fn find(
         &mut self,
         context: TickContext<'_>,
         agents: &Agents,
         [range, close]: [Length; 2],
-        accepts: impl Fn(usize) -> bool,
+        rows: impl Iterator<Item = usize>,
     ) {
         let (TickContext { setup, terrain, .. }, floors) = (context, context.setup.floors());
         self.all.clear();
-        for (row, &position) in agents.position.iter().enumerate() {
-            floors.images(position, [range, close], &mut self.scratch);
-            if self.scratch.is_empty() || !accepts(row) || setup.profile(agents.profile[row]).flies
-            {
+        for row in rows {
+            floors.images(agents.position[row], [range, close], &mut self.scratch);
+            if self.scratch.is_empty() || setup.profile(agents.profile[row]).flies {
                 continue;
             }
             // Where the other floor runs on under this one, its own bodies must not take the image for a neighbour.

@@ -6,6 +6,7 @@
 //!
 //! The host's queries reach far and filter by layers, so they have a [`tree`] of their own.
 
+mod active_area;
 mod body;
 mod candidates;
 mod grid;
@@ -18,6 +19,7 @@ mod strips;
 mod tree;
 mod walls;
 
+pub(crate) use active_area::ActiveArea;
 pub(crate) use body::{
     ASLEEP, Body, BodyRecord, FALLEN, MoveMode, PRIORITY_MASK, PRIORITY_SHIFT, RADIUS_MASK, Sizes,
     UNYIELDING, heading_in, reach,

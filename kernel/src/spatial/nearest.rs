@@ -7,9 +7,11 @@
 //! [`NearestNeighbors::by_reference`] is the plain definition. [`NearestNeighbors::by_lanes`] gets
 //! the same result for many agents at once with a sorting network.
 
+use alloc::vec::Vec;
+
 use super::candidates::Candidates;
 use super::grid::NeighborGrid;
-use super::ranking::{GROUP, INDEX_BITS, Ranker, Scale, LATTICE};
+use super::ranking::{GROUP, INDEX_BITS, Layers, Ranker, Scale, LATTICE};
 use crate::base::geometry::{Point, Rect, root};
 use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2, lanes_in, outlined};
 use crate::base::units::{Length, METRE};
@@ -39,6 +41,8 @@ pub(crate) struct NearestNeighbors {
     /// The number of entries that hold a neighbour in some lane.
     len: usize,
     candidates: Candidates,
+    /// For each candidate. Empty if no profile filters by layer.
+    layers: Vec<Layers>,
     /// The least sort keys of the search in progress.
     keys: [Batch; MAX_NEIGHBORS],
     /// The search radius that the next search starts with. A wrong guess only costs time.
@@ -51,6 +55,7 @@ impl Default for NearestNeighbors {
             sorted_indices: [[0; BATCH]; _],
             len: 0,
             candidates: Candidates::default(),
+            layers: Vec::new(),
             keys: [[0; BATCH]; _],
             guess: 2 * METRE,
         }
@@ -147,6 +152,8 @@ impl NearestNeighbors {
             max: Point::new(at.x.max_lane(), at.y.max_lane()),
         };
         let first = own[0] - (1 << (INDEX_BITS - 1));
+        let inset = (at.x - extent.min.x).min(at.y - extent.min.y);
+        let inset = inset.min(group.splat(extent.max.x) - at.x).min(group.splat(extent.max.y) - at.y);
         let ranker = Ranker::new(at, range, (own, first), grid, setup);
         let longest = (range & group).max_lane() + (2 << LATTICE);
         self.guess = self.guess.min(longest);
@@ -166,8 +173,13 @@ impl NearestNeighbors {
             let far = WideVec2 { x: extent.min.x, y: extent.min.y - longest }.shifted(LATTICE);
             packed_positions[*len..*len + GROUP].fill(far.packed());
             sorted_indices[*len..*len + GROUP].fill(own[0]);
+            self.layers.clear();
+            if setup.has_masks {
+                let layers = |&it: &i32| Layers::of(setup.profile(grid.bodies[it as usize].profile));
+                self.layers.extend(sorted_indices[..*len + GROUP].iter().map(layers));
+            }
             let candidates =
-                [packed_positions[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0];
+                (packed_positions[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0, self.layers.as_chunks().0);
             // A network of fixed length stays in registers.
             let (keys, goes_on) = (&mut self.keys, searched.is_some());
             match most {
@@ -175,14 +187,18 @@ impl NearestNeighbors {
                 5..=10 => ranker.keep_nearest::<10>(candidates, goes_on, keys),
                 _ => outlined!(group, ranker.keep_nearest::<MAX_NEIGHBORS>(candidates, goes_on, keys)),
             }
-            let farthest = ranker.square_beyond(group.load(&keys[most - 1])) & group;
-            let needed = ((root(farthest.max_lane().into()) + 2) << LATTICE).min(longest);
-            self.guess = (needed + needed / 32).min(2 * radius).min(longest);
-            if needed <= radius {
+            // A lane's search is complete as far as the nearest side of the box.
+            let farthest = ranker.square_beyond(group.load(&keys[most - 1]));
+            let margin = (inset >> LATTICE) + ((radius >> LATTICE) - 1);
+            let is_short = group & (margin * margin).lt(farthest + 1);
+            if !is_short.any() || radius == longest {
                 break;
             }
-            (radius, searched) = (self.guess, Some(rect));
+            let needed = (root((farthest & is_short).max_lane().into()) + 3) << LATTICE;
+            (radius, searched) = (needed.min(2 * radius).min(longest), Some(rect));
         }
+        // A second search costs about a third of the first, so the radius is kept near what two in three need.
+        self.guess = if searched.is_some() { self.guess + (radius - self.guess) / 2 } else { radius - radius / 32 }.max(METRE / 4);
 
         let mut len = 0;
         for (slot, (keys, found)) in self.keys[..most].iter().zip(&mut self.sorted_indices).enumerate() {
@@ -204,7 +220,7 @@ fn near_first<L: Lanes>(pending: L, grid: &NeighborGrid, sorted_indices: &[i32])
     let (origin, at) = (grid.position(first as usize), pending.points(&grid.records, sorted_indices));
     let strip = grid.strip(NeighborGrid::strip_at(origin.y));
     // Only in a narrow crowd is the start of the next strip near the end of this one.
-    let end = if strip.len() <= BATCH { i32::MAX } else { strip.end as i32 };
+    let end = if strip.len() <= 16 { i32::MAX } else { strip.end as i32 };
     pending.load(sorted_indices).lt(pending.splat(end.min(first + 4 * L::WIDTH as i32)))
         & (at.x - origin.x).abs().lt(pending.splat(SPAN.x))
         & (at.y - origin.y).abs().lt(pending.splat(SPAN.y))

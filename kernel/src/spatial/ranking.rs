@@ -6,7 +6,7 @@
 
 use super::grid::NeighborGrid;
 use crate::base::lanes::{Arithmetic, BATCH, Batch, Lanes, WideVec2};
-use crate::state::Setup;
+use crate::state::{CompiledProfile, Setup};
 
 /// The lattice's step is 2^this raw units, which is 1/256 m.
 pub(super) const LATTICE: u32 = 8;
@@ -14,6 +14,9 @@ pub(super) const LATTICE: u32 = 8;
 pub(super) const INDEX_BITS: u32 = 17;
 /// The number of candidates that the network merges in at a time.
 pub(super) const GROUP: usize = 4;
+
+/// A value for each candidate.
+type Groups<'a, T> = &'a [[T; GROUP]];
 
 /// How one agent's squared distances become ranks.
 #[derive(Clone, Copy)]
@@ -48,16 +51,29 @@ impl<L: Arithmetic> Scale<L> {
 }
 
 /// What the agents in the lanes need to rank their candidates.
-pub(super) struct Ranker<'a, L> {
+pub(super) struct Ranker<L> {
     /// Each lane's lattice position, [packed](WideVec2::packed).
     spot: L,
     scale: Scale<L>,
     /// The key of an empty slot: the first rank that is out of range.
     none: L,
     first: i32,
-    /// Each lane's mask of the collision layers that it avoids: among those on the ground, and among flyers. `None`
-    /// if no profile filters by layer.
-    masks: Option<([L; 2], &'a NeighborGrid, &'a Setup)>,
+    /// Each lane's mask of the collision layers that it avoids: among those on the ground, and among flyers.
+    masks: [L; 2],
+}
+
+/// The collision layers of a candidate.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Layers {
+    bits: i32,
+    flies: bool,
+}
+
+impl Layers {
+    #[inline]
+    pub fn of(profile: &CompiledProfile) -> Self {
+        Self { bits: profile.layers as i32, flies: profile.flies }
+    }
 }
 
 /// A comparator of a sorting network: leaves the lesser key at `one`.
@@ -77,24 +93,24 @@ fn merge<L: Lanes, const K: usize, const STEP: usize>(keys: &mut [L; K]) {
     }
 }
 
-impl<'a, L: Lanes> Ranker<'a, L> {
+impl<L: Lanes> Ranker<L> {
     /// For the agents with these `sorted_indices`. No candidate's may be below `first`.
     #[inline(always)]
     pub fn new(
         position: WideVec2<L>,
         range: L,
         (sorted_indices, first): (&[i32], i32),
-        grid: &'a NeighborGrid,
-        setup: &'a Setup,
+        grid: &NeighborGrid,
+        setup: &Setup,
     ) -> Self {
-        let (scale, mut masks) = (Scale::of(range), None);
+        let (scale, mut masks) = (Scale::of(range), [range; 2]);
         if setup.has_masks {
             let mut words = [[0; BATCH]; 2];
             for (lane, &sorted_index) in sorted_indices[..L::WIDTH].iter().enumerate() {
                 let profile = setup.profile(grid.bodies[sorted_index as usize].profile);
                 words[usize::from(profile.flies)][lane] = profile.mask as i32;
             }
-            masks = Some(([range.load(&words[0]), range.load(&words[1])], grid, setup));
+            masks = [range.load(&words[0]), range.load(&words[1])];
         }
         Self { spot: position.shifted(LATTICE).packed(), scale, none: scale.rank(scale.limit) + first, first, masks }
     }
@@ -117,11 +133,11 @@ impl<'a, L: Lanes> Ranker<'a, L> {
     }
 
     /// Fills `least` with each lane's `K` lowest keys, in ascending order. The candidates are given as their packed
-    /// lattice positions and their sorted indices. If the search `goes_on`, the keys that are in `least` take part.
+    /// lattice positions, their sorted indices and, if any profile filters by them, their layers. If the search `goes_on`, the keys that are in `least` take part.
     #[inline(always)]
     pub fn keep_nearest<const K: usize>(
         &self,
-        [packed_positions, sorted_indices]: [&[[i32; GROUP]]; 2],
+        (packed_positions, sorted_indices, layers): (Groups<'_, i32>, Groups<'_, i32>, Groups<'_, Layers>),
         goes_on: bool,
         least: &mut [Batch],
     ) {
@@ -131,16 +147,15 @@ impl<'a, L: Lanes> Ranker<'a, L> {
                 *key = lanes.load(least);
             }
         }
-        for (packed_positions, sorted_indices) in packed_positions.iter().zip(sorted_indices) {
+        for (index, (packed_positions, sorted_indices)) in packed_positions.iter().zip(sorted_indices).enumerate() {
             let mut group = [lanes; GROUP];
             for member in 0..GROUP {
                 let offset = self.spot.halves_minus(lanes.splat(packed_positions[member]));
                 group[member] = self.scale.rank(offset.halves_dot(offset)) + lanes.splat(sorted_indices[member]);
             }
-            if let Some((masks, grid, setup)) = self.masks {
-                for (key, &sorted_index) in group.iter_mut().zip(sorted_indices) {
-                    let other = setup.profile(grid.bodies[sorted_index as usize].profile);
-                    let avoided = masks[usize::from(other.flies)] & other.layers as i32;
+            if let Some(layers) = layers.get(index) {
+                for (key, layers) in group.iter_mut().zip(layers) {
+                    let avoided = self.masks[usize::from(layers.flies)] & layers.bits;
                     *key = avoided.equals(lanes.splat(0)).select(self.none, *key);
                 }
             }

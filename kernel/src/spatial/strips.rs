@@ -147,7 +147,7 @@ impl StripIndex {
         resize_buffer(&mut self.cells, count + SPARE * strips.len());
 
         // Enough chunks to keep threads evenly busy, and few enough that most pairs lie within one.
-        let size = (count / 64).clamp(48, 2048);
+        let size = (count / 64).clamp(128, 2048);
         chunks.clear();
         for (number, strip) in (first..).zip(&*strips) {
             match chunks.last_mut() {

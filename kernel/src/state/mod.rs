@@ -6,6 +6,7 @@
 
 mod agents;
 mod approach;
+mod awake;
 mod behaviors;
 mod census;
 mod context;

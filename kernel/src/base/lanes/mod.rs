@@ -23,14 +23,20 @@ use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
 
 use super::geometry::Point;
 
-/// The number of agents in a batch, which is the width of the widest [`Lanes`].
-pub(crate) const BATCH: usize = 16;
+/// The number of agents in a batch, which is the width of the widest [`Lanes`]: two registers of sixteen.
+pub(crate) const BATCH: usize = 32;
 
 /// A number for each agent of a batch.
 pub(crate) type Batch = [i32; BATCH];
 
 /// The index of each lane.
-pub(crate) const LANE_INDICES: Batch = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+pub(crate) const LANE_INDICES: Batch = {
+    let (mut indices, mut lane) = ([0; BATCH], 0);
+    while lane < BATCH {
+        (indices[lane], lane) = (lane as i32, lane + 1);
+    }
+    indices
+};
 
 /// Comparisons, lane by lane. A comparison gives a *mask*: all ones in the lanes where it holds,
 /// and zero elsewhere.
@@ -82,7 +88,7 @@ pub(crate) trait Arithmetic:
 
 /// [`Arithmetic`] with one agent in each lane, plus loads, stores and reductions.
 pub(crate) trait Lanes: Arithmetic {
-    /// The number of lanes: 1, 4, 8 or [`BATCH`].
+    /// The number of lanes: a power of two, up to [`BATCH`].
     const WIDTH: usize;
     type Shorts: Shorts;
 

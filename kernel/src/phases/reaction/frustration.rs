@@ -26,6 +26,9 @@ pub(super) fn update_frustrations<L: Lanes>(
     {
         let (mut values, avoiding_mask) =
             (frustrations.map(i32::from), preferences.each_ref().map(avoiding_mask));
+        if avoiding_mask.iter().fold(0, |any, mask| any | mask) == 0 {
+            continue;
+        }
         for lane in (0..BATCH).step_by(L::WIDTH) {
             let ([heading, pace, ..], velocity) = (
                 lanes.gather(preferences, &LANE_INDICES[lane..]),

@@ -118,6 +118,9 @@ pub(super) fn flag_changes(
     if input.preferences.len() != agents.len() {
         return contacts.iter_mut().for_each(|contacts| *contacts |= ContactFlags::MAY_CHANGE);
     }
+    if let Some(awake) = agents.few_awake(first..first + contacts.len()) {
+        return awake.for_each(|row| contacts[row - first] |= ContactFlags::MAY_CHANGE);
+    }
     let mut halted = [false; JOB_SIZE];
     let halted = &mut halted[..contacts.len()];
     for (is_halted, gait) in halted.iter_mut().zip(agents.gait.values().iter().skip(first)) {

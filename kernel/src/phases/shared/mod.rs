@@ -11,19 +11,20 @@ pub(crate) use preferred::{PathEvent, PreferredMotion};
 use alloc::vec::Vec;
 
 use crate::base::geometry::Point;
-use crate::spatial::{NearWalls, NeighborGrid};
+use crate::spatial::{ActiveArea, NearWalls, NeighborGrid};
 use crate::state::{Agents, Setup};
 
 /// What the neighbors phase produces.
 #[derive(Debug, Default)]
 pub(crate) struct Neighbors {
-    /// Every agent but the ghosts, which pass through others.
+    /// Every agent but the ghosts, which pass through others. Sleepers outside `active` may be left out.
     pub solid: NeighborGrid,
     /// The walls near each body of `solid`.
     pub walls: NearWalls,
     /// Every agent, ghosts included. Only built while [ghosts are
     /// perceived](Self::are_ghosts_perceived).
     pub with_ghosts: NeighborGrid,
+    pub active: ActiveArea,
 }
 
 impl Neighbors {

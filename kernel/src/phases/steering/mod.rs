@@ -28,7 +28,7 @@ use super::shared::{Neighbors, PreferredMotion, Steps};
 use crate::api::Model;
 use crate::base::execution::{PerJob, in_lanes, resize_buffer, split_by_lengths};
 use crate::base::geometry::{Point, Unit};
-use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2, outlined};
+use crate::base::lanes::{BATCH, Batch, Interleaved, Lanes, WideVec2, outlined};
 use crate::base::units::{COARSE, InverseTime, Speed};
 use crate::map::Clearance;
 use crate::spatial::{Chunk, MoveMode, NearWalls, NearestNeighbors, NeighborGrid, NeighborQuery};
@@ -170,7 +170,7 @@ impl SteeringInput<'_> {
         (nearest, list): &mut (NearestNeighbors, Vec<i32>),
         results: &mut Results<'_>,
     ) {
-        let (mut orca, mut batch) = (Orca::new(lanes), AgentBatch::default());
+        let (mut orca, mut batch) = (Orca::new(Interleaved(lanes, lanes)), AgentBatch::default());
         let models =
             self.setup.models.iter().filter(|model| !matches!(model, Model::Actions | Model::None));
         // Heedless agents have no neighbours, so in a mixed batch each would waste a lane.
@@ -213,7 +213,7 @@ impl SteeringInput<'_> {
         lanes: L,
         batch: &mut AgentBatch,
         nearest: &mut NearestNeighbors,
-        orca: &mut Orca<L>,
+        orca: &mut Orca<Interleaved<L>>,
     ) {
         let (grid, mut query) = (
             self.grid,
@@ -232,7 +232,7 @@ impl SteeringInput<'_> {
             fallen::slow_down(self.grid, batch, neighbors);
         }
         match batch.model {
-            Model::Orca => outlined!(lanes, self.steer_by_orca(lanes, batch, neighbors, orca)),
+            Model::Orca => outlined!(lanes, self.steer_by_orca(Interleaved(lanes, lanes), batch, neighbors, orca)),
             Model::Forces => {
                 outlined!(lanes, forces::steer(lanes, self, batch, &query.range, neighbors))
             }

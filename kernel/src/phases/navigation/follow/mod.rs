@@ -93,10 +93,34 @@ impl<'a> Follower<'a> {
 
     /// Fills in the preferred motions of the rows from `first` on, and lists in `eventful` the rows
     /// whose motion carries a [`PathEvent`].
-    ///
+    pub fn fill(&self, first: usize, preferences: &mut [PreferredMotion], eventful: &mut Vec<u32>) {
+        eventful.clear();
+        match self.agents.few_awake(first..first + preferences.len()) {
+            Some(awake) => {
+                preferences.fill(PreferredMotion::default());
+                for row in awake {
+                    let mut features = [Features::empty()];
+                    Features::find(self.context, self.agents, row, &mut features);
+                    self.follow(row, features[0], &mut preferences[row - first], eventful);
+                }
+            }
+            None => self.fill_by_triage(first, preferences, eventful),
+        }
+        self.shorten_horizons(first, preferences);
+    }
+
+    /// Takes the general path for one agent.
+    #[inline(always)]
+    fn follow(&self, row: usize, features: Features, preferred: &mut PreferredMotion, eventful: &mut Vec<u32>) {
+        *preferred = self.general(row, features);
+        if preferred.path_event != PathEvent::None {
+            eventful.push(row as u32);
+        }
+    }
+
     /// Most agents just walk toward a distant waypoint. They take the fast path, which is this
     /// function. The rest take the [`general`](Self::general) path.
-    pub fn fill(&self, first: usize, preferences: &mut [PreferredMotion], eventful: &mut Vec<u32>) {
+    fn fill_by_triage(&self, first: usize, preferences: &mut [PreferredMotion], eventful: &mut Vec<u32>) {
         let (agents, rows) = (self.agents, first..first + preferences.len());
         let (positions, waypoints) =
             (&agents.position[rows.clone()], &agents.waypoint[rows.clone()]);
@@ -143,19 +167,14 @@ impl<'a> Follower<'a> {
                 preferred.top_speed = self.setup.motion_table.top_speed(preferred.top_speed, false);
             }
         }
-        eventful.clear();
         for index in rest[..rest_count].iter().map(|&index| usize::from(index)) {
-            preferences[index] = self.general(first + index, triage.features[index]);
-            if preferences[index].path_event != PathEvent::None {
-                eventful.push((first + index) as u32);
-            }
+            self.follow(first + index, triage.features[index], &mut preferences[index], eventful);
         }
         // The fast path must give exactly what the general path would.
         debug_assert!(
             (preferences.iter().zip(rows).zip(triage.features))
                 .all(|((preferred, row), features)| *preferred == self.general(row, features))
         );
-        self.shorten_horizons(first, preferences);
     }
 
     /// Has the agents that approach a target look less far ahead, so that they press in among the others

@@ -5,6 +5,7 @@
 //! each agent walks it in short [`legs`]. And an agent [veers](veer) to pass a crowd that comes its way.
 
 mod legs;
+mod map;
 mod streams;
 mod survey;
 mod veer;
@@ -12,16 +13,16 @@ mod veer;
 use alloc::vec::Vec;
 
 use super::request::{Planner, Request};
-use crate::base::cell_index::CellIndex;
 use crate::base::clock::is_due;
-use crate::base::execution::auto_vectorized;
+use crate::base::execution::{PerJob, auto_vectorized};
 use crate::base::geometry::Unit;
 use crate::path::{FirmBodies, PathCache};
 use crate::phases::shared::PreferredMotion;
 use crate::state::{
-    Advice, AdviceFlags, Agents, DenseGrid, Headway, Hindrance, NavFlags, Order, State,
-    TickContext, Traffic, TrafficCell,
+    Advice, AdviceFlags, Agents, Headway, Hindrance, NavFlags, Order, State,
+    TickContext, Traffic,
 };
+use map::{TrafficIndex, TrafficMap};
 use streams::StreamRouter;
 use survey::Survey;
 
@@ -36,33 +37,25 @@ const ROUNDS_TO_A_TURN: u32 = 4;
 pub(super) struct TrafficRouter {
     survey: Survey,
     streams: StreamRouter,
-    index: CellIndex,
+    index: TrafficIndex,
     /// The digest of the traffic that `index` was made from.
     source: Option<[u8; 32]>,
     /// A scratch buffer for hashing the traffic.
     bytes: Vec<u8>,
+    /// For each job, the agents whose turn it is.
+    turns: PerJob<Vec<Turn>>,
 }
 
-/// The traffic, with the means to look its cells up.
-#[derive(Clone, Copy)]
-struct TrafficMap<'a> {
-    grid: DenseGrid,
-    cells: &'a [TrafficCell],
-    index: &'a CellIndex,
+/// An agent whose turn it is, and what it makes of the traffic.
+#[derive(Clone, Copy, Debug)]
+struct Turn {
+    row: u32,
+    heeds: bool,
+    /// How far it veers, if it has chosen anew.
+    veer: Option<u8>,
 }
 
-impl<'a> TrafficMap<'a> {
-    fn new(traffic: &'a Traffic, index: &'a CellIndex) -> Self {
-        Self { grid: DenseGrid::new(traffic.cell_size), cells: &traffic.cells, index }
-    }
-
-    #[inline]
-    fn cell(self, key: u32) -> Option<&'a TrafficCell> {
-        self.index.get(key).map(|index| &self.cells[index])
-    }
-}
-
-/// The index into [`TrafficCell::counterflow`] of the direction nearest to `heading`.
+/// The index into [`counterflow`](crate::state::TrafficCell::counterflow) of the direction nearest to `heading`.
 #[inline]
 fn octant(heading: Unit) -> usize {
     const BY_SIGNS: [u8; 9] = [5, 6, 7, 4, 0, 0, 3, 2, 1];
@@ -147,16 +140,13 @@ impl TrafficRouter {
         traffic.refresh_encoded(&mut self.bytes);
         let digest = traffic.known_digest().copied();
         if core::mem::replace(&mut self.source, digest) != digest {
-            self.index.clear();
-            for (index, cell) in traffic.cells.iter().enumerate() {
-                self.index.get_or(cell.key, index);
-            }
+            self.index.fill(&traffic.cells);
         }
     }
 
     /// Has the agents whose turn it is choose how to veer, and act on their advice.
     fn advise_due_agents(
-        &self,
+        &mut self,
         context: TickContext<'_>,
         state: &mut State,
         paths: &mut PathCache,
@@ -164,36 +154,62 @@ impl TrafficRouter {
         preferences: &[PreferredMotion],
         round: u32,
     ) {
-        let mut budget = planner.spare_budget;
-        for (row, preferred) in preferences.iter().enumerate() {
-            let (id, agents) = (state.agents.id[row], &mut state.agents);
-            if !is_due(round, id, ROUNDS_TO_A_TURN) {
-                continue;
+        let (agents, job_size) = (&state.agents, context.workers.job_size());
+        let traffic = TrafficMap::new(&state.globals.traffic, &self.index);
+        self.turns.set_len(preferences.len().div_ceil(job_size));
+        let jobs = preferences.chunks(job_size).zip(&mut *self.turns).enumerate();
+        context.workers.each(jobs, |(job, (preferences, turns))| {
+            turns.clear();
+            for (row, preferred) in (job * job_size..).zip(preferences) {
+                if is_due(round, agents.id[row], ROUNDS_TO_A_TURN) {
+                    turns.extend(take_turn(context, traffic, agents, (row, preferred), round));
+                }
             }
-            let (advice, traffic) = (agents.advice.get(row), &*state.globals.traffic);
-            let heeds = !traffic.cells.is_empty() && heeds_traffic(context, agents, row);
-            let is_fresh = advice.is(AdviceFlags::FRESH);
-            // An agent chooses about once in each cell that it crosses.
-            let turns_to_a_veer = if 3 * agents.speed[row] < 2 * traffic.cell_size { 4 } else { 2 };
+        });
+        let mut budget = planner.spare_budget;
+        for &Turn { row, heeds, veer } in self.turns.iter().flatten() {
+            let (row, agents) = (row as usize, &mut state.agents);
+            let advice = agents.advice.get(row);
             if !heeds {
                 agents
                     .advice
                     .set(row, Advice { veer: 0, ..advice.with(AdviceFlags::DELAYED, false) });
-            } else if is_fresh || is_due(round, id, turns_to_a_veer * ROUNDS_TO_A_TURN) {
-                let traffic = TrafficMap::new(traffic, &self.index);
-                let veer =
-                    veer::choose(context.terrain_of(agents, row), traffic, agents, row, preferred);
+            } else if let Some(veer) = veer {
                 agents.advice.set(row, Advice { veer, ..advice });
                 // By now the other side of its next corner may be the nearer.
                 if advice.veer != 0 && !agents.route_of(row).is_empty() {
                     agents.mark(row, NavFlags::STALE);
                 }
             }
-            if is_fresh || advice.is(AdviceFlags::FOLLOWED) {
+            if advice.is(AdviceFlags::FRESH | AdviceFlags::FOLLOWED) {
                 let mut request = Request::new(context, state, paths, planner, row);
                 request.follow_advice(heeds, budget > 0);
                 budget = budget.saturating_sub(request.work);
             }
         }
     }
+}
+
+/// The turn of the agent at `row`, unless it would change nothing.
+#[inline]
+fn take_turn(
+    context: TickContext<'_>,
+    traffic: TrafficMap<'_>,
+    agents: &Agents,
+    (row, preferred): (usize, &PreferredMotion),
+    round: u32,
+) -> Option<Turn> {
+    let advice = agents.advice.get(row);
+    // An agent chooses about once in each cell that it crosses.
+    let turns_to_a_veer = if 3 * agents.speed[row] < 2 * traffic.grid.size { 4 } else { 2 };
+    let chooses = advice.is(AdviceFlags::FRESH)
+        || is_due(round, agents.id[row], turns_to_a_veer * ROUNDS_TO_A_TURN);
+    let has_advice = advice.veer != 0 || advice.is(AdviceFlags::all());
+    if !(chooses || has_advice) {
+        return None;
+    }
+    let heeds = !traffic.cells.is_empty() && heeds_traffic(context, agents, row);
+    let veer = (heeds && chooses)
+        .then(|| veer::choose(context.terrain_of(agents, row), traffic, agents, row, preferred));
+    (has_advice || veer.is_some_and(|veer| veer != 0)).then_some(Turn { row: row as u32, heeds, veer })
 }

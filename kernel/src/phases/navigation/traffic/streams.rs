@@ -6,8 +6,7 @@
 
 use alloc::vec::Vec;
 
-use super::{TrafficMap, heeds_traffic};
-use crate::base::cell_index::CellIndex;
+use super::{TrafficIndex, TrafficMap, heeds_traffic};
 use crate::base::geometry::{Point, Rect};
 use crate::base::units::Length;
 use crate::path::{CELL, Destination, MarchGoal, PathCache, Start};
@@ -103,7 +102,7 @@ impl StreamRouter {
         context: TickContext<'_>,
         state: &mut State,
         paths: &mut PathCache,
-        index: &CellIndex,
+        index: &TrafficIndex,
     ) {
         let queue = &state.globals.streams;
         let Some(&stream) = queue.waiting.last().filter(|_| state.tick >= queue.paid_at) else {
@@ -127,7 +126,7 @@ impl StreamRouter {
         context: TickContext<'_>,
         State { agents, globals, .. }: &mut State,
         paths: &mut PathCache,
-        index: &CellIndex,
+        index: &TrafficIndex,
         stream: Stream,
     ) -> (u32, bool) {
         let (traffic, terrain) =
@@ -163,7 +162,7 @@ impl StreamRouter {
             StreamGoal::Block(_) => MarchGoal::Points(&self.goals),
         };
         let last_stretch = last_stretch(&goal, packed_radius(huddle_area, LOOSE), grid.size);
-        let delay = |key| traffic.cell(key).map_or(0, |cell| cell.delay);
+        let delay = |key| traffic.cell(key).delay;
         // Finding the members, and their acting on the advice, are charged too.
         let overhead = agents.len() as u32 / 16 + self.starts.len() as u32 / 2;
         let work = march.run(goal, is_assessed, delay) + overhead;

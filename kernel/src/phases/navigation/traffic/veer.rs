@@ -32,6 +32,15 @@ const ROOM: i32 = 8;
 /// Turns the preferred headings of the agents that veer.
 #[inline(always)]
 pub(super) fn apply(advice: &[Advice], preferences: &mut [PreferredMotion]) {
+    let any_veers = |(advice, _): &(&[Advice], _)| advice.iter().fold(0, |any, it| any | it.veer) != 0;
+    let blocks = advice.chunks(16).zip(preferences.chunks_mut(16)).filter(any_veers);
+    for (advice, preferences) in blocks {
+        turn(advice, preferences);
+    }
+}
+
+#[inline(always)]
+fn turn(advice: &[Advice], preferences: &mut [PreferredMotion]) {
     for (advice, preferred) in advice.iter().zip(preferences) {
         let steps = advice.veer * u8::from(preferred.mode == MoveMode::Avoiding);
         let (turn, heading) =
@@ -108,7 +117,7 @@ fn counterflow(
         let stride = METRE + distance / 3;
         let key = DenseGrid::key(start + direction.times(distance + stride / 2));
         sum +=
-            traffic.cell(key).map_or(0, |cell| i32::from(cell.counterflow[own])) * (stride >> 12);
+            i32::from(traffic.cell(key).counterflow[own % 8]) * (stride >> 12);
         distance += stride;
     }
     sum >> 4

@@ -25,7 +25,7 @@ use core::hint::select_unpredictable;
 use super::flags::{ContactFlags, rows_with};
 use super::{ReactionInput, ReactionPhase};
 use crate::base::clock::Clock;
-use crate::base::execution::{auto_vectorized, resize_buffer};
+use crate::base::execution::{JOB_SIZE, auto_vectorized, resize_buffer};
 use crate::base::geometry::Unit;
 use crate::base::randomness::Purpose;
 use crate::base::units::Fraction;
@@ -76,12 +76,18 @@ impl ReactionPhase {
         self.results.set_len(input.pairs.len());
         if input.pairs.iter().flatten().any(|pairs| pairs.len() != 0) {
             resize_buffer(&mut self.touch_states, agents.len());
-            (input.workers).split(&mut self.touch_states, |first, touch_states| {
-                auto_vectorized!(
-                    input.workers,
-                    TouchState::fill(input, agents, first, touch_states)
-                );
-            });
+            if 16 * bodies.len() < agents.len() {
+                for row in bodies.iter().map(|body| body.agent as usize) {
+                    self.touch_states[row] = TouchState::of(input, agents, row);
+                }
+            } else {
+                (input.workers).split(&mut self.touch_states, |first, touch_states| {
+                    auto_vectorized!(
+                        input.workers,
+                        TouchState::fill::<JOB_SIZE>(input, agents, first, touch_states)
+                    );
+                });
+            }
             for &sorted_index in &input.walls.sorted_indices {
                 self.touch_states[bodies[sorted_index as usize].agent as usize]
                     .mark(TouchFlags::WALLED);

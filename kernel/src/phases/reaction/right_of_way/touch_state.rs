@@ -4,7 +4,6 @@
 use bitflags::bitflags;
 
 use super::rank::rank;
-use crate::base::execution::JOB_SIZE;
 use crate::base::geometry::Unit;
 use crate::base::lanes::Gather;
 use crate::phases::reaction::ReactionInput;
@@ -61,9 +60,16 @@ pub(crate) struct TouchState {
 }
 
 impl TouchState {
-    /// Fills in the touch states of the rows from `first` on.
+    #[inline]
+    pub(super) fn of(input: &ReactionInput<'_>, agents: &Agents, row: usize) -> Self {
+        let mut one = [Self::default()];
+        Self::fill::<1>(input, agents, row, &mut one);
+        one[0]
+    }
+
+    /// Fills in the touch states of at most `MOST` rows from `first` on.
     #[inline(always)]
-    pub(super) fn fill(
+    pub(super) fn fill<const MOST: usize>(
         input: &ReactionInput<'_>,
         agents: &Agents,
         first: usize,
@@ -76,7 +82,7 @@ impl TouchState {
         let (pressers, ways) = (&agents.press_rank[rows.clone()], &agents.press_way[rows.clone()]);
         let (speeds, preferences) = (&agents.speed[rows.clone()], &input.preferences[rows]);
         // This loop has no branch, so that it is vectorised.
-        let mut all_flags = [TouchFlags::empty(); JOB_SIZE];
+        let mut all_flags = [TouchFlags::empty(); MOST];
         let all_flags = &mut all_flags[..touch_states.len()];
         for (index, touch_flags) in all_flags.iter_mut().enumerate() {
             let (order, course) = (&orders[index], courses[index]);
