@@ -9,20 +9,20 @@ pub(crate) struct Clock {
     /// Ticks a second.
     pub rate: i32,
     /// The length of a tick, in 2⁻³² s.
-    tick: i64,
+    tick: i32,
 }
 
 impl Clock {
     /// The clock of a world that takes `tick_rate` ticks a second.
     pub fn new(tick_rate: u32) -> Self {
         let rate = i64::from(tick_rate);
-        Self { rate: rate as i32, tick: ((1 << 32) + rate / 2) / rate }
+        Self { rate: rate as i32, tick: (((1 << 32) + rate / 2) / rate) as i32 }
     }
 
     /// Converts an amount per second to the amount per tick, rounded to nearest.
     #[inline]
     pub fn per_tick(self, per_second: i32) -> i32 {
-        ((i64::from(per_second) * self.tick + (1 << 31)) >> 32) as i32
+        ((i64::from(per_second) * i64::from(self.tick) + (1 << 31)) >> 32) as i32
     }
 
     /// The displacement that `velocity` makes in one tick.

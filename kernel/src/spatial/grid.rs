@@ -9,15 +9,21 @@ use super::strips::{Chunk, STRIP_SHIFT, Sorter, StripIndex};
 use crate::api::Model;
 use crate::base::execution::{Jobs, in_lanes, resize_buffer, split_by_lengths};
 use crate::base::geometry::{CoarseVelocity, Point, Rect, Sheets};
-use crate::base::lanes::BATCH;
+use crate::base::lanes::{BATCH, WideVec2};
 use crate::base::units::{Length, METRE};
 use crate::state::{Setup, TickContext};
 
-/// The broad phase, rebuilt in every tick. `records` and `bodies` are by sorted index.
+/// The step of the lattice on which bodies are sought is 2^this raw units, which is 1/256 m.
+pub(crate) const LATTICE: u32 = 8;
+
+/// The broad phase, rebuilt in every tick. `records`, `spots` and `bodies` are by sorted index.
 #[derive(Debug, Default)]
 pub(crate) struct NeighborGrid {
     /// Padded with [`BATCH`] extra records, so that lanes can load a full batch from any index.
     pub records: Vec<BodyRecord>,
+    /// Each body's point on the [`LATTICE`], [packed](WideVec2::packed), and padded like `records`. The coordinates
+    /// wrap at 256 m, so only differences between nearby bodies are meaningful.
+    pub spots: Vec<i32>,
     pub bodies: Vec<Body>,
     pub chunks: Vec<Chunk>,
     /// For each body, the sorted index of the nearest body close by with over twice its radius, or
@@ -50,7 +56,7 @@ impl NeighborGrid {
         describe: impl Fn(&[Point], &[BodyImage], &mut [BodyRecord], &mut [Body]) -> Sizes + Sync,
     ) {
         let TickContext { setup, workers, .. } = context;
-        let Self { records, bodies, chunks, strips, chunk_sizes, sorters, chosen, images, .. } =
+        let Self { records, spots, bodies, chunks, strips, chunk_sizes, sorters, chosen, images, .. } =
             self;
         let (rows, own) = (positions.len() as u32, positions);
         let positions = if images.all.is_empty() { positions } else { &images.positions };
@@ -60,17 +66,21 @@ impl NeighborGrid {
         strips.bucket(workers, positions, is_partial.then_some(chosen), chunks);
         let count = chunks.last().map_or(0, |chunk| chunk.sorted_indices.end);
         resize_buffer(records, count + BATCH);
+        resize_buffer(spots, count + BATCH);
         resize_buffer(bodies, count);
         resize_buffer(chunk_sizes, chunks.len());
 
         let lengths = || chunks.iter().map(|chunk| chunk.sorted_indices.len());
         let parts = split_by_lengths(&mut records[..count], lengths())
             .zip(split_by_lengths(bodies, lengths()))
-            .zip(&mut *chunk_sizes);
+            .zip(split_by_lengths(&mut spots[..count], lengths()).zip(&mut *chunk_sizes));
         let jobs = strips.unsorted(chunks).zip(parts);
-        workers.each_with(sorters, jobs, |sorter, (chunk, ((records, bodies), sizes))| {
+        workers.each_with(sorters, jobs, |sorter, (chunk, ((records, bodies), (spots, sizes)))| {
             in_lanes!(workers, lanes => chunk.sort(lanes, sorter, records));
             *sizes = describe(positions, &images.all, records, bodies);
+            for (spot, &[x, y, ..]) in spots.iter_mut().zip(&*records) {
+                *spot = WideVec2 { x, y }.shifted(LATTICE).packed();
+            }
         });
         self.sheets = setup.floors().sheets();
         self.mark_images(own);
@@ -188,7 +198,7 @@ impl NeighborGrid {
     }
 
     /// A run of sorted indices in strip `number` that includes every body whose x is from `left` to
-    /// `right`, and possibly others.
+    /// `right`, and possibly others within 64 m of them.
     #[inline(always)]
     pub fn between(&self, number: i32, left: i32, right: i32) -> Range<usize> {
         self.strips.between(&self.records, number, left, right)

@@ -25,7 +25,7 @@ pub(crate) use body::{
     UNYIELDING, heading_in, reach,
 };
 pub(crate) use candidates::Candidates;
-pub(crate) use grid::NeighborGrid;
+pub(crate) use grid::{LATTICE, NeighborGrid};
 pub(crate) use images::BodyImage;
 pub(crate) use nearest::{MAX_NEIGHBORS, NearestNeighbors, NeighborQuery};
 pub(crate) use occupancy::{Disc, Occupancy};

@@ -10,8 +10,8 @@
 use alloc::vec::Vec;
 
 use super::candidates::Candidates;
-use super::grid::NeighborGrid;
-use super::ranking::{GROUP, INDEX_BITS, Layers, Ranker, Scale, LATTICE};
+use super::grid::{LATTICE, NeighborGrid};
+use super::ranking::{GROUP, INDEX_BITS, Layers, Ranker, Scale};
 use crate::base::geometry::{Point, Rect, root};
 use crate::base::lanes::{BATCH, Batch, Lanes, WideVec2, lanes_in, outlined};
 use crate::base::units::{Length, METRE};
@@ -161,8 +161,8 @@ impl NearestNeighbors {
         let (mut radius, mut searched) = (self.guess, None);
         loop {
             let rect = extent.grown(radius);
-            self.candidates.collect(group, grid, (rect, searched), 0, LATTICE);
-            let Candidates { packed_positions, sorted_indices, len } = &mut self.candidates;
+            self.candidates.collect(group, grid, rect, searched, 0);
+            let Candidates { spots, sorted_indices, len } = &mut self.candidates;
             if let [low, .., high] | [low @ high] = sorted_indices[..*len]
                 && ((low - first) | (high - first)) >> INDEX_BITS != 0
             {
@@ -171,7 +171,7 @@ impl NearestNeighbors {
             }
             // Pad the last group with a dummy that is out of every lane's range.
             let far = WideVec2 { x: extent.min.x, y: extent.min.y - longest }.shifted(LATTICE);
-            packed_positions[*len..*len + GROUP].fill(far.packed());
+            spots[*len..*len + GROUP].fill(far.packed());
             sorted_indices[*len..*len + GROUP].fill(own[0]);
             self.layers.clear();
             if setup.has_masks {
@@ -179,7 +179,7 @@ impl NearestNeighbors {
                 self.layers.extend(sorted_indices[..*len + GROUP].iter().map(layers));
             }
             let candidates =
-                (packed_positions[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0, self.layers.as_chunks().0);
+                (spots[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0, self.layers.as_chunks().0);
             // A network of fixed length stays in registers.
             let (keys, goes_on) = (&mut self.keys, searched.is_some());
             match most {
@@ -197,8 +197,8 @@ impl NearestNeighbors {
             let needed = (root((farthest & is_short).max_lane().into()) + 3) << LATTICE;
             (radius, searched) = (needed.min(2 * radius).min(longest), Some(rect));
         }
-        // A second search costs about a third of the first, so the radius is kept near what two in three need.
-        self.guess = if searched.is_some() { self.guess + (radius - self.guess) / 2 } else { radius - radius / 32 }.max(METRE / 4);
+        // A second search costs nearly as much as the first, so the radius shrinks slowly.
+        self.guess = (radius - radius / 48).max(METRE / 4);
 
         let mut len = 0;
         for (slot, (keys, found)) in self.keys[..most].iter().zip(&mut self.sorted_indices).enumerate() {

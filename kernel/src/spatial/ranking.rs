@@ -4,12 +4,10 @@
 //! fewer bits than that, so keys sort by rank and then by index. A *rank* is the squared distance on the lattice less one,
 //! scaled to the agent's range.
 
-use super::grid::NeighborGrid;
+use super::grid::{LATTICE, NeighborGrid};
 use crate::base::lanes::{Arithmetic, BATCH, Batch, Lanes, WideVec2};
 use crate::state::{CompiledProfile, Setup};
 
-/// The lattice's step is 2^this raw units, which is 1/256 m.
-pub(super) const LATTICE: u32 = 8;
 /// The bits of a key that are below the rank.
 pub(super) const INDEX_BITS: u32 = 17;
 /// The number of candidates that the network merges in at a time.
@@ -132,12 +130,12 @@ impl<L: Lanes> Ranker<L> {
         (((key - self.first) >> INDEX_BITS) + 1) * self.scale.step + 1
     }
 
-    /// Fills `least` with each lane's `K` lowest keys, in ascending order. The candidates are given as their packed
-    /// lattice positions, their sorted indices and, if any profile filters by them, their layers. If the search `goes_on`, the keys that are in `least` take part.
+    /// Fills `least` with each lane's `K` lowest keys, in ascending order. The candidates are given as their
+    /// spots, their sorted indices and, if any profile filters by them, their layers. If the search `goes_on`, the keys that are in `least` take part.
     #[inline(always)]
     pub fn keep_nearest<const K: usize>(
         &self,
-        (packed_positions, sorted_indices, layers): (Groups<'_, i32>, Groups<'_, i32>, Groups<'_, Layers>),
+        (spots, sorted_indices, layers): (Groups<'_, i32>, Groups<'_, i32>, Groups<'_, Layers>),
         goes_on: bool,
         least: &mut [Batch],
     ) {
@@ -147,10 +145,10 @@ impl<L: Lanes> Ranker<L> {
                 *key = lanes.load(least);
             }
         }
-        for (index, (packed_positions, sorted_indices)) in packed_positions.iter().zip(sorted_indices).enumerate() {
+        for (index, (spots, sorted_indices)) in spots.iter().zip(sorted_indices).enumerate() {
             let mut group = [lanes; GROUP];
             for member in 0..GROUP {
-                let offset = self.spot.halves_minus(lanes.splat(packed_positions[member]));
+                let offset = self.spot.halves_minus(lanes.splat(spots[member]));
                 group[member] = self.scale.rank(offset.halves_dot(offset)) + lanes.splat(sorted_indices[member]);
             }
             if let Some(layers) = layers.get(index) {

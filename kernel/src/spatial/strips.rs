@@ -107,7 +107,9 @@ pub(super) struct Unsorted<'a> {
 }
 
 /// In a cell with more bodies than this, a query narrows its run by binary search.
-const CROWDED: usize = 8;
+const CROWDED: usize = 16;
+/// So it does in a cell that is wider than 2^this raw units, which is 64 m.
+const WIDEST_CELL: u32 = 22;
 /// A strip has as many entries in `cells` as it has bodies, plus this many.
 const SPARE: usize = 2;
 
@@ -201,17 +203,20 @@ impl StripIndex {
     ) -> Range<usize> {
         let index = (number - self.first) as usize;
         let Some(strip) = self.strips.get(index) else { return 0..0 };
+        if right < strip.left || strip.right < left {
+            return 0..0;
+        }
+        let cells = &self.cells[strip.start as usize + SPARE * index..];
         let cell = |x: i32| {
-            let entry = strip.start as usize
-                + SPARE * index
-                + strip.cell(x.max(strip.left).min(strip.right));
-            self.cells[entry] as usize..self.cells[entry + 1] as usize
+            let ends = &cells[strip.cell(x)..][..2];
+            ends[0] as usize..ends[1] as usize
         };
-        let (mut first, mut last) = (cell(left), cell(right));
-        if first.end - first.start > CROWDED {
+        let (mut first, mut last) = (cell(left.max(strip.left)), cell(right.min(strip.right)));
+        let crowded = if strip.shift <= WIDEST_CELL { CROWDED } else { 0 };
+        if first.end - first.start > crowded {
             first.start += records[first.clone()].partition_point(|record| record[0] < left);
         }
-        if last.end - last.start > CROWDED {
+        if last.end - last.start > crowded {
             last.end =
                 last.start + records[last.clone()].partition_point(|record| record[0] <= right);
         }

@@ -53,7 +53,7 @@ pub(crate) use panic::{PANIC_PERIOD_MS, Panic};
 pub(crate) use searches::{Build, Builds, GoalKey, SearchCharge};
 pub(crate) use setup::{
     CompiledMotion, CompiledProfile, CrowdingParams, DenseGrid, EffortWeights, ForceParams,
-    MEDIUM_QUEUE, ProfileEdits, Setup, personality, scale_speed,
+    MEDIUM_QUEUE, ProfileEdits, Setup, default_neighbor_distance, personality, scale_speed,
 };
 pub(crate) use situation::{BehaviorSet, Claim, MotionState, SituationState, SuspendedOrder};
 pub(crate) use speed::{speed_here, speed_in_panic};

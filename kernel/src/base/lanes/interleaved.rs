@@ -117,11 +117,6 @@ impl<L: Lanes> Lanes for Interleaved<L> {
         WideVec2 { x: Self(low.x, high.x), y: Self(low.y, high.y) }
     }
     #[inline(always)]
-    fn load_positions(self, records: &[[i32; 4]]) -> WideVec2<Self> {
-        let (low, high) = (self.0.load_positions(records), self.0.load_positions(&records[L::WIDTH..]));
-        WideVec2 { x: Self(low.x, high.x), y: Self(low.y, high.y) }
-    }
-    #[inline(always)]
     fn pack_lanes(self, mask: Self) -> Self {
         let mut packed = [0; BATCH];
         self.0.pack_lanes(mask.0).store(&mut packed);

@@ -103,8 +103,6 @@ pub(crate) trait Lanes: Arithmetic {
     fn gather<T: Gather>(self, records: &[T], indices: &[i32]) -> [Self; 4];
     /// Loads the first [`WIDTH`](Self::WIDTH) of `points`.
     fn load_points(self, points: &[Point]) -> WideVec2<Self>;
-    /// Loads the first two words of the first [`WIDTH`](Self::WIDTH) of `records`, as x and y.
-    fn load_positions(self, records: &[[i32; 4]]) -> WideVec2<Self>;
     /// The lanes in which `mask` is set, moved to the front. The rest are unspecified.
     fn pack_lanes(self, mask: Self) -> Self;
     /// For a mask: a bit for each lane.

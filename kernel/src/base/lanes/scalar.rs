@@ -84,10 +84,6 @@ impl Lanes for i32 {
         WideVec2 { x: points[0].x, y: points[0].y }
     }
     #[inline(always)]
-    fn load_positions(self, records: &[[i32; 4]]) -> WideVec2<Self> {
-        WideVec2 { x: records[0][0], y: records[0][1] }
-    }
-    #[inline(always)]
     fn pack_lanes(self, _: Self) -> Self {
         self
     }

@@ -214,16 +214,6 @@ impl<S: Simd> Lanes for Vector<S> {
         WideVec2 { x, y }
     }
     #[inline(always)]
-    fn load_positions(self, records: &[[i32; 4]]) -> WideVec2<Self> {
-        let (words, mut pairs) = (records[..Self::WIDTH].as_flattened(), [self; 2]);
-        for (pairs, words) in pairs.iter_mut().zip(words.chunks_exact(2 * Self::WIDTH)) {
-            let low: S::i64s = self.load(words).0.bitcast();
-            *pairs = Self(low.unzip_low(self.load(&words[Self::WIDTH..]).0.bitcast::<S::i64s>()).bitcast());
-        }
-        let (x, y) = pairs[0].deinterleave(pairs[1]);
-        WideVec2 { x, y }
-    }
-    #[inline(always)]
     fn pack_lanes(self, mask: Self) -> Self {
         Self(self.0.compress(mask.mask()))
     }

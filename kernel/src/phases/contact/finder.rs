@@ -11,7 +11,7 @@ use crate::base::geometry::{Point, Rect};
 use crate::base::lanes::{Arithmetic, BATCH, InverseRoot, LANE_INDICES, Lanes, WideVec2};
 use crate::base::units::METRE;
 use crate::phases::shared::{ContactPairs, spacing};
-use crate::spatial::{ASLEEP, Candidates, Chunk, FALLEN, NeighborGrid, STRIP_SHIFT, reach};
+use crate::spatial::{ASLEEP, Candidates, Chunk, FALLEN, LATTICE, NeighborGrid, STRIP_SHIFT, reach};
 use crate::state::Setup;
 
 /// Rounds a reach up to 1/16 m, so that bodies of similar size search equally far.
@@ -19,9 +19,6 @@ use crate::state::Setup;
 fn rounded_reach<L: Arithmetic>(reach: L) -> L {
     ((reach - 1) | (METRE / 16 - 1)) + 1
 }
-
-/// The broad phase measures in units of 2^this raw units, which is 1/64 m.
-const SCALE: u32 = 10;
 
 #[derive(Debug, Default)]
 pub(super) struct PairFinder {
@@ -105,8 +102,8 @@ impl PairFinder {
             reaches = rounded_reach(reach(radius, max_step));
             widest = reaches.max_lane();
         }
-        let spot = lanes.load_positions(&grid.records[batch.start..]).shifted(SCALE).packed();
-        let limit = (reaches >> (SCALE - 1)) + 2;
+        let spot = lanes.load(&grid.spots[batch.start..]);
+        let limit = (reaches >> (LATTICE - 1)) + 2;
         // Spare lanes get a limit that no squared distance is below.
         let limit = last.lt(own).select(lanes.splat(i32::MIN), limit * limit);
         // Bodies of the least reach own only their pairs with later bodies. A batch with a greater
@@ -125,17 +122,17 @@ impl PairFinder {
         self.candidates.collect(
             lanes,
             grid,
-            (rect, None),
+            rect,
+            None,
             if looks_back { 0 } else { batch.start + 1 },
-            SCALE,
         );
 
         self.make_room(L::WIDTH * self.candidates.len);
-        let Candidates { packed_positions, sorted_indices, len } = &self.candidates;
+        let Candidates { spots, sorted_indices, len } = &self.candidates;
         // A body of the least reach owns no pair with an earlier one.
         let earliest = lanes.splat(least).lt(reaches).select(lanes.splat(-1), own);
         let ([ones, others], mut count) = (&mut self.near, self.count);
-        for (&position, &other) in packed_positions[..*len].iter().zip(sorted_indices) {
+        for (&position, &other) in spots[..*len].iter().zip(sorted_indices) {
             let (offset, other) = (spot.halves_minus(lanes.splat(position)), lanes.splat(other));
             let is_near = offset.halves_dot(offset).lt(limit) & earliest.lt(other) & !other.equals(own);
             own.pack_lanes(is_near).store(&mut ones[count..]);

@@ -7,9 +7,9 @@ use super::intent::Intents;
 use super::orca::MAX_WALLS;
 use crate::api::Model;
 use crate::base::geometry::Point;
-use crate::base::lanes::{BATCH, Batch, Lanes};
+use crate::base::lanes::{BATCH, Batch, Gather, LANE_INDICES, Lanes};
 use crate::base::units::COARSE;
-use crate::spatial::{MoveMode, NeighborGrid};
+use crate::spatial::{Body, MoveMode, NeighborGrid};
 use crate::state::SteeringMemory;
 
 /// Up to [`BATCH`] agents with the same model and move mode. Spare lanes repeat the last agent.
@@ -56,20 +56,29 @@ impl AgentBatch {
 
 /// Those of `sorted_indices` whose bodies have this model and move mode. `list` is a scratch
 /// buffer.
-#[inline]
-pub(super) fn select_bodies<'a>(
+#[inline(always)]
+pub(super) fn select_bodies<'a, L: Lanes>(
+    lanes: L,
     grid: &NeighborGrid,
     sorted_indices: Range<usize>,
-    kind: (Model, MoveMode),
+    (model, mode): (Model, MoveMode),
     list: &'a mut Vec<i32>,
 ) -> &'a [i32] {
     if list.len() < sorted_indices.len() {
         list.resize(sorted_indices.len(), 0);
     }
-    let (list, mut count) = (&mut list[..], 0);
-    for (sorted_index, body) in sorted_indices.clone().zip(&grid.bodies[sorted_indices]) {
-        list[count] = sorted_index as i32;
-        count += usize::from((body.model == kind.0) & (body.mode == kind.1));
+    let (mut first, mut count) = (sorted_indices.start as i32, 0);
+    let (batches, kind) =
+        (grid.bodies[sorted_indices].chunks_exact(L::WIDTH), Body { model, mode, ..Body::default() });
+    let rest = batches.remainder();
+    for bodies in batches {
+        let is_of_kind = (lanes.gather(bodies, &LANE_INDICES)[3] & !0xFFFF).equals(lanes.splat(kind.words()[3]));
+        (lanes.load(&LANE_INDICES) + first).pack_lanes(is_of_kind).store(&mut list[count..]);
+        (first, count) = (first + L::WIDTH as i32, count + is_of_kind.bits().count_ones() as usize);
+    }
+    for (sorted_index, body) in (first..).zip(rest) {
+        list[count] = sorted_index;
+        count += usize::from((body.model == model) & (body.mode == mode));
     }
     &list[..count]
 }

@@ -3,7 +3,7 @@
 
 use super::SteeringInput;
 use super::batch::AgentBatch;
-use crate::base::lanes::{BATCH, Batch, InverseRoot, Lanes, WideVec2};
+use crate::base::lanes::{Batch, InverseRoot, Lanes, WideVec2};
 use crate::base::units::{COARSE, Length, METRE, Speed};
 use crate::spatial::{BodyRecord, FALLEN, NeighborQuery};
 use crate::state::CrowdingParams;
@@ -55,7 +55,7 @@ pub(super) fn slow_down<L: Lanes>(
     neighbors: &[Batch],
 ) {
     let mut ahead = Ahead::default();
-    for lane in (0..BATCH).step_by(L::WIDTH) {
+    for lane in (0..batch.len).step_by(L::WIDTH) {
         ahead.take(
             lanes.load(&batch.intents.heading[lane..]),
             lane,
@@ -70,7 +70,7 @@ pub(super) fn slow_down<L: Lanes>(
 #[inline(never)]
 fn apply(input: &SteeringInput<'_>, batch: &mut AgentBatch, ahead: &Ahead) {
     for (lane, (&sorted_index, pace)) in
-        batch.sorted_indices.iter().zip(&mut batch.intents.pace).enumerate()
+        batch.sorted_indices[..batch.len].iter().zip(&mut batch.intents.pace).enumerate()
     {
         let body = &input.grid.bodies[sorted_index as usize];
         if let Some(crowding) = &input.setup.profile(body.profile).crowding {

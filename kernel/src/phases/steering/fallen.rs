@@ -11,7 +11,7 @@ const SLOWING: i32 = 3;
 /// Lowers the preferred speeds of the agents in `batch` that stand on a fallen body. One that only brushes it keeps its speed.
 #[inline(never)]
 pub(super) fn slow_down(grid: &NeighborGrid, batch: &mut AgentBatch, neighbors: &[Batch]) {
-    for (lane, &own) in batch.sorted_indices.iter().enumerate() {
+    for (lane, &own) in batch.sorted_indices[..batch.len].iter().enumerate() {
         let (position, radius) = (grid.position(own as usize), grid.bodies[own as usize].radius);
         let is_underfoot = |other: usize| {
             grid.records[other][3] & FALLEN != 0

@@ -1,12 +1,11 @@
 //! Each agent's inputs to steering, converted to the units of the lanes.
 
+use super::SteeringInput;
 use super::orca::MAX_INVERSE_HORIZON;
-use crate::base::geometry::Unit;
-use crate::base::lanes::{BATCH, Batch, Gather, InverseRoot, LANE_INDICES, Lanes, WideVec2};
+use crate::base::lanes::{BATCH, Batch, InverseRoot, LANE_INDICES, Lanes, WideVec2};
 use crate::base::units::{COARSE, METRE, UNIT};
-use crate::phases::shared::PreferredMotion;
-use crate::spatial::{Body, MoveMode, NeighborQuery};
-use crate::state::CompiledProfile;
+use crate::spatial::{MoveMode, NeighborQuery};
+use crate::state::default_neighbor_distance;
 
 /// The steering inputs of one agent in each lane. Velocities are in 1/1024 m/s, and directions and
 /// sines have 14 fractional bits.
@@ -27,10 +26,6 @@ pub(super) struct Intent<L> {
 /// The intents of a batch.
 #[derive(Debug, Default)]
 pub(super) struct Intents {
-    /// What [`note`](Self::note) recorded for each lane. First the words of the preferred motion.
-    /// Then the facing, the frustration with the neighbour count in the high half, the profile's
-    /// inverse horizon, and the neighbour range.
-    inputs: [[[i32; 4]; BATCH]; 2],
     /// [Packed](WideVec2::packed).
     pub heading: Batch,
     /// The preferred speed, in raw units.
@@ -43,42 +38,28 @@ pub(super) struct Intents {
 }
 
 impl Intents {
-    /// Records the inputs of one lane.
+    /// Computes the intents, and the ranges and counts of `query`, for the first `len` of its agents.
     #[inline(always)]
-    pub fn note(
-        &mut self,
-        lane: usize,
-        body: &Body,
-        compiled: &CompiledProfile,
-        preferred: &PreferredMotion,
-        facing: Unit,
-        frustration: u16,
-    ) {
-        let count = compiled.max_neighbors * i32::from(body.mode == MoveMode::Avoiding);
-        let range =
-            compiled.neighbor_distance(body.radius, preferred.top_speed).min(64 * METRE - 1);
-        self.inputs[0][lane] = preferred.words();
-        self.inputs[1][lane] = [
-            facing.to_word(),
-            i32::from(frustration) | (count << 16),
-            compiled.inverse_horizon.0,
-            range,
-        ];
-    }
-
-    /// Computes the intents and the ranges and counts of `query`, once every lane is
-    /// [noted](Self::note).
-    #[inline(always)]
-    pub fn complete<L: Lanes>(&mut self, lanes: L, query: &mut NeighborQuery) {
-        for lane in (0..BATCH).step_by(L::WIDTH) {
-            let [heading, pace, top_speed, packed] =
-                lanes.gather(&self.inputs[0], &LANE_INDICES[lane..]);
-            let [facing, frustration_and_count, inverse_horizon, range] =
-                lanes.gather(&self.inputs[1], &LANE_INDICES[lane..]);
+    pub fn fill<L: Lanes>(&mut self, lanes: L, input: &SteeringInput<'_>, len: usize, query: &mut NeighborQuery) {
+        let (agents, mut rows, mut frustrations) = (&input.state.agents, [0; BATCH], [0; BATCH]);
+        let (all_facings, all_frustrations) = (&agents.facing[..], &agents.frustration[..agents.facing.len()]);
+        for lane in (0..len).step_by(L::WIDTH) {
+            let [row, radius, _, kind] = lanes.gather(&input.grid.bodies, &query.sorted_index[lane..]);
+            row.store(&mut rows);
+            let [heading, pace, top_speed, packed] = lanes.gather(input.preferences, &rows);
+            for index in 0..L::WIDTH {
+                let row = rows[index] as u32 as usize;
+                (self.facing[lane + index], frustrations[index]) = (all_facings[row].to_word(), all_frustrations[row].into());
+            }
+            (kind & 0xFFFF).store(&mut rows);
+            let [count, inverse_horizon, range, _] = lanes.gather(&input.setup.senses, &rows);
+            let range = range.lt(lanes.splat(0)).select(default_neighbor_distance(radius, top_speed), range);
+            let looks = ((kind >> 16) & 0xFF).equals(lanes.splat(MoveMode::Avoiding as i32))
+                & lanes.load(&LANE_INDICES[lane..]).lt(lanes.splat(len as i32));
             // The less headway an agent makes, the less far ahead it looks, and the more it bears
             // right.
             let (frustration, panic_boost) =
-                ((frustration_and_count >> 8) & 0xFF, (packed >> 13) & (0xFF << 3));
+                (lanes.load(&frustrations) >> 8, (packed >> 13) & (0xFF << 3));
             let inverse_horizon = inverse_horizon.max(packed & 0xFFFF)
                 + panic_boost
                 + ((frustration * frustration * MAX_INVERSE_HORIZON.0) >> 16);
@@ -92,11 +73,10 @@ impl Intents {
                 .min(lanes.splat(MAX_INVERSE_HORIZON.0))
                 .store(&mut self.inverse_horizon[lane..]);
             (top_speed >> COARSE).store(&mut self.top_speed[lane..]);
-            facing.store(&mut self.facing[lane..]);
             ((frustration << 5) + UNIT / 4).store(&mut self.swerve[lane..]);
             (frustration * waypoint_range + UNIT / 28).store(&mut self.drift[lane..]);
-            range.store(&mut query.range[lane..]);
-            (frustration_and_count >> 16).store(&mut query.count[lane..]);
+            range.min(lanes.splat(64 * METRE - 1)).store(&mut query.range[lane..]);
+            (count & looks).store(&mut query.count[lane..]);
         }
     }
 

@@ -177,32 +177,17 @@ impl SteeringInput<'_> {
         let heedless = (Model::Orca, MoveMode::Heedless);
         for (model, mode) in models.map(|&model| (model, MoveMode::Avoiding)).chain([heedless]) {
             let mut sorted_indices =
-                select_bodies(self.grid, chunk.sorted_indices.clone(), (model, mode), list);
+                select_bodies(lanes, self.grid, chunk.sorted_indices.clone(), (model, mode), list);
             batch.model = model;
             batch.memories = Default::default();
             while batch.take_from(&mut sorted_indices) {
-                self.load_intents(&mut batch);
                 self.steer_batch(lanes, &mut batch, nearest, &mut orca);
-                self.write_results(&batch, results);
+                if self.has_limits(model) {
+                    self.write_limited(&batch, results);
+                } else {
+                    self.write_results(&batch, results);
+                }
             }
-        }
-    }
-
-    #[inline(never)]
-    fn load_intents(&self, batch: &mut AgentBatch) {
-        let (facings, frustrations) =
-            (&self.state.agents.facing[..], &self.state.agents.frustration[..]);
-        for (lane, &sorted_index) in batch.sorted_indices.iter().enumerate() {
-            let body = &self.grid.bodies[sorted_index as usize];
-            let row = body.agent as usize;
-            batch.intents.note(
-                lane,
-                body,
-                self.setup.profile(body.profile),
-                &self.preferences[row],
-                facings[row],
-                frustrations[row],
-            );
         }
     }
 
@@ -219,7 +204,7 @@ impl SteeringInput<'_> {
             self.grid,
             NeighborQuery { sorted_index: batch.sorted_indices, ..NeighborQuery::default() },
         );
-        batch.intents.complete(lanes, &mut query);
+        outlined!(lanes, batch.intents.fill(lanes, self, batch.len, &mut query));
         if matches!(batch.model, Model::Priority | Model::Turning) {
             query.count = query.count.map(|count| count.min(precedence::NEIGHBORS));
         }
@@ -273,32 +258,47 @@ impl SteeringInput<'_> {
         }
     }
 
-    /// Applies each agent's limits, and writes the batch's steps and facings to `results`.
-    #[inline(never)]
+    /// Whether what `model` chooses may have to be limited, or be remembered.
+    fn has_limits(&self, model: Model) -> bool {
+        model == Model::Forces
+            || self.setup.has_crowding
+            || self.state.agents.down.is_used()
+            || self.setup.has_limits
+            || self.state.agents.gait.is_used()
+    }
+
+    /// Writes the batch's steps and facings to `results`.
+    #[inline(always)]
     fn write_results(&self, batch: &AgentBatch, results: &mut Results<'_>) {
+        // This loop is vectorised, so that the next only copies.
         let AgentBatch { velocities: [vx, vy], facings: [fx, fy], .. } = batch;
-        let is_plain = batch.model != Model::Forces
-            && !(self.setup.has_crowding
-                || self.state.agents.down.is_used()
-                || self.setup.has_limits
-                || self.state.agents.gait.is_used());
-        for (lane, sorted_index) in batch
-            .sorted_indices
-            .iter()
-            .map(|&sorted_index| sorted_index as usize)
-            .enumerate()
-            .take(batch.len)
-        {
-            let mut chosen = Kinematics {
+        let (mut steps, mut facings) = ([Point::ZERO; BATCH], [0; BATCH]);
+        for lane in 0..BATCH {
+            steps[lane] = self.setup.clock.step(Point::new(vx[lane] << COARSE, vy[lane] << COARSE));
+            facings[lane] = WideVec2 { x: fx[lane], y: fy[lane] }.packed();
+        }
+        let (all_steps, first) = (&mut *results.steps, results.first);
+        let all_facings = &mut results.facings[..all_steps.len()];
+        for (lane, &sorted_index) in batch.sorted_indices[..batch.len].iter().enumerate() {
+            let slot = sorted_index as usize - first;
+            (all_steps[slot], all_facings[slot]) = (steps[lane], Unit::from_word(facings[lane]));
+        }
+    }
+
+    /// The same, with each agent's limits applied.
+    #[inline(never)]
+    fn write_limited(&self, batch: &AgentBatch, results: &mut Results<'_>) {
+        let AgentBatch { velocities: [vx, vy], facings: [fx, fy], .. } = batch;
+        for (lane, &sorted_index) in batch.sorted_indices[..batch.len].iter().enumerate() {
+            let wanted = Kinematics {
                 velocity: Point::new(vx[lane] << COARSE, vy[lane] << COARSE),
                 facing: Unit { x: fx[lane] as i16, y: fy[lane] as i16 },
                 helm: None,
             };
-            if !is_plain {
-                chosen = self.apply_limits(batch, lane, chosen, results.updates);
-            }
-            results.steps[sorted_index - results.first] = self.setup.clock.step(chosen.velocity);
-            results.facings[sorted_index - results.first] = chosen.facing;
+            let chosen = self.apply_limits(batch, lane, wanted, results.updates);
+            let slot = sorted_index as usize - results.first;
+            results.steps[slot] = self.setup.clock.step(chosen.velocity);
+            results.facings[slot] = chosen.facing;
         }
     }
 

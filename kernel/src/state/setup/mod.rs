@@ -9,7 +9,7 @@ mod steering;
 pub(crate) use dense_grid::DenseGrid;
 pub(crate) use motions::CompiledMotion;
 pub(crate) use personality::personality;
-pub(crate) use profile::{CompiledProfile, scale_speed};
+pub(crate) use profile::{CompiledProfile, default_neighbor_distance, scale_speed};
 pub(crate) use steering::{CrowdingParams, EffortWeights, ForceParams, MEDIUM_QUEUE};
 
 use alloc::collections::BTreeMap;
@@ -70,6 +70,9 @@ pub(crate) struct Setup {
     /// The steering models that agents may have, ORCA always among them.
     pub models: Vec<Model>,
     pub motion_table: MotionTable,
+    /// For each profile, words for lanes to gather: how many neighbours it heeds, its inverse horizon, and its neighbour
+    /// distance, which is negative if it has the default.
+    pub senses: Vec<[i32; 4]>,
     compiled: Vec<CompiledProfile>,
     /// For each profile, a bit for each band of detail in which its model is [`Model::None`].
     ghost_bands: Vec<u16>,
@@ -157,6 +160,7 @@ impl Setup {
                         .sum()
                 })
                 .collect(),
+            senses: compiled.iter().map(CompiledProfile::senses).collect(),
             compiled,
             schedule,
             profiles,

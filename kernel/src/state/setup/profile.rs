@@ -7,6 +7,7 @@ use super::steering::{CrowdingParams, EffortWeights, ForceParams};
 use crate::api::{Model, Navigation, Profile, Scenario, TerrainName, limits};
 use crate::base::clock::Clock;
 use crate::base::geometry::Unit;
+use crate::base::lanes::Arithmetic;
 use crate::base::math::{Angle, Fx};
 use crate::base::units::{InverseTime, Length, METRE, Speed};
 
@@ -106,12 +107,22 @@ impl CompiledProfile {
         self.chosen_personal_space.unwrap_or(radius / 5 * 2)
     }
 
-    /// How far an agent looks for neighbours: by default its diameter plus 1.8 s of walking, and at
-    /// least 3 m.
+    /// How far an agent looks for neighbours.
     #[inline]
     pub fn neighbor_distance(&self, radius: Length, speed: Speed) -> Length {
-        self.neighbor_distance.unwrap_or_else(|| (2 * radius + speed / 5 * 9).max(3 * METRE))
+        self.neighbor_distance.unwrap_or_else(|| default_neighbor_distance(radius, speed))
     }
+
+    /// The profile's entry in [`Setup::senses`](super::Setup::senses).
+    pub fn senses(&self) -> [i32; 4] {
+        [self.max_neighbors, self.inverse_horizon.0, self.neighbor_distance.unwrap_or(-1), 0]
+    }
+}
+
+/// An agent's diameter plus 1.8 s of walking, and at least 3 m.
+#[inline(always)]
+pub(crate) fn default_neighbor_distance<L: Arithmetic>(radius: L, speed: L) -> L {
+    (radius + radius + (((speed >> 4) * 1843) >> 6)).max(radius.splat(3 * METRE))
 }
 
 /// `speed` times `factor`, capped at the top of [`limits::SPEED`].

@@ -50,7 +50,7 @@ impl Surroundings {
         let GapQuery { position, radius, profile, range, reach } = *query;
         let scale = 20 - range.max(reach.saturating_mul(2)).max(1 << 16).leading_zeros();
         (self.scale, self.radius, self.len) = (scale, radius, 0);
-        self.near.collect(lanes, grid, (Rect::at(position).grown(range), None), 0, scale);
+        self.near.collect(lanes, grid, Rect::at(position).grown(range), None, 0);
         let Candidates { sorted_indices, len, .. } = &mut self.near;
         if setup.has_masks {
             let mut kept = 0;
