@@ -7,8 +7,8 @@ use crate::base::geometry::{Point, Unit};
 use crate::base::lanes::WideVec2;
 use crate::base::units::{COARSE, Length, METRE, Speed, mm};
 use crate::spatial::{
-    ASLEEP, ActiveArea, Body, BodyImage, BodyRecord, FALLEN, NeighborGrid, PRIORITY_SHIFT, Sizes, UNYIELDING,
-    reach,
+    ASLEEP, ActiveArea, Body, BodyImage, BodyRecord, FALLEN, NeighborGrid, PRIORITY_SHIFT, Sizes,
+    UNYIELDING, reach,
 };
 use crate::state::{Agents, Setup, TickContext};
 
@@ -50,11 +50,18 @@ fn may_omit_sleepers(context: TickContext<'_>, agents: &Agents) -> bool {
             || agents.act.is_used()
             || agents.grace.iter().fold(0, |any, grace| any | grace) != 0
     };
-    context.workers.level.is_some() && 2 * agents.count_awake(0..agents.len()) < agents.len() && !stirs()
+    context.workers.level.is_some()
+        && 2 * agents.count_awake(0..agents.len()) < agents.len()
+        && !stirs()
 }
 
 /// Fills `active` with the ground on which an agent that is awake may see, touch or count another.
-fn find_active_area(setup: &Setup, agents: &Agents, preferences: &[PreferredMotion], active: &mut ActiveArea) {
+fn find_active_area(
+    setup: &Setup,
+    agents: &Agents,
+    preferences: &[PreferredMotion],
+    active: &mut ActiveArea,
+) {
     active.reset(setup.floors().sheets());
     let largest = agents.radius.iter().copied().fold(0, Length::max);
     for row in agents.awake(0..agents.len()) {
@@ -108,7 +115,12 @@ fn sort(
     if !setup.floors().all_seams().is_empty() {
         let ranges = image_ranges(setup, agents, preferences);
         match is_partial {
-            true => grid.images.find(context, agents, ranges, grid.chosen.iter().map(|&row| row as usize)),
+            true => grid.images.find(
+                context,
+                agents,
+                ranges,
+                grid.chosen.iter().map(|&row| row as usize),
+            ),
             false => grid.images.find(context, agents, ranges, 0..agents.len()),
         }
     }

@@ -54,7 +54,8 @@ impl Candidates {
         except: Option<Rect>,
         first: usize,
     ) {
-        let (inside, excepted) = (LatticeBox::of(lanes, rect), LatticeBox::of(lanes, except.unwrap_or(rect)));
+        let (inside, excepted) =
+            (LatticeBox::of(lanes, rect), LatticeBox::of(lanes, except.unwrap_or(rect)));
         let excepts = lanes.splat(-i32::from(except.is_some()));
         let step = (1 << LATTICE) - 1;
         let (left, right, mut len) = (rect.min.x & !step, rect.max.x | step, 0);

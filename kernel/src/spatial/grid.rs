@@ -56,8 +56,18 @@ impl NeighborGrid {
         describe: impl Fn(&[Point], &[BodyImage], &mut [BodyRecord], &mut [Body]) -> Sizes + Sync,
     ) {
         let TickContext { setup, workers, .. } = context;
-        let Self { records, spots, bodies, chunks, strips, chunk_sizes, sorters, chosen, images, .. } =
-            self;
+        let Self {
+            records,
+            spots,
+            bodies,
+            chunks,
+            strips,
+            chunk_sizes,
+            sorters,
+            chosen,
+            images,
+            ..
+        } = self;
         let (rows, own) = (positions.len() as u32, positions);
         let positions = if images.all.is_empty() { positions } else { &images.positions };
         if is_partial {

@@ -82,9 +82,10 @@ impl NearestNeighbors {
         self.sorted_indices[..most as usize].fill(query.sorted_index);
         for lane in (0..BATCH).step_by(L::WIDTH) {
             let mut pending = lanes.splat(0).lt(lanes.load(&query.count[lane..]));
+            let at = lanes.points(&grid.records, &query.sorted_index[lane..]);
             while pending.any() {
-                let group = pending & near_first(pending, grid, &query.sorted_index[lane..]);
-                if L::WIDTH == 1 || !self.by_lanes(group, lane, grid, setup, query) {
+                let group = pending & near_first(pending, at, grid, &query.sorted_index[lane..]);
+                if L::WIDTH == 1 || !self.by_lanes((group, at), lane, grid, setup, query) {
                     lanes_in(group).for_each(|it| self.by_reference(lane + it, grid, setup, query));
                 }
                 pending = pending & !group;
@@ -101,7 +102,13 @@ impl NearestNeighbors {
     }
 
     #[inline(never)]
-    fn by_reference(&mut self, lane: usize, grid: &NeighborGrid, setup: &Setup, query: &NeighborQuery) {
+    fn by_reference(
+        &mut self,
+        lane: usize,
+        grid: &NeighborGrid,
+        setup: &Setup,
+        query: &NeighborQuery,
+    ) {
         let coarse = |sorted_index: usize| {
             let Point { x, y } = grid.position(sorted_index);
             Point::new(x >> LATTICE, y >> LATTICE)
@@ -130,12 +137,12 @@ impl NearestNeighbors {
         }
     }
 
-    /// The SIMD search, for those of the lanes from `lane` on that are in the mask `group`. Returns false if the
-    /// candidates' sorted indices span more than [`INDEX_BITS`] can hold.
+    /// The SIMD search, for those of the lanes from `lane` on that are in the mask `group`, whose agents are `at`
+    /// these positions. Returns false if the candidates' sorted indices span more than [`INDEX_BITS`] can hold.
     #[inline(always)]
     fn by_lanes<L: Lanes>(
         &mut self,
-        group: L,
+        (group, at): (L, WideVec2<L>),
         lane: usize,
         grid: &NeighborGrid,
         setup: &Setup,
@@ -144,7 +151,7 @@ impl NearestNeighbors {
         let own = &query.sorted_index[lane..];
         let (count, range) =
             (group.load(&query.count[lane..]) & group, group.load(&query.range[lane..]));
-        let (most, at) = (count.max_lane() as usize, group.points(&grid.records, own));
+        let most = count.max_lane() as usize;
         let any = grid.position(own[group.bits().trailing_zeros() as usize] as usize);
         let at = at.if_else(group, WideVec2 { x: group.splat(any.x), y: group.splat(any.y) });
         let extent = Rect {
@@ -153,7 +160,8 @@ impl NearestNeighbors {
         };
         let first = own[0] - (1 << (INDEX_BITS - 1));
         let inset = (at.x - extent.min.x).min(at.y - extent.min.y);
-        let inset = inset.min(group.splat(extent.max.x) - at.x).min(group.splat(extent.max.y) - at.y);
+        let inset =
+            inset.min(group.splat(extent.max.x) - at.x).min(group.splat(extent.max.y) - at.y);
         let ranker = Ranker::new(at, range, (own, first), grid, setup);
         let longest = (range & group).max_lane() + (2 << LATTICE);
         self.guess = self.guess.min(longest);
@@ -175,17 +183,24 @@ impl NearestNeighbors {
             sorted_indices[*len..*len + GROUP].fill(own[0]);
             self.layers.clear();
             if setup.has_masks {
-                let layers = |&it: &i32| Layers::of(setup.profile(grid.bodies[it as usize].profile));
+                let layers =
+                    |&it: &i32| Layers::of(setup.profile(grid.bodies[it as usize].profile));
                 self.layers.extend(sorted_indices[..*len + GROUP].iter().map(layers));
             }
-            let candidates =
-                (spots[..*len + GROUP - 1].as_chunks().0, sorted_indices.as_chunks().0, self.layers.as_chunks().0);
+            let candidates = (
+                spots[..*len + GROUP - 1].as_chunks().0,
+                sorted_indices.as_chunks().0,
+                self.layers.as_chunks().0,
+            );
             // A network of fixed length stays in registers.
             let (keys, goes_on) = (&mut self.keys, searched.is_some());
             match most {
                 ..=4 => outlined!(group, ranker.keep_nearest::<4>(candidates, goes_on, keys)),
                 5..=10 => ranker.keep_nearest::<10>(candidates, goes_on, keys),
-                _ => outlined!(group, ranker.keep_nearest::<MAX_NEIGHBORS>(candidates, goes_on, keys)),
+                _ => outlined!(
+                    group,
+                    ranker.keep_nearest::<MAX_NEIGHBORS>(candidates, goes_on, keys)
+                ),
             }
             // A lane's search is complete as far as the nearest side of the box.
             let farthest = ranker.square_beyond(group.load(&keys[most - 1]));
@@ -201,7 +216,9 @@ impl NearestNeighbors {
         self.guess = (radius - radius / 48).max(METRE / 4);
 
         let mut len = 0;
-        for (slot, (keys, found)) in self.keys[..most].iter().zip(&mut self.sorted_indices).enumerate() {
+        for (slot, (keys, found)) in
+            self.keys[..most].iter().zip(&mut self.sorted_indices).enumerate()
+        {
             let (key, found) = (group.load(keys), &mut found[lane..]);
             let is_found = ranker.is_in_range(key) & group.splat(slot as i32).lt(count);
             is_found.select(ranker.sorted_index(key), group.load(found)).store(found);
@@ -215,9 +232,14 @@ impl NearestNeighbors {
 /// The mask of the lanes that search together with the first lane of the mask `pending`. A search ranks every body in
 /// a box round its agents, so they must be close together, and have few others between them.
 #[inline(always)]
-fn near_first<L: Lanes>(pending: L, grid: &NeighborGrid, sorted_indices: &[i32]) -> L {
+fn near_first<L: Lanes>(
+    pending: L,
+    at: WideVec2<L>,
+    grid: &NeighborGrid,
+    sorted_indices: &[i32],
+) -> L {
     let first = sorted_indices[pending.bits().trailing_zeros() as usize];
-    let (origin, at) = (grid.position(first as usize), pending.points(&grid.records, sorted_indices));
+    let origin = grid.position(first as usize);
     let strip = grid.strip(NeighborGrid::strip_at(origin.y));
     // Only in a narrow crowd is the start of the next strip near the end of this one.
     let end = if strip.len() <= 16 { i32::MAX } else { strip.end as i32 };

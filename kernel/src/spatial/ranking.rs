@@ -31,7 +31,8 @@ impl<L: Arithmetic> Scale<L> {
     #[inline(always)]
     pub fn of(range: L) -> Self {
         let range = (range >> LATTICE).max(range.splat(1));
-        let (limit, mut step, mut factor) = (range * range, range.splat(1 << 7), range.splat(1 << 10));
+        let (limit, mut step, mut factor) =
+            (range * range, range.splat(1 << 7), range.splat(1 << 10));
         // Ranks get coarser from a range of 4 m on, and again from 16 m, so that they fit a key.
         for bound in [1 << 20, 1 << 24] {
             let fits = limit.lt(range.splat(bound));
@@ -110,7 +111,13 @@ impl<L: Lanes> Ranker<L> {
             }
             masks = [range.load(&words[0]), range.load(&words[1])];
         }
-        Self { spot: position.shifted(LATTICE).packed(), scale, none: scale.rank(scale.limit) + first, first, masks }
+        Self {
+            spot: position.shifted(LATTICE).packed(),
+            scale,
+            none: scale.rank(scale.limit) + first,
+            first,
+            masks,
+        }
     }
 
     /// A mask: whether `key` is that of a candidate in range.
@@ -149,7 +156,8 @@ impl<L: Lanes> Ranker<L> {
             let mut group = [lanes; GROUP];
             for member in 0..GROUP {
                 let offset = self.spot.halves_minus(lanes.splat(spots[member]));
-                group[member] = self.scale.rank(offset.halves_dot(offset)) + lanes.splat(sorted_indices[member]);
+                group[member] = self.scale.rank(offset.halves_dot(offset))
+                    + lanes.splat(sorted_indices[member]);
             }
             if let Some(layers) = layers.get(index) {
                 for (key, layers) in group.iter_mut().zip(layers) {

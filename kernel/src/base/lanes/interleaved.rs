@@ -108,7 +108,8 @@ impl<L: Lanes> Lanes for Interleaved<L> {
     }
     #[inline(always)]
     fn gather<T: Gather>(self, records: &[T], indices: &[i32]) -> [Self; 4] {
-        let (low, high) = (self.0.gather(records, indices), self.0.gather(records, &indices[L::WIDTH..]));
+        let (low, high) =
+            (self.0.gather(records, indices), self.0.gather(records, &indices[L::WIDTH..]));
         [Self(low[0], high[0]), Self(low[1], high[1]), Self(low[2], high[2]), Self(low[3], high[3])]
     }
     #[inline(always)]

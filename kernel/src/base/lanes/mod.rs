@@ -150,7 +150,7 @@ pub(crate) fn lanes_in<L: Lanes>(mask: L) -> impl Iterator<Item = usize> {
 
 /// The indices of the bits that are set, rising.
 #[inline(always)]
-pub(crate) fn ones_in(mut bits: u32) -> impl Iterator<Item = usize> {
+pub(crate) fn ones_in(mut bits: u32) -> impl Iterator<Item = usize> + Clone {
     core::iter::from_fn(move || {
         let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);

@@ -46,14 +46,19 @@ impl<S: Simd> Shorts for ShortVector<S> {
                 use fearless_simd::{Level, SimdFrom, $vector};
                 fearless_simd::kernel!(
                     #[inline(always)]
-                    fn multiply(_token: $level, one: arch::$register, other: arch::$register) -> arch::$register {
+                    fn multiply(
+                        _token: $level,
+                        one: arch::$register,
+                        other: arch::$register,
+                    ) -> arch::$register {
                         arch::$instruction(one, other)
                     }
                 );
                 if let Level::$level(token) = self.0.token().level() {
                     let one = $vector::from_slice(token, self.0.as_slice());
                     let other = $vector::from_slice(token, fraction.0.as_slice());
-                    let product = $vector::simd_from(token, multiply(token, one.into(), other.into()));
+                    let product =
+                        $vector::simd_from(token, multiply(token, one.into(), other.into()));
                     return Self(S::i16s::from_slice(self.0.token(), product.as_slice()));
                 }
             }};

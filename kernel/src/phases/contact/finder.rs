@@ -11,7 +11,9 @@ use crate::base::geometry::{Point, Rect};
 use crate::base::lanes::{Arithmetic, BATCH, InverseRoot, LANE_INDICES, Lanes, WideVec2};
 use crate::base::units::METRE;
 use crate::phases::shared::{ContactPairs, spacing};
-use crate::spatial::{ASLEEP, Candidates, Chunk, FALLEN, LATTICE, NeighborGrid, STRIP_SHIFT, reach};
+use crate::spatial::{
+    ASLEEP, Candidates, Chunk, FALLEN, LATTICE, NeighborGrid, STRIP_SHIFT, reach,
+};
 use crate::state::Setup;
 
 /// Rounds a reach up to 1/16 m, so that bodies of similar size search equally far.
@@ -134,7 +136,8 @@ impl PairFinder {
         let ([ones, others], mut count) = (&mut self.near, self.count);
         for (&position, &other) in spots[..*len].iter().zip(sorted_indices) {
             let (offset, other) = (spot.halves_minus(lanes.splat(position)), lanes.splat(other));
-            let is_near = offset.halves_dot(offset).lt(limit) & earliest.lt(other) & !other.equals(own);
+            let is_near =
+                offset.halves_dot(offset).lt(limit) & earliest.lt(other) & !other.equals(own);
             own.pack_lanes(is_near).store(&mut ones[count..]);
             other.store(&mut others[count..]);
             count += is_near.bits().count_ones() as usize;

@@ -68,11 +68,14 @@ pub(super) fn select_bodies<'a, L: Lanes>(
         list.resize(sorted_indices.len(), 0);
     }
     let (mut first, mut count) = (sorted_indices.start as i32, 0);
-    let (batches, kind) =
-        (grid.bodies[sorted_indices].chunks_exact(L::WIDTH), Body { model, mode, ..Body::default() });
+    let (batches, kind) = (
+        grid.bodies[sorted_indices].chunks_exact(L::WIDTH),
+        Body { model, mode, ..Body::default() },
+    );
     let rest = batches.remainder();
     for bodies in batches {
-        let is_of_kind = (lanes.gather(bodies, &LANE_INDICES)[3] & !0xFFFF).equals(lanes.splat(kind.words()[3]));
+        let is_of_kind =
+            (lanes.gather(bodies, &LANE_INDICES)[3] & !0xFFFF).equals(lanes.splat(kind.words()[3]));
         (lanes.load(&LANE_INDICES) + first).pack_lanes(is_of_kind).store(&mut list[count..]);
         (first, count) = (first + L::WIDTH as i32, count + is_of_kind.bits().count_ones() as usize);
     }

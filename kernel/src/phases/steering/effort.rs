@@ -10,6 +10,7 @@ use crate::base::units::{COARSE, Fraction, InverseTime, Length, Speed};
 use crate::map::Clearance;
 use crate::phases::shared::PreferredMotion;
 use crate::spatial::{ASLEEP, FALLEN, MoveMode};
+use crate::state::CompiledProfile;
 
 /// How many of its earliest collisions with other agents an agent avoids.
 const AGENTS: usize = 3;
@@ -36,6 +37,19 @@ struct Walker<'a> {
     is_crowded: bool,
 }
 
+/// The personal space of an agent that is neither frustrated nor in a panic.
+#[inline]
+fn calm_space(compiled: &CompiledProfile, radius: Length) -> Length {
+    compiled.chosen_personal_space.unwrap_or(radius / 6)
+}
+
+/// The most that an agent keeps between its centre and a neighbour's edge, with its [bias](Walker::biased).
+#[inline]
+pub(super) fn widest_berth(input: &SteeringInput<'_>, sorted_index: usize) -> Length {
+    let body = &input.grid.bodies[sorted_index];
+    body.radius + calm_space(input.setup.profile(body.profile), body.radius) + body.radius / 2
+}
+
 /// The velocity of the body at `sorted_index`.
 #[inline]
 pub(super) fn steer(
@@ -49,7 +63,7 @@ pub(super) fn steer(
     let (row, compiled) = (body.agent as usize, input.setup.profile(body.profile));
     let calm =
         (256 - i32::from(agents.frustration[row] >> 7) - i32::from(preferred.panic_boost)).max(0);
-    let space = (compiled.chosen_personal_space.unwrap_or(body.radius / 6) >> 8) * calm;
+    let space = (calm_space(compiled, body.radius) >> 8) * calm;
     let mut walker = Walker {
         input,
         sorted_index,

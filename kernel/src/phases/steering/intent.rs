@@ -40,20 +40,31 @@ pub(super) struct Intents {
 impl Intents {
     /// Computes the intents, and the ranges and counts of `query`, for the first `len` of its agents.
     #[inline(always)]
-    pub fn fill<L: Lanes>(&mut self, lanes: L, input: &SteeringInput<'_>, len: usize, query: &mut NeighborQuery) {
+    pub fn fill<L: Lanes>(
+        &mut self,
+        lanes: L,
+        input: &SteeringInput<'_>,
+        len: usize,
+        query: &mut NeighborQuery,
+    ) {
         let (agents, mut rows, mut frustrations) = (&input.state.agents, [0; BATCH], [0; BATCH]);
-        let (all_facings, all_frustrations) = (&agents.facing[..], &agents.frustration[..agents.facing.len()]);
+        let (all_facings, all_frustrations) =
+            (&agents.facing[..], &agents.frustration[..agents.facing.len()]);
         for lane in (0..len).step_by(L::WIDTH) {
-            let [row, radius, _, kind] = lanes.gather(&input.grid.bodies, &query.sorted_index[lane..]);
+            let [row, radius, _, kind] =
+                lanes.gather(&input.grid.bodies, &query.sorted_index[lane..]);
             row.store(&mut rows);
             let [heading, pace, top_speed, packed] = lanes.gather(input.preferences, &rows);
             for index in 0..L::WIDTH {
                 let row = rows[index] as u32 as usize;
-                (self.facing[lane + index], frustrations[index]) = (all_facings[row].to_word(), all_frustrations[row].into());
+                (self.facing[lane + index], frustrations[index]) =
+                    (all_facings[row].to_word(), all_frustrations[row].into());
             }
             (kind & 0xFFFF).store(&mut rows);
             let [count, inverse_horizon, range, _] = lanes.gather(&input.setup.senses, &rows);
-            let range = range.lt(lanes.splat(0)).select(default_neighbor_distance(radius, top_speed), range);
+            let range = range
+                .lt(lanes.splat(0))
+                .select(default_neighbor_distance(radius, top_speed), range);
             let looks = ((kind >> 16) & 0xFF).equals(lanes.splat(MoveMode::Avoiding as i32))
                 & lanes.load(&LANE_INDICES[lane..]).lt(lanes.splat(len as i32));
             // The less headway an agent makes, the less far ahead it looks, and the more it bears

@@ -16,6 +16,7 @@ mod orca;
 mod precedence;
 mod program;
 mod samples;
+mod threats;
 
 #[cfg(test)]
 mod tests;
@@ -28,18 +29,19 @@ use super::shared::{Neighbors, PreferredMotion, Steps};
 use crate::api::Model;
 use crate::base::execution::{PerJob, in_lanes, resize_buffer, split_by_lengths};
 use crate::base::geometry::{Point, Unit};
-use crate::base::lanes::{BATCH, Batch, Interleaved, Lanes, WideVec2, outlined};
+use crate::base::lanes::{BATCH, Batch, Interleaved, Lanes, WideVec2, ones_in, outlined};
 use crate::base::units::{COARSE, InverseTime, Speed};
 use crate::map::Clearance;
 use crate::spatial::{Chunk, MoveMode, NearWalls, NearestNeighbors, NeighborGrid, NeighborQuery};
 use crate::state::{
     Agents, Halt, Helm, Packed, State, SteeringMemory, TickContext, extends_context,
 };
-use batch::{AgentBatch, of_lane, select_bodies, without_empty_slots};
+use batch::{AgentBatch, select_bodies, without_empty_slots};
 use ghosts::steer_ghosts;
 use kinematics::{Kinematics, limit, turn_facing};
 use orca::{Orca, WideDisc};
 use program::OPEN;
+use threats::find_threats;
 
 /// Steering's scratch buffers, reused between ticks.
 #[derive(Debug, Default)]
@@ -217,11 +219,17 @@ impl SteeringInput<'_> {
             fallen::slow_down(self.grid, batch, neighbors);
         }
         match batch.model {
-            Model::Orca => outlined!(lanes, self.steer_by_orca(Interleaved(lanes, lanes), batch, neighbors, orca)),
+            Model::Orca => outlined!(
+                lanes,
+                self.steer_by_orca(Interleaved(lanes, lanes), batch, neighbors, orca)
+            ),
             Model::Forces => {
                 outlined!(lanes, forces::steer(lanes, self, batch, &query.range, neighbors))
             }
-            Model::LeastEffort => self.steer_by_effort(batch, neighbors),
+            Model::LeastEffort => {
+                let threats = outlined!(lanes, find_threats(lanes, self, batch, neighbors));
+                self.steer_by_effort(batch, neighbors, &threats);
+            }
             _ => outlined!(lanes, precedence::steer(lanes, self, batch, neighbors)),
         }
         if batch.model != Model::Orca {
@@ -350,11 +358,15 @@ impl SteeringInput<'_> {
 
     /// Steers a batch by least effort, which branches too much to run in lanes.
     #[inline(never)]
-    fn steer_by_effort(&self, batch: &mut AgentBatch, neighbors: &[Batch]) {
-        for lane in 0..batch.len {
+    fn steer_by_effort(&self, batch: &mut AgentBatch, neighbors: &[Batch], threats: &Batch) {
+        for (lane, &threats) in threats[..batch.len].iter().enumerate() {
             let (sorted_index, preferred) =
                 (batch.sorted_indices[lane], self.paced_preferred(batch, lane));
-            let (own, neighbors) = (sorted_index as usize, of_lane(neighbors, lane, sorted_index));
+            let slots = ones_in(threats as u32).take_while(|&slot| slot < neighbors.len());
+            let others =
+                slots.chain(32..neighbors.len()).map(|slot| neighbors[slot][lane] as usize);
+            let own = sorted_index as usize;
+            let neighbors = others.filter(|&other| other != own);
             let inverse_horizon = InverseTime(batch.intents.inverse_horizon[lane]);
             batch.choose(lane, effort::steer(self, own, &preferred, inverse_horizon, neighbors));
         }

@@ -86,9 +86,11 @@ impl<L: Lanes> Orca<L> {
             Cone::compute(cones, &ours, inverse_horizon);
             for (pair, cone) in planes.iter_mut().zip(cones) {
                 *pair = cone.half_planes(&ours, own.velocity);
-                let hinders = pair[0].excludes(preferred).zip_halves(pair[1].excludes(preferred))[0];
+                let hinders =
+                    pair[0].excludes(preferred).zip_halves(pair[1].excludes(preferred))[0];
                 let opposed = opposition.splat(2) - ours.agreement(&cone.other);
-                (hindered, opposition) = (hindered | hinders, opposition.max(opposed & hinders.shorts()));
+                (hindered, opposition) =
+                    (hindered | hinders, opposition.max(opposed & hinders.shorts()));
             }
         }
         let hindered = !hindered.equals(zero);

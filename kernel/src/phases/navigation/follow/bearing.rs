@@ -60,7 +60,8 @@ pub(super) fn take_bearings<L: Lanes>(
     for first in (0..count).step_by(fars.len() * L::WIDTH) {
         let starts = (first..count).step_by(L::WIDTH);
         for (far, start) in fars.iter_mut().zip(starts.clone()) {
-            *far = Far::of(lanes.load_points(&to[start..]).minus(lanes.load_points(&from[start..])));
+            *far =
+                Far::of(lanes.load_points(&to[start..]).minus(lanes.load_points(&from[start..])));
         }
         for (far, start) in fars.iter().zip(starts) {
             let (heading, distance) = far.polar();

@@ -111,7 +111,13 @@ impl<'a> Follower<'a> {
 
     /// Takes the general path for one agent.
     #[inline(always)]
-    fn follow(&self, row: usize, features: Features, preferred: &mut PreferredMotion, eventful: &mut Vec<u32>) {
+    fn follow(
+        &self,
+        row: usize,
+        features: Features,
+        preferred: &mut PreferredMotion,
+        eventful: &mut Vec<u32>,
+    ) {
         *preferred = self.general(row, features);
         if preferred.path_event != PathEvent::None {
             eventful.push(row as u32);
@@ -120,7 +126,12 @@ impl<'a> Follower<'a> {
 
     /// Most agents just walk toward a distant waypoint. They take the fast path, which is this
     /// function. The rest take the [`general`](Self::general) path.
-    fn fill_by_triage(&self, first: usize, preferences: &mut [PreferredMotion], eventful: &mut Vec<u32>) {
+    fn fill_by_triage(
+        &self,
+        first: usize,
+        preferences: &mut [PreferredMotion],
+        eventful: &mut Vec<u32>,
+    ) {
         let (agents, rows) = (self.agents, first..first + preferences.len());
         let (positions, waypoints) =
             (&agents.position[rows.clone()], &agents.waypoint[rows.clone()]);

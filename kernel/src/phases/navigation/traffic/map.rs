@@ -37,7 +37,9 @@ impl TrafficIndex {
         };
         // The last column and row have no traffic, and stand for all that is outside the box.
         let ((left, columns), (bottom, rows)) = (span(0), span(1));
-        if columns.max(rows) > usize::from(u16::MAX) || columns * rows > SPARSEST * (cells.len() + 8) {
+        if columns.max(rows) > usize::from(u16::MAX)
+            || columns * rows > SPARSEST * (cells.len() + 8)
+        {
             return cells.iter().enumerate().for_each(|it| _ = self.sparse.get_or(it.1.key, it.0));
         }
         (self.origin, self.size) = ([left, bottom], [columns as u16, rows as u16]);

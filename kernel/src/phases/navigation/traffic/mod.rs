@@ -19,8 +19,7 @@ use crate::base::geometry::Unit;
 use crate::path::{FirmBodies, PathCache};
 use crate::phases::shared::PreferredMotion;
 use crate::state::{
-    Advice, AdviceFlags, Agents, Headway, Hindrance, NavFlags, Order, State,
-    TickContext, Traffic,
+    Advice, AdviceFlags, Agents, Headway, Hindrance, NavFlags, Order, State, TickContext, Traffic,
 };
 use map::{TrafficIndex, TrafficMap};
 use streams::StreamRouter;
@@ -211,5 +210,9 @@ fn take_turn(
     let heeds = !traffic.cells.is_empty() && heeds_traffic(context, agents, row);
     let veer = (heeds && chooses)
         .then(|| veer::choose(context.terrain_of(agents, row), traffic, agents, row, preferred));
-    (has_advice || veer.is_some_and(|veer| veer != 0)).then_some(Turn { row: row as u32, heeds, veer })
+    (has_advice || veer.is_some_and(|veer| veer != 0)).then_some(Turn {
+        row: row as u32,
+        heeds,
+        veer,
+    })
 }

@@ -32,7 +32,8 @@ const ROOM: i32 = 8;
 /// Turns the preferred headings of the agents that veer.
 #[inline(always)]
 pub(super) fn apply(advice: &[Advice], preferences: &mut [PreferredMotion]) {
-    let any_veers = |(advice, _): &(&[Advice], _)| advice.iter().fold(0, |any, it| any | it.veer) != 0;
+    let any_veers =
+        |(advice, _): &(&[Advice], _)| advice.iter().fold(0, |any, it| any | it.veer) != 0;
     let blocks = advice.chunks(16).zip(preferences.chunks_mut(16)).filter(any_veers);
     for (advice, preferences) in blocks {
         turn(advice, preferences);
@@ -116,8 +117,7 @@ fn counterflow(
     while distance < length {
         let stride = METRE + distance / 3;
         let key = DenseGrid::key(start + direction.times(distance + stride / 2));
-        sum +=
-            i32::from(traffic.cell(key).counterflow[own % 8]) * (stride >> 12);
+        sum += i32::from(traffic.cell(key).counterflow[own % 8]) * (stride >> 12);
         distance += stride;
     }
     sum >> 4
