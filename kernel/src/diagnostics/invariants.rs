@@ -59,13 +59,26 @@ pub struct Checker {
 impl Checker {
     /// [`World::step`], and then the tests. Pass the same world each time.
     pub fn step(&mut self, world: &mut World, commands: &[Command]) -> Result<(), Violation> {
+        self.step_restoring(world, commands, true)
+    }
+
+    /// The same. Unless it `restores` its twin from a save, the twin goes on from the last step with its caches.
+    pub(super) fn step_restoring(
+        &mut self,
+        world: &mut World,
+        commands: &[Command],
+        restores: bool,
+    ) -> Result<(), Violation> {
         let twin = self.twin.get_or_insert_with(|| world.clone());
         twin.workers = Workers::new();
         twin.set_simd(Simd::Scalar);
-        twin.paths.forget_goals();
         twin.fault = None;
-        let restored = twin.restore(&world.save()).is_ok() && twin.hash() == world.hash();
-        let before = twin.state.agents.clone();
+        let restored = !restores || {
+            twin.paths.forget_goals();
+            twin.restore(&world.save()).is_ok() && twin.hash() == world.hash()
+        };
+        let (ids, positions) =
+            (world.state.agents.id.to_vec(), world.state.agents.position.to_vec());
         world.step(commands);
         if !restored
             || twin.step(commands).hash != world.hash()
@@ -83,8 +96,8 @@ impl Checker {
         let map =
             WallCheck::new(world, self.map.get_or_insert_with(|| FixedEdges::of(world.scenario())));
         for (row, (&id, &position)) in agents.id.iter().zip(&*agents.position).enumerate() {
-            let from = before.find(AgentId(id)).filter(|_| jumped.binary_search(&id).is_err());
-            let path = Segment::new(from.map_or(position, |row| before.position[row]), position);
+            let from = ids.binary_search(&id).ok().filter(|_| jumped.binary_search(&id).is_err());
+            let path = Segment::new(from.map_or(position, |row| positions[row]), position);
             let walls = map.of_profile(agents.profile[row]);
             if !walls.is_walkable(position) {
                 return Err(Violation::Outside(AgentId(id)));

@@ -22,6 +22,10 @@ pub struct Trial {
     pub scenario: Scenario,
     /// The commands of tick 1, of tick 2, and so on.
     pub ticks: Vec<Vec<Command>>,
+    /// For a fuzzer, which gains more from many games than from every check at every tick. The twin is then restored at
+    /// one tick in 32, and one game in 16 has a second thread. The scenario's seed picks which.
+    #[doc(hidden)]
+    pub is_sampled: bool,
 }
 
 /// What an oracle has found.
@@ -76,19 +80,23 @@ impl Trial {
         let mut random = Random::new(seed, 1, 0, 0);
         let (scenario, ticks) =
             Generator::new(&mut |bound| random.below(bound.into()) as u32).tight_game();
-        Self { scenario, ticks }
+        Self { scenario, ticks, is_sampled: false }
     }
 
     fn draw(seed: u64, extras: Extras) -> Self {
         let mut random = Random::new(seed, 0, 0, 0);
         let (scenario, ticks) =
             Generator::new(&mut |bound| random.below(bound.into()) as u32).game(extras);
-        Self { scenario, ticks }
+        Self { scenario, ticks, is_sampled: false }
     }
 
     /// A trial on a game's own scenario, whose commands are drawn from `bytes`.
     pub fn on(scenario: Scenario, bytes: &mut Unstructured<'_>) -> Self {
-        Self { ticks: Generator::new(&mut rolls(bytes)).commands_for(&scenario), scenario }
+        Self {
+            ticks: Generator::new(&mut rolls(bytes)).commands_for(&scenario),
+            scenario,
+            is_sampled: false,
+        }
     }
 
     /// Plays the commands under a [`Checker`], on two threads if the build has them. Returns the world
@@ -107,11 +115,15 @@ impl Trial {
             return Ok(None);
         };
         #[cfg(feature = "threads")]
-        world.set_threads(2);
+        if !self.is_sampled || self.scenario.seed % 16 == 15 {
+            world.set_threads(2);
+        }
         world.workers.is_eager = true;
         after(&world, &[]);
         for commands in &self.ticks {
-            let outcome = checker.step(&mut world, commands);
+            let restores = !self.is_sampled
+                || self.scenario.seed.wrapping_add(world.tick().into()).is_multiple_of(32);
+            let outcome = checker.step_restoring(&mut world, commands, restores);
             after(&world, commands);
             outcome.map_err(|violation| Failure::Invariant(world.tick(), violation))?;
         }
@@ -264,7 +276,7 @@ impl<'a> Arbitrary<'a> for Trial {
             2 => generator.game(Extras::AllOnFloors),
             _ => generator.game(Extras::All),
         };
-        Ok(Self { scenario, ticks })
+        Ok(Self { scenario, ticks, is_sampled: false })
     }
 }
 

@@ -49,8 +49,9 @@ pub fn trial(bytes: &[u8]) -> Trial {
 }
 
 fn world(bytes: &[u8]) -> bool {
-    let mut log = Vec::new();
-    if let Err(finding) = lockstride_replay::judge(&trial(bytes), &mut log) {
+    let (mut log, mut trial) = (Vec::new(), trial(bytes));
+    trial.is_sampled = true;
+    if let Err(finding) = lockstride_replay::judge(&trial, &mut log) {
         panic!("{finding}");
     }
     !log.is_empty()
