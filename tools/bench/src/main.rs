@@ -47,6 +47,9 @@ struct Options {
     /// Write the manual's plots into this folder
     #[arg(long, value_name = "DIR")]
     plots: Option<PathBuf>,
+    /// The WebAssembly module, without which `node` is skipped. `cargo xtask bench` builds and passes it
+    #[arg(long, value_name = "FILE")]
+    wasm: Option<PathBuf>,
     /// Run a twentieth of the ticks, to see that it works
     #[arg(long)]
     quick: bool,
@@ -56,6 +59,8 @@ struct Options {
 enum Part {
     /// Four groups cross on open ground, beside dodgy_2d
     Speed,
+    /// The same in Node, beside the crowd of recast-navigation
+    Node,
     /// From a thousand agents to a million
     Sizes,
     /// A few hundred agents among walls, beside ten thousand in the open
@@ -141,6 +146,7 @@ fn main() -> Result<()> {
     {
         match part {
             Part::Speed => speed::run(&options)?,
+            Part::Node => speed::run_in_node(&options)?,
             Part::Sizes => sizes::run(&options)?,
             Part::Small => small::run(&options)?,
             Part::City => city::run(&options)?,

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use lockstride::diagnostics::state_bytes;
 use lockstride::{Command, Phase, Scenario, Simd, World};
 
@@ -213,5 +213,18 @@ pub fn run(options: &Options) -> Result<()> {
         "all memory, with the scenario's spawn list",
         format_args!("{} bytes an agent", (held - MEMORY.current_usage()) / agents),
     );
+    Ok(())
+}
+
+pub fn run_in_node(options: &Options) -> Result<()> {
+    let Some(module) = &options.wasm else {
+        println!("\nNode: skipped, since no --wasm is given");
+        return Ok(());
+    };
+    let mut node = std::process::Command::new("node");
+    node.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/node/recast.js")).arg(module);
+    node.arg(options.ticks(1500).to_string());
+    node.arg(options.data.join("scenes/speed/four-groups-10000.csv"));
+    ensure!(node.status().context("cannot start node")?.success(), "the run in Node has failed");
     Ok(())
 }

@@ -126,6 +126,14 @@ fn csharp() -> Result<String> {
     judge("csharp", &[printed("Hall")?, printed("Tests")?].join("\n"))
 }
 
+/// Installs what `tools/package.json` lists, unless that has been done.
+pub fn install_npm_tools() -> Result<()> {
+    if root().join("tools/node_modules").exists() {
+        return Ok(());
+    }
+    run(&mut tool("npm", "npm", "ci --prefix tools --no-audit --no-fund")?)
+}
+
 /// Builds the npm package, and returns the path of its tarball.
 pub fn pack() -> Result<PathBuf> {
     let (package, folder) = (root().join("tools/wasm"), root().join(FOLDER));
@@ -134,9 +142,7 @@ pub fn pack() -> Result<PathBuf> {
     for licence in ["LICENSE-APACHE", "LICENSE-MIT"] {
         fs::copy(root().join(licence), package.join(licence))?;
     }
-    if !root().join("tools/node_modules").exists() {
-        run(&mut tool("npm", "npm", "ci --prefix tools --no-audit --no-fund")?)?;
-    }
+    install_npm_tools()?;
     let name = output(
         tool("npm", "npm", "pack --silent --pack-destination")?.arg(&folder).current_dir(package),
     )?;

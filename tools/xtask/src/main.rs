@@ -1,6 +1,7 @@
 //! The workspace's own tasks: `cargo xtask --help`.
 
 mod archive;
+mod bench;
 mod check;
 mod cross;
 mod embed;
@@ -165,10 +166,7 @@ fn snapshots() -> Result<()> {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Archive => archive::run_all(),
-        Task::Bench { arguments } => {
-            run(&mut cargo(BUILD_RELEASE))?;
-            run(built("lockstride-bench").args(arguments))
-        }
+        Task::Bench { arguments } => bench::run_all(&arguments),
         Task::Check { lints_only: true } => check::lints(),
         Task::Check { lints_only: false } => check::run_all(),
         Task::Cross { platforms, full } => cross::run_all(&platforms, full),

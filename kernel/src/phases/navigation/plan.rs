@@ -72,7 +72,8 @@ impl Planner {
         self.is_rushed = false;
         let all_flags = agents.course.iter().fold(NavFlags::empty(), |all, &one| all | one);
         if !all_flags.intersects(NavFlags::WANTS_ROUTE) {
-            return;
+            // Only loading asks for a route for everybody.
+            return self.requests.shrink_to(1024.max(agents.len() / 8));
         }
         let first = agents.id.partition_point(|&id| id < *state.globals.planning_cursor);
         let mut listed = NavFlags::empty();

@@ -58,7 +58,7 @@ pub fn run(options: &Options) -> Result<()> {
     let large = fight(armies(2000)?, ticks);
     let each = large.ticks.iter().sum::<f64>() * 1e9 / large.steps.steps as f64;
     row(
-        "battle, 2,000 each, with targeting and orders",
+        "battle, 2,000 each, with all orders",
         format_args!("{each:4.0} ns  {:.2} agents of the speed scene", each / yardstick),
     );
     large.steps.print_phases();

@@ -30,6 +30,8 @@ impl Polyanya {
             largest.context("the map has no room")?.map_coords(narrowed),
         )
         .as_navmesh();
+        // It searches larger convex cells faster than triangles.
+        while mesh.merge_polygons() {}
         mesh.bake();
         Ok(Self(mesh))
     }
