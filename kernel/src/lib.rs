@@ -31,7 +31,7 @@ pub mod diagnostics;
 pub use api::{
     Action, Agent, AgentId, AgentOrder, AgentState, ApproachTarget, Area, Band, CarryOverError,
     Change, Command, Crowding, Dense, Door, DoorId, Effort, Event, Floor, FloorId, Floors, Forces,
-    Goal, Group, GroupId, Hash, Item, Link, LinkId, LinkProgress, LoadError, Location, Map,
+    Goal, Group, GroupId, Hash, ScenarioItem, Link, LinkId, LinkProgress, LoadError, Location, Map,
     MeshFault, Model, Motion, MotionId, NavMesh, Navigation, ObserverId, ObstacleId, OnArrival,
     OrderStatus, Part, Perception, Place, PlayerId, Polygon, Profile, ProfileId, QueueShape, Ramp,
     Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn, SpawnReceipt, Temper,

@@ -125,8 +125,8 @@ static class Tests
         var list = new Commands();
         list.SetTerrain(0, "");
         list.AddGround(cave);
-        list.AddZone(world.FreeZoneId(), "cave", cave);
-        list.AddDoor(world.FreeDoorId(), "hatch", new Point(11, 0), new Point(11, 1));
+        list.AddZone(world.NextZoneId(), "cave", cave);
+        list.AddDoor(world.NextDoorId(), "hatch", new Point(11, 0), new Point(11, 1));
         world.Step(list);
         uint zone, door;
         bool reaches;
@@ -200,8 +200,8 @@ static class Tests
         list.Impulse(ogre, new Point(8, 0));
         world.Step(list);
         Expect(world.Refusal(0).Contains("cannot approach itself") && world.Refusal(1).Contains("no length"));
-        Expect(world.Shove(2).X > 1.8 && world.Shove(2).X <= 2 && world.Shove(2).Y == 0);
-        Fails(Status.NotFound, () => world.Shove(1));
+        Expect(world.ImpulseVelocity(2).X > 1.8 && world.ImpulseVelocity(2).X <= 2 && world.ImpulseVelocity(2).Y == 0);
+        Fails(Status.NotFound, () => world.ImpulseVelocity(1));
         Fails(Status.BadArgument, () => list.Approach(knight, new ApproachTarget(), 2));
     }
 
@@ -308,7 +308,7 @@ static class Tests
         LinkProgress ride;
         uint id;
         Expect(world.TryGetLinkProgress(0, out ride) && ride.Progress == 1 && ride.To.X == goal.X);
-        Expect(world.FindLink("lift", out id) && world.FreeLinkId() == 1 && world.Floors.Find("deck", out id));
+        Expect(world.FindLink("lift", out id) && world.NextLinkId() == 1 && world.Floors.Find("deck", out id));
         list.Clear();
         list.EndLink(new uint[] { 0 });
         world.Step(list);

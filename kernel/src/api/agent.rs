@@ -21,7 +21,7 @@ pub struct Agent {
     /// other in a straight line, while `position` stays where the agent got on.
     pub location: Location,
     /// How the agent moved in the last tick, in metres a second, with what is left of a
-    /// [shove](crate::World::shove).
+    /// [shove](crate::World::impulse_velocity).
     pub velocity: Vec2,
     /// Where the agent looks: a vector of length one that turns smoothly, for animation.
     pub facing: Vec2,

@@ -13,7 +13,7 @@ use crate::base::math::Vec2;
 /// A part of a scenario that is matched by its name.
 #[derive(Clone, Debug, PartialEq, Eq, Error)]
 #[non_exhaustive]
-pub enum Item {
+pub enum ScenarioItem {
     /// A profile.
     #[error("profile `{0}`")]
     Profile(String),
@@ -42,13 +42,13 @@ pub enum Change {
     /// The field of the [`Scenario`](crate::Scenario) with this name differs, such as `map`.
     Setting(&'static str),
     /// Only the new scenario has this item.
-    Added(Item),
+    Added(ScenarioItem),
     /// Only the old scenario has this item, and nothing needed it.
-    Removed(Item),
+    Removed(ScenarioItem),
     /// These `fields` of `item` differ.
-    Changed { item: Item, fields: Vec<&'static str> },
+    Changed { item: ScenarioItem, fields: Vec<&'static str> },
     /// The id of `item` has changed `from` one number `to` another.
-    Renumbered { item: Item, from: u32, to: u32 },
+    Renumbered { item: ScenarioItem, from: u32, to: u32 },
     /// The body of `agent` no longer fitted, and has jumped `from` one point `to` another.
     Moved { agent: AgentId, from: Vec2, to: Vec2 },
     /// The rooms are others, so each agent knows only what it would know if it were spawned now.
@@ -88,7 +88,7 @@ pub enum CarryOverError {
     #[non_exhaustive]
     Missing {
         /// What the new scenario lacks.
-        item: Item,
+        item: ScenarioItem,
         /// The first thing found that needs it, such as "agent 7".
         user: String,
     },

@@ -169,14 +169,14 @@ pub enum Action {
     /// the nearest ground, or with `removes_bodies` taken out of the world.
     RemoveGround { outline: Vec<Vec2>, removes_bodies: bool },
     /// Adds a `zone` under an `id` that no zone has now, below [`limits::ZONES`](crate::limits::ZONES).
-    /// Memory grows with the highest id, so take a [low one](crate::World::free_zone_id).
+    /// Memory grows with the highest id, so take a [low one](crate::World::next_zone_id).
     AddZone { id: ZoneId, zone: Box<Zone> },
     /// Takes the zone `id` away. Orders and situations that name it then find it empty.
     RemoveZone { id: ZoneId },
     /// Gives `zone` another `terrain`, or none. Agents that it blocks are moved off it.
     SetTerrain { zone: ZoneId, terrain: Option<TerrainName> },
     /// Adds a `door` under an `id` that no door has now, below [`limits::DOORS`](crate::limits::DOORS).
-    /// Memory grows with the highest id, so take a [low one](crate::World::free_door_id).
+    /// Memory grows with the highest id, so take a [low one](crate::World::next_door_id).
     AddDoor { id: DoorId, door: Box<Door> },
     /// Takes the door `id` away.
     RemoveDoor { id: DoorId },

@@ -26,11 +26,11 @@ pub(crate) const ACCELERATION: RangeInclusive<Fx> = ratio(1, 4)..=ratio(1000, 1)
 /// A turn limit, in degrees a second.
 pub(crate) const TURN_RATE: RangeInclusive<Fx> = ratio(10, 1)..=ratio(7200, 1);
 /// The range of an approach, in metres.
-pub const RANGE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
+pub const APPROACH_RANGE: RangeInclusive<Fx> = Fx::ZERO..=ratio(1000, 1);
 /// The speed of an impulse or a blast before it is divided by a mass, in metres a second.
 pub const IMPULSE: RangeInclusive<Fx> = Fx::ZERO..=ratio(10_000, 1);
-/// The fastest that shoves move a body, in metres a second.
-pub const SHOVE_SPEED: Fx = ratio(60, 1);
+/// The fastest that impulses and blasts move a body, in metres a second.
+pub const IMPULSE_SPEED: Fx = ratio(60, 1);
 /// A body's mass, against 1 by default.
 pub(crate) const MASS: RangeInclusive<Fx> = ratio(1, 100)..=ratio(10_000, 1);
 /// What a metre in a zone costs a path, against 1 elsewhere.

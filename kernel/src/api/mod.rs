@@ -27,7 +27,7 @@ mod target;
 mod terrain;
 
 pub use agent::{Agent, AgentState, WaitReason};
-pub use carry_over::{CarryOverError, Change, Item};
+pub use carry_over::{CarryOverError, Change, ScenarioItem};
 pub use command::{Action, Area, Command};
 pub use error::{LoadError, MeshFault, Part, Refusal, ScenarioError};
 pub use event::Event;

@@ -94,7 +94,7 @@ impl CommandChecker<'_> {
             }
             Action::Face { direction, .. } => check_direction(*direction),
             Action::Approach { agents, target, range, min_range } => {
-                check_range("range", *range, limits::RANGE)?;
+                check_range("range", *range, limits::APPROACH_RANGE)?;
                 check_range("min_range", *min_range, Fx::ZERO..=*range)?;
                 match *target {
                     ApproachTarget::Agent(id) if agents.contains(&id) => {

@@ -141,7 +141,7 @@ fn image_ranges(setup: &Setup, agents: &Agents, preferences: &[PreferredMotion])
         .map(|it| it.top_speed / 8 * 9)
         .chain(speeds)
         .fold(2 * largest, Speed::max);
-    let thrown = if agents.shove.is_used() { limits::SHOVE_SPEED.to_bits() } else { 0 };
+    let thrown = if agents.shove.is_used() { limits::IMPULSE_SPEED.to_bits() } else { 0 };
     let close = 2 * reach(largest, setup.clock.per_tick(fastest + thrown)) + mm(10);
     let listens = agents.panic.is_used() || agents.mind.is_used();
     let sight = |(id, profile): (u16, &Profile)| {

@@ -138,7 +138,7 @@ impl State {
             "a direction is too long",
         )?;
 
-        let fastest = limits::SHOVE_SPEED.to_bits() / 64 * 65;
+        let fastest = limits::IMPULSE_SPEED.to_bits() / 64 * 65;
         need(
             agents.shove.values().iter().all(|shove| fits(shove, fastest) && shove.within(fastest)),
             "a shove is out of range",
@@ -146,7 +146,7 @@ impl State {
         let is_approach = |(row, approach): (usize, &Option<Approach>)| {
             approach.is_none_or(|Approach { target, range, min_range, .. }| {
                 use Order::{Hold, Idle, Point, Zones};
-                limits::RANGE.contains(&Fx::from_bits(range))
+                limits::APPROACH_RANGE.contains(&Fx::from_bits(range))
                     && (0..=range).contains(&min_range)
                     && matches!(
                         agents.own_order(row).0,

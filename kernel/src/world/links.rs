@@ -19,8 +19,9 @@ impl World {
         self.map().link(id)
     }
 
-    /// The id after the highest that a link has had, for [`Action::AddLink`](crate::Action::AddLink).
-    pub fn free_link_id(&self) -> LinkId {
+    /// An id for [`Action::AddLink`](crate::Action::AddLink), above that of every link in the world. It may be
+    /// that of a link which was removed. Nothing is reserved, so count up from it to add several in one tick.
+    pub fn next_link_id(&self) -> LinkId {
         LinkId(self.map().link_slots())
     }
 

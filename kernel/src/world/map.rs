@@ -42,8 +42,9 @@ impl World {
         self.map().zone(id)
     }
 
-    /// The id after the highest that a zone has had, for [`Action::AddZone`](crate::Action::AddZone).
-    pub fn free_zone_id(&self) -> ZoneId {
+    /// An id for [`Action::AddZone`](crate::Action::AddZone), above that of every zone in the world. It may be
+    /// that of a zone which was removed. Nothing is reserved, so count up from it to add several in one tick.
+    pub fn next_zone_id(&self) -> ZoneId {
         ZoneId(self.map().zone_slots())
     }
 
@@ -57,8 +58,9 @@ impl World {
         self.map().door(id)
     }
 
-    /// The id after the highest that a door has had, for [`Action::AddDoor`](crate::Action::AddDoor).
-    pub fn free_door_id(&self) -> DoorId {
+    /// An id for [`Action::AddDoor`](crate::Action::AddDoor), above that of every door in the world. It may be
+    /// that of a door which was removed. Nothing is reserved, so count up from it to add several in one tick.
+    pub fn next_door_id(&self) -> DoorId {
         DoorId(self.map().fixtures.turns.len() as u32)
     }
 

@@ -28,7 +28,7 @@ impl World {
 
     /// The velocity at which an agent is being thrown, in metres a second, if it is in the world. It is
     /// zero once the throw has faded.
-    pub fn shove(&self, id: AgentId) -> Option<Vec2> {
+    pub fn impulse_velocity(&self, id: AgentId) -> Option<Vec2> {
         self.state.agents.find(id).map(|row| self.state.agents.shove.get(row).into())
     }
 

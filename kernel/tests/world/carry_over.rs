@@ -1,7 +1,7 @@
 //! Reading orders back, bundles, and going on under a changed scenario.
 
 use lockstride::{
-    Action, AgentId, AgentOrder, CarryOverError, Change, Command, Door, DoorId, Event, Goal, Item,
+    Action, AgentId, AgentOrder, CarryOverError, Change, Command, Door, DoorId, Event, Goal, ScenarioItem,
     LoadError, Map, OnArrival, Polygon, Profile, ProfileId, Scenario, Spawn, World, Zone, ZoneId,
 };
 
@@ -174,5 +174,5 @@ fn what_cannot_be_carried_over_is_named() {
     world.step(&[Action::Stop { agents: ids(0..10) }.into()]);
     let bare = Scenario::new(scenario.map.clone());
     let (_, changes) = world.carry_over(&bare).unwrap();
-    assert!(changes.contains(&Change::Removed(Item::Zone("camp".into()))));
+    assert!(changes.contains(&Change::Removed(ScenarioItem::Zone("camp".into()))));
 }

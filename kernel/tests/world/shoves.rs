@@ -18,7 +18,7 @@ fn a_throw_covers_its_speed_squared_over_twice_the_friction_at_any_tick_rate() {
         scenario.at_tick(0, Action::Hold { agents: ids(0..1) });
         let mut game = Game::new(&scenario);
         game.order(throw(0, 0.0, 12.0));
-        assert!(game.world.shove(AgentId(0)).unwrap().y > 1);
+        assert!(game.world.impulse_velocity(AgentId(0)).unwrap().y > 1);
         game.finish(2.0, |_| {});
         assert!(game.distance(0, 0.0, 3.0 / (mass * mass)) < 0.02, "{:?}", game.agent(0));
         assert_eq!(game.agent(0).facing, xy(1.0, 0.0));

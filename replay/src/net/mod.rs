@@ -31,7 +31,7 @@ use std::marker::PhantomData;
 
 pub use ggrs;
 use lockstride::{Command, PlayerId, World};
-pub use matches::{DATAGRAM, Match, MatchState, PeerStatus, Settings};
+pub use matches::{MAX_PACKET_BYTES, Match, MatchState, PeerStatus, MatchSettings};
 pub use session::Session;
 use thiserror::Error;
 pub use wire::Input;
@@ -73,19 +73,20 @@ pub trait Game {
 
     /// Before [`prepare`](Self::prepare), and at the same tick on every peer: `player` is gone, and sends no
     /// more commands. An AI can take over.
-    fn left(&mut self, world: &World, player: PlayerId) {}
+    fn player_left(&mut self, world: &World, player: PlayerId) {}
 
     /// Likewise: `player`, who had left, plays from this tick on.
-    fn joined(&mut self, world: &World, player: PlayerId) {}
+    fn player_joined(&mut self, world: &World, player: PlayerId) {}
 
     /// The game's own state as it was kept under the world's tick, for a peer that joins a [`Match`]. With
     /// `None` the game is asked again later.
-    fn save(&mut self, world: &World) -> Option<Vec<u8>> {
+    fn state_for_joiner(&mut self, world: &World) -> Option<Vec<u8>> {
         Some(Vec::new())
     }
 
-    /// The world has been replaced by another peer's, and `state` is what that peer's [`save`](Self::save) gave.
-    fn load(&mut self, world: &World, state: &[u8]) {}
+    /// The world has been replaced by another peer's, and `state` is what that peer's
+    /// [`state_for_joiner`](Self::state_for_joiner) gave.
+    fn load_joined_state(&mut self, world: &World, state: &[u8]) {}
 }
 
 impl Game for () {}
@@ -109,7 +110,8 @@ pub enum Notice<A: Address = ()> {
     RecordingFailed(std::io::Error),
     /// From ggrs: a peer has connected or gone, say.
     Network(ggrs::GgrsEvent<Config<A>>),
-    /// A player has left for good, as [`Game::left`] was told.
+    /// A player has left, as [`Game::player_left`] was told. In a [`Match`] the player can
+    /// [rejoin](Match::rejoin).
     #[non_exhaustive]
     Left {
         /// Who.
@@ -117,7 +119,7 @@ pub enum Notice<A: Address = ()> {
         /// The first tick without that player.
         tick: u32,
     },
-    /// A player is back, as [`Game::joined`] was told.
+    /// A player is back, as [`Game::player_joined`] was told.
     #[non_exhaustive]
     Joined {
         /// Who.
@@ -161,7 +163,7 @@ pub enum NetError {
     /// player's last command, but a [`Match`] can.
     #[error("player {0} has dropped out, and the others cannot agree on the last command")]
     PlayerLost(PlayerId),
-    /// One of a match's [`Settings`] is out of range.
+    /// One of a match's [`MatchSettings`] is out of range.
     #[error("{0}")]
     BadSettings(&'static str),
 }

@@ -137,8 +137,8 @@ impl Timeline {
         moment.applied.clone_from(&moment.sent);
         if moment.has_stepped {
             let before = &self.moments[self.cursor - 1].absent;
-            absent.difference(before).for_each(|&player| game.left(&self.world, player));
-            before.difference(absent).for_each(|&player| game.joined(&self.world, player));
+            absent.difference(before).for_each(|&player| game.player_left(&self.world, player));
+            before.difference(absent).for_each(|&player| game.player_joined(&self.world, player));
             game.prepare(&self.world, &mut moment.applied);
             self.world.step(&moment.applied);
             game.stepped(&self.world);

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use lockstride::math::Random;
 use lockstride::{Action, AgentId, Command, PlayerId, Vec2};
-use lockstride_replay::net::{Match, MatchState, NetError, Notice, Settings};
+use lockstride_replay::net::{Match, MatchState, NetError, Notice, MatchSettings};
 use network::Network;
 use table::{Table, world};
 
@@ -231,7 +231,7 @@ fn large_orders_in_an_outage_make_no_large_datagram_and_all_arrive() {
 fn peers_that_do_not_start_alike_are_told_and_one_that_differs_later_is_found() {
     let meet = |worlds: [lockstride::World; 2]| {
         let mut peers = [0, 1].map(|own| {
-            Match::new(worlds[usize::from(own)].clone(), Settings::new(2, PlayerId(own))).unwrap()
+            Match::new(worlds[usize::from(own)].clone(), MatchSettings::new(2, PlayerId(own))).unwrap()
         });
         for own in [0, 1].into_iter().cycle().take(200) {
             peers[own].advance(&mut ())?;
@@ -252,7 +252,7 @@ fn peers_that_do_not_start_alike_are_told_and_one_that_differs_later_is_found() 
         [Notice::Desync { player: PlayerId(1), tick: 60, .. }]
     ));
     assert!(matches!(
-        Match::new(world(0, 1), Settings::new(33, PlayerId(0))),
+        Match::new(world(0, 1), MatchSettings::new(33, PlayerId(0))),
         Err(NetError::BadSettings(_))
     ));
 }

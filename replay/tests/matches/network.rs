@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use lockstride::math::Random;
-use lockstride_replay::net::DATAGRAM;
+use lockstride_replay::net::MAX_PACKET_BYTES;
 
 pub struct Network {
     pub random: Random,
@@ -56,7 +56,7 @@ impl Network {
     }
 
     pub fn send(&mut self, from: u16, to: u16, packet: Vec<u8>) {
-        assert!(packet.len() <= DATAGRAM, "a datagram has {} bytes", packet.len());
+        assert!(packet.len() <= MAX_PACKET_BYTES, "a datagram has {} bytes", packet.len());
         (self.bytes_sent, self.longest) =
             (self.bytes_sent + packet.len(), self.longest.max(packet.len()));
         if self.cuts.get(&(from, to)).is_some_and(|&until| self.now < until) {

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use lockstride::{Action, Command, PlayerId, Scenario, Spawn, Vec2, World};
-use lockstride_replay::net::{Game, Match, Notice, Settings};
+use lockstride_replay::net::{Game, Match, Notice, MatchSettings};
 use lockstride_replay::{Log, verify};
 
 use crate::network::Network;
@@ -47,19 +47,19 @@ impl Game for Diary {
         );
     }
 
-    fn left(&mut self, _: &World, player: PlayerId) {
+    fn player_left(&mut self, _: &World, player: PlayerId) {
         self.note(1 << 40 | u64::from(player.0));
     }
 
-    fn joined(&mut self, _: &World, player: PlayerId) {
+    fn player_joined(&mut self, _: &World, player: PlayerId) {
         self.note(1 << 41 | u64::from(player.0));
     }
 
-    fn save(&mut self, world: &World) -> Option<Vec<u8>> {
+    fn state_for_joiner(&mut self, world: &World) -> Option<Vec<u8>> {
         Some(self.kept.get(&world.tick()).unwrap_or(&0).to_le_bytes().into())
     }
 
-    fn load(&mut self, world: &World, state: &[u8]) {
+    fn load_joined_state(&mut self, world: &World, state: &[u8]) {
         self.digest = u64::from_le_bytes(state.try_into().unwrap());
         self.kept = [(world.tick(), self.digest)].into();
         self.commands.clear();
@@ -109,7 +109,7 @@ pub struct Table {
     pub network: Network,
     pub world: World,
     /// For all, but for `own`.
-    pub settings: Settings,
+    pub settings: MatchSettings,
     pub last_tick: u32,
     /// Those who are alive.
     pub peers: BTreeMap<u16, Peer>,
@@ -118,7 +118,7 @@ pub struct Table {
 impl Table {
     /// Nobody has come yet. The timeout is 60 ticks.
     pub fn new(network: Network, players: u16, rollback: u32, last_tick: u32) -> Self {
-        let mut settings = Settings::new(players, PlayerId(0));
+        let mut settings = MatchSettings::new(players, PlayerId(0));
         (settings.rollback, settings.timeout) = (rollback, Duration::from_secs(2));
         settings.input_delay = if rollback == 0 { network.delay + network.jitter + 1 } else { 1 };
         Self { network, world: world(0, 3), settings, last_tick, peers: BTreeMap::new() }

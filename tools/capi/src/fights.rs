@@ -147,10 +147,10 @@ pub extern "C" fn ls_blast(
 
 /// The velocity at which an agent is being thrown. It is zero once the throw has faded.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ls_world_shove(world: LsWorld, agent: u32, out: *mut LsPoint) -> LsStatus {
+pub unsafe extern "C" fn ls_world_impulse_velocity(world: LsWorld, agent: u32, out: *mut LsPoint) -> LsStatus {
     guard(|| {
         ask(world, |world| {
-            Out::new(out)?.set(found(world.shove(AgentId(agent)), "such agent")?.into())
+            Out::new(out)?.set(found(world.impulse_velocity(AgentId(agent)), "such agent")?.into())
         })
     })
 }

@@ -123,10 +123,11 @@ pub unsafe extern "C" fn ls_world_find_link(
     })
 }
 
-/// The id after the highest that a link has had.
+/// An id for `ls_add_link`, above that of every link in the world. It may be that of a link which
+/// was removed. Nothing is reserved, so count up from it to add several in one tick.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ls_world_free_link_id(world: LsWorld, id: *mut u32) -> LsStatus {
-    guard(|| ask(world, |world| Out::new(id)?.set(world.free_link_id().0)))
+pub unsafe extern "C" fn ls_world_next_link_id(world: LsWorld, id: *mut u32) -> LsStatus {
+    guard(|| ask(world, |world| Out::new(id)?.set(world.next_link_id().0)))
 }
 
 /// How far an agent has got on its link, if it is on one.

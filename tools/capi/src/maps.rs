@@ -161,10 +161,11 @@ pub unsafe extern "C" fn ls_world_find_zone(
     })
 }
 
-/// The id after the highest that a zone has had, for `ls_add_zone`.
+/// An id for `ls_add_zone`, above that of every zone in the world. It may be that of a zone which
+/// was removed. Nothing is reserved, so count up from it to add several in one tick.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ls_world_free_zone_id(world: LsWorld, id: *mut u32) -> LsStatus {
-    guard(|| ask(world, |world| Out::new(id)?.set(world.free_zone_id().0)))
+pub unsafe extern "C" fn ls_world_next_zone_id(world: LsWorld, id: *mut u32) -> LsStatus {
+    guard(|| ask(world, |world| Out::new(id)?.set(world.next_zone_id().0)))
 }
 
 /// The id of the first door with this name, which a command may have added.
@@ -183,8 +184,9 @@ pub unsafe extern "C" fn ls_world_find_door(
     })
 }
 
-/// The id after the highest that a door has had, for `ls_add_door`.
+/// An id for `ls_add_door`, above that of every door in the world. It may be that of a door which
+/// was removed. Nothing is reserved, so count up from it to add several in one tick.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ls_world_free_door_id(world: LsWorld, id: *mut u32) -> LsStatus {
-    guard(|| ask(world, |world| Out::new(id)?.set(world.free_door_id().0)))
+pub unsafe extern "C" fn ls_world_next_door_id(world: LsWorld, id: *mut u32) -> LsStatus {
+    guard(|| ask(world, |world| Out::new(id)?.set(world.next_door_id().0)))
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use lockstride::{Command, PlayerId, World};
-use lockstride_replay::net::{self, DATAGRAM, Match, MatchState, Notice, Settings};
+use lockstride_replay::net::{self, MAX_PACKET_BYTES, Match, MatchState, Notice, MatchSettings};
 
 use crate::border::{LsStatus, Out, Result, fill, guard, short, slice, zero};
 use crate::commands::List;
@@ -14,8 +14,8 @@ use crate::types::LS_NONE;
 use crate::world::Game;
 
 /// The most bytes of a packet.
-pub const LS_DATAGRAM: usize = 1200;
-const _: () = assert!(LS_DATAGRAM == DATAGRAM);
+pub const LS_MAX_PACKET_BYTES: usize = 1200;
+const _: () = assert!(LS_MAX_PACKET_BYTES == MAX_PACKET_BYTES);
 
 /// How one peer takes part. Only `players` and `match_id` have to be the same on all.
 #[repr(C)]
@@ -80,7 +80,7 @@ pub struct LsPeer {
 pub struct LsPacket {
     pub to: u32,
     pub length: u32,
-    pub bytes: [u8; LS_DATAGRAM],
+    pub bytes: [u8; LS_MAX_PACKET_BYTES],
 }
 
 /// What `ls_match_next` has to tell.
@@ -138,13 +138,13 @@ impl net::Game for Queue {
         self.happenings.push_back(Happening::Tick(copy, commands.to_vec()));
     }
 
-    fn save(&mut self, world: &World) -> Option<Vec<u8>> {
+    fn state_for_joiner(&mut self, world: &World) -> Option<Vec<u8>> {
         let given = self.given.take().filter(|given| given.0 == world.tick()).map(|given| given.1);
         self.wants_state = self.has_state && given.is_none();
         given.or_else(|| (!self.has_state).then(Vec::new))
     }
 
-    fn load(&mut self, world: &World, state: &[u8]) {
+    fn load_joined_state(&mut self, world: &World, state: &[u8]) {
         self.happenings.push_back(Happening::Loaded(world.clone(), state.to_vec()));
     }
 }
@@ -163,7 +163,7 @@ impl Peer {
     fn advance(&mut self) -> Result {
         self.game.advance(&mut self.queue).map_err(refused)?;
         self.packets.extend(self.game.take_packets().into_iter().map(|(to, packet)| {
-            let mut bytes = [0; LS_DATAGRAM];
+            let mut bytes = [0; LS_MAX_PACKET_BYTES];
             bytes[..packet.len()].copy_from_slice(&packet);
             LsPacket { to: to.0.into(), length: packet.len() as u32, bytes }
         }));
@@ -247,7 +247,7 @@ pub unsafe extern "C" fn ls_match_new(
     guard(|| {
         let (given, out) = (&slice("settings", settings, 1)?[0], Out::new(out)?);
         let mut settings =
-            Settings::new(short("players", given.players)?, PlayerId(short("own", given.own)?));
+            MatchSettings::new(short("players", given.players)?, PlayerId(short("own", given.own)?));
         (settings.input_delay, settings.rollback, settings.match_id) =
             (given.input_delay, given.rollback, given.match_id.into());
         if given.timeout_ms != 0 {

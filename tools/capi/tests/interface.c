@@ -199,8 +199,8 @@ static void test_a_fight(void) {
     OK(ls_world_step(world, list));
     EXPECT(ls_world_refusal(world, 0, cause, 64, &count) == LS_OK && strstr(cause, "cannot approach itself"));
     EXPECT(ls_world_refusal(world, 1, cause, 64, &count) == LS_OK && strstr(cause, "no length"));
-    EXPECT(ls_world_shove(world, ogre, &shove) == LS_OK && shove.x > 1.8 && shove.x <= 2 && shove.y == 0);
-    EXPECT(ls_world_shove(world, prey, &shove) == LS_NOT_FOUND);
+    EXPECT(ls_world_impulse_velocity(world, ogre, &shove) == LS_OK && shove.x > 1.8 && shove.x <= 2 && shove.y == 0);
+    EXPECT(ls_world_impulse_velocity(world, prey, &shove) == LS_NOT_FOUND);
 
     EXPECT(ls_approach(list, &knight, 1, NULL, 2, 0) == LS_NULL);
     EXPECT(ls_approach(list, &knight, 1, &(LsTarget){.kind = LS_TARGET_NOTHING}, 2, 0) == LS_BAD_ARGUMENT);
@@ -250,9 +250,9 @@ static void test_terrain(void) {
     OK(ls_commands_new(&list));
     OK(ls_set_terrain(list, zone, ""));
     OK(ls_add_ground(list, cave, 3));
-    OK(ls_world_free_zone_id(world, &zone));
+    OK(ls_world_next_zone_id(world, &zone));
     OK(ls_add_zone(list, zone, "cave", cave, 3, 1, 1, "", false));
-    OK(ls_world_free_door_id(world, &door));
+    OK(ls_world_next_door_id(world, &door));
     OK(ls_add_door(list, door, "hatch", 11, 0, 11, 1, true, 0));
     OK(ls_world_step(world, list));
     EXPECT(ls_world_find_zone(world, "cave", &count) == LS_OK && count == 1);

@@ -71,11 +71,11 @@ namespace Lockstride
         /// <summary>The id of the first link with this name, which a command may have added.</summary>
         public bool FindLink(string name, out uint link) => Found(Native.ls_world_find_link(Id, Utf8(name), out link));
 
-        /// <summary>The id after the highest that a link has had.</summary>
-        public uint FreeLinkId()
+        /// <summary>An id for a new link, above that of every link in the world. It may be a removed link's.</summary>
+        public uint NextLinkId()
         {
             uint id;
-            Do(Native.ls_world_free_link_id(Id, out id));
+            Do(Native.ls_world_next_link_id(Id, out id));
             return id;
         }
 

@@ -75,19 +75,19 @@ namespace Lockstride
         /// <summary>The same for a door.</summary>
         public bool FindDoor(string name, out uint door) => Found(Native.ls_world_find_door(Id, Utf8(name), out door));
 
-        /// <summary>The id after the highest that a zone has had.</summary>
-        public uint FreeZoneId()
+        /// <summary>An id for a new zone, above that of every zone in the world. It may be a removed zone's.</summary>
+        public uint NextZoneId()
         {
             uint id;
-            Do(Native.ls_world_free_zone_id(Id, out id));
+            Do(Native.ls_world_next_zone_id(Id, out id));
             return id;
         }
 
-        /// <summary>The id after the highest that a door has had.</summary>
-        public uint FreeDoorId()
+        /// <summary>An id for a new door, above that of every door in the world. It may be a removed door's.</summary>
+        public uint NextDoorId()
         {
             uint id;
-            Do(Native.ls_world_free_door_id(Id, out id));
+            Do(Native.ls_world_next_door_id(Id, out id));
             return id;
         }
     }

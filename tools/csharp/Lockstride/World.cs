@@ -296,10 +296,10 @@ namespace Lockstride
         }
 
         /// <summary>The velocity at which an agent is being thrown. It is zero once the throw has faded.</summary>
-        public Point Shove(uint agent)
+        public Point ImpulseVelocity(uint agent)
         {
             Point result;
-            Do(Native.ls_world_shove(Id, agent, out result));
+            Do(Native.ls_world_impulse_velocity(Id, agent, out result));
             return result;
         }
 

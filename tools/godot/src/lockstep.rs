@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use godot::global::Error;
 use godot::prelude::*;
 use lockstride::{Action, Command, PlayerId, World};
-use lockstride_replay::net::{Game, Match, MatchState, Notice, Settings};
+use lockstride_replay::net::{Game, Match, MatchState, Notice, MatchSettings};
 
 use crate::signals;
 use crate::simulation::LockstrideSimulation;
@@ -49,7 +49,7 @@ impl LockstrideMatch {
         let game = owner.world().and_then(|world| {
             ensure!(!owner.is_in_match, "the world is in a session already");
             let own = PlayerId(whole("a player", own)?);
-            let mut settings = Settings::new(whole("the players", players)?, own);
+            let mut settings = MatchSettings::new(whole("the players", players)?, own);
             settings.input_delay = whole("the input delay", input_delay)?;
             settings.timeout = Duration::try_from_secs_f64(timeout).context("the timeout")?;
             Ok(Some(Match::new(world.clone(), settings)?))
@@ -216,23 +216,23 @@ impl Game for Scene {
         }
     }
 
-    fn left(&mut self, _: &World, player: PlayerId) {
+    fn player_left(&mut self, _: &World, player: PlayerId) {
         self.emit("player_left", vslice![player.0]);
     }
 
-    fn joined(&mut self, _: &World, player: PlayerId) {
+    fn player_joined(&mut self, _: &World, player: PlayerId) {
         self.emit("player_joined", vslice![player.0]);
     }
 
     /// The length of the script's state, that state, and the commands that it has given for the next step.
-    fn save(&mut self, _: &World) -> Option<Vec<u8>> {
+    fn state_for_joiner(&mut self, _: &World) -> Option<Vec<u8>> {
         let state = self.call("_save_game", &[]).try_to::<PackedByteArray>().ok()?;
         let mut bytes = [&(state.len() as u32).to_le_bytes(), state.as_slice()].concat();
         Command::encode(&self.simulation()?.bind().pending, &mut bytes);
         Some(bytes)
     }
 
-    fn load(&mut self, world: &World, bytes: &[u8]) {
+    fn load_joined_state(&mut self, world: &World, bytes: &[u8]) {
         let parts = bytes
             .split_first_chunk()
             .and_then(|(length, rest)| rest.split_at_checked(u32::from_le_bytes(*length) as usize));

@@ -67,9 +67,9 @@ impl LockstrideSimulation {
         ensure!(self.id_of(kind, name).is_err(), "there is a {} `{name}` already", kind.word());
         let unused = self.world().map_or(0, |world| match kind {
             Kind::Profile => 0,
-            Kind::Zone => world.free_zone_id().0,
-            Kind::Door => world.free_door_id().0,
-            Kind::Link => world.free_link_id().0,
+            Kind::Zone => world.next_zone_id().0,
+            Kind::Door => world.next_door_id().0,
+            Kind::Link => world.next_link_id().0,
         });
         Ok(self.named(kind).iter().map(|it| it.0 + 1).fold(unused, u32::max))
     }

@@ -13,7 +13,7 @@ use anyhow::{Context, Result, ensure};
 use clap::{Args, Parser};
 use lockstride::{AgentId, PlayerId, World};
 use lockstride_replay::net::ggrs::SessionBuilder;
-use lockstride_replay::net::{Config, Match, MatchState, Notice, Session, Settings};
+use lockstride_replay::net::{Config, Match, MatchState, Notice, Session, MatchSettings};
 use rules::{Referee, TICK_RATE};
 use socket::Socket;
 
@@ -94,7 +94,7 @@ impl Peer {
             Socket::bind((self.bind, port).into(), peers, self.delay.into(), self.loss.into())?;
 
         let mut settings =
-            Settings::new(self.players.len().try_into()?, PlayerId(self.me.try_into()?));
+            MatchSettings::new(self.players.len().try_into()?, PlayerId(self.me.try_into()?));
         (settings.input_delay, settings.rollback) = if self.rollback { (2, 16) } else { (12, 0) };
         let mut game = Match::new(self.world()?, settings)?;
         ensure!(game.world().tick() <= self.ticks, "the save is past tick {}", self.ticks);

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use lockstride::PlayerId;
 use lockstride::math::Random;
-use lockstride_replay::net::DATAGRAM;
+use lockstride_replay::net::MAX_PACKET_BYTES;
 
 pub struct Socket {
     socket: UdpSocket,
@@ -49,7 +49,7 @@ impl Socket {
 
     /// The packets that have come from peers, each with its sender.
     pub fn receive(&mut self) -> Vec<(PlayerId, Vec<u8>)> {
-        let (mut packets, mut buffer) = (Vec::new(), [0; DATAGRAM]);
+        let (mut packets, mut buffer) = (Vec::new(), [0; MAX_PACKET_BYTES]);
         loop {
             match self.socket.recv_from(&mut buffer) {
                 Ok((length, from)) => {

@@ -221,9 +221,9 @@ export class World extends Handle {
     return maybe(() => getWord("ls_world_find_link", this.handle, text(name)));
   }
 
-  /** The id after the highest that a link has had. */
-  freeLinkId() {
-    return getWord("ls_world_free_link_id", this.handle);
+  /** An id for a new link, above that of every link in the world. It may be a removed link's. */
+  nextLinkId() {
+    return getWord("ls_world_next_link_id", this.handle);
   }
 
   /** Their x and y, in 1/65,536 m. */
@@ -345,14 +345,14 @@ export class World extends Handle {
     return maybe(() => getWord("ls_world_find_door", this.handle, text(name)));
   }
 
-  /** The id after the highest that a zone has had. */
-  freeZoneId() {
-    return getWord("ls_world_free_zone_id", this.handle);
+  /** An id for a new zone, above that of every zone in the world. It may be a removed zone's. */
+  nextZoneId() {
+    return getWord("ls_world_next_zone_id", this.handle);
   }
 
-  /** The id after the highest that a door has had. */
-  freeDoorId() {
-    return getWord("ls_world_free_door_id", this.handle);
+  /** An id for a new door, above that of every door in the world. It may be a removed door's. */
+  nextDoorId() {
+    return getWord("ls_world_next_door_id", this.handle);
   }
 
   /**
@@ -454,8 +454,8 @@ export class World extends Handle {
    * The velocity at which an agent is being thrown, if it is in the world. It is zero once the throw has faded.
    * @param {number} agent
    */
-  shove(agent) {
-    return maybe(() => readPoint(get("ls_world_shove", 16, this.handle, word(agent))));
+  impulseVelocity(agent) {
+    return maybe(() => readPoint(get("ls_world_impulse_velocity", 16, this.handle, word(agent))));
   }
 
   /** The scenario and the state in one piece, to write to disk. */

@@ -121,8 +121,8 @@ function testTerrain() {
 
   list.setTerrain(0);
   list.addGround(cave);
-  list.addZone(world.freeZoneId(), "cave", cave);
-  list.addDoor(world.freeDoorId(), "hatch", [11, 0], [11, 1]);
+  list.addZone(world.nextZoneId(), "cave", cave);
+  list.addDoor(world.nextDoorId(), "hatch", [11, 0], [11, 1]);
   world.step(list);
   expect([world.findZone("cave"), world.findDoor("hatch"), world.terrainAt([11, 1])], [1, 1, "sand"]);
   expect([map.isWalkable([11.5, 0.5]), map.findPath([1, 5], { at: [9, 5] }).points], [true, [1, 5, 9, 5]]);
@@ -151,8 +151,8 @@ function testAFight() {
   list.impulse([ogre], [8, 0]);
   world.step(list);
   expect([world.refusal(0), world.refusal(1)], ["agent 2 cannot approach itself", "the direction has no length"]);
-  const [x, y] = world.shove(ogre);
-  expect([x > 1.8 && x <= 2, y, world.shove(prey)], [true, 0, undefined]);
+  const [x, y] = world.impulseVelocity(ogre);
+  expect([x > 1.8 && x <= 2, y, world.impulseVelocity(prey)], [true, 0, undefined]);
 
   list.clear();
   list.addObstacle(2 ** 40, rect(40, 0, 42, 2));
@@ -328,7 +328,7 @@ expect(
   list.spawn({ floor });
   for (let tick = 0; tick < 90; tick++) world.step(tick ? undefined : list);
   expect([world.agent(0).state, world.linkProgress(0).progress, world.linkProgress(0).to], ["on-link", 1, goal]);
-  expect([world.findLink("lift"), world.freeLinkId(), world.location(1).floor], [0, 1, floor]);
+  expect([world.findLink("lift"), world.nextLinkId(), world.location(1).floor], [0, 1, floor]);
   list.clear();
   list.endLink([0]);
   world.step(list);

@@ -9,7 +9,7 @@ use crate::base::units::{Length, Speed};
 impl CommandApplier<'_> {
     /// Adds `impulse`, over the agent's mass, to the velocity at which it is thrown.
     pub(super) fn throw(&mut self, row: usize, impulse: Point) {
-        let (agents, fastest) = (&mut self.state.agents, limits::SHOVE_SPEED.to_bits());
+        let (agents, fastest) = (&mut self.state.agents, limits::IMPULSE_SPEED.to_bits());
         if agents.is_on_link(row) {
             return;
         }

@@ -215,6 +215,6 @@ fn pass_on(input: &ReactionInput<'_>, agents: &mut Agents, row: usize, other: us
     let gained = (i64::from(closing) * ours / (ours + theirs)) as i32;
     for (row, change) in [(row, gained - closing), (other, gained)] {
         let shove = agents.shove.get(row) + normal.times(change);
-        agents.shove.set(row, shove.capped(limits::SHOVE_SPEED.to_bits()));
+        agents.shove.set(row, shove.capped(limits::IMPULSE_SPEED.to_bits()));
     }
 }

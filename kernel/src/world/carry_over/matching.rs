@@ -6,11 +6,11 @@ use alloc::vec::Vec;
 use core::fmt::Display;
 
 use crate::api::situation::Signal;
-use crate::api::{CarryOverError, Change, Door, Item, Link, Motion, Profile, Zone};
+use crate::api::{CarryOverError, Change, Door, Link, Motion, Profile, ScenarioItem, Zone};
 use crate::format::Extensible;
 
 pub(super) trait Named {
-    const ITEM: fn(String) -> Item;
+    const ITEM: fn(String) -> ScenarioItem;
     fn name(&self) -> &str;
     /// The names of the fields in which `other` differs.
     fn changed_fields(&self, other: &Self) -> Vec<&'static str>;
@@ -19,7 +19,7 @@ pub(super) trait Named {
 macro_rules! named {
     ($($kind:ident by $compare:expr;)*) => {$(
         impl Named for $kind {
-            const ITEM: fn(String) -> Item = Item::$kind;
+            const ITEM: fn(String) -> ScenarioItem = ScenarioItem::$kind;
 
             fn name(&self) -> &str {
                 &self.name
@@ -47,7 +47,7 @@ fn whole<T: PartialEq>(old: &T, new: &T) -> Vec<&'static str> {
 }
 
 /// For each old id of one kind of item, its new id, or the item if it is gone.
-pub(super) struct IdMap(BTreeMap<u32, Result<u32, Item>>);
+pub(super) struct IdMap(BTreeMap<u32, Result<u32, ScenarioItem>>);
 
 impl IdMap {
     /// Matches two lists, and reports how they differ. Items that share a name are matched in their order.

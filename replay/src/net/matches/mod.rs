@@ -25,11 +25,11 @@ use contacts::Contacts;
 use exchange::Exchange;
 use history::{Entry, History};
 use lockstride::{Command, Hash, PlayerId, World};
-pub use packet::DATAGRAM;
+pub use packet::MAX_PACKET_BYTES;
 use packet::{Packet, Players, Role, Status, Unreadable, View, digest, encode, seal};
 use playback::Playback;
 use roster::Roster;
-pub use settings::{MatchState, PeerStatus, Settings};
+pub use settings::{MatchState, PeerStatus, MatchSettings};
 use transfer::Download;
 
 use super::wire::Message;
@@ -48,10 +48,10 @@ const INBOX: usize = 1 << 14;
 ///
 /// ```
 /// use lockstride::{PlayerId, Scenario, Spawn, Vec2, World};
-/// use lockstride_replay::net::{Match, Settings};
+/// use lockstride_replay::net::{Match, MatchSettings};
 ///
 /// let world = World::new(&Scenario::default())?;
-/// let peer = |own| Match::new(world.clone(), Settings::new(2, PlayerId(own)));
+/// let peer = |own| Match::new(world.clone(), MatchSettings::new(2, PlayerId(own)));
 /// let mut peers = [peer(0)?, peer(1)?];
 /// peers[1].send(&[Spawn::at(Vec2::ZERO).count(5).into()])?;
 /// for _ in 0..60 {
@@ -66,7 +66,7 @@ const INBOX: usize = 1 << 14;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Match {
-    settings: Settings,
+    settings: MatchSettings,
     tick_rate: u32,
     /// See [`Status::origin`].
     origin: [u64; 2],
@@ -95,7 +95,7 @@ pub struct Match {
 impl Match {
     /// A peer that starts from `world`. It takes no step until all players have shown the same rules, scenario
     /// and state. If the match is under way, any world of the same scenario will do.
-    pub fn new(world: World, settings: Settings) -> Result<Self, NetError> {
+    pub fn new(world: World, settings: MatchSettings) -> Result<Self, NetError> {
         settings.check()?;
         let (tick_rate, players) =
             (world.scenario().tick_rate, (0..settings.players).map(PlayerId).collect::<Players>());
@@ -136,7 +136,7 @@ impl Match {
         }
     }
 
-    /// The packets to send, each with the peer that it is for. None has more than [`DATAGRAM`] bytes. They may be
+    /// The packets to send, each with the peer that it is for. None has more than [`MAX_PACKET_BYTES`] bytes. They may be
     /// lost, doubled or reordered.
     pub fn take_packets(&mut self) -> Vec<(PlayerId, Vec<u8>)> {
         std::mem::take(&mut self.outbox)

@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 /// No datagram of a [`Match`](super::Match) has more bytes than this.
-pub const DATAGRAM: usize = 1200;
+pub const MAX_PACKET_BYTES: usize = 1200;
 /// The most bytes of something longer that go in one datagram.
 pub(super) const PART: usize = 1100;
 const VERSIONS: [u16; 2] = [RULES_VERSION as u16, FORMAT_VERSION as u16];
@@ -187,7 +187,7 @@ pub(super) fn seal(match_id: u64, packet: &[u8]) -> Vec<u8> {
 impl Packet {
     pub fn read(match_id: u64, datagram: &[u8]) -> Result<Self, Unreadable> {
         let is_sound = |(sum, body): &(&[u8; 4], &[u8])| {
-            datagram.len() <= DATAGRAM && **sum == checksum(match_id, body)
+            datagram.len() <= MAX_PACKET_BYTES && **sum == checksum(match_id, body)
         };
         let (_, body) = datagram.split_first_chunk().filter(is_sound).ok_or(Unreadable::Garbage)?;
         let mut rest = body

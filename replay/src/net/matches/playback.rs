@@ -97,7 +97,7 @@ impl Playback {
     pub fn save(&self, history: &History, game: &mut impl Game) -> Option<Vec<u8>> {
         let (moment, world) = self.timeline.confirmed();
         let save = Save {
-            game: game.save(world)?,
+            game: game.state_for_joiner(world)?,
             position: self.position,
             digest: history.digest_at(self.position)?,
             view: self.view,
@@ -117,7 +117,7 @@ impl Playback {
         if let Err(error) = self.ledger.end_log(self.timeline.confirmed().1) {
             self.ledger.notices.push(Notice::RecordingFailed(error));
         }
-        game.load(&world, &save.game);
+        game.load_joined_state(&world, &save.game);
         (self.position, self.view) = (save.position, save.view);
         (self.ledger.history, self.ledger.absent) =
             (Hash(save.hashes), save.absent.iter().collect());

@@ -10,7 +10,7 @@ use crate::net::NetError;
 /// How one peer takes part in a [`Match`](super::Match). Only `players` and `match_id` have to be the same on all.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Settings {
+pub struct MatchSettings {
     /// How many may play, from 1 to 32.
     pub players: u16,
     /// This peer. Those from `players` up to 255 are spectators.
@@ -26,7 +26,7 @@ pub struct Settings {
     pub match_id: u64,
 }
 
-impl Settings {
+impl MatchSettings {
     /// The defaults, for the peer `own` in a match of `players`.
     pub fn new(players: u16, own: PlayerId) -> Self {
         Self {

@@ -2,7 +2,7 @@ use lockstride::math::Random;
 use lockstride::{Action, PlayerId, Scenario, World};
 
 use super::packet::seal;
-use super::{Match, Settings};
+use super::{Match, MatchSettings};
 
 /// A peer with a bug could send such packets. They can spoil the match, but must not end the process.
 #[test]
@@ -12,10 +12,10 @@ fn packets_that_are_wrong_but_have_the_right_checksum_cause_no_panic() {
     for seed in 0..150 {
         let mut random = Random::new(seed, 0, 0, 0);
         let start = |own| {
-            let settings = Settings {
+            let settings = MatchSettings {
                 rollback: seed as u32 % 2 * 8,
                 timeout: std::time::Duration::from_secs(1),
-                ..Settings::new(3, PlayerId(own))
+                ..MatchSettings::new(3, PlayerId(own))
             };
             Match::new(world.clone(), settings).unwrap()
         };
