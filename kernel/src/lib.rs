@@ -31,17 +31,18 @@ pub mod diagnostics;
 pub use api::{
     Action, Agent, AgentId, AgentOrder, AgentState, ApproachTarget, Area, Band, CarryOverError,
     Change, Command, Crowding, Dense, Door, DoorId, Effort, Event, Floor, FloorId, Floors, Forces,
-    Goal, Group, GroupId, Hash, ScenarioItem, Link, LinkId, LinkProgress, LoadError, Location, Map,
-    MeshFault, Model, Motion, MotionId, NavMesh, Navigation, ObserverId, ObstacleId, OnArrival,
-    OrderStatus, Part, Perception, Place, PlayerId, Polygon, Profile, ProfileId, QueueShape, Ramp,
-    Refusal, Scenario, ScenarioError, SignalId, SituationId, Slopes, Spawn, SpawnReceipt, Temper,
-    TerrainArea, TerrainName, TerrainRule, UpAxis, Visit, WaitReason, Zone, ZoneId, limits,
-    situation,
+    Goal, Group, GroupId, Hash, Link, LinkId, LinkProgress, LoadError, Location, Map, MeshFault,
+    Model, Motion, MotionId, NavMesh, Navigation, ObserverId, ObstacleId, OnArrival, OrderStatus,
+    Part, Perception, Place, PlayerId, Polygon, Profile, ProfileId, QueueShape, Ramp, RampEdge,
+    Refusal, Scenario, ScenarioError, ScenarioItem, SignalId, SituationId, Slopes, Spawn,
+    SpawnReceipt, Temper, TerrainArea, TerrainName, TerrainRule, UpAxis, Visit, WaitReason, Zone,
+    ZoneId, limits, situation,
 };
 pub use base::execution::Simd;
 pub use base::math::{self, Angle, Fx, Vec2};
 pub use format::{FORMAT_VERSION, RULES_VERSION};
 pub use world::{
-    Backlog, Bodies, BodyHit, Crowd, GridCell, GroupStatus, MapView, Mood, NavigationField, Path,
-    Personality, Phase, Portal, Report, Room, WallHit, World,
+    Backlog, Bodies, BodyHit, CarriedOver, Crowd, GridCell, GroupStatus, MapView, Mood,
+    NavigationField, NearestPair, Path, PathLink, Personality, Phase, Portal, Report, Room,
+    WallHit, World,
 };

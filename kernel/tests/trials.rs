@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use arbitrary::Unstructured;
 use lockstride::diagnostics::{Checker, Trial};
 use lockstride::math::Random;
-use lockstride::{Command, Event, Map, Place, Polygon, Scenario, Spawn, Vec2, World};
+use lockstride::{CarriedOver, Command, Event, Map, Place, Polygon, Scenario, Spawn, Vec2, World};
 
 /// `TRIALS=1000..5000` runs others.
 fn seeds(default: std::ops::Range<u64>) -> std::ops::Range<u64> {
@@ -99,13 +99,16 @@ fn random_games_go_on_under_other_scenarios_and_keep_the_invariants() {
         let Ok(mut old) = World::new(&trial.scenario) else { continue };
         trial.ticks.iter().for_each(|commands| _ = old.step(commands));
         let patch = Trial::from_seed(seed + 1000).patch_of(&trial.scenario);
-        let Ok((mut new, changes)) = old.carry_over(&patch) else { continue };
+        let Ok(CarriedOver { world: mut new, changes, .. }) = old.carry_over(&patch) else {
+            continue;
+        };
         let identity =
             |world: &World| Vec::from_iter(world.agents().map(|it| (it.id, it.tag, it.group)));
         assert_eq!(identity(&new), identity(&old), "seed {seed}");
 
         // A peer that has only the bundle gets the same.
-        let (peer, same) = World::from_bundle(&old.bundle()).unwrap().carry_over(&patch).unwrap();
+        let CarriedOver { world: peer, changes: same, .. } =
+            World::from_bundle(&old.bundle()).unwrap().carry_over(&patch).unwrap();
         assert_eq!((peer.hash(), same), (new.hash(), changes), "seed {seed}");
         let mut loaded = World::from_bundle(&peer.bundle()).unwrap();
         let mut checker = Checker::default();

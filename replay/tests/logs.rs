@@ -317,8 +317,6 @@ fn minimizing_renumbers_the_target_of_an_approach() {
     };
     let world = open(&minimize(&mut log, approaches).unwrap()).keyframe(u32::MAX).unwrap();
     assert_eq!(world.spawned(), 2);
-    assert_eq!(
-        world.orders(AgentId(0)).unwrap().current,
-        AgentOrder::Approach { target: AgentId(1).into(), range: Fx::ONE, min_range: Fx::ZERO }
-    );
+    assert!(matches!(world.orders(AgentId(0)).unwrap().current,
+        AgentOrder::Approach { target, range, min_range, .. } if target == AgentId(1).into() && range == 1 && min_range == 0));
 }

@@ -93,7 +93,7 @@ fn a_released_save_goes_on_under_a_scenario_that_numbers_everything_anew() {
     patched.zones.reverse();
     patched.doors.reverse();
     patched.signals.insert(0, Signal::new("horn", false));
-    let (mut new, _) = old.carry_over(&patched).unwrap();
+    let mut new = old.carry_over(&patched).unwrap().world;
 
     let by_name = |world: &World| {
         let zones = &world.scenario().zones;

@@ -316,6 +316,9 @@ static class Tests
         var whole = new int[4];
         Expect(world.Locations(xyz) == 3 && xyz[2] == 3 && world.FixedLocations(whole) == 4 && whole[3] == id);
         Expect(world.TryGetLocation(0, out where) && where.Floor == id && !world.TryGetLinkProgress(0, out ride));
+        var found = new uint[2];
+        Expect(world.Bodies.OnFloor(id).InCircle(goal, 99, found) == 1);
+        Expect(world.Bodies.OnFloor(0).InCircle(goal, 99, found) == 0);
         deck.SetNavMesh(new double[] { 0, 0, 0, 8, 2, 0, 8, 2, 4, 0, 0, 4 }, new uint[] { 0, 1, 2, 3 }, new uint[] { 4 });
         Expect(deck.Floors.Locate(new Point(4, 1)).Height == 1);
     }

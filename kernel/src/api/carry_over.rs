@@ -46,10 +46,13 @@ pub enum Change {
     /// Only the old scenario has this item, and nothing needed it.
     Removed(ScenarioItem),
     /// These `fields` of `item` differ.
+    #[non_exhaustive]
     Changed { item: ScenarioItem, fields: Vec<&'static str> },
     /// The id of `item` has changed `from` one number `to` another.
+    #[non_exhaustive]
     Renumbered { item: ScenarioItem, from: u32, to: u32 },
     /// The body of `agent` no longer fitted, and has jumped `from` one point `to` another.
+    #[non_exhaustive]
     Moved { agent: AgentId, from: Vec2, to: Vec2 },
     /// The rooms are others, so each agent knows only what it would know if it were spawned now.
     KnowledgeReset,

@@ -148,7 +148,8 @@ pub enum Action {
     /// Orders `agents` to get within `range` of `target`, and no nearer than `min_range`, with no
     /// wall between. Both are in metres, from the edge of the body to that of the target. In range an
     /// agent stands firm and faces the target, until that moves off. Those who find no free place
-    /// wait for one.
+    /// wait for one. [`Action::approach`] makes it.
+    #[non_exhaustive]
     Approach { agents: Vec<AgentId>, target: ApproachTarget, range: Fx, min_range: Fx },
     /// Has `agents` turn to face `direction` as soon as they stand. They keep their order, and a new
     /// one cancels the turn. At tick 0 they face that way at once.
@@ -160,7 +161,8 @@ pub enum Action {
     /// the bodies that they hit.
     Impulse { agents: Vec<AgentId>, velocity: Vec2 },
     /// An [`Impulse`](Self::Impulse) of `speed` away from the point `at`, on every agent whose centre
-    /// is within `radius` of it.
+    /// is within `radius` of it. [`Action::blast`] makes it.
+    #[non_exhaustive]
     Blast { at: Vec2, radius: Fx, speed: Fx },
     /// Makes all within the corners `outline` part of the map, as digging or a bridge does. It must lie
     /// within the map's [bounds](crate::Scenario::bounds). Obstacles and terrain there stay.
@@ -270,6 +272,21 @@ macro_rules! subjects {
 }
 
 impl Action {
+    /// An [`Approach`](Self::Approach). [`Command::approach`] is shorter where `min_range` is zero.
+    pub fn approach(
+        agents: impl Into<Vec<AgentId>>,
+        target: impl Into<ApproachTarget>,
+        range: Fx,
+        min_range: Fx,
+    ) -> Self {
+        Self::Approach { agents: agents.into(), target: target.into(), range, min_range }
+    }
+
+    /// A [`Blast`](Self::Blast).
+    pub fn blast(at: Vec2, radius: Fx, speed: Fx) -> Self {
+        Self::Blast { at, radius, speed }
+    }
+
     /// The agents that the action acts on, for instance to check that they are the player's own.
     /// Many actions name none, such as a spawn, so a game first decides which variants a player may
     /// send.
@@ -297,13 +314,7 @@ impl Command {
         target: impl Into<ApproachTarget>,
         range: Fx,
     ) -> Self {
-        Action::Approach {
-            agents: agents.into(),
-            target: target.into(),
-            range,
-            min_range: Fx::ZERO,
-        }
-        .into()
+        Action::approach(agents, target, range, Fx::ZERO).into()
     }
 
     /// This command, from `player`.

@@ -294,7 +294,8 @@ pub enum MeshFault {
     /// The polygon's edges cross each other.
     #[error("its edges cross, as seen from above")]
     Crossed,
-    /// The polygon has an edge in common with another, and both lie on the same side of it.
+    /// The polygon has an edge in common with another, and both lie on the same side of it. The number is
+    /// the index of that other polygon in the mesh.
     #[error("it shares an edge with another polygon that lies over or under it")]
     Folded(usize),
 }

@@ -24,7 +24,8 @@ macro_rules! ids {
 ids! {
     /// An agent. Ids count from 0 in the order of spawning and are never used again.
     AgentId(u32);
-    /// An index into [`Scenario::profiles`](crate::Scenario::profiles).
+    /// An index into [`World::profiles`](crate::World::profiles): the scenario's, and then those that
+    /// commands have added.
     ProfileId(u16);
     /// An index into [`Scenario::zones`](crate::Scenario::zones), or the number that a command added a
     /// zone under.
@@ -62,11 +63,28 @@ pub struct TerrainName(#[serde(deserialize_with = "super::bounded::name")] Strin
 impl TerrainName {
     /// The terrain of all ground that has no other.
     pub const GROUND: &str = "ground";
+
+    /// The name as text.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
 }
 
-impl<T: Into<String>> From<T> for TerrainName {
-    fn from(name: T) -> Self {
+impl From<&str> for TerrainName {
+    fn from(name: &str) -> Self {
         Self(name.into())
+    }
+}
+
+impl From<String> for TerrainName {
+    fn from(name: String) -> Self {
+        Self(name)
+    }
+}
+
+impl From<&String> for TerrainName {
+    fn from(name: &String) -> Self {
+        Self(name.clone())
     }
 }
 

@@ -28,7 +28,8 @@ pub struct Link {
     pub both_ways: bool,
     /// The [layers](crate::Profile::layers) that may use it, a bit each. With all bits, the default, everybody may.
     pub layers: u32,
-    /// Whether it starts open, as it does by default.
+    /// Whether it is open, as it is by default. In a scenario or a command this is how the link starts. From
+    /// [`World::link`](crate::World::link) and [`World::links`](crate::World::links) it is the present state.
     pub open: bool,
     /// Whether an agent stays on it, once its time is up, until an [`EndLink`](crate::Action::EndLink). Off by default.
     pub holds: bool,

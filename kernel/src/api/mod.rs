@@ -32,7 +32,7 @@ pub use command::{Action, Area, Command};
 pub use error::{LoadError, MeshFault, Part, Refusal, ScenarioError};
 pub use event::Event;
 pub use fixtures::{Door, Zone};
-pub use floors::{Floor, Floors, Location, NavMesh, Ramp, UpAxis};
+pub use floors::{Floor, Floors, Location, NavMesh, Ramp, RampEdge, UpAxis};
 pub use goal::{Goal, OnArrival};
 pub use group::{Group, Visit};
 pub use hash::Hash;

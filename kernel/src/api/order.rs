@@ -14,18 +14,24 @@ use crate::base::math::{Fx, Vec2};
 pub enum AgentOrder {
     /// Stands `at` a point, steps aside for others, and comes back. An agent that was never given an
     /// order has this one.
+    #[non_exhaustive]
     Stop { at: Vec2 },
     /// Stands firm.
     Hold,
     /// Moves at `velocity`, which is stored to 1/1024 m/s.
+    #[non_exhaustive]
     Drive { velocity: Vec2 },
     /// Goes to `goal`. An agent that has arrived keeps this order.
+    #[non_exhaustive]
     Move { goal: Goal, on_arrival: OnArrival },
     /// Goes to its own `slot` in a formation.
+    #[non_exhaustive]
     Formation { slot: Vec2 },
     /// Stays close to `leader`.
+    #[non_exhaustive]
     Follow { leader: AgentId },
     /// Gets to between `min_range` and `range` of `target`, and stays there.
+    #[non_exhaustive]
     Approach { target: ApproachTarget, range: Fx, min_range: Fx },
 }
 

@@ -6,7 +6,7 @@ use super::ids::{AgentId, ObstacleId, ZoneId};
 use crate::base::math::Vec2;
 
 /// The target of [`Action::Approach`](crate::Action::Approach).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum ApproachTarget {
     /// Another agent's body.

@@ -76,6 +76,7 @@ impl Trial {
 
     /// A trial in which bodies are in each other's way: agents that hold, a maze, a passage with room
     /// for one, or growth in a packed room.
+    #[doc(hidden)]
     pub fn tight(seed: u64) -> Self {
         let mut random = Random::new(seed, 1, 0, 0);
         let (scenario, ticks) =

@@ -29,6 +29,16 @@ pub struct Bodies<'a> {
     floor: Option<FloorId>,
 }
 
+/// An agent, and the one that is nearest to it: see [`Bodies::nearest_to_each`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NearestPair {
+    /// The agent that seeks.
+    pub seeker: AgentId,
+    /// The nearest other agent among the bodies.
+    pub nearest: AgentId,
+}
+
 /// Where a ray or a swept disc first touches an agent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -118,7 +128,7 @@ impl<'a> Bodies<'a> {
     /// Pairs each agent on one of the layers `seekers` with the nearest other among these bodies, by rising id
     /// of the seeker. A seeker with none within `range` is left out. This is much quicker than asking for
     /// each.
-    pub fn nearest_to_each(self, seekers: u32, range: Fx) -> Vec<(AgentId, AgentId)> {
+    pub fn nearest_to_each(self, seekers: u32, range: Fx) -> Vec<NearestPair> {
         let (ids, seekers) = (&self.world.state.agents.id, LayerFilter::any_of(seekers));
         let Some(limit) = squared(range) else { return Vec::new() };
         if !self.world.floors().is_flat() || self.floor.is_some() {
@@ -127,14 +137,17 @@ impl<'a> Bodies<'a> {
             rows.sort_unstable();
             let nearest = |row: usize| {
                 let position = self.world.state.agents.position[row].into();
-                Some((AgentId(ids[row]), self.nearest_where(position, limit, |it| it != row)?.id))
+                let nearest = self.nearest_where(position, limit, |it| it != row)?.id;
+                Some(NearestPair { seeker: AgentId(ids[row]), nearest })
             };
             return rows.into_iter().filter_map(nearest).collect();
         }
         let nearest = self.tree().nearest_to_each(seekers, self.layers, self.except, limit);
         let pairs = ids.iter().zip(nearest);
         pairs
-            .filter_map(|(&id, row)| Some((AgentId(id), AgentId(*ids.get(row as usize)?))))
+            .filter_map(|(&id, row)| {
+                Some(NearestPair { seeker: AgentId(id), nearest: AgentId(*ids.get(row as usize)?) })
+            })
             .collect()
     }
 

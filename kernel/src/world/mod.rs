@@ -20,13 +20,14 @@ mod waiting;
 #[cfg(test)]
 mod tests;
 
-pub use bodies::{Bodies, BodyHit};
+pub use bodies::{Bodies, BodyHit, NearestPair};
 pub use building::{Portal, Room};
+pub use carry_over::CarriedOver;
 pub use crowds::{Crowd, GridCell, Personality};
 pub use foreign::{ForeignRules, ForeignTick};
 pub use groups::{GroupStatus, Mood};
 pub use orders::Backlog;
-pub use paths::{MapView, NavigationField, Path};
+pub use paths::{MapView, NavigationField, Path, PathLink};
 pub use phase::Phase;
 pub use query::WallHit;
 

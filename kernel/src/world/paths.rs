@@ -20,12 +20,22 @@ pub struct Path {
     /// From the start to the end, with every corner. Where the path goes from one floor to the next, it has a
     /// [place](crate::Floors) on each.
     pub points: Vec<Vec2>,
-    /// Each link that the path takes, after the index of the point at which it does. It lands on the next point.
-    pub links: Vec<(usize, LinkId)>,
+    /// Each link that the path takes, in order.
+    pub links: Vec<PathLink>,
     /// The length in metres as seen from above, saturating at the largest [`Fx`]. A link counts as a straight line.
     pub length: Fx,
     /// Whether the path reaches the goal. If not, it ends as near as the body can get.
     pub reaches_goal: bool,
+}
+
+/// A link that a [`Path`] takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PathLink {
+    /// The index in [`Path::points`] at which the path gets on the link. It lands on the next point.
+    pub point: usize,
+    /// The link.
+    pub link: LinkId,
 }
 
 /// The direction to one goal from everywhere, as [`Navigation::Field`](crate::Navigation::Field)
@@ -128,7 +138,11 @@ impl<'a> MapView<'a> {
         Some(Path {
             length: saturate(path.length(self.terrain())),
             points: path.points.into_iter().map(Into::into).collect(),
-            links: path.links.into_iter().map(|(index, way)| (index, way.link)).collect(),
+            links: path
+                .links
+                .into_iter()
+                .map(|(point, way)| PathLink { point, link: way.link })
+                .collect(),
             reaches_goal: path.reaches_goal,
         })
     }
@@ -169,7 +183,7 @@ impl<'a> MapView<'a> {
         self.ask(CellShape::Convex, |mut view| view.mesh()).outlines()
     }
 
-    /// The ends of each link of the roadmap, for drawing.
+    /// The ends of each edge of the roadmap, for drawing.
     pub fn roadmap(self) -> Vec<[Vec2; 2]> {
         let roadmap = self.ask(CellShape::Convex, |mut view| view.roadmap(self.world.setup.random));
         roadmap.lines().map(|line| line.map(Into::into)).collect()

@@ -45,9 +45,8 @@ fn attackers_fill_the_ring_and_the_rest_wait_still_for_a_place() {
 fn events_tell_of_the_range_and_of_the_end_of_the_target() {
     let (mut game, unit) = (siege(Map::default(), Vec2::ZERO, xy(8.0, 0.0), 1), AgentId(1));
     game.order(Command::approach([unit], TARGET, fx(2.0)));
-    let approach =
-        AgentOrder::Approach { target: TARGET.into(), range: fx(2.0), min_range: Fx::ZERO };
-    assert_eq!(game.world.orders(unit).unwrap().current, approach);
+    assert!(matches!(game.world.orders(unit).unwrap().current,
+        AgentOrder::Approach { target, range, min_range, .. } if target == TARGET.into() && range == 2 && min_range == 0));
     game.finish(3.0, |_| {});
     game.order(Action::Teleport { agent: TARGET, to: xy(0.0, 9.0) });
     game.finish(3.0, |_| {});
@@ -138,7 +137,7 @@ fn chasers_do_not_drive_a_runner_past_its_goal() {
 fn an_archer_backs_away_along_a_wall_to_its_least_range() {
     let mut game = siege(field_with(&[]), xy(40.0, 4.0), xy(40.0, 2.0), 1);
     let (range, min_range) = (fx(8.0), fx(6.0));
-    game.order(Action::Approach { agents: ids(1..2), target: TARGET.into(), range, min_range });
+    game.order(Action::approach(ids(1..2), TARGET, range, min_range));
     game.finish(5.0, |_| {});
     assert!((5.99..8.01).contains(&game.gap(1, 0)));
 }

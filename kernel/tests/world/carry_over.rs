@@ -1,8 +1,9 @@
 //! Reading orders back, bundles, and going on under a changed scenario.
 
 use lockstride::{
-    Action, AgentId, AgentOrder, CarryOverError, Change, Command, Door, DoorId, Event, Goal, ScenarioItem,
-    LoadError, Map, OnArrival, Polygon, Profile, ProfileId, Scenario, Spawn, World, Zone, ZoneId,
+    Action, AgentId, AgentOrder, CarriedOver, CarryOverError, Change, Command, Door, DoorId, Event,
+    Goal, LoadError, Map, OnArrival, Polygon, Profile, ProfileId, Scenario, ScenarioItem, Spawn,
+    World, Zone, ZoneId,
 };
 
 use crate::{Game, fx, ids, rect, two_rooms, xy};
@@ -18,7 +19,7 @@ fn under_way() -> (Scenario, World) {
 }
 
 fn patched(world: &World, scenario: &Scenario) -> (Game, Vec<String>) {
-    let (world, changes) =
+    let CarriedOver { world, changes, .. } =
         World::from_bundle(&world.bundle()).unwrap().carry_over(scenario).unwrap();
     let game = Game { events: world.report().events.to_vec(), world, checker: Default::default() };
     (game, changes.iter().map(Change::to_string).collect())
@@ -41,18 +42,25 @@ fn every_kind_of_order_is_read_back() {
         Action::Patrol { agents: agents(6), goals: vec![zone.into(), point.into()] },
     ];
     world.step(&actions.map(Command::from));
-    let go = |goal: Goal, on_arrival| AgentOrder::Move { goal, on_arrival };
-    let expected = [
-        (AgentOrder::Stop { at: xy(0.0, 0.0) }, vec![], false),
-        (AgentOrder::Hold, vec![], false),
-        (AgentOrder::Follow { leader: AgentId(1) }, vec![], false),
-        (AgentOrder::Drive { velocity: xy(1.5, 0.0) }, vec![], false),
-        (AgentOrder::Formation { slot: point }, vec![], false),
-        (go(point.into(), OnArrival::Stay), vec![go(zone.into(), OnArrival::Leave)], false),
-        (go(zone.into(), OnArrival::Stay), vec![go(point.into(), OnArrival::Stay)], true),
-    ];
-    let read = ids(0..7).into_iter().map(|id| world.orders(id).unwrap());
-    assert_eq!(Vec::from_iter(read.map(|it| (it.current, it.queue, it.is_patrol))), expected);
+    let read = Vec::from_iter(ids(0..7).into_iter().map(|id| world.orders(id).unwrap()));
+    assert!(matches!(read[0].current, AgentOrder::Stop { at, .. } if at == xy(0.0, 0.0)));
+    assert_eq!(read[1].current, AgentOrder::Hold);
+    assert!(matches!(read[2].current, AgentOrder::Follow { leader: AgentId(1), .. }));
+    assert!(
+        matches!(read[3].current, AgentOrder::Drive { velocity, .. } if velocity == xy(1.5, 0.0))
+    );
+    assert!(matches!(read[4].current, AgentOrder::Formation { slot, .. } if slot == point));
+    let moves = |index: usize| -> Vec<(Goal, OnArrival)> {
+        let orders = [&read[index].current].into_iter().chain(&read[index].queue);
+        Vec::from_iter(orders.map(|order| match order {
+            AgentOrder::Move { goal, on_arrival, .. } => (goal.clone(), *on_arrival),
+            other => panic!("{other:?} is not a move"),
+        }))
+    };
+    assert_eq!(moves(5), [(point.into(), OnArrival::Stay), (zone.into(), OnArrival::Leave)]);
+    assert_eq!(moves(6), [(zone.into(), OnArrival::Stay), (point.into(), OnArrival::Stay)]);
+    assert!(read[..5].iter().all(|it| it.queue.is_empty()));
+    assert!(read[..6].iter().all(|it| !it.is_patrol) && read[6].is_patrol);
     assert_eq!(world.orders(AgentId(7)), None);
 }
 
@@ -173,6 +181,6 @@ fn what_cannot_be_carried_over_is_named() {
     // Once no order leads there, the zone can go.
     world.step(&[Action::Stop { agents: ids(0..10) }.into()]);
     let bare = Scenario::new(scenario.map.clone());
-    let (_, changes) = world.carry_over(&bare).unwrap();
+    let changes = world.carry_over(&bare).unwrap().changes;
     assert!(changes.contains(&Change::Removed(ScenarioItem::Zone("camp".into()))));
 }

@@ -174,7 +174,7 @@ fn edits_carry_over_to_a_patched_scenario() {
     game.order(dig(rect(10.0, 4.0, 20.0, 6.0)));
     game.order(add_zone(0, rect(12.0, 4.0, 14.0, 6.0), "road"));
     scenario.add_zone(Zone::new("new", rect(0.0, 0.0, 1.0, 1.0)));
-    game.world = game.world.carry_over(&scenario).unwrap().0;
+    game.world = game.world.carry_over(&scenario).unwrap().world;
     game.checker = Checker::default();
     assert_eq!((game.world.terrain_at(xy(13.0, 5.0)), game.world.zones().count()), ("road", 2));
     game.finish(8.0, |_| {});

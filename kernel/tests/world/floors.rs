@@ -335,7 +335,7 @@ fn queries_measure_through_floors_and_casts_and_blasts_follow_the_ground() {
     );
     assert_eq!(scenario.floors.place_near(under, ratio(2, 1)), over);
     assert_eq!(scenario.floors.place_near(under, ratio(1, 1)), under);
-    world.step(&[Action::Blast { at: under, radius: ratio(9, 1), speed: ratio(5, 1) }.into()]);
+    world.step(&[Action::blast(under, ratio(9, 1), ratio(5, 1)).into()]);
     assert_eq!(Vec::from_iter(world.agents().map(|it| it.velocity != Vec2::ZERO)), [false, true]);
 }
 

@@ -13,7 +13,9 @@ fn block(map: Map, side: u32) -> Game {
 }
 
 fn slot(game: &Game, id: AgentId) -> Vec2 {
-    let AgentOrder::Formation { slot } = game.world.orders(id).unwrap().current else { panic!() };
+    let AgentOrder::Formation { slot, .. } = game.world.orders(id).unwrap().current else {
+        panic!()
+    };
     slot
 }
 

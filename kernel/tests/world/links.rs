@@ -92,7 +92,7 @@ fn a_path_takes_the_cheaper_of_walking_and_a_chain_of_links() {
         }
         let mut world = World::new(&scenario).unwrap();
         let path = world.find_path(Vec2::ZERO, &Vec2::new(100, 0).into(), ratio(1, 4)).unwrap();
-        assert_eq!(Vec::from_iter(path.links.iter().map(|it| it.1)), taken);
+        assert_eq!(Vec::from_iter(path.links.iter().map(|it| it.link)), taken);
         assert!(path.reaches_goal && path.points.last() == Some(&Vec2::new(100, 0)));
         run(&mut world, &[crossing(0, 100, 6).into()], 500, |_| {});
         assert_eq!(world.agents().len() == 0, !taken.is_empty());

@@ -50,7 +50,7 @@ fn the_hardest_blast_puts_nobody_through_a_thin_wall() {
     let zone = scenario.add_zone(Zone::new("", rect(0.0, 10.0, 6.0, 20.0)));
     scenario.at_tick(0, Spawn::new(Place::Zone(zone)).count(50));
     let mut game = Game::new(&scenario);
-    game.order(Action::Blast { at: xy(2.0, 15.0), radius: fx(5.0), speed: fx(10_000.0) });
+    game.order(Action::blast(xy(2.0, 15.0), fx(5.0), fx(10_000.0)));
     game.finish(20.0, |world| assert!(world.agents().all(|agent| agent.position.x < 6)));
     let outside = 50 - game.world.agents_in_zone(zone).count();
     let crossings = |is: fn(&Event) -> bool| game.events.iter().filter(|&event| is(event)).count();

@@ -75,10 +75,8 @@ fn everybodys_nearest_matches_brute_force() {
                 .then_some((seeker.id, best.id))
         };
         let expected: Vec<_> = on(&world, seekers).filter_map(nearest).collect();
-        assert_eq!(
-            world.bodies().on_layers(layers).nearest_to_each(seekers, Fx::from_num(range)),
-            expected
-        );
+        let pairs = world.bodies().on_layers(layers).nearest_to_each(seekers, Fx::from_num(range));
+        assert_eq!(Vec::from_iter(pairs.iter().map(|it| (it.seeker, it.nearest))), expected);
     }
 }
 

@@ -31,7 +31,7 @@ use std::marker::PhantomData;
 
 pub use ggrs;
 use lockstride::{Command, PlayerId, World};
-pub use matches::{MAX_PACKET_BYTES, Match, MatchState, PeerStatus, MatchSettings};
+pub use matches::{MAX_PACKET_BYTES, Match, MatchSettings, MatchState, OutgoingPacket, PeerStatus};
 pub use session::Session;
 use thiserror::Error;
 pub use wire::Input;

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use lockstride::math::Random;
 use lockstride::{Action, AgentId, Command, PlayerId, Vec2};
-use lockstride_replay::net::{Match, MatchState, NetError, Notice, MatchSettings};
+use lockstride_replay::net::{Match, MatchSettings, MatchState, NetError, Notice};
 use network::Network;
 use table::{Table, world};
 
@@ -231,14 +231,15 @@ fn large_orders_in_an_outage_make_no_large_datagram_and_all_arrive() {
 fn peers_that_do_not_start_alike_are_told_and_one_that_differs_later_is_found() {
     let meet = |worlds: [lockstride::World; 2]| {
         let mut peers = [0, 1].map(|own| {
-            Match::new(worlds[usize::from(own)].clone(), MatchSettings::new(2, PlayerId(own))).unwrap()
+            Match::new(worlds[usize::from(own)].clone(), MatchSettings::new(2, PlayerId(own)))
+                .unwrap()
         });
         for own in [0, 1].into_iter().cycle().take(200) {
             peers[own].advance(&mut ())?;
             peers[own]
                 .take_packets()
                 .iter()
-                .for_each(|(_, packet)| peers[1 - own].receive(PlayerId(own as u16), packet));
+                .for_each(|packet| peers[1 - own].receive(PlayerId(own as u16), &packet.bytes));
         }
         Ok(peers[0].notices())
     };

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use lockstride::{Action, Command, PlayerId, Scenario, Spawn, Vec2, World};
-use lockstride_replay::net::{Game, Match, Notice, MatchSettings};
+use lockstride_replay::net::{Game, Match, MatchSettings, Notice};
 use lockstride_replay::{Log, verify};
 
 use crate::network::Network;
@@ -162,7 +162,7 @@ impl Table {
                 }
                 game.take_packets()
                     .into_iter()
-                    .for_each(|(to, packet)| self.network.send(own, to.0, packet));
+                    .for_each(|packet| self.network.send(own, packet.to.0, packet.bytes));
             }
         }
     }

@@ -1,18 +1,33 @@
 //! The spatial index of the agents.
 
-use lockstride::{Agent, AgentId, Bodies, Fx, World, ZoneId};
+use lockstride::{Agent, AgentId, Bodies, FloorId, Fx, World, ZoneId};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, number, point, zero};
+use crate::border::{
+    LsStatus, Out, Result, check_reserved, fill, guard, guard_list, number, point, slice,
+};
 use crate::handles::LsWorld;
 use crate::queries::{ask, found};
 use crate::types::{LS_NONE, LsAgent, LsPoint};
 
 /// In place of `layers`: every agent, even one that is on no layer.
-///
-/// Each `ls_bodies_` function looks at the agents whose profile is on one of `layers`, a bit each,
-/// but for the agent `except`, which may be `LS_NONE`. Distances are between centres, except in a
-/// cast. Walls hide nobody. Of two agents at one distance, the lower id comes first.
 pub const LS_ALL_LAYERS: u32 = 0xFFFF_FFFF;
+
+/// Which agents an `ls_bodies_` function looks at. A null filter is all agents, as is
+/// `{LS_ALL_LAYERS, LS_NONE, LS_NONE, 0}`. Set every field: 0 is an agent's id, and the ground's.
+///
+/// Distances are between centres, except in a cast. Walls hide nobody. Of two agents at one
+/// distance, the lower id comes first.
+#[repr(C)]
+pub struct LsBodyFilter {
+    /// Only those whose profile is on one of these layers, a bit each, or `LS_ALL_LAYERS`.
+    pub layers: u32,
+    /// One agent to leave out, or `LS_NONE`.
+    pub except: u32,
+    /// Only those on this floor or ramp, or `LS_NONE` for all floors.
+    pub floor: u32,
+    /// Must be zero.
+    pub reserved: u32,
+}
 
 /// An agent, and the one that is nearest to it.
 #[repr(C)]
@@ -33,10 +48,23 @@ pub struct LsBodyHit {
     pub distance: f64,
 }
 
-fn bodies(world: &World, layers: u32, except: u32) -> Bodies<'_> {
-    let all = world.bodies();
-    let on_layers = if layers == LS_ALL_LAYERS { all } else { all.on_layers(layers) };
-    if except == LS_NONE { on_layers } else { on_layers.except(AgentId(except)) }
+unsafe fn bodies(world: &World, filter: *const LsBodyFilter) -> Result<Bodies<'_>> {
+    let mut bodies = world.bodies();
+    if filter.is_null() {
+        return Ok(bodies);
+    }
+    let filter = &slice("filter", filter, 1)?[0];
+    check_reserved("LsBodyFilter", &[filter.reserved])?;
+    if filter.layers != LS_ALL_LAYERS {
+        bodies = bodies.on_layers(filter.layers);
+    }
+    if filter.except != LS_NONE {
+        bodies = bodies.except(AgentId(filter.except));
+    }
+    if filter.floor != LS_NONE {
+        bodies = bodies.on_floor(FloorId(filter.floor));
+    }
+    Ok(bodies)
 }
 
 /// Infinity becomes the kernel's range for no limit.
@@ -52,8 +80,7 @@ fn id(agent: Agent) -> u32 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_bodies_nearest(
     world: LsWorld,
-    layers: u32,
-    except: u32,
+    filter: *const LsBodyFilter,
     x: f64,
     y: f64,
     range: f64,
@@ -61,7 +88,7 @@ pub unsafe extern "C" fn ls_bodies_nearest(
 ) -> LsStatus {
     guard(|| {
         ask(world, |world| {
-            let nearest = bodies(world, layers, except).nearest(point(x, y)?, search_range(range)?);
+            let nearest = bodies(world, filter)?.nearest(point(x, y)?, search_range(range)?);
             Out::new(out)?.set(found(nearest, "agent in range")?.into())
         })
     })
@@ -72,8 +99,7 @@ pub unsafe extern "C" fn ls_bodies_nearest(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_bodies_k_nearest(
     world: LsWorld,
-    layers: u32,
-    except: u32,
+    filter: *const LsBodyFilter,
     x: f64,
     y: f64,
     k: u32,
@@ -82,11 +108,10 @@ pub unsafe extern "C" fn ls_bodies_k_nearest(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             let (point, range) = (point(x, y)?, search_range(range)?);
-            let nearest = bodies(world, layers, except).k_nearest(point, k as usize, range);
+            let nearest = bodies(world, filter)?.k_nearest(point, k as usize, range);
             fill(nearest.into_iter().map(id), (out, capacity, count))
         })
     })
@@ -98,22 +123,19 @@ pub unsafe extern "C" fn ls_bodies_k_nearest(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_bodies_nearest_to_each(
     world: LsWorld,
-    layers: u32,
-    except: u32,
+    filter: *const LsBodyFilter,
     seekers: u32,
     range: f64,
     out: *mut LsNearestPair,
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
-            let pairs =
-                bodies(world, layers, except).nearest_to_each(seekers, search_range(range)?);
+            let pairs = bodies(world, filter)?.nearest_to_each(seekers, search_range(range)?);
             let pairs = pairs
                 .iter()
-                .map(|(seeker, nearest)| LsNearestPair { seeker: seeker.0, nearest: nearest.0 });
+                .map(|pair| LsNearestPair { seeker: pair.seeker.0, nearest: pair.nearest.0 });
             fill(pairs, (out, capacity, count))
         })
     })
@@ -123,8 +145,7 @@ pub unsafe extern "C" fn ls_bodies_nearest_to_each(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_bodies_in_circle(
     world: LsWorld,
-    layers: u32,
-    except: u32,
+    filter: *const LsBodyFilter,
     x: f64,
     y: f64,
     radius: f64,
@@ -132,11 +153,10 @@ pub unsafe extern "C" fn ls_bodies_in_circle(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             let (centre, radius) = (point(x, y)?, number("radius", radius)?);
-            let inside = bodies(world, layers, except).in_circle(centre, radius);
+            let inside = bodies(world, filter)?.in_circle(centre, radius);
             fill(inside.map(id), (out, capacity, count))
         })
     })
@@ -146,8 +166,7 @@ pub unsafe extern "C" fn ls_bodies_in_circle(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_bodies_in_box(
     world: LsWorld,
-    layers: u32,
-    except: u32,
+    filter: *const LsBodyFilter,
     x0: f64,
     y0: f64,
     x1: f64,
@@ -156,10 +175,9 @@ pub unsafe extern "C" fn ls_bodies_in_box(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
-            let inside = bodies(world, layers, except).in_box(point(x0, y0)?, point(x1, y1)?);
+            let inside = bodies(world, filter)?.in_box(point(x0, y0)?, point(x1, y1)?);
             fill(inside.map(id), (out, capacity, count))
         })
     })
@@ -169,18 +187,16 @@ pub unsafe extern "C" fn ls_bodies_in_box(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_bodies_in_zone(
     world: LsWorld,
-    layers: u32,
-    except: u32,
+    filter: *const LsBodyFilter,
     zone: u32,
     out: *mut u32,
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             found(world.zone(ZoneId(zone)), "such zone")?;
-            let inside = bodies(world, layers, except).in_zone(ZoneId(zone));
+            let inside = bodies(world, filter)?.in_zone(ZoneId(zone));
             fill(inside.map(id), (out, capacity, count))
         })
     })
@@ -191,15 +207,14 @@ pub unsafe extern "C" fn ls_bodies_in_zone(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_bodies_cast_ray(
     world: LsWorld,
-    layers: u32,
-    except: u32,
+    filter: *const LsBodyFilter,
     x0: f64,
     y0: f64,
     x1: f64,
     y1: f64,
     out: *mut LsBodyHit,
 ) -> LsStatus {
-    ls_bodies_cast_disc(world, layers, except, x0, y0, x1, y1, 0.0, out)
+    ls_bodies_cast_disc(world, filter, x0, y0, x1, y1, 0.0, out)
 }
 
 /// The first body that a disc touches on its way along a line. `radius` is clamped to between 0
@@ -207,8 +222,7 @@ pub unsafe extern "C" fn ls_bodies_cast_ray(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_bodies_cast_disc(
     world: LsWorld,
-    layers: u32,
-    except: u32,
+    filter: *const LsBodyFilter,
     x0: f64,
     y0: f64,
     x1: f64,
@@ -219,7 +233,7 @@ pub unsafe extern "C" fn ls_bodies_cast_disc(
     guard(|| {
         ask(world, |world| {
             let (from, to, radius) = (point(x0, y0)?, point(x1, y1)?, number("radius", radius)?);
-            let hit = bodies(world, layers, except).cast_disc(from, to, radius);
+            let hit = bodies(world, filter)?.cast_disc(from, to, radius);
             let hit = found(hit, "body on the line")?;
             Out::new(out)?.set(LsBodyHit {
                 agent: hit.agent.into(),

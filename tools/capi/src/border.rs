@@ -117,9 +117,25 @@ impl<T> Out<T> {
     }
 }
 
-/// Sets the count of a list to zero, which it stays if the call fails. Every function that gives a list starts so.
+/// Sets the count of a list to zero, which it stays if the call fails. Every function that gives a list starts so,
+/// most of them through [`guard_list`].
 pub(crate) unsafe fn zero(count: *mut u32) {
     _ = Out::new(count).and_then(|count| count.set(0));
+}
+
+/// [`guard`] for a function that gives a list.
+pub(crate) unsafe fn guard_list(count: *mut u32, work: impl FnOnce() -> Result) -> LsStatus {
+    zero(count);
+    guard(work)
+}
+
+/// Refuses a struct whose spare room is in use, so that a later release can give that room a meaning.
+pub(crate) fn check_reserved(name: &str, reserved: &[u32]) -> Result {
+    if reserved.iter().all(|&word| word == 0) {
+        Ok(())
+    } else {
+        Err(LsStatus::LsBadArgument.because(format_args!("{name}.reserved must be zero")))
+    }
 }
 
 /// Hands over a list, or if it does not fit just its length.

@@ -6,7 +6,8 @@ use lockstride::{
 };
 
 use crate::border::{
-    LsStatus, Out, Result, fill, guard, ids, number, optional, point, points, short, slice, zero,
+    LsStatus, Out, Result, fill, guard, guard_list, ids, number, optional, point, points, short,
+    slice,
 };
 use crate::handles::{LsCommands, LsScenario, Object};
 use crate::scenario::Plan;
@@ -76,8 +77,7 @@ pub unsafe extern "C" fn ls_commands_encode(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         List::with(commands, |list| {
             let mut bytes = Vec::new();
             Command::encode(&list.commands, &mut bytes);

@@ -2,7 +2,7 @@
 
 use lockstride::{Fx, NavigationField, Polygon, Vec2, World};
 
-use crate::border::{LsStatus, Result, fill, guard, points, zero};
+use crate::border::{LsStatus, Result, fill, guard_list, points};
 use crate::handles::LsWorld;
 use crate::maps::map_for;
 use crate::queries::{ask, found};
@@ -13,7 +13,7 @@ use crate::types::{LsGoal, LsPoint, one_goal};
 pub enum LsOverlay {
     /// The convex cells of the profile's navigation mesh.
     LsOverlayMesh,
-    /// The links of the profile's roadmap.
+    /// The edges of the profile's roadmap.
     LsOverlayRoadmap,
     /// The walkable ground, as commands have left it.
     LsOverlayGround,
@@ -126,8 +126,7 @@ pub unsafe extern "C" fn ls_world_lines(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| fill(Drawing::of(world, overlay, profile)?.0, (out, capacity, count)))
     })
 }
@@ -140,8 +139,7 @@ pub unsafe extern "C" fn ls_world_grid(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             let cells = world.grid().into_iter().map(|cell| {
                 let [size, density] = [cell.size, cell.density].map(Fx::to_num);
@@ -182,8 +180,7 @@ pub unsafe extern "C" fn ls_map_field_lines(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             let mut drawing = Drawing::default();
             drawing.rings(field(world, (profile, radius), goal, choices)?.cells());
@@ -206,8 +203,7 @@ pub unsafe extern "C" fn ls_map_field_directions(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             let field = field(world, (profile, radius), goal, choices)?;
             let direction = |point| field.direction(point).unwrap_or(Vec2::ZERO).into();

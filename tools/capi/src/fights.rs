@@ -2,7 +2,7 @@
 
 use lockstride::{Action, AgentId, ApproachTarget, ObstacleId, Vec2, ZoneId};
 
-use crate::border::{LsStatus, Out, Result, guard, ids, number, point, slice};
+use crate::border::{LsStatus, Out, Result, check_reserved, guard, ids, number, point, slice};
 use crate::commands::push;
 use crate::handles::{LsCommands, LsWorld};
 use crate::queries::{ask, found};
@@ -31,11 +31,13 @@ pub struct LsTarget {
     pub id: u64,
     /// An `LsTargetKind`.
     pub kind: u32,
+    /// Must be zero.
     pub reserved: u32,
 }
 
 impl LsTarget {
     fn target(&self) -> Result<ApproachTarget> {
+        check_reserved("LsTarget", &[self.reserved])?;
         let id = u32::try_from(self.id).map_err(|_| {
             LsStatus::LsBadArgument
                 .because(format_args!("{} is not the id of an agent or a zone", self.id))
@@ -83,7 +85,7 @@ pub unsafe extern "C" fn ls_approach(
     guard(|| {
         let (agents, target) = (ids(agents, count)?, slice("target", target, 1)?[0].target()?);
         let (range, min_range) = (number("range", range)?, number("min_range", min_range)?);
-        push(commands, Action::Approach { agents, target, range, min_range })
+        push(commands, Action::approach(agents, target, range, min_range))
     })
 }
 
@@ -141,13 +143,17 @@ pub extern "C" fn ls_blast(
 ) -> LsStatus {
     guard(|| {
         let (radius, speed) = (number("radius", radius)?, number("speed", speed)?);
-        push(commands, Action::Blast { at: point(x, y)?, radius, speed })
+        push(commands, Action::blast(point(x, y)?, radius, speed))
     })
 }
 
 /// The velocity at which an agent is being thrown. It is zero once the throw has faded.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn ls_world_impulse_velocity(world: LsWorld, agent: u32, out: *mut LsPoint) -> LsStatus {
+pub unsafe extern "C" fn ls_world_impulse_velocity(
+    world: LsWorld,
+    agent: u32,
+    out: *mut LsPoint,
+) -> LsStatus {
     guard(|| {
         ask(world, |world| {
             Out::new(out)?.set(found(world.impulse_velocity(AgentId(agent)), "such agent")?.into())

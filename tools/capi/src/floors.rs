@@ -5,7 +5,8 @@ use std::ffi::c_char;
 use lockstride::{AgentId, Floor, FloorId, Floors, Fx, Location, NavMesh, Ramp, UpAxis};
 
 use crate::border::{
-    LsStatus, Out, Result, fill, guard, number, optional, point, slice, text, zero,
+    LsStatus, Out, Result, check_reserved, fill, guard, guard_list, number, optional, point, slice,
+    text, zero,
 };
 use crate::handles::{LsScenario, LsWorld, Object};
 use crate::queries::{ask, found};
@@ -42,6 +43,8 @@ pub struct LsRamp {
     pub speed_down: f64,
     pub from_floor: u32,
     pub to_floor: u32,
+    /// Must be zero.
+    pub reserved: [u32; 4],
 }
 
 impl LsLocation {
@@ -101,6 +104,7 @@ pub unsafe extern "C" fn ls_scenario_add_ramp(
 ) -> LsStatus {
     guard(|| {
         let given = &slice("ramp", ramp, 1)?[0];
+        check_reserved("LsRamp", &given.reserved)?;
         let edge = |floor, [a, b]: &[LsPoint; 2]| -> Result<_> {
             Ok((FloorId(floor), [point(a.x, a.y)?, point(b.x, b.y)?]))
         };
@@ -171,8 +175,7 @@ pub unsafe extern "C" fn ls_floors_name(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         let floors = floors_of(owner)?;
         fill(c_string(found(floors.name(FloorId(floor)), "such floor")?), (out, capacity, count))
     })
@@ -266,8 +269,7 @@ pub unsafe extern "C" fn ls_world_locations(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         Game::with(world, |game| {
             let back = number("alpha", alpha)?.to_num::<f32>() - 1.0;
             let between = game.strides().flat_map(|(agent, stride)| {

@@ -34,3 +34,14 @@ mod waiting;
 #[cfg(target_family = "wasm")]
 mod wasm;
 mod world;
+
+// C# and JavaScript lay these structs out by hand.
+const _: () = {
+    assert!(size_of::<bodies::LsBodyFilter>() == 16);
+    assert!(size_of::<floors::LsRamp>() == 104);
+    assert!(size_of::<matches::LsMatchSettings>() == 48);
+    assert!(size_of::<matches::LsMatchStatus>() == 32);
+    assert!(size_of::<matches::LsNotice>() == 24);
+    assert!(size_of::<matches::LsPeer>() == 24);
+    assert!(size_of::<orders::LsOrder>() == 104);
+};

@@ -4,7 +4,9 @@ use std::ffi::c_char;
 
 use lockstride::{Action, AgentId, Link, LinkId};
 
-use crate::border::{LsStatus, Out, Result, guard, ids, number, point, slice, text};
+use crate::border::{
+    LsStatus, Out, Result, check_reserved, guard, ids, number, point, slice, text,
+};
 use crate::commands::push;
 use crate::handles::{LsCommands, LsScenario, LsWorld, Object};
 use crate::queries::{ask, found};
@@ -29,6 +31,7 @@ pub struct LsLink {
     pub shut: u32,
     /// Whether an agent stays on it until `ls_end_link`.
     pub holds: u32,
+    /// Must be zero.
     pub reserved: u32,
 }
 
@@ -46,6 +49,7 @@ pub struct LsLinkProgress {
 
 unsafe fn read(name: *const c_char, link: *const LsLink) -> Result<Link> {
     let it = &slice("link", link, 1)?[0];
+    check_reserved("LsLink", &[it.reserved])?;
     let (from, to) = (point(it.from.x, it.from.y)?, point(it.to.x, it.to.y)?);
     let mut link = Link::new(text("name", name)?, from, to, number("time", it.time)?);
     link.cost = (it.cost != 0.0).then(|| number("cost", it.cost)).transpose()?;

@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use lockstride::{MapView, ProfileId, World};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, number, point, short, text, zero};
+use crate::border::{LsStatus, Out, Result, fill, guard, guard_list, number, point, short, text};
 use crate::handles::LsWorld;
 use crate::queries::{ask, found};
 use crate::scenario::c_string;
@@ -85,8 +85,7 @@ pub unsafe extern "C" fn ls_map_find_path(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             let path =
                 map_for(world, profile, radius)?.find_path(point(x, y)?, &one_goal(goal, choices)?);
@@ -106,8 +105,7 @@ pub unsafe extern "C" fn ls_map_walls(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             fill(
                 map_for(world, profile, 0.0)?.walls().flatten().map(LsPoint::from),
@@ -127,8 +125,7 @@ pub unsafe extern "C" fn ls_world_terrain_at(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| fill(c_string(world.terrain_at(point(x, y)?)), (out, capacity, count)))
     })
 }
@@ -141,8 +138,9 @@ pub unsafe extern "C" fn ls_world_bounds(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| ask(world, |world| fill(world.bounds().map(LsPoint::from), (out, capacity, count))))
+    guard_list(count, || {
+        ask(world, |world| fill(world.bounds().map(LsPoint::from), (out, capacity, count)))
+    })
 }
 
 /// The id of the first zone with this name, which a command may have added.

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use lockstride::{Command, PlayerId, World};
-use lockstride_replay::net::{self, MAX_PACKET_BYTES, Match, MatchState, Notice, MatchSettings};
+use lockstride_replay::net::{self, MAX_PACKET_BYTES, Match, MatchSettings, MatchState, Notice};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, short, slice, zero};
+use crate::border::{LsStatus, Out, Result, check_reserved, fill, guard, short, slice, zero};
 use crate::commands::List;
 use crate::handles::{LsCommands, LsMatch, LsWorld, Object};
 use crate::scenario::refused;
@@ -20,20 +20,22 @@ const _: () = assert!(LS_MAX_PACKET_BYTES == MAX_PACKET_BYTES);
 /// How one peer takes part. Only `players` and `match_id` have to be the same on all.
 #[repr(C)]
 pub struct LsMatchSettings {
+    /// Packets with another number are ignored.
+    pub match_id: u64,
     /// How many may play, from 1 to 32.
     pub players: u32,
     /// This peer. Those from `players` up to 255 are spectators.
     pub own: u32,
-    /// The ticks between sending a command and applying it.
+    /// The ticks between sending a command and applying it. 0 means no delay, and not a default.
     pub input_delay: u32,
     /// The most ticks that are predicted; 0 for lockstep. With `input_delay`, at most 56.
     pub rollback: u32,
     /// How long a player may be silent, in milliseconds; 0 for five seconds.
     pub timeout_ms: u32,
-    /// Packets with another number are ignored.
-    pub match_id: u32,
     /// Whether the game has a state of its own, which a peer that joins needs.
     pub has_state: u32,
+    /// Must be zero.
+    pub reserved: [u32; 4],
 }
 
 /// What a peer is doing.
@@ -63,6 +65,8 @@ pub struct LsMatchStatus {
     pub wants_state: u32,
     /// Whether the tick of `ls_match_stop_at` is final, and compared with every player's.
     pub is_finished: u32,
+    /// Room for a later release. It is set to zero.
+    pub reserved: [u32; 4],
 }
 
 /// What one peer knows of another.
@@ -72,6 +76,8 @@ pub struct LsPeer {
     /// The round trip, and the time since it was last heard. `LS_NONE` if it never was.
     pub ping_ms: u32,
     pub silence_ms: u32,
+    /// Room for a later release. It is set to zero.
+    pub reserved: [u32; 3],
 }
 
 /// A packet to send.
@@ -107,6 +113,8 @@ pub struct LsNotice {
     pub kind: u32,
     pub player: u32,
     pub tick: u32,
+    /// Room for a later release. It is set to zero.
+    pub reserved: [u32; 3],
 }
 
 /// Something that the host has yet to take.
@@ -162,10 +170,10 @@ impl Object for Peer {
 impl Peer {
     fn advance(&mut self) -> Result {
         self.game.advance(&mut self.queue).map_err(refused)?;
-        self.packets.extend(self.game.take_packets().into_iter().map(|(to, packet)| {
+        self.packets.extend(self.game.take_packets().into_iter().map(|packet| {
             let mut bytes = [0; LS_MAX_PACKET_BYTES];
-            bytes[..packet.len()].copy_from_slice(&packet);
-            LsPacket { to: to.0.into(), length: packet.len() as u32, bytes }
+            bytes[..packet.bytes.len()].copy_from_slice(&packet.bytes);
+            LsPacket { to: packet.to.0.into(), length: packet.bytes.len() as u32, bytes }
         }));
         let happenings = &mut self.queue.happenings;
         for notice in self.game.notices() {
@@ -221,7 +229,7 @@ impl Peer {
             }
             Happening::Other(kind, player, tick) => (kind, player.0.into(), tick),
         };
-        Ok(LsNotice { kind: kind as u32, player, tick })
+        Ok(LsNotice { kind: kind as u32, player, tick, reserved: [0; 3] })
     }
 }
 
@@ -246,10 +254,13 @@ pub unsafe extern "C" fn ls_match_new(
 ) -> LsStatus {
     guard(|| {
         let (given, out) = (&slice("settings", settings, 1)?[0], Out::new(out)?);
-        let mut settings =
-            MatchSettings::new(short("players", given.players)?, PlayerId(short("own", given.own)?));
+        check_reserved("LsMatchSettings", &given.reserved)?;
+        let mut settings = MatchSettings::new(
+            short("players", given.players)?,
+            PlayerId(short("own", given.own)?),
+        );
         (settings.input_delay, settings.rollback, settings.match_id) =
-            (given.input_delay, given.rollback, given.match_id.into());
+            (given.input_delay, given.rollback, given.match_id);
         if given.timeout_ms != 0 {
             settings.timeout = Duration::from_millis(given.timeout_ms.into());
         }
@@ -352,6 +363,7 @@ pub unsafe extern "C" fn ls_match_status(game: LsMatch, out: *mut LsMatchStatus)
             missing: game.missing().iter().map(|player| 1 << player.0).sum(),
             wants_state: queue.wants_state.into(),
             is_finished: game.is_finished().into(),
+            reserved: [0; 4],
         })
     })
 }
@@ -363,7 +375,12 @@ pub unsafe extern "C" fn ls_match_peer(game: LsMatch, peer: u32, out: *mut LsPee
         let status = own.game.peer(PlayerId(short("peer", peer)?));
         let [ping_ms, silence_ms] = [status.ping, status.silence]
             .map(|time| time.map_or(LS_NONE, |time| time.as_millis() as u32));
-        Out::new(out)?.set(LsPeer { is_playing: status.is_playing.into(), ping_ms, silence_ms })
+        Out::new(out)?.set(LsPeer {
+            is_playing: status.is_playing.into(),
+            ping_ms,
+            silence_ms,
+            reserved: [0; 3],
+        })
     })
 }
 

@@ -2,7 +2,7 @@
 
 use lockstride::{AgentId, AgentOrder, Fx, Goal, OnArrival, OrderStatus, Vec2};
 
-use crate::border::{LsStatus, Out, fill, guard, zero};
+use crate::border::{LsStatus, Out, fill, guard, guard_list};
 use crate::fights::LsTarget;
 use crate::handles::LsWorld;
 use crate::queries::{ask, found};
@@ -22,7 +22,8 @@ pub enum LsOrderKind {
     LsOrderOther,
 }
 
-/// One of an agent's orders. The last four are yes or no, and the last three are alike for all its orders.
+/// One of an agent's orders. The fields from `leave` to `on_tour` are yes or no, and those from
+/// `patrol` on are alike for all its orders.
 #[repr(C)]
 pub struct LsOrder {
     /// The place to stand, the velocity, the goal or the formation slot; otherwise zero.
@@ -43,6 +44,8 @@ pub struct LsOrder {
     pub suspended: u32,
     /// Whether the orders come from the tour of the agent's group.
     pub on_tour: u32,
+    /// Room for a later release. It is set to zero.
+    pub reserved: [u32; 4],
 }
 
 /// The agents whose routes the search budget has not yet paid for.
@@ -61,18 +64,20 @@ fn all(status: &OrderStatus) -> impl Iterator<Item = &AgentOrder> {
 impl LsOrder {
     fn of(order: &AgentOrder, status: &OrderStatus) -> Self {
         let (kind, point) = match *order {
-            AgentOrder::Stop { at } => (LsOrderKind::LsOrderStop, at),
+            AgentOrder::Stop { at, .. } => (LsOrderKind::LsOrderStop, at),
             AgentOrder::Hold => (LsOrderKind::LsOrderHold, Vec2::ZERO),
-            AgentOrder::Drive { velocity } => (LsOrderKind::LsOrderDrive, velocity),
+            AgentOrder::Drive { velocity, .. } => (LsOrderKind::LsOrderDrive, velocity),
             AgentOrder::Move { goal: Goal::Point(to), .. } => (LsOrderKind::LsOrderMoveToPoint, to),
             AgentOrder::Move { .. } => (LsOrderKind::LsOrderMoveToZones, Vec2::ZERO),
-            AgentOrder::Formation { slot } => (LsOrderKind::LsOrderFormation, slot),
+            AgentOrder::Formation { slot, .. } => (LsOrderKind::LsOrderFormation, slot),
             AgentOrder::Follow { .. } => (LsOrderKind::LsOrderFollow, Vec2::ZERO),
             AgentOrder::Approach { .. } => (LsOrderKind::LsOrderApproach, Vec2::ZERO),
             _ => (LsOrderKind::LsOrderOther, Vec2::ZERO),
         };
         let (target, range, min_range) = match *order {
-            AgentOrder::Approach { target, range, min_range } => (Some(target), range, min_range),
+            AgentOrder::Approach { target, range, min_range, .. } => {
+                (Some(target), range, min_range)
+            }
             _ => (None, Fx::ZERO, Fx::ZERO),
         };
         Self {
@@ -81,11 +86,12 @@ impl LsOrder {
             range: range.to_num(),
             min_range: min_range.to_num(),
             kind: kind as u32,
-            leader: if let AgentOrder::Follow { leader } = order { leader.0 } else { LS_NONE },
+            leader: if let AgentOrder::Follow { leader, .. } = order { leader.0 } else { LS_NONE },
             leave: matches!(order, AgentOrder::Move { on_arrival: OnArrival::Leave, .. }).into(),
             patrol: status.is_patrol.into(),
             suspended: status.is_suspended.into(),
             on_tour: status.is_on_tour.into(),
+            reserved: [0; 4],
         }
     }
 }
@@ -99,8 +105,7 @@ pub unsafe extern "C" fn ls_world_orders(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             let status = found(world.orders(AgentId(agent)), "such agent")?;
             fill(all(&status).map(|order| LsOrder::of(order, &status)), (out, capacity, count))
@@ -118,8 +123,7 @@ pub unsafe extern "C" fn ls_world_order_zones(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             let status = found(world.orders(AgentId(agent)), "such agent")?;
             let zones = match found(all(&status).nth(index as usize), "such order")? {

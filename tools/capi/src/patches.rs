@@ -4,7 +4,7 @@ use std::ffi::c_char;
 
 use lockstride::World;
 
-use crate::border::{LsStatus, Out, fill, guard, slice, zero};
+use crate::border::{LsStatus, Out, fill, guard, guard_list, slice};
 use crate::handles::{LsScenario, LsWorld, Object};
 use crate::scenario::{Plan, c_string, refused};
 use crate::world::Game;
@@ -17,8 +17,9 @@ pub unsafe extern "C" fn ls_world_bundle(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| Game::with(world, |game| fill(game.world.bundle(), (out, capacity, count))))
+    guard_list(count, || {
+        Game::with(world, |game| fill(game.world.bundle(), (out, capacity, count)))
+    })
 }
 
 /// The world of a bundle, under the scenario that it had then. Any bytes are safe.
@@ -44,11 +45,11 @@ pub unsafe extern "C" fn ls_world_carry_over(
 ) -> LsStatus {
     guard(|| {
         let out = Out::new(out)?;
-        let (world, changes) = Plan::with(scenario, |plan| {
+        let carried = Plan::with(scenario, |plan| {
             Game::with(world, |game| game.world.carry_over(&plan.scenario).map_err(refused))
         })?;
-        let mut game = Game::new(world);
-        game.changes.extend(changes.iter().map(|change| format!("{change}\n")));
+        let mut game = Game::new(carried.world);
+        game.changes.extend(carried.changes.iter().map(|change| format!("{change}\n")));
         out.set(game.into_handle()?)
     })
 }
@@ -61,6 +62,7 @@ pub unsafe extern "C" fn ls_world_changes(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| Game::with(world, |game| fill(c_string(&game.changes), (out, capacity, count))))
+    guard_list(count, || {
+        Game::with(world, |game| fill(c_string(&game.changes), (out, capacity, count)))
+    })
 }

@@ -2,7 +2,7 @@
 
 use lockstride::{AgentId, AgentState, DoorId, GroupId, SignalId, World, ZoneId};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, number, point, zero};
+use crate::border::{LsStatus, Out, Result, fill, guard, guard_list, number, point};
 use crate::handles::{LsWorld, Object};
 use crate::types::{LS_NONE, LsAgent, LsGoal, LsHit, LsPoint, one_goal};
 use crate::world::Game;
@@ -29,8 +29,9 @@ pub unsafe extern "C" fn ls_world_agents(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| ask(world, |world| fill(world.agents().map(LsAgent::from), (out, capacity, count))))
+    guard_list(count, || {
+        ask(world, |world| fill(world.agents().map(LsAgent::from), (out, capacity, count)))
+    })
 }
 
 /// One agent.
@@ -51,8 +52,7 @@ pub unsafe extern "C" fn ls_world_ids(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| fill(world.agents().map(|agent| agent.id.0), (out, capacity, count)))
     })
 }
@@ -65,8 +65,7 @@ pub unsafe extern "C" fn ls_world_positions_fixed(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             fill(
                 world
@@ -89,8 +88,7 @@ pub unsafe extern "C" fn ls_world_positions(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         Game::with(world, |game| {
             let back = number("alpha", alpha)?.to_num::<f32>() - 1.0;
             let between = game.strides().flat_map(|(agent, [x, y, _])| {
@@ -114,8 +112,7 @@ pub unsafe extern "C" fn ls_world_agents_in_circle(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             fill(
                 world
@@ -139,8 +136,7 @@ pub unsafe extern "C" fn ls_world_agents_in_box(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             fill(
                 world.agents_in_box(point(x0, y0)?, point(x1, y1)?).map(|agent| agent.id.0),
@@ -159,8 +155,7 @@ pub unsafe extern "C" fn ls_world_agents_in_zone(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             found(world.zone(ZoneId(zone)), "such zone")?;
             fill(world.agents_in_zone(ZoneId(zone)).map(|agent| agent.id.0), (out, capacity, count))
@@ -252,8 +247,7 @@ pub unsafe extern "C" fn ls_world_find_path(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             let path = found(
                 world.find_path(point(x, y)?, &one_goal(goal, choices)?, number("radius", radius)?),
@@ -274,8 +268,7 @@ pub unsafe extern "C" fn ls_world_route(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             fill(
                 world
@@ -295,8 +288,7 @@ pub unsafe extern "C" fn ls_world_walls(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| fill(world.walls().flatten().map(LsPoint::from), (out, capacity, count)))
     })
 }
@@ -326,8 +318,7 @@ pub unsafe extern "C" fn ls_world_situations_of(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             fill(
                 world

@@ -2,7 +2,7 @@
 
 use lockstride::{AgentId, SpawnReceipt};
 
-use crate::border::{LsStatus, Out, fill, guard, zero};
+use crate::border::{LsStatus, Out, fill, guard, guard_list};
 use crate::commands::List;
 use crate::handles::{LsCommands, LsWorld, Object};
 use crate::queries::{ask, found};
@@ -50,8 +50,7 @@ pub unsafe extern "C" fn ls_world_spawns(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         ask(world, |world| {
             let receipts = world.report().spawns.iter().copied();
             fill(receipts.map(LsSpawnReceipt::from), (out, capacity, count))

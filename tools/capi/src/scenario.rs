@@ -6,7 +6,9 @@ use lockstride::situation::Situation;
 use lockstride::{Door, Map, Polygon, Profile, Refusal, Scenario, Zone, ZoneId};
 use lockstride_scenario::{Loader, Scene};
 
-use crate::border::{LsStatus, Out, Result, fill, guard, number, point, points, slice, text, zero};
+use crate::border::{
+    LsStatus, Out, Result, fill, guard, guard_list, number, point, points, slice, text,
+};
 use crate::floors::Storeys;
 use crate::handles::{LsScenario, Object};
 use crate::types::LsPoint;
@@ -100,8 +102,9 @@ pub unsafe extern "C" fn ls_scenario_encode(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| Plan::with(scenario, |plan| fill(plan.scenario.to_bytes(), (out, capacity, count))))
+    guard_list(count, || {
+        Plan::with(scenario, |plan| fill(plan.scenario.to_bytes(), (out, capacity, count)))
+    })
 }
 
 /// Sets the seed of every random number, and the ticks in a second.
@@ -302,8 +305,7 @@ pub unsafe extern "C" fn ls_scenario_clip(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         Plan::with(scenario, |plan| {
             let motion = plan.scenario.motions.get(action as usize).ok_or_else(|| {
                 LsStatus::LsNotFound.because(format_args!("there is no action {action}"))

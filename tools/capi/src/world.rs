@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use lockstride::{Agent, AgentId, Command, Event, Location, World};
 use lockstride_replay::Recorder;
 
-use crate::border::{Fault, LsStatus, Out, Result, fill, guard, slice, text, zero};
+use crate::border::{Fault, LsStatus, Out, Result, fill, guard, guard_list, slice, text};
 use crate::commands::List;
 use crate::handles::{LsCommands, LsScenario, LsWorld, Object};
 use crate::scenario::{Plan, c_string};
@@ -205,8 +205,7 @@ pub unsafe extern "C" fn ls_world_events(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         Game::with(world, |game| {
             fill(game.world.report().events.iter().map(LsEvent::from), (out, capacity, count))
         })
@@ -222,8 +221,7 @@ pub unsafe extern "C" fn ls_world_refusal(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| {
+    guard_list(count, || {
         Game::with(world, |game| match game.world.report().events.get(index as usize) {
             Some(Event::Refused(_, cause)) => {
                 fill(c_string(&cause.to_string()), (out, capacity, count))
@@ -241,8 +239,7 @@ pub unsafe extern "C" fn ls_world_save(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| Game::with(world, |game| fill(game.world.save(), (out, capacity, count))))
+    guard_list(count, || Game::with(world, |game| fill(game.world.save(), (out, capacity, count))))
 }
 
 /// Goes to a save of the same scenario. Any bytes are safe.
@@ -307,6 +304,7 @@ pub unsafe extern "C" fn ls_world_log(
     capacity: u32,
     count: *mut u32,
 ) -> LsStatus {
-    zero(count);
-    guard(|| Game::with(world, |game| fill(game.log.iter().copied(), (out, capacity, count))))
+    guard_list(count, || {
+        Game::with(world, |game| fill(game.log.iter().copied(), (out, capacity, count)))
+    })
 }

@@ -69,7 +69,9 @@ fn parameter((name, rust): &(String, &Type), next: Option<&(String, &Type)>) -> 
     let declared = match rust {
         Type::Ptr(pointer) => {
             let item = type_name(&pointer.elem);
-            let has_length = next.is_some_and(|(_, next)| type_name(next) == "uint");
+            // A filter is one value, whatever follows it.
+            let has_length =
+                item != "BodyFilter" && next.is_some_and(|(_, next)| type_name(next) == "uint");
             match (pointer.mutability.is_some(), has_length || item == "byte") {
                 (true, true) => format!("[Out] {item}[]"),
                 (true, false) => format!("out {item}"),
@@ -116,7 +118,7 @@ fn every_function_that_gives_a_list_sets_its_count_before_anything_can_fail() {
     assert!(functions.iter().filter(gives_list).count() > 30);
     for function in functions.iter().filter(gives_list) {
         let zeroes = matches!(&function.block.stmts[0], Stmt::Expr(Expr::Call(call), _)
-            if matches!(&*call.func, Expr::Path(it) if it.path.is_ident("zero")));
+            if matches!(&*call.func, Expr::Path(it) if it.path.is_ident("zero") || it.path.is_ident("guard_list")));
         assert!(zeroes, "{}", function.sig.ident);
     }
 }

@@ -276,32 +276,33 @@ static void test_the_spatial_index(void) {
     LsAgent agent;
     LsNearestPair pairs[2];
     LsBodyHit hit;
-    EXPECT(ls_bodies_nearest(world, all, 0, 0, 0, INFINITY, &agent) == LS_OK && agent.id == 1);
-    EXPECT(ls_bodies_nearest(world, all, LS_NONE, 0, 29, 2, &agent) == LS_OK && agent.id == 4);
-    EXPECT(ls_bodies_nearest(world, red, LS_NONE, 0, 0, 6, &agent) == LS_OK && agent.position.x == 5);
-    EXPECT(ls_bodies_nearest(world, red, LS_NONE, 0, 0, 4, &agent) == LS_NOT_FOUND);
-    OK(ls_bodies_k_nearest(world, all, LS_NONE, 6, 0, 3, INFINITY, ids, 5, &count));
+    EXPECT(ls_bodies_nearest(world, &(LsBodyFilter){all, 0, LS_NONE, 0}, 0, 0, INFINITY, &agent) == LS_OK && agent.id == 1);
+    EXPECT(ls_bodies_nearest(world, NULL, 0, 29, 2, &agent) == LS_OK && agent.id == 4);
+    EXPECT(ls_bodies_nearest(world, &(LsBodyFilter){red, LS_NONE, LS_NONE, 0}, 0, 0, 6, &agent) == LS_OK && agent.position.x == 5);
+    EXPECT(ls_bodies_nearest(world, &(LsBodyFilter){red, LS_NONE, LS_NONE, 0}, 0, 0, 4, &agent) == LS_NOT_FOUND);
+    OK(ls_bodies_k_nearest(world, NULL, 6, 0, 3, INFINITY, ids, 5, &count));
     EXPECT(count == 3 && ids[0] == 2 && ids[1] == 3 && ids[2] == 1);
-    OK(ls_bodies_nearest_to_each(world, red, LS_NONE, blue, 4, pairs, 2, &count));
+    OK(ls_bodies_nearest_to_each(world, &(LsBodyFilter){red, LS_NONE, LS_NONE, 0}, blue, 4, pairs, 2, &count));
     EXPECT(count == 1 && pairs[0].seeker == 1 && pairs[0].nearest == 2);
-    OK(ls_bodies_in_circle(world, all, 0, 0, 0, 5.5, ids, 5, &count));
+    OK(ls_bodies_in_circle(world, &(LsBodyFilter){all, 0, LS_NONE, 0}, 0, 0, 5.5, ids, 5, &count));
     EXPECT(count == 2 && ids[0] == 1 && ids[1] == 2);
-    EXPECT(ls_bodies_in_box(world, red, LS_NONE, 6, 1, 1, -1, ids, 5, &count) == LS_OK && count == 1 && ids[0] == 2);
-    EXPECT(ls_bodies_in_zone(world, all, 2, 0, ids, 5, &count) == LS_OK && count == 1 && ids[0] == 3);
-    OK(ls_bodies_cast_ray(world, all, 0, 0, 0, 20, 0, &hit));
+    EXPECT(ls_bodies_in_box(world, &(LsBodyFilter){red, LS_NONE, LS_NONE, 0}, 6, 1, 1, -1, ids, 5, &count) == LS_OK && count == 1 && ids[0] == 2);
+    EXPECT(ls_bodies_in_zone(world, &(LsBodyFilter){all, 2, LS_NONE, 0}, 0, ids, 5, &count) == LS_OK && count == 1 && ids[0] == 3);
+    OK(ls_bodies_cast_ray(world, &(LsBodyFilter){all, 0, LS_NONE, 0}, 0, 0, 20, 0, &hit));
     EXPECT(hit.agent.id == 1 && hit.distance == 1.75 && hit.point.x == 1.75 && hit.normal.x == -1);
-    OK(ls_bodies_cast_disc(world, red, LS_NONE, 0, 0, 20, 0, 0.5, &hit));
+    OK(ls_bodies_cast_disc(world, &(LsBodyFilter){red, LS_NONE, LS_NONE, 0}, 0, 0, 20, 0, 0.5, &hit));
     EXPECT(hit.agent.id == 2 && hit.distance == 4.25);
-    EXPECT(ls_bodies_cast_ray(world, all, LS_NONE, 0, 1, 20, 1, &hit) == LS_NOT_FOUND);
+    EXPECT(ls_bodies_cast_ray(world, NULL, 0, 1, 20, 1, &hit) == LS_NOT_FOUND);
 
-    EXPECT(ls_bodies_k_nearest(world, all, LS_NONE, 0, 0, LS_NONE, INFINITY, ids, 2, &count) == LS_SHORT_BUFFER);
+    EXPECT(ls_bodies_k_nearest(world, NULL, 0, 0, LS_NONE, INFINITY, ids, 2, &count) == LS_SHORT_BUFFER);
     EXPECT(count == 5);
-    EXPECT(ls_bodies_in_zone(world, all, LS_NONE, 1, ids, 5, &count) == LS_NOT_FOUND);
-    EXPECT(ls_bodies_nearest(world, all, LS_NONE, 0, 0, NAN, &agent) == LS_BAD_ARGUMENT);
-    EXPECT(ls_bodies_nearest(world, all, LS_NONE, 0, 0, -1, &agent) == LS_NOT_FOUND);
-    EXPECT(ls_bodies_nearest(world, all, LS_NONE, -32768, -32768, INFINITY, &agent) == LS_OK && agent.id == 0);
-    OK(ls_bodies_cast_disc(world, all, LS_NONE, -32768, -32768, 32767, 32767, 32767, &hit));
-    EXPECT(ls_bodies_cast_ray(world, all, LS_NONE, 0, 0, 20, 0, NULL) == LS_NULL);
+    EXPECT(ls_bodies_in_zone(world, NULL, 1, ids, 5, &count) == LS_NOT_FOUND);
+    EXPECT(ls_bodies_nearest(world, NULL, 0, 0, NAN, &agent) == LS_BAD_ARGUMENT);
+    EXPECT(ls_bodies_nearest(world, NULL, 0, 0, -1, &agent) == LS_NOT_FOUND);
+    EXPECT(ls_bodies_nearest(world, NULL, -32768, -32768, INFINITY, &agent) == LS_OK && agent.id == 0);
+    OK(ls_bodies_cast_disc(world, NULL, -32768, -32768, 32767, 32767, 32767, &hit));
+    EXPECT(ls_bodies_nearest(world, &(LsBodyFilter){all, LS_NONE, LS_NONE, 1}, 0, 0, 9, &agent) == LS_BAD_ARGUMENT);
+    EXPECT(ls_bodies_cast_ray(world, NULL, 0, 0, 20, 0, NULL) == LS_NULL);
     OK(ls_free(world));
 }
 
@@ -357,6 +358,7 @@ static void test_a_match(void) {
     OK(ls_commands_new(&list));
     for (uint32_t own = 0; own < 2; own++) {
         OK(ls_world_new(scenario, &worlds[own]));
+        EXPECT(ls_match_new(worlds[own], &(LsMatchSettings){.players = 2, .reserved = {1}}, &peers[own]) == LS_BAD_ARGUMENT);
         OK(ls_match_new(worlds[own], &(LsMatchSettings){.players = 2, .own = own, .has_state = 1}, &peers[own]));
         OK(ls_match_stop_at(peers[own], 450));
     }
@@ -408,8 +410,10 @@ static void test_floors(void) {
     OK(ls_scenario_add_polygon(level, (const LsPoint[]){{0, 0}, {10, 0}, {10, 4}, {0, 4}}, 4));
     OK(ls_scenario_add_polygon(deck, (const LsPoint[]){{16, 0}, {30, 0}, {30, 4}, {16, 4}}, 4));
     OK(ls_scenario_add_floor(level, "deck", 3, deck));
-    EXPECT(ls_scenario_add_ramp(level, "x", &(LsRamp){{{9, 0}, {9, 4}}, {{16, 0}, {16, 4}}, 1, 1, 0, 1}) == LS_BAD_INPUT);
-    OK(ls_scenario_add_ramp(level, "stairs", &(LsRamp){{{10, 0}, {10, 4}}, {{16, 0}, {16, 4}}, 1, 1, 0, 1}));
+    EXPECT(ls_scenario_add_ramp(level, "x", &(LsRamp){{{9, 0}, {9, 4}}, {{16, 0}, {16, 4}}, 1, 1, 0, 1, {0}}) == LS_BAD_INPUT);
+    EXPECT(ls_scenario_add_ramp(level, "x", &(LsRamp){.reserved = {0, 0, 0, 1}}) == LS_BAD_ARGUMENT);
+    EXPECT(ls_scenario_add_link(level, "x", &(LsLink){.time = 1, .reserved = 1}, &id) == LS_BAD_ARGUMENT);
+    OK(ls_scenario_add_ramp(level, "stairs", &(LsRamp){{{10, 0}, {10, 4}}, {{16, 0}, {16, 4}}, 1, 1, 0, 1, {0}}));
     EXPECT(ls_floors_find(level, "stairs", &id) == LS_OK && id == 2);
     OK(ls_floors_place_near(level, 13, 2, 1, &start));
     EXPECT(ls_floors_locate(level, start.x, start.y, &where) == LS_OK && where.height == 1.5 && where.is_ramp);
@@ -422,6 +426,9 @@ static void test_floors(void) {
     for (int tick = 0; tick < 90; tick++) OK(ls_world_step(world, tick ? 0 : list));
     EXPECT(ls_world_link_progress(world, 0, &ride) == LS_OK && ride.progress == 1 && ride.link == id);
     EXPECT(ls_world_location(world, 1, &where) == LS_OK && where.floor == 2);
+    const LsBodyFilter on_stairs = {LS_ALL_LAYERS, LS_NONE, 2, 0};
+    uint32_t found[2];
+    EXPECT(ls_bodies_in_circle(world, &on_stairs, 1, 2, 99, found, 2, &count) == LS_OK && count == 1 && found[0] == 1);
     OK(ls_commands_clear(list));
     OK(ls_end_link(list, (const uint32_t[]){0}, 1));
     OK(ls_world_step(world, list));

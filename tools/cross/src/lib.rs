@@ -125,10 +125,13 @@ pub fn jobs(logs: &Logs, simd: Simd, threads: u32, stride: usize) -> Result<Logs
         let mut world = World::new(&trial.scenario)?;
         trial.ticks.iter().take(60).for_each(|commands| _ = world.step(commands));
         // A refusal on only one platform shows as a missing job.
-        if let Ok((patched, _)) =
+        if let Ok(patched) =
             World::from_bundle(&world.bundle())?.carry_over(&patch.patch_of(&trial.scenario))
         {
-            results.push((format!("patching game {seed}"), play(patched, &vec![Vec::new(); 20])?));
+            results.push((
+                format!("patching game {seed}"),
+                play(patched.world, &vec![Vec::new(); 20])?,
+            ));
         }
     }
     Ok(results)

@@ -21,9 +21,10 @@ namespace Lockstride
         public Point FromA, FromB, ToA, ToB;
         public double SpeedUp, SpeedDown;
         public uint FromFloor, ToFloor;
+        private uint reserved0, reserved1, reserved2, reserved3;
 
         /// <summary>A ramp that slows nobody.</summary>
-        public Ramp(uint fromFloor, Point fromA, Point fromB, uint toFloor, Point toA, Point toB)
+        public Ramp(uint fromFloor, Point fromA, Point fromB, uint toFloor, Point toA, Point toB) : this()
         {
             FromFloor = fromFloor;
             FromA = fromA;

@@ -7,16 +7,18 @@ namespace Lockstride
     [StructLayout(LayoutKind.Sequential)]
     public struct MatchSettings
     {
+        /// <summary>Packets with another number are ignored.</summary>
+        public ulong MatchId;
         /// <summary>How many may play, and this peer. Peers from Players up to 255 are spectators.</summary>
         public uint Players, Own;
-        /// <summary>In ticks. A Rollback of 0 is lockstep. Together they come to at most 56.</summary>
+        /// <summary>In ticks. An InputDelay of 0 is no delay, and a Rollback of 0 is lockstep. Together they come to
+        /// at most 56.</summary>
         public uint InputDelay, Rollback;
         /// <summary>How long a player may be silent; 0 for five seconds.</summary>
         public uint TimeoutMs;
-        /// <summary>Packets with another number are ignored.</summary>
-        public uint MatchId;
         /// <summary>Whether the game has a state of its own, which a peer that joins needs.</summary>
         [MarshalAs(UnmanagedType.Bool)] public bool HasState;
+        private uint reserved0, reserved1, reserved2, reserved3;
     }
 
     /// <summary>What a peer is doing.</summary>
@@ -34,6 +36,7 @@ namespace Lockstride
         [MarshalAs(UnmanagedType.Bool)] public bool WantsState;
         /// <summary>Whether the tick of StopAt is final, and compared with every player's.</summary>
         [MarshalAs(UnmanagedType.Bool)] public bool IsFinished;
+        private uint reserved0, reserved1, reserved2, reserved3;
     }
 
     /// <summary>What one peer knows of another.</summary>
@@ -44,6 +47,7 @@ namespace Lockstride
         [MarshalAs(UnmanagedType.Bool)] public bool IsPlaying;
         /// <summary>The round trip, and the time since it was last heard. World.None if it never was.</summary>
         public uint PingMs, SilenceMs;
+        private uint reserved0, reserved1, reserved2;
     }
 
     /// <summary>What Match.Next has to tell. lockstride.h describes each.</summary>
@@ -57,6 +61,7 @@ namespace Lockstride
         public NoticeKind Kind;
         /// <summary>Whom it is about, and when.</summary>
         public uint Player, Tick;
+        private uint reserved0, reserved1, reserved2;
     }
 
     /// <summary>One peer of a match. The game carries its packets.</summary>

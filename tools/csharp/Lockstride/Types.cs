@@ -103,6 +103,7 @@ namespace Lockstride
         public OrderKind Kind;
         public uint Leader;
         private uint leave, patrol, suspended, onTour;
+        private uint reserved0, reserved1, reserved2, reserved3;
 
         public bool Leave => leave != 0;
         public bool IsPatrol => patrol != 0;

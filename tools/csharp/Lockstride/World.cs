@@ -58,7 +58,7 @@ namespace Lockstride
         }
 
         /// <summary>A spatial index of the agents. The first query after a tick builds it.</summary>
-        public Bodies Bodies => new Bodies(this, Bodies.AllLayers, None);
+        public Bodies Bodies => new Bodies(this, Bodies.AllLayers, None, None);
 
         /// <summary>Advances one tick.</summary>
         public Report Step(Commands commands = null)

@@ -17,7 +17,9 @@ pub fn run(bytes: &[u8]) -> bool {
     let bundle =
         parts::bundle_of(&[&length[..], scenario, &parts::save_of(scenario, state)].concat());
     let Ok(world) = World::from_bundle(&bundle) else { return false };
-    if let Ok((mut patched, _)) = world.carry_over(&new.patch_of(&old.scenario)) {
+    if let Ok(lockstride::CarriedOver { world: mut patched, .. }) =
+        world.carry_over(&new.patch_of(&old.scenario))
+    {
         exercise(&mut patched, &[Vec::new(), Vec::new()]);
     }
     true

@@ -170,7 +170,7 @@ impl LockstrideSimulation {
     fn blast(&mut self, at: Variant, radius: f64, speed: f64) {
         self.push(|Self { space, .. }| {
             let (radius, speed) = (space.length(radius)?, space.length(speed)?);
-            Ok(Action::Blast { at: space.place(&at)?, radius, speed })
+            Ok(Action::blast(space.place(&at)?, radius, speed))
         });
     }
 
@@ -229,11 +229,6 @@ impl LockstrideSimulation {
         ranges: [f64; 2],
     ) -> Result<Action> {
         let [range, min_range] = ranges.map(|it| self.space.length(it));
-        Ok(Action::Approach {
-            agents: agent_ids(agents),
-            target,
-            range: range?,
-            min_range: min_range?,
-        })
+        Ok(Action::approach(agent_ids(agents), target, range?, min_range?))
     }
 }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use godot::global::Error;
 use godot::prelude::*;
 use lockstride::{Action, Command, PlayerId, World};
-use lockstride_replay::net::{Game, Match, MatchState, Notice, MatchSettings};
+use lockstride_replay::net::{Game, Match, MatchSettings, MatchState, Notice, OutgoingPacket};
 
 use crate::signals;
 use crate::simulation::LockstrideSimulation;
@@ -103,8 +103,9 @@ impl LockstrideMatch {
     /// The packets to send, each as its player and its bytes.
     #[func]
     fn take_packets(&mut self) -> Array<VarArray> {
-        let packet =
-            |(to, bytes): (PlayerId, Vec<u8>)| varray![to.0, &PackedByteArray::from(bytes)];
+        let packet = |OutgoingPacket { to, bytes, .. }: OutgoingPacket| {
+            varray![to.0, &PackedByteArray::from(bytes)]
+        };
         self.game.take_packets().into_iter().map(packet).collect()
     }
 

@@ -171,7 +171,7 @@ impl LockstrideSimulation {
             let pairs =
                 bodies(world, layers).nearest_to_each(seekers as u32, self.space.range(reach)?);
             let mut nearest = VarDictionary::new();
-            pairs.into_iter().for_each(|(seeker, other)| nearest.set(seeker.0, other.0));
+            pairs.into_iter().for_each(|pair| nearest.set(pair.seeker.0, pair.nearest.0));
             Ok(nearest)
         })
     }

@@ -2,8 +2,8 @@
 
 use lockstride::math::ratio;
 use lockstride::{
-    Action, AgentId, AgentOrder, AgentState, ApproachTarget, Command, Fx, Profile, ProfileId,
-    Scenario, ScenarioError, Spawn, Vec2, World,
+    Action, AgentId, AgentOrder, AgentState, ApproachTarget, Command, Fx, NearestPair, Profile,
+    ProfileId, Scenario, ScenarioError, Spawn, Vec2, World,
 };
 
 /// The collision layer of each side.
@@ -28,15 +28,15 @@ pub fn armies(each: i32) -> Result<World, ScenarioError> {
 }
 
 /// Each unit with its nearest enemy.
-pub fn nearest_enemies(world: &World) -> Vec<(AgentId, AgentId)> {
+pub fn nearest_enemies(world: &World) -> Vec<NearestPair> {
     let mut pairs = world.bodies().on_layers(BLUE).nearest_to_each(RED, Fx::MAX);
     pairs.extend(world.bodies().on_layers(RED).nearest_to_each(BLUE, Fx::MAX));
     pairs
 }
 
 /// The order for a unit to get within a sword's reach of its enemy.
-pub fn attack((unit, enemy): (AgentId, AgentId)) -> Command {
-    Command::approach([unit], enemy, ratio(3, 10)).skipping_dead()
+pub fn attack(pair: NearestPair) -> Command {
+    Command::approach([pair.seeker], pair.nearest, ratio(3, 10)).skipping_dead()
 }
 
 /// The target of each unit that is in range.

@@ -29,11 +29,8 @@ fn main() {
     ogre.traffic = Some(false);
     let mut changed = Profile::new("default", fx(0.5), fx(3.0));
     (changed.reverse_speed, changed.mass, changed.friction) = (fx(1.0), fx(2.0), fx(3.0));
-    let approach = |target: ApproachTarget, min_range| Action::Approach {
-        agents: agents(),
-        target,
-        range: fx(2.0),
-        min_range: fx(min_range),
+    let approach = |target: ApproachTarget, min_range| {
+        Action::approach(agents(), target, fx(2.0), fx(min_range))
     };
     let mut pond = Zone::new("pond", corners());
     (pond.terrain, pond.cost, pond.speed_factor, pond.exit) =
@@ -102,7 +99,7 @@ fn main() {
         Action::Face { agents: agents(), direction: point },
         Action::FormationFacing { agents: agents(), to: point, facing: Vec2::new(1, 0) },
         Action::Impulse { agents: agents(), velocity: point },
-        Action::Blast { at: point, radius: fx(0.75), speed: fx(6.0) },
+        Action::blast(point, fx(0.75), fx(6.0)),
         Action::AddGround { outline: corners() },
         Action::RemoveGround { outline: corners(), removes_bodies: true },
         Action::AddZone { id: ZoneId(5), zone: pond.into() },

@@ -13,7 +13,7 @@ use anyhow::{Context, Result, ensure};
 use clap::{Args, Parser};
 use lockstride::{AgentId, PlayerId, World};
 use lockstride_replay::net::ggrs::SessionBuilder;
-use lockstride_replay::net::{Config, Match, MatchState, Notice, Session, MatchSettings};
+use lockstride_replay::net::{Config, Match, MatchSettings, MatchState, Notice, Session};
 use rules::{Referee, TICK_RATE};
 use socket::Socket;
 
@@ -119,8 +119,8 @@ impl Peer {
             _ => {}
         }
         game.advance(&mut Referee)?;
-        for (to, packet) in game.take_packets() {
-            socket.send(to, packet);
+        for packet in game.take_packets() {
+            socket.send(packet.to, packet.bytes);
         }
         for notice in game.notices() {
             match notice {

@@ -199,12 +199,9 @@ impl Act {
             Self::Move { agents, to, .. } => {
                 Action::Queue { agents, goal: place(to).into(), on_arrival }
             }
-            Self::Approach { agents, target, range } => Action::Approach {
-                agents,
-                target: ApproachTarget::Agent(target),
-                range: number(range),
-                min_range: Fx::ZERO,
-            },
+            Self::Approach { agents, target, range } => {
+                Action::approach(agents, ApproachTarget::Agent(target), number(range), Fx::ZERO)
+            }
             Self::Stop { agents, firm: false } => Action::Stop { agents },
             Self::Stop { agents, .. } => Action::Hold { agents },
             Self::Obstacle { id, corners } => Action::AddObstacle { id, outline: rect(corners) },
@@ -239,11 +236,9 @@ impl Act {
             Self::Alarm { at, radius } => {
                 Action::Alarm { area: Area::Around(place(at), number(radius)) }
             }
-            Self::Blast { at, radius } => Action::Blast {
-                at: place(at),
-                radius: number(radius),
-                speed: Fx::from_num(BLAST_SPEED),
-            },
+            Self::Blast { at, radius } => {
+                Action::blast(place(at), number(radius), Fx::from_num(BLAST_SPEED))
+            }
             Self::Layer { name, .. } => {
                 let text =
                     toml::to_string(&json!({ "situation": { &name: self.table(scenario)? } }))?;

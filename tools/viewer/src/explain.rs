@@ -55,19 +55,21 @@ fn order(world: &World, order: &AgentOrder) -> String {
     match order {
         AgentOrder::Stop { .. } => "It has no goal, and steps aside for others".into(),
         AgentOrder::Hold => "It holds its position, and gives way to nobody".into(),
-        AgentOrder::Drive { velocity } => format!("It is driven at {:.1} m/s", velocity.length()),
-        AgentOrder::Move { goal: to, on_arrival } => {
+        AgentOrder::Drive { velocity, .. } => {
+            format!("It is driven at {:.1} m/s", velocity.length())
+        }
+        AgentOrder::Move { goal: to, on_arrival, .. } => {
             format!(
                 "It is ordered to {}{}",
                 goal(world, to),
                 if *on_arrival == OnArrival::Leave { ", to leave there" } else { "" }
             )
         }
-        AgentOrder::Formation { slot } => {
+        AgentOrder::Formation { slot, .. } => {
             format!("It is ordered to its place in a formation, at {}", place(world, *slot))
         }
-        AgentOrder::Follow { leader } => format!("It follows {}", mention(*leader)),
-        AgentOrder::Approach { target, range, min_range } => {
+        AgentOrder::Follow { leader, .. } => format!("It follows {}", mention(*leader)),
+        AgentOrder::Approach { target, range, min_range, .. } => {
             let target = match *target {
                 ApproachTarget::Agent(id) => mention(id),
                 ApproachTarget::Obstacle(id) => format!("obstacle {id}"),

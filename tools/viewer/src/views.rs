@@ -103,7 +103,8 @@ pub(crate) fn acts(history: &History, reel: &Reel) -> Value {
 
 /// The middle and the radius of each circle that an agent's centre is to get to, round a body or a point.
 fn ranges(world: &World, agent: &lockstride::Agent) -> Option<Vec<([f32; 2], f32)>> {
-    let AgentOrder::Approach { target, range, min_range } = world.orders(agent.id)?.current else {
+    let AgentOrder::Approach { target, range, min_range, .. } = world.orders(agent.id)?.current
+    else {
         return None;
     };
     let (middle, radius) = match target {

@@ -1,5 +1,5 @@
 // @ts-check
-import { get, list, maybe, NONE, readPoint, real, word, xy } from "./border.js";
+import { get, list, maybe, NONE, readPoint, real, struct, word, xy } from "./border.js";
 import { AGENT_BYTES, readAgent } from "./records.js";
 
 /** @import { Argument, Handle, Point } from "./border.js" */
@@ -30,17 +30,19 @@ export class Bodies {
   #world;
   #layers;
   #except;
+  #floor;
 
   /** @param {Handle} world */
-  constructor(world, layers = ALL_LAYERS, except = NONE) {
+  constructor(world, layers = ALL_LAYERS, except = NONE, floor = NONE) {
     this.#world = world;
     this.#layers = layers;
     this.#except = except;
+    this.#floor = floor;
   }
 
   /** The first arguments of every query. */
   #filter() {
-    return [this.#world.handle, this.#layers, this.#except];
+    return [this.#world.handle, struct([], [this.#layers, this.#except, this.#floor, 0])];
   }
 
   /** @param {string} name @param {Argument[]} values */
@@ -53,7 +55,7 @@ export class Bodies {
    * @param {number} layers
    */
   onLayers(layers) {
-    return new Bodies(this.#world, mask(layers), this.#except);
+    return new Bodies(this.#world, mask(layers), this.#except, this.#floor);
   }
 
   /**
@@ -61,7 +63,15 @@ export class Bodies {
    * @param {number} agent
    */
   except(agent) {
-    return new Bodies(this.#world, this.#layers, word(agent));
+    return new Bodies(this.#world, this.#layers, word(agent), this.#floor);
+  }
+
+  /**
+   * Only the agents on one floor or ramp. This replaces an earlier one.
+   * @param {number} floor
+   */
+  onFloor(floor) {
+    return new Bodies(this.#world, this.#layers, this.#except, word(floor));
   }
 
   /**

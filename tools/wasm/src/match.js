@@ -1,5 +1,5 @@
 // @ts-check
-import { blob, call, each, get, getWord, Handle, list, maybe, some, struct, word } from "./border.js";
+import { blob, call, each, get, getWord, Handle, list, long, maybe, some, struct, word } from "./border.js";
 import { unlessNone } from "./records.js";
 
 /** @import { Commands } from "./commands.js" */
@@ -8,6 +8,9 @@ import { unlessNone } from "./records.js";
 const STATES = /** @type {const} */ (["waiting", "playing", "regrouping", "joining", "watching", "out", "kicked"]);
 const NOTICES = /** @type {const} */ (["tick", "left", "joined", "loaded", "desync", "missing"]);
 const PACKET_BYTES = 8 + 1200;
+const NOTICE_BYTES = 24;
+const STATUS_BYTES = 32;
+const PEER_BYTES = 24;
 
 /**
  * How one peer takes part. Only `players` and `matchId` have to be the same on all.
@@ -17,7 +20,7 @@ const PACKET_BYTES = 8 + 1200;
  * @property {number} [inputDelay] In ticks; 6 by default.
  * @property {number} [rollback] The most ticks that are predicted. The default, 0, is lockstep.
  * @property {number} [timeoutMs] How long a player may be silent; five seconds by default.
- * @property {number} [matchId] Packets with another number are ignored.
+ * @property {number | bigint} [matchId] Of 64 bits. Packets with another number are ignored.
  * @property {boolean} [hasState] Whether the game has a state of its own, which a peer that joins needs.
  */
 
@@ -32,7 +35,9 @@ export class Match extends Handle {
    */
   static create(world, settings) {
     const { players, own, inputDelay = 6, rollback = 0, timeoutMs = 0, matchId = 0, hasState } = some(settings);
-    const words = [players, own, inputDelay, rollback, timeoutMs, matchId, hasState ? 1 : 0];
+    const id = [long(matchId) & 0xffff_ffffn, long(matchId) >> 32n].map(Number);
+    const reserved = [0, 0, 0, 0];
+    const words = [...id, players, own, inputDelay, rollback, timeoutMs, hasState ? 1 : 0, ...reserved];
     return new Match(getWord("ls_match_new", word(some(world).handle), struct([], words)));
   }
 
@@ -69,7 +74,8 @@ export class Match extends Handle {
    * @returns {Notice | undefined}
    */
   next(world, commands) {
-    const view = maybe(() => get("ls_match_next", 12, this.handle, word(some(world).handle), commands?.handle ?? 0));
+    const handles = [this.handle, word(some(world).handle), commands?.handle ?? 0];
+    const view = maybe(() => get("ls_match_next", NOTICE_BYTES, ...handles));
     if (!view) return undefined;
     const [kind, player, tick] = [0, 4, 8].map((offset) => view.getUint32(offset, true));
     return { kind: NOTICES[kind], player: unlessNone(player), tick };
@@ -85,7 +91,7 @@ export class Match extends Handle {
 
   /** How the match stands. `missing` has the players that the start is waiting for. */
   status() {
-    const view = get("ls_match_status", 16, this.handle);
+    const view = get("ls_match_status", STATUS_BYTES, this.handle);
     const [state, missing, wantsState, isFinished] = [0, 4, 8, 12].map((offset) => view.getUint32(offset, true));
     return {
       state: STATES[state],
@@ -100,7 +106,7 @@ export class Match extends Handle {
    * @param {number} peer
    */
   peer(peer) {
-    const view = get("ls_match_peer", 12, this.handle, word(peer));
+    const view = get("ls_match_peer", PEER_BYTES, this.handle, word(peer));
     const [isPlaying, ping, silence] = [0, 4, 8].map((offset) => view.getUint32(offset, true));
     return { isPlaying: isPlaying !== 0, pingMs: unlessNone(ping), silenceMs: unlessNone(silence) };
   }

@@ -43,7 +43,7 @@ const ORDERS = /** @type {const} */ ([
   "other",
 ]);
 export const AGENT_BYTES = 104;
-export const ORDER_BYTES = 88;
+export const ORDER_BYTES = 104;
 export const RECEIPT_BYTES = 24;
 
 /** @param {number} id */

@@ -95,7 +95,7 @@ export class Scenario extends Handle {
    */
   addRamp(name, from, to, { speedUp = 1, speedDown = 1 } = {}) {
     const corners = [from, to].flatMap((end) => [0, 1].flatMap((index) => xy(some(some(end).edge)[index])));
-    const ramp = struct([...corners, speedUp, speedDown], [from.floor, to.floor]);
+    const ramp = struct([...corners, speedUp, speedDown], [from.floor, to.floor, 0, 0, 0, 0]);
     call("ls_scenario_add_ramp", this.handle, text(name), ramp);
   }
 

@@ -329,6 +329,7 @@ expect(
   for (let tick = 0; tick < 90; tick++) world.step(tick ? undefined : list);
   expect([world.agent(0).state, world.linkProgress(0).progress, world.linkProgress(0).to], ["on-link", 1, goal]);
   expect([world.findLink("lift"), world.nextLinkId(), world.location(1).floor], [0, 1, floor]);
+  expect([...world.bodies().onFloor(floor).inCircle([1, 2], 99)], [1]);
   list.clear();
   list.endLink([0]);
   world.step(list);

@@ -39,14 +39,37 @@ pub struct Floor {
 pub struct Ramp {
     /// A label for people and tools.
     pub name: String,
-    /// One floor, and the ends of the edge on it, in either order.
-    pub from: (FloorId, [Vec2; 2]),
+    /// One edge.
+    pub from: RampEdge,
     /// The other.
-    pub to: (FloorId, [Vec2; 2]),
+    pub to: RampEdge,
     /// The factor on the speed of those who go up, 1 by default. On a level ramp, up is toward `to`.
     pub speed_up: Fx,
     /// The factor on the speed of those who go down, 1 by default.
     pub speed_down: Fx,
+}
+
+/// Where a [`Ramp`] meets a floor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RampEdge {
+    /// The floor on whose border the edge lies.
+    pub floor: FloorId,
+    /// The ends of the edge, in either order.
+    pub ends: [Vec2; 2],
+}
+
+impl RampEdge {
+    /// The edge between `ends` on `floor`.
+    pub fn new(floor: FloorId, ends: [Vec2; 2]) -> Self {
+        Self { floor, ends }
+    }
+}
+
+impl From<(FloorId, [Vec2; 2])> for RampEdge {
+    fn from((floor, ends): (FloorId, [Vec2; 2])) -> Self {
+        Self::new(floor, ends)
+    }
 }
 
 impl Floor {
@@ -60,10 +83,16 @@ impl Ramp {
     /// A ramp that slows nobody.
     pub fn new(
         name: impl Into<String>,
-        from: (FloorId, [Vec2; 2]),
-        to: (FloorId, [Vec2; 2]),
+        from: impl Into<RampEdge>,
+        to: impl Into<RampEdge>,
     ) -> Self {
-        Self { name: name.into(), from, to, speed_up: Fx::ONE, speed_down: Fx::ONE }
+        Self {
+            name: name.into(),
+            from: from.into(),
+            to: to.into(),
+            speed_up: Fx::ONE,
+            speed_down: Fx::ONE,
+        }
     }
 }
 
@@ -145,7 +174,7 @@ impl Layout {
     fn add_ramp(&mut self, ramp: &Ramp, borders: &[Vec<Segment>]) -> Result<(), Refusal> {
         check_range("speed_factor", ramp.speed_up, limits::SPEED_FACTOR)?;
         check_range("speed_factor", ramp.speed_down, limits::SPEED_FACTOR)?;
-        let end = |(floor, ends): (FloorId, [Vec2; 2])| {
+        let end = |RampEdge { floor, ends }| {
             let border = borders.get(floor.0 as usize).ok_or(Refusal::NoFloor(floor))?;
             let edge = edge_on(border, ends)?;
             match self.has_seam_on(floor, edge) {
@@ -163,8 +192,8 @@ impl Layout {
         // Each edge has its floor on its left, so the ramp's own ring runs the other way along both.
         let mut ring = alloc::vec![(from.b, low), (from.a, low), (to.b, high), (to.a, high)];
         let is_bare = (from.a - to.b).within(16) && (from.b - to.a).within(16);
-        if is_bare && ramp.from.0 != ramp.to.0 {
-            self.add_seam(from, [ramp.from.0, ramp.to.0]);
+        if is_bare && ramp.from.floor != ramp.to.floor {
+            self.add_seam(from, [ramp.from.floor, ramp.to.floor]);
         } else {
             ring.dedup_by_key(|corner| corner.0);
             ring.truncate(ring.len() - usize::from(ring[0].0 == ring[ring.len() - 1].0));
@@ -179,8 +208,8 @@ impl Layout {
                 .push(Polygon::new(Vec::from_iter(corners.into_iter().map(Vec2::from))));
             surface.facets.extend(Facet::fan(&ring));
             let own = FloorId(self.surfaces.len() as u32);
-            self.add_seam(from, [ramp.from.0, own]);
-            self.add_seam(to, [ramp.to.0, own]);
+            self.add_seam(from, [ramp.from.floor, own]);
+            self.add_seam(to, [ramp.to.floor, own]);
         }
         self.surfaces.push(surface);
         Ok(())

@@ -11,7 +11,7 @@ mod plan;
 mod split;
 mod tracing;
 
-pub use build::{Floor, Ramp};
+pub use build::{Floor, Ramp, RampEdge};
 pub use nav_mesh::{NavMesh, UpAxis};
 pub(crate) use plan::Seam;
 pub(crate) use tracing::{Image, SEAM_SLACK};
@@ -43,7 +43,7 @@ pub struct Floors {
 }
 
 /// Where a place is in the level.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Location {
     /// The floor or the ramp.
@@ -114,6 +114,7 @@ impl Floors {
     }
 
     /// The ends of each seam, as places: first on the floor to its left, and then on the floor to its right.
+    #[doc(hidden)]
     pub fn seams(&self) -> impl Iterator<Item = [[Vec2; 2]; 2]> {
         self.all_seams().iter().step_by(2).map(|Seam { line, shift }| {
             [Point::ZERO, *shift].map(|shift| [(line.a + shift).into(), (line.b + shift).into()])

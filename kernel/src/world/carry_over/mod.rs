@@ -17,6 +17,16 @@ use renumber::Renumbering;
 /// The fields of a scenario whose items are matched, and reported, one by one.
 const LISTS: [&str; 6] = ["profiles", "zones", "doors", "links", "signals", "motions"];
 
+/// What [`World::carry_over`] gives.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CarriedOver {
+    /// The game under the new scenario.
+    pub world: World,
+    /// All that differs from the game under the old scenario.
+    pub changes: Vec<Change>,
+}
+
 impl World {
     /// This game under another scenario, such as that of a patch, and a list of all that changed. Every
     /// peer gets the same result.
@@ -26,19 +36,19 @@ impl World {
     ///
     /// ```
     /// use lockstride::math::ratio;
-    /// use lockstride::{AgentId, Scenario, Spawn, Vec2, World};
+    /// use lockstride::{AgentId, CarriedOver, Scenario, Spawn, Vec2, World};
     ///
     /// let mut scenario = Scenario::default();
     /// scenario.at_tick(0, Spawn::at(Vec2::ZERO).goal(Vec2::new(30, 0)));
     /// let on_disk = World::new(&scenario)?.bundle();
     ///
     /// scenario.profiles[0].speed = ratio(2, 1)..=ratio(2, 1);
-    /// let (world, changes) = World::from_bundle(&on_disk)?.carry_over(&scenario)?;
+    /// let CarriedOver { world, changes, .. } = World::from_bundle(&on_disk)?.carry_over(&scenario)?;
     /// assert_eq!(changes[0].to_string(), "profile `default` has changed: speed");
     /// assert_eq!(world.agent(AgentId(0)).unwrap().speed, 2);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn carry_over(&self, scenario: &Scenario) -> Result<(Self, Vec<Change>), CarryOverError> {
+    pub fn carry_over(&self, scenario: &Scenario) -> Result<CarriedOver, CarryOverError> {
         let settings = self.scenario().differences(scenario);
         if let Some(fixed) = settings.iter().find(|name| ["tick_rate", "origin"].contains(name)) {
             return Err(CarryOverError::Fixed(fixed));
@@ -73,6 +83,6 @@ impl World {
         }
         world.paths.sync_fields(&world.terrains, &world.state.globals);
         world.update_hash();
-        Ok((world, changes))
+        Ok(CarriedOver { world, changes })
     }
 }

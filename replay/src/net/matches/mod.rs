@@ -19,6 +19,7 @@ mod transfer;
 mod tests;
 
 use std::collections::{BTreeMap, VecDeque};
+use std::fmt;
 
 use catching_up::Offer;
 use contacts::Contacts;
@@ -29,7 +30,7 @@ pub use packet::MAX_PACKET_BYTES;
 use packet::{Packet, Players, Role, Status, Unreadable, View, digest, encode, seal};
 use playback::Playback;
 use roster::Roster;
-pub use settings::{MatchState, PeerStatus, MatchSettings};
+pub use settings::{MatchSettings, MatchState, PeerStatus};
 use transfer::Download;
 
 use super::wire::Message;
@@ -57,8 +58,8 @@ const INBOX: usize = 1 << 14;
 /// for _ in 0..60 {
 ///     for own in [0, 1] {
 ///         peers[own].advance(&mut ())?;
-///         for (to, packet) in peers[own].take_packets() {
-///             peers[usize::from(to.0)].receive(PlayerId(own as u16), &packet);
+///         for packet in peers[own].take_packets() {
+///             peers[usize::from(packet.to.0)].receive(PlayerId(own as u16), &packet.bytes);
 ///         }
 ///     }
 /// }
@@ -89,7 +90,27 @@ pub struct Match {
     needs_save: bool,
     offers: Vec<Offer>,
     inbox: Vec<(PlayerId, Result<Packet, Unreadable>)>,
-    outbox: Vec<(PlayerId, Vec<u8>)>,
+    outbox: Vec<OutgoingPacket>,
+}
+
+impl fmt::Debug for Match {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Match")
+            .field("settings", &self.settings)
+            .field("state", &self.state())
+            .field("tick", &self.world().tick())
+            .finish_non_exhaustive()
+    }
+}
+
+/// A packet for the game to carry to another peer of a [`Match`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct OutgoingPacket {
+    /// The peer that it is for.
+    pub to: PlayerId,
+    /// What that peer gives to [`Match::receive`]: at most [`MAX_PACKET_BYTES`] bytes.
+    pub bytes: Vec<u8>,
 }
 
 impl Match {
@@ -136,14 +157,14 @@ impl Match {
         }
     }
 
-    /// The packets to send, each with the peer that it is for. None has more than [`MAX_PACKET_BYTES`] bytes. They may be
-    /// lost, doubled or reordered.
-    pub fn take_packets(&mut self) -> Vec<(PlayerId, Vec<u8>)> {
+    /// The packets to send. They may be lost, doubled or reordered.
+    pub fn take_packets(&mut self) -> Vec<OutgoingPacket> {
         std::mem::take(&mut self.outbox)
     }
 
     fn post(&mut self, to: PlayerId, packet: &Packet) {
-        self.outbox.push((to, seal(self.settings.match_id, &encode(packet))));
+        self.outbox
+            .push(OutgoingPacket { to, bytes: seal(self.settings.match_id, &encode(packet)) });
     }
 
     /// Sends commands from this player. They are applied together and once, in the tick in which their last byte

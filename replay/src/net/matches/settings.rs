@@ -53,7 +53,7 @@ impl MatchSettings {
 }
 
 /// What a peer of a [`Match`](super::Match) is doing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum MatchState {
     /// The match has not started, or this peer has found nobody who plays in it.

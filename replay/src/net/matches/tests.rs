@@ -2,7 +2,7 @@ use lockstride::math::Random;
 use lockstride::{Action, PlayerId, Scenario, World};
 
 use super::packet::seal;
-use super::{Match, MatchSettings};
+use super::{Match, MatchSettings, OutgoingPacket};
 
 /// A peer with a bug could send such packets. They can spoil the match, but must not end the process.
 #[test]
@@ -27,7 +27,7 @@ fn packets_that_are_wrong_but_have_the_right_checksum_cause_no_panic() {
             _ = peers[own].send(&[Action::Mix { bytes: vec![turn as u8; turn % 7] }.into()]);
             _ = peers[own].advance(&mut ());
             peers[own].rejoin();
-            for (to, mut packet) in peers[own].take_packets() {
+            for OutgoingPacket { to, bytes: mut packet } in peers[own].take_packets() {
                 if random.below(20 + seed * 3) == 0 {
                     let index = 8 + random.below(packet.len() as u64 - 8) as usize;
                     // A byte at random, or the largest number of 32 or of 64 bits.
