@@ -14,7 +14,11 @@ const BLUE: ProfileId = ProfileId(0);
 
 fn main() {
     App::new()
-        .add_plugins((DefaultPlugins, LockstridePlugin::default(), LockstrideGizmosPlugin))
+        .add_plugins((
+            DefaultPlugins,
+            LockstridePlugin::default(),
+            LockstrideGizmosPlugin::default(),
+        ))
         .insert_resource(Time::<Fixed>::from_hz(30.0))
         .add_systems(Startup, load)
         .add_systems(Update, (dress, order))

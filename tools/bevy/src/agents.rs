@@ -52,7 +52,18 @@ impl SpawnAgent {
 
 /// Orders the agent to a goal whenever it is set or changed. Under rollback, [push](Crowd::push) the order instead.
 #[derive(Component, Clone, Debug, PartialEq)]
-pub struct AgentGoal(pub Goal);
+#[non_exhaustive]
+pub struct AgentGoal {
+    /// Where the agent goes.
+    pub goal: Goal,
+}
+
+impl AgentGoal {
+    /// The order to go to `goal` and stay there.
+    pub fn new(goal: impl Into<Goal>) -> Self {
+        Self { goal: goal.into() }
+    }
+}
 
 /// When the agent is gone, the entity only loses its [`Agent`], and is not despawned: to play an animation, say.
 #[derive(Component, Clone, Copy, Debug, Default)]
@@ -161,7 +172,7 @@ pub(crate) fn read_entities(
         }
         let mut orders = Vec::from_iter(goals.iter().filter(|(agent, _)| agent.crowd == entity));
         orders.sort_unstable_by_key(|(agent, _)| agent.id);
-        for (agent, AgentGoal(goal)) in orders {
+        for (agent, AgentGoal { goal }) in orders {
             crowd.push(Command::move_to([agent.id], goal.clone()).skipping_dead());
         }
         waiting.retain(|&request| {
@@ -174,7 +185,7 @@ pub(crate) fn read_entities(
             let is_here = takes_spawns && wanted.map_or(count == 1, |it| it == entity);
             if is_here {
                 roster.spawning.insert(crowd.next_index(), request);
-                crowd.push(goal.map_or(spawn.clone(), |it| spawn.clone().goal(it.0.clone())));
+                crowd.push(goal.map_or(spawn.clone(), |it| spawn.clone().goal(it.goal.clone())));
             }
             !is_here
         });

@@ -16,7 +16,18 @@ use crate::{Crowd, CrowdSpace};
 /// A scenario file, compiled with the maps and lists that it names. Load one whose name ends in `.crowd.toml`, or
 /// any other by this type.
 #[derive(Asset, TypePath, Clone, Debug, Deref)]
-pub struct ScenarioAsset(pub Scenario);
+#[non_exhaustive]
+pub struct ScenarioAsset {
+    /// What the file compiles to.
+    pub scenario: Scenario,
+}
+
+impl ScenarioAsset {
+    /// The asset of a scenario that was made in code.
+    pub fn new(scenario: Scenario) -> Self {
+        Self { scenario }
+    }
+}
 
 /// Becomes a [`Crowd`] on the same entity once the scenario has loaded.
 ///
@@ -65,7 +76,7 @@ impl AssetLoader for ScenarioLoader {
             let scene = loader.file(&main).map(|scene| scene.scenario);
             let wanted = Vec::from_iter(asked.try_iter());
             if wanted.is_empty() {
-                return Ok(ScenarioAsset(scene?));
+                return Ok(ScenarioAsset::new(scene?));
             }
             for path in wanted {
                 let root = AssetPath::from("").with_source(context.path().source().clone_owned());

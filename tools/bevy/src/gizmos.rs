@@ -8,7 +8,10 @@ use crate::crowd::Crowds;
 use crate::{Agent, LockstrideSystems};
 
 /// Draws every crowd, as [`CrowdGizmos`] says.
+///
+/// Make it with `default()`.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct LockstrideGizmosPlugin;
 
 /// What is drawn. Change it in the `GizmoConfigStore`.

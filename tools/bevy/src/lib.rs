@@ -3,13 +3,15 @@
 //! Add [`LockstridePlugin`], and spawn a [`Crowd`] or insert a [`GlobalCrowd`]. Each agent then has an entity with an
 //! [`Agent`] and an interpolated `Transform`, and each event is a [`CrowdMessage`].
 //!
+//! Each release of the plug-in is for one version of Bevy. This one is for Bevy 0.19.
+//!
 //! ```
 //! use bevy::prelude::*;
-//! use bevy_lockstride::lockstride::{Scenario, Spawn, Vec2 as Place, World};
+//! use bevy_lockstride::lockstride::{self, Scenario, Spawn, World};
 //! use bevy_lockstride::{Crowd, GlobalCrowd, LockstridePlugin};
 //!
 //! let mut crowd = Crowd::new(World::new(&Scenario::default())?);
-//! crowd.push(Spawn::at(Place::ZERO).count(50).goal(Place::new(20, 0)));
+//! crowd.push(Spawn::at(lockstride::Vec2::ZERO).count(50).goal(lockstride::Vec2::new(20, 0)));
 //! App::new()
 //!     .add_plugins((MinimalPlugins, LockstridePlugin::default()))
 //!     .insert_resource(Time::<Fixed>::from_hz(30.0))

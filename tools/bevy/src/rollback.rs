@@ -10,7 +10,10 @@ use crate::{Crowd, GlobalCrowd, LockstridePlugin};
 ///
 /// Turn the players' inputs into [commands](Crowd::push) before [`Input`](crate::LockstrideSystems::Input). Agents'
 /// entities only show the crowd: give them no `Rollback`, and do not despawn them.
+///
+/// Make it with `default()`.
 #[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
 pub struct LockstrideGgrsPlugin;
 
 impl Plugin for LockstrideGgrsPlugin {

@@ -44,7 +44,7 @@ fn count(app: &mut App) -> usize {
 fn an_entity_becomes_an_agent_walks_smoothly_and_takes_its_agent_along_when_it_goes() {
     let mut app = app();
     app.insert_resource(GlobalCrowd(open_ground()));
-    let goal = AgentGoal(Place::new(0, 50).into());
+    let goal = AgentGoal::new(Place::new(0, 50));
     let walker = app.world_mut().spawn((SpawnAgent::new(Spawn::at(Place::ZERO)), goal)).id();
     ticks(&mut app, 40);
     let pose = |app: &App| *app.world().get::<Transform>(walker).unwrap();
@@ -55,7 +55,7 @@ fn an_entity_becomes_an_agent_walks_smoothly_and_takes_its_agent_along_when_it_g
     }
     assert!(pose(&app).forward().abs_diff_eq(Vec3::Z, 1e-2));
 
-    app.world_mut().entity_mut(walker).insert(AgentGoal(Place::new(3, 0).into()));
+    app.world_mut().entity_mut(walker).insert(AgentGoal::new(Place::new(3, 0)));
     ticks(&mut app, 150);
     assert!(pose(&app).translation.distance(Vec3::X * 3.0) < 0.6);
     app.world_mut().despawn(walker);

@@ -68,16 +68,20 @@ fn start() -> kernel::World {
 fn app() -> App {
     let session = SessionBuilder::<Config>::new().with_check_distance(5).start_synctest_session();
     let mut app = App::new();
-    app.add_plugins((MinimalPlugins, GgrsPlugin::<Config>::default(), LockstrideGgrsPlugin))
-        .insert_resource(RollbackFrameRate(30))
-        .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_micros(33_334)))
-        .insert_resource(Session::SyncTest(session.unwrap()))
-        .insert_resource(GlobalCrowd(Crowd::new(start())))
-        .init_resource::<Seen>()
-        .add_systems(ReadInputs, read_inputs)
-        .add_systems(GgrsSchedule, obey.before(LockstrideSystems::Input))
-        .add_systems(Update, count_spawns)
-        .add_observer(|_: On<SyncTestMismatch>, mut seen: ResMut<Seen>| seen.mismatches += 1);
+    app.add_plugins((
+        MinimalPlugins,
+        GgrsPlugin::<Config>::default(),
+        LockstrideGgrsPlugin::default(),
+    ))
+    .insert_resource(RollbackFrameRate(30))
+    .insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_micros(33_334)))
+    .insert_resource(Session::SyncTest(session.unwrap()))
+    .insert_resource(GlobalCrowd(Crowd::new(start())))
+    .init_resource::<Seen>()
+    .add_systems(ReadInputs, read_inputs)
+    .add_systems(GgrsSchedule, obey.before(LockstrideSystems::Input))
+    .add_systems(Update, count_spawns)
+    .add_observer(|_: On<SyncTestMismatch>, mut seen: ResMut<Seen>| seen.mismatches += 1);
     app.world_mut().spawn(Crowd::new(start()));
     app
 }
