@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, bail, ensure};
 use lockstride::situation::{Layer, Signal};
-use lockstride::{
-    Action, Command, Event, FloorId, Map, ObstacleId, Polygon, Scenario, Vec2, World,
-};
+use lockstride::{Action, Command, Event, FloorId, ObstacleId, Scenario, Vec2, World};
 use lockstride_scenario::Scene;
 
 use crate::acts::{Act, Catalogue, label};
@@ -144,7 +142,7 @@ impl History {
             (reel.world.tick(), Storey::new(&reel.world, floor), String::new());
         for act in &mut acts {
             act.lay_on(&storey, &reel.world)?;
-            self.complete(act, &mut layer, reel)?;
+            self.complete(act, &storey, &mut layer, reel)?;
         }
         let step = Step { id: self.revision, tick: now + 1, acts };
         let before =
@@ -159,7 +157,13 @@ impl History {
     }
 
     /// Gives an act the id or the name that the page has left out. `layer` is the one that its step makes.
-    fn complete(&self, act: &mut Act, layer: &mut String, reel: &Reel) -> Result<()> {
+    fn complete(
+        &self,
+        act: &mut Act,
+        storey: &Storey,
+        layer: &mut String,
+        reel: &Reel,
+    ) -> Result<()> {
         let made = || self.steps.iter().flat_map(|step| &step.acts);
         let unused = |stem: &str| {
             let Catalogue { situations, zones, links, .. } = &self.catalogue;
@@ -185,16 +189,10 @@ impl History {
                 *id = (0..).map(ObstacleId).find(|free| !taken.contains(free)).unwrap_or_default();
             }
             Act::Demolish { id, at: [x, y] } => {
-                let floors = reel.world.floors();
-                let spot = floors.locate(Vec2::new(*x, *y)).at;
-                let covers = |ring: &Vec<Vec2>| {
-                    let outline =
-                        Polygon::new(Vec::from_iter(ring.iter().map(|&it| floors.locate(it).at)));
-                    World::new(&Scenario::new(Map::new([outline])))
-                        .is_ok_and(|it| it.is_walkable(spot))
-                };
-                let near = reel.world.obstacles().filter(|(_, rings)| rings.iter().any(covers));
-                *id = near.last().context("there is no obstacle here; drag a box to place one")?.0;
+                let spot = reel.world.floors().locate(Vec2::new(*x, *y)).at;
+                *id = storey
+                    .obstacle_at(&reel.world, spot)
+                    .context("there is no obstacle here; drag a box to place one")?;
             }
             Act::Terrain { name, terrain, .. } => *name = unused(terrain),
             Act::Link { name, .. } => *name = unused("link"),
