@@ -15,7 +15,7 @@ pub(crate) mod vector;
 mod vector_shorts;
 
 pub(crate) use interleaved::Interleaved;
-pub(crate) use roots::{InverseRoot, ScaledSquare, wide_sqrt};
+pub(crate) use roots::{InverseRoot, ScaledSquare};
 pub(crate) use shorts::{ALMOST_ONE, LONGEST_SHORT, Normalized, ShortInverseRoot, Shorts};
 pub(crate) use vec2::WideVec2;
 

@@ -88,12 +88,6 @@ impl<L: Arithmetic> InverseRoot<L> {
     }
 }
 
-/// The root of a square from 0 up to 2³⁰.
-#[inline(always)]
-pub(crate) fn wide_sqrt<L: Arithmetic>(square: L) -> L {
-    InverseRoot::of_square(square).root()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -103,11 +97,14 @@ mod tests {
         for root in 1..1i32 << 15 {
             for square in [root * root, root * root + root, root * root + 2 * root] {
                 let exact = square.isqrt();
-                assert!((wide_sqrt(square) - exact).abs() <= 2 + exact / 4000, "root of {square}");
+                assert!(
+                    (InverseRoot::of_square(square).root() - exact).abs() <= 2 + exact / 4000,
+                    "root of {square}"
+                );
             }
             let one = InverseRoot::of_square(root * root).divide(root);
             assert!((one - (1 << 14)).abs() <= 4, "{root} over itself is {one}");
         }
-        assert_eq!(wide_sqrt(0), 0);
+        assert_eq!(InverseRoot::of_square(0).root(), 0);
     }
 }

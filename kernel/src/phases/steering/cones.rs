@@ -7,9 +7,7 @@
 use super::approach::RESTING_INVERSE_HORIZON;
 use super::orca::WideDisc;
 use super::program::{HalfPlane, OPEN};
-use crate::base::lanes::{
-    ALMOST_ONE, Compare, LONGEST_SHORT, Lanes, Normalized, ShortInverseRoot, Shorts,
-};
+use crate::base::lanes::{ALMOST_ONE, LONGEST_SHORT, Lanes, Normalized, ShortInverseRoot, Shorts};
 use crate::spatial::{ASLEEP, BodyRecord, PRIORITY_MASK, RADIUS_MASK, UNYIELDING};
 
 /// The last two words of a [`BodyRecord`], split into their halves.
