@@ -18,10 +18,6 @@
 #include <stdint.h>
 
 // In place of `layers`: every agent, even one that is on no layer.
-//
-// Each `ls_bodies_` function looks at the agents whose profile is on one of `layers`, a bit each,
-// but for the agent `except`, which may be `LS_NONE`. Distances are between centres, except in a
-// cast. Walls hide nobody. Of two agents at one distance, the lower id comes first.
 #define LS_ALL_LAYERS 4294967295
 
 // The floor that is a scenario's own map.
@@ -32,7 +28,7 @@
 #define LS_GROUND 0
 
 // The most bytes of a packet.
-#define LS_DATAGRAM 1200
+#define LS_MAX_PACKET_BYTES 1200
 
 // In place of an id: nothing.
 #define LS_NONE 4294967295
@@ -203,7 +199,7 @@ typedef enum {
 typedef enum {
   // The convex cells of the profile's navigation mesh.
   LS_OVERLAY_MESH,
-  // The links of the profile's roadmap.
+  // The edges of the profile's roadmap.
   LS_OVERLAY_ROADMAP,
   // The walkable ground, as commands have left it.
   LS_OVERLAY_GROUND,
@@ -221,6 +217,22 @@ typedef enum {
 
 // A crowd on a map.
 typedef uint32_t LsWorld;
+
+// Which agents an `ls_bodies_` function looks at. A null filter is all agents, as is
+// `{LS_ALL_LAYERS, LS_NONE, LS_NONE, 0}`. Set every field: 0 is an agent's id, and the ground's.
+//
+// Distances are between centres, except in a cast. Walls hide nobody. Of two agents at one
+// distance, the lower id comes first.
+typedef struct {
+  // Only those whose profile is on one of these layers, a bit each, or `LS_ALL_LAYERS`.
+  uint32_t layers;
+  // One agent to leave out, or `LS_NONE`.
+  uint32_t except;
+  // Only those on this floor or ramp, or `LS_NONE` for all floors.
+  uint32_t floor;
+  // Must be zero.
+  uint32_t reserved;
+} LsBodyFilter;
 
 // A position, a velocity or a direction.
 typedef struct {
@@ -341,6 +353,7 @@ typedef struct {
   uint64_t id;
   // An `LsTargetKind`.
   uint32_t kind;
+  // Must be zero.
   uint32_t reserved;
 } LsTarget;
 
@@ -353,6 +366,8 @@ typedef struct {
   double speed_down;
   uint32_t from_floor;
   uint32_t to_floor;
+  // Must be zero.
+  uint32_t reserved[4];
 } LsRamp;
 
 // Where a place is in the level.
@@ -382,6 +397,7 @@ typedef struct {
   uint32_t shut;
   // Whether an agent stays on it until `ls_end_link`.
   uint32_t holds;
+  // Must be zero.
   uint32_t reserved;
 } LsLink;
 
@@ -405,20 +421,22 @@ typedef struct {
 
 // How one peer takes part. Only `players` and `match_id` have to be the same on all.
 typedef struct {
+  // Packets with another number are ignored.
+  uint64_t match_id;
   // How many may play, from 1 to 32.
   uint32_t players;
   // This peer. Those from `players` up to 255 are spectators.
   uint32_t own;
-  // The ticks between sending a command and applying it.
+  // The ticks between sending a command and applying it. 0 means no delay, and not a default.
   uint32_t input_delay;
   // The most ticks that are predicted; 0 for lockstep. With `input_delay`, at most 56.
   uint32_t rollback;
   // How long a player may be silent, in milliseconds; 0 for five seconds.
   uint32_t timeout_ms;
-  // Packets with another number are ignored.
-  uint32_t match_id;
   // Whether the game has a state of its own, which a peer that joins needs.
   uint32_t has_state;
+  // Must be zero.
+  uint32_t reserved[4];
 } LsMatchSettings;
 
 // One peer of a match.
@@ -428,7 +446,7 @@ typedef uint32_t LsMatch;
 typedef struct {
   uint32_t to;
   uint32_t length;
-  uint8_t bytes[LS_DATAGRAM];
+  uint8_t bytes[LS_MAX_PACKET_BYTES];
 } LsPacket;
 
 // One thing that has happened in a match.
@@ -437,6 +455,8 @@ typedef struct {
   uint32_t kind;
   uint32_t player;
   uint32_t tick;
+  // Room for a later release. It is set to zero.
+  uint32_t reserved[3];
 } LsNotice;
 
 // How a match stands.
@@ -449,6 +469,8 @@ typedef struct {
   uint32_t wants_state;
   // Whether the tick of `ls_match_stop_at` is final, and compared with every player's.
   uint32_t is_finished;
+  // Room for a later release. It is set to zero.
+  uint32_t reserved[4];
 } LsMatchStatus;
 
 // What one peer knows of another.
@@ -457,9 +479,12 @@ typedef struct {
   // The round trip, and the time since it was last heard. `LS_NONE` if it never was.
   uint32_t ping_ms;
   uint32_t silence_ms;
+  // Room for a later release. It is set to zero.
+  uint32_t reserved[3];
 } LsPeer;
 
-// One of an agent's orders. The last four are yes or no, and the last three are alike for all its orders.
+// One of an agent's orders. The fields from `leave` to `on_tour` are yes or no, and those from
+// `patrol` on are alike for all its orders.
 typedef struct {
   // The place to stand, the velocity, the goal or the formation slot; otherwise zero.
   LsPoint point;
@@ -479,6 +504,8 @@ typedef struct {
   uint32_t suspended;
   // Whether the orders come from the tour of the agent's group.
   uint32_t on_tour;
+  // Room for a later release. It is set to zero.
+  uint32_t reserved[4];
 } LsOrder;
 
 // The agents whose routes the search budget has not yet paid for.
@@ -544,8 +571,7 @@ extern "C" {
 
 // The agent nearest a point, if one is within `range`, which may be `INFINITY`.
 LsStatus ls_bodies_nearest(LsWorld world,
-                           uint32_t layers,
-                           uint32_t except,
+                           const LsBodyFilter *filter,
                            double x,
                            double y,
                            double range,
@@ -554,8 +580,7 @@ LsStatus ls_bodies_nearest(LsWorld world,
 // The ids of up to `k` agents within `range` of a point, the nearest first. `range` may be
 // `INFINITY`.
 LsStatus ls_bodies_k_nearest(LsWorld world,
-                             uint32_t layers,
-                             uint32_t except,
+                             const LsBodyFilter *filter,
                              double x,
                              double y,
                              uint32_t k,
@@ -568,8 +593,7 @@ LsStatus ls_bodies_k_nearest(LsWorld world,
 // rising id of the seeker. A seeker with none within `range`, which may be `INFINITY`, is left
 // out. This is much quicker than asking for each.
 LsStatus ls_bodies_nearest_to_each(LsWorld world,
-                                   uint32_t layers,
-                                   uint32_t except,
+                                   const LsBodyFilter *filter,
                                    uint32_t seekers,
                                    double range,
                                    LsNearestPair *out,
@@ -578,8 +602,7 @@ LsStatus ls_bodies_nearest_to_each(LsWorld world,
 
 // The ids of those whose centres are in a circle, rising.
 LsStatus ls_bodies_in_circle(LsWorld world,
-                             uint32_t layers,
-                             uint32_t except,
+                             const LsBodyFilter *filter,
                              double x,
                              double y,
                              double radius,
@@ -589,8 +612,7 @@ LsStatus ls_bodies_in_circle(LsWorld world,
 
 // The same for the box between two corners.
 LsStatus ls_bodies_in_box(LsWorld world,
-                          uint32_t layers,
-                          uint32_t except,
+                          const LsBodyFilter *filter,
                           double x0,
                           double y0,
                           double x1,
@@ -601,8 +623,7 @@ LsStatus ls_bodies_in_box(LsWorld world,
 
 // The same for a zone.
 LsStatus ls_bodies_in_zone(LsWorld world,
-                           uint32_t layers,
-                           uint32_t except,
+                           const LsBodyFilter *filter,
                            uint32_t zone,
                            uint32_t *out,
                            uint32_t capacity,
@@ -611,8 +632,7 @@ LsStatus ls_bodies_in_zone(LsWorld world,
 // The first body on a line. One that holds the start is hit at once. For walls, see
 // `ls_world_cast_ray`.
 LsStatus ls_bodies_cast_ray(LsWorld world,
-                            uint32_t layers,
-                            uint32_t except,
+                            const LsBodyFilter *filter,
                             double x0,
                             double y0,
                             double x1,
@@ -622,8 +642,7 @@ LsStatus ls_bodies_cast_ray(LsWorld world,
 // The first body that a disc touches on its way along a line. `radius` is clamped to between 0
 // and 1,000 m.
 LsStatus ls_bodies_cast_disc(LsWorld world,
-                             uint32_t layers,
-                             uint32_t except,
+                             const LsBodyFilter *filter,
                              double x0,
                              double y0,
                              double x1,
@@ -930,7 +949,7 @@ LsStatus ls_impulse(LsCommands commands,
 LsStatus ls_blast(LsCommands commands, double x, double y, double radius, double speed);
 
 // The velocity at which an agent is being thrown. It is zero once the throw has faded.
-LsStatus ls_world_shove(LsWorld world, uint32_t agent, LsPoint *out);
+LsStatus ls_world_impulse_velocity(LsWorld world, uint32_t agent, LsPoint *out);
 
 // Adds a level floor, whose ground is the map of another scenario. Floors get the ids from 1 on.
 // Add the ground first, and make places only once all floors and ramps are there.
@@ -1017,8 +1036,9 @@ LsStatus ls_end_link(LsCommands commands, const uint32_t *agents, uint32_t count
 // The id of the first link with this name, which a command may have added.
 LsStatus ls_world_find_link(LsWorld world, const char *name, uint32_t *id);
 
-// The id after the highest that a link has had.
-LsStatus ls_world_free_link_id(LsWorld world, uint32_t *id);
+// An id for `ls_add_link`, above that of every link in the world. It may be that of a link which
+// was removed. Nothing is reserved, so count up from it to add several in one tick.
+LsStatus ls_world_next_link_id(LsWorld world, uint32_t *id);
 
 // How far an agent has got on its link, if it is on one.
 LsStatus ls_world_link_progress(LsWorld world, uint32_t agent, LsLinkProgress *out);
@@ -1077,14 +1097,16 @@ LsStatus ls_world_bounds(LsWorld world, LsPoint *out, uint32_t capacity, uint32_
 // The id of the first zone with this name, which a command may have added.
 LsStatus ls_world_find_zone(LsWorld world, const char *name, uint32_t *id);
 
-// The id after the highest that a zone has had, for `ls_add_zone`.
-LsStatus ls_world_free_zone_id(LsWorld world, uint32_t *id);
+// An id for `ls_add_zone`, above that of every zone in the world. It may be that of a zone which
+// was removed. Nothing is reserved, so count up from it to add several in one tick.
+LsStatus ls_world_next_zone_id(LsWorld world, uint32_t *id);
 
 // The id of the first door with this name, which a command may have added.
 LsStatus ls_world_find_door(LsWorld world, const char *name, uint32_t *id);
 
-// The id after the highest that a door has had, for `ls_add_door`.
-LsStatus ls_world_free_door_id(LsWorld world, uint32_t *id);
+// An id for `ls_add_door`, above that of every door in the world. It may be that of a door which
+// was removed. Nothing is reserved, so count up from it to add several in one tick.
+LsStatus ls_world_next_door_id(LsWorld world, uint32_t *id);
 
 // One peer of a match, which starts from a copy of `world`. If the others are playing already, it joins them.
 LsStatus ls_match_new(LsWorld world,

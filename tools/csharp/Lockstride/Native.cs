@@ -54,28 +54,28 @@ namespace Lockstride
         internal static extern Status ls_blast(uint @commands, double @x, double @y, double @radius, double @speed);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_bodies_cast_disc(uint @world, uint @layers, uint @except, double @x0, double @y0, double @x1, double @y1, double @radius, out BodyHit @out);
+        internal static extern Status ls_bodies_cast_disc(uint @world, [In] ref BodyFilter @filter, double @x0, double @y0, double @x1, double @y1, double @radius, out BodyHit @out);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_bodies_cast_ray(uint @world, uint @layers, uint @except, double @x0, double @y0, double @x1, double @y1, out BodyHit @out);
+        internal static extern Status ls_bodies_cast_ray(uint @world, [In] ref BodyFilter @filter, double @x0, double @y0, double @x1, double @y1, out BodyHit @out);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_bodies_in_box(uint @world, uint @layers, uint @except, double @x0, double @y0, double @x1, double @y1, [Out] uint[] @out, uint @capacity, out uint @count);
+        internal static extern Status ls_bodies_in_box(uint @world, [In] ref BodyFilter @filter, double @x0, double @y0, double @x1, double @y1, [Out] uint[] @out, uint @capacity, out uint @count);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_bodies_in_circle(uint @world, uint @layers, uint @except, double @x, double @y, double @radius, [Out] uint[] @out, uint @capacity, out uint @count);
+        internal static extern Status ls_bodies_in_circle(uint @world, [In] ref BodyFilter @filter, double @x, double @y, double @radius, [Out] uint[] @out, uint @capacity, out uint @count);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_bodies_in_zone(uint @world, uint @layers, uint @except, uint @zone, [Out] uint[] @out, uint @capacity, out uint @count);
+        internal static extern Status ls_bodies_in_zone(uint @world, [In] ref BodyFilter @filter, uint @zone, [Out] uint[] @out, uint @capacity, out uint @count);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_bodies_k_nearest(uint @world, uint @layers, uint @except, double @x, double @y, uint @k, double @range, [Out] uint[] @out, uint @capacity, out uint @count);
+        internal static extern Status ls_bodies_k_nearest(uint @world, [In] ref BodyFilter @filter, double @x, double @y, uint @k, double @range, [Out] uint[] @out, uint @capacity, out uint @count);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_bodies_nearest(uint @world, uint @layers, uint @except, double @x, double @y, double @range, out Agent @out);
+        internal static extern Status ls_bodies_nearest(uint @world, [In] ref BodyFilter @filter, double @x, double @y, double @range, out Agent @out);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_bodies_nearest_to_each(uint @world, uint @layers, uint @except, uint @seekers, double @range, [Out] NearestPair[] @out, uint @capacity, out uint @count);
+        internal static extern Status ls_bodies_nearest_to_each(uint @world, [In] ref BodyFilter @filter, uint @seekers, double @range, [Out] NearestPair[] @out, uint @capacity, out uint @count);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_change_profile(uint @commands, uint @profile, byte[] @keys);
@@ -459,15 +459,6 @@ namespace Lockstride
         internal static extern Status ls_world_find_zone(uint @world, byte[] @name, out uint @id);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_world_free_door_id(uint @world, out uint @id);
-
-        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_world_free_link_id(uint @world, out uint @id);
-
-        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_world_free_zone_id(uint @world, out uint @id);
-
-        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_world_from_bundle(byte[] @bytes, uint @length, out uint @out);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
@@ -475,6 +466,9 @@ namespace Lockstride
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_world_ids(uint @world, [Out] uint[] @out, uint @capacity, out uint @count);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_impulse_velocity(uint @world, uint @agent, out Point @out);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_world_is_finished(uint @world, [MarshalAs(UnmanagedType.U1)] out bool @out);
@@ -519,6 +513,15 @@ namespace Lockstride
         internal static extern Status ls_world_new(uint @scenario, out uint @out);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_next_door_id(uint @world, out uint @id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_next_link_id(uint @world, out uint @id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
+        internal static extern Status ls_world_next_zone_id(uint @world, out uint @id);
+
+        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_world_order_zones(uint @world, uint @agent, uint @index, [Out] uint[] @out, uint @capacity, out uint @count);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
@@ -550,9 +553,6 @@ namespace Lockstride
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_world_set_threads(uint @world, uint @threads);
-
-        [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
-        internal static extern Status ls_world_shove(uint @world, uint @agent, out Point @out);
 
         [DllImport(Library, CallingConvention = CallingConvention.Cdecl)]
         internal static extern Status ls_world_situations_of(uint @world, uint @agent, [Out] uint[] @out, uint @capacity, out uint @count);
