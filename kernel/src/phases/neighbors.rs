@@ -1,9 +1,9 @@
 //! The neighbors phase: sorts the bodies by position, and finds the walls near each.
 
-use super::shared::{Neighbors, PreferredMotion, body_of, max_step};
+use super::shared::{Neighbors, PreferredMotion, body_of, max_step, sliding_speed};
 use crate::api::{Model, Profile, limits};
 use crate::base::execution::auto_vectorized;
-use crate::base::geometry::{Point, Unit};
+use crate::base::geometry::Point;
 use crate::base::lanes::WideVec2;
 use crate::base::units::{COARSE, Length, METRE, Speed, mm};
 use crate::spatial::{
@@ -48,7 +48,7 @@ fn may_omit_sleepers(context: TickContext<'_>, agents: &Agents) -> bool {
             || agents.down.is_used()
             || agents.roles.is_used()
             || agents.act.is_used()
-            || agents.grace.iter().fold(0, |any, grace| any | grace) != 0
+            || agents.is_anybody_easing()
     };
     context.workers.level.is_some()
         && 2 * agents.count_awake(0..agents.len()) < agents.len()
@@ -124,10 +124,11 @@ fn sort(
             false => grid.images.find(context, agents, ranges, 0..agents.len()),
         }
     }
+    let is_easing = agents.is_anybody_easing();
     grid.rebuild(context, &agents.position, is_partial, |positions, images, records, bodies| {
         auto_vectorized!(
             workers,
-            describe(setup, (agents, positions, images), preferences, records, bodies)
+            describe(setup, (agents, positions, images), (preferences, is_easing), records, bodies)
         )
     });
 }
@@ -157,7 +158,7 @@ fn image_ranges(setup: &Setup, agents: &Agents, preferences: &[PreferredMotion])
 fn describe(
     setup: &Setup,
     (agents, positions, images): (&Agents, &[Point], &[BodyImage]),
-    preferences: &[PreferredMotion],
+    (preferences, is_easing): (&[PreferredMotion], bool),
     records: &mut [BodyRecord],
     bodies: &mut [Body],
 ) -> Sizes {
@@ -182,9 +183,19 @@ fn describe(
             model: preferred.model,
         };
     }
-    for (record, body) in records.iter_mut().zip(&mut *bodies) {
-        body.max_step = max_step(setup, agents, body, body.max_step);
-        record[3] = flags(setup, body, Unit::from_word(record[3]));
+    // Without these features the loop has no branch.
+    if setup.has_limits || setup.has_priorities || is_easing {
+        for (record, body) in records.iter_mut().zip(&mut *bodies) {
+            let priority =
+                if setup.has_priorities { setup.profile(body.profile).priority } else { 0 };
+            body.max_step = max_step(setup, agents, body, body.max_step);
+            record[3] = flags(body, record[3]) | (i32::from(priority) << PRIORITY_SHIFT);
+        }
+    } else {
+        for (record, body) in records.iter_mut().zip(&mut *bodies) {
+            body.max_step = setup.clock.per_tick(sliding_speed(body.max_step));
+            record[3] = flags(body, record[3]);
+        }
     }
     bodies.iter().fold(Sizes::NONE, |sizes, body| {
         let (radius, reach) = (body.radius, body.reach());
@@ -197,14 +208,13 @@ fn describe(
     })
 }
 
-/// Packs the last word of a [`BodyRecord`].
+/// Packs the last word of a [`BodyRecord`], but for the priority. `heading` is packed.
 #[inline(always)]
-fn flags(setup: &Setup, body: &Body, heading: Unit) -> i32 {
+fn flags(body: &Body, heading: i32) -> i32 {
     // A table, since in a jam a branch on the move mode is often mispredicted.
-    let by_mode = [UNYIELDING | ASLEEP, 0, UNYIELDING, UNYIELDING | ASLEEP | FALLEN];
-    let flags = by_mode[body.mode as usize] | (i32::from(body.model != Model::Orca) * UNYIELDING);
-    let third = |part: i16| (3 * i32::from(part) + (1 << 13)) >> 14;
-    let heading = ((third(heading.x) & 7) << 26) | (third(heading.y) << 29);
-    let priority = if setup.has_priorities { setup.profile(body.profile).priority } else { 0 };
-    (body.radius >> 4) | (i32::from(priority) << PRIORITY_SHIFT) | flags | heading
+    const BY_MODE: [i32; 4] = [UNYIELDING | ASLEEP, 0, UNYIELDING, UNYIELDING | ASLEEP | FALLEN];
+    let flags = BY_MODE[body.mode as usize] | (i32::from(body.model != Model::Orca) * UNYIELDING);
+    let third = |part: i32| (3 * part + (1 << 13)) >> 14;
+    let heading = WideVec2::halves(heading);
+    (body.radius >> 4) | flags | ((third(heading.x) & 7) << 26) | (third(heading.y) << 29)
 }

@@ -244,6 +244,11 @@ impl Agents {
         terrains.class(self.profile[row], self.radius[row])
     }
 
+    /// Whether any agent is easing out of an overlap.
+    pub fn is_anybody_easing(&self) -> bool {
+        self.grace.iter().fold(0, |any, grace| any | grace) != 0
+    }
+
     /// Whether any agent is not at rest, waits in a refuge, is thrown, or has panic that can spread or fade.
     pub fn is_anybody_awake(&self) -> bool {
         let rests = |&flags: &NavFlags| {

@@ -5,12 +5,17 @@ use crate::base::units::{Length, Speed};
 use crate::spatial::{Body, MoveMode};
 use crate::state::{Agents, Setup};
 
+/// A tenth more than the top speed, which leaves room for sliding past other bodies.
+#[inline(always)]
+pub(crate) fn sliding_speed(top_speed: Speed) -> Speed {
+    top_speed + (top_speed as u32 / 10) as i32
+}
+
 /// The farthest that `body` may move in this tick. An agent with limited acceleration may keep its
 /// current speed, and one that is easing out of an overlap may move two radii a second.
 #[inline(always)]
 pub(crate) fn max_step(setup: &Setup, agents: &Agents, body: &Body, top_speed: Speed) -> Length {
-    // A tenth more than the top speed leaves room for sliding past other bodies.
-    let (row, mut speed) = (body.agent as usize, top_speed + (top_speed as u32 / 10) as i32);
+    let (row, mut speed) = (body.agent as usize, sliding_speed(top_speed));
     if setup.has_limits
         && setup.profile(body.profile).acceleration.is_some()
         && body.mode != MoveMode::Asleep

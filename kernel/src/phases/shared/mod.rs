@@ -4,7 +4,7 @@ mod body;
 mod pairs;
 mod preferred;
 
-pub(crate) use body::{body_of, max_step};
+pub(crate) use body::{body_of, max_step, sliding_speed};
 pub(crate) use pairs::{ContactPair, ContactPairs, gap_and_radii, spacing, tolerance, touches};
 pub(crate) use preferred::{PathEvent, PreferredMotion};
 
