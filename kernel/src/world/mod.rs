@@ -18,6 +18,8 @@ mod tick;
 mod waiting;
 
 #[cfg(test)]
+mod sleeper_tests;
+#[cfg(test)]
 mod tests;
 
 pub use bodies::{Bodies, BodyHit, NearestPair};

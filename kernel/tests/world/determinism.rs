@@ -34,6 +34,50 @@ fn every_instruction_set_and_thread_count_gives_the_same_hashes() {
 }
 
 #[test]
+fn every_instruction_set_agrees_on_knots_of_bodies_a_multiple_of_256_m_apart() {
+    // The lattice on which neighbours are sought wraps at that distance.
+    for (count, range) in [(1, 3.0), (3, 60.0), (40, 12.0)] {
+        let mut scenario = Scenario::default();
+        scenario.profiles[0].neighbor_distance = Some(fx(range));
+        for x in [0.0, 256.0, 512.0, 2048.0] {
+            for side in [-1.0, 1.0] {
+                let spawn = Spawn::at(xy(x + 2.0 * side + x / 999.0, 0.5)).count(count);
+                scenario.at_tick(0, spawn.goal(xy(x - 9.0 * side, 0.5)));
+            }
+        }
+        let play = |simd| {
+            let mut world = World::new(&scenario).unwrap();
+            world.set_simd(simd);
+            hashes(world, 90)
+        };
+        let expected = play(Simd::Scalar);
+        for simd in Simd::available() {
+            assert!(play(simd) == expected, "{simd:?} with knots of {count}");
+        }
+    }
+}
+
+#[test]
+fn agents_that_a_crowd_ignores_change_none_of_its_steps_however_far_they_look() {
+    let positions = |has_strangers: bool| {
+        let mut scenario = clash();
+        let mut stranger = Profile::new("stranger", fx(0.25), fx(1.4));
+        (stranger.layers, stranger.mask, stranger.neighbor_distance) = (2, 2, Some(fx(50.0)));
+        let stranger = scenario.add_profile(stranger);
+        scenario.profiles[0].mask = 1;
+        scenario.profiles.iter_mut().for_each(|profile| profile.traffic = false);
+        if has_strangers {
+            let spawn = Spawn::at(xy(7.0, 0.0)).count(60).profile(stranger);
+            scenario.at_tick(0, spawn.goal(xy(-25.0, 0.0)));
+        }
+        let mut world = World::new(&scenario).unwrap();
+        (0..40).for_each(|_| _ = world.step(&[]));
+        Vec::from_iter(world.agents().take(800).map(|agent| agent.position))
+    };
+    assert!(positions(true) == positions(false));
+}
+
+#[test]
 fn the_hash_covers_the_seed_the_last_bit_of_a_position_and_the_hosts_bytes() {
     let mut scenario = Scenario::default();
     scenario.at_tick(0, Spawn::at(Vec2::ZERO));

@@ -82,3 +82,32 @@ impl<'a> TrafficMap<'a> {
         &self.index.table[self.index.slot(key)]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cells_that_are_close_together_or_far_apart_are_found_and_no_others() {
+        for (stride, has_table) in [(2, true), (900, false)] {
+            let key = |column: u32, row: u32| ((0x7000 + row) << 16) | (0x7000 + column);
+            let cell = |index: u32| TrafficCell {
+                key: key(index % 5 * stride, index / 5 * stride),
+                delay: 1 + index as u8,
+                counterflow: [0; 8],
+            };
+            let (traffic, mut index) = (
+                Traffic { cell_size: 1 << 17, cells: (0..20).map(cell).collect() },
+                TrafficIndex::default(),
+            );
+            index.fill(&traffic.cells);
+            assert_eq!(!index.table.is_empty(), has_table);
+            for near in &traffic.cells {
+                for step in [0, 1, u32::MAX, 1 << 16, u32::MAX << 16, 0x4000, 0x4000 << 16] {
+                    let found = TrafficMap::new(&traffic, &index).cell(near.key.wrapping_add(step));
+                    assert_eq!(found.delay, if step == 0 { near.delay } else { 0 });
+                }
+            }
+        }
+    }
+}
