@@ -205,23 +205,31 @@ impl<'a> RuleEvaluator<'a> {
                 });
                 spot.or(last)
             }
-            Target::Path => {
-                // An agent within 2 m of being level with a corner goes on to the next leg, so that
-                // a crowd need not pass over the corner in single file.
-                let nearest = legs().enumerate().min_by_key(|(_, leg)| {
-                    (leg.nearest(self.position) - self.position).length_squared()
-                });
-                let mut ahead = legs().skip(nearest.map_or(0, |(index, _)| index));
-                ahead
-                    .find(|leg| {
-                        (leg.b - leg.a).direction().along(leg.b - self.position) > 2 * METRE
-                    })
-                    .map(|leg| {
-                        self.abreast_of(leg).filter(|_| Some(leg.b) != last).unwrap_or(leg.b)
-                    })
-                    .or(last)
-            }
+            Target::Path => self.next_on_path(legs()).or(last),
         }
+    }
+
+    /// Where the agent heads next on the path of these `legs`. `None` once it is near the end of the last.
+    fn next_on_path(&self, legs: impl Iterator<Item = Segment> + Clone) -> Option<Point> {
+        let (agents, last) = (&self.state.agents, legs.clone().last()?.b);
+        let end_of = |leg: Segment| self.abreast_of(leg).filter(|_| leg.b != last).unwrap_or(leg.b);
+        // An agent within 2 m of being level with a corner goes on to the next leg, so that
+        // a crowd need not pass over the corner in single file.
+        let is_ahead =
+            |leg: &Segment| (leg.b - leg.a).direction().along(leg.b - self.position) > 2 * METRE;
+        let distance =
+            |leg: &Segment| (leg.nearest(self.position) - self.position).length_squared();
+        let (nearest, _) = legs.clone().enumerate().min_by_key(|(_, leg)| distance(leg))?;
+        // After a sharp turn, an earlier leg may still be the nearest. So an agent keeps to the leg that it is on,
+        // unless it has finished a ring, and starts again.
+        let is_ring = legs.clone().count() > 2 && legs.clone().next()?.a == last;
+        let is_on = |&leg: &Segment| {
+            agents.is_diverted(self.row)
+                && agents.goal[self.row] == end_of(leg)
+                && (!is_ring || leg.b != last || is_ahead(&leg))
+        };
+        let beyond = legs.clone().skip(nearest).position(|leg| is_on(&leg)).unwrap_or(0);
+        legs.skip(nearest + beyond).find(is_ahead).map(end_of)
     }
 
     /// The end of `leg`, shifted sideways by the agent's own offset from the leg, rounded to 2 m.

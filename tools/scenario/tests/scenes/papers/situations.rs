@@ -168,3 +168,24 @@ fn a_save_from_before_the_standard_situations_had_patience_opens_with_its_scene(
     assert!(World::load(&scenario, &world.save()).unwrap().agents().eq(world.agents()));
     assert!(World::load(&scenario, &world_of(&then, 1, &[]).save()).is_err());
 }
+
+#[test]
+fn a_path_is_followed_to_its_end_round_a_turn_of_any_sharpness() {
+    let mut draw = Draw::new(1);
+    for seed in 0..60 {
+        let (corner, turn) = ([20.0, 8.0], draw.between(-3.1, 3.1));
+        let end = [corner[0] + 7.0 * turn.cos(), corner[1] + 7.0 * turn.sin()];
+        let text = format!(
+            "{}
+            zone.all.rect = [0, 0, 30, 16]
+            situation.tour = {{ like = 'follow', zone = 'all', places = [[6, 8], {corner:?}, {end:.2?}] }}
+            spawn = [{{ at = [5, {:.2}] }}]",
+            map_of(&[[0.0, 0.0, 30.0, 16.0]]),
+            draw.between(5.0, 11.0)
+        );
+        let mut world = world_of(&text, seed, &[]);
+        run(&mut world, 40.0, |_| {});
+        let (x, y) = xy(&world.agents().next().unwrap());
+        assert!((x - end[0]).hypot(y - end[1]) < 0.6, "it is at {x}, {y} in\n{text}");
+    }
+}
