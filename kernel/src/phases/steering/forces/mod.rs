@@ -90,11 +90,9 @@ fn load_inputs(
         // The waiting disc varies by ±25% between agents.
         view.disc[lane] = ((disc >> 9) * (384 + id_byte(agents.id[row]))) >> 4;
         view.range[lane] = range >> 4;
-        view.goal[lane] = if preferred.inverse_horizon == 0 {
-            i32::MAX
-        } else {
-            i32::from(preferred.waypoint_range) << 10
-        };
+        view.waypoint[lane] = i32::from(preferred.waypoint_range) << 10;
+        view.goal[lane] =
+            if preferred.inverse_horizon == 0 { i32::MAX } else { view.waypoint[lane] };
         (view.sidestep[lane], view.keep_right[lane]) =
             (compiled.force_params.sidestep, compiled.force_params.keep_right);
 

@@ -26,6 +26,8 @@ pub(super) struct ViewParams {
     pub range: Batch,
     /// The distance to the goal if that is near, and otherwise `i32::MAX`.
     pub goal: Batch,
+    /// The distance to the waypoint, in 1/4096 m.
+    pub waypoint: Batch,
     /// The weight of the tangent to a neighbour that heads the same way, in 1/256 per square metre.
     pub sidestep: Batch,
     /// The tangent of the angle within which the agent keeps right of oncoming agents, in 1/256.
@@ -140,8 +142,10 @@ pub(super) fn perceive<L: Lanes>(
         let is_near = other.offset.halves_dot(other.offset).lt(near * near);
         density = density - (other.is_there & is_near & zero.lt(heading.halves_dot(other.offset)));
         let agreement = heading.halves_dot(heading_in(other.flags).packed());
-        meets_counterflow =
-            meets_counterflow | (other.is_there & agreement.lt(zero.splat(OPPOSED)));
+        // One that comes from beyond the waypoint may only be making for the same door.
+        let is_on_the_way =
+            other.is_there & other.along(heading).lt(lanes.load(&view.waypoint[lane..]));
+        meets_counterflow = meets_counterflow | (is_on_the_way & agreement.lt(zero.splat(OPPOSED)));
     }
     // In counterflow agents rub shoulders, and stay behind their own kind. That is what lets lanes form.
     let space = space & !meets_counterflow;
