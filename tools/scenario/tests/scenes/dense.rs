@@ -21,7 +21,7 @@ fn a_bold_crowd_pushes_into_a_shy_one_and_equal_crowds_hold_each_other() {
     let equal = ["bold", "shy"]
         .map(|name| format!("profile.{name}={{ extroversion = 0, carefulness = 0 }}"));
     let unequal: Vec<f64> = (0..20).map(|seed| lead(seed, &[])).collect();
-    let control: Vec<f64> = (0..20).map(|seed| lead(seed, &[&equal[0], &equal[1]])).collect();
+    let control: Vec<f64> = (0..60).map(|seed| lead(seed, &[&equal[0], &equal[1]])).collect();
 
     let widest = control.iter().fold(0.0, |widest: f64, lead| widest.max(lead.abs()));
     assert!(unequal.iter().all(|&lead| lead > widest.max(2.0)));

@@ -113,10 +113,10 @@ fn clear_rooms(seed: u64, changes: &[&str]) -> ([u32; 4], usize) {
 
 #[test]
 fn pushers_empty_their_room_first_even_when_they_are_no_faster() {
-    // The south-west room is the mirror image of theirs.
+    // The south-west room is the mirror image of theirs. From seed to seed the lead varies by a quarter.
     let lead = |changes: &[&str]| {
         mean(
-            (0..4)
+            (0..20)
                 .map(|seed| clear_rooms(seed, changes).0)
                 .map(|emptied| f64::from(emptied[2]) / f64::from(emptied[0])),
         )
