@@ -65,10 +65,11 @@ fn agents_that_a_crowd_ignores_change_none_of_its_steps_however_far_they_look() 
         (stranger.layers, stranger.mask, stranger.neighbor_distance) = (2, 2, Some(fx(50.0)));
         let stranger = scenario.add_profile(stranger);
         scenario.profiles[0].mask = 1;
-        scenario.profiles.iter_mut().for_each(|profile| profile.traffic = false);
+        scenario.profiles.iter_mut().for_each(|profile| profile.traffic = Some(false));
         if has_strangers {
             let spawn = Spawn::at(xy(7.0, 0.0)).count(60).profile(stranger);
-            scenario.at_tick(0, spawn.goal(xy(-25.0, 0.0)));
+            // With the crowd's own goal they would share its search, which rounds routes differently.
+            scenario.at_tick(0, spawn.goal(xy(25.0, 5.0)));
         }
         let mut world = World::new(&scenario).unwrap();
         (0..40).for_each(|_| _ = world.step(&[]));
