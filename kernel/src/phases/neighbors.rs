@@ -43,7 +43,7 @@ fn may_omit_sleepers(context: TickContext<'_>, agents: &Agents) -> bool {
     let stirs = || {
         context.setup.has_actions
             || agents.panic.is_used()
-            || agents.mind.is_used()
+            || context.setup.needs_rooms
             || agents.shove.is_used()
             || agents.down.is_used()
             || agents.roles.is_used()

@@ -42,8 +42,8 @@ pub(crate) struct NeighborGrid {
 }
 
 impl NeighborGrid {
-    /// Sorts the agents at `positions`: the [`chosen`](Self::chosen) ones if the grid `is_partial`, or all. The [`images`](Self::images) are
-    /// sorted with them.
+    /// Sorts the agents at `positions`: the [`chosen`](Self::chosen) ones if the grid `is_partial`, or all. The
+    /// [`images`](Self::images) are sorted with them.
     ///
     /// `describe` completes the records and bodies of one chunk, and returns their sizes. When it
     /// is called, the first two words of each record hold the body's x and an index into the positions that it is

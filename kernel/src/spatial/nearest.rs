@@ -22,6 +22,9 @@ pub(crate) const MAX_NEIGHBORS: usize = 32;
 /// added, lattice offsets then fit 16 bits.
 const SPAN: Point = Point::new(31 * METRE, 8 * METRE);
 
+/// A strip with at most this many bodies is taken to be part of a narrow crowd.
+const NARROW: usize = 16;
+
 /// The neighbour search of one batch, whose agents are by ascending sorted index.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct NeighborQuery {
@@ -242,7 +245,7 @@ fn near_first<L: Lanes>(
     let origin = grid.position(first as usize);
     let strip = grid.strip(NeighborGrid::strip_at(origin.y));
     // Only in a narrow crowd is the start of the next strip near the end of this one.
-    let end = if strip.len() <= 16 { i32::MAX } else { strip.end as i32 };
+    let end = if strip.len() <= NARROW { i32::MAX } else { strip.end as i32 };
     pending.load(sorted_indices).lt(pending.splat(end.min(first + 4 * L::WIDTH as i32)))
         & (at.x - origin.x).abs().lt(pending.splat(SPAN.x))
         & (at.y - origin.y).abs().lt(pending.splat(SPAN.y))

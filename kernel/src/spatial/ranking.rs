@@ -1,8 +1,8 @@
 //! A sorting network that keeps each lane's nearest candidates.
 //!
 //! A *key* is a candidate's rank, shifted left by [`INDEX_BITS`], plus its sorted index. The indices of one search span
-//! fewer bits than that, so keys sort by rank and then by index. A *rank* is the squared distance on the lattice less one,
-//! scaled to the agent's range.
+//! fewer bits than that, so keys sort by rank and then by index. A *rank* is the squared distance on the lattice less
+//! one, scaled to the agent's range.
 
 use super::grid::{LATTICE, NeighborGrid};
 use crate::base::lanes::{Arithmetic, BATCH, Batch, Lanes, WideVec2};
@@ -138,7 +138,8 @@ impl<L: Lanes> Ranker<L> {
     }
 
     /// Fills `least` with each lane's `K` lowest keys, in ascending order. The candidates are given as their
-    /// spots, their sorted indices and, if any profile filters by them, their layers. If the search `goes_on`, the keys that are in `least` take part.
+    /// spots, their sorted indices and, if any profile filters by them, their layers. If the search `goes_on`, the
+    /// keys that are in `least` take part.
     #[inline(always)]
     pub fn keep_nearest<const K: usize>(
         &self,

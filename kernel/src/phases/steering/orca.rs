@@ -1,7 +1,7 @@
 //! Van den Berg, Guy, Lin and Manocha, *Reciprocal n-body Collision Avoidance*, in integer lanes.
 //!
-//! Velocities are in 1/1024 m/s and inverse horizons in 1/256 Hz. Each neighbour gives a half-plane of velocities, by its
-//! [cone](super::cones), and a [linear program](super::program) finds the best velocity within them all.
+//! Velocities are in 1/1024 m/s and inverse horizons in 1/256 Hz. Each neighbour gives a half-plane of velocities, by
+//! its [cone](super::cones), and a [linear program](super::program) finds the best velocity within them all.
 
 use super::cones::{Cone, ShortBody};
 use super::intent::Intent;

@@ -70,8 +70,8 @@ pub(crate) struct Setup {
     /// The steering models that agents may have, ORCA always among them.
     pub models: Vec<Model>,
     pub motion_table: MotionTable,
-    /// For each profile, words for lanes to gather: how many neighbours it heeds, its inverse horizon, and its neighbour
-    /// distance, which is negative if it has the default.
+    /// For each profile, words for lanes to gather: how many neighbours it heeds, its inverse horizon, and its
+    /// neighbour distance, which is negative if it has the default.
     pub senses: Vec<[i32; 4]>,
     compiled: Vec<CompiledProfile>,
     /// For each profile, a bit for each band of detail in which its model is [`Model::None`].
