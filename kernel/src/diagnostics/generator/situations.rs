@@ -150,10 +150,9 @@ impl Generator<'_> {
             Value::Resting,
             Value::Panic,
         ]);
-        self.pick([Condition::Below, Condition::Above, Condition::Equal, Condition::Unequal])(
-            value,
-            self.pick([Fx::ZERO, Fx::ONE / 2, Fx::from_num(3)]),
-        )
+        let comparisons =
+            [Condition::Below, Condition::Above, Condition::Equal, Condition::Unequal];
+        self.pick(comparisons)(value, self.pick([Fx::ZERO, Fx::ONE / 2, Fx::from_num(3)]))
     }
 
     fn effect(&mut self) -> Effect {
@@ -169,6 +168,10 @@ impl Generator<'_> {
 
     fn behavior(&mut self) -> Behavior {
         let slope = self.extreme(Fx::ONE, limits::SLOPE);
+        let (with_motions, with_slope) = (
+            [Behavior::Perform, Behavior::Forbid],
+            [Behavior::Obstacle, Behavior::Target, Behavior::Overlap, Behavior::DontTurn],
+        );
         match self.below(12) {
             0..=2 => Behavior::Go(self.aim()),
             3 => Behavior::Wait,
@@ -177,14 +180,9 @@ impl Generator<'_> {
             6 => Behavior::Speed(self.extreme(Fx::from_num(2), limits::SPEED_FACTOR)),
             7 => Behavior::StayIn(self.any_zone().filter(|_| self.one_in(2))),
             8 => self.any_zone().map_or(Behavior::Wait, Behavior::KeepOut),
-            9 => self.pick([Behavior::Perform, Behavior::Forbid])(self.several(0, 3, Self::motion)),
+            9 => self.pick(with_motions)(self.several(0, 3, Self::motion)),
             10 => Behavior::Prefer(self.several(0, 3, Self::motion), slope),
-            _ => self.pick([
-                Behavior::Obstacle,
-                Behavior::Target,
-                Behavior::Overlap,
-                Behavior::DontTurn,
-            ])(slope),
+            _ => self.pick(with_slope)(slope),
         }
     }
 }
