@@ -47,13 +47,13 @@ fn games_with_every_feature_on_floors_keep_the_invariants() {
 /// Each of these has jammed under some earlier rules.
 #[test]
 fn so_do_the_games_that_once_jammed() {
-    play(Trial::from_seed, vec![186, 351, 888, 1120, 1378, 1663, 1717]);
+    play(Trial::from_seed, vec![186, 351, 888, 1120, 1225, 1378, 1663, 1717]);
     play(
         Trial::tight,
         vec![130, 181, 220, 240, 344, 451, 504, 512, 1033, 1689, 2019, 2600, 2707, 2787],
     );
     play(Trial::with_terrain, vec![1994]);
-    play(Trial::with_floors, vec![85, 506, 1133, 1396, 1668]);
+    play(Trial::with_floors, vec![85, 506, 583, 909, 1133, 1396, 1668]);
 }
 
 fn play(draw: fn(u64) -> Trial, seeds: Vec<u64>) {

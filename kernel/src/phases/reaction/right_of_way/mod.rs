@@ -148,6 +148,14 @@ impl ReactionPhase {
                 self.break_door_arch(input, state, row);
             }
         }
+        // Bodies can wedge an agent as walls do. That shows when it is about to lose its turn a second time.
+        for row in 0..agents.headway.values().len() {
+            if agents.headway.get(row).strikes() == Headway::DEMOTION - 1
+                && agents.is(row, NavFlags::DEMOTED)
+            {
+                self.step_back(input, state, row);
+            }
+        }
     }
 
     /// Two agents wedged side by side in a door are not in each other's way, so neither presses the
@@ -162,8 +170,15 @@ impl ReactionPhase {
             && preferred.mode == MoveMode::Avoiding
             && (agents.is(row, NavFlags::YIELDING)
                 || !agents.is(row, NavFlags::REACHED | NavFlags::CUT_OFF));
-        if is_wedged && setup.random.draws(state.tick, agents.id[row], Purpose::Arch).below(8) == 0
-        {
+        if is_wedged {
+            self.step_back(input, state, row);
+        }
+    }
+
+    /// In one round of eight, has the agent back away from where it heads.
+    fn step_back(&mut self, input: &ReactionInput<'_>, state: &State, row: usize) {
+        let (setup, agents, preferred) = (input.setup, &state.agents, &input.preferences[row]);
+        if setup.random.draws(state.tick, agents.id[row], Purpose::Arch).below(8) == 0 {
             // The longer it has been wedged, the farther it steps back.
             let halves = 1 + i32::from(agents.headway.get(row).strikes() / Headway::INSISTING);
             let (rank, ticks) =
