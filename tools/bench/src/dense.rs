@@ -4,7 +4,7 @@ use anyhow::Result;
 use lockstride::{Scenario, World};
 use lockstride_scenario::Loader;
 
-use crate::speed::{TURN, Times};
+use crate::speed::{TURN, Times, without_pauses};
 use crate::{Options, quantile, row, scenes};
 
 pub fn run(options: &Options) -> Result<()> {
@@ -33,9 +33,7 @@ fn compare(mut scenario: Scenario, name: &str, ticks: u32) -> Result<()> {
         );
     }
     let [plain, dense] = times;
-    // The machine's own pauses seldom hit the same tick twice.
-    let again = dense.run_alone(&scenario)?;
-    let steady: Vec<f64> = dense.ticks.iter().zip(again).map(|(one, two)| one.min(two)).collect();
+    let steady = without_pauses([&dense.ticks, &dense.run_alone(&scenario)?]);
     println!("\nDense crowds: {name}, {agents} agents, {ticks} ticks");
     row(
         "agents in dense cells",

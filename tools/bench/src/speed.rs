@@ -85,10 +85,14 @@ pub fn yardstick(options: &Options) -> Result<f64> {
     Ok(times.each())
 }
 
-/// Prints the slowest tick in a thousand, given the seconds of each tick in two runs of one game. Each tick counts
-/// with the shorter of its times, which leaves out the machine's own pauses.
-pub fn print_slowest(name: &str, [one, other]: [&[f64]; 2]) {
-    let ticks: Vec<f64> = one.iter().zip(other).map(|(one, other)| one.min(*other)).collect();
+/// The shorter time of each tick in two runs of one game. The machine's own pauses seldom hit the same tick twice.
+pub fn without_pauses([one, other]: [&[f64]; 2]) -> Vec<f64> {
+    one.iter().zip(other).map(|(one, other)| one.min(*other)).collect()
+}
+
+/// Prints the slowest tick in a thousand, given the seconds of each tick in two runs of one game.
+pub fn print_slowest(name: &str, runs: [&[f64]; 2]) {
+    let ticks = without_pauses(runs);
     let median = quantile(&ticks, 0.5);
     row(
         &format!("{name}: slowest tick in a thousand"),
