@@ -1,4 +1,5 @@
-//! What only WebAssembly needs: a panic's message, memory for JavaScript to pass arguments in, and a stand-in for randomness.
+//! What only WebAssembly needs: a panic's message, memory for JavaScript to pass arguments in, and stand-ins for
+//! randomness and the clock.
 
 use crate::border::set_last_error;
 
@@ -23,6 +24,15 @@ pub extern "C" fn ls_allocate(words: u32) -> *mut u64 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn ls_deallocate(room: *mut u64, words: u32) {
     drop(Box::from_raw(std::ptr::slice_from_raw_parts_mut(room, words as usize)));
+}
+
+/// The clock that ggrs links to, in milliseconds. A match tells the time by its ticks, so this one stands still. From
+/// Rust 1.96 on, the linker no longer makes an import of a function that nothing defines.
+///
+/// cbindgen:ignore
+#[unsafe(no_mangle)]
+extern "C" fn now() -> f64 {
+    0.0
 }
 
 /// ggrs draws numbers for its handshake. A match answers that on the spot, so any will do.

@@ -126,9 +126,10 @@ fn csharp() -> Result<String> {
     judge("csharp", &[printed("Hall")?, printed("Tests")?].join("\n"))
 }
 
-/// Installs what `tools/package.json` lists, unless that has been done.
+/// Installs what `tools/package.json` lists, unless that has been done since the list last changed.
 pub fn install_npm_tools() -> Result<()> {
-    if root().join("tools/node_modules").exists() {
+    let changed = |file| fs::metadata(root().join(file)).and_then(|it| it.modified()).ok();
+    if changed("tools/node_modules/.package-lock.json") >= changed("tools/package-lock.json") {
         return Ok(());
     }
     run(&mut tool("npm", "npm", "ci --prefix tools --no-audit --no-fund")?)
