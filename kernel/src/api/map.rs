@@ -22,7 +22,7 @@ pub struct Map {
 
 /// A part of the map that has a terrain from the start. Unlike a [`Zone`](crate::Zone) it may have holes,
 /// and no event tells who enters it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TerrainArea {
     /// The terrain there.

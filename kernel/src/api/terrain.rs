@@ -1,7 +1,5 @@
 //! What a kind of agent makes of each kind of ground.
 
-use serde::{Deserialize, Serialize};
-
 use super::error::{Refusal, check_count, check_range};
 use super::ids::TerrainName;
 use super::limits;
@@ -25,7 +23,7 @@ impl TerrainName {
 ///     TerrainRule::new("marsh", ratio(5, 1), ratio(1, 5)),
 /// ];
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TerrainRule {
     /// The terrain that the rule is for.

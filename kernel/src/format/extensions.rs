@@ -9,7 +9,7 @@ use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::codec;
-use crate::api::LoadError;
+use crate::api::{LoadError, TerrainName};
 
 /// The extensions of one struct, or of the state: each name with its encoded value, sorted by name.
 #[derive(Debug, Default, Serialize)]
@@ -77,14 +77,22 @@ pub(super) struct Carrier<T>(pub T, pub Extensions);
 /// In a name, this byte starts the extensions. UTF-8 never contains it.
 const AFTER_NAME: u8 = 0xFF;
 
+fn serialize_name<S: Serializer>(
+    name: &str,
+    extensions: &Extensions,
+    sink: S,
+) -> Result<S::Ok, S::Error> {
+    if extensions.is_empty() {
+        return sink.serialize_str(name);
+    }
+    let mut bytes = [name.as_bytes(), &[AFTER_NAME]].concat();
+    codec::encode(extensions, &mut bytes);
+    bytes.serialize(sink)
+}
+
 impl Serialize for Carrier<&String> {
     fn serialize<S: Serializer>(&self, sink: S) -> Result<S::Ok, S::Error> {
-        if self.1.is_empty() {
-            return sink.serialize_str(self.0);
-        }
-        let mut bytes = [self.0.as_bytes(), &[AFTER_NAME]].concat();
-        codec::encode(&self.1, &mut bytes);
-        bytes.serialize(sink)
+        serialize_name(self.0, &self.1, sink)
     }
 }
 
@@ -99,6 +107,18 @@ impl<'de> Deserialize<'de> for Carrier<String> {
             bytes.truncate(end);
         }
         Ok(Self(String::from_utf8(bytes).map_err(D::Error::custom)?, extensions))
+    }
+}
+
+impl Serialize for Carrier<&TerrainName> {
+    fn serialize<S: Serializer>(&self, sink: S) -> Result<S::Ok, S::Error> {
+        serialize_name(self.0, &self.1, sink)
+    }
+}
+
+impl<'de> Deserialize<'de> for Carrier<TerrainName> {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        Carrier::<String>::deserialize(source).map(|Carrier(name, rest)| Self(name.into(), rest))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The stored layout of the structs that can grow.
 //!
-//! The first list of each is format 1, and never changes. A new field is one more line under `extensions`,
+//! The first list of each is as the struct was first released, and never changes. A new field is one more line under `extensions`,
 //! such as `mass = Fx::ONE,`. That value is what every stored file without the field means, so it never
 //! changes either, even if the field's default in the API does.
 
@@ -63,6 +63,16 @@ extensible! {
 
 extensible! {
     Link as "link" { [name], from, to, time, cost, capacity, both_ways, layers, open, holds }
+    extensions {}
+}
+
+extensible! {
+    TerrainRule as "terrain rule" { [terrain], blocked, cost, speed_factor }
+    extensions {}
+}
+
+extensible! {
+    TerrainArea as "terrain area" { [terrain], polygon }
     extensions {}
 }
 

@@ -148,3 +148,11 @@ fn what_a_later_release_added_is_refused_by_its_name() {
     let save = resealed(|| codec::SAVE, &world.save(), |body| body.extend(UNKNOWN));
     assert_eq!(world.restore(&save).err(), unknown("state.wibble"));
 }
+
+#[test]
+fn a_terrain_rule_from_a_later_release_is_refused_by_the_name_of_its_new_field() {
+    let rule = crate::TerrainRule::new("ab", crate::Fx::ZERO, crate::Fx::ZERO);
+    assert_stored_as(rule, b"\x02ab\0\0\0");
+    let later = codec::decode_all::<crate::TerrainRule>(b"\x0bab\xff\x01\x04grip\x01\x03\0\0\0");
+    assert!(alloc::format!("{}", later.unwrap_err()).contains("grip"));
+}
