@@ -1,9 +1,10 @@
-//! The lowest layer: numbers, geometry, SIMD lanes and threads. It uses no other layer.
+//! The lowest layer: numbers, geometry, hashing, SIMD lanes and threads. It uses no other layer.
 
 pub(crate) mod cell_index;
 pub(crate) mod clock;
 pub(crate) mod execution;
 pub(crate) mod geometry;
+pub(crate) mod hashing;
 pub(crate) mod lanes;
 pub mod math;
 pub(crate) mod randomness;

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::api::Hash;
 use crate::base::execution::Workers;
-use crate::state::{Setup, State};
+use crate::state::{ColumnHasher, Setup, State};
 
 /// The hash of the rules version, the scenario's hash, the tick, and each field's hash in turn.
 pub(crate) fn digest(
@@ -12,7 +12,7 @@ pub(crate) fn digest(
     setup: &Setup,
     state: &mut State,
     workers: &Workers,
-    scratch: &mut Vec<Vec<u8>>,
+    scratch: &mut Vec<ColumnHasher>,
 ) -> Hash {
     state.refresh_digests(workers, scratch);
     let mut hasher = blake3::Hasher::new();

@@ -7,8 +7,8 @@ use crate::base::geometry::Point;
 use crate::base::lanes::WideVec2;
 use crate::base::units::{COARSE, Length, METRE, Speed, mm};
 use crate::spatial::{
-    ASLEEP, ActiveArea, Body, BodyImage, BodyRecord, FALLEN, NeighborGrid, PRIORITY_SHIFT, Sizes,
-    UNYIELDING, reach,
+    ASLEEP, ActiveArea, Body, BodyImage, BodyRecord, CROWD_RADII, FALLEN, FLOW_RADII, LARGE_MARGIN,
+    NeighborGrid, PRIORITY_SHIFT, Sizes, UNYIELDING, reach,
 };
 use crate::state::{Agents, Setup, TickContext};
 
@@ -67,10 +67,9 @@ fn find_active_area(
     for row in agents.awake(0..agents.len()) {
         let (preferred, body) = (&preferences[row], body_of(setup, agents, &preferences[row], row));
         let sight = setup.profile(body.profile).neighbor_distance(body.radius, preferred.top_speed);
-        // A large body is seen from 3 m. The right of way counts the crowd within four radii of a body that is touched,
-        // and the watchdog that within six of the agent's own.
-        let large = if largest / 2 > body.radius { largest + 3 * METRE } else { 0 };
-        let distance = sight.min(64 * METRE).max(large).max(body.reach() + 6 * largest);
+        let large = if largest / 2 > body.radius { largest + LARGE_MARGIN } else { 0 };
+        let counted = body.reach() + FLOW_RADII.max(2 + CROWD_RADII) * largest;
+        let distance = sight.min(64 * METRE).max(large).max(counted);
         active.add(agents.position[row], distance + mm(20));
     }
 }

@@ -7,6 +7,11 @@ use crate::base::geometry::{Point, Sheets};
 use crate::base::lanes::ones_in;
 use crate::base::units::Length;
 
+/// The right of way counts the crowd within this many radii of a body that is touched.
+pub(crate) const CROWD_RADII: i32 = 4;
+/// The watchdog looks for a flow within this many of the agent's own radii.
+pub(crate) const FLOW_RADII: i32 = 6;
+
 /// A cell is 2^this raw units wide, which is 2 m.
 const CELL_SHIFT: u32 = 17;
 /// The cells along each axis. Those farther on wrap round, which only takes more ground to be active.

@@ -44,7 +44,7 @@ impl<L: Lanes> LatticeBox<L> {
 }
 
 impl Candidates {
-    /// Collects the bodies in `rect` whose sorted index is at least `first`, but for those in `except`.
+    /// Collects the bodies in `rect`, but for those in `except`.
     #[inline(always)]
     pub fn collect<L: Lanes>(
         &mut self,
@@ -52,7 +52,6 @@ impl Candidates {
         grid: &NeighborGrid,
         rect: Rect,
         except: Option<Rect>,
-        first: usize,
     ) {
         let (inside, excepted) =
             (LatticeBox::of(lanes, rect), LatticeBox::of(lanes, except.unwrap_or(rect)));
@@ -61,7 +60,7 @@ impl Candidates {
         let (left, right, mut len) = (rect.min.x & !step, rect.max.x | step, 0);
         for number in NeighborGrid::strip_at(rect.min.y)..NeighborGrid::strip_at(rect.max.y) + 1 {
             let run = grid.between(number, left, right);
-            let (start, room) = (run.start.max(first).min(run.end), len + run.len() + 2 * BATCH);
+            let (start, room) = (run.start, len + run.len() + 2 * BATCH);
             if self.sorted_indices.len() < room {
                 self.grow(2 * room);
             }

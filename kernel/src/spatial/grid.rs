@@ -16,6 +16,9 @@ use crate::state::{Setup, TickContext};
 /// The step of the lattice on which bodies are sought is 2^this raw units, which is 1/256 m.
 pub(crate) const LATTICE: u32 = 8;
 
+/// A small body sees a large one from this far off its edge, plus what that can cover in half a second.
+pub(crate) const LARGE_MARGIN: Length = 3 * METRE;
+
 /// The broad phase, rebuilt in every tick. `records`, `spots` and `bodies` are by sorted index.
 #[derive(Debug, Default)]
 pub(crate) struct NeighborGrid {
@@ -153,8 +156,7 @@ impl NeighborGrid {
         for (large, body) in
             self.bodies.iter().enumerate().filter(|(_, body)| body.radius / 2 > smallest)
         {
-            // 3 m, plus the distance that the large body can cover in half a second.
-            let margin = 3 * METRE + body.max_step * setup.clock.rate / 2;
+            let margin = LARGE_MARGIN + body.max_step * setup.clock.rate / 2;
             for sorted_index in self.windows(self.position(large), body.radius + margin).flatten() {
                 let (small, held) =
                     (&self.bodies[sorted_index], large_neighbors[sorted_index] as usize);

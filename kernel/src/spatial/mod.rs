@@ -19,13 +19,13 @@ mod strips;
 mod tree;
 mod walls;
 
-pub(crate) use active_area::ActiveArea;
+pub(crate) use active_area::{ActiveArea, CROWD_RADII, FLOW_RADII};
 pub(crate) use body::{
     ASLEEP, Body, BodyRecord, FALLEN, MoveMode, PRIORITY_MASK, PRIORITY_SHIFT, RADIUS_MASK, Sizes,
     UNYIELDING, heading_in, reach,
 };
 pub(crate) use candidates::Candidates;
-pub(crate) use grid::{LATTICE, NeighborGrid};
+pub(crate) use grid::{LARGE_MARGIN, LATTICE, NeighborGrid};
 pub(crate) use images::BodyImage;
 pub(crate) use nearest::{MAX_NEIGHBORS, NearestNeighbors, NeighborQuery};
 pub(crate) use occupancy::{Disc, Occupancy};

@@ -172,7 +172,7 @@ impl NearestNeighbors {
         let (mut radius, mut searched) = (self.guess, None);
         loop {
             let rect = extent.grown(radius);
-            self.candidates.collect(group, grid, rect, searched, 0);
+            self.candidates.collect(group, grid, rect, searched);
             let Candidates { spots, sorted_indices, len } = &mut self.candidates;
             if let [low, .., high] | [low @ high] = sorted_indices[..*len]
                 && ((low - first) | (high - first)) >> INDEX_BITS != 0

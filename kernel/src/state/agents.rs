@@ -260,7 +260,7 @@ impl Agents {
 
 impl Agent {
     /// The public snapshot of the agent in `row`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn at(floors: &Floors, agents: &Agents, row: usize) -> Self {
         Self {
             id: AgentId(agents.id[row]),

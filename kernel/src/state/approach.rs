@@ -94,6 +94,8 @@ fn parts(approach: &Option<Approach>) -> ([u8; 2], u64, [Length; 3]) {
 }
 
 impl ColumnValue for Option<Approach> {
+    const HASHED_BYTES: Option<usize> = Some(22);
+
     fn write(values: &[Self], bytes: &mut Vec<u8>) {
         for (head, which, lengths) in values.iter().map(parts) {
             let mut record = [0; 22];

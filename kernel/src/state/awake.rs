@@ -3,7 +3,7 @@
 use core::ops::Range;
 
 use super::{Agents, NavFlags};
-use crate::base::lanes::ones_in;
+use crate::base::lanes::indices_where;
 
 /// A loop over all rows is vectorised, so one over those awake pays only if fewer than one in this many are.
 const FEW: usize = 8;
@@ -21,15 +21,9 @@ impl Agents {
     /// Those of `rows` that are not at rest, rising.
     #[inline(always)]
     pub fn awake(&self, rows: Range<usize>) -> impl Iterator<Item = usize> {
-        let blocks = rows.clone().step_by(16).zip(self.course[rows].chunks(16));
-        let any_is_awake = |(_, courses): &(usize, &[NavFlags])| {
-            courses.iter().fold(NavFlags::SETTLED, |all, &one| all & one).is_empty()
-        };
-        blocks.filter(any_is_awake).flat_map(|(first, courses)| {
-            let is_awake = |it: &NavFlags| u32::from(!it.contains(NavFlags::SETTLED));
-            ones_in(courses.iter().rev().fold(0, |bits, it| (bits << 1) | is_awake(it)))
-                .map(move |index| first + index)
-        })
+        let first = rows.start;
+        indices_where(&self.course[rows], |it| !it.contains(NavFlags::SETTLED))
+            .map(move |index| first + index)
     }
 
     /// The same, if they are few.

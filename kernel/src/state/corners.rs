@@ -70,6 +70,8 @@ impl Deref for RouteCorners {
 }
 
 impl ColumnValue for RouteCorners {
+    const HASHED_BYTES: Option<usize> = Some(16);
+
     fn write(values: &[Self], bytes: &mut Vec<u8>) {
         for corners in values {
             bytes.extend((corners.len() as u32).to_le_bytes());

@@ -9,9 +9,11 @@ mod approach;
 mod awake;
 mod behaviors;
 mod census;
+mod column;
 mod context;
 mod corners;
 mod declare;
+mod digests;
 mod flow;
 mod frustration;
 mod group;
@@ -41,6 +43,7 @@ pub(crate) use behaviors::ActiveBehaviors;
 pub(crate) use census::{GoalCensus, GoalTally, LOOSE, TIGHT, packed_radius};
 pub(crate) use context::{TickContext, extends_context};
 pub(crate) use corners::RouteCorners;
+pub(crate) use digests::ColumnHasher;
 pub(crate) use flow::{DenseCell, DenseCluster, DenseFlow};
 pub(crate) use frustration::{HINDERED, STALL_MS, STUCK};
 pub(crate) use group::{GroupState, Membership, TourProgress, TourStep};
@@ -70,7 +73,6 @@ pub(crate) use transitions::{
     lose_target, raise, release_from, resume_order, rise_timeout, send_to_visit, set_in_range,
     set_panic, shift_goal, track_goal, wait_for_place,
 };
-pub(crate) use value::Packed;
 
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
@@ -88,9 +90,10 @@ use crate::base::geometry::{Point, Unit};
 use crate::base::units::{Length, Speed};
 use crate::format::{Extensible, Extensions, codec};
 use crate::map::{Fixtures, Layout, MapState};
+use column::{Column, Digestible};
 use declare::{bytes_of, columns, globals, remove_rows};
 use sparse::Sparse;
-use tracked::{Column, Digestible, Hashed, Tracked};
+use tracked::{Hashed, Tracked};
 use value::ColumnValue;
 use zone_sets::ZoneSets;
 
@@ -300,9 +303,12 @@ pub(crate) struct State {
 }
 
 impl State {
-    /// Rehashes the columns and globals that may have changed. `scratch` holds one reusable buffer
-    /// for each thread.
-    pub fn refresh_digests(&mut self, workers: &Workers, scratch: &mut Vec<Vec<u8>>) {
+    /// Rehashes the columns and globals that may have changed. `scratch` holds one hasher for each
+    /// thread.
+    pub fn refresh_digests(&mut self, workers: &Workers, scratch: &mut Vec<ColumnHasher>) {
+        // Short columns fill the lanes only together. Long ones go one by one, which takes less memory.
+        let is_short = workers.threads() == 1 && self.agents.len() <= 1 << 15;
+        let together = if is_short { Agents::NAMES.len() } else { 1 };
         let mut columns = self.agents.columns();
         let mut stale = 0;
         for index in 0..columns.len() {
@@ -311,10 +317,10 @@ impl State {
                 stale += 1;
             }
         }
-        workers.each_with(scratch, columns[..stale].iter_mut(), |scratch, column| {
-            column.refresh(scratch)
+        workers.each_with(scratch, columns[..stale].chunks_mut(together), |hasher, columns| {
+            hasher.refresh(workers.level, columns)
         });
-        self.globals.refresh_digests(&mut scratch[0]);
+        self.globals.refresh_digests(&mut scratch[0].bytes);
     }
 
     /// The digest of each column, and then of each global; `None` where it is out of date.

@@ -2,8 +2,8 @@
 
 use alloc::vec::Vec;
 
+use super::column::Column;
 use super::declare::remove_rows;
-use super::tracked::Column;
 use super::value::ColumnValue;
 
 /// A column that takes no memory, and no time to hash, until some agent has a value other than the
@@ -47,15 +47,21 @@ impl<T: ColumnValue + Default> Sparse<T> {
 
     #[inline]
     pub fn edit(&mut self, row: usize) -> &mut T {
-        &mut self.edit_all()[row]
+        self.allocate();
+        &mut self.values[row]
     }
 
     #[inline]
     pub fn edit_all(&mut self) -> &mut [T] {
+        self.allocate();
+        &mut self.values
+    }
+
+    #[inline]
+    fn allocate(&mut self) {
         if !self.is_used() {
             self.values.resize(self.rows, T::default());
         }
-        &mut self.values
     }
 
     /// Marks the column as unused if every agent has the default value.

@@ -3,7 +3,7 @@
 use super::value::Packed;
 use crate::base::geometry::Unit;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct SteeringMemory {
     /// In the force model, the direction of the last tick's forces.
     pub heading: Unit,
@@ -26,6 +26,14 @@ pub(crate) enum Halt {
     Stopping,
     /// The agent queues behind another.
     Waiting,
+}
+
+/// One comparison, where a derived one would branch on each field.
+impl PartialEq for SteeringMemory {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.pack() == other.pack()
+    }
 }
 
 impl Packed for SteeringMemory {

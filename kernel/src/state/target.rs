@@ -49,7 +49,7 @@ impl Target {
     }
 
     /// The target as the agent at `seeker` sees it. `None` if it no longer exists.
-    #[inline]
+    #[inline(always)]
     pub fn locate<'a>(
         self,
         terrains: &'a Terrains,
@@ -81,8 +81,12 @@ impl Target {
 
 impl Located<'_> {
     /// The point of the outline that is nearest to `from` as seen from above, on its own sheet.
-    #[inline]
+    #[inline(always)]
     pub fn nearest(&self, from: Point) -> Point {
+        if let Outline::Centre(centre) = self.outline { centre } else { self.nearest_on_edge(from) }
+    }
+
+    fn nearest_on_edge(&self, from: Point) -> Point {
         let onto = |corner: Point| self.floors.sheets().onto(corner, from);
         match self.outline {
             Outline::Centre(centre) => centre,
@@ -95,7 +99,7 @@ impl Located<'_> {
     }
 
     /// The offset from `from` to that point. It is very long if the point is over or under it, unless either flies.
-    #[inline]
+    #[inline(always)]
     pub fn offset(&self, from: Point) -> Point {
         match self.sight.mobility().flies {
             true => self.floors.sheets().offset(from, self.nearest(from)),

@@ -1,23 +1,19 @@
-//! Parts of the state that cache their digests.
+//! Globals that cache their digests.
 
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 
 use serde::Serialize;
 
-use super::value::ColumnValue;
 use crate::format::codec;
 
-/// A part of the state that keeps its digest until it is borrowed mutably, so that a tick hashes
+/// A global that keeps its digest until it is borrowed mutably, so that a tick hashes
 /// only what it may have changed.
 #[derive(Debug, Default)]
 pub(crate) struct Tracked<T> {
     value: T,
     digest: Option<[u8; 32]>,
 }
-
-/// One value for each agent, by rising id.
-pub(crate) type Column<T> = Tracked<Vec<T>>;
 
 impl<T> Tracked<T> {
     pub fn new(value: T) -> Self {
@@ -27,33 +23,6 @@ impl<T> Tracked<T> {
     /// The digest, if it is up to date.
     pub fn known_digest(&self) -> Option<&[u8; 32]> {
         self.digest.as_ref()
-    }
-}
-
-/// A part of the state whose digest, the BLAKE3 hash of its bytes, can be brought up to date.
-pub(super) trait Digestible: Send {
-    fn is_stale(&self) -> bool;
-    fn refresh(&mut self, scratch: &mut Vec<u8>);
-}
-
-/// Rows hashed in one go: enough for BLAKE3's full speed, and few enough to stay in the CPU cache.
-const ROWS_AT_ONCE: usize = 16_384;
-
-impl<T: ColumnValue + Send> Digestible for Column<T> {
-    fn is_stale(&self) -> bool {
-        self.digest.is_none()
-    }
-
-    fn refresh(&mut self, scratch: &mut Vec<u8>) {
-        // In one call, BLAKE3 takes more of a short input side by side.
-        if self.value.len() <= ROWS_AT_ONCE {
-            return self.digest = Some(blake3::hash(T::hashed(&self.value, scratch)).into());
-        }
-        let mut hasher = blake3::Hasher::new();
-        for values in self.value.chunks(ROWS_AT_ONCE) {
-            hasher.update(T::hashed(values, scratch));
-        }
-        self.digest = Some(hasher.finalize().into());
     }
 }
 
@@ -85,16 +54,6 @@ impl<T: Serialize> Tracked<T> {
             write(&self.value, scratch);
             blake3::hash(scratch).into()
         });
-    }
-}
-
-impl<T: PartialEq> Column<T> {
-    /// Writes one value. If it is the one already there, the digest is kept.
-    #[inline]
-    pub fn set(&mut self, row: usize, value: T) {
-        if self.value[row] != value {
-            self[row] = value;
-        }
     }
 }
 

@@ -63,6 +63,8 @@ fn words(transit: &Option<Transit>) -> (u64, u16, u64) {
 }
 
 impl ColumnValue for Option<Transit> {
+    const HASHED_BYTES: Option<usize> = Some(18);
+
     fn write(values: &[Self], bytes: &mut Vec<u8>) {
         for (head, duration, exit) in values.iter().map(words) {
             bytes.extend(head.to_le_bytes());

@@ -10,6 +10,8 @@ use crate::base::math::Fx;
 
 /// What a column can hold.
 pub(crate) trait ColumnValue: Clone + Debug + PartialEq {
+    /// How many bytes each value has among the [`hashed`](Self::hashed) ones, if all have as many.
+    const HASHED_BYTES: Option<usize> = None;
     fn write(values: &[Self], bytes: &mut Vec<u8>);
     /// The bytes to hash: by default, those that [`write`](Self::write) produces.
     fn hashed<'a>(values: &'a [Self], scratch: &'a mut Vec<u8>) -> &'a [u8] {
@@ -51,6 +53,8 @@ pub(crate) trait Packed: Copy + Debug + PartialEq {
 }
 
 impl<T: Packed> ColumnValue for T {
+    const HASHED_BYTES: Option<usize> = Some(T::BYTES);
+
     #[inline]
     fn write(values: &[Self], bytes: &mut Vec<u8>) {
         let start = bytes.len();

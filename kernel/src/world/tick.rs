@@ -20,7 +20,7 @@ use crate::phases::neighbors::find_neighbors;
 use crate::phases::reaction::{ReactionInput, ReactionPhase, track_ranges};
 use crate::phases::shared::{Neighbors, PreferredMotion, Steps};
 use crate::phases::steering::SteeringPhase;
-use crate::state::{Setup, State, TickContext};
+use crate::state::{ColumnHasher, Setup, State, TickContext};
 
 /// What the phases hand each other within a tick, and their scratch buffers and indices.
 ///
@@ -38,8 +38,8 @@ pub(crate) struct TickBuffers {
     steering: SteeringPhase,
     contact: ContactPhase,
     reaction: ReactionPhase,
-    /// Scratch buffers for hashing, one for each thread.
-    bytes: Vec<Vec<u8>>,
+    /// One for each thread.
+    hashers: Vec<ColumnHasher>,
 }
 
 /// A world split into disjoint borrows, for the phases between commands and digest.
@@ -174,7 +174,7 @@ impl World {
             &self.setup,
             &mut self.state,
             &self.workers,
-            &mut self.buffers.bytes,
+            &mut self.buffers.hashers,
         );
     }
 }

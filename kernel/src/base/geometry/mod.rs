@@ -21,7 +21,7 @@ mod tests;
 pub(crate) use buckets::{Buckets, columns_along};
 pub(crate) use coarse::CoarseVelocity;
 pub(crate) use crossings::are_tangled;
-pub(crate) use point::{Point, Unit, root};
+pub(crate) use point::{Point, Unit, exact_root, root};
 pub(crate) use rect::Rect;
 pub(crate) use segment::Segment;
 pub(crate) use sheets::Sheets;

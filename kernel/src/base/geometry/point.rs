@@ -192,6 +192,24 @@ pub(crate) fn root(square: i64) -> i32 {
     if square <= 0 { 0 } else { Root::of(square as u64).value() }
 }
 
+/// The same as `square.isqrt()`, which takes several divisions.
+#[inline]
+pub(crate) fn exact_root(square: u64) -> u64 {
+    if square == 0 {
+        return 0;
+    }
+    let Root { mantissa, halvings, reciprocal } = Root::of(square);
+    // Each step of Newton's adds 15 good bits to the root of the normalised square.
+    let (normalised, mut root) = (square << (2 * halvings), (mantissa * reciprocal) >> 29);
+    for _ in 0..2 {
+        let error = normalised.wrapping_sub((root as u64).wrapping_mul(root as u64)) as i64;
+        root += ((error >> 24) * reciprocal + (1 << 37)) >> 38;
+    }
+    // That is the nearest whole number, so it may be one too high.
+    let root = (root as u64 >> halvings).min(u32::MAX.into());
+    root - u64::from(root * root > square)
+}
+
 /// A square root by table look-up. It costs a tenth of an exact one, and gives the reciprocal too.
 struct Root {
     /// The square times 4^`halvings`, over 2³²: from 2³⁰ up to 2³².

@@ -55,3 +55,15 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_exact_root_is_that_of_the_standard_library() {
+    let mut random = crate::base::math::Random::new(1, 0, 0, 0);
+    let drawn = (0..400_000).map(|_| random.bits() >> (32 + random.below(32)));
+    for root in drawn.chain(0..70_000).chain([u32::MAX.into()]) {
+        let square = root * root;
+        for square in [square.saturating_sub(1), square, square + root, square + 2 * root] {
+            assert_eq!(super::exact_root(square), square.isqrt(), "{square}");
+        }
+    }
+}

@@ -158,6 +158,21 @@ pub(crate) fn ones_in(mut bits: u32) -> impl Iterator<Item = usize> + Clone {
     })
 }
 
+/// The indices of the `items` that pass `test`, rising. It is quick where few do, since it tests them in blocks
+/// without a branch.
+#[inline(always)]
+pub(crate) fn indices_where<T>(
+    items: &[T],
+    test: impl Fn(&T) -> bool + Copy,
+) -> impl Iterator<Item = usize> {
+    let has_any =
+        move |(_, items): &(usize, &[T])| items.iter().fold(false, |any, it| any | test(it));
+    (0..).step_by(32).zip(items.chunks(32)).filter(has_any).flat_map(move |(first, items)| {
+        ones_in(items.iter().rev().fold(0, |bits, it| (bits << 1) | u32::from(test(it))))
+            .map(move |index| first + index)
+    })
+}
+
 /// A record that [`Lanes::gather`] can load, as four words.
 pub(crate) trait Gather {
     fn words(&self) -> [i32; 4];

@@ -1,6 +1,6 @@
 //! Lanes as wide as one register of whichever instruction set `fearless_simd` dispatches to: 4, 8 or 16.
 
-use core::ops::{Add, BitAnd, BitOr, Mul, Neg, Not, Shl, Shr, Sub};
+use core::ops::{Add, BitAnd, BitOr, BitXor, Mul, Neg, Not, Shl, Shr, Sub};
 
 use fearless_simd::prelude::{Bytes, ExtractToken, Select, SimdIntWiden, SimdMask};
 use fearless_simd::{Simd, SimdBase, i32x4};
@@ -17,6 +17,12 @@ impl<S: Simd> Vector<S> {
     #[inline(always)]
     pub fn zeros(simd: S) -> Self {
         Self(S::i32s::splat(simd, 0))
+    }
+
+    #[inline(always)]
+    pub fn rotate_right(self, bits: u32) -> Self {
+        let unsigned: S::u32s = self.0.bitcast();
+        Self(((unsigned >> bits) | (unsigned << (32 - bits))).bitcast())
     }
 
     #[inline(always)]
@@ -145,6 +151,7 @@ macro_rules! register {
 pub(super) use {operators, register};
 
 register!(Vector, mask32s);
+operators!(Vector: BitXor bitxor);
 operators!(Vector with i32: Add add, Sub sub, Mul mul, BitAnd bitand, BitOr bitor);
 
 impl<S: Simd> Neg for Vector<S> {

@@ -6,7 +6,7 @@
 //! overlap in any way.
 
 use super::{FirmBody, Obstacles};
-use crate::base::geometry::{Point, Rect, Segment};
+use crate::base::geometry::{Point, Rect, Segment, exact_root};
 use crate::base::units::{Length, mm};
 
 /// How far the circle at a wall's end stands proud of the wall's strip. The two then cross at an
@@ -102,7 +102,7 @@ impl Circle {
 /// The square root, to 31 bits; `None` unless `square` is positive.
 fn wide_root(square: i128) -> Option<i64> {
     let halvings = 66u32.saturating_sub(square.leading_zeros()).div_ceil(2);
-    (square > 0).then(|| (((square >> (2 * halvings)) as u64).isqrt() as i64) << halvings)
+    (square > 0).then(|| (exact_root((square >> (2 * halvings)) as u64) as i64) << halvings)
 }
 
 /// A direction with 30 fractional bits. Those of [`Unit`](crate::base::geometry::Unit) are too few
@@ -117,7 +117,7 @@ impl Direction {
             return Self(Point::new(1 << 30, 0));
         };
         let [x, y] = [offset.x, offset.y].map(|part| i64::from(part) << (30 - bits));
-        let length = ((x * x) as u64 + (y * y) as u64).isqrt() as i64;
+        let length = exact_root((x * x) as u64 + (y * y) as u64) as i64;
         Self(Point::new(((x << 30) / length) as i32, ((y << 30) / length) as i32))
     }
 
@@ -137,7 +137,8 @@ impl Direction {
 
 /// Half the chord that a line cuts from a circle whose centre is `beside` it.
 pub(super) fn half_chord(radius: Length, beside: i64) -> Option<i64> {
-    (beside.abs() < i64::from(radius)).then(|| (i64::from(radius).pow(2) - beside.pow(2)).isqrt())
+    (beside.abs() < i64::from(radius))
+        .then(|| exact_root((i64::from(radius).pow(2) - beside.pow(2)) as u64) as i64)
 }
 
 /// The outer edge of a wall's strip.

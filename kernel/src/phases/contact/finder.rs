@@ -47,7 +47,7 @@ impl PairFinder {
         for number in chunk.strips.clone() {
             let strip = grid.strip(number);
             for first in strip.clone().step_by(L::WIDTH) {
-                self.scan(lanes, grid, first..strip.end.min(first + L::WIDTH));
+                self.scan(lanes, grid, first..strip.end.min(first + L::WIDTH), strip.end);
             }
         }
         if setup.has_masks || !grid.images.all.is_empty() {
@@ -90,9 +90,10 @@ impl PairFinder {
         self.count = kept;
     }
 
-    /// The broad phase for consecutive bodies of one strip, with one in each lane. Appends to `near`.
+    /// The broad phase for consecutive bodies of one strip, with one in each lane. The strip goes on to the sorted
+    /// index `end`. Appends to `near`.
     #[inline(always)]
-    fn scan<L: Lanes>(&mut self, lanes: L, grid: &NeighborGrid, batch: Range<usize>) {
+    fn scan<L: Lanes>(&mut self, lanes: L, grid: &NeighborGrid, batch: Range<usize>, end: usize) {
         let (own, last) =
             (lanes.load(&LANE_INDICES) + batch.start as i32, lanes.splat(batch.end as i32 - 1));
         let least = rounded_reach(grid.sizes.least_reach);
@@ -105,9 +106,9 @@ impl PairFinder {
             widest = reaches.max_lane();
         }
         let spot = lanes.load(&grid.spots[batch.start..]);
-        let limit = (reaches >> (LATTICE - 1)) + 2;
+        let range = (reaches >> (LATTICE - 1)) + 2;
         // Spare lanes get a limit that no squared distance is below.
-        let limit = last.lt(own).select(lanes.splat(i32::MIN), limit * limit);
+        let limit = last.lt(own).select(lanes.splat(i32::MIN), range * range);
         // Bodies of the least reach own only their pairs with later bodies. A batch with a greater
         // reach has to search earlier sorted indices too.
         let (first, last, looks_back) =
@@ -119,15 +120,24 @@ impl PairFinder {
         }
         .grown(2 * widest);
         if !looks_back {
-            rect.min.y = floor;
+            // The strip is sorted by x, so each body meets those after it until they are out of range.
+            for step in 1..end - batch.start {
+                let other = own + step as i32;
+                let offset = lanes.load(&grid.spots[batch.start + step..]).halves_minus(spot);
+                let is_abreast = other.lt(lanes.splat(end as i32)) & (offset & 0xFFFF).lt(range);
+                if !is_abreast.any() {
+                    break;
+                }
+                self.make_room(L::WIDTH);
+                let is_near = is_abreast & offset.halves_dot(offset).lt(limit);
+                let ones = own.pack_lanes(is_near);
+                ones.store(&mut self.near[0][self.count..]);
+                (ones + step as i32).store(&mut self.near[1][self.count..]);
+                self.count += is_near.bits().count_ones() as usize;
+            }
+            rect.min.y = floor + (1 << STRIP_SHIFT);
         }
-        self.candidates.collect(
-            lanes,
-            grid,
-            rect,
-            None,
-            if looks_back { 0 } else { batch.start + 1 },
-        );
+        self.candidates.collect(lanes, grid, rect, None);
 
         self.make_room(L::WIDTH * self.candidates.len);
         let Candidates { spots, sorted_indices, len } = &self.candidates;

@@ -50,7 +50,7 @@ pub(super) fn confine_ghosts(
 
 /// Moves each ghost by its step.
 pub(super) fn advance_ghosts(clock: Clock, steps: &[Option<Point>], agents: &mut Agents) {
-    let (positions, velocities) = (&mut agents.position[..], &mut agents.velocity[..]);
+    let (positions, velocities) = (agents.position.as_mut_slice(), agents.velocity.as_mut_slice());
     for ((step, position), velocity) in steps.iter().zip(positions).zip(velocities) {
         if let Some(step) = *step {
             (*position, *velocity) = (*position + step, clock.velocity(step));

@@ -188,7 +188,7 @@ impl ContactPhase {
 /// Moves each solid body by its step, and sets its velocity.
 fn advance(context: TickContext<'_>, grid: &NeighborGrid, steps: &[Point], agents: &mut Agents) {
     let (clock, all_steps) = (context.setup.clock, steps);
-    let columns = [(&mut agents.position[..], true), (&mut agents.velocity[..], false)];
+    let columns = [(agents.position.as_mut_slice(), true), (agents.velocity.as_mut_slice(), false)];
     context.workers.each(columns.into_iter(), |(column, is_position)| {
         let steps = steps.iter().zip(&grid.bodies).map(|(&step, body)| (step, body.agent as usize));
         if is_position {

@@ -170,26 +170,30 @@ fn list_taken_spots(setup: &Setup, agents: &Agents, row: usize, spots: &mut Vec<
     let (first, position, radius) = (spots.len(), agents.position[row], agents.radius[row]);
     let around = Rect::at(position).grown(TAKEN_RANGE * radius);
     let (floors, sheets) = (setup.floors(), setup.floors().sheets());
-    let is_near = |&other: &usize| {
-        let there = agents.position[other];
-        around.contains(sheets.onto(position, there))
+    let distance = |spot: Point| (spot - position).length_squared();
+    let nearness = |spot: &Sweep| (distance(spot.line.a), spot.line.a, spot.touching);
+    // No spot beyond this can be among the nearest.
+    let mut farthest = i64::MAX;
+    // Agents with near ids tend to stand near each other, so this order soon brings `farthest` down.
+    for other in (row + 1..agents.len()).chain((0..row).rev()) {
+        let (there, course) = (agents.position[other], agents.course[other]);
+        let is_yielding = course & (NavFlags::YIELDING | NavFlags::UNPLANNED) == NavFlags::YIELDING;
+        let spot = sheets.onto(position, if is_yielding { agents.route_end(other) } else { there });
+        if distance(spot) <= farthest
+            && around.contains(sheets.onto(position, there))
             && around.contains(floors.beside(position, there))
-    };
-    for other in (0..agents.len()).filter(is_near) {
-        let is_solid = agents.is_solid(setup, other);
-        if other != row && is_solid && setup.collide(agents.profile[row], agents.profile[other]) {
-            let is_yielding = agents.course[other] & (NavFlags::YIELDING | NavFlags::UNPLANNED)
-                == NavFlags::YIELDING;
-            let spot = if is_yielding { agents.route_end(other) } else { agents.position[other] };
+            && agents.is_solid(setup, other)
+            && setup.collide(agents.profile[row], agents.profile[other])
+        {
             // Bodies may stand close, so a spot needs less room than a route does.
-            spots.push(Sweep::at(
-                sheets.onto(position, spot),
-                (radius + agents.radius[other]) / 8 * 7,
-            ));
+            spots.push(Sweep::at(spot, (radius + agents.radius[other]) / 8 * 7));
+            if spots.len() == first + 2 * MOST_TAKEN {
+                let last = spots[first..].select_nth_unstable_by_key(MOST_TAKEN - 1, nearness).1;
+                farthest = distance(last.line.a);
+                spots.truncate(first + MOST_TAKEN);
+            }
         }
     }
-    spots[first..].sort_unstable_by_key(|spot| {
-        ((spot.line.a - position).length_squared(), spot.line.a, spot.touching)
-    });
+    spots[first..].sort_unstable_by_key(nearness);
     spots.truncate(first + MOST_TAKEN);
 }

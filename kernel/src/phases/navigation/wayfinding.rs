@@ -126,7 +126,10 @@ impl Wayfinder {
                     frontier
                 };
             } else {
-                for &next in rooms.exits(room).iter().filter(|&&next| traveler.may_take(next)) {
+                for &next in rooms.exits(room) {
+                    if self.costs[next.0 as usize] <= cost || !traveler.may_take(next) {
+                        continue;
+                    }
                     // An agent sees who else heads for the doors of its own room.
                     let load = self.loads.get(next.0 as usize).filter(|_| via.is_none());
                     let cost = cost

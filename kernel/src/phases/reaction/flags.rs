@@ -2,7 +2,7 @@
 
 use bitflags::bitflags;
 
-use crate::base::lanes::ones_in;
+use crate::base::lanes::indices_where;
 
 bitflags! {
     /// What this tick's reaction phase has found out about an agent. The flags about other bodies
@@ -51,21 +51,10 @@ impl ContactFlags {
     }
 }
 
-/// The rows that have any of `flags`, in ascending order. Usually few do, so blocks of 32 rows are
-/// skipped at once.
+/// The rows that have any of `flags`, in ascending order.
 pub(super) fn rows_with(
     contacts: &[ContactFlags],
     flags: ContactFlags,
 ) -> impl Iterator<Item = usize> {
-    let has_any = move |(_, contacts): &(usize, &[ContactFlags])| {
-        contacts.iter().fold(ContactFlags::empty(), |all, &one| all | one).intersects(flags)
-    };
-    let blocks = (0..).step_by(32).zip(contacts.chunks(32)).filter(has_any);
-    blocks.flat_map(move |(first, contacts)| {
-        let bits = contacts
-            .iter()
-            .rev()
-            .fold(0, |bits, contacts| (bits << 1) | u32::from(contacts.intersects(flags)));
-        ones_in(bits).map(move |index| first + index)
-    })
+    indices_where(contacts, move |it| it.intersects(flags))
 }

@@ -33,9 +33,7 @@ use crate::base::lanes::{BATCH, Batch, Interleaved, Lanes, WideVec2, ones_in, ou
 use crate::base::units::{COARSE, InverseTime, Speed};
 use crate::map::Clearance;
 use crate::spatial::{Chunk, MoveMode, NearWalls, NearestNeighbors, NeighborGrid, NeighborQuery};
-use crate::state::{
-    Agents, Halt, Helm, Packed, State, SteeringMemory, TickContext, extends_context,
-};
+use crate::state::{Agents, Halt, Helm, State, SteeringMemory, TickContext, extends_context};
 use batch::{AgentBatch, select_bodies, without_empty_slots};
 use ghosts::steer_ghosts;
 use kinematics::{Kinematics, limit, turn_facing};
@@ -149,7 +147,7 @@ impl SteeringPhase {
         preferences: &mut [PreferredMotion],
         agents: &mut Agents,
     ) {
-        let facings = &mut agents.facing[..];
+        let facings = agents.facing.as_mut_slice();
         for (body, &facing) in grid.bodies.iter().zip(&self.facings) {
             if facing != Unit::NONE {
                 facings[body.agent as usize] = facing;
@@ -311,7 +309,7 @@ impl SteeringInput<'_> {
     }
 
     /// Holds one agent to its limits on acceleration and turning. Appends to `updates` if its
-    /// preferred speed or its steering memory has changed.
+    /// preferred speed or its steering memory may have changed.
     #[inline(always)]
     fn apply_limits(
         &self,
@@ -334,9 +332,11 @@ impl SteeringInput<'_> {
         let helm = limited.helm.unwrap_or_default();
         // An agent that halts by choice prefers a speed of zero, so it does not count as hindered.
         let pace = preferred.pace * i32::from((memory.rule == Halt::None) | memory.is_overdue);
-        if (pace != self.preferences[row].pace)
-            | (memory.pack() != agents.gait.get(row).pack())
-            | (helm != agents.helm.get(row))
+        // The force model's memory changes in nearly every tick.
+        if batch.model == Model::Forces
+            || (pace != self.preferences[row].pace)
+                | (memory != agents.gait.get(row))
+                | (helm != agents.helm.get(row))
         {
             updates.push(AgentUpdate { row: body.agent, pace, memory, helm });
         }

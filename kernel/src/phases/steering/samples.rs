@@ -133,8 +133,7 @@ pub(super) fn cheapest<L: Lanes, const N: usize>(
                 }
                 let free = !(inside >> 31);
                 if free.any() {
-                    let direction =
-                        -free.select(-numbers, lanes.splat(-(PADDED as i32))).max_lane();
+                    let direction = free.select(numbers, lanes.splat(PADDED as i32)).min_lane();
                     best = best.min(weights.sample(direction, pace, sign * steps));
                 }
             }

@@ -86,7 +86,7 @@ struct Guide<'a> {
 
 impl<'a> Guide<'a> {
     /// `None` if the target is gone.
-    #[inline]
+    #[inline(always)]
     fn new(
         context: TickContext<'a>,
         state: &'a mut State,
@@ -99,7 +99,7 @@ impl<'a> Guide<'a> {
         Some(Self { context, state, row, approach, target, position, radius, gap, is_done: true })
     }
 
-    #[inline]
+    #[inline(always)]
     fn finish(mut self) {
         if self.is_done {
             self.approach.flags -= ApproachFlags::NEW;

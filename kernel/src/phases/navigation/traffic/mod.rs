@@ -14,7 +14,7 @@ use alloc::vec::Vec;
 
 use super::request::{Planner, Request};
 use crate::base::clock::is_due;
-use crate::base::execution::{PerJob, auto_vectorized};
+use crate::base::execution::PerJob;
 use crate::base::geometry::Unit;
 use crate::path::{FirmBodies, PathCache};
 use crate::phases::shared::PreferredMotion;
@@ -114,7 +114,9 @@ impl TrafficRouter {
         if phase == ticks - 1 && has_work {
             self.advise_due_agents(context, state, paths, planner, preferences, round);
         }
-        auto_vectorized!(context.workers, veer::apply(state.agents.advice.values(), preferences));
+        if let advice @ [_, ..] = state.agents.advice.values() {
+            context.workers.split(preferences, |first, part| veer::apply(&advice[first..], part));
+        }
     }
 
     fn renew_traffic(

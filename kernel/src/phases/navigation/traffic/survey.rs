@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::{TrafficMap, octant};
 use crate::base::cell_index::CellIndex;
+use crate::base::execution::make_room;
 use crate::base::units::{Length, METRE};
 use crate::path::{BARRED, FirmBodies};
 use crate::phases::shared::PreferredMotion;
@@ -86,6 +87,7 @@ impl Survey {
             }
         }
         let mut has_crowd = false;
+        make_room(&mut self.result.cells, self.tallies.len());
         for (index, tally) in self.tallies.iter().enumerate() {
             let is_crowd = tally.bodies != 0 && self.bodies_round(tally.key) >= CROWD;
             let old = remembered.get(index).filter(|cell| cell.delay != BARRED);
@@ -114,6 +116,7 @@ impl Survey {
     fn tally_of(&mut self, key: u32) -> &mut Tally {
         let index = self.index.get_or(key, self.tallies.len());
         if index == self.tallies.len() {
+            make_room(&mut self.tallies, index + 1);
             self.tallies.push(Tally { key, ..Tally::default() });
         }
         &mut self.tallies[index]

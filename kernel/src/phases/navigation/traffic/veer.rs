@@ -20,6 +20,16 @@ const TURNS: [Unit; 1 + Advice::MOST_VEER as usize] = [
     Unit { x: 8192, y: -14_189 },
     Unit { x: 4240, y: -15_826 },
 ];
+/// For each number of steps, where east and north turn to, with x in the low half of a word and y in the high. One
+/// product then serves both coordinates.
+const TURNED_AXES: [[i64; 2]; 8] = {
+    let (mut axes, mut steps) = ([[0; 2]; 8], 0);
+    while steps < TURNS.len() {
+        let (cos, sin) = (TURNS[steps].x as i64, TURNS[steps].y as i64);
+        (axes[steps], steps) = ([cos + (sin << 32), (cos << 32) - sin], steps + 1);
+    }
+    axes
+};
 /// How many cells ahead an agent looks.
 const RANGE: i32 = 48;
 /// An agent walks this many cells farther to miss a cell that is wholly covered by bodies that come its way.
@@ -30,26 +40,19 @@ const NOTICEABLE: i32 = 48;
 const ROOM: i32 = 8;
 
 /// Turns the preferred headings of the agents that veer.
-#[inline(always)]
 pub(super) fn apply(advice: &[Advice], preferences: &mut [PreferredMotion]) {
     let any_veers =
         |(advice, _): &(&[Advice], _)| advice.iter().fold(0, |any, it| any | it.veer) != 0;
     let blocks = advice.chunks(16).zip(preferences.chunks_mut(16)).filter(any_veers);
     for (advice, preferences) in blocks {
-        turn(advice, preferences);
-    }
-}
-
-#[inline(always)]
-fn turn(advice: &[Advice], preferences: &mut [PreferredMotion]) {
-    for (advice, preferred) in advice.iter().zip(preferences) {
-        let steps = advice.veer * u8::from(preferred.mode == MoveMode::Avoiding);
-        let (turn, heading) =
-            (TURNS[usize::from(steps.min(Advice::MOST_VEER))].point(), preferred.heading.point());
-        preferred.heading = Unit {
-            x: ((heading.x * turn.x - heading.y * turn.y + UNIT / 2) >> 14) as i16,
-            y: ((heading.x * turn.y + heading.y * turn.x + UNIT / 2) >> 14) as i16,
-        };
+        for (advice, preferred) in advice.iter().zip(preferences) {
+            let steps = advice.veer * u8::from(preferred.mode == MoveMode::Avoiding);
+            let [east, north] = TURNED_AXES[usize::from(steps) % 8];
+            let sum = i64::from(preferred.heading.x) * east
+                + i64::from(preferred.heading.y) * north
+                + i64::from(UNIT / 2) * ((1 << 32) + 1);
+            preferred.heading = Unit { x: (sum >> 14) as i16, y: ((sum + (1 << 31)) >> 46) as i16 };
+        }
     }
 }
 
@@ -68,9 +71,10 @@ pub(super) fn choose(
         return 0;
     }
     let (start, own) = (grid.grid_point(position), octant(heading));
-    let along =
-        |direction, length| counterflow(traffic, own, start, direction, grid.length(length));
-    let straight = along(heading, range);
+    let along = |direction, length, enough| {
+        counterflow(traffic, own, (start, direction), grid.length(length), enough)
+    };
+    let straight = along(heading, range, i32::MAX >> 4);
     if straight < NOTICEABLE {
         return 0;
     }
@@ -95,7 +99,8 @@ pub(super) fn choose(
         let direction = heading.turned(turn);
         let room = room_toward(direction, range);
         if room > least_room {
-            best = best.min((lost + COUNTERFLOW_COST * along(direction, room), steps));
+            let too_much = (best.0 - lost) / COUNTERFLOW_COST + 1;
+            best = best.min((lost + COUNTERFLOW_COST * along(direction, room, too_much), steps));
         }
     }
     // The best direction only grazes the crowd, which leaves no room for those on the agent's left.
@@ -103,22 +108,34 @@ pub(super) fn choose(
     best.1 + u8::from(best.1 != 0 && room_toward(wider, 2 * least_room) > least_room)
 }
 
+/// Where each sample along a ray begins, and its length, in grid space. They thin out with distance.
+const SAMPLES: [(Length, Length); 11] = {
+    let (mut samples, mut index, mut distance) = ([(0, 0); _], 0, 0);
+    while index < samples.len() {
+        samples[index] = (distance, METRE + distance / 3);
+        (distance, index) = (distance + samples[index].1, index + 1);
+    }
+    assert!(distance > (RANGE + 1) * METRE);
+    samples
+};
+
 /// The counterflow along a ray in grid space, for a body that heads into the octant `own`: the sum of cover
-/// times length, in 1/256 of a cell. Samples thin out with distance.
-#[inline]
+/// times length, in 1/256 of a cell. The sum may stop once it is `enough`.
+#[inline(always)]
 fn counterflow(
     traffic: TrafficMap<'_>,
     own: usize,
-    start: Point,
-    direction: Unit,
+    (start, direction): (Point, Unit),
     length: Length,
+    enough: i32,
 ) -> i32 {
-    let (mut distance, mut sum) = (0, 0);
-    while distance < length {
-        let stride = METRE + distance / 3;
+    let mut sum = 0;
+    for (distance, stride) in SAMPLES {
+        if distance >= length || sum >= enough << 4 {
+            break;
+        }
         let key = DenseGrid::key(start + direction.times(distance + stride / 2));
         sum += i32::from(traffic.cell(key).counterflow[own % 8]) * (stride >> 12);
-        distance += stride;
     }
     sum >> 4
 }

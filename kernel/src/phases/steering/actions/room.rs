@@ -50,7 +50,7 @@ impl Surroundings {
         let GapQuery { position, radius, profile, range, reach } = *query;
         let scale = 20 - range.max(reach.saturating_mul(2)).max(1 << 16).leading_zeros();
         (self.scale, self.radius, self.len) = (scale, radius, 0);
-        self.near.collect(lanes, grid, Rect::at(position).grown(range), None, 0);
+        self.near.collect(lanes, grid, Rect::at(position).grown(range), None);
         let Candidates { sorted_indices, len, .. } = &mut self.near;
         if setup.has_masks {
             let mut kept = 0;
@@ -126,7 +126,7 @@ impl Surroundings {
         if collides.any() {
             return None;
         }
-        let excess = -(-least).max_lane();
+        let excess = least.min_lane();
         let radii = (widest & least.equals(lanes.splat(excess))).max_lane();
         let gap = match radii {
             0 => radius,
