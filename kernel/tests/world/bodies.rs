@@ -127,3 +127,33 @@ fn a_teleported_agent_keeps_its_order_and_a_new_profile_brings_its_radius_and_sp
     assert!(game.distance(0, 18.0, 8.0) < 0.2 && game.agent(0).radius == 0.5);
     game.finish(3.0, |_| {});
 }
+
+#[test]
+fn a_crowd_on_another_layer_changes_no_step_of_those_who_ignore_it() {
+    for seed in 0..4 {
+        let tracks = |with_others: bool| {
+            let mut scenario = two_rooms(1.2, 4.0);
+            // Traffic counts the bodies of every layer.
+            (scenario.seed, scenario.profiles[0].traffic) = (seed, Some(false));
+            let mut other = scenario.profiles[0].clone();
+            (scenario.profiles[0].mask, other.layers, other.mask) = (1, 2, 2);
+            other.name = "other".into();
+            let other = scenario.add_profile(other);
+            for (from, to) in [(5.0, 19.0), (19.0, 5.0)] {
+                scenario.at_tick(0, Spawn::at(xy(from, 5.0)).count(15).goal(xy(to, 5.0)));
+            }
+            for (from, to) in [(5.0, 19.0), (19.0, 5.0)].into_iter().filter(|_| with_others) {
+                let crowd = Spawn::at(xy(from, 5.0)).count(60).profile(other);
+                scenario.at_tick(0, crowd.goal(xy(to, 2.0)));
+            }
+            scenario.search_budget = Some(1_000_000);
+            let mut world = World::new(&scenario).unwrap();
+            Vec::from_iter((0..900).map(|_| {
+                world.step(&[]);
+                Vec::from_iter(world.agents().take(30).map(|agent| agent.position))
+            }))
+        };
+        let first = tracks(false).iter().zip(tracks(true)).position(|(alone, not)| *alone != not);
+        assert_eq!(first, None, "seed {seed}");
+    }
+}

@@ -27,6 +27,8 @@ use alloc::vec::Vec;
 use super::shared::{ContactPairs, PreferredMotion};
 use crate::api::Event;
 use crate::base::execution::{PerJob, auto_vectorized, in_lanes, resize_buffer};
+use crate::base::geometry::Point;
+use crate::base::units::Length;
 use crate::path::PathCache;
 use crate::spatial::{NearWalls, NeighborGrid};
 use crate::state::{Agents, GoalCensus, STUCK, State, TickContext, extends_context};
@@ -56,6 +58,21 @@ pub(crate) struct ReactionInput<'a> {
 }
 
 extends_context!(ReactionInput);
+
+impl ReactionInput<'_> {
+    /// The rows of the bodies within `range` of `centre` that the agent at `row` collides with. It may be among them.
+    #[inline]
+    fn crowd_near(
+        &self,
+        agents: &Agents,
+        row: usize,
+        centre: Point,
+        range: Length,
+    ) -> impl Iterator<Item = usize> {
+        (self.grid.rows_near(centre, range))
+            .filter(move |&other| self.setup.collide(agents.profile[row], agents.profile[other]))
+    }
+}
 
 /// The phase's scratch buffers, reused between ticks.
 #[derive(Debug, Default)]

@@ -11,6 +11,7 @@ use crate::api::Navigation;
 use crate::base::clock::is_due;
 use crate::base::geometry::{Point, Unit};
 use crate::base::units::Fraction;
+use crate::spatial::FLOW_RADII;
 use crate::state::{
     Agents, GoalKey, HINDERED, Halt, Headway, Hindrance, NavFlags, Order, STUCK, Setup, end_yield,
 };
@@ -38,7 +39,7 @@ pub(super) fn watch(
 /// Sets or clears [`Hindrance::Carried`]. A hindered agent in the open is carried if it moves, and nearly all
 /// who are round it make headway in another direction. It stays so while several of them are there.
 fn update_carried(input: &ReactionInput<'_>, agents: &mut Agents, row: usize) {
-    let (position, range) = (agents.position[row], 6 * agents.radius[row]);
+    let (position, range) = (agents.position[row], FLOW_RADII * agents.radius[row]);
     let (before, heading) = (agents.hindrance.get(row), input.preferences[row].heading);
     let may_begin = before == Hindrance::None
         && agents.frustration[row] > HINDERED
@@ -49,7 +50,7 @@ fn update_carried(input: &ReactionInput<'_>, agents: &mut Agents, row: usize) {
         return;
     }
     let (mut crossing, mut others) = (0, 0);
-    for other in input.grid.rows_near(position, range).filter(|&other| other != row) {
+    for other in input.crowd_near(agents, row, position, range).filter(|&other| other != row) {
         let theirs = &input.preferences[other];
         let flows = theirs.pace != 0 && (agents.frustration[other] <= HINDERED || !may_begin);
         *if flows && theirs.heading.cos(heading) < Fraction::ONE / 2 {

@@ -13,6 +13,7 @@ use crate::base::geometry::{Point, Segment, Sheets, Unit};
 use crate::base::units::Length;
 use crate::map::Terrain;
 use crate::phases::reaction::ReactionInput;
+use crate::spatial::CROWD_RADII;
 use crate::state::{Agents, Headway, Hindrance, NavFlags, Order, STALL_MS, begin_yield, end_yield};
 
 /// An agent with more bodies than this within two of its widths is in a crowd, and could not get to a
@@ -67,7 +68,7 @@ pub(super) fn needs_refuge(
         let (radius, mut covered) = (agents.radius[other], 0);
         let area = |row: usize| i64::from(agents.radius[row].min(radius)).pow(2);
         // The agent itself is among those near it.
-        input.grid.rows_near(agents.position[other], 4 * radius).any(|near| {
+        input.crowd_near(agents, other, agents.position[other], CROWD_RADII * radius).any(|near| {
             covered += area(near);
             covered > (CROWD + 1) * area(other)
         })
