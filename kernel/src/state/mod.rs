@@ -53,7 +53,7 @@ pub(crate) use hindrance::Hindrance;
 pub(crate) use knowledge::{Knowledge, PortalChoice};
 pub(crate) use order::{ANCHOR, NavFlags, Order, OrderQueue, PathGoal, anchor_at};
 pub(crate) use panic::{PANIC_PERIOD_MS, Panic};
-pub(crate) use searches::{Build, Builds, GoalKey, SearchCharge};
+pub(crate) use searches::{Build, Builds, EDIT_BATCH, GoalKey, SearchCharge};
 pub(crate) use setup::{
     CompiledMotion, CompiledProfile, CrowdingParams, DenseGrid, EffortWeights, ForceParams,
     MEDIUM_QUEUE, ProfileEdits, Setup, default_neighbor_distance, personality, scale_speed,

@@ -49,9 +49,9 @@ pub(crate) enum Build {
     Roadmap(BodyClass),
 }
 
-/// During a series of edits, stale routes are planned again only once in this many ticks. A wall that is built tile
-/// by tile then costs one search and one update of the mesh for several tiles.
-const EDIT_BATCH: u32 = 8;
+/// During a series of edits, each class of body has its stale routes planned again only once in this many ticks. A
+/// wall that is built tile by tile then costs one search and one update of the mesh for several tiles.
+pub(crate) const EDIT_BATCH: u32 = 8;
 
 /// The flow fields and roadmaps that are being built. Meanwhile their agents take routes on the mesh.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -78,11 +78,9 @@ impl Builds {
         self.pending.iter_mut().for_each(|(_, paid)| *paid = 0);
     }
 
-    /// Whether stale routes have to wait in this `tick`.
-    pub fn defers_stale_routes(&self, tick: u32) -> bool {
-        self.is_in_series
-            && tick.wrapping_sub(self.edited_at) < EDIT_BATCH
-            && !tick.is_multiple_of(EDIT_BATCH)
+    /// Whether this `tick` is within a series of edits.
+    pub fn is_editing(&self, tick: u32) -> bool {
+        self.is_in_series && tick.wrapping_sub(self.edited_at) < EDIT_BATCH
     }
 
     pub fn has(&self, build: Build) -> bool {

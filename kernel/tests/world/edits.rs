@@ -305,3 +305,63 @@ fn a_world_edited_step_by_step_answers_paths_as_one_built_that_way() {
     }
     assert!(reached > 200 && cut_off > 10, "{reached} and {cut_off}");
 }
+
+#[test]
+fn walls_of_single_tiles_give_the_paths_of_a_grid_with_those_cells() {
+    let mut compared = 0;
+    for seed in 0..6 {
+        let mut random = Random::new(seed, 0, 0, 0);
+        let mut tiles = std::collections::BTreeSet::new();
+        for _ in 0..14 {
+            let [x, y, length, is_row] = [32, 32, 9, 2].map(|bound| random.below(bound) as u32);
+            tiles.extend((0..=length).map(|it| (x + it * is_row, y + it * (1 - is_row))));
+        }
+        let grid = Map::from_grid(Vec2::ZERO, Fx::ONE, (42, 42), |x, y| !tiles.contains(&(x, y)));
+        let whole = World::new(&Scenario::new(grid.unwrap())).unwrap();
+        let open = Map::new([Polygon::new(rect(0.0, 0.0, 42.0, 42.0))]);
+        let mut tiled = World::new(&Scenario::new(open)).unwrap();
+        for (id, &(x, y)) in (0..).map(ObstacleId).zip(&tiles) {
+            let outline = Polygon::rect(Vec2::new(x, y), Vec2::new(x + 1, y + 1));
+            tiled.step(&[Action::AddObstacle { id, outline }.into()]);
+        }
+        for radius in [0.2, 0.45, 0.9].repeat(20) {
+            let maps = [&tiled, &whole]
+                .map(|it| it.map_for(ProfileId(0)).unwrap().with_radius(fx(radius)));
+            let ends =
+                [(); 2].map(|()| Vec2::new(random.below(42), random.below(42)) + xy(0.5, 0.5));
+            if ends.iter().all(|&end| maps[1].nearest_walkable(end) == Some(end)) {
+                let [tiled, whole] = maps.map(|it| it.find_path(ends[0], &ends[1].into()).unwrap());
+                assert_eq!(tiled.reaches_goal, whole.reaches_goal, "seed {seed}: {ends:?}");
+                let error = tiled.length.abs_diff(whole.length);
+                assert!(!whole.reaches_goal || error < fx(0.02), "{tiled:?} against {whole:?}");
+                compared += 1;
+            }
+        }
+    }
+    assert!(compared > 200, "{compared}");
+}
+
+#[test]
+fn while_a_wall_is_built_the_sizes_of_body_take_turns_to_plan_again() {
+    let mut scenario = rts(field_with(&[]));
+    scenario.profiles = [0.3, 0.4, 0.6, 0.9].map(|it| Profile::new("", fx(it), fx(1.0))).into();
+    for id in 0..4 {
+        let y = 14.0 + 4.0 * f64::from(id);
+        scenario.at_tick(0, Spawn::at(xy(5.0, y)).profile(ProfileId(id)).goal(xy(75.0, y)));
+    }
+    let mut game = Game::new(&scenario);
+    let mut ticks_of_turning = [None; 4];
+    for id in 0..12 {
+        // The third edit crosses every route, and the others keep the series going.
+        let left = 2.0 * id as f64;
+        let outline =
+            if id == 2 { rect(40.0, 8.0, 41.0, 32.0) } else { rect(left, 0.0, left + 1.0, 1.0) };
+        game.order(Action::AddObstacle { id: ObstacleId(id), outline });
+        for (agent, tick) in (0..).map(AgentId).zip(&mut ticks_of_turning) {
+            *tick = tick.or((game.world.route(agent).count() > 2).then_some(id));
+        }
+    }
+    let mut ticks = ticks_of_turning.map(Option::unwrap);
+    ticks.sort_unstable();
+    assert!(ticks.is_sorted_by(|one, next| one < next) && ticks[3] < 2 + 8, "{ticks:?}");
+}

@@ -202,11 +202,22 @@ impl Terrain {
         walls
     }
 
-    /// The same for the walls of obstacles and of shut doors.
+    /// The same for the walls of obstacles and of shut doors. An edge that two obstacles share is inside the pair of
+    /// them, and is left out.
     pub(super) fn linked_fixture_walls_in(&self, rect: Rect) -> Vec<Wall> {
         let mut walls = Vec::new();
         if !self.mobility.flies {
-            self.shared.obstacles.edges.near(rect, |(wall, _)| walls.push(*wall));
+            let mut edges: Vec<Wall> = Vec::new();
+            self.shared.obstacles.edges.near(rect, |(wall, _)| {
+                edges.extend(wall.line.bounds().touches(rect).then_some(wall));
+            });
+            let either_way = |wall: &Wall| wall.line.min(wall.line.reversed());
+            edges.sort_unstable_by_key(either_way);
+            for same in edges.chunk_by(|one, next| either_way(one) == either_way(next)) {
+                if same.iter().all(|wall| wall.line == same[0].line) {
+                    walls.extend(same);
+                }
+            }
             self.shared.shut_doors.near(rect, |door| {
                 let ring = [door.line.a, door.line.b];
                 walls.extend(Wall::of_ring(&ring).filter(|_| self.is_stopped_by(door)));

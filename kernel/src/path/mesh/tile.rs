@@ -64,6 +64,7 @@ impl TileInput<'_> {
 
 impl Tile {
     pub fn new(rect: Rect, cut: CellShape, site: &TileInput<'_>) -> Self {
+        let site = &TileInput { walls: &straightened(site.walls), ..*site };
         let mut margins: Vec<Vec<Point>> =
             site.walls.iter().map(|wall| margin(wall, rect, site)).collect();
         margins.extend(site.terrain.openings_in(rect.grown(mm(4))).iter().map(strip_beyond));
@@ -111,6 +112,31 @@ impl Tile {
         };
         self.rim.extend(edges.into_iter().zip(owners).filter(on_rim));
     }
+}
+
+/// `walls`, which are sorted, with each straight run as one wall. A wall that is built tile by tile then costs no more
+/// than one that is built whole.
+fn straightened(walls: &[Wall]) -> Vec<Wall> {
+    let (mut is_taken, mut runs) = (alloc::vec![false; walls.len()], Vec::new());
+    // Along a run the walls come in rising order or in falling order, so these are the first of each run first.
+    let rises = |&index: &usize| walls[index].line.a < walls[index].line.b;
+    let indices = 0..walls.len();
+    for first in indices.clone().filter(rises).chain(indices.rev().filter(|it| !rises(it))) {
+        let mut run = None::<Wall>;
+        let mut next = Some(first).filter(|&it| !is_taken[it]);
+        while let Some(index) = next {
+            let Wall { line, next: corner } = walls[index];
+            is_taken[index] = true;
+            run = Some(Wall { line: Segment::new(walls[first].line.a, line.b), next: corner });
+            let goes_on =
+                |end: Point| line.side(end) == 0 && (end - line.b).dot(line.b - line.a) > 0;
+            next = (walls.partition_point(|wall| wall.line.a < line.b)..walls.len())
+                .take_while(|&it| walls[it].line.a == line.b)
+                .find(|&it| !is_taken[it] && goes_on(walls[it].line.b));
+        }
+        runs.extend(run);
+    }
+    runs
 }
 
 /// The strip along a wall that a centre may not enter, with the fan round the corner at its end.

@@ -8,10 +8,11 @@ use alloc::vec::Vec;
 use super::refuges::NoRefuge;
 use super::request::{Planner, Request, Route};
 use crate::api::{AgentId, Event};
-use crate::map::TOLERANCE;
+use crate::map::{BodyClass, TOLERANCE, Terrains};
 use crate::path::PathCache;
 use crate::state::{
-    AdviceFlags, Headway, Hindrance, NavFlags, RouteCorners, State, TickContext, Transit, end_yield,
+    AdviceFlags, Agents, EDIT_BATCH, Headway, Hindrance, NavFlags, RouteCorners, State,
+    TickContext, Transit, end_yield,
 };
 
 /// Mending new routes from end to end takes one part in this many of the budget, and so does looking
@@ -21,6 +22,9 @@ const MENDING_SHARE: u64 = 12;
 const BUILDING_SHARE: u64 = 2;
 /// About the work of tracing one route from a shared search.
 const USUAL_WORK: u64 = 128;
+/// During a series of edits, a tick's stale routes get a unit of the default budget for each agent, and at least
+/// this. They still lead somewhere, so a small crowd need not pay for them with a slow tick.
+const LEAST_FOR_STALE: u64 = 512;
 
 impl Planner {
     /// Plans routes until `budget` is spent. The next tick resumes at the first agent left
@@ -42,11 +46,18 @@ impl Planner {
         self.are_fields_pruned = false;
         self.continue_builds(context, state, paths);
         self.retry_blocked(context, state);
-        self.list_requests(state, budget);
-        let mut spent = 0;
+        let first_stale = self.list_requests(context.terrains, state, budget);
+        let is_rationed = state.globals.builds.is_editing(state.tick)
+            && context.setup.scenario.search_budget.is_none();
+        let for_stale =
+            if is_rationed { LEAST_FOR_STALE.max(state.agents.len() as u64) } else { budget };
+        let (mut spent, mut limit) = (0, budget);
         for index in 0..self.requests.len() {
             let row = self.requests[index];
-            if spent >= budget {
+            if index == first_stale {
+                limit = limit.min(spent + for_stale);
+            }
+            if spent >= limit {
                 *state.globals.planning_cursor = state.agents.id[row];
                 break;
             }
@@ -64,8 +75,8 @@ impl Planner {
 
     /// Fills `requests`: first the agents that stand for want of a route, then those that have lost
     /// theirs, and then those with a stale one. Each part is in id order, starting from the planning cursor
-    /// and wrapping round.
-    fn list_requests(&mut self, state: &State, budget: u64) {
+    /// and wrapping round. Returns where the last part begins.
+    fn list_requests(&mut self, terrains: &Terrains, state: &State, budget: u64) -> usize {
         let agents = &state.agents;
         self.requests.clear();
         self.census.clear();
@@ -73,21 +84,43 @@ impl Planner {
         let all_flags = agents.course.iter().fold(NavFlags::empty(), |all, &one| all | one);
         if !all_flags.intersects(NavFlags::WANTS_ROUTE) {
             // Only loading asks for a route for everybody.
-            return self.requests.shrink_to(1024.max(agents.len() / 8));
+            self.requests.shrink_to(1024.max(agents.len() / 8));
+            return 0;
         }
         let first = agents.id.partition_point(|&id| id < *state.globals.planning_cursor);
-        let mut listed = NavFlags::empty();
+        let (mut listed, mut before) = (NavFlags::empty(), 0);
         for need in [NavFlags::UNPLANNED, NavFlags::LOST, NavFlags::STALE] {
-            self.is_rushed = self.requests.len() as u64 * USUAL_WORK > budget;
-            let is_deferred =
-                need == NavFlags::STALE && state.globals.builds.defers_stale_routes(state.tick);
-            if all_flags.contains(need) && !is_deferred {
-                let has_need = |&row: &usize| agents.course[row] & (listed | need) == need;
+            before = self.requests.len();
+            self.is_rushed = before as u64 * USUAL_WORK > budget;
+            if all_flags.contains(need) {
+                let takes_turns =
+                    need == NavFlags::STALE && state.globals.builds.is_editing(state.tick);
+                if takes_turns {
+                    list_due_classes(terrains, agents, state.tick, &mut self.classes);
+                }
+                let is_due = |row| self.classes.binary_search(&agents.class(terrains, row)).is_ok();
+                let has_need = |&row: &usize| {
+                    agents.course[row] & (listed | need) == need && (!takes_turns || is_due(row))
+                };
                 self.requests.extend((first..agents.len()).chain(0..first).filter(has_need));
             }
             listed |= need;
         }
+        before
     }
+}
+
+/// Fills `classes` with those whose turn it is during a series of edits, sorted. Each has a mesh of its own to
+/// update, so their turns are spread evenly.
+fn list_due_classes(terrains: &Terrains, agents: &Agents, tick: u32, classes: &mut Vec<BodyClass>) {
+    classes.clear();
+    for class in (0..agents.len()).map(|row| agents.class(terrains, row)) {
+        if let Err(index) = classes.binary_search(&class) {
+            classes.insert(index, class);
+        }
+    }
+    let (count, mut ranks) = (classes.len() as u32, 0..);
+    classes.retain(|_| ranks.next().is_some_and(|it| it * EDIT_BATCH / count == tick % EDIT_BATCH));
 }
 
 impl Request<'_> {

@@ -31,6 +31,8 @@ pub(super) struct Planner {
     pub census: GoalCensus,
     /// The rows that need a route, in the order in which they are served.
     pub requests: Vec<usize>,
+    /// The classes whose stale routes are served in this tick of a series of edits.
+    pub classes: Vec<BodyClass>,
     /// Whether more agents have no usable route than the budget is likely to serve.
     pub is_rushed: bool,
     /// Whether the flow fields that nobody follows have been dropped in this tick.
