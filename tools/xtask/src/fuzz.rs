@@ -31,7 +31,7 @@ pub fn run_all(chosen: &[String], seconds: u32, seed: u32, is_quick: bool) -> Re
         };
         let options = format!(
             "-max_total_time={seconds} -seed={seed} -max_len={length} -timeout=120 -print_funcs=0 \
-             -entropic_scale_per_exec_time=1"
+             -entropic_scale_per_exec_time=1 -entropic_feature_frequency_threshold=1"
         );
         run(&mut cargo(&format!("fuzz run {build} {target} -- {options}"))).with_context(|| {
             format!("mend what `{target}` found, and keep its input in fuzz/kept/{target}")
