@@ -144,7 +144,7 @@ impl WallFinder {
     /// lie wholly behind the plane of a nearer one. Returns whether there were any.
     #[inline]
     fn find_near(&mut self, centre: Point, reach: Length, terrain: &Terrain) -> bool {
-        terrain.walls_near(Rect::at(centre).grown(reach), |wall| {
+        terrain.walls_around(centre, reach, |wall| {
             let offset = centre - wall.nearest(centre);
             if offset.within(reach) {
                 let (normal, distance) = offset.polar();

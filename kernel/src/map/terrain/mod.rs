@@ -2,6 +2,7 @@
 
 pub(super) mod links;
 pub(super) mod seams;
+mod view;
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -307,13 +308,40 @@ impl Terrain {
     }
 
     /// Visits at least the walls that touch `rect`, in no set order and some twice. Those beyond a seam are given
-    /// as they are seen from the middle of `rect`.
+    /// on the sheet of the middle of `rect`, and may include some that lie over or under the floor there.
     #[inline]
     pub fn walls_near(&self, rect: Rect, mut visit: impl FnMut(Segment)) {
+        if self.is_at_seam(rect) {
+            self.walls_near_seams(rect, &mut visit);
+        } else {
+            self.walls_near_on_sheet(rect, visit);
+        }
+    }
+
+    /// Visits at least the walls that a body at `centre` could touch within `reach`, in no set order and some twice.
+    /// None of them lies over or under the ground that it sees.
+    #[inline]
+    pub fn walls_around(&self, centre: Point, reach: Length, mut visit: impl FnMut(Segment)) {
+        let rect = Rect::at(centre).grown(reach);
+        if self.is_at_seam(rect) {
+            self.any_wall_seen_from(centre, reach, &mut |wall| {
+                visit(wall);
+                false
+            });
+        } else {
+            self.walls_near_on_sheet(rect, visit);
+        }
+    }
+
+    #[inline]
+    fn is_at_seam(&self, rect: Rect) -> bool {
+        !self.floors.is_flat() && self.base.may_have_walls_in(rect) && self.has_seam_in(rect)
+    }
+
+    /// [`walls_near`](Self::walls_near), where no seam touches `rect`.
+    #[inline]
+    fn walls_near_on_sheet(&self, rect: Rect, mut visit: impl FnMut(Segment)) {
         if self.base.may_have_walls_in(rect) {
-            if !self.floors.is_flat() && self.walls_near_seams(rect, &mut visit) {
-                return;
-            }
             let ground = self.ground_walls();
             self.base.walls.near(rect, |index, wall| {
                 if ground.keeps(index) {

@@ -13,7 +13,7 @@ use crate::base::units::Length;
 use crate::map::walls::Wall;
 
 /// A piece of a wall or of a seam that is shorter than this is left over from rounding.
-const CRUMB: Length = 4 * SEAM_SLACK;
+pub(super) const CRUMB: Length = 4 * SEAM_SLACK;
 /// The most seams, one behind another, through which walls are seen.
 const DEEPEST: usize = 3;
 
@@ -21,20 +21,20 @@ const DEEPEST: usize = 3;
 #[derive(Debug, Default)]
 pub(in crate::map) struct SeamWalls {
     /// By the index of the seam.
-    sides: Vec<Side>,
+    pub(super) sides: Vec<Side>,
     /// The walls of the ground that lie along an opening, each with what is left of it.
     cut: BTreeMap<Segment, Vec<Segment>>,
 }
 
 #[derive(Debug, Default)]
-struct Side {
-    openings: Vec<Opening>,
+pub(super) struct Side {
+    pub openings: Vec<Opening>,
     /// Where ground has been added beyond the seam, so that no wall of the floor's own shuts it.
-    bars: Vec<Segment>,
+    pub bars: Vec<Segment>,
 }
 
 /// A stretch of a seam that bodies can cross. Their floor is on its left.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Opening {
     pub line: Segment,
     pub forward: Unit,
@@ -84,13 +84,18 @@ impl Opening {
     }
 
     /// The part of a wall of the other floor that is on the opening or beyond it, unless that is a crumb.
-    fn beyond(self, wall: Segment) -> Option<Segment> {
+    pub(super) fn beyond(self, wall: Segment) -> Option<Segment> {
         wall.left_of(self.at_depth(SEAM_SLACK).reversed()).filter(|it| !(it.b - it.a).within(CRUMB))
+    }
+
+    /// The part of a wall of its own floor that is past the opening's line by more than rounding.
+    pub(super) fn behind(self, wall: Segment) -> Option<Segment> {
+        wall.left_of(self.at_depth(-2 * SEAM_SLACK).reversed())
     }
 
     /// The part of a wall of its own floor that lies under or over the floor beyond.
     fn hidden(self, wall: Segment) -> Option<Segment> {
-        self.abreast(wall.left_of(self.at_depth(-2 * SEAM_SLACK).reversed())?, -CRUMB)
+        self.abreast(self.behind(wall)?, -CRUMB)
     }
 
     /// The part of `wall` that runs along the opening.
@@ -102,7 +107,7 @@ impl Opening {
 }
 
 /// What is left of `wall` without its `part`.
-fn without(wall: Segment, part: Option<Segment>) -> impl Iterator<Item = Segment> {
+pub(super) fn without(wall: Segment, part: Option<Segment>) -> impl Iterator<Item = Segment> {
     let rest = |part: Segment| {
         let ends = [Segment::new(wall.a, part.a), Segment::new(part.b, wall.b)];
         ends.map(|end| Some(end).filter(|end| !(end.b - end.a).within(CRUMB)))
@@ -143,13 +148,12 @@ impl SeamWalls {
 
     /// Whether a change of the walls within `rect` may make these out of date.
     pub fn depend_on(&self, terrain: &Terrain, rect: Rect) -> bool {
-        let (rect, mut is_near) = (rect.grown(CRUMB), false);
-        terrain.floors().seams_near(rect, |_, _| is_near = true);
-        is_near || self.cut.keys().any(|wall| wall.touches(rect))
+        let rect = rect.grown(CRUMB);
+        terrain.has_seam_in(rect) || self.cut.keys().any(|wall| wall.touches(rect))
     }
 
     /// What is left of a wall of the ground.
-    fn left_of<'a>(&'a self, wall: &'a Segment) -> &'a [Segment] {
+    pub(super) fn left_of<'a>(&'a self, wall: &'a Segment) -> &'a [Segment] {
         self.cut.get(wall).map_or(core::slice::from_ref(wall), Vec::as_slice)
     }
 
@@ -224,26 +228,25 @@ impl Terrain {
         is_on
     }
 
-    /// [`walls_near`](Self::walls_near), if a seam touches `rect`. Returns whether one does.
+    /// Whether a seam may touch `rect`.
     #[inline(never)]
-    pub(in crate::map) fn walls_near_seams(
-        &self,
-        rect: Rect,
-        visit: &mut dyn FnMut(Segment),
-    ) -> bool {
+    pub(super) fn has_seam_in(&self, rect: Rect) -> bool {
         let mut is_near = false;
         self.floors().seams_near(rect, |_, _| is_near = true);
-        if is_near {
-            let (centre, size) = (rect.min.midpoint(rect.max), rect.size());
-            let (spot, margin) = (Segment::new(centre, centre), size.x.max(size.y) / 2 + 1);
-            self.any_wall_in_view(spot, margin, Trail::default(), &mut |wall| {
-                if wall.bounds().touches(rect) {
-                    visit(wall);
-                }
-                false
-            });
-        }
         is_near
+    }
+
+    /// [`walls_near`](Self::walls_near), where a seam touches `rect`.
+    #[inline(never)]
+    pub(super) fn walls_near_seams(&self, rect: Rect, visit: &mut dyn FnMut(Segment)) {
+        let (centre, size) = (rect.min.midpoint(rect.max), rect.size());
+        let (spot, margin) = (Segment::new(centre, centre), size.x.max(size.y) / 2 + 1);
+        self.any_wall_in_view(spot, margin, Trail::default(), &mut |wall| {
+            if wall.bounds().touches(rect) {
+                visit(wall);
+            }
+            false
+        });
     }
 
     /// [`any_wall_along`](Self::any_wall_along), if a seam is near `path`.
@@ -256,6 +259,9 @@ impl Terrain {
     ) -> Option<bool> {
         let (mut is_near, margin) = (false, margin + SEAM_SLACK);
         self.floors().seams_along(path, margin, |_, _| is_near = true);
+        if is_near && path.a == path.b {
+            return Some(self.any_wall_seen_from(path.a, margin, test));
+        }
         let on_stretch = |(stretch, shift): (Segment, Point)| {
             // `test` knows only the whole path, which may pass over or under this stretch's walls elsewhere.
             self.any_wall_in_view(stretch, margin, Trail::default(), &mut |wall| {

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use super::ReactionInput;
 use super::flags::ContactFlags;
 use crate::api::{AgentId, Event, limits};
-use crate::base::geometry::{Point, Rect, Segment, Unit, root};
+use crate::base::geometry::{Point, Segment, Unit, root};
 use crate::base::units::{Length, UNIT, mm};
 use crate::map::{Clearance, report_zones};
 use crate::state::{ActiveBehaviors, Agents, Headway, NavFlags, State, align_route};
@@ -192,7 +192,7 @@ fn room_to_walls(
 fn wall_normal(input: &ReactionInput<'_>, agents: &Agents, row: usize, heading: Unit) -> Unit {
     let (position, reach) = (agents.position[row], agents.radius[row] + mm(50));
     let mut nearest = None;
-    input.terrain_of(agents, row).walls_near(Rect::at(position).grown(reach), |wall| {
+    input.terrain_of(agents, row).walls_around(position, reach, |wall| {
         let (normal, distance) = (position - wall.nearest(position)).polar();
         if distance <= reach && normal.cos(heading).0 < -UNIT / 256 {
             nearest = Some(nearest.map_or((distance, normal), |it| (distance, normal).min(it)));

@@ -5,7 +5,7 @@ use super::SteeringInput;
 use super::approach::{Approach, RESTING_INVERSE_HORIZON};
 use super::samples::{CollisionCone, Sample, Side, cheapest};
 use crate::base::execution::in_lanes;
-use crate::base::geometry::{Point, Rect, Segment, Unit};
+use crate::base::geometry::{Point, Segment, Unit};
 use crate::base::units::{COARSE, Fraction, InverseTime, Length, Speed};
 use crate::map::Clearance;
 use crate::phases::shared::PreferredMotion;
@@ -244,7 +244,7 @@ impl Walker<'_> {
         let (range, mut nearest) =
             (radius + inverse_horizon.distance_at(preferred.pace), [None; WALLS]);
         let terrain = self.input.terrains.of(self.input.grid.bodies[self.sorted_index].profile);
-        terrain.walls_near(Rect::at(self.position).grown(range), |wall| {
+        terrain.walls_around(self.position, range, |wall| {
             let offset = wall.nearest(self.position) - self.position;
             if offset.within(range)
                 && wall.side(self.position) >= 0
