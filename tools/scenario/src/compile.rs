@@ -33,7 +33,8 @@ pub(crate) fn compile(document: &Arc<Document>, mut folder: Folder) -> Result<Sc
     let situation_tables = situations::Tables::read(document, &mut root, &mut problems);
     let groups = keep_ok(document.named::<schema::Group>(&mut root, "group"), &mut problems);
     let spawns = keep_ok(document.listed::<schema::Spawn>(&mut root, "spawn"), &mut problems);
-    let events = keep_ok(document.listed::<schema::Event>(&mut root, "event"), &mut problems);
+    // An event has room for every command, so it is too large to copy from list to list.
+    let events = keep_ok(document.listed::<Box<schema::Event>>(&mut root, "event"), &mut problems);
     let settings = problems.note(document.read::<schema::Settings>(root));
     let (settings, settings_entry) =
         settings.unwrap_or_else(|| (schema::Settings::default(), top.clone()));

@@ -31,14 +31,13 @@ enum CommandTable {
 /// The commands in the order of the file, with a spawn for each row of an agent list.
 pub(crate) fn timeline(
     spawns: Vec<(schema::Spawn, Entry)>,
-    events: Vec<(schema::Event, Entry)>,
+    events: Vec<(Box<schema::Event>, Entry)>,
     folder: &mut Folder,
     problems: &mut Problems,
 ) -> Vec<TimedCommand> {
     let spawns =
         spawns.into_iter().map(|(spawn, entry)| (entry, CommandTable::Spawn(spawn, PlayerId(0))));
-    let events =
-        events.into_iter().map(|(event, entry)| (entry, CommandTable::Event(Box::new(event))));
+    let events = events.into_iter().map(|(event, entry)| (entry, CommandTable::Event(event)));
     let mut tables: Vec<(Entry, CommandTable)> = spawns.chain(events).collect();
     tables.sort_by_key(|(entry, _)| entry.offset);
 
